@@ -1,0 +1,96 @@
+package kernel
+
+// Add sets dst[i] = a[i] + b[i].
+func Add(dst, a, b []float64) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	addGo(dst, a, b)
+}
+
+// Sub sets dst[i] = a[i] - b[i].
+func Sub(dst, a, b []float64) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	subGo(dst, a, b)
+}
+
+// Mul sets dst[i] = a[i] * b[i].
+func Mul(dst, a, b []float64) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	mulGo(dst, a, b)
+}
+
+// Div sets dst[i] = a[i] / b[i].
+func Div(dst, a, b []float64) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	divGo(dst, a, b)
+}
+
+// AddScalar sets dst[i] = a[i] + s.
+func AddScalar(dst, a []float64, s float64) {
+	a = a[:len(dst)]
+	addScalarGo(dst, a, s)
+}
+
+// MulScalar sets dst[i] = a[i] * s.
+func MulScalar(dst, a []float64, s float64) {
+	a = a[:len(dst)]
+	mulScalarGo(dst, a, s)
+}
+
+// DivScalar sets dst[i] = a[i] / s.
+func DivScalar(dst, a []float64, s float64) {
+	a = a[:len(dst)]
+	divScalarGo(dst, a, s)
+}
+
+// ScalarSub sets dst[i] = s - a[i].
+func ScalarSub(dst []float64, s float64, a []float64) {
+	a = a[:len(dst)]
+	scalarSubGo(dst, s, a)
+}
+
+// ScalarDiv sets dst[i] = s / a[i].
+func ScalarDiv(dst []float64, s float64, a []float64) {
+	a = a[:len(dst)]
+	scalarDivGo(dst, s, a)
+}
+
+// Fill sets dst[i] = s.
+func Fill(dst []float64, s float64) {
+	fillGo(dst, s)
+}
+
+// Less sets dst[i] to 1 where a[i] < b[i], and to 0 elsewhere.
+func Less(dst, a, b []float64) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	lessGo(dst, a, b)
+}
+
+// LessEqual sets dst[i] to 1 where a[i] <= b[i], and to 0 elsewhere.
+func LessEqual(dst, a, b []float64) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	lessEqualGo(dst, a, b)
+}
+
+// Equal sets dst[i] to 1 where a[i] == b[i], and to 0 elsewhere.
+func Equal(dst, a, b []float64) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	equalGo(dst, a, b)
+}
+
+// Select sets dst[i] to a[i] where cond[i] != 0, as NaN is, and to b[i] elsewhere.
+func Select(dst, cond, a, b []float64) {
+	cond, a, b = cond[:len(dst)], a[:len(dst)], b[:len(dst)]
+	selectGo(dst, cond, a, b)
+}
+
+// Sqrt sets dst[i] = √a[i].
+func Sqrt(dst, a []float64) {
+	a = a[:len(dst)]
+	sqrtGo(dst, a)
+}
+
+// Abs sets dst[i] = |a[i]|.
+func Abs(dst, a []float64) {
+	a = a[:len(dst)]
+	absGo(dst, a)
+}
