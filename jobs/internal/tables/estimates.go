@@ -1,0 +1,123 @@
+package tables
+
+import (
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/fitscript/fitscript/jobs/internal/decimal"
+	"github.com/fitscript/fitscript/jobs/internal/folder"
+	"github.com/fitscript/fitscript/jobs/report"
+)
+
+// Estimates returns parameters.csv, with the scalar parameters and derived
+// values, and for each grouping of the others a table such as per-wl.csv,
+// with a row for each level.
+func Estimates(r *report.Report) []folder.File {
+	var scalars []report.Quantity
+	var groups [][]report.Quantity
+	for _, q := range slices.Concat(r.Parameters, r.Derived) {
+		i := slices.IndexFunc(groups, func(g []report.Quantity) bool { return slices.Equal(g[0].Per, q.Per) })
+		switch {
+		case len(q.Per) == 0:
+			scalars = append(scalars, q)
+		case i < 0:
+			groups = append(groups, []report.Quantity{q})
+		default:
+			groups[i] = append(groups[i], q)
+		}
+	}
+	files := []folder.File{{
+		Name:  "parameters.csv",
+		Write: func(w io.Writer) error { return writeScalars(w, scalars) },
+	}}
+	var names folder.Names
+	for _, group := range groups {
+		files = append(files, folder.File{
+			Name:  names.New("per-"+strings.Join(group[0].Per, "-"), ".csv"),
+			Write: func(w io.Writer) error { return WriteColumns(w, 0, groupColumns(group)) },
+		})
+	}
+	return files
+}
+
+func writeScalars(w io.Writer, scalars []report.Quantity) error {
+	b := []byte("name,role,value,stderr,t,p,lower_95,upper_95,unit,note\n")
+	for _, q := range scalars {
+		for _, e := range q.Estimates {
+			role := string(q.Role)
+			if role == "" {
+				role, e.T, e.P = "derived", math.NaN(), math.NaN()
+			}
+			b = append(b, textCell(q.Name)+","+role...)
+			for _, x := range []float64{e.Value, e.Stderr, e.T, e.P, e.Interval[0], e.Interval[1]} {
+				b = appendNumber(append(b, ','), existing(x))
+			}
+			b = append(b, ","+textCell(q.Unit)+","+string(e.Note)+"\n"...)
+		}
+	}
+	_, err := w.Write(b)
+	return err
+}
+
+// groupColumns joins quantities on their levels, which differ where they
+// belong to different datasets.
+func groupColumns(group []report.Quantity) []Column {
+	labels := make([]Column, len(group[0].Per))
+	for j, name := range group[0].Per {
+		labels[j].Name = name
+	}
+	var estimates []Column
+	rowOf := map[string]int{}
+	var key []byte
+	for _, q := range group {
+		var values, stderrs []float64
+		for i, e := range q.Estimates {
+			key = appendLevel(key[:0], q.Levels, i)
+			row, seen := rowOf[string(key)]
+			if !seen {
+				row = len(rowOf)
+				rowOf[string(key)] = row
+				for j, l := range q.Levels {
+					labels[j].appendLabel(l, i)
+				}
+			}
+			for len(values) <= row {
+				values, stderrs = append(values, math.NaN()), append(stderrs, math.NaN())
+			}
+			values[row], stderrs[row] = existing(e.Value), existing(e.Stderr)
+		}
+		estimates = append(estimates, Column{Name: q.Name, Values: values}, Column{Name: q.Name + "_stderr", Values: stderrs})
+	}
+	return append(labels, estimates...)
+}
+
+func appendLevel(key []byte, columns []report.Labels, i int) []byte {
+	for _, l := range columns {
+		key = append(append(key, label(l, i)...), 0)
+	}
+	return key
+}
+
+func label(l report.Labels, i int) string {
+	if l.Texts != nil {
+		return l.Texts[i]
+	}
+	return string(decimal.Append(nil, l.Numbers[i]))
+}
+
+// appendLabel adds a row to a column of text. A number among such text is
+// written as a number.
+func (c *Column) appendLabel(l report.Labels, i int) {
+	c.Values = append(c.Values, float64(len(c.Texts)))
+	c.Texts = append(c.Texts, label(l, i))
+}
+
+// existing turns the report's other spelling of "no such number" into NaN.
+func existing(x float64) float64 {
+	if math.IsInf(x, 0) {
+		return math.NaN()
+	}
+	return x
+}

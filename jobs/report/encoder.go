@@ -1,0 +1,122 @@
+package report
+
+import (
+	"bufio"
+	"encoding/json"
+	"io"
+	"math"
+	"strconv"
+
+	"github.com/fitscript/fitscript/jobs/internal/decimal"
+)
+
+// encoder writes indented JSON in the order that it is given, which
+// encoding/json cannot do for keys chosen at run time. It collects output in
+// pending, and leaves write errors to the bufio.Writer, which keeps the first.
+type encoder struct {
+	out     *bufio.Writer
+	pending []byte
+	depth   int
+	// empty is set until the innermost list or object has a member.
+	empty bool
+}
+
+func newEncoder(w io.Writer) *encoder {
+	return &encoder{out: bufio.NewWriterSize(w, 32<<10)}
+}
+
+func (e *encoder) finish() error {
+	e.newline()
+	_, _ = e.out.Write(e.pending)
+	return e.out.Flush()
+}
+
+func (e *encoder) newline() {
+	_, _ = e.out.Write(e.pending)
+	e.pending = append(e.pending[:0], '\n')
+	for range e.depth {
+		e.pending = append(e.pending, "  "...)
+	}
+}
+
+// item starts a member of a list.
+func (e *encoder) item() *encoder {
+	if !e.empty {
+		e.pending = append(e.pending, ',')
+	}
+	e.empty = false
+	e.newline()
+	return e
+}
+
+// key starts a member of an object.
+func (e *encoder) key(name string) *encoder {
+	e.item().text(name)
+	e.pending = append(e.pending, ": "...)
+	return e
+}
+
+func (e *encoder) nest(opening, closing byte, members func()) {
+	e.pending = append(e.pending, opening)
+	e.depth++
+	e.empty = true
+	members()
+	e.depth--
+	if !e.empty {
+		e.newline()
+	}
+	e.empty = false
+	e.pending = append(e.pending, closing)
+}
+
+func (e *encoder) object(members func()) { e.nest('{', '}', members) }
+
+func (e *encoder) list(length int, member func(i int)) {
+	e.nest('[', ']', func() {
+		for i := range length {
+			e.item()
+			member(i)
+		}
+	})
+}
+
+func (e *encoder) text(s string) {
+	quoted, _ := json.Marshal(s) // A string always encodes.
+	e.pending = append(e.pending, quoted...)
+}
+
+func (e *encoder) integer(n int) {
+	e.pending = strconv.AppendInt(e.pending, int64(n), 10)
+}
+
+func (e *encoder) number(x float64) {
+	if !finite(x) {
+		e.pending = append(e.pending, "null"...)
+		return
+	}
+	e.pending = decimal.Append(e.pending, x)
+}
+
+func (e *encoder) texts(list []string) {
+	e.list(len(list), func(i int) { e.text(list[i]) })
+}
+
+func (e *encoder) numbers(list []float64) {
+	e.list(len(list), func(i int) { e.number(list[i]) })
+}
+
+// optionalText writes the member unless it is empty.
+func (e *encoder) optionalText(name, s string) {
+	if s != "" {
+		e.key(name).text(s)
+	}
+}
+
+// optionalNumber writes the member unless it is nil.
+func (e *encoder) optionalNumber(name string, x *float64) {
+	if x != nil {
+		e.key(name).number(*x)
+	}
+}
+
+func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

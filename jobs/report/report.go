@@ -1,0 +1,167 @@
+// Package report holds the result of a fit, and writes it as JSON and as a
+// summary for the terminal.
+//
+// A number that does not exist, such as the error of an undetermined
+// parameter, is NaN or infinite here and null in JSON. A statistic that does
+// not apply to the fit is a nil pointer, and is left out. Lists keep the order
+// of the job.
+package report
+
+// Version is the version of the JSON layout.
+const Version = 1
+
+// Report is the result of one fit.
+type Report struct {
+	Title      string
+	Status     Status
+	Statistics Statistics
+	Parameters []Quantity
+	Derived    []Quantity
+	// Correlation is left out when it has no names.
+	Correlation    Correlation
+	SingularValues []SingularValues
+	Warnings       []Warning
+	Solver         Solver
+	Provenance     Provenance
+}
+
+// Status says whether the estimates are a minimum.
+type Status string
+
+// The statuses.
+const (
+	Converged Status = "converged"
+	// NotConverged reports hold the best point reached.
+	NotConverged Status = "not_converged"
+)
+
+// Statistics describes the fit as a whole.
+type Statistics struct {
+	Observations int
+	// Parameters is the rank of the full Jacobian.
+	Parameters int
+	DOF        int
+	// RSS is weighted, and Objective is what was minimised.
+	RSS, Objective float64
+	// Sigma is √(RSS/DOF).
+	Sigma                   float64
+	LogLikelihood, AIC, BIC float64
+	Chi2, Chi2P, RSquared   *float64
+}
+
+// Quantity is a parameter or a derived value.
+type Quantity struct {
+	Name string
+	// Role is empty for a derived value.
+	Role Role
+	Unit string
+	// Per names the columns over whose levels the quantity varies, if any.
+	Per []string
+	// Levels has one entry for each of Per, each as long as Estimates.
+	Levels []Labels
+	// Estimates has one entry for each level, or just one without Per.
+	Estimates []Estimate
+}
+
+// Role says how a parameter entered the fit.
+type Role string
+
+// The roles.
+const (
+	Linear    Role = "linear"
+	Nonlinear Role = "nonlinear"
+	Fixed     Role = "fixed"
+)
+
+// Labels holds the value of one column at each level. Only one field is set.
+type Labels struct {
+	Numbers []float64
+	Texts   []string
+}
+
+// Estimate is a value with its uncertainty.
+type Estimate struct {
+	Value, Stderr float64
+	// T is Value/Stderr and P its two-sided probability. They are reported for
+	// parameters only.
+	T, P float64
+	// Interval is the 95% confidence interval.
+	Interval [2]float64
+	// Note says why there is no Stderr.
+	Note Note
+}
+
+// Note is the reason that an estimate has no standard error.
+type Note string
+
+// The notes.
+const (
+	NoteFixed        Note = "fixed"
+	NoteAtBound      Note = "at bound"
+	NoteUndetermined Note = "undetermined"
+	// NoteUnused marks a level on which no observation depends.
+	NoteUnused Note = "no data"
+)
+
+// Correlation is the correlation matrix of the named parameters.
+type Correlation struct {
+	Names  []string
+	Matrix [][]float64
+}
+
+// SingularValues holds the leading singular values of a weighted data matrix
+// and of its residuals.
+type SingularValues struct {
+	Dataset        string
+	Data, Residual []float64
+}
+
+// Warning is a reason for care in reading the estimates.
+type Warning struct {
+	Code Code
+	// Parameters names those involved, if any.
+	Parameters []string
+	Message    string
+}
+
+// Code is the kind of a warning.
+type Code string
+
+// The kinds of warning.
+const (
+	AtBound             Code = "at_bound"
+	NotIdentifiable     Code = "not_identifiable"
+	HighCorrelation     Code = "high_correlation"
+	DroppedObservations Code = "dropped_observations"
+	ResidualStructure   Code = "residual_structure"
+	MultipleMinima      Code = "multiple_minima"
+	OpenInterval        Code = "open_interval"
+	Diverging           Code = "diverging"
+	Outlier             Code = "outlier"
+)
+
+// Solver says how the estimates were reached.
+type Solver struct {
+	Method, Jacobian                string
+	Iterations, Evaluations, Starts int
+	// Reason says in words why the iteration stopped.
+	Reason string
+}
+
+// Provenance identifies what the report was made from.
+type Provenance struct {
+	// Fitscript is the program's version.
+	Fitscript string
+	JobSHA256 string
+	Data      []Source
+}
+
+// Source identifies the data of one dataset.
+type Source struct {
+	Dataset string
+	// File is the path as the job has it. It and SHA256 are empty for a table
+	// written in the job.
+	File, SHA256 string
+	// Read describes in one line how the data were read.
+	Read string
+}

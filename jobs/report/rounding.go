@@ -1,0 +1,108 @@
+package report
+
+import (
+	"math"
+	"strconv"
+	"strings"
+)
+
+// rounding prints the numbers of one estimate to the same decimal place and
+// with the same exponent.
+type rounding struct {
+	// place is the power of ten of the last digit shown.
+	place    int
+	exponent int
+}
+
+// maxDigits is as many significant digits as a float64 always carries.
+const maxDigits = 15
+
+// roundingFor shows two significant digits of a positive, finite error.
+func roundingFor(value, stderr float64) rounding {
+	place := decade(stderr, 2) - 1
+	lead := decade(max(math.Abs(value), stderr), 0)
+	place = max(place, lead-maxDigits+1)
+	// Zeros that fill up to the decimal point would claim false precision.
+	if lead < -4 || place > 0 && lead >= 5 {
+		return rounding{place, lead}
+	}
+	return rounding{place: place}
+}
+
+// decade returns the power of ten of the first digit of x, after rounding to
+// so many digits if that is not zero.
+func decade(x float64, digits int) int {
+	_, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', digits-1, 64), "e")
+	n, _ := strconv.Atoi(exponent)
+	return n
+}
+
+// mantissa prints x without the common exponent. It moves the decimal point
+// in text, since a division by the power of ten would round a second time.
+func (r rounding) mantissa(x float64) string {
+	digits := r.units(math.Abs(x))
+	if decimals := r.exponent - r.place; decimals > 0 {
+		digits = strings.Repeat("0", max(0, decimals+1-len(digits))) + digits
+		digits = digits[:len(digits)-decimals] + "." + digits[len(digits)-decimals:]
+	} else if digits != "0" {
+		digits += strings.Repeat("0", -decimals)
+	}
+	if x < 0 && strings.Trim(digits, "0.") != "" {
+		return "-" + digits
+	}
+	return digits
+}
+
+// units returns size as a whole number of units of the last place.
+func (r rounding) units(size float64) string {
+	digits := decade(size, 0) - r.place + 1
+	switch {
+	case size == 0 || digits < 0:
+		return "0"
+	case digits == 0 && strconv.FormatFloat(size, 'e', -1, 64)[0] < '5':
+		return "0"
+	case digits == 0:
+		return "1"
+	}
+	mantissa, _, _ := strings.Cut(strconv.FormatFloat(size, 'e', digits-1, 64), "e")
+	carry := decade(size, digits) - decade(size, 0)
+	return strings.Replace(mantissa, ".", "", 1) + strings.Repeat("0", carry)
+}
+
+// number prints x with the common exponent.
+func (r rounding) number(x float64) string {
+	if r.exponent == 0 {
+		return r.mantissa(x)
+	}
+	return r.mantissa(x) + "e" + strconv.Itoa(r.exponent)
+}
+
+// end prints an end of an interval. That of a transformed parameter can lie
+// many decades from the value, and then has its own scale.
+func (r rounding) end(x, value, stderr float64) string {
+	vanishes := x != 0 && r.units(math.Abs(x)) == "0"
+	if !finite(x) || vanishes || math.Abs(x)/1e3 > max(math.Abs(value), stderr) {
+		return significant(x, 2)
+	}
+	return r.number(x)
+}
+
+// significant prints up to so many significant digits of x.
+func significant(x float64, digits int) string {
+	switch {
+	case math.IsNaN(x):
+		return "n/a"
+	case math.IsInf(x, 1):
+		return "inf"
+	case math.IsInf(x, -1):
+		return "-inf"
+	case x == 0:
+		return "0"
+	}
+	mantissa, exponent, found := strings.Cut(strconv.FormatFloat(x, 'g', digits, 64), "e")
+	if !found {
+		return mantissa
+	}
+	n, _ := strconv.Atoi(exponent)
+	return mantissa + "e" + strconv.Itoa(n)
+}

@@ -1,0 +1,208 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/fitscript/fitscript/jobs/internal/decimal"
+)
+
+// mostLevels is the number of levels up to which the summary lists each.
+const mostLevels = 8
+
+// WriteSummary writes the verdict, the estimates and the statistics for a
+// person to read. Estimates are rounded to the second digit of their errors.
+func (r *Report) WriteSummary(w io.Writer) error {
+	var b strings.Builder
+	if r.Title != "" {
+		writeLine(&b, r.Title)
+	}
+	writeLine(&b, r.verdict())
+	for _, s := range r.Provenance.Data {
+		writeLine(&b, s.describe())
+	}
+	b.WriteString(layOut(slices.Concat(section("Parameter", r.Parameters), section("Derived", r.Derived))))
+	b.WriteString("\n")
+	for _, line := range r.Statistics.lines() {
+		writeLine(&b, line)
+	}
+	_, err := io.WriteString(w, b.String())
+	return err
+}
+
+// WriteWarnings writes one line for each warning.
+func (r *Report) WriteWarnings(w io.Writer) error {
+	var b strings.Builder
+	for _, warning := range r.Warnings {
+		writeLine(&b, "warning: "+warning.Message)
+	}
+	_, err := io.WriteString(w, b.String())
+	return err
+}
+
+func (r *Report) verdict() string {
+	effort := count(r.Solver.Iterations, "iteration")
+	if r.Solver.Starts > 1 {
+		effort += fmt.Sprintf(" (the best of %d starts)", r.Solver.Starts)
+	}
+	verdict := "Converged in " + effort
+	switch {
+	case r.Status != Converged:
+		verdict = "NOT CONVERGED after " + effort
+		if r.Solver.Reason != "" {
+			verdict += ": " + r.Solver.Reason
+		}
+		return verdict + ". The values below are the best reached."
+	case r.Solver.Iterations == 0:
+		verdict = "Solved without iterating"
+	}
+	if n := len(r.Warnings); n > 0 {
+		verdict += ", with " + count(n, "warning")
+	}
+	return verdict + "."
+}
+
+func (s Source) describe() string {
+	line := "Data: "
+	if s.Dataset != "data" {
+		line = "Data " + s.Dataset + ": "
+	}
+	if s.File != "" && s.Read != "" {
+		return line + s.File + " (" + s.Read + ")"
+	}
+	return line + cmp.Or(s.File, s.Read, "a table in the job")
+}
+
+func section(heading string, quantities []Quantity) []row {
+	if len(quantities) == 0 {
+		return nil
+	}
+	rows := []row{{}, {name: heading, value: "Value", stderr: "± Std. error", interval: "95% interval"}}
+	for _, q := range quantities {
+		if q.Unit != "" {
+			rows[1].unit = "Unit"
+		}
+		if len(q.Estimates) > mostLevels {
+			rows = append(rows, row{name: "  " + q.Name, remark: q.overview()})
+			continue
+		}
+		for i, e := range q.Estimates {
+			r := e.row()
+			r.name, r.unit = "  "+q.Name+q.subscript(i), q.Unit
+			rows = append(rows, r)
+		}
+	}
+	return rows
+}
+
+func (e Estimate) row() row {
+	switch {
+	case !finite(e.Value) || !finite(e.Stderr):
+		digits := 6
+		if e.Note == NoteFixed || e.Note == NoteAtBound {
+			digits = maxDigits // The user chose this number.
+		}
+		return row{value: significant(e.Value, digits), stderr: "  " + string(cmp.Or(e.Note, NoteUndetermined))}
+	case e.Stderr <= 0:
+		return row{value: significant(e.Value, maxDigits), stderr: "± 0"}
+	}
+	round := roundingFor(e.Value, e.Stderr)
+	r := row{value: round.number(e.Value), stderr: "± " + round.number(e.Stderr)}
+	if round.place >= decade(e.Stderr, 2) {
+		r.stderr = "± " + significant(e.Stderr, 2) // It is below the value's last digit.
+	}
+	if low, high := e.Interval[0], e.Interval[1]; finite(low) || finite(high) {
+		r.interval = round.end(low, e.Value, e.Stderr) + " to " + round.end(high, e.Value, e.Stderr)
+	}
+	return r
+}
+
+// subscript names level i, as in "[treated]" or "[wl=400]".
+func (q Quantity) subscript(i int) string {
+	if len(q.Per) == 0 {
+		return ""
+	}
+	parts := make([]string, len(q.Levels))
+	for column, l := range q.Levels {
+		if l.Texts != nil {
+			parts[column] = l.Texts[i]
+		} else {
+			parts[column] = q.Per[column] + "=" + string(decimal.Append(nil, l.Numbers[i]))
+		}
+	}
+	return "[" + strings.Join(parts, ", ") + "]"
+}
+
+// overview sums up a quantity with too many levels to list.
+func (q Quantity) overview() string {
+	low, high := math.Inf(1), math.Inf(-1)
+	var stderrs []float64
+	notes := map[Note]int{}
+	for _, e := range q.Estimates {
+		if finite(e.Value) {
+			low, high = min(low, e.Value), max(high, e.Value)
+		}
+		if finite(e.Stderr) {
+			stderrs = append(stderrs, e.Stderr)
+		} else {
+			notes[cmp.Or(e.Note, NoteUndetermined)]++
+		}
+	}
+	line := fmt.Sprintf("%d values per %s", len(q.Estimates), strings.Join(q.Per, ", "))
+	if low <= high {
+		from, to, typical := significant(low, 6), significant(high, 6), ""
+		slices.Sort(stderrs)
+		if n := len(stderrs); n > 0 && stderrs[n/2] > 0 {
+			median := stderrs[n/2]
+			from, to = roundingFor(low, median).number(low), roundingFor(high, median).number(high)
+			typical = ", typically ± " + Estimate{Stderr: median}.row().stderr[len("± "):]
+		}
+		line += strings.TrimRight(": "+from+" to "+to+" "+q.Unit, " ") + typical
+	}
+	for _, note := range []Note{NoteFixed, NoteAtBound, NoteUndetermined, NoteUnused} {
+		if n := notes[note]; n > 0 {
+			line += fmt.Sprintf("; %s: %d", note, n)
+		}
+	}
+	return line
+}
+
+func (s Statistics) lines() []string {
+	scatter := "Residual sigma " + significant(s.Sigma, 4) + ", RSS " + significant(s.RSS, 6)
+	if s.Chi2 != nil {
+		scatter = "χ² " + significant(*s.Chi2, 6)
+		if s.DOF > 0 {
+			scatter += ", χ²/dof " + significant(*s.Chi2/float64(s.DOF), 4)
+		}
+	}
+	if s.Chi2P != nil && finite(*s.Chi2P) {
+		scatter += ", p " + significant(*s.Chi2P, 2)
+	}
+	if s.RSquared != nil && finite(*s.RSquared) {
+		scatter += ", R² " + nearOne(*s.RSquared)
+	}
+	lines := []string{
+		count(s.Observations, "observation") + ", " + count(s.Parameters, "parameter") + ", " + count(s.DOF, "degree") + " of freedom",
+		scatter,
+	}
+	if finite(s.LogLikelihood) {
+		lines = append(lines, fmt.Sprintf("Log-likelihood %.2f, AIC %.2f, BIC %.2f", s.LogLikelihood, s.AIC, s.BIC))
+	}
+	return lines
+}
+
+// nearOne prints enough digits to show how far x falls short of 1.
+func nearOne(x float64) string {
+	return significant(x, min(max(4, 1-decade(1-x, 0)), 10))
+}
+
+func count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
