@@ -112,8 +112,9 @@ type Definition struct {
 type Parameter struct {
 	Name diag.Text
 
-	// At most one of the three starts is set, and the last two only with Per.
-	// Numbers are finite, within the bounds, and positive under Log.
+	// At most one of the three starts is set, and StartLevels only with Per.
+	// Numbers are finite, within the bounds, and positive under Log. StartExpr
+	// is any other text, and is yet to be checked for all of that.
 	Start       *Value[float64]
 	StartExpr   *diag.Text
 	StartLevels []LevelStart

@@ -1,0 +1,127 @@
+package spec
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/jobs/internal/spec/tree"
+)
+
+// vocabulary lists the words allowed in one place, separated by spaces.
+type vocabulary struct {
+	// place is how messages refer to it.
+	place string
+	built string
+	// unavailable words belong to the job format, but this version cannot act
+	// on them. They are refused by name.
+	unavailable string
+}
+
+const (
+	sourceKeys            = "file table columns axes value where skip encoding delimiter decimal"
+	unavailableSourceKeys = "grid sheet"
+)
+
+var (
+	jobKeys = vocabulary{"the top level", "version title data datasets let model parameters noise derived fit",
+		"extends kinetics odes constraints penalties each intervals predict calibrate select simulate expect"}
+	dataKeys      = vocabulary{"data", sourceKeys, unavailableSourceKeys}
+	datasetKeys   = vocabulary{"a dataset", sourceKeys + " let model noise", unavailableSourceKeys}
+	parameterKeys = vocabulary{"a parameter", "start min max fixed per transform linear unit", "prior random"}
+	noiseKeys     = vocabulary{"noise", "sigma weight responses", "covariance ar1 family trials variance loglik loss scale"}
+	fitKeys       = vocabulary{"fit", "method jacobian separate starts max_iterations tolerance seed", "over order first shooting criterion"}
+
+	methods    = vocabulary{"method", string(LevenbergMarquardt + " " + GaussNewton), "successive"}
+	jacobians  = vocabulary{"jacobian", "exact numeric", ""}
+	transforms = vocabulary{"transform", "log", ""}
+	responses  = vocabulary{"responses", "pooled", "separate correlated"}
+)
+
+func has(words, word string) bool { return slices.Contains(strings.Fields(words), word) }
+
+// nearest returns a hint naming the word that word is likely a slip for.
+func (v vocabulary) nearest(word string) string {
+	near := diag.Nearest(word, strings.Fields(v.built+" "+v.unavailable))
+	switch {
+	case near == "":
+		return ""
+	case has(v.unavailable, near):
+		return fmt.Sprintf("did you mean %q? It is not available in this version", near)
+	}
+	return fmt.Sprintf("did you mean %q?", near)
+}
+
+func (v vocabulary) offer() string {
+	return diag.Enumerate(strings.Fields(v.built), 24)
+}
+
+// keyHint suggests what to do about an unknown key.
+func (v vocabulary) keyHint(key string) string {
+	for _, other := range []vocabulary{jobKeys, dataKeys, parameterKeys, noiseKeys, fitKeys} {
+		if !has(other.built, key) {
+			continue
+		}
+		hint := fmt.Sprintf("%q is a key of %s; check where it stands and how it is indented", key, other.place)
+		if near := v.nearest(key); near != "" {
+			return near + " " + hint
+		}
+		return hint
+	}
+	if near := v.nearest(key); near != "" {
+		return near
+	}
+	return fmt.Sprintf("the keys of %s are %s", v.place, v.offer())
+}
+
+// fields holds the known keys of a mapping.
+type fields struct {
+	entries map[string]tree.Entry
+	// partial is set if something was refused. A key that is missing may then
+	// just be misspelt, and is not worth a fault of its own.
+	partial bool
+}
+
+// get returns the entry for key. Its Value is nil if it was left out, and
+// every reader of values passes that on as nil.
+func (f fields) get(key string) tree.Entry { return f.entries[key] }
+
+func (f fields) has(key string) bool { return f.get(key).Value != nil }
+
+func (p *parser) fields(e tree.Entry, v vocabulary) fields {
+	before := p.refusals
+	f := fields{entries: map[string]tree.Entry{}}
+	for _, entry := range p.entries(e) {
+		switch key := entry.Key.Value; {
+		case has(v.built, key):
+			f.entries[key] = entry
+		case has(v.unavailable, key):
+			p.fault(entry.Key.Pos, fmt.Sprintf("%q is not available in this version of fitscript", key),
+				fmt.Sprintf("the keys of %s that it has are %s", v.place, v.offer()))
+		default:
+			p.fault(entry.Key.Pos, fmt.Sprintf("unknown key %q", key), v.keyHint(key))
+		}
+	}
+	f.partial = p.refusals > before
+	return f
+}
+
+// choice returns the word of v that e has, or "".
+func (p *parser) choice(e tree.Entry, v vocabulary) string {
+	t := p.text(e, "a word")
+	switch {
+	case t == nil:
+	case has(v.built, t.Value):
+		return t.Value
+	case has(v.unavailable, t.Value):
+		p.fault(t.Pos, fmt.Sprintf("%q is not available in this version of fitscript", v.place+": "+t.Value), "it has "+v.offer())
+	default:
+		hint := v.nearest(t.Value)
+		if hint == "" {
+			hint = "the choices are: " + v.offer()
+		}
+		p.fault(t.Pos, fmt.Sprintf("unknown %s %q", v.place, t.Value), hint)
+	}
+	return ""
+}
