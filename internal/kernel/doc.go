@@ -11,4 +11,4 @@
 // and nothing is allocated.
 package kernel
 
-//go:generate go run -C gen . -dir ..
+//go:generate go run -C gen . -pkg kernel -out ../avx2_amd64.s -stubs ../avx2_amd64.go -absent ../avx2_absent.go

@@ -4,33 +4,103 @@ import "math"
 
 // Dot returns Σ a[i]·b[i].
 func Dot(a, b []float64) float64 {
-	sum := 0.0
-	for i, v := range a {
-		sum += v * b[i]
+	b = b[:len(a)]
+	if useAVX2 {
+		return dotAVX2(a, b)
 	}
-	return sum
+	return dotGo(a, b)
+}
+
+func dotGo(a, b []float64) float64 {
+	var s0, s1, s2, s3 float64
+	for ; len(a) >= 4 && len(b) >= 4; a, b = a[4:], b[4:] {
+		s0 += a[0] * b[0]
+		s1 += a[1] * b[1]
+		s2 += a[2] * b[2]
+		s3 += a[3] * b[3]
+	}
+	for i, x := range a {
+		s0 += x * b[i]
+	}
+	return (s0 + s1) + (s2 + s3)
 }
 
 // Axpy adds alpha·x to y.
 func Axpy(y []float64, alpha float64, x []float64) {
-	for i := range y {
-		y[i] += alpha * x[i]
+	x = x[:len(y)]
+	if useAVX2 {
+		axpyAVX2(y, alpha, x)
+		return
+	}
+	axpyGo(y, alpha, x)
+}
+
+func axpyGo(y []float64, alpha float64, x []float64) {
+	for i, v := range x[:len(y)] {
+		y[i] += alpha * v
 	}
 }
 
 // Norm returns the Euclidean length of a, without overflow or underflow on the way.
+// It is NaN if any element is.
 func Norm(a []float64) float64 {
-	norm := 0.0
-	for _, v := range a {
-		norm = math.Hypot(norm, v)
+	// In this range the squares that underflowed are too small to matter.
+	squares := Dot(a, a)
+	if squares >= 0x1p-900 && squares <= math.MaxFloat64 || math.IsNaN(squares) {
+		return math.Sqrt(squares)
 	}
-	return norm
+	size := largest(a)
+	if size == 0 {
+		return 0
+	}
+	scale := unitScale(size)
+	var buffer [128]float64
+	squares = 0
+	for len(a) > 0 {
+		scaled := buffer[:min(len(a), len(buffer))]
+		MulScalar(scaled, a, scale)
+		squares += Dot(scaled, scaled)
+		a = a[len(scaled):]
+	}
+	return math.Sqrt(squares) / scale
+}
+
+// unitScale returns a finite power of two that brings size near 1, and 1 for sizes
+// that no factor would.
+func unitScale(size float64) float64 {
+	_, exponent := math.Frexp(size)
+	return math.Ldexp(1, min(max(-exponent, -1022), 1023))
+}
+
+// largest returns the greatest magnitude in a, passing over NaN.
+func largest(a []float64) float64 {
+	if useAVX2 {
+		return largestAVX2(a)
+	}
+	return largestGo(a)
+}
+
+func largestGo(a []float64) float64 {
+	size := 0.0
+	for _, x := range a {
+		if math.Abs(x) > size {
+			size = math.Abs(x)
+		}
+	}
+	return size
 }
 
 // AllFinite reports whether a is free of NaN and ±Inf.
 func AllFinite(a []float64) bool {
-	for _, v := range a {
-		if math.IsNaN(v) || math.IsInf(v, 0) {
+	if useAVX2 {
+		return allFiniteAVX2(a)
+	}
+	return allFiniteGo(a)
+}
+
+func allFiniteGo(a []float64) bool {
+	for _, x := range a {
+		if !(math.Abs(x) <= math.MaxFloat64) {
 			return false
 		}
 	}

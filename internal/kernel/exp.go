@@ -1,0 +1,55 @@
+package kernel
+
+import "math"
+
+const (
+	// ln2High ends in enough zeros for its product with an exponent to be exact.
+	ln2High = 0x1.62e42feep-1
+	ln2Low  = math.Ln2 - ln2High
+
+	expNormal    = 708  // exp(±x) is a normal number below this
+	expOverflow  = 710  // exp is +Inf from here on
+	expUnderflow = -746 // exp is 0 below this
+)
+
+// Exp sets dst[i] = exp(a[i]), to about one unit in the last place. exp(0) is 1.
+func Exp(dst, a []float64) {
+	a = a[:len(dst)]
+	if useAVX2 {
+		expAVX2(dst, a)
+		return
+	}
+	expGo(dst, a)
+}
+
+func expGo(dst, a []float64) {
+	for i, x := range a[:len(dst)] {
+		dst[i] = ExpAt(x)
+	}
+}
+
+// ExpAt is Exp for one number. It needs no division, and unlike math.Exp on amd64
+// it stays finite right up to the largest float64.
+func ExpAt(x float64) float64 {
+	switch {
+	case x < expUnderflow:
+		return 0
+	case !(x < expOverflow):
+		return x + math.Inf(1)
+	}
+	// x = n·log(2) + r. Adding the rounder leaves n in the low bits.
+	const rounder = 0x1.8p52
+	shifted := x*math.Log2E + rounder
+	n := shifted - rounder
+	high, low := x-n*ln2High, n*ln2Low
+	r := high - low
+
+	c, r2 := &expSeries, r*r
+	r4 := r2 * r2
+	rest := (c[2] + r*c[3] + r2*(c[4]+r*c[5])) + r4*(c[6]+r*c[7]+r2*(c[8]+r*c[9])+r4*(c[10]+r*c[11]))
+	p := 1 + (high + (r2*rest - low))
+	if math.Abs(x) < expNormal {
+		return math.Float64frombits(math.Float64bits(p) + math.Float64bits(shifted)<<52)
+	}
+	return math.Ldexp(p, int(n))
+}

@@ -1,0 +1,130 @@
+package main
+
+import (
+	asm "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// These match the constants of package kernel, and are what 16 registers hold.
+const (
+	panelWidth = 6
+	tileWidth  = 3
+	tileBatch  = 4
+)
+
+func combineKernel() {
+	function("combine", "(y, q []float64, stride int, c []float64)", func() {
+		y, q, stride, c := base("y"), base("q"), word("stride"), base("c")
+		end := length("c")
+		asm.LEAQ(operand.Mem{Base: c, Index: end, Scale: floatBytes}, end)
+		asm.SHLQ(operand.U8(3), stride)
+		sweep(length("y"), []int{8, 4, 3, 2, 1}, func(g group) {
+			sums := g.loadAll(y)
+			column, weight, loop := asm.GP64(), asm.GP64(), newLabel("column")
+			asm.MOVQ(q, column)
+			asm.MOVQ(c, weight)
+			place(loop)
+			w := broadcast(weight, 0)
+			for i, sum := range sums {
+				asm.VFMADD231PD(g.source(column, i), w, sum)
+			}
+			asm.ADDQ(stride, column)
+			asm.ADDQ(operand.U8(floatBytes), weight)
+			asm.CMPQ(weight, end)
+			asm.JNE(loop)
+			g.storeAll(y, sums)
+		})
+	})
+}
+
+func broadcast(slice reg.Register, i int) vector {
+	return apply(asm.VBROADCASTSD, operand.Mem{Base: slice, Disp: i * floatBytes})
+}
+
+// dotsKernel and tileKernel must sum in the same order: one accumulator a product.
+func dotsKernel() {
+	function("dots", "(z *float64, q *float64, stride, width int, y []float64)", func() {
+		specialise(panelWidth, func(width int) {
+			columns, y, sums := strided(word("q"), word("stride"), width), base("y"), zeros(width)
+			sweep(length("y"), []int{1}, func(g group) {
+				v := g.load(y, 0)
+				for a, column := range columns {
+					asm.VFMADD231PD(g.source(column, 0), v, sums[a])
+				}
+			})
+			storeTotals(word("z"), sums, true)
+		})
+	})
+}
+
+func tileKernel() {
+	function("tile", "(z *float64, p int, q *float64, stride, width int, ys *[4]*float64, rows int, ahead *float64)", func() {
+		specialise(tileWidth, func(width int) {
+			columns, ahead := strided(word("q"), word("stride"), width), word("ahead")
+			batch := word("ys")
+			var ys [tileBatch]reg.Register
+			var sums [tileBatch][]vector
+			for j := range ys {
+				ys[j], sums[j] = asm.GP64(), zeros(width)
+				asm.MOVQ(operand.Mem{Base: batch, Disp: j * 8}, ys[j])
+			}
+			sweep(word("rows"), []int{2, 1}, func(g group) {
+				asm.PREFETCHT1(g.at(ahead, 0))
+				for i := range g.count {
+					qs := each(width, func(a int) vector { return g.load(columns[a], i) })
+					for j, y := range ys {
+						v := g.load(y, i)
+						for a, q := range qs {
+							asm.VFMADD231PD(q, v, sums[j][a])
+						}
+					}
+				}
+			})
+			for j, z := range strided(word("z"), word("p"), tileBatch) {
+				storeTotals(z, sums[j], true)
+			}
+		})
+	})
+}
+
+func reflectKernel() {
+	function("reflect", "(z *float64, q *float64, stride, width int, v []float64, next *float64)", func() {
+		specialise(panelWidth, func(width int) {
+			asm.CMPQ(word("q"), word("next"))
+			ifEqual(func() { reflectPanel(width, true) }, func() { reflectPanel(width, false) })
+		})
+	})
+}
+
+// reflectPanel subtracts z[a]·v from each column, and leaves in z[a] its product with
+// next. If leads, next is the first column, whose new values are still in a register.
+func reflectPanel(width int, leads bool) {
+	// Narrow panels need several accumulators a column to hide the latency of FMA.
+	ways := [panelWidth + 1]int{1: 4, 2: 4, 3: 2, 4: 2, 5: 1, 6: 1}[width]
+	z, vs, nexts := word("z"), base("v"), word("next")
+	columns := strided(word("q"), word("stride"), width)
+	weights := each(width, func(a int) vector { return broadcast(z, a) })
+	sums := zeros(ways * width)
+	sweep(length("v"), []int{max(ways, 2), 1}, func(g group) {
+		for i := range g.count {
+			var next vector
+			if !leads {
+				next = g.load(nexts, i)
+			}
+			v := g.load(vs, i)
+			for a, column := range columns {
+				x := g.load(column, i)
+				asm.VFNMADD231PD(weights[a], v, x)
+				g.store(column, i, x)
+				if next == nil {
+					next = x
+				}
+				asm.VFMADD231PD(next, x, sums[a*ways+i%ways])
+			}
+		}
+	})
+	storeTotals(z, each(width, func(a int) vector {
+		return merge(asm.VADDPD, ways, func(way int) vector { return sums[a*ways+way] })
+	}), false)
+}
