@@ -1,0 +1,163 @@
+package data
+
+import (
+	"bytes"
+	"iter"
+	"math"
+	"strconv"
+)
+
+// Column is one column of a table. It may mix numbers and text: only its user
+// knows whether 2b is a label or a slip.
+type Column struct {
+	// Header is the column's name in the file, or "". It need not be unique.
+	Header string
+	// Numbers has a value for each row, NaN where the cell is missing or text.
+	Numbers []float64
+	// Missing counts the empty, NA and NaN cells.
+	Missing int
+	// Infinite says that some number is ±Inf.
+	Infinite bool
+	// FirstText is the first row that holds text, or -1.
+	FirstText int
+	// TextCells counts the rows that hold text.
+	TextCells int
+
+	texts []*cellTexts // in row order
+}
+
+// cellTexts holds some cells of a column as they were written.
+type cellTexts struct {
+	base  int // added to rows
+	rows  []int32
+	cells []byte // each followed by \n
+}
+
+func (t *cellTexts) add(row int, cell []byte) {
+	t.rows = append(t.rows, int32(row))
+	t.cells = append(append(t.cells, cell...), '\n')
+}
+
+// NewColumn returns a column written in a job. Its numbers have a decimal point
+// and no groups of digits.
+func NewColumn(header string, cells []string) *Column {
+	texts := &cellTexts{}
+	c := &Column{Header: header, Numbers: make([]float64, len(cells)), texts: []*cellTexts{texts}}
+	for row, text := range cells {
+		cell := trim([]byte(text))
+		value, how := parseNumber(cell, '.')
+		if how != ungrouped {
+			value = math.NaN()
+		}
+		c.Numbers[row] = value
+		if !isMissing(cell) {
+			// Stored as a file has it, for cellText to undo.
+			cell = bytes.ReplaceAll(cell, []byte(`"`), []byte(`""`))
+			texts.add(row, bytes.ReplaceAll(cell, []byte("\n"), []byte{innerBreak}))
+		}
+	}
+	c.survey()
+	return c
+}
+
+// survey sets the counts from the cells.
+func (c *Column) survey() {
+	c.FirstText = -1
+	for row := range c.written() {
+		if math.IsNaN(c.Numbers[row]) {
+			if c.TextCells++; c.FirstText < 0 {
+				c.FirstText = row
+			}
+		}
+	}
+	if c.TextCells == 0 {
+		c.texts = nil
+	}
+	c.Missing, c.Infinite = surveyNumbers(c.Numbers)
+	c.Missing -= c.TextCells
+}
+
+func surveyNumbers(values []float64) (nans int, infinite bool) {
+	for _, v := range values {
+		if !(math.Abs(v) <= math.MaxFloat64) {
+			if math.IsNaN(v) {
+				nans++
+			} else {
+				infinite = true
+			}
+		}
+	}
+	return nans, infinite
+}
+
+// written yields the rows whose text was kept, with that text.
+func (c *Column) written() iter.Seq2[int, []byte] {
+	return func(yield func(int, []byte) bool) {
+		for _, t := range c.texts {
+			rest := t.cells
+			for _, row := range t.rows {
+				end := bytes.IndexByte(rest, '\n')
+				if !yield(t.base+int(row), rest[:end]) {
+					return
+				}
+				rest = rest[end+1:]
+			}
+		}
+	}
+}
+
+// Labels returns every cell as text: row i holds labels[codes[i]], or is
+// missing if its code is -1. Labels are in order of first appearance. Numbers
+// among text keep their spelling, unless the first text lies beyond the sample
+// that detection saw; any other number is its shortest decimal.
+func (c *Column) Labels() (codes []int32, labels []string) {
+	codes = make([]int32, 0, len(c.Numbers))
+	// Codes are looked up by spelling first, which saves decoding every cell.
+	known := map[string]int32{}
+	spelled := map[string]int32{}
+	add := func(cell []byte) {
+		code, ok := spelled[string(cell)]
+		if !ok {
+			label := cellText(cell)
+			if code, ok = known[label]; !ok {
+				code = int32(len(labels))
+				labels, known[label] = append(labels, label), code
+			}
+			spelled[string(cell)] = code
+		}
+		codes = append(codes, code)
+	}
+	var digits []byte
+	addNumbersUpTo := func(row int) {
+		for _, v := range c.Numbers[len(codes):row] {
+			if math.IsNaN(v) {
+				codes = append(codes, -1)
+			} else {
+				digits = strconv.AppendFloat(digits[:0], v, 'f', -1, 64)
+				add(digits)
+			}
+		}
+	}
+	for row, cell := range c.written() {
+		addNumbersUpTo(row)
+		add(cell)
+	}
+	addNumbersUpTo(len(c.Numbers))
+	return codes, labels
+}
+
+// firstText returns the cell at FirstText.
+func (c *Column) firstText() []byte {
+	for row, cell := range c.written() {
+		if row == c.FirstText {
+			return cell
+		}
+	}
+	return nil
+}
+
+// last returns the last row that was added, and its cell.
+func (t *cellTexts) last() (row int, cell []byte) {
+	cells := t.cells[:len(t.cells)-1]
+	return t.base + int(t.rows[len(t.rows)-1]), cells[bytes.LastIndexByte(cells, '\n')+1:]
+}

@@ -1,0 +1,26 @@
+package data
+
+// Limits on one file, stated in docs/data-files.md.
+const (
+	maxTextBytes = 2_000_000_000 // which also keeps rows and lines within an int32
+	maxLineBytes = 8 << 20
+	maxColumns   = 250_000
+	maxCells     = 250_000_000
+	// maxAbsent is how many cells a row may leave off its end. It keeps memory
+	// linear in the size of the file.
+	maxAbsent = 16
+	// maxQuotedBytes is the length of a quoted cell that spans lines.
+	maxQuotedBytes = 16 << 10
+)
+
+// Sizes of the units of work.
+const (
+	windowSize      = 2 << 20 // read at a time
+	piecesPerWindow = 16
+	sampleLines     = 1000
+	// A sample of long lines ends sooner: each line uses up to a sixth of
+	// sampleBytes.
+	sampleBytes = 96 << 10
+	// sampleReach ends a sample that finds little but comments.
+	sampleReach = 32 << 20
+)

@@ -1,0 +1,215 @@
+package data
+
+import (
+	"bytes"
+	"math"
+	"strconv"
+)
+
+// exactPowers are the powers of ten that a float64 holds exactly.
+var exactPowers = [...]float64{
+	1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11,
+	1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
+}
+
+func isDigit(c byte) bool { return c-'0' < 10 }
+
+// scanFloat reads the plain decimal number at the start of text, correctly
+// rounded, and returns its length, or 0 if there is none.
+func scanFloat(text []byte, mark byte) (value float64, length int) {
+	if len(text) == 0 {
+		return 0, 0
+	}
+	// Signs of noisy data cannot be predicted, so they are handled without
+	// branches.
+	var sign uint64
+	i := 0
+	if text[0] == '-' {
+		sign = 1
+	}
+	if text[0] == '+' {
+		i = 1
+	}
+	i += int(sign)
+
+	var mantissa uint64
+	start := i
+	for ; i < len(text) && isDigit(text[i]); i++ {
+		mantissa = mantissa*10 + uint64(text[i]-'0')
+	}
+	digits, exponent := i-start, 0
+	if i < len(text) && text[i] == mark && mark != 0 {
+		i++
+		start = i
+		for ; i < len(text) && isDigit(text[i]); i++ {
+			mantissa = mantissa*10 + uint64(text[i]-'0')
+		}
+		digits, exponent = digits+i-start, start-i
+	}
+	if digits == 0 {
+		return 0, 0
+	}
+	if i < len(text) && isExponentLetter(text[i]) {
+		power, n := scanExponent(text[i+1:])
+		if n > 0 {
+			exponent, i = exponent+power, i+1+n
+		}
+	}
+
+	// One operation on two exact operands is correctly rounded (Clinger, 1990).
+	if digits > 19 || mantissa > 1<<53 || exponent <= -len(exactPowers) || exponent >= len(exactPowers) {
+		return parseLong(text[:i]), i
+	}
+	if value = float64(int64(mantissa)); exponent < 0 {
+		value /= exactPowers[-exponent]
+	} else {
+		value *= exactPowers[exponent]
+	}
+	return math.Float64frombits(math.Float64bits(value) | sign<<63), i
+}
+
+// isExponentLetter accepts E and Fortran's D, in either case.
+func isExponentLetter(c byte) bool { return c|0x21 == 'e' }
+
+func scanExponent(text []byte) (power, length int) {
+	i := 0
+	if len(text) > 0 && (text[0] == '-' || text[0] == '+') {
+		i++
+	}
+	start := i
+	for ; i < len(text) && isDigit(text[i]); i++ {
+		power = min(power*10+int(text[i]-'0'), 1e6)
+	}
+	switch {
+	case i == start:
+		return 0, 0
+	case text[0] == '-':
+		return -power, i
+	}
+	return power, i
+}
+
+// parseLong converts a number whose syntax scanFloat has checked.
+func parseLong(text []byte) float64 {
+	// The only other error is a range error, for which ±Inf is the answer.
+	if bytes.IndexByte(text, ',') < 0 {
+		if value, err := strconv.ParseFloat(string(text), 64); err == nil {
+			return value
+		}
+	}
+	plain := append(make([]byte, 0, 32), text...)
+	for i, c := range plain {
+		switch {
+		case c == ',':
+			plain[i] = '.'
+		case isExponentLetter(c):
+			plain[i] = 'e'
+		}
+	}
+	value, _ := strconv.ParseFloat(string(plain), 64)
+	return value
+}
+
+// spelling is the way a cell writes a number.
+type spelling uint8
+
+const (
+	noNumber spelling = iota
+	ungrouped
+	grouped      // 1,234.5 or 1'234
+	loneGroup    // 1,234, where the comma might be a decimal mark
+	spaceGrouped // 1 234, which might be two numbers
+)
+
+// parseNumber reads a whole cell as a number.
+func parseNumber(cell []byte, mark byte) (float64, spelling) {
+	if value, n := scanFloat(cell, mark); n == len(cell) && n > 0 {
+		return value, ungrouped
+	}
+	const longest = 64
+	if len(cell) == 0 || len(cell) > longest {
+		return 0, noNumber
+	}
+	text := plainMinus(make([]byte, 0, longest), cell)
+	sign := 1
+	switch text[0] {
+	case '-':
+		sign, text = -1, text[1:]
+	case '+':
+		text = text[1:]
+	}
+	if len(text) == 0 || text[0] == '-' || text[0] == '+' {
+		return 0, noNumber
+	}
+	if !isDigit(text[0]) && (bytes.EqualFold(text, []byte("inf")) || bytes.EqualFold(text, []byte("infinity")) || string(text) == "∞") {
+		return math.Inf(sign), ungrouped
+	}
+	text, how := ungroup(text, mark)
+	if value, n := scanFloat(text, mark); n == len(text) {
+		return float64(sign) * value, how
+	}
+	return 0, noNumber
+}
+
+// plainMinus appends cell to text, with a hyphen for each minus sign or en dash.
+func plainMinus(text, cell []byte) []byte {
+	for i := 0; i < len(cell); i++ {
+		if cell[i] == 0xe2 && (hasPrefix(cell[i:], "−") || hasPrefix(cell[i:], "–")) {
+			text = append(text, '-')
+			i += 2
+		} else {
+			text = append(text, cell[i])
+		}
+	}
+	return text
+}
+
+// ungroup removes, in place, the separators between groups of three digits.
+func ungroup(text []byte, mark byte) ([]byte, spelling) {
+	kept := countDigits(text)
+	if kept == 0 || kept > 3 || text[0] == '0' {
+		return text, ungrouped
+	}
+	rest := text[kept:]
+	separator := groupSeparator(rest, mark)
+	groups := 0
+	for separator != "" && hasPrefix(rest, separator) && countDigits(rest[len(separator):]) == 3 {
+		rest = rest[len(separator):]
+		kept += copy(text[kept:], rest[:3])
+		rest = rest[3:]
+		groups++
+	}
+	how := grouped
+	switch {
+	case groups == 0:
+		return text, ungrouped
+	case len(rest) > 0 && (rest[0] != mark || countDigits(rest[1:]) != len(rest)-1):
+		return text[:copy(text, "?")], noNumber
+	case separator == " ":
+		how = spaceGrouped
+	case groups == 1 && len(rest) == 0 && (separator == "," || separator == "."):
+		how = loneGroup
+	}
+	return append(text[:kept], rest...), how
+}
+
+func groupSeparator(text []byte, mark byte) string {
+	for _, separator := range [...]string{",", ".", " ", "'", "’", "\u00a0", "\u2009", "\u202f", "\xa0"} {
+		if hasPrefix(text, separator) && separator[0] != mark {
+			return separator
+		}
+	}
+	return ""
+}
+
+func countDigits(text []byte) int {
+	n := 0
+	for n < len(text) && isDigit(text[n]) {
+		n++
+	}
+	return n
+}
+
+func hasPrefix(text []byte, prefix string) bool {
+	return len(text) >= len(prefix) && string(text[:len(prefix)]) == prefix
+}

@@ -1,0 +1,95 @@
+package data
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/fitscript/fitscript/internal/charset"
+	"github.com/fitscript/fitscript/internal/diag"
+)
+
+// Format is the arrangement of the numbers in a file.
+type Format string
+
+// The formats that Read knows.
+const (
+	TextTable          Format = "table"
+	TextMatrix         Format = "matrix"
+	TimeExplicit       Format = "Glotaran time explicit"
+	WavelengthExplicit Format = "Glotaran wavelength explicit"
+)
+
+// Lines is a range of lines, both ends included.
+type Lines struct{ From, To int }
+
+func (l Lines) String() string {
+	if l.From == l.To {
+		return fmt.Sprint(l.From)
+	}
+	return fmt.Sprintf("%d-%d", l.From, l.To)
+}
+
+// Reading says how a file was read. Encoding, Delimiter and Decimal are values
+// that Options accepts.
+type Reading struct {
+	Format                       Format
+	Gzip                         bool
+	Encoding, Delimiter, Decimal string
+	// HeaderLine is the line of the names, or of a matrix's top row; 0 if none.
+	HeaderLine int
+	// Skipped are the lines above the first row, other than the header, and
+	// the trailing notes. Comments and blank lines among the rows are not listed.
+	Skipped []Lines
+}
+
+// String describes the reading in one line, leaving out what goes without
+// saying.
+func (r Reading) String() string {
+	parts := []string{string(r.Format), r.Delimiter + "-separated"}
+	if r.Decimal == "," {
+		parts = append(parts, "decimal comma")
+	}
+	if r.Encoding != charset.UTF8 {
+		parts = append(parts, r.Encoding)
+	}
+	if r.Gzip {
+		parts = append(parts, "gzip")
+	}
+	switch {
+	case r.HeaderLine == 0:
+		parts = append(parts, "no header")
+	case r.Format == TextTable:
+		parts = append(parts, fmt.Sprintf("header on line %d", r.HeaderLine))
+	default:
+		parts = append(parts, fmt.Sprintf("axis on line %d", r.HeaderLine))
+	}
+	if len(r.Skipped) > 0 {
+		noun := "lines"
+		if len(r.Skipped) == 1 && r.Skipped[0].From == r.Skipped[0].To {
+			noun = "line"
+		}
+		var ranges []string
+		for _, l := range r.Skipped {
+			ranges = append(ranges, l.String())
+		}
+		parts = append(parts, noun+" "+diag.Enumerate(ranges, len(ranges))+" skipped")
+	}
+	return strings.Join(parts, ", ")
+}
+
+// newReading describes a file whose rows start on firstRow.
+func newReading(format Format, d dialect, headerLine, firstRow int) Reading {
+	r := Reading{Format: format, Delimiter: d.delimiterName(), Decimal: ".", HeaderLine: headerLine}
+	if d.mark == ',' {
+		r.Decimal = ","
+	}
+	r.skip(1, headerLine-1)
+	r.skip(headerLine+1, firstRow-1)
+	return r
+}
+
+func (r *Reading) skip(from, to int) {
+	if 0 < from && from <= to {
+		r.Skipped = append(r.Skipped, Lines{from, to})
+	}
+}

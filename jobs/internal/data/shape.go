@@ -1,0 +1,195 @@
+package data
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/diag"
+)
+
+// shape is what the rows of a file have in common.
+type shape struct {
+	delimiter byte
+	// numeric marks the columns in which the typical row has a number, and
+	// labels those in which it has text. Both are as long as that row.
+	numeric, labels []bool
+	// least is the number of cells that every row must have, and named the
+	// number that any row may fill.
+	least, named int
+}
+
+// typicalShape groups lines by their width and by which cells are text. It
+// returns the shape of the group that is richest in numbers and the first line
+// of that group's longest run, or -1 if no line has a number.
+func typicalShape(lines []sampleLine, delimiter byte) (shape, int) {
+	type group struct {
+		shape
+		weight          float64
+		anchor, longest int
+	}
+	groups := map[string]*group{}
+	var best, previous *group
+	var pattern []byte
+	var kinds []kind
+	run := 0
+	for i, l := range lines {
+		pattern, kinds = pattern[:0], kinds[:0]
+		var seen tally
+		for _, cell := range l.cells {
+			k := kindOf(cell)
+			seen[k]++
+			kinds, pattern = append(kinds, k), append(pattern, "nntt"[k])
+		}
+		if seen[number] == 0 {
+			previous = nil
+			continue
+		}
+		g := groups[string(pattern)]
+		if g == nil {
+			g = &group{shape: shape{delimiter: delimiter, numeric: make([]bool, len(kinds)), labels: make([]bool, len(kinds))}}
+			groups[string(pattern)] = g
+		}
+		g.include(kinds)
+		weight := float64(seen[number]) * float64(seen[number]) / float64(len(kinds)-seen[missing])
+		if slices.ContainsFunc(l.cells[:min(len(l.cells), 4)], isKey) {
+			weight /= 100
+		}
+		g.weight += weight
+		if g != previous {
+			previous, run = g, 0
+		}
+		if run++; run >= g.longest {
+			g.anchor, g.longest = i+1-run, run
+		}
+		if best == nil || g.weight >= best.weight {
+			best = g
+		}
+	}
+	if best == nil {
+		return shape{}, -1
+	}
+	return best.shape, best.anchor
+}
+
+func (s *shape) include(kinds []kind) {
+	for c, k := range kinds {
+		if k == missing {
+			continue
+		}
+		s.named = max(s.named, c+1)
+		if k == number {
+			s.numeric[c], s.least = true, max(s.least, c+1)
+		} else {
+			s.labels[c] = true
+		}
+	}
+}
+
+// numericShape is the shape of rows of width numbers.
+func numericShape(width int, delimiter byte) shape {
+	return shape{delimiter, slices.Repeat([]bool{true}, width), make([]bool, width), width, width}
+}
+
+// width is the number of columns to store.
+func (s *shape) width() int { return max(len(s.numeric), s.named) }
+
+func (s *shape) isNumeric(column int) bool { return column < len(s.numeric) && s.numeric[column] }
+
+// fits reports whether there are as many cells as a row has.
+func (s *shape) fits(cells [][]byte) bool {
+	return len(cells) >= max(s.least, s.width()-maxAbsent) && (len(cells) == len(s.numeric) || len(filled(cells)) <= s.named)
+}
+
+// tally counts cells by kind.
+type tally [word + 1]int
+
+func (t tally) numberLike() int { return t[number] + t[damaged] }
+
+func tallyOf(cells [][]byte, columns []bool) tally {
+	var t tally
+	for c, cell := range cells[:min(len(cells), len(columns))] {
+		if columns[c] {
+			t[kindOf(cell)]++
+		}
+	}
+	return t
+}
+
+// isAside reports whether a line's first cell announces a note or statistics.
+func (s *shape) isAside(cells [][]byte) bool {
+	return len(cells) > 0 && !s.labels[0] && (isKey(cells[0]) || isSummary(cells[0]))
+}
+
+// isRow reports whether a line below the header is a row, be it with text
+// where numbers belong.
+func (s *shape) isRow(cells [][]byte) bool {
+	if !s.fits(cells) || s.isAside(cells) {
+		return false
+	}
+	t := tallyOf(cells, s.numeric)
+	switch {
+	case t[word]+t[damaged] == 0:
+		return true
+	case len(cells) < len(s.numeric) && slices.Contains(s.labels[len(cells):], true):
+		return false // a separator was lost, and a label has moved up
+	case t.numberLike() > 0 || slices.ContainsFunc(cells, func(cell []byte) bool { return hasPrefix(cell, "#") && isSheetError(cell) }):
+		return true
+	}
+	labels := tallyOf(cells, s.labels)
+	return labels[missing] == 0 && labels != tally{}
+}
+
+// resemblesRow reports whether a line that is no row might be one that has
+// lost or gained a cell, or has another delimiter.
+func (s *shape) resemblesRow(text []byte, cells [][]byte) bool {
+	if s.isAside(cells) {
+		return false
+	}
+	if t := tallyOf(cells, s.numeric); len(filled(cells)) > 1 && t[word] == 0 && t.numberLike() > 0 && !isKey(cells[0]) {
+		return true
+	}
+	var t tally
+	for token := range bytes.FieldsFuncSeq(text, func(r rune) bool { return r <= ' ' || r == ',' || r == ';' || r == '|' || r == '"' }) {
+		if t.numberLike() == 0 && (isKey(token) || string(token) == "=") {
+			return false
+		}
+		t[kindOf(token)]++
+	}
+	return t.numberLike() > t[word] || t.numberLike() == countTrue(s.numeric) && t[word] == countTrue(s.labels)
+}
+
+// isData reports whether a line among notes or titles is a row or may be one.
+// A word and a number, as in "Points,256", are not enough.
+func (s *shape) isData(text []byte, cells [][]byte) bool {
+	if s.resemblesRow(text, cells) {
+		return true
+	}
+	return s.isRow(cells) && tallyOf(cells, s.numeric).numberLike() > 0 && (s.labels[0] || kindOf(cells[0]) != word)
+}
+
+// widthError is the error for a row that does not fit.
+func (s *shape) widthError(pos diag.Pos, cells [][]byte, orElse string) error {
+	have := len(cells)
+	if have > s.named {
+		have = max(len(filled(cells)), s.named)
+	}
+	return diag.New(pos, fmt.Sprintf("this row has %s, but the others have %d", count(have, "cell"), s.named),
+		fmt.Sprintf("look for a lost or extra separator (delimiter: %s is in use) and write NA for a missing value; %s",
+			dialect{delimiter: s.delimiter}.delimiterName(), orElse))
+}
+
+func countTrue(flags []bool) int {
+	n := 0
+	for _, f := range flags {
+		if f {
+			n++
+		}
+	}
+	return n
+}
+
+// skipHint says how to pass over everything down to a line.
+func skipHint(number int) string {
+	return fmt.Sprintf("if the data start below this line, give skip: %d", number)
+}

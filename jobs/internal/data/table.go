@@ -1,0 +1,136 @@
+package data
+
+import (
+	"context"
+	"math"
+
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/parallel"
+)
+
+// Table is columns of equal length.
+type Table struct {
+	Rows    int
+	Columns []*Column
+
+	origin origin
+	index  lineIndex
+}
+
+// Line returns the line of the file on which a row starts.
+func (t *Table) Line(row int) int { return t.index.line(row) }
+
+// Pos returns the place of a row, with its text. It reads the file again, so it
+// is for errors only.
+func (t *Table) Pos(row int) diag.Pos { return t.origin.pos(t.Line(row)) }
+
+// TextError is the error for using as numbers a column that holds text. It
+// names the first such cell and, where the cause is a doubt about the decimal
+// mark or the delimiter, the key that settles it.
+func (t *Table) TextError(c *Column) *diag.Error {
+	return notNumber(t.Pos(c.FirstText), c.firstText())
+}
+
+func (r *reader) readTable(ctx context.Context) (*Table, error) {
+	delimiter, err := r.splitLines(r.sample.lines)
+	if err != nil {
+		return nil, err
+	}
+	top, err := r.findTableTop(delimiter)
+	if err != nil {
+		return nil, err
+	}
+	headers := make([]string, top.width())
+	for c, name := range filled(top.names) {
+		headers[c] = cellText(name)
+	}
+	l := r.tableLayout(top.shape, top.lines[top.first:])
+	first := top.lines[top.first].line
+	r.reading = newReading(TextTable, l.numbers.dialect, top.headerLine, first.number)
+
+	b, err := r.scanBody(ctx, l, first)
+	if err != nil {
+		return nil, err
+	}
+	t := &Table{Rows: b.rows, origin: r.origin, index: b.index}
+	if t.Columns, err = b.columns(ctx, r.opts.Threads, headers); err != nil {
+		return nil, err
+	}
+	return t, t.refuseTotals()
+}
+
+// tableLayout looks at the rows among lines for numbers and labels.
+func (r *reader) tableLayout(s shape, lines []sampleLine) *layout {
+	for i, l := range lines {
+		if !s.isRow(l.cells) {
+			lines = lines[:i]
+			break
+		}
+	}
+	l := &layout{shape: s, numbers: r.detectNumbers(lines, s.delimiter)}
+	for _, row := range lines {
+		for c, cell := range filled(row.cells) {
+			if _, ok := l.numbers.parse(cell, c); !ok && !isMissing(cell) {
+				if l.spelled == nil {
+					l.spelled = make([]bool, s.width())
+				}
+				l.spelled[c] = true
+			}
+		}
+	}
+	return l
+}
+
+func (b *body) columns(ctx context.Context, threads int, headers []string) ([]*Column, error) {
+	columns := make([]*Column, len(headers))
+	numbers := make([][]float64, len(headers))
+	for c, header := range headers {
+		numbers[c] = make([]float64, b.rows)
+		columns[c] = &Column{Header: header, Numbers: numbers[c]}
+	}
+	for _, p := range b.pieces {
+		for c, texts := range p.texts {
+			columns[c].texts = append(columns[c].texts, texts)
+		}
+	}
+	if err := b.distribute(ctx, threads, numbers); err != nil {
+		return nil, err
+	}
+	if err := parallel.For(ctx, threads, len(columns), func(_, c int) { columns[c].survey() }); err != nil {
+		return nil, err
+	}
+	// Trailing separators make no columns.
+	for n := len(columns) - 1; n > 0 && columns[n].Header == "" && columns[n].Missing == b.rows; n-- {
+		columns[n], columns = nil, columns[:n]
+	}
+	return columns, nil
+}
+
+// refuseTotals catches a last row of sums where its name stands among labels,
+// and would pass for one of them.
+func (t *Table) refuseTotals() error {
+	last := t.Rows - 1
+	named, summed := false, false
+	for _, c := range t.Columns {
+		if n := len(c.texts); n > 0 && last >= 2 {
+			row, cell := c.texts[n-1].last()
+			named = named || row == last && isTotal(cell)
+		}
+	}
+	if !named {
+		return nil
+	}
+	for _, c := range t.Columns {
+		sum := 0.0
+		for _, v := range c.Numbers[:last] {
+			if !math.IsNaN(v) {
+				sum += v
+			}
+		}
+		summed = summed || math.Abs(sum-c.Numbers[last]) < 0.005*math.Abs(sum)
+	}
+	if !summed {
+		return nil
+	}
+	return diag.New(t.Pos(last), "this row holds the totals of the rows above", "it is no observation; put # before it")
+}

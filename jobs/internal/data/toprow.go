@@ -1,0 +1,129 @@
+package data
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/diag"
+)
+
+// readMatrix reads plain text with one axis along the top row and the other
+// down the first column.
+func (r *reader) readMatrix(ctx context.Context) (*Matrix, error) {
+	lines := r.sample.lines
+	delimiter, err := r.splitLines(lines)
+	if err != nil {
+		return nil, err
+	}
+	typical, top := typicalShape(lines, delimiter)
+	if top < 0 {
+		return nil, noNumbersError(r.origin, lines)
+	}
+	for top > 0 && belongsToMatrix(lines[top-1], &typical) {
+		top--
+	}
+	if top == len(lines)-1 {
+		return nil, diag.New(r.pos(lines[top].number), "there are no rows of data below this line",
+			"a matrix has one axis along its top row, and then a row for each value of the other")
+	}
+
+	// A top row and a single row of data outweigh each other by chance.
+	width := typical.named
+	if top == len(lines)-2 {
+		width = len(filled(lines[top+1].cells))
+	}
+	cells, numericCorner := axisCells(lines[top].cells, width, delimiter)
+	if len(cells) == 0 {
+		return nil, diag.New(r.pos(lines[top].number), "this line should be the top row of a matrix, but has no axis values",
+			"name the separator with delimiter; "+skipHint(lines[top].number))
+	}
+	l := &layout{shape: numericShape(1+len(cells), delimiter), numbersOnly: true}
+	l.numbers = r.detectNumbers(lines[top:], delimiter)
+	across, err := r.parseAxis(cells, lines[top].number, &l.numbers)
+	if err != nil {
+		return nil, err
+	}
+	if err := r.checkAboveMatrix(top, &l.shape, numericCorner, across); err != nil {
+		return nil, err
+	}
+	r.reading = newReading(TextMatrix, l.numbers.dialect, lines[top].number, lines[top+1].number)
+
+	b, err := r.scanBody(ctx, l, lines[top+1].line)
+	if err != nil {
+		return nil, err
+	}
+	m := &Matrix{origin: r.origin}
+	return m, m.fill(ctx, r.opts.Threads, b, across)
+}
+
+// belongsToMatrix reports whether a line just above rows of the typical shape
+// is another row or the top row, sound or not.
+func belongsToMatrix(l sampleLine, typical *shape) bool {
+	var t tally
+	for _, cell := range l.cells {
+		t[kindOf(cell)]++
+	}
+	cells := len(filled(l.cells))
+	switch {
+	case t.numberLike() == 0:
+		return t[word] == 0
+	case len(l.cells) >= typical.named && t[word] == 0:
+		return true
+	case 2*cells < typical.named:
+		return false // a count, or a line of settings
+	}
+	return t.numberLike() > t[word] || t.numberLike() >= typical.named-1 && (cells == typical.named || typical.named > 2)
+}
+
+// axisCells returns the top row without its corner, over rows of that width.
+func axisCells(cells [][]byte, width int, delimiter byte) (axis [][]byte, numericCorner bool) {
+	cells = filled(cells)
+	switch {
+	case len(cells) == 0:
+		return nil, false
+	case kindOf(cells[0]) == number && len(cells) == width-1:
+		return cells, false
+	case kindOf(cells[0]) == number:
+		return cells[1:], true
+	case kindOf(cells[0]) == damaged && len(cells) == width-1:
+		return cells, false
+	}
+	cells = cells[1:]
+	// Spaces part a corner such as "Time (ps)".
+	for delimiter == whitespace && len(cells) >= width && kindOf(cells[0]) == word {
+		cells = cells[1:]
+	}
+	return cells, false
+}
+
+// checkAboveMatrix guards against taking a row of data for the top row.
+func (r *reader) checkAboveMatrix(top int, s *shape, numericCorner bool, across []float64) error {
+	lines := r.sample.lines
+	if r.opts.HasSkip && top == 0 {
+		return nil
+	}
+	settle := fmt.Sprintf("if the axis is on line %d, give skip: %d", lines[top].number, lines[top].number-1)
+	for _, l := range slices.Backward(lines[:top]) {
+		if t := tallyOf(l.cells, s.numeric); t[number] >= max(len(across), 2) && !isKey(l.cells[0]) && (numericCorner || t[word] == 0) {
+			return diag.New(r.pos(l.number), "this line looks like part of the matrix, but text parts it from the rows below",
+				"put # before the text between them; "+settle)
+		}
+	}
+	if !numericCorner {
+		return nil
+	}
+	if top > 0 && len(filled(lines[top-1].cells)) == s.named && (s.delimiter != whitespace || !lines[top].apart) && !isKey(lines[top-1].cells[0]) {
+		return diag.New(r.pos(lines[top-1].number), "the top row of a matrix holds the values of an axis, but this line holds names",
+			"write bare numbers, or leave axes out to read a table; "+settle)
+	}
+	remark := lines[top].remark
+	if cells := split(nil, remark.text, s.delimiter); len(cells) <= s.named+1 && tallyOf(cells, s.numeric)[number] >= len(across) {
+		return diag.New(r.pos(remark.number), "this comment looks like the top row of the matrix", "remove its comment mark; "+settle)
+	}
+	if !runsOneWay(across) {
+		return diag.New(r.pos(lines[top].number), "the top row neither rises nor falls, so it may be data rather than an axis",
+			"add a row with the axis values; "+settle)
+	}
+	return nil
+}
