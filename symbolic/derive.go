@@ -1,0 +1,116 @@
+package symbolic
+
+import "math"
+
+// Derivative returns ∂n/∂variable. Steps and comparisons have the derivative 0.
+//
+// The result is written so that, where a part of it is 0·∞ or 0/0, reading that
+// part as 0 gives the limit: the derivative of x^b in b at x = 0, say.
+func (g *Graph) Derivative(n, variable *Node) *Node {
+	zero := g.Const(0)
+	slopes := map[*Node]*Node{variable: g.Const(1)}
+	var slope func(*Node) *Node
+	slope = func(n *Node) *Node {
+		d, ok := slopes[n]
+		if ok {
+			return d
+		}
+		var operands [len(Args{})]*Node
+		d = zero
+		moves := false
+		for i, a := range n.args {
+			operands[i] = slope(a)
+			moves = moves || operands[i] != zero
+		}
+		if moves {
+			d = g.chain(n, operands[:len(n.args)])
+		}
+		slopes[n] = d
+		return d
+	}
+	return slope(n)
+}
+
+// chain returns the derivative of n given d, those of its operands.
+func (g *Graph) chain(n *Node, d []*Node) *Node {
+	a := n.args
+	switch n.op {
+	case Neg, Add, Sub:
+		return g.remake(n, d)
+	case Mul:
+		if a[0] == a[1] {
+			return g.times(g.scale(2, a[0]), d[0])
+		}
+		return g.Add(g.times(a[1], d[0]), g.times(a[0], d[1]))
+	case Div:
+		top := g.Sub(d[0], g.times(n, d[1]))
+		if top.Is(0) {
+			return top
+		}
+		return g.Div(top, a[1])
+	case If:
+		return g.If(a[0], d[1], d[2])
+	case Call:
+		if n.fn.chain == nil {
+			return g.Const(math.NaN())
+		}
+		return n.fn.chain(g, n, d)
+	default:
+		return g.Const(0)
+	}
+}
+
+// times returns partial·slope, which is 0 if slope is, whatever partial is.
+func (g *Graph) times(partial, slope *Node) *Node {
+	if slope.Is(0) {
+		return slope
+	}
+	return g.Mul(partial, slope)
+}
+
+// Affine reports whether n is jointly affine in the variables: a sum of each
+// times a factor, and a remainder, none of which depends on any of them.
+func Affine(n *Node, variables map[*Node]bool) bool {
+	depends := Depends(func(v *Node) bool { return variables[v] })
+	for _, m := range Walk(n) {
+		for i, a := range m.args {
+			if depends(a) && !affineIn(m, i, depends) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func affineIn(n *Node, operand int, depends func(*Node) bool) bool {
+	switch n.op {
+	case Neg, Add, Sub:
+		return true
+	case Mul:
+		return !depends(n.args[1-operand])
+	case Div:
+		return operand == 0
+	case If:
+		return operand > 0
+	case Call:
+		return n.fn.linear && operand == 0
+	default:
+		return false
+	}
+}
+
+// Linear takes the candidates in turn and returns those that can be added
+// while every model stays jointly affine in the ones taken.
+func Linear(models, candidates []*Node) map[*Node]bool {
+	linear := make(map[*Node]bool)
+	for _, c := range candidates {
+		linear[c] = true
+		for _, model := range models {
+			if !Affine(model, linear) {
+				delete(linear, c)
+				break
+			}
+		}
+	}
+	return linear
+}

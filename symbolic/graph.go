@@ -1,0 +1,199 @@
+// Package symbolic holds formulas as one shared expression graph, and
+// simplifies, differentiates and prints them.
+//
+// A [Graph] makes every [Node], and makes each only once: two nodes are the
+// same expression exactly when they are the same pointer. Values and
+// derivatives therefore share their common parts at no cost.
+//
+// Nodes are simplified as they are made, by rules that keep every finite value
+// to rounding error. Sums are never regrouped and products never multiplied
+// out, so a formula written to avoid cancellation still avoids it.
+//
+// Every value is a float64. A comparison is 1 or 0, and a condition holds where
+// it is not 0. Nodes never change and may be read concurrently; a Graph must
+// not be extended concurrently.
+package symbolic
+
+import "math"
+
+// Op is the kind of a node.
+type Op uint8
+
+// The kinds of node.
+const (
+	Const Op = iota
+	Var
+	Neg
+	Add
+	Sub
+	Mul
+	Div
+	Less
+	LessEqual
+	Equal
+	If
+	Call
+)
+
+// Args holds the values of a node's operands.
+type Args [4]float64
+
+// Node is an expression.
+type Node struct {
+	op    Op
+	id    int
+	value float64
+	name  string
+	fn    *Function
+	args  []*Node
+}
+
+// Op returns the kind of n.
+func (n *Node) Op() Op { return n.op }
+
+// Value returns the number that a Const node stands for.
+func (n *Node) Value() float64 { return n.value }
+
+// Name returns the name of a Var node, or of a Call node's function.
+func (n *Node) Name() string { return n.name }
+
+// Function returns the function of a Call node, and nil for any other.
+func (n *Node) Function() *Function { return n.fn }
+
+// Operands returns the operands of n, which the caller must not change.
+func (n *Node) Operands() []*Node { return n.args }
+
+// Is reports whether n is the constant c.
+func (n *Node) Is(c float64) bool { return n.op == Const && n.value == c }
+
+// Graph makes and owns nodes. The zero value is an empty graph.
+type Graph struct {
+	nodes map[nodeKey]*Node
+}
+
+type nodeKey struct {
+	op   Op
+	bits uint64
+	name string
+	args [len(Args{})]*Node
+}
+
+// Len returns the number of nodes made so far.
+func (g *Graph) Len() int { return len(g.nodes) }
+
+// Const returns the constant c.
+func (g *Graph) Const(c float64) *Node {
+	if c == 0 {
+		c = 0 // one zero, not two
+	}
+	return g.intern(Node{op: Const, value: c})
+}
+
+// Var returns the variable of that name.
+func (g *Graph) Var(name string) *Node { return g.intern(Node{op: Var, name: name}) }
+
+func (g *Graph) intern(n Node) *Node {
+	key := nodeKey{op: n.op, bits: math.Float64bits(n.value), name: n.name}
+	copy(key.args[:], n.args)
+	if old, ok := g.nodes[key]; ok {
+		return old
+	}
+	if g.nodes == nil {
+		g.nodes = make(map[nodeKey]*Node)
+	}
+	made := n
+	made.id = len(g.nodes)
+	g.nodes[key] = &made
+	return &made
+}
+
+// Walk returns every node under the roots once, operands before their users.
+func Walk(roots ...*Node) []*Node {
+	var order []*Node
+	seen := make(map[*Node]bool)
+	var visit func(*Node)
+	visit = func(n *Node) {
+		if seen[n] {
+			return
+		}
+		seen[n] = true
+		for _, a := range n.args {
+			visit(a)
+		}
+		order = append(order, n)
+	}
+	for _, root := range roots {
+		visit(root)
+	}
+	return order
+}
+
+// Vars returns the variables under the roots, in order of first use.
+func Vars(roots ...*Node) []*Node {
+	var vars []*Node
+	for _, n := range Walk(roots...) {
+		if n.op == Var {
+			vars = append(vars, n)
+		}
+	}
+	return vars
+}
+
+// Depends returns a test, which remembers its answers, for whether a node
+// contains a variable that marked accepts.
+func Depends(marked func(variable *Node) bool) func(*Node) bool {
+	known := make(map[*Node]bool)
+	var depends func(*Node) bool
+	depends = func(n *Node) bool {
+		answer, ok := known[n]
+		if !ok {
+			answer = n.op == Var && marked(n)
+			for _, a := range n.args {
+				answer = answer || depends(a)
+			}
+			known[n] = answer
+		}
+		return answer
+	}
+	return depends
+}
+
+// Substitute returns n with each key of with replaced by its value.
+func (g *Graph) Substitute(n *Node, with map[*Node]*Node) *Node {
+	done := make(map[*Node]*Node)
+	for _, old := range Walk(n) {
+		if replacement, ok := with[old]; ok {
+			done[old] = replacement
+			continue
+		}
+		args := make([]*Node, len(old.args))
+		for i, a := range old.args {
+			args[i] = done[a]
+		}
+		done[old] = g.remake(old, args)
+	}
+	return done[n]
+}
+
+func (g *Graph) remake(like *Node, a []*Node) *Node {
+	switch like.op {
+	case Neg:
+		return g.Neg(a[0])
+	case Add:
+		return g.Add(a[0], a[1])
+	case Sub:
+		return g.Sub(a[0], a[1])
+	case Mul:
+		return g.Mul(a[0], a[1])
+	case Div:
+		return g.Div(a[0], a[1])
+	case Less, LessEqual, Equal:
+		return g.operation(like.op, a[0], a[1])
+	case If:
+		return g.If(a[0], a[1], a[2])
+	case Call:
+		return g.Call(like.name, a...)
+	default:
+		return like
+	}
+}

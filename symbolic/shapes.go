@@ -1,0 +1,89 @@
+package symbolic
+
+import (
+	"math"
+
+	"github.com/fitscript/fitscript/internal/special"
+)
+
+// Bell returns exp(−u²/(2σ²)).
+func (g *Graph) Bell(u, sigma *Node) *Node {
+	return g.Call("exp", g.Mul(g.Div(g.Const(-0.5), g.square(sigma)), g.square(u)))
+}
+
+// defineShapes defines the convolved shapes. All are centred on u = 0 and take
+// widths that are not negative.
+func defineShapes() {
+	functions["decay"] = &Function{
+		Arity: 3,
+		value: func(a Args) float64 { return special.Decay(a[0], a[1], a[2]) },
+		chain: partial(func(g *Graph, call *Node, i int) *Node {
+			zero := g.Const(0)
+			return g.decaySlopes(pair{call, zero}, call.args[0], pair{call.args[1], zero}, call.args[2])[i].re
+		}).chain,
+	}
+
+	wave := &Family{Values: func(a Args) Args {
+		cos, sin := special.DampedWave(a[0], a[1], a[2], a[3])
+		return Args{cos, sin}
+	}}
+	for member, name := range []string{"decay_cos", "decay_sin"} {
+		functions[name] = &Function{Arity: 4, Family: wave, Member: member, chain: partial(waveSlope).chain}
+	}
+
+	voigt := &Family{Values: func(a Args) (v Args) {
+		v[0], v[1], v[2], v[3] = special.Voigt(a[0], a[1], a[2])
+		return v
+	}}
+	slopes := []string{"voigt_by_x", "voigt_by_sigma", "voigt_by_gamma"}
+	functions["voigt"] = &Function{
+		Arity: 3, Parity: Even, Family: voigt,
+		chain: partial(func(g *Graph, call *Node, i int) *Node { return g.Call(slopes[i], call.args...) }).chain,
+	}
+	for i, name := range slopes {
+		functions[name] = &Function{Arity: 3, Family: voigt, Member: 1 + i}
+	}
+}
+
+// pair is a complex expression.
+type pair struct{ re, im *Node }
+
+func (g *Graph) mulPairs(a, b pair) pair {
+	return pair{
+		g.Sub(g.Mul(a.re, b.re), g.Mul(a.im, b.im)),
+		g.Add(g.Mul(a.re, b.im), g.Mul(a.im, b.re)),
+	}
+}
+
+// decaySlopes differentiates F, the convolution of exp(−κu) with the Gaussian
+// G of area 1 and width σ:
+//
+//	∂F/∂u = G − κF
+//	∂F/∂κ = (κσ² − u)F − σ²G
+//	∂F/∂σ = −κσ·∂F/∂u − uG/σ
+func (g *Graph) decaySlopes(f pair, u *Node, kappa pair, sigma *Node) [3]pair {
+	gauss := g.Mul(g.Div(g.Const(1/(math.Sqrt2*math.SqrtPi)), sigma), g.Bell(u, sigma))
+	variance := g.square(sigma)
+
+	kf := g.mulPairs(kappa, f)
+	byU := pair{g.Sub(gauss, kf.re), g.Neg(kf.im)}
+
+	byKappa := g.mulPairs(pair{g.Sub(g.Mul(kappa.re, variance), u), g.Mul(kappa.im, variance)}, f)
+	byKappa.re = g.Sub(byKappa.re, g.Mul(variance, gauss))
+
+	bySigma := g.mulPairs(pair{g.Neg(g.Mul(kappa.re, sigma)), g.Neg(g.Mul(kappa.im, sigma))}, byU)
+	bySigma.re = g.Sub(bySigma.re, g.Div(g.Mul(u, gauss), sigma))
+	return [3]pair{byU, byKappa, bySigma}
+}
+
+// waveSlope treats a damped wave as a decay of the complex rate κ = k − iω.
+func waveSlope(g *Graph, call *Node, i int) *Node {
+	a := call.args
+	f := pair{g.Call("decay_cos", a...), g.Call("decay_sin", a...)}
+	d := g.decaySlopes(f, a[0], pair{a[1], g.Neg(a[2])}, a[3])
+	slope := [...]pair{d[0], d[1], {d[1].im, g.Neg(d[1].re)}, d[2]}[i]
+	if call.fn.Member == 0 {
+		return slope.re
+	}
+	return slope.im
+}
