@@ -82,7 +82,7 @@ func (f *folder) create(dir string) error {
 		return nil
 	}
 	if info, err := os.Lstat(dir); err == nil && !info.IsDir() {
-		return diag.New(diag.Pos{}, "cannot hold the results, because "+dir+" is not a folder", "move that away, or "+elsewhere)
+		return diag.New(diag.Pos{}, "the results cannot go here: "+filepath.Base(dir)+" is not a folder", "move it away, or "+elsewhere)
 	}
 	if parent := filepath.Dir(filepath.Clean(dir)); parent != dir {
 		if err := f.create(parent); err != nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/fitscript/fitscript/internal/charset"
 	"github.com/fitscript/fitscript/internal/diag"
@@ -14,11 +15,16 @@ import (
 // Parse reads the job in source, which messages call name. An error is a
 // diag.List of the faults, in the order of the file.
 func Parse(name string, source []byte) (*Job, error) {
-	text, _, err := charset.Decode(source, "")
+	text, encoding, err := charset.Decode(source, "")
 	if err != nil {
 		var faults diag.List
 		faults.Merge(diag.Pos{File: name}, err)
 		return nil, faults
+	}
+	if encoding == charset.Windows1252 {
+		if fault := checkCodePage(name, string(text)); fault != nil {
+			return nil, diag.List{fault}
+		}
 	}
 	root, faults := tree.Parse(name, string(text))
 	if fault := checkVersion(root); fault != nil {
@@ -49,6 +55,26 @@ func (p *parser) fault(pos diag.Pos, message, hint string) {
 	if len(p.faults) < tree.MostFaults {
 		p.faults.Add(pos, message, hint)
 	}
+}
+
+// checkCodePage doubts that text was Windows-1252 if, outside comments, it has
+// a run of accented letters and signs that no Western language has.
+func checkCodePage(name, text string) *diag.Error {
+	const longestRun = 3
+	for i, line := range strings.Split(text, "\n") {
+		code, _, _ := strings.Cut(line, "#")
+		run := 0
+		for _, r := range code {
+			if run++; r <= unicode.MaxASCII || unicode.IsSpace(r) {
+				run = 0
+			}
+			if run > longestRun {
+				return diag.New(diag.Pos{File: name, Line: i + 1, Source: line},
+					"the job is not in UTF-8, and its code page cannot be told", "save the file as UTF-8")
+			}
+		}
+	}
+	return nil
 }
 
 func checkVersion(root *tree.Node) *diag.Error {

@@ -217,6 +217,7 @@ func TestFaultsOfTheWhole(t *testing.T) {
 		{"# nothing\n", "1: the job is empty"},
 		{"x,y\n1,2\n", "1: this is not a job file"},
 		{"model: y ~ x", "1: the job has no data"},
+		{"# \xc4\xe0\xe7\xe8\ntitle: 5 \xb0C\ndata: \xc4\xe0\xe7\xe8", "3: the job is not in UTF-8, and its code page cannot be told"},
 		{"data: a", "1: the job has no model"},
 		{"datasets:\n  a: {file: a, model: y ~ x}\n  b: b", `3: dataset "b" has no model`},
 		{"fit: {x: 1}\ndata: a\ndata: b\nz: 1", `1: unknown key "x"; 3: "data" is given twice; 4: unknown key "z"`},

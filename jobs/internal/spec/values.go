@@ -169,6 +169,6 @@ func trim(t diag.Text) diag.Text {
 	if trimmed == t.Value {
 		return t
 	}
-	from := utf8.RuneCountInString(t.Value[:strings.Index(t.Value, trimmed)])
+	from := utf8.RuneCountInString(t.Value) - utf8.RuneCountInString(strings.TrimLeftFunc(t.Value, unicode.IsSpace))
 	return t.Slice(from, from+utf8.RuneCountInString(trimmed))
 }

@@ -133,7 +133,7 @@ func textCell(text string) string {
 
 func isFormula(text string) bool {
 	text = strings.TrimSpace(text)
-	if text == "" || !strings.Contains("=+-@", text[:1]) {
+	if strings.IndexAny(text, "=+-@") != 0 {
 		return false
 	}
 	_, err := strconv.ParseFloat(text, 64)

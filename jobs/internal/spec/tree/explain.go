@@ -44,6 +44,8 @@ func (s *source) explain(line int, c complaint) *diag.Error {
 	first, _ := utf8.DecodeRuneInString(p.value)
 	value := s.place(line, p.valueAt)
 	switch {
+	case strings.HasPrefix(text, "```"):
+		return diag.New(s.place(line, 0), "this line is a Markdown fence, not part of a job", "remove the lines that begin with ```")
 	case strings.Contains(text[:p.indent], "\t"):
 		return diag.New(s.place(line, strings.Index(text, "\t")), "YAML does not allow a tab in indentation", "indent with spaces")
 	case c.mentions("escape") || c.mentions("hexdecimal"):

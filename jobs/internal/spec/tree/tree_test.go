@@ -42,6 +42,7 @@ func TestFaults(t *testing.T) {
 		{"a:\n  x: {b: 1,\n", "2:6", "not closed"},
 		{"a: 1\nb: {x: [1, 2}\n", "2:8", "not closed"},
 		{"a: {\n  b: 1,\n  c: x ? y : z,\n  d: 2}\n", "3:6", "quotes"},
+		{"```yaml\na: 1\n```\n", "1:1", "Markdown"},
 		{"a:\n\tb: 1\n", "2:1", "tab"},
 		{"a:\n  b: 1\n\tc: 1\n", "3:1", "tab"},
 		{"a:\n  b: 1\n  c: 1\n d: 1\n", "4:2", "indentation"},
