@@ -140,6 +140,9 @@ func comment(text []byte) (remark []byte, ok bool) {
 // isSheetError reports whether text starts with what a spreadsheet writes for
 // a failed formula, such as #N/A or #DIV/0!, or for a number too wide to show.
 func isSheetError(text []byte) bool {
+	if !hasPrefix(text, "#") {
+		return false
+	}
 	end := bytes.IndexAny(text, ",;\t ")
 	if end < 0 {
 		end = len(text)

@@ -17,6 +17,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/fitscript/fitscript/internal/charset"
 	"github.com/fitscript/fitscript/internal/diag"
 )
 
@@ -80,6 +81,7 @@ func readInWindows(ctx context.Context, path, shownName string, opts Options, wi
 	file.SHA256 = r.source.digest()
 	file.Reading = r.reading
 	file.Reading.Encoding, file.Reading.Gzip = r.source.encoding, r.source.gzipped
+	file.Reading.EncodingAssumed = opts.Encoding == "" && r.source.encoding == charset.Windows1252
 	return file, nil
 }
 

@@ -75,6 +75,9 @@ func (t *tableTop) distinctNames(names [][]byte) int {
 // namesIn returns a line as one name for each column, or nil if it cannot be.
 func (t *tableTop) namesIn(text []byte) [][]byte {
 	names := split(nil, text, t.delimiter)
+	if len(names) < t.named && t.resemblesRow(text, names) {
+		return nil
+	}
 	if t.delimiter == whitespace && len(names) != t.named {
 		names = regroupNames(text, names, t.named)
 	}

@@ -35,6 +35,9 @@ type Reading struct {
 	Format                       Format
 	Gzip                         bool
 	Encoding, Delimiter, Decimal string
+	// EncodingAssumed says that the file is in some code page, and that names
+	// and labels are right only if Encoding is that one.
+	EncodingAssumed bool
 	// HeaderLine is the line of the names, or of a matrix's top row; 0 if none.
 	HeaderLine int
 	// Skipped are the lines above the first row, other than the header, and
@@ -49,7 +52,9 @@ func (r Reading) String() string {
 	if r.Decimal == "," {
 		parts = append(parts, "decimal comma")
 	}
-	if r.Encoding != charset.UTF8 {
+	if r.EncodingAssumed {
+		parts = append(parts, r.Encoding+" assumed (set encoding if it is another)")
+	} else if r.Encoding != charset.UTF8 {
 		parts = append(parts, r.Encoding)
 	}
 	if r.Gzip {

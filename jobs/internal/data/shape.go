@@ -133,7 +133,7 @@ func (s *shape) isRow(cells [][]byte) bool {
 		return true
 	case len(cells) < len(s.numeric) && slices.Contains(s.labels[len(cells):], true):
 		return false // a separator was lost, and a label has moved up
-	case t.numberLike() > 0 || slices.ContainsFunc(cells, func(cell []byte) bool { return hasPrefix(cell, "#") && isSheetError(cell) }):
+	case t.numberLike() > 0 || slices.ContainsFunc(cells, isSheetError):
 		return true
 	}
 	labels := tallyOf(cells, s.labels)
@@ -156,7 +156,25 @@ func (s *shape) resemblesRow(text []byte, cells [][]byte) bool {
 		}
 		t[kindOf(token)]++
 	}
-	return t.numberLike() > t[word] || t.numberLike() == countTrue(s.numeric) && t[word] == countTrue(s.labels)
+	labels, tokens := countTrue(s.labels), t[missing]+t.numberLike()+t[word]
+	if t.numberLike() > t[word] || t.numberLike() == countTrue(s.numeric) && t[word] == labels {
+		return true
+	}
+	// Rows with labels have words of their own, to which a number may be stuck.
+	return labels > 0 && s.named-1 <= tokens && tokens <= s.named+1 && showsMeasurement(text)
+}
+
+// showsMeasurement reports whether text starts with a number or has a fraction.
+func showsMeasurement(text []byte) bool {
+	if _, n := scanFloat(trim(text), '.'); n > 0 {
+		return true
+	}
+	for i := 2; i < len(text); i++ {
+		if text[i-1] == '.' && isDigit(text[i-2]) && isDigit(text[i]) {
+			return true
+		}
+	}
+	return false
 }
 
 // isData reports whether a line among notes or titles is a row or may be one.

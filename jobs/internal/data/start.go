@@ -2,6 +2,7 @@ package data
 
 import (
 	"bytes"
+	"fmt"
 	"math"
 	"slices"
 
@@ -26,6 +27,7 @@ func (r *reader) findTableTop(delimiter byte) (*tableTop, error) {
 	if t.shape, t.first = typicalShape(t.lines, delimiter); t.first < 0 {
 		return t, t.takeLabelsOnly(delimiter)
 	}
+	t.allowForHeader()
 	if err := t.climbRows(); err != nil {
 		return nil, err
 	}
@@ -56,6 +58,22 @@ func (t *tableTop) takeLabelsOnly(delimiter byte) error {
 func noNumbersError(o origin, lines []sampleLine) error {
 	return diag.New(o.pos(lines[len(lines)-1].number), "there are no rows of numbers down to this line",
 		"check that the export succeeded; otherwise name the separator with delimiter, or pass over a long preamble with skip")
+}
+
+// allowForHeader lets rows fill the columns that a header names, although the
+// typical row leaves them off.
+func (t *tableTop) allowForHeader() {
+	if t.delimiter == whitespace {
+		return
+	}
+	for i := t.first - 1; i >= 0; i-- {
+		if l := t.lines[i]; tallyOf(l.cells, t.numeric).numberLike() == 0 {
+			if i < t.first-1 {
+				t.named = max(t.named, len(filled(t.namesIn(l.text))))
+			}
+			return
+		}
+	}
 }
 
 // climbRows moves first up over every line that has the numbers of a row.
@@ -109,16 +127,16 @@ func (t *tableTop) above(i int) int {
 // rather than the header or a row of units.
 func (t *tableTop) isWordyRow(i int) bool {
 	cells := t.lines[i].cells
-	if !t.isHeaded(i) {
-		return false
+	if i > 0 && !t.lines[i].apart && t.isSoundRow(t.lines[i-1].cells) {
+		return true
 	}
 	for c, cell := range cells[:min(len(cells), len(t.labels))] {
 		sameLabel := func(l sampleLine) bool { return c < len(l.cells) && bytes.Equal(l.cells[c], cell) }
-		if t.labels[c] && slices.ContainsFunc(t.lines[t.first:], sameLabel) || hasPrefix(cell, "#") && isSheetError(cell) {
+		if t.labels[c] && slices.ContainsFunc(t.lines[t.first:], sameLabel) || isSheetError(cell) {
 			return true
 		}
 	}
-	return countTrue(t.numeric) == 1 && !t.lines[i].apart && !areUnits(cells) &&
+	return countTrue(t.numeric) == 1 && t.isHeaded(i) && !t.lines[i].apart && !areUnits(cells) &&
 		t.distinctNames(t.namesIn(t.lines[t.above(i)].text)) == t.named
 }
 
@@ -135,36 +153,50 @@ func (t *tableTop) areSettings(lines []sampleLine) bool {
 	return true
 }
 
-// namesColumnsByNumber reports whether the numbers among cells run one way, as
-// wavelengths do, and are many or lie far from the values beneath them.
+// namesColumnsByNumber reports whether the numbers among cells are unlike the
+// values beneath them: all far off or, if they are many and run one way as
+// wavelengths do, off at one end.
 func (t *tableTop) namesColumnsByNumber(cells [][]byte) bool {
 	const many = 5
 	var values []float64
-	far := true
+	var columns []int
 	for c, cell := range cells {
-		switch kindOf(cell) {
-		case damaged:
+		switch k := kindOf(cell); {
+		case k == damaged || isSheetError(cell):
 			return false
-		case number:
-			value := roughValue(cell)
-			values = append(values, value)
-			far = far && len(values) < many && t.isFarFromColumn(value, c)
+		case k == number:
+			values, columns = append(values, roughValue(cell)), append(columns, c)
 		}
 	}
-	return far || len(values) >= many && runsOneWay(values)
+	isOff := func(i int, spreads float64) bool {
+		low, high := t.rangeOf(columns[i])
+		spread := high - low
+		if spread == 0 {
+			spread = max(math.Abs(high), 1)
+		}
+		return values[i] > high+spreads*spread || values[i] < low-spreads*spread
+	}
+	if len(values) >= many {
+		return runsOneWay(values) && (isOff(0, 1) || isOff(len(values)-1, 1))
+	}
+	for i := range values {
+		// The margin is wide, as the first row of a steep decay is well above the rest.
+		if !isOff(i, 20) {
+			return false
+		}
+	}
+	return len(values) > 0
 }
 
-func (t *tableTop) isFarFromColumn(value float64, column int) bool {
-	low, high := math.Inf(1), math.Inf(-1)
+func (t *tableTop) rangeOf(column int) (low, high float64) {
+	low, high = math.Inf(1), math.Inf(-1)
 	for _, l := range t.lines[t.first:] {
 		if column < len(l.cells) && kindOf(l.cells[column]) == number {
 			v := roughValue(l.cells[column])
 			low, high = min(low, v), max(high, v)
 		}
 	}
-	// The first row of a steep decay lies well above the rest.
-	margin := 10 * max(math.Abs(low), math.Abs(high))
-	return math.Abs(value) > margin || math.Abs(value) >= 1 && low > 0 && value < low-10*(high-low) && high > low
+	return low, high
 }
 
 // roughValue reads a number whose decimal mark is not yet known.
@@ -189,23 +221,33 @@ func runsOneWay(values []float64) bool {
 // checkTitles makes sure that no row hides among the lines above the table.
 func (t *tableTop) checkTitles() error {
 	nearest := t.above(t.first)
-	for i := nearest; i >= 0; i-- {
+	start := t.lines[t.first].number
+	if t.headerLine > 0 {
+		start = t.headerLine
+	}
+	isHeaderAgain := func(l sampleLine) bool {
+		return l.number < t.headerLine && slices.EqualFunc(l.cells, t.names, bytes.Equal)
+	}
+	// Over a table of rows such as "A,1", a paragraph may set "Points,256".
+	maySet := t.headerLine > 0 && t.labels[0] && t.named == 2 && !slices.ContainsFunc(t.lines[:t.first], isHeaderAgain)
+	apart := false
+	for i := t.first - 1; i >= 0; i-- {
 		l := t.lines[i]
+		apart = apart || l.number < t.headerLine && t.lines[i+1].apart
 		switch {
-		case l.number == t.headerLine:
-		case i == nearest && l.number > t.headerLine && !t.fits(l.cells) && t.resemblesRow(l.text, l.cells):
+		case l.number == t.headerLine || maySet && apart:
+		case i == nearest && l.number > t.headerLine && !t.isRow(l.cells) && t.resemblesRow(l.text, l.cells):
 			return t.widthError(t.origin.pos(l.number), l.cells, skipHint(l.number))
-		case t.headerLine > 0 && t.labels[0] && !slices.EqualFunc(l.cells, t.names, bytes.Equal):
-			// Over the header of rows such as "A,1", the line "Points,256" is a setting.
-		case t.isRow(l.cells) && t.isData(l.text, l.cells) && (t.labels[0] || kindOf(l.cells[0]) != word),
-			t.labels[0] && slices.EqualFunc(l.cells, t.names, bytes.Equal) && t.isData(t.lines[i+1].text, t.lines[i+1].cells):
-			return t.splitTableError(l)
+		case t.isSoundRow(l.cells) && !isKey(l.cells[0]):
+			return diag.New(t.origin.pos(l.number), "this line looks like a row of the table, but text parts it from the rows below",
+				fmt.Sprintf("put # before the text between them; if the table starts on line %d, give skip: %d", start, start-1))
 		}
 	}
 	return nil
 }
 
-func (t *tableTop) splitTableError(stray sampleLine) error {
-	return diag.New(t.origin.pos(stray.number), "this line looks like part of the table, but text parts it from the rows below",
-		"put # before the text between them; "+skipHint(stray.number))
+// isSoundRow reports whether a row has numbers, and no words in their place.
+func (t *tableTop) isSoundRow(cells [][]byte) bool {
+	seen := tallyOf(cells, t.numeric)
+	return seen[word] == 0 && seen.numberLike() > 0 && t.isRow(cells)
 }

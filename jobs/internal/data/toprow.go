@@ -113,9 +113,9 @@ func (r *reader) checkAboveMatrix(top int, s *shape, numericCorner bool, across 
 	if !numericCorner {
 		return nil
 	}
-	if top > 0 && len(filled(lines[top-1].cells)) == s.named && (s.delimiter != whitespace || !lines[top].apart) && !isKey(lines[top-1].cells[0]) {
-		return diag.New(r.pos(lines[top-1].number), "the top row of a matrix holds the values of an axis, but this line holds names",
-			"write bare numbers, or leave axes out to read a table; "+settle)
+	if top > 0 && mayBeTopRow(lines[top-1].cells, s) && (s.delimiter != whitespace || !lines[top].apart) {
+		return diag.New(r.pos(lines[top-1].number), "this line looks like the top row of the matrix, but does not give a number for each column",
+			"write the axis as bare numbers, or leave axes out to read a table; "+settle)
 	}
 	remark := lines[top].remark
 	if cells := split(nil, remark.text, s.delimiter); len(cells) <= s.named+1 && tallyOf(cells, s.numeric)[number] >= len(across) {
@@ -126,4 +126,14 @@ func (r *reader) checkAboveMatrix(top int, s *shape, numericCorner bool, across 
 			"add a row with the axis values; "+settle)
 	}
 	return nil
+}
+
+// mayBeTopRow reports whether cells are names for the columns, or an axis that
+// has lost a value.
+func mayBeTopRow(cells [][]byte, s *shape) bool {
+	cells = filled(cells)
+	if len(cells) == 0 || isKey(cells[0]) {
+		return false
+	}
+	return len(cells) == s.named || len(cells) == s.named-1 && tallyOf(cells, s.numeric)[number] > 0
 }
