@@ -1,0 +1,85 @@
+package bordered
+
+import "math"
+
+// box solves small triangular problems within bounds by an active set: Stark
+// and Parker, "Bounded-variable least-squares", Comput. Stat. 10 (1995).
+type box struct {
+	work, row, target []float64
+}
+
+func newBox(n int) box {
+	return box{make([]float64, n*(n+1)), make([]float64, n+1), make([]float64, n)}
+}
+
+// solve minimises ‖b − Ax‖ for t = [A b], from the feasible u.x and u.held.
+func (b *box) solve(t trapezoid, u *unknowns) {
+	work, target := trapezoid{b.work[:len(t.a)], t.n, t.width}, b.target[:t.n]
+	freed := -1
+	for range 10 * (t.n + 1) {
+		copy(work.a, t.a)
+		work.release(u, b.row, nil)
+		copy(target, u.x)
+		work.backSolve(target, nil)
+		blocked, moved := advance(u, target)
+		if blocked >= 0 {
+			if blocked == freed && !moved {
+				return // its gradient was rounding error
+			}
+			freed = -1
+			continue
+		}
+		if freed = b.steepestHeld(t, u); freed < 0 {
+			return
+		}
+		u.held[freed] = false
+	}
+}
+
+// advance moves u.x towards target as far as the bounds allow. If one stops it,
+// that unknown is held and returned; otherwise blocked is −1.
+func advance(u *unknowns, target []float64) (blocked int, moved bool) {
+	blocked, share, bound := -1, 1.0, 0.0
+	for j, to := range target {
+		if stop := max(u.lower[j], min(to, u.upper[j])); to < stop || to > stop {
+			if reach := (stop - u.x[j]) / (to - u.x[j]); reach <= share {
+				blocked, share, bound = j, reach, stop
+			}
+		}
+	}
+	if blocked < 0 {
+		copy(u.x, target)
+		return -1, true
+	}
+	for j, to := range target {
+		u.x[j] = max(u.lower[j], min(u.x[j]+share*(to-u.x[j]), u.upper[j]))
+	}
+	u.x[blocked], u.held[blocked] = bound, true
+	return blocked, share > 0
+}
+
+// steepestHeld returns the held unknown that most wants to leave its bound, or −1.
+func (b *box) steepestHeld(t trapezoid, u *unknowns) int {
+	const rounding = 0x1p-50
+	steepest, residual, size := -1, b.row[:0], 0.0
+	for j, held := range u.held {
+		if !held || u.noise[j] == 0 {
+			continue
+		}
+		for i := len(residual); i <= j; i++ {
+			row := t.row(i)
+			residual = append(residual, row[t.n]-dot(row[i:t.n], u.x[i:]))
+		}
+		slope, blur := 0.0, 0.0
+		for i, r := range residual {
+			row := t.row(i)
+			slope += row[j] * r
+			blur += math.Abs(row[j] * row[t.n])
+		}
+		inward := slope > rounding*blur && u.x[j] < u.upper[j] || slope < -rounding*blur && u.x[j] > u.lower[j]
+		if scaled := math.Abs(slope) / u.noise[j]; inward && scaled > size {
+			steepest, size = j, scaled
+		}
+	}
+	return steepest
+}

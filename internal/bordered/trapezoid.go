@@ -1,0 +1,146 @@
+package bordered
+
+import "math"
+
+// trapezoid is the top n rows of an upper triangle, stored by rows. Its last
+// column is the right-hand side. A row whose diagonal is 0 is 0 throughout.
+type trapezoid struct {
+	a        []float64
+	n, width int
+}
+
+func (t trapezoid) row(j int) []float64 { return t.a[j*t.width:][:t.width] }
+
+func (t trapezoid) diagonal(j int) float64 { return t.a[j*t.width+j] }
+
+// Hypot returns √(a² + b²) without overflow, quickly in the usual range.
+func Hypot(a, b float64) float64 {
+	if s := a*a + b*b; s > 1e-290 && s < 1e290 {
+		return math.Sqrt(s)
+	}
+	return math.Hypot(a, b)
+}
+
+// absorb rotates a row, which is 0 before column from, into t. It reports
+// whether anything is left in the row beyond t's own columns.
+func (t trapezoid) absorb(row []float64, from int) bool {
+	for j := from; j < t.n; j++ {
+		if row[j] == 0 {
+			continue
+		}
+		pivot, rest := t.row(j)[j:], row[j:t.width]
+		if pivot[0] == 0 {
+			copy(pivot, rest)
+			return false
+		}
+		r := Hypot(pivot[0], rest[0])
+		c, s := pivot[0]/r, rest[0]/r
+		rest = rest[:len(pivot)]
+		for k, p := range pivot {
+			pivot[k], rest[k] = c*p+s*rest[k], c*rest[k]-s*p
+		}
+	}
+	return true
+}
+
+// unknowns are a trapezoid's own columns, as parts of the system's slices.
+type unknowns struct {
+	x, lower, upper []float64
+	damping         []float64
+	noise           []float64 // the rounding error of each column
+	slack           []float64 // for a dependent column, what counted as 0
+	held            []bool
+}
+
+func (u *unknowns) slice(from, to int) unknowns {
+	return unknowns{
+		u.x[from:to], u.lower[from:to], u.upper[from:to], u.damping[from:to],
+		u.noise[from:to], u.slack[from:to], u.held[from:to],
+	}
+}
+
+// damp adds a row for each damped unknown, passing what is left to spill.
+func (t trapezoid) damp(u *unknowns, row []float64, spill *folder) {
+	for j, d := range u.damping {
+		if d != 0 {
+			clear(row[:t.width])
+			row[j] = d
+			if t.absorb(row, j) {
+				spill.add(row[t.n:t.width])
+			}
+		}
+	}
+}
+
+// release fixes at its present value each unknown that is held or whose column
+// depends on earlier ones, and hands its row down to the columns after it.
+func (t trapezoid) release(u *unknowns, row []float64, spill *folder) {
+	for j := range t.n {
+		if !u.held[j] && !t.dependent(j, u, row) {
+			continue
+		}
+		own := t.row(j)
+		if own[j] == 0 {
+			continue
+		}
+		copy(row, own)
+		row[t.width-1] -= own[j] * u.x[j]
+		clear(own)
+		if t.absorb(row, j+1) {
+			spill.add(row[t.n:t.width])
+		}
+	}
+}
+
+// dependent reports whether column j differs from a combination of the earlier
+// columns by no more than the rounding error of that combination. Comparing the
+// diagonal with the column alone would miss a combination with large weights.
+func (t trapezoid) dependent(j int, u *unknowns, weights []float64) bool {
+	const clearlyIndependent = 1e8
+	d, slack := math.Abs(t.diagonal(j)), u.noise[j]
+	if d > clearlyIndependent*slack {
+		return false
+	}
+	for i := j - 1; i >= 0; i-- {
+		weights[i] = 0
+		if row := t.row(i); row[i] != 0 {
+			sum := row[j]
+			for k := i + 1; k < j; k++ {
+				sum -= row[k] * weights[k]
+			}
+			weights[i] = sum / row[i]
+			slack += math.Abs(weights[i]) * u.noise[i]
+		}
+	}
+	u.slack[j] = slack
+	return !(d > slack)
+}
+
+// backSolve sets the unknowns that were not released, given those of the border.
+func (t trapezoid) backSolve(x, border []float64) {
+	for j := t.n - 1; j >= 0; j-- {
+		if row := t.row(j); row[j] != 0 {
+			x[j] = (row[t.width-1] - dot(row[j+1:t.n], x[j+1:]) - dot(row[t.n:t.width-1], border)) / row[j]
+		}
+	}
+}
+
+// gain returns ‖b‖² − ‖b − Ax‖², summed so that a small gain keeps its digits.
+func (t trapezoid) gain(x, border []float64) float64 {
+	sum := 0.0
+	for j := range t.n {
+		row := t.row(j)
+		moved := dot(row[j:t.n], x[j:]) + dot(row[t.n:t.width-1], border)
+		sum += moved * (2*row[t.width-1] - moved)
+	}
+	return sum
+}
+
+func dot(a, b []float64) float64 {
+	b = b[:len(a)]
+	sum := 0.0
+	for i, v := range a {
+		sum += v * b[i]
+	}
+	return sum
+}

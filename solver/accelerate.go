@@ -1,0 +1,99 @@
+package solver
+
+import (
+	"math"
+
+	"github.com/fitscript/fitscript/internal/kernel"
+)
+
+// accelerator cures the linear convergence of Gauss-Newton steps where the
+// residuals are large. Near a minimum the step g is a linear function of the
+// point x, so the last few points show where g is 0: Anderson, J. ACM 12 (1965).
+type accelerator struct {
+	history        []visit
+	norms          []float64
+	lastGain       float64
+	failures, wait int
+}
+
+// visit is a point and its Gauss-Newton step, in the nonlinear parameters.
+type visit struct{ x, g []float64 }
+
+const memory = 5
+
+// extrapolate records the current point and, if convergence is slow, sets step
+// to a better guess than the Gauss-Newton step.
+func (a *accelerator) extrapolate(s *Solver, step []float64) bool {
+	pt, n := s.current, len(s.nonlinear)
+	slow := pt.gain > 0.01*a.lastGain
+	a.lastGain = pt.gain
+	if pt.gain > 0.01*pt.rss {
+		a.history = a.history[:0]
+		return false
+	}
+	now := visit{make([]float64, n), make([]float64, n)}
+	for i, j := range s.nonlinear {
+		now.x[i], now.g[i] = pt.values[s.layout.parameter[j]], pt.newton[j]
+	}
+	past := a.history[max(0, len(a.history)-min(memory, n)):]
+	a.history = append(past, now)
+	if a.wait--; len(past) == 0 || !slow || a.wait > 0 {
+		return false
+	}
+
+	a.norms = grown(a.norms, len(step))
+	pt.system.Norms(a.norms)
+	clear(step)
+	for i, j := range s.nonlinear {
+		step[j] = now.g[i]
+	}
+	for k, share := range a.mixture(s, now, past) {
+		old := past[len(past)-1-k]
+		for i, j := range s.nonlinear {
+			moved := now.x[i] - old.x[i]
+			if s.problem.Parameters[s.layout.parameter[j]].Log {
+				moved = math.Log(now.x[i] / old.x[i])
+			}
+			step[j] -= share * (moved + now.g[i] - old.g[i])
+		}
+	}
+	return kernel.AllFinite(step) && s.logExcess(step) <= 1
+}
+
+// mixture returns the γ that minimises ‖g − Σγₖ(g − gₖ)‖, the latest visit first.
+// It leaves out the older visits from the first that adds no direction.
+func (a *accelerator) mixture(s *Solver, now visit, past []visit) []float64 {
+	n, width := len(s.nonlinear), len(past)+1
+	block, r, sizes := make([]float64, n*width), make([]float64, width*width), make([]float64, width)
+	for k := range width {
+		for i, j := range s.nonlinear {
+			v := now.g[i]
+			if k < len(past) {
+				v -= past[len(past)-1-k].g[i]
+			}
+			block[k*n+i] = a.norms[j] * v
+		}
+		sizes[k] = kernel.Norm(block[k*n:][:n])
+	}
+	kernel.Fold(r, width, block, n, n)
+	kept := 0
+	for kept < len(past) && math.Abs(r[kept*width+kept]) > 0.01*sizes[kept] {
+		kept++
+	}
+	shares := make([]float64, kept)
+	for k := kept - 1; k >= 0; k-- {
+		row := r[k*width:][:width]
+		shares[k] = (row[width-1] - kernel.Dot(row[k+1:kept], shares[k+1:])) / row[k]
+	}
+	return shares
+}
+
+// extrapolated takes the verdict on a guess, and waits longer after each failure.
+func (a *accelerator) extrapolated(accepted bool) {
+	if accepted {
+		a.failures = 0
+		return
+	}
+	a.failures++
+	a.history, a.wait = a.history[len(a.history)-1:], 1<<min(a.failures, 5)
+}

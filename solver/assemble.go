@@ -1,0 +1,196 @@
+package solver
+
+import (
+	"context"
+	"math"
+
+	"github.com/fitscript/fitscript/internal/bordered"
+	"github.com/fitscript/fitscript/internal/kernel"
+)
+
+// columnError is the relative error allowed for in an exact column. NIST's Filip
+// is of full rank by a hundred times this; a redundant column misses by as much.
+const columnError = 1e-12
+
+// entry says that a column, times weight, adds to one place in a row.
+type entry struct {
+	column, place int32
+	weight        float64
+}
+
+// sums are the totals of one chunk of groups, added up in chunk order.
+type sums struct {
+	rss, blur, size float64
+	border          []float64 // the sizes of the border's columns
+	_               [64]byte  // keeps two chunks off one cache line
+}
+
+// goal says which rows an assembly builds.
+type goal uint8
+
+const (
+	linearRows   goal = iota // the linear parameters against the data
+	residualOnly             // no rows, only the sum of squares
+	jacobianRows             // all parameters against the residual
+)
+
+// assembly turns reduced pieces into the rows of a bordered system.
+type assembly struct {
+	*Solver
+	goal   goal
+	layout *layout
+	system *bordered.System
+	values []float64
+}
+
+// run builds the system, and sets its Noise from the size of each column: the
+// norm that the column would have if its terms did not cancel.
+func (a *assembly) run(ctx context.Context) (total sums, err error) {
+	border := a.layout.border.Size
+	chunks := a.sums[:a.system.Chunks()]
+	for i := range chunks {
+		chunks[i] = sums{border: grown(chunks[i].border, border)}
+		clear(chunks[i].border)
+	}
+	noise := a.system.Noise
+	clear(noise)
+	err = a.system.Build(ctx, func(group int, rows *bordered.Rows) {
+		w := a.worker(rows.Worker)
+		width := a.layout.width(group)
+		w.row, w.sizes = grown(w.row, width), grown(w.sizes, width)
+		for _, pt := range a.plan.groups[group] {
+			a.addPart(w, pt, rows, &chunks[rows.Chunk])
+		}
+	})
+	for _, c := range chunks {
+		total.rss, total.blur, total.size = total.rss+c.rss, total.blur+c.blur, bordered.Hypot(total.size, c.size)
+		for j, size := range c.border {
+			noise[len(noise)-border+j] = bordered.Hypot(noise[len(noise)-border+j], size)
+		}
+	}
+	for j, q := range a.layout.parameter {
+		parameter := &a.problem.Parameters[q]
+		if parameter.Linear {
+			noise[j] *= columnError
+			continue
+		}
+		// A parameter's own rounding error moves the model too.
+		resolution := a.values[q]
+		if parameter.Log {
+			resolution = 1
+		}
+		total.size = bordered.Hypot(total.size, resolution*noise[j])
+		noise[j] *= max(columnError, a.problem.SlopeError)
+	}
+	return total, err
+}
+
+func (a *assembly) addPart(w *worker, pt part, rows *bordered.Rows, sum *sums) {
+	pc := pt.piece
+	trace := &a.problem.Panels[pc.panel].Traces[pt.trace]
+	weight, row, last := trace.weight(), w.row, len(w.row)-1
+	entries := a.entriesOf(w, pt)
+
+	count := pc.rows
+	if a.goal == linearRows && pc.triangular {
+		count = a.problem.Panels[pc.panel].Form.ValueColumns
+	}
+	rest := pc.traces[pt.trace]
+	rss := weight * weight * rest.outside
+	for i, z := range pc.z[pt.trace*pc.rows:][:count] {
+		for pc.triangular && len(entries) > 0 && int(entries[0].column) < i {
+			entries = entries[1:]
+		}
+		clear(row)
+		row[last] = weight * z
+		r := pc.r[i*pc.columns:][:pc.columns]
+		for _, e := range entries {
+			row[e.place] += e.weight * r[e.column]
+		}
+		rss += row[last] * row[last]
+		if a.goal != residualOnly {
+			rows.Add(row)
+		}
+	}
+	sum.rss += rss
+	sum.blur += weight * weight * rest.blur
+
+	clear(w.sizes)
+	for _, e := range w.entries {
+		w.sizes[e.place] += math.Abs(e.weight) * pc.norms[e.column]
+	}
+	sum.size = bordered.Hypot(sum.size, w.sizes[last]+weight*math.Sqrt(rest.total))
+	for _, q := range trace.Parameters {
+		unknown := a.layout.unknown[q]
+		if unknown == None {
+			continue
+		}
+		size := &a.system.Noise[unknown]
+		if place := a.layout.place[q]; place < 0 {
+			size = &sum.border[len(sum.border)+place]
+		}
+		*size = bordered.Hypot(*size, w.sizes[a.layout.column(q, last+1)])
+	}
+}
+
+// entriesOf lists, in order of column, how a part's columns make up its rows.
+func (a *assembly) entriesOf(w *worker, pt part) []entry {
+	panel := &a.problem.Panels[pt.piece.panel]
+	trace, width := &panel.Traces[pt.trace], len(w.row)
+	coefficients := a.coefficientsOf(pt.piece.panel, pt.trace)
+	entries, rightSide := w.entries[:0], int32(width-1)
+	order := a.termOrder[pt.piece.panel]
+	for i := range order {
+		t := &order[i]
+		if t.By != None && a.goal != jacobianRows {
+			if t.Column >= panel.Form.ValueColumns {
+				break
+			}
+			continue
+		}
+		column, weight := int32(t.Column), trace.weight()*coefficients[t.index]
+		if t.Linear != None {
+			q := trace.Parameters[t.Linear]
+			if t.By == None && a.goal != residualOnly {
+				entries = append(entries, entry{column, int32(a.layout.column(q, width)), weight})
+			}
+			if a.goal == linearRows {
+				continue
+			}
+			weight *= a.values[q]
+		}
+		if t.By == None {
+			entries = append(entries, entry{column, rightSide, -weight})
+			continue
+		}
+		q := trace.Parameters[t.By]
+		if a.problem.Parameters[q].Log {
+			weight *= a.values[q]
+		}
+		entries = append(entries, entry{column, int32(a.layout.column(q, width)), weight})
+	}
+	w.entries = entries
+	return entries
+}
+
+// project evaluates the model at values and replaces the linear parameters by
+// their best values. It reports whether all was finite.
+func (s *Solver) project(ctx context.Context, values []float64, slopes bool) (bool, error) {
+	if ok, err := s.reduce(ctx, values, slopes); !ok || err != nil {
+		return false, err
+	}
+	linear := &s.linear
+	if len(linear.x) == 0 {
+		return true, nil
+	}
+	if _, err := (&assembly{s, linearRows, linear.layout, linear.system, values}).run(ctx); err != nil {
+		return false, err
+	}
+	if err := linear.system.Solve(ctx, linear.x, linear.lower, linear.upper, nil); err != nil {
+		return false, err
+	}
+	for j, q := range linear.layout.parameter {
+		values[q] = linear.x[j]
+	}
+	return kernel.AllFinite(linear.x), nil
+}

@@ -1,0 +1,156 @@
+package solver
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/bordered"
+	"github.com/fitscript/fitscript/internal/parallel"
+)
+
+// State says what the data tell of a parameter.
+type State uint8
+
+// The states of a parameter.
+const (
+	// Determined parameters have a standard error.
+	Determined State = iota
+	// AtBound parameters are held at their bound for the errors of the others.
+	AtBound
+	// Redundant parameters can change, together with others, without changing
+	// the fit.
+	Redundant
+	// Inert parameters have no effect on any observation.
+	Inert
+)
+
+// Estimate is a point and its uncertainty, from the full Jacobian J: projected
+// parameters count like the others. Errors are for weighted residuals of unit
+// variance; to estimate that variance, multiply them by √(RSS/(N − Rank)).
+//
+// An Estimate is not safe for concurrent use.
+type Estimate struct {
+	Values []float64
+	// Errors are the square roots of the diagonal of (JᵀJ)⁻¹, and NaN for
+	// parameters that are not Determined.
+	Errors []float64
+	States []State
+	RSS    float64
+	// Rank is that of J, without the parameters at a bound.
+	Rank int
+
+	solver   *Solver
+	factor   *bordered.Factor
+	whitener *bordered.Whitener
+}
+
+// Estimate projects the linear parameters at values, usually those of a
+// [Minimum], and finds the errors there.
+func (s *Solver) Estimate(ctx context.Context, values []float64) (*Estimate, error) {
+	if err := s.startAt(ctx, values); err != nil {
+		return nil, err
+	}
+	pt, n := s.current, len(values)
+	e := &Estimate{Values: slices.Clone(pt.values), Errors: make([]float64, n), States: make([]State, n), RSS: pt.rss, solver: s}
+	held := make([]bool, n)
+	for j, q := range s.layout.parameter {
+		p, v := &s.problem.Parameters[q], e.Values[q]
+		switch inert := pt.system.Noise[j] == 0; {
+		case (v == p.Min || v == p.Max) && (!inert || !p.Linear):
+			e.States[q], held[j] = AtBound, true
+		case inert:
+			e.States[q] = Inert
+		}
+	}
+	var err error
+	if e.factor, err = pt.system.Factor(ctx, held); err != nil {
+		return nil, err
+	}
+	e.Rank, e.whitener = e.factor.Rank, e.factor.NewWhitener()
+
+	const batch = 1024
+	tasks := (n + batch - 1) / batch
+	whiteners := make([]*bordered.Whitener, min(s.threads, tasks))
+	err = parallel.For(ctx, s.threads, tasks, func(worker, task int) {
+		if whiteners[worker] == nil {
+			whiteners[worker] = e.factor.NewWhitener()
+		}
+		for q := task * batch; q < min(n, (task+1)*batch); q++ {
+			e.Errors[q] = math.NaN()
+			if e.States[q] != Determined {
+				continue
+			}
+			e.add(whiteners[worker], q, 1)
+			if size, determined := whiteners[worker].Whiten(); determined {
+				e.Errors[q] = size
+			} else {
+				e.States[q] = Redundant
+			}
+		}
+	})
+	return e, err
+}
+
+// add adds a slope by a parameter, on its natural scale, to w's gradient.
+func (e *Estimate) add(w *bordered.Whitener, parameter int, slope float64) {
+	if e.States[parameter] == AtBound {
+		return
+	}
+	if e.solver.problem.Parameters[parameter].Log {
+		slope *= e.Values[parameter]
+	}
+	w.Add(e.solver.layout.unknown[parameter], slope)
+}
+
+// Propagate returns the error of a function with the given slopes by the given
+// parameters. It is NaN if the function depends on a direction that the data do
+// not determine; it may well be finite for a function of Redundant parameters.
+func (e *Estimate) Propagate(parameters []int, slopes []float64) float64 {
+	for i, q := range parameters {
+		e.add(e.whitener, q, slopes[i])
+	}
+	if size, determined := e.whitener.Whiten(); determined {
+		return size
+	}
+	return math.NaN()
+}
+
+// Correlation returns the correlation matrix of the given parameters, with NaN
+// for those that are not Determined.
+func (e *Estimate) Correlation(parameters []int) [][]float64 {
+	type sparse struct {
+		index []int
+		value []float64
+	}
+	units := make([]sparse, len(parameters))
+	matrix := make([][]float64, len(parameters))
+	dense := make([]float64, len(e.Values))
+	for i, q := range parameters {
+		matrix[i] = make([]float64, len(parameters))
+		size := e.Propagate([]int{q}, []float64{1})
+		units[i] = sparse{slices.Clone(e.whitener.Index), slices.Clone(e.whitener.Value)}
+		for k, j := range units[i].index {
+			units[i].value[k] /= size
+			dense[j] = units[i].value[k]
+		}
+		for k, other := range units[:i+1] {
+			sum := 0.0
+			for at, j := range other.index {
+				sum += other.value[at] * dense[j]
+			}
+			switch {
+			case e.States[q] != Determined || e.States[parameters[k]] != Determined:
+				sum = math.NaN()
+			case k == i:
+				sum = 1
+			}
+			matrix[i][k] = max(-1, min(sum, 1))
+			matrix[k][i] = matrix[i][k]
+		}
+		for _, j := range units[i].index {
+			dense[j] = 0
+		}
+	}
+	return matrix
+}

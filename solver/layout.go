@@ -1,0 +1,106 @@
+package solver
+
+import "github.com/fitscript/fitscript/internal/bordered"
+
+// shared is the owner of a parameter that several groups use, or none.
+const shared = -1
+
+// owners returns the group that each parameter belongs to, and how many groups
+// there are.
+func owners(p *Problem) (owner []int, groups int) {
+	const unseen = -2
+	owner = make([]int, len(p.Parameters))
+	for i := range owner {
+		owner[i] = unseen
+	}
+	for _, panel := range p.Panels {
+		for _, trace := range panel.Traces {
+			groups = max(groups, trace.Group+1)
+			for _, q := range trace.Parameters {
+				if owner[q] == unseen {
+					owner[q] = trace.Group
+				} else if owner[q] != trace.Group {
+					owner[q] = shared
+				}
+			}
+		}
+	}
+	for q, g := range owner {
+		if g == unseen {
+			// A group of its own keeps an unused parameter out of the border.
+			owner[q] = groups
+			groups++
+		}
+	}
+	return owner, groups
+}
+
+// layout places parameters among the unknowns of a bordered system. Within a
+// group, and in the border, the linear ones come first.
+type layout struct {
+	groups    []bordered.Block
+	border    bordered.Block
+	parameter []int // of each unknown
+	unknown   []int // of each parameter, or None
+	// place is a parameter's column in its group's rows; in the border it is
+	// negative, and counts back from the right-hand side.
+	place []int
+}
+
+func newLayout(p *Problem, owner []int, groups int, linearOnly bool) *layout {
+	l := &layout{
+		groups:  make([]bordered.Block, groups),
+		unknown: make([]int, len(owner)),
+		place:   make([]int, len(owner)),
+	}
+	block := func(q int) *bordered.Block {
+		if owner[q] == shared {
+			return &l.border
+		}
+		return &l.groups[owner[q]]
+	}
+	for q := range p.Parameters {
+		if p.Parameters[q].Linear {
+			l.place[q] = block(q).Size
+			block(q).Size++
+			block(q).Leading++
+		}
+	}
+	for q := range p.Parameters {
+		if !p.Parameters[q].Linear && !linearOnly {
+			l.place[q] = block(q).Size
+			block(q).Size++
+		}
+	}
+	first := make([]int, groups+1)
+	for g, b := range l.groups {
+		first[g+1] = first[g] + b.Size
+	}
+	l.parameter = make([]int, first[groups]+l.border.Size)
+	for q, g := range owner {
+		switch {
+		case linearOnly && !p.Parameters[q].Linear:
+			l.unknown[q] = None
+			continue
+		case g == shared:
+			l.unknown[q] = first[groups] + l.place[q]
+			l.place[q] -= l.border.Size
+		default:
+			l.unknown[q] = first[g] + l.place[q]
+		}
+		l.parameter[l.unknown[q]] = q
+	}
+	return l
+}
+
+// width returns the length of a group's rows.
+func (l *layout) width(group int) int { return l.groups[group].Size + l.border.Size + 1 }
+
+// column returns where a parameter stands in a row of that width.
+func (l *layout) column(parameter int32, width int) int {
+	place := l.place[parameter]
+	if place < 0 {
+		return width - 1 + place
+	}
+	return place
+}

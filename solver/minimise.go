@@ -1,0 +1,210 @@
+package solver
+
+import (
+	"context"
+	"math"
+	"slices"
+)
+
+// Method is a way to choose steps.
+type Method uint8
+
+// The methods.
+const (
+	// LevenbergMarquardt keeps each step within a trust region.
+	LevenbergMarquardt Method = iota
+	// GaussNewton searches along the line of the Gauss-Newton step.
+	GaussNewton
+)
+
+// Settings control an iteration. The zero value is the default.
+type Settings struct {
+	Method Method
+	// MaxIterations limits the accepted steps. The default is 1000.
+	MaxIterations int
+	// Tolerance is the distance to the minimum, in standard errors, at which to
+	// stop. The default is 1e-9 up to a thousand observations, where steps cost
+	// nothing, and grows with the square of their number to at most 1e-3.
+	Tolerance float64
+	// Progress, if set, is called after each accepted step.
+	Progress func(iteration int, rss float64)
+}
+
+// Status says why an iteration ended.
+type Status uint8
+
+// The ways in which an iteration ends.
+const (
+	// WithinTolerance means that the relative offset of Bates and Watts
+	// (Technometrics 23, 1981) is below the tolerance.
+	WithinTolerance Status = iota + 1
+	// WithinRounding means that the point is stationary as far as rounding error
+	// lets one tell. Exact data end this way.
+	WithinRounding
+	// Stalled means that no step lowers the sum of squares, although the point is
+	// not stationary. The model may have a kink there, or be nearly flat.
+	Stalled
+	// IterationLimit means that MaxIterations steps were not enough.
+	IterationLimit
+)
+
+// Converged reports whether the iteration ended at a stationary point.
+func (s Status) Converged() bool { return s == WithinTolerance || s == WithinRounding }
+
+func (s Status) String() string {
+	switch s {
+	case WithinTolerance:
+		return "the remaining step is within the tolerance"
+	case WithinRounding:
+		return "the remaining step is lost in rounding error"
+	case Stalled:
+		return "no step improves the fit, although it is not at a stationary point"
+	case IterationLimit:
+		return "the limit on iterations was reached"
+	}
+	return "not started"
+}
+
+// Minimum is the best point that an iteration reached.
+type Minimum struct {
+	Values []float64
+	// RSS is the weighted sum of squared residuals.
+	RSS    float64
+	Status Status
+	// Iterations counts accepted steps, and Evaluations passes over the data.
+	Iterations, Evaluations int
+}
+
+// stepper proposes steps from the current point, shorter after each failure.
+type stepper interface {
+	// arrive is called at each new current point.
+	arrive()
+	propose(ctx context.Context, step []float64) error
+	// learn takes the last step's actual fall in rss over the predicted one.
+	learn(ratio float64)
+}
+
+type descent struct {
+	*Solver
+	stepper
+	accelerator
+	tolerance float64
+	step      []float64
+}
+
+// Minimise iterates from start, whose linear parameters are ignored.
+func (s *Solver) Minimise(ctx context.Context, start []float64, settings Settings) (Minimum, error) {
+	passes := s.passes
+	if err := s.startAt(ctx, start); err != nil {
+		return Minimum{}, err
+	}
+	d := &descent{Solver: s, tolerance: settings.Tolerance, step: make([]float64, len(start))}
+	if d.tolerance <= 0 {
+		thousands := float64(s.observations) / 1000
+		d.tolerance = min(1e-9*max(1, thousands*thousands), 1e-3)
+	}
+	d.stepper = newTrustRegion(s)
+	if settings.Method == GaussNewton {
+		d.stepper = &lineSearch{Solver: s}
+	}
+	limit := settings.MaxIterations
+	if limit <= 0 {
+		limit = 1000
+	}
+
+	var m Minimum
+	for m.Status = d.settled(); m.Status == 0; {
+		if m.Iterations == limit {
+			m.Status = IterationLimit
+			break
+		}
+		advanced, err := d.advance(ctx)
+		switch {
+		case err != nil:
+			return Minimum{}, err
+		case advanced:
+			s.current, s.trial = s.trial, s.current
+			m.Iterations++
+			m.Status = d.settled()
+			if settings.Progress != nil {
+				settings.Progress(m.Iterations, s.current.rss)
+			}
+		case d.nearlySettled():
+			m.Status = WithinRounding
+		default:
+			m.Status = Stalled
+		}
+	}
+	m.Values, m.RSS, m.Evaluations = slices.Clone(s.current.values), s.current.rss, s.passes-passes
+	return m, nil
+}
+
+// standardErrors returns the length of the remaining step in standard errors.
+func (d *descent) standardErrors() float64 {
+	dof := max(1, d.observations-len(d.problem.Parameters))
+	return math.Sqrt(d.current.gain / d.current.rss * float64(dof))
+}
+
+func (d *descent) settled() Status {
+	switch {
+	case len(d.nonlinear) == 0, d.current.gain == 0, d.standardErrors() <= d.tolerance:
+		return WithinTolerance
+	case math.Sqrt(d.current.gain) <= d.current.floor/16:
+		return WithinRounding
+	}
+	return 0
+}
+
+// nearlySettled reports whether a point from which no step helps may count as
+// stationary.
+func (d *descent) nearlySettled() bool {
+	return d.standardErrors() <= 1e-3 || math.Sqrt(d.current.gain) <= 8*d.current.floor
+}
+
+// advance looks for a better point and leaves it in d.trial.
+func (d *descent) advance(ctx context.Context) (bool, error) {
+	d.arrive()
+	if d.extrapolate(d.Solver, d.step) && d.move(d.step) {
+		ratio, err := d.try(ctx, d.current.gain)
+		accepted := ratio > 0.25
+		if d.extrapolated(accepted); accepted || err != nil {
+			return accepted, err
+		}
+	}
+	const sufficient, mostRejections, mostBlurred = 1e-4, 60, 3
+	blurred := 0
+	for range mostRejections {
+		if err := d.propose(ctx, d.step); err != nil || !d.move(d.step) {
+			return false, err
+		}
+		predicted := d.current.system.Gain(d.step)
+		ratio, err := d.try(ctx, predicted)
+		if d.learn(ratio); ratio > sufficient || err != nil {
+			return err == nil, err
+		}
+		if predicted <= d.current.blur && (ratio == 0 || d.nearlySettled()) {
+			if blurred++; blurred == mostBlurred {
+				break
+			}
+		}
+	}
+	return false, nil
+}
+
+// try evaluates the trial point and returns the fall in rss over the predicted
+// one. Where rounding error hides both, the slope still shows progress: the
+// ratio is then 1 if the remaining step has shrunk, and 0 if not.
+func (d *descent) try(ctx context.Context, predicted float64) (float64, error) {
+	from, to := d.current, d.trial
+	if err := d.linearise(ctx, to); err != nil || !to.valid {
+		return math.Inf(-1), err
+	}
+	fall := from.rss - to.rss
+	switch {
+	case predicted > from.blur || math.Abs(fall) > 2*from.blur:
+		return fall / max(predicted, from.blur), nil
+	case to.gain < 0.9*from.gain:
+		return 1, nil
+	}
+	return 0, nil
+}

@@ -1,0 +1,126 @@
+package solver
+
+// Sizes of the units of work. None depends on the number of threads.
+const (
+	blockRows       = 504  // evaluated and folded at once, in cache
+	pieceRows       = 8064 // reduced to one triangle
+	sharedPieceRows = 2016 // the same for several traces, whose basis stays in cache
+	tileCells       = 32768
+	taskCells       = 4096
+)
+
+// piece is a range of a panel's rows, and what an orthogonal transformation Qᵀ
+// reduces them to.
+type piece struct {
+	panel    int
+	from, to int
+
+	// r is QᵀA, by rows. It is triangular unless the piece is too short to reduce.
+	r             []float64
+	rows, columns int
+	triangular    bool
+	norms         []float64 // of A's columns
+
+	z      []float64 // Qᵀy, rows of it for each trace
+	traces []remainder
+}
+
+// remainder is what a trace holds beyond Qᵀy, as sums of squares.
+type remainder struct {
+	total   float64 // ‖y‖², or 0 if not yet known
+	outside float64 // ‖y‖² − ‖Qᵀy‖²
+	blur    float64 // the rounding error of outside, if found by that difference
+}
+
+// tile is some of the traces of a piece.
+type tile struct {
+	piece    *piece
+	from, to int
+}
+
+// part is one trace of a piece.
+type part struct {
+	piece *piece
+	trace int
+}
+
+// plan cuts a problem into pieces, and lists them by task and by group.
+type plan struct {
+	tasks  [][]tile
+	groups [][]part
+	// coefficients holds, for each panel, those of each trace in turn.
+	coefficients [][]float64
+}
+
+func newPlan(p *Problem, groups int) plan {
+	pl := plan{groups: make([][]part, groups), coefficients: make([][]float64, len(p.Panels))}
+	var space arena
+	cells := taskCells
+	for i := range p.Panels {
+		panel := &p.Panels[i]
+		form, traces := panel.Form, len(panel.Traces)
+		sets, length := traces, pieceRows
+		if panel.Uniform {
+			sets = 1
+		}
+		pl.coefficients[i] = space.take(sets * (len(form.Values) + len(form.Slopes)))
+		switch {
+		case form.Whole:
+			length = panel.rows()
+		case traces > 1:
+			length = sharedPieceRows
+		}
+		for from := 0; from < panel.rows(); from += length {
+			pc := &piece{panel: i, from: from, to: min(from+length, panel.rows()), traces: make([]remainder, traces)}
+			rows := min(pc.to-from, form.Columns)
+			pc.r, pc.norms, pc.z = space.take(rows*form.Columns), space.take(form.Columns), space.take(rows*traces)
+			for t, trace := range panel.Traces {
+				pl.groups[trace.Group] = append(pl.groups[trace.Group], part{pc, t})
+			}
+			each := max(16, tileCells/(pc.to-from))
+			for t := 0; t < traces; t += each {
+				if cells >= taskCells {
+					pl.tasks, cells = append(pl.tasks, nil), 0
+				}
+				tl, last := tile{pc, t, min(t+each, traces)}, len(pl.tasks)-1
+				pl.tasks[last] = append(pl.tasks[last], tl)
+				cells += (tl.to - tl.from) * (pc.to - from + form.Columns)
+			}
+		}
+	}
+	return pl
+}
+
+// coefficientsOf returns where a trace's coefficients are kept.
+func (s *Solver) coefficientsOf(panel, trace int) []float64 {
+	p := &s.problem.Panels[panel]
+	if p.Uniform {
+		trace = 0
+	}
+	n := len(p.Form.Values) + len(p.Form.Slopes)
+	return s.plan.coefficients[panel][trace*n:][:n]
+}
+
+// arena serves many small slices from few allocations.
+type arena struct {
+	free []float64
+	size int
+}
+
+func (a *arena) take(n int) []float64 {
+	if len(a.free) < n {
+		a.size = min(2*a.size+64, 1<<15)
+		a.free = make([]float64, max(n, a.size))
+	}
+	taken := a.free[:n:n]
+	a.free = a.free[n:]
+	return taken
+}
+
+// grown returns space with the length n, reallocating only if it must.
+func grown[T float64 | []float64 | entry](space []T, n int) []T {
+	if cap(space) < n {
+		return make([]T, n)
+	}
+	return space[:n]
+}

@@ -1,0 +1,184 @@
+// Package solver fits models by nonlinear least squares with variable
+// projection. It knows numbers only.
+//
+// # The model
+//
+// A run of observations, a [Trace], is modelled as a sum of terms
+//
+//	f = Σ κₜ(θ) · cₜ · Aₜ(θ)
+//
+// where Aₜ is a column with a value for each row, κₜ a scalar coefficient, and cₜ
+// one of the linear parameters c, or 1. Each derivative ∂f/∂θₖ by a nonlinear
+// parameter is a sum of the same kind, over the same columns and further ones. A
+// [Form] lists the terms, and an [Evaluator] computes columns and coefficients.
+//
+// Traces whose columns are equal form a [Panel], which is evaluated and
+// factorised once for all of them. Traces also belong to groups: a parameter
+// that only one group uses is eliminated within that group, so that the cost is
+// linear in the number of groups.
+//
+// # The method
+//
+// One pass over the data reduces every trace to a few rows by orthogonal
+// transformations. The Jacobian is never stored and the normal equations are
+// never formed. In the reduced rows the linear parameters are solved for
+// exactly, within their bounds (Golub and Pereyra, SIAM J. Numer. Anal. 10,
+// 1973), and the nonlinear ones take a step on Kaufman's Jacobian (BIT 15, 1975)
+// within a trust region scaled as by Moré (Lecture Notes in Math. 630, 1978).
+//
+// Results are the same, bit for bit, for any number of threads.
+package solver
+
+import (
+	"errors"
+	"fmt"
+	"math"
+)
+
+// None stands in a [Term] for no parameter.
+const None = -1
+
+// Parameter is one unknown number.
+type Parameter struct {
+	// Min and Max are its bounds, infinite if there are none.
+	Min, Max float64
+	// Linear marks a parameter that is projected out. It needs no start.
+	Linear bool
+	// Log makes the iteration work on the logarithm of a nonlinear parameter.
+	// Values and errors are still on the natural scale.
+	Log bool
+}
+
+// Term is a coefficient times a column, in the model or in one of its derivatives.
+type Term struct {
+	Column int
+	// Linear is the linear parameter that multiplies the term, and By the
+	// nonlinear one by which it is a derivative. Each is an index into
+	// [Trace.Parameters], or [None].
+	Linear, By int
+}
+
+// Form is the structure of a model.
+type Form struct {
+	// Values are the model's terms, and Slopes those of its derivatives.
+	Values, Slopes []Term
+	// Columns counts the columns. Values use only the first ValueColumns.
+	Columns, ValueColumns int
+	// Whole asks for all rows of a panel to be evaluated at once.
+	Whole bool
+}
+
+// Trace is a run of observations.
+type Trace struct {
+	Y []float64
+	// Parameters lists the parameters that the terms refer to.
+	Parameters []int32
+	// Group is a number from 0. It affects only the cost of a fit.
+	Group int
+	// Weight multiplies the residuals. Zero means 1.
+	Weight float64
+}
+
+// Panel is a set of equally long traces that have the same columns.
+type Panel struct {
+	Form   *Form
+	Traces []Trace
+	// Weights multiply the residuals of every trace, row by row. Nil means 1.
+	Weights []float64
+	// Uniform promises that the traces have the same coefficients too.
+	Uniform bool
+}
+
+// Evaluator computes the model at the given values of all parameters. It must
+// not read the linear ones. A result that is not finite rejects the point.
+type Evaluator interface {
+	// Columns puts the rows from up to to of column j at dst[j*stride:], for the
+	// value columns or, with slopes, for all.
+	Columns(dst []float64, stride, panel, from, to int, values []float64, slopes bool)
+	// Coefficients sets dst to those of the form's Values and then, if dst is
+	// longer, of its Slopes.
+	Coefficients(dst []float64, panel, trace int, values []float64)
+}
+
+// Problem is a model and its data. A solver reads it and never changes it.
+type Problem struct {
+	Parameters []Parameter
+	Panels     []Panel
+	// NewEvaluator returns an evaluator for one goroutine.
+	NewEvaluator func() Evaluator
+	// SlopeError is the relative error of derivatives that are not exact.
+	SlopeError float64
+}
+
+// Observations returns the number of observations.
+func (p *Problem) Observations() int {
+	n := 0
+	for _, panel := range p.Panels {
+		n += len(panel.Traces) * panel.rows()
+	}
+	return n
+}
+
+func (p *Panel) rows() int { return len(p.Traces[0].Y) }
+
+func (t *Trace) weight() float64 {
+	if t.Weight == 0 {
+		return 1
+	}
+	return t.Weight
+}
+
+func (p *Problem) validate() error {
+	if len(p.Panels) == 0 || p.NewEvaluator == nil {
+		return errors.New("solver: a problem needs panels and an evaluator")
+	}
+	for i, q := range p.Parameters {
+		if !(q.Min <= q.Max) || q.Log && (q.Linear || q.Max <= 0) {
+			return fmt.Errorf("solver: the bounds and transform of parameter %d contradict each other", i)
+		}
+	}
+	for i := range p.Panels {
+		if err := p.validatePanel(&p.Panels[i]); err != nil {
+			return fmt.Errorf("solver: panel %d: %w", i, err)
+		}
+	}
+	return nil
+}
+
+func (p *Problem) validatePanel(panel *Panel) error {
+	form := panel.Form
+	if form == nil || len(panel.Traces) == 0 || panel.rows() == 0 {
+		return errors.New("it needs a form and observations")
+	}
+	slots := 0
+	for i, terms := range [][]Term{form.Values, form.Slopes} {
+		columns := min(form.Columns, []int{form.ValueColumns, form.Columns}[i])
+		for _, t := range terms {
+			if t.Column < 0 || t.Column >= columns || t.Linear < None || t.By < None || (t.By == None) != (i == 0) {
+				return fmt.Errorf("term %+v does not fit its form", t)
+			}
+			slots = max(slots, t.Linear+1, t.By+1)
+		}
+	}
+	for _, trace := range panel.Traces {
+		if len(trace.Y) != panel.rows() || panel.Weights != nil && len(panel.Weights) != panel.rows() {
+			return errors.New("its traces and weights differ in length")
+		}
+		if len(trace.Parameters) < slots || trace.Group < 0 {
+			return errors.New("a trace lacks parameters or has a negative group")
+		}
+		for _, q := range trace.Parameters {
+			if q < 0 || int(q) >= len(p.Parameters) {
+				return fmt.Errorf("there is no parameter %d", q)
+			}
+		}
+		for _, t := range form.Values {
+			if t.Linear != None && !p.Parameters[trace.Parameters[t.Linear]].Linear {
+				return errors.New("a term is multiplied by a parameter that is not linear")
+			}
+		}
+	}
+	return nil
+}
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

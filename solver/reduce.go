@@ -1,0 +1,256 @@
+package solver
+
+import (
+	"context"
+	"math"
+	"sync/atomic"
+
+	"github.com/fitscript/fitscript/internal/bordered"
+	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/parallel"
+)
+
+const epsilon = 0x1p-52
+
+// worker is the space of one goroutine.
+type worker struct {
+	evaluator Evaluator
+	block     []float64
+	stride    int
+	triangle  []float64
+	weighted  []float64
+	ys        [][]float64
+	row       []float64
+	entries   []entry
+	sizes     []float64
+
+	// basisOf is the piece whose orthonormal basis is in block, as of basisPass.
+	basisOf   *piece
+	basisPass int
+}
+
+func (s *Solver) worker(number int) *worker {
+	if s.workers[number] == nil {
+		s.workers[number] = &worker{evaluator: s.problem.NewEvaluator()}
+	}
+	return s.workers[number]
+}
+
+// pass is one evaluation of the model over all the data.
+type pass struct {
+	*Solver
+	values []float64
+	slopes bool
+}
+
+// reduce evaluates the model and reduces every piece. It reports whether all
+// was finite.
+func (s *Solver) reduce(ctx context.Context, values []float64, slopes bool) (bool, error) {
+	s.passes++
+	p := pass{s, values, slopes}
+	var failed atomic.Bool
+	err := parallel.For(ctx, s.threads, len(s.plan.tasks), func(number, task int) {
+		w := s.worker(number)
+		for _, t := range s.plan.tasks[task] {
+			if failed.Load() || !p.reduceTile(w, t) {
+				failed.Store(true)
+				return
+			}
+		}
+	})
+	return !failed.Load(), err
+}
+
+func (p pass) columns(form *Form) int {
+	if p.slopes {
+		return form.Columns
+	}
+	return form.ValueColumns
+}
+
+func (p pass) reduceTile(w *worker, t tile) bool {
+	pc := t.piece
+	panel := &p.problem.Panels[pc.panel]
+	if pc.from == 0 && !p.findCoefficients(w, t) {
+		return false
+	}
+	columns := p.columns(panel.Form)
+	switch {
+	case pc.to-pc.from <= columns:
+		p.copyRows(w, t, columns)
+	case len(panel.Traces) == 1:
+		p.fold(w, pc, columns)
+	default:
+		p.project(w, t, columns)
+	}
+	if t.from > 0 {
+		return true
+	}
+	norms := pc.norms[:columns]
+	clear(norms)
+	for i := range pc.rows {
+		for a, v := range pc.r[i*columns:][:columns] {
+			if v != 0 {
+				norms[a] = bordered.Hypot(norms[a], v)
+			}
+		}
+	}
+	return kernel.AllFinite(norms)
+}
+
+func (p pass) findCoefficients(w *worker, t tile) bool {
+	panel := &p.problem.Panels[t.piece.panel]
+	for trace := t.from; trace < t.to && (trace == 0 || !panel.Uniform); trace++ {
+		dst := p.coefficientsOf(t.piece.panel, trace)
+		if !p.slopes {
+			dst = dst[:len(panel.Form.Values)]
+		}
+		w.evaluator.Coefficients(dst, t.piece.panel, trace, p.values)
+		if !kernel.AllFinite(dst) {
+			return false
+		}
+	}
+	return true
+}
+
+// evaluate puts weighted columns into w.block, with room for one more.
+func (p pass) evaluate(w *worker, panel, from, to int) {
+	pn := &p.problem.Panels[panel]
+	columns := p.columns(pn.Form)
+	// An odd number of cache lines between columns keeps them from colliding.
+	w.stride = 8 * ((to-from+7)/8 | 1)
+	w.block, w.basisOf = grown(w.block, (columns+1)*w.stride), nil
+	w.evaluator.Columns(w.block, w.stride, panel, from, to, p.values, p.slopes)
+	if pn.Weights != nil {
+		for a := range columns {
+			column := w.block[a*w.stride:][:to-from]
+			kernel.Mul(column, column, pn.Weights[from:to])
+		}
+	}
+}
+
+// observations sets dst to a trace's weighted observations, starting at row from.
+func (p *Panel) observations(dst []float64, trace, from int) {
+	if y := p.Traces[trace].Y[from:]; p.Weights == nil {
+		copy(dst, y)
+	} else {
+		kernel.Mul(dst, y[:len(dst)], p.Weights[from:][:len(dst)])
+	}
+}
+
+// copyRows keeps as they are rows that are too few to reduce.
+func (p pass) copyRows(w *worker, t tile, columns int) {
+	pc, rows := t.piece, t.piece.to-t.piece.from
+	if t.from == 0 {
+		pc.rows, pc.columns, pc.triangular = rows, columns, false
+		p.evaluate(w, pc.panel, pc.from, pc.to)
+		for i := range rows {
+			for a := range columns {
+				pc.r[i*columns+a] = w.block[a*w.stride+i]
+			}
+		}
+	}
+	for trace := t.from; trace < t.to; trace++ {
+		z := pc.z[trace*rows:][:rows]
+		p.problem.Panels[pc.panel].observations(z, trace, pc.from)
+		pc.traces[trace] = remainder{total: kernel.Dot(z, z)}
+	}
+}
+
+// fold streams the one trace of a piece, with its columns, into a triangle.
+func (p pass) fold(w *worker, pc *piece, columns int) {
+	panel, n := &p.problem.Panels[pc.panel], columns+1
+	w.triangle = grown(w.triangle, n*n)
+	clear(w.triangle)
+	length := blockRows
+	if panel.Form.Whole {
+		length = pc.to
+	}
+	for from := pc.from; from < pc.to; from += length {
+		rows := min(length, pc.to-from)
+		p.evaluate(w, pc.panel, from, from+rows)
+		panel.observations(w.block[columns*w.stride:][:rows], 0, from)
+		for at := 0; at < rows; at += blockRows {
+			kernel.Fold(w.triangle, n, w.block[at:], w.stride, min(blockRows, rows-at))
+		}
+	}
+	pc.rows, pc.columns, pc.triangular = columns, columns, true
+	for i := range columns {
+		copy(pc.r[i*columns:][:columns], w.triangle[i*n:])
+		pc.z[i] = w.triangle[i*n+columns]
+	}
+	outside := w.triangle[n*n-1] * w.triangle[n*n-1]
+	pc.traces[0] = remainder{total: outside + kernel.Dot(pc.z[:columns], pc.z[:columns]), outside: outside}
+}
+
+// project reduces the traces of a tile with one orthonormal basis, in one read
+// of their observations.
+func (p pass) project(w *worker, t tile, columns int) {
+	pc, rows := t.piece, t.piece.to-t.piece.from
+	panel := &p.problem.Panels[pc.panel]
+	if w.basisOf != pc || w.basisPass != p.passes {
+		p.evaluate(w, pc.panel, pc.from, pc.to)
+		w.orthonormalise(rows, columns)
+		w.basisOf, w.basisPass = pc, p.passes
+	}
+	if t.from == 0 {
+		pc.rows, pc.columns, pc.triangular = columns, columns, true
+		copy(pc.r, w.triangle)
+	}
+
+	w.ys = grown(w.ys, t.to-t.from)
+	for i := range w.ys {
+		w.ys[i] = panel.Traces[t.from+i].Y[pc.from:pc.to]
+		if panel.Weights != nil {
+			w.weighted = grown(w.weighted, rows*len(w.ys))
+			w.ys[i] = w.weighted[i*rows:][:rows]
+			panel.observations(w.ys[i], t.from+i, pc.from)
+		}
+	}
+	kernel.Project(pc.z[t.from*columns:t.to*columns], w.block, w.stride, columns, w.ys)
+
+	for i, y := range w.ys {
+		z, rest := pc.z[(t.from+i)*columns:][:columns], &pc.traces[t.from+i]
+		if rest.total == 0 {
+			rest.total = kernel.Dot(y, y)
+		}
+		rest.outside, rest.blur = rest.total-kernel.Dot(z, z), 4*epsilon*rest.total
+		// Where the difference has lost five digits, form the residual instead.
+		if rest.outside < 1e-5*rest.total {
+			residual := w.block[columns*w.stride:][:rows]
+			kernel.MulScalar(residual, y, -1)
+			kernel.Combine(residual, w.block, w.stride, z)
+			rest.outside, rest.blur = kernel.Dot(residual, residual), 0
+		}
+	}
+}
+
+// orthonormalise factorises w.block as Q·w.triangle, in place, by Gram-Schmidt
+// done twice. A column that adds no direction becomes 0.
+func (w *worker) orthonormalise(rows, columns int) {
+	w.triangle, w.row, w.ys = grown(w.triangle, columns*columns), grown(w.row, columns), grown(w.ys, 1)
+	clear(w.triangle)
+	for a := range columns {
+		column, shares := w.block[a*w.stride:][:rows], w.row[:a]
+		w.ys[0] = column
+		var norms [2]float64
+		for round := range norms {
+			if a > 0 {
+				kernel.Project(shares, w.block, w.stride, a, w.ys)
+				for i, share := range shares {
+					w.triangle[i*columns+a] += share
+					shares[i] = -share
+				}
+				kernel.Combine(column, w.block, w.stride, shares)
+			}
+			norms[round] = kernel.Norm(column)
+		}
+		const smallest = 1e-290
+		if norms[1] < math.Max(norms[0]/2, smallest) {
+			clear(column)
+			continue
+		}
+		w.triangle[a*columns+a] = norms[1]
+		kernel.MulScalar(column, column, 1/norms[1])
+	}
+}

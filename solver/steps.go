@@ -1,0 +1,142 @@
+package solver
+
+import (
+	"context"
+	"math"
+
+	"github.com/fitscript/fitscript/internal/bordered"
+	"github.com/fitscript/fitscript/internal/kernel"
+)
+
+// longestLogStep keeps one step from changing a logarithmic parameter by more
+// than a factor of about 20, past which its slope says nothing.
+const longestLogStep = 3
+
+// logExcess returns the largest logarithmic step over the longest allowed.
+func (s *Solver) logExcess(step []float64) float64 {
+	longest := 0.0
+	for _, j := range s.nonlinear {
+		if s.problem.Parameters[s.layout.parameter[j]].Log {
+			longest = max(longest, math.Abs(step[j]))
+		}
+	}
+	return longest / longestLogStep
+}
+
+// trustRegion takes the best step δ with ‖Dδ‖ within a radius, D holding the
+// largest norm that each nonlinear parameter's column has had. The radius has
+// the units of the residuals, so that those of the parameters do not matter.
+type trustRegion struct {
+	*Solver
+	scale, norms, damping []float64
+	radius                float64
+	lambda, length        float64 // of the last step
+}
+
+func newTrustRegion(s *Solver) *trustRegion {
+	n := len(s.problem.Parameters)
+	return &trustRegion{
+		Solver: s, radius: math.Sqrt(s.current.rss),
+		scale: make([]float64, n), norms: make([]float64, n), damping: make([]float64, n),
+	}
+}
+
+func (t *trustRegion) arrive() {
+	t.current.system.Norms(t.norms)
+	for _, j := range t.nonlinear {
+		t.scale[j] = max(t.scale[j], t.norms[j])
+	}
+	if t.current.gain <= t.current.blur {
+		// Only a whole step can show progress that the sum of squares cannot.
+		t.radius = max(t.radius, t.lengthOf(t.current.newton))
+	}
+}
+
+func (t *trustRegion) lengthOf(step []float64) float64 {
+	length := 0.0
+	for _, j := range t.nonlinear {
+		length = bordered.Hypot(length, t.scale[j]*step[j])
+	}
+	return length
+}
+
+func (t *trustRegion) propose(ctx context.Context, step []float64) error {
+	for range 50 {
+		if err := t.fitRadius(ctx, step); err != nil {
+			return err
+		}
+		excess := t.logExcess(step)
+		if !(excess > 1) {
+			break
+		}
+		t.radius = t.length / max(1.5, excess/2)
+	}
+	return nil
+}
+
+// fitRadius finds the damping λ whose step is about as long as the radius. The
+// inverse of the length is nearly linear in λ between changes of scale, so it
+// alternates interpolation with bisection of the exponent.
+func (t *trustRegion) fitRadius(ctx context.Context, step []float64) error {
+	pt := t.current
+	copy(step, pt.newton)
+	if t.length = t.lengthOf(step); t.length <= 1.1*t.radius {
+		t.lambda = 0
+		return nil
+	}
+	type sample struct{ lambda, inverse float64 }
+	// λ‖Dδ‖² cannot exceed the gain, which gives the upper end.
+	low, high := sample{0, 1 / t.length}, sample{pt.gain / t.radius / t.radius, math.NaN()}
+	lambda := t.lambda
+	if !(lambda > 0 && lambda < high.lambda) {
+		lambda = high.lambda / 100
+	}
+	const mostRounds = 30
+	for round := 0; ; round++ {
+		kernel.MulScalar(t.damping, t.scale, math.Sqrt(lambda))
+		if err := pt.system.Solve(ctx, step, pt.lower, pt.upper, t.damping); err != nil {
+			return err
+		}
+		t.lambda, t.length = lambda, t.lengthOf(step)
+		switch here := (sample{lambda, 1 / t.length}); {
+		case round == mostRounds, t.length <= 1.1*t.radius && (t.length >= 0.8*t.radius || round > mostRounds/2):
+			return nil
+		case t.length > t.radius:
+			low = here
+		default:
+			high = here
+		}
+		lambda = low.lambda + (high.lambda-low.lambda)*(1/t.radius-low.inverse)/(high.inverse-low.inverse)
+		if round%2 == 1 || math.IsNaN(lambda) {
+			lambda = math.Sqrt(max(low.lambda, 1e-4*high.lambda)) * math.Sqrt(high.lambda)
+		}
+	}
+}
+
+func (t *trustRegion) learn(ratio float64) {
+	switch {
+	case ratio < 0.25:
+		t.radius = min(t.radius, t.length) * shrinkage(ratio)
+	case ratio > 0.75:
+		t.radius = max(t.radius, 2.5*t.length)
+	}
+}
+
+// shrinkage returns where, along a step with that ratio of actual to predicted
+// gain, a parabola puts the minimum, kept between a tenth and a half.
+func shrinkage(ratio float64) float64 { return max(0.1, min(1/(2-ratio), 0.5)) }
+
+// lineSearch backtracks along the Gauss-Newton step.
+type lineSearch struct {
+	*Solver
+	share float64
+}
+
+func (l *lineSearch) arrive() { l.share = 1 / max(1, l.logExcess(l.current.newton)) }
+
+func (l *lineSearch) propose(_ context.Context, step []float64) error {
+	kernel.MulScalar(step, l.current.newton, l.share)
+	return nil
+}
+
+func (l *lineSearch) learn(ratio float64) { l.share *= shrinkage(min(ratio, 0)) }
