@@ -85,7 +85,7 @@ func isTotal(cell []byte) bool {
 
 // isSummary reports whether a cell labels a row of statistics of those above.
 func isSummary(cell []byte) bool {
-	return isTotal(cell) || isAmong(cell, "mean", "average", "avg", "median", "sd", "std", "stdev", "min", "max", "count")
+	return isTotal(cell) || isAmong(cell, "mean", "average", "avg", "median", "sd", "std", "stdev")
 }
 
 func isAmong(cell []byte, words ...string) bool {

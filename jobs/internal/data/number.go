@@ -3,6 +3,7 @@ package data
 import (
 	"bytes"
 	"math"
+	"math/bits"
 	"strconv"
 )
 
@@ -57,15 +58,33 @@ func scanFloat(text []byte, mark byte) (value float64, length int) {
 	}
 
 	// One operation on two exact operands is correctly rounded (Clinger, 1990).
-	if digits > 19 || mantissa > 1<<53 || exponent <= -len(exactPowers) || exponent >= len(exactPowers) {
+	switch short := mantissa <= 1<<53; {
+	case digits > 19: // the mantissa has overflowed
+		return parseLong(text[:i]), i
+	case short && -len(exactPowers) < exponent && exponent <= 0:
+		value = float64(int64(mantissa)) / exactPowers[-exponent]
+	case short && 0 < exponent && exponent < len(exactPowers):
+		value = float64(int64(mantissa)) * exactPowers[exponent]
+	case !short && -len(exactPowers) < exponent && exponent <= 0:
+		value = divideLong(mantissa, -exponent)
+	default:
 		return parseLong(text[:i]), i
 	}
-	if value = float64(int64(mantissa)); exponent < 0 {
-		value /= exactPowers[-exponent]
-	} else {
-		value *= exactPowers[exponent]
-	}
 	return math.Float64frombits(math.Float64bits(value) | sign<<63), i
+}
+
+// divideLong returns mantissa/10^power, for the 17 to 19 digits that Python and
+// NumPy write. The quotient by 5^power keeps at least 62 bits, and its last one
+// records any remainder, so the conversion rounds as the exact ratio would.
+func divideLong(mantissa uint64, power int) float64 {
+	five := uint64(exactPowers[power] / float64(int64(1)<<power))
+	up, down := bits.LeadingZeros64(mantissa), bits.LeadingZeros64(five)
+	mantissa <<= up
+	quotient, remainder := bits.Div64(mantissa>>1, mantissa<<63, five<<down)
+	quotient = quotient>>1 | quotient&1 | min(remainder, 1)
+	const bias = 1023
+	scale := math.Float64frombits(uint64(bias+down-up-62-power) << 52)
+	return float64(int64(quotient)) * scale
 }
 
 // isExponentLetter accepts E and Fortran's D, in either case.

@@ -9,7 +9,8 @@ import (
 )
 
 func TestNumbersAreRoundedAsStrconvDoes(t *testing.T) {
-	texts := []string{"-0", "9007199254740993", "1e23", "1e22", "1e-22", "4.9e-324", "1e999", "-1e-999", "0e99999999999", "18446744073709551617", ".5", "5."}
+	texts := []string{"-0", "9007199254740993", "1e23", "1e22", "1e-22", "4.9e-324", "1e999", "-1e-999", "0e99999999999", "18446744073709551617", ".5", "5.",
+		"4503599627370496.5", "4503599627370497.5", "4503599627370496.501", "9999999999999999999"}
 	rng := rand.New(rand.NewPCG(1, 2))
 	for range 50_000 {
 		value := rng.NormFloat64() * math.Pow(10, float64(rng.IntN(60)-30))
@@ -20,6 +21,9 @@ func TestNumbersAreRoundedAsStrconvDoes(t *testing.T) {
 		for mark, spelled := range map[byte]string{'.': text, ',': strings.NewReplacer(".", ",", "E", "D").Replace(text)} {
 			if got, how := parseNumber([]byte(spelled), mark); how != ungrouped || math.Float64bits(got) != math.Float64bits(want) {
 				t.Fatalf("%s reads as %v, want %v", spelled, got, want)
+			}
+			if got, n := scanFloat([]byte(spelled+":/\xff345678"), mark); n != len(spelled) || got != want {
+				t.Fatalf("%s reads as %v at the start of a line, want %v", spelled, got, want)
 			}
 		}
 	}

@@ -63,7 +63,8 @@ func (o Options) dialect() (dialect, error) {
 	case "semicolon":
 		d.delimiter = ';'
 	default:
-		if len(name) != 1 || !strings.Contains(`,;|:/\&~^@!$*=_`, name) {
+		const punctuation = `,;|:/\&~^@!$*=_`
+		if len(name) != 1 || strings.IndexByte(punctuation, name[0]) < 0 {
 			return d, diag.New(diag.Pos{}, fmt.Sprintf("%q cannot be a delimiter", o.Delimiter),
 				`write tab, space, or one punctuation mark in quotes, such as ";"`)
 		}
