@@ -68,9 +68,9 @@ func (s Status) String() string {
 // Minimum is the best point that an iteration reached.
 type Minimum struct {
 	Values []float64
-	// RSS is the weighted sum of squared residuals.
-	RSS    float64
-	Status Status
+	// RSS is the weighted sum of squared residuals, and Rounding its rounding error.
+	RSS, Rounding float64
+	Status        Status
 	// Iterations counts accepted steps, and Evaluations passes over the data.
 	Iterations, Evaluations int
 }
@@ -136,6 +136,7 @@ func (s *Solver) Minimise(ctx context.Context, start []float64, settings Setting
 		}
 	}
 	m.Values, m.RSS, m.Evaluations = slices.Clone(s.current.values), s.current.rss, s.passes-passes
+	m.Rounding = s.current.blur
 	return m, nil
 }
 

@@ -138,6 +138,8 @@ const (
 	OpenInterval        Code = "open_interval"
 	Diverging           Code = "diverging"
 	Outlier             Code = "outlier"
+	// Undefined explains a null that no other warning does.
+	Undefined Code = "undefined"
 )
 
 // Solver says how the estimates were reached.

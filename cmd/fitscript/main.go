@@ -1,0 +1,140 @@
+// Fitscript fits the model in a YAML job file to its data.
+//
+// Usage:
+//
+//	fitscript run JOB...
+//	fitscript check JOB...
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fitscript/fitscript/jobs"
+)
+
+// status is an exit status. Over several jobs the largest counts.
+type status int
+
+const (
+	done         status = 0
+	notConverged status = 1
+	badInput     status = 2
+	interrupted  status = 130
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// After the first signal, a second ends the process at once.
+	context.AfterFunc(ctx, stop)
+	os.Exit(int(execute(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr)))
+}
+
+// program is one run of the command.
+type program struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer
+	progress       *progress
+	threads        int
+	status         status
+}
+
+func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) status {
+	p := &program{stdin: stdin, stdout: stdout, stderr: stderr}
+	root := &cobra.Command{
+		Use:           "fitscript",
+		Short:         "Fit the model in a YAML job file to its data",
+		SilenceErrors: true, SilenceUsage: true,
+		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			if cmd.Flags().Changed("threads") && p.threads < 1 {
+				return errors.New("--threads must be at least 1")
+			}
+			return nil
+		},
+	}
+	root.PersistentFlags().IntVar(&p.threads, "threads", 0, "use at most `N` cores (default all); the results are the same")
+	root.AddCommand(p.runCommand(), p.checkCommand())
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	if cmd, err := root.ExecuteContextC(ctx); err != nil {
+		p.say(fmt.Sprintf("fitscript: %v\n  hint: see %s --help", err, cmd.CommandPath()))
+		return badInput
+	}
+	return p.status
+}
+
+// say writes a line to standard error, where a failure has nowhere to be reported.
+func (p *program) say(line string) { _, _ = fmt.Fprintln(p.stderr, line) }
+
+func needJobs(_ *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return errors.New("name a job file, or - to read one from standard input")
+	}
+	return nil
+}
+
+// eachJob calls do for each path, going on after an error but not an interrupt.
+func (p *program) eachJob(ctx context.Context, paths []string, do func(path string) error) {
+	for _, path := range paths {
+		p.progress = startProgress(p.stderr)
+		err := do(path)
+		p.progress.stop()
+		switch {
+		case err == nil:
+		case ctx.Err() != nil:
+			p.say("fitscript: interrupted; earlier results are untouched")
+			p.status = interrupted
+			return
+		default:
+			p.say(err.Error())
+			p.status = badInput
+		}
+	}
+}
+
+func (p *program) load(ctx context.Context, path string) (*jobs.Job, error) {
+	options := jobs.Options{Threads: p.threads}
+	if p.progress != nil {
+		options.Progress = p.progress.set
+	}
+	if path != "-" {
+		return jobs.Load(ctx, path, options)
+	}
+	// A read from a terminal cannot be cancelled, so it is left behind instead.
+	reader, writer := io.Pipe()
+	go func() {
+		_, err := io.Copy(writer, p.stdin)
+		writer.CloseWithError(err)
+	}()
+	defer context.AfterFunc(ctx, func() { writer.CloseWithError(ctx.Err()) })()
+	return jobs.Read(ctx, reader, "<stdin>", ".", options)
+}
+
+func (p *program) checkCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "check JOB...",
+		Short: "Find every error in a job and its data, without fitting",
+		Args:  needJobs,
+		Run: func(cmd *cobra.Command, paths []string) {
+			p.eachJob(cmd.Context(), paths, func(path string) error {
+				job, err := p.load(cmd.Context(), path)
+				if err == nil {
+					err = job.Check(cmd.Context())
+				}
+				if p.progress.stop(); err == nil {
+					_, err = fmt.Fprintf(p.stdout, "%s: no errors\n", path)
+				}
+				return err
+			})
+		},
+	}
+}

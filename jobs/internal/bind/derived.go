@@ -1,0 +1,141 @@
+package bind
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/fitscript/fitscript/dsl"
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/jobs/internal/frame"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// Derived is a function of the parameters. Its variables are parameters, per
+// columns and the variables of aggregates.
+type Derived struct {
+	Name diag.Text
+	Node *symbolic.Node
+	// Grouping is nil if it has one value.
+	Grouping *Grouping
+}
+
+// Aggregate is a sum or mean over the levels of an expression. Each may use
+// those before it.
+type Aggregate struct {
+	Variable *symbolic.Node
+	Of       Derived
+	Mean     bool
+}
+
+// levelScope returns the scope of expressions that see levels, not observations.
+// derived, if not nil, holds the derived values so far.
+func (m *Model) levelScope(derived map[string]*symbolic.Node) *dsl.Scope {
+	names := dsl.Names{
+		Lookup: func(name string) (dsl.Value, bool) {
+			isText, isPer := m.textual[name]
+			switch {
+			case m.byName[name] != nil:
+				return dsl.Value{Number: m.byName[name].Node}, true
+			case derived[name] != nil:
+				return dsl.Value{Number: derived[name]}, true
+			case isText:
+				return dsl.Value{Text: m.Graph.Var(name)}, true
+			case isPer:
+				return dsl.Value{Number: m.Graph.Var(name)}, true
+			case m.isColumn(name):
+				return dsl.Value{NotNumber: diag.New(diag.Pos{}, "the column "+name+" has no single value here",
+					"only parameters and the columns named by per can be used; put a number in its place")}, true
+			}
+			return dsl.Value{}, false
+		},
+		Known: func() []string {
+			return slices.Concat(m.parameterNames(), slices.Sorted(maps.Keys(m.textual)), slices.Sorted(maps.Keys(derived)))
+		},
+		Label: m.label,
+	}
+	if derived != nil {
+		names.Aggregate = m.aggregate
+	}
+	// A definition that serves as a per column is known here by its levels.
+	lets := slices.DeleteFunc(slices.Clone(m.lets), func(d dsl.Definition) bool {
+		_, isPer := m.textual[dsl.Normalize(d.Name.Value)]
+		return isPer && len(d.Args) == 0
+	})
+	scope, err := dsl.NewScope(m.Graph, names, lets...)
+	m.faults.Merge(diag.Pos{}, err)
+	return scope
+}
+
+func (m *Model) isColumn(name string) bool {
+	return slices.ContainsFunc(m.Responses, func(r *Response) bool { return slices.Contains(r.Frame.Source().Names(), name) })
+}
+
+func (m *Model) aggregate(function string, of *symbolic.Node) (*symbolic.Node, error) {
+	if len(m.perColumnsOf(of)) == 0 {
+		return nil, diag.New(diag.Pos{}, function+" runs over levels, but its argument has none", "use it on a parameter with per")
+	}
+	a := &Aggregate{Variable: m.Graph.Var(fmt.Sprintf("%s %d", function, len(m.Aggregates))), Of: Derived{Node: of}, Mean: function == "mean"}
+	m.Aggregates = append(m.Aggregates, a)
+	return a.Variable, nil
+}
+
+// perColumnsOf returns the columns over whose levels an expression varies.
+func (m *Model) perColumnsOf(n *symbolic.Node) []string {
+	var lists [][]string
+	for _, v := range symbolic.Vars(n) {
+		if p := m.byNode[v]; p != nil {
+			lists = append(lists, p.per)
+		} else if _, isPer := m.textual[v.Name()]; isPer {
+			lists = append(lists, []string{v.Name()})
+		}
+	}
+	// The longest list leads, so that a parameter's own grouping is reused.
+	slices.SortStableFunc(lists, func(a, b []string) int { return len(b) - len(a) })
+	var columns []string
+	for _, c := range slices.Concat(lists...) {
+		if !slices.Contains(columns, c) {
+			columns = append(columns, c)
+		}
+	}
+	return columns
+}
+
+func (m *Model) resolveDerived() {
+	known := make(map[string]*symbolic.Node)
+	scope := m.levelScope(known)
+	if scope == nil {
+		return
+	}
+	for _, d := range m.Job.Derived {
+		name := frame.Name(d.Name, &m.faults)
+		_, isPer := m.textual[name]
+		isLet := slices.ContainsFunc(m.lets, func(l dsl.Definition) bool { return len(l.Args) == 0 && dsl.Normalize(l.Name.Value) == name })
+		if m.byName[name] != nil || known[name] != nil || isPer || isLet && d.Body.Value != d.Name.Value {
+			m.faults.Add(d.Name.Pos, "the name "+d.Name.Value+" is already taken", "give the derived value a name of its own")
+		}
+		first := len(m.Aggregates)
+		n := m.number(scope, m.parse(d.Body))
+		if n == nil {
+			n = m.Graph.Const(0) // so that later ones do not fail on its account
+		}
+		for _, a := range m.Aggregates[first:] {
+			a.Of.Name = d.Name
+		}
+		known[name], m.Derived = n, append(m.Derived, &Derived{Name: d.Name, Node: n})
+	}
+}
+
+func (m *Model) groupDerived() {
+	all := slices.Clone(m.Derived)
+	for _, a := range m.Aggregates {
+		all = append(all, &a.Of)
+	}
+	for _, d := range all {
+		columns := m.perColumnsOf(d.Node)
+		if d.Grouping = m.grouping(columns); d.Grouping.Len() == 0 {
+			m.faults.Add(d.Name.Pos, fmt.Sprintf("%s varies with %s, which no model uses together", d.Name.Value, diag.Enumerate(columns, 8)),
+				"reduce one of them with sum() or mean()")
+		}
+	}
+}

@@ -1,0 +1,190 @@
+package bind
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// Grouping is the distinct levels of some columns, sorted. Text is in order of
+// first appearance. A nil Grouping has one level.
+type Grouping struct {
+	Columns []string
+	// Levels holds the value of each column at each level; for text, its code.
+	Levels [][]float64
+	index  map[string]int
+}
+
+// Len returns the number of levels.
+func (g *Grouping) Len() int {
+	if g == nil {
+		return 1
+	}
+	return len(g.Levels)
+}
+
+// find returns the level at which each column has the value that of gives, or −1.
+func (g *Grouping) find(of func(column string) float64) int {
+	if g == nil {
+		return 0
+	}
+	key := make([]byte, 0, 32)
+	for _, c := range g.Columns {
+		key = appendKey(key, of(c))
+	}
+	if level, ok := g.index[string(key)]; ok {
+		return level
+	}
+	return -1
+}
+
+// Value returns the value of one of g's columns at a level.
+func (g *Grouping) Value(level int, column string) float64 {
+	return g.Levels[level][slices.Index(g.Columns, column)]
+}
+
+// Within returns the level of coarser, whose columns are among g's, that a level
+// of g lies in, or −1.
+func (g *Grouping) Within(level int, coarser *Grouping) int {
+	if g == coarser {
+		return level
+	}
+	return coarser.find(func(column string) float64 { return g.Value(level, column) })
+}
+
+// Covers reports whether g has all the columns of other.
+func (g *Grouping) Covers(other *Grouping) bool {
+	return other == nil || g != nil && !slices.ContainsFunc(other.Columns, func(c string) bool { return !slices.Contains(g.Columns, c) })
+}
+
+// IsText reports whether a per column holds text.
+func (m *Model) IsText(column string) bool { return m.textual[column] }
+
+// LevelName writes a level for a message.
+func (m *Model) LevelName(g *Grouping, level int) string {
+	parts := make([]string, len(g.Columns))
+	for i, v := range g.Levels[level] {
+		if parts[i] = strconv.FormatFloat(v, 'g', -1, 64); m.textual[g.Columns[i]] {
+			parts[i] = m.Labels.Texts()[int(v)]
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+func (r *Response) levelOf(g *Grouping, s *Segment) int {
+	return g.find(func(column string) float64 { return r.dataset.per[column].values.At(s.at, s.Line) })
+}
+
+func (r *Response) dividedBy(columns []string) bool {
+	return !slices.ContainsFunc(columns, func(name string) bool { return !slices.Contains(r.per, r.dataset.per[name]) })
+}
+
+// grouping returns the levels that some columns have, over the responses that
+// are divided by all of them.
+func (m *Model) grouping(columns []string) *Grouping {
+	if len(columns) == 0 {
+		return nil
+	}
+	for _, g := range m.groupings {
+		if slices.Equal(g.Columns, columns) {
+			return g
+		}
+	}
+	g := &Grouping{Columns: columns, index: make(map[string]int)}
+	appearance := make(map[[2]float64]int)
+	var key []byte
+	keyOf := func(level []float64) []byte {
+		key = key[:0]
+		for _, v := range level {
+			key = appendKey(key, v)
+		}
+		return key
+	}
+	level := make([]float64, len(columns))
+	for _, r := range m.Responses {
+		if !r.dividedBy(columns) {
+			continue
+		}
+		for _, s := range r.Segments {
+			for i, c := range columns {
+				level[i] = r.dataset.per[c].values.At(s.at, s.Line)
+				if label := [2]float64{float64(i), level[i]}; m.textual[c] && appearance[label] == 0 {
+					appearance[label] = len(appearance) + 1
+				}
+			}
+			if _, ok := g.index[string(keyOf(level))]; !ok {
+				g.index[string(key)], g.Levels = len(g.Levels), append(g.Levels, slices.Clone(level))
+			}
+		}
+	}
+	order := func(a, b []float64) int {
+		for i, c := range columns {
+			switch {
+			case a[i] == b[i]:
+			case m.textual[c]:
+				return cmp.Compare(appearance[[2]float64{float64(i), a[i]}], appearance[[2]float64{float64(i), b[i]}])
+			default:
+				return cmp.Compare(a[i], b[i])
+			}
+		}
+		return 0
+	}
+	if !slices.IsSortedFunc(g.Levels, order) {
+		slices.SortFunc(g.Levels, order)
+		for i, level := range g.Levels {
+			g.index[string(keyOf(level))] = i
+		}
+	}
+	m.groupings = append(m.groupings, g)
+	return g
+}
+
+// findLevels numbers the unknowns, and checks that the observations suffice.
+func (m *Model) findLevels() {
+	unknowns, free := 0, 0
+	used := make(map[*Grouping]map[*Response][]bool)
+	for _, p := range m.Parameters {
+		if p.Grouping = m.grouping(p.per); p.Fixed {
+			continue
+		}
+		p.First, unknowns = unknowns, unknowns+p.Count()
+		if used[p.Grouping] == nil {
+			used[p.Grouping] = make(map[*Response][]bool)
+		}
+		counted := make([]bool, p.Count())
+		for _, r := range m.Responses {
+			if !slices.Contains(symbolic.Vars(r.Formula), p.Node) {
+				continue
+			}
+			if used[p.Grouping][r] == nil {
+				used[p.Grouping][r] = r.observedLevels(p.Grouping)
+			}
+			for level, seen := range used[p.Grouping][r] {
+				if seen && !counted[level] {
+					counted[level] = true
+					free++
+				}
+			}
+		}
+	}
+	m.Start = make([]float64, unknowns)
+	if m.Observations < free {
+		m.faults.Add(m.Responses[0].Text.Pos, fmt.Sprintf("there are %d observations for %d free parameters", m.Observations, free),
+			"add data, or hold some parameters with fixed: true")
+	}
+	m.groupDerived()
+}
+
+func (r *Response) observedLevels(g *Grouping) []bool {
+	seen := make([]bool, g.Len())
+	for _, s := range r.Segments {
+		if s.Rows.Len() > 0 {
+			seen[r.levelOf(g, s)] = true
+		}
+	}
+	return seen
+}

@@ -1,0 +1,151 @@
+// Package bind joins a job's formulas to its data, and makes of them a problem
+// for the solver.
+//
+// [Bind] resolves the names, selects the observations, finds the levels of per
+// parameters and splits linear from nonlinear. [Model.Compile] then
+// differentiates each formula and arranges the observations so that whatever
+// can share a basis does.
+package bind
+
+import (
+	"github.com/fitscript/fitscript/dsl"
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/jobs/internal/frame"
+	"github.com/fitscript/fitscript/jobs/internal/spec"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// Model is a job bound to its data.
+type Model struct {
+	Job        *spec.Job
+	Graph      *symbolic.Graph
+	Labels     frame.Labels
+	Parameters []*Parameter
+	Responses  []*Response
+	Derived    []*Derived
+	Aggregates []*Aggregate
+	// Start has a value for each unknown, that is each level of each free
+	// parameter. It is NaN where the job gives none.
+	Start []float64
+	// Observations counts those that take part in the fit.
+	Observations int
+	// KnownSigma says that the job gives the standard deviations.
+	KnownSigma bool
+
+	byName    map[string]*Parameter
+	byNode    map[*symbolic.Node]*Parameter
+	lets      []dsl.Definition
+	groupings []*Grouping
+	textual   map[string]bool // for each per column, whether it holds text
+	named     map[string]bool // the names that some expression mentions
+	faults    diag.List
+}
+
+// Parameter is a declared parameter.
+type Parameter struct {
+	*spec.Parameter
+	// Node is a variable or, for a fixed parameter with one value, a constant.
+	Node *symbolic.Node
+	// Grouping is nil without per.
+	Grouping *Grouping
+	// First is the unknown of the first level. Fixed parameters have Values instead.
+	First  int
+	Values []float64
+	// IsLinear says that the model is affine in it, jointly with the others so marked.
+	IsLinear bool
+
+	per []string
+}
+
+// Count returns the number of values that the parameter has.
+func (p *Parameter) Count() int { return p.Grouping.Len() }
+
+// Response is one model line on one dataset.
+type Response struct {
+	Frame *frame.Frame
+	// Name is the left side as written.
+	Name string
+	// Left is what is observed, and Formula what is fitted to it.
+	Left, Formula *symbolic.Node
+	// Text is the source of the formula.
+	Text     diag.Text
+	Observed *frame.Values
+	Segments []*Segment
+	// Dropped counts the observations lost to missing cells, and FirstDropped
+	// describes the first few.
+	Dropped      int
+	FirstDropped []string
+
+	dataset  *dataset
+	leftText diag.Text
+	noise    noise
+	// per lists the columns that divide the observations into segments.
+	per []*perColumn
+	// axis is the evenly spaced column, if the formula convolves.
+	axis *symbolic.Node
+}
+
+// Segment is the observations of one line at which every parameter has one level.
+type Segment struct {
+	Line int
+	// Rows may be empty, where a level has lost all its observations.
+	Rows *Rows
+	// at is a row that shows the segment's levels, and series the rows over which
+	// a convolution runs.
+	at     int
+	series span
+}
+
+// Bind binds a job to the sources of its datasets. An error is a diag.List.
+func Bind(job *spec.Job, sources []*frame.Source) (*Model, error) {
+	m := &Model{
+		Job: job, Graph: new(symbolic.Graph),
+		byName: make(map[string]*Parameter), byNode: make(map[*symbolic.Node]*Parameter),
+		textual: make(map[string]bool), named: make(map[string]bool),
+	}
+	// Each stage finds all its faults; the later ones need the earlier sound.
+	for _, stage := range []func(){
+		func() { m.resolve(sources) },
+		m.selectObservations,
+		m.findLevels,
+		m.split,
+		m.setStarts,
+	} {
+		if stage(); len(m.faults) > 0 {
+			return nil, m.faults
+		}
+	}
+	return m, nil
+}
+
+// ParameterOf returns the parameter that a variable stands for, or nil.
+func (m *Model) ParameterOf(variable *symbolic.Node) *Parameter { return m.byNode[variable] }
+
+// Formulas returns the right side of every response.
+func (m *Model) Formulas() []*symbolic.Node {
+	formulas := make([]*symbolic.Node, len(m.Responses))
+	for i, r := range m.Responses {
+		formulas[i] = r.Formula
+	}
+	return formulas
+}
+
+func (m *Model) isData(n *symbolic.Node) bool {
+	return !symbolic.Depends(func(v *symbolic.Node) bool { return m.byNode[v] != nil })(n)
+}
+
+// Columns returns the columns that the response's formula uses, then those that
+// its levels do.
+func (r *Response) Columns() []*symbolic.Node {
+	roots := []*symbolic.Node{r.Formula}
+	for _, c := range r.per {
+		roots = append(roots, c.node)
+	}
+	var columns []*symbolic.Node
+	for _, v := range symbolic.Vars(roots...) {
+		if r.Frame.Has(v) {
+			columns = append(columns, v)
+		}
+	}
+	return columns
+}

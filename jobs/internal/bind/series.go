@@ -1,0 +1,110 @@
+package bind
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/fitscript/fitscript/jobs/internal/frame"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// findAxis notes the column along which a formula convolves.
+func (m *Model) findAxis(r *Response) {
+	for _, n := range symbolic.Walk(r.Formula) {
+		if n.Op() != symbolic.Call || n.Name() != "normalised" {
+			continue
+		}
+		if axis := n.Operands()[1]; r.axis == nil {
+			r.axis = axis
+		} else if r.axis != axis {
+			m.faults.Add(r.Text.Pos, "one model convolves along two different columns", "use the same third argument in each convolve")
+		}
+	}
+}
+
+// findSeries cuts a response's rows into evenly spaced series, a new one starting
+// wherever the axis steps back, and checks what is convolved along them.
+func (m *Model) findSeries(r *Response) []span {
+	f := r.Frame
+	t := f.Eval(r.axis).Data
+	var series []span
+	from := 0
+	for row := 1; row <= len(t); row++ {
+		if row == len(t) || t[row] < t[row-1] {
+			series, from = append(series, span{from, row}), row
+		}
+	}
+	for _, s := range series {
+		// The slack allows for an axis printed with few digits.
+		const slack = 0.1
+		step := (t[s.to-1] - t[s.from]) / float64(s.to-s.from-1)
+		worst, most := s.from, 0.0
+		for row := s.from + 1; row < s.to; row++ {
+			if off := math.Abs(t[row] - t[row-1] - step); !(off <= most) {
+				worst, most = row, off
+			}
+		}
+		drift := 0.0
+		for row := s.from; row < s.to; row++ {
+			drift = max(drift, math.Abs(t[row]-t[s.from]-step*float64(row-s.from)))
+		}
+		if !(step > 0 && max(most, drift) <= slack*step) {
+			m.faults.Add(r.Text.Pos, fmt.Sprintf("convolve needs %s to rise in even steps, which it does not at %s", r.axis, f.Describe(worst, 0)),
+				"keep every row in the data, in order, and leave rows out of the fit with where")
+			return nil
+		}
+	}
+	for _, n := range symbolic.Walk(r.Formula) {
+		if n.Op() == symbolic.Call && n.Name() == "convolve" {
+			m.checkConvolved(r, n)
+		}
+		if n.Op() == symbolic.Call && n.Name() == "normalised" {
+			m.checkResponseColumn(r, n.Operands()[0], series)
+		}
+	}
+	return series
+}
+
+func (m *Model) checkResponseColumn(r *Response, column *symbolic.Node, series []span) {
+	g := r.Frame.Eval(column)
+	if g.Domain&frame.AlongRows == 0 {
+		m.faults.Add(r.Text.Pos, "the measured response in convolve does not vary along its axis", "check the second and third arguments")
+		return
+	}
+	for line := range len(g.Data) / r.Frame.Rows {
+		for _, s := range series {
+			total := 0.0
+			for row := s.from; row < s.to; row++ {
+				if total += g.At(row, line); math.IsNaN(total) || math.IsInf(total, 0) {
+					m.faults.Add(r.Text.Pos, fmt.Sprintf("the measured response %s is missing in %s", column, r.Frame.Describe(row, line)),
+						"convolve needs it in every row: write 0 where it has ended")
+					return
+				}
+			}
+			if total == 0 {
+				m.faults.Add(r.Text.Pos, fmt.Sprintf("the measured response %s adds up to 0", column), "check the second argument of convolve")
+			}
+		}
+	}
+}
+
+// checkConvolved refuses a parameter whose level changes within a series.
+func (m *Model) checkConvolved(r *Response, convolution *symbolic.Node) {
+	t := r.Frame.Eval(r.axis).Data
+	for _, v := range symbolic.Vars(convolution) {
+		p := m.byNode[v]
+		if p == nil {
+			continue
+		}
+		for i, name := range p.per {
+			c := r.dataset.per[name].values
+			for row := 1; row < len(t) && c.Domain&frame.AlongRows != 0; row++ {
+				if t[row] > t[row-1] && c.At(row, 0) != c.At(row-1, 0) {
+					m.faults.Add(p.Per[i].Pos, fmt.Sprintf("%s is inside convolve, but %s changes within a series, at %s", p.Name.Value, name, r.Frame.Describe(row, 0)),
+						"a convolved parameter needs one value for the whole series")
+					break
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,153 @@
+package bind
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/fitscript/fitscript/internal/block"
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// Bounds returns the parameter's bounds, infinite where it has none.
+func (p *Parameter) Bounds() (lower, upper float64) {
+	return p.Min.Or(math.Inf(-1)), p.Max.Or(math.Inf(1))
+}
+
+func (p *Parameter) hasStart() bool {
+	return p.Start != nil || p.StartExpr != nil || p.StartLevels != nil
+}
+
+// split finds the linear parameters. Where not all can be linear together, those
+// that would cost the user or the iteration most as nonlinear ones come first.
+func (m *Model) split() {
+	rank := func(p *Parameter) int {
+		switch {
+		case p.Linear.Or(false):
+			return 0
+		case p.Per != nil:
+			return 1
+		case !p.hasStart():
+			return 2
+		}
+		return 3
+	}
+	order := slices.DeleteFunc(slices.Clone(m.Parameters), func(p *Parameter) bool { return p.Fixed || p.Log || !p.Linear.Or(true) })
+	slices.SortStableFunc(order, func(a, b *Parameter) int { return rank(a) - rank(b) })
+	candidates := make([]*symbolic.Node, len(order))
+	for i, p := range order {
+		candidates[i] = p.Node
+	}
+	linear := symbolic.Linear(m.Formulas(), candidates)
+	for _, p := range order {
+		if p.IsLinear = linear[p.Node]; !p.IsLinear && p.Linear.Or(false) {
+			m.faults.Add(p.Linear.Pos, "the model is not linear in "+p.Name.Value, "remove linear: true; linear parameters are found without it")
+		}
+	}
+}
+
+// setStarts gives every level of every parameter its start, or NaN.
+func (m *Model) setStarts() {
+	for _, p := range m.Parameters {
+		var starts []float64
+		if p.Fixed {
+			p.Values = make([]float64, p.Count())
+			starts = p.Values
+		} else {
+			starts = m.Start[p.First:][:p.Count()]
+		}
+		kernel.Fill(starts, p.Start.Or(math.NaN()))
+		if p.StartExpr != nil {
+			m.startFromExpression(p, starts)
+		}
+		if p.StartLevels != nil {
+			m.startFromLevels(p, starts)
+		}
+	}
+}
+
+func (m *Model) startFromExpression(p *Parameter, starts []float64) {
+	text := *p.StartExpr
+	scope := m.levelScope(nil)
+	if scope == nil {
+		return
+	}
+	n := m.number(scope, m.parse(text))
+	if n == nil {
+		return
+	}
+	columns := symbolic.Vars(n)
+	for _, v := range columns {
+		if m.byNode[v] != nil || !slices.Contains(p.per, v.Name()) {
+			m.faults.Add(text.Pos, fmt.Sprintf("the start of %s cannot depend on %s", p.Name.Value, v.Name()),
+				"a start is a number or, with per, an expression of the per columns")
+			return
+		}
+	}
+	program := block.CompileScalars(columns, []*symbolic.Node{n})
+	frame, inputs := program.NewFrame(), make([]float64, len(columns))
+	lower, upper := p.Bounds()
+	for level := range starts {
+		for i, v := range columns {
+			inputs[i] = p.Grouping.Value(level, v.Name())
+		}
+		program.Run(starts[level:level+1], inputs, frame, 1)
+		if v := starts[level]; !(v >= lower && v <= upper) || math.IsInf(v, 0) || p.Log && v <= 0 {
+			where := ""
+			if p.Grouping != nil {
+				where = " at " + m.LevelName(p.Grouping, level)
+			}
+			m.faults.Add(text.Pos, fmt.Sprintf("the start of %s is %g%s, which is outside its bounds", p.Name.Value, v, where),
+				"a start is finite, between min and max, and positive with transform: log")
+			return
+		}
+	}
+}
+
+func (m *Model) startFromLevels(p *Parameter, starts []float64) {
+	g := p.Grouping
+	for _, given := range p.StartLevels {
+		level := m.levelNamed(g, given.Level.Value)
+		switch {
+		case level < 0:
+			names := make([]string, g.Len())
+			for i := range names {
+				names[i] = m.LevelName(g, i)
+			}
+			m.faults.Add(given.Level.Pos, fmt.Sprintf("%s has no level %s", strings.Join(g.Columns, ", "), given.Level.Value),
+				diag.Suggest(given.Level.Value, "levels", names))
+		case !math.IsNaN(starts[level]):
+			m.faults.Add(given.Level.Pos, fmt.Sprintf("%s has two starts at the level %s", p.Name.Value, given.Level.Value), "keep one")
+		default:
+			starts[level] = given.Start.Value
+		}
+	}
+	if level := slices.IndexFunc(starts, math.IsNaN); level >= 0 && p.Fixed {
+		m.faults.Add(p.Name.Pos, fmt.Sprintf("%s is fixed, but has no value at the level %s", p.Name.Value, m.LevelName(g, level)), "give a start for every level")
+	}
+}
+
+// levelNamed returns the level that a job's text means, or −1.
+func (m *Model) levelNamed(g *Grouping, name string) int {
+	parts := []string{name}
+	if len(g.Columns) > 1 {
+		parts = strings.Split(name, ",")
+	}
+	if len(parts) != len(g.Columns) {
+		return -1
+	}
+	return g.find(func(column string) float64 {
+		part := strings.TrimSpace(parts[slices.Index(g.Columns, column)])
+		if m.textual[column] {
+			return float64(slices.Index(m.Labels.Texts(), part))
+		}
+		if v, err := strconv.ParseFloat(part, 64); err == nil {
+			return v
+		}
+		return math.NaN()
+	})
+}

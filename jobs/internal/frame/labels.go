@@ -1,0 +1,44 @@
+package frame
+
+import (
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/jobs/internal/data"
+)
+
+// Labels gives each text a number, the same in every dataset of a job.
+type Labels struct {
+	codes map[string]float64
+	texts []string
+}
+
+// Code returns the number of a text.
+func (l *Labels) Code(text string) float64 {
+	code, ok := l.codes[text]
+	if !ok {
+		if l.codes == nil {
+			l.codes = make(map[string]float64)
+		}
+		code = float64(len(l.texts))
+		l.codes[text], l.texts = code, append(l.texts, text)
+	}
+	return code
+}
+
+// Texts returns the texts in order of their numbers.
+func (l *Labels) Texts() []string { return slices.Clip(l.texts) }
+
+func (l *Labels) encode(c *data.Column) *Values {
+	codes, texts := c.Labels()
+	numbers := make([]float64, 1+len(texts))
+	numbers[0] = math.NaN()
+	for i, text := range texts {
+		numbers[1+i] = l.Code(text)
+	}
+	v := &Values{Domain: AlongRows, Data: make([]float64, len(codes)), MayLack: c.Missing > 0}
+	for row, code := range codes {
+		v.Data[row] = numbers[1+code]
+	}
+	return v
+}

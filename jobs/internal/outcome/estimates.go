@@ -1,0 +1,123 @@
+// Package outcome turns a fit into what its user reads: the report and the files
+// of the result folder.
+package outcome
+
+import (
+	"math"
+
+	"github.com/fitscript/fitscript/internal/distribution"
+	"github.com/fitscript/fitscript/jobs/internal/bind"
+	"github.com/fitscript/fitscript/jobs/internal/fit"
+	"github.com/fitscript/fitscript/jobs/report"
+	"github.com/fitscript/fitscript/solver"
+)
+
+// Outcome is a fit and what is reported of it.
+type Outcome struct {
+	Report *report.Report
+
+	fit     *fit.Fit
+	fitted  []*fit.Fitted
+	threads int
+	scratch []float64
+	// scale is the standard deviation of a weighted residual, and critical the
+	// half width of an interval in standard errors.
+	scale, critical float64
+}
+
+// New reports the estimates of a fit with their errors. [Outcome.Examine]
+// completes the report.
+func New(f *fit.Fit, threads int) *Outcome {
+	const outside = 0.05
+	o := &Outcome{fit: f, threads: threads, scale: f.Scale(), critical: distribution.Critical(outside, f.ScaleDOF())}
+	job := f.Model.Job
+	o.Report = &report.Report{
+		Title: job.Title, Status: report.NotConverged,
+		Solver: report.Solver{
+			Method: string(job.Fit.Method), Jacobian: "exact", Starts: f.Starts,
+			Iterations: f.Minimum.Iterations, Evaluations: f.Minimum.Evaluations, Reason: f.Minimum.Status.String(),
+		},
+	}
+	if f.Minimum.Status.Converged() {
+		o.Report.Status = report.Converged
+	}
+	if job.Fit.NumericJacobian {
+		o.Report.Solver.Jacobian = "numeric"
+	}
+	var scalars []int
+	for _, p := range f.Model.Parameters {
+		o.Report.Parameters = append(o.Report.Parameters, o.parameter(p))
+		if !p.Fixed && p.Grouping == nil {
+			scalars, o.Report.Correlation.Names = append(scalars, p.First), append(o.Report.Correlation.Names, p.Name.Value)
+		}
+	}
+	o.Report.Correlation.Matrix = f.Estimate.Correlation(scalars)
+	o.Report.Derived = o.derived()
+	return o
+}
+
+func (o *Outcome) quantity(name string, g *bind.Grouping) report.Quantity {
+	q := report.Quantity{Name: name, Estimates: make([]report.Estimate, g.Len())}
+	if g == nil {
+		return q
+	}
+	m := o.fit.Model
+	q.Per, q.Levels = g.Columns, make([]report.Labels, len(g.Columns))
+	for i, column := range g.Columns {
+		labels, isText := &q.Levels[i], m.IsText(column)
+		for _, level := range g.Levels {
+			if isText {
+				labels.Texts = append(labels.Texts, m.Labels.Texts()[int(level[i])])
+			} else {
+				labels.Numbers = append(labels.Numbers, level[i])
+			}
+		}
+	}
+	return q
+}
+
+// estimate makes a value and its error for unit variance into an estimate.
+func (o *Outcome) estimate(value, unitError float64, note report.Note) report.Estimate {
+	stderr := unitError * o.scale
+	if note == "" && math.IsNaN(stderr) {
+		note = report.NoteUndetermined
+	}
+	return report.Estimate{
+		Value: value, Stderr: stderr, T: value / stderr, P: math.NaN(), Note: note,
+		Interval: [2]float64{value - o.critical*stderr, value + o.critical*stderr},
+	}
+}
+
+// isUnused reports whether an unknown is a level on which nothing depends.
+func (o *Outcome) isUnused(p *bind.Parameter, level int) bool {
+	return p.Grouping != nil && !p.Fixed && o.fit.Estimate.States[p.First+level] == solver.Inert
+}
+
+func (o *Outcome) parameter(p *bind.Parameter) report.Quantity {
+	q, e := o.quantity(p.Name.Value, p.Grouping), o.fit.Estimate
+	q.Unit, q.Role = p.Unit, report.Nonlinear
+	if p.IsLinear {
+		q.Role = report.Linear
+	}
+	for level := range q.Estimates {
+		at, one := p.First+level, &q.Estimates[level]
+		switch {
+		case p.Fixed:
+			q.Role, *one = report.Fixed, o.estimate(p.Values[level], math.NaN(), report.NoteFixed)
+		case o.isUnused(p, level):
+			*one = o.estimate(math.NaN(), math.NaN(), report.NoteUnused)
+		case e.States[at] == solver.AtBound:
+			*one = o.estimate(e.Values[at], math.NaN(), report.NoteAtBound)
+		default:
+			*one = o.estimate(e.Values[at], e.Errors[at], "")
+		}
+		if p.Log {
+			factor := math.Exp(o.critical * one.Stderr / one.Value)
+			one.Interval = [2]float64{one.Value / factor, one.Value * factor}
+		}
+		if p.Grouping == nil {
+			one.P = distribution.TwoSided(one.T, o.fit.ScaleDOF())
+		}
+	}
+	return q
+}

@@ -1,0 +1,131 @@
+package outcome
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/distribution"
+	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/lanczos"
+	"github.com/fitscript/fitscript/jobs/internal/bind"
+	"github.com/fitscript/fitscript/jobs/internal/fit"
+	"github.com/fitscript/fitscript/jobs/report"
+)
+
+// Examine looks at the residuals, and adds the statistics and warnings.
+func (o *Outcome) Examine(ctx context.Context) (err error) {
+	if o.fitted, err = o.fit.Fitted(ctx); err != nil {
+		return err
+	}
+	o.Report.Statistics = o.statistics()
+	for _, one := range o.fitted {
+		if err := o.addSingularValues(ctx, one); err != nil {
+			return err
+		}
+	}
+	o.Report.Warnings = o.warnings()
+	return nil
+}
+
+func (o *Outcome) statistics() report.Statistics {
+	m, e := o.fit.Model, o.fit.Estimate
+	s := report.Statistics{
+		Observations: m.Observations, Parameters: e.Rank, DOF: o.fit.DOF(),
+		RSS: e.RSS, Objective: e.RSS, Sigma: math.NaN(),
+	}
+	if s.DOF > 0 {
+		s.Sigma = math.Sqrt(s.RSS / float64(s.DOF))
+	}
+	var logWeights, total float64
+	for _, r := range m.Responses {
+		l, t := spread(r)
+		logWeights, total = logWeights+l, total+t
+	}
+	n, counted := float64(s.Observations), float64(s.Parameters)
+	if m.KnownSigma {
+		s.LogLikelihood = logWeights - (n*math.Log(2*math.Pi)+s.RSS)/2
+		s.Chi2, s.Chi2P = new(s.RSS), new(distribution.ChiSquaredAbove(s.RSS, float64(s.DOF)))
+	} else {
+		s.LogLikelihood = logWeights - n*(math.Log(2*math.Pi*s.RSS/n)+1)/2
+		counted++
+	}
+	s.AIC, s.BIC = 2*counted-2*s.LogLikelihood, math.Log(n)*counted-2*s.LogLikelihood
+	if total > 0 {
+		s.RSquared = new(1 - s.RSS/total)
+	}
+	return s
+}
+
+// spread returns the sum of the logarithms of a response's multipliers, and its
+// weighted sum of squares about its weighted mean.
+func spread(r *bind.Response) (logWeights, squares float64) {
+	each := func(visit func(y, multiplier float64)) {
+		for _, s := range r.Segments {
+			line, multiplier := r.Observed.Line(s.Line), 1.0
+			for i := range s.Rows.Len() {
+				if r.Weighted() {
+					multiplier = r.Multiplier(s.Rows.At(i), s.Line)
+				}
+				visit(line[s.Rows.At(i)], multiplier)
+			}
+		}
+	}
+	var sum, weights float64
+	each(func(y, w float64) {
+		if sum, weights = sum+w*w*y, weights+w*w; w != 1 {
+			logWeights += math.Log(w)
+		}
+	})
+	mean := sum / weights
+	each(func(y, w float64) { squares += w * (y - mean) * w * (y - mean) })
+	return logWeights, squares
+}
+
+func lines(cells []float64, rows int) [][]float64 { return slices.Collect(slices.Chunk(cells, rows)) }
+
+// datasetName returns what the report calls a response's dataset.
+func datasetName(r *bind.Response) string {
+	if name := r.Frame.Source().Dataset; name != "" {
+		return name
+	}
+	return "data"
+}
+
+// label returns the name of a response's dataset and, if that has several, its own.
+func (o *Outcome) label(r *bind.Response) string {
+	if slices.ContainsFunc(o.fit.Model.Responses, func(other *bind.Response) bool { return other != r && other.Frame == r.Frame }) {
+		return datasetName(r) + " " + r.Name
+	}
+	return datasetName(r)
+}
+
+func (o *Outcome) addSingularValues(ctx context.Context, one *fit.Fitted) (err error) {
+	const leading = 5
+	if one.Frame.Source().Matrix == nil {
+		return nil
+	}
+	values, cells := report.SingularValues{Dataset: o.label(one.Response)}, o.space(len(one.Values))
+	data := one.Observed.Data
+	if one.Weighted() || !kernel.AllFinite(one.Values) {
+		data = cells
+		copy(data, one.Observed.Data)
+		one.Weigh(data, 0)
+	}
+	if values.Data, err = lanczos.SingularValues(ctx, lines(data, one.Frame.Rows), leading, o.threads); err != nil {
+		return err
+	}
+	one.Residuals(cells)
+	one.Weigh(cells, 0)
+	values.Residual, err = lanczos.SingularValues(ctx, lines(cells, one.Frame.Rows), leading, o.threads)
+	o.Report.SingularValues = append(o.Report.SingularValues, values)
+	return err
+}
+
+// space returns the one scratch array, so that large data need only one.
+func (o *Outcome) space(n int) []float64 {
+	if len(o.scratch) < n {
+		o.scratch = make([]float64, n)
+	}
+	return o.scratch[:n]
+}

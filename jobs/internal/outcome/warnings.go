@@ -1,0 +1,128 @@
+package outcome
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/jobs/internal/bind"
+	"github.com/fitscript/fitscript/jobs/report"
+	"github.com/fitscript/fitscript/solver"
+)
+
+func (o *Outcome) warnings() []report.Warning {
+	return slices.Concat(o.dropped(), o.atBound(), o.notIdentifiable(), o.undefined())
+}
+
+func plural(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return fmt.Sprintf("%d %s", n, many)
+}
+
+func (o *Outcome) dropped() (warnings []report.Warning) {
+	for _, r := range o.fit.Model.Responses {
+		if r.Dropped == 0 {
+			continue
+		}
+		where := strings.Join(r.FirstDropped, "; ")
+		if r.Dropped > len(r.FirstDropped) {
+			where += "; and others"
+		}
+		warnings = append(warnings, report.Warning{Code: report.DroppedObservations, Message: fmt.Sprintf(
+			"%s of %s left out for a missing cell: %s. Check that those cells are meant to be empty.",
+			plural(r.Dropped, "observation", "observations"), r.Name, where)})
+	}
+	return warnings
+}
+
+// levelsIn returns the levels of a free parameter that are in a state.
+func (o *Outcome) levelsIn(p *bind.Parameter, state solver.State) (levels []int) {
+	for level := 0; level < p.Count() && !p.Fixed; level++ {
+		if o.fit.Estimate.States[p.First+level] == state {
+			levels = append(levels, level)
+		}
+	}
+	return levels
+}
+
+// atLevels words where among its levels something holds of a parameter.
+func (o *Outcome) atLevels(p *bind.Parameter, levels []int) string {
+	const listed = 4
+	switch {
+	case p.Grouping == nil:
+		return ""
+	case len(levels) > listed:
+		return fmt.Sprintf(" at %d of its %d levels", len(levels), p.Count())
+	}
+	names := make([]string, len(levels))
+	for i, level := range levels {
+		names[i] = o.fit.Model.LevelName(p.Grouping, level)
+	}
+	return " at " + strings.Join(p.Grouping.Columns, ", ") + " = " + strings.Join(names, "; ")
+}
+
+func (o *Outcome) atBound() (warnings []report.Warning) {
+	for _, p := range o.fit.Model.Parameters {
+		levels := o.levelsIn(p, solver.AtBound)
+		if levels == nil {
+			continue
+		}
+		lower, upper := p.Bounds()
+		var reached []string
+		for i, bound := range []float64{lower, upper} {
+			if slices.ContainsFunc(levels, func(level int) bool { return o.fit.Estimate.Values[p.First+level] == bound }) {
+				reached = append(reached, fmt.Sprintf("%s %g", []string{"min", "max"}[i], bound))
+			}
+		}
+		warnings = append(warnings, report.Warning{Code: report.AtBound, Parameters: []string{p.Name.Value}, Message: fmt.Sprintf(
+			"%s is at its bound (%s)%s, where it has no standard error; the other errors assume that value. If the bound is not a physical limit, widen it.",
+			p.Name.Value, strings.Join(reached, " or "), o.atLevels(p, levels))})
+	}
+	return warnings
+}
+
+func (o *Outcome) notIdentifiable() (warnings []report.Warning) {
+	var names, phrases []string
+	for _, p := range o.fit.Model.Parameters {
+		if len(o.levelsIn(p, solver.Inert)) == p.Count() {
+			warnings = append(warnings, report.Warning{Code: report.NotIdentifiable, Parameters: []string{p.Name.Value}, Message: fmt.Sprintf(
+				"%s has no effect on the fit here, so the data cannot determine it. Remove it, fix it, or start it where it matters.", p.Name.Value)})
+		}
+		if levels := o.levelsIn(p, solver.Redundant); levels != nil {
+			names, phrases = append(names, p.Name.Value), append(phrases, p.Name.Value+o.atLevels(p, levels))
+		}
+	}
+	if names != nil {
+		warnings = append(warnings, report.Warning{Code: report.NotIdentifiable, Parameters: names, Message: fmt.Sprintf(
+			"%s can change together without changing the fit, so the values shown are one choice among many. Fix one of them, or simplify the model.",
+			diag.Enumerate(phrases, 12))})
+	}
+	return warnings
+}
+
+// undefined explains the numbers that are null for no reason given elsewhere.
+func (o *Outcome) undefined() (warnings []report.Warning) {
+	add := func(message string, names ...string) {
+		warnings = append(warnings, report.Warning{Code: report.Undefined, Parameters: names, Message: message})
+	}
+	switch {
+	case o.fit.Model.KnownSigma:
+	case o.fit.DOF() == 0:
+		add("There are as many parameters as observations, so the noise and the standard errors cannot be estimated. Add data, or give noise.sigma.")
+		return warnings
+	case o.fit.Estimate.RSS == 0:
+		add("The model fits the data exactly, so the likelihood is infinite and the standard errors are 0. Give noise.sigma for errors that mean something.")
+	}
+	for _, q := range o.Report.Derived {
+		if slices.ContainsFunc(q.Estimates, func(e report.Estimate) bool { return math.IsNaN(e.Value) && e.Note != report.NoteUnused }) {
+			add("The derived value "+q.Name+" is not finite at the estimates. Check its formula for a division by 0, or a root or logarithm of a negative number.", q.Name)
+		} else if slices.ContainsFunc(q.Estimates, func(e report.Estimate) bool { return e.Note == report.NoteUndetermined }) {
+			add("The derived value "+q.Name+" has no standard error: it depends on something that the data do not determine, or has no finite slope there.", q.Name)
+		}
+	}
+	return warnings
+}

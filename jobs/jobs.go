@@ -1,0 +1,179 @@
+// Package jobs runs job files: it reads the job and its data, fits the model
+// and reports the result.
+//
+//	job, err := jobs.Load(ctx, "decay.yaml", jobs.Options{})
+//	result, err := job.Run(ctx)
+//	err = result.Write(ctx, "decay.fit")
+//
+// An error in a job or its data lists every fault found, each with its file,
+// line and a hint. A fit that does not converge is no error: see the report's
+// status. The same job, data and build give the same report, byte for byte.
+package jobs
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/jobs/internal/bind"
+	"github.com/fitscript/fitscript/jobs/internal/fit"
+	"github.com/fitscript/fitscript/jobs/internal/folder"
+	"github.com/fitscript/fitscript/jobs/internal/frame"
+	"github.com/fitscript/fitscript/jobs/internal/outcome"
+	"github.com/fitscript/fitscript/jobs/internal/spec"
+	"github.com/fitscript/fitscript/jobs/report"
+)
+
+// version is the program's version, which reports record.
+const version = "0.1.0"
+
+// Options say how to run a job. None changes its result.
+type Options struct {
+	// Threads limits the cores used. Zero means all.
+	Threads int
+	// Progress, if set, receives a few words whenever the work moves on. It may be
+	// called from several goroutines.
+	Progress func(activity string)
+}
+
+func (o Options) note(activity string) {
+	if o.Progress != nil {
+		o.Progress(activity)
+	}
+}
+
+// Job is a job with its data in memory. It is safe for concurrent use.
+type Job struct {
+	spec    *spec.Job
+	sources []*frame.Source
+	sha256  string
+	options Options
+}
+
+// Load reads the job file at path, and its data.
+func Load(ctx context.Context, path string, options Options) (*Job, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, unreadable(path, err)
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	return Read(ctx, file, path, filepath.Dir(path), options)
+}
+
+// Read reads a job, which messages call name, and its data. Paths in the job are
+// relative to dir.
+func Read(ctx context.Context, r io.Reader, name, dir string, options Options) (*Job, error) {
+	const largest = 64 << 20
+	source, err := io.ReadAll(io.LimitReader(r, largest+1))
+	if err != nil {
+		return nil, unreadable(name, err)
+	}
+	if len(source) > largest {
+		return nil, diag.New(diag.Pos{File: name}, fmt.Sprintf("a job file may hold at most %d MB", largest>>20), "keep the data in a file of their own")
+	}
+	digest := sha256.Sum256(source)
+	j := &Job{sha256: hex.EncodeToString(digest[:]), options: options}
+	if j.spec, err = spec.Parse(name, source); err != nil {
+		return nil, err
+	}
+	var faults diag.List
+	for i := range j.spec.Datasets {
+		d := &j.spec.Datasets[i]
+		if d.File != nil {
+			options.note("reading " + d.File.Value)
+		}
+		s, err := frame.Load(ctx, &d.Data, dir, options.Threads)
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		if faults.Merge(d.Name.Pos, err); err == nil && !j.spec.Lone {
+			s.Dataset = d.Name.Value
+		}
+		j.sources = append(j.sources, s)
+	}
+	if len(faults) > 0 {
+		return nil, faults
+	}
+	return j, nil
+}
+
+func unreadable(name string, err error) error {
+	if system, ok := errors.AsType[*fs.PathError](err); ok {
+		err = system.Err
+	}
+	return diag.New(diag.Pos{File: name}, "cannot read the job: "+err.Error(), "name a YAML job file")
+}
+
+// Check returns every fault that Run would find, without fitting.
+func (j *Job) Check(ctx context.Context) error {
+	model, err := bind.Bind(j.spec, j.sources)
+	if err != nil {
+		return err
+	}
+	return fit.Check(ctx, model, fit.Options{Threads: j.options.Threads})
+}
+
+// Result is a finished fit.
+type Result struct {
+	Report *report.Report
+	// FitTime runs from the data in memory to the estimates with their errors.
+	FitTime time.Duration
+
+	outcome *outcome.Outcome
+	options Options
+}
+
+// Run fits the job. It returns promptly with ctx's error if ctx is cancelled.
+func (j *Job) Run(ctx context.Context) (*Result, error) {
+	began := time.Now()
+	j.options.note("fitting")
+	model, err := bind.Bind(j.spec, j.sources)
+	if err != nil {
+		return nil, err
+	}
+	options := fit.Options{Threads: j.options.Threads}
+	if j.options.Progress != nil {
+		options.Progress = func(iteration int, rss float64) {
+			j.options.note(fmt.Sprintf("fitting: iteration %d, sum of squares %.8g", iteration, rss))
+		}
+	}
+	f, err := fit.Run(ctx, model, options)
+	if err != nil {
+		return nil, err
+	}
+	o := outcome.New(f, j.options.Threads)
+	result := &Result{Report: o.Report, FitTime: time.Since(began), outcome: o, options: j.options}
+
+	j.options.note("examining the residuals")
+	if err := o.Examine(ctx); err != nil {
+		return nil, err
+	}
+	o.Report.Provenance = report.Provenance{Fitscript: version, JobSHA256: j.sha256, Data: outcome.Provenance(j.sources)}
+	return result, nil
+}
+
+// Write replaces the results in the folder dir, whole or not at all. It removes
+// only files that it wrote.
+func (r *Result) Write(ctx context.Context, dir string) error {
+	r.options.note("writing " + dir)
+	return folder.Write(ctx, dir, r.outcome.Files())
+}
+
+// Folder returns where the results of the job file at path belong: NAME.fit
+// beside NAME.yaml.
+func Folder(path string) string { return strings.TrimSuffix(path, filepath.Ext(path)) + ".fit" }
+
+// CheckFolder returns the error that [Result.Write] is likely to, so that it need
+// not wait for a long fit.
+func CheckFolder(dir string) error {
+	return folder.Check(dir, outcome.ReportFile, outcome.ParametersFile)
+}
