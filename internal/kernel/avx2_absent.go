@@ -119,6 +119,18 @@ func tileAVX2(z *float64, p int, q *float64, stride, width int, ys *[4]*float64,
 	panic("unreachable")
 }
 
-func reflectAVX2(z *float64, q *float64, stride, width int, v []float64, next *float64) {
+func pairDotsAVX2(z *float64, q *float64, stride, width, rows int, u0, u1 *float64) {
+	panic("unreachable")
+}
+
+func reflectPairAVX2(z *float64, q *float64, stride, width, rows int, v, u *float64) {
+	panic("unreachable")
+}
+
+func reflectLeadersAVX2(z *float64, q *float64, stride, width, rows int, v *float64) {
+	panic("unreachable")
+}
+
+func reflectOneAVX2(z *float64, x, v *float64, rows int) {
 	panic("unreachable")
 }

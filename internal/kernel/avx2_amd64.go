@@ -89,4 +89,13 @@ func dotsAVX2(z *float64, q *float64, stride int, width int, y []float64)
 func tileAVX2(z *float64, p int, q *float64, stride int, width int, ys *[4]*float64, rows int, ahead *float64)
 
 //go:noescape
-func reflectAVX2(z *float64, q *float64, stride int, width int, v []float64, next *float64)
+func pairDotsAVX2(z *float64, q *float64, stride int, width int, rows int, u0 *float64, u1 *float64)
+
+//go:noescape
+func reflectPairAVX2(z *float64, q *float64, stride int, width int, rows int, v *float64, u *float64)
+
+//go:noescape
+func reflectLeadersAVX2(z *float64, q *float64, stride int, width int, rows int, v *float64)
+
+//go:noescape
+func reflectOneAVX2(z *float64, x *float64, v *float64, rows int)

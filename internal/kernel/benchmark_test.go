@@ -62,7 +62,7 @@ func BenchmarkElementwise(b *testing.B) {
 // BenchmarkFold includes refilling the block, as a caller must.
 func BenchmarkFold(b *testing.B) {
 	for _, shape := range [][3]int{
-		{9, 128, 128}, {9, 256, 256}, {9, 256, 264}, {9, 384, 384}, {9, 512, 512}, {9, 512, 520}, {9, 1024, 1032},
+		{9, 128, 128}, {9, 256, 256}, {9, 512, 512}, {9, 512, 520},
 		{13, 400, 400}, {13, 256, 264}, {50, 256, 264}, {300, 256, 264},
 	} {
 		n, rows, stride := shape[0], shape[1], shape[2]

@@ -2,79 +2,120 @@ package kernel
 
 import "math"
 
-// foldBatch is the number of reflectors that Fold remembers at a time.
-const foldBatch = 4 * panelWidth
+const (
+	panelWidth = 12 // columns that stay in cache while earlier reflectors pass over them
+	foldBatch  = 24 // reflectors remembered at a time, a multiple of panelWidth
+)
 
 // Fold takes more rows into a QR factorisation: it replaces the n×n upper triangle
 // r by the triangle of the stacked matrix [r; block], whose diagonal may have either
 // sign. r is row-major, and the part below its diagonal is not touched. Column j of
-// the block is block[j*stride:][:rows], and is destroyed.
+// the block is block[j*stride:][:rows], and is destroyed. It is fastest when rows and
+// stride are multiples of 4.
 //
 // The error in each column is small beside that column's own length, for lengths
 // from 1e-290 to 1e290 and whatever the rank. Non-finite input gives a non-finite r.
 //
 // This is a step of sequential TSQR (Demmel, Grigori, Hoemmen and Langou, SIAM
-// J. Sci. Comput. 34, 2012) by Householder reflections. The columns are taken in
-// panels, which stay in cache while the reflectors of all earlier columns pass over
-// them, and the pass that applies one reflector gathers the products for the next.
+// J. Sci. Comput. 34, 2012) by Householder reflections. Stores are the bottleneck,
+// so reflectors are applied in pairs, and the pass that applies one pair gathers
+// the products that the next needs.
 func Fold(r []float64, n int, block []float64, stride, rows int) {
 	if n == 0 || rows == 0 {
 		return
 	}
 	checkColumns(block, stride, n, rows)
-	var reflectors [foldBatch]reflector
-	var products [panelWidth]float64
+	f := folding{r: r, n: n, block: columns{block, stride, rows}}
 	for first := 0; first < n; first += foldBatch {
-		// The narrow panel goes first, where it meets the fewest reflectors.
-		for end := first + (n-first-1)%panelWidth + 1; end <= n; end += panelWidth {
-			start := max(first, end-panelWidth)
-			z := products[:end-start]
-			dots(z, block[start*stride:], stride, block[first*stride:][:rows])
-			for j := first; j < min(end, first+foldBatch); j++ {
-				// Here z holds the products of v with the columns from start to end.
-				v, h := block[j*stride:][:rows], &reflectors[j-first]
-				if j == start {
-					*h = eliminate(&r[j*n+j], z, block[j*stride:], stride, rows)
-					if start, z = start+1, z[1:]; start == end {
-						break
-					}
-				}
-				top := r[j*n+start:][:len(z)]
-				for k, product := range z {
-					change := h.tau * (top[k] + h.gain*product)
-					top[k] -= change
-					z[k] = h.gain * change
-				}
-				reflect(z, block[start*stride:], stride, v, block[(j+1)*stride:])
-			}
+		for start := first; start < n; start += panelWidth {
+			f.panel(first, start, min(start+panelWidth, n))
 		}
 	}
 }
 
+type folding struct {
+	r     []float64
+	n     int
+	block columns
+	pairs [foldBatch / 2]reflectorPair
+	// scratch has two numbers for each column of the panel: its products with a pair
+	// of reflectors, which then give way to the multiples of them to subtract.
+	scratch [2 * panelWidth]float64
+}
+
 // A reflector is I − tau·y·yᵀ with y = (1, gain·v), where v is a column of the block
 // and the 1 falls on that column's row of the triangle. Keeping gain apart from v
-// saves a pass, and lets products with v be gathered before its length is known.
+// saves a pass.
 type reflector struct{ tau, gain float64 }
 
-// eliminate returns the reflector that moves the first of the columns into diagonal,
-// which it updates. z holds that column's products with itself and those after it.
-// If they could have left the range of float64, it rescales the column and takes them anew.
-func eliminate(diagonal *float64, z, columns []float64, stride, rows int) reflector {
+// A reflectorPair belongs to two adjacent columns, whose product is overlap.
+type reflectorPair struct {
+	first, second reflector
+	overlap       float64
+}
+
+// panel applies the batch of reflectors that begins at column first to the columns
+// from start to end, making on the way those that come from these columns.
+func (f *folding) panel(first, start, end int) {
+	z, pending := f.scratch[:2*(end-start)], none
+	for j := first; j < first+foldBatch; j += 2 {
+		pair := &f.pairs[(j-first)/2]
+		if j == start {
+			leaders := z[:min(4, len(z))]
+			f.makePair(pair, j, pending, leaders)
+			if start, z = start+2, z[len(leaders):]; len(z) == 0 {
+				return
+			}
+		}
+		f.block.reflectPair(z, start, pending, j)
+		top, below := f.r[j*f.n+start:], f.r[(j+1)*f.n+start:]
+		for k := range len(z) / 2 {
+			weight := pair.first.apply(&top[k], z[2*k])
+			z[2*k], z[2*k+1] = weight, pair.second.apply(&below[k], z[2*k+1]-weight*pair.overlap)
+		}
+		pending = j
+	}
+	f.block.reflectPair(z, start, pending, pending)
+}
+
+// makePair brings columns j and j+1 up to date with the pending pair, whose weights
+// are in z, and eliminates them. The last column may be alone.
+func (f *folding) makePair(pair *reflectorPair, j, pending int, z []float64) {
+	v, next := f.block.column(j), f.block.column(j+len(z)/2-1)
+	squares, overlap := f.block.reflectLeaders(z, j, pending)
+	diagonal := j*f.n + j
+	pair.first, overlap = eliminate(&f.r[diagonal], v, next, squares, overlap)
+	if len(z) > 2 {
+		squares, overlap = reflectOne(next, v, pair.first.apply(&f.r[diagonal+1], overlap))
+		pair.second, pair.overlap = eliminate(&f.r[diagonal+f.n+1], next, v, squares, overlap)
+	}
+}
+
+// apply reflects a column's element of the triangle, given the column's product with
+// v, and returns the multiple of v to subtract from the rest of the column.
+func (h reflector) apply(top *float64, product float64) float64 {
+	change := h.tau * (*top + h.gain*product)
+	*top -= change
+	return h.gain * change
+}
+
+// eliminate returns the reflector that moves v into diagonal, which it updates, and
+// v·other. It is given v·v and v·other, but if products with v could leave the range
+// of float64 it rescales v and takes them anew.
+func eliminate(diagonal *float64, v, other []float64, squares, overlap float64) (reflector, float64) {
 	alpha, unscale := *diagonal, 1.0
-	squares := alpha*alpha + z[0]
+	squares += alpha * alpha
 	if squares < 0x1p-100 || squares > 0x1p100 {
-		v := columns[:rows]
 		size := max(math.Abs(alpha), largest(v))
 		if size == 0 {
-			return reflector{}
+			return reflector{}, overlap
 		}
 		scale := unitScale(size)
 		MulScalar(v, v, scale)
-		dots(z, columns, stride, v)
 		alpha, unscale = alpha*scale, 1/scale
-		squares = alpha*alpha + z[0]
+		squares, overlap = alpha*alpha+Dot(v, v), Dot(v, other)
 	}
 	length := math.Copysign(math.Sqrt(squares), alpha)
 	*diagonal = -length * unscale
-	return reflector{tau: (alpha + length) / length, gain: 1 / (alpha + length)}
+	return reflector{tau: (alpha + length) / length, gain: 1 / (alpha + length)}, overlap
 }

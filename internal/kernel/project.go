@@ -1,9 +1,9 @@
 package kernel
 
 const (
-	panelWidth = 6 // columns that dotsAVX2 and reflectAVX2 take at once
-	tileWidth  = 3 // columns that tileAVX2 takes at once
-	tileBatch  = 4 // vectors that tileAVX2 multiplies them with
+	dotsWidth = 6 // columns that dotsAVX2 takes at once
+	tileWidth = 3 // columns that tileAVX2 takes at once
+	tileBatch = 4 // vectors that tileAVX2 multiplies them with
 
 	// projectRows keeps a batch in the first-level cache while the columns pass by.
 	projectRows = 512
@@ -53,8 +53,8 @@ func projectTiled(z, q []float64, stride, p int, ys [][]float64) {
 	for j, y := range ys {
 		for first := 0; first < rows; first += projectRows {
 			part := y[first:min(first+projectRows, rows)]
-			for a := 0; a < p; a += panelWidth {
-				dotsAVX2(&z[j*p+a], &q[a*stride+first], stride, min(panelWidth, p-a), part)
+			for a := 0; a < p; a += dotsWidth {
+				dotsAVX2(&z[j*p+a], &q[a*stride+first], stride, min(dotsWidth, p-a), part)
 			}
 		}
 	}

@@ -45,7 +45,7 @@ const useAVX2 = false
 	combineKernel()
 	dotsKernel()
 	tileKernel()
-	reflectKernel()
+	reflectKernels()
 	asm.Generate()
 	if err := os.WriteFile(*absentPath, []byte(absent.String()), 0o644); err != nil {
 		log.Fatal(err)

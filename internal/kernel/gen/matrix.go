@@ -8,9 +8,9 @@ import (
 
 // These match the constants of package kernel, and are what 16 registers hold.
 const (
-	panelWidth = 6
-	tileWidth  = 3
-	tileBatch  = 4
+	dotsWidth = 6
+	tileWidth = 3
+	tileBatch = 4
 )
 
 func combineKernel() {
@@ -45,7 +45,7 @@ func broadcast(slice reg.Register, i int) vector {
 // dotsKernel and tileKernel must sum in the same order: one accumulator a product.
 func dotsKernel() {
 	function("dots", "(z *float64, q *float64, stride, width int, y []float64)", func() {
-		specialise(panelWidth, func(width int) {
+		specialise(dotsWidth, func(width int) {
 			columns, y, sums := strided(word("q"), word("stride"), width), base("y"), zeros(width)
 			sweep(length("y"), []int{1}, func(g group) {
 				v := g.load(y, 0)
@@ -86,45 +86,4 @@ func tileKernel() {
 			}
 		})
 	})
-}
-
-func reflectKernel() {
-	function("reflect", "(z *float64, q *float64, stride, width int, v []float64, next *float64)", func() {
-		specialise(panelWidth, func(width int) {
-			asm.CMPQ(word("q"), word("next"))
-			ifEqual(func() { reflectPanel(width, true) }, func() { reflectPanel(width, false) })
-		})
-	})
-}
-
-// reflectPanel subtracts z[a]·v from each column, and leaves in z[a] its product with
-// next. If leads, next is the first column, whose new values are still in a register.
-func reflectPanel(width int, leads bool) {
-	// Narrow panels need several accumulators a column to hide the latency of FMA.
-	ways := [panelWidth + 1]int{1: 4, 2: 4, 3: 2, 4: 2, 5: 1, 6: 1}[width]
-	z, vs, nexts := word("z"), base("v"), word("next")
-	columns := strided(word("q"), word("stride"), width)
-	weights := each(width, func(a int) vector { return broadcast(z, a) })
-	sums := zeros(ways * width)
-	sweep(length("v"), []int{max(ways, 2), 1}, func(g group) {
-		for i := range g.count {
-			var next vector
-			if !leads {
-				next = g.load(nexts, i)
-			}
-			v := g.load(vs, i)
-			for a, column := range columns {
-				x := g.load(column, i)
-				asm.VFNMADD231PD(weights[a], v, x)
-				g.store(column, i, x)
-				if next == nil {
-					next = x
-				}
-				asm.VFMADD231PD(next, x, sums[a*ways+i%ways])
-			}
-		}
-	})
-	storeTotals(z, each(width, func(a int) vector {
-		return merge(asm.VADDPD, ways, func(way int) vector { return sums[a*ways+way] })
-	}), false)
 }
