@@ -1,27 +1,175 @@
-// Package lanczos finds the leading singular values of a large matrix.
+// Package lanczos finds the leading singular values of a large matrix A without
+// copying it.
+//
+// Golub–Kahan bidiagonalisation builds orthonormal columns U, columns V and a small
+// bidiagonal B with AᵀU = V·B, whose singular values, the Ritz values, approach those
+// of A from below. Reorthogonalising U alone is enough (Simon and Zha, SIAM J. Sci.
+// Comput. 21, 2000), and lets each step read A only once.
+//
+// One run sees a repeated or nearly repeated value only once. So the singular vectors that it
+// finds are set aside, and runs from fresh starts follow until one adds nothing.
 package lanczos
 
 import (
 	"context"
 	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
 
-	"gonum.org/v1/gonum/mat"
+	"github.com/fitscript/fitscript/internal/kernel"
 )
 
-// SingularValues returns the largest min(count, rows, columns) singular values of
-// the matrix with the given equally long columns, in descending order.
+const (
+	// tolerance is the relative accuracy of the values.
+	tolerance = 1e-8
+	// resolution is the size, beside the Frobenius norm, of one step's rounding error.
+	resolution = 0x1p-50
+	// negligible is the size, on that scale, of what all steps' rounding errors can fake.
+	negligible = 2e-14
+	// risk bounds the chance that a run overlooks a value.
+	risk = 1e-4
+)
+
+// ErrNotFinite reports a matrix that holds NaN or ±Inf, or whose norm overflows.
+var ErrNotFinite = errors.New("the matrix holds a value that is missing, infinite or too large")
+
+// SingularValues returns the largest min(count, rows, columns) singular values of the
+// matrix with the given equally long columns, in descending order.
+//
+// Each is accurate to 1e-8 of itself plus 2e-14 of the matrix's Frobenius norm, and
+// is 0 if it is smaller than that. The result does not depend on threads, which is
+// as in package parallel.
 func SingularValues(ctx context.Context, columns [][]float64, count, threads int) ([]float64, error) {
-	if len(columns) == 0 || len(columns[0]) == 0 {
+	if len(columns) == 0 || len(columns[0]) == 0 || count <= 0 {
 		return nil, nil
 	}
-	a := mat.NewDense(len(columns), len(columns[0]), nil)
-	for j, column := range columns {
-		a.SetRow(j, column)
+	a, err := newMatrix(columns, threads)
+	if err != nil {
+		return nil, err
 	}
-	var svd mat.SVD
-	if !svd.Factorize(a, mat.SVDNone) {
-		return nil, errors.New("the singular values did not converge")
+	s := search{a: a, rng: rand.New(rand.NewPCG(1, 2)), leading: make([]float64, min(count, a.rows, len(columns)))}
+	for again := a.norm > 0; again; {
+		if again, err = s.run(ctx); err != nil {
+			return nil, err
+		}
 	}
-	values := svd.Values(nil)
-	return values[:min(count, len(values))], ctx.Err()
+	for i, value := range s.leading {
+		if value < negligible {
+			value = 0
+		}
+		s.leading[i] = value * a.norm
+	}
+	return s.leading, nil
+}
+
+// A search works on the matrix divided by its Frobenius norm.
+type search struct {
+	a       *matrix
+	rng     *rand.Rand
+	leading []float64   // the largest values so far, descending, padded with zeros
+	found   [][]float64 // the left singular vectors set aside
+}
+
+// run bidiagonalises what is left of the matrix until its Ritz values are settled,
+// and reports whether any of them joined the leading values.
+func (s *search) run(ctx context.Context) (again bool, err error) {
+	u, v := make([]float64, s.a.rows), make([]float64, len(s.a.columns))
+	for i := range u {
+		u[i] = s.rng.NormFloat64()
+	}
+	basis := slices.Clone(s.found)
+	length := orthogonalise(u, basis)
+	var b bidiagonal
+	for check := 1; length > 0; {
+		kernel.DivScalar(u, u, length)
+		basis = append(basis, u)
+		next := make([]float64, len(u))
+		alpha, err := s.a.step(ctx, next, v, u, b.coupling())
+		if err != nil {
+			return false, err
+		}
+		kernel.Axpy(next, -alpha, u)
+		u, length = next, orthogonalise(next, basis)
+		b.extend(alpha, length)
+		if b.size() < check && length > resolution {
+			continue
+		}
+		check = b.size() + 1 + b.size()/10
+
+		values, residuals, err := b.ritzValues()
+		if err != nil {
+			return false, err
+		}
+		if count, settled := s.newcomers(values, residuals); settled {
+			return s.admit(values[:count], &b, basis[len(s.found):])
+		}
+	}
+	return false, nil
+}
+
+// newcomers counts the Ritz values that belong among the leading values, and reports
+// whether they have converged and the next is sure to stay out.
+func (s *search) newcomers(values, residuals []float64) (count int, settled bool) {
+	last := len(s.leading) - 1
+	for count < min(len(values), last+1) && exceeds(values[count], s.leading[last-count]) {
+		count++
+	}
+	// A value not yet seen shows in a residual only by its share of the random start.
+	caution := risk / math.Sqrt(float64(s.a.rows))
+	// What is wrong in a vector set aside disturbs later runs, so the least of the
+	// leading values sets the accuracy for all.
+	enough := tolerance*caution*s.merged(values[:count])[last] + resolution
+	for _, residual := range residuals[:count] {
+		if residual > enough {
+			return count, false
+		}
+	}
+	if count > last {
+		return count, true
+	}
+	if count == len(values) {
+		return count, slices.Max(residuals) <= resolution
+	}
+	return count, residuals[count] <= max(enough, caution*(s.leading[last-count]-values[count]))
+}
+
+// admit takes in the largest Ritz values of b, if any, and sets their vectors aside.
+func (s *search) admit(values []float64, b *bidiagonal, basis [][]float64) (again bool, err error) {
+	s.leading = s.merged(values)
+	if len(values) == 0 {
+		return false, nil
+	}
+	vectors, err := b.ritzVectors(basis, len(values))
+	s.found = append(s.found, vectors...)
+	return true, err
+}
+
+func (s *search) merged(values []float64) []float64 {
+	all := slices.Concat(s.leading, values)
+	slices.Sort(all)
+	slices.Reverse(all)
+	return all[:len(s.leading)]
+}
+
+func exceeds(a, b float64) bool { return a > b*(1+tolerance)+resolution }
+
+// orthogonalise removes from u its parts along the orthonormal basis, and returns the
+// length of the rest, or 0 if that is only rounding error. A second sweep is needed
+// when the first removes most of u, and a third never is (Kahan's "twice is enough").
+func orthogonalise(u []float64, basis [][]float64) float64 {
+	if len(basis) == len(u) {
+		return 0
+	}
+	length := kernel.Norm(u)
+	for range 2 {
+		for _, q := range basis {
+			kernel.Axpy(u, -kernel.Dot(q, u), q)
+		}
+		before := length
+		if length = kernel.Norm(u); length > before/2 {
+			return length
+		}
+	}
+	return 0
 }
