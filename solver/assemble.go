@@ -58,7 +58,7 @@ func (a *assembly) run(ctx context.Context) (total sums, err error) {
 		w := a.worker(rows.Worker)
 		width := a.layout.width(group)
 		w.row, w.sizes = grown(w.row, width), grown(w.sizes, width)
-		for _, pt := range a.plan.groups[group] {
+		for _, pt := range a.groups[group] {
 			a.addPart(w, pt, rows, &chunks[rows.Chunk])
 		}
 	})
@@ -87,7 +87,7 @@ func (a *assembly) run(ctx context.Context) (total sums, err error) {
 
 func (a *assembly) addPart(w *worker, pt part, rows *bordered.Rows, sum *sums) {
 	pc := pt.piece
-	trace := &a.problem.Panels[pc.panel].Traces[pt.trace]
+	trace := a.traceOf(pt)
 	weight, row, last := trace.weight(), w.row, len(w.row)-1
 	entries := a.entriesOf(w, pt)
 
@@ -97,16 +97,13 @@ func (a *assembly) addPart(w *worker, pt part, rows *bordered.Rows, sum *sums) {
 	}
 	rest := pc.traces[pt.trace]
 	rss := weight * weight * rest.outside
-	for i, z := range pc.z[pt.trace*pc.rows:][:count] {
+	for i, z := range pt.reduced()[:count] {
 		for pc.triangular && len(entries) > 0 && int(entries[0].column) < i {
 			entries = entries[1:]
 		}
 		clear(row)
 		row[last] = weight * z
-		r := pc.r[i*pc.columns:][:pc.columns]
-		for _, e := range entries {
-			row[e.place] += e.weight * r[e.column]
-		}
+		scatter(row, pc.r[i*pc.columns:][:pc.columns], entries)
 		rss += row[last] * row[last]
 		if a.goal != residualOnly {
 			rows.Add(row)
@@ -130,6 +127,16 @@ func (a *assembly) addPart(w *worker, pt part, rows *bordered.Rows, sum *sums) {
 			size = &sum.border[len(sum.border)+place]
 		}
 		*size = bordered.Hypot(*size, w.sizes[a.layout.column(q, last+1)])
+	}
+}
+
+// scatter stands alone so that its loop keeps everything in registers.
+//
+//go:noinline
+func scatter(row, columns []float64, entries []entry) {
+	for i := range entries {
+		e := &entries[i]
+		row[e.place] += e.weight * columns[e.column]
 	}
 }
 
@@ -178,6 +185,9 @@ func (a *assembly) entriesOf(w *worker, pt part) []entry {
 func (s *Solver) project(ctx context.Context, values []float64, slopes bool) (bool, error) {
 	if ok, err := s.reduce(ctx, values, slopes); !ok || err != nil {
 		return false, err
+	}
+	for _, c := range s.classes {
+		s.condense(c)
 	}
 	linear := &s.linear
 	if len(linear.x) == 0 {

@@ -48,7 +48,7 @@ type Estimate struct {
 // Estimate projects the linear parameters at values, usually those of a
 // [Minimum], and finds the errors there.
 func (s *Solver) Estimate(ctx context.Context, values []float64) (*Estimate, error) {
-	if err := s.startAt(ctx, values); err != nil {
+	if err := s.startAt(ctx, s.full, values); err != nil {
 		return nil, err
 	}
 	pt, n := s.current, len(values)
@@ -100,7 +100,7 @@ func (e *Estimate) add(w *bordered.Whitener, parameter int, slope float64) {
 	if e.solver.problem.Parameters[parameter].Log {
 		slope *= e.Values[parameter]
 	}
-	w.Add(e.solver.layout.unknown[parameter], slope)
+	w.Add(e.solver.full.layout.unknown[parameter], slope)
 }
 
 // Propagate returns the error of a function with the given slopes by the given

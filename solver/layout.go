@@ -2,13 +2,16 @@ package solver
 
 import "github.com/fitscript/fitscript/internal/bordered"
 
-// shared is the owner of a parameter that several groups use, or none.
-const shared = -1
+// The owners of parameters that belong to no group.
+const (
+	shared  = -1 // several groups use it
+	omitted = -2 // its group is not in the view
+)
 
 // owners returns the group that each parameter belongs to, and how many groups
 // there are.
 func owners(p *Problem) (owner []int, groups int) {
-	const unseen = -2
+	const unseen = -3
 	owner = make([]int, len(p.Parameters))
 	for i := range owner {
 		owner[i] = unseen
@@ -60,7 +63,7 @@ func newLayout(p *Problem, owner []int, groups int, linearOnly bool) *layout {
 		return &l.groups[owner[q]]
 	}
 	for q := range p.Parameters {
-		if p.Parameters[q].Linear {
+		if p.Parameters[q].Linear && owner[q] != omitted {
 			l.place[q] = block(q).Size
 			block(q).Size++
 			block(q).Leading++
@@ -79,7 +82,7 @@ func newLayout(p *Problem, owner []int, groups int, linearOnly bool) *layout {
 	l.parameter = make([]int, first[groups]+l.border.Size)
 	for q, g := range owner {
 		switch {
-		case linearOnly && !p.Parameters[q].Linear:
+		case g == omitted, linearOnly && !p.Parameters[q].Linear:
 			l.unknown[q] = None
 			continue
 		case g == shared:

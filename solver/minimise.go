@@ -95,15 +95,15 @@ type descent struct {
 // Minimise iterates from start, whose linear parameters are ignored.
 func (s *Solver) Minimise(ctx context.Context, start []float64, settings Settings) (Minimum, error) {
 	passes := s.passes
-	if err := s.startAt(ctx, start); err != nil {
+	if err := s.startAt(ctx, s.condensed, start); err != nil {
 		return Minimum{}, err
 	}
-	d := &descent{Solver: s, tolerance: settings.Tolerance, step: make([]float64, len(start))}
+	d := &descent{Solver: s, tolerance: settings.Tolerance, step: make([]float64, len(s.layout.parameter))}
 	if d.tolerance <= 0 {
 		thousands := float64(s.observations) / 1000
 		d.tolerance = min(1e-9*max(1, thousands*thousands), 1e-3)
 	}
-	d.stepper = newTrustRegion(s)
+	d.stepper = newTrustRegion(s, true)
 	if settings.Method == GaussNewton {
 		d.stepper = &lineSearch{Solver: s}
 	}
@@ -113,6 +113,7 @@ func (s *Solver) Minimise(ctx context.Context, start []float64, settings Setting
 	}
 
 	var m Minimum
+	mayRestart := settings.Method == LevenbergMarquardt
 	for m.Status = d.settled(); m.Status == 0; {
 		if m.Iterations == limit {
 			m.Status = IterationLimit
@@ -131,9 +132,15 @@ func (s *Solver) Minimise(ctx context.Context, start []float64, settings Setting
 			}
 		case d.nearlySettled():
 			m.Status = WithinRounding
+		case mayRestart:
+			// The scales may be those of a region left long ago.
+			d.stepper, mayRestart = newTrustRegion(s, false), false
 		default:
 			m.Status = Stalled
 		}
+	}
+	if err := s.startAt(ctx, s.full, s.current.values); err != nil {
+		return Minimum{}, err
 	}
 	m.Values, m.RSS, m.Evaluations = slices.Clone(s.current.values), s.current.rss, s.passes-passes
 	m.Rounding = s.current.blur

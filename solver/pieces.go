@@ -44,6 +44,9 @@ type part struct {
 	trace int
 }
 
+// reduced returns the part's Qᵀy.
+func (pt part) reduced() []float64 { return pt.piece.z[pt.trace*pt.piece.rows:][:pt.piece.rows] }
+
 // plan cuts a problem into pieces, and lists them by task and by group.
 type plan struct {
 	tasks  [][]tile

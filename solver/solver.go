@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/bordered"
 	"github.com/fitscript/fitscript/internal/kernel"
 	"github.com/fitscript/fitscript/internal/parallel"
 )
@@ -28,38 +27,18 @@ type Solver struct {
 	plan         plan
 	termOrder    [][]orderedTerm // for each panel
 	workers      []*worker
-	sums         []sums
 	passes       int
 
-	linear struct {
-		layout          *layout
-		system          *bordered.System
-		x, lower, upper []float64
-	}
-	layout         *layout
-	nonlinear      []int // unknowns
-	current, trial *point
+	// The iteration works in the condensed view, which may be the full one. The
+	// embedded view is the one in use.
+	full, condensed *view
+	*view
 }
 
 // orderedTerm is a term and its place among a form's coefficients.
 type orderedTerm struct {
 	Term
 	index int
-}
-
-// point is the model linearised at some values.
-type point struct {
-	values []float64
-	valid  bool
-	system *bordered.System
-	rss    float64
-	// floor is the rounding error of the residual vector, and blur that of rss.
-	floor, blur float64
-
-	// lower and upper bound a step. newton is the Gauss-Newton step within them,
-	// and gain the fall in rss that it promises.
-	lower, upper, newton []float64
-	gain                 float64
 }
 
 // New returns a solver for p that uses up to threads cores, or all if that is 0.
@@ -71,25 +50,12 @@ func New(p *Problem, threads int) (*Solver, error) {
 	threads = parallel.Threads(threads)
 	s := &Solver{
 		problem: p, threads: threads, observations: p.Observations(),
-		plan:      newPlan(p, groups),
-		termOrder: orderTerms(p),
-		layout:    newLayout(p, owner, groups, false),
+		plan: newPlan(p, groups), termOrder: orderTerms(p),
 	}
-	for j, q := range s.layout.parameter {
-		if !p.Parameters[q].Linear {
-			s.nonlinear = append(s.nonlinear, j)
-		}
-	}
-	l := newLayout(p, owner, groups, true)
-	s.linear.layout, s.linear.system = l, bordered.New(l.groups, l.border, threads)
-	n := len(l.parameter)
-	s.linear.x, s.linear.lower, s.linear.upper = make([]float64, n), make([]float64, n), make([]float64, n)
-	for j, q := range l.parameter {
-		s.linear.lower[j], s.linear.upper[j] = p.Parameters[q].Min, p.Parameters[q].Max
-	}
-	s.current, s.trial = s.newPoint(), s.newPoint()
-	s.sums = make([]sums, max(s.linear.system.Chunks(), s.current.system.Chunks()))
-	s.workers = make([]*worker, min(threads, max(len(s.plan.tasks), len(s.sums))))
+	s.full = s.newView(s.plan.groups, owner)
+	s.condensed = s.condensedView(owner)
+	s.condensed.trial = s.newPoint(s.condensed.layout)
+	s.workers = make([]*worker, min(threads, max(len(s.plan.tasks), len(s.full.sums), len(s.condensed.sums))))
 	return s, nil
 }
 
@@ -110,14 +76,6 @@ func orderTerms(p *Problem) [][]orderedTerm {
 	return orders
 }
 
-func (s *Solver) newPoint() *point {
-	n := len(s.problem.Parameters)
-	return &point{
-		values: make([]float64, n), lower: make([]float64, n), upper: make([]float64, n), newton: make([]float64, n),
-		system: bordered.New(s.layout.groups, s.layout.border, s.threads),
-	}
-}
-
 func (s *Solver) checkStart(start []float64) error {
 	if len(start) != len(s.problem.Parameters) {
 		return ErrStart
@@ -134,9 +92,20 @@ func (s *Solver) checkStart(start []float64) error {
 // the nonlinear ones, and returns the weighted sum of squared residuals. It
 // computes no derivatives.
 func (s *Solver) Project(ctx context.Context, values []float64) (rss float64, err error) {
+	return s.sumOfSquares(ctx, s.full, values)
+}
+
+// RSS is like Project, but may be quicker, and leaves the linear parameters in
+// values without meaning.
+func (s *Solver) RSS(ctx context.Context, values []float64) (float64, error) {
+	return s.sumOfSquares(ctx, s.condensed, values)
+}
+
+func (s *Solver) sumOfSquares(ctx context.Context, v *view, values []float64) (float64, error) {
 	if err := s.checkStart(values); err != nil {
 		return 0, err
 	}
+	s.view = v
 	ok, err := s.project(ctx, values, false)
 	var total sums
 	if ok {
@@ -176,11 +145,12 @@ func (s *Solver) linearise(ctx context.Context, pt *point) error {
 	return nil
 }
 
-// startAt makes start the current point, unless it already is.
-func (s *Solver) startAt(ctx context.Context, start []float64) error {
+// startAt makes start the current point of a view, unless it already is.
+func (s *Solver) startAt(ctx context.Context, v *view, start []float64) error {
 	if err := s.checkStart(start); err != nil {
 		return err
 	}
+	s.view = v
 	if s.current.valid && slices.Equal(s.current.values, start) {
 		return nil
 	}

@@ -26,26 +26,43 @@ func (s *Solver) logExcess(step []float64) float64 {
 // trustRegion takes the best step δ with ‖Dδ‖ within a radius, D holding the
 // largest norm that each nonlinear parameter's column has had. The radius has
 // the units of the residuals, so that those of the parameters do not matter.
+//
+// That alone lets a parameter with a faint column leap to where it has none. So
+// D has a floor, caution/|θ|, which keeps the first step within a third of each
+// value and fades within a few steps.
 type trustRegion struct {
 	*Solver
-	scale, norms, damping []float64
-	radius                float64
-	lambda, length        float64 // of the last step
+	scale, largest, sizes, damping []float64
+	radius, caution                float64
+	lambda, length                 float64 // of the last step
 }
 
-func newTrustRegion(s *Solver) *trustRegion {
-	n := len(s.problem.Parameters)
-	return &trustRegion{
-		Solver: s, radius: math.Sqrt(s.current.rss),
-		scale: make([]float64, n), norms: make([]float64, n), damping: make([]float64, n),
+func newTrustRegion(s *Solver, cautious bool) *trustRegion {
+	n, residual := len(s.layout.parameter), math.Sqrt(s.current.rss)
+	t := &trustRegion{
+		Solver: s, radius: 0.3 * residual,
+		scale: make([]float64, n), largest: make([]float64, n), sizes: make([]float64, n), damping: make([]float64, n),
 	}
+	if cautious {
+		t.caution = residual
+	}
+	return t
 }
 
 func (t *trustRegion) arrive() {
-	t.current.system.Norms(t.norms)
+	t.current.system.Norms(t.scale)
 	for _, j := range t.nonlinear {
-		t.scale[j] = max(t.scale[j], t.norms[j])
+		q := t.layout.parameter[j]
+		// A value on its way through 0 keeps some of its former size.
+		if t.sizes[j] = max(t.sizes[j]/2, math.Abs(t.current.values[q])); t.problem.Parameters[q].Log {
+			t.sizes[j] = 1
+		}
+		t.largest[j] = max(t.largest[j], t.scale[j])
+		if t.scale[j] = t.largest[j]; t.sizes[j] > 0 {
+			t.scale[j] = max(t.scale[j], t.caution/t.sizes[j])
+		}
 	}
+	t.caution *= 0.8
 	if t.current.gain <= t.current.blur {
 		// Only a whole step can show progress that the sum of squares cannot.
 		t.radius = max(t.radius, t.lengthOf(t.current.newton))
@@ -117,7 +134,7 @@ func (t *trustRegion) learn(ratio float64) {
 	switch {
 	case ratio < 0.25:
 		t.radius = min(t.radius, t.length) * shrinkage(ratio)
-	case ratio > 0.75:
+	case ratio > 0.85:
 		t.radius = max(t.radius, 2.5*t.length)
 	}
 }

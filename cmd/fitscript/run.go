@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime/debug"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -55,6 +56,10 @@ func (r *runner) run(ctx context.Context, path string) error {
 	if r.read += time.Since(began); err != nil {
 		return err
 	}
+	// The heap is now a few large arrays without pointers, so collecting early is
+	// cheap, and keeps the peak near the size of the data.
+	debug.SetGCPercent(30)
+
 	dir := r.out
 	if dir == "" && !r.json && path != "-" {
 		dir = jobs.Folder(path)

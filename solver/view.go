@@ -1,0 +1,64 @@
+package solver
+
+import "github.com/fitscript/fitscript/internal/bordered"
+
+// view is a problem's groups, or fewer that stand for them, with the linear
+// systems that they make.
+type view struct {
+	groups  [][]part
+	classes []*class
+
+	layout    *layout
+	nonlinear []int // unknowns
+	linear    struct {
+		layout          *layout
+		system          *bordered.System
+		x, lower, upper []float64
+	}
+	current, trial *point
+	sums           []sums
+}
+
+// point is the model linearised at some values.
+type point struct {
+	values []float64
+	valid  bool
+	system *bordered.System
+	rss    float64
+	// floor is the rounding error of the residual vector, and blur that of rss.
+	floor, blur float64
+
+	// lower and upper bound a step. newton is the Gauss-Newton step within them,
+	// and gain the fall in rss that it promises.
+	lower, upper, newton []float64
+	gain                 float64
+}
+
+func (s *Solver) newView(groups [][]part, owner []int) *view {
+	p := s.problem
+	v := &view{groups: groups, layout: newLayout(p, owner, len(groups), false)}
+	for j, q := range v.layout.parameter {
+		if !p.Parameters[q].Linear {
+			v.nonlinear = append(v.nonlinear, j)
+		}
+	}
+	l := newLayout(p, owner, len(groups), true)
+	v.linear.layout, v.linear.system = l, bordered.New(l.groups, l.border, s.threads)
+	n := len(l.parameter)
+	v.linear.x, v.linear.lower, v.linear.upper = make([]float64, n), make([]float64, n), make([]float64, n)
+	for j, q := range l.parameter {
+		v.linear.lower[j], v.linear.upper[j] = p.Parameters[q].Min, p.Parameters[q].Max
+	}
+	v.current = s.newPoint(v.layout)
+	v.sums = make([]sums, max(v.linear.system.Chunks(), v.current.system.Chunks()))
+	return v
+}
+
+func (s *Solver) newPoint(l *layout) *point {
+	n := len(l.parameter)
+	return &point{
+		values: make([]float64, len(s.problem.Parameters)),
+		lower:  make([]float64, n), upper: make([]float64, n), newton: make([]float64, n),
+		system: bordered.New(l.groups, l.border, s.threads),
+	}
+}
