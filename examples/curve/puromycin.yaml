@@ -1,0 +1,10 @@
+# Data: Treloar (1974), in Bates and Watts (1988), Nonlinear Regression Analysis
+# and Its Applications, Appendix A1.3, by way of R's datasets package.
+title: Michaelis-Menten kinetics with and without puromycin
+data: puromycin.csv
+model: rate ~ Vm*conc/(K + conc)
+parameters:
+  Vm: {per: state, unit: counts/min²}   # linear, so it needs no start
+  K: {start: 0.1, unit: ppm}
+derived:
+  efficiency: Vm/K
