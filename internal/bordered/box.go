@@ -2,6 +2,9 @@ package bordered
 
 import "math"
 
+// rounding is the relative error of a short sum of products.
+const rounding = 0x1p-50
+
 // box solves small triangular problems within bounds by an active set: Stark
 // and Parker, "Bounded-variable least-squares", Comput. Stat. 10 (1995).
 type box struct {
@@ -60,7 +63,6 @@ func advance(u *unknowns, target []float64) (blocked int, moved bool) {
 
 // steepestHeld returns the held unknown that most wants to leave its bound, or −1.
 func (b *box) steepestHeld(t trapezoid, u *unknowns) int {
-	const rounding = 0x1p-50
 	steepest, residual, size := -1, b.row[:0], 0.0
 	for j, held := range u.held {
 		if !held || u.noise[j] == 0 {

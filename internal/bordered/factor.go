@@ -21,8 +21,8 @@ type Factor struct {
 	groupOf []int32
 }
 
-// Factor returns the factor of the system with the held unknowns left out. It
-// stays valid when the system is built again.
+// Factor returns the factor of the system without the unknowns that are held,
+// which has a flag for each. It stays valid when the system is built again.
 func (s *System) Factor(ctx context.Context, held []bool) (*Factor, error) {
 	u := &s.all
 	u.x, u.lower, u.upper, u.damping = s.undamped, s.undamped, s.undamped, s.undamped
@@ -30,7 +30,7 @@ func (s *System) Factor(ctx context.Context, held []bool) (*Factor, error) {
 	if err := s.eliminate(ctx); err != nil {
 		return nil, err
 	}
-	border := s.unknownsOf(&s.border)
+	border := s.borderUnknowns()
 	s.base(s.work).release(&border, s.worker(0).scratch, nil)
 
 	f := &Factor{

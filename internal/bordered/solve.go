@@ -3,15 +3,14 @@ package bordered
 import (
 	"context"
 	"math"
-	"slices"
 )
 
 // solution is the state of one call of Solve.
 type solution struct {
-	all       unknowns
-	undamped  []float64
-	wasHeld   []bool
-	wasBorder []float64
+	all      unknowns
+	undamped []float64
+	// from is where a step of the border starts, and to where it aims.
+	from, to []float64
 }
 
 func newSolution(noise []float64) solution {
@@ -24,13 +23,17 @@ func newSolution(noise []float64) solution {
 
 func (s *System) unknownsOf(g *group) unknowns { return s.all.slice(g.first, g.first+g.Size) }
 
-// Solve sets x to the minimum of ‖b − Ax‖² + ‖Dx‖² within the bounds, D being the
-// diagonal matrix of damping, or 0 if that is nil. An unknown whose column
-// depends on earlier ones is left as near 0 as its bounds allow.
-//
-// With bounds in the groups, each group is solved exactly for a given border.
-// What remains is convex and piecewise quadratic in the border, and Newton's
-// method on it ends when no group changes its active set.
+// borderUnknowns is valid while s.work holds the eliminated groups.
+func (s *System) borderUnknowns() unknowns {
+	u := s.unknownsOf(&s.border)
+	u.borderOf = s
+	return u
+}
+
+// Solve sets x to a minimum of ‖b − Ax‖² + ‖Dx‖² within the bounds, D being the
+// diagonal matrix of damping, or 0 if that is nil. Unknowns start as near 0 as
+// their bounds allow, and one does not move while its column depends on those
+// of earlier free ones.
 func (s *System) Solve(ctx context.Context, x, lower, upper, damping []float64) error {
 	if damping == nil {
 		damping = s.undamped
@@ -58,60 +61,6 @@ func (s *System) Solve(ctx context.Context, x, lower, upper, damping []float64) 
 	})
 }
 
-func (s *System) solveNested(ctx context.Context) error {
-	const mostRounds, mostHalvings = 50, 30
-	if err := s.solveGroups(ctx); err != nil || s.border.Size == 0 {
-		return err
-	}
-	border, held := s.all.x[s.border.first:], s.all.held[:s.border.first]
-	best := s.dampedGain()
-	for range mostRounds {
-		s.wasHeld, s.wasBorder = append(s.wasHeld[:0], held...), append(s.wasBorder[:0], border...)
-		if err := s.solveBorder(ctx); err != nil {
-			return err
-		}
-		for halvings := 0; ; halvings++ {
-			if err := s.solveGroups(ctx); err != nil {
-				return err
-			}
-			gain := s.dampedGain()
-			if gain > best && (halvings > 0 || !slices.Equal(held, s.wasHeld) || s.crossedOver()) {
-				best = gain
-				break
-			}
-			if gain >= best || halvings == mostHalvings || slices.Equal(held, s.wasHeld) && !s.crossedOver() {
-				return nil
-			}
-			for j, was := range s.wasBorder {
-				if border[j] != was {
-					border[j], s.all.held[s.border.first+j] = (border[j]+was)/2, false
-				}
-			}
-		}
-	}
-	return nil
-}
-
-// crossedOver reports whether an unknown may have gone from one of its bounds
-// to the other, which the flags alone do not show.
-func (s *System) crossedOver() bool {
-	for j, held := range s.all.held[:s.border.first] {
-		if held && !math.IsInf(s.all.upper[j]-s.all.lower[j], 0) {
-			return true
-		}
-	}
-	return false
-}
-
-func (s *System) dampedGain() float64 {
-	gain := s.Gain(s.all.x)
-	for j, d := range s.all.damping {
-		d *= s.all.x[j]
-		gain -= d * d
-	}
-	return gain
-}
-
 // eliminate leaves in s.work each group with its held and dependent unknowns
 // released, and the border with all that the groups say of it.
 func (s *System) eliminate(ctx context.Context) error {
@@ -130,25 +79,8 @@ func (s *System) solveBorder(ctx context.Context) error {
 	if err := s.eliminate(ctx); err != nil {
 		return err
 	}
-	w, t, u := s.worker(0), s.base(s.work), s.unknownsOf(&s.border)
+	w, t, u := s.worker(0), s.base(s.work), s.borderUnknowns()
 	t.damp(&u, w.scratch, nil)
 	w.solve(t, &u)
 	return nil
-}
-
-// solveGroups solves each group with the border as it is.
-func (s *System) solveGroups(ctx context.Context) error {
-	border := s.all.x[s.border.first:]
-	return s.each(ctx, func(w *worker, i int) {
-		g := &s.groups[i]
-		top, u := s.top(s.built, g), s.unknownsOf(g)
-		t := trapezoid{w.small[:g.Size*(g.Size+1)], g.Size, g.Size + 1}
-		for j := range g.Size {
-			from, to := top.row(j), t.row(j)
-			copy(to, from[:g.Size])
-			to[g.Size] = from[top.width-1] - dot(from[g.Size:top.width-1], border)
-		}
-		t.damp(&u, w.scratch, nil)
-		w.solve(t, &u)
-	})
 }

@@ -28,7 +28,8 @@ type Block struct {
 // System is one least-squares problem, and the space to solve it in.
 type System struct {
 	// Noise is the rounding error in each unknown's column, as a norm. The caller
-	// sets it; it decides which columns count as dependent.
+	// sets it, to 0 only for a column of zeros; it decides which columns count as
+	// dependent.
 	Noise []float64
 
 	groups  []group
@@ -221,7 +222,9 @@ func (s *System) Gain(x []float64) float64 {
 }
 
 // Norms sets dst to the norm of each column that is not leading, less what the
-// leading columns explain.
+// leading columns explain, and to 0 for the others. The border's leading columns
+// explain only what the groups' columns cannot, so the norms are approximate
+// where a group has further columns as well.
 func (s *System) Norms(dst []float64) {
 	clear(dst)
 	border := dst[s.border.first:]
@@ -240,4 +243,5 @@ func (s *System) Norms(dst []float64) {
 		add(s.top(s.built, &s.groups[i]), &s.groups[i])
 	}
 	add(s.base(s.built), &s.border)
+	clear(border[:s.border.Leading])
 }

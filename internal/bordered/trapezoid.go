@@ -50,12 +50,13 @@ type unknowns struct {
 	noise           []float64 // the rounding error of each column
 	slack           []float64 // for a dependent column, what counted as 0
 	held            []bool
+	borderOf        *System // nil for a group
 }
 
 func (u *unknowns) slice(from, to int) unknowns {
 	return unknowns{
-		u.x[from:to], u.lower[from:to], u.upper[from:to], u.damping[from:to],
-		u.noise[from:to], u.slack[from:to], u.held[from:to],
+		x: u.x[from:to], lower: u.lower[from:to], upper: u.upper[from:to], damping: u.damping[from:to],
+		noise: u.noise[from:to], slack: u.slack[from:to], held: u.held[from:to],
 	}
 }
 
@@ -90,30 +91,6 @@ func (t trapezoid) release(u *unknowns, row []float64, spill *folder) {
 			spill.add(row[t.n:t.width])
 		}
 	}
-}
-
-// dependent reports whether column j differs from a combination of the earlier
-// columns by no more than the rounding error of that combination. Comparing the
-// diagonal with the column alone would miss a combination with large weights.
-func (t trapezoid) dependent(j int, u *unknowns, weights []float64) bool {
-	const clearlyIndependent = 1e8
-	d, slack := math.Abs(t.diagonal(j)), u.noise[j]
-	if d > clearlyIndependent*slack {
-		return false
-	}
-	for i := j - 1; i >= 0; i-- {
-		weights[i] = 0
-		if row := t.row(i); row[i] != 0 {
-			sum := row[j]
-			for k := i + 1; k < j; k++ {
-				sum -= row[k] * weights[k]
-			}
-			weights[i] = sum / row[i]
-			slack += math.Abs(weights[i]) * u.noise[i]
-		}
-	}
-	u.slack[j] = slack
-	return !(d > slack)
 }
 
 // backSolve sets the unknowns that were not released, given those of the border.

@@ -1,0 +1,63 @@
+package bordered
+
+import "math"
+
+// change compares the present point with the start of the border's step. It is
+// summed row by row, because the difference of two sums of squares would lose a
+// small gain beside a large b.
+type change struct {
+	gain float64
+	// slope is half the rate at which the step gains here, and firstSlope at its start.
+	slope, firstSlope float64
+	// moved is the squared distance between the two fits, and size the squared norm
+	// that the first would have if its terms did not cancel.
+	moved, size float64
+}
+
+// add takes a row's residual at the start, how far its fit has moved, how far the
+// border's whole step alone would move it, and its size.
+func (c *change) add(residual, moved, step, size float64) {
+	c.gain += moved * (2*residual - moved)
+	c.slope += step * (residual - moved)
+	c.firstSlope += step * residual
+	c.moved += moved * moved
+	c.size += size * size
+}
+
+func (c *change) lostInRounding() bool { return !(c.moved > rounding*rounding*c.size) }
+
+func (s *System) change() change {
+	var c change
+	x, border := s.all.x, s.border.first
+	aim := func(j int) float64 {
+		if j < border {
+			return 0
+		}
+		return s.to[j-border] - s.from[j]
+	}
+	add := func(t trapezoid, first int) {
+		for i := range t.n {
+			row := t.row(i)
+			residual, moved, step, size := row[t.width-1], 0.0, 0.0, 0.0
+			for k := i; k < t.width-1; k++ {
+				j := first + k
+				if k >= t.n {
+					j = border + k - t.n
+				}
+				residual -= row[k] * s.from[j]
+				moved += row[k] * (x[j] - s.from[j])
+				step += row[k] * aim(j)
+				size += math.Abs(row[k] * s.from[j])
+			}
+			c.add(residual, moved, step, size)
+		}
+	}
+	for i := range s.groups {
+		add(s.top(s.built, &s.groups[i]), s.groups[i].first)
+	}
+	add(s.base(s.built), border)
+	for j, d := range s.all.damping {
+		c.add(-d*s.from[j], d*(x[j]-s.from[j]), d*aim(j), d*s.from[j])
+	}
+	return c
+}
