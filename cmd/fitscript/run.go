@@ -4,11 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"path/filepath"
 	"runtime/debug"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/jobs"
 	"github.com/fitscript/fitscript/jobs/report"
 )
@@ -19,7 +23,8 @@ type runner struct {
 	out              string
 	json, timing     bool
 	read, fit, write time.Duration
-	printed          bool
+	// several says that output must name its job.
+	several, printed bool
 }
 
 func (p *program) runCommand() *cobra.Command {
@@ -37,6 +42,10 @@ its data or the command line is wrong.`,
 			if cmd.Flags().Changed("out") && (r.out == "" || len(paths) > 1) {
 				return errors.New("--out takes one folder, for one job")
 			}
+			if err := r.refuseSharedFolders(paths); err != nil {
+				return err
+			}
+			r.several = len(paths) > 1
 			p.eachJob(cmd.Context(), paths, func(path string) error { return r.run(cmd.Context(), path) })
 			if r.timing {
 				p.say(fmt.Sprintf(`{"read": %.6f, "fit": %.6f, "write": %.6f}`, r.read.Seconds(), r.fit.Seconds(), r.write.Seconds()))
@@ -50,6 +59,27 @@ its data or the command line is wrong.`,
 	return cmd
 }
 
+// folder returns where a job's results go, or "" for nowhere.
+func (r *runner) folder(path string) string {
+	if r.out != "" || r.json || path == "-" {
+		return r.out
+	}
+	return jobs.Folder(path)
+}
+
+// refuseSharedFolders keeps one job's results from replacing another's.
+func (r *runner) refuseSharedFolders(paths []string) error {
+	writers := make(map[string]string)
+	for _, path := range paths {
+		dir := r.folder(filepath.Clean(path))
+		if other, taken := writers[dir]; taken && dir != "" && filepath.Clean(other) != filepath.Clean(path) {
+			return fmt.Errorf("%s and %s would both write %s; rename one, or run it with --out", other, path, dir)
+		}
+		writers[dir] = path
+	}
+	return nil
+}
+
 func (r *runner) run(ctx context.Context, path string) error {
 	began := time.Now()
 	job, err := r.load(ctx, path)
@@ -60,10 +90,7 @@ func (r *runner) run(ctx context.Context, path string) error {
 	// cheap, and keeps the peak near the size of the data.
 	debug.SetGCPercent(30)
 
-	dir := r.out
-	if dir == "" && !r.json && path != "-" {
-		dir = jobs.Folder(path)
-	}
+	dir := r.folder(path)
 	if dir != "" {
 		if err := jobs.CheckFolder(dir); err != nil {
 			return err
@@ -90,21 +117,40 @@ func (r *runner) run(ctx context.Context, path string) error {
 		return unwritten
 	}
 	// The estimates are printed even if they could not be stored.
-	return errors.Join(r.print(result.Report, dir), unwritten)
+	return errors.Join(r.print(result.Report, path, dir), unwritten)
 }
 
-func (r *runner) print(rep *report.Report, dir string) error {
+func (r *runner) print(rep *report.Report, path, dir string) error {
 	if r.json {
-		return errors.Join(rep.WriteJSON(r.stdout), rep.WriteWarnings(r.stderr))
+		return errors.Join(rep.WriteJSON(r.stdout), r.warn(rep, path))
 	}
-	var before, after error
+	var summary strings.Builder
 	if r.printed {
-		_, before = fmt.Fprintln(r.stdout)
+		summary.WriteString("\n")
 	}
-	r.printed = true
-	err := rep.WriteSummary(r.stdout)
+	if r.printed = true; r.several {
+		summary.WriteString(diag.Printable(path) + ":\n")
+	}
+	err := rep.WriteSummary(&summary)
 	if dir != "" {
-		_, after = fmt.Fprintf(r.stdout, "\nResults are in %s\n", dir)
+		summary.WriteString("\nResults are in " + diag.Printable(dir) + "\n")
 	}
-	return errors.Join(before, err, after, rep.WriteWarnings(r.stderr))
+	_, unprinted := io.WriteString(r.stdout, summary.String())
+	return errors.Join(err, unprinted, r.warn(rep, path))
+}
+
+func (r *runner) warn(rep *report.Report, path string) error {
+	var warnings strings.Builder
+	// Without the summary, nothing else would explain the exit status.
+	if r.json && rep.Status != report.Converged {
+		warnings.WriteString("warning: not converged: " + rep.Solver.Reason + "\n")
+	}
+	err := rep.WriteWarnings(&warnings)
+	for line := range strings.Lines(warnings.String()) {
+		if r.several {
+			line = diag.Printable(path) + ": " + line
+		}
+		r.say(strings.TrimSuffix(line, "\n"))
+	}
+	return err
 }

@@ -43,6 +43,9 @@ func (m *Model) levelScope(derived map[string]*symbolic.Node) *dsl.Scope {
 				return dsl.Value{Text: m.Graph.Var(name)}, true
 			case isPer:
 				return dsl.Value{Number: m.Graph.Var(name)}, true
+			case m.isPerName(name):
+				// A fault elsewhere has kept it from being resolved.
+				return dsl.Value{Number: m.Graph.Var(name), Text: m.Graph.Var(name)}, true
 			case m.isColumn(name):
 				return dsl.Value{NotNumber: diag.New(diag.Pos{}, "the column "+name+" has no single value here",
 					"only parameters and the columns named by per can be used; put a number in its place")}, true
@@ -59,16 +62,19 @@ func (m *Model) levelScope(derived map[string]*symbolic.Node) *dsl.Scope {
 	}
 	// A definition that serves as a per column is known here by its levels.
 	lets := slices.DeleteFunc(slices.Clone(m.lets), func(d dsl.Definition) bool {
-		_, isPer := m.textual[dsl.Normalize(d.Name.Value)]
-		return isPer && len(d.Args) == 0
+		return len(d.Args) == 0 && m.isPerName(dsl.Normalize(d.Name.Value))
 	})
 	scope, err := dsl.NewScope(m.Graph, names, lets...)
 	m.faults.Merge(diag.Pos{}, err)
 	return scope
 }
 
+func (m *Model) isPerName(name string) bool {
+	return slices.ContainsFunc(m.Parameters, func(p *Parameter) bool { return slices.Contains(p.per, name) })
+}
+
 func (m *Model) isColumn(name string) bool {
-	return slices.ContainsFunc(m.Responses, func(r *Response) bool { return slices.Contains(r.Frame.Source().Names(), name) })
+	return slices.ContainsFunc(m.datasets, func(ds *dataset) bool { return slices.Contains(ds.frame.Source().Names(), name) })
 }
 
 func (m *Model) aggregate(function string, of *symbolic.Node) (*symbolic.Node, error) {
@@ -86,7 +92,7 @@ func (m *Model) perColumnsOf(n *symbolic.Node) []string {
 	for _, v := range symbolic.Vars(n) {
 		if p := m.byNode[v]; p != nil {
 			lists = append(lists, p.per)
-		} else if _, isPer := m.textual[v.Name()]; isPer {
+		} else if m.isPerName(v.Name()) {
 			lists = append(lists, []string{v.Name()})
 		}
 	}
@@ -109,21 +115,30 @@ func (m *Model) resolveDerived() {
 	}
 	for _, d := range m.Job.Derived {
 		name := frame.Name(d.Name, &m.faults)
-		_, isPer := m.textual[name]
 		isLet := slices.ContainsFunc(m.lets, func(l dsl.Definition) bool { return len(l.Args) == 0 && dsl.Normalize(l.Name.Value) == name })
-		if m.byName[name] != nil || known[name] != nil || isPer || isLet && d.Body.Value != d.Name.Value {
+		if m.byName[name] != nil || known[name] != nil || m.isPerName(name) || isLet && d.Body.Value != d.Name.Value {
 			m.faults.Add(d.Name.Pos, "the name "+d.Name.Value+" is already taken", "give the derived value a name of its own")
 		}
 		first := len(m.Aggregates)
 		n := m.number(scope, m.parse(d.Body))
 		if n == nil {
-			n = m.Graph.Const(0) // so that later ones do not fail on its account
+			n = m.standIn()
 		}
 		for _, a := range m.Aggregates[first:] {
 			a.Of.Name = d.Name
 		}
 		known[name], m.Derived = n, append(m.Derived, &Derived{Name: d.Name, Node: n})
 	}
+}
+
+// standIn returns a value for a faulty definition, with which later ones do not
+// fail on its account: it has every level that they might sum over.
+func (m *Model) standIn() *symbolic.Node {
+	n := m.Graph.Const(0)
+	for _, p := range m.Parameters {
+		n = m.Graph.Add(n, p.Node)
+	}
+	return n
 }
 
 func (m *Model) groupDerived() {

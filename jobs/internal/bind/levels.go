@@ -2,12 +2,9 @@ package bind
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/fitscript/fitscript/symbolic"
 )
 
 // Grouping is the distinct levels of some columns, sorted. Text is in order of
@@ -141,50 +138,4 @@ func (m *Model) grouping(columns []string) *Grouping {
 	}
 	m.groupings = append(m.groupings, g)
 	return g
-}
-
-// findLevels numbers the unknowns, and checks that the observations suffice.
-func (m *Model) findLevels() {
-	unknowns, free := 0, 0
-	used := make(map[*Grouping]map[*Response][]bool)
-	for _, p := range m.Parameters {
-		if p.Grouping = m.grouping(p.per); p.Fixed {
-			continue
-		}
-		p.First, unknowns = unknowns, unknowns+p.Count()
-		if used[p.Grouping] == nil {
-			used[p.Grouping] = make(map[*Response][]bool)
-		}
-		counted := make([]bool, p.Count())
-		for _, r := range m.Responses {
-			if !slices.Contains(symbolic.Vars(r.Formula), p.Node) {
-				continue
-			}
-			if used[p.Grouping][r] == nil {
-				used[p.Grouping][r] = r.observedLevels(p.Grouping)
-			}
-			for level, seen := range used[p.Grouping][r] {
-				if seen && !counted[level] {
-					counted[level] = true
-					free++
-				}
-			}
-		}
-	}
-	m.Start = make([]float64, unknowns)
-	if m.Observations < free {
-		m.faults.Add(m.Responses[0].Text.Pos, fmt.Sprintf("there are %d observations for %d free parameters", m.Observations, free),
-			"add data, or hold some parameters with fixed: true")
-	}
-	m.groupDerived()
-}
-
-func (r *Response) observedLevels(g *Grouping) []bool {
-	seen := make([]bool, g.Len())
-	for _, s := range r.Segments {
-		if s.Rows.Len() > 0 {
-			seen[r.levelOf(g, s)] = true
-		}
-	}
-	return seen
 }

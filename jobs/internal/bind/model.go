@@ -34,6 +34,7 @@ type Model struct {
 
 	byName    map[string]*Parameter
 	byNode    map[*symbolic.Node]*Parameter
+	datasets  []*dataset
 	lets      []dsl.Definition
 	groupings []*Grouping
 	textual   map[string]bool // for each per column, whether it holds text
@@ -55,6 +56,8 @@ type Parameter struct {
 	IsLinear bool
 
 	per []string
+	// reached is filled in when first asked for.
+	reached []bool
 }
 
 // Count returns the number of values that the parameter has.
@@ -106,10 +109,8 @@ func Bind(job *spec.Job, sources []*frame.Source) (*Model, error) {
 	// Each stage finds all its faults; the later ones need the earlier sound.
 	for _, stage := range []func(){
 		func() { m.resolve(sources) },
-		m.selectObservations,
-		m.findLevels,
-		m.split,
-		m.setStarts,
+		func() { m.split(); m.selectObservations() },
+		func() { m.findLevels(); m.setStarts() },
 	} {
 		if stage(); len(m.faults) > 0 {
 			return nil, m.faults
@@ -148,4 +149,12 @@ func (r *Response) Columns() []*symbolic.Node {
 		}
 	}
 	return columns
+}
+
+// describe names a response for a message.
+func (r *Response) describe() string {
+	if dataset := r.Frame.Source().Dataset; dataset != "" {
+		return r.Name + " in the dataset " + dataset
+	}
+	return r.Name
 }

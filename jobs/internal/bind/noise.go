@@ -1,7 +1,7 @@
 package bind
 
 import (
-	"fmt"
+	"cmp"
 	"math"
 	"slices"
 
@@ -25,56 +25,66 @@ type noise struct {
 	byLine, byRow *frame.Values
 }
 
-func noiseText(n *spec.Noise) (diag.Text, bool) {
-	switch {
-	case n == nil:
-	case n.Sigma != nil:
-		return *n.Sigma, true
-	case n.Weight != nil:
-		return *n.Weight, true
-	case len(n.Sigmas) > 0:
-		return n.Sigmas[0].Body, true
-	}
-	return diag.Text{}, false
-}
-
 // resolveNoise gives the responses of one dataset their noise.
-func (m *Model) resolveNoise(responses []*Response, own *spec.Noise) {
-	if own == nil {
-		own = m.Job.Noise
-	}
-	text, ok := noiseText(own)
-	if !ok {
+func (m *Model) resolveNoise(ds *dataset, responses []*Response, given *spec.Noise) {
+	if given == nil {
 		return
 	}
-	set := func(r *Response, text diag.Text) {
-		r.noise = noise{node: m.number(r.dataset.scope, m.parse(text)), text: text, isSigma: own.Weight == nil}
-		m.requireData(r.noise.node, text, "the noise", fromColumns)
+	read := func(text diag.Text) noise {
+		n := noise{node: m.number(ds.scope, m.parse(text)), text: text, isSigma: given.Weight == nil}
+		m.requireData(n.node, text, "the noise", fromColumns)
+		return n
 	}
-	if own.Sigmas == nil {
+	if text := cmp.Or(given.Sigma, given.Weight); text != nil {
+		common := read(*text)
 		for _, r := range responses {
-			set(r, text)
+			r.noise = common
 		}
-		return
 	}
-	for _, entry := range own.Sigmas {
-		column, used := m.Graph.Var(dsl.Normalize(entry.Name.Value)), false
-		var names []string
+	for _, entry := range given.Sigmas {
+		column := []*symbolic.Node{m.Graph.Var(dsl.Normalize(entry.Name.Value))}
 		for _, r := range responses {
-			names = append(names, r.Name)
-			if r.Name == entry.Name.Value || slices.Equal(symbolic.Vars(r.Left), []*symbolic.Node{column}) {
-				set(r, entry.Body)
-				used = true
+			switch {
+			case r.Name != entry.Name.Value && !slices.Equal(symbolic.Vars(r.Left), column):
+			case r.noise.isSigma:
+				m.faults.Add(entry.Name.Pos, "sigma is given twice for "+r.Name, "keep one entry for each response")
+			default:
+				r.noise = read(entry.Body)
 			}
 		}
-		switch {
-		case used:
-		case responses[0].Frame.Has(column):
-			m.faults.Add(entry.Name.Pos, "a sigma for the predictor "+entry.Name.Value+" (errors in variables) is not available in this version",
-				"give sigma for the responses only")
-		default:
-			m.faults.Add(entry.Name.Pos, entry.Name.Value+" is not a response", diag.Suggest(entry.Name.Value, "responses", names))
+	}
+}
+
+// checkNoiseUsed sees that each entry under sigma serves a response in some
+// dataset, and that if one response has a sigma, all have.
+func (m *Model) checkNoiseUsed() {
+	for i, ds := range m.datasets {
+		if given := cmp.Or(m.Job.Datasets[i].Noise, m.Job.Noise); given != nil {
+			for _, entry := range given.Sigmas {
+				m.checkSigmaUsed(ds, entry)
+			}
 		}
+	}
+	if len(m.faults) == 0 {
+		m.refuseMixedNoise()
+	}
+}
+
+func (m *Model) checkSigmaUsed(ds *dataset, entry spec.Definition) {
+	var names []string
+	for _, r := range m.Responses {
+		if r.noise.text.Pos == entry.Body.Pos {
+			return
+		}
+		if r.dataset == ds {
+			names = append(names, r.Name)
+		}
+	}
+	if name := entry.Name.Value; slices.Contains(symbolic.Vars(m.Formulas()...), m.Graph.Var(dsl.Normalize(name))) && m.byName[name] == nil {
+		m.faults.Add(entry.Name.Pos, "a sigma for the predictor "+name+" (errors in variables) is not available in this version",
+			"give sigma for the responses only")
+	} else {
+		m.faults.Add(entry.Name.Pos, name+" is not a response", diag.Suggest(name, "responses", names))
 	}
 }
 
@@ -85,7 +95,7 @@ func (m *Model) refuseMixedNoise() {
 	for _, r := range m.Responses {
 		if m.KnownSigma && !r.noise.isSigma {
 			m.faults.Add(m.Responses[known].noise.text.Pos,
-				fmt.Sprintf("sigma is given here, but not for %s in the dataset %s", r.Name, r.dataset.name),
+				"sigma is given here, but not for "+r.describe(),
 				"give sigma for every response and dataset, or use weight for relative errors")
 		}
 	}

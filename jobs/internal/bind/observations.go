@@ -11,31 +11,6 @@ import (
 	"github.com/fitscript/fitscript/symbolic"
 )
 
-// orient turns a matrix so that its lines are what the parameters have levels
-// over, or what is convolved along.
-func (m *Model) orient(ds *dataset) {
-	f := ds.frame
-	var levels, series frame.Domain
-	for _, r := range m.Responses {
-		if r.dataset != ds {
-			continue
-		}
-		m.findAxis(r)
-		if r.axis != nil {
-			series |= f.Domain(r.axis)
-		}
-		for _, c := range r.per {
-			levels |= f.Domain(c.node)
-		}
-		if series == frame.AlongBoth {
-			m.faults.Add(r.Text.Pos, "convolve must run along one axis of the matrix", "give the time axis as its third argument")
-		}
-	}
-	if f.Source().Matrix != nil && (series == frame.AlongLines || series == 0 && levels == frame.AlongRows) {
-		f.Transpose()
-	}
-}
-
 func (m *Model) selectObservations() {
 	for _, r := range m.Responses {
 		before := len(m.faults)
@@ -48,7 +23,7 @@ func (m *Model) selectObservations() {
 			count += segment.Rows.Len()
 		}
 		if m.Observations += count; count == 0 && len(m.faults) == before {
-			m.faults.Add(r.leftText.Pos, fmt.Sprintf("no observation of %s is left in the dataset %s", r.Name, r.dataset.name),
+			m.faults.Add(r.leftText.Pos, "no observation is left of "+r.describe(),
 				"check where, the weights and the missing cells")
 		}
 	}

@@ -98,9 +98,9 @@ func (m *Model) checkConvolved(r *Response, convolution *symbolic.Node) {
 		}
 		for i, name := range p.per {
 			c := r.dataset.per[name].values
-			for row := 1; row < len(t) && c.Domain&frame.AlongRows != 0; row++ {
-				if t[row] > t[row-1] && c.At(row, 0) != c.At(row-1, 0) {
-					m.faults.Add(p.Per[i].Pos, fmt.Sprintf("%s is inside convolve, but %s changes within a series, at %s", p.Name.Value, name, r.Frame.Describe(row, 0)),
+			for cell := 1; cell < len(c.Data) && c.Domain&frame.AlongRows != 0; cell++ {
+				if row := cell % len(t); row > 0 && t[row] > t[row-1] && c.Data[cell] != c.Data[cell-1] {
+					m.faults.Add(p.Per[i].Pos, fmt.Sprintf("%s is inside convolve, but %s changes within a series, at %s", p.Name.Value, name, r.Frame.Describe(row, cell/len(t))),
 						"a convolved parameter needs one value for the whole series")
 					break
 				}

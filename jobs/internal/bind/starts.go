@@ -18,38 +18,6 @@ func (p *Parameter) Bounds() (lower, upper float64) {
 	return p.Min.Or(math.Inf(-1)), p.Max.Or(math.Inf(1))
 }
 
-func (p *Parameter) hasStart() bool {
-	return p.Start != nil || p.StartExpr != nil || p.StartLevels != nil
-}
-
-// split finds the linear parameters. Where not all can be linear together, those
-// that would cost the user or the iteration most as nonlinear ones come first.
-func (m *Model) split() {
-	rank := func(p *Parameter) int {
-		switch {
-		case p.Linear.Or(false):
-			return 0
-		case p.Per != nil:
-			return 1
-		case !p.hasStart():
-			return 2
-		}
-		return 3
-	}
-	order := slices.DeleteFunc(slices.Clone(m.Parameters), func(p *Parameter) bool { return p.Fixed || p.Log || !p.Linear.Or(true) })
-	slices.SortStableFunc(order, func(a, b *Parameter) int { return rank(a) - rank(b) })
-	candidates := make([]*symbolic.Node, len(order))
-	for i, p := range order {
-		candidates[i] = p.Node
-	}
-	linear := symbolic.Linear(m.Formulas(), candidates)
-	for _, p := range order {
-		if p.IsLinear = linear[p.Node]; !p.IsLinear && p.Linear.Or(false) {
-			m.faults.Add(p.Linear.Pos, "the model is not linear in "+p.Name.Value, "remove linear: true; linear parameters are found without it")
-		}
-	}
-}
-
 // setStarts gives every level of every parameter its start, or NaN.
 func (m *Model) setStarts() {
 	for _, p := range m.Parameters {
@@ -124,6 +92,11 @@ func (m *Model) startFromLevels(p *Parameter, starts []float64) {
 			m.faults.Add(given.Level.Pos, fmt.Sprintf("%s has two starts at the level %s", p.Name.Value, given.Level.Value), "keep one")
 		default:
 			starts[level] = given.Start.Value
+		}
+	}
+	for level, start := range starts {
+		if math.IsNaN(start) && m.IsIdle(p, level) {
+			starts[level] = p.StartLevels[0].Start.Value // any value within the bounds will do
 		}
 	}
 	if level := slices.IndexFunc(starts, math.IsNaN); level >= 0 && p.Fixed {

@@ -48,17 +48,31 @@ func prepare(m *bind.Model, separate bool, opts Options) (*Fit, error) {
 	return f, err
 }
 
+// begin returns a fit that is ready to iterate, and its start.
+func begin(ctx context.Context, m *bind.Model, opts Options) (*Fit, []float64, error) {
+	if err := requireStarts(m); err != nil {
+		return nil, nil, err
+	}
+	f, err := prepare(m, true, opts)
+	start := slices.Clone(m.Start)
+	if err != nil || m.Job.Fit.Separate.Or(true) {
+		return f, start, err
+	}
+	if start, err = f.completeStart(ctx, start); err != nil {
+		return nil, nil, f.explain(err, m.Start)
+	}
+	f, err = prepare(m, false, opts)
+	return f, start, err
+}
+
 // Check finds the faults that Run would, without fitting.
 func Check(ctx context.Context, m *bind.Model, opts Options) error {
-	f, err := prepare(m, true, opts)
+	f, start, err := begin(ctx, m, opts)
 	if err != nil {
 		return err
 	}
-	if err := requireStarts(m); err != nil {
-		return err
-	}
-	_, err = f.solver.Estimate(ctx, m.Start)
-	return f.explain(err, m.Start)
+	_, err = f.solver.Estimate(ctx, start)
+	return f.explain(err, start)
 }
 
 func (f *Fit) explain(err error, start []float64) error {
@@ -86,21 +100,9 @@ func requireStarts(m *bind.Model) error {
 
 // Run fits the model.
 func Run(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
-	if err := requireStarts(m); err != nil {
-		return nil, err
-	}
-	f, err := prepare(m, true, opts)
+	f, start, err := begin(ctx, m, opts)
 	if err != nil {
 		return nil, err
-	}
-	start := slices.Clone(m.Start)
-	if !m.Job.Fit.Separate.Or(true) {
-		if start, err = f.completeStart(ctx, start); err != nil {
-			return nil, f.explain(err, m.Start)
-		}
-		if f, err = prepare(m, false, opts); err != nil {
-			return nil, err
-		}
 	}
 	if f.Minimum, err = f.solver.Minimise(ctx, start, f.settings); err != nil {
 		return nil, f.explain(err, start)

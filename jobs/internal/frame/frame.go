@@ -66,11 +66,17 @@ type Frame struct {
 	labels    *Labels
 	variables map[*symbolic.Node]*Values
 	texts     []*symbolic.Node
+	// For each column looked at, spelling has the name used and cellTexts its texts.
+	spelling  map[int]string
+	cellTexts map[int][]string
 }
 
 // New returns the frame of a source, with its variables in g.
 func New(source *Source, g *symbolic.Graph, labels *Labels) *Frame {
-	f := &Frame{source: source, graph: g, labels: labels, variables: make(map[*symbolic.Node]*Values)}
+	f := &Frame{
+		source: source, graph: g, labels: labels, variables: make(map[*symbolic.Node]*Values),
+		spelling: make(map[int]string), cellTexts: make(map[int][]string),
+	}
 	m := source.Matrix
 	if m == nil {
 		f.Rows, f.Lines = len(source.columns[0].Numbers), 1

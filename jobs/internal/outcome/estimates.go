@@ -88,9 +88,17 @@ func (o *Outcome) estimate(value, unitError float64, note report.Note) report.Es
 	}
 }
 
-// isUnused reports whether an unknown is a level on which nothing depends.
+// isUnused reports whether an unknown is a level on which nothing depends. A
+// nonlinear one that has observations, but no slope at its present value, is not.
 func (o *Outcome) isUnused(p *bind.Parameter, level int) bool {
-	return p.Grouping != nil && !p.Fixed && o.fit.Estimate.States[p.First+level] == solver.Inert
+	switch {
+	case p.Grouping == nil:
+		return false
+	case p.Fixed:
+		return o.fit.Model.IsIdle(p, level)
+	}
+	state := o.fit.Estimate.States[p.First+level]
+	return state == solver.Inert && p.IsLinear || (state == solver.Inert || state == solver.AtBound) && !o.fit.Model.Reaches(p, level)
 }
 
 func (o *Outcome) parameter(p *bind.Parameter) report.Quantity {
@@ -98,14 +106,16 @@ func (o *Outcome) parameter(p *bind.Parameter) report.Quantity {
 	q.Unit, q.Role = p.Unit, report.Nonlinear
 	if p.IsLinear {
 		q.Role = report.Linear
+	} else if p.Fixed {
+		q.Role = report.Fixed
 	}
 	for level := range q.Estimates {
 		at, one := p.First+level, &q.Estimates[level]
 		switch {
-		case p.Fixed:
-			q.Role, *one = report.Fixed, o.estimate(p.Values[level], math.NaN(), report.NoteFixed)
 		case o.isUnused(p, level):
 			*one = o.estimate(math.NaN(), math.NaN(), report.NoteUnused)
+		case p.Fixed:
+			*one = o.estimate(p.Values[level], math.NaN(), report.NoteFixed)
 		case e.States[at] == solver.AtBound:
 			*one = o.estimate(e.Values[at], math.NaN(), report.NoteAtBound)
 		default:

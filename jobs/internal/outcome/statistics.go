@@ -3,13 +3,9 @@ package outcome
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/fitscript/fitscript/internal/distribution"
-	"github.com/fitscript/fitscript/internal/kernel"
-	"github.com/fitscript/fitscript/internal/lanczos"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
-	"github.com/fitscript/fitscript/jobs/internal/fit"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -80,52 +76,4 @@ func spread(r *bind.Response) (logWeights, squares float64) {
 	mean := sum / weights
 	each(func(y, w float64) { squares += w * (y - mean) * w * (y - mean) })
 	return logWeights, squares
-}
-
-func lines(cells []float64, rows int) [][]float64 { return slices.Collect(slices.Chunk(cells, rows)) }
-
-// datasetName returns what the report calls a response's dataset.
-func datasetName(r *bind.Response) string {
-	if name := r.Frame.Source().Dataset; name != "" {
-		return name
-	}
-	return "data"
-}
-
-// label returns the name of a response's dataset and, if that has several, its own.
-func (o *Outcome) label(r *bind.Response) string {
-	if slices.ContainsFunc(o.fit.Model.Responses, func(other *bind.Response) bool { return other != r && other.Frame == r.Frame }) {
-		return datasetName(r) + " " + r.Name
-	}
-	return datasetName(r)
-}
-
-func (o *Outcome) addSingularValues(ctx context.Context, one *fit.Fitted) (err error) {
-	const leading = 5
-	if one.Frame.Source().Matrix == nil {
-		return nil
-	}
-	values, cells := report.SingularValues{Dataset: o.label(one.Response)}, o.space(len(one.Values))
-	data := one.Observed.Data
-	if one.Weighted() || !kernel.AllFinite(one.Values) {
-		data = cells
-		copy(data, one.Observed.Data)
-		one.Weigh(data, 0)
-	}
-	if values.Data, err = lanczos.SingularValues(ctx, lines(data, one.Frame.Rows), leading, o.threads); err != nil {
-		return err
-	}
-	one.Residuals(cells)
-	one.Weigh(cells, 0)
-	values.Residual, err = lanczos.SingularValues(ctx, lines(cells, one.Frame.Rows), leading, o.threads)
-	o.Report.SingularValues = append(o.Report.SingularValues, values)
-	return err
-}
-
-// space returns the one scratch array, so that large data need only one.
-func (o *Outcome) space(n int) []float64 {
-	if len(o.scratch) < n {
-		o.scratch = make([]float64, n)
-	}
-	return o.scratch[:n]
 }

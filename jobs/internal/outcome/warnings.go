@@ -1,6 +1,7 @@
 package outcome
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -39,21 +40,30 @@ func (o *Outcome) dropped() (warnings []report.Warning) {
 	return warnings
 }
 
-// levelsIn returns the levels of a free parameter that are in a state.
+// levelsIn returns the levels of a free parameter that are in use and in a state.
 func (o *Outcome) levelsIn(p *bind.Parameter, state solver.State) (levels []int) {
 	for level := 0; level < p.Count() && !p.Fixed; level++ {
-		if o.fit.Estimate.States[p.First+level] == state {
+		if o.fit.Estimate.States[p.First+level] == state && !o.isUnused(p, level) {
 			levels = append(levels, level)
 		}
 	}
 	return levels
 }
 
+func (o *Outcome) allUnused(p *bind.Parameter) bool {
+	for level := range p.Count() {
+		if !o.isUnused(p, level) {
+			return false
+		}
+	}
+	return true
+}
+
 // atLevels words where among its levels something holds of a parameter.
 func (o *Outcome) atLevels(p *bind.Parameter, levels []int) string {
 	const listed = 4
 	switch {
-	case p.Grouping == nil:
+	case p.Grouping == nil, levels == nil:
 		return ""
 	case len(levels) > listed:
 		return fmt.Sprintf(" at %d of its %d levels", len(levels), p.Count())
@@ -88,9 +98,10 @@ func (o *Outcome) atBound() (warnings []report.Warning) {
 func (o *Outcome) notIdentifiable() (warnings []report.Warning) {
 	var names, phrases []string
 	for _, p := range o.fit.Model.Parameters {
-		if len(o.levelsIn(p, solver.Inert)) == p.Count() {
+		if levels := o.levelsIn(p, solver.Inert); levels != nil || o.allUnused(p) {
 			warnings = append(warnings, report.Warning{Code: report.NotIdentifiable, Parameters: []string{p.Name.Value}, Message: fmt.Sprintf(
-				"%s has no effect on the fit here, so the data cannot determine it. Remove it, fix it, or start it where it matters.", p.Name.Value)})
+				"%s has no effect on the fit%s, so the data cannot determine it. Remove it, fix it, or start it where it matters.",
+				p.Name.Value, cmp.Or(o.atLevels(p, levels), " here"))})
 		}
 		if levels := o.levelsIn(p, solver.Redundant); levels != nil {
 			names, phrases = append(names, p.Name.Value), append(phrases, p.Name.Value+o.atLevels(p, levels))
@@ -110,6 +121,8 @@ func (o *Outcome) undefined() (warnings []report.Warning) {
 		warnings = append(warnings, report.Warning{Code: report.Undefined, Parameters: names, Message: message})
 	}
 	switch {
+	case o.fit.Model.KnownSigma && o.fit.DOF() == 0:
+		add("There are as many parameters as observations, so the residuals cannot test the model or the given sigma. Add data for that.")
 	case o.fit.Model.KnownSigma:
 	case o.fit.DOF() == 0:
 		add("There are as many parameters as observations, so the noise and the standard errors cannot be estimated. Add data, or give noise.sigma.")

@@ -1,0 +1,66 @@
+package bind
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fitscript/fitscript/dsl"
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/jobs/internal/frame"
+	"github.com/fitscript/fitscript/jobs/internal/spec"
+)
+
+func (m *Model) parseLets(lets []spec.Let) []dsl.Definition {
+	var definitions []dsl.Definition
+	for _, l := range lets {
+		if name := frame.Name(l.Name, &m.faults); m.byName[name] != nil && len(l.Args) == 0 {
+			m.faults.Add(l.Name.Pos, l.Name.Value+" is both a parameter and a name under let", "rename one of them")
+		}
+		for _, arg := range l.Args {
+			frame.Name(arg, &m.faults)
+		}
+		body, err := dsl.Parse(l.Body)
+		if m.faults.Merge(l.Body.Pos, err); err != nil {
+			continue
+		}
+		d := dsl.Definition{Name: l.Name, Args: l.Args, Body: body}
+		for _, v := range freeNames(d) {
+			m.named[v.Value] = true
+		}
+		definitions = append(definitions, d)
+	}
+	return definitions
+}
+
+// freeNames returns the variables in a definition that are not its arguments.
+func freeNames(d dsl.Definition) []diag.Text {
+	variables, _ := d.Body.Names()
+	return slices.DeleteFunc(variables, func(v diag.Text) bool {
+		return slices.ContainsFunc(d.Args, func(arg diag.Text) bool { return dsl.Normalize(arg.Value) == v.Value })
+	})
+}
+
+// checkLetNames looks for unknown names in the definitions that nothing uses,
+// and which therefore were not expanded.
+func (m *Model) checkLetNames() {
+	known := append(m.parameterNames(), "pi", "π", "dataset")
+	for _, d := range m.Job.Derived {
+		known = append(known, d.Name.Value)
+	}
+	for _, ds := range m.datasets {
+		known = append(known, ds.frame.Source().Names()...)
+		for _, l := range ds.lets {
+			known = append(known, l.Name.Value)
+		}
+	}
+	for _, ds := range m.datasets {
+		for _, l := range ds.lets {
+			for _, v := range freeNames(l) {
+				if !slices.ContainsFunc(known, func(k string) bool { return strings.EqualFold(dsl.Normalize(k), v.Value) }) {
+					m.faults.Add(v.Pos, fmt.Sprintf("unknown name %q", v.Value), diag.Suggest(v.Value, "known names", known))
+				}
+			}
+		}
+	}
+}

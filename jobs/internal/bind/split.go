@@ -1,0 +1,39 @@
+package bind
+
+import (
+	"slices"
+
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// split finds the linear parameters. Where not all can be linear together, those
+// that would cost the user or the iteration most as nonlinear ones come first.
+func (m *Model) split() {
+	rank := func(p *Parameter) int {
+		switch {
+		case p.Linear.Or(false):
+			return 0
+		case p.Per != nil:
+			return 1
+		case !p.hasStart():
+			return 2
+		}
+		return 3
+	}
+	order := slices.DeleteFunc(slices.Clone(m.Parameters), func(p *Parameter) bool { return p.Fixed || p.Log || !p.Linear.Or(true) })
+	slices.SortStableFunc(order, func(a, b *Parameter) int { return rank(a) - rank(b) })
+	candidates := make([]*symbolic.Node, len(order))
+	for i, p := range order {
+		candidates[i] = p.Node
+	}
+	linear := symbolic.Linear(m.Formulas(), candidates)
+	for _, p := range order {
+		if p.IsLinear = linear[p.Node]; !p.IsLinear && p.Linear.Or(false) {
+			m.faults.Add(p.Linear.Pos, "the model is not linear in "+p.Name.Value, "remove linear: true; linear parameters are found without it")
+		}
+	}
+}
+
+func (p *Parameter) hasStart() bool {
+	return p.Start != nil || p.StartExpr != nil || p.StartLevels != nil
+}

@@ -1,0 +1,36 @@
+package bind
+
+import "fmt"
+
+// findLevels numbers the unknowns, and checks that the observations suffice.
+func (m *Model) findLevels() {
+	unknowns := 0
+	for _, p := range m.Parameters {
+		if p.Grouping = m.grouping(p.per); !p.Fixed {
+			p.First, unknowns = unknowns, unknowns+p.Count()
+		}
+	}
+	m.Start = make([]float64, unknowns)
+	if m.Observations < unknowns {
+		m.requireObservations()
+	}
+	m.groupDerived()
+}
+
+func (m *Model) requireObservations() {
+	free := 0
+	for _, p := range m.Parameters {
+		for level := range p.Count() {
+			if !p.Fixed && (p.Grouping == nil || m.Reaches(p, level)) {
+				free++
+			}
+		}
+	}
+	if m.Observations < free {
+		there := fmt.Sprintf("there are %d observations", m.Observations)
+		if m.Observations == 1 {
+			there = "there is 1 observation"
+		}
+		m.faults.Add(m.Responses[0].Text.Pos, fmt.Sprintf("%s for %d free parameters", there, free), "add data, or hold some parameters with fixed: true")
+	}
+}
