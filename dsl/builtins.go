@@ -2,6 +2,7 @@ package dsl
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"sync"
 
@@ -54,6 +55,10 @@ var builtins = sync.OnceValue(func() []builtin {
 	}
 	return all
 })
+
+func isBuiltin(name string) bool {
+	return slices.ContainsFunc(builtins(), func(b builtin) bool { return b.name == name })
+}
 
 type shape func(g *symbolic.Graph, a []*symbolic.Node) *symbolic.Node
 
@@ -131,40 +136,6 @@ func wave(carrier string) shape {
 		}
 		return g.Call("decay_"+carrier, u, a[1], a[2], width(g, a[4]))
 	}
-}
-
-func convolve(s *Scope, a []*symbolic.Node) (*symbolic.Node, error) {
-	g, f, response, t := s.graph, a[0], a[1], a[2]
-	refuse := func(message, hint string) (*symbolic.Node, error) { return nil, diag.New(diag.Pos{}, message, hint) }
-	isColumn := func(n *symbolic.Node) bool {
-		return s.names.IsData != nil && s.names.IsData(n) && len(symbolic.Vars(n)) > 0
-	}
-	switch {
-	case !isColumn(response):
-		return refuse("the second argument of convolve must be a column, the measured response",
-			"for a Gaussian response, use decay(t, k, center, sigma)")
-	case !isColumn(t):
-		return refuse("the third argument of convolve must be the evenly spaced column",
-			"to move time zero, give a fourth argument: convolve(f, g, t, shift)")
-	case len(a) == 4 && symbolic.Depends(s.names.IsData)(a[3]):
-		return refuse("the shift of convolve cannot depend on a column", "use a parameter, with per if it varies between traces")
-	}
-	// The model is evaluated at t − t[0], so t must be the only way in for its columns.
-	elapsed := g.Call("elapsed", t)
-	if t.Op() != symbolic.Var {
-		for _, v := range symbolic.Vars(g.Substitute(f, map[*symbolic.Node]*symbolic.Node{t: g.Const(math.Pi)})) {
-			if symbolic.Depends(func(u *symbolic.Node) bool { return u == v })(t) {
-				return refuse("the model in convolve uses "+v.Name()+" other than through the third argument",
-					"name the axis under let, and use that name in both places")
-			}
-		}
-	}
-	f = g.Substitute(f, map[*symbolic.Node]*symbolic.Node{t: elapsed})
-	response = g.Call("normalised", response, t)
-	if len(a) == 4 {
-		response = g.Call("delay", response, t, a[3])
-	}
-	return g.Call("convolve", f, response), nil
 }
 
 func aggregate(function string) builder {

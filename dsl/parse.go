@@ -5,6 +5,18 @@
 // meaning, expanding definitions and built-in functions. Every number is a
 // float64, and a name that the scope does not know is an error, never a new
 // parameter. Each error gives the position of its cause and a hint.
+//
+// From the tightest binding to the loosest, the operators are
+//
+//	^ **             grouping from the right
+//	+ -              as signs
+//	* /
+//	+ -
+//	< <= > >= == !=  0 < x <= 1 is a chain
+//	not !
+//	and &&
+//	or ||
+//	c ? a : b
 package dsl
 
 import (
@@ -13,6 +25,7 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/expr-lang/expr/ast"
 	"github.com/expr-lang/expr/conf"
@@ -31,10 +44,14 @@ const (
 	maxNodes  = 20_000
 )
 
+// cell is the width of each token in the text that the parser reads, which turns
+// a location there into the number of a token.
+const cell = 3
+
 // Expr is an expression whose syntax is sound.
 type Expr struct {
 	text   Text
-	source []rune // normalised, one for each character of text
+	tokens []token
 	root   ast.Node
 }
 
@@ -43,18 +60,30 @@ func (e *Expr) Text() Text { return e.text }
 
 // Parse parses one expression.
 func Parse(text Text) (*Expr, error) {
-	e := &Expr{text: text, source: []rune(Normalize(text.Value))}
+	e := &Expr{text: text}
 	switch {
 	case strings.TrimSpace(text.Value) == "":
 		return nil, diag.New(text.Pos, "an expression is missing here", "write a formula, such as a*exp(-k*t)")
-	case len(e.source) > maxLength:
+	case utf8.RuneCountInString(text.Value) > maxLength:
 		return nil, e.errorAt(0, fmt.Sprintf("the expression is longer than %d characters", maxLength), "name its parts under let")
 	}
-	masked, err := e.mask()
+	tokens, err := e.scan()
 	if err != nil {
 		return nil, err
 	}
-	tree, err := parser.ParseWithConfig(masked, &conf.Config{DisableIfOperator: true, MaxNodes: maxNodes})
+	if e.tokens, err = e.group(tokens); err != nil {
+		return nil, err
+	}
+	var forms strings.Builder
+	for i, t := range e.tokens {
+		// To expr, these are an operator and a trailing comma.
+		if i > 0 && (e.tokens[i-1].form == "?" && t.form == ":" || e.tokens[i-1].form == "," && t.form == ")") {
+			return nil, e.unexpected(i)
+		}
+		fmt.Fprintf(&forms, "%-*s", cell, t.form)
+	}
+	// The last space gives the end of the text a cell of its own.
+	tree, err := parser.ParseWithConfig(forms.String()+" ", &conf.Config{MaxNodes: maxNodes})
 	if err != nil {
 		return nil, e.syntaxError(err)
 	}
@@ -64,11 +93,11 @@ func Parse(text Text) (*Expr, error) {
 
 // ParseModel parses "RESPONSE ~ FORMULA".
 func ParseModel(text Text) (response, formula *Expr, err error) {
-	runes := []rune(text.Value)
+	runes := []rune(Normalize(text.Value))
 	tilde := slices.Index(runes, '~')
 	if tilde < 0 {
 		hint := "write it as RESPONSE ~ FORMULA, such as y ~ a*exp(-k*t)"
-		if strings.Contains(text.Value, "=") {
+		if left, right, ok := strings.Cut(text.Value, "="); ok && !strings.ContainsAny(left, "<>!") && !strings.HasPrefix(right, "=") {
 			hint = "write ~ in place of =, as in y ~ a*exp(-k*t)"
 		}
 		return nil, nil, diag.New(text.Pos, "the model has no ~ between the response and the formula", hint)
@@ -91,187 +120,53 @@ func trimmed(text Text, runes []rune, from, to int) Text {
 	return text.Slice(from, to)
 }
 
-// Normalize replaces characters pasted from papers by the ones that they stand
-// for: − × · ÷, curly quotes, subscript digits, and µ and Ω for the Greek
-// letters. Names are the same if their normal forms are.
-func Normalize(s string) string {
-	return strings.Map(func(r rune) rune {
-		if r >= '₀' && r <= '₉' {
-			return '0' + r - '₀'
-		}
-		switch r {
-		case '−', '–':
-			return '-'
-		case '×', '·', '⋅', '∗':
-			return '*'
-		case '÷':
-			return '/'
-		case '“', '”':
-			return '"'
-		case '\u00b5':
-			return 'μ'
-		case '\u2126':
-			return 'Ω'
-		}
-		return r
-	}, s)
-}
-
-// IsName reports whether s can name a variable.
-func IsName(s string) bool {
-	for i, r := range Normalize(s) {
-		if !inName(r) || i == 0 && unicode.IsDigit(r) {
-			return false
-		}
+// token returns the token that stands for n: its name, number, text or operator.
+func (e *Expr) token(n ast.Node) *token {
+	if choice, ok := n.(*ast.ConditionalNode); ok {
+		return e.token(choice.Exp1) // expr places a choice after its end
 	}
-	return s != "" && !isOperatorWord(s)
+	return &e.tokens[n.Location().From/cell]
 }
 
-func inName(r rune) bool { return r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r) }
-
-func isOperatorWord(s string) bool { return s == "and" || s == "or" || s == "not" }
-
-// mask returns the source with every name overwritten by underscores, so that
-// none can be one of expr's keywords or built-in functions. The names are read
-// back from the source by position.
-func (e *Expr) mask() (string, error) {
-	masked := slices.Clone(e.source)
-	for i := 0; i < len(masked); {
-		r, end := masked[i], i+1
-		switch {
-		case r == '"' || r == '\'':
-			length := slices.Index(masked[end:], r)
-			if length < 0 {
-				return "", e.errorAt(i, "the quotation mark is never closed", "put text between two quotation marks")
-			}
-			fill(masked[end : end+length])
-			end += length + 1
-		case inName(r):
-			for end < len(masked) && (inName(masked[end]) || unicode.IsDigit(r) && masked[end] == '.') {
-				end++
-			}
-			if !unicode.IsDigit(r) && !isOperatorWord(string(masked[i:end])) {
-				fill(masked[i:end])
-			}
-		case r == '/' && end < len(masked) && (masked[end] == '/' || masked[end] == '*'):
-			return "", e.errorAt(i, string(masked[i:end+1])+" is not an operator", "divide with one /, or write floor(a/b); a comment starts with #")
-		case !unicode.IsSpace(r) && !strings.ContainsRune("+-*/^()<>=!&|?:,.", r):
-			return "", e.errorAt(i, fmt.Sprintf("%q cannot be used in an expression", r), characterHint(r))
-		}
-		i = end
-	}
-	return string(masked), nil
-}
-
-func fill(runes []rune) {
-	for i := range runes {
-		runes[i] = '_'
-	}
-}
-
-func characterHint(r rune) string {
-	switch {
-	case strings.ContainsRune("[]{}", r):
-		return "group with round brackets; a name holds only letters, digits and _"
-	case strings.ContainsRune("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", r):
-		return "write a power with ^, as in x^2"
-	case r == '%':
-		return "write a remainder as a - b*floor(a/b)"
-	case r == '~':
-		return "a model has one ~, and other expressions have none"
-	case r == '√':
-		return "write sqrt(x)"
-	case r == '≤' || r == '≥' || r == '≠':
-		return "write <=, >= or !="
-	}
-	return "the operators are + - * / ^, comparisons, and, or, not"
-}
-
-func (e *Expr) errorAt(offset int, message, hint string) *diag.Error {
+func (e *Expr) errorAt(offset int, message, hint string) error {
 	return diag.New(e.text.At(offset), message, hint)
-}
-
-// spelling returns the source at a location.
-func (e *Expr) spelling(at file.Location) string {
-	to := min(at.To, len(e.source))
-	return string(e.source[min(at.From, to):to])
 }
 
 // syntaxError rewords one of expr's errors for someone who has not heard of expr.
 func (e *Expr) syntaxError(err error) error {
 	var fault *file.Error
-	if !errors.As(err, &fault) {
-		return e.errorAt(0, err.Error(), "")
-	}
-	source, token := string(e.source), e.spelling(fault.Location)
-	at := min(fault.From, len(e.source)-1)
-	switch unclosed := strings.Count(source, "(") - strings.Count(source, ")"); {
-	case strings.Contains(fault.Message, "exceeds"):
+	if !errors.As(err, &fault) || strings.Contains(fault.Message, "exceeds") {
 		return e.errorAt(0, "the expression is too large or too deeply nested", "name its parts under let")
-	case unclosed > 0:
-		return e.errorAt(lastUnclosed(e.source), "this ( is never closed", "add the missing )")
-	case unclosed < 0 && token == ")":
-		return e.errorAt(at, "this ) closes nothing", "remove it, or add the missing (")
-	case strings.Contains(fault.Message, "EOF"):
-		return e.errorAt(len(e.source)-1, "the expression stops short", "something must follow its last operator")
-	case strings.Contains(fault.Message, "number"), strings.Contains(fault.Message, "literal"):
-		return e.errorAt(at, fmt.Sprintf("%q is not a number", token), "write * in a product, as in 2*x, and a large number as 1e20")
-	case token == "=":
-		return e.errorAt(at, "a single = is not an operator", "compare with ==")
-	case token == ",":
-		return e.errorAt(at, "a comma is not expected here", "write decimals with a point, as in 0.5")
-	case token == "&":
-		return e.errorAt(at, "a single & is not an operator", "join conditions with and")
-	case token == "(" || token != "" && inName([]rune(token)[0]):
-		return e.errorAt(at, fmt.Sprintf("an operator is missing before %q", token), "write * in a product")
 	}
-	return e.errorAt(at, fmt.Sprintf("%q is not expected here", token), "check the operators and brackets around it")
+	return e.unexpected(fault.From / cell)
 }
 
-func lastUnclosed(source []rune) int {
-	depth := 0
-	for i, r := range slices.Backward(source) {
-		if r == ')' {
-			depth++
+// unexpected explains why the token of that number cannot follow those before it.
+func (e *Expr) unexpected(i int) error {
+	afterValue := i > 0 && slices.Contains([]string{formName, formNumber, formText, ")"}, e.tokens[i-1].form)
+	if i >= len(e.tokens) || e.tokens[i].spelling == "" {
+		for i--; e.tokens[i].spelling == ""; {
+			i--
 		}
-		if r == '(' {
-			if depth--; depth < 0 {
-				return i
-			}
+		if afterValue {
+			return e.errorAt(e.tokens[i].at, "the choice has no second branch", "write condition ? a : b")
 		}
+		return e.errorAt(e.tokens[i].at, "the expression stops short", "something must follow its last operator")
 	}
-	return 0
-}
-
-// Names returns each use of a variable or function in e, normalised.
-func (e *Expr) Names() (variables, functions []Text) {
-	var c collector
-	root := e.root
-	ast.Walk(&root, &c)
-	for _, id := range c.identifiers {
-		name := Text{Value: e.spelling(id.Location()), Pos: e.text.At(id.Location().From)}
-		if c.called[id] {
-			functions = append(functions, name)
-		} else {
-			variables = append(variables, name)
-		}
+	t := e.tokens[i]
+	if afterValue && t.form == "!" {
+		// expr has looked past it, for "not in".
+		return e.errorAt(t.at, fmt.Sprintf("%q cannot follow a value", t.spelling), "compare with !=, and write n! as gamma(n + 1)")
 	}
-	return variables, functions
-}
-
-type collector struct {
-	identifiers []ast.Node
-	called      map[ast.Node]bool
-}
-
-func (c *collector) Visit(node *ast.Node) {
-	switch n := (*node).(type) {
-	case *ast.IdentifierNode:
-		c.identifiers = append(c.identifiers, n)
-	case *ast.CallNode:
-		if c.called == nil {
-			c.called = make(map[ast.Node]bool)
-		}
-		c.called[n.Callee] = true
+	switch {
+	case t.form == "(" && e.tokens[max(i-1, 0)].form == "!":
+		return e.unexpected(i - 1)
+	case t.spelling == ",":
+		return e.errorAt(t.at, "a comma is not expected here", "write decimals with a point, as in 0.5, and one comma between arguments")
+	case afterValue && slices.Contains([]string{formName, formNumber, formText, "("}, t.form):
+		return e.errorAt(t.at, fmt.Sprintf("an operator is missing before %q", t.spelling), "write * in a product")
+	case !afterValue:
+		return e.errorAt(t.at, fmt.Sprintf("a value is missing before %q", t.spelling), "write a name or a number there")
 	}
+	return e.errorAt(t.at, fmt.Sprintf("%q is not expected here", t.spelling), "a choice is written condition ? a : b")
 }

@@ -2,7 +2,6 @@ package dsl
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -48,13 +47,18 @@ type Site struct {
 	Text      Text
 }
 
-// Scope turns expressions into nodes.
+type place struct {
+	expr  *Expr
+	token *token
+}
+
+// Scope turns expressions into nodes. It is not safe for concurrent use.
 type Scope struct {
 	graph       *symbolic.Graph
 	names       Names
 	definitions map[definitionKey]*Definition
-	expanded    map[string]Value // by definition and arguments
-	sites       map[*symbolic.Node]Site
+	expanded    map[string]expansion // by definition and arguments
+	sites       map[*symbolic.Node]place
 	work        int
 }
 
@@ -75,23 +79,28 @@ func NewScope(g *symbolic.Graph, names Names, definitions ...Definition) (*Scope
 		graph:       g,
 		names:       names,
 		definitions: make(map[definitionKey]*Definition),
-		expanded:    make(map[string]Value),
-		sites:       make(map[*symbolic.Node]Site),
+		expanded:    make(map[string]expansion),
+		sites:       make(map[*symbolic.Node]place),
 	}
 	for i := range definitions {
 		s.definitions[definitions[i].key()] = &definitions[i]
 	}
-	cleared := make(map[*Definition]bool)
+	depths := make(map[*Definition]int)
 	for i := range definitions {
-		if err := s.refuseCycle(s.definitions[definitions[i].key()], nil, cleared); err != nil {
+		if err := s.measure(s.definitions[definitions[i].key()], nil, depths); err != nil {
 			return nil, err
 		}
 	}
 	return s, nil
 }
 
-func (s *Scope) refuseCycle(d *Definition, path []*Definition, cleared map[*Definition]bool) error {
-	if d == nil || cleared[d] {
+// measure records how deep definitions nest under d, which path leads to. It
+// refuses cycles, and nesting without reason.
+func (s *Scope) measure(d *Definition, path []*Definition, depths map[*Definition]int) error {
+	if len(path)+depths[d] > maxDepth {
+		return diag.New(path[0].Name.Pos, fmt.Sprintf("definitions are nested more than %d deep", maxDepth), "join some of them")
+	}
+	if depths[d] > 0 {
 		return nil
 	}
 	if at := slices.Index(path, d); at >= 0 {
@@ -102,52 +111,62 @@ func (s *Scope) refuseCycle(d *Definition, path []*Definition, cleared map[*Defi
 		return diag.New(d.Name.Pos, "a definition depends on itself: "+strings.Join(names, " -> "),
 			"write one of them in terms of columns and parameters; a new name cannot replace a column's")
 	}
-	if len(path) > maxDepth {
-		return diag.New(d.Name.Pos, fmt.Sprintf("definitions are nested more than %d deep", maxDepth), "join some of them")
-	}
-	variables, functions := d.Body.Names()
-	for i, used := range slices.Concat(variables, functions) {
-		key := definitionKey{used.Value, i >= len(variables)}
-		if !key.function && d.argument(key.name) >= 0 {
-			continue
+	arguments := make(map[string]bool)
+	for _, arg := range d.Args {
+		if arguments[Normalize(arg.Value)] {
+			return diag.New(arg.Pos, fmt.Sprintf("%s has two arguments called %q", d.Name.Value, arg.Value), "give each a name of its own")
 		}
-		if err := s.refuseCycle(s.definitions[key], append(path, d), cleared); err != nil {
-			return err
+		arguments[Normalize(arg.Value)] = true
+	}
+	path, below := append(path, d), 0
+	for i, t := range d.Body.tokens {
+		key := definitionKey{t.spelling, d.Body.isCalled(i)}
+		if used := s.definitions[key]; used != nil && (key.function || !arguments[key.name]) {
+			if err := s.measure(used, path, depths); err != nil {
+				return err
+			}
+			below = max(below, depths[used])
 		}
 	}
-	cleared[d] = true
+	depths[d] = below + 1
 	return nil
 }
 
-func (d *Definition) argument(name string) int {
-	return slices.IndexFunc(d.Args, func(arg Text) bool { return Normalize(arg.Value) == name })
-}
-
-// Number returns the node for an expression that must be numeric.
+// Number returns the node for an expression that must be numeric. With an error
+// it returns a stand-in, so that the caller can go on to find others.
 func (s *Scope) Number(e *Expr) (*symbolic.Node, error) {
 	l := lowering{Scope: s, expr: e, faults: new(diag.List)}
 	n := l.number(e.root)
-	return n, l.faults.Err()
+	return n, l.err()
 }
 
 // Value returns what an expression stands for, be it a number or text.
 func (s *Scope) Value(e *Expr) (Value, error) {
 	l := lowering{Scope: s, expr: e, faults: new(diag.List)}
 	v := l.value(e.root)
-	return v, l.faults.Err()
+	return v, l.err()
+}
+
+func (l *lowering) err() error {
+	var distinct diag.List
+	distinct.Merge(l.expr.text.Pos, l.faults.Err())
+	return distinct.Err()
 }
 
 // Site returns where n was first written, if it stands in the source itself and
 // is not only a part of a built-in function.
 func (s *Scope) Site(n *symbolic.Node) (Site, bool) {
-	site, ok := s.sites[n]
-	return site, ok
+	p, ok := s.sites[n]
+	if !ok {
+		return Site{}, false
+	}
+	return Site{Operation: p.token.spelling, Text: Text{Value: p.token.spelling, Pos: p.expr.text.At(p.token.at)}}, true
 }
 
 // defined returns the sorted names of the defined functions, or variables.
 func (s *Scope) defined(functions bool) []string {
 	var names []string
-	for key := range maps.Keys(s.definitions) {
+	for key := range s.definitions {
 		if key.function == functions {
 			names = append(names, key.name)
 		}

@@ -6,6 +6,9 @@ import "math"
 //
 // The result is written so that, where a part of it is 0·∞ or 0/0, reading that
 // part as 0 gives the limit: the derivative of x^b in b at x = 0, say.
+//
+// Derivatives of gamma, lgamma, erfcx and some shapes call functions that have
+// none themselves, so that a second derivative through those is NaN.
 func (g *Graph) Derivative(n, variable *Node) *Node {
 	zero := g.Const(0)
 	slopes := map[*Node]*Node{variable: g.Const(1)}

@@ -51,7 +51,13 @@ func (f *Function) apply(a Args) float64 {
 	return math.NaN()
 }
 
-// Lookup returns the primitive of that name, or nil.
+// Lookup returns the primitive of that name, or nil. These are for formulas:
+//
+//	exp expm1 log log1p log10 log2 sqrt abs sign floor ceil pow min max
+//	sin cos tan asin acos atan atan2 sinh cosh tanh
+//	erf erfc erfcx gamma lgamma logistic
+//
+// The others are the parts from which package dsl builds its functions.
 func Lookup(name string) *Function { return functions[name] }
 
 var functions = make(map[string]*Function)
@@ -138,8 +144,8 @@ func defineTrigonometric() {
 	unary("sin", Odd, math.Sin, slopeIs("cos"))
 	unary("cos", Even, math.Cos, func(g *Graph, x, _ *Node) *Node { return g.Neg(g.Call("sin", x)) })
 	unary("tan", Odd, math.Tan, func(g *Graph, _, y *Node) *Node { return g.Add(g.Const(1), g.square(y)) })
-	unary("asin", Odd, math.Asin, arcSlope)
-	unary("acos", Neither, math.Acos, func(g *Graph, x, y *Node) *Node { return g.Neg(arcSlope(g, x, y)) })
+	unary("asin", Odd, asin, arcSlope)
+	unary("acos", Neither, acos, func(g *Graph, x, y *Node) *Node { return g.Neg(arcSlope(g, x, y)) })
 	unary("atan", Odd, math.Atan, func(g *Graph, x, _ *Node) *Node { return g.inverse(g.Add(g.Const(1), g.square(x))) })
 	unary("sinh", Odd, math.Sinh, slopeIs("cosh"))
 	unary("cosh", Even, math.Cosh, slopeIs("sinh"))
@@ -175,6 +181,11 @@ func sign(x float64) float64 {
 	return math.Copysign(1, x)
 }
 
+// asin and acos keep their digits near ±1, where those of package math cancel.
+func asin(x float64) float64 { return math.Atan2(x, math.Sqrt((1-x)*(1+x))) }
+
+func acos(x float64) float64 { return math.Atan2(math.Sqrt((1-x)*(1+x)), x) }
+
 func lgamma(x float64) float64 {
 	y, _ := math.Lgamma(x)
 	return y
@@ -184,7 +195,8 @@ func lgamma(x float64) float64 {
 // would show it.
 func log10(x float64) float64 {
 	y := math.Log(x) * math.Log10E
-	if n := math.Round(y); math.Abs(y-n) < 1e-12 && math.Pow10(int(n)) == x {
+	// Pow10 is itself rounded, but no more than the logarithm must be.
+	if n := math.Round(y); n != 0 && math.Abs(y-n) < 1e-12 && math.Abs(x/math.Pow10(int(n))-1) < 3e-16 {
 		return n
 	}
 	return y

@@ -16,7 +16,9 @@ const (
 	bindsTightest
 )
 
-// String writes n as a formula, cut short with "…" if it is very long.
+// String writes n as a formula, cut short with "…" if it is very long. Package
+// dsl reads it back, unless it holds a function or a constant, such as digamma
+// or NaN, that the model language has no name for.
 func (n *Node) String() string {
 	var b strings.Builder
 	n.print(&b, bindsComparison)
@@ -66,12 +68,17 @@ func (n *Node) print(b *strings.Builder, context int) {
 		if binds == bindsPower || binds == bindsComparison {
 			left++
 		}
-		if n.op == Add && n.args[1].op == Add || n.op == Mul && n.args[1].op == Mul {
+		first, second := n.args[0], n.args[1]
+		switch {
+		case n.op == Mul && second.op == Mul:
 			right--
+		case n.op == Add && second.op == Add:
+			// This saves the brackets and, unlike leaving them out, keeps the rounding.
+			first, second = second, first
 		}
-		n.args[0].print(b, left)
+		first.print(b, left)
 		b.WriteString(symbol)
-		n.args[1].print(b, right)
+		second.print(b, right)
 	case n.op == Const:
 		b.WriteString(strconv.FormatFloat(n.value, 'g', -1, 64))
 	case n.op == Var:
@@ -80,16 +87,31 @@ func (n *Node) print(b *strings.Builder, context int) {
 		b.WriteByte('-')
 		n.args[0].print(b, bindsProduct)
 	default:
-		if n.op == If {
-			b.WriteString("if")
-		}
-		b.WriteString(n.name + "(")
-		for i, a := range n.args {
-			if i > 0 {
-				b.WriteString(", ")
-			}
-			a.print(b, bindsComparison)
-		}
-		b.WriteByte(')')
+		n.printCall(b)
 	}
+}
+
+func (n *Node) printCall(b *strings.Builder) {
+	name, center := n.name, -1 // the argument that a shape's center goes before
+	switch {
+	case n.op == If:
+		name = "if"
+	case name == "width":
+		name = "abs"
+	case name == "voigt":
+		center = 1
+	case name == "decay" || name == "decay_cos" || name == "decay_sin":
+		center = len(n.args) - 1
+	}
+	b.WriteString(name + "(")
+	for i, a := range n.args {
+		if i > 0 {
+			b.WriteString(", ")
+		}
+		if i == center {
+			b.WriteString("0, ")
+		}
+		a.print(b, bindsComparison)
+	}
+	b.WriteByte(')')
 }

@@ -62,7 +62,10 @@ func (g *Graph) mulPairs(a, b pair) pair {
 //	∂F/∂κ = (κσ² − u)F − σ²G
 //	∂F/∂σ = −κσ·∂F/∂u − uG/σ
 func (g *Graph) decaySlopes(f pair, u *Node, kappa pair, sigma *Node) [3]pair {
-	gauss := g.Mul(g.Div(g.Const(1/(math.Sqrt2*math.SqrtPi)), sigma), g.Bell(u, sigma))
+	// At σ = 0 the terms in G vanish, and must do so even if their scalar factors
+	// are taken apart from them.
+	sharpness := g.If(sigma, g.inverse(sigma), g.Const(0))
+	gauss := g.times(g.Bell(u, sigma), g.scale(1/(math.Sqrt2*math.SqrtPi), sharpness))
 	variance := g.square(sigma)
 
 	kf := g.mulPairs(kappa, f)
@@ -72,7 +75,7 @@ func (g *Graph) decaySlopes(f pair, u *Node, kappa pair, sigma *Node) [3]pair {
 	byKappa.re = g.Sub(byKappa.re, g.Mul(variance, gauss))
 
 	bySigma := g.mulPairs(pair{g.Neg(g.Mul(kappa.re, sigma)), g.Neg(g.Mul(kappa.im, sigma))}, byU)
-	bySigma.re = g.Sub(bySigma.re, g.Div(g.Mul(u, gauss), sigma))
+	bySigma.re = g.Sub(bySigma.re, g.Mul(sharpness, g.Mul(u, gauss)))
 	return [3]pair{byU, byKappa, bySigma}
 }
 

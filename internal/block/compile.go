@@ -20,9 +20,10 @@ type Source struct {
 // Program computes columns. It is safe for concurrent use through one
 // [Machine] for each caller.
 type Program struct {
-	steps      []step
-	valueSteps int // the leading steps, which suffice for the values
-	scalars    *Scalars
+	steps   []step
+	scalars *Scalars
+	// So many leading steps and scalar outputs suffice for the values.
+	valueSteps, valueScalars int
 	// The vector slots are the input columns, the outputs, then the registers.
 	columns, values, outputs, registers int
 }
@@ -80,7 +81,7 @@ func Compile(source Source) *Program {
 		}
 		renamed[from.index] = p.columns + i
 		if i < p.values {
-			p.valueSteps = len(c.steps)
+			p.valueSteps, p.valueScalars = len(c.steps), len(c.hoisted)
 		}
 	}
 	p.steps = c.steps
@@ -173,7 +174,7 @@ func (c *compiler) call(n *symbolic.Node) operand {
 	case unaryKernels[name] != nil:
 		return c.emit(runKernel(unaryKernels[name]), n, c.vector(a[0]))
 	case name == "decay" && !c.varies(a[1]) && !c.varies(a[2]):
-		return c.emit(runDecay, n, c.operands(a[0], a[1], a[2], c.Graph.Bell(a[0], a[2]))...)
+		return c.emit(runDecay, n, append(c.operands(a...), c.vector(c.Graph.Bell(a[0], a[2])))...)
 	case name == "pow" && !c.Exact:
 		return c.power(n)
 	}

@@ -68,9 +68,10 @@ func (f *Factorer) Expand(n *symbolic.Node) []Product {
 	}
 	g, a := f.graph, n.Operands()
 	add := func(part *symbolic.Node, scale func(*symbolic.Node) *symbolic.Node) {
+		earlier := len(sum) // a part's own columns are distinct
 		for _, p := range f.Expand(part) {
 			p.Scalar = scale(p.Scalar)
-			if i := slices.IndexFunc(sum, func(q Product) bool { return q.Column == p.Column }); i >= 0 {
+			if i := slices.IndexFunc(sum[:earlier], func(q Product) bool { return q.Column == p.Column }); i >= 0 {
 				sum[i].Scalar = g.Add(sum[i].Scalar, p.Scalar)
 			} else {
 				sum = append(sum, p)

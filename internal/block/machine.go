@@ -33,6 +33,9 @@ func (p *Program) NewMachine() *Machine {
 // at dst[j*stride:]. It computes the slopes only if asked to; then a slope is
 // finite wherever the values are, one that has no finite limit being 0.
 func (m *Machine) Run(dst []float64, stride, rows int, columns [][]float64, scalars []float64, slopes bool) {
+	if rows == 0 {
+		return
+	}
 	p := m.program
 	outputs, steps := p.values, p.steps[:p.valueSteps]
 	if slopes {
@@ -68,13 +71,16 @@ func (m *Machine) Run(dst []float64, stride, rows int, columns [][]float64, scal
 	}
 }
 
+// execute takes limits, if at all, only in what the values do not need, so that
+// asking for slopes never changes them.
 func (m *Machine) execute(steps []step, scalars []float64, limits bool) {
 	firstSlope := len(m.scalars)
-	if m.limits = limits; limits {
-		firstSlope = 0
+	if limits {
+		firstSlope = m.program.valueScalars
 	}
 	m.program.scalars.Run(m.scalars, scalars, m.frame, firstSlope)
 	for i := range steps {
+		m.limits = limits && i >= m.program.valueSteps
 		steps[i].run(m, &steps[i])
 	}
 }

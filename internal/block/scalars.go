@@ -63,7 +63,8 @@ func CompileScalars(inputs, outputs []*symbolic.Node) *Scalars {
 // NewFrame returns working space for Run.
 func (s *Scalars) NewFrame() []float64 { return append([]float64(nil), s.initial...) }
 
-// Run sets dst to the leading outputs. Those from firstSlope on are slopes.
+// Run sets dst to the leading outputs. Those from firstSlope on are slopes: one
+// that is NaN is replaced by its limit, and one that is infinite stays so.
 func (s *Scalars) Run(dst, inputs, frame []float64, firstSlope int) {
 	copy(frame[:s.inputs], inputs)
 	s.execute(frame, false)

@@ -128,7 +128,7 @@ func runPower(m *Machine, s *step) {
 // runDecay has the Gaussian, which the slopes share, as its fourth operand.
 func runDecay(m *Machine, s *step) {
 	k, sigma := m.scalars[s.args[1].index], m.scalars[s.args[2].index]
-	if !(sigma > 1e-150) {
+	if !(sigma > 1e-150 && sigma < 1e150) {
 		runPointwise(m, s)
 		return
 	}
