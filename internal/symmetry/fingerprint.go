@@ -1,83 +1,20 @@
 package symmetry
 
 import (
-	"hash/fnv"
 	"math"
-	"math/bits"
+	"slices"
 
 	"github.com/fitscript/fitscript/symbolic"
 )
-
-// Formulas are compared by evaluating them over the integers modulo a prime at
-// arbitrary points, with a hash standing in for each function. Two that agree
-// there are the same formula, up to the laws of arithmetic and the parity of
-// functions, but for a chance of about one in the prime (Schwartz and Zippel).
-const prime = 1<<61 - 1
-
-type residue uint64
-
-func (a residue) plus(b residue) residue { return (a + b) % prime }
-
-func (a residue) negated() residue { return (prime - a) % prime }
-
-func (a residue) times(b residue) residue {
-	hi, lo := bits.Mul64(uint64(a), uint64(b))
-	return residue(hi<<3 | lo>>61).plus(residue(lo & prime))
-}
-
-func (a residue) power(n uint64) residue {
-	result := residue(1)
-	for ; n > 0; n, a = n>>1, a.times(a) {
-		if n&1 == 1 {
-			result = result.times(a)
-		}
-	}
-	return result
-}
-
-// fraction puts off division, which costs a hundred products, until a function
-// needs its argument.
-type fraction struct{ top, bottom residue }
-
-func whole(r residue) fraction { return fraction{r, 1} }
-
-func (f fraction) value() residue {
-	if f.bottom == 1 {
-		return f.top
-	}
-	return f.top.times(f.bottom.power(prime - 2))
-}
-
-func mix(a, b residue) residue {
-	h := (uint64(a)*0x9e3779b97f4a7c15 ^ uint64(b)) * 0xbf58476d1ce4e5b9
-	h = (h ^ h>>31) * 0x94d049bb133111eb
-	return residue((h ^ h>>29) % prime)
-}
-
-func hashOf(name string) residue {
-	h := fnv.New64a()
-	_, _ = h.Write([]byte(name)) // a hash cannot fail
-	return mix(residue(h.Sum64()), 1)
-}
-
-// exactly maps a float64, which is an integer times a power of two, into the field.
-func exactly(v float64) residue {
-	if math.IsNaN(v) || math.IsInf(v, 0) {
-		return mix(residue(math.Float64bits(v)), 2)
-	}
-	mantissa, exponent := math.Frexp(math.Abs(v))
-	r := residue(mantissa * (1 << 53)).times(1 << ((exponent - 53 + 61*20) % 61)) // 2⁶¹ is 1
-	if v < 0 {
-		return r.negated()
-	}
-	return r
-}
 
 // printer takes fingerprints of some formulas.
 type printer struct {
 	steps  []step
 	roots  []int
 	values []fraction
+	// downstream lists, for each parameter, its own step and then all that it moves.
+	downstream [][]int
+	saved      []fraction
 }
 
 type step struct {
@@ -106,12 +43,13 @@ func newPrinter(formulas, parameters []*symbolic.Node) *printer {
 	for _, f := range formulas {
 		p.roots = append(p.roots, place[f])
 	}
-	p.values = make([]fraction, len(p.steps))
+	p.values, p.saved = make([]fraction, len(p.steps)), make([]fraction, len(p.steps))
+	p.downstream = make([][]int, len(parameters))
 	return p
 }
 
 // print returns the fingerprint of the formulas at the parameters' values.
-func (p *printer) print(parameters []residue) (all residue) {
+func (p *printer) print(parameters []residue) residue {
 	for i := range p.steps {
 		if s := &p.steps[i]; s.parameter >= 0 {
 			p.values[i] = whole(parameters[s.parameter])
@@ -119,10 +57,45 @@ func (p *printer) print(parameters []residue) (all residue) {
 			p.values[i] = p.apply(s)
 		}
 	}
+	return p.combined()
+}
+
+func (p *printer) combined() (all residue) {
 	for _, root := range p.roots {
 		all = mix(all, p.values[root].value())
 	}
 	return all
+}
+
+// printChanged returns what the last print would have given with another value for
+// one parameter, working out only the steps that this moves.
+func (p *printer) printChanged(parameter int, value residue) residue {
+	moved := p.movedBy(parameter)
+	for k, i := range moved {
+		if p.saved[k] = p.values[i]; k == 0 {
+			p.values[i] = whole(value)
+		} else {
+			p.values[i] = p.apply(&p.steps[i])
+		}
+	}
+	all := p.combined()
+	for k, i := range moved {
+		p.values[i] = p.saved[k]
+	}
+	return all
+}
+
+func (p *printer) movedBy(parameter int) []int {
+	if p.downstream[parameter] == nil {
+		moves := make([]bool, len(p.steps))
+		for i, s := range p.steps {
+			moves[i] = s.parameter == parameter || slices.ContainsFunc(s.args, func(a int) bool { return moves[a] })
+			if moves[i] {
+				p.downstream[parameter] = append(p.downstream[parameter], i)
+			}
+		}
+	}
+	return p.downstream[parameter]
 }
 
 func (p *printer) apply(s *step) fraction {
@@ -144,10 +117,7 @@ func (p *printer) apply(s *step) fraction {
 	case symbolic.Mul:
 		return fraction{a.top.times(b.top), a.bottom.times(b.bottom)}
 	case symbolic.Div:
-		if b.top == 0 {
-			return whole(mix(a.value(), 3)) // a stand-in keeps the rest of the formula telling
-		}
-		return fraction{a.top.times(b.bottom), a.bottom.times(b.top)}
+		return a.over(b)
 	case symbolic.If:
 		c, otherwise := mix(a.value(), 4), operands[2].value()
 		return whole(c.times(b.value().plus(otherwise.negated())).plus(otherwise))
@@ -163,22 +133,39 @@ func call(s *step, operands []fraction) fraction {
 	if s.node.Name() == "pow" {
 		if n := s.node.Operands()[1]; n.Op() == symbolic.Const && n.Value() == math.Trunc(n.Value()) && math.Abs(n.Value()) < 1e6 {
 			if n.Value() < 0 {
-				first = fraction{first.bottom, first.top}
+				first = whole(1).over(first)
 			}
 			e := uint64(math.Abs(n.Value()))
 			return fraction{first.top.power(e), first.bottom.power(e)}
 		}
 	}
-	h := s.own
-	for _, rest := range operands[1:] {
-		h = mix(h, rest.value())
+	h, x := s.own, first.value()
+	name := s.node.Name()
+	if name == "min" || name == "max" {
+		return whole(mix(h, x).plus(mix(h, operands[1].value())).power(3))
 	}
-	switch x := first.value(); {
-	case s.node.Name() == "convolve":
+	// The operand whose sign may not matter: a wave's frequency, or else the first.
+	signed, parity := 0, s.node.Function().Parity
+	switch name {
+	case "decay_cos":
+		signed, parity = 2, symbolic.Even
+	case "decay_sin":
+		signed, parity = 2, symbolic.Odd
+	}
+	if signed > 0 {
+		h, x = mix(h, x), operands[signed].value()
+	}
+	for i := 1; i < len(operands); i++ {
+		if i != signed {
+			h = mix(h, operands[i].value())
+		}
+	}
+	switch {
+	case name == "convolve":
 		return whole(h.times(x))
-	case s.node.Function().Parity == symbolic.Even:
+	case parity == symbolic.Even:
 		return whole(mix(h, x.times(x)))
-	case s.node.Function().Parity == symbolic.Odd:
+	case parity == symbolic.Odd:
 		return whole(mix(h, x.times(x)).times(x))
 	default:
 		return whole(mix(h, x))

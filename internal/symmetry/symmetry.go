@@ -9,7 +9,7 @@ import (
 )
 
 // Finder finds the symmetries of some formulas. Parameters are known by their
-// place in the list that it was made with.
+// place in the list that it was made with. It is not safe for concurrent use.
 type Finder struct {
 	printer *printer
 	kinds   []string
@@ -40,9 +40,29 @@ func (f *Finder) Exchanges() []Exchange {
 	for i, kind := range f.kinds {
 		base[i] = hashOf(kind)
 	}
+	// The first colours, used as values, undo most of what cancels among equal ones.
+	base = f.colours(base, nil)
 	colours := f.colours(base, nil)
+	count := make(map[residue]int)
+	for _, c := range colours {
+		count[c]++
+	}
+	alone := make([]bool, len(colours))
+	for i, c := range colours {
+		alone[i] = count[c] == 1
+	}
 	var all []Exchange
-	covered := make(map[[2]int]bool)
+	covered, seen := make(map[[2]int]bool), make(map[residue]bool)
+	add := func(e Exchange) {
+		var key residue // the same for any order of the pairs
+		for _, pair := range e {
+			low, high := min(pair[0], pair[1]), max(pair[0], pair[1])
+			covered[[2]int{low, high}], key = true, key.plus(mix(f.generic[low], f.generic[high]))
+		}
+		if !seen[key] {
+			seen[key], all = true, append(all, e)
+		}
+	}
 	for p := range colours {
 		if slices.Index(colours, colours[p]) < p {
 			continue
@@ -53,65 +73,90 @@ func (f *Finder) Exchanges() []Exchange {
 			if colours[q] != colours[p] || covered[[2]int{p, q}] {
 				continue
 			}
-			if e := f.complete(base, colours, p, q); e != nil {
+			if e := f.complete(base, alone, p, q); e != nil {
 				star = append(star, e)
 			}
 		}
 		for i, e := range star {
-			found := []Exchange{e}
+			add(e)
 			for _, earlier := range star[:i] {
-				found = append(found, e.conjugate(earlier))
+				add(e.conjugate(earlier))
+				add(earlier.conjugate(e))
 			}
-			for _, e := range found {
-				for _, pair := range e {
-					covered[[2]int{min(pair[0], pair[1]), max(pair[0], pair[1])}] = true
-				}
-			}
-			all = append(all, found...)
 		}
 	}
 	return all
 }
 
-// colours returns a colour for each parameter that wanted accepts, or for all.
-func (f *Finder) colours(values []residue, wanted func(int) bool) []residue {
+// colours returns a colour for each parameter, 0 for one that is to be skipped.
+func (f *Finder) colours(values []residue, skipped []bool) []residue {
 	const mark = 0x5eed
+	f.printer.print(values)
 	colours := make([]residue, len(values))
 	for i, v := range values {
-		if wanted == nil || wanted(i) {
-			values[i] = mix(v, mark)
-			colours[i] = mix(f.printer.print(values), hashOf(f.kinds[i]))
-			values[i] = v
+		if skipped == nil || !skipped[i] {
+			colours[i] = mix(f.printer.printChanged(i, mix(v, mark)), v)
 		}
 	}
 	return colours
 }
 
-// complete returns the exchange in which p and q trade places, or nil.
-func (f *Finder) complete(base, colours []residue, p, q int) Exchange {
-	twinned := func(r int) bool {
-		return r != p && r != q && (slices.Index(colours, colours[r]) < r || slices.Contains(colours[r+1:], colours[r]))
+// complete returns the exchange in which p and q trade places, or nil. A
+// parameter that is alone in its colour cannot be part of it.
+func (f *Finder) complete(base []residue, alone []bool, p, q int) Exchange {
+	one, other, settled := slices.Clone(base), slices.Clone(base), slices.Clone(alone)
+	var e Exchange
+	// Where a parameter has a choice of partners, the first is taken and the colours
+	// are found again, since that may decide the choice for others.
+	for pairs := (Exchange{{p, q}}); pairs != nil; {
+		for _, pair := range pairs {
+			r, s := pair[0], pair[1]
+			one[r], one[s], other[r], other[s] = f.generic[r], f.generic[s], f.generic[s], f.generic[r]
+			settled[r], settled[s] = true, true
+		}
+		if e = append(e, pairs...); f.holds(e) {
+			return e
+		}
+		pairs = partners(f.colours(one, settled), f.colours(other, settled))
 	}
-	values := slices.Clone(base)
-	values[p], values[q] = f.generic[p], f.generic[q]
-	before := f.colours(values, twinned)
-	values[p], values[q] = values[q], values[p]
-	after := f.colours(values, twinned)
+	return nil
+}
 
-	e := Exchange{{p, q}}
+// partners pairs the parameters that have traded colours: those that have no
+// choice or, if there are none, the first that has.
+func partners(before, after []residue) (pairs Exchange) {
+	var chosen Exchange
 	for r := range before {
-		if s := slices.Index(after, before[r]); before[r] != after[r] && s > r {
-			e = append(e, [2]int{r, s})
+		if before[r] == after[r] {
+			continue
+		}
+		var candidates []int
+		for s := range before {
+			if after[s] == before[r] && before[s] == after[r] {
+				candidates = append(candidates, s)
+			}
+		}
+		switch {
+		case candidates == nil:
+			return nil
+		case len(candidates) > 1 && chosen == nil:
+			chosen = Exchange{{r, candidates[0]}}
+		case len(candidates) == 1 && candidates[0] > r:
+			pairs = append(pairs, [2]int{r, candidates[0]})
 		}
 	}
-	copy(values, f.generic)
+	if pairs == nil {
+		return chosen
+	}
+	return pairs
+}
+
+func (f *Finder) holds(e Exchange) bool {
+	values := slices.Clone(f.generic)
 	for _, pair := range e {
 		values[pair[0]], values[pair[1]] = values[pair[1]], values[pair[0]]
 	}
-	if f.printer.print(values) != f.print {
-		return nil
-	}
-	return e
+	return f.printer.print(values) == f.print
 }
 
 // conjugate returns e with its parameters renamed by other.
