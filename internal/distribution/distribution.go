@@ -1,5 +1,6 @@
 // Package distribution has the tail probabilities and quantiles that a report
-// needs. An infinite number of degrees of freedom gives the normal distribution.
+// needs. Student's t with infinitely many degrees of freedom is the normal
+// distribution. An argument outside a function's domain gives NaN.
 package distribution
 
 import (
@@ -8,33 +9,67 @@ import (
 	"gonum.org/v1/gonum/mathext"
 )
 
+// manyDOF is where the incomplete beta function, which loses digits in
+// proportion to the degrees of freedom, gives way to an expansion.
+const manyDOF = 2e4
+
 // TwoSided returns the probability that Student's t exceeds |t| in size.
 func TwoSided(t, dof float64) float64 {
+	square := t * t
 	switch {
 	case math.IsNaN(t) || !(dof > 0):
 		return math.NaN()
+	case math.IsInf(square, 1):
+		return 0
 	case math.IsInf(dof, 1):
 		return math.Erfc(math.Abs(t) / math.Sqrt2)
+	case dof >= manyDOF:
+		return math.Erfc(normalDeviate(square, dof) / math.Sqrt2)
+	case square < 1:
+		return 1 - mathext.RegIncBeta(0.5, dof/2, square/(dof+square))
 	}
-	return mathext.RegIncBeta(dof/2, 0.5, dof/(dof+t*t))
+	return mathext.RegIncBeta(dof/2, 0.5, dof/(dof+square))
+}
+
+// normalDeviate returns the normal deviate with the same tail as t, given t²
+// (Hill, Algorithm 395, Comm. ACM 13, 1970).
+func normalDeviate(square, dof float64) float64 {
+	a := dof - 0.5
+	b, y := 48*a*a, a*math.Log1p(square/dof)
+	y = min(y, 1e4) // the tail underflows long before the expansion fails
+	return (((((-0.4*y-3.3)*y-24)*y-85.5)/(0.8*y*y+100+b)+y+3)/b + 1) * math.Sqrt(y)
 }
 
 // Critical returns the t whose two-sided probability is p.
 func Critical(p, dof float64) float64 {
 	switch {
-	case !(dof > 0):
+	case !(dof > 0 && p >= 0 && p <= 1):
 		return math.NaN()
-	case math.IsInf(dof, 1):
-		return -mathext.NormalQuantile(p / 2)
+	case p == 0:
+		return math.Inf(1)
+	case p == 1:
+		return 0
 	}
-	x := mathext.InvRegIncBeta(dof/2, 0.5, p)
-	return math.Sqrt(dof * (1 - x) / x)
+	// Positive numbers are ordered as their bits are, so this takes 63 steps.
+	low, high := uint64(0), math.Float64bits(math.Inf(1))
+	for high-low > 1 {
+		if middle := low + (high-low)/2; TwoSided(math.Float64frombits(middle), dof) > p {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return math.Float64frombits(high)
 }
 
-// ChiSquaredAbove returns the probability that χ² exceeds x.
+// ChiSquaredAbove returns the probability that χ² exceeds x. Beyond a million
+// degrees of freedom, one above 0.99999 is good to only six digits.
 func ChiSquaredAbove(x, dof float64) float64 {
-	if !(dof > 0 && x >= 0) {
+	switch {
+	case !(dof > 0 && x >= 0) || math.IsInf(dof, 1):
 		return math.NaN()
+	case math.IsInf(x, 1):
+		return 0
 	}
 	return mathext.GammaIncRegComp(dof/2, x/2)
 }
