@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 )
@@ -20,13 +21,17 @@ type Pos struct {
 }
 
 func (p Pos) String() string {
-	switch {
-	case p.Line == 0:
+	if p.Line == 0 {
 		return p.File
-	case p.Column == 0:
-		return fmt.Sprintf("%s:%d", p.File, p.Line)
 	}
-	return fmt.Sprintf("%s:%d:%d", p.File, p.Line, p.Column)
+	where := strconv.Itoa(p.Line)
+	if p.Column > 0 {
+		where += ":" + strconv.Itoa(p.Column)
+	}
+	if p.File == "" {
+		return where
+	}
+	return p.File + ":" + where
 }
 
 // Text is a string from a file that remembers where its characters stood.
@@ -105,11 +110,11 @@ func excerpt(p Pos) (line string, caret int) {
 	return string(runes), caret
 }
 
-// Printable replaces control characters, so that a user's text cannot drive
-// the terminal.
+// Printable replaces control characters, so that a user's text can neither drive
+// the terminal nor reorder the line.
 func Printable(s string) string {
 	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
+		if unicode.IsControl(r) || r > unicode.MaxLatin1 && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp) {
 			return ' '
 		}
 		return r
@@ -119,10 +124,12 @@ func Printable(s string) string {
 // List collects faults, so that one run shows them all.
 type List []*Error
 
-// Add records a fault unless the same one is already there.
+// Add records a fault unless the same one is among the first thousand, far more
+// than are shown.
 func (l *List) Add(pos Pos, message, hint string) {
+	const compared = 1000
 	e := Error{Pos: pos, Message: message, Hint: hint}
-	if !slices.ContainsFunc(*l, func(old *Error) bool { return *old == e }) {
+	if !slices.ContainsFunc((*l)[:min(len(*l), compared)], func(old *Error) bool { return *old == e }) {
 		*l = append(*l, &e)
 	}
 }

@@ -7,7 +7,11 @@ import (
 
 // Nearest returns the candidate that name is most likely a slip for, or "".
 func Nearest(name string, candidates []string) string {
+	const longest = 100 // the cost grows as the square of the length
 	typed := []rune(strings.ToLower(name))
+	if len(typed) > longest {
+		return ""
+	}
 	best, least := "", 1+(len(typed)+1)/3
 	for _, c := range candidates {
 		known := []rune(strings.ToLower(c))
