@@ -93,6 +93,14 @@ func TestAffineFormulasAreTheSumOfTheirTerms(t *testing.T) {
 	forSamples(t, 3000, func(s sample) bool {
 		g := s.graph
 		linear := symbolic.Linear([]*symbolic.Node{s.node}, []*symbolic.Node{g.Var("a"), g.Var("b"), g.Var("x")})
+		taken := make(map[*symbolic.Node]bool)
+		for _, name := range variables {
+			v := g.Var(name)
+			taken[v] = true
+			if taken[v] = symbolic.Affine(s.node, taken); taken[v] != linear[v] {
+				t.Errorf("Affine and Linear disagree about %v in %v", v, s.node)
+			}
+		}
 		zeros, total := make(map[*symbolic.Node]*symbolic.Node), 0.0
 		for v := range linear {
 			factor := g.Derivative(s.node, v)
