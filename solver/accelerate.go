@@ -35,8 +35,8 @@ func (a *accelerator) extrapolate(s *Solver, step []float64) bool {
 	for i, j := range s.nonlinear {
 		now.x[i], now.g[i] = pt.values[s.layout.parameter[j]], pt.newton[j]
 	}
-	past := a.history[max(0, len(a.history)-min(memory, n)):]
-	a.history = append(past, now)
+	a.history = append(a.history[max(0, len(a.history)-min(memory, n)):], now)
+	past := a.history[:len(a.history)-1]
 	if a.wait--; len(past) == 0 || !slow || a.wait > 0 {
 		return false
 	}

@@ -89,7 +89,10 @@ func (s *Solver) Estimate(ctx context.Context, values []float64) (*Estimate, err
 			}
 		}
 	})
-	return e, err
+	if err != nil {
+		return nil, err
+	}
+	return e, nil
 }
 
 // add adds a slope by a parameter, on its natural scale, to w's gradient.

@@ -1,6 +1,10 @@
 package solver
 
-import "github.com/fitscript/fitscript/internal/bordered"
+import (
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/bordered"
+)
 
 // The owners of parameters that belong to no group.
 const (
@@ -8,21 +12,40 @@ const (
 	omitted = -2 // its group is not in the view
 )
 
+// numbering lists the group numbers in use, in order, so that gaps cost nothing.
+type numbering []int
+
+func groupNumbers(p *Problem) numbering {
+	var numbers numbering
+	for _, panel := range p.Panels {
+		for _, trace := range panel.Traces {
+			numbers = append(numbers, trace.Group)
+		}
+	}
+	slices.Sort(numbers)
+	return slices.Compact(numbers)
+}
+
+func (n numbering) index(number int) int {
+	i, _ := slices.BinarySearch(n, number)
+	return i
+}
+
 // owners returns the group that each parameter belongs to, and how many groups
 // there are.
-func owners(p *Problem) (owner []int, groups int) {
+func owners(p *Problem, numbers numbering) (owner []int, groups int) {
 	const unseen = -3
-	owner = make([]int, len(p.Parameters))
+	owner, groups = make([]int, len(p.Parameters)), len(numbers)
 	for i := range owner {
 		owner[i] = unseen
 	}
 	for _, panel := range p.Panels {
 		for _, trace := range panel.Traces {
-			groups = max(groups, trace.Group+1)
+			g := numbers.index(trace.Group)
 			for _, q := range trace.Parameters {
 				if owner[q] == unseen {
-					owner[q] = trace.Group
-				} else if owner[q] != trace.Group {
+					owner[q] = g
+				} else if owner[q] != g {
 					owner[q] = shared
 				}
 			}

@@ -26,7 +26,7 @@ type Settings struct {
 	// stop. The default is 1e-9 up to a thousand observations, where steps cost
 	// nothing, and grows with the square of their number to at most 1e-3.
 	Tolerance float64
-	// Progress, if set, is called after each accepted step.
+	// Progress, if set, is called after each accepted step. It must not use the solver.
 	Progress func(iteration int, rss float64)
 }
 
@@ -71,7 +71,8 @@ type Minimum struct {
 	// RSS is the weighted sum of squared residuals, and Rounding its rounding error.
 	RSS, Rounding float64
 	Status        Status
-	// Iterations counts accepted steps, and Evaluations passes over the data.
+	// Iterations counts accepted steps, and Evaluations passes over the data. A
+	// start at which the solver already stands needs no pass.
 	Iterations, Evaluations int
 }
 
@@ -94,12 +95,15 @@ type descent struct {
 
 // Minimise iterates from start, whose linear parameters are ignored.
 func (s *Solver) Minimise(ctx context.Context, start []float64, settings Settings) (Minimum, error) {
+	if err := settings.validate(); err != nil {
+		return Minimum{}, err
+	}
 	passes := s.passes
 	if err := s.startAt(ctx, s.condensed, start); err != nil {
 		return Minimum{}, err
 	}
 	d := &descent{Solver: s, tolerance: settings.Tolerance, step: make([]float64, len(s.layout.parameter))}
-	if d.tolerance <= 0 {
+	if d.tolerance == 0 {
 		thousands := float64(s.observations) / 1000
 		d.tolerance = min(1e-9*max(1, thousands*thousands), 1e-3)
 	}
@@ -108,7 +112,7 @@ func (s *Solver) Minimise(ctx context.Context, start []float64, settings Setting
 		d.stepper = &lineSearch{Solver: s}
 	}
 	limit := settings.MaxIterations
-	if limit <= 0 {
+	if limit == 0 {
 		limit = 1000
 	}
 

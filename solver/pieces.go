@@ -55,7 +55,7 @@ type plan struct {
 	coefficients [][]float64
 }
 
-func newPlan(p *Problem, groups int) plan {
+func newPlan(p *Problem, numbers numbering, groups int) plan {
 	pl := plan{groups: make([][]part, groups), coefficients: make([][]float64, len(p.Panels))}
 	var space arena
 	cells := taskCells
@@ -78,7 +78,8 @@ func newPlan(p *Problem, groups int) plan {
 			rows := min(pc.to-from, form.Columns)
 			pc.r, pc.norms, pc.z = space.take(rows*form.Columns), space.take(form.Columns), space.take(rows*traces)
 			for t, trace := range panel.Traces {
-				pl.groups[trace.Group] = append(pl.groups[trace.Group], part{pc, t})
+				g := numbers.index(trace.Group)
+				pl.groups[g] = append(pl.groups[g], part{pc, t})
 			}
 			each := max(16, tileCells/(pc.to-from))
 			for t := 0; t < traces; t += each {

@@ -26,21 +26,19 @@
 // 1973), and the nonlinear ones take a step on Kaufman's Jacobian (BIT 15, 1975)
 // within a trust region scaled as by Moré (Lecture Notes in Math. 630, 1978).
 //
+// Parameters and columns may have any units. The weighted observations are
+// squared, so the largest must lie between about 1e-130 and 1e130.
+//
 // Results are the same, bit for bit, for any number of threads.
 package solver
-
-import (
-	"errors"
-	"fmt"
-	"math"
-)
 
 // None stands in a [Term] for no parameter.
 const None = -1
 
 // Parameter is one unknown number.
 type Parameter struct {
-	// Min and Max are its bounds, infinite if there are none.
+	// Min and Max are its bounds, infinite if there are none. If they are equal, as
+	// in the zero value, they fix it.
 	Min, Max float64
 	// Linear marks a parameter that is projected out. It needs no start.
 	Linear bool
@@ -100,11 +98,12 @@ type Evaluator interface {
 	Coefficients(dst []float64, panel, trace int, values []float64)
 }
 
-// Problem is a model and its data. A solver reads it and never changes it.
+// Problem is a model and its data. A solver reads it and never changes it, and
+// nor may the caller while the solver is in use.
 type Problem struct {
 	Parameters []Parameter
 	Panels     []Panel
-	// NewEvaluator returns an evaluator for one goroutine.
+	// NewEvaluator returns an evaluator for one goroutine. Several may call it at once.
 	NewEvaluator func() Evaluator
 	// SlopeError is the relative error of derivatives that are not exact.
 	SlopeError float64
@@ -119,7 +118,12 @@ func (p *Problem) Observations() int {
 	return n
 }
 
-func (p *Panel) rows() int { return len(p.Traces[0].Y) }
+func (p *Panel) rows() int {
+	if len(p.Traces) == 0 {
+		return 0
+	}
+	return len(p.Traces[0].Y)
+}
 
 func (t *Trace) weight() float64 {
 	if t.Weight == 0 {
@@ -127,58 +131,3 @@ func (t *Trace) weight() float64 {
 	}
 	return t.Weight
 }
-
-func (p *Problem) validate() error {
-	if len(p.Panels) == 0 || p.NewEvaluator == nil {
-		return errors.New("solver: a problem needs panels and an evaluator")
-	}
-	for i, q := range p.Parameters {
-		if !(q.Min <= q.Max) || q.Log && (q.Linear || q.Max <= 0) {
-			return fmt.Errorf("solver: the bounds and transform of parameter %d contradict each other", i)
-		}
-	}
-	for i := range p.Panels {
-		if err := p.validatePanel(&p.Panels[i]); err != nil {
-			return fmt.Errorf("solver: panel %d: %w", i, err)
-		}
-	}
-	return nil
-}
-
-func (p *Problem) validatePanel(panel *Panel) error {
-	form := panel.Form
-	if form == nil || len(panel.Traces) == 0 || panel.rows() == 0 {
-		return errors.New("it needs a form and observations")
-	}
-	slots := 0
-	for i, terms := range [][]Term{form.Values, form.Slopes} {
-		columns := min(form.Columns, []int{form.ValueColumns, form.Columns}[i])
-		for _, t := range terms {
-			if t.Column < 0 || t.Column >= columns || t.Linear < None || t.By < None || (t.By == None) != (i == 0) {
-				return fmt.Errorf("term %+v does not fit its form", t)
-			}
-			slots = max(slots, t.Linear+1, t.By+1)
-		}
-	}
-	for _, trace := range panel.Traces {
-		if len(trace.Y) != panel.rows() || panel.Weights != nil && len(panel.Weights) != panel.rows() {
-			return errors.New("its traces and weights differ in length")
-		}
-		if len(trace.Parameters) < slots || trace.Group < 0 {
-			return errors.New("a trace lacks parameters or has a negative group")
-		}
-		for _, q := range trace.Parameters {
-			if q < 0 || int(q) >= len(p.Parameters) {
-				return fmt.Errorf("there is no parameter %d", q)
-			}
-		}
-		for _, t := range form.Values {
-			if t.Linear != None && !p.Parameters[trace.Parameters[t.Linear]].Linear {
-				return errors.New("a term is multiplied by a parameter that is not linear")
-			}
-		}
-	}
-	return nil
-}
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

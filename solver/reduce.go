@@ -209,12 +209,14 @@ func (p pass) project(w *worker, t tile, columns int) {
 	}
 	kernel.Project(pc.z[t.from*columns:t.to*columns], w.block, w.stride, columns, w.ys)
 
+	// The rounding errors in a sum over the rows add up like a random walk.
+	sumError := epsilon * (4 + math.Sqrt(float64(rows))/2)
 	for i, y := range w.ys {
 		z, rest := pc.z[(t.from+i)*columns:][:columns], &pc.traces[t.from+i]
 		if rest.total == 0 {
 			rest.total = kernel.Dot(y, y)
 		}
-		rest.outside, rest.blur = rest.total-kernel.Dot(z, z), 4*epsilon*rest.total
+		rest.outside, rest.blur = rest.total-kernel.Dot(z, z), sumError*rest.total
 		// Where the difference has lost five digits, form the residual instead.
 		if rest.outside < 1e-5*rest.total {
 			residual := w.block[columns*w.stride:][:rows]

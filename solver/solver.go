@@ -3,20 +3,12 @@ package solver
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/kernel"
 	"github.com/fitscript/fitscript/internal/parallel"
 )
-
-// ErrNotFinite means that the model or a derivative is not finite at the start.
-// The usual cause is a start outside the domain of a logarithm or a root.
-var ErrNotFinite = errors.New("solver: the model is not finite at the start")
-
-// ErrStart means that the start has the wrong length or lies outside its bounds.
-var ErrStart = errors.New("solver: the start does not fit the parameters and their bounds")
 
 // Solver fits one problem, any number of times, reusing its space. It is not
 // safe for concurrent use, but several may share a problem.
@@ -46,16 +38,22 @@ func New(p *Problem, threads int) (*Solver, error) {
 	if err := p.validate(); err != nil {
 		return nil, err
 	}
-	owner, groups := owners(p)
+	evaluator := p.NewEvaluator()
+	if evaluator == nil {
+		return nil, errIncomplete
+	}
+	numbers := groupNumbers(p)
+	owner, groups := owners(p, numbers)
 	threads = parallel.Threads(threads)
 	s := &Solver{
 		problem: p, threads: threads, observations: p.Observations(),
-		plan: newPlan(p, groups), termOrder: orderTerms(p),
+		plan: newPlan(p, numbers, groups), termOrder: orderTerms(p),
 	}
 	s.full = s.newView(s.plan.groups, owner)
 	s.condensed = s.condensedView(owner)
 	s.condensed.trial = s.newPoint(s.condensed.layout)
 	s.workers = make([]*worker, min(threads, max(len(s.plan.tasks), len(s.full.sums), len(s.condensed.sums))))
+	s.workers[0] = &worker{evaluator: evaluator}
 	return s, nil
 }
 
@@ -76,18 +74,6 @@ func orderTerms(p *Problem) [][]orderedTerm {
 	return orders
 }
 
-func (s *Solver) checkStart(start []float64) error {
-	if len(start) != len(s.problem.Parameters) {
-		return ErrStart
-	}
-	for q, p := range s.problem.Parameters {
-		if v := start[q]; !p.Linear && (!finite(v) || v < p.Min || v > p.Max || p.Log && v <= 0) {
-			return ErrStart
-		}
-	}
-	return nil
-}
-
 // Project replaces the linear parameters in values by their best values given
 // the nonlinear ones, and returns the weighted sum of squared residuals. It
 // computes no derivatives.
@@ -102,7 +88,7 @@ func (s *Solver) RSS(ctx context.Context, values []float64) (float64, error) {
 }
 
 func (s *Solver) sumOfSquares(ctx context.Context, v *view, values []float64) (float64, error) {
-	if err := s.checkStart(values); err != nil {
+	if err := s.problem.checkStart(values); err != nil {
 		return 0, err
 	}
 	s.view = v
@@ -112,7 +98,7 @@ func (s *Solver) sumOfSquares(ctx context.Context, v *view, values []float64) (f
 		total, err = (&assembly{s, residualOnly, s.linear.layout, s.linear.system, values}).run(ctx)
 	}
 	if err == nil && (!ok || !finite(total.rss)) {
-		err = ErrNotFinite
+		err = s.problem.whyNotFinite()
 	}
 	return total.rss, err
 }
@@ -147,7 +133,7 @@ func (s *Solver) linearise(ctx context.Context, pt *point) error {
 
 // startAt makes start the current point of a view, unless it already is.
 func (s *Solver) startAt(ctx context.Context, v *view, start []float64) error {
-	if err := s.checkStart(start); err != nil {
+	if err := s.problem.checkStart(start); err != nil {
 		return err
 	}
 	s.view = v
@@ -159,7 +145,7 @@ func (s *Solver) startAt(ctx context.Context, v *view, start []float64) error {
 		return err
 	}
 	if !s.current.valid {
-		return ErrNotFinite
+		return s.problem.whyNotFinite()
 	}
 	return nil
 }
