@@ -2,7 +2,9 @@ package jobs_test
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -245,5 +247,25 @@ func TestSettingsTakeEffect(t *testing.T) {
 	}
 	if s := fit("method: gauss-newton, jacobian: numeric").Solver; s.Method != "gauss-newton" || s.Jacobian != "numeric" {
 		t.Errorf("method and jacobian: %+v", s)
+	}
+}
+
+// Each level's deviation depends on every level, which must not be stored for each.
+func TestSumOfDeviationsOverManyLevels(t *testing.T) {
+	const n = 2000
+	var b strings.Builder
+	b.WriteString("g,y\n")
+	for g := range n {
+		fmt.Fprintf(&b, "%d,%d\n", g, g)
+	}
+	job, err := read(t, "data: d.csv\nmodel: y ~ a\nnoise: {sigma: 1}\nparameters: {a: {per: g}}\nderived: {squares: sum((a - mean(a))^2)}"+local, files{"d.csv": b.String()}, 0)
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	result := finish(t, job, err)
+	runtime.ReadMemStats(&after)
+	const squares = n * (n*n - 1) / 12
+	agree(t, estimates(result.Report), values{"squares": squares, "squares.stderr": 2 * math.Sqrt(squares)}, 1e-9)
+	if used := after.TotalAlloc - before.TotalAlloc; used > 16*n*n {
+		t.Errorf("%d MB were allocated", used>>20)
 	}
 }

@@ -80,6 +80,9 @@ func Read(ctx context.Context, r io.Reader, name, dir string, options Options) (
 	if len(source) > largest {
 		return nil, diag.New(diag.Pos{File: name}, fmt.Sprintf("a job file may hold at most %d MB", largest>>20), "keep the data in a file of their own")
 	}
+	// Readers set space aside for each thread, whether or not it has a core.
+	const mostThreads = 1024
+	options.Threads = min(options.Threads, mostThreads)
 	digest := sha256.Sum256(source)
 	j := &Job{sha256: hex.EncodeToString(digest[:]), options: options}
 	if j.spec, err = spec.Parse(name, source); err != nil {
@@ -150,7 +153,10 @@ func (j *Job) Run(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	o := outcome.New(f, j.options.Threads)
+	o, err := outcome.New(ctx, f, j.options.Threads)
+	if err != nil {
+		return nil, err
+	}
 	result := &Result{Report: o.Report, FitTime: time.Since(began), outcome: o, options: j.options}
 
 	j.options.note("examining the residuals")

@@ -133,20 +133,20 @@ func TestSettingsKeepTheAnswer(t *testing.T) {
 
 // The sizes are such that the work is cut into several tasks.
 func TestThreadsKeepEveryByte(t *testing.T) {
-	eachSurface(t, 6, 300, 40, func(t *testing.T, s surface) {
-		data := s.data()
-		for _, source := range []string{asMatrix, asTable} {
-			var want files
-			for _, threads := range []int{1, 5} {
-				job, err := read(t, s.text(source, "starts: 1"), data, threads)
-				if got := written(t, finish(t, job, err)); want == nil {
-					want = got
-				} else if !maps.Equal(got, want) {
-					t.Errorf("%s: the folder differs with %d threads", source, threads)
+	for source, wls := range map[string]int{asMatrix: 120, asTable: 30} {
+		t.Run(fmt.Sprint(wls, " wavelengths"), func(t *testing.T) {
+			eachSurface(t, 6, 300, wls, func(t *testing.T, s surface) {
+				data := s.data()
+				folder := func(threads int) files {
+					job, err := read(t, s.text(source, "starts: 1"), data, threads)
+					return written(t, finish(t, job, err))
 				}
-			}
-		}
-	})
+				if !maps.Equal(folder(1), folder(5)) {
+					t.Errorf("%s: the folder depends on the threads", source)
+				}
+			})
+		})
+	}
 }
 
 // Units change estimates and errors by their factor, and nothing else.

@@ -101,22 +101,38 @@ func (p *program) eachJob(ctx context.Context, paths []string, do func(path stri
 	}
 }
 
+// interruptible waits for work, but not beyond an interrupt: some steps cannot be
+// cancelled, such as a read from a terminal or one long convolution. The work must
+// write no file, as it may be left behind.
+func interruptible(ctx context.Context, work func() error) error {
+	finished := make(chan error, 1)
+	go func() { finished <- work() }()
+	select {
+	case err := <-finished:
+		return err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
 func (p *program) load(ctx context.Context, path string) (*jobs.Job, error) {
 	options := jobs.Options{Threads: p.threads}
 	if p.progress != nil {
 		options.Progress = p.progress.set
 	}
-	if path != "-" {
-		return jobs.Load(ctx, path, options)
+	var job *jobs.Job
+	err := interruptible(ctx, func() (err error) {
+		if path == "-" {
+			job, err = jobs.Read(ctx, p.stdin, "<stdin>", ".", options)
+		} else {
+			job, err = jobs.Load(ctx, path, options)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
 	}
-	// A read from a terminal cannot be cancelled, so it is left behind instead.
-	reader, writer := io.Pipe()
-	go func() {
-		_, err := io.Copy(writer, p.stdin)
-		writer.CloseWithError(err)
-	}()
-	defer context.AfterFunc(ctx, func() { writer.CloseWithError(ctx.Err()) })()
-	return jobs.Read(ctx, reader, "<stdin>", ".", options)
+	return job, nil
 }
 
 func (p *program) checkCommand() *cobra.Command {
@@ -128,7 +144,7 @@ func (p *program) checkCommand() *cobra.Command {
 			p.eachJob(cmd.Context(), paths, func(path string) error {
 				job, err := p.load(cmd.Context(), path)
 				if err == nil {
-					err = job.Check(cmd.Context())
+					err = interruptible(cmd.Context(), func() error { return job.Check(cmd.Context()) })
 				}
 				if p.progress.stop(); err == nil {
 					_, err = fmt.Fprintf(p.stdout, "%s: no errors\n", path)

@@ -83,6 +83,7 @@ func TestTranscripts(t *testing.T) {
 		{line: "run decay.yaml", stdout: "Converged in …Data: d.csv…\n  a …8.0…\n  k …0.7…\nResults are in decay.fit\n", stderr: "…", folders: "decay.fit"},
 		{line: "run mean.yaml", stdout: "…\n  m … 3.0 …± 1.5…", stderr: "…warning: 1 observation of y left out for a missing cell: row 4.…", folders: "mean.fit"},
 		{line: "run sub/inner.yaml --threads 1", stdout: "…Results are in sub/inner.fit\n", stderr: "…", folders: "sub/inner.fit"},
+		{line: "check decay.yaml --threads 1000000000", stdout: "decay.yaml: no errors\n"},
 		{line: "run decay.yaml --out new/place", stdout: "…Results are in new/place\n", stderr: "…", folders: "new/place"},
 		{line: "run mean.yaml --json --timing", stdout: "{\n…\"dropped_observations\"…}\n", stderr: "warning: …\n" + timing},
 		{line: "run decay.yaml --json --out kept", stdout: "{\n…}\n", stderr: "…", folders: "kept"},

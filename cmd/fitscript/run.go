@@ -98,7 +98,11 @@ func (r *runner) run(ctx context.Context, path string) error {
 	}
 
 	began = time.Now()
-	result, err := job.Run(ctx)
+	var result *jobs.Result
+	err = interruptible(ctx, func() (err error) {
+		result, err = job.Run(ctx)
+		return err
+	})
 	if err != nil {
 		return err
 	}

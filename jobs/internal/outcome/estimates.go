@@ -3,6 +3,7 @@
 package outcome
 
 import (
+	"context"
 	"math"
 
 	"github.com/fitscript/fitscript/internal/distribution"
@@ -27,7 +28,7 @@ type Outcome struct {
 
 // New reports the estimates of a fit with their errors. [Outcome.Examine]
 // completes the report.
-func New(f *fit.Fit, threads int) *Outcome {
+func New(ctx context.Context, f *fit.Fit, threads int) (*Outcome, error) {
 	const outside = 0.05
 	o := &Outcome{fit: f, threads: threads, scale: f.Scale(), critical: distribution.Critical(outside, f.ScaleDOF())}
 	job := f.Model.Job
@@ -52,8 +53,9 @@ func New(f *fit.Fit, threads int) *Outcome {
 		}
 	}
 	o.Report.Correlation.Matrix = f.Estimate.Correlation(scalars)
-	o.Report.Derived = o.derived()
-	return o
+	var err error
+	o.Report.Derived, err = o.derived(ctx)
+	return o, err
 }
 
 func (o *Outcome) quantity(name string, g *bind.Grouping) report.Quantity {
