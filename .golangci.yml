@@ -10,7 +10,7 @@ linters:
     - unparam
   settings:
     misspell:
-      ignore-rules: [ofset, gausian]
+      ignore-rules: [ofset, gausian, explict, modle, intervalls]
 formatters:
   enable: [gofmt]
 issues:

@@ -170,6 +170,9 @@ func (a *assembly) entriesOf(w *worker, pt part) []entry {
 			entries = append(entries, entry{column, rightSide, -weight})
 			continue
 		}
+		if pt.piece.norms[t.Column] == 0 {
+			continue
+		}
 		q := trace.Parameters[t.By]
 		if a.problem.Parameters[q].Log {
 			weight *= a.values[q]

@@ -90,6 +90,9 @@ func (sp *spanner) leverages(panel *Panel, trace *Trace, pc *piece) []float64 {
 	for a := range columns {
 		for ; len(terms) > 0 && terms[0].Column == a; terms = terms[1:] {
 			t := terms[0]
+			if !finite(sp.coefficients[t.index]) {
+				continue // its column is 0, or there would be no estimate
+			}
 			if slope := trace.weight() * sp.coefficients[t.index]; t.By != None {
 				sp.add(sp.whitener, int(trace.Parameters[t.By]), slope*sp.amplitude(trace, t.Term))
 			} else if t.Linear != None {

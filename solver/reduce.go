@@ -106,7 +106,8 @@ func (p pass) findCoefficients(w *worker, t tile) bool {
 			dst = dst[:len(panel.Form.Values)]
 		}
 		w.evaluator.Coefficients(dst, t.piece.panel, trace, p.values)
-		if !kernel.AllFinite(dst) {
+		// A slope's coefficient may be infinite where its column is 0.
+		if !kernel.AllFinite(dst[:len(panel.Form.Values)]) {
 			return false
 		}
 	}
