@@ -143,13 +143,7 @@ func (j *Job) Run(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	options := fit.Options{Threads: j.options.Threads}
-	if j.options.Progress != nil {
-		options.Progress = func(iteration int, rss float64) {
-			j.options.note(fmt.Sprintf("fitting: iteration %d, sum of squares %.8g", iteration, rss))
-		}
-	}
-	f, err := fit.Run(ctx, model, options)
+	f, err := fit.Run(ctx, model, fit.Options{Threads: j.options.Threads, Progress: j.options.Progress})
 	if err != nil {
 		return nil, err
 	}

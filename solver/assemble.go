@@ -8,9 +8,16 @@ import (
 	"github.com/fitscript/fitscript/internal/kernel"
 )
 
-// columnError is the relative error allowed for in an exact column. NIST's Filip
-// is of full rank by a hundred times this; a redundant column misses by as much.
-const columnError = 1e-12
+// columnError returns the relative error allowed for in a parameter's column.
+func (s *Solver) columnError(p *Parameter) float64 {
+	// NIST's Filip is of full rank by a hundred times this; a redundant column
+	// misses by as much.
+	const exact = 1e-12
+	if p.Linear {
+		return exact
+	}
+	return max(exact, s.problem.SlopeError)
+}
 
 // entry says that a column, times weight, adds to one place in a row.
 type entry struct {
@@ -20,9 +27,9 @@ type entry struct {
 
 // sums are the totals of one chunk of groups, added up in chunk order.
 type sums struct {
-	rss, blur, size float64
-	border          []float64 // the sizes of the border's columns
-	_               [64]byte  // keeps two chunks off one cache line
+	rss, data, blur, size float64
+	border                []float64 // the sizes of the border's columns
+	_                     [64]byte  // keeps two chunks off one cache line
 }
 
 // goal says which rows an assembly builds.
@@ -64,14 +71,15 @@ func (a *assembly) run(ctx context.Context) (total sums, err error) {
 	})
 	for _, c := range chunks {
 		total.rss, total.blur, total.size = total.rss+c.rss, total.blur+c.blur, bordered.Hypot(total.size, c.size)
+		total.data += c.data
 		for j, size := range c.border {
 			noise[len(noise)-border+j] = bordered.Hypot(noise[len(noise)-border+j], size)
 		}
 	}
 	for j, q := range a.layout.parameter {
 		parameter := &a.problem.Parameters[q]
-		if parameter.Linear {
-			noise[j] *= columnError
+		size := noise[j]
+		if noise[j] *= a.columnError(parameter); parameter.Linear {
 			continue
 		}
 		// A parameter's own rounding error moves the model too.
@@ -79,8 +87,7 @@ func (a *assembly) run(ctx context.Context) (total sums, err error) {
 		if parameter.Log {
 			resolution = 1
 		}
-		total.size = bordered.Hypot(total.size, resolution*noise[j])
-		noise[j] *= max(columnError, a.problem.SlopeError)
+		total.size = bordered.Hypot(total.size, resolution*size)
 	}
 	return total, err
 }
@@ -110,6 +117,7 @@ func (a *assembly) addPart(w *worker, pt part, rows *bordered.Rows, sum *sums) {
 		}
 	}
 	sum.rss += rss
+	sum.data += weight * weight * rest.total
 	sum.blur += weight * weight * rest.blur
 
 	clear(w.sizes)

@@ -36,7 +36,9 @@ type Estimate struct {
 	// parameters that are not Determined.
 	Errors []float64
 	States []State
-	RSS    float64
+	// Sizes are the norms of the columns of J, were their terms not to cancel.
+	Sizes []float64
+	RSS   float64
 	// Rank is that of J, without the parameters at a bound.
 	Rank int
 
@@ -54,8 +56,12 @@ func (s *Solver) Estimate(ctx context.Context, values []float64) (*Estimate, err
 	pt, n := s.current, len(values)
 	e := &Estimate{Values: slices.Clone(pt.values), Errors: make([]float64, n), States: make([]State, n), RSS: pt.rss, solver: s}
 	held := make([]bool, n)
+	e.Sizes = make([]float64, n)
 	for j, q := range s.layout.parameter {
 		p, v := &s.problem.Parameters[q], e.Values[q]
+		if e.Sizes[q] = pt.system.Noise[j] / s.columnError(p); p.Log {
+			e.Sizes[q] /= v
+		}
 		switch inert := pt.system.Noise[j] == 0; {
 		case (v == p.Min || v == p.Max) && (!inert || !p.Linear):
 			e.States[q], held[j] = AtBound, true

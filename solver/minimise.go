@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -42,14 +43,17 @@ const (
 	// lets one tell. Exact data end this way.
 	WithinRounding
 	// Stalled means that no step lowers the sum of squares, although the point is
-	// not stationary. The model may have a kink there, or be nearly flat.
+	// not stationary. The model may jump there, or be nearly flat.
 	Stalled
 	// IterationLimit means that MaxIterations steps were not enough.
 	IterationLimit
+	// AtKink means that the point is stationary in all parameters but some whose
+	// slopes jump or vanish there, and that moving those either way costs.
+	AtKink
 )
 
 // Converged reports whether the iteration ended at a stationary point.
-func (s Status) Converged() bool { return s == WithinTolerance || s == WithinRounding }
+func (s Status) Converged() bool { return s == WithinTolerance || s == WithinRounding || s == AtKink }
 
 func (s Status) String() string {
 	switch s {
@@ -57,6 +61,8 @@ func (s Status) String() string {
 		return "the remaining step is within the tolerance"
 	case WithinRounding:
 		return "the remaining step is lost in rounding error"
+	case AtKink:
+		return "the minimum is at a kink of the model, where the errors are only a guide"
 	case Stalled:
 		return "no step improves the fit, although it is not at a stationary point"
 	case IterationLimit:
@@ -107,41 +113,12 @@ func (s *Solver) Minimise(ctx context.Context, start []float64, settings Setting
 		thousands := float64(s.observations) / 1000
 		d.tolerance = min(1e-9*max(1, thousands*thousands), 1e-3)
 	}
-	d.stepper = newTrustRegion(s, true)
-	if settings.Method == GaussNewton {
-		d.stepper = &lineSearch{Solver: s}
+	m, err := d.iterate(ctx, settings)
+	if s.pins != nil {
+		s.pins, s.current.valid = nil, false
 	}
-	limit := settings.MaxIterations
-	if limit == 0 {
-		limit = 1000
-	}
-
-	var m Minimum
-	mayRestart := settings.Method == LevenbergMarquardt
-	for m.Status = d.settled(); m.Status == 0; {
-		if m.Iterations == limit {
-			m.Status = IterationLimit
-			break
-		}
-		advanced, err := d.advance(ctx)
-		switch {
-		case err != nil:
-			return Minimum{}, err
-		case advanced:
-			s.current, s.trial = s.trial, s.current
-			m.Iterations++
-			m.Status = d.settled()
-			if settings.Progress != nil {
-				settings.Progress(m.Iterations, s.current.rss)
-			}
-		case d.nearlySettled():
-			m.Status = WithinRounding
-		case mayRestart:
-			// The scales may be those of a region left long ago.
-			d.stepper, mayRestart = newTrustRegion(s, false), false
-		default:
-			m.Status = Stalled
-		}
+	if err != nil {
+		return Minimum{}, err
 	}
 	if err := s.startAt(ctx, s.full, s.current.values); err != nil {
 		return Minimum{}, err
@@ -151,17 +128,70 @@ func (s *Solver) Minimise(ctx context.Context, start []float64, settings Setting
 	return m, nil
 }
 
-// standardErrors returns the length of the remaining step in standard errors.
-func (d *descent) standardErrors() float64 {
-	dof := max(1, d.observations-len(d.problem.Parameters))
-	return math.Sqrt(d.current.gain / d.current.rss * float64(dof))
+func (d *descent) iterate(ctx context.Context, settings Settings) (m Minimum, err error) {
+	const mostRestarts = 12
+	restarts := 0
+	// A restart forgets the scales, which may be those of a region left long ago.
+	restart := func() {
+		d.stepper, d.accelerator = newTrustRegion(d.Solver, restarts == 0), accelerator{}
+		if restarts++; settings.Method == GaussNewton {
+			d.stepper = &lineSearch{Solver: d.Solver}
+		}
+	}
+	restart()
+	for {
+		if m.Status = d.settled(); m.Status == 0 {
+			if m.Iterations == cmp.Or(settings.MaxIterations, 1000) {
+				m.Status = IterationLimit
+				return m, nil
+			}
+			advanced, err := d.advance(ctx)
+			if err != nil {
+				return m, err
+			}
+			if advanced {
+				d.current, d.trial = d.trial, d.current
+				if m.Iterations++; settings.Progress != nil {
+					settings.Progress(m.Iterations, d.current.rss)
+				}
+				continue
+			}
+			if m.Status = Stalled; d.nearlySettled() {
+				m.Status = WithinRounding
+			}
+		}
+		again := false
+		switch {
+		case m.Status == Stalled && restarts < mostRestarts:
+			again, err = d.pinKinks(ctx)
+			again = again || restarts == 1 && settings.Method == LevenbergMarquardt
+		case m.Status.Converged() && d.pins != nil:
+			var settled bool
+			if settled, err = d.unpin(ctx); settled {
+				m.Status = AtKink
+			} else {
+				m.Status, again = Stalled, restarts < mostRestarts
+			}
+		}
+		if !again || err != nil {
+			return m, err
+		}
+		restart()
+	}
 }
+
+func (d *descent) variance() float64 {
+	return d.current.rss / float64(max(1, d.observations-len(d.problem.Parameters)))
+}
+
+// standardErrors returns the length of the remaining step in standard errors.
+func (d *descent) standardErrors() float64 { return math.Sqrt(d.current.gain / d.variance()) }
 
 func (d *descent) settled() Status {
 	switch {
 	case len(d.nonlinear) == 0, d.current.gain == 0, d.standardErrors() <= d.tolerance:
 		return WithinTolerance
-	case math.Sqrt(d.current.gain) <= d.current.floor/16:
+	case d.lostInRounding(1.0 / 16):
 		return WithinRounding
 	}
 	return 0
@@ -169,8 +199,14 @@ func (d *descent) settled() Status {
 
 // nearlySettled reports whether a point from which no step helps may count as
 // stationary.
-func (d *descent) nearlySettled() bool {
-	return d.standardErrors() <= 1e-3 || math.Sqrt(d.current.gain) <= 8*d.current.floor
+func (d *descent) nearlySettled() bool { return d.standardErrors() <= 1e-3 || d.lostInRounding(8) }
+
+// lostInRounding reports whether the remaining step is within some multiple of
+// rounding error. Vast terms that cancel can hide a step of any size, so it must
+// also be short, unless the data are fitted to six digits.
+func (d *descent) lostInRounding(multiple float64) bool {
+	pt := d.current
+	return math.Sqrt(pt.gain) <= multiple*pt.floor && (d.standardErrors() <= 0.1 || pt.rss <= 1e-12*pt.data)
 }
 
 // advance looks for a better point and leaves it in d.trial.

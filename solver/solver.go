@@ -25,6 +25,7 @@ type Solver struct {
 	// embedded view is the one in use.
 	full, condensed *view
 	*view
+	pins []pin
 }
 
 // orderedTerm is a term and its place among a form's coefficients.
@@ -114,7 +115,7 @@ func (s *Solver) linearise(ctx context.Context, pt *point) error {
 	if err != nil || !finite(total.rss) || !kernel.AllFinite(pt.system.Noise) {
 		return err
 	}
-	pt.rss, pt.floor = total.rss, epsilon*total.size
+	pt.rss, pt.data, pt.floor = total.rss, total.data, epsilon*total.size
 	pt.blur = total.blur + 2*pt.floor*(math.Sqrt(pt.rss)+pt.floor)
 
 	for j, q := range s.layout.parameter {
@@ -122,6 +123,9 @@ func (s *Solver) linearise(ctx context.Context, pt *point) error {
 		if pt.lower[j], pt.upper[j] = p.Min-v, p.Max-v; p.Log {
 			pt.lower[j], pt.upper[j] = math.Log(max(p.Min, 0)/v), math.Log(p.Max/v)
 		}
+	}
+	for _, p := range s.pins {
+		pt.lower[p.unknown], pt.upper[p.unknown] = 0, 0
 	}
 	if err := pt.system.Solve(ctx, pt.newton, pt.lower, pt.upper, nil); err != nil {
 		return err
@@ -159,6 +163,7 @@ func (s *Solver) move(step []float64) bool {
 		q := s.layout.parameter[j]
 		p := &s.problem.Parameters[q]
 		switch {
+		case step[j] == 0 || from.lower[j] == from.upper[j]:
 		case step[j] <= from.lower[j]:
 			to[q] = p.Min
 		case step[j] >= from.upper[j]:

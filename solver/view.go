@@ -24,7 +24,8 @@ type point struct {
 	values []float64
 	valid  bool
 	system *bordered.System
-	rss    float64
+	// rss is the sum of squares of the residuals, and data about that of the data.
+	rss, data float64
 	// floor is the rounding error of the residual vector, and blur that of rss.
 	floor, blur float64
 

@@ -73,3 +73,16 @@ func ChiSquaredAbove(x, dof float64) float64 {
 	}
 	return mathext.GammaIncRegComp(dof/2, x/2)
 }
+
+// RegionRise returns by how many variances the sum of squares rises at the edge
+// of the region that misses count parameters with probability p: count times the
+// upper quantile of F(count, dof).
+func RegionRise(p, count, dof float64) float64 {
+	// Beyond this F is χ²/count to five digits, and inverting the beta function is unsafe.
+	const large = 1e6
+	if dof > large {
+		return 2 * mathext.GammaIncRegCompInv(count/2, p)
+	}
+	x := mathext.InvRegIncBeta(dof/2, count/2, p)
+	return dof * (1 - x) / x
+}

@@ -34,11 +34,11 @@ type inputs struct {
 	weights []float64
 }
 
-func newArranger(p *Problem, r *Response, projected func(*Parameter) bool) *arranger {
+func newArranger(p *Problem, r *Response, segments []*Segment, projected func(*Parameter) bool) *arranger {
 	m := p.model
 	a := &arranger{
 		Problem: p, r: r, form: &form{Form: solver.Form{Whole: r.axis != nil}},
-		segments: slices.DeleteFunc(slices.Clone(r.Segments), func(s *Segment) bool { return s.Rows.Len() == 0 }),
+		segments: segments,
 		byCell:   r.noise.byRow != nil && r.noise.byRow.Domain == frame.AlongBoth,
 		byRows:   make(map[*Rows]*inputs), byContent: make(map[uint64][]*inputs), panelOf: make(map[string]int),
 	}
@@ -89,7 +89,7 @@ func (a *arranger) inputsOf(s *Segment) *inputs {
 		if a.form.Whole {
 			in.vectors = append(in.vectors, v.Line(s.Line)[s.series.from:s.series.to])
 		} else {
-			in.vectors = append(in.vectors, s.Rows.gather(v.Line(s.Line)))
+			in.vectors = append(in.vectors, s.Rows.Gather(v.Line(s.Line)))
 		}
 	}
 	if noise := &a.r.noise; noise.byRow != nil {
@@ -125,7 +125,7 @@ func (a *arranger) intern(in *inputs) *inputs {
 func (a *arranger) add(s *Segment, group int) {
 	f, r := a.form, a.r
 	trace := solver.Trace{
-		Y: s.Rows.gather(r.Observed.Line(s.Line)), Parameters: make([]int32, len(f.parameters)),
+		Y: s.Rows.Gather(r.Observed.Line(s.Line)), Parameters: make([]int32, len(f.parameters)),
 		Group: group, Weight: r.noise.multiplier(r.noise.byLine.At(0, s.Line)),
 	}
 	var grouping *Grouping

@@ -151,8 +151,8 @@ func (r *Response) Columns() []*symbolic.Node {
 	return columns
 }
 
-// describe names a response for a message.
-func (r *Response) describe() string {
+// Describe names a response for a message.
+func (r *Response) Describe() string {
 	if dataset := r.Frame.Source().Dataset; dataset != "" {
 		return r.Name + " in the dataset " + dataset
 	}

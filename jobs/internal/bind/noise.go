@@ -95,7 +95,7 @@ func (m *Model) refuseMixedNoise() {
 	for _, r := range m.Responses {
 		if m.KnownSigma && !r.noise.isSigma {
 			m.faults.Add(m.Responses[known].noise.text.Pos,
-				"sigma is given here, but not for "+r.describe(),
+				"sigma is given here, but not for "+r.Describe(),
 				"give sigma for every response and dataset, or use weight for relative errors")
 		}
 	}

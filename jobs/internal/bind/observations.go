@@ -23,7 +23,7 @@ func (m *Model) selectObservations() {
 			count += segment.Rows.Len()
 		}
 		if m.Observations += count; count == 0 && len(m.faults) == before {
-			m.faults.Add(r.leftText.Pos, "no observation is left of "+r.describe(),
+			m.faults.Add(r.leftText.Pos, "no observation is left of "+r.Describe(),
 				"check where, the weights and the missing cells")
 		}
 	}

@@ -36,6 +36,10 @@ func (p *Problem) Segment(panel, trace int) (*Response, *Segment) {
 // Compile makes the solver's problem, with the linear parameters projected out
 // or not.
 func (m *Model) Compile(separate bool) (*Problem, error) {
+	return m.compile(separate, (*Response).observed)
+}
+
+func (m *Model) compile(separate bool, segments func(*Response) []*Segment) (*Problem, error) {
 	p := &Problem{model: m}
 	projected := func(q *Parameter) bool { return separate && q.IsLinear }
 	p.Parameters = make([]solver.Parameter, 0, len(m.Start))
@@ -57,7 +61,7 @@ func (m *Model) Compile(separate bool) (*Problem, error) {
 		groups = grouping.Len()
 	}
 	for _, r := range m.Responses {
-		a := newArranger(p, r, projected)
+		a := newArranger(p, r, segments(r), projected)
 		for _, s := range a.segments {
 			if grouping != nil && r.dividedBy(grouping.Columns) {
 				a.add(s, r.levelOf(grouping, s))

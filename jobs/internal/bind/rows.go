@@ -41,8 +41,8 @@ func (r *Rows) add(row int) {
 	}
 }
 
-// gather returns the set's values from a line, without copying if it is a range.
-func (r *Rows) gather(line []float64) []float64 {
+// Gather returns the set's values from a line, without copying if it is a range.
+func (r *Rows) Gather(line []float64) []float64 {
 	if r.list == nil {
 		return line[r.from:r.to]
 	}

@@ -10,15 +10,13 @@ import (
 // that would cost the user or the iteration most as nonlinear ones come first.
 func (m *Model) split() {
 	rank := func(p *Parameter) int {
-		switch {
-		case p.Linear.Or(false):
-			return 0
-		case p.Per != nil:
-			return 1
-		case !p.hasStart():
-			return 2
+		rank := 0
+		for _, ahead := range []bool{p.Linear.Or(false), p.Per != nil, !p.hasStart()} {
+			if rank *= 2; !ahead {
+				rank++
+			}
 		}
-		return 3
+		return rank
 	}
 	order := slices.DeleteFunc(slices.Clone(m.Parameters), func(p *Parameter) bool { return p.Fixed || p.Log || !p.Linear.Or(true) })
 	slices.SortStableFunc(order, func(a, b *Parameter) int { return rank(a) - rank(b) })

@@ -1,128 +1,195 @@
-// Package fit takes a bound model to its estimates: it chooses the start, calls
-// the solver, and picks among equivalent solutions.
+// Package fit takes a bound model to its estimates. It iterates from the job's
+// start, searches further where that is missing or leads nowhere good, picks among
+// equivalent solutions, and examines the minimum and its residuals.
 package fit
 
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
+	"github.com/fitscript/fitscript/jobs/internal/search"
 	"github.com/fitscript/fitscript/jobs/internal/spec"
 	"github.com/fitscript/fitscript/solver"
 )
 
 // Options say how to run a fit; what to fit is in the model.
 type Options struct {
-	Threads  int
-	Progress func(iteration int, rss float64)
+	Threads int
+	// Progress, if set, receives a few words whenever the fit moves on.
+	Progress func(activity string)
+}
+
+// Solution is where one iteration ended.
+type Solution struct {
+	Minimum  solver.Minimum
+	Estimate *solver.Estimate
+	// sound says that it converged with every parameter determined.
+	sound bool
 }
 
 // Fit is a finished fit.
 type Fit struct {
-	Model    *bind.Model
-	Problem  *bind.Problem
-	Minimum  solver.Minimum
-	Estimate *solver.Estimate
+	Model   *bind.Model
+	Problem *bind.Problem
+	Solution
 	// Starts counts the starting points tried.
 	Starts int
+	// Rivals are the other minima found within the 95% region of this one.
+	Rivals []Solution
 
+	options  Options
 	solver   *solver.Solver
 	settings solver.Settings
-	labels   *labeller
+	// projected is Problem, unless the job turns projection off.
+	projected *bind.Problem
+	labels    *labeller
 }
 
-func prepare(m *bind.Model, separate bool, opts Options) (*Fit, error) {
-	problem, err := m.Compile(separate)
-	if err != nil {
-		return nil, err
-	}
-	f := &Fit{Model: m, Problem: problem, Starts: 1}
-	f.settings = solver.Settings{MaxIterations: m.Job.Fit.MaxIterations.Or(0), Tolerance: m.Job.Fit.Tolerance.Or(0), Progress: opts.Progress}
-	if m.Job.Fit.Method == spec.GaussNewton {
+func prepare(m *bind.Model, opts Options) (f *Fit, err error) {
+	job := &m.Job.Fit
+	f = &Fit{Model: m, Starts: 1, options: opts}
+	f.settings = solver.Settings{MaxIterations: job.MaxIterations.Or(0), Tolerance: job.Tolerance.Or(0)}
+	if job.Method == spec.GaussNewton {
 		f.settings.Method = solver.GaussNewton
 	}
-	f.solver, err = solver.New(&problem.Problem, opts.Threads)
+	if opts.Progress != nil {
+		f.settings.Progress = func(iteration int, rss float64) {
+			opts.Progress(fmt.Sprintf("fitting: iteration %d, sum of squares %.8g", iteration, rss))
+		}
+	}
+	if f.projected, err = m.Compile(true); err != nil {
+		return nil, err
+	}
+	if f.Problem = f.projected; !job.Separate.Or(true) {
+		if f.Problem, err = m.Compile(false); err != nil {
+			return nil, err
+		}
+	}
+	f.solver, err = solver.New(&f.Problem.Problem, opts.Threads)
 	return f, err
 }
 
-// begin returns a fit that is ready to iterate, and its start.
-func begin(ctx context.Context, m *bind.Model, opts Options) (*Fit, []float64, error) {
-	if err := requireStarts(m); err != nil {
-		return nil, nil, err
+// nonlinear calls visit with each nonlinear unknown and its parameter.
+func (f *Fit) nonlinear(yield func(int, *bind.Parameter) bool) {
+	for _, p := range f.Model.Parameters {
+		for level := 0; level < p.Count() && !p.Fixed && !p.IsLinear; level++ {
+			if !yield(p.First+level, p) {
+				return
+			}
+		}
 	}
-	f, err := prepare(m, true, opts)
-	start := slices.Clone(m.Start)
-	if err != nil || m.Job.Fit.Separate.Or(true) {
-		return f, start, err
+}
+
+// countNonlinear returns the number of nonlinear unknowns, and of those without a start.
+func (f *Fit) countNonlinear() (all, lacking int) {
+	for q := range f.nonlinear {
+		if all++; math.IsNaN(f.Model.Start[q]) {
+			lacking++
+		}
 	}
-	if start, err = f.completeStart(ctx, start); err != nil {
-		return nil, nil, f.explain(err, m.Start)
+	return all, lacking
+}
+
+// completed returns a start in which, if projection is off, each linear
+// parameter that has no value stands at its projection.
+func (f *Fit) completed(ctx context.Context, start []float64) ([]float64, error) {
+	if f.Problem == f.projected {
+		return start, nil
 	}
-	f, err = prepare(m, false, opts)
-	return f, start, err
+	s, err := solver.New(&f.projected.Problem, f.options.Threads)
+	if err != nil {
+		return nil, err
+	}
+	complete := slices.Clone(start)
+	_, err = s.Project(ctx, complete)
+	for q, given := range start {
+		if !math.IsNaN(given) {
+			complete[q] = given
+		}
+	}
+	return complete, err
+}
+
+// descend iterates from a start.
+func (f *Fit) descend(ctx context.Context, start []float64) (s Solution, err error) {
+	if start, err = f.completed(ctx, start); err != nil {
+		return s, err
+	}
+	if s.Minimum, err = f.solver.Minimise(ctx, start, f.settings); err != nil {
+		return s, err
+	}
+	if s.Estimate, err = f.solver.Estimate(ctx, s.Minimum.Values); err == nil && s.Minimum.Status.Converged() {
+		s.sound, err = search.Sound(ctx, f.Model, f.solver, s.Estimate)
+	}
+	return s, err
+}
+
+// maySearch reports whether a start at which the model is undefined can be left behind.
+func (f *Fit) maySearch() bool {
+	all, _ := f.countNonlinear()
+	return all > 0 && f.Model.Job.Fit.Starts.Or(0) != 1
 }
 
 // Check finds the faults that Run would, without fitting.
 func Check(ctx context.Context, m *bind.Model, opts Options) error {
-	f, start, err := begin(ctx, m, opts)
+	f, err := prepare(m, opts)
 	if err != nil {
 		return err
 	}
-	_, err = f.solver.Estimate(ctx, start)
-	return f.explain(err, start)
-}
-
-func (f *Fit) explain(err error, start []float64) error {
-	if errors.Is(err, solver.ErrNotFinite) {
-		return f.Problem.WhyUndefined(start)
+	if _, lacking := f.countNonlinear(); lacking == 0 {
+		start, err := f.completed(ctx, m.Start)
+		if err == nil {
+			_, err = f.solver.Estimate(ctx, start)
+		}
+		if !errors.Is(err, solver.ErrNotFinite) {
+			return err
+		}
+		if !f.maySearch() {
+			return f.projected.WhyUndefined(m.Start)
+		}
+	}
+	s, err := f.newSearch()
+	if err != nil {
+		return err
+	}
+	undefined, err := s.Undefined(ctx)
+	if undefined != nil {
+		return f.undefinedEverywhere(undefined)
 	}
 	return err
 }
 
-func requireStarts(m *bind.Model) error {
-	var faults diag.List
-	if starts := m.Job.Fit.Starts; starts.Or(1) > 1 {
-		faults.Add(starts.Pos, "a search from several starts is not available in this version", "remove starts")
-	}
-	if seed := m.Job.Fit.Seed; seed != nil {
-		faults.Add(seed.Pos, "seed is not available in this version", "remove it")
-	}
-	for _, p := range m.Parameters {
-		if !p.Fixed && !p.IsLinear && slices.ContainsFunc(m.Start[p.First:][:p.Count()], math.IsNaN) {
-			faults.Add(p.Name.Pos, p.Name.Value+" is nonlinear, and needs a start value", "write one after the colon")
-		}
-	}
-	return faults.Err()
-}
-
 // Run fits the model.
 func Run(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
-	f, start, err := begin(ctx, m, opts)
+	f, err := prepare(m, opts)
 	if err != nil {
 		return nil, err
 	}
-	if f.Minimum, err = f.solver.Minimise(ctx, start, f.settings); err != nil {
-		return nil, f.explain(err, start)
+	if _, lacking := f.countNonlinear(); lacking == 0 {
+		f.Solution, err = f.descend(ctx, m.Start)
+		switch {
+		case !errors.Is(err, solver.ErrNotFinite):
+		case f.maySearch():
+			f.Solution, err = Solution{}, nil
+		default:
+			err = f.projected.WhyUndefined(m.Start)
+		}
+		if err != nil {
+			return nil, err
+		}
 	}
-	if f.Estimate, err = f.solver.Estimate(ctx, f.Minimum.Values); err != nil {
+	wanted, err := f.wantsSearch(ctx)
+	if wanted {
+		err = f.search(ctx)
+	}
+	if err != nil {
 		return nil, err
 	}
 	return f, f.relabel(ctx)
-}
-
-// completeStart starts each linear parameter that has no start at its projection.
-func (f *Fit) completeStart(ctx context.Context, start []float64) ([]float64, error) {
-	projected := slices.Clone(start)
-	_, err := f.solver.Project(ctx, projected)
-	for q, given := range f.Model.Start {
-		if !math.IsNaN(given) && f.Problem.Parameters[q].Linear {
-			projected[q] = given
-		}
-	}
-	return projected, err
 }
 
 // DOF returns the degrees of freedom of the residuals.
@@ -137,7 +204,7 @@ func (f *Fit) Scale() float64 {
 	case f.DOF() == 0:
 		return math.NaN()
 	}
-	return math.Sqrt(f.Estimate.RSS / float64(f.DOF()))
+	return math.Sqrt(f.variance(f.Solution))
 }
 
 // ScaleDOF returns the degrees of freedom of Scale.
@@ -147,3 +214,12 @@ func (f *Fit) ScaleDOF() float64 {
 	}
 	return float64(f.DOF())
 }
+
+// variance returns the mean square of a solution's residuals.
+func (f *Fit) variance(s Solution) float64 {
+	return s.Estimate.RSS / float64(max(1, f.Model.Observations-s.Estimate.Rank))
+}
+
+// Exact reports whether the residuals are no more than rounding error, in which
+// no pattern means anything.
+func (f *Fit) Exact() bool { return f.Estimate.RSS <= 1e3*f.Minimum.Rounding }

@@ -37,3 +37,11 @@ func (f *Fit) relabel(ctx context.Context) error {
 func (f *Fit) asGood(other solver.Minimum) bool {
 	return other.RSS <= f.Minimum.RSS*(1+1e-9)+f.Minimum.Rounding+other.Rounding && other.Status.Converged()
 }
+
+// Aligned returns another solution's values, labelled as nearly like the fit's as
+// the model's symmetries allow.
+func (f *Fit) Aligned(other *solver.Estimate) []float64 {
+	values := slices.Clone(other.Values)
+	f.labeller().approach(values, f.Estimate.Values, f.Estimate.Errors)
+	return values
+}

@@ -1,9 +1,13 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"slices"
+	"sync"
 
+	"github.com/fitscript/fitscript/internal/distribution"
 	"github.com/fitscript/fitscript/internal/kernel"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/solver"
@@ -16,30 +20,62 @@ type Fitted struct {
 	Values []float64
 	// Leverage is nil for a matrix.
 	Leverage []float64
+	// Outliers come in order of size, the largest first.
+	Outliers []Outlier
+}
+
+// Outlier is an observation whose Studentised residual has a two-sided
+// probability P, by Bonferroni's bound over all observations, below 0.05.
+type Outlier struct {
+	Row, Line      int
+	Studentised, P float64
 }
 
 // Fitted returns the fit to each response.
 func (f *Fit) Fitted(ctx context.Context) ([]*Fitted, error) {
 	var all []*Fitted
-	byResponse, leverage := make(map[*bind.Response]*Fitted), false
+	byResponse := make(map[*bind.Response]*Fitted)
 	for _, r := range f.Model.Responses {
 		one := &Fitted{Response: r, Values: blank(r.Frame.Rows * r.Frame.Lines)}
 		if r.Frame.Source().Matrix == nil {
-			one.Leverage, leverage = blank(r.Frame.Rows), true
+			one.Leverage = blank(r.Frame.Rows)
 		}
 		all, byResponse[r] = append(all, one), one
 	}
-	return all, f.Estimate.Fitted(ctx, leverage, func(span solver.Span) {
+	n, dof := float64(f.Model.Observations), float64(f.DOF()-1)
+	critical := distribution.Critical(0.05/n, dof)
+	// The bound on r²/(1 − leverage) that the bound on the Studentised residual means.
+	limit := f.Estimate.RSS * critical * critical / (dof + critical*critical)
+	var outliers sync.Mutex
+	err := f.Estimate.Fitted(ctx, true, func(span solver.Span) {
 		r, segment := f.Problem.Segment(span.Panel, span.Trace)
 		one := byResponse[r]
-		line := one.Values[segment.Line*r.Frame.Rows:]
+		line, observed := one.Values[segment.Line*r.Frame.Rows:], r.Observed.Line(segment.Line)
 		for i, v := range span.Fitted {
-			row := segment.Rows.At(span.From + i)
+			row, leverage := segment.Rows.At(span.From+i), min(span.Leverage[i], 1)
 			if line[row] = v; one.Leverage != nil {
-				one.Leverage[row] = min(span.Leverage[i], 1)
+				one.Leverage[row] = leverage
+			}
+			residual := observed[row] - v
+			if r.Weighted() {
+				residual *= r.Multiplier(row, segment.Line)
+			}
+			if !(residual*residual > limit*(1-leverage)) {
+				continue
+			}
+			if t := f.studentised(residual, leverage); math.Abs(t) > critical {
+				outliers.Lock()
+				one.Outliers = append(one.Outliers, Outlier{row, segment.Line, t, n * distribution.TwoSided(t, dof)})
+				outliers.Unlock()
 			}
 		}
 	})
+	for _, one := range all {
+		slices.SortFunc(one.Outliers, func(a, b Outlier) int {
+			return cmp.Or(cmp.Compare(math.Abs(b.Studentised), math.Abs(a.Studentised)), a.Line-b.Line, a.Row-b.Row)
+		})
+	}
+	return all, err
 }
 
 func blank(n int) []float64 {
@@ -68,21 +104,23 @@ func (f *Fitted) Weigh(cells []float64, absent float64) {
 	}
 }
 
-// Studentised sets dst to a table's residuals over their standard errors. An
-// unknown scale is estimated without the observation in question.
+// Studentised sets dst to a table's residuals over their standard errors.
 func (f *Fit) Studentised(dst []float64, one *Fitted) {
 	one.Residuals(dst)
 	one.Weigh(dst, math.NaN())
-	rss, dof := f.Estimate.RSS, float64(f.DOF())
 	for i, r := range dst {
-		// An observation of leverage 1 is fitted exactly, and says nothing.
-		const exactlyFitted = 1e-10
-		free, variance := 1-one.Leverage[i], 1.0
-		if !f.Model.KnownSigma {
-			variance = max(rss-r*r/free, f.Minimum.Rounding) / (dof - 1)
-		}
-		if dst[i] = r / math.Sqrt(variance*free); free < exactlyFitted || !f.Model.KnownSigma && dof < 2 {
-			dst[i] = math.NaN()
-		}
+		dst[i] = f.studentised(r, one.Leverage[i])
 	}
+}
+
+// studentised divides a weighted residual by its standard error, the noise being
+// estimated from the other observations.
+func (f *Fit) studentised(residual, leverage float64) float64 {
+	// An observation of leverage 1 is fitted exactly, and says nothing.
+	const exactlyFitted = 1e-10
+	free, dof := 1-leverage, float64(f.DOF()-1)
+	if free < exactlyFitted || dof < 1 {
+		return math.NaN()
+	}
+	return residual / math.Sqrt(free*max(f.Estimate.RSS-residual*residual/free, f.Minimum.Rounding)/dof)
 }

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/fitscript/fitscript/internal/distribution"
-	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -20,8 +19,8 @@ func (o *Outcome) Examine(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	o.Report.Warnings = o.warnings()
-	return nil
+	o.Report.Warnings, err = o.warnings(ctx)
+	return err
 }
 
 func (o *Outcome) statistics() report.Statistics {
@@ -34,8 +33,8 @@ func (o *Outcome) statistics() report.Statistics {
 		s.Sigma = math.Sqrt(s.RSS / float64(s.DOF))
 	}
 	var logWeights, total float64
-	for _, r := range m.Responses {
-		l, t := spread(r)
+	for _, one := range o.fitted {
+		l, t := one.Spread()
 		logWeights, total = logWeights+l, total+t
 	}
 	n, counted := float64(s.Observations), float64(s.Parameters)
@@ -51,29 +50,4 @@ func (o *Outcome) statistics() report.Statistics {
 		s.RSquared = new(1 - s.RSS/total)
 	}
 	return s
-}
-
-// spread returns the sum of the logarithms of a response's multipliers, and its
-// weighted sum of squares about its weighted mean.
-func spread(r *bind.Response) (logWeights, squares float64) {
-	each := func(visit func(y, multiplier float64)) {
-		for _, s := range r.Segments {
-			line, multiplier := r.Observed.Line(s.Line), 1.0
-			for i := range s.Rows.Len() {
-				if r.Weighted() {
-					multiplier = r.Multiplier(s.Rows.At(i), s.Line)
-				}
-				visit(line[s.Rows.At(i)], multiplier)
-			}
-		}
-	}
-	var sum, weights float64
-	each(func(y, w float64) {
-		if sum, weights = sum+w*w*y, weights+w*w; w != 1 {
-			logWeights += math.Log(w)
-		}
-	})
-	mean := sum / weights
-	each(func(y, w float64) { squares += w * (y - mean) * w * (y - mean) })
-	return logWeights, squares
 }

@@ -1,20 +1,20 @@
 package outcome
 
 import (
-	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
-	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
 )
 
-func (o *Outcome) warnings() []report.Warning {
-	return slices.Concat(o.dropped(), o.atBound(), o.notIdentifiable(), o.undefined())
+func (o *Outcome) warnings(ctx context.Context) ([]report.Warning, error) {
+	undetermined, err := o.undetermined(ctx)
+	return slices.Concat(undetermined, o.multipleMinima(), o.atBound(), o.misfit(), o.dropped(), o.undefined()), err
 }
 
 func plural(n int, one, many string) string {
@@ -65,6 +65,8 @@ func (o *Outcome) atLevels(p *bind.Parameter, levels []int) string {
 	switch {
 	case p.Grouping == nil, levels == nil:
 		return ""
+	case len(levels) == p.Count() && len(levels) > 1:
+		return " at every level"
 	case len(levels) > listed:
 		return fmt.Sprintf(" at %d of its %d levels", len(levels), p.Count())
 	}
@@ -91,26 +93,6 @@ func (o *Outcome) atBound() (warnings []report.Warning) {
 		warnings = append(warnings, report.Warning{Code: report.AtBound, Parameters: []string{p.Name.Value}, Message: fmt.Sprintf(
 			"%s is at its bound (%s)%s, where it has no standard error; the other errors assume that value. If the bound is not a physical limit, widen it.",
 			p.Name.Value, strings.Join(reached, " or "), o.atLevels(p, levels))})
-	}
-	return warnings
-}
-
-func (o *Outcome) notIdentifiable() (warnings []report.Warning) {
-	var names, phrases []string
-	for _, p := range o.fit.Model.Parameters {
-		if levels := o.levelsIn(p, solver.Inert); levels != nil || o.allUnused(p) {
-			warnings = append(warnings, report.Warning{Code: report.NotIdentifiable, Parameters: []string{p.Name.Value}, Message: fmt.Sprintf(
-				"%s has no effect on the fit%s, so the data cannot determine it. Remove it, fix it, or start it where it matters.",
-				p.Name.Value, cmp.Or(o.atLevels(p, levels), " here"))})
-		}
-		if levels := o.levelsIn(p, solver.Redundant); levels != nil {
-			names, phrases = append(names, p.Name.Value), append(phrases, p.Name.Value+o.atLevels(p, levels))
-		}
-	}
-	if names != nil {
-		warnings = append(warnings, report.Warning{Code: report.NotIdentifiable, Parameters: names, Message: fmt.Sprintf(
-			"%s can change together without changing the fit, so the values shown are one choice among many. Fix one of them, or simplify the model.",
-			diag.Enumerate(phrases, 12))})
 	}
 	return warnings
 }

@@ -1,0 +1,175 @@
+package fit
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/distribution"
+	"github.com/fitscript/fitscript/jobs/internal/search"
+	"github.com/fitscript/fitscript/solver"
+)
+
+// smallProblem is the most observations for which doubtful residuals alone are
+// worth a search. In more, some structure is the rule.
+const smallProblem = 20000
+
+func (f *Fit) wantsSearch(ctx context.Context) (bool, error) {
+	switch {
+	case f.Estimate == nil:
+		return true, nil
+	case !f.maySearch():
+		return false, nil
+	case f.Model.Job.Fit.Starts != nil || !f.sound || f.stuckOnBound():
+		return true, nil
+	case f.Model.Observations > smallProblem || f.Exact():
+		return false, nil
+	}
+	return f.doubtful(ctx)
+}
+
+// stuckOnBound reports whether a parameter is at a bound where it has no slope,
+// as a width has none at 0, so that nothing shows whether the bound binds.
+func (f *Fit) stuckOnBound() bool {
+	for q, p := range f.nonlinear {
+		if f.Estimate.States[q] == solver.AtBound && f.Estimate.Sizes[q] == 0 && f.Model.Reaches(p, q-p.First) {
+			return true
+		}
+	}
+	return false
+}
+
+// doubtful reports whether the residuals suggest a false minimum. A search costs
+// little, so the test is far readier than that for a warning.
+func (f *Fit) doubtful(ctx context.Context) (bool, error) {
+	const suggestive = 0.01
+	fitted, err := f.Fitted(ctx)
+	if err != nil {
+		return false, err
+	}
+	total := 0.0
+	for _, one := range fitted {
+		_, spread := one.Spread()
+		total += spread
+		if s := f.Serial(one, make([]float64, len(one.Values))); s != nil && (s.P < suggestive || s.AutocorrelationP > 1-suggestive/10) {
+			return true, nil
+		}
+		// A feature that the fit has missed, or a pole beside one observation.
+		if len(one.Outliers) > 0 && one.Outliers[0].P < suggestive {
+			return true, nil
+		}
+	}
+	misfit := f.Model.KnownSigma && f.Estimate.RSS > 10*float64(f.DOF()+3)
+	return misfit || f.Estimate.RSS > total/2, nil
+}
+
+func (f *Fit) newSearch() (*search.Search, error) {
+	job := &f.Model.Job.Fit
+	opts := search.Options{Starts: job.Starts.Or(0), Seed: job.Seed.Or(1), Threads: f.options.Threads, Settings: f.settings}
+	if f.options.Progress != nil {
+		opts.Progress = func(starts int) { f.options.Progress(fmt.Sprintf("searching: %d starts tried", starts)) }
+	}
+	return search.New(f.Model, f.projected, opts)
+}
+
+func (f *Fit) undefinedEverywhere(point []float64) error {
+	fault := f.projected.WhyUndefined(point)
+	fault.Message += "; nor was it at any other start tried"
+	return fault
+}
+
+// search replaces the solution by a clearly better one, if it finds any.
+func (f *Fit) search(ctx context.Context) error {
+	s, err := f.newSearch()
+	if err != nil {
+		return err
+	}
+	found, err := s.Run(ctx, f.Minimum.Values)
+	if err != nil {
+		return err
+	}
+	f.Starts = found.Starts
+	var solutions []Solution
+	if f.Estimate != nil {
+		solutions = append(solutions, f.Solution)
+	}
+	for _, c := range f.shortlist(found.Candidates) {
+		next, err := f.descend(ctx, s.Unwound(ctx, c))
+		switch {
+		case errors.Is(err, solver.ErrNotFinite): // at an observation outside the sample
+			found.Undefined = c.Values
+			continue
+		case err != nil:
+			return err
+		}
+		next.Minimum.Iterations += c.Iterations
+		next.Minimum.Evaluations += c.Evaluations
+		if solutions = append(solutions, next); f.Estimate == nil || f.beats(next, f.Solution) {
+			f.Solution = next
+		}
+	}
+	if f.Estimate == nil {
+		return f.undefinedEverywhere(found.Undefined)
+	}
+	for _, other := range solutions {
+		if f.isRival(other) {
+			f.Rivals = append(f.Rivals, other)
+		}
+	}
+	return nil
+}
+
+// shortlist returns the candidates worth iterating to the end on all the data:
+// the best of each kind, and sound ones that are nearly as good.
+func (f *Fit) shortlist(candidates []search.Candidate) (list []search.Candidate) {
+	most := (f.probes() + 2) / 3
+	taken := make(map[bool]int)
+	for _, c := range candidates {
+		if taken[c.Sound]++; taken[c.Sound] == 1 || taken[c.Sound] <= most && c.RSS <= 10*candidates[0].RSS {
+			list = append(list, c)
+		}
+	}
+	return list
+}
+
+// blur returns the difference in the sum of squares below which two solutions
+// count as equally good.
+func (f *Fit) blur(a, b Solution) float64 {
+	return 1e-4*min(f.variance(a), f.variance(b)) + a.Minimum.Rounding + b.Minimum.Rounding
+}
+
+// region returns how far the sum of squares rises at the edge of a solution's 95%
+// confidence region for the nonlinear parameters.
+func (f *Fit) region(s Solution) float64 {
+	count, _ := f.countNonlinear()
+	if f.Model.KnownSigma {
+		return distribution.RegionRise(0.05, float64(count), math.Inf(1))
+	}
+	return f.variance(s) * distribution.RegionRise(0.05, float64(count), float64(max(1, f.Model.Observations-s.Estimate.Rank)))
+}
+
+// beats reports whether a is clearly better than b. A spike on one observation or
+// two terms that cancel can always gain a little, so a solution that is not sound
+// must leave a sound one outside its confidence region.
+func (f *Fit) beats(a, b Solution) bool {
+	gain := b.Estimate.RSS - a.Estimate.RSS
+	switch {
+	case a.sound && !b.sound:
+		return gain >= -f.region(b)-f.blur(a, b)
+	case b.sound && !a.sound:
+		return gain > f.region(a)+f.blur(a, b)
+	case a.Minimum.Status.Converged() && !b.Minimum.Status.Converged():
+		return gain >= -f.blur(a, b)
+	}
+	return gain > f.blur(a, b)
+}
+
+// isRival reports whether another solution is a further minimum inside the 95%
+// region of the fit. One with the very same sum of squares is a relabelling.
+func (f *Fit) isRival(other Solution) bool {
+	same := func(s Solution) bool { return math.Abs(s.Estimate.RSS-other.Estimate.RSS) <= f.blur(s, other) }
+	return other.sound && !same(f.Solution) && !slices.ContainsFunc(f.Rivals, same) &&
+		other.Estimate.RSS <= f.Estimate.RSS+f.region(f.Solution)
+}

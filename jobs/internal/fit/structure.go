@@ -1,0 +1,80 @@
+package fit
+
+import (
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/jobs/internal/frame"
+	"github.com/fitscript/fitscript/jobs/internal/pattern"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// Serial is the pattern of a response's residuals along one predictor.
+type Serial struct {
+	pattern.Serial
+	Column string
+	// P is the probability that noise shows as strong a pattern in either test,
+	// along any predictor.
+	P float64
+}
+
+// Serial returns the strongest pattern in a response's residuals, or nil if they
+// have no predictor. It overwrites scratch, which has a place for each cell.
+func (f *Fit) Serial(one *Fitted, scratch []float64) (strongest *Serial) {
+	const mostPredictors = 8
+	one.Residuals(scratch)
+	one.Weigh(scratch, math.NaN())
+	predictors := slices.DeleteFunc(symbolic.Vars(one.Formula), func(v *symbolic.Node) bool {
+		return !one.Frame.Has(v) || one.Frame.IsText(v) || one.Frame.Domain(v)&frame.AlongRows == 0
+	})
+	var names []string
+	var traces [][]pattern.Trace
+	count := 0
+	for _, v := range predictors[:min(len(predictors), mostPredictors)] {
+		var own []pattern.Trace
+		count = 0
+		for _, s := range one.Segments {
+			x := s.Rows.Gather(one.Frame.Eval(v).Line(s.Line))
+			if count += len(x); len(x) > 0 && slices.ContainsFunc(x, func(other float64) bool { return other != x[0] }) {
+				own = append(own, pattern.Trace{Predictor: x, Residuals: s.Rows.Gather(scratch[s.Line*one.Frame.Rows:])})
+			}
+		}
+		if own != nil {
+			names, traces = append(names, v.Name()), append(traces, own)
+		}
+	}
+	// The parameters are shared out among the responses and their predictors.
+	smooth := float64(f.Estimate.Rank) * float64(count) / float64(f.Model.Observations) / float64(len(traces))
+	for i, own := range traces {
+		s := &Serial{Serial: pattern.Along(own, smooth), Column: names[i]}
+		if s.P = min(s.AutocorrelationP, s.RunsP) * float64(len(traces)*len(f.Model.Responses)); strongest == nil || s.P < strongest.P {
+			strongest = s
+		}
+	}
+	return strongest
+}
+
+// Spread returns the sum of the logarithms of a response's multipliers, and its
+// weighted sum of squares about its weighted mean.
+func (f *Fitted) Spread() (logWeights, squares float64) {
+	each := func(visit func(y, multiplier float64)) {
+		for _, s := range f.Segments {
+			line, multiplier := f.Observed.Line(s.Line), 1.0
+			for i := range s.Rows.Len() {
+				if f.Weighted() {
+					multiplier = f.Multiplier(s.Rows.At(i), s.Line)
+				}
+				visit(line[s.Rows.At(i)], multiplier)
+			}
+		}
+	}
+	var sum, weights float64
+	each(func(y, w float64) {
+		if sum, weights = sum+w*w*y, weights+w*w; w != 1 {
+			logWeights += math.Log(w)
+		}
+	})
+	mean := sum / weights
+	each(func(y, w float64) { squares += w * (y - mean) * w * (y - mean) })
+	return logWeights, squares
+}

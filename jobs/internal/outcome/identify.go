@@ -1,0 +1,309 @@
+package outcome
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/jobs/internal/bind"
+	"github.com/fitscript/fitscript/jobs/internal/fit"
+	"github.com/fitscript/fitscript/jobs/report"
+	"github.com/fitscript/fitscript/solver"
+)
+
+// parameterOf returns the parameter that an unknown is a level of.
+func (o *Outcome) parameterOf(unknown int) *bind.Parameter {
+	parameters := o.fit.Model.Parameters
+	return parameters[slices.IndexFunc(parameters, func(p *bind.Parameter) bool { return !p.Fixed && unknown < p.First+p.Count() })]
+}
+
+// unknownName writes an unknown as k, or as k[treated].
+func (o *Outcome) unknownName(unknown int) string {
+	p := o.parameterOf(unknown)
+	if p.Grouping == nil {
+		return p.Name.Value
+	}
+	return p.Name.Value + "[" + o.fit.Model.LevelName(p.Grouping, unknown-p.First) + "]"
+}
+
+// describeAll returns the parameters of some unknowns, and words for the unknowns.
+func (o *Outcome) describeAll(unknowns []int) (names []string, words string) {
+	var phrases []string
+	for _, p := range o.fit.Model.Parameters {
+		var levels []int
+		for _, q := range unknowns {
+			if !p.Fixed && q >= p.First && q < p.First+p.Count() {
+				levels = append(levels, q-p.First)
+			}
+		}
+		if levels != nil {
+			names, phrases = append(names, p.Name.Value), append(phrases, p.Name.Value+o.atLevels(p, levels))
+		}
+	}
+	return names, diag.Enumerate(phrases, 12)
+}
+
+// undetermined warns of the parameters that the data do not pin down.
+func (o *Outcome) undetermined(ctx context.Context) (warnings []report.Warning, err error) {
+	diverging, err := o.fit.Diverging(ctx)
+	if err != nil {
+		return nil, err
+	}
+	warnings = o.diverging(diverging)
+	var redundant []int
+	for _, p := range o.fit.Model.Parameters {
+		if levels := o.levelsIn(p, solver.Inert); levels != nil || o.allUnused(p) {
+			warnings = append(warnings, report.Warning{Code: report.NotIdentifiable, Parameters: []string{p.Name.Value}, Message: fmt.Sprintf(
+				"%s has no effect on the fit%s, so the data cannot determine it. Remove it, fix it, or start it where it matters.",
+				p.Name.Value, cmp.Or(o.atLevels(p, levels), " here"))})
+		}
+		for _, level := range o.levelsIn(p, solver.Redundant) {
+			redundant = append(redundant, p.First+level)
+		}
+	}
+	ridges, err := o.fit.Ridges(ctx, redundant)
+	for _, ridge := range ridges {
+		warnings = append(warnings, o.notIdentifiable(ridge))
+	}
+	if diverging == nil {
+		warnings = append(warnings, o.highCorrelation()...)
+	}
+	return warnings, err
+}
+
+func (o *Outcome) diverging(all []fit.Divergence) (warnings []report.Warning) {
+	for _, toZero := range []bool{false, true} {
+		var unknowns []int
+		for _, d := range all {
+			if d.ToZero == toZero {
+				unknowns = append(unknowns, d.Unknown)
+			}
+		}
+		if unknowns == nil {
+			continue
+		}
+		names, words := o.describeAll(unknowns)
+		message := "The best fit lies at infinity: it does not worsen with growing " + words + ", so the values shown are only where the iteration stopped. " +
+			"The data support a simpler, limiting model: use that, or set a bound."
+		switch {
+		case toZero:
+			message = "The best fit lies at 0 for " + words + ", which transform: log cannot reach. Use min: 0 in its place, or drop the term."
+		case o.parameterOf(unknowns[0]).IsLinear:
+			message = "The best fit lies at infinity: the terms of " + words + " grow without limit and cancel each other. " +
+				"Two terms have merged, so remove one, or bound their amplitudes."
+		}
+		warnings = append(warnings, report.Warning{Code: report.Diverging, Parameters: names, Message: message})
+	}
+	return warnings
+}
+
+func (o *Outcome) notIdentifiable(ridge fit.Ridge) report.Warning {
+	names, words := o.describeAll(ridge.Unknowns)
+	message := words + " can change together without changing the fit, so the values shown are one choice among many."
+	if len(ridge.Unknowns) == 1 {
+		message = words + " can change without changing the fit, so the value shown is one choice among many."
+	}
+	const mostNamed = 6
+	if len(ridge.Unknowns) <= mostNamed && ridge.Points != nil {
+		if combinations := o.combinations(ridge); combinations != nil {
+			message += " The data determine only " + diag.Enumerate(combinations, mostNamed) + "."
+		} else {
+			message += " For example, " + o.describePoint(ridge.Unknowns, ridge.Points[0]) + " fit as well."
+		}
+	}
+	advice := " Fix one of them, or simplify the model."
+	if !slices.ContainsFunc(ridge.Unknowns, func(q int) bool { return !o.parameterOf(q).IsLinear }) {
+		advice = " Fix or remove one of them or, if a column lies far from 0, subtract its middle value in the model."
+	}
+	return report.Warning{Code: report.NotIdentifiable, Parameters: names, Message: message + advice}
+}
+
+func (o *Outcome) describePoint(unknowns []int, values []float64) string {
+	parts := make([]string, len(unknowns))
+	for i, q := range unknowns {
+		// Enough digits to show how it differs from the estimate.
+		digits := 4
+		if change := math.Abs(values[q] - o.fit.Estimate.Values[q]); change > 0 && values[q] != 0 {
+			digits = min(max(digits, 2+int(math.Log10(math.Abs(values[q])/change))), 12)
+		}
+		parts[i] = o.unknownName(q) + " = " + strconv.FormatFloat(values[q], 'g', digits, 64)
+	}
+	return diag.Enumerate(parts, 8)
+}
+
+// combinations returns, as formulas, what stays the same along a ridge: a sum or
+// product of two unknowns for each but one, or else one of them all.
+func (o *Outcome) combinations(ridge fit.Ridge) (formulas []string) {
+	points := append([][]float64{o.fit.Estimate.Values}, ridge.Points...)
+	last := ridge.Unknowns[len(ridge.Unknowns)-1]
+	for _, q := range ridge.Unknowns[:len(ridge.Unknowns)-1] {
+		formula := o.invariant([]int{q, last}, points)
+		if formula == "" {
+			if formula = o.invariant(ridge.Unknowns, points); formula == "" {
+				return nil
+			}
+			return []string{formula}
+		}
+		formulas = append(formulas, formula)
+	}
+	return formulas
+}
+
+// invariant looks for a weighted sum, of the unknowns or of the logarithms of
+// some, that is the same at all points, and writes it as a formula.
+func (o *Outcome) invariant(unknowns []int, points [][]float64) string {
+	for logs := range 1 << len(unknowns) {
+		changes := make([][]float64, len(points)-1)
+		for k, point := range points[1:] {
+			for i, q := range unknowns {
+				change := point[q] - points[0][q]
+				if logs>>i&1 == 1 {
+					change = math.Log(point[q] / points[0][q])
+				}
+				changes[k] = append(changes[k], change)
+			}
+		}
+		if weights := cancellingWeights(changes); weights != nil {
+			return o.writeInvariant(unknowns, weights, logs)
+		}
+	}
+	return ""
+}
+
+// cancellingWeights returns weights, the first 1, that make each row add up to 0,
+// or nil. It reads each from a row in which only that column and the first move.
+func cancellingWeights(rows [][]float64) []float64 {
+	const tolerance = 1e-4
+	weights := make([]float64, len(rows[0]))
+	weights[0] = 1
+	for i := 1; i < len(weights); i++ {
+		best := 0.0
+		for _, row := range rows {
+			rest := 0.0
+			for k, v := range row[1:] {
+				if k+1 != i {
+					rest += math.Abs(v)
+				}
+			}
+			if size := math.Abs(row[i]); size > best && rest < tolerance*size {
+				weights[i], best = -row[0]/row[i], size
+			}
+		}
+		if weights[i] == 0 {
+			return nil
+		}
+	}
+	for _, row := range rows {
+		sum, size := 0.0, 0.0
+		for i, v := range row {
+			sum, size = sum+weights[i]*v, size+math.Abs(weights[i]*v)
+		}
+		if !(math.Abs(sum) <= tolerance*size) || math.IsInf(size, 0) {
+			return nil
+		}
+	}
+	return weights
+}
+
+func (o *Outcome) writeInvariant(unknowns []int, weights []float64, logs int) string {
+	unit := 1.0
+	for i := len(unknowns) - 1; i >= 0; i-- {
+		if logs>>i&1 == 1 {
+			unit = weights[i]
+		}
+	}
+	var product, sum strings.Builder
+	for i, q := range unknowns {
+		name, weight := o.unknownName(q), weights[i]/unit
+		size := strconv.FormatFloat(math.Abs(weight), 'g', 4, 64)
+		switch isLog := logs>>i&1 == 1; {
+		case size == "1":
+		case isLog:
+			name += "^" + size
+		default:
+			name = size + "*" + name
+		}
+		signs, part := [2]string{" + ", " - "}, &sum
+		if logs>>i&1 == 1 {
+			signs, part = [2]string{"*", "/"}, &product
+		}
+		if weight < 0 {
+			signs[0] = signs[1]
+		}
+		part.WriteString(signs[0] + name)
+	}
+	terms := strings.TrimPrefix(sum.String(), " + ")
+	if rest, negative := strings.CutPrefix(terms, " - "); negative {
+		terms = "-" + rest
+	}
+	switch factors := strings.TrimPrefix(product.String(), "*"); {
+	case factors == "":
+		return terms
+	case terms == "":
+		return factors
+	default:
+		return factors + "*exp(" + terms + ")"
+	}
+}
+
+func (o *Outcome) highCorrelation() []report.Warning {
+	const high = 0.999
+	type pair struct {
+		a, b string
+		r    float64
+	}
+	c := &o.Report.Correlation
+	var pairs []pair
+	var names []string
+	for i, row := range c.Matrix {
+		for j, r := range row {
+			if j == i || !(math.Abs(r) > high) {
+				continue
+			}
+			if !slices.Contains(names, c.Names[i]) {
+				names = append(names, c.Names[i])
+			}
+			if j > i {
+				pairs = append(pairs, pair{c.Names[i], c.Names[j], r})
+			}
+		}
+	}
+	if pairs == nil {
+		return nil
+	}
+	worst, others := slices.MaxFunc(pairs, func(a, b pair) int { return cmp.Compare(math.Abs(a.r), math.Abs(b.r)) }), ""
+	if len(pairs) > 1 {
+		others = fmt.Sprintf(", one of %d such pairs among %s", len(pairs), diag.Enumerate(names, 12))
+	}
+	digits := min(2-int(math.Log10(max(1-math.Abs(worst.r), 1e-10))), 10)
+	return []report.Warning{{Code: report.HighCorrelation, Parameters: names, Message: fmt.Sprintf(
+		"%s and %s are almost perfectly correlated (%.*f)%s. Their errors allow for that, but do not round them or use them apart. "+
+			"To part them, measure over a wider range, or write the model about the middle of the data, as in a + b*(x - 300).",
+		worst.a, worst.b, digits, worst.r, others)}}
+}
+
+func (o *Outcome) multipleMinima() []report.Warning {
+	if o.fit.Rivals == nil {
+		return nil
+	}
+	best, rival := o.fit.Estimate, o.fit.Rivals[0].Estimate
+	var differing []int
+	for q, v := range o.fit.Aligned(rival) {
+		if !o.parameterOf(q).IsLinear && v != best.Values[q] && !(math.Abs(v-best.Values[q]) < 0.1*o.scale*best.Errors[q]) {
+			differing = append(differing, q)
+		}
+	}
+	if differing == nil {
+		return nil
+	}
+	names, _ := o.describeAll(differing)
+	return []report.Warning{{Code: report.MultipleMinima, Parameters: names, Message: fmt.Sprintf(
+		"The search found %s that the data cannot rule out. One has %s, and an RSS of %.6g against %.6g. "+
+			"The errors describe the reported minimum only: exclude the others with bounds, or add data.",
+		plural(len(o.fit.Rivals), "other minimum", "other minima"), o.describePoint(differing, o.fit.Aligned(rival)), rival.RSS, best.RSS)}}
+}

@@ -1,0 +1,89 @@
+package outcome
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/jobs/internal/fit"
+	"github.com/fitscript/fitscript/jobs/internal/pattern"
+	"github.com/fitscript/fitscript/jobs/report"
+)
+
+// misfit warns of residuals that do not look like noise.
+func (o *Outcome) misfit() (warnings []report.Warning) {
+	if o.fit.Exact() {
+		return nil
+	}
+	matrices := o.Report.SingularValues
+	for _, one := range o.fitted {
+		var finding string
+		if one.Frame.Source().Matrix == nil {
+			finding = o.serialStructure(one)
+		} else {
+			finding, matrices = o.matrixStructure(one, matrices[0].Residual[0]), matrices[1:]
+		}
+		if finding != "" {
+			warnings = append(warnings, report.Warning{Code: report.ResidualStructure, Message: fmt.Sprintf(
+				"The residuals of %s are not like noise: %s. The model may lack a term, or the noise may be correlated or uneven; "+
+					"either way the errors are too small. Plot the residuals, then extend the model or give weights.", one.Describe(), finding)})
+		}
+		if one.Outliers != nil {
+			warnings = append(warnings, o.outliers(one))
+		}
+	}
+	return warnings
+}
+
+func (o *Outcome) serialStructure(one *fit.Fitted) string {
+	const convincing = 5e-4
+	s := o.fit.Serial(one, o.space(len(one.Values)))
+	if s == nil || s.P >= convincing {
+		return ""
+	}
+	return fmt.Sprintf("along %s, neighbours are correlated by %.2g, and they form %s of one sign where about %.0f are expected",
+		s.Column, s.Autocorrelation, plural(s.Runs, "run", "runs"), s.ExpectedRuns)
+}
+
+func (o *Outcome) matrixStructure(one *fit.Fitted, leading float64) string {
+	cells, rows := o.space(len(one.Values)), one.Frame.Rows
+	one.Residuals(cells)
+	one.Weigh(cells, 0)
+	// With holes, the fullest row and line bound what noise can do.
+	inRow, fullestRow, fullestLine, count := make([]int, rows), 0, 0, 0
+	for _, line := range lines(one.Values, rows) {
+		inLine := 0
+		for row, v := range line {
+			if !math.IsNaN(v) {
+				inRow[row]++
+				inLine, fullestRow = inLine+1, max(fullestRow, inRow[row])
+			}
+		}
+		count, fullestLine = count+inLine, max(fullestLine, inLine)
+	}
+	dof := float64(count) * float64(o.fit.DOF()) / float64(o.fit.Model.Observations)
+	limit := kernel.Norm(cells) / math.Sqrt(dof) * pattern.NoiseSingularValue(fullestLine, fullestRow)
+	if !(leading > limit) {
+		// One or two traces have no pattern in common to show, but may each have their own.
+		if min(rows, one.Frame.Lines) < 4 {
+			return o.serialStructure(one)
+		}
+		return ""
+	}
+	return fmt.Sprintf("their largest singular value is %.4g, where noise would stay under %.4g", leading, limit)
+}
+
+func (o *Outcome) outliers(one *fit.Fitted) report.Warning {
+	const listed = 3
+	var places []string
+	for _, out := range one.Outliers[:min(listed, len(one.Outliers))] {
+		places = append(places, fmt.Sprintf("%s is off by %.3g standard deviations", one.Frame.Describe(out.Row, out.Line), math.Abs(out.Studentised)))
+	}
+	if len(one.Outliers) > listed {
+		places = append(places, "and others")
+	}
+	return report.Warning{Code: report.Outlier, Message: fmt.Sprintf(
+		"Noise does not explain %s of %s: %s. Look for a slip in the data, or for noise that needs weights; the where key leaves rows out.",
+		plural(len(one.Outliers), "observation", "observations"), one.Describe(), strings.Join(places, "; "))}
+}

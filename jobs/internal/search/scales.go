@@ -1,0 +1,337 @@
+package search
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// A parameter's scale follows from where it stands. Each function has a size of
+// argument at which it does something: an exponent near 1, a phase that turns
+// less than twice for each observation, a term comparable with the others in its
+// sum. climb draws such a value at the nearest such place above the parameter,
+// and undoes the operations in between at a random observation.
+
+// measure says what of a column-like factor a size is to be divided by.
+type measure uint8
+
+const (
+	atProbe    measure = iota // its value at one observation
+	acrossTwo                 // its change between two, which no origin affects
+	acrossData                // its whole range
+)
+
+// aim is what a node should be. It is NaN if that needs a parameter not yet drawn.
+type aim struct {
+	value   float64
+	signed  bool // or only the size is meant
+	measure measure
+}
+
+// climb is one draw for one parameter.
+type climb struct {
+	*formula
+	rng *rand.Rand
+	// values has the parameters drawn so far, by first unknown; the rest are NaN.
+	values []float64
+	// here and near are the probes in use. hasty takes an unknown factor as 1.
+	here, near int
+	hasty      bool
+	// known caches the nodes' values at the probe of knownAt, less one.
+	known   []float64
+	knownAt []int
+}
+
+func (c *climb) begin(f *formula) {
+	c.formula = f
+	c.known, c.knownAt = slices.Grow(c.known[:0], len(f.nodes))[:len(f.nodes)], slices.Grow(c.knownAt[:0], len(f.nodes))[:len(f.nodes)]
+	clear(c.knownAt)
+	n := len(f.probes)
+	if c.here = c.rng.IntN(n); c.chance(0.3) {
+		c.here = f.striking[c.rng.IntN(len(f.striking))]
+	}
+	gap := int(math.Pow(float64(n), math.Sqrt(c.rng.Float64())))
+	if c.near = c.here + gap; c.near >= n || c.here >= gap && c.chance(0.5) {
+		c.near = max(0, c.here-gap)
+	}
+}
+
+func (c *climb) chance(p float64) bool { return c.rng.Float64() < p }
+
+// decades returns 10^u, u being uniform between from and to.
+func (c *climb) decades(from, to float64) float64 {
+	return math.Pow(10, from+(to-from)*c.rng.Float64())
+}
+
+// at returns the value of a node at a probe.
+func (c *climb) at(i, probe int) float64 {
+	n := &c.nodes[i]
+	switch {
+	case n.column != nil:
+		return n.column[probe]
+	case n.parameter != nil && n.parameter.Fixed:
+		return n.parameter.Values[0]
+	case n.parameter != nil:
+		return c.values[n.parameter.First]
+	case c.knownAt[i] == probe+1:
+		return c.known[i]
+	}
+	var args symbolic.Args
+	for k, a := range n.args {
+		args[k] = c.at(a, probe)
+	}
+	v := args[0] // a series is about the size of its first argument
+	if fn := n.Function(); fn == nil || fn.Series == nil {
+		v = n.Apply(args)
+	} else if n.Name() == "elapsed" {
+		v -= c.at(n.args[0], 0)
+	}
+	c.known[i], c.knownAt[i] = v, probe+1
+	return v
+}
+
+// extent returns the least and greatest of a quantity over the data, roughly.
+func (c *climb) extent(of func(probe int) float64) (least, greatest float64) {
+	least, greatest = min(of(c.here), of(c.near)), max(of(c.here), of(c.near))
+	for _, probe := range c.ends {
+		if v := of(probe); !math.IsInf(v, 0) {
+			least, greatest = min(least, v), max(greatest, v)
+		}
+	}
+	return least, greatest
+}
+
+// over divides an aim by a factor, which is a node or, inverted, its inverse.
+func (c *climb) over(t aim, factor int, inverted bool) aim {
+	of := func(probe int) float64 {
+		if inverted {
+			return 1 / c.at(factor, probe)
+		}
+		return c.at(factor, probe)
+	}
+	size := of(c.here)
+	if n := &c.nodes[factor]; n.linear || c.hasty && math.IsNaN(size) {
+		return aim{value: t.value, measure: t.measure}
+	} else if n.varies && t.measure != atProbe {
+		change := math.Abs(size - of(c.near))
+		if t.measure == acrossData || change == 0 {
+			least, greatest := c.extent(of)
+			change = greatest - least
+		}
+		if t.measure = atProbe; change > 0 {
+			size = change
+		}
+	}
+	t.value /= size
+	return t
+}
+
+// aimFor returns what node i should be, by one of its uses taken at random.
+func (c *climb) aimFor(i int) aim {
+	users := c.nodes[i].users
+	if users == nil {
+		return aim{value: c.spread * c.decades(-1.5, 0.3)}
+	}
+	u := users[c.rng.IntN(len(users))]
+	user := &c.nodes[u.user]
+	switch user.Op() {
+	case symbolic.Neg, symbolic.Add, symbolic.Sub:
+		return c.aimInSum(i, u)
+	case symbolic.Mul:
+		if other := user.args[1-u.operand]; other != i {
+			return c.over(c.aimFor(u.user), other, false)
+		}
+		return c.root(u.user, 2)
+	case symbolic.Div:
+		t := c.over(c.aimFor(u.user), user.args[1-u.operand], u.operand == 0)
+		if u.operand == 1 {
+			t.value = 1 / t.value
+		}
+		return t
+	case symbolic.If:
+		return c.aimFor(u.user)
+	case symbolic.Call:
+		return c.aimInCall(i, u)
+	default:
+		return c.meeting(user.args[1-u.operand])
+	}
+}
+
+// root returns the aim for the base of a power.
+func (c *climb) root(power int, exponent float64) aim {
+	return aim{value: math.Pow(math.Abs(c.aimFor(power).value), 1/exponent)}
+}
+
+// meeting aims at a value that another node takes within the data.
+func (c *climb) meeting(other int) aim {
+	here := c.at(other, c.here)
+	if !c.nodes[other].varies && here == 0 {
+		return aim{value: c.decades(-1, 1)}
+	}
+	return aim{value: here + c.rng.Float64()*(c.at(other, c.near)-here), signed: true}
+}
+
+// sumOthers adds up the known terms of the sum at top, apart from node skip.
+func (c *climb) sumOthers(top, skip, probe int) (sum float64, pending bool) {
+	n := &c.nodes[top]
+	switch {
+	case top == skip:
+		return 0, false
+	case !n.isSum():
+		if v := c.at(top, probe); !math.IsNaN(v) {
+			return v, false
+		}
+		return 0, n.varies && !n.linear
+	}
+	for k, a := range n.args {
+		v, waits := c.sumOthers(a, skip, probe)
+		sum, pending = sum+n.sign(k)*v, pending || waits
+	}
+	return sum, pending
+}
+
+// aimInSum aims a term at cancelling the others, which makes it a position, or
+// at being comparable with them.
+func (c *climb) aimInSum(term int, u use) aim {
+	top, sign := u.user, c.nodes[u.user].sign(u.operand)
+	for users := c.nodes[top].users; users != nil; users = c.nodes[top].users {
+		next := users[c.rng.IntN(len(users))]
+		if !c.nodes[next.user].isSum() {
+			break
+		}
+		top, sign = next.user, sign*c.nodes[next.user].sign(next.operand)
+	}
+	others := func(probe int) float64 {
+		sum, _ := c.sumOthers(top, term, probe)
+		return sign * sum
+	}
+	here, pending := c.sumOthers(top, term, c.here)
+	here *= sign
+	least, greatest := c.extent(others)
+	isOffset := !c.nodes[term].varies
+	switch {
+	case isOffset && pending && least == greatest && !c.hasty:
+		return aim{value: math.NaN()}
+	case least == 0 && greatest == 0, c.chance(0.15):
+		t := c.aimFor(top)
+		t.value *= sign
+		return t
+	case least == greatest || !isOffset:
+		return aim{value: here * c.decades(-2.5, 1.5)}
+	}
+	within := 0.75
+	if c.singularAtZero(top) {
+		within = 0.15
+	}
+	switch roll := c.rng.Float64(); {
+	case roll < within:
+		return aim{value: -(here + c.rng.Float64()*c.rng.Float64()*(others(c.near)-here)), signed: true}
+	case roll < (1+within)/2:
+		return aim{value: here * c.decades(-1.5, 1.5), signed: c.chance(0.7)}
+	case c.chance(0.6):
+		return aim{value: (greatest-least)*c.decades(-2.5, 1) - least, signed: true}
+	}
+	return aim{value: -(greatest-least)*c.decades(-2.5, 1) - greatest, signed: true}
+}
+
+// singularAtZero reports whether a node is used where passing through 0 is a fault.
+func (c *climb) singularAtZero(i int) bool {
+	return slices.ContainsFunc(c.nodes[i].users, func(u use) bool {
+		user := &c.nodes[u.user]
+		return user.Op() == symbolic.Div && u.operand == 1 || user.Name() == "log" || user.Name() == "sqrt" ||
+			user.Name() == "pow" && u.operand == 0 && !c.nodes[user.args[1]].Is(2)
+	})
+}
+
+// exponent aims at the argument of an exponential or a sigmoid.
+func (c *climb) exponent() aim {
+	t := aim{value: c.decades(-0.8, 1)}
+	if c.chance(0.5) {
+		t.measure = acrossTwo
+	}
+	return t
+}
+
+// phase aims at the turn of a wave over all the data, up to the sampling limit.
+func (c *climb) phase() aim {
+	limit := max(1, float64(c.points-1)/2)
+	cycles := limit * c.rng.Float64()
+	if c.chance(0.5) {
+		cycles = c.decades(-0.7, math.Log10(limit))
+	}
+	return aim{value: 2 * math.Pi * cycles, measure: acrossData}
+}
+
+func (c *climb) aimInCall(i int, u use) aim {
+	call, varies := &c.nodes[u.user], c.nodes[i].varies
+	// A width goes with the distance from the centre, the first argument.
+	width := func() aim { return aim{value: 1 / c.over(aim{value: c.decades(0, 1.7)}, call.args[0], false).value} }
+	switch name := call.Name(); name {
+	case "pow":
+		return c.aimInPower(u)
+	case "sqrt":
+		return c.root(u.user, 0.5)
+	case "abs", "width", "convolve":
+		return aim{value: c.aimFor(u.user).value}
+	case "min", "max":
+		return c.meeting(call.args[1-u.operand])
+	case "exp":
+		if !varies {
+			return aim{value: math.Log(math.Abs(c.aimFor(u.user).value)), signed: true}
+		}
+	case "log", "log10", "log2":
+		if !varies {
+			base := map[string]float64{"log": math.E, "log10": 10, "log2": 2}[name]
+			t := c.aimFor(u.user)
+			return aim{value: math.Pow(base, t.value), signed: true}
+		}
+		return aim{value: c.decades(-1, 1), signed: true}
+	case "sin", "cos", "tan":
+		if varies {
+			return c.phase()
+		}
+		return aim{value: math.Pi * (2*c.rng.Float64() - 1), signed: true}
+	case "asin", "acos", "log1p_ratio":
+		return aim{value: c.decades(-1.5, 0)}
+	case "delay":
+		least, greatest := c.extent(func(probe int) float64 { return c.at(call.args[1], probe) })
+		return aim{value: (greatest - least) / float64(c.points) * c.decades(-1, 1.5)}
+	case "decay", "decay_cos", "decay_sin", "voigt":
+		switch {
+		case u.operand == 0:
+		case name == "voigt" || u.operand == len(call.args)-1:
+			return width()
+		case u.operand == 1:
+			return aim{value: math.Abs(c.over(c.exponent(), call.args[0], false).value), signed: true}
+		default:
+			return c.over(c.phase(), call.args[0], false)
+		}
+	}
+	return c.exponent()
+}
+
+func (c *climb) aimInPower(u use) aim {
+	args := c.nodes[u.user].args
+	base, exponent := &c.nodes[args[0]], &c.nodes[args[1]]
+	switch {
+	case u.operand == 0 && exponent.Op() == symbolic.Const:
+		return c.root(u.user, exponent.Value())
+	case u.operand == 0 && exponent.varies:
+		rate := c.over(c.exponent(), args[1], false).value
+		return aim{value: math.Exp(math.Copysign(rate, c.rng.Float64()-0.6)), signed: true}
+	case u.operand == 0:
+		return aim{value: c.decades(-0.5, 0.5), signed: true}
+	case base.Op() != symbolic.Const:
+		if exponent.varies {
+			return c.exponent()
+		}
+		return aim{value: c.decades(-0.7, 0.7)}
+	case exponent.varies:
+		t := c.exponent()
+		t.value /= math.Log(base.Value())
+		return t
+	}
+	return aim{value: math.Log(math.Abs(c.aimFor(u.user).value)) / math.Log(base.Value()), signed: true}
+}

@@ -1,0 +1,283 @@
+// Package search looks for the least minimum of a model from many starts.
+//
+// Only nonlinear parameters are searched. Values are drawn on scales that follow
+// from the data and from how each parameter enters the formula, with no knowledge
+// of any particular model. Each start is the best of some draws by its sum of
+// squares alone, and is then refined for a few steps. After the first round, most
+// starts keep a minimum found so far and redraw one of its terms.
+//
+// The result depends on the seed, and not on the number of threads.
+package search
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/parallel"
+	"github.com/fitscript/fitscript/jobs/internal/bind"
+	"github.com/fitscript/fitscript/solver"
+)
+
+const (
+	startsEachRound = 16
+	mostSteps       = 60
+	// sampleSize is about the most observations that a search looks at.
+	sampleSize = 4096
+	// budget bounds an automatic search, in the units of [solver.Solver.Cost].
+	budget = 5e10
+)
+
+// Options control a search.
+type Options struct {
+	// Starts is the number of starts, or 0 to stop when they cease to help.
+	Starts  int
+	Seed    uint64
+	Threads int
+	// Settings give the method, and may limit the steps from each start.
+	Settings solver.Settings
+	// Progress, if set, is called after each round.
+	Progress func(starts int)
+}
+
+// Candidate is where a start led. Its sum of squares may be that of a sample.
+type Candidate struct {
+	solver.Minimum
+	Sound bool
+}
+
+// Result is what a search found.
+type Result struct {
+	// Candidates are the best distinct ones, sound and not, the best first.
+	Candidates []Candidate
+	Starts     int
+	// Undefined is a point at which the model is not finite, if there is no candidate.
+	Undefined []float64
+}
+
+// Search is a search of one model.
+type Search struct {
+	Options
+	model   *bind.Model
+	problem *solver.Problem
+	space   *space
+	workers []*worker
+	// draws is the number screened for each start.
+	draws  int
+	result Result
+}
+
+type worker struct {
+	*drawer
+	solver      *solver.Solver
+	point, best []float64
+}
+
+// New prepares a search. projected is the model compiled with projection.
+func New(m *bind.Model, projected *bind.Problem, opts Options) (s *Search, err error) {
+	if m.Observations > 2*sampleSize {
+		if projected, err = m.CompileSample(sampleSize); err != nil {
+			return nil, err
+		}
+	}
+	s = &Search{Options: opts, model: m, problem: &projected.Problem, space: newSpace(m)}
+	s.workers = make([]*worker, min(parallel.Threads(opts.Threads), startsEachRound))
+	// A frequency has a basin for every few observations.
+	s.draws = max(24, min(s.space.points/2, 512))
+	s.Settings = solver.Settings{Method: opts.Settings.Method, Tolerance: 1e-3, MaxIterations: min(cmp.Or(opts.Settings.MaxIterations, mostSteps), mostSteps)}
+	return s, nil
+}
+
+func (s *Search) worker(number int) (*worker, error) {
+	if s.workers[number] == nil {
+		own, err := solver.New(s.problem, 1)
+		if err != nil {
+			return nil, err
+		}
+		n := len(s.model.Start)
+		s.workers[number] = &worker{s.space.newDrawer(), own, make([]float64, n), make([]float64, n)}
+	}
+	return s.workers[number], nil
+}
+
+// Undefined returns nil if the search can find a point at which the model is
+// finite, and otherwise a point at which it is not. It fits nothing.
+func (s *Search) Undefined(ctx context.Context) ([]float64, error) {
+	w, err := s.worker(0)
+	if err != nil {
+		return nil, err
+	}
+	for start := range cmp.Or(s.Starts, 2*startsEachRound) {
+		if found, err := s.screen(ctx, w, start); found || err != nil {
+			return nil, err
+		}
+	}
+	return s.undefined(w), nil
+}
+
+func (s *Search) undefined(w *worker) []float64 {
+	w.seed(s.Seed, 0)
+	w.fromStart(w.point, 0)
+	return w.point
+}
+
+// Run searches, beginning from the point that the job's own start led to, if any.
+func (s *Search) Run(ctx context.Context, reached []float64) (Result, error) {
+	first, err := s.worker(0)
+	if err != nil {
+		return Result{}, err
+	}
+	if reached != nil {
+		c, err := s.refine(ctx, first, reached)
+		if err != nil {
+			return Result{}, err
+		}
+		s.result.Starts++
+		s.admit(c)
+	}
+	// More parameters leave more ways to be wrong.
+	patience := 2 + len(s.space.parameters)
+	spent, cost, count := 0.0, first.solver.Cost(), startsEachRound
+	// A costly model gets shorter rounds, and screens less.
+	for ; s.Starts == 0 && count > 2 && float64(count)*cost*(mostSteps+float64(s.draws)/3) > budget; count /= 2 {
+		s.draws = max(4, s.draws/2)
+	}
+	for quiet := 0; s.result.Starts < s.Starts || s.Starts == 0 && quiet < patience && spent < budget; quiet++ {
+		found, err := s.round(ctx, count)
+		if err != nil {
+			return Result{}, err
+		}
+		for _, c := range found {
+			spent += cost * (float64(c.Evaluations) + float64(s.draws)/3)
+			if s.admit(c) {
+				quiet = -1
+			}
+		}
+		if s.Progress != nil {
+			s.Progress(s.result.Starts)
+		}
+	}
+	if s.result.Candidates == nil {
+		s.result.Undefined = s.undefined(first)
+	}
+	return s.result, nil
+}
+
+func (s *Search) round(ctx context.Context, count int) ([]Candidate, error) {
+	if s.Starts > 0 {
+		count = min(count, s.Starts-s.result.Starts)
+	}
+	found, errs := make([]Candidate, count), make([]error, count)
+	err := parallel.For(ctx, len(s.workers), count, func(number, i int) {
+		w, err := s.worker(number)
+		finite := false
+		if err == nil {
+			finite, err = s.screen(ctx, w, s.result.Starts+i)
+		}
+		if finite && err == nil {
+			found[i], err = s.refine(ctx, w, w.best)
+		}
+		errs[i] = err
+	})
+	s.result.Starts += count
+	return found, cmp.Or(err, cmp.Or(errs...))
+}
+
+// screen leaves in w.best the best of the draws for a start, and reports whether
+// the model was finite at any.
+func (s *Search) screen(ctx context.Context, w *worker, start int) (bool, error) {
+	w.seed(s.Seed, start)
+	draw, draws := s.strategy(w, start), s.draws
+	// The best draws resemble each other, so some starts make do with a few.
+	if start%4 == 3 {
+		draws = 3
+	}
+	least := math.Inf(1)
+	for i := 0; i < draws || math.IsInf(least, 1) && i < 2*s.draws; i++ {
+		draw(w.point)
+		rss, err := w.solver.RSS(ctx, w.point)
+		switch {
+		case errors.Is(err, solver.ErrNotFinite):
+		case err != nil:
+			return false, err
+		case rss < least:
+			least, w.point, w.best = rss, w.best, w.point
+		}
+	}
+	return !math.IsInf(least, 1), nil
+}
+
+// strategy chooses how the draws for a start are made.
+func (s *Search) strategy(w *worker, start int) func(point []float64) {
+	given, lacking := false, false
+	for _, p := range w.parameters {
+		own := w.start[p.First:][:p.Count()]
+		given, lacking = given || !math.IsNaN(own[0]), lacking || slices.ContainsFunc(own, math.IsNaN)
+	}
+	pool := s.result.Candidates
+	switch {
+	case start > startsEachRound && pool != nil && w.chance(0.65):
+		parent := pool[int(math.Pow(w.rng.Float64(), 3)*float64(len(pool)))].Values
+		term, level := w.terms[w.rng.IntN(len(w.terms))], allLevels
+		if other := w.terms[w.rng.IntN(len(w.terms))]; w.chance(0.25) && !slices.ContainsFunc(other, func(p *bind.Parameter) bool { return slices.Contains(term, p) }) {
+			term = slices.Concat(term, other)
+		}
+		if levels := slices.MaxFunc(term, func(a, b *bind.Parameter) int { return a.Count() - b.Count() }); levels.Count() > 1 && w.chance(0.7) {
+			level = w.rng.IntN(levels.Count())
+			term = slices.DeleteFunc(slices.Clone(term), func(p *bind.Parameter) bool { return p.Grouping != levels.Grouping })
+		}
+		return func(point []float64) {
+			copy(point, parent)
+			w.redraw(point, term, level)
+		}
+	case given && lacking && start%2 == 0:
+		return func(point []float64) { w.fromStart(point, 0) }
+	case given && w.chance(0.3):
+		return func(point []float64) { w.fromStart(point, 1) }
+	}
+	return func(point []float64) { w.redraw(point, w.parameters, allLevels) }
+}
+
+// refine iterates from a point. A candidate without values is no candidate.
+func (s *Search) refine(ctx context.Context, w *worker, point []float64) (c Candidate, err error) {
+	if c.Minimum, err = w.solver.Minimise(ctx, point, s.Settings); err == nil && c.Status.Converged() {
+		var e *solver.Estimate
+		if e, err = w.solver.Estimate(ctx, c.Values); err == nil {
+			c.Sound, err = Sound(ctx, s.model, w.solver, e)
+		}
+	}
+	if errors.Is(err, solver.ErrNotFinite) {
+		return Candidate{}, nil
+	}
+	return c, err
+}
+
+// admit adds a candidate unless it is one already known, and reports whether it
+// is clearly the best so far of its kind.
+func (s *Search) admit(c Candidate) (progress bool) {
+	if c.Values == nil {
+		return false
+	}
+	const mostOfAKind = 6
+	pool := s.result.Candidates
+	variance := c.RSS / float64(max(1, s.problem.Observations()-len(s.space.parameters)))
+	progress, ahead := true, 0
+	for _, old := range pool {
+		if old.Sound || !c.Sound {
+			if math.Abs(old.RSS-c.RSS) <= 1e-4*variance+old.Rounding+c.Rounding {
+				return false
+			}
+			progress = progress && c.RSS < old.RSS-0.05*variance
+		}
+	}
+	at, _ := slices.BinarySearchFunc(pool, c, func(a, b Candidate) int { return cmp.Compare(a.RSS, b.RSS) })
+	s.result.Candidates = slices.DeleteFunc(slices.Insert(pool, at, c), func(old Candidate) bool {
+		if old.Sound == c.Sound {
+			ahead++
+		}
+		return old.Sound == c.Sound && ahead > mostOfAKind
+	})
+	return progress
+}

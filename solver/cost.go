@@ -1,0 +1,27 @@
+package solver
+
+// Cost estimates the work of one iteration, in about the time of a vectorised
+// arithmetic operation. It depends only on the problem, so a caller can bound its
+// work by it and still get the same results every time.
+func (s *Solver) Cost() float64 {
+	const eachPass, eachValue, eachPart, scalar = 2e5, 40, 1e4, 40
+	cost := eachPass
+	for i := range s.problem.Panels {
+		p := &s.problem.Panels[i]
+		rows, columns := float64(p.rows()), float64(p.Form.Columns)
+		if cost += eachPart + rows*columns*(eachValue+2*columns+2*float64(len(p.Traces))); p.Form.Whole {
+			cost += 2 * rows * rows * columns
+		}
+	}
+	l := s.condensed.layout
+	border := float64(l.border.Size)
+	for g, parts := range s.condensed.groups {
+		own := float64(l.groups[g].Size)
+		cost += eachPart / 4
+		for _, pt := range parts {
+			rows := float64(len(pt.piece.z) / len(pt.piece.traces))
+			cost += eachPart + rows*(4*border*border+scalar*(own+1)*(own+border))
+		}
+	}
+	return cost + scalar*border*border*border/3
+}
