@@ -114,15 +114,26 @@ func TestNonFiniteTrialsAreRejected(t *testing.T) {
 	}
 }
 
-func TestKinkStalls(t *testing.T) {
+func TestKinkConverges(t *testing.T) {
 	p := newCurve([]float64{1, 2, 3}, []float64{-1, -2, -3}, func(x float64, p []float64) []float64 {
 		return []float64{math.Abs(p[0]-1) * x, math.Copysign(x, p[0]-1)}
 	}, role{none, none}, role{none, 0})
 	for _, method := range methods {
 		minimum, err := newSolver(t, p, 1).Minimise(t.Context(), []float64{3.3}, solver.Settings{Method: method})
-		if err != nil || minimum.Status != solver.Stalled || !near(minimum.Values[0], 1, 1e-9) {
+		if err != nil || minimum.Status != solver.AtKink || !near(minimum.Values[0], 1, 1e-9) {
 			t.Errorf("method %d: got %+v, %v", method, minimum, err)
 		}
+	}
+}
+
+// A slope of the wrong sign stops every step, but that is no kink.
+func TestWrongSlopeStalls(t *testing.T) {
+	p := newCurve([]float64{1, 2, 3}, []float64{-1, -2, -3}, func(x float64, p []float64) []float64 {
+		return []float64{p[0] * x, -x}
+	}, role{none, none}, role{none, 0})
+	minimum, err := newSolver(t, p, 1).Minimise(t.Context(), []float64{3.3}, solver.Settings{})
+	if err != nil || minimum.Status != solver.Stalled {
+		t.Errorf("got %+v, %v", minimum, err)
 	}
 }
 

@@ -173,6 +173,7 @@ func (s *Solver) move(step []float64) bool {
 		default:
 			to[q] = max(p.Min, min(to[q]+step[j], p.Max))
 		}
+		to[q] = max(-math.MaxFloat64, min(to[q], math.MaxFloat64))
 		moved = moved || to[q] != from.values[q]
 	}
 	return moved

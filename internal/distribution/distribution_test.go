@@ -52,3 +52,12 @@ func TestEdges(t *testing.T) {
 		}
 	}
 }
+
+// R: 3*qf(0.95, 3, 10); qchisq(0.95, 4)
+func TestRegionRise(t *testing.T) {
+	for _, c := range [][3]float64{{3, 10, 11.12479445714}, {4, math.Inf(1), 9.48772903678}} {
+		if got := RegionRise(0.05, c[0], c[1]); math.Abs(got/c[2]-1) > 1e-9 {
+			t.Errorf("RegionRise(0.05, %g, %g) = %.12g, want %.12g", c[0], c[1], got, c[2])
+		}
+	}
+}

@@ -104,20 +104,25 @@ func (f *Fitted) Weigh(cells []float64, absent float64) {
 	}
 }
 
+// exactlyFitted is how near 1 a leverage must be for its residual to say nothing.
+const exactlyFitted = 1e-10
+
 // Studentised sets dst to a table's residuals over their standard errors.
 func (f *Fit) Studentised(dst []float64, one *Fitted) {
 	one.Residuals(dst)
 	one.Weigh(dst, math.NaN())
 	for i, r := range dst {
-		dst[i] = f.studentised(r, one.Leverage[i])
+		if free := 1 - one.Leverage[i]; f.Model.KnownSigma && free >= exactlyFitted {
+			dst[i] = r / math.Sqrt(free)
+		} else {
+			dst[i] = f.studentised(r, one.Leverage[i])
+		}
 	}
 }
 
 // studentised divides a weighted residual by its standard error, the noise being
 // estimated from the other observations.
 func (f *Fit) studentised(residual, leverage float64) float64 {
-	// An observation of leverage 1 is fitted exactly, and says nothing.
-	const exactlyFitted = 1e-10
 	free, dof := 1-leverage, float64(f.DOF()-1)
 	if free < exactlyFitted || dof < 1 {
 		return math.NaN()

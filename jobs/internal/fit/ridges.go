@@ -94,17 +94,27 @@ func (f *Fit) Diverging(ctx context.Context) (found []Divergence, err error) {
 }
 
 func (f *Fit) escapes(ctx context.Context, unknown int, outward float64) (bool, error) {
-	const free, costly, mostSteps = 1e-6, 1e-3, 16
+	const free, costly, mostSteps = 1e-6, 1e-3, 30
 	values := f.Estimate.Values
 	if rise, _, err := f.holding(ctx, values, unknown, values[unknown]*outward); rise > free || err != nil {
 		return false, err
 	}
-	for step := range mostSteps {
-		rise, next, err := f.holding(ctx, values, unknown, values[unknown]/math.Pow(outward, float64(1+step)))
-		if next == nil || err != nil || math.Abs(rise) > costly {
-			return next != nil && rise > 0, err
+	// A long stride may lose a ridge, so only a short one can show a cost.
+	stride, lengthen := 1.0, true
+	for range mostSteps {
+		rise, next, err := f.holding(ctx, values, unknown, values[unknown]/math.Pow(outward, stride))
+		switch {
+		case err != nil || rise < -costly || next == nil && stride <= 0.5:
+			return false, err
+		case rise > costly && stride <= 0.5:
+			return true, nil
+		case rise > costly:
+			stride, lengthen = stride/2, false
+		case lengthen:
+			values, stride = next, min(2*stride, 8)
+		default:
+			values = next
 		}
-		values = next
 	}
 	return false, nil
 }

@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
@@ -134,121 +133,6 @@ func (o *Outcome) describePoint(unknowns []int, values []float64) string {
 		parts[i] = o.unknownName(q) + " = " + strconv.FormatFloat(values[q], 'g', digits, 64)
 	}
 	return diag.Enumerate(parts, 8)
-}
-
-// combinations returns, as formulas, what stays the same along a ridge: a sum or
-// product of two unknowns for each but one, or else one of them all.
-func (o *Outcome) combinations(ridge fit.Ridge) (formulas []string) {
-	points := append([][]float64{o.fit.Estimate.Values}, ridge.Points...)
-	last := ridge.Unknowns[len(ridge.Unknowns)-1]
-	for _, q := range ridge.Unknowns[:len(ridge.Unknowns)-1] {
-		formula := o.invariant([]int{q, last}, points)
-		if formula == "" {
-			if formula = o.invariant(ridge.Unknowns, points); formula == "" {
-				return nil
-			}
-			return []string{formula}
-		}
-		formulas = append(formulas, formula)
-	}
-	return formulas
-}
-
-// invariant looks for a weighted sum, of the unknowns or of the logarithms of
-// some, that is the same at all points, and writes it as a formula.
-func (o *Outcome) invariant(unknowns []int, points [][]float64) string {
-	for logs := range 1 << len(unknowns) {
-		changes := make([][]float64, len(points)-1)
-		for k, point := range points[1:] {
-			for i, q := range unknowns {
-				change := point[q] - points[0][q]
-				if logs>>i&1 == 1 {
-					change = math.Log(point[q] / points[0][q])
-				}
-				changes[k] = append(changes[k], change)
-			}
-		}
-		if weights := cancellingWeights(changes); weights != nil {
-			return o.writeInvariant(unknowns, weights, logs)
-		}
-	}
-	return ""
-}
-
-// cancellingWeights returns weights, the first 1, that make each row add up to 0,
-// or nil. It reads each from a row in which only that column and the first move.
-func cancellingWeights(rows [][]float64) []float64 {
-	const tolerance = 1e-4
-	weights := make([]float64, len(rows[0]))
-	weights[0] = 1
-	for i := 1; i < len(weights); i++ {
-		best := 0.0
-		for _, row := range rows {
-			rest := 0.0
-			for k, v := range row[1:] {
-				if k+1 != i {
-					rest += math.Abs(v)
-				}
-			}
-			if size := math.Abs(row[i]); size > best && rest < tolerance*size {
-				weights[i], best = -row[0]/row[i], size
-			}
-		}
-		if weights[i] == 0 {
-			return nil
-		}
-	}
-	for _, row := range rows {
-		sum, size := 0.0, 0.0
-		for i, v := range row {
-			sum, size = sum+weights[i]*v, size+math.Abs(weights[i]*v)
-		}
-		if !(math.Abs(sum) <= tolerance*size) || math.IsInf(size, 0) {
-			return nil
-		}
-	}
-	return weights
-}
-
-func (o *Outcome) writeInvariant(unknowns []int, weights []float64, logs int) string {
-	unit := 1.0
-	for i := len(unknowns) - 1; i >= 0; i-- {
-		if logs>>i&1 == 1 {
-			unit = weights[i]
-		}
-	}
-	var product, sum strings.Builder
-	for i, q := range unknowns {
-		name, weight := o.unknownName(q), weights[i]/unit
-		size := strconv.FormatFloat(math.Abs(weight), 'g', 4, 64)
-		switch isLog := logs>>i&1 == 1; {
-		case size == "1":
-		case isLog:
-			name += "^" + size
-		default:
-			name = size + "*" + name
-		}
-		signs, part := [2]string{" + ", " - "}, &sum
-		if logs>>i&1 == 1 {
-			signs, part = [2]string{"*", "/"}, &product
-		}
-		if weight < 0 {
-			signs[0] = signs[1]
-		}
-		part.WriteString(signs[0] + name)
-	}
-	terms := strings.TrimPrefix(sum.String(), " + ")
-	if rest, negative := strings.CutPrefix(terms, " - "); negative {
-		terms = "-" + rest
-	}
-	switch factors := strings.TrimPrefix(product.String(), "*"); {
-	case factors == "":
-		return terms
-	case terms == "":
-		return factors
-	default:
-		return factors + "*exp(" + terms + ")"
-	}
 }
 
 func (o *Outcome) highCorrelation() []report.Warning {

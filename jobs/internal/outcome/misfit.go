@@ -3,6 +3,7 @@ package outcome
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/fitscript/fitscript/internal/kernel"
@@ -27,13 +28,20 @@ func (o *Outcome) misfit() (warnings []report.Warning) {
 		if finding != "" {
 			warnings = append(warnings, report.Warning{Code: report.ResidualStructure, Message: fmt.Sprintf(
 				"The residuals of %s are not like noise: %s. The model may lack a term, or the noise may be correlated or uneven; "+
-					"either way the errors are too small. Plot the residuals, then extend the model or give weights.", one.Describe(), finding)})
+					"either way the errors are too small. Plot the residuals, then extend the model or give weights.%s", one.Describe(), finding, o.searchAdvice())})
 		}
 		if one.Outliers != nil {
 			warnings = append(warnings, o.outliers(one))
 		}
 	}
 	return warnings
+}
+
+func (o *Outcome) searchAdvice() string {
+	if o.fit.Starts > 1 || !slices.ContainsFunc(o.Report.Parameters, func(q report.Quantity) bool { return q.Role == report.Nonlinear }) {
+		return ""
+	}
+	return " To rule out a false minimum, try fit: {starts: 50}."
 }
 
 func (o *Outcome) serialStructure(one *fit.Fitted) string {

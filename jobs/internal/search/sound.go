@@ -49,6 +49,9 @@ func onPlateau(ctx context.Context, m *bind.Model, s *solver.Solver, e *solver.E
 	if p.IsLinear || !Vague(m, e, unknown) {
 		return false, nil
 	}
+	if p.Log {
+		return true, nil // near 0 is far out, on that scale
+	}
 	sigma, values := noise(m, e), slices.Clone(e.Values)
 	moved := e.Values[unknown] + math.Copysign(sigma*e.Errors[unknown], e.Values[unknown])
 	if !allowed(p, moved) {
