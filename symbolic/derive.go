@@ -58,6 +58,10 @@ func (g *Graph) chain(n *Node, d []*Node) *Node {
 			return g.Const(math.NaN())
 		}
 		return n.fn.chain(g, n, d)
+	case External:
+		return n.foreign.Slope(g, n, d)
+	case List:
+		return g.link(d[0], d[1])
 	default:
 		return g.Const(0)
 	}

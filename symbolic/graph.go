@@ -33,6 +33,9 @@ const (
 	Equal
 	If
 	Call
+	// External applies a [Foreign] function, and List is a link of a list for one.
+	External
+	List
 )
 
 // Args holds the values of a node's operands.
@@ -46,6 +49,8 @@ type Node struct {
 	name  string
 	fn    *Function
 	args  []*Node
+
+	foreign Foreign
 }
 
 // Op returns the kind of n.
@@ -193,6 +198,10 @@ func (g *Graph) remake(like *Node, a []*Node) *Node {
 		return g.If(a[0], a[1], a[2])
 	case Call:
 		return g.Call(like.name, a...)
+	case External:
+		return g.External(like.foreign, a...)
+	case List:
+		return g.link(a[0], a[1])
 	default:
 		return like
 	}

@@ -53,6 +53,7 @@ type compiler struct {
 
 type familyKey struct {
 	family *symbolic.Family
+	kind   int // of a table's columns
 	args   [len(symbolic.Args{})]*symbolic.Node
 }
 
@@ -146,6 +147,11 @@ func (c *compiler) lower(n *symbolic.Node) operand {
 		return c.emit(runComparison, n, c.vectors(a...)...)
 	case symbolic.If:
 		return c.emit(runSelect, n, c.vectors(a...)...)
+	case symbolic.External:
+		if column, ok := n.Foreign().(Column); ok {
+			return c.tableColumn(n, column)
+		}
+		return c.operand(unalias(n))
 	default:
 		return c.call(n)
 	}

@@ -32,6 +32,7 @@ func NewFactorer(g *symbolic.Graph, columns []*symbolic.Node) *Factorer {
 
 // Factor writes n as one product. The column of a scalar is the constant 1.
 func (f *Factorer) Factor(n *symbolic.Node) Product {
+	n = unalias(n)
 	p, ok := f.factored[n]
 	if ok {
 		return p
@@ -62,6 +63,7 @@ func (f *Factorer) Factor(n *symbolic.Node) Product {
 // Expand writes n as a sum of products with distinct columns. It leaves whole a
 // column plus a scalar, such as x − x₀, whose parts may nearly cancel.
 func (f *Factorer) Expand(n *symbolic.Node) []Product {
+	n = unalias(n)
 	sum, ok := f.expanded[n]
 	if ok {
 		return sum

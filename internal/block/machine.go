@@ -13,7 +13,8 @@ type Machine struct {
 	program   *Program
 	slots     [][]float64
 	registers []float64
-	frame     []float64
+	frame     *Frame
+	siblings  [][]float64
 	scalars   []float64
 	series    [len(symbolic.Args{})][]float64
 	limits    bool // read 0·∞ and 0/0 as 0

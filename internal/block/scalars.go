@@ -22,6 +22,7 @@ type Scalars struct {
 	inputs  int
 	steps   []scalarStep
 	outputs []int32
+	tables  []tablePlan
 }
 
 type scalarStep struct {
@@ -50,8 +51,23 @@ func CompileScalars(inputs, outputs []*symbolic.Node) *Scalars {
 		for i, a := range n.Operands() {
 			step.args[i] = place[a]
 		}
-		if n.Op() != symbolic.Const {
-			s.steps = append(s.steps, step)
+		switch foreign := n.Foreign().(type) {
+		case *Alias:
+			place[n] = place[unalias(n)]
+		case *Solved:
+			// A table's value is its number.
+			plan := tablePlan{new: foreign.New}
+			for _, item := range symbolic.Items(n.Operands()[0]) {
+				plan.inputs = append(plan.inputs, place[item])
+			}
+			s.initial[step.dst], s.tables, s.steps = float64(len(s.tables)), append(s.tables, plan), append(s.steps, step)
+		case Entry:
+			plan := &s.tables[int(s.initial[step.args[0]])]
+			plan.entries = append(plan.entries, entryPlace{int32(foreign), step.dst})
+		default:
+			if n.Op() != symbolic.Const && n.Op() != symbolic.List {
+				s.steps = append(s.steps, step)
+			}
 		}
 	}
 	for _, output := range outputs {
@@ -60,32 +76,60 @@ func CompileScalars(inputs, outputs []*symbolic.Node) *Scalars {
 	return s
 }
 
+// Frame is one caller's working space.
+type Frame struct {
+	values []float64
+	tables []liveTable
+	point  point
+}
+
 // NewFrame returns working space for Run.
-func (s *Scalars) NewFrame() []float64 { return append([]float64(nil), s.initial...) }
+func (s *Scalars) NewFrame() *Frame {
+	f := &Frame{values: append([]float64(nil), s.initial...)}
+	for _, plan := range s.tables {
+		f.tables = append(f.tables, liveTable{Table: plan.new(), inputs: make([]float64, len(plan.inputs))})
+	}
+	return f
+}
 
 // Run sets dst to the leading outputs. Those from firstSlope on are slopes: one
 // that is NaN is replaced by its limit, and one that is infinite stays so.
-func (s *Scalars) Run(dst, inputs, frame []float64, firstSlope int) {
+func (s *Scalars) Run(dst, inputs []float64, f *Frame, firstSlope int) {
+	frame := f.values
 	copy(frame[:s.inputs], inputs)
-	s.execute(frame, false)
+	s.execute(f, false)
 	limitsTaken := false
 	for i := range dst {
 		dst[i] = frame[s.outputs[i]]
 		if i >= firstSlope && !limitsTaken && math.IsNaN(dst[i]) {
-			s.execute(frame, true)
+			s.execute(f, true)
 			dst[i], limitsTaken = frame[s.outputs[i]], true
 		}
 	}
 }
 
-func (s *Scalars) execute(frame []float64, limits bool) {
+func (s *Scalars) execute(f *Frame, limits bool) {
+	frame := f.values
 	for i := range s.steps {
 		step := &s.steps[i]
-		a := symbolic.Args{frame[step.args[0]], frame[step.args[1]], frame[step.args[2]], frame[step.args[3]]}
-		if limits && vanishes(step.node.Op(), a[0], a[1]) {
+		a, b := frame[step.args[0]], frame[step.args[1]]
+		switch op := step.node.Op(); {
+		case limits && vanishes(op, a, b):
 			frame[step.dst] = 0
-		} else {
-			frame[step.dst] = step.node.Apply(a)
+		case op == symbolic.Mul:
+			frame[step.dst] = a * b
+		case op == symbolic.Add:
+			frame[step.dst] = a + b
+		case op == symbolic.Neg:
+			frame[step.dst] = -a
+		case op != symbolic.External:
+			frame[step.dst] = step.node.Apply(symbolic.Args{a, b, frame[step.args[2]], frame[step.args[3]]})
+		default:
+			if column, ok := step.node.Foreign().(Column); ok {
+				frame[step.dst] = f.column(column, symbolic.Args{a, b, frame[step.args[2]], frame[step.args[3]]})
+			} else {
+				f.refresh(int(frame[step.dst]), &s.tables[int(frame[step.dst])])
+			}
 		}
 	}
 }

@@ -123,6 +123,12 @@ func (p *printer) apply(s *step) fraction {
 		return whole(c.times(b.value().plus(otherwise.negated())).plus(otherwise))
 	case symbolic.Call:
 		return call(s, operands[:len(s.args)])
+	case symbolic.External:
+		h := s.own
+		for _, operand := range operands[:len(s.args)] {
+			h = mix(h, operand.value())
+		}
+		return whole(h)
 	default:
 		return whole(mix(mix(residue(s.node.Op()), a.value()), b.value()))
 	}

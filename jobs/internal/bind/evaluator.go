@@ -18,7 +18,8 @@ type evaluator struct {
 
 type machine struct {
 	*block.Machine
-	inputs, frame []float64
+	inputs []float64
+	frame  *block.Frame
 }
 
 func grow(space *[]float64, n int) []float64 {
