@@ -38,9 +38,14 @@ type Estimate struct {
 	States []State
 	// Sizes are the norms of the columns of J, were their terms not to cancel.
 	Sizes []float64
-	RSS   float64
-	// Rank is that of J, without the parameters at a bound.
+	// RSS is the objective, and Penalty the penalties' share of it.
+	RSS, Penalty float64
+	// Rank is that of J, in which each penalty has a row, without the parameters at
+	// a bound and with the active constraints substituted.
 	Rank int
+	// Active says of each condition whether it is a constraint that holds as an
+	// equality.
+	Active []bool
 
 	solver   *Solver
 	factor   *bordered.Factor
@@ -56,7 +61,7 @@ func (s *Solver) Estimate(ctx context.Context, values []float64) (*Estimate, err
 	pt, n := s.current, len(values)
 	e := &Estimate{Values: slices.Clone(pt.values), Errors: make([]float64, n), States: make([]State, n), RSS: pt.rss, solver: s}
 	held := make([]bool, n)
-	e.Sizes = make([]float64, n)
+	e.Sizes, e.Active = make([]float64, n), make([]bool, len(s.problem.Conditions))
 	for j, q := range s.layout.parameter {
 		p, v := &s.problem.Parameters[q], e.Values[q]
 		if e.Sizes[q] = pt.system.Noise[j] / s.columnError(p); p.Log {

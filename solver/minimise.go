@@ -50,6 +50,8 @@ const (
 	// AtKink means that the point is stationary in all parameters but some whose
 	// slopes jump or vanish there, and that moving those either way costs.
 	AtKink
+	// Infeasible means that no point nearby meets all constraints and bounds.
+	Infeasible
 )
 
 // Converged reports whether the iteration ended at a stationary point.
@@ -65,6 +67,8 @@ func (s Status) String() string {
 		return "the minimum is at a kink of the model, where the errors are only a guide"
 	case Stalled:
 		return "no step improves the fit, although it is not at a stationary point"
+	case Infeasible:
+		return "no point was found that meets all the constraints"
 	case IterationLimit:
 		return "the limit on iterations was reached"
 	}
@@ -74,7 +78,8 @@ func (s Status) String() string {
 // Minimum is the best point that an iteration reached.
 type Minimum struct {
 	Values []float64
-	// RSS is the weighted sum of squared residuals, and Rounding its rounding error.
+	// RSS is the objective, the sum of squares of the weighted residuals and the
+	// penalties, and Rounding its rounding error.
 	RSS, Rounding float64
 	Status        Status
 	// Iterations counts accepted steps, and Evaluations passes over the data. A

@@ -98,6 +98,36 @@ type Evaluator interface {
 	Coefficients(dst []float64, panel, trace int, values []float64)
 }
 
+// ConditionKind says what is asked of a condition's value.
+type ConditionKind uint8
+
+// The kinds of condition.
+const (
+	// Penalty adds the square of the value to the objective.
+	Penalty ConditionKind = iota
+	// Equality is the constraint that the value be 0.
+	Equality
+	// Inequality is the constraint that the value be at least 0.
+	Inequality
+)
+
+// Condition is a function of the parameters that is penalised or constrained. It
+// is affine in the linear parameters, taken together.
+type Condition struct {
+	Kind ConditionKind
+	// Parameters lists, once each, all that it can depend on.
+	Parameters []int32
+}
+
+// Conditioner computes the conditions of a problem.
+type Conditioner interface {
+	// Evaluate sets dst[i] to the value of condition i, and slopes[i][k] to its
+	// derivative by its parameter k, on the natural scale. It reads the linear
+	// parameters too, which may be outside their bounds. A result that is not
+	// finite rejects the point.
+	Evaluate(dst []float64, slopes [][]float64, values []float64)
+}
+
 // Problem is a model and its data. A solver reads it and never changes it, and
 // nor may the caller while the solver is in use.
 type Problem struct {
@@ -107,6 +137,10 @@ type Problem struct {
 	NewEvaluator func() Evaluator
 	// SlopeError is the relative error of derivatives that are not exact.
 	SlopeError float64
+
+	Conditions []Condition
+	// NewConditioner is called once for each solver, if there are conditions.
+	NewConditioner func() Conditioner
 }
 
 // Observations returns the number of observations.
