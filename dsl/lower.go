@@ -106,11 +106,12 @@ func (l *lowering) label(n *ast.StringNode) Value {
 		return l.fail(n, "text cannot be used here", "remove the quotation marks")
 	}
 	quoted := []rune(l.spelling(n))
-	code, err := l.names.Label(string(quoted[1 : len(quoted)-1]))
+	text := &Text{Value: string(quoted[1 : len(quoted)-1]), Pos: l.expr.text.At(l.expr.token(n).at)}
+	code, err := l.names.Label(text.Value)
 	if err != nil {
 		return l.failWith(n, err)
 	}
-	return Value{Text: l.graph.Const(code)}
+	return Value{Text: l.graph.Const(code), quoted: text}
 }
 
 func (l *lowering) variable(n ast.Node) Value {
@@ -127,6 +128,15 @@ func (l *lowering) variable(n ast.Node) Value {
 	if name == "pi" || name == "π" {
 		return Value{Number: l.graph.Const(math.Pi)}
 	}
+	return l.fail(n, fmt.Sprintf("unknown name %q", name), l.variableHint(name))
+}
+
+func (l *lowering) variableHint(name string) string {
+	if l.names.Hint != nil {
+		if hint := l.names.Hint(name); hint != "" {
+			return hint
+		}
+	}
 	known := l.defined(false)
 	if l.names.Known != nil {
 		known = slices.Concat(l.names.Known(), known)
@@ -141,7 +151,7 @@ func (l *lowering) variable(n ast.Node) Value {
 	case diag.Nearest(name, known) == "":
 		hint = "declare it under parameters or let; " + hint
 	}
-	return l.fail(n, fmt.Sprintf("unknown name %q", name), hint)
+	return hint
 }
 
 // expand returns the value of a definition, working it out once for each list

@@ -2,9 +2,12 @@ package dsl
 
 import (
 	"cmp"
+	"fmt"
+	"slices"
 
 	"github.com/expr-lang/expr/ast"
 
+	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -69,11 +72,23 @@ func (l *lowering) equal(n *ast.BinaryNode) *symbolic.Node {
 	case a.Number != nil && b.Number != nil:
 		return l.graph.Equal(a.Number, b.Number)
 	case a.Text != nil && b.Text != nil:
+		if err := cmp.Or(neverEqual(a, b), neverEqual(b, a)); err != nil {
+			return l.failWith(n, err).Number
+		}
 		return l.graph.Equal(a.Text, b.Text)
 	case a.NotNumber != nil || b.NotNumber != nil:
 		return l.failWith(n, cmp.Or(a.NotNumber, b.NotNumber)).Number
 	}
 	return l.fail(n, "text is compared with a number", "put text in quotation marks, and numbers in none").Number
+}
+
+// neverEqual refuses a quoted text that is none of those that v can be.
+func neverEqual(v, text Value) error {
+	if v.OneOf == nil || text.quoted == nil || slices.Contains(v.OneOf, text.quoted.Value) {
+		return nil
+	}
+	return diag.New(text.quoted.Pos, fmt.Sprintf("what is compared with %q never has that value", text.quoted.Value),
+		diag.Suggest(text.quoted.Value, "values", v.OneOf))
 }
 
 func (l *lowering) choice(condition, yes, no ast.Node) Value {

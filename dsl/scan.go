@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // token is one word of an expression. The parser sees only its form, so that no
@@ -130,11 +131,23 @@ func (e *Expr) scanOperator(source []rune, at int) (token, error) {
 	case one == "|":
 		return token{}, e.errorAt(at, "a single | is not an operator", "join conditions with or, and write |x| as abs(x)")
 	}
-	return token{}, e.errorAt(at, fmt.Sprintf("%q cannot be used in an expression", source[at]), characterHint(source[at]))
+	return token{}, e.errorAt(at, fmt.Sprintf("%q cannot be used in an expression", source[at]), characterHint(source, at))
 }
 
-func characterHint(r rune) string {
-	switch {
+// isPercentage reports whether a % follows a number as its unit, with no divisor.
+func isPercentage(before, after string) bool {
+	last, _ := utf8.DecodeLastRuneInString(strings.TrimSpace(before))
+	next, _ := utf8.DecodeRuneInString(strings.TrimSpace(after))
+	attached := !strings.HasSuffix(before, " ") && strings.HasPrefix(after, " ")
+	return isDigit(last) && (attached || !inName(next) && next != '(')
+}
+
+func characterHint(source []rune, at int) string {
+	switch r := source[at]; {
+	case r == '%' && isPercentage(string(source[:at]), string(source[at+1:])):
+		return "write a percentage as a fraction, and say of what: 5% of y is 0.05*abs(y)"
+	case r == '[' && at > 0 && inName(source[at-1]):
+		return "a name takes no subscript: a parameter with per has the level of each observation by itself; group with round brackets"
 	case strings.ContainsRune("[]{}", r):
 		return "group with round brackets; a name holds only letters, digits and _"
 	case strings.ContainsRune("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", r):

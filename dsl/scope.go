@@ -16,6 +16,11 @@ type Value struct {
 	// Text is a code that is equal for equal texts.
 	Text      *symbolic.Node
 	NotNumber error
+	// OneOf, if set, lists every text that Text can stand for. Comparing it with
+	// any other is an error.
+	OneOf []string
+
+	quoted *Text // as written, if it is a text in quotation marks
 }
 
 // Definition names an expression or, with Args, a function.
@@ -31,6 +36,8 @@ type Names struct {
 	Lookup func(name string) (Value, bool)
 	// Known lists the names, for suggestions.
 	Known func() []string
+	// Hint returns advice on an unknown name, or "" to have one of Known suggested.
+	Hint func(name string) string
 	// Label returns the code of a quoted text.
 	Label func(text string) (float64, error)
 	// Aggregate stands for sum(of) or mean(of), as function says.

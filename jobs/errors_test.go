@@ -11,9 +11,11 @@ import (
 )
 
 const (
-	table    = "data: {table: {t: [0, 1, 2, 3], g: [p, p, q, q], y: [4, 2, 1, 0]}}\n"
-	onMatrix = "data: {file: m.csv, axes: [t, wl], value: y}\n"
-	constant = "\nmodel: y ~ a\nparameters: [a]"
+	table      = "data: {table: {t: [0, 1, 2, 3], g: [p, p, q, q], y: [4, 2, 1, 0]}}\n"
+	onMatrix   = "data: {file: m.csv, axes: [t, wl], value: y}\n"
+	override   = "datasets: {one: d.csv, two: {file: d.csv, let: {u: 2, own: 3, f(x): 2*x}}}\nlet: {u: 1, w: 3*u, f(x): x}\nmodel: y ~ a*u\n"
+	perDataset = "parameters: {a: {per: dataset}}\n"
+	constant   = "\nmodel: y ~ a\nparameters: [a]"
 )
 
 var faultyFiles = files{
@@ -21,6 +23,8 @@ var faultyFiles = files{
 	"bare.csv":  "0,4\n1,2\n2,1\n",
 	"twice.csv": "t,Y,y ,t\n0,4,1,1\n1,2,1,1\n",
 	"text.csv":  "t,y\n0,4\n1,2\n2,l\n3,1\n",
+	"units.csv": "t (s),S (mM),Rate 1\n0,4,1\n1,2,1\n",
+	"wide.csv":  "t,400,500\n0,4,3\n1,2,1\n",
 	"m.csv":     ",400,500\n0,4,3\n1,2,-1\n2,1,1\n",
 	"g.ascii":   "a\nb\nTime explicit\nIntervalnr 2\n0 1\n400 4 2\n500 3 1\n",
 }
@@ -62,6 +66,15 @@ var refusals = []struct {
 	{table + "model: y ~ a*(g == ‸\"P\")\nparameters: [a]", []fault{{`no cell holds "P"`, `did you mean "p"?`}}},
 	{table + "model: y ~ a*(‸\"P\" == g)\nparameters: [a]", []fault{{`no cell holds "P"`, `did you mean "p"?`}}},
 	{"datasets: {one: d.csv, two: d.csv}\nmodel: y ~ a*(dataset == ‸\"Two\")\nparameters: [a]", []fault{{`no cell holds "Two"`, `did you mean "two"?`}}},
+	{"datasets: {first: d.csv, second: d.csv}\nmodel: y ~ a*(dataset == ‸\"secnd\")\nparameters: [a]", []fault{{`"secnd" never has that value`, `did you mean "second"?`}}},
+	{"datasets: {one: d.csv, two: d.csv}\nlet: {is(x): x != dataset}\nmodel: y ~ a*is(‸\"third\")\nparameters: [a]", []fault{{"never has that value", "one and two"}}},
+	{override + perDataset + "derived: {b: sum(a*(dataset == ‸\"tow\"))}", []fault{{"never has that value", `did you mean "two"?`}}},
+	{"data: units.csv\nmodel: ‸rate_1 ~ a*‸S\nparameters: [a]", []fault{{`"rate_1"`, `columns: {rate_1: "Rate 1"}`}, {`"S"`, `columns: {S: "S (mM)"}`}}},
+	{"data: units.csv\nmodel: ‸speed ~ a\nparameters: [a]", []fault{{`"speed"`, `(t (s), S (mM) and Rate 1), write {file: units.csv, columns: {speed: `}}},
+	{"datasets: {one: d.csv, two: wide.csv}\nmodel: ‸y ~ a\nparameters: [a]", []fault{{`"y"`, "wide.csv (dataset two) are numbers; if it is a matrix, name its axes"}}},
+	{"datasets: {one: d.csv, two: {table: {z: [1]}}}\nmodel: ‸y ~ a\nparameters: [a]", []fault{{`"y"`, "the dataset two has no such column, only z"}}},
+	{table + "model: y ~ a*(g == ‸p)\nparameters: [a]", []fault{{`unknown name "p"`, `quotation marks: "p"`}}},
+	{table + "model: y ~ a\nparameters: {a: {per: g}}\nderived: {b: sum(a*(g == ‸q))}", []fault{{`unknown name "q"`, `quotation marks: "q"`}}},
 
 	// Models and where.
 	{table + "model: ‸y - a ~ t\nparameters: [a]", []fault{{"left side of a model cannot depend on the parameter a", "right side"}}},
@@ -86,8 +99,12 @@ var refusals = []struct {
 	{table + "noise: {sigma: {y: 1, ‸2*y: 1}}\nmodel: 2*y ~ a\nparameters: [a]", []fault{{"given twice for 2*y", "keep one"}}},
 	{table + "noise: {sigma: {y: ‸1}}\nmodel: [y ~ a, t ~ a]\nparameters: [a]", []fault{{"sigma is given here, but not for t", "every response"}}},
 	{"datasets: {one: d.csv, two: {file: d.csv, noise: {sigma: ‸1}}}" + constant, []fault{{"not for y in the dataset one", "use weight"}}},
+	{table + "noise: {sigma: 5‸%}" + constant, []fault{{"'%' cannot be used", "0.05*abs(y)"}}},
 
 	// Levels and starts.
+	{table + "model: y ~ a\nparameters: {a: {per: g, max: ‸{p: 9}}}", []fault{{`"max" cannot differ by level`, "a parameter of its own"}}},
+	{table + "model: y ~ a\nparameters: {a: {per: g, start: 1, fixed: ‸{p: true}}}", []fault{{`"fixed" cannot differ by level`, "if(g =="}}},
+	{override + "parameters: {a: {per: dataset, fixed: true, start: ‸w}}", []fault{{"u, which the dataset two defines anew", "define u once"}}},
 	{table + "model: y ~ a\nparameters: {a: {per: ‸gg}}", []fault{{`unknown name "gg"`, `did you mean "g"?`}}},
 	{table + "model: y ~ a*k\nparameters: {a: {per: ‸k}, k: {start: 1, fixed: true}}", []fault{{"per cannot depend on the parameter k", "name a column"}}},
 	{table + "let: {u: k*t}\nmodel: y ~ a + u\nparameters: {a: {per: ‸u}, k: 1}", []fault{{"per cannot depend on the parameter k", "name a column"}}},
@@ -101,6 +118,13 @@ var refusals = []struct {
 	{table + "model: y ~ exp(k)\nparameters: {k: 2*‸t}", []fault{{"the column t has no single value", "named by per"}}},
 
 	// Derived values.
+	{override + perDataset + "derived: {b: ‸a*u, c: ‸sum(a*w), d: ‸f(a)}", []fault{
+		{"u, which the dataset two defines anew", `if(dataset == "two"`}, {"depends on u", "define u once"}, {"depends on f", "define f once"},
+	}},
+	{override + perDataset + "derived: {b: u, c: ‸a*b}", []fault{{"depends on u", "define u once"}}},
+	{override + perDataset + "derived: {b: a*‸own}", []fault{{`unknown name "own"`, "only the dataset two defines it"}}},
+	{table + "model: y ~ a\nparameters: {a: {per: g}}\nderived:\n b: 2*a‸[p]", []fault{{"cannot be picked", `sum(a*(g == "p"))`}}},
+	{table + "model: y ~ a\nparameters: {a: {per: [g, t]}}\nderived:\n b: 2*a\n c: b‸[q, 2]", []fault{{"cannot be picked", `sum(b*(g == "q" and t == 2))`}}},
 	{table + "derived: {‸a: 1}" + constant, []fault{{"already taken", "name of its own"}}},
 	{table + "derived: {b: a*‸t}" + constant, []fault{{"the column t has no single value", "put a number"}}},
 	{table + "derived: {b: ‸sum(a)}" + constant, []fault{{"its argument has none", "with per"}}},
@@ -109,6 +133,8 @@ var refusals = []struct {
 		"parameters: {a: {per: g}, b: {per: h}}\nderived: {‸c: a*b}", []fault{{"varies with g and h", "sum()"}}},
 
 	// Convolution.
+	{"data: {table: {t: [0, 0.1, 0.3, 0.4, 0.5, 0.7], y: [1, 1, 1, 1, 1, 1]}}\nmodel: y ~ ‸convolve(a, y, t)\nparameters: [a]", []fault{{"even steps", "rounding to 0.1 is too coarse for steps of 0.14"}}},
+	{"data: {table: {t: [0, 0.03, 0.05, 0.11, 0.14, 0.16], y: [1, 1, 1, 1, 1, 1]}}\nmodel: y ~ ‸convolve(a, y, t)\nparameters: [a]", []fault{{"does not at row 4", "keep every row"}}},
 	{"data: {table: {t: [0, 1, 2, 5], y: [1, 1, 1, 1]}}\nmodel: y ~ ‸convolve(a, y, t)\nparameters: [a]", []fault{{"even steps, which it does not at row 4", "with where"}}},
 	{"data: {table: {t: [0, 1], g: [1, NA], y: [1, 1]}}\nmodel: y ~ ‸convolve(a, g, t)\nparameters: [a]", []fault{{"g is missing in row 2", "write 0"}}},
 	{"data: {table: {t: [0, 1], g: [1, -1], y: [1, 1]}}\nmodel: y ~ ‸convolve(a, g, t)\nparameters: [a]", []fault{{"adds up to 0", "second argument"}}},
@@ -120,6 +146,11 @@ var refusals = []struct {
 	{table + "model: ‸convolve(y, y, t) ~ a\nparameters: [a]", []fault{{"cannot use convolve", "right side"}}},
 
 	// The start.
+	{table + "model: y ~ a + b*‸log(t)\nparameters: [a, b]", []fault{{"for any values of the free parameters: log(0) is -Inf in row 1", "with if()"}}},
+	{table + "model: y ~ a*‸log(t/k)\nparameters: {a: {}, k: 1}", []fault{{"for any values", "with if()"}}},
+	{table + "model: y ~ log(k) + k‸/t\nparameters: {k: -1}", []fault{{"for any values of the free parameters: (-1)/(0)", "with if()"}}},
+	{table + "model: y ~ exp(k*‸sqrt(t - 1))\nparameters: {k: 1}", []fault{{"for any values of the free parameters: sqrt(-1)", "with if()"}}},
+	{table + "model: y ~ exp(k*‸log(t))\nparameters: {k: -1}", []fault{{"at the start", "choose a start"}}},
 	{table + "model: y ~ a*‸log(k - t)\nparameters: {a: {}, k: 1.5}", []fault{{"log(-0.5) is NaN in row 3", "choose a start"}}},
 	{table + "let: {u: 1‸/(t - k)}\nmodel: y ~ a*u\nparameters: {a: {}, k: 1}", []fault{{"(1)/(0) is +Inf in row 2", "choose a start"}}},
 	{table + "model: y ~ if(t < 2, log(2 - t), ‸sqrt(k))\nparameters: {k: -1}", []fault{{"sqrt(-1) is NaN in row 3", "choose a start"}}},

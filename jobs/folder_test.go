@@ -41,7 +41,7 @@ two,u,1,,,2,2,4,-2,0.5,-2
 two,u,2,,,2,6,4,2,0.5,2
 two,v,1,,,,0,2,-2,0.5,-2
 two,v,2,,,,4,2,2,0.5,2`)
-	sameTable(t, folder, "per-g.csv", "\ng,m,m_stderr\np,2,1\nq,5,1.41421356237")
+	sameTable(t, folder, "per-g.csv", "\ng,m,m_stderr,m_lower_95,m_upper_95\np,2,1,0.04003601546,3.95996398454\nq,5,1.41421356237,2.2281923513,7.7718076487")
 }
 
 func TestFittedMatrices(t *testing.T) {

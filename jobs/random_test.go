@@ -93,7 +93,8 @@ func checkConsistent(t *testing.T, result *jobs.Result) {
 	for _, q := range slices.Concat(r.Parameters, r.Derived) {
 		for i, e := range q.Estimates {
 			explained := e.Note == report.NoteFixed || e.Note == report.NoteUnused || slices.ContainsFunc(r.Warnings, func(w report.Warning) bool {
-				return slices.Contains(w.Parameters, q.Name) || r.Statistics.DOF == 0 && w.Code == report.Undefined
+				return slices.Contains(w.Parameters, q.Name) || e.Note == report.NoteAtBound && w.Code == report.AtBound ||
+					r.Statistics.DOF == 0 && w.Code == report.Undefined
 			})
 			if !explained && !(math.Abs(e.Value)+e.Stderr <= math.MaxFloat64) {
 				t.Errorf("%s is %g ± %g, and no warning says why", keys(q)[i], e.Value, e.Stderr)

@@ -50,7 +50,7 @@ func newArranger(p *Problem, r *Response, segments []*Segment, projected func(*P
 			f.parameters = append(f.parameters, q)
 		case q != nil:
 			f.constants, a.constants = append(f.constants, v), append(a.constants, nil)
-		case a.isConstant(r.Frame.Eval(v)):
+		case r.isSteady(v) || a.isConstant(r.Frame.Eval(v)):
 			f.constants, a.constants = append(f.constants, v), append(a.constants, r.Frame.Eval(v))
 		default:
 			f.vectors, a.values = append(f.vectors, v), append(a.values, r.Frame.Eval(v))

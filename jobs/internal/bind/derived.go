@@ -40,13 +40,15 @@ func (m *Model) levelScope(derived map[string]*symbolic.Node) *dsl.Scope {
 			case derived[name] != nil:
 				return dsl.Value{Number: derived[name]}, true
 			case isText:
-				return dsl.Value{Text: m.Graph.Var(name)}, true
+				return dsl.Value{Text: m.Graph.Var(name), OneOf: m.textsOf(name)}, true
 			case isPer:
 				return dsl.Value{Number: m.Graph.Var(name)}, true
 			case m.isPerName(name):
 				// A fault elsewhere has kept it from being resolved.
 				return dsl.Value{Number: m.Graph.Var(name), Text: m.Graph.Var(name)}, true
-			case m.isColumn(name):
+			case slices.Contains(m.States, name):
+				return dsl.Value{NotNumber: diag.New(diag.Pos{}, "the state "+name+" has no single value here", "its course is in the result folder")}, true
+			case m.isColumn(name), name == "dataset":
 				return dsl.Value{NotNumber: diag.New(diag.Pos{}, "the column "+name+" has no single value here",
 					"only parameters and the columns named by per can be used; put a number in its place")}, true
 			}
@@ -54,6 +56,12 @@ func (m *Model) levelScope(derived map[string]*symbolic.Node) *dsl.Scope {
 		},
 		Known: func() []string {
 			return slices.Concat(m.parameterNames(), slices.Sorted(maps.Keys(m.textual)), slices.Sorted(maps.Keys(derived)))
+		},
+		Hint: func(name string) string {
+			if ds := m.definer(name, false); ds != nil {
+				return "only the dataset " + ds.name + " defines it; " + defineForAll(name, ds)
+			}
+			return m.labelHint(name)
 		},
 		Label: m.label,
 	}
@@ -113,23 +121,37 @@ func (m *Model) resolveDerived() {
 	if scope == nil {
 		return
 	}
+	visible := slices.Clone(m.lets)
 	for _, d := range m.Job.Derived {
 		name := frame.Name(d.Name, &m.faults)
-		isLet := slices.ContainsFunc(m.lets, func(l dsl.Definition) bool { return len(l.Args) == 0 && dsl.Normalize(l.Name.Value) == name })
+		isLet := slices.ContainsFunc(m.lets, defines(name, false))
 		if m.byName[name] != nil || known[name] != nil || m.isPerName(name) || isLet && d.Body.Value != d.Name.Value {
 			m.faults.Add(d.Name.Pos, "the name "+d.Name.Value+" is already taken", "give the derived value a name of its own")
 		}
 		first := len(m.Aggregates)
-		n := m.number(scope, m.parse(d.Body))
+		var e *dsl.Expr
+		if !m.refuseSubscript(d.Body, known) {
+			e = m.parse(d.Body)
+		}
+		n := m.number(scope, e)
 		if n == nil {
 			n = m.standIn()
+		} else {
+			if slices.ContainsFunc(symbolic.Vars(n), m.hasLevels) {
+				m.refuseOverridden(e, visible)
+			}
+			visible = append(visible, dsl.Definition{Name: d.Name, Body: e})
 		}
 		for _, a := range m.Aggregates[first:] {
 			a.Of.Name = d.Name
 		}
 		known[name], m.Derived = n, append(m.Derived, &Derived{Name: d.Name, Node: n})
 	}
+	m.resolveConditions(scope)
 }
+
+// hasLevels reports whether a variable of a derived value has levels, or sums over them.
+func (m *Model) hasLevels(v *symbolic.Node) bool { return m.byNode[v] == nil || m.byNode[v].per != nil }
 
 // standIn returns a value for a faulty definition, with which later ones do not
 // fail on its account: it has every level that they might sum over.
@@ -145,6 +167,9 @@ func (m *Model) groupDerived() {
 	all := slices.Clone(m.Derived)
 	for _, a := range m.Aggregates {
 		all = append(all, &a.Of)
+	}
+	for _, c := range m.Conditions {
+		all = append(all, &c.Derived)
 	}
 	for _, d := range all {
 		columns := m.perColumnsOf(d.Node)

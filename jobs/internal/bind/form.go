@@ -65,31 +65,19 @@ func (f *form) compile(g *symbolic.Graph, formula *symbolic.Node, projected func
 	}
 
 	factorer := block.NewFactorer(g, f.vectors)
-	values := func() *formBuilder {
-		b := new(formBuilder)
-		for _, base := range bases {
-			b.Values = append(b.Values, b.term(factorer.Factor(base.node), base.linear, solver.None))
-		}
-		b.ValueColumns = len(b.columns)
-		return b
-	}
-	b := values()
+	whole := func(n *symbolic.Node) []block.Product { return []block.Product{factorer.Factor(n)} }
+	b := valueTerms(bases, whole)
 	if numeric {
 		f.planDifferences(b)
 	} else {
-		// Slopes are kept whole or expanded into sums, whichever needs fewer columns.
-		expanded := values()
-		for _, base := range bases {
-			for _, v := range symbolic.Vars(base.node) {
-				if slot := slices.Index(inputs[:len(f.parameters)], v); slot >= 0 {
-					addSlope(factorer, g.Derivative(base.node, v), base.linear, slot, b, expanded)
-				}
+		// Slopes, and then values too, are expanded into sums if that needs fewer columns.
+		slopes := f.slopes(g, bases)
+		b.addSlopes(slopes, whole)
+		for _, other := range []*formBuilder{valueTerms(bases, whole), valueTerms(bases, factorer.Expand)} {
+			if other.addSlopes(slopes, factorer.Expand); other.Columns < b.Columns {
+				b = other
 			}
 		}
-		if len(expanded.columns) < len(b.columns) {
-			b = expanded
-		}
-		b.Columns = len(b.columns)
 	}
 
 	b.Whole = f.Whole
@@ -101,14 +89,48 @@ func (f *form) compile(g *symbolic.Graph, formula *symbolic.Node, projected func
 	f.inColumns, f.inCoefficients = reads(b.columns, inputs), reads(b.coefficients, inputs)
 }
 
-func addSlope(factorer *block.Factorer, slope *symbolic.Node, linear, by int, whole, expanded *formBuilder) {
-	if slope.Is(0) {
-		return
+// splitter writes an expression as a sum of products.
+type splitter func(*symbolic.Node) []block.Product
+
+func valueTerms(bases []basis, split splitter) *formBuilder {
+	b := new(formBuilder)
+	for _, base := range bases {
+		for _, p := range split(base.node) {
+			b.Values = append(b.Values, b.term(p, base.linear, solver.None))
+		}
 	}
-	whole.Slopes = append(whole.Slopes, whole.term(factorer.Factor(slope), linear, by))
-	for _, p := range factorer.Expand(slope) {
-		expanded.Slopes = append(expanded.Slopes, expanded.term(p, linear, by))
+	b.ValueColumns = len(b.columns)
+	return b
+}
+
+// slope is the derivative of a basis by the parameter in a slot.
+type slope struct {
+	basis
+	by int
+}
+
+func (f *form) slopes(g *symbolic.Graph, bases []basis) (slopes []slope) {
+	for _, base := range bases {
+		for _, v := range symbolic.Vars(base.node) {
+			slot := slices.IndexFunc(f.parameters, func(p *Parameter) bool { return p.Node == v })
+			if slot < 0 {
+				continue
+			}
+			if d := g.Derivative(base.node, v); !d.Is(0) {
+				slopes = append(slopes, slope{basis{d, base.linear}, slot})
+			}
+		}
 	}
+	return slopes
+}
+
+func (b *formBuilder) addSlopes(slopes []slope, split splitter) {
+	for _, s := range slopes {
+		for _, p := range split(s.node) {
+			b.Slopes = append(b.Slopes, b.term(p, s.linear, s.by))
+		}
+	}
+	b.Columns = len(b.columns)
 }
 
 func reads(outputs, inputs []*symbolic.Node) []bool {

@@ -11,9 +11,13 @@ func (m *Model) hoist(r *Response) *symbolic.Node {
 	const budget = 1 << 21
 	costly, plain := make(map[*symbolic.Node]bool), make(map[*symbolic.Node]bool)
 	stored := make(map[*symbolic.Node]*symbolic.Node)
-	for _, n := range symbolic.Walk(r.Formula) {
+	formula := r.Formula
+	if r.evenAxis != nil {
+		formula = m.Graph.Substitute(formula, map[*symbolic.Node]*symbolic.Node{r.axis: r.evenAxis})
+	}
+	for _, n := range symbolic.Walk(formula) {
 		fn := n.Function()
-		plain[n] = m.byNode[n] == nil && (fn == nil || fn.Series == nil)
+		plain[n] = m.byNode[n] == nil && (fn == nil || fn.Series == nil) && n.Op() != symbolic.External && n.Op() != symbolic.List && !r.isSteady(n)
 		costly[n] = fn != nil && (n.Name() != "pow" || !n.Operands()[1].Is(2))
 		for _, a := range n.Operands() {
 			plain[n], costly[n] = plain[n] && plain[a], costly[n] || costly[a]
@@ -25,5 +29,5 @@ func (m *Model) hoist(r *Response) *symbolic.Node {
 			}
 		}
 	}
-	return m.Graph.Substitute(r.Formula, stored)
+	return m.Graph.Substitute(formula, stored)
 }

@@ -24,6 +24,9 @@ type Model struct {
 	Responses  []*Response
 	Derived    []*Derived
 	Aggregates []*Aggregate
+	Conditions []*Condition
+	// States names those of the job's scheme.
+	States []string
 	// Start has a value for each unknown, that is each level of each free
 	// parameter. It is NaN where the job gives none.
 	Start []float64
@@ -39,6 +42,7 @@ type Model struct {
 	groupings []*Grouping
 	textual   map[string]bool // for each per column, whether it holds text
 	named     map[string]bool // the names that some expression mentions
+	gradients map[*symbolic.Node]*gradient
 	faults    diag.List
 }
 
@@ -74,18 +78,23 @@ type Response struct {
 	Text     diag.Text
 	Observed *frame.Values
 	Segments []*Segment
+	// Kinetics is nil unless a model of the dataset uses a state.
+	Kinetics *Kinetics
 	// Dropped counts the observations lost to missing cells, and FirstDropped
 	// describes the first few.
 	Dropped      int
 	FirstDropped []string
+	// Excluded counts the cells for which where does not hold.
+	Excluded int
 
 	dataset  *dataset
 	leftText diag.Text
 	noise    noise
 	// per lists the columns that divide the observations into segments.
 	per []*perColumn
-	// axis is the evenly spaced column, if the formula convolves.
-	axis *symbolic.Node
+	// axis is the evenly spaced column, if the formula convolves, and evenAxis
+	// what takes its place if it is too coarsely rounded to be used as it is.
+	axis, evenAxis *symbolic.Node
 }
 
 // Segment is the observations of one line at which every parameter has one level.
@@ -104,7 +113,7 @@ func Bind(job *spec.Job, sources []*frame.Source) (*Model, error) {
 	m := &Model{
 		Job: job, Graph: new(symbolic.Graph),
 		byName: make(map[string]*Parameter), byNode: make(map[*symbolic.Node]*Parameter),
-		textual: make(map[string]bool), named: make(map[string]bool),
+		textual: make(map[string]bool), named: make(map[string]bool), gradients: make(map[*symbolic.Node]*gradient),
 	}
 	// Each stage finds all its faults; the later ones need the earlier sound.
 	for _, stage := range []func(){
@@ -149,6 +158,18 @@ func (r *Response) Columns() []*symbolic.Node {
 		}
 	}
 	return columns
+}
+
+// Site returns where a part of the formula was written, if the job spells it out.
+func (r *Response) Site(n *symbolic.Node) (dsl.Site, bool) { return r.dataset.scope.Site(n) }
+
+// Straightened returns the axis of the response's convolution if even steps
+// take the place of its rounded values, and otherwise nil.
+func (r *Response) Straightened() *symbolic.Node {
+	if r.evenAxis == nil {
+		return nil
+	}
+	return r.axis
 }
 
 // Describe names a response for a message.

@@ -62,6 +62,9 @@ func (m *Model) datasetNames(ds *dataset) dsl.Names {
 			if p := m.byName[name]; p != nil {
 				return dsl.Value{Number: p.Node}, true
 			}
+			if i := slices.Index(m.States, name); i >= 0 {
+				return dsl.Value{Number: m.state(ds, i)}, true
+			}
 			// A header such as Pi must not take the place of a built-in name.
 			builtIn := name == "pi" || name == "π" || name == "dataset" && !m.Job.Lone
 			if !builtIn || slices.Contains(ds.frame.Source().Names(), name) {
@@ -71,22 +74,36 @@ func (m *Model) datasetNames(ds *dataset) dsl.Names {
 			}
 			switch name {
 			case "dataset":
-				return dsl.Value{Text: m.Graph.Const(m.Labels.Code(ds.name))}, true
+				return dsl.Value{Text: m.Graph.Const(m.Labels.Code(ds.name)), OneOf: m.textsOf(name)}, true
 			case "fitted":
 				return dsl.Value{NotNumber: diag.New(diag.Pos{}, "noise that depends on fitted is not available in this version", fromColumns)}, true
 			}
 			return dsl.Value{}, false
 		},
-		Known:  func() []string { return append(m.parameterNames(), ds.frame.Source().Names()...) },
+		Known:  func() []string { return append(m.knownNames(ds), m.States...) },
+		Hint:   func(name string) string { return m.nameHint(ds, name) },
 		Label:  m.label,
 		IsData: m.isData,
 	}
 }
 
-// label refuses a text that matches a cell in all but case or spacing, which is a
-// slip that would otherwise select nothing.
-func (m *Model) label(text string) (float64, error) {
-	var held []string
+// textsOf returns all that a name can stand for if it is the built-in dataset, and
+// otherwise nil: a column may well lack a label today that it has tomorrow.
+func (m *Model) textsOf(name string) (texts []string) {
+	if name != "dataset" || m.isColumn(name) {
+		return nil
+	}
+	for _, ds := range m.datasets {
+		if slices.ContainsFunc(ds.lets, defines(name, false)) {
+			return nil
+		}
+		texts = append(texts, ds.name)
+	}
+	return texts
+}
+
+// heldTexts returns the cells of the text columns that expressions have named so far.
+func (m *Model) heldTexts() (held []string) {
 	for _, name := range slices.Sorted(maps.Keys(m.named)) {
 		for _, ds := range m.datasets {
 			if held = append(held, ds.frame.Texts(name)...); name == "dataset" {
@@ -94,6 +111,13 @@ func (m *Model) label(text string) (float64, error) {
 			}
 		}
 	}
+	return held
+}
+
+// label refuses a text that matches a cell in all but case or spacing, which is a
+// slip that would otherwise select nothing.
+func (m *Model) label(text string) (float64, error) {
+	held := m.heldTexts()
 	alike := slices.IndexFunc(held, func(cell string) bool { return strings.EqualFold(strings.TrimSpace(cell), strings.TrimSpace(text)) })
 	if alike >= 0 && !slices.Contains(held, text) {
 		return 0, diag.New(diag.Pos{}, fmt.Sprintf("no cell holds %q", text), fmt.Sprintf("did you mean %q?", held[alike]))

@@ -142,3 +142,6 @@ func (r *Response) Multiplier(row, line int) float64 {
 
 // Weighted reports whether the response has a sigma or a weight.
 func (r *Response) Weighted() bool { return r.noise.node != nil }
+
+// Noise returns the response's sigma or weight as written, or "".
+func (r *Response) Noise() string { return r.noise.text.Value }

@@ -115,6 +115,8 @@ func (s *selector) judge(row, line int) (fate, bool) {
 	if s.where != nil && !(math.Abs(s.where.At(row, line)) > 0) {
 		if lacking(s.whereGaps, row, line) {
 			s.drop(row, line)
+		} else {
+			r.Excluded++
 		}
 		return excluded, true
 	}

@@ -15,8 +15,9 @@ const mostCoupled = 3000
 // Problem is a model compiled for the solver.
 type Problem struct {
 	solver.Problem
-	model  *Model
-	panels []panel
+	model      *Model
+	panels     []panel
+	conditions []conditionLevel
 }
 
 // panel is what the evaluator needs of a solver.Panel.
@@ -71,6 +72,7 @@ func (m *Model) compile(separate bool, segments func(*Response) []*Segment) (*Pr
 			}
 		}
 	}
+	p.addConditions()
 	p.NewEvaluator = func() solver.Evaluator { return &evaluator{problem: p, machines: make(map[*form]*machine)} }
 	return p, nil
 }

@@ -45,7 +45,7 @@ func (m *Model) influence(p *Parameter, formula *symbolic.Node) *symbolic.Node {
 	isData := make(map[*symbolic.Node]bool)
 	for _, n := range symbolic.Walk(formula) {
 		a, isSeries := n.Operands(), n.Function() != nil && n.Function().Series != nil
-		isData[n], live[n], moves[n] = m.byNode[n] == nil && !isSeries, always, never
+		isData[n], live[n], moves[n] = m.byNode[n] == nil && !isSeries && n.Op() != symbolic.External && n.Op() != symbolic.List, always, never
 		for _, operand := range a {
 			isData[n], moves[n] = isData[n] && isData[operand], g.If(moves[n], always, moves[operand])
 		}

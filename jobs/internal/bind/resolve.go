@@ -20,6 +20,8 @@ type dataset struct {
 	lets  []dsl.Definition
 	where *symbolic.Node
 	per   map[string]*perColumn
+
+	kinetics *Kinetics // nil until a state is used
 }
 
 // resolve turns every expression of the job into nodes.
@@ -33,7 +35,7 @@ func (m *Model) resolve(sources []*frame.Source) {
 			lets: slices.Concat(m.lets, m.parseLets(d.Let)), per: make(map[string]*perColumn),
 		})
 	}
-	if len(m.faults) > 0 {
+	if m.declareStates(); len(m.faults) > 0 {
 		return
 	}
 	for i, ds := range m.datasets {
@@ -41,6 +43,7 @@ func (m *Model) resolve(sources []*frame.Source) {
 	}
 	if len(m.faults) == 0 {
 		m.checkNoiseUsed()
+		m.attachKinetics()
 	}
 	m.resolvePer()
 	m.resolveDerived()
@@ -73,6 +76,9 @@ func (m *Model) requireData(n *symbolic.Node, text diag.Text, what, hint string)
 	for _, part := range symbolic.Walk(n) {
 		if p := m.byNode[part]; p != nil {
 			m.faults.Add(text.Pos, fmt.Sprintf("%s cannot depend on the parameter %s", what, p.Name.Value), hint)
+		}
+		if part.Op() == symbolic.External {
+			m.faults.Add(text.Pos, what+" cannot use a state", "states belong on the right side of a model")
 		}
 		if part.Op() == symbolic.Call && part.Name() == "convolve" {
 			m.faults.Add(text.Pos, what+" cannot use convolve", "convolve belongs on the right side of a model")

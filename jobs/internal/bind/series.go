@@ -34,25 +34,8 @@ func (m *Model) findSeries(r *Response) []span {
 			series, from = append(series, span{from, row}), row
 		}
 	}
-	for _, s := range series {
-		// The slack allows for an axis printed with few digits.
-		const slack = 0.1
-		step := (t[s.to-1] - t[s.from]) / float64(s.to-s.from-1)
-		worst, most := s.from, 0.0
-		for row := s.from + 1; row < s.to; row++ {
-			if off := math.Abs(t[row] - t[row-1] - step); !(off <= most) {
-				worst, most = row, off
-			}
-		}
-		drift := 0.0
-		for row := s.from; row < s.to; row++ {
-			drift = max(drift, math.Abs(t[row]-t[s.from]-step*float64(row-s.from)))
-		}
-		if !(step > 0 && max(most, drift) <= slack*step) {
-			m.faults.Add(r.Text.Pos, fmt.Sprintf("convolve needs %s to rise in even steps, which it does not at %s", r.axis, f.Describe(worst, 0)),
-				"keep every row in the data, in order, and leave rows out of the fit with where")
-			return nil
-		}
+	if !m.checkSpacing(r, series) {
+		return nil
 	}
 	for _, n := range symbolic.Walk(r.Formula) {
 		if n.Op() == symbolic.Call && n.Name() == "convolve" {

@@ -24,7 +24,7 @@ func (m *Model) split() {
 	for i, p := range order {
 		candidates[i] = p.Node
 	}
-	linear := symbolic.Linear(m.Formulas(), candidates)
+	linear := symbolic.Linear(m.Objective(), candidates)
 	for _, p := range order {
 		if p.IsLinear = linear[p.Node]; !p.IsLinear && p.Linear.Or(false) {
 			m.faults.Add(p.Linear.Pos, "the model is not linear in "+p.Name.Value, "remove linear: true; linear parameters are found without it")

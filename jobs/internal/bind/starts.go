@@ -44,9 +44,13 @@ func (m *Model) startFromExpression(p *Parameter, starts []float64) {
 	if scope == nil {
 		return
 	}
-	n := m.number(scope, m.parse(text))
+	e := m.parse(text)
+	n := m.number(scope, e)
 	if n == nil {
 		return
+	}
+	if p.Per != nil {
+		m.refuseOverridden(e, m.lets)
 	}
 	columns := symbolic.Vars(n)
 	for _, v := range columns {

@@ -16,7 +16,18 @@ func notFinite(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
 // WhyUndefined explains why the model is not finite at the start: the first
 // observation at which it is not, and the operation that fails there.
 func (p *Problem) WhyUndefined(start []float64) *diag.Error {
-	const hint = "choose a start at which the model is defined for every row, or " + leaveOut
+	fault, _ := p.whyUndefined(start)
+	return fault
+}
+
+// Curable reports whether another start might remove the fault that WhyUndefined
+// finds at this one. If not, its message speaks of no start.
+func (p *Problem) Curable(start []float64) bool {
+	_, curable := p.whyUndefined(start)
+	return curable
+}
+
+func (p *Problem) whyUndefined(start []float64) (fault *diag.Error, curable bool) {
 	e := p.NewEvaluator()
 	for i, panel := range p.Panels {
 		form, rows := panel.Form, len(panel.Traces[0].Y)
@@ -36,20 +47,75 @@ func (p *Problem) WhyUndefined(start []float64) *diag.Error {
 				bad = 0
 			}
 			if bad < rows {
-				pos, what := p.model.blame(r, s, s.Rows.At(bad), start)
-				return diag.New(pos, fmt.Sprintf("the model is not finite at the start: %s in %s", what, r.Frame.Describe(s.Rows.At(bad), s.Line)), hint)
+				return p.model.undefinedAt(r, s, s.Rows.At(bad), start)
 			}
 			if term >= 0 {
 				q := p.panels[i].form.parameters[form.Slopes[term-len(form.Values)].By]
-				return diag.New(q.Name.Pos, "the derivative of the model by "+q.Name.Value+" is not finite at the start", "start a little away from that value")
+				return diag.New(q.Name.Pos, "the derivative of the model by "+q.Name.Value+" is not finite at the start", "start a little away from that value"), true
 			}
 		}
 	}
-	return diag.New(p.model.Responses[0].Text.Pos, "the sum of squares overflows at the start", "choose start values at which the model is nearer the data")
+	m := p.model
+	if m.Job.Fit.Separate.Or(true) && !slices.ContainsFunc(m.Parameters, (*Parameter).isIterated) {
+		return diag.New(m.Responses[0].Text.Pos, "the sum of squares overflows", "change the units, so that the numbers are nearer 1"), false
+	}
+	return diag.New(m.Responses[0].Text.Pos, "the sum of squares overflows at the start", "choose start values at which the model is nearer the data"), true
 }
 
-// blame follows a value that is not finite down to the operation that made it.
-func (m *Model) blame(r *Response, s *Segment, row int, start []float64) (diag.Pos, string) {
+func (p *Parameter) isIterated() bool { return p != nil && !p.Fixed && !p.IsLinear }
+
+// undefinedAt explains why the model is not finite at one observation.
+func (m *Model) undefinedAt(r *Response, s *Segment, row int, start []float64) (fault *diag.Error, curable bool) {
+	values := m.valuesAt(r, s, row, start)
+	hopeless := m.hopeless(r.Formula, values)
+	if hopeless[r.Formula] {
+		pos, what := r.blame(values, func(n *symbolic.Node) bool { return hopeless[n] })
+		return diag.New(pos, fmt.Sprintf("the model is not finite for any values of the free parameters: %s in %s", what, r.Frame.Describe(row, s.Line)),
+			leaveOut+", or give the model's value there with if()"), false
+	}
+	pos, what := r.blame(values, func(n *symbolic.Node) bool { return notFinite(values[n]) })
+	return diag.New(pos, fmt.Sprintf("the model is not finite at the start: %s in %s", what, r.Frame.Describe(row, s.Line)),
+		"choose a start at which the model is defined for every row, or "+leaveOut), true
+}
+
+// hopeless marks the parts of a formula that are not finite at one observation
+// whatever the nonlinear parameters are. Not every such part dooms the whole:
+// exp(b*log(0)) is finite for b > 0.
+func (m *Model) hopeless(formula *symbolic.Node, values map[*symbolic.Node]float64) map[*symbolic.Node]bool {
+	settled, hopeless := make(map[*symbolic.Node]bool), make(map[*symbolic.Node]bool)
+	isZero := func(n *symbolic.Node) bool { return settled[n] && values[n] == 0 }
+	for _, n := range symbolic.Walk(formula) {
+		a := n.Operands()
+		settled[n] = !m.byNode[n].isIterated() && !slices.ContainsFunc(a, func(o *symbolic.Node) bool { return !settled[o] })
+		switch n.Op() {
+		case symbolic.Neg, symbolic.Add, symbolic.Sub:
+			hopeless[n] = hopeless[a[0]] || hopeless[a[len(a)-1]]
+		case symbolic.Mul:
+			settled[n] = settled[n] || values[n] == 0 && (isZero(a[0]) || isZero(a[1]))
+			hopeless[n] = hopeless[a[0]] || hopeless[a[1]]
+		case symbolic.Div:
+			settled[n] = settled[n] || values[n] == 0 && isZero(a[0])
+			hopeless[n] = hopeless[a[0]] || isZero(a[1])
+		case symbolic.If:
+			settled[n], hopeless[n] = settled[a[0]] && settled[taken(n, values)], settled[a[0]] && hopeless[taken(n, values)]
+		}
+		undefined := n.Op() != symbolic.If && slices.ContainsFunc(a, func(o *symbolic.Node) bool { return settled[o] && math.IsNaN(values[o]) })
+		settled[n] = settled[n] || undefined && math.IsNaN(values[n])
+		hopeless[n] = notFinite(values[n]) && (hopeless[n] || settled[n])
+	}
+	return hopeless
+}
+
+// taken returns the branch that a choice takes.
+func taken(choice *symbolic.Node, values map[*symbolic.Node]float64) *symbolic.Node {
+	if values[choice.Operands()[0]] == 0 {
+		return choice.Operands()[2]
+	}
+	return choice.Operands()[1]
+}
+
+// valuesAt computes every part of a formula at one observation.
+func (m *Model) valuesAt(r *Response, s *Segment, row int, start []float64) map[*symbolic.Node]float64 {
 	values := make(map[*symbolic.Node]float64)
 	for _, n := range symbolic.Walk(r.Formula) {
 		var args symbolic.Args
@@ -73,20 +139,22 @@ func (m *Model) blame(r *Response, s *Segment, row int, start []float64) (diag.P
 			values[n] = args[0]
 		}
 	}
+	return values
+}
 
+// blame follows the parts that are at fault down to the operation that began it.
+func (r *Response) blame(values map[*symbolic.Node]float64, atFault func(*symbolic.Node) bool) (diag.Pos, string) {
 	pos, what := r.Text.Pos, "its value is "+strconv.FormatFloat(values[r.Formula], 'g', 6, 64)
-	for n := r.Formula; n != nil && notFinite(values[n]); {
+	for n := r.Formula; n != nil && atFault(n); {
 		operands := n.Operands()
-		if site, ok := r.dataset.scope.Site(n); ok {
+		if site, ok := r.Site(n); ok {
 			pos, what = site.Text.Pos, describeOperation(site.Operation, n, values)
 		}
-		if n.Op() == symbolic.If && values[operands[0]] == 0 {
-			operands = operands[2:]
-		} else if n.Op() == symbolic.If {
-			operands = operands[1:2]
+		if n.Op() == symbolic.If {
+			operands = []*symbolic.Node{taken(n, values)}
 		}
 		n = nil
-		if i := slices.IndexFunc(operands, func(a *symbolic.Node) bool { return notFinite(values[a]) }); i >= 0 {
+		if i := slices.IndexFunc(operands, atFault); i >= 0 {
 			n = operands[i]
 		}
 	}

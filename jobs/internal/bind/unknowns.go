@@ -1,6 +1,10 @@
 package bind
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/fitscript/fitscript/solver"
+)
 
 // findLevels numbers the unknowns, and checks that the observations suffice.
 func (m *Model) findLevels() {
@@ -24,6 +28,11 @@ func (m *Model) requireObservations() {
 			if !p.Fixed && (p.Grouping == nil || m.Reaches(p, level)) {
 				free++
 			}
+		}
+	}
+	for _, c := range m.Conditions {
+		if c.Kind != solver.Inequality {
+			free -= m.grouping(m.perColumnsOf(c.Node)).Len()
 		}
 	}
 	if m.Observations < free {

@@ -136,9 +136,12 @@ func Transposed(grid []float64, rows int) []float64 {
 }
 
 // Store computes an expression once, and returns a variable that holds it.
-func (f *Frame) Store(n *symbolic.Node) *symbolic.Node {
+func (f *Frame) Store(n *symbolic.Node) *symbolic.Node { return f.Hold(f.Eval(n)) }
+
+// Hold returns a new variable with the given values.
+func (f *Frame) Hold(values *Values) *symbolic.Node {
 	variable := f.graph.Var(fmt.Sprintf("stored %d", len(f.variables)))
-	f.variables[variable] = f.Eval(n)
+	f.variables[variable] = values
 	return variable
 }
 

@@ -48,6 +48,7 @@ func (p *parser) data(e tree.Entry, keys vocabulary) (Data, fields) {
 		Matrix:    p.matrix(f),
 		Skip:      p.count(f.get("skip"), 0),
 		Encoding:  p.text(f.get("encoding"), "the name of an encoding"),
+		Sheet:     p.text(f.get("sheet"), "the name or number of a sheet"),
 		Delimiter: p.delimiter(f.get("delimiter")),
 		Decimal:   p.decimal(f.get("decimal")),
 	}
@@ -58,7 +59,7 @@ func (p *parser) data(e tree.Entry, keys vocabulary) (Data, fields) {
 	}
 	p.exclude(f, "file", "table", "data have one source; use datasets for several")
 	if !f.has("file") {
-		for _, key := range []string{"columns", "axes", "value", "skip", "encoding", "delimiter", "decimal"} {
+		for _, key := range []string{"columns", "axes", "value", "skip", "encoding", "delimiter", "decimal", "sheet"} {
 			p.exclude(f, "table", key, "it says how to read a file; remove it")
 		}
 	}

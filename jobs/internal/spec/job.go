@@ -41,6 +41,9 @@ type Job struct {
 	Noise      *Noise
 	Derived    []Definition
 	Fit        Fit
+
+	Kinetics               *Kinetics
+	Constraints, Penalties []diag.Text
 }
 
 // Dataset is one source of observations, with what it overrides of the job.
@@ -71,6 +74,8 @@ type Data struct {
 	// Skip is a number of lines.
 	Skip     *Value[int]
 	Encoding *diag.Text
+	// Sheet is a name, or a number from 1.
+	Sheet *diag.Text
 	// Delimiter is a space for any run of white space.
 	Delimiter *Value[rune]
 	// Decimal is '.' or ','.

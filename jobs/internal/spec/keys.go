@@ -20,13 +20,13 @@ type vocabulary struct {
 }
 
 const (
-	sourceKeys            = "file table columns axes value where skip encoding delimiter decimal"
-	unavailableSourceKeys = "grid sheet"
+	sourceKeys            = "file table columns axes value where skip encoding delimiter decimal sheet"
+	unavailableSourceKeys = "grid"
 )
 
 var (
-	jobKeys = vocabulary{"the top level", "version title data datasets let model parameters noise derived fit",
-		"extends kinetics odes constraints penalties each intervals predict calibrate select simulate expect"}
+	jobKeys = vocabulary{"the top level", "version title data datasets let kinetics model parameters noise constraints penalties derived fit",
+		"extends odes each intervals predict calibrate select simulate expect"}
 	dataKeys      = vocabulary{"data", sourceKeys, unavailableSourceKeys}
 	datasetKeys   = vocabulary{"a dataset", sourceKeys + " let model noise", unavailableSourceKeys}
 	parameterKeys = vocabulary{"a parameter", "start min max fixed per transform linear unit", "prior random"}

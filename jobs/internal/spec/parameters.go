@@ -64,9 +64,9 @@ func (p *parser) parameter(e tree.Entry) Parameter {
 		start = f.get("start")
 	}
 	par = Parameter{
-		Min:    p.number(f.get("min")),
-		Max:    p.number(f.get("max")),
-		Fixed:  p.boolean(f.get("fixed")).Or(false),
+		Min:    p.bound(f.get("min")),
+		Max:    p.bound(f.get("max")),
+		Fixed:  p.fixed(f.get("fixed")),
 		Per:    p.names(f.get("per")),
 		Log:    p.choice(f.get("transform"), transforms) == "log",
 		Linear: p.boolean(f.get("linear")),
@@ -98,6 +98,26 @@ func (p *parser) parameter(e tree.Entry) Parameter {
 		}
 	}
 	return par
+}
+
+// refuseLevels refuses a setting that is given level by level, as only a start may be.
+func (p *parser) refuseLevels(e tree.Entry, hint string) bool {
+	if e.Value == nil || len(e.Value.Entries) == 0 {
+		return false
+	}
+	p.fault(e.Value.Pos, fmt.Sprintf("%q cannot differ by level", e.Key.Value), hint)
+	return true
+}
+
+func (p *parser) bound(e tree.Entry) *Value[float64] {
+	if p.refuseLevels(e, `give one number for all levels, or give that level a parameter of its own: if(g == "wt", a_wt, a)`) {
+		return nil
+	}
+	return p.number(e)
+}
+
+func (p *parser) fixed(e tree.Entry) bool {
+	return !p.refuseLevels(e, `hold one level in the model: if(g == "wt", 1, a)`) && p.boolean(e).Or(false)
 }
 
 func (p *parser) start(par *Parameter, e tree.Entry) {

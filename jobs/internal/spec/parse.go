@@ -113,6 +113,10 @@ func (p *parser) job(root *tree.Node) *Job {
 		Derived:    p.definitions(f.get("derived")),
 		Fit:        p.fit(f.get("fit")),
 		Datasets:   p.datasets(f.get("datasets")),
+
+		Kinetics:    p.kinetics(f.get("kinetics")),
+		Constraints: p.expressions(f.get("constraints")),
+		Penalties:   p.expressions(f.get("penalties")),
 	}
 	p.exclude(f, "data", "datasets", "use data for one source and datasets for several")
 	if data := f.get("data"); job.Lone {

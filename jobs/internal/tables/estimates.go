@@ -72,8 +72,8 @@ func groupColumns(group []report.Quantity) []Column {
 	rowOf := map[string]int{}
 	var key []byte
 	for _, q := range group {
-		var values, stderrs []float64
-		for i, e := range q.Estimates {
+		rows := make([]int, len(q.Estimates))
+		for i := range rows {
 			key = appendLevel(key[:0], q.Levels, i)
 			row, seen := rowOf[string(key)]
 			if !seen {
@@ -83,14 +83,33 @@ func groupColumns(group []report.Quantity) []Column {
 					labels[j].appendLabel(l, i)
 				}
 			}
-			for len(values) <= row {
-				values, stderrs = append(values, math.NaN()), append(stderrs, math.NaN())
-			}
-			values[row], stderrs[row] = existing(e.Value), existing(e.Stderr)
+			rows[i] = row
 		}
-		estimates = append(estimates, Column{Name: q.Name, Values: values}, Column{Name: q.Name + "_stderr", Values: stderrs})
+		estimates = append(estimates, quantityColumns(q, rows, len(rowOf))...)
 	}
 	return append(labels, estimates...)
+}
+
+// quantityColumns lays out a quantity's estimates in the given rows, of so many.
+// It has a column of notes only if some level has one.
+func quantityColumns(q report.Quantity, rows []int, length int) []Column {
+	var columns []Column
+	for _, suffix := range []string{"", "_stderr", "_lower_95", "_upper_95", "_note"} {
+		columns = append(columns, Column{Name: q.Name + suffix, Values: slices.Repeat([]float64{math.NaN()}, length)})
+	}
+	notes := &columns[len(columns)-1]
+	for i, e := range q.Estimates {
+		for j, x := range []float64{e.Value, e.Stderr, e.Interval[0], e.Interval[1]} {
+			columns[j].Values[rows[i]] = existing(x)
+		}
+		if e.Note != "" {
+			notes.Values[rows[i]], notes.Texts = float64(len(notes.Texts)), append(notes.Texts, string(e.Note))
+		}
+	}
+	if notes.Texts == nil {
+		return columns[:len(columns)-1]
+	}
+	return columns
 }
 
 func appendLevel(key []byte, columns []report.Labels, i int) []byte {

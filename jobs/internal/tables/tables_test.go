@@ -97,7 +97,11 @@ func TestEstimates(t *testing.T) {
 	per := func(name, column string, labels report.Labels, values ...float64) report.Quantity {
 		q := report.Quantity{Name: name, Per: []string{column}, Levels: []report.Labels{labels}}
 		for _, x := range values {
-			q.Estimates = append(q.Estimates, report.Estimate{Value: x, Stderr: x / 10})
+			e := report.Estimate{Value: x, Stderr: x / 10, Interval: [2]float64{x - 1, x + 1}}
+			if math.IsNaN(x) {
+				e.Note = report.NoteUnused
+			}
+			q.Estimates = append(q.Estimates, e)
 		}
 		return q
 	}
@@ -123,8 +127,9 @@ func TestEstimates(t *testing.T) {
 	}
 	want := map[string]string{
 		"parameters.csv": "name,role,value,stderr,t,p,lower_95,upper_95,unit,note\nk,nonlinear,-2,1,-2,0.1,-4,,1/s,\nd,derived,1,,,,,,,undetermined\n",
-		"per-wl.csv":     "wl,a,a_stderr,b,b_stderr\n-400,1,0.1,,\n410,2,0.2,3,0.3\n420,,,,\n",
-		"per-WL-2.csv":   "WL,s,s_stderr\n'=x,5,0.5\n",
+		"per-wl.csv": "wl,a,a_stderr,a_lower_95,a_upper_95,b,b_stderr,b_lower_95,b_upper_95,b_note\n" +
+			"-400,1,0.1,0,2,,,,,\n410,2,0.2,1,3,3,0.3,2,4,\n420,,,,,,,,,no data\n",
+		"per-WL-2.csv": "WL,s,s_stderr,s_lower_95,s_upper_95\n'=x,5,0.5,4,6\n",
 	}
 	if !maps.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)

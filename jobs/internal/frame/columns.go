@@ -1,0 +1,73 @@
+package frame
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/fitscript/fitscript/dsl"
+)
+
+// Column describes a column of a table, or an axis or the cells of a matrix.
+type Column struct {
+	// Name is what expressions call it, and Header what the file does. Either may be empty.
+	Name, Header string
+	// Values is nil if no expression uses it.
+	Values *Values
+	IsText bool
+}
+
+// Columns describes the columns, in the order of the source.
+func (f *Frame) Columns() []Column {
+	columns := make([]Column, len(f.source.names))
+	for i, name := range f.source.names {
+		c := Column{Name: name}
+		if f.source.Matrix != nil {
+			c.Values = f.variables[f.graph.Var(name)]
+		} else {
+			c.Header, c.IsText = f.source.columns[i].Header, f.source.columns[i].TextCells > 0
+		}
+		if spelling, used := f.spelling[i]; used {
+			c.Name, c.Values = spelling, f.variables[f.graph.Var(spelling)]
+		}
+		columns[i] = c
+	}
+	return columns
+}
+
+// Unnamed returns the headers that no expression can refer to, such as "S (mM)".
+func (s *Source) Unnamed() (headers []string) {
+	for i, c := range s.columns {
+		if s.names[i] != "" && !dsl.IsName(strings.TrimSpace(s.names[i])) {
+			headers = append(headers, c.Header)
+		}
+	}
+	return headers
+}
+
+// HeaderWith returns the first of the unnamed headers that starts with a word or,
+// failing that, holds it, or "".
+func (s *Source) HeaderWith(word string) string {
+	best, nearest := "", 0
+	for _, header := range s.Unnamed() {
+		words := strings.FieldsFunc(dsl.Normalize(header), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+		// A word in another case counts only at the start: the s in "t (s)" is not S.
+		at := slices.Index(words, word)
+		if at < 0 && len(words) > 0 && (strings.EqualFold(words[0], word) || strings.EqualFold(strings.Join(words, "_"), word)) {
+			at = len(words)
+		}
+		if at >= 0 && (best == "" || at < nearest) {
+			best, nearest = header, at
+		}
+	}
+	return best
+}
+
+// ResemblesMatrix reports whether a table has numbers for all its headers but the first.
+func (s *Source) ResemblesMatrix() bool {
+	return len(s.columns) > 2 && !slices.ContainsFunc(s.names[1:], func(name string) bool {
+		_, err := strconv.ParseFloat(strings.Replace(strings.TrimSpace(name), ",", ".", 1), 64)
+		return err != nil
+	})
+}
