@@ -4,6 +4,7 @@
 //
 //	fitscript run JOB...
 //	fitscript check JOB...
+//	fitscript explain JOB
 package main
 
 import (
@@ -61,7 +62,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		},
 	}
 	root.PersistentFlags().IntVar(&p.threads, "threads", 0, "use at most `N` cores (default all); the results are the same")
-	root.AddCommand(p.runCommand(), p.checkCommand())
+	root.AddCommand(p.runCommand(), p.checkCommand(), p.explainCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
