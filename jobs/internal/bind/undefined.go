@@ -131,6 +131,8 @@ func (m *Model) valuesAt(r *Response, s *Segment, row int, start []float64) map[
 			values[n] = start[p.First+r.levelOf(p.Grouping, s)]
 		case n.Op() == symbolic.Var:
 			values[n] = r.Frame.Eval(n).At(row, s.Line)
+		case n.Op() == symbolic.External || n.Op() == symbolic.List:
+			values[n] = 1 + 0*(args[0]+args[1]+args[2]) // finite if its operands are
 		case n.Function() == nil || n.Function().Series == nil:
 			values[n] = n.Apply(args)
 		case n.Name() == "elapsed":

@@ -31,6 +31,9 @@ type Solution struct {
 	sound bool
 }
 
+// Squares returns the sum of squared residuals, without the penalties.
+func (s Solution) Squares() float64 { return max(0, s.Estimate.RSS-s.Estimate.Penalty) }
+
 // Fit is a finished fit.
 type Fit struct {
 	Model   *bind.Model
@@ -217,9 +220,9 @@ func (f *Fit) ScaleDOF() float64 {
 
 // variance returns the mean square of a solution's residuals.
 func (f *Fit) variance(s Solution) float64 {
-	return s.Estimate.RSS / float64(max(1, f.Model.Observations-s.Estimate.Rank))
+	return s.Squares() / float64(max(1, f.Model.Observations-s.Estimate.Rank))
 }
 
 // Exact reports whether the residuals are no more than rounding error, in which
 // no pattern means anything.
-func (f *Fit) Exact() bool { return f.Estimate.RSS <= 1e3*f.Minimum.Rounding }
+func (f *Fit) Exact() bool { return f.Squares() <= 1e3*f.Minimum.Rounding }

@@ -45,14 +45,20 @@ func (f *Fit) Fitted(ctx context.Context) ([]*Fitted, error) {
 	n, dof := float64(f.Model.Observations), float64(f.DOF()-1)
 	critical := distribution.Critical(0.05/n, dof)
 	// The bound on r²/(1 − leverage) that the bound on the Studentised residual means.
-	limit := f.Estimate.RSS * critical * critical / (dof + critical*critical)
+	limit := f.Squares() * critical * critical / (dof + critical*critical)
 	var outliers sync.Mutex
-	err := f.Estimate.Fitted(ctx, true, func(span solver.Span) {
+	// Where many parameters are coupled, a matrix makes do with the mean leverage.
+	const affordable = 1e9
+	exact := f.solver.Cost() < affordable || slices.ContainsFunc(all, func(one *Fitted) bool { return one.Leverage != nil })
+	err := f.Estimate.Fitted(ctx, exact, func(span solver.Span) {
 		r, segment := f.Problem.Segment(span.Panel, span.Trace)
 		one := byResponse[r]
 		line, observed := one.Values[segment.Line*r.Frame.Rows:], r.Observed.Line(segment.Line)
 		for i, v := range span.Fitted {
-			row, leverage := segment.Rows.At(span.From+i), min(span.Leverage[i], 1)
+			row, leverage := segment.Rows.At(span.From+i), float64(f.Estimate.Rank)/n
+			if exact {
+				leverage = min(span.Leverage[i], 1)
+			}
 			if line[row] = v; one.Leverage != nil {
 				one.Leverage[row] = leverage
 			}
@@ -127,5 +133,5 @@ func (f *Fit) studentised(residual, leverage float64) float64 {
 	if free < exactlyFitted || dof < 1 {
 		return math.NaN()
 	}
-	return residual / math.Sqrt(free*max(f.Estimate.RSS-residual*residual/free, f.Minimum.Rounding)/dof)
+	return residual / math.Sqrt(free*max(f.Squares()-residual*residual/free, f.Minimum.Rounding)/dof)
 }

@@ -76,7 +76,9 @@ func (f *Fit) newSearch() (*search.Search, error) {
 
 func (f *Fit) undefinedEverywhere(point []float64) error {
 	fault := f.projected.WhyUndefined(point)
-	fault.Message += "; nor was it at any other start tried"
+	if f.projected.Curable(point) {
+		fault.Message += "; nor was it at any other start tried"
+	}
 	return fault
 }
 

@@ -40,7 +40,7 @@ func (f *Fit) labeller() *labeller {
 		l.class = append(l.class, len(nodes))
 		l.parameters, nodes, kinds = append(l.parameters, p), append(nodes, p.Node), append(kinds, kind)
 	}
-	l.finder = symmetry.NewFinder(f.Model.Formulas(), nodes, kinds)
+	l.finder = symmetry.NewFinder(f.Model.Objective(), nodes, kinds)
 	if len(nodes)-len(l.linear) > 1 {
 		l.exchanges = l.finder.Exchanges()
 	}

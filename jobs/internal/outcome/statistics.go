@@ -27,7 +27,7 @@ func (o *Outcome) statistics() report.Statistics {
 	m, e := o.fit.Model, o.fit.Estimate
 	s := report.Statistics{
 		Observations: m.Observations, Parameters: e.Rank, DOF: o.fit.DOF(),
-		RSS: e.RSS, Objective: e.RSS, Sigma: math.NaN(),
+		RSS: o.fit.Squares(), Objective: e.RSS, Sigma: math.NaN(),
 	}
 	if s.DOF > 0 {
 		s.Sigma = math.Sqrt(s.RSS / float64(s.DOF))

@@ -150,6 +150,8 @@ func (c *climb) aimFor(i int) aim {
 			t.value = 1 / t.value
 		}
 		return t
+	case symbolic.List, symbolic.External:
+		return c.aimInScheme(u)
 	case symbolic.If:
 		return c.aimFor(u.user)
 	case symbolic.Call:
@@ -264,10 +266,34 @@ func (c *climb) phase() aim {
 	return aim{value: 2 * math.Pi * cycles, measure: acrossData}
 }
 
+// width aims at a fraction of the distance from a centre.
+func (c *climb) width(distance int) aim {
+	return aim{value: 1 / c.over(aim{value: c.decades(0, 1.7)}, distance, false).value}
+}
+
+// rate aims at a decay that shows over the time since its start.
+func (c *climb) rate(time int) aim {
+	return aim{value: math.Abs(c.over(c.exponent(), time, false).value), signed: true}
+}
+
+// aimInScheme aims at a rate of a reaction scheme, or at the width of its response.
+// The scheme's columns take the list of rates, the time and the width, in that order.
+func (c *climb) aimInScheme(u use) aim {
+	user := &c.nodes[u.user]
+	if len(user.args) > 2 && u.operand == 2 {
+		return c.width(user.args[1])
+	}
+	for len(user.args) <= 2 {
+		user = &c.nodes[slices.MaxFunc(user.users, func(a, b use) int { return len(c.nodes[a.user].args) - len(c.nodes[b.user].args) }).user]
+	}
+	if c.nodes[u.user].Op() == symbolic.List {
+		return c.rate(user.args[1])
+	}
+	return c.exponent()
+}
+
 func (c *climb) aimInCall(i int, u use) aim {
 	call, varies := &c.nodes[u.user], c.nodes[i].varies
-	// A width goes with the distance from the centre, the first argument.
-	width := func() aim { return aim{value: 1 / c.over(aim{value: c.decades(0, 1.7)}, call.args[0], false).value} }
 	switch name := call.Name(); name {
 	case "pow":
 		return c.aimInPower(u)
@@ -302,9 +328,9 @@ func (c *climb) aimInCall(i int, u use) aim {
 		switch {
 		case u.operand == 0:
 		case name == "voigt" || u.operand == len(call.args)-1:
-			return width()
+			return c.width(call.args[0])
 		case u.operand == 1:
-			return aim{value: math.Abs(c.over(c.exponent(), call.args[0], false).value), signed: true}
+			return c.rate(call.args[0])
 		default:
 			return c.over(c.phase(), call.args[0], false)
 		}
