@@ -28,6 +28,23 @@ func (b *bidiagonal) coupling() float64 {
 	return b.betas[b.size()-1]
 }
 
+// rulesOut reports whether the singular vectors with values from limit up have less
+// than the given share of the start. The Lanczos polynomials pₖ are orthonormal under
+// the squared shares, so beyond their roots those add up to at most 1/Σpₖ(limit²)²
+// (the Chebyshev–Markov–Stieltjes inequality).
+func (b *bidiagonal) rulesOut(limit, share float64) bool {
+	p, sum, before, lastBeta := 1.0, 1.0, 0.0, 0.0
+	for k, alpha := range b.alphas {
+		link := alpha * b.betas[k]
+		next := ((limit*limit-alpha*alpha-lastBeta*lastBeta)*p - before) / link
+		if !(next > 0) { // a Ritz value has passed the limit
+			return false
+		}
+		p, sum, before, lastBeta = next, sum+next*next, link*p, b.betas[k]
+	}
+	return sum*share*share > 1
+}
+
 // ritzValues returns B's singular values, descending. A singular value of the whole
 // matrix lies within the residual of each.
 func (b *bidiagonal) ritzValues() (values, residuals []float64, err error) {

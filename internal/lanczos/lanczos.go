@@ -1,5 +1,5 @@
-// Package lanczos finds the leading singular values of a large matrix A without
-// copying it.
+// Package lanczos finds the leading singular values and vectors of a large matrix A
+// without copying it.
 //
 // Golub–Kahan bidiagonalisation builds orthonormal columns U, columns V and a small
 // bidiagonal B with AᵀU = V·B, whose singular values, the Ritz values, approach those
@@ -11,6 +11,7 @@
 package lanczos
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -41,26 +42,61 @@ var ErrNotFinite = errors.New("the matrix holds a value that is missing, infinit
 // is 0 if it is smaller than that. The result does not depend on threads, which is
 // as in package parallel.
 func SingularValues(ctx context.Context, columns [][]float64, count, threads int) ([]float64, error) {
+	d, err := Decompose(ctx, columns, count, threads)
+	return d.Values, err
+}
+
+// Decomposition is the leading part of A = Σ Values[i]·Left[i]·Right[i]ᵀ.
+type Decomposition struct {
+	Values []float64
+	// Left and Right have a vector of length 1 for each value that is not 0. The
+	// largest entry of a left vector, by size, is positive. A vector's error is about
+	// that allowed in its value, over the distance to the nearest other value.
+	Left, Right [][]float64
+}
+
+// Decompose returns what [SingularValues] does, with the vectors.
+func Decompose(ctx context.Context, columns [][]float64, count, threads int) (Decomposition, error) {
 	if len(columns) == 0 || len(columns[0]) == 0 || count <= 0 {
-		return nil, nil
+		return Decomposition{}, nil
 	}
 	a, err := newMatrix(columns, threads)
 	if err != nil {
-		return nil, err
+		return Decomposition{}, err
 	}
 	s := search{a: a, rng: rand.New(rand.NewPCG(1, 2)), leading: make([]float64, min(count, a.rows, len(columns)))}
 	for again := a.norm > 0; again; {
 		if again, err = s.run(ctx); err != nil {
-			return nil, err
+			return Decomposition{}, err
 		}
 	}
+	d := Decomposition{Values: make([]float64, len(s.leading))}
 	for i, value := range s.leading {
 		if value < negligible {
-			value = 0
+			break
 		}
-		s.leading[i] = value * a.norm
+		at := slices.Index(s.foundValues, value)
+		d.Values[i], d.Left, s.foundValues[at] = value*a.norm, append(d.Left, s.found[at]), 0
 	}
-	return s.leading, nil
+	d.Right = a.rightVectors(d.Left)
+	d.fixSigns()
+	return d, nil
+}
+
+// Transposed returns the decomposition of Aᵀ, which takes over d's vectors.
+func (d Decomposition) Transposed() Decomposition {
+	d.Left, d.Right = d.Right, d.Left
+	d.fixSigns()
+	return d
+}
+
+func (d Decomposition) fixSigns() {
+	for i, u := range d.Left {
+		if slices.MaxFunc(u, func(a, b float64) int { return cmp.Compare(math.Abs(a), math.Abs(b)) }) < 0 {
+			kernel.ScalarSub(u, 0, u)
+			kernel.ScalarSub(d.Right[i], 0, d.Right[i])
+		}
+	}
 }
 
 // A search works on the matrix divided by its Frobenius norm.
@@ -69,6 +105,8 @@ type search struct {
 	rng     *rand.Rand
 	leading []float64   // the largest values so far, descending, padded with zeros
 	found   [][]float64 // the left singular vectors set aside
+	// foundValues has the value of each of those.
+	foundValues []float64
 }
 
 // run bidiagonalises what is left of the matrix until its Ritz values are settled,
@@ -92,6 +130,9 @@ func (s *search) run(ctx context.Context) (again bool, err error) {
 		kernel.Axpy(next, -alpha, u)
 		u, length = next, orthogonalise(next, basis)
 		b.extend(alpha, length)
+		if b.rulesOut(s.leading[len(s.leading)-1], s.caution()) {
+			return false, nil
+		}
 		if b.size() < check && length > resolution {
 			continue
 		}
@@ -108,30 +149,25 @@ func (s *search) run(ctx context.Context) (again bool, err error) {
 	return false, nil
 }
 
+// caution returns the least share of a random start that a singular vector is
+// expected to have.
+func (s *search) caution() float64 { return risk / math.Sqrt(float64(s.a.rows)) }
+
 // newcomers counts the Ritz values that belong among the leading values, and reports
-// whether they have converged and the next is sure to stay out.
+// whether they have converged or, if there are none, the largest is sure to stay out.
 func (s *search) newcomers(values, residuals []float64) (count int, settled bool) {
 	last := len(s.leading) - 1
 	for count < min(len(values), last+1) && exceeds(values[count], s.leading[last-count]) {
 		count++
 	}
+	// Setting a vector aside moves the other values by at most its residual, so the
+	// least of the leading values sets the accuracy for all.
+	allowed := tolerance * s.merged(values[:count])[last]
+	if count > 0 {
+		return count, slices.Max(residuals[:count]) <= allowed/float64(last+1)+resolution
+	}
 	// A value not yet seen shows in a residual only by its share of the random start.
-	caution := risk / math.Sqrt(float64(s.a.rows))
-	// What is wrong in a vector set aside disturbs later runs, so the least of the
-	// leading values sets the accuracy for all.
-	enough := tolerance*caution*s.merged(values[:count])[last] + resolution
-	for _, residual := range residuals[:count] {
-		if residual > enough {
-			return count, false
-		}
-	}
-	if count > last {
-		return count, true
-	}
-	if count == len(values) {
-		return count, slices.Max(residuals) <= resolution
-	}
-	return count, residuals[count] <= max(enough, caution*(s.leading[last-count]-values[count]))
+	return 0, residuals[0] <= s.caution()*max(allowed, s.leading[last]-values[0])+resolution
 }
 
 // admit takes in the largest Ritz values of b, if any, and sets their vectors aside.
@@ -141,7 +177,7 @@ func (s *search) admit(values []float64, b *bidiagonal, basis [][]float64) (agai
 		return false, nil
 	}
 	vectors, err := b.ritzVectors(basis, len(values))
-	s.found = append(s.found, vectors...)
+	s.found, s.foundValues = append(s.found, vectors...), append(s.foundValues, values...)
 	return true, err
 }
 

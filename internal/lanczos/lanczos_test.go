@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -49,11 +50,46 @@ func checkAgainstGonum(t *testing.T, a *mat.Dense, counts ...int) {
 	all, floor := svd.Values(nil), 2.1e-14*mat.Norm(a, 2)
 	for _, count := range counts {
 		for _, scale := range []float64{1, 1e-150, 1e150} {
-			got, err := SingularValues(t.Context(), columnsOf(a, scale), count, 1)
-			want := all[:min(count, len(all))]
+			d, err := Decompose(t.Context(), columnsOf(a, scale), count, 1)
+			got, want := d.Values, all[:min(count, len(all))]
 			if err != nil || !slices.EqualFunc(got, want, func(g, w float64) bool { return math.Abs(g/scale-w) <= 2e-8*w+floor }) {
 				rows, cols := a.Dims()
 				t.Fatalf("%d×%d at scale %v: got %v, %v, want %v", rows, cols, scale, got, err, want)
+			}
+			checkVectors(t, a, d, want)
+			checkVectors(t, a.T(), d.Transposed(), want)
+		}
+	}
+}
+
+// checkVectors checks the definition: orthonormal vectors with Av = σu and Aᵀu = σv.
+func checkVectors(t *testing.T, a mat.Matrix, d Decomposition, values []float64) {
+	t.Helper()
+	if zero := slices.Index(append(slices.Clone(d.Values), 0), 0); len(d.Left) != zero || len(d.Right) != zero {
+		t.Fatalf("%d and %d vectors for the values %v", len(d.Left), len(d.Right), d.Values)
+	}
+	for i, u := range d.Left {
+		if floats.Max(u) < -floats.Min(u) {
+			t.Fatalf("the largest entry of left vector %d is negative", i)
+		}
+		for _, side := range []struct {
+			a        mat.Matrix
+			from, to [][]float64
+		}{{a, d.Right, d.Left}, {a.T(), d.Left, d.Right}} {
+			var image mat.VecDense
+			image.MulVec(side.a, mat.NewVecDense(len(side.from[i]), side.from[i]))
+			floats.AddScaled(image.RawVector().Data, -values[i], side.to[i])
+			if miss := image.Norm(2); !(miss <= 1e-7*values[i]+1e-13*values[0]) {
+				t.Fatalf("vector %d of the values %v misses by %g", i, values, miss)
+			}
+			for j, other := range side.to[:i+1] {
+				want := 0.0
+				if j == i {
+					want = 1
+				}
+				if got := floats.Dot(side.to[i], other); !(math.Abs(got-want) < 1e-12) {
+					t.Fatalf("vectors %d and %d have the product %g", i, j, got)
+				}
 			}
 		}
 	}
@@ -99,10 +135,10 @@ func TestRandomSpectra(t *testing.T) {
 
 func TestThreadsDoNotChangeTheBits(t *testing.T) {
 	columns := columnsOf(noise(rand.New(rand.NewPCG(7, 8)), 600, 500), 1)
-	one, err1 := SingularValues(t.Context(), columns, 3, 1)
-	many, err2 := SingularValues(t.Context(), columns, 3, 5)
-	if err := errors.Join(err1, err2); err != nil || !slices.Equal(one, many) {
-		t.Errorf("one thread gives %v, five %v; error %v", one, many, err)
+	one, err1 := Decompose(t.Context(), columns, 3, 1)
+	many, err2 := Decompose(t.Context(), columns, 3, 5)
+	if err := errors.Join(err1, err2); err != nil || !reflect.DeepEqual(one, many) {
+		t.Errorf("one thread gives %v, five %v; error %v", one.Values, many.Values, err)
 	}
 }
 

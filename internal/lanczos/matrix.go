@@ -65,3 +65,23 @@ func (a *matrix) step(ctx context.Context, product, v, u []float64, beta float64
 	kernel.DivScalar(v, v, alpha)
 	return alpha, nil
 }
+
+// rightVectors returns Aᵀu for each left singular vector u, in descending order of
+// value, made orthonormal: that removes the error which larger values magnify.
+func (a *matrix) rightVectors(left [][]float64) [][]float64 {
+	right := make([][]float64, len(left))
+	for i := range right {
+		right[i] = make([]float64, len(a.columns))
+	}
+	for j, column := range a.columns {
+		for i, u := range left {
+			right[i][j] = kernel.Dot(u, column) / a.norm
+		}
+	}
+	for i, v := range right {
+		if length := orthogonalise(v, right[:i]); length > 0 {
+			kernel.DivScalar(v, v, length)
+		}
+	}
+	return right
+}
