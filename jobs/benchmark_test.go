@@ -1,6 +1,7 @@
 package jobs_test
 
 import (
+	"math"
 	"os"
 	"path/filepath"
 	"testing"
@@ -20,16 +21,21 @@ func BenchmarkWorkloads(b *testing.B) {
 			if err != nil {
 				b.Fatal(err)
 			}
-			b.ReportAllocs()
-			fitting := 0.0
-			for b.Loop() {
-				result, err := job.Run(b.Context())
-				if err != nil {
-					b.Fatal(err)
-				}
-				fitting += result.FitTime.Seconds()
-			}
-			b.ReportMetric(1000*fitting/float64(b.N), "fit-ms/op")
+			reportFitTime(b, job)
 		})
 	}
+}
+
+// reportFitTime reports the least time that a job's fit takes.
+func reportFitTime(b *testing.B, job *jobs.Job) {
+	b.ReportAllocs()
+	least := math.Inf(1)
+	for b.Loop() {
+		result, err := job.Run(b.Context())
+		if err != nil {
+			b.Fatal(err)
+		}
+		least = min(least, result.FitTime.Seconds())
+	}
+	b.ReportMetric(1000*least, "least-fit-ms")
 }

@@ -91,7 +91,7 @@ derived: {either: "if(wl < 3, a, exp(b))", total: sum(a)}`,
 data: {table: {g: [1, 1, 2, 2], y: [1, 3, 1, 3]}}
 model: y ~ exp(m)
 parameters: {m: {per: g, start: {1: 0, 2: -2000}}}`,
-			want: values{"m[1]": math.Ln2, "m[2]": -2000, "m[2].stderr": null}, warns: map[report.Code]string{report.NotIdentifiable: "m has no effect on the fit at g = 2"}},
+			want: values{"m[1]": math.Ln2, "m[2]": -2000, "m[2].stderr": null}, warns: map[report.Code]string{report.NotIdentifiable: "m have no effect on the fit at g = 2"}},
 		{name: "bounds act level by level", job: `
 data: {table: {g: [1, 1, 2, 2], y: [-1, -3, 1, 3]}}
 model: y ~ m

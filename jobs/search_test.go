@@ -107,6 +107,13 @@ func TestSearchWithOtherFeatures(t *testing.T) {
 		x := float64(i) / 100
 		fmt.Fprintf(&long, "%g,%g\n", x, 2*math.Exp(-(x-211)*(x-211)/18)+1)
 	}
+	// Sixty times in sixty days resolve a period of about half a day, if uneven.
+	var uneven strings.Builder
+	uneven.WriteString("x,y\n")
+	for rng, i := rand.New(rand.NewPCG(5, 6)), 0; i < 60; i++ {
+		x := 60 * rng.Float64()
+		fmt.Fprintf(&uneven, "%g,%g\n", x, math.Sin(11*x+1))
+	}
 	name := slices.Collect(maps.Keys(peaks))[0]
 	for _, c := range []struct {
 		job  string
@@ -118,6 +125,12 @@ func TestSearchWithOtherFeatures(t *testing.T) {
 		{"model: y ~ a*gaussian(x, c, s) + b\nparameters: [a, b, c, s]", files{name: long.String()}, values{"c": 211, "s": 3, "a": 2}},
 		{"model: y ~ a*log(x - c)\nparameters: {a: 1, c: 3}", curve(1, func(x, _ float64) float64 { return 2 * math.Log(x+0.5) }), values{"c": -0.5}},
 		{"model: y ~ a*sin(w*x + p)\nparameters: {a: 1, w: 1, p: 20}", curve(1, func(x, _ float64) float64 { return math.Sin(7*x + 1) }), values{"w": 7, "p": 1 + 6*math.Pi}},
+		{
+			"model: y ~ a*sin(w*x + p)\nparameters: {\"a, w, p\": {per: g}}", curve(8, func(x, g float64) float64 { return math.Sin(1.4*g*x + 1) }),
+			values{"w[1]": 1.4, "w[4]": 5.6, "w[7]": 9.8, "w[8]": 11.2, "p[8]": 1},
+		},
+		{"model: y ~ a*sin(w*x + 1)\nparameters: [a, w]", files{name: uneven.String()}, values{"w": 11}},
+		{"model: y ~ a + b*logistic((x - 4)/w)\nparameters: [a, b, w]", curve(1, func(x, _ float64) float64 { return 1 / (1 + math.Exp(x-4)) }), values{"w": 1, "b": -1}},
 		{"model: y ~ exp(-x^2/4 - (s*x)^2)\nparameters: {s: {start: 0, min: 0}}", curve(1, func(x, _ float64) float64 { return math.Exp(-x * x / 2) }), values{"s": 0.5}},
 	} {
 		agree(t, estimates(run(t, "data: "+name+"\n"+c.job, c.data).Report), c.want, 1e-6)

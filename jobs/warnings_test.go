@@ -42,6 +42,9 @@ func TestWarningsNameTheirCause(t *testing.T) {
 		{"a*exp(-p*x) + b*exp(-q*x)", "{a: , b: , p: 1, q: 0.3}", func(x, _ float64) float64 { return math.Exp(-0.5*x) * math.Sin(0.3*x) }, report.Diverging, "cancel each other"},
 		{"a + b*(x + 1000)", "[a, b]", func(x, _ float64) float64 { return x }, report.HighCorrelation, "a and b are almost perfectly correlated (-0.99999"},
 		{"a*exp(-k*x) + c", "{a: , k: 1, c: {min: 0.1}}", decay, report.AtBound, "c is at its bound (min 0.1)"},
+		{"d*ka/(ka - ke)*(exp(-ke*x) - exp(-ka*x))", "[d, ka, ke]", func(x, _ float64) float64 { return 3 * bateman(1.5, 0.2, x) }, report.MultipleMinima, "One has ka = "},
+		{"a*exp(-k*x)", "{a: , k: 1}\nnoise: {sigma: 0.001}", decay, report.LargeChi2, "times as large as sigma says"},
+		{"a + b*x", "[a, b]", func(x, _ float64) float64 { return math.Cos(4 * math.Pi * x) }, report.ResidualStructure, "correlated by -0.9"},
 		{"a + b*x", "[a, b]", decay, report.ResidualStructure, "along x"},
 		{"a*exp(-k*x)", "{a: , k: 1}", func(x, g float64) float64 { return decay(x, g) + max(0, 1-4*math.Abs(x-3))/5 }, report.Outlier, "row 13 "},
 		{
@@ -58,6 +61,15 @@ func TestWarningsNameTheirCause(t *testing.T) {
 		if c.code == report.NotIdentifiable && warning(r, report.Diverging) != "" {
 			t.Errorf("%s: a ridge is called diverging: %v", c.model, r.Warnings)
 		}
+	}
+}
+
+func TestOneLevelFarNoisierThanTheRest(t *testing.T) {
+	unit := noisy(1, func(_, _ float64) float64 { return 0 })
+	data := curve(4, func(x, g float64) float64 { return x + unit(x, g)*(0.01+max(0, g-3)) })
+	r := run(t, dataLine(data)+"model: y ~ a*x\nparameters: {a: {per: g}}", data).Report
+	if got := warning(r, report.ResidualStructure); !strings.Contains(got, "at the level of row 121") {
+		t.Errorf("the warning is %q", got)
 	}
 }
 

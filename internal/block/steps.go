@@ -13,12 +13,22 @@ var unaryKernels = map[string]func(dst, a []float64){
 	"sqrt":  kernel.Sqrt,
 	"abs":   kernel.Abs,
 	"erfcx": kernel.Erfcx,
+	"sin":   each(math.Sin),
+	"cos":   each(math.Cos),
 	"logistic": func(dst, a []float64) {
 		kernel.MulScalar(dst, a, -1)
 		kernel.Exp(dst, dst)
 		kernel.AddScalar(dst, dst, 1)
 		kernel.ScalarDiv(dst, 1, dst)
 	},
+}
+
+func each(f func(float64) float64) func(dst, a []float64) {
+	return func(dst, a []float64) {
+		for i, v := range a[:len(dst)] {
+			dst[i] = f(v)
+		}
+	}
 }
 
 func runKernel(f func(dst, a []float64)) func(*Machine, *step) {

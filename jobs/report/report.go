@@ -20,6 +20,7 @@ type Report struct {
 	// Correlation is left out when it has no names.
 	Correlation    Correlation
 	SingularValues []SingularValues
+	Kinetics       []Kinetics
 	Warnings       []Warning
 	Solver         Solver
 	Provenance     Provenance
@@ -101,6 +102,8 @@ const (
 	NoteUndetermined Note = "undetermined"
 	// NoteUnused marks a level on which no observation depends.
 	NoteUnused Note = "no data"
+	// NoteNoDecay marks the infinite lifetime of something that stays.
+	NoteNoDecay Note = "does not decay"
 )
 
 // Correlation is the correlation matrix of the named parameters.
@@ -138,6 +141,8 @@ const (
 	OpenInterval        Code = "open_interval"
 	Diverging           Code = "diverging"
 	Outlier             Code = "outlier"
+	// LargeChi2 says that the residuals contradict the given sigma.
+	LargeChi2 Code = "large_chi2"
 	// Undefined explains a null that no other warning does.
 	Undefined Code = "undefined"
 )

@@ -305,28 +305,26 @@ func (r *Response) isSteady(v *symbolic.Node) bool {
 	return r.Kinetics != nil && slices.Contains(r.Kinetics.steady, v)
 }
 
+// Outline returns a response's formula with each state as a variable of its name.
+func (m *Model) Outline(r *Response) *symbolic.Node {
+	if r.Kinetics == nil {
+		return r.Formula
+	}
+	// The formula has been parsed and resolved once already, so neither can fail.
+	e, _ := dsl.Parse(r.Text)
+	outline, _ := m.scopeWith(r.dataset, func(i int) dsl.Value { return dsl.Value{Number: m.Graph.Var(m.States[i])} }).Number(e)
+	return outline
+}
+
 // Spectra returns what multiplies each state in a response's formula, or nil if
 // the formula is not a sum of such products and a remainder.
-func (m *Model) Spectra(r *Response) []*symbolic.Node {
-	if r.Kinetics == nil {
+func (m *Model) Spectra(r *Response) (spectra []*symbolic.Node) {
+	outline, states := m.Outline(r), make(map[*symbolic.Node]bool)
+	for _, name := range m.States {
+		states[m.Graph.Var(name)], spectra = true, append(spectra, m.Graph.Derivative(outline, m.Graph.Var(name)))
+	}
+	if r.Kinetics == nil || !symbolic.Affine(outline, states) {
 		return nil
-	}
-	placeholder := func(i int) *symbolic.Node { return m.Graph.Var("state " + m.States[i]) }
-	e, err := dsl.Parse(r.Text)
-	if err != nil {
-		return nil
-	}
-	outline, err := m.scopeWith(r.dataset, func(i int) dsl.Value { return dsl.Value{Number: placeholder(i)} }).Number(e)
-	states := make(map[*symbolic.Node]bool)
-	for i := range m.States {
-		states[placeholder(i)] = true
-	}
-	if err != nil || !symbolic.Affine(outline, states) {
-		return nil
-	}
-	spectra := make([]*symbolic.Node, len(m.States))
-	for i := range spectra {
-		spectra[i] = m.Graph.Derivative(outline, placeholder(i))
 	}
 	return spectra
 }

@@ -33,9 +33,11 @@ func Text(m *bind.Model) (string, error) {
 		p.heading(m.Job.Title)
 	}
 	p.data()
+	p.scheme()
 	p.models()
 	p.parameters()
 	p.noise()
+	p.conditions(problem)
 	p.structure(problem)
 	p.derivatives()
 	return p.text.String(), nil

@@ -27,7 +27,7 @@ func (p *page) models() {
 		if !p.usesLet(r) {
 			continue
 		}
-		if text := new(printer).print(newAlgebra(p.Model, r).of(r.Formula)); len(text) <= short {
+		if text := new(printer).print(newAlgebra(p.Model, r).of(p.Outline(r))); len(text) <= short {
 			p.line("expanded: " + text)
 		}
 	}
@@ -90,13 +90,13 @@ func (p *page) derivativesOf(r *bind.Response, which string) {
 	var terms []*term
 	add := func(parameters []*bind.Parameter, prefix string) {
 		for _, q := range parameters[:min(len(parameters), mostItems/2)] {
-			labels, terms = append(labels, prefix+q.Name.Value), append(terms, a.of(p.Graph.Derivative(r.Formula, q.Node)))
+			labels, terms = append(labels, prefix+q.Name.Value), append(terms, a.of(p.derivative(r, q)))
 		}
 	}
 	add(linear, "basis of ")
 	add(nonlinear, "∂model/∂")
 	omitted := len(linear) + len(nonlinear) - len(terms)
-	if rest := p.Graph.Substitute(r.Formula, zeros); linear != nil && !rest.Is(0) {
+	if rest := p.Graph.Substitute(p.Outline(r), zeros); linear != nil && !p.Graph.Substitute(r.Formula, zeros).Is(0) {
 		at := min(len(linear), mostItems/2)
 		labels, terms = slices.Insert(labels, at, "remainder"), slices.Insert(terms, at, a.of(rest))
 	}
@@ -121,6 +121,9 @@ func (p *page) derivativesOf(r *bind.Response, which string) {
 	p.more(len(pr.named) - mostItems)
 	for _, note := range a.notes {
 		p.line(note)
+	}
+	if r.Kinetics != nil {
+		p.line("The states and their derivatives are computed in closed form.")
 	}
 	if p.Job.Fit.NumericJacobian && nonlinear != nil {
 		p.line("The fit takes central differences in place of these derivatives, as jacobian is numeric.")

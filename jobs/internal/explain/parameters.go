@@ -95,7 +95,7 @@ func (p *page) role(q *bind.Parameter) string {
 	switch {
 	case q.Fixed:
 		return "fixed"
-	case !slices.Contains(symbolic.Vars(p.Formulas()...), q.Node):
+	case !slices.Contains(symbolic.Vars(p.Objective()...), q.Node):
 		return "no model depends on it"
 	case q.IsLinear:
 		return "linear"
@@ -103,6 +103,9 @@ func (p *page) role(q *bind.Parameter) string {
 		return "nonlinear: has transform: log"
 	case !q.Linear.Or(true):
 		return "nonlinear: has linear: false"
+	}
+	if reason := p.reasonOutsideFormulas(q); reason != "" {
+		return "nonlinear: " + reason
 	}
 	inquiry := &inquiry{Model: p.Model, holds: symbolic.Depends(func(v *symbolic.Node) bool { return v == q.Node }), seen: make(map[*symbolic.Node]bool)}
 	for _, r := range p.Responses {

@@ -120,7 +120,7 @@ func (p *page) exchanges() {
 	if len(nodes) < 2 || len(nodes) > mostParameters {
 		return
 	}
-	exchanges := symmetry.NewFinder(p.Formulas(), nodes, kinds).Exchanges()
+	exchanges := symmetry.NewFinder(p.Objective(), nodes, kinds).Exchanges()
 	if len(exchanges) == 0 {
 		return
 	}

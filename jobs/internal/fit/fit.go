@@ -50,6 +50,8 @@ type Fit struct {
 	// projected is Problem, unless the job turns projection off.
 	projected *bind.Problem
 	labels    *labeller
+	// found says that the solution is not the one that the job's start led to.
+	found bool
 }
 
 func prepare(m *bind.Model, opts Options) (f *Fit, err error) {
@@ -97,13 +99,21 @@ func (f *Fit) countNonlinear() (all, lacking int) {
 	return all, lacking
 }
 
+// projecting returns a solver that projects the linear parameters.
+func (f *Fit) projecting() (*solver.Solver, error) {
+	if f.Problem == f.projected {
+		return f.solver, nil
+	}
+	return solver.New(&f.projected.Problem, f.options.Threads)
+}
+
 // completed returns a start in which, if projection is off, each linear
 // parameter that has no value stands at its projection.
 func (f *Fit) completed(ctx context.Context, start []float64) ([]float64, error) {
 	if f.Problem == f.projected {
 		return start, nil
 	}
-	s, err := solver.New(&f.projected.Problem, f.options.Threads)
+	s, err := f.projecting()
 	if err != nil {
 		return nil, err
 	}
@@ -192,7 +202,10 @@ func Run(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	return f, f.relabel(ctx)
+	if err := f.relabel(ctx); err != nil {
+		return nil, err
+	}
+	return f, f.settle(ctx)
 }
 
 // DOF returns the degrees of freedom of the residuals.

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fitscript/fitscript/jobs/internal/bind"
+	"github.com/fitscript/fitscript/jobs/internal/search"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -15,6 +17,59 @@ func (f *Fit) relabel(ctx context.Context) error {
 	if !f.labeller().approach(values, f.Model.Start, f.Estimate.Errors) {
 		return nil
 	}
+	return f.moveTo(ctx, values)
+}
+
+// settle moves the fit to the nearest of the solutions that only the data show to
+// be equivalent. Where the job's start has led to one, it stays but for whole turns.
+func (f *Fit) settle(ctx context.Context) error {
+	s, err := f.projecting()
+	if err != nil {
+		return err
+	}
+	e := search.Equivalents{Model: f.Model, Solver: s, Minimum: f.Minimum, Values: f.Estimate.Values}
+	var others [][]float64
+	if f.found {
+		if err = e.Reflect(ctx); err == nil {
+			others, err = e.Reorder(ctx)
+		}
+	}
+	if err == nil {
+		err = e.Unwind(ctx, f.found)
+	}
+	if err == nil && e.Moved {
+		err = f.moveTo(ctx, e.Values)
+	}
+	for i := 0; i < len(others) && err == nil && f.sound; i++ {
+		if f.changesAmplitudes(others[i]) {
+			var rival Solution
+			rival, err = f.descend(ctx, others[i])
+			f.Rivals = append(f.Rivals, rival)
+		}
+	}
+	return err
+}
+
+// changesAmplitudes reports whether a point has a linear parameter of a size that
+// none has in the fit, so that it is more than a relabelling.
+func (f *Fit) changesAmplitudes(point []float64) bool {
+	e, sigma := f.Estimate, math.Sqrt(f.variance(f.Solution))
+	linear := slices.DeleteFunc(slices.Clone(f.Model.Parameters), func(p *bind.Parameter) bool { return !p.IsLinear })
+	for _, p := range linear {
+		for level := range p.Count() {
+			size, blur := math.Abs(point[p.First+level]), sigma*e.Errors[p.First+level]
+			if blur > 0 && !slices.ContainsFunc(linear, func(other *bind.Parameter) bool {
+				return other.Grouping == p.Grouping && math.Abs(math.Abs(e.Values[other.First+level])-size) <= blur+1e-6*size
+			}) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// moveTo makes the fit the equivalent solution at values.
+func (f *Fit) moveTo(ctx context.Context, values []float64) error {
 	settings := f.settings
 	if !f.Minimum.Status.Converged() {
 		settings.Tolerance = math.Inf(1) // stay where the iteration ended

@@ -130,7 +130,8 @@ func (f *Fit) Studentised(dst []float64, one *Fitted) {
 // estimated from the other observations.
 func (f *Fit) studentised(residual, leverage float64) float64 {
 	free, dof := 1-leverage, float64(f.DOF()-1)
-	if free < exactlyFitted || dof < 1 {
+	// Away from a minimum a residual can seem to exceed the whole sum.
+	if free < exactlyFitted || dof < 1 || residual*residual/free > 1.001*f.Squares() {
 		return math.NaN()
 	}
 	return residual / math.Sqrt(free*max(f.Squares()-residual*residual/free, f.Minimum.Rounding)/dof)

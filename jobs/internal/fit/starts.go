@@ -53,7 +53,10 @@ func (f *Fit) doubtful(ctx context.Context) (bool, error) {
 	for _, one := range fitted {
 		_, spread := one.Spread()
 		total += spread
-		if s := f.Serial(one, make([]float64, len(one.Values))); s != nil && (s.P < suggestive || s.AutocorrelationP > 1-suggestive/10) {
+		if s := f.Serial(one, make([]float64, len(one.Values))); s != nil && s.P < suggestive {
+			return true, nil
+		}
+		if f.Uneven(one, make([]float64, len(one.Values))) != nil {
 			return true, nil
 		}
 		// A feature that the fit has missed, or a pole beside one observation.
@@ -98,7 +101,7 @@ func (f *Fit) search(ctx context.Context) error {
 		solutions = append(solutions, f.Solution)
 	}
 	for _, c := range f.shortlist(found.Candidates) {
-		next, err := f.descend(ctx, s.Unwound(ctx, c))
+		next, err := f.descend(ctx, c.Values)
 		switch {
 		case errors.Is(err, solver.ErrNotFinite): // at an observation outside the sample
 			found.Undefined = c.Values
@@ -109,7 +112,7 @@ func (f *Fit) search(ctx context.Context) error {
 		next.Minimum.Iterations += c.Iterations
 		next.Minimum.Evaluations += c.Evaluations
 		if solutions = append(solutions, next); f.Estimate == nil || f.beats(next, f.Solution) {
-			f.Solution = next
+			f.Solution, f.found = next, true
 		}
 	}
 	if f.Estimate == nil {

@@ -1,9 +1,13 @@
 package fit
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/distribution"
+	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/frame"
 	"github.com/fitscript/fitscript/jobs/internal/pattern"
 	"github.com/fitscript/fitscript/symbolic"
@@ -14,7 +18,7 @@ type Serial struct {
 	pattern.Serial
 	Column string
 	// P is the probability that noise shows as strong a pattern in either test,
-	// along any predictor.
+	// along any predictor. Alternation, which fitting itself causes, counts for less.
 	P float64
 }
 
@@ -47,11 +51,47 @@ func (f *Fit) Serial(one *Fitted, scratch []float64) (strongest *Serial) {
 	smooth := float64(f.Estimate.Rank) * float64(count) / float64(f.Model.Observations) / float64(len(traces))
 	for i, own := range traces {
 		s := &Serial{Serial: pattern.Along(own, smooth), Column: names[i]}
-		if s.P = min(s.AutocorrelationP, s.RunsP) * float64(len(traces)*len(f.Model.Responses)); strongest == nil || s.P < strongest.P {
+		if s.P = min(s.AutocorrelationP, s.RunsP, 10*(1-s.AutocorrelationP)) * float64(len(traces)*len(f.Model.Responses)); strongest == nil || s.P < strongest.P {
 			strongest = s
 		}
 	}
 	return strongest
+}
+
+// Unevenness is a segment whose residuals are far larger than those of most.
+type Unevenness struct {
+	Segment *bind.Segment
+	// Ratio is of standard deviations.
+	Ratio float64
+}
+
+// Uneven returns the segment whose residuals stand out most, if noise cannot
+// explain it, or nil. It overwrites scratch, as Serial does.
+func (f *Fit) Uneven(one *Fitted, scratch []float64) *Unevenness {
+	const fewestDOF, convincing, notable = 6, 1e-4, 9
+	one.Residuals(scratch)
+	one.Weigh(scratch, math.NaN())
+	type spread struct {
+		segment       *bind.Segment
+		variance, dof float64
+	}
+	var spreads []spread
+	for _, s := range one.Segments {
+		if dof := float64(s.Rows.Len()) * float64(f.DOF()) / float64(f.Model.Observations); dof >= fewestDOF {
+			r := s.Rows.Gather(scratch[s.Line*one.Frame.Rows:])
+			spreads = append(spreads, spread{s, kernel.Dot(r, r) / dof, dof})
+		}
+	}
+	if len(spreads) < 2 {
+		return nil
+	}
+	slices.SortStableFunc(spreads, func(a, b spread) int { return cmp.Compare(a.variance, b.variance) })
+	usual, worst := spreads[(len(spreads)-1)/2], spreads[len(spreads)-1]
+	ratio := worst.variance / usual.variance
+	if !(ratio > notable && ratio*worst.dof > distribution.RegionRise(convincing/float64(len(spreads)), worst.dof, usual.dof)) {
+		return nil
+	}
+	return &Unevenness{worst.segment, math.Sqrt(ratio)}
 }
 
 // Spread returns the sum of the logarithms of a response's multipliers, and its

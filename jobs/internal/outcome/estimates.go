@@ -5,6 +5,7 @@ package outcome
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/fitscript/fitscript/internal/distribution"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
@@ -16,9 +17,12 @@ import (
 // Outcome is a fit and what is reported of it.
 type Outcome struct {
 	Report *report.Report
+	// Singular has an entry for each of the report's singular values.
+	Singular []Singular
 
 	fit     *fit.Fit
 	fitted  []*fit.Fitted
+	courses []*course // of the datasets that use the scheme
 	threads int
 	scratch []float64
 	// scale is the standard deviation of a weighted residual, and critical the
@@ -90,6 +94,14 @@ func (o *Outcome) estimate(value, unitError float64, note report.Note) report.Es
 	}
 }
 
+// strayed reports whether a nonlinear parameter has lost all effect at a level
+// that it can affect, as the centre of a peak does far from the data.
+func (o *Outcome) strayed(g *bind.Grouping, level int) bool {
+	return slices.ContainsFunc(o.fit.Model.Parameters, func(p *bind.Parameter) bool {
+		return p.Grouping == g && !p.Fixed && !p.IsLinear && o.fit.Estimate.States[p.First+level] == solver.Inert && o.fit.Model.Reaches(p, level)
+	})
+}
+
 // isUnused reports whether an unknown is a level on which nothing depends. A
 // nonlinear one that has observations, but no slope at its present value, is not.
 func (o *Outcome) isUnused(p *bind.Parameter, level int) bool {
@@ -100,7 +112,7 @@ func (o *Outcome) isUnused(p *bind.Parameter, level int) bool {
 		return o.fit.Model.IsIdle(p, level)
 	}
 	state := o.fit.Estimate.States[p.First+level]
-	return state == solver.Inert && p.IsLinear || (state == solver.Inert || state == solver.AtBound) && !o.fit.Model.Reaches(p, level)
+	return state == solver.Inert && p.IsLinear && !o.strayed(p.Grouping, level) || (state == solver.Inert || state == solver.AtBound) && !o.fit.Model.Reaches(p, level)
 }
 
 func (o *Outcome) parameter(p *bind.Parameter) report.Quantity {

@@ -58,7 +58,8 @@ func (o *Outcome) undetermined(ctx context.Context) (warnings []report.Warning, 
 	for _, p := range o.fit.Model.Parameters {
 		if levels := o.levelsIn(p, solver.Inert); levels != nil || o.allUnused(p) {
 			warnings = append(warnings, report.Warning{Code: report.NotIdentifiable, Parameters: []string{p.Name.Value}, Message: fmt.Sprintf(
-				"%s has no effect on the fit%s, so the data cannot determine it. Remove it, fix it, or start it where it matters.",
+				"Small changes in %s have no effect on the fit%s, so it has no standard error. "+
+					"If it is a threshold, smooth the step with logistic(); otherwise start it where it matters, fix it or remove it.",
 				p.Name.Value, cmp.Or(o.atLevels(p, levels), " here"))})
 		}
 		for _, level := range o.levelsIn(p, solver.Redundant) {
@@ -167,7 +168,7 @@ func (o *Outcome) highCorrelation() []report.Warning {
 	digits := min(2-int(math.Log10(max(1-math.Abs(worst.r), 1e-10))), 10)
 	return []report.Warning{{Code: report.HighCorrelation, Parameters: names, Message: fmt.Sprintf(
 		"%s and %s are almost perfectly correlated (%.*f)%s. Their errors allow for that, but do not round them or use them apart. "+
-			"To part them, measure over a wider range, or write the model about the middle of the data, as in a + b*(x - 300).",
+			"To part them, measure over a wider range, use fewer parameters or, if a column lies far from 0, subtract its middle value in the model.",
 		worst.a, worst.b, digits, worst.r, others)}}
 }
 

@@ -38,20 +38,38 @@ func (o *Outcome) misfit() (warnings []report.Warning) {
 }
 
 func (o *Outcome) searchAdvice() string {
-	if o.fit.Starts > 1 || !slices.ContainsFunc(o.Report.Parameters, func(q report.Quantity) bool { return q.Role == report.Nonlinear }) {
+	if !slices.ContainsFunc(o.Report.Parameters, func(q report.Quantity) bool { return q.Role == report.Nonlinear }) {
 		return ""
 	}
-	return " To rule out a false minimum, try fit: {starts: 50}."
+	return fmt.Sprintf(" To rule out a false minimum, try fit: {starts: %d}.", max(50, 10*o.fit.Starts))
 }
 
 func (o *Outcome) serialStructure(one *fit.Fitted) string {
 	const convincing = 5e-4
 	s := o.fit.Serial(one, o.space(len(one.Values)))
-	if s == nil || s.P >= convincing {
-		return ""
+	switch {
+	case s == nil || s.P >= convincing:
+	case s.RunsP < min(s.AutocorrelationP, 1-s.AutocorrelationP):
+		return fmt.Sprintf("along %s they form %s of one sign, where about %.0f are expected", s.Column, plural(s.Runs, "run", "runs"), s.ExpectedRuns)
+	default:
+		return fmt.Sprintf("along %s, neighbours are correlated by %.2g", s.Column, s.Autocorrelation)
 	}
-	return fmt.Sprintf("along %s, neighbours are correlated by %.2g, and they form %s of one sign where about %.0f are expected",
-		s.Column, s.Autocorrelation, plural(s.Runs, "run", "runs"), s.ExpectedRuns)
+	if u := o.fit.Uneven(one, o.space(len(one.Values))); u != nil {
+		return fmt.Sprintf("at the level of %s they are %.3g times as large as at most", one.Frame.Describe(u.Segment.Rows.At(0), u.Segment.Line), u.Ratio)
+	}
+	return ""
+}
+
+// chiSquared warns where the residuals contradict the standard deviations given.
+func (o *Outcome) chiSquared() []report.Warning {
+	const convincing = 1e-3
+	s := &o.Report.Statistics
+	if s.Chi2P == nil || !(*s.Chi2P < convincing) {
+		return nil
+	}
+	return []report.Warning{{Code: report.LargeChi2, Message: fmt.Sprintf(
+		"The residuals are %.3g times as large as sigma says, so the errors, which trust sigma, are too small. "+
+			"Improve the model or, to let the residuals set the scale, give noise as a weight of 1/sigma^2.", s.Sigma)}}
 }
 
 func (o *Outcome) matrixStructure(one *fit.Fitted, leading float64) string {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/jobs/internal/bind"
+	"github.com/fitscript/fitscript/jobs/internal/frame"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -22,6 +23,8 @@ type formula struct {
 	// observations along a trace.
 	spread float64
 	points int
+	// uneven says that no column is evenly spaced.
+	uneven bool
 }
 
 type node struct {
@@ -44,7 +47,7 @@ type cell struct {
 }
 
 func newFormula(m *bind.Model, r *bind.Response) *formula {
-	f := &formula{leaves: make(map[*bind.Parameter]int)}
+	f := &formula{leaves: make(map[*bind.Parameter]int), uneven: true}
 	cells := f.chooseProbes(r)
 	place := make(map[*symbolic.Node]int)
 	for i, n := range symbolic.Walk(r.Formula) {
@@ -64,12 +67,42 @@ func newFormula(m *bind.Model, r *bind.Response) *formula {
 			for _, c := range cells {
 				own.column = append(own.column, values.At(c.row, c.line))
 			}
+			f.uneven = f.uneven && !evenlySpaced(values, r.Segments)
 			least, greatest := slices.Min(own.column), slices.Max(own.column)
 			own.varies, f.ends = true, append(f.ends, slices.Index(own.column, least), slices.Index(own.column, greatest))
 		}
 		place[n], f.nodes = i, append(f.nodes, own)
 	}
 	return f
+}
+
+// evenlySpaced reports whether a column's steps, at the start of the longest
+// segment, are all whole multiples of the least.
+func evenlySpaced(column *frame.Values, segments []*bind.Segment) bool {
+	const looked, slack = 256, 0.05
+	s := slices.MaxFunc(segments, func(a, b *bind.Segment) int { return a.Rows.Len() - b.Rows.Len() })
+	var values, steps []float64
+	for i := range min(s.Rows.Len(), looked) {
+		values = append(values, column.At(s.Rows.At(i), s.Line))
+	}
+	slices.Sort(values)
+	for i := range len(slices.Compact(values)) - 1 {
+		steps = append(steps, values[i+1]-values[i])
+	}
+	if steps == nil {
+		return false
+	}
+	least := slices.Min(steps)
+	return !slices.ContainsFunc(steps, func(step float64) bool { return math.Abs(step/least-math.Round(step/least)) > slack })
+}
+
+// resolved returns the number of evenly spaced observations that would resolve
+// the same frequencies. Uneven ones have no sharp limit.
+func (f *formula) resolved() int {
+	if f.uneven {
+		return 8 * f.points
+	}
+	return f.points
 }
 
 // chooseProbes spreads the probes over the observations, both ends included.
@@ -134,12 +167,12 @@ func (f *formula) terms() (terms [][]*bind.Parameter) {
 	return terms
 }
 
-// oscillates reports whether a searched parameter is inside a periodic function.
-func (f *formula) oscillates() bool {
-	searched := symbolic.Depends(func(v *symbolic.Node) bool {
-		return slices.ContainsFunc(f.nodes, func(n node) bool { return n.Node == v && n.parameter != nil })
+// oscillates reports whether a formula has a parameter inside a periodic function.
+func oscillates(m *bind.Model, formulas ...*symbolic.Node) bool {
+	searched := symbolic.Depends(func(v *symbolic.Node) bool { return m.ParameterOf(v) != nil })
+	return slices.ContainsFunc(symbolic.Walk(formulas...), func(n *symbolic.Node) bool {
+		return n.Op() == symbolic.Call && isPeriodic(n.Name()) && searched(n)
 	})
-	return slices.ContainsFunc(f.nodes, func(n node) bool { return n.Op() == symbolic.Call && isPeriodic(n.Name()) && searched(n.Node) })
 }
 
 func isPeriodic(function string) bool {

@@ -258,7 +258,7 @@ func (c *climb) exponent() aim {
 
 // phase aims at the turn of a wave over all the data, up to the sampling limit.
 func (c *climb) phase() aim {
-	limit := max(1, float64(c.points-1)/2)
+	limit := max(1, float64(c.resolved()-1)/2)
 	cycles := limit * c.rng.Float64()
 	if c.chance(0.5) {
 		cycles = c.decades(-0.7, math.Log10(limit))

@@ -73,6 +73,9 @@ type worker struct {
 	*drawer
 	solver      *solver.Solver
 	point, best []float64
+	// A sweep evaluates the model itself.
+	evaluator solver.Evaluator
+	scratch   []float64
 }
 
 // New prepares a search. projected is the model compiled with projection.
@@ -85,7 +88,7 @@ func New(m *bind.Model, projected *bind.Problem, opts Options) (s *Search, err e
 	s = &Search{Options: opts, model: m, problem: &projected.Problem, space: newSpace(m)}
 	s.workers = make([]*worker, min(parallel.Threads(opts.Threads), startsEachRound))
 	// A frequency has a basin for every few observations.
-	s.draws = max(24, min(s.space.points/2, 512))
+	s.draws = max(24, min(s.space.points/2, 256))
 	s.Settings = solver.Settings{Method: opts.Settings.Method, Tolerance: 1e-3, MaxIterations: min(cmp.Or(opts.Settings.MaxIterations, mostSteps), mostSteps)}
 	return s, nil
 }
@@ -97,7 +100,7 @@ func (s *Search) worker(number int) (*worker, error) {
 			return nil, err
 		}
 		n := len(s.model.Start)
-		s.workers[number] = &worker{s.space.newDrawer(), own, make([]float64, n), make([]float64, n)}
+		s.workers[number] = &worker{drawer: s.space.newDrawer(), solver: own, point: make([]float64, n), best: make([]float64, n)}
 	}
 	return s.workers[number], nil
 }
@@ -140,6 +143,9 @@ func (s *Search) Run(ctx context.Context, reached []float64) (Result, error) {
 	// More parameters leave more ways to be wrong.
 	patience := 2 + len(s.space.parameters)
 	spent, cost, count := 0.0, first.solver.Cost(), startsEachRound
+	if s.space.points > 0 {
+		cost *= 3 // sines have no vector kernel
+	}
 	// A costly model gets shorter rounds, and screens less.
 	for ; s.Starts == 0 && count > 2 && float64(count)*cost*(mostSteps+float64(s.draws)/3) > budget; count /= 2 {
 		s.draws = max(4, s.draws/2)
@@ -172,17 +178,26 @@ func (s *Search) round(ctx context.Context, count int) ([]Candidate, error) {
 	found, errs := make([]Candidate, count), make([]error, count)
 	err := parallel.For(ctx, len(s.workers), count, func(number, i int) {
 		w, err := s.worker(number)
-		finite := false
 		if err == nil {
-			finite, err = s.screen(ctx, w, s.result.Starts+i)
-		}
-		if finite && err == nil {
-			found[i], err = s.refine(ctx, w, w.best)
+			found[i], err = s.start(ctx, w, s.result.Starts+i)
 		}
 		errs[i] = err
 	})
 	s.result.Starts += count
 	return found, cmp.Or(err, cmp.Or(errs...))
+}
+
+// start makes the start of that number, and follows it.
+func (s *Search) start(ctx context.Context, w *worker, number int) (Candidate, error) {
+	if w.seed(s.Seed, -number); number > startsEachRound && s.result.Candidates != nil && w.chance(0.7) {
+		if term := w.sweepTerm(); term != nil {
+			return s.sweep(ctx, w, s.result.Candidates[0].Values, term)
+		}
+	}
+	if finite, err := s.screen(ctx, w, number); !finite || err != nil {
+		return Candidate{}, err
+	}
+	return s.refine(ctx, w, w.best)
 }
 
 // screen leaves in w.best the best of the draws for a start, and reports whether
@@ -220,17 +235,13 @@ func (s *Search) strategy(w *worker, start int) func(point []float64) {
 	switch {
 	case start > startsEachRound && pool != nil && w.chance(0.65):
 		parent := pool[int(math.Pow(w.rng.Float64(), 3)*float64(len(pool)))].Values
-		term, level := w.terms[w.rng.IntN(len(w.terms))], allLevels
+		term := w.terms[w.rng.IntN(len(w.terms))]
 		if other := w.terms[w.rng.IntN(len(w.terms))]; w.chance(0.25) && !slices.ContainsFunc(other, func(p *bind.Parameter) bool { return slices.Contains(term, p) }) {
 			term = slices.Concat(term, other)
 		}
-		if levels := slices.MaxFunc(term, func(a, b *bind.Parameter) int { return a.Count() - b.Count() }); levels.Count() > 1 && w.chance(0.7) {
-			level = w.rng.IntN(levels.Count())
-			term = slices.DeleteFunc(slices.Clone(term), func(p *bind.Parameter) bool { return p.Grouping != levels.Grouping })
-		}
 		return func(point []float64) {
 			copy(point, parent)
-			w.redraw(point, term, level)
+			w.redraw(point, term, allLevels)
 		}
 	case given && lacking && start%2 == 0:
 		return func(point []float64) { w.fromStart(point, 0) }

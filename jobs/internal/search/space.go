@@ -38,8 +38,8 @@ func newSpace(m *bind.Model) *space {
 				s.terms = append(s.terms, term)
 			}
 		}
-		if f.oscillates() {
-			s.points = max(s.points, f.points)
+		if oscillates(m, r.Formula) {
+			s.points = max(s.points, f.resolved())
 		}
 	}
 	// Whole terms are the likelier to help, so they are listed thrice.
