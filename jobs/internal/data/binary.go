@@ -11,10 +11,8 @@ import (
 func refuseBinary(pos diag.Pos, head []byte, encoding string) error {
 	const fromXarray = `export it as text; in Python: xarray.open_dataset(FILE)[VARIABLE].to_pandas().to_csv("data.csv")`
 	for _, format := range []struct{ magic, name, hint string }{
-		{"PK\x03\x04", "a workbook (.xlsx, .ods) or a zip archive", "save the sheet as CSV, or unpack the archive"},
-		{"\xd0\xcf\x11\xe0", "an Excel 97 workbook or a like document", "save the sheet as CSV"},
-		{"\x93NUMPY", "a NumPy array (.npy)", `export it as text; in Python: numpy.savetxt("data.txt", numpy.load(FILE))`},
-		{"\x89HDF", "an HDF5 or NetCDF-4 file", fromXarray},
+		{"\xd0\xcf\x11\xe0", "an Excel 97 workbook (.xls) or one with a password", "save it as .xlsx with no password, or as CSV"},
+		{"\x89HDF", "an HDF5 or NetCDF-4 file", fromXarray + `, or numpy.save("data.npy", h5py.File(FILE)[NAME])`},
 		{"CDF\x01", "a NetCDF file", fromXarray},
 		{"CDF\x02", "a NetCDF file", fromXarray},
 		{"CDF\x05", "a NetCDF file", fromXarray},

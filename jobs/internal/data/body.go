@@ -3,7 +3,6 @@ package data
 import (
 	"bytes"
 	"context"
-	"fmt"
 
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/parallel"
@@ -15,6 +14,7 @@ type body struct {
 	// starts gives, for each piece, the number of values before it.
 	starts      []int
 	rows, cells int
+	errorCells  int
 	index       lineIndex
 	// next is the number of the next line to be merged.
 	next  int
@@ -61,8 +61,7 @@ func (r *reader) scanBody(ctx context.Context, l *layout, first line) (*body, er
 			return nil, readErr
 		}
 		if b.cells > maxCells {
-			return nil, diag.New(r.pos(0), fmt.Sprintf("the file has more than the limit of %d million cells", maxCells/1_000_000),
-				"split it into several datasets, or bin the data")
+			return nil, r.cellsError()
 		}
 		window, spare = spare, window
 	}
@@ -70,6 +69,7 @@ func (r *reader) scanBody(ctx context.Context, l *layout, first line) (*body, er
 		return nil, diag.New(r.pos(first.number), "there are no rows of data from this line on", "check that the export succeeded")
 	}
 	r.reading.skip(b.notes.From, b.notes.To)
+	r.reading.ErrorCells = b.errorCells
 	return b, nil
 }
 
@@ -94,6 +94,7 @@ func (b *body) merge(p piece) (rest []byte) {
 	rest, p.rest, p.index = p.rest, nil, nil
 	b.pieces, b.starts = append(b.pieces, p), append(b.starts, b.cells)
 	b.rows += p.rows
+	b.errorCells += p.errorCells
 	b.cells += len(p.values)
 	b.next += p.lines
 	return rest

@@ -136,26 +136,3 @@ func comment(text []byte) (remark []byte, ok bool) {
 	}
 	return bytes.TrimLeft(text, string(text[:1])), true
 }
-
-// isSheetError reports whether text starts with what a spreadsheet writes for
-// a failed formula, such as #N/A or #DIV/0!, or for a number too wide to show.
-func isSheetError(text []byte) bool {
-	if !hasPrefix(text, "#") {
-		return false
-	}
-	end := bytes.IndexAny(text, ",;\t ")
-	if end < 0 {
-		end = len(text)
-	}
-	code, rest := text[1:end], text[end:]
-	switch {
-	case len(code) < 2:
-		return false
-	case len(bytes.Trim(code, "#")) == 0:
-		return len(rest) > 0 && rest[0] != ' ' && bytes.ContainsAny(rest, "0123456789")
-	case string(code) == "N/A" || string(code) == "NV":
-		return true
-	}
-	last := code[len(code)-1]
-	return (last == '!' || last == '?') && !bytes.ContainsFunc(code, unicode.IsLower)
-}

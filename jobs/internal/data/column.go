@@ -5,6 +5,9 @@ import (
 	"iter"
 	"math"
 	"strconv"
+	"unicode/utf8"
+
+	"github.com/fitscript/fitscript/jobs/internal/data/calendar"
 )
 
 // Column is one column of a table. It may mix numbers and text: only its user
@@ -14,7 +17,7 @@ type Column struct {
 	Header string
 	// Numbers has a value for each row, NaN where the cell is missing or text.
 	Numbers []float64
-	// Missing counts the empty, NA and NaN cells.
+	// Missing counts the empty, NA and NaN cells, and the failed formulas.
 	Missing int
 	// Infinite says that some number is ±Inf.
 	Infinite bool
@@ -22,8 +25,12 @@ type Column struct {
 	FirstText int
 	// TextCells counts the rows that hold text.
 	TextCells int
+	// Times has a value for each row if the text is all dates or all clock times.
+	Times []float64
+	Unit  calendar.Unit
 
-	texts []*cellTexts // in row order
+	timeFault *timeFault
+	texts     []*cellTexts // in row order
 }
 
 // cellTexts holds some cells of a column as they were written.
@@ -75,6 +82,7 @@ func (c *Column) survey() {
 	}
 	c.Missing, c.Infinite = surveyNumbers(c.Numbers)
 	c.Missing -= c.TextCells
+	c.readTimes()
 }
 
 func surveyNumbers(values []float64) (nans int, infinite bool) {
@@ -112,18 +120,26 @@ func (c *Column) written() iter.Seq2[int, []byte] {
 // that detection saw; any other number is its shortest decimal.
 func (c *Column) Labels() (codes []int32, labels []string) {
 	codes = make([]int32, 0, len(c.Numbers))
-	// Codes are looked up by spelling first, which saves decoding every cell.
+	// Most cells are their own label. The others are decoded once for each spelling.
 	known := map[string]int32{}
 	spelled := map[string]int32{}
 	add := func(cell []byte) {
-		code, ok := spelled[string(cell)]
+		codeOf := known
+		if bytes.ContainsFunc(cell, func(r rune) bool { return r >= utf8.RuneSelf || r == '"' || r == innerBreak }) {
+			codeOf = spelled
+		}
+		code, ok := codeOf[string(cell)]
 		if !ok {
 			label := cellText(cell)
 			if code, ok = known[label]; !ok {
 				code = int32(len(labels))
 				labels, known[label] = append(labels, label), code
 			}
-			spelled[string(cell)] = code
+			if label == string(cell) {
+				codeOf[label] = code
+			} else {
+				codeOf[string(cell)] = code
+			}
 		}
 		codes = append(codes, code)
 	}
@@ -146,10 +162,18 @@ func (c *Column) Labels() (codes []int32, labels []string) {
 	return codes, labels
 }
 
-// firstText returns the cell at FirstText.
-func (c *Column) firstText() []byte {
-	for row, cell := range c.written() {
-		if row == c.FirstText {
+// Text returns the text in a row, or "" for a number or a missing value.
+func (c *Column) Text(row int) string {
+	if !math.IsNaN(c.Numbers[row]) {
+		return ""
+	}
+	return cellText(c.cell(row))
+}
+
+// cell returns a row's cell as it was written, if that was kept.
+func (c *Column) cell(row int) []byte {
+	for at, cell := range c.written() {
+		if at == row {
 			return cell
 		}
 	}

@@ -1,7 +1,8 @@
-// Package data reads tables and matrices from the text files that instruments,
-// spreadsheets and scripts write.
+// Package data reads tables and matrices from the files that instruments,
+// spreadsheets and scripts write: text, workbooks and NumPy arrays. A sheet of a
+// workbook is first turned into text, and then follows the same rules.
 //
-// Reading has two stages. First a sample from the top of the file settles its
+// Reading text has two stages. First a sample from the top of the file settles its
 // layout: the delimiter, the shape of a typical row, where the rows start, the
 // header and the decimal mark. Then the rows are scanned on all cores, a window
 // of the file at a time, up to the first line that is no row; the lines from
@@ -28,7 +29,13 @@ type File struct {
 	// SHA256 is the digest of the bytes on disk, in hexadecimal.
 	SHA256  string
 	Reading Reading
+
+	origin origin
 }
+
+// Quote returns the text of some lines, given in rising order, with "" for any
+// that cannot be had. It reads the file again.
+func (f *File) Quote(lines []int) []string { return f.origin.quote(lines) }
 
 // Read reads the file at path, calling it shownName in messages. A Glotaran
 // file gives a Matrix even without opts.Matrix.
@@ -43,7 +50,6 @@ func Read(ctx context.Context, path, shownName string, opts Options) (*File, err
 // reader holds what the stages of one Read share.
 type reader struct {
 	origin
-	opts    Options
 	forced  dialect // from opts; zero where detection decides
 	source  *source
 	sample  sample
@@ -55,40 +61,63 @@ func readInWindows(ctx context.Context, path, shownName string, opts Options, wi
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{origin: origin{path, shownName, opts.Encoding}, opts: opts, forced: forced}
-	if r.source, err = r.open(window); err != nil {
+	r := &reader{origin: origin{path, shownName, opts}, forced: forced}
+	if r.source, err = r.open(ctx, window); err != nil {
 		return nil, err
 	}
 	defer r.source.close()
-	if r.sample, err = takeSample(ctx, r.source, opts.Skip); err != nil {
+	read := r.readText
+	if r.source.isArray {
+		read = r.readArray
+	}
+	file, err := read(ctx)
+	if err != nil {
 		return nil, err
 	}
+	file.SHA256 = r.source.digest()
+	file.Reading, file.origin = r.reading, r.origin
+	file.Reading.Encoding, file.Reading.Gzip = r.source.encoding, r.source.gzipped
+	file.Reading.EncodingAssumed = opts.Encoding == "" && r.source.encoding == charset.Windows1252
+	if r.source.sheet != "" {
+		file.Reading.Sheet, file.Reading.Sheets = r.source.sheet, r.source.sheets
+		file.Reading.Encoding, file.Reading.Delimiter, file.Reading.Decimal = "", "", ""
+	}
+	return file, nil
+}
 
-	file := &File{}
+func (r *reader) readText(ctx context.Context) (file *File, err error) {
+	if r.source.sheet != "" {
+		r.forced = dialect{'\t', '.'}
+	}
+	if r.sample, err = takeSample(ctx, r.source, r.opts.Skip); err != nil {
+		return nil, err
+	}
+	file = &File{}
 	switch keyword := r.sample.glotaranKeyword(); {
 	case len(r.sample.lines) == 0:
 		err = r.emptyError()
 	case keyword >= 0:
 		file.Matrix, err = r.readGlotaran(ctx, keyword)
-	case opts.Matrix:
+	case r.opts.Matrix || r.opts.Guess && r.looksLikeMatrix():
 		file.Matrix, err = r.readMatrix(ctx)
 	default:
 		file.Table, err = r.readTable(ctx)
 	}
-	if err != nil {
-		return nil, err
-	}
-	file.SHA256 = r.source.digest()
-	file.Reading = r.reading
-	file.Reading.Encoding, file.Reading.Gzip = r.source.encoding, r.source.gzipped
-	file.Reading.EncodingAssumed = opts.Encoding == "" && r.source.encoding == charset.Windows1252
-	return file, nil
+	return file, err
+}
+
+func (r *reader) cellsError() error {
+	return diag.New(r.pos(0), fmt.Sprintf("the file has more than the limit of %d million cells", maxCells/1_000_000),
+		"split it into several datasets, or bin the data")
 }
 
 func (r *reader) emptyError() error {
 	if r.opts.Skip > 0 {
 		return diag.New(r.pos(0), fmt.Sprintf("there are no data after the first %s", count(r.opts.Skip, "line")),
 			fmt.Sprintf("the file has %s; lower skip", count(r.source.lines, "line")))
+	}
+	if r.source.sheet != "" {
+		return diag.New(r.pos(0), fmt.Sprintf("the sheet %q holds no data", r.source.sheet), "name another with sheet")
 	}
 	return diag.New(r.pos(0), "the file holds no data", "it is empty, or has only comments; check that the export succeeded")
 }

@@ -98,6 +98,7 @@ func TestGzip(t *testing.T) {
 func TestBinaryFilesAndLimits(t *testing.T) {
 	checkRefusals(t, []refusal{
 		{name: "xlsx", text: "PK\x03\x04\x14\x00", says: "workbook"},
+		{name: "xls", text: "\xd0\xcf\x11\xe0\xa1\xb1", says: "save it as .xlsx"},
 		{name: "npy", text: "\x93NUMPY\x01\x00", says: "NumPy"},
 		{name: "HDF5", text: "\x89HDF\r\n\x1a\n", says: "to_csv"},
 		{name: "NetCDF", text: "CDF\x01\x00\x00", says: "NetCDF"},

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/jobs/internal/data/calendar"
+	"github.com/fitscript/fitscript/jobs/internal/data/xlsx"
 )
 
 // numberFormat turns cells into numbers.
@@ -16,9 +18,15 @@ type numberFormat struct {
 	thousands []bool
 	// forced says that the job gave the mark, which makes that so everywhere.
 	forced bool
+	// axisUnit is set if the first column of a matrix holds dates or times.
+	axisUnit calendar.Unit
 }
 
 func (f *numberFormat) parse(cell []byte, column int) (value float64, ok bool) {
+	if column == 0 && f.axisUnit != "" {
+		value, unit, ok := calendar.Number(cell)
+		return value, ok && unit == f.axisUnit
+	}
 	value, how := parseNumber(cell, f.mark)
 	switch how {
 	case loneGroup:
@@ -66,8 +74,8 @@ func (e *markEvidence) addWhole(fitsGrouping bool) {
 
 // detectNumbers finds the decimal mark that most cells of rows demand.
 func (r *reader) detectNumbers(rows []sampleLine, delimiter byte) numberFormat {
-	f := numberFormat{dialect: dialect{delimiter, r.forced.mark}, forced: r.forced.mark != 0}
-	if f.forced {
+	f := numberFormat{dialect: dialect{delimiter, r.forced.mark}, forced: r.opts.Decimal != ""}
+	if f.mark != 0 {
 		return f
 	}
 	var columns []markEvidence
@@ -112,7 +120,14 @@ func notNumber(pos diag.Pos, cell []byte) *diag.Error {
 func notNumberHint(cell []byte) string {
 	_, asPoint := parseNumber(cell, '.')
 	_, asComma := parseNumber(cell, ',')
+	_, isTime := calendar.Parse(cell)
 	switch either := []spelling{asPoint, asComma}; {
+	case string(cell) == xlsx.Uncalculated:
+		return "it is a formula that was saved without its value; open the workbook in a spreadsheet and save it again"
+	case isHashes(cell):
+		return "the spreadsheet's column was too narrow to show the number; widen it and export again"
+	case isTime:
+		return "a spreadsheet may have turned a number into this date or time; if it is meant, write its whole column so, dates as 2024-01-31"
 	case slices.Contains(either, loneGroup):
 		return `its mark could be a decimal mark or group thousands; name the decimal mark with decimal: "." or decimal: ","`
 	case slices.Contains(either, spaceGrouped) || len(cell) > 0 && isGlued(cell):

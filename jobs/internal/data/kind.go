@@ -37,7 +37,7 @@ func isMissing(cell []byte) bool {
 	if len(cell) == 4 && (cell[0] == '-' || cell[0] == '+') {
 		cell = cell[1:] // C prints the sign of a NaN
 	}
-	return len(cell) == 0 || string(cell) == "NA" || len(cell) == 3 && bytes.EqualFold(cell, []byte("nan"))
+	return len(cell) == 0 || string(cell) == "NA" || len(cell) == 3 && bytes.EqualFold(cell, []byte("nan")) || isErrorValue(cell)
 }
 
 // isDamaged tells a mistyped number from a name (y1, 2theta), a unit (1/s) and

@@ -22,8 +22,12 @@ type Options struct {
 	// HasSkip says that the job gave Skip, even as 0, and so vouches for the
 	// line that follows where detection would be in doubt.
 	HasSkip bool
+	// Sheet is the name of a workbook's sheet, or its number from 1.
+	Sheet string
 	// Matrix says that the job gave axes.
 	Matrix bool
+	// Guess reads a matrix without Matrix, if the file looks like one.
+	Guess bool
 	// Threads limits the cores used; zero means all.
 	Threads int
 }
@@ -42,6 +46,20 @@ type dialect struct {
 func (o Options) Check() error {
 	_, err := o.dialect()
 	return err
+}
+
+// refuse returns an error if any of the keys is given for what the file is.
+func (o Options) refuse(file origin, what string, keys ...string) error {
+	given := map[string]bool{
+		"encoding": o.Encoding != "", "delimiter": o.Delimiter != "", "decimal": o.Decimal != "",
+		"skip": o.HasSkip || o.Skip > 0, "sheet": o.Sheet != "",
+	}
+	for _, key := range keys {
+		if given[key] {
+			return diag.New(diag.Pos{}, fmt.Sprintf("%s does not apply to %s, which is %s", key, file.name, what), "remove "+key)
+		}
+	}
+	return nil
 }
 
 func (o Options) dialect() (dialect, error) {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/fitscript/fitscript/internal/charset"
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/jobs/internal/data/calendar"
 )
 
 // Format is the arrangement of the numbers in a file.
@@ -30,7 +31,7 @@ func (l Lines) String() string {
 }
 
 // Reading says how a file was read. Encoding, Delimiter and Decimal are values
-// that Options accepts.
+// that Options accepts, and empty for a workbook or an array.
 type Reading struct {
 	Format                       Format
 	Gzip                         bool
@@ -43,41 +44,73 @@ type Reading struct {
 	// Skipped are the lines above the first row, other than the header, and
 	// the trailing notes. Comments and blank lines among the rows are not listed.
 	Skipped []Lines
+	// Array says that the file is a NumPy array.
+	Array bool
+	// Sheet is the one read, whose rows are the lines, and Sheets all that are visible.
+	Sheet  string
+	Sheets []string
+	// ErrorCells counts the failed formulas that were read as missing values.
+	ErrorCells int
+	// Times lists the columns of dates and of clock times.
+	Times []TimeColumn
+}
+
+// TimeColumn says what the numbers for a column of dates or times count.
+type TimeColumn struct {
+	Name string
+	Unit calendar.Unit
 }
 
 // String describes the reading in one line, leaving out what goes without
 // saying.
 func (r Reading) String() string {
-	parts := []string{string(r.Format), r.Delimiter + "-separated"}
+	parts, line := []string{string(r.Format)}, "line"
+	switch {
+	case r.Array:
+		parts = append(parts, "NumPy array")
+	case len(r.Sheets) > 1:
+		parts, line = append(parts, fmt.Sprintf("sheet %q of %d", r.Sheet, len(r.Sheets))), "row"
+	case r.Sheet != "":
+		parts, line = append(parts, fmt.Sprintf("sheet %q", r.Sheet)), "row"
+	default:
+		parts = append(parts, r.Delimiter+"-separated")
+	}
 	if r.Decimal == "," {
 		parts = append(parts, "decimal comma")
 	}
 	if r.EncodingAssumed {
 		parts = append(parts, r.Encoding+" assumed (set encoding if it is another)")
-	} else if r.Encoding != charset.UTF8 {
+	} else if r.Encoding != charset.UTF8 && r.Encoding != "" {
 		parts = append(parts, r.Encoding)
 	}
 	if r.Gzip {
 		parts = append(parts, "gzip")
 	}
 	switch {
+	case r.Array:
 	case r.HeaderLine == 0:
 		parts = append(parts, "no header")
 	case r.Format == TextTable:
-		parts = append(parts, fmt.Sprintf("header on line %d", r.HeaderLine))
+		parts = append(parts, fmt.Sprintf("header on %s %d", line, r.HeaderLine))
 	default:
-		parts = append(parts, fmt.Sprintf("axis on line %d", r.HeaderLine))
+		parts = append(parts, fmt.Sprintf("axis on %s %d", line, r.HeaderLine))
 	}
 	if len(r.Skipped) > 0 {
-		noun := "lines"
+		noun := line + "s"
 		if len(r.Skipped) == 1 && r.Skipped[0].From == r.Skipped[0].To {
-			noun = "line"
+			noun = line
 		}
 		var ranges []string
 		for _, l := range r.Skipped {
 			ranges = append(ranges, l.String())
 		}
 		parts = append(parts, noun+" "+diag.Enumerate(ranges, len(ranges))+" skipped")
+	}
+	if r.ErrorCells > 0 {
+		parts = append(parts, count(r.ErrorCells, "error cell")+" read as missing")
+	}
+	for _, c := range r.Times {
+		parts = append(parts, fmt.Sprintf("%s in %s", c.Name, c.Unit))
 	}
 	return strings.Join(parts, ", ")
 }

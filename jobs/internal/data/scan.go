@@ -29,6 +29,8 @@ type piece struct {
 	index   lineIndex
 	lengths []int32 // of the lines, where rows wrap
 	texts   map[int]*cellTexts
+	// errorCells counts the failed formulas, which are missing values.
+	errorCells int
 	// lines is the number of lines scanned, and rest the text from the first
 	// that is no row.
 	lines int
@@ -74,7 +76,7 @@ func (s *scanner) scan(text []byte) piece {
 // scanPlainRow is the fast path, for a full row of plain numbers and empty
 // cells. It returns the length of the line, or 0 for any other line.
 func (s *scanner) scanPlainRow(text []byte) int {
-	if s.spelled != nil {
+	if s.spelled != nil || s.numbers.axisUnit != "" {
 		return 0
 	}
 	delimiter, mark := s.delimiter, s.numbers.mark
@@ -151,7 +153,11 @@ func (s *scanner) scanAnyLine(text []byte, p *piece) bool {
 		return false
 	}
 	for c, cell := range cells {
-		if (math.IsNaN(s.values[row+c]) || s.spelled != nil && s.spelled[c]) && !isMissing(cell) {
+		switch {
+		case !math.IsNaN(s.values[row+c]) && (s.spelled == nil || !s.spelled[c]):
+		case isErrorValue(cell):
+			p.errorCells++
+		case !isMissing(cell):
 			p.keepText(c, cell)
 		}
 	}

@@ -1,7 +1,6 @@
 package data
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 	"strconv"
@@ -99,7 +98,7 @@ func TestAMatrixWithASlipKeepsItsShape(t *testing.T) {
 		rows[i] = slip(rng, rows[i], 1+rng.IntN(width-1))
 		text := join(rows, []string{",", ";", "\t", " "}[rng.IntN(4)])
 		file, err := Read(t.Context(), write(t, text), "f", withAxes)
-		if err == nil && (len(file.Matrix.First) != len(rows)-1 || len(file.Matrix.Second) != width-1 || slices.ContainsFunc(file.Matrix.Values, math.IsNaN)) {
+		if err == nil && (len(file.Matrix.First) != len(rows)-1 || len(file.Matrix.Second) != width-1 || file.Matrix.Missing != strings.Count(text, "#")) {
 			t.Errorf("%q reads as %s", text, describe(file))
 		}
 	}

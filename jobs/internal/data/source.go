@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"compress/gzip"
+	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -17,6 +18,7 @@ import (
 
 	"github.com/fitscript/fitscript/internal/charset"
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/jobs/internal/data/npy"
 )
 
 // source delivers a file as windows of whole lines, each line ending in \n,
@@ -29,20 +31,28 @@ type source struct {
 	text     io.Reader
 	encoding string
 	gzipped  bool
-	window   int
-	carry    []byte // read, but not yet delivered
-	ended    bool
-	size     int64 // of the text read
-	lines    int   // delivered
+	// storedSize is the length of a regular file that is not compressed, or 0.
+	storedSize int64
+	// isArray says that text is the bytes of a NumPy array.
+	isArray bool
+	// sheet is the one that text comes from, among the sheets of a workbook.
+	sheet  string
+	sheets []string
+
+	window int
+	carry  []byte // read, but not yet delivered
+	ended  bool
+	size   int64 // of the text read
+	lines  int   // delivered
 }
 
-func (o origin) open(window int) (*source, error) {
+func (o origin) open(ctx context.Context, window int) (*source, error) {
 	file, err := os.Open(o.path)
 	if err != nil {
 		return nil, err
 	}
 	s := &source{origin: o, file: file, hash: sha256.New(), window: window}
-	if err := s.identify(); err != nil {
+	if err := s.identify(ctx); err != nil {
 		s.close()
 		return nil, err
 	}
@@ -50,7 +60,7 @@ func (o origin) open(window int) (*source, error) {
 }
 
 // identify sets up decompression and decoding from the first bytes.
-func (s *source) identify() error {
+func (s *source) identify(ctx context.Context) error {
 	info, err := s.file.Stat()
 	if err != nil {
 		return err
@@ -68,20 +78,42 @@ func (s *source) identify() error {
 	if err != nil && !errors.Is(err, io.EOF) {
 		return s.readError(err)
 	}
-	if s.encoding, err = charset.Detect(head, s.origin.encoding); err != nil {
+	if info.Mode().IsRegular() && !s.gzipped {
+		s.storedSize = info.Size()
+	}
+	if s.isArray = hasPrefix(head, npy.Magic); s.isArray {
+		s.text = raw
+		return nil
+	}
+	if hasPrefix(head, "PK\x03\x04") {
+		return s.openSheet(ctx, raw)
+	}
+	if s.encoding, err = charset.Detect(head, s.origin.opts.Encoding); err != nil {
 		return err
 	}
 	if err := refuseBinary(s.origin.pos(0), head, s.encoding); err != nil {
 		return err
 	}
+	if err := s.origin.opts.refuse(s.origin, "text", "sheet"); err != nil {
+		return err
+	}
 	if info.Size() > maxTextBytes {
 		return s.sizeError()
 	}
-	if info.Mode().IsRegular() && !s.gzipped {
-		s.window = min(s.window, int(info.Size())+charset.SniffSize)
+	if s.storedSize > 0 {
+		s.window = min(s.window, int(s.storedSize)+charset.SniffSize)
 	}
 	s.text = charset.NewReader(raw, s.encoding)
 	return nil
+}
+
+// readAll reads up to limit bytes, and sets no more aside than the file holds.
+func (s *source) readAll(r io.Reader, limit int64) ([]byte, error) {
+	all := bytes.NewBuffer(make([]byte, 0, min(s.storedSize, limit)+bytes.MinRead))
+	if _, err := all.ReadFrom(io.LimitReader(r, limit)); err != nil {
+		return nil, s.readError(err)
+	}
+	return all.Bytes(), nil
 }
 
 func (s *source) close() {
@@ -150,7 +182,7 @@ func (s *source) deliver(text []byte) ([]byte, error) {
 		text = charset.TrimMark(text)
 	}
 	if s.encoding == charset.UTF8 && !utf8.Valid(text) {
-		if s.origin.encoding != "" {
+		if s.origin.opts.Encoding != "" {
 			return nil, s.encodingError(text)
 		}
 		s.encoding = charset.Windows1252
@@ -171,7 +203,7 @@ func (s *source) encodingError(text []byte) error {
 }
 
 func (s *source) sizeError() error {
-	return diag.New(s.origin.pos(0), fmt.Sprintf("the file holds more than the limit of %d GB of text", maxTextBytes/1_000_000_000),
+	return diag.New(s.origin.pos(0), fmt.Sprintf("the file holds more than the limit of %d GB", maxTextBytes/1_000_000_000),
 		"split it into several datasets, or bin the data")
 }
 

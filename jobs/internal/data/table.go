@@ -1,7 +1,9 @@
 package data
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/fitscript/fitscript/internal/diag"
@@ -17,18 +19,21 @@ type Table struct {
 	index  lineIndex
 }
 
-// Line returns the line of the file on which a row starts.
+// Line returns the line of the file on which a row starts, or 0 in an array.
 func (t *Table) Line(row int) int { return t.index.line(row) }
 
 // Pos returns the place of a row, with its text. It reads the file again, so it
 // is for errors only.
 func (t *Table) Pos(row int) diag.Pos { return t.origin.pos(t.Line(row)) }
 
-// TextError is the error for using as numbers a column that holds text. It
-// names the first such cell and, where the cause is a doubt about the decimal
-// mark or the delimiter, the key that settles it.
-func (t *Table) TextError(c *Column) *diag.Error {
-	return notNumber(t.Pos(c.FirstText), c.firstText())
+// TextError is the error for using as numbers a column that holds text, and the
+// row at fault. Where the cause is a doubt about the decimal mark or the
+// delimiter, it names the key that settles it.
+func (t *Table) TextError(c *Column) (row int, err *diag.Error) {
+	if f := c.timeFault; f != nil {
+		return f.row, diag.New(t.Pos(f.row), f.message, f.hint)
+	}
+	return c.FirstText, notNumber(t.Pos(c.FirstText), c.cell(c.FirstText))
 }
 
 func (r *reader) readTable(ctx context.Context) (*Table, error) {
@@ -55,6 +60,12 @@ func (r *reader) readTable(ctx context.Context) (*Table, error) {
 	t := &Table{Rows: b.rows, origin: r.origin, index: b.index}
 	if t.Columns, err = b.columns(ctx, r.opts.Threads, headers); err != nil {
 		return nil, err
+	}
+	doubtMidnights(t.Columns)
+	for i, c := range t.Columns {
+		if c.Unit != "" {
+			r.reading.Times = append(r.reading.Times, TimeColumn{cmp.Or(c.Header, fmt.Sprint("column ", i+1)), c.Unit})
+		}
 	}
 	return t, t.refuseTotals()
 }

@@ -70,7 +70,10 @@ func TestTables(t *testing.T) {
 		{name: "ditto marks", text: "y,g\n1,a\n2,\"\n3,\"\n", want: `y[1 2 3] g["a" "\"" "\""]`},
 		{name: "accents", text: "g,y\ne\u0301,1\n\xe9,2\n", want: `g["é" "é"] y[1 2]`},
 		{name: "dates", text: "day,y\n2024-01-31,1\n2024-02-01,2\n", want: `day["2024-01-31" "2024-02-01"] y[1 2]`},
-		{name: "spreadsheet errors", text: "x,y\n#N/A,1\n2,3\n4,5\n#DIV/0!,#REF!\n", want: `x["#N/A" "2" "4" "#DIV/0!"] y["1" "3" "5" "#REF!"]`},
+		{name: "spreadsheet errors", text: "x,y\n#N/A,1\n2,3\n4,5\n#DIV/0!,#REF!\n", want: "x[NaN 2 4 NaN] y[1 3 5 NaN]"},
+		{name: "translated errors", text: "x;y\n#NV;#¡DIV/0!\n2;3\n#Н/Д;#WERT!\n4;Err:502\n5;#¿NOMBRE?\n", want: "x[NaN 2 NaN 4 5] y[NaN 3 NaN NaN NaN]"},
+		{name: "errors between spaces", text: "x y\n1 #N/A\n2 3\n4 5\n", want: "x[1 2 4] y[NaN 3 5]"},
+		{name: "too narrow a column", text: "x,y\n1,2\n####,3\n4,5\n", want: `x["1" "####" "4"] y[2 3 5]`},
 		{name: "groups of digits", text: "x\ty\n1,234.5\t987\n2.5\t1,234\n", want: "x[1234.5 2.5] y[987 1234]"},
 		{name: "European groups", text: "x;y\n1.234,5;1 234\n2,5;1\u00a0000,5\n", want: "x[1234.5 2.5] y[1234 1000.5]"},
 		{name: "comma slipped in for a point", text: "x\ty\n1\t0.125\n2\t1,234\n", want: `x[1 2] y["0.125" "1,234"]`},
@@ -116,7 +119,8 @@ func TestTextErrorNamesTheCause(t *testing.T) {
 		"x;y\n0;987\n1;1.234\n":    {"f:3:", `decimal: ","`},
 	} {
 		table := mustRead(t, text, Options{}).Table
-		got := table.TextError(table.Columns[1]).Error()
+		_, err := table.TextError(table.Columns[1])
+		got := err.Error()
 		if slices.ContainsFunc(want, func(part string) bool { return !strings.Contains(got, part) }) {
 			t.Errorf("%q: got %s, want %q", text, got, want)
 		}

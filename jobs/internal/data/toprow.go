@@ -6,11 +6,42 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/jobs/internal/data/calendar"
 )
 
 // readMatrix reads plain text with one axis along the top row and the other
 // down the first column.
 func (r *reader) readMatrix(ctx context.Context) (*Matrix, error) {
+	top, err := r.findMatrixTop()
+	if err != nil {
+		return nil, err
+	}
+	axis, first, unit := r.sample.lines[top.line].number, r.sample.lines[top.line+1].line, top.layout.numbers.axisUnit
+	r.reading = newReading(TextMatrix, top.layout.numbers.dialect, axis, first.number)
+	b, err := r.scanBody(ctx, top.layout, first)
+	if err != nil {
+		return nil, err
+	}
+	m := &Matrix{origin: r.origin}
+	if err := m.fill(ctx, r.opts.Threads, b, top.across); err != nil || unit == "" {
+		return m, err
+	}
+	r.reading.Times = []TimeColumn{{"the first axis", unit}}
+	if fault := passesMidnight(m.First); fault != nil && unit == calendar.Seconds {
+		return nil, diag.New(m.Pos(fault.row, 0), fault.message, fault.hint)
+	}
+	return m, nil
+}
+
+// matrixTop is the top row of a matrix, and the layout of the rows below it.
+type matrixTop struct {
+	line          int // an index into the sample
+	across        []float64
+	numericCorner bool
+	layout        *layout
+}
+
+func (r *reader) findMatrixTop() (*matrixTop, error) {
 	lines := r.sample.lines
 	delimiter, err := r.splitLines(lines)
 	if err != nil {
@@ -47,14 +78,12 @@ func (r *reader) readMatrix(ctx context.Context) (*Matrix, error) {
 	if err := r.checkAboveMatrix(top, &l.shape, numericCorner, across); err != nil {
 		return nil, err
 	}
-	r.reading = newReading(TextMatrix, l.numbers.dialect, lines[top].number, lines[top+1].number)
-
-	b, err := r.scanBody(ctx, l, lines[top+1].line)
-	if err != nil {
-		return nil, err
+	if below := lines[top+1].cells; len(below) > 0 {
+		if _, unit, ok := calendar.Number(below[0]); ok {
+			l.numbers.axisUnit = unit
+		}
 	}
-	m := &Matrix{origin: r.origin}
-	return m, m.fill(ctx, r.opts.Threads, b, across)
+	return &matrixTop{top, across, numericCorner, l}, nil
 }
 
 // belongsToMatrix reports whether a line just above rows of the typical shape

@@ -26,7 +26,7 @@ func (f *Frame) Columns() []Column {
 		if f.source.Matrix != nil {
 			c.Values = f.variables[f.graph.Var(name)]
 		} else {
-			c.Header, c.IsText = f.source.columns[i].Header, f.source.columns[i].TextCells > 0
+			c.Header, c.IsText = f.source.columns[i].Header, f.source.columns[i].TextCells > 0 && f.source.columns[i].Times == nil
 		}
 		if spelling, used := f.spelling[i]; used {
 			c.Name, c.Values = spelling, f.variables[f.graph.Var(spelling)]

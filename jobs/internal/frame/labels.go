@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/jobs/internal/data"
+	"github.com/fitscript/fitscript/symbolic"
 )
 
 // Labels gives each text a number, the same in every dataset of a job.
@@ -41,4 +42,22 @@ func (l *Labels) encode(c *data.Column) *Values {
 		v.Data[row] = numbers[1+code]
 	}
 	return v
+}
+
+// timeLabels returns a variable for dates or times as they are written, or nil
+// if they are too many to serve as labels, as the time stamps of a log are.
+func (f *Frame) timeLabels(name string, c *data.Column) *symbolic.Node {
+	const most = 10_000
+	variable := f.graph.Var(name + " as written")
+	if f.Has(variable) {
+		return variable
+	}
+	distinct := make(map[uint64]bool)
+	for _, t := range c.Times {
+		if distinct[math.Float64bits(t)] = true; len(distinct) > most {
+			return nil
+		}
+	}
+	f.variables[variable], f.texts = f.labels.encode(c), append(f.texts, variable)
+	return variable
 }

@@ -112,8 +112,8 @@ func (s *Source) Names() []string { return nonEmpty(s.names) }
 func (s *Source) textError(column int) error {
 	c := s.columns[column]
 	if s.table != nil {
-		err := s.table.TextError(c)
-		err.Message += fmt.Sprintf(" (row %d of the column %s)", c.FirstText+1, s.names[column])
+		row, err := s.table.TextError(c)
+		err.Message += fmt.Sprintf(" (row %d of the column %s)", row+1, s.names[column])
 		return err
 	}
 	cell := s.inline[column].Cells[c.FirstText]
@@ -164,6 +164,10 @@ func (f *Frame) Lookup(name string) (dsl.Value, bool) {
 	if c.TextCells == 0 {
 		f.variables[variable] = &Values{Domain: AlongRows, Data: c.Numbers, MayLack: c.Missing > 0}
 		return dsl.Value{Number: variable}, true
+	}
+	if c.Times != nil {
+		f.variables[variable] = &Values{Domain: AlongRows, Data: c.Times, MayLack: c.Missing > 0}
+		return dsl.Value{Number: variable, Text: f.timeLabels(name, c)}, true
 	}
 	if !f.Has(variable) {
 		f.variables[variable] = f.labels.encode(c)

@@ -68,6 +68,9 @@ func readOptions(d *spec.Data, threads int) data.Options {
 	if d.Delimiter != nil {
 		opts.Delimiter = string(d.Delimiter.Value)
 	}
+	if d.Sheet != nil {
+		opts.Sheet = d.Sheet.Value
+	}
 	if d.Decimal != nil {
 		opts.Decimal = string(d.Decimal.Value)
 	}

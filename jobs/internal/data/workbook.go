@@ -1,0 +1,79 @@
+package data
+
+import (
+	"bytes"
+	"context"
+	"io"
+	"strconv"
+
+	"github.com/fitscript/fitscript/internal/charset"
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/jobs/internal/data/xlsx"
+)
+
+// openSheet makes the text of a sheet the source's text. The stored bytes are
+// held in memory, as a zip archive is read from its end.
+func (s *source) openSheet(ctx context.Context, raw io.Reader) error {
+	opts := s.origin.opts
+	if err := opts.refuse(s.origin, "a workbook", "encoding", "delimiter"); err != nil {
+		return err
+	}
+	stored, size := []byte(nil), s.storedSize
+	if size <= xlsx.MaxFileBytes {
+		var err error
+		if stored, err = s.readAll(raw, xlsx.MaxFileBytes+1); err != nil {
+			return err
+		}
+		size = int64(len(stored))
+	}
+	forced, err := opts.dialect()
+	if err != nil {
+		return err
+	}
+	typed := typedNumbers{mark: forced.mark}
+	sheet, err := xlsx.Read(ctx, bytes.NewReader(stored), size, xlsx.Options{Sheet: opts.Sheet, Text: typed.rewrite})
+	if err == nil {
+		err = typed.doubt()
+	}
+	if err != nil {
+		return s.origin.place(err)
+	}
+	s.sheet, s.sheets, s.encoding, s.text = sheet.Name, sheet.Names, charset.UTF8, bytes.NewReader(sheet.Text)
+	s.window = min(s.window, len(sheet.Text)+1)
+	return nil
+}
+
+// typedNumbers reads the numbers that a workbook stores as text. Unlike its
+// true numbers, they may have a decimal comma.
+type typedNumbers struct {
+	mark byte // as the job gave it
+	// comma is a cell that needs a decimal comma, and lonePoint one such as 1.234.
+	comma, lonePoint string
+}
+
+func (t *typedNumbers) rewrite(cell []byte) (written []byte, isNumber bool) {
+	value, asPoint := parseNumber(cell, '.')
+	withComma, asComma := parseNumber(cell, ',')
+	switch {
+	case t.mark == ',' && asComma != noNumber:
+		value = withComma
+	case asPoint == ungrouped:
+		if asComma == loneGroup && t.mark == 0 {
+			t.lonePoint = string(cell)
+		}
+		return cell, true
+	case t.mark == 0 && asPoint == noNumber && asComma != noNumber:
+		value, t.comma = withComma, string(cell)
+	case asPoint == noNumber || t.mark == 0 && asPoint == loneGroup:
+		return cell, false
+	}
+	return strconv.AppendFloat(cell[:0], value, 'f', -1, 64), true
+}
+
+func (t *typedNumbers) doubt() error {
+	if t.comma == "" || t.lonePoint == "" {
+		return nil
+	}
+	return diag.New(diag.Pos{}, "the workbook stores both "+t.comma+" and "+t.lonePoint+" as text, so the point could group thousands",
+		`name the decimal mark with decimal: "." or decimal: ","`)
+}

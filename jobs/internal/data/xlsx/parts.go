@@ -1,0 +1,135 @@
+package xlsx
+
+import (
+	"archive/zip"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"strings"
+)
+
+// find returns a part of the archive, or nil. Some writers use backslashes.
+func (b *book) find(name string) *zip.File {
+	for _, f := range b.archive.File {
+		if strings.EqualFold(strings.ReplaceAll(f.Name, `\`, "/"), name) {
+			return f
+		}
+	}
+	return nil
+}
+
+type element xml.StartElement
+
+func (e element) attribute(name string) string {
+	for _, a := range e.Attr {
+		if a.Name.Local == name {
+			return a.Value
+		}
+	}
+	return ""
+}
+
+func (e element) flag(name string) bool {
+	value := e.attribute(name)
+	return value == "1" || value == "true"
+}
+
+// visitor receives the tokens of a part. Only start is required.
+type visitor struct {
+	start func(element) error
+	end   func(name string) error
+	text  func([]byte)
+}
+
+// walk streams a part. Package zip holds it to the size that it declares, so
+// that a bomb is refused before it is unpacked.
+func (b *book) walk(name string, v visitor) error {
+	f := b.find(name)
+	if f == nil {
+		return damaged(fmt.Errorf("it lacks the part %q", name))
+	}
+	size := f.UncompressedSize64
+	if b.unpacked += min(size, maxPartBytes+1); b.unpacked > maxPartBytes {
+		return tooLarge(fmt.Sprintf("the workbook unpacks to more than the limit of %d GB", maxPartBytes/1_000_000_000))
+	}
+	if size > smallPart && size/maxRatio > f.CompressedSize64 {
+		return tooLarge(fmt.Sprintf("the workbook unpacks to more than the limit of %d times its size", maxRatio))
+	}
+	part, err := f.Open()
+	if err != nil {
+		return damaged(err)
+	}
+	defer func() { _ = part.Close() }() // it was only read
+
+	limited := &io.LimitedReader{R: part}
+	decoder := xml.NewDecoder(limited)
+	for n := 0; err == nil; n++ {
+		limited.N = maxTokenBytes
+		token, tokenErr := decoder.RawToken()
+		switch {
+		case limited.N == 0:
+			return tooLarge(fmt.Sprintf("a cell of the workbook is longer than the limit of %d MB", maxTokenBytes>>20))
+		case errors.Is(tokenErr, io.EOF):
+			return nil
+		case tokenErr != nil:
+			return damaged(tokenErr)
+		case n%4096 == 0 && b.ctx.Err() != nil:
+			return b.ctx.Err()
+		}
+		err = v.visit(token)
+	}
+	return err
+}
+
+func (v visitor) visit(token xml.Token) error {
+	switch t := token.(type) {
+	case xml.StartElement:
+		return v.start(element(t))
+	case xml.EndElement:
+		if v.end != nil {
+			return v.end(t.Name.Local)
+		}
+	case xml.CharData:
+		if v.text != nil {
+			v.text(t)
+		}
+	}
+	return nil
+}
+
+// links are the parts to which a part refers, by the ids that it gives them.
+type links map[string]link
+
+type link struct{ kind, part string }
+
+// ofKind returns the first part of that kind by name, or "".
+func (l links) ofKind(kind string) (part string) {
+	for _, one := range l {
+		if one.kind == kind && (part == "" || one.part < part) {
+			part = one.part
+		}
+	}
+	return part
+}
+
+// relationships reads the links of a part, or for "" those of the archive.
+func (b *book) relationships(part string) (links, error) {
+	folder, file := path.Split(part)
+	name, found := folder+"_rels/"+file+".rels", links{}
+	if b.find(name) == nil {
+		return found, nil
+	}
+	const mostLinks = 100_000
+	return found, b.walk(name, visitor{start: func(e element) error {
+		if e.Name.Local == "Relationship" && len(found) < mostLinks {
+			target, absolute := strings.CutPrefix(e.attribute("Target"), "/")
+			if !absolute {
+				target = path.Join(folder, target)
+			}
+			found[e.attribute("Id")] = link{path.Base(e.attribute("Type")), target}
+		}
+		return nil
+	}})
+}
