@@ -28,8 +28,10 @@ type entry struct {
 // sums are the totals of one chunk of groups, added up in chunk order.
 type sums struct {
 	rss, data, blur, size float64
-	border                []float64 // the sizes of the border's columns
-	_                     [64]byte  // keeps two chunks off one cache line
+	// strain is the constraints' share of rss, and stiffFloor their rows' rounding error.
+	strain, stiffFloor float64
+	border             []float64 // the sizes of the border's columns
+	_                  [64]byte  // keeps two chunks off one cache line
 }
 
 // goal says which rows an assembly builds.
@@ -53,6 +55,9 @@ type assembly struct {
 // run builds the system, and sets its Noise from the size of each column: the
 // norm that the column would have if its terms did not cancel.
 func (a *assembly) run(ctx context.Context) (total sums, err error) {
+	if a.conditions != nil && !a.conditions.evaluate(a.values, a.goal == linearRows) {
+		return sums{rss: math.NaN()}, nil
+	}
 	border := a.layout.border.Size
 	chunks := a.sums[:a.system.Chunks()]
 	for i := range chunks {
@@ -68,6 +73,9 @@ func (a *assembly) run(ctx context.Context) (total sums, err error) {
 		for _, pt := range a.groups[group] {
 			a.addPart(w, pt, rows, &chunks[rows.Chunk])
 		}
+		if a.conditions != nil && a.goal != residualOnly {
+			a.addConditions(w.row, group, rows)
+		}
 	})
 	for _, c := range chunks {
 		total.rss, total.blur, total.size = total.rss+c.rss, total.blur+c.blur, bordered.Hypot(total.size, c.size)
@@ -75,6 +83,10 @@ func (a *assembly) run(ctx context.Context) (total sums, err error) {
 		for j, size := range c.border {
 			noise[len(noise)-border+j] = bordered.Hypot(noise[len(noise)-border+j], size)
 		}
+	}
+	if a.conditions != nil {
+		a.setLinks()
+		a.sumPenalties(&total)
 	}
 	for j, q := range a.layout.parameter {
 		parameter := &a.problem.Parameters[q]
@@ -88,6 +100,9 @@ func (a *assembly) run(ctx context.Context) (total sums, err error) {
 			resolution = 1
 		}
 		total.size = bordered.Hypot(total.size, resolution*size)
+	}
+	if a.conditions != nil {
+		a.sumConstraints(&total)
 	}
 	return total, err
 }
@@ -166,7 +181,8 @@ func (a *assembly) entriesOf(w *worker, pt part) []entry {
 		column, weight := int32(t.Column), trace.weight()*coefficients[t.index]
 		if t.Linear != None {
 			q := trace.Parameters[t.Linear]
-			if t.By == None && a.goal != residualOnly {
+			// Constraints are gauged by the sizes of the columns, even without rows.
+			if t.By == None && (a.goal != residualOnly || a.conditions != nil) {
 				entries = append(entries, entry{column, int32(a.layout.column(q, width)), weight})
 			}
 			if a.goal == linearRows {
@@ -194,17 +210,31 @@ func (a *assembly) entriesOf(w *worker, pt part) []entry {
 // project evaluates the model at values and replaces the linear parameters by
 // their best values. It reports whether all was finite.
 func (s *Solver) project(ctx context.Context, values []float64, slopes bool) (bool, error) {
+	if ok, err := s.evaluate(ctx, values, slopes); !ok {
+		return false, err
+	}
+	return s.solveLinear(ctx, values)
+}
+
+// evaluate is the part of project that reads the data.
+func (s *Solver) evaluate(ctx context.Context, values []float64, slopes bool) (bool, error) {
 	if ok, err := s.reduce(ctx, values, slopes); !ok || err != nil {
 		return false, err
 	}
 	for _, c := range s.classes {
 		s.condense(c)
 	}
+	return true, nil
+}
+
+// solveLinear is the rest of project.
+func (s *Solver) solveLinear(ctx context.Context, values []float64) (bool, error) {
 	linear := &s.linear
 	if len(linear.x) == 0 {
 		return true, nil
 	}
-	if _, err := (&assembly{s, linearRows, linear.layout, linear.system, values}).run(ctx); err != nil {
+	total, err := (&assembly{s, linearRows, linear.layout, linear.system, values}).run(ctx)
+	if err != nil || s.conditions != nil && math.IsNaN(total.rss) {
 		return false, err
 	}
 	if err := linear.system.Solve(ctx, linear.x, linear.lower, linear.upper, nil); err != nil {

@@ -24,8 +24,9 @@ type class struct {
 func (s *Solver) condensedView(owner []int) *view {
 	byPiece := make(map[*piece]*class)
 	classOf := make([]*class, len(s.full.groups))
+	involved := s.conditions.involved(owner, len(classOf))
 	for g, parts := range s.full.groups {
-		if !s.condensable(parts, owner) {
+		if involved[g] || !s.condensable(parts, owner) {
 			continue
 		}
 		c := byPiece[parts[0].piece]
@@ -65,7 +66,7 @@ func (s *Solver) condensedView(owner []int) *view {
 			owner[q] = renumbered[g]
 		}
 	}
-	v := s.newView(groups, owner)
+	v := s.newView(groups, owner, renumbered)
 	v.classes = classes
 	return v
 }

@@ -23,5 +23,14 @@ func (s *Solver) Cost() float64 {
 			cost += eachPart + rows*(4*border*border+scalar*(own+1)*(own+border))
 		}
 	}
+	if c := s.conditions; c != nil {
+		// Bounds or slacks take several solutions, and links pass through every unknown.
+		const solutions = 4
+		links := float64(len(c.links))
+		cost += solutions * scalar * links * float64(len(l.parameter)) * (links + border + 4)
+		for i := range c.list {
+			cost += eachPart/4 + 4*border*border + solutions*scalar*float64(len(c.list[i].Parameters))
+		}
+	}
 	return cost + scalar*border*border*border/3
 }

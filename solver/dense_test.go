@@ -26,11 +26,11 @@ type dense struct {
 	remaining  float64 // the length of the part of r that a step could remove
 }
 
-func (d *decays) dense(t *testing.T, values []float64) *dense {
-	t.Helper()
-	const step = 1e-100
-	n := len(values)
-	full, jacobian := new(dense), mat.NewDense(d.Observations(), n, nil)
+const imaginaryStep = 1e-100
+
+// linearised returns the residuals and the Jacobian, which has room for more rows.
+func (d *decays) linearised(values []float64, more int) (*dense, *mat.Dense) {
+	full, jacobian := new(dense), mat.NewDense(d.Observations()+more, len(values), nil)
 	for i, panel := range d.Panels {
 		for _, trace := range panel.Traces {
 			for row, x := range d.x[i] {
@@ -41,14 +41,21 @@ func (d *decays) dense(t *testing.T, values []float64) *dense {
 				var f complex128
 				for slot, q := range trace.Parameters {
 					p := gather(&trace, values)
-					p[slot] += complex(0, step)
+					p[slot] += complex(0, imaginaryStep)
 					f = formula(p, complex(x, 0))
-					slopes[q] += weight * imag(f) / step
+					slopes[q] += weight * imag(f) / imaginaryStep
 				}
 				full.fitted, full.residuals = append(full.fitted, real(f)), append(full.residuals, weight*(trace.Y[row]-real(f)))
 			}
 		}
 	}
+	return full, jacobian
+}
+
+func (d *decays) dense(t *testing.T, values []float64) *dense {
+	t.Helper()
+	n := len(values)
+	full, jacobian := d.linearised(values, 0)
 	full.rss = floats.Dot(full.residuals, full.residuals)
 
 	norms := make([]float64, n)

@@ -21,7 +21,7 @@ const (
 	// Redundant parameters can change, together with others, without changing
 	// the fit.
 	Redundant
-	// Inert parameters have no effect on any observation.
+	// Inert parameters have no effect on any observation, penalty or active constraint.
 	Inert
 )
 
@@ -33,7 +33,7 @@ const (
 type Estimate struct {
 	Values []float64
 	// Errors are the square roots of the diagonal of (JᵀJ)⁻¹, and NaN for
-	// parameters that are not Determined.
+	// parameters that are not Determined. One that constraints pin has the error 0.
 	Errors []float64
 	States []State
 	// Sizes are the norms of the columns of J, were their terms not to cancel.
@@ -47,53 +47,45 @@ type Estimate struct {
 	// equality.
 	Active []bool
 
-	solver   *Solver
-	factor   *bordered.Factor
-	whitener *bordered.Whitener
+	solver *Solver
+	factor *bordered.Factor
+	// yielding is the factor with the active constraints less stiff, or nil if there
+	// are none.
+	yielding *bordered.Factor
+	whitener *whitener
 }
 
 // Estimate projects the linear parameters at values, usually those of a
 // [Minimum], and finds the errors there.
 func (s *Solver) Estimate(ctx context.Context, values []float64) (*Estimate, error) {
-	if err := s.startAt(ctx, s.full, values); err != nil {
+	if err := s.standAt(ctx, values); err != nil {
 		return nil, err
 	}
 	pt, n := s.current, len(values)
-	e := &Estimate{Values: slices.Clone(pt.values), Errors: make([]float64, n), States: make([]State, n), RSS: pt.rss, solver: s}
-	held := make([]bool, n)
-	e.Sizes, e.Active = make([]float64, n), make([]bool, len(s.problem.Conditions))
-	for j, q := range s.layout.parameter {
-		p, v := &s.problem.Parameters[q], e.Values[q]
-		if e.Sizes[q] = pt.system.Noise[j] / s.columnError(p); p.Log {
-			e.Sizes[q] /= v
-		}
-		switch inert := pt.system.Noise[j] == 0; {
-		case (v == p.Min || v == p.Max) && (!inert || !p.Linear):
-			e.States[q], held[j] = AtBound, true
-		case inert:
-			e.States[q] = Inert
-		}
+	e := &Estimate{Values: slices.Clone(pt.values[:n]), Errors: make([]float64, n), States: make([]State, n), RSS: pt.rss, solver: s}
+	e.Sizes = make([]float64, n)
+	if s.conditions != nil {
+		e.Penalty, e.Active = s.conditions.penalty, s.conditions.active()
 	}
-	var err error
-	if e.factor, err = pt.system.Factor(ctx, held); err != nil {
+	err := e.factorise(ctx)
+	if err != nil {
 		return nil, err
 	}
-	e.Rank, e.whitener = e.factor.Rank, e.factor.NewWhitener()
 
 	const batch = 1024
 	tasks := (n + batch - 1) / batch
-	whiteners := make([]*bordered.Whitener, min(s.threads, tasks))
+	whiteners := make([]*whitener, min(s.threads, tasks))
 	err = parallel.For(ctx, s.threads, tasks, func(worker, task int) {
 		if whiteners[worker] == nil {
-			whiteners[worker] = e.factor.NewWhitener()
+			whiteners[worker] = e.newWhitener()
 		}
 		for q := task * batch; q < min(n, (task+1)*batch); q++ {
 			e.Errors[q] = math.NaN()
 			if e.States[q] != Determined {
 				continue
 			}
-			e.add(whiteners[worker], q, 1)
-			if size, determined := whiteners[worker].Whiten(); determined {
+			whiteners[worker].add(q, 1)
+			if size, determined := whiteners[worker].spread(); determined {
 				e.Errors[q] = size
 			} else {
 				e.States[q] = Redundant
@@ -104,6 +96,33 @@ func (s *Solver) Estimate(ctx context.Context, values []float64) (*Estimate, err
 		return nil, err
 	}
 	return e, nil
+}
+
+// classify sets the sizes, and the states that need no factor. It returns which
+// unknowns are held.
+func (e *Estimate) classify() (held []bool) {
+	s, noise := e.solver, e.solver.current.system.Noise
+	held = make([]bool, len(noise))
+	for j, q := range s.layout.parameter {
+		if q >= s.count {
+			held[j] = true
+			continue
+		}
+		p, v := &s.problem.Parameters[q], e.Values[q]
+		if e.Sizes[q] = noise[j] / s.columnError(p); p.Log {
+			e.Sizes[q] /= v
+		}
+		if s.conditions != nil {
+			e.Sizes[q] = s.conditions.sizes[q]
+		}
+		switch inert := noise[j] == 0; {
+		case (v == p.Min || v == p.Max) && (!inert || !p.Linear):
+			e.States[q], held[j] = AtBound, true
+		case inert:
+			e.States[q] = Inert
+		}
+	}
+	return held
 }
 
 // add adds a slope by a parameter, on its natural scale, to w's gradient.
@@ -122,16 +141,16 @@ func (e *Estimate) add(w *bordered.Whitener, parameter int, slope float64) {
 // not determine; it may well be finite for a function of Redundant parameters.
 func (e *Estimate) Propagate(parameters []int, slopes []float64) float64 {
 	for i, q := range parameters {
-		e.add(e.whitener, q, slopes[i])
+		e.whitener.add(q, slopes[i])
 	}
-	if size, determined := e.whitener.Whiten(); determined {
+	if size, determined := e.whitener.spread(); determined {
 		return size
 	}
 	return math.NaN()
 }
 
 // Correlation returns the correlation matrix of the given parameters, with NaN
-// for those that are not Determined.
+// for those that are not Determined. One that constraints pin correlates with none.
 func (e *Estimate) Correlation(parameters []int) [][]float64 {
 	type sparse struct {
 		index []int
@@ -139,11 +158,15 @@ func (e *Estimate) Correlation(parameters []int) [][]float64 {
 	}
 	units := make([]sparse, len(parameters))
 	matrix := make([][]float64, len(parameters))
-	dense := make([]float64, len(e.Values))
+	dense, w := make([]float64, len(e.solver.problem.Parameters)), e.factor.NewWhitener()
+	w.Complete = true
 	for i, q := range parameters {
 		matrix[i] = make([]float64, len(parameters))
-		size := e.Propagate([]int{q}, []float64{1})
-		units[i] = sparse{slices.Clone(e.whitener.Index), slices.Clone(e.whitener.Value)}
+		e.add(w, q, 1)
+		size, _ := w.Whiten()
+		if e.Errors[q] != 0 {
+			units[i] = sparse{slices.Clone(w.Index), slices.Clone(w.Value)}
+		}
 		for k, j := range units[i].index {
 			units[i].value[k] /= size
 			dense[j] = units[i].value[k]

@@ -33,7 +33,7 @@ func (d *descent) riseAt(ctx context.Context, moves ...pin) (float64, error) {
 		d.step[m.unknown] = m.step
 	}
 	d.move(d.step)
-	rss, err := d.RSS(ctx, d.trial.values)
+	rss, err := d.objective(ctx, d.trial.values)
 	if errors.Is(err, ErrNotFinite) {
 		return math.Inf(1), nil
 	}

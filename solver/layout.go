@@ -10,6 +10,7 @@ import (
 const (
 	shared  = -1 // several groups use it
 	omitted = -2 // its group is not in the view
+	unseen  = -3 // nothing has used it so far
 )
 
 // numbering lists the group numbers in use, in order, so that gaps cost nothing.
@@ -31,14 +32,14 @@ func (n numbering) index(number int) int {
 	return i
 }
 
-// owners returns the group that each parameter belongs to, and how many groups
-// there are.
-func owners(p *Problem, numbers numbering) (owner []int, groups int) {
-	const unseen = -3
-	owner, groups = make([]int, len(p.Parameters)), len(numbers)
-	for i := range owner {
-		owner[i] = unseen
-	}
+// ownership says which group each parameter belongs to.
+type ownership struct {
+	owner  []int
+	groups int
+}
+
+func newOwnership(p *Problem, numbers numbering) *ownership {
+	owner := slices.Repeat([]int{unseen}, len(p.Parameters))
 	for _, panel := range p.Panels {
 		for _, trace := range panel.Traces {
 			g := numbers.index(trace.Group)
@@ -51,14 +52,21 @@ func owners(p *Problem, numbers numbering) (owner []int, groups int) {
 			}
 		}
 	}
-	for q, g := range owner {
+	return &ownership{owner, len(numbers)}
+}
+
+func (o *ownership) newGroup() int {
+	o.groups++
+	return o.groups - 1
+}
+
+// isolateUnseen keeps each unused parameter out of the border, in a group of its own.
+func (o *ownership) isolateUnseen() {
+	for q, g := range o.owner {
 		if g == unseen {
-			// A group of its own keeps an unused parameter out of the border.
-			owner[q] = groups
-			groups++
+			o.owner[q] = o.newGroup()
 		}
 	}
-	return owner, groups
 }
 
 // layout places parameters among the unknowns of a bordered system. Within a

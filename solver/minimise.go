@@ -79,7 +79,8 @@ func (s Status) String() string {
 type Minimum struct {
 	Values []float64
 	// RSS is the objective, the sum of squares of the weighted residuals and the
-	// penalties, and Rounding its rounding error.
+	// penalties, and Rounding its rounding error. A constraint that is not met adds
+	// a charge, as in [Solver.Project].
 	RSS, Rounding float64
 	Status        Status
 	// Iterations counts accepted steps, and Evaluations passes over the data. A
@@ -102,6 +103,8 @@ type descent struct {
 	accelerator
 	tolerance float64
 	step      []float64
+	// iterations counts the steps accepted so far.
+	iterations int
 }
 
 // Minimise iterates from start, whose linear parameters are ignored.
@@ -118,75 +121,87 @@ func (s *Solver) Minimise(ctx context.Context, start []float64, settings Setting
 		thousands := float64(s.observations) / 1000
 		d.tolerance = min(1e-9*max(1, thousands*thousands), 1e-3)
 	}
-	m, err := d.iterate(ctx, settings)
+	var m Minimum
+	var err error
+	if s.constrained() {
+		m.Status, err = d.constrain(ctx, settings)
+	} else {
+		m.Status, err = d.iterate(ctx, settings, false)
+	}
 	if s.pins != nil {
 		s.pins, s.current.valid = nil, false
 	}
 	if err != nil {
 		return Minimum{}, err
 	}
-	if err := s.startAt(ctx, s.full, s.current.values); err != nil {
+	if err := s.standAt(ctx, s.current.values[:s.count]); err != nil {
 		return Minimum{}, err
 	}
-	m.Values, m.RSS, m.Evaluations = slices.Clone(s.current.values), s.current.rss, s.passes-passes
-	m.Rounding = s.current.blur
+	m.Values, m.RSS, m.Rounding = slices.Clone(s.current.values[:s.count]), s.current.rss, s.current.blur
+	m.Iterations, m.Evaluations = d.iterations, s.passes-passes
+	if s.constrained() {
+		charge, met := s.conditions.charge()
+		if m.RSS += charge; !met && m.Status != IterationLimit {
+			m.Status = Infeasible
+		}
+	}
 	return m, nil
 }
 
-func (d *descent) iterate(ctx context.Context, settings Settings) (m Minimum, err error) {
+// iterate descends from the current point, which may be known to be near the minimum.
+func (d *descent) iterate(ctx context.Context, settings Settings, near bool) (status Status, err error) {
 	const mostRestarts = 12
 	restarts := 0
 	// A restart forgets the scales, which may be those of a region left long ago.
 	restart := func() {
-		d.stepper, d.accelerator = newTrustRegion(d.Solver, restarts == 0), accelerator{}
+		d.stepper, d.accelerator = newTrustRegion(d.Solver, restarts == 0 && !near, restarts == 0 && near), accelerator{}
 		if restarts++; settings.Method == GaussNewton {
 			d.stepper = &lineSearch{Solver: d.Solver}
 		}
 	}
 	restart()
 	for {
-		if m.Status = d.settled(); m.Status == 0 {
-			if m.Iterations == cmp.Or(settings.MaxIterations, 1000) {
-				m.Status = IterationLimit
-				return m, nil
+		if status = d.settled(); status == 0 {
+			if d.iterations == cmp.Or(settings.MaxIterations, 1000) {
+				return IterationLimit, nil
 			}
 			advanced, err := d.advance(ctx)
 			if err != nil {
-				return m, err
+				return status, err
 			}
 			if advanced {
 				d.current, d.trial = d.trial, d.current
-				if m.Iterations++; settings.Progress != nil {
-					settings.Progress(m.Iterations, d.current.rss)
+				if d.iterations++; settings.Progress != nil {
+					settings.Progress(d.iterations, d.current.rss-d.current.strain)
 				}
 				continue
 			}
-			if m.Status = Stalled; d.nearlySettled() {
-				m.Status = WithinRounding
+			if status = Stalled; d.nearlySettled() {
+				status = WithinRounding
 			}
 		}
 		again := false
 		switch {
-		case m.Status == Stalled && restarts < mostRestarts:
+		case status == Stalled && restarts < mostRestarts:
 			again, err = d.pinKinks(ctx)
 			again = again || restarts == 1 && settings.Method == LevenbergMarquardt
-		case m.Status.Converged() && d.pins != nil:
+		case status.Converged() && d.pins != nil:
 			var settled bool
 			if settled, err = d.unpin(ctx); settled {
-				m.Status = AtKink
+				status = AtKink
 			} else {
-				m.Status, again = Stalled, restarts < mostRestarts
+				status, again = Stalled, restarts < mostRestarts
 			}
 		}
 		if !again || err != nil {
-			return m, err
+			return status, err
 		}
 		restart()
 	}
 }
 
 func (d *descent) variance() float64 {
-	return d.current.rss / float64(max(1, d.observations-len(d.problem.Parameters)))
+	return d.current.rss / float64(max(1, d.observations-d.count))
 }
 
 // standardErrors returns the length of the remaining step in standard errors.

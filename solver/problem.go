@@ -26,6 +26,16 @@
 // 1973), and the nonlinear ones take a step on Kaufman's Jacobian (BIT 15, 1975)
 // within a trust region scaled as by Moré (Lecture Notes in Math. 630, 1978).
 //
+// # Conditions
+//
+// A [Condition] is one more row of the same systems, so that projected and
+// iterated parameters reach one joint minimum. It belongs to a group if it involves
+// no other; the cost grows with the square of the number that span groups.
+// Constraints are met by the method of multipliers (Hestenes, J. Optim. Theory
+// Appl. 4, 1969), and the start need not meet them.
+//
+// # Numbers
+//
 // Parameters and columns may have any units. The weighted observations are
 // squared, so the largest must lie between about 1e-130 and 1e130.
 //

@@ -47,7 +47,7 @@ type pass struct {
 // was finite.
 func (s *Solver) reduce(ctx context.Context, values []float64, slopes bool) (bool, error) {
 	s.passes++
-	p := pass{s, values, slopes}
+	p := pass{s, values[:s.count], slopes}
 	var failed atomic.Bool
 	err := parallel.For(ctx, s.threads, len(s.plan.tasks), func(number, task int) {
 		w := s.worker(number)

@@ -13,7 +13,10 @@ import (
 // Solver fits one problem, any number of times, reusing its space. It is not
 // safe for concurrent use, but several may share a problem.
 type Solver struct {
+	// problem has the caller's parameters, which count counts, and then the slacks.
 	problem      *Problem
+	count        int
+	conditions   *conditions // or nil
 	threads      int
 	observations int
 	plan         plan
@@ -44,13 +47,21 @@ func New(p *Problem, threads int) (*Solver, error) {
 		return nil, errIncomplete
 	}
 	numbers := groupNumbers(p)
-	owner, groups := owners(p, numbers)
 	threads = parallel.Threads(threads)
-	s := &Solver{
-		problem: p, threads: threads, observations: p.Observations(),
-		plan: newPlan(p, numbers, groups), termOrder: orderTerms(p),
+	s := &Solver{problem: p, count: len(p.Parameters), threads: threads, observations: p.Observations(), termOrder: orderTerms(p)}
+	o := newOwnership(p, numbers)
+	if len(p.Conditions) > 0 {
+		conditioner := p.NewConditioner()
+		if conditioner == nil {
+			return nil, errNoConditioner
+		}
+		s.conditions = newConditions(p, conditioner)
+		s.problem = s.conditions.place(p, o)
 	}
-	s.full = s.newView(s.plan.groups, owner)
+	o.isolateUnseen()
+	owner := o.owner
+	s.plan = newPlan(p, numbers, o.groups)
+	s.full = s.newView(s.plan.groups, owner, nil)
 	s.condensed = s.condensedView(owner)
 	s.condensed.trial = s.newPoint(s.condensed.layout)
 	s.workers = make([]*worker, min(threads, max(len(s.plan.tasks), len(s.full.sums), len(s.condensed.sums))))
@@ -76,8 +87,10 @@ func orderTerms(p *Problem) [][]orderedTerm {
 }
 
 // Project replaces the linear parameters in values by their best values given
-// the nonlinear ones, and returns the weighted sum of squared residuals. It
-// computes no derivatives.
+// the nonlinear ones, and returns the objective. The linear parameters meet the
+// constraints if they can. For each that stays violated the result has a charge,
+// which is about what it would cost to move the parameters until it is met. Only
+// that charge needs the model's derivatives.
 func (s *Solver) Project(ctx context.Context, values []float64) (rss float64, err error) {
 	return s.sumOfSquares(ctx, s.full, values)
 }
@@ -89,10 +102,32 @@ func (s *Solver) RSS(ctx context.Context, values []float64) (float64, error) {
 }
 
 func (s *Solver) sumOfSquares(ctx context.Context, v *view, values []float64) (float64, error) {
-	if err := s.problem.checkStart(values); err != nil {
+	wide, err := s.widen(values)
+	if err != nil {
 		return 0, err
 	}
 	s.view = v
+	if s.conditions == nil {
+		return s.objective(ctx, values)
+	}
+	rss, err := s.screen(ctx, wide)
+	copy(values, wide)
+	return rss, err
+}
+
+// widen checks a start and returns it with room for the slacks.
+func (s *Solver) widen(start []float64) ([]float64, error) {
+	if len(start) != s.count {
+		return nil, ErrStart
+	}
+	if slacks := len(s.problem.Parameters) - s.count; slacks > 0 {
+		start = slices.Concat(start, make([]float64, slacks))
+	}
+	return start, s.problem.checkStart(start)
+}
+
+// objective projects, and returns the sum of squares of all rows as they are weighted.
+func (s *Solver) objective(ctx context.Context, values []float64) (float64, error) {
 	ok, err := s.project(ctx, values, false)
 	var total sums
 	if ok {
@@ -108,15 +143,24 @@ func (s *Solver) sumOfSquares(ctx context.Context, v *view, values []float64) (f
 // is left invalid, which is no error.
 func (s *Solver) linearise(ctx context.Context, pt *point) error {
 	pt.valid = false
-	if ok, err := s.project(ctx, pt.values, true); !ok {
+	if ok, err := s.evaluate(ctx, pt.values, true); !ok {
+		return err
+	}
+	pt.pass = s.passes
+	return s.complete(ctx, pt)
+}
+
+// complete is linearise for the point at which the model was evaluated last.
+func (s *Solver) complete(ctx context.Context, pt *point) error {
+	pt.valid = false
+	if ok, err := s.solveLinear(ctx, pt.values); !ok {
 		return err
 	}
 	total, err := (&assembly{s, jacobianRows, s.layout, pt.system, pt.values}).run(ctx)
 	if err != nil || !finite(total.rss) || !kernel.AllFinite(pt.system.Noise) {
 		return err
 	}
-	pt.rss, pt.data, pt.floor = total.rss, total.data, epsilon*total.size
-	pt.blur = total.blur + 2*pt.floor*(math.Sqrt(pt.rss)+pt.floor)
+	pt.take(total)
 
 	for j, q := range s.layout.parameter {
 		p, v := &s.problem.Parameters[q], pt.values[q]
@@ -135,13 +179,20 @@ func (s *Solver) linearise(ctx context.Context, pt *point) error {
 	return nil
 }
 
-// startAt makes start the current point of a view, unless it already is.
+// startAt makes start the current point of a view, unless it already is. The
+// constraints are left without weight.
 func (s *Solver) startAt(ctx context.Context, v *view, start []float64) error {
-	if err := s.problem.checkStart(start); err != nil {
+	start, err := s.widen(start)
+	if err != nil {
 		return err
 	}
 	s.view = v
-	if s.current.valid && slices.Equal(s.current.values, start) {
+	switch {
+	case s.constrained():
+		s.conditions.relax()
+	case s.conditions != nil && s.current.pass != s.passes:
+		// The penalties have been evaluated elsewhere since.
+	case s.current.valid && slices.Equal(s.current.values, start):
 		return nil
 	}
 	copy(s.current.values, start)

@@ -35,12 +35,14 @@ type trustRegion struct {
 	scale, largest, sizes, damping []float64
 	radius, caution                float64
 	lambda, length                 float64 // of the last step
+	// near makes the first step a whole one, for a start that is near the minimum.
+	near bool
 }
 
-func newTrustRegion(s *Solver, cautious bool) *trustRegion {
+func newTrustRegion(s *Solver, cautious, near bool) *trustRegion {
 	n, residual := len(s.layout.parameter), math.Sqrt(s.current.rss)
 	t := &trustRegion{
-		Solver: s, radius: 0.3 * residual,
+		Solver: s, radius: 0.3 * residual, near: near,
 		scale: make([]float64, n), largest: make([]float64, n), sizes: make([]float64, n), damping: make([]float64, n),
 	}
 	if cautious {
@@ -63,10 +65,11 @@ func (t *trustRegion) arrive() {
 		}
 	}
 	t.caution *= 0.8
-	if t.current.gain <= t.current.blur {
+	if t.near || t.current.gain <= t.current.blur {
 		// Only a whole step can show progress that the sum of squares cannot.
 		t.radius = max(t.radius, t.lengthOf(t.current.newton))
 	}
+	t.near = false
 }
 
 func (t *trustRegion) lengthOf(step []float64) float64 {

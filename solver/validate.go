@@ -11,15 +11,16 @@ var (
 	// ErrStart means that the start has the wrong length or lies outside its bounds.
 	ErrStart = errors.New("solver: the start does not fit the parameters and their bounds")
 
-	// ErrNotFinite means that the model or a derivative is not finite at the start.
-	// The usual cause is a start outside the domain of a logarithm or a root.
+	// ErrNotFinite means that the model, a condition or a derivative is not finite at
+	// the start. The usual cause is a start outside the domain of a logarithm or a root.
 	ErrNotFinite = errors.New("solver: the model is not finite at the start")
 
 	// ErrData means that an observation or a row's weight is not finite. A missing
 	// observation is to be left out of its trace.
 	ErrData = errors.New("solver: the data are not finite")
 
-	errIncomplete = errors.New("solver: a problem needs panels and an evaluator")
+	errIncomplete    = errors.New("solver: a problem needs panels and an evaluator")
+	errNoConditioner = errors.New("solver: a problem with conditions needs a conditioner")
 )
 
 // mostColumns is beyond any form whose triangle fits in memory.
@@ -45,6 +46,31 @@ func (p *Problem) validate() error {
 	for i := range p.Panels {
 		if err := p.validatePanel(&p.Panels[i]); err != nil {
 			return fmt.Errorf("solver: panel %d: %w", i, err)
+		}
+	}
+	return p.validateConditions()
+}
+
+func (p *Problem) validateConditions() error {
+	if len(p.Conditions) == 0 {
+		return nil
+	}
+	if p.NewConditioner == nil {
+		return errNoConditioner
+	}
+	listedBy := make([]int, len(p.Parameters))
+	for i, c := range p.Conditions {
+		if c.Kind > Inequality {
+			return fmt.Errorf("solver: condition %d is of no known kind", i)
+		}
+		for _, q := range c.Parameters {
+			switch {
+			case q < 0 || int(q) >= len(p.Parameters):
+				return fmt.Errorf("solver: condition %d: there is no parameter %d", i, q)
+			case listedBy[q] == i+1:
+				return fmt.Errorf("solver: condition %d lists parameter %d twice", i, q)
+			}
+			listedBy[q] = i + 1
 		}
 	}
 	return nil
@@ -123,9 +149,6 @@ func (s *Settings) validate() error {
 }
 
 func (p *Problem) checkStart(start []float64) error {
-	if len(start) != len(p.Parameters) {
-		return ErrStart
-	}
 	for i, q := range p.Parameters {
 		if v := start[i]; !q.Linear && (!finite(v) || v < q.Min || v > q.Max || q.Log && v <= 0) {
 			return ErrStart

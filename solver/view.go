@@ -1,12 +1,18 @@
 package solver
 
-import "github.com/fitscript/fitscript/internal/bordered"
+import (
+	"math"
+
+	"github.com/fitscript/fitscript/internal/bordered"
+)
 
 // view is a problem's groups, or fewer that stand for them, with the linear
 // systems that they make.
 type view struct {
 	groups  [][]part
 	classes []*class
+	// conditionsOf lists the conditions that are rows of each group.
+	conditionsOf [][]int32
 
 	layout    *layout
 	nonlinear []int // unknowns
@@ -23,9 +29,11 @@ type view struct {
 type point struct {
 	values []float64
 	valid  bool
+	pass   int // that evaluated the model here
 	system *bordered.System
-	// rss is the sum of squares of the residuals, and data about that of the data.
-	rss, data float64
+	// rss is the sum of squares of all rows, strain the constraints' share of it, and
+	// data about that of the data.
+	rss, strain, data float64
 	// floor is the rounding error of the residual vector, and blur that of rss.
 	floor, blur float64
 
@@ -35,7 +43,14 @@ type point struct {
 	gain                 float64
 }
 
-func (s *Solver) newView(groups [][]part, owner []int) *view {
+func (pt *point) take(total sums) {
+	pt.rss, pt.strain, pt.data, pt.floor = total.rss, total.strain, total.data, epsilon*total.size
+	pt.blur = total.blur + 2*pt.floor*(math.Sqrt(pt.rss)+pt.floor)
+	pt.floor = math.Hypot(pt.floor, total.stiffFloor)
+}
+
+// newView takes the number in this view of each of the problem's groups, or nil.
+func (s *Solver) newView(groups [][]part, owner, renumbered []int) *view {
 	p := s.problem
 	v := &view{groups: groups, layout: newLayout(p, owner, len(groups), false)}
 	for j, q := range v.layout.parameter {
@@ -44,7 +59,7 @@ func (s *Solver) newView(groups [][]part, owner []int) *view {
 		}
 	}
 	l := newLayout(p, owner, len(groups), true)
-	v.linear.layout, v.linear.system = l, bordered.New(l.groups, l.border, s.threads)
+	v.linear.layout, v.linear.system = l, s.newSystem(l)
 	n := len(l.parameter)
 	v.linear.x, v.linear.lower, v.linear.upper = make([]float64, n), make([]float64, n), make([]float64, n)
 	for j, q := range l.parameter {
@@ -52,7 +67,18 @@ func (s *Solver) newView(groups [][]part, owner []int) *view {
 	}
 	v.current = s.newPoint(v.layout)
 	v.sums = make([]sums, max(v.linear.system.Chunks(), v.current.system.Chunks()))
+	if s.conditions != nil {
+		v.conditionsOf = s.conditions.byGroup(len(groups), renumbered)
+	}
 	return v
+}
+
+func (s *Solver) newSystem(l *layout) *bordered.System {
+	system := bordered.New(l.groups, l.border, s.threads)
+	if s.conditions != nil {
+		system.AddLinks(len(s.conditions.links))
+	}
+	return system
 }
 
 func (s *Solver) newPoint(l *layout) *point {
@@ -60,6 +86,6 @@ func (s *Solver) newPoint(l *layout) *point {
 	return &point{
 		values: make([]float64, len(s.problem.Parameters)),
 		lower:  make([]float64, n), upper: make([]float64, n), newton: make([]float64, n),
-		system: bordered.New(l.groups, l.border, s.threads),
+		system: s.newSystem(l),
 	}
 }

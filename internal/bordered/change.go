@@ -56,6 +56,15 @@ func (s *System) change() change {
 		add(s.top(s.built, &s.groups[i]), s.groups[i].first)
 	}
 	add(s.base(s.built), border)
+	for _, link := range s.Links {
+		residual, moved, size := link[len(x)], 0.0, 0.0
+		for j, from := range s.from {
+			residual -= link[j] * from
+			moved += link[j] * (x[j] - from)
+			size += math.Abs(link[j] * from)
+		}
+		c.add(residual, moved, 0, size)
+	}
 	for j, d := range s.all.damping {
 		c.add(-d*s.from[j], d*(x[j]-s.from[j]), d*aim(j), d*s.from[j])
 	}

@@ -20,7 +20,7 @@ type dense struct {
 	border  bordered.Block
 	first   []int       // unknown of each group, and of the border
 	rows    [][]float64 // of [A b]
-	groupOf []int       // each row
+	groupOf []int       // each row, or −1 for a link
 
 	lower, upper, damping []float64
 }
@@ -75,6 +75,29 @@ func randomDense(rng *rand.Rand, groups int) *dense {
 		}
 	}
 	return d
+}
+
+// link adds up to three rows that span groups, some with gaps, and maybe one twice.
+func (d *dense) link(rng *rand.Rand) {
+	var row []float64
+	for range 1 + rng.IntN(3) {
+		if row == nil || rng.IntN(5) > 0 {
+			row = normals(rng, d.len()+1)
+			for range rng.IntN(2) * d.len() {
+				row[rng.IntN(d.len())] = 0
+			}
+		}
+		d.rows, d.groupOf = append(d.rows, slices.Clone(row)), append(d.groupOf, -1)
+	}
+}
+
+func (d *dense) links() (links [][]float64) {
+	for i, row := range d.rows {
+		if d.groupOf[i] < 0 {
+			links = append(links, row)
+		}
+	}
+	return links
 }
 
 // degrade makes some columns 0 and others combinations, and drops some rows.
@@ -171,6 +194,9 @@ func (d *dense) build(t *testing.T, s *bordered.System) *bordered.System {
 	for j := range s.Noise {
 		s.Noise[j] = 1e-12 * floats.Norm(d.column(j), 2)
 	}
+	for k, row := range d.links() {
+		copy(s.Links[k], row)
+	}
 	err := s.Build(t.Context(), func(g int, rows *bordered.Rows) {
 		for i, row := range d.rows {
 			if d.groupOf[i] == g {
@@ -186,7 +212,9 @@ func (d *dense) build(t *testing.T, s *bordered.System) *bordered.System {
 
 func (d *dense) system(t *testing.T, threads int) *bordered.System {
 	t.Helper()
-	return d.build(t, bordered.New(d.groups, d.border, threads))
+	s := bordered.New(d.groups, d.border, threads)
+	s.AddLinks(len(d.links()))
+	return d.build(t, s)
 }
 
 func (d *dense) solve(t *testing.T, s *bordered.System) []float64 {

@@ -4,10 +4,9 @@ import "math"
 
 // dependent reports whether column j differs from a combination of the earlier
 // columns by no more than the rounding error of that combination. Comparing the
-// diagonal with the column alone would miss a combination with large weights.
-func (t trapezoid) dependent(j int, u *unknowns, weights []float64) bool {
+// diagonal, d, with the column alone would miss a combination with large weights.
+func (t trapezoid) dependent(j int, d float64, u *unknowns, weights []float64) bool {
 	const clearlyIndependent = 1e8
-	d := math.Abs(t.diagonal(j))
 	if d > clearlyIndependent*u.noise[j] {
 		return false
 	}
@@ -37,6 +36,14 @@ func (t trapezoid) combine(weights []float64, column int, border, noise []float6
 // combination nearest a border column, given the weights of those before it.
 func (s *System) groupNoise(border []float64) float64 {
 	weights, norm := s.worker(0).small, 0.0
+	if s.Links != nil {
+		weights = make([]float64, s.border.first)
+		s.backSolveLinked(weights, border)
+		for j, weight := range weights {
+			norm = Hypot(norm, weight*s.Noise[j])
+		}
+		return norm
+	}
 	for i := range s.groups {
 		g := &s.groups[i]
 		norm = Hypot(norm, s.top(s.work, g).combine(weights[:g.Size], g.Size+len(border), border, s.Noise[g.first:]))

@@ -19,13 +19,15 @@ type Factor struct {
 	slack   []float64
 	held    []bool
 	groupOf []int32
+	chain
+	shortcuts []shortcut
 }
 
 // Factor returns the factor of the system without the unknowns that are held,
 // which has a flag for each. It stays valid when the system is built again.
 func (s *System) Factor(ctx context.Context, held []bool) (*Factor, error) {
 	u := &s.all
-	u.x, u.lower, u.upper, u.damping = s.undamped, s.undamped, s.undamped, s.undamped
+	s.rest()
 	copy(u.held, held)
 	if err := s.eliminate(ctx); err != nil {
 		return nil, err
@@ -52,25 +54,39 @@ func (s *System) Factor(ctx context.Context, held []bool) (*Factor, error) {
 		}
 	}
 	count(s.base(f.r))
+	if s.Links != nil {
+		for _, link := range s.Links {
+			f.Links = append(f.Links, slices.Clone(link))
+		}
+		f.ahead = slices.Clone(s.ahead)
+		f.findShortcuts()
+	}
 	return f, nil
 }
 
 // Whitener turns the gradient g of a function of the unknowns into u = R⁻ᵀg. The
 // function's variance is uᵀu, and its covariance with another's is uᵀu′.
 type Whitener struct {
-	// Index and Value hold the entries of u that may not be 0, in order.
+	// Index and Value hold the entries of u that may not be 0.
 	Index []int
 	Value []float64
+	// Complete matters with links. Without it, a few entries numbered past the
+	// unknowns stand for those of later groups, and uᵀu′ is right only for functions
+	// of the border and of the same one group.
+	Complete bool
 
 	factor   *Factor
 	gradient []float64
 	touched  []int32
 	excess   float64
+	// carry is Σuⱼ times row j's coefficients of the later groups. unseen lists the
+	// slopes along null directions, each over its slack.
+	carry, unseen []float64
 }
 
 // NewWhitener returns a Whitener for one goroutine.
 func (f *Factor) NewWhitener() *Whitener {
-	return &Whitener{factor: f, gradient: make([]float64, len(f.held))}
+	return &Whitener{factor: f, gradient: make([]float64, len(f.held)), carry: make([]float64, len(f.Links))}
 }
 
 // Add adds slope to the gradient's entry for an unknown.
@@ -86,9 +102,13 @@ func (w *Whitener) Add(unknown int, slope float64) {
 func (w *Whitener) Whiten() (norm float64, determined bool) {
 	s := w.factor.shape
 	w.Index, w.Value, w.excess = w.Index[:0], w.Value[:0], 0
-	slices.Sort(w.touched)
-	for _, i := range slices.Compact(w.touched) {
-		w.forwardSolve(s.top(w.factor.r, &s.groups[i]), s.groups[i].first)
+	if w.factor.Links != nil {
+		w.whitenLinked()
+	} else {
+		slices.Sort(w.touched)
+		for _, i := range slices.Compact(w.touched) {
+			w.forwardSolve(s.top(w.factor.r, &s.groups[i]), s.groups[i].first)
+		}
 	}
 	w.touched = w.touched[:0]
 	w.forwardSolve(s.base(w.factor.r), s.border.first)

@@ -34,7 +34,9 @@ func whiten(w *bordered.Whitener, gradient []float64) (u []float64, norm float64
 	norm, determined = w.Whiten()
 	u = make([]float64, len(gradient))
 	for k, j := range w.Index {
-		u[j] = w.Value[k]
+		if j < len(u) {
+			u[j] = w.Value[k]
+		}
 	}
 	return u, norm, determined
 }
@@ -42,11 +44,17 @@ func whiten(w *bordered.Whitener, gradient []float64) (u []float64, norm float64
 // A function with the gradient g is determined if g = Aᵀv for v = A⁺ᵀg, and its
 // covariance with another is then vᵀv′.
 func TestFactorAgreesWithPseudoInverse(t *testing.T) {
-	for seed := range 400 {
+	for seed := range 1000 {
 		rng := seeded(seed)
-		d := randomDense(rng, 1+rng.IntN(5))
+		d, linked := randomDense(rng, 1+rng.IntN(5+seed/400*2)), seed >= 400
+		if linked && seed%3 == 0 {
+			d.link(rng)
+		}
 		if seed%4 > 0 {
 			d.degrade(rng)
+		}
+		if linked && seed%3 > 0 {
+			d.link(rng)
 		}
 		held := make([]bool, d.len())
 		for j := range held {
@@ -66,6 +74,7 @@ func TestFactorAgreesWithPseudoInverse(t *testing.T) {
 			t.Errorf("seed %d: the rank is %d, want %d", seed, f.Rank, rank)
 		}
 		w := f.NewWhitener()
+		w.Complete = seed%5 == 0
 		var lastU, lastV []float64
 		for i, g := range gradients {
 			u, norm, determined := whiten(w, floats.MulTo(make([]float64, len(g)), g, factors))
@@ -87,7 +96,9 @@ func TestFactorAgreesWithPseudoInverse(t *testing.T) {
 			if lastU != nil && math.Abs(floats.Dot(u, lastU)-floats.Dot(v, lastV)) > 1e-9*(1+norm*floats.Norm(lastV, 2)) {
 				t.Errorf("seed %d, function %d: the covariance is %v, want %v", seed, i, floats.Dot(u, lastU), floats.Dot(v, lastV))
 			}
-			lastU, lastV = u, v
+			if w.Complete || !linked {
+				lastU, lastV = u, v
+			}
 		}
 	}
 }

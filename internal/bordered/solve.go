@@ -11,6 +11,8 @@ type solution struct {
 	undamped []float64
 	// from is where a step of the border starts, and to where it aims.
 	from, to []float64
+	// slope is Aᵀ(b − Ax), and blur the size of its terms.
+	slope, blur []float64
 }
 
 func newSolution(noise []float64) solution {
@@ -19,6 +21,12 @@ func newSolution(noise []float64) solution {
 		all:      unknowns{noise: noise, slack: make([]float64, n), held: make([]bool, n)},
 		undamped: make([]float64, n),
 	}
+}
+
+// rest puts all unknowns at 0, undamped.
+func (s *solution) rest() {
+	u := &s.all
+	u.x, u.lower, u.upper, u.damping = s.undamped, s.undamped, s.undamped, s.undamped
 }
 
 func (s *System) unknownsOf(g *group) unknowns { return s.all.slice(g.first, g.first+g.Size) }
@@ -49,7 +57,12 @@ func (s *System) Solve(ctx context.Context, x, lower, upper, damping []float64) 
 			boundedGroups = boundedGroups || j < s.border.first
 		}
 	}
-	if boundedGroups {
+	switch {
+	case s.Links != nil && boundedGroups:
+		return s.solveByFaces(ctx)
+	case s.Links != nil:
+		return s.solveFace(ctx)
+	case boundedGroups:
 		return s.solveNested(ctx)
 	}
 	if err := s.solveBorder(ctx); err != nil {
@@ -64,6 +77,10 @@ func (s *System) Solve(ctx context.Context, x, lower, upper, damping []float64) 
 // eliminate leaves in s.work each group with its held and dependent unknowns
 // released, and the border with all that the groups say of it.
 func (s *System) eliminate(ctx context.Context) error {
+	if s.Links != nil {
+		s.eliminateLinked()
+		return ctx.Err()
+	}
 	copy(s.work[s.border.at:], s.built[s.border.at:])
 	return s.foldEach(ctx, s.work, func(w *worker, i int) {
 		g := &s.groups[i]

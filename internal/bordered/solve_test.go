@@ -14,6 +14,9 @@ func TestSolveAgreesWithPseudoInverse(t *testing.T) {
 	for seed := range 300 {
 		rng := seeded(seed)
 		d := randomDense(rng, 1+rng.IntN(6))
+		if seed%3 == 0 {
+			d.link(rng)
+		}
 		a, b := d.matrix(nil), d.column(d.len())
 		if seed%2 == 1 {
 			d.damp(rng)
@@ -52,6 +55,7 @@ func TestSolveIsOptimal(t *testing.T) {
 			}
 		}
 	}
+	link := (*dense).link
 	for name, changes := range map[string][]change{
 		"dependent":                {(*dense).degrade, rescale},
 		"dependent, damped":        {(*dense).degrade, (*dense).damp, rescale},
@@ -63,6 +67,12 @@ func TestSolveIsOptimal(t *testing.T) {
 		"bounded, damped":          {(*dense).bound, (*dense).damp, rescale},
 		"bounded, correlated":      {correlate, (*dense).bound},
 		"bounded, dependent":       {(*dense).degrade, (*dense).bound, rescale},
+		"linked, dependent":        {(*dense).degrade, link, rescale},
+		"dependent with links":     {link, (*dense).degrade, rescale},
+		"linked, non-negative":     {link, correlate, nonNegative},
+		"linked, bounded border":   {link, (*dense).bound, freeGroups},
+		"linked, bounded":          {(*dense).degrade, link, (*dense).bound, rescale},
+		"linked, everything":       {correlate, (*dense).degrade, link, (*dense).bound, (*dense).damp, rescale},
 		"everything":               {correlate, (*dense).degrade, (*dense).bound, (*dense).damp, rescale},
 	} {
 		t.Run(name, func(t *testing.T) {

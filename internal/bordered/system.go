@@ -8,7 +8,8 @@
 //
 // Rows are reduced by orthogonal transformations as they arrive, to a trapezoid
 // for each group and one triangle for the border. Unknowns are numbered group by
-// group, the border last. Results do not depend on the number of threads.
+// group, the border last. A few further rows, the links, may span all groups.
+// Results do not depend on the number of threads.
 package bordered
 
 import (
@@ -41,6 +42,8 @@ type System struct {
 	partial     []float64 // a border triangle for each chunk
 	workers     []*worker
 	solution
+	chain
+	remnants []remnant
 }
 
 type group struct {
@@ -218,6 +221,10 @@ func (s *System) Gain(x []float64) float64 {
 		g := &s.groups[i]
 		sum += s.top(s.built, g).gain(x[g.first:], border)
 	}
+	for _, link := range s.Links {
+		moved := dot(x, link)
+		sum += moved * (2*link[len(x)] - moved)
+	}
 	return sum
 }
 
@@ -227,6 +234,13 @@ func (s *System) Gain(x []float64) float64 {
 // where a group has further columns as well.
 func (s *System) Norms(dst []float64) {
 	clear(dst)
+	store := s.built
+	if s.Links != nil {
+		s.rest()
+		clear(s.all.held)
+		s.eliminateLinked()
+		store = s.work
+	}
 	border := dst[s.border.first:]
 	add := func(t trapezoid, g *group) {
 		for i := g.Leading; i < t.n; i++ {
@@ -240,8 +254,8 @@ func (s *System) Norms(dst []float64) {
 		}
 	}
 	for i := range s.groups {
-		add(s.top(s.built, &s.groups[i]), &s.groups[i])
+		add(s.top(store, &s.groups[i]), &s.groups[i])
 	}
-	add(s.base(s.built), &s.border)
+	add(s.base(store), &s.border)
 	clear(border[:s.border.Leading])
 }

@@ -77,19 +77,23 @@ func (t trapezoid) damp(u *unknowns, row []float64, spill *folder) {
 // depends on earlier ones, and hands its row down to the columns after it.
 func (t trapezoid) release(u *unknowns, row []float64, spill *folder) {
 	for j := range t.n {
-		if !u.held[j] && !t.dependent(j, u, row) {
-			continue
+		if u.held[j] || t.dependent(j, math.Abs(t.diagonal(j)), u, row) {
+			t.handDown(j, u.x[j], row, spill)
 		}
-		own := t.row(j)
-		if own[j] == 0 {
-			continue
-		}
-		copy(row, own)
-		row[t.width-1] -= own[j] * u.x[j]
-		clear(own)
-		if t.absorb(row, j+1) {
-			spill.add(row[t.n:t.width])
-		}
+	}
+}
+
+// handDown empties row j, whose unknown is fixed at x, into the rows below.
+func (t trapezoid) handDown(j int, x float64, row []float64, spill *folder) {
+	own := t.row(j)
+	if own[j] == 0 {
+		return
+	}
+	copy(row, own)
+	row[t.width-1] -= own[j] * x
+	clear(own)
+	if t.absorb(row, j+1) {
+		spill.add(row[t.n:t.width])
 	}
 }
 

@@ -1,0 +1,124 @@
+package bordered
+
+import (
+	"context"
+	"math"
+	"slices"
+)
+
+// solveByFaces solves a system with links and with bounds in its groups.
+//
+// A face is a set of the groups' unknowns held at their bounds. Each round frees
+// all that want to leave theirs, and goes to the minimum of a face that is lower
+// than the last, so that none recurs. It first tries holding at once all that
+// overshoot, which takes few solutions however many groups there are. Only if that
+// gains nothing does it stop at each bound in turn, as Lawson and Hanson do.
+func (s *System) solveByFaces(ctx context.Context) error {
+	u := &s.all
+	for round := range 100 + s.Len() {
+		s.from = append(s.from[:0], u.x...)
+		s.to = append(s.to[:0], u.x[s.border.first:]...)
+		u.holdAtBounds()
+		if !s.freeInward() && round > 0 {
+			break
+		}
+		held := slices.Clone(u.held)
+		clipped, err := s.leap(ctx)
+		c := s.change()
+		if err == nil && clipped && !(c.gain > 0 && !c.lostInRounding()) {
+			copy(u.x, s.from)
+			copy(u.held, held)
+			err = s.creep(ctx)
+			c = s.change()
+		}
+		if err != nil || round > 0 && (!(c.gain > 0) || c.lostInRounding()) {
+			return err
+		}
+	}
+	return nil
+}
+
+// solveFace minimises over the free unknowns, ignoring the bounds of the groups'.
+func (s *System) solveFace(ctx context.Context) error {
+	if err := s.solveBorder(ctx); err != nil {
+		return err
+	}
+	s.backSolveLinked(s.all.x, s.all.x[s.border.first:])
+	return nil
+}
+
+// leap holds all unknowns that overshoot until none does, and reports whether any did.
+func (s *System) leap(ctx context.Context) (clipped bool, err error) {
+	u := &s.all
+	for again := true; again; clipped = clipped || again {
+		if err := s.solveFace(ctx); err != nil {
+			return false, err
+		}
+		again = false
+		for j, x := range u.x[:s.border.first] {
+			if x < u.lower[j] || x > u.upper[j] {
+				u.x[j], u.held[j], again = max(u.lower[j], min(x, u.upper[j])), true, true
+			}
+		}
+	}
+	return clipped, nil
+}
+
+// creep moves towards the minimum of the face, holding each unknown that meets a
+// bound, until it gets there.
+func (s *System) creep(ctx context.Context) error {
+	u := &s.all
+	at, target := make([]float64, len(u.x)), make([]float64, len(u.x))
+	for {
+		copy(at, u.x)
+		if err := s.solveFace(ctx); err != nil {
+			return err
+		}
+		copy(target, u.x)
+		copy(u.x, at)
+		stuck := false
+		for j, to := range target {
+			if to < u.lower[j] && at[j] == u.lower[j] || to > u.upper[j] && at[j] == u.upper[j] {
+				u.held[j], stuck = true, true
+			}
+		}
+		if !stuck {
+			if blocked, _ := advance(u, target); blocked < 0 {
+				return nil
+			}
+		}
+		border := s.unknownsOf(&s.border)
+		border.holdAtBounds()
+	}
+}
+
+// freeInward frees the groups' held unknowns that would gain by leaving their
+// bounds, and reports whether there are any.
+func (s *System) freeInward() (freed bool) {
+	u, shared := &s.all, s.border.first
+	s.slope, s.blur = append(s.slope[:0], s.undamped...), append(s.blur[:0], s.undamped...)
+	add := func(own []float64, first int, tail []float64) {
+		side := tail[len(tail)-1]
+		residual := side - dot(own, u.x[first:]) - dot(u.x[shared:], tail)
+		for j, v := range own {
+			s.slope[first+j] += v * residual
+			s.blur[first+j] += math.Abs(v * side)
+		}
+	}
+	for i := range s.groups {
+		g := &s.groups[i]
+		for t, j := s.top(s.built, g), 0; j < t.n; j++ {
+			add(t.row(j)[j:t.n], g.first+j, t.row(j)[t.n:])
+		}
+	}
+	for _, link := range s.Links {
+		add(link[:shared], 0, link[shared:])
+	}
+	for j, held := range u.held[:shared] {
+		slope, blur := s.slope[j]-u.damping[j]*(u.damping[j]*u.x[j]), rounding*s.blur[j]
+		if held && (slope > blur && u.x[j] < u.upper[j] || slope < -blur && u.x[j] > u.lower[j]) {
+			u.held[j], freed = false, true
+		}
+	}
+	return freed
+}

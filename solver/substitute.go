@@ -1,0 +1,101 @@
+package solver
+
+import (
+	"context"
+	"math"
+
+	"github.com/fitscript/fitscript/internal/bordered"
+)
+
+// With the active constraints as rows of weight w, a variance is v + u/w² + O(w⁻⁴),
+// where v is that of the model with the constraints substituted. Two weights give
+// v, and tell a quantity that the constraints pin from one that is merely precise.
+
+// stiffening is the ratio of those two weights.
+const stiffening = 4
+
+// factorise sets the states, the factors and the rank.
+func (e *Estimate) factorise(ctx context.Context) (err error) {
+	s := e.solver
+	var active []*condition
+	for i, is := range e.Active {
+		if is {
+			active = append(active, &s.conditions.list[i])
+		}
+	}
+	if active != nil {
+		s.conditions.gauge(true)
+		for _, r := range active {
+			// Others may pin its cheapest parameter, so it must be stiff against the rest too.
+			r.weight = stiff / stiffening * min(r.strongest, 100*r.natural)
+		}
+		if e.yielding, err = e.factorAgain(ctx); err != nil {
+			return err
+		}
+		for _, r := range active {
+			r.weight *= stiffening
+		}
+		e.factor, err = e.factorAgain(ctx)
+	} else {
+		e.factor, err = s.current.system.Factor(ctx, e.classify())
+	}
+	if err != nil {
+		return err
+	}
+
+	// A stiff row has the leverage 1, which it shares with those that repeat it.
+	w, independent := e.factor.NewWhitener(), 0.0
+	for _, r := range active {
+		for k, q := range r.Parameters {
+			e.add(w, int(q), r.weight*r.slopes[k])
+		}
+		root, _ := w.Whiten()
+		independent += root * root
+	}
+	e.Rank, e.whitener = e.factor.Rank-int(math.Round(independent)), e.newWhitener()
+	return nil
+}
+
+// factorAgain factorises the Jacobian with the constraints at their present weights.
+func (e *Estimate) factorAgain(ctx context.Context) (*bordered.Factor, error) {
+	s := e.solver
+	if _, err := (&assembly{s, jacobianRows, s.layout, s.current.system, s.current.values}).run(ctx); err != nil {
+		return nil, err
+	}
+	s.conditions.gauge(true) // for the sizes of parameters that only constraints see
+	return s.current.system.Factor(ctx, e.classify())
+}
+
+// whitener finds the error of a function from its slopes, for one goroutine.
+type whitener struct {
+	estimate        *Estimate
+	stiff, yielding *bordered.Whitener
+}
+
+func (e *Estimate) newWhitener() *whitener {
+	w := &whitener{estimate: e, stiff: e.factor.NewWhitener()}
+	if e.yielding != nil {
+		w.yielding = e.yielding.NewWhitener()
+	}
+	return w
+}
+
+func (w *whitener) add(parameter int, slope float64) {
+	if w.estimate.add(w.stiff, parameter, slope); w.yielding != nil {
+		w.estimate.add(w.yielding, parameter, slope)
+	}
+}
+
+// spread returns the error, and starts a new function.
+func (w *whitener) spread() (size float64, determined bool) {
+	size, determined = w.stiff.Whiten()
+	if w.yielding == nil {
+		return size, determined
+	}
+	const squared, resolved = stiffening * stiffening, 1e-2
+	larger, _ := w.yielding.Whiten()
+	if share := (squared - larger/size*(larger/size)) / (squared - 1); share > resolved {
+		return size * math.Sqrt(min(share, 1)), determined
+	}
+	return 0, determined
+}

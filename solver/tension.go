@@ -1,0 +1,190 @@
+package solver
+
+import (
+	"math"
+
+	"github.com/fitscript/fitscript/internal/bordered"
+)
+
+// stiff is a constraint's full weight over its natural one. An update of its
+// multiplier then gains eight digits, and its row costs the data four.
+const stiff = 1e4
+
+// Violations are measured in units of a constraint's rounding error. Up to nearlyMet
+// ends an iteration that cannot do better, and up to met counts as none.
+const nearlyMet, met = 1e4, 1e5
+
+// tension is how hard a constraint is pulled towards 0.
+type tension struct {
+	weight, shift float64
+	// least is a weight that slow progress has shown to be needed.
+	least float64
+	// last is the violation at the last update, if it was not nearly met.
+	last float64
+
+	// natural is the weight with which the row counts as much as the data do against
+	// the cheapest way to change it, and strongest against the dearest parameter.
+	natural, strongest float64
+}
+
+// relax takes all weight off the constraints.
+func (c *conditions) relax() {
+	for _, r := range c.constraints {
+		r.tension = tension{}
+	}
+}
+
+// gauge finds the constraints' natural weights from the last assembly. A parameter
+// that the data do not see takes its size from a constraint that has been gauged.
+func (c *conditions) gauge(skipBounds bool) {
+	const mostLayers = 8
+	pending := c.constraints
+	for layer := 0; len(pending) > 0; layer++ {
+		var left []*condition
+		for _, r := range pending {
+			if !(skipBounds && c.gaugeOne(r, true) || c.gaugeOne(r, false)) {
+				left = append(left, r)
+			}
+		}
+		if len(left) == len(pending) || layer == mostLayers {
+			for _, r := range left {
+				r.natural = c.blindWeight(r)
+				r.strongest = r.natural
+			}
+			left = nil
+		}
+		for _, r := range pending {
+			for k, q := range r.Parameters {
+				if c.sizes[q] == 0 {
+					c.sizes[q] = r.natural * math.Abs(r.slopes[k])
+				}
+			}
+		}
+		pending = left
+	}
+}
+
+// gaugeOne reports whether any parameter with a size moves the constraint.
+func (c *conditions) gaugeOne(r *condition, skipBounds bool) bool {
+	spread, least := 0.0, math.Inf(1)
+	for k, q := range r.Parameters {
+		p, v := &c.parameters[q], c.at[q]
+		if p.Min == p.Max || skipBounds && (v == p.Min || v == p.Max) {
+			continue
+		}
+		if ratio := math.Abs(r.slopes[k]) / c.sizes[q]; finite(ratio) && finite(1/ratio) {
+			spread, least = bordered.Hypot(spread, ratio), min(least, ratio)
+		}
+	}
+	if r.natural, r.strongest = 0, 0; spread > 0 {
+		r.natural, r.strongest = 1/spread, 1/least
+	}
+	return spread > 0
+}
+
+// blindWeight is the natural weight of a constraint that the data say nothing of.
+func (c *conditions) blindWeight(r *condition) float64 {
+	if weight := c.norm / c.magnitude(r); finite(weight * stiff * stiff) {
+		return weight
+	}
+	return c.norm
+}
+
+// pull sets the weight to a multiple of the natural one, and keeps the multiplier.
+func (r *condition) pull(multiple float64) {
+	weight := max(multiple*r.natural, r.least)
+	if weight > 0 {
+		r.shift *= r.weight / weight * (r.weight / weight)
+	}
+	r.weight = weight
+}
+
+// scale returns the size against which a constraint's value is rounded. Where its
+// terms may all be 0, that is not theirs but the one that the data lend them.
+func (c *conditions) scale(r *condition) float64 {
+	own, ofAll, ofLinear := c.magnitude(r), *r.value, *r.value
+	for k, q := range r.Parameters {
+		if ofAll -= r.slopes[k] * c.at[q]; c.parameters[q].Linear {
+			ofLinear -= r.slopes[k] * c.at[q]
+		}
+	}
+	constant := min(math.Abs(ofAll), math.Abs(ofLinear))
+	if r.strongest > 0 && constant <= max(1e-12*own, 4*epsilon) {
+		return own + c.norm/r.strongest/16
+	}
+	return own
+}
+
+// excess returns a violation in units of the constraint's rounding error.
+func (c *conditions) excess(r *condition, violation float64) float64 {
+	if violation == 0 {
+		return 0
+	}
+	return math.Abs(violation) / (1e-14 * max(c.scale(r), math.Abs(violation)))
+}
+
+// violation returns how far the constraint is from being met, or, for an inequality
+// that is met and has a multiplier, from the one or the other being 0.
+func (r *condition) violation() float64 {
+	if r.Kind == Inequality {
+		return min(*r.value, -r.shift)
+	}
+	return *r.value
+}
+
+// worst returns the largest excess among the constraints that have weight.
+func (c *conditions) worst() float64 {
+	worst := 0.0
+	for _, r := range c.constraints {
+		if r.weight > 0 {
+			worst = max(worst, c.excess(r, r.violation()))
+		}
+	}
+	return worst
+}
+
+// update improves the multipliers. It raises the weight of each constraint whose
+// violation falls slowly, and reports whether there was one.
+func (c *conditions) update() (slow bool) {
+	for _, r := range c.constraints {
+		if r.weight == 0 {
+			continue
+		}
+		violation := r.violation()
+		if r.shift += violation; c.excess(r, violation) <= nearlyMet {
+			r.last = 0
+			continue
+		}
+		if violation = math.Abs(violation); r.last > 0 && violation > r.last/16 {
+			r.least, slow = max(30*r.weight, c.norm/max(c.scale(r), violation)), true
+		}
+		r.last = violation
+	}
+	return slow
+}
+
+// active says of each condition whether it is a constraint that holds as an
+// equality, or does not hold.
+func (c *conditions) active() []bool {
+	active := make([]bool, len(c.list))
+	for i := range c.list {
+		active[i] = c.isActive(&c.list[i])
+	}
+	return active
+}
+
+func (c *conditions) isActive(r *condition) bool {
+	return r.Kind == Equality || r.Kind == Inequality && c.excess(r, max(*r.value, 0)) <= met
+}
+
+// charge returns what the constraints that are not met would cost at their natural
+// weights, and whether there are none.
+func (c *conditions) charge() (charge float64, allMet bool) {
+	allMet = true
+	for _, r := range c.constraints {
+		if (r.Kind == Equality || *r.value < 0) && c.excess(r, *r.value) > met {
+			charge, allMet = charge+(r.natural**r.value)*(r.natural**r.value), false
+		}
+	}
+	return charge, allMet
+}
