@@ -19,6 +19,9 @@ func (r *Report) WriteJSON(w io.Writer) error {
 		if len(r.SingularValues) > 0 {
 			e.key("singular_values").singularValues(r.SingularValues)
 		}
+		if len(r.Kinetics) > 0 {
+			e.key("kinetics").kinetics(r.Kinetics)
+		}
 		e.key("warnings").list(len(r.Warnings), func(i int) { e.warning(r.Warnings[i]) })
 		e.key("solver").solver(r.Solver)
 		e.key("provenance").provenance(r.Provenance)

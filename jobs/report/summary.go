@@ -25,7 +25,11 @@ func (r *Report) WriteSummary(w io.Writer) error {
 	for _, s := range r.Provenance.Data {
 		writeLine(&b, s.describe())
 	}
-	b.WriteString(layOut(slices.Concat(section("Parameter", r.Parameters), section("Derived", r.Derived))))
+	b.WriteString(layOut(slices.Concat(section("Parameter", r.Parameters), section("Derived", r.Derived), r.lifetimeRows())))
+	for _, note := range r.kineticsNotes() {
+		b.WriteString("\n")
+		writeLine(&b, note)
+	}
 	b.WriteString("\n")
 	for _, line := range r.Statistics.lines() {
 		writeLine(&b, line)
@@ -163,7 +167,7 @@ func (q Quantity) overview() string {
 		}
 		line += strings.TrimRight(": "+from+" to "+to+" "+q.Unit, " ") + typical
 	}
-	for _, note := range []Note{NoteFixed, NoteAtBound, NoteUndetermined, NoteUnused} {
+	for _, note := range []Note{NoteFixed, NoteAtBound, NoteUndetermined, NoteUnused, NoteNoDecay} {
 		if n := notes[note]; n > 0 {
 			line += fmt.Sprintf("; %s: %d", note, n)
 		}

@@ -49,6 +49,51 @@ func (o *Outcome) Files() []folder.File {
 	if rows != nil {
 		files = append(files, folder.File{Name: FittedFile, Write: func(w io.Writer) error { return o.writeTables(w, rows) }})
 	}
+	return slices.Concat(files, o.singularFiles(&names), o.kineticsFiles(&names))
+}
+
+func (o *Outcome) singularFiles(names *folder.Names) (files []folder.File) {
+	for _, s := range o.Singular {
+		add := func(stem string, axis tables.Column, data, residual [][]float64) {
+			if len(o.fitted) > 1 {
+				stem += "-" + s.Dataset
+			}
+			files = append(files, folder.File{Name: names.New(stem, ".csv"), Write: func(w io.Writer) error { return o.writeVectors(w, axis, data, residual) }})
+		}
+		add("singular-left", s.First, s.Data.Left, s.Residual.Left)
+		add("singular-right", s.Second, s.Data.Right, s.Residual.Right)
+	}
+	return files
+}
+
+func (o *Outcome) kineticsFiles(names *folder.Names) (files []folder.File) {
+	add := func(stem, dataset string, table func() report.Table) {
+		if !o.fit.Model.Job.Lone {
+			stem += "-" + dataset
+		}
+		files = append(files, folder.File{Name: names.New(stem, ".csv"), Write: func(w io.Writer) error { return tables.WriteTable(w, o.threads, table()) }})
+	}
+	for _, k := range o.Report.Kinetics {
+		addAny := func(stem string, t report.Table) {
+			if t.Columns != nil {
+				add(stem, k.Dataset, func() report.Table { return t })
+			}
+		}
+		addAny("lifetimes", k.Lifetimes)
+		addAny("amplitudes", k.Amplitudes)
+		addAny("dispersion", k.Dispersion)
+		for _, s := range k.Spectra {
+			suffix := "-spectra"
+			if len(k.Spectra) > 1 {
+				suffix += "-" + s.Response
+			}
+			addAny(string(s.Kind)+suffix, s.States)
+			addAny("decay"+suffix, s.Decays)
+		}
+	}
+	for _, c := range o.courses {
+		add("concentrations", c.dataset(), c.concentrations)
+	}
 	return files
 }
 

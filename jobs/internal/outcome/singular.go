@@ -2,31 +2,65 @@ package outcome
 
 import (
 	"context"
+	"fmt"
+	"io"
 
 	"github.com/fitscript/fitscript/internal/kernel"
 	"github.com/fitscript/fitscript/internal/lanczos"
 	"github.com/fitscript/fitscript/jobs/internal/fit"
+	"github.com/fitscript/fitscript/jobs/internal/tables"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
+// Singular is the leading singular values and vectors of a weighted matrix and of
+// its residuals. Left vectors run along the First axis, and right ones along the Second.
+type Singular struct {
+	Dataset        string
+	First, Second  tables.Column
+	Data, Residual lanczos.Decomposition
+}
+
 func (o *Outcome) addSingularValues(ctx context.Context, one *fit.Fitted) (err error) {
-	const leading = 5
-	if one.Frame.Source().Matrix == nil {
+	matrix, names := one.Frame.Source().Matrix, one.Frame.Source().Names()
+	if matrix == nil {
 		return nil
 	}
-	values, cells := report.SingularValues{Dataset: o.label(one.Response)}, o.space(len(one.Values))
-	data := one.Observed.Data
+	decompose := func(cells []float64) (lanczos.Decomposition, error) {
+		const leading = 5
+		d, err := lanczos.Decompose(ctx, lines(cells, one.Frame.Rows), leading, o.threads)
+		if one.Frame.Transposed {
+			d = d.Transposed()
+		}
+		return d, err
+	}
+	s := Singular{
+		Dataset: o.label(one.Response),
+		First:   tables.Column{Name: names[0], Values: matrix.First}, Second: tables.Column{Name: names[1], Values: matrix.Second},
+	}
+	data, cells := one.Observed.Data, o.space(len(one.Values))
 	if one.Weighted() || !kernel.AllFinite(one.Values) {
 		data = cells
 		copy(data, one.Observed.Data)
 		one.Weigh(data, 0)
 	}
-	if values.Data, err = lanczos.SingularValues(ctx, lines(data, one.Frame.Rows), leading, o.threads); err != nil {
+	if s.Data, err = decompose(data); err != nil {
 		return err
 	}
 	one.Residuals(cells)
 	one.Weigh(cells, 0)
-	values.Residual, err = lanczos.SingularValues(ctx, lines(cells, one.Frame.Rows), leading, o.threads)
-	o.Report.SingularValues = append(o.Report.SingularValues, values)
+	s.Residual, err = decompose(cells)
+	o.Singular = append(o.Singular, s)
+	o.Report.SingularValues = append(o.Report.SingularValues, report.SingularValues{Dataset: s.Dataset, Data: s.Data.Values, Residual: s.Residual.Values})
 	return err
+}
+
+func (o *Outcome) writeVectors(w io.Writer, axis tables.Column, data, residual [][]float64) error {
+	columns := []tables.Column{axis}
+	for i, vector := range data {
+		columns = append(columns, tables.Column{Name: fmt.Sprint("data", i+1), Values: vector})
+	}
+	for i, vector := range residual {
+		columns = append(columns, tables.Column{Name: fmt.Sprint("residual", i+1), Values: vector})
+	}
+	return tables.WriteColumns(w, o.threads, columns)
 }

@@ -19,6 +19,9 @@ func (o *Outcome) Examine(ctx context.Context) (err error) {
 			return err
 		}
 	}
+	if err := o.addKinetics(ctx); err != nil {
+		return err
+	}
 	o.Report.Warnings, err = o.warnings(ctx)
 	return err
 }
