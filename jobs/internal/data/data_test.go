@@ -161,36 +161,46 @@ func FuzzRead(f *testing.F) {
 		"t;400;410\r\n0,5;1.234,5;2\r\n1;−3;\r\n",
 		"# x y\n1 2 # c\n3\t4D0\n",
 		"\n\nTime explicit\nIntervalnr 2\n0 1\n400 1\n2\nIntegrated fluorescence\n1 2\n",
+		"d;t;y\n31/01/24;23:59:01,5;#NV\n1 Feb 2024 6:00 PM+01:00;0:01;2\n",
+		array(f, "records"), array(f, "matrix"),
 		"\xff\xfex\x00\n\x001\x00",
 	} {
 		f.Add(text, uint8(0))
 		f.Add(text, uint8(1))
+		f.Add(text, uint8(64))
 	}
 	f.Fuzz(func(t *testing.T, text string, flags uint8) {
 		file, err := read(t, text, Options{
 			Matrix:    flags&1 != 0,
+			Guess:     flags>>6&1 != 0,
 			Skip:      int(flags >> 1 & 1),
 			HasSkip:   flags>>1&1 != 0,
 			Decimal:   []string{"", "", ".", ","}[flags>>2&3],
 			Delimiter: []string{"", ",", "tab", "space"}[flags>>4&3],
 		})
-		switch _, placed := errors.AsType[*diag.Error](err); {
-		case placed:
-		case err != nil:
-			t.Fatalf("an error with no place: %v", err)
-		case file.Matrix != nil:
-			m := file.Matrix
-			if len(m.Values) == 0 || len(m.Values) != len(m.First)*len(m.Second) || m.Pos(len(m.First)-1, len(m.Second)-1).Line == 0 {
-				t.Fatalf("a matrix of %d×%d has %d values", len(m.First), len(m.Second), len(m.Values))
-			}
-		default:
-			for _, c := range file.Table.Columns {
-				if codes, _ := c.Labels(); len(codes) != file.Table.Rows || len(c.Numbers) != file.Table.Rows || c.Missing < 0 {
-					t.Fatalf("a table of %d rows has the column %+v", file.Table.Rows, c)
-				}
+		checkWhole(t, file, err)
+	})
+}
+
+// checkWhole requires an error with a place, or a file whose parts agree.
+func checkWhole(t *testing.T, file *File, err error) {
+	t.Helper()
+	switch _, placed := errors.AsType[*diag.Error](err); {
+	case placed:
+	case err != nil:
+		t.Fatalf("an error with no place: %v", err)
+	case file.Matrix != nil:
+		m := file.Matrix
+		if len(m.Values) == 0 || len(m.Values) != len(m.First)*len(m.Second) || m.Pos(len(m.First)-1, len(m.Second)-1).Line == 0 && !file.Reading.Array {
+			t.Fatalf("a matrix of %d×%d has %d values", len(m.First), len(m.Second), len(m.Values))
+		}
+	default:
+		for _, c := range file.Table.Columns {
+			if codes, _ := c.Labels(); len(codes) != file.Table.Rows || len(c.Numbers) != file.Table.Rows || c.Missing < 0 {
+				t.Fatalf("a table of %d rows has the column %+v", file.Table.Rows, c)
 			}
 		}
-	})
+	}
 }
 
 func BenchmarkRead(b *testing.B) {

@@ -120,13 +120,12 @@ func notNumber(pos diag.Pos, cell []byte) *diag.Error {
 func notNumberHint(cell []byte) string {
 	_, asPoint := parseNumber(cell, '.')
 	_, asComma := parseNumber(cell, ',')
-	_, isTime := calendar.Parse(cell)
 	switch either := []spelling{asPoint, asComma}; {
 	case string(cell) == xlsx.Uncalculated:
 		return "it is a formula that was saved without its value; open the workbook in a spreadsheet and save it again"
 	case isHashes(cell):
 		return "the spreadsheet's column was too narrow to show the number; widen it and export again"
-	case isTime:
+	case isTime(cell):
 		return "a spreadsheet may have turned a number into this date or time; if it is meant, write its whole column so, dates as 2024-01-31"
 	case slices.Contains(either, loneGroup):
 		return `its mark could be a decimal mark or group thousands; name the decimal mark with decimal: "." or decimal: ","`

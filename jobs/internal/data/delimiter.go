@@ -63,8 +63,8 @@ func detectDelimiter(lines []sampleLine, mark byte) byte {
 	return winner
 }
 
-// numericShare is the share of numbers among the cells that are not empty, or 0
-// if some cell shows that the delimiter is another.
+// numericShare is the share of numbers and times among the cells that are not
+// empty, or 0 if some cell shows that the delimiter is another.
 func numericShare(cells [][]byte, delimiter byte) float64 {
 	var numbers, texts float64
 	for _, cell := range cells {
@@ -72,7 +72,7 @@ func numericShare(cells [][]byte, delimiter byte) float64 {
 		case k == missing:
 		case delimiter != ';' && delimiter != whitespace && isGlued(cell):
 			return 0
-		case k == number:
+		case k == number || isTime(cell):
 			numbers++
 		default:
 			texts++

@@ -8,6 +8,11 @@ import (
 	"github.com/fitscript/fitscript/jobs/internal/data/calendar"
 )
 
+func isTime(cell []byte) bool {
+	_, ok := calendar.Parse(cell)
+	return ok
+}
+
 // timeFault says why a column of dates or times cannot be numbers.
 type timeFault struct {
 	row           int

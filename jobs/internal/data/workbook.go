@@ -31,7 +31,13 @@ func (s *source) openSheet(ctx context.Context, raw io.Reader) error {
 		return err
 	}
 	typed := typedNumbers{mark: forced.mark}
-	sheet, err := xlsx.Read(ctx, bytes.NewReader(stored), size, xlsx.Options{Sheet: opts.Sheet, Text: typed.rewrite})
+	read := func() (*xlsx.Sheet, error) {
+		return xlsx.Read(ctx, bytes.NewReader(stored), size, xlsx.Options{Sheet: opts.Sheet, Text: typed.rewrite})
+	}
+	sheet, err := read()
+	if err == nil && typed.settle() {
+		sheet, err = read()
+	}
 	if err == nil {
 		err = typed.doubt()
 	}
@@ -49,11 +55,16 @@ type typedNumbers struct {
 	mark byte // as the job gave it
 	// comma is a cell that needs a decimal comma, and lonePoint one such as 1.234.
 	comma, lonePoint string
+	// These say that there are cells such as 1,234, 1.5 and 1,234.5.
+	loneComma, point, commaGroups bool
 }
 
 func (t *typedNumbers) rewrite(cell []byte) (written []byte, isNumber bool) {
 	value, asPoint := parseNumber(cell, '.')
 	withComma, asComma := parseNumber(cell, ',')
+	t.loneComma = t.loneComma || asPoint == loneGroup
+	t.point = t.point || asPoint != noNumber && asComma == noNumber
+	t.commaGroups = t.commaGroups || asPoint == grouped && bytes.IndexByte(cell, ',') >= 0
 	switch {
 	case t.mark == ',' && asComma != noNumber:
 		value = withComma
@@ -68,6 +79,19 @@ func (t *typedNumbers) rewrite(cell []byte) (written []byte, isNumber bool) {
 		return cell, false
 	}
 	return strconv.AppendFloat(cell[:0], value, 'f', -1, 64), true
+}
+
+// settle reports whether the other cells have shown what 1,234 means.
+func (t *typedNumbers) settle() bool {
+	switch {
+	case t.mark != 0 || !t.loneComma || t.comma != "" && t.lonePoint != "":
+		return false
+	case t.comma != "" && !t.point:
+		t.mark = ','
+	case t.comma == "" && t.commaGroups:
+		t.mark = '.'
+	}
+	return t.mark != 0
 }
 
 func (t *typedNumbers) doubt() error {

@@ -20,8 +20,8 @@ type collector struct {
 	open, phonetic bool
 }
 
-func (c *collector) enter(name string, entering bool) {
-	switch name {
+func (c *collector) enter(name []byte, entering bool) {
+	switch string(name) {
 	case "v", "t":
 		c.open = entering
 	case "rPh":
@@ -42,12 +42,12 @@ func (b *book) readStrings() error {
 	var item collector
 	return b.walk(b.stringsPart, visitor{
 		start: func(e element) error {
-			item.enter(e.Name.Local, true)
+			item.enter(e.name, true)
 			return nil
 		},
 		text: item.add,
-		end: func(name string) error {
-			if item.enter(name, false); name == "si" {
+		end: func(name []byte) error {
+			if item.enter(name, false); string(name) == "si" {
 				b.shared, item.text = append(b.shared, b.storeText(item.text)), item.text[:0]
 			}
 			return b.checkSize(len(b.shared))
@@ -111,7 +111,7 @@ func (b *book) readSheet(part string) (*grid, error) {
 }
 
 func (r *sheetReader) start(e element) (err error) {
-	switch r.value.enter(e.Name.Local, true); e.Name.Local {
+	switch r.value.enter(e.name, true); string(e.name) {
 	case "row":
 		r.at = place{r.at.row + 1, 0}
 		if number := e.attribute("r"); number != "" {
@@ -139,8 +139,8 @@ func (r *sheetReader) start(e element) (err error) {
 	return err
 }
 
-func (r *sheetReader) end(name string) error {
-	if r.value.enter(name, false); name != "c" {
+func (r *sheetReader) end(name []byte) error {
+	if r.value.enter(name, false); string(name) != "c" {
 		return nil
 	}
 	c, err := r.content()

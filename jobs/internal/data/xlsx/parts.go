@@ -2,7 +2,7 @@ package xlsx
 
 import (
 	"archive/zip"
-	"encoding/xml"
+	"bufio"
 	"errors"
 	"fmt"
 	"io"
@@ -18,29 +18,6 @@ func (b *book) find(name string) *zip.File {
 		}
 	}
 	return nil
-}
-
-type element xml.StartElement
-
-func (e element) attribute(name string) string {
-	for _, a := range e.Attr {
-		if a.Name.Local == name {
-			return a.Value
-		}
-	}
-	return ""
-}
-
-func (e element) flag(name string) bool {
-	value := e.attribute(name)
-	return value == "1" || value == "true"
-}
-
-// visitor receives the tokens of a part. Only start is required.
-type visitor struct {
-	start func(element) error
-	end   func(name string) error
-	text  func([]byte)
 }
 
 // walk streams a part. Package zip holds it to the size that it declares, so
@@ -63,38 +40,24 @@ func (b *book) walk(name string, v visitor) error {
 	}
 	defer func() { _ = part.Close() }() // it was only read
 
-	limited := &io.LimitedReader{R: part}
-	decoder := xml.NewDecoder(limited)
-	for n := 0; err == nil; n++ {
-		limited.N = maxTokenBytes
-		token, tokenErr := decoder.RawToken()
-		switch {
-		case limited.N == 0:
-			return tooLarge(fmt.Sprintf("a cell of the workbook is longer than the limit of %d MB", maxTokenBytes>>20))
-		case errors.Is(tokenErr, io.EOF):
-			return nil
-		case tokenErr != nil:
-			return damaged(tokenErr)
-		case n%4096 == 0 && b.ctx.Err() != nil:
+	scanner := bufio.NewScanner(part)
+	scanner.Buffer(make([]byte, min(size+1, 64<<10)), maxTokenBytes)
+	scanner.Split(splitXML)
+	for n := 0; scanner.Scan(); n++ {
+		if n%4096 == 0 && b.ctx.Err() != nil {
 			return b.ctx.Err()
 		}
-		err = v.visit(token)
+		if err := v.visit(scanner.Bytes()); err != nil {
+			return err
+		}
 	}
-	return err
-}
-
-func (v visitor) visit(token xml.Token) error {
-	switch t := token.(type) {
-	case xml.StartElement:
-		return v.start(element(t))
-	case xml.EndElement:
-		if v.end != nil {
-			return v.end(t.Name.Local)
-		}
-	case xml.CharData:
-		if v.text != nil {
-			v.text(t)
-		}
+	switch err := scanner.Err(); {
+	case errors.Is(err, bufio.ErrTooLong):
+		return tooLarge(fmt.Sprintf("a cell of the workbook is longer than the limit of %d MB", maxTokenBytes>>20))
+	case err != nil:
+		return damaged(err)
+	case v.depth != 0:
+		return damaged(io.ErrUnexpectedEOF)
 	}
 	return nil
 }
@@ -123,7 +86,7 @@ func (b *book) relationships(part string) (links, error) {
 	}
 	const mostLinks = 100_000
 	return found, b.walk(name, visitor{start: func(e element) error {
-		if e.Name.Local == "Relationship" && len(found) < mostLinks {
+		if string(e.name) == "Relationship" && len(found) < mostLinks {
 			target, absolute := strings.CutPrefix(e.attribute("Target"), "/")
 			if !absolute {
 				target = path.Join(folder, target)

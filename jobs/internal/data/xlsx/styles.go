@@ -28,7 +28,7 @@ func (b *book) readStyles() error {
 	return b.walk(b.stylesPart, visitor{
 		start: func(e element) error {
 			id, _ := strconv.Atoi(e.attribute("numFmtId")) // 0, the default, is General
-			switch name := e.Name.Local; {
+			switch name := string(e.name); {
 			case name == "cellXfs":
 				ofCells = true
 			case name == "numFmt" && len(custom) < mostStyles:
@@ -42,8 +42,8 @@ func (b *book) readStyles() error {
 			}
 			return nil
 		},
-		end: func(name string) error {
-			ofCells = ofCells && name != "cellXfs"
+		end: func(name []byte) error {
+			ofCells = ofCells && string(name) != "cellXfs"
 			return nil
 		},
 	})

@@ -141,7 +141,7 @@ func (b *book) readIndex() error {
 	b.stylesPart, b.stringsPart = links.ofKind("styles"), links.ofKind("sharedStrings")
 	const mostSheets = 10_000
 	return b.walk(index, visitor{start: func(e element) error {
-		switch e.Name.Local {
+		switch string(e.name) {
 		case "workbookPr":
 			b.from1904 = e.flag("date1904")
 		case "calcPr":
