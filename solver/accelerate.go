@@ -42,7 +42,7 @@ func (a *accelerator) extrapolate(s *Solver, step []float64) bool {
 	}
 
 	a.norms = grown(a.norms, len(step))
-	pt.system.Norms(a.norms)
+	s.norms(a.norms)
 	clear(step)
 	for i, j := range s.nonlinear {
 		step[j] = now.g[i]

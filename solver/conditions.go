@@ -163,8 +163,6 @@ func (a *assembly) sumPenalties(total *sums) {
 
 // sumConstraints adds the constraints to the totals and to the system's Noise.
 func (a *assembly) sumConstraints(total *sums) {
-	// Less is allowed for than in a column of data, lest a stiff row hide the data.
-	const entryError = 1e-14
 	noise := a.system.Noise
 	for _, r := range a.conditions.constraints {
 		residual, floor := a.residual(r), epsilon*r.weight*(a.conditions.magnitude(r)+math.Abs(r.shift))
@@ -173,7 +171,7 @@ func (a *assembly) sumConstraints(total *sums) {
 		total.stiffFloor = bordered.Hypot(total.stiffFloor, floor)
 		a.entries(r, func(q int32, entry float64) {
 			j := a.layout.unknown[q]
-			noise[j] = bordered.Hypot(noise[j], entryError*entry)
+			noise[j] = bordered.Hypot(noise[j], conditionError*entry)
 		})
 	}
 	total.rss += total.strain

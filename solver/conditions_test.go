@@ -138,6 +138,83 @@ func TestRandomConstraints(t *testing.T) {
 	}
 }
 
+// Projection finds b from the constraint, and so only to within rounding error.
+func TestBoundThatAConstraintAlsoReaches(t *testing.T) {
+	for i := range 20 {
+		r := newRuled(design{panels: 1, traces: 1, rows: 30, edit: within(b, -inf, 2)})
+		r.each(equality, affine(-7-0.013*float64(i), 1, 3), b, k)
+		_, e := converge(t, newSolver(t, &r.Problem, 1), r.start, solver.Settings{})
+		if r.check(t, e); e.States[b] != solver.AtBound || e.Errors[k] != 0 {
+			t.Errorf("b is %v, and k has the error %v", e.Values[b], e.Errors[k])
+		}
+	}
+}
+
+func TestConditionsInAwkwardProblems(t *testing.T) {
+	matrix := design{panels: 1, traces: 6, rows: 12}
+	for name, build := range map[string]func() *ruled{
+		"exact data": func() *ruled {
+			r := newRuled(design{panels: 1, traces: 6, rows: 12, exact: true})
+			r.add(equality, affine(-r.truth[k]-r.truth[a], 1), k, a)
+			r.each(inequality, affine(0, -1, 2), a, b)
+			return r
+		},
+		"zeros": func() *ruled {
+			r := newRuled(matrix)
+			r.add(equality, affine(0, 1), r.of(a)[1])
+			r.add(inequality, affine(0, -1), r.of(a)[2])
+			r.add(equality, func(p []complex128) complex128 { return p[0] - p[1]*p[2] }, r.of(b)[1], r.of(a)[1], m)
+			return r
+		},
+		"a vanishing factor": func() *ruled {
+			r := newRuled(matrix)
+			r.add(equality, affine(0, 1, -1e-40), r.of(a, b)[:2]...)
+			return r
+		},
+		"a rate that starts out of sight": func() *ruled {
+			r := newRuled(design{panels: 1, traces: 6, rows: 12, edit: logarithmic})
+			r.start[k] = 2000
+			r.add(inequality, affine(2.5, -1), k)
+			return r
+		},
+		"only bounds": func() *ruled {
+			r := newRuled(design{panels: 1, traces: 6, rows: 12, edit: within(a, 2.6, inf)})
+			r.add(equality, affine(0, 1, -1), r.of(a)...)
+			r.each(inequality, affine(-2.6, 1), a)
+			return r
+		},
+		"nearly parallel": func() *ruled {
+			r := newRuled(matrix)
+			r.each(equality, affine(-5, 1, 1), a, b)
+			r.each(equality, affine(-5.003, 1, 1.001), a, b)
+			return r
+		},
+		"a faint trace": func() *ruled {
+			r := newRuled(matrix)
+			r.Panels[0].Traces[2].Weight = 1e-4
+			r.add(equality, affine(-2, 1), r.of(a)[2])
+			r.add(equality, affine(-4.3, 1), r.of(a)[2:4]...)
+			return r
+		},
+		"groups that only a link determines": func() *ruled {
+			r := newRuled(matrix)
+			r.Panels[0].Weights = append([]float64{1}, make([]float64, 11)...)
+			r.Parameters[k].Min, r.Parameters[k].Max = r.start[k], r.start[k]
+			r.Parameters[m].Min, r.Parameters[m].Max = r.start[m], r.start[m]
+			r.add(equality, affine(-12, 1), r.of(a)...)
+			r.add(penalty, affine(-4, 1), r.of(a)[:2]...)
+			r.add(penalty, affine(-3, 1), r.of(b)[0])
+			return r
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := build()
+			_, e := converge(t, newSolver(t, &r.Problem, 1), r.start, solver.Settings{})
+			r.check(t, e)
+		})
+	}
+}
+
 func TestInfeasibleConstraints(t *testing.T) {
 	for name, impose := range map[string]func(r *ruled){
 		"constant":           func(r *ruled) { r.add(inequality, affine(-1)) },

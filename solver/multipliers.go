@@ -22,8 +22,8 @@ func (r *rounds) done(worst float64) bool {
 	return worst <= 1 || stuck || r.count == mostRounds || r.slow == mostSlow
 }
 
-func (r *rounds) update(c *conditions) {
-	if c.update() {
+func (r *rounds) update(c *conditions, patient bool) {
+	if c.update(patient) {
 		r.slow++
 	}
 }
@@ -38,6 +38,8 @@ func (d *descent) constrain(ctx context.Context, settings Settings) (Status, err
 	c, stages, tolerance := d.conditions, []float64{1, 30, 1e3, stiff}, d.tolerance
 	if slices.ContainsFunc(c.constraints, func(r *condition) bool { return r.nonlinear }) {
 		d.tolerance = max(tolerance, 0.01)
+	} else {
+		stages = stages[len(stages)-1:]
 	}
 	var progress rounds
 	for first := true; ; first, d.tolerance = false, tolerance {
@@ -61,7 +63,7 @@ func (d *descent) constrain(ctx context.Context, settings Settings) (Status, err
 			}
 			return status, nil
 		}
-		if progress.update(c); worst > 1 && len(stages) > 1 {
+		if progress.update(c, len(stages) > 1); worst > 1 && len(stages) > 1 {
 			stages = stages[1:]
 		}
 	}
@@ -114,7 +116,7 @@ func (s *Solver) enforce(ctx context.Context, values []float64, slopes bool) (bo
 		return false, err
 	}
 	c.gauge(false)
-	for progress := new(rounds); ; progress.update(c) {
+	for progress := new(rounds); ; progress.update(c, false) {
 		for _, r := range c.constraints {
 			if c.movesWithLinear(r) {
 				r.pull(stiff)
@@ -124,7 +126,35 @@ func (s *Solver) enforce(ctx context.Context, values []float64, slopes bool) (bo
 			return false, err
 		}
 		if progress.done(c.worst()) {
+			c.snap(values)
 			return true, nil
+		}
+	}
+}
+
+// snap puts on its bound each linear parameter that only the rounding error of its
+// constraints keeps off it, so that it counts as being there.
+func (c *conditions) snap(values []float64) {
+	nearest := func(q int32) float64 {
+		p := &c.parameters[q]
+		if values[q]-p.Min < p.Max-values[q] {
+			return p.Min
+		}
+		return p.Max
+	}
+	free := make([]bool, len(values))
+	for _, r := range c.constraints {
+		scale := c.scale(r)
+		for k, q := range r.Parameters {
+			gap := math.Abs(values[q] - nearest(q))
+			free[q] = free[q] || !(gap*math.Abs(r.slopes[k]) <= nearlyMet*conditionError*scale && gap*c.sizes[q] <= nearlyMet*conditionError*c.norm)
+		}
+	}
+	for _, r := range c.constraints {
+		for k, q := range r.Parameters {
+			if !free[q] && c.parameters[q].Linear && r.slopes[k] != 0 {
+				values[q] = nearest(q)
+			}
 		}
 	}
 }

@@ -136,12 +136,13 @@ func (r *ruled) check(t *testing.T, e *solver.Estimate) {
 		full.residuals = append(full.residuals, residual)
 	}
 	for q, p := range r.Parameters {
-		if v := e.Values[q]; v <= p.Min || v >= p.Max {
+		// A constraint may hold a parameter within rounding error of its bound.
+		if v := e.Values[q]; v <= p.Min+1e-12 || v >= p.Max-1e-12 {
 			bound := normal{make([]float64, n), p.Min == p.Max}
-			if bound.gradient[q] = 1; v == p.Max {
+			if bound.gradient[q] = 1; v >= p.Max-1e-12 {
 				bound.gradient[q] = -1
 			}
-			if normals = append(normals, bound); v != p.Min && v != p.Max {
+			if normals = append(normals, bound); v < p.Min || v > p.Max {
 				t.Errorf("parameter %d, %+v, is %v", q, p, v)
 			}
 		}
@@ -239,7 +240,7 @@ func (r *ruled) checkErrors(t *testing.T, e *solver.Estimate, full *dense, jacob
 	for q, p := range r.Parameters {
 		all[q], errs[q] = q, math.NaN()
 		if e.Values[q] != p.Min && e.Values[q] != p.Max && near(seen.At(q, q), tangents.At(q, q), 1e-8) {
-			if errs[q], slopes[q] = math.Sqrt(covariance.At(q, q)), float64(q%3)-0.8; errs[q] < 1e-9 {
+			if errs[q], slopes[q] = math.Sqrt(covariance.At(q, q)), float64(q%3)-0.8; errs[q] < 1e-7 {
 				errs[q] = 0
 			}
 		}

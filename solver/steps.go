@@ -23,6 +23,23 @@ func (s *Solver) logExcess(step []float64) float64 {
 	return longest / longestLogStep
 }
 
+// norms sets dst to the norm of each nonlinear column at the current point. Stiff
+// constraints do not count in full, or no step along them would seem short.
+func (s *Solver) norms(dst []float64) {
+	if s.current.system.Norms(dst); !s.constrained() {
+		return
+	}
+	s.conditions.gauge(false)
+	for _, j := range s.nonlinear {
+		q := s.layout.parameter[j]
+		size := s.conditions.sizes[q]
+		if s.problem.Parameters[q].Log {
+			size *= s.current.values[q]
+		}
+		dst[j] = min(dst[j], size)
+	}
+}
+
 // trustRegion takes the best step δ with ‖Dδ‖ within a radius, D holding the
 // largest norm that each nonlinear parameter's column has had. The radius has
 // the units of the residuals, so that those of the parameters do not matter.
@@ -52,7 +69,7 @@ func newTrustRegion(s *Solver, cautious, near bool) *trustRegion {
 }
 
 func (t *trustRegion) arrive() {
-	t.current.system.Norms(t.scale)
+	t.norms(t.scale)
 	for _, j := range t.nonlinear {
 		q := t.layout.parameter[j]
 		// A value on its way through 0 keeps some of its former size.

@@ -23,42 +23,57 @@ func (e *Estimate) factorise(ctx context.Context) (err error) {
 			active = append(active, &s.conditions.list[i])
 		}
 	}
-	if active != nil {
-		s.conditions.gauge(true)
-		for _, r := range active {
-			// Others may pin its cheapest parameter, so it must be stiff against the rest too.
-			r.weight = stiff / stiffening * min(r.strongest, 100*r.natural)
-		}
-		if e.yielding, err = e.factorAgain(ctx); err != nil {
-			return err
-		}
-		for _, r := range active {
-			r.weight *= stiffening
-		}
-		e.factor, err = e.factorAgain(ctx)
-	} else {
+	independent := 0
+	if active == nil {
 		e.factor, err = s.current.system.Factor(ctx, e.classify())
+	} else {
+		independent, err = e.substitute(ctx, active)
 	}
-	if err != nil {
-		return err
+	if err == nil {
+		e.Rank, e.whitener = e.factor.Rank-independent, e.newWhitener()
 	}
-
-	// A stiff row has the leverage 1, which it shares with those that repeat it.
-	w, independent := e.factor.NewWhitener(), 0.0
-	for _, r := range active {
-		for k, q := range r.Parameters {
-			e.add(w, int(q), r.weight*r.slopes[k])
-		}
-		root, _ := w.Whiten()
-		independent += root * root
-	}
-	e.Rank, e.whitener = e.factor.Rank-int(math.Round(independent)), e.newWhitener()
-	return nil
+	return err
 }
 
-// factorAgain factorises the Jacobian with the constraints at their present weights.
-func (e *Estimate) factorAgain(ctx context.Context) (*bordered.Factor, error) {
+// substitute factorises with rows for the active constraints, and returns how many
+// of them are independent.
+func (e *Estimate) substitute(ctx context.Context, active []*condition) (independent int, err error) {
+	e.solver.conditions.gauge(true)
+	for _, r := range active {
+		// Others may pin its cheapest parameter, so it must be stiff against the rest too.
+		r.weight = stiff / (stiffening * stiffening) * min(r.strongest, 100*r.natural)
+	}
+	const mostRounds = 3
+	for range mostRounds {
+		if e.yielding, err = e.stiffen(ctx, active); err != nil {
+			return 0, err
+		}
+		if e.factor, err = e.stiffen(ctx, active); err != nil {
+			return 0, err
+		}
+		// A stiff row has the leverage 1, which it shares with those that repeat it.
+		// Less shows that nearly parallel constraints leave some direction soft.
+		w, sum := e.factor.NewWhitener(), 0.0
+		for _, r := range active {
+			for k, q := range r.Parameters {
+				e.add(w, int(q), r.weight*r.slopes[k])
+			}
+			root, _ := w.Whiten()
+			sum += root * root
+		}
+		if independent = int(math.Round(sum)); math.Abs(sum-float64(independent)) <= 10*sum/(stiff*stiff) {
+			break
+		}
+	}
+	return independent, nil
+}
+
+// stiffen raises the weights of the active constraints, and factorises again.
+func (e *Estimate) stiffen(ctx context.Context, active []*condition) (*bordered.Factor, error) {
 	s := e.solver
+	for _, r := range active {
+		r.weight *= stiffening
+	}
 	if _, err := (&assembly{s, jacobianRows, s.layout, s.current.system, s.current.values}).run(ctx); err != nil {
 		return nil, err
 	}

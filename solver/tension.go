@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/fitscript/fitscript/internal/bordered"
@@ -9,6 +10,10 @@ import (
 // stiff is a constraint's full weight over its natural one. An update of its
 // multiplier then gains eight digits, and its row costs the data four.
 const stiff = 1e4
+
+// conditionError is the relative rounding error allowed for in a constraint and its
+// slopes. It is less than in a column of data, lest a stiff row hide the data.
+const conditionError = 1e-14
 
 // Violations are measured in units of a constraint's rounding error. Up to nearlyMet
 // ends an iteration that cannot do better, and up to met counts as none.
@@ -25,6 +30,9 @@ type tension struct {
 	// natural is the weight with which the row counts as much as the data do against
 	// the cheapest way to change it, and strongest against the dearest parameter.
 	natural, strongest float64
+	// firm is strongest among the linear parameters, if there are any: the slopes by
+	// the others may have a vanishing one as a factor.
+	firm float64
 }
 
 // relax takes all weight off the constraints.
@@ -42,14 +50,14 @@ func (c *conditions) gauge(skipBounds bool) {
 	for layer := 0; len(pending) > 0; layer++ {
 		var left []*condition
 		for _, r := range pending {
-			if !(skipBounds && c.gaugeOne(r, true) || c.gaugeOne(r, false)) {
+			if gauged := skipBounds && c.gaugeOne(r, true) || c.gaugeOne(r, false); !gauged {
 				left = append(left, r)
 			}
 		}
 		if len(left) == len(pending) || layer == mostLayers {
 			for _, r := range left {
 				r.natural = c.blindWeight(r)
-				r.strongest = r.natural
+				r.strongest, r.firm = r.natural, r.natural
 			}
 			left = nil
 		}
@@ -66,18 +74,21 @@ func (c *conditions) gauge(skipBounds bool) {
 
 // gaugeOne reports whether any parameter with a size moves the constraint.
 func (c *conditions) gaugeOne(r *condition, skipBounds bool) bool {
-	spread, least := 0.0, math.Inf(1)
+	spread := 0.0
+	r.natural, r.strongest, r.firm = 0, 0, 0
 	for k, q := range r.Parameters {
 		p, v := &c.parameters[q], c.at[q]
 		if p.Min == p.Max || skipBounds && (v == p.Min || v == p.Max) {
 			continue
 		}
 		if ratio := math.Abs(r.slopes[k]) / c.sizes[q]; finite(ratio) && finite(1/ratio) {
-			spread, least = bordered.Hypot(spread, ratio), min(least, ratio)
+			if spread, r.strongest = bordered.Hypot(spread, ratio), max(r.strongest, 1/ratio); p.Linear {
+				r.firm = max(r.firm, 1/ratio)
+			}
 		}
 	}
-	if r.natural, r.strongest = 0, 0; spread > 0 {
-		r.natural, r.strongest = 1/spread, 1/least
+	if spread > 0 {
+		r.natural, r.firm = 1/spread, cmp.Or(r.firm, r.strongest)
 	}
 	return spread > 0
 }
@@ -108,9 +119,13 @@ func (c *conditions) scale(r *condition) float64 {
 			ofLinear -= r.slopes[k] * c.at[q]
 		}
 	}
-	constant := min(math.Abs(ofAll), math.Abs(ofLinear))
-	if r.strongest > 0 && constant <= max(1e-12*own, 4*epsilon) {
-		return own + c.norm/r.strongest/16
+	switch {
+	case r.natural == 0:
+	case math.Abs(*r.value) <= 4*epsilon:
+		// Either terms near 1 have cancelled, as in exp(k) − 1, or all are vanishing.
+		return own + c.norm/r.natural/16
+	case min(math.Abs(ofAll), math.Abs(ofLinear)) <= 1e-12*own:
+		return own + c.norm/r.firm/16
 	}
 	return own
 }
@@ -120,7 +135,7 @@ func (c *conditions) excess(r *condition, violation float64) float64 {
 	if violation == 0 {
 		return 0
 	}
-	return math.Abs(violation) / (1e-14 * max(c.scale(r), math.Abs(violation)))
+	return math.Abs(violation) / (conditionError * max(c.scale(r), math.Abs(violation)))
 }
 
 // violation returns how far the constraint is from being met, or, for an inequality
@@ -143,9 +158,9 @@ func (c *conditions) worst() float64 {
 	return worst
 }
 
-// update improves the multipliers. It raises the weight of each constraint whose
-// violation falls slowly, and reports whether there was one.
-func (c *conditions) update() (slow bool) {
+// update improves the multipliers. Unless patient, it raises the weight of each
+// constraint whose violation falls slowly, and reports whether there was one.
+func (c *conditions) update(patient bool) (slow bool) {
 	for _, r := range c.constraints {
 		if r.weight == 0 {
 			continue
@@ -155,7 +170,7 @@ func (c *conditions) update() (slow bool) {
 			r.last = 0
 			continue
 		}
-		if violation = math.Abs(violation); r.last > 0 && violation > r.last/16 {
+		if violation = math.Abs(violation); !patient && r.last > 0 && violation > r.last/16 {
 			r.least, slow = max(30*r.weight, c.norm/max(c.scale(r), violation)), true
 		}
 		r.last = violation
