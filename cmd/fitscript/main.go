@@ -64,7 +64,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		},
 	}
 	root.PersistentFlags().IntVar(&p.threads, "threads", 0, "use at most `N` cores (default all); the results are the same")
-	root.AddCommand(p.runCommand(), p.checkCommand(), p.explainCommand(), p.inspectCommand(), p.initCommand())
+	root.AddCommand(p.runCommand(), p.checkCommand(), p.explainCommand(), p.importCommand(), p.inspectCommand(), p.initCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

@@ -1,0 +1,29 @@
+package jobs
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/fitscript/fitscript/jobs/internal/pyglotaran"
+)
+
+// ImportPyglotaran returns the text of the job that is equivalent to a model file
+// and a parameter file of pyglotaran 0.7. The data files go to the model's datasets
+// in order, and the job names them as they are given. Whatever cannot be translated
+// is an error that names the item, and a job that is returned passes [Job.Check].
+func ImportPyglotaran(ctx context.Context, model, parameters string, data []string, options Options) (string, error) {
+	options.note("translating " + model)
+	text, err := pyglotaran.Translate(ctx, model, parameters, data, options.Threads)
+	if err != nil {
+		return "", err
+	}
+	job, err := Read(ctx, strings.NewReader(text), "<imported job>", ".", options)
+	if err == nil {
+		err = job.Check(ctx)
+	}
+	if err != nil {
+		return "", fmt.Errorf("%s: the equivalent job cannot be fitted\n%w", model, err)
+	}
+	return text, nil
+}

@@ -1,0 +1,168 @@
+package pyglotaran
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// coefficient is what multiplies the columns of one label in a pool.
+type coefficient struct {
+	column
+	// points are those of the global axis at which some dataset has such a column, sorted.
+	points []float64
+	// relations are those that tie it to another somewhere.
+	relations []relation
+	// own is its value where no relation holds, and value that everywhere.
+	own, value string
+	name       string
+}
+
+func (c *coefficient) has(x float64) bool {
+	_, found := slices.BinarySearch(c.points, x)
+	return found
+}
+
+func (c *coefficient) isTied(x float64) bool {
+	return slices.ContainsFunc(c.relations, func(r relation) bool { return inAny(r.intervals, x) })
+}
+
+// findCoefficients applies relations first and constraints after, as pyglotaran does:
+// a target is 0 where its source is, and is not constrained where it is tied.
+func (t *translator) findCoefficients(p *pool) {
+	p.coefficients = make(map[string]*coefficient)
+	var all []*coefficient
+	for _, v := range p.views {
+		for _, col := range v.columns {
+			c := p.coefficients[col.label]
+			if c == nil {
+				c = &coefficient{column: col}
+				p.coefficients[col.label], all = c, append(all, c)
+			}
+			c.points = slices.Compact(slices.Sorted(slices.Values(slices.Concat(c.points, v.axes[p.per]))))
+		}
+	}
+	for _, r := range t.relations {
+		t.relate(p, r)
+	}
+	for _, c := range all {
+		t.constrain(p, c)
+	}
+	const comment = "The intervals of constraints and relations include their ends."
+	for _, c := range all {
+		c.value = c.own
+		for _, r := range c.relations {
+			t.refuseChain(p, r)
+			tied := product(t.parameter(r.factor), p.coefficients[r.source.Value].own)
+			c.value = choose(inside(r.intervals, p.per, c.points), tied, c.value)
+		}
+		if c.value != c.name && c.value != "0" {
+			e := entry{key: c.name, value: c.value}
+			if strings.Contains(c.value, "if(") {
+				e.comment = comment
+			}
+			t.job.lets, c.value = append(t.job.lets, e), c.name
+		}
+	}
+}
+
+func (t *translator) relate(p *pool, r relation) {
+	source, target := p.coefficients[r.source.Value], p.coefficients[r.target.Value]
+	if source == nil || target == nil {
+		return
+	}
+	points := slices.DeleteFunc(slices.Clone(target.points), func(x float64) bool { return !inAny(r.intervals, x) })
+	switch {
+	case !slices.ContainsFunc(points, source.has):
+		return
+	case slices.ContainsFunc(points, func(x float64) bool { return !source.has(x) }):
+		t.faults.Add(r.source.Pos, fmt.Sprintf("the relation for %s covers points at which no dataset has its source %s", target.label, source.label),
+			"narrow its interval to the datasets that have both")
+	case slices.ContainsFunc(points, target.isTied):
+		t.faults.Add(r.target.Pos, "this relation for "+target.label+" overlaps an earlier one", "give them intervals that have no point in common")
+	}
+	target.relations, t.effective[r.target.Pos] = append(target.relations, r), true
+}
+
+func (t *translator) refuseChain(p *pool, r relation) {
+	source := p.coefficients[r.source.Value]
+	if slices.ContainsFunc(p.coefficients[r.target.Value].points, func(x float64) bool { return inAny(r.intervals, x) && source.isTied(x) }) {
+		t.faults.Add(r.source.Pos, fmt.Sprintf("the source %s is itself the target of a relation, so pyglotaran drops %s from the fit", source.label, r.target.Value),
+			"relate each target to a source that is free")
+	}
+}
+
+// constrain names a coefficient, and declares a parameter for the points at which it is free.
+func (t *translator) constrain(p *pool, c *coefficient) {
+	free := slices.DeleteFunc(slices.Clone(c.points), c.isTied)
+	var zero []string
+	for _, k := range t.constraints {
+		applies := func(x float64) bool { return inAny(k.intervals, x) != k.only }
+		if k.target.Value != c.label || !slices.ContainsFunc(c.points, func(x float64) bool { return applies(x) && !c.isTied(x) }) {
+			continue
+		}
+		condition := inside(k.intervals, p.per, c.points)
+		if k.only {
+			condition = call("not", condition)
+		}
+		zero, free, t.effective[k.target.Pos] = append(zero, condition), slices.DeleteFunc(free, applies), true
+	}
+	suffix := p.suffix
+	if strings.HasPrefix(c.stem, suffix+"_") {
+		suffix = "" // a baseline has its dataset's label already
+	}
+	c.name = t.job.name(c.stem, suffix)
+	if len(free) == 0 {
+		c.own = "0"
+		return
+	}
+	name := c.name
+	if len(free) < len(c.points) {
+		name = t.job.name(c.name, "free")
+	}
+	t.declareCoefficient(p, name, []string{"per: " + string(p.per)}, "pyglotaran's conditionally linear parameters.")
+	c.own = choose(anyOf(zero...), "0", name)
+}
+
+// penalise adds an equal-area penalty, unless the pool lacks one of its two sides.
+func (t *translator) penalise(p *pool, e penalty) {
+	source, target := t.area(p, e, e.source.Value, e.sourceIntervals), t.area(p, e, e.target.Value, e.targetIntervals)
+	if len(source) == 0 || len(target) == 0 {
+		return
+	}
+	difference := sum(source...)
+	if other := product(t.parameter(e.factor), sum(target...)); other != "0" {
+		difference += " - " + factor(other)
+	}
+	if value := product(number(e.weight), difference); value != "0" {
+		t.job.penalties, t.effective[e.target.Pos] = append(t.job.penalties, value), true
+	}
+}
+
+// area returns the sum of a coefficient over each interval in which it has points.
+func (t *translator) area(p *pool, e penalty, label string, intervals []interval) (sums []string) {
+	c := p.coefficients[label]
+	if c == nil {
+		return nil
+	}
+	first, last := slices.Min(p.points), slices.Max(p.points)
+	for _, v := range intervals {
+		if v.from > last || v.reversed && v.to > last {
+			continue // pyglotaran judges by the end that is written first
+		}
+		v.from, v.to = max(v.from, first), max(min(v.to, last), first)
+		v = t.snap(v, p.points)
+		if !slices.ContainsFunc(c.points, v.holds) {
+			continue
+		}
+		if slices.ContainsFunc(p.points, func(x float64) bool { return v.holds(x) && !c.has(x) && c.isTied(x) }) {
+			t.faults.Add(e.target.Pos, fmt.Sprintf("this penalty covers points at which no dataset has %s, but its relation holds", label), "narrow the interval of the one or the other")
+		}
+		term := "0"
+		if c.value != "0" {
+			term = call("sum", choose(v.condition(p.per, c.points), c.value, "0"))
+		}
+		sums = append(sums, term)
+	}
+	return sums
+}

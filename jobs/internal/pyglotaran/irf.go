@@ -1,0 +1,85 @@
+package pyglotaran
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/fitscript/fitscript/internal/diag"
+)
+
+// pulse is one Gaussian of a response, with its dispersion but without the shift.
+type pulse struct{ center, width, scale string }
+
+// instrument is a dataset's response. It has no pulses if the dataset has none.
+type instrument struct {
+	pulses []pulse
+	shift  string
+	// totalScale is the sum of the pulses' scales.
+	totalScale string
+}
+
+func (t *translator) instrument(d *dataset) instrument {
+	f := d.irf
+	if f == nil {
+		return instrument{shift: "0", totalScale: "1"}
+	}
+	in := instrument{shift: t.shift(d), totalScale: strconv.Itoa(len(f.centers))}
+	var scales []string
+	for i := range f.centers {
+		p := pulse{t.dispersed(f, "center", f.centers[i], f.centerDispersion), t.dispersed(f, "width", f.widths[i], f.widthDispersion), "1"}
+		if len(f.scales) > 0 {
+			p.scale = t.parameter(f.scales[i])
+			scales = append(scales, p.scale)
+			in.totalScale = sum(scales...)
+		}
+		in.pulses = append(in.pulses, p)
+	}
+	return in
+}
+
+// dispersed adds a polynomial in the distance from the wavelength of reference.
+func (t *translator) dispersed(f *irf, what string, base diag.Text, coefficients []diag.Text) string {
+	terms := []string{t.parameter(base)}
+	if len(coefficients) == 0 {
+		return terms[0]
+	}
+	form, comment := "(%s - %s)/100", "Dispersion is a polynomial in the distance from its centre, in hundreds of nm."
+	if f.inWavenumber {
+		form, comment = "1000/%s - 1000/%s", "Dispersion is a polynomial in the distance from its centre, in reciprocal µm."
+	}
+	distance := t.job.let("distance", fmt.Sprintf(form, spectralAxis, t.parameter(f.reference)), comment)
+	for i, c := range coefficients {
+		power := distance
+		if i > 0 {
+			power += "^" + strconv.Itoa(i+1)
+		}
+		terms = append(terms, product(t.parameter(c), power))
+	}
+	return t.job.let("dispersed_"+what, sum(terms...), "")
+}
+
+// shift returns the expression that picks each wavelength's own shift.
+func (t *translator) shift(d *dataset) string {
+	f, points := d.irf, d.axes[spectralAxis]
+	if len(f.shifts) == 0 {
+		return "0"
+	}
+	if len(f.shifts) < len(points) {
+		t.faults.Add(f.shifts[0].Pos, fmt.Sprintf("irf %s has %d shifts, but dataset %s has %d wavelengths", f.label.Value, len(f.shifts), d.label.Value, len(points)),
+			"give one for each wavelength, in the order of the data")
+		return "0"
+	}
+	var terms []string
+	for i, x := range points {
+		terms = append(terms, choose(fmt.Sprintf("%s == %s", spectralAxis, number(x)), t.parameter(f.shifts[i]), "0"))
+	}
+	return t.job.let("shift", sum(terms...), "pyglotaran subtracts a shift from the centre, but adds it for an oscillation.")
+}
+
+// shifted returns the centre of a pulse as decays and the artifact have it.
+func (in instrument) shifted(p pulse) string {
+	if in.shift == "0" {
+		return p.center
+	}
+	return p.center + " - " + in.shift
+}
