@@ -33,18 +33,6 @@ type Column struct {
 	texts     []*cellTexts // in row order
 }
 
-// cellTexts holds some cells of a column as they were written.
-type cellTexts struct {
-	base  int // added to rows
-	rows  []int32
-	cells []byte // each followed by \n
-}
-
-func (t *cellTexts) add(row int, cell []byte) {
-	t.rows = append(t.rows, int32(row))
-	t.cells = append(append(t.cells, cell...), '\n')
-}
-
 // NewColumn returns a column written in a job. Its numbers have a decimal point
 // and no groups of digits.
 func NewColumn(header string, cells []string) *Column {
@@ -102,13 +90,8 @@ func surveyNumbers(values []float64) (nans int, infinite bool) {
 func (c *Column) written() iter.Seq2[int, []byte] {
 	return func(yield func(int, []byte) bool) {
 		for _, t := range c.texts {
-			rest := t.cells
-			for _, row := range t.rows {
-				end := bytes.IndexByte(rest, '\n')
-				if !yield(t.base+int(row), rest[:end]) {
-					return
-				}
-				rest = rest[end+1:]
+			if !t.each(yield) {
+				return
 			}
 		}
 	}
@@ -178,10 +161,4 @@ func (c *Column) cell(row int) []byte {
 		}
 	}
 	return nil
-}
-
-// last returns the last row that was added, and its cell.
-func (t *cellTexts) last() (row int, cell []byte) {
-	cells := t.cells[:len(t.cells)-1]
-	return t.base + int(t.rows[len(t.rows)-1]), cells[bytes.LastIndexByte(cells, '\n')+1:]
 }

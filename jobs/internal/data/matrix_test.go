@@ -87,3 +87,9 @@ func TestGlotaranRefusals(t *testing.T) {
 		{name: "misspelt layout", text: "\n\nTime explict\nIntervalnr 2\n0 1\n400 1 2\n", line: 3, says: "not named"},
 	})
 }
+
+func TestMatrixWithAMargin(t *testing.T) {
+	const text = "Spectra,,,,\n,,,400,410\n,,0,1,2\n,,1,3,\n"
+	checkReads(t, []readCase{{name: "read", text: text, opts: withAxes, want: "[0 1] [400 410] [1 3 2 NaN]"}})
+	checkRefusals(t, []refusal{{name: "slip", text: text + ",,2,5,6x\n", opts: withAxes, line: 5, says: "6x"}})
+}

@@ -1,6 +1,7 @@
 package data
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 
@@ -32,7 +33,7 @@ func (n *notes) check(text []byte, number int) error {
 		if n.closed = n.closed || n.layout.wraps && endsGlotaranData(l.text); n.closed {
 			continue
 		}
-		n.cells = split(n.cells[:0], l.text, n.layout.delimiter)
+		n.cells = split(n.cells[:0], bytes.TrimPrefix(l.text, n.layout.margin), n.layout.delimiter)
 		switch first := l.number == n.From; {
 		case first && n.layout.numbersOnly && n.layout.isRow(n.cells), first && n.layout.isData(l.text, n.cells):
 			return n.faultIn(l)

@@ -19,6 +19,8 @@ type layout struct {
 	// wraps lets a row run over several lines, each of which is then scanned as
 	// if it were a row of its own length.
 	wraps bool
+	// margin is the empty cells to the left of a matrix.
+	margin []byte
 }
 
 // piece is the rows found in a stretch of whole lines. Its rows and lines both
@@ -50,14 +52,15 @@ func (s *scanner) scan(text []byte) piece {
 	s.values = s.values[:0]
 	for len(text) > 0 {
 		before := len(s.values)
-		length, lines := s.scanPlainRow(text), 1
+		row := bytes.TrimPrefix(text, s.margin)
+		length, lines := s.scanPlainRow(row), 1
 		if length == 0 {
-			length = bytes.IndexByte(text, '\n') + 1
-			if !s.scanAnyLine(text[:length-1], &p) {
+			length = bytes.IndexByte(row, '\n') + 1
+			if !s.scanAnyLine(row[:length-1], &p) {
 				s.values, p.rest = s.values[:before], text
 				break
 			}
-			lines = countLines(text[:length])
+			lines = countLines(row[:length])
 		}
 		if n := len(s.values) - before; n > 0 {
 			p.index.add(p.rows, p.lines)
@@ -67,9 +70,12 @@ func (s *scanner) scan(text []byte) piece {
 			}
 		}
 		p.lines += lines
-		text = text[length:]
+		text = row[length:]
 	}
 	p.values = slices.Clone(s.values)
+	for _, texts := range p.texts {
+		texts.compact()
+	}
 	return p
 }
 

@@ -17,6 +17,8 @@ type shape struct {
 	// least is the number of cells that every row must have, and named the
 	// number that any row may fill.
 	least, named int
+	// timed says that the rows start with a date or time, which is no label.
+	timed bool
 }
 
 // typicalShape groups lines by their width and by which cells are text. It
@@ -69,6 +71,7 @@ func typicalShape(lines []sampleLine, delimiter byte) (shape, int) {
 	if best == nil {
 		return shape{}, -1
 	}
+	best.timed = isTime(lines[best.anchor].cells[0])
 	return best.shape, best.anchor
 }
 
@@ -88,7 +91,7 @@ func (s *shape) include(kinds []kind) {
 
 // numericShape is the shape of rows of width numbers.
 func numericShape(width int, delimiter byte) shape {
-	return shape{delimiter, slices.Repeat([]bool{true}, width), make([]bool, width), width, width}
+	return shape{delimiter, slices.Repeat([]bool{true}, width), make([]bool, width), width, width, false}
 }
 
 // width is the number of columns to store.
@@ -118,7 +121,7 @@ func tallyOf(cells [][]byte, columns []bool) tally {
 
 // isAside reports whether a line's first cell announces a note or statistics.
 func (s *shape) isAside(cells [][]byte) bool {
-	return len(cells) > 0 && !s.labels[0] && (isKey(cells[0]) || isSummary(cells[0]))
+	return len(cells) > 0 && (!s.labels[0] || s.timed) && (isKey(cells[0]) || isSummary(cells[0]))
 }
 
 // isRow reports whether a line below the header is a row, be it with text

@@ -50,7 +50,7 @@ func (t *tableTop) takeLabelsOnly(delimiter byte) error {
 	if len(t.lines) == 1 || slices.ContainsFunc(t.lines, func(l sampleLine) bool { return len(l.cells) != width }) {
 		return noNumbersError(t.origin, t.lines)
 	}
-	t.shape = shape{delimiter, make([]bool, width), slices.Repeat([]bool{true}, width), width, width}
+	t.shape = shape{delimiter, make([]bool, width), slices.Repeat([]bool{true}, width), width, width, false}
 	t.first, t.names, t.headerLine = 1, header.cells, header.number
 	return nil
 }
@@ -127,6 +127,9 @@ func (t *tableTop) above(i int) int {
 // rather than the header or a row of units.
 func (t *tableTop) isWordyRow(i int) bool {
 	cells := t.lines[i].cells
+	if t.timed && kindOf(cells[0]) == word && !bytes.ContainsAny(cells[0][:1], "0123456789") {
+		return isTime(cells[0])
+	}
 	if i > 0 && !t.lines[i].apart && t.isSoundRow(t.lines[i-1].cells) {
 		return true
 	}

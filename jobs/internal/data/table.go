@@ -61,6 +61,9 @@ func (r *reader) readTable(ctx context.Context) (*Table, error) {
 	if t.Columns, err = b.columns(ctx, r.opts.Threads, headers); err != nil {
 		return nil, err
 	}
+	if delimiter == whitespace {
+		t.joinDateAndTime()
+	}
 	doubtMidnights(t.Columns)
 	for i, c := range t.Columns {
 		if c.Unit != "" {

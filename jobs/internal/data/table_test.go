@@ -153,3 +153,12 @@ func TestNewColumn(t *testing.T) {
 		t.Errorf("got %+v", c)
 	}
 }
+
+func TestManyRowsOfFewLabels(t *testing.T) {
+	const pairs = 50_000
+	c := mustRead(t, "g,y\n"+strings.Repeat("left,1\nright,2\n", pairs)+",3\nlast,4\n", Options{}).Table.Columns[0]
+	codes, labels := c.Labels()
+	if !slices.Equal(codes, append(slices.Repeat([]int32{0, 1}, pairs), -1, 2)) || !slices.Equal(labels, []string{"left", "right", "last"}) {
+		t.Errorf("got %d codes for %q", len(codes), labels)
+	}
+}

@@ -53,11 +53,30 @@ func (c *Column) readTimes() {
 	c.Times, c.Unit = times, first.Unit
 }
 
+// joinDateAndTime mends a first column of time stamps that a space has parted,
+// leaving the date without a name.
+func (t *Table) joinDateAndTime() {
+	if len(t.Columns) < 2 {
+		return
+	}
+	date, clock := t.Columns[0], t.Columns[1]
+	if date.Header != "" || clock.Header == "" || date.Times == nil && date.timeFault == nil || clock.Unit != calendar.Seconds {
+		return
+	}
+	cells := make([]string, t.Rows)
+	for row, cell := range date.written() {
+		cells[row] = string(cell)
+	}
+	for row, cell := range clock.written() {
+		cells[row] += " " + string(cell)
+	}
+	t.Columns = slices.Replace(t.Columns, 0, 2, NewColumn(clock.Header, cells))
+}
+
 // doubtMidnights takes back clock times that seem to run into another day,
 // unless a column of dates can tell the days apart.
 func doubtMidnights(columns []*Column) {
-	headed := slices.ContainsFunc(columns, func(c *Column) bool { return c.Header != "" })
-	if slices.ContainsFunc(columns, func(c *Column) bool { return c.Unit == calendar.Days && (c.Header != "" || !headed) }) {
+	if slices.ContainsFunc(columns, func(c *Column) bool { return c.Unit == calendar.Days }) {
 		return
 	}
 	for _, c := range columns {

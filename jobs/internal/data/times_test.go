@@ -65,3 +65,12 @@ func TestTimesDownAMatrix(t *testing.T) {
 		{name: "midnight", text: "t,400,410\n23:59:30,1,2\n0:01:00,3,4\n", opts: withAxes, line: 3, says: "midnight"},
 	})
 }
+
+func TestTablesThatStartWithTimes(t *testing.T) {
+	const want = `t["2024-01-31 12:00" "2024-02-01 13:00"] y[1 2]`
+	checkReads(t, []readCase{
+		{name: "parted by a space", text: "t y\n2024-01-31 12:00 1\n2024-02-01 13:00 2\n", want: want},
+		{name: "settings", text: "Operator,Kim\nt,y\n2024-01-31 12:00,1\n2024-02-01 13:00,2\n", want: want},
+		{name: "statistics", text: "t,y\n2024-01-31 12:00,1\n2024-02-01 13:00,2\nMean,1.5\n", want: want},
+	})
+}

@@ -1,6 +1,7 @@
 package data
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"slices"
@@ -47,6 +48,7 @@ func (r *reader) findMatrixTop() (*matrixTop, error) {
 	if err != nil {
 		return nil, err
 	}
+	margin := trimMargin(lines, delimiter)
 	typical, top := typicalShape(lines, delimiter)
 	if top < 0 {
 		return nil, noNumbersError(r.origin, lines)
@@ -69,7 +71,7 @@ func (r *reader) findMatrixTop() (*matrixTop, error) {
 		return nil, diag.New(r.pos(lines[top].number), "this line should be the top row of a matrix, but has no axis values",
 			"name the separator with delimiter; "+skipHint(lines[top].number))
 	}
-	l := &layout{shape: numericShape(1+len(cells), delimiter), numbersOnly: true}
+	l := &layout{shape: numericShape(1+len(cells), delimiter), numbersOnly: true, margin: margin}
 	l.numbers = r.detectNumbers(lines[top:], delimiter)
 	across, err := r.parseAxis(cells, lines[top].number, &l.numbers)
 	if err != nil {
@@ -84,6 +86,29 @@ func (r *reader) findMatrixTop() (*matrixTop, error) {
 		}
 	}
 	return &matrixTop{top, across, numericCorner, l}, nil
+}
+
+// trimMargin takes from the cells of lines the empty columns that a spreadsheet
+// exports to the left of all its rows of numbers, and returns their separators.
+func trimMargin(lines []sampleLine, delimiter byte) []byte {
+	width := -1
+	for _, l := range lines {
+		if len(l.cells) > 1 && numericShare(l.cells, delimiter) > 0.5 {
+			if n := len(l.text) - len(bytes.TrimLeft(l.text, string(delimiter))); width < 0 || n < width {
+				width = n
+			}
+		}
+	}
+	if width <= 0 || delimiter == whitespace {
+		return nil
+	}
+	margin := bytes.Repeat([]byte{delimiter}, width)
+	for i, l := range lines {
+		if bytes.HasPrefix(l.text, margin) {
+			lines[i].cells = l.cells[width:]
+		}
+	}
+	return margin
 }
 
 // belongsToMatrix reports whether a line just above rows of the typical shape

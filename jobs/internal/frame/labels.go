@@ -1,6 +1,7 @@
 package frame
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -30,8 +31,15 @@ func (l *Labels) Code(text string) float64 {
 // Texts returns the texts in order of their numbers.
 func (l *Labels) Texts() []string { return slices.Clip(l.texts) }
 
-func (l *Labels) encode(c *data.Column) *Values {
+// encode returns a column as the numbers of its texts, and its distinct texts.
+func (l *Labels) encode(c *data.Column) (*Values, []string) {
 	codes, texts := c.Labels()
+	if len(texts) > len(l.texts) {
+		// Growing step by step would double the memory of a million labels.
+		roomy := make(map[string]float64, len(l.texts)+len(texts))
+		maps.Copy(roomy, l.codes)
+		l.codes, l.texts = roomy, slices.Grow(l.texts, len(texts))
+	}
 	numbers := make([]float64, 1+len(texts))
 	numbers[0] = math.NaN()
 	for i, text := range texts {
@@ -41,7 +49,7 @@ func (l *Labels) encode(c *data.Column) *Values {
 	for row, code := range codes {
 		v.Data[row] = numbers[1+code]
 	}
-	return v
+	return v, texts
 }
 
 // timeLabels returns a variable for dates or times as they are written, or nil
@@ -58,6 +66,7 @@ func (f *Frame) timeLabels(name string, c *data.Column) *symbolic.Node {
 			return nil
 		}
 	}
-	f.variables[variable], f.texts = f.labels.encode(c), append(f.texts, variable)
+	f.variables[variable], _ = f.labels.encode(c)
+	f.texts = append(f.texts, variable)
 	return variable
 }

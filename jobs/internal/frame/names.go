@@ -132,7 +132,7 @@ func (s *Source) find(name string) []int {
 // Texts returns the distinct cells of the text column with that name, if there is one.
 func (f *Frame) Texts(name string) []string {
 	found := f.source.find(name)
-	if f.source.Matrix != nil || len(found) != 1 || f.source.columns[found[0]].TextCells == 0 {
+	if f.source.Matrix != nil || len(found) != 1 || f.source.columns[found[0]].TextCells == 0 || f.source.columns[found[0]].Times != nil {
 		return nil
 	}
 	if f.cellTexts[found[0]] == nil {
@@ -170,7 +170,7 @@ func (f *Frame) Lookup(name string) (dsl.Value, bool) {
 		return dsl.Value{Number: variable, Text: f.timeLabels(name, c)}, true
 	}
 	if !f.Has(variable) {
-		f.variables[variable] = f.labels.encode(c)
+		f.variables[variable], f.cellTexts[found[0]] = f.labels.encode(c)
 		f.texts = append(f.texts, variable)
 	}
 	return dsl.Value{Text: variable, NotNumber: lazyError(func() error { return s.textError(found[0]) })}, true

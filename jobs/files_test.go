@@ -1,0 +1,19 @@
+package jobs_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/fitscript/fitscript/jobs/report"
+)
+
+// 2024-01-31 is day 19753, and y = 1 + 2·(days since then) + seconds/60.
+var dated = files{"d.csv": "day;time;y\n31.01.2024;0:00:00;1\n31.01.2024;0:01:00;2\n01.02.2024;0:00:30;3,5\n01.02.2024;0:02:00;5\n03.02.2024;0:00:00;7\n03.02.2024;0:01:00;#DIV/0!\n"}
+
+func TestDatesAndTimesAreNumbers(t *testing.T) {
+	r := run(t, "data: d.csv\nmodel: y ~ a + b*(day - 19753) + c*time\nparameters: [a, b, c]", dated).Report
+	agree(t, estimates(r), values{"a": 1, "b": 2, "c": 1.0 / 60}, 1e-12)
+	if got := warning(r, report.DroppedObservations); !strings.Contains(got, "row 6") {
+		t.Errorf("the failed formula gives the warning %q", got)
+	}
+}
