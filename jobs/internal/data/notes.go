@@ -37,7 +37,7 @@ func (n *notes) check(text []byte, number int) error {
 		switch first := l.number == n.From; {
 		case first && n.layout.numbersOnly && n.layout.isRow(n.cells), first && n.layout.isData(l.text, n.cells):
 			return n.faultIn(l)
-		case !first && len(n.cells) > 0 && !n.layout.labels[0] && isAmong(n.cells[0], "min", "max", "count"):
+		case !first && len(n.cells) > 0 && (!n.layout.labels[0] || n.layout.timed) && isAmong(n.cells[0], "min", "max", "count"):
 			// These may be labels, so they only continue a block of statistics.
 		case n.layout.isData(l.text, n.cells):
 			return diag.New(n.origin.pos(n.From), fmt.Sprintf("this line is not a row of the table, but more data follow on line %d", l.number),

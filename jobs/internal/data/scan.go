@@ -155,7 +155,7 @@ func (s *scanner) scanAnyLine(text []byte, p *piece) bool {
 		}
 		s.values = append(s.values, value)
 	}
-	if hasText && s.numbersOnly || misplacedText && !s.isRow(s.cells) {
+	if hasText && (s.numbersOnly || s.timed && s.isAside(cells)) || misplacedText && !s.isRow(s.cells) {
 		return false
 	}
 	for c, cell := range cells {
