@@ -69,6 +69,13 @@ func (l *lowering) callBuiltin(n *ast.CallNode, name string) Value {
 	if forms != nil {
 		return l.miscounted(n, forms...)
 	}
+	if l.names.Function != nil {
+		if result, known, err := l.names.Function(name, args); err != nil {
+			return l.failWith(n, err)
+		} else if known {
+			return Value{Number: result}
+		}
+	}
 	return l.fail(n, fmt.Sprintf("unknown function %q", name), l.functionHint(name))
 }
 

@@ -42,6 +42,9 @@ type Names struct {
 	Label func(text string) (float64, error)
 	// Aggregate stands for sum(of) or mean(of), as function says.
 	Aggregate func(function string, of *symbolic.Node) (*symbolic.Node, error)
+	// Function stands for a call of a function that is neither built in nor defined,
+	// and reports whether it knows the name.
+	Function func(name string, args []*symbolic.Node) (*symbolic.Node, bool, error)
 	// IsData reports whether a node is free of parameters, as the response and
 	// the axis of a convolution must be.
 	IsData func(*symbolic.Node) bool

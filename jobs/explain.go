@@ -4,7 +4,6 @@ import (
 	"context"
 	"io"
 
-	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/explain"
 )
 
@@ -16,7 +15,7 @@ func (j *Job) Explain(ctx context.Context, w io.Writer) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	model, err := bind.Bind(j.spec, j.sources)
+	model, err := j.bind()
 	if err != nil {
 		return err
 	}

@@ -11,6 +11,7 @@
 package jobs
 
 import (
+	"bytes"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -29,16 +30,23 @@ import (
 	"github.com/fitscript/fitscript/jobs/internal/folder"
 	"github.com/fitscript/fitscript/jobs/internal/frame"
 	"github.com/fitscript/fitscript/jobs/internal/outcome"
+	"github.com/fitscript/fitscript/jobs/internal/simulate"
 	"github.com/fitscript/fitscript/jobs/internal/spec"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
-// version is the program's version, which reports record.
-const version = "0.1.0"
+// Version is the program's version, which reports record.
+const Version = "0.1.0"
 
-// Options say how to run a job. None changes its result.
+// Options say how to read and run a job.
 type Options struct {
-	// Threads limits the cores used. Zero means all.
+	// Set overrides keys of the job, each as in "parameters.k.min=0".
+	Set []string
+	// Tables holds data in memory, as columns by name. A job asks for one by giving
+	// its name in place of a file's. The columns are not copied, and must not change
+	// while the job is in use; NaN is a missing value.
+	Tables map[string]map[string][]float64
+	// Threads limits the cores used. Zero means all. It never changes a result.
 	Threads int
 	// Progress, if set, receives a few words whenever the work moves on. It may be
 	// called from several goroutines.
@@ -72,7 +80,7 @@ func Load(ctx context.Context, path string, options Options) (*Job, error) {
 // Read reads a job, which messages call name, and its data. Paths in the job are
 // relative to dir.
 func Read(ctx context.Context, r io.Reader, name, dir string, options Options) (*Job, error) {
-	const largest = 64 << 20
+	const largest = spec.Largest
 	source, err := io.ReadAll(io.LimitReader(r, largest+1))
 	if err != nil {
 		return nil, unreadable(name, err)
@@ -83,18 +91,16 @@ func Read(ctx context.Context, r io.Reader, name, dir string, options Options) (
 	// Readers set space aside for each thread, whether or not it has a core.
 	const mostThreads = 1024
 	options.Threads = min(options.Threads, mostThreads)
-	digest := sha256.Sum256(source)
-	j := &Job{sha256: hex.EncodeToString(digest[:]), options: options}
-	if j.spec, err = spec.Parse(name, source); err != nil {
+	j := &Job{options: options}
+	if j.spec, err = (spec.Origin{Name: name, Dir: dir, Set: options.Set}).Parse(source); err != nil {
 		return nil, err
 	}
+	digest := sha256.Sum256(bytes.Join(j.spec.Sources, []byte{0}))
+	j.sha256 = hex.EncodeToString(digest[:])
 	var faults diag.List
 	for i := range j.spec.Datasets {
 		d := &j.spec.Datasets[i]
-		if d.File != nil {
-			options.note("reading " + d.File.Value)
-		}
-		s, err := frame.Load(ctx, &d.Data, dir, options.Threads)
+		s, err := load(ctx, &d.Data, dir, options)
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
@@ -109,6 +115,16 @@ func Read(ctx context.Context, r io.Reader, name, dir string, options Options) (
 	return j, nil
 }
 
+func load(ctx context.Context, d *spec.Data, dir string, options Options) (*frame.Source, error) {
+	if d.File != nil {
+		if columns, ok := options.Tables[d.File.Value]; ok {
+			return frame.FromMemory(d, columns)
+		}
+		options.note("reading " + d.File.Value)
+	}
+	return frame.Load(ctx, d, dir, options.Threads)
+}
+
 func unreadable(name string, err error) error {
 	if system, ok := errors.AsType[*fs.PathError](err); ok {
 		err = system.Err
@@ -118,11 +134,22 @@ func unreadable(name string, err error) error {
 
 // Check returns every fault that Run would find, without fitting.
 func (j *Job) Check(ctx context.Context) error {
-	model, err := bind.Bind(j.spec, j.sources)
+	model, err := j.bind()
+	if err == nil && j.spec.Simulate != nil {
+		_, err = simulate.New(j.spec, j.sources)
+	}
 	if err != nil {
 		return err
 	}
 	return fit.Check(ctx, model, fit.Options{Threads: j.options.Threads})
+}
+
+func (j *Job) bind() (*bind.Model, error) {
+	sources, err := j.observed()
+	if err != nil {
+		return nil, err
+	}
+	return bind.Bind(j.spec, sources)
 }
 
 // Result is a finished fit.
@@ -135,11 +162,22 @@ type Result struct {
 	options Options
 }
 
-// Run fits the job. It returns promptly with ctx's error if ctx is cancelled.
+// Run fits the job, simulating its data first if they are a grid. It returns
+// promptly with ctx's error if ctx is cancelled.
 func (j *Job) Run(ctx context.Context) (*Result, error) {
+	if !j.isDesign() {
+		return j.fit(ctx, j.sources)
+	}
+	if _, err := j.observed(); err != nil {
+		return nil, err
+	}
+	return j.Simulate(ctx)
+}
+
+func (j *Job) fit(ctx context.Context, sources []*frame.Source) (*Result, error) {
 	began := time.Now()
 	j.options.note("fitting")
-	model, err := bind.Bind(j.spec, j.sources)
+	model, err := bind.Bind(j.spec, sources)
 	if err != nil {
 		return nil, err
 	}
@@ -157,7 +195,8 @@ func (j *Job) Run(ctx context.Context) (*Result, error) {
 	if err := o.Examine(ctx); err != nil {
 		return nil, err
 	}
-	o.Report.Provenance = report.Provenance{Fitscript: version, JobSHA256: j.sha256, Data: outcome.Provenance(j.sources)}
+	o.Report.Provenance = report.Provenance{Fitscript: Version, JobSHA256: j.sha256, Data: outcome.Provenance(sources)}
+	o.Report.Provenance.Observations, o.Report.Provenance.Weights = o.Digests()
 	return result, nil
 }
 

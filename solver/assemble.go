@@ -135,10 +135,6 @@ func (a *assembly) addPart(w *worker, pt part, rows *bordered.Rows, sum *sums) {
 	sum.data += weight * weight * rest.total
 	sum.blur += weight * weight * rest.blur
 
-	clear(w.sizes)
-	for _, e := range w.entries {
-		w.sizes[e.place] += math.Abs(e.weight) * pc.norms[e.column]
-	}
 	sum.size = bordered.Hypot(sum.size, w.sizes[last]+weight*math.Sqrt(rest.total))
 	for _, q := range trace.Parameters {
 		unknown := a.layout.unknown[q]
@@ -163,45 +159,73 @@ func scatter(row, columns []float64, entries []entry) {
 	}
 }
 
-// entriesOf lists, in order of column, how a part's columns make up its rows.
+// slot is what a trace's parameter does in its rows.
+type slot struct {
+	place int32
+	// value multiplies the terms of a linear parameter, and chain the slopes by a
+	// nonlinear one.
+	value, chain float64
+}
+
+// slotsOf returns a trace's slots, after one that stands for [None].
+func (a *assembly) slotsOf(w *worker, trace *Trace) []slot {
+	w.slots = append(w.slots[:0], slot{place: int32(len(w.row) - 1), value: 1, chain: -1})
+	for _, q := range trace.Parameters {
+		own := slot{place: int32(a.layout.column(q, len(w.row))), value: a.values[q], chain: 1}
+		if a.problem.Parameters[q].Log {
+			own.chain = own.value
+		}
+		w.slots = append(w.slots, own)
+	}
+	return w.slots
+}
+
+// entriesOf lists, in order of column, how a part's columns make up its rows. It
+// sets w.sizes to the size of each place, were the terms not to cancel.
 func (a *assembly) entriesOf(w *worker, pt part) []entry {
 	panel := &a.problem.Panels[pt.piece.panel]
-	trace, width := &panel.Traces[pt.trace], len(w.row)
-	coefficients := a.coefficientsOf(pt.piece.panel, pt.trace)
-	entries, rightSide := w.entries[:0], int32(width-1)
+	trace := &panel.Traces[pt.trace]
+	coefficients, slots, norms, scale := a.coefficientsOf(pt.piece.panel, pt.trace), a.slotsOf(w, trace), pt.piece.norms, trace.weight()
+	// Terms with the same column and place share an entry, which latest finds.
+	w.latest = grown(w.latest, len(w.row))
+	entries, latest, sizes := w.entries[:0], w.latest, w.sizes
+	clear(latest)
+	clear(sizes)
+	add := func(column, place int32, weight float64) {
+		sizes[place] += math.Abs(weight) * norms[column]
+		if at := latest[place]; at > 0 && entries[at-1].column == column {
+			entries[at-1].weight += weight
+		} else {
+			entries = append(entries, entry{column, place, weight})
+			latest[place] = int32(len(entries))
+		}
+	}
+	// Constraints are gauged by the sizes of the columns, even without rows.
+	withBasis, withSlopes := a.goal != residualOnly || a.conditions != nil, a.goal == jacobianRows
 	order := a.termOrder[pt.piece.panel]
 	for i := range order {
 		t := &order[i]
-		if t.By != None && a.goal != jacobianRows {
+		if t.By != None && !withSlopes {
 			if t.Column >= panel.Form.ValueColumns {
 				break
 			}
 			continue
 		}
-		column, weight := int32(t.Column), trace.weight()*coefficients[t.index]
-		if t.Linear != None {
-			q := trace.Parameters[t.Linear]
-			// Constraints are gauged by the sizes of the columns, even without rows.
-			if t.By == None && (a.goal != residualOnly || a.conditions != nil) {
-				entries = append(entries, entry{column, int32(a.layout.column(q, width)), weight})
+		// A slope's coefficient may be infinite where its column is 0.
+		weight := scale * coefficients[t.index]
+		if weight == 0 || norms[t.Column] == 0 {
+			continue
+		}
+		linear, by := &slots[1+t.Linear], &slots[1+t.By]
+		if t.By == None && t.Linear != None {
+			if withBasis {
+				add(int32(t.Column), linear.place, weight)
 			}
 			if a.goal == linearRows {
 				continue
 			}
-			weight *= a.values[q]
 		}
-		if t.By == None {
-			entries = append(entries, entry{column, rightSide, -weight})
-			continue
-		}
-		if pt.piece.norms[t.Column] == 0 {
-			continue
-		}
-		q := trace.Parameters[t.By]
-		if a.problem.Parameters[q].Log {
-			weight *= a.values[q]
-		}
-		entries = append(entries, entry{column, int32(a.layout.column(q, width)), weight})
+		add(int32(t.Column), by.place, weight*linear.value*by.chain)
 	}
 	w.entries = entries
 	return entries

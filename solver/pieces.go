@@ -122,7 +122,7 @@ func (a *arena) take(n int) []float64 {
 }
 
 // grown returns space with the length n, reallocating only if it must.
-func grown[T float64 | []float64 | entry](space []T, n int) []T {
+func grown[T int32 | float64 | []float64 | entry](space []T, n int) []T {
 	if cap(space) < n {
 		return make([]T, n)
 	}

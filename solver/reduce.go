@@ -21,6 +21,8 @@ type worker struct {
 	weighted  []float64
 	ys        [][]float64
 	row       []float64
+	slots     []slot
+	latest    []int32
 	entries   []entry
 	sizes     []float64
 

@@ -5,6 +5,8 @@
 //	fitscript run JOB...
 //	fitscript check JOB...
 //	fitscript explain JOB
+//	fitscript verify JOB...
+//	fitscript compare A B...
 //	fitscript inspect FILE
 //	fitscript init FILE
 package main
@@ -45,6 +47,7 @@ type program struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
 	progress       *progress
+	overrides      []string
 	threads        int
 	status         status
 }
@@ -55,7 +58,6 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		Use:           "fitscript",
 		Short:         "Fit the model in a YAML job file to its data",
 		SilenceErrors: true, SilenceUsage: true,
-		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
 			if cmd.Flags().Changed("threads") && p.threads < 1 {
 				return errors.New("--threads must be at least 1")
@@ -64,7 +66,10 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		},
 	}
 	root.PersistentFlags().IntVar(&p.threads, "threads", 0, "use at most `N` cores (default all); the results are the same")
-	root.AddCommand(p.runCommand(), p.checkCommand(), p.explainCommand(), p.importCommand(), p.inspectCommand(), p.initCommand())
+	root.AddCommand(p.allowOverrides(p.runCommand()), p.allowOverrides(p.checkCommand()), p.allowOverrides(p.explainCommand()))
+	root.AddCommand(p.allowOverrides(p.simulateCommand()), p.importCommand(), p.inspectCommand(), p.initCommand())
+	root.AddCommand(p.allowOverrides(p.verifyCommand()), p.compareCommand(), p.schemaCommand())
+	p.addHelp(root)
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
@@ -73,6 +78,12 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		return badInput
 	}
 	return p.status
+}
+
+// allowOverrides gives a command the --set flag.
+func (p *program) allowOverrides(cmd *cobra.Command) *cobra.Command {
+	cmd.Flags().StringArrayVar(&p.overrides, "set", nil, "override a key of the job, as in parameters.k.min=0 (`KEY=VALUE`, repeatable)")
+	return cmd
 }
 
 // say writes a line to standard error, where a failure has nowhere to be reported.
@@ -119,7 +130,7 @@ func interruptible(ctx context.Context, work func() error) error {
 }
 
 func (p *program) load(ctx context.Context, path string) (*jobs.Job, error) {
-	options := jobs.Options{Threads: p.threads}
+	options := jobs.Options{Threads: p.threads, Set: p.overrides}
 	if p.progress != nil {
 		options.Progress = p.progress.set
 	}

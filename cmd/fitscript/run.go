@@ -7,6 +7,7 @@ import (
 	"io"
 	"path/filepath"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"time"
 
@@ -35,8 +36,8 @@ func (p *program) runCommand() *cobra.Command {
 		Long: `Fit each job, print a summary and write the folder NAME.fit beside NAME.yaml.
 A job named - is read from standard input, and writes a folder only with --out.
 
-The exit status is 0 if every fit converged, 1 if one did not, and 2 if a job,
-its data or the command line is wrong.`,
+The exit status is 0 if every fit converged, 1 if one did not or an expect line
+failed, and 2 if a job, its data or the command line is wrong.`,
 		Args: needJobs,
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			if cmd.Flags().Changed("out") && (r.out == "" || len(paths) > 1) {
@@ -90,17 +91,20 @@ func (r *runner) run(ctx context.Context, path string) error {
 	// cheap, and keeps the peak near the size of the data.
 	debug.SetGCPercent(30)
 
-	dir := r.folder(path)
+	return r.fitAndReport(ctx, job.Run, path, r.folder(path))
+}
+
+func (r *runner) fitAndReport(ctx context.Context, fit func(context.Context) (*jobs.Result, error), path, dir string) error {
 	if dir != "" {
 		if err := jobs.CheckFolder(dir); err != nil {
 			return err
 		}
 	}
 
-	began = time.Now()
+	began := time.Now()
 	var result *jobs.Result
-	err = interruptible(ctx, func() (err error) {
-		result, err = job.Run(ctx)
+	err := interruptible(ctx, func() (err error) {
+		result, err = fit(ctx)
 		return err
 	})
 	if err != nil {
@@ -108,7 +112,7 @@ func (r *runner) run(ctx context.Context, path string) error {
 	}
 	r.fit += result.FitTime
 	defer func() { r.write += time.Since(began) - result.FitTime }()
-	if result.Report.Status != report.Converged {
+	if result.Report.Status != report.Converged || slices.ContainsFunc(result.Report.Expectations, func(e report.Expectation) bool { return !e.Holds }) {
 		r.status = max(r.status, notConverged)
 	}
 	var unwritten error
@@ -150,6 +154,11 @@ func (r *runner) warn(rep *report.Report, path string) error {
 		warnings.WriteString("warning: not converged: " + rep.Solver.Reason + "\n")
 	}
 	err := rep.WriteWarnings(&warnings)
+	for _, e := range rep.Expectations {
+		if !e.Holds {
+			warnings.WriteString(diag.Printable(strings.TrimSuffix("expectation failed: "+e.Condition+"; "+e.Found, "; ")) + "\n")
+		}
+	}
 	for line := range strings.Lines(warnings.String()) {
 		if r.several {
 			line = diag.Printable(path) + ": " + line

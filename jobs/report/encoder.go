@@ -89,6 +89,8 @@ func (e *encoder) integer(n int) {
 	e.pending = strconv.AppendInt(e.pending, int64(n), 10)
 }
 
+func (e *encoder) boolean(b bool) { e.pending = strconv.AppendBool(e.pending, b) }
+
 func (e *encoder) number(x float64) {
 	if !finite(x) {
 		e.pending = append(e.pending, "null"...)

@@ -22,6 +22,7 @@ func (r *Report) WriteJSON(w io.Writer) error {
 		if len(r.Kinetics) > 0 {
 			e.key("kinetics").kinetics(r.Kinetics)
 		}
+		e.checks(r)
 		e.key("warnings").list(len(r.Warnings), func(i int) { e.warning(r.Warnings[i]) })
 		e.key("solver").solver(r.Solver)
 		e.key("provenance").provenance(r.Provenance)
@@ -142,5 +143,7 @@ func (e *encoder) provenance(p Provenance) {
 				e.optionalText("read", p.Data[i].Read)
 			})
 		})
+		e.optionalText("observations_digest", p.Observations)
+		e.optionalText("weights_digest", p.Weights)
 	})
 }

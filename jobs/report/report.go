@@ -24,6 +24,11 @@ type Report struct {
 	Warnings       []Warning
 	Solver         Solver
 	Provenance     Provenance
+
+	Expectations []Expectation
+	// Simulation is nil unless the data were simulated.
+	Simulation *Simulation
+	Study      []Studied
 }
 
 // Status says whether the estimates are a minimum.
@@ -161,6 +166,10 @@ type Provenance struct {
 	Fitscript string
 	JobSHA256 string
 	Data      []Source
+	// Observations and Weights are digests of the numbers that were fitted, in any
+	// order. Rounding changes them slightly, so leave their comparison to [Compare].
+	// Weights is empty if all are 1.
+	Observations, Weights string
 }
 
 // Source identifies the data of one dataset.

@@ -34,6 +34,7 @@ func (r *Report) WriteSummary(w io.Writer) error {
 	for _, line := range r.Statistics.lines() {
 		writeLine(&b, line)
 	}
+	r.summariseChecks(&b)
 	_, err := io.WriteString(w, b.String())
 	return err
 }

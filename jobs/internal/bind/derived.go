@@ -31,6 +31,10 @@ type Aggregate struct {
 // levelScope returns the scope of expressions that see levels, not observations.
 // derived, if not nil, holds the derived values so far.
 func (m *Model) levelScope(derived map[string]*symbolic.Node) *dsl.Scope {
+	return m.levelScopeWith(derived, func(*dsl.Names) {})
+}
+
+func (m *Model) levelScopeWith(derived map[string]*symbolic.Node, extend func(*dsl.Names)) *dsl.Scope {
 	names := dsl.Names{
 		Lookup: func(name string) (dsl.Value, bool) {
 			isText, isPer := m.textual[name]
@@ -72,6 +76,7 @@ func (m *Model) levelScope(derived map[string]*symbolic.Node) *dsl.Scope {
 	lets := slices.DeleteFunc(slices.Clone(m.lets), func(d dsl.Definition) bool {
 		return len(d.Args) == 0 && m.isPerName(dsl.Normalize(d.Name.Value))
 	})
+	extend(&names)
 	scope, err := dsl.NewScope(m.Graph, names, lets...)
 	m.faults.Merge(diag.Pos{}, err)
 	return scope
@@ -100,6 +105,8 @@ func (m *Model) perColumnsOf(n *symbolic.Node) []string {
 	for _, v := range symbolic.Vars(n) {
 		if p := m.byNode[v]; p != nil {
 			lists = append(lists, p.per)
+		} else if r := m.readingOf(v); r != nil && r.Of != nil {
+			lists = append(lists, m.perColumnsOf(r.Of.Node))
 		} else if m.isPerName(v.Name()) {
 			lists = append(lists, []string{v.Name()})
 		}
@@ -148,6 +155,7 @@ func (m *Model) resolveDerived() {
 		known[name], m.Derived = n, append(m.Derived, &Derived{Name: d.Name, Node: n})
 	}
 	m.resolveConditions(scope)
+	m.resolveExpectations(known)
 }
 
 // hasLevels reports whether a variable of a derived value has levels, or sums over them.
@@ -164,7 +172,12 @@ func (m *Model) standIn() *symbolic.Node {
 }
 
 func (m *Model) groupDerived() {
-	all := slices.Clone(m.Derived)
+	all := slices.Concat(m.Derived, m.Expectations)
+	for _, r := range m.readings {
+		if r.Of != nil {
+			all = append(all, r.Of)
+		}
+	}
 	for _, a := range m.Aggregates {
 		all = append(all, &a.Of)
 	}

@@ -22,6 +22,8 @@ type Kinetics struct {
 	// Time is the time as written, and Centers those of the response's Gaussians.
 	Time    *symbolic.Node
 	Centers []*symbolic.Node
+	// Clock is the column in Time that runs.
+	Clock *symbolic.Node
 	// States has an expression for each of [Model.States].
 	States []*symbolic.Node
 
@@ -111,6 +113,7 @@ func (m *Model) resolveKinetics(ds *dataset) *Kinetics {
 	if k.Time = r.read(job.Time); len(m.faults) == before && r.columns(k.Time) == nil {
 		m.faults.Add(job.Time.Pos, "time uses no column", "name the column or axis that holds the time")
 	}
+	k.Clock = r.clock()
 	for _, step := range job.Steps {
 		r.addStep(step)
 	}
@@ -151,7 +154,7 @@ func (r *schemeReader) columns(n *symbolic.Node) (columns []*symbolic.Node) {
 // timeless reads an expression that must not change as time passes.
 func (r *schemeReader) timeless(text diag.Text, what string) *symbolic.Node {
 	n := r.read(text)
-	if clock := r.clock(); clock != nil && slices.Contains(r.columns(n), clock) {
+	if clock := r.k.Clock; clock != nil && slices.Contains(r.columns(n), clock) {
 		r.faults.Add(text.Pos, fmt.Sprintf("%s cannot depend on the time %s", what, clock.Name()), "a first-order scheme has constant rates")
 	}
 	return n

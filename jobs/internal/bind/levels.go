@@ -139,3 +139,11 @@ func (m *Model) grouping(columns []string) *Grouping {
 	m.groupings = append(m.groupings, g)
 	return g
 }
+
+// Level returns a parameter's level in a segment, or −1 if the response has none of its.
+func (r *Response) Level(p *Parameter, s *Segment) int {
+	if !r.dividedBy(p.per) {
+		return -1
+	}
+	return r.levelOf(p.Grouping, s)
+}

@@ -89,6 +89,9 @@ type Point struct {
 
 // Lineariser computes expressions with their slopes, for one goroutine.
 type Lineariser struct {
+	// Read returns a reading at one of its levels. Only expectations need it.
+	Read func(r *Reading, level int) (value float64, unused bool)
+
 	model *Model
 	at    Point
 	// structural keeps the slopes that happen to be 0.
@@ -143,6 +146,8 @@ func (z *Lineariser) level(d *Derived, level int) *Linearised {
 			z.setParameter(&run.parts[i], p, d.Grouping.Within(level, p.Grouping))
 		} else if a := z.model.aggregateOf(v); a != nil {
 			run.parts[i] = *z.total(a)
+		} else if r := z.model.readingOf(v); r != nil {
+			run.parts[i] = z.reading(r, d, level)
 		} else {
 			run.parts[i] = Linearised{Value: d.Grouping.Value(level, v.Name())}
 		}
@@ -155,13 +160,10 @@ func (z *Lineariser) level(d *Derived, level int) *Linearised {
 func (z *Lineariser) Cell(n *symbolic.Node, r *Response, s *Segment, row int) *Linearised {
 	run := z.runOf(n)
 	for i, v := range run.variables {
-		switch p := z.model.byNode[v]; {
-		case p == nil:
+		if p := z.model.byNode[v]; p != nil {
+			z.setParameter(&run.parts[i], p, r.Level(p, s))
+		} else {
 			run.parts[i] = Linearised{Value: r.Frame.Eval(v).At(row, s.Line)}
-		case r.dividedBy(p.per):
-			z.setParameter(&run.parts[i], p, r.levelOf(p.Grouping, s))
-		default:
-			z.setParameter(&run.parts[i], p, -1)
 		}
 	}
 	return z.finish(run)

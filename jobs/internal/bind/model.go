@@ -17,14 +17,15 @@ import (
 
 // Model is a job bound to its data.
 type Model struct {
-	Job        *spec.Job
-	Graph      *symbolic.Graph
-	Labels     frame.Labels
-	Parameters []*Parameter
-	Responses  []*Response
-	Derived    []*Derived
-	Aggregates []*Aggregate
-	Conditions []*Condition
+	Job          *spec.Job
+	Graph        *symbolic.Graph
+	Labels       frame.Labels
+	Parameters   []*Parameter
+	Responses    []*Response
+	Derived      []*Derived
+	Aggregates   []*Aggregate
+	Conditions   []*Condition
+	Expectations []*Derived
 	// States names those of the job's scheme.
 	States []string
 	// Start has a value for each unknown, that is each level of each free
@@ -42,6 +43,7 @@ type Model struct {
 	groupings []*Grouping
 	textual   map[string]bool // for each per column, whether it holds text
 	named     map[string]bool // the names that some expression mentions
+	readings  []*Reading
 	gradients map[*symbolic.Node]*gradient
 	faults    diag.List
 }
@@ -115,9 +117,14 @@ func Bind(job *spec.Job, sources []*frame.Source) (*Model, error) {
 		byName: make(map[string]*Parameter), byNode: make(map[*symbolic.Node]*Parameter),
 		textual: make(map[string]bool), named: make(map[string]bool), gradients: make(map[*symbolic.Node]*gradient),
 	}
+	if m.resolve(sources); len(m.faults) > 0 {
+		return nil, m.faults
+	}
+	if names := m.outgrown(); names != nil {
+		return Bind(without(job, names), sources)
+	}
 	// Each stage finds all its faults; the later ones need the earlier sound.
 	for _, stage := range []func(){
-		func() { m.resolve(sources) },
 		func() { m.split(); m.selectObservations() },
 		func() { m.findLevels(); m.setStarts() },
 	} {

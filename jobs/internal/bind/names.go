@@ -132,7 +132,7 @@ func (m *Model) refuseUnusedParameters() {
 		}
 	}
 	for _, p := range m.Parameters {
-		if !m.named[dsl.Normalize(p.Name.Value)] {
+		if !m.named[dsl.Normalize(p.Name.Value)] && !m.Job.Inherits(p.Name) {
 			m.faults.Add(p.Name.Pos, fmt.Sprintf("the parameter %s is used by no expression", p.Name.Value), "use it in the model, or remove it")
 		}
 	}

@@ -208,6 +208,18 @@ func Run(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
 	return f, f.settle(ctx)
 }
 
+// AtStart returns the errors that the model would have if its start were the estimate.
+func AtStart(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
+	f, err := prepare(m, opts)
+	if err != nil {
+		return nil, err
+	}
+	if f.Estimate, err = f.solver.Estimate(ctx, m.Start); errors.Is(err, solver.ErrNotFinite) {
+		err = f.projected.WhyUndefined(m.Start)
+	}
+	return f, err
+}
+
 // DOF returns the degrees of freedom of the residuals.
 func (f *Fit) DOF() int { return f.Model.Observations - f.Estimate.Rank }
 

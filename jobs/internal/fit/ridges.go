@@ -70,6 +70,10 @@ func (f *Fit) Diverging(ctx context.Context) (found []Divergence, err error) {
 		if !suspect || e.Values[q] == 0 || f.Minimum.Status == solver.IterationLimit && f.settings.MaxIterations > 0 {
 			continue
 		}
+		// A ridge may end on one side, but what is still near its start has not run off.
+		if travelled := math.Abs(math.Log10(e.Values[q] / f.Model.Start[q])); e.States[q] == solver.Redundant && travelled < 2 {
+			continue
+		}
 		if tried++; tried > f.probes() {
 			break
 		}

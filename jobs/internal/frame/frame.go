@@ -138,6 +138,15 @@ func Transposed(grid []float64, rows int) []float64 {
 // Store computes an expression once, and returns a variable that holds it.
 func (f *Frame) Store(n *symbolic.Node) *symbolic.Node { return f.Hold(f.Eval(n)) }
 
+// Cells returns a quantity with a value for each cell, line after line.
+func (f *Frame) Cells(values []float64) *Values {
+	v := &Values{Domain: AlongBoth, Data: values, MayLack: true, rows: f.Rows}
+	if f.source.Matrix == nil {
+		v.Domain = AlongRows
+	}
+	return v
+}
+
 // Hold returns a new variable with the given values.
 func (f *Frame) Hold(values *Values) *symbolic.Node {
 	variable := f.graph.Var(fmt.Sprintf("stored %d", len(f.variables)))

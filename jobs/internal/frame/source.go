@@ -28,10 +28,14 @@ type Source struct {
 	columns []*data.Column
 	table   *data.Table
 	inline  []spec.TableColumn
+	grid    []spec.Axis
 }
 
 // Load reads the data that d describes. A relative path starts at dir.
 func Load(ctx context.Context, d *spec.Data, dir string, threads int) (*Source, error) {
+	if d.Grid != nil {
+		return gridSource(d.Grid)
+	}
 	if d.File == nil {
 		return inlineSource(d.Table)
 	}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/kinetics"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/report"
@@ -54,7 +53,7 @@ func (o *Outcome) addKinetics(ctx context.Context) error {
 func (c *course) dataset() string { return datasetName(c.responses[0].Frame.Source()) }
 
 func (c *course) readScheme(ctx context.Context, k *report.Kinetics) {
-	c.clock = c.schemeClock()
+	c.clock = c.model.Clock
 	c.scheme = kinetics.Scheme{States: len(c.model.States), Steps: c.model.Steps, Horizon: c.model.Horizon}
 	for state, amount := range c.model.Initial {
 		if !amount.Is(0) {
@@ -67,21 +66,6 @@ func (c *course) readScheme(ctx context.Context, k *report.Kinetics) {
 			k.Spectra = append(k.Spectra, s)
 		}
 	}
-}
-
-// schemeClock returns the first column that the scheme's time names.
-func (c *course) schemeClock() *symbolic.Node {
-	f := c.responses[0].Frame
-	columns := slices.DeleteFunc(symbolic.Vars(c.model.Time), func(v *symbolic.Node) bool { return !f.Has(v) })
-	if e, err := dsl.Parse(c.fit.Model.Job.Kinetics.Time); err == nil {
-		names, _ := e.Names()
-		for _, name := range names {
-			if at := slices.IndexFunc(columns, func(v *symbolic.Node) bool { return v.Name() == dsl.Normalize(name.Value) }); at >= 0 {
-				return columns[at]
-			}
-		}
-	}
-	return columns[0]
 }
 
 func (c *course) note(sentence string) {

@@ -46,6 +46,10 @@ func (o *Outcome) searchAdvice() string {
 
 func (o *Outcome) serialStructure(one *fit.Fitted) string {
 	const convincing = 5e-4
+	// Uneven noise would mislead the other tests, so it comes first.
+	if u := o.fit.Uneven(one, o.space(len(one.Values))); u != nil {
+		return fmt.Sprintf("at the level of %s they are %.3g times as large as at most", one.Frame.Describe(u.Segment.Rows.At(0), u.Segment.Line), u.Ratio)
+	}
 	s := o.fit.Serial(one, o.space(len(one.Values)))
 	switch {
 	case s == nil || s.P >= convincing:
@@ -53,9 +57,6 @@ func (o *Outcome) serialStructure(one *fit.Fitted) string {
 		return fmt.Sprintf("along %s they form %s of one sign, where about %.0f are expected", s.Column, plural(s.Runs, "run", "runs"), s.ExpectedRuns)
 	default:
 		return fmt.Sprintf("along %s, neighbours are correlated by %.2g", s.Column, s.Autocorrelation)
-	}
-	if u := o.fit.Uneven(one, o.space(len(one.Values))); u != nil {
-		return fmt.Sprintf("at the level of %s they are %.3g times as large as at most", one.Frame.Describe(u.Segment.Rows.At(0), u.Segment.Line), u.Ratio)
 	}
 	return ""
 }

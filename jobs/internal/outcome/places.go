@@ -71,11 +71,6 @@ func (o *Outcome) coordinates(f *frame.Frame, nodes []*symbolic.Node) (found []c
 func (o *Outcome) placesOf(responses []*bind.Response, nodes ...*symbolic.Node) *places {
 	coordinates := o.coordinates(responses[0].Frame, nodes)
 	c := collector{coordinates: coordinates, at: make([]float64, len(coordinates)), seen: make(map[string]bool)}
-	// A lineariser tells which level it reads by asking whether that is in use.
-	c.levels = o.fit.Model.NewLineariser(bind.Point{Unused: func(_ *bind.Parameter, level int) bool {
-		c.level = level
-		return true
-	}})
 	for _, r := range responses {
 		for _, s := range r.Segments {
 			c.visit(r, s)
@@ -104,8 +99,6 @@ func (o *Outcome) placesOf(responses []*bind.Response, nodes ...*symbolic.Node) 
 type collector struct {
 	places
 	coordinates []coordinate
-	levels      *bind.Lineariser
-	level       int
 	// at has the coordinates of the observation in hand, and rows its segment's rows.
 	at   []float64
 	rows *bind.Rows
@@ -119,12 +112,12 @@ func (c *collector) visit(r *bind.Response, s *bind.Segment) {
 	for j, coordinate := range c.coordinates {
 		switch p := coordinate.parameter; {
 		case p != nil:
-			c.level = -1
-			if c.levels.Cell(p.Node, r, s, 0); c.level < 0 {
+			level := r.Level(p, s)
+			if level < 0 {
 				c.rows = nil
 				return
 			}
-			set(j, p.Grouping.Value(c.level, coordinate.name))
+			set(j, p.Grouping.Value(level, coordinate.name))
 		case coordinate.column.Domain == frame.AlongLines:
 			set(j, coordinate.column.At(0, s.Line))
 		default:

@@ -14,6 +14,7 @@ func (o *Outcome) Examine(ctx context.Context) (err error) {
 		return err
 	}
 	o.Report.Statistics = o.statistics()
+	o.Report.Expectations = o.expectations()
 	for _, one := range o.fitted {
 		if err := o.addSingularValues(ctx, one); err != nil {
 			return err

@@ -44,6 +44,7 @@ func (p *parser) data(e tree.Entry, keys vocabulary) (Data, fields) {
 	d := Data{
 		File:      p.path(f.get("file")),
 		Table:     p.table(f.get("table")),
+		Grid:      p.grid(f.get("grid")),
 		Where:     p.expression(f.get("where")),
 		Matrix:    p.matrix(f),
 		Skip:      p.count(f.get("skip"), 0),
@@ -54,13 +55,16 @@ func (p *parser) data(e tree.Entry, keys vocabulary) (Data, fields) {
 	}
 	d.Columns, d.Headers = p.columns(f.get("columns"))
 
-	if !f.has("file") && !f.has("table") && !f.partial {
-		p.fault(e.Key.Pos, fmt.Sprintf("%q has no source", e.Key.Value), "add file: or table:")
+	if !f.has("file") && !f.has("table") && !f.has("grid") && !f.partial {
+		p.fault(e.Key.Pos, fmt.Sprintf("%q has no source", e.Key.Value), "add file:, table: or grid:")
 	}
-	p.exclude(f, "file", "table", "data have one source; use datasets for several")
+	for _, pair := range [][2]string{{"file", "table"}, {"file", "grid"}, {"table", "grid"}} {
+		p.exclude(f, pair[0], pair[1], "data have one source; use datasets for several")
+	}
 	if !f.has("file") {
 		for _, key := range []string{"columns", "axes", "value", "skip", "encoding", "delimiter", "decimal", "sheet"} {
 			p.exclude(f, "table", key, "it says how to read a file; remove it")
+			p.exclude(f, "grid", key, "it says how to read a file; remove it")
 		}
 	}
 	p.exclude(f, "axes", "columns", "axes and value name the parts of a matrix, and columns those of a table")

@@ -9,7 +9,11 @@
 // pointer or an empty slice; text that is present is never empty.
 package spec
 
-import "github.com/fitscript/fitscript/internal/diag"
+import (
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/diag"
+)
 
 // Value is a setting and its place.
 type Value[T bool | int | uint64 | float64 | rune] struct {
@@ -44,7 +48,18 @@ type Job struct {
 
 	Kinetics               *Kinetics
 	Constraints, Penalties []diag.Text
+	Simulate               *Simulate
+	Expect                 []diag.Text
+
+	// Sources are the texts that make up the job: its file, its bases and overrides.
+	Sources [][]byte
+	// files names those that something else is merged over.
+	files []string
 }
+
+// Inherits reports whether a name or expression comes from a file that the job
+// extends or overrides.
+func (j *Job) Inherits(t diag.Text) bool { return slices.Contains(j.files, t.Pos.File) }
 
 // Dataset is one source of observations, with what it overrides of the job.
 type Dataset struct {
@@ -55,13 +70,15 @@ type Dataset struct {
 	Noise *Noise
 }
 
-// Data says where observations come from. Exactly one of File and Table is
-// set, and a Table comes with nothing but Where.
+// Data says where observations come from. Exactly one of File, Table and Grid is
+// set, and the last two come with nothing but Where.
 type Data struct {
 	// File is the path as written.
 	File *diag.Text
 	// Table has columns of one length, which is not zero.
 	Table []TableColumn
+	// Grid has axes that are not empty.
+	Grid []Axis
 
 	// Columns names the columns by position; "_" skips one.
 	Columns []diag.Text

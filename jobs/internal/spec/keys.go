@@ -20,15 +20,14 @@ type vocabulary struct {
 }
 
 const (
-	sourceKeys            = "file table columns axes value where skip encoding delimiter decimal sheet"
-	unavailableSourceKeys = "grid"
+	sourceKeys = "file table grid columns axes value where skip encoding delimiter decimal sheet"
 )
 
 var (
-	jobKeys = vocabulary{"the top level", "version title data datasets let kinetics model parameters noise constraints penalties derived fit",
-		"extends odes each intervals predict calibrate select simulate expect"}
-	dataKeys      = vocabulary{"data", sourceKeys, unavailableSourceKeys}
-	datasetKeys   = vocabulary{"a dataset", sourceKeys + " let model noise", unavailableSourceKeys}
+	jobKeys = vocabulary{"the top level", "version title extends data datasets let kinetics model parameters noise constraints penalties derived fit simulate expect",
+		"odes each intervals predict calibrate select"}
+	dataKeys      = vocabulary{"data", sourceKeys, ""}
+	datasetKeys   = vocabulary{"a dataset", sourceKeys + " let model noise", ""}
 	parameterKeys = vocabulary{"a parameter", "start min max fixed per transform linear unit", "prior random"}
 	noiseKeys     = vocabulary{"noise", "sigma weight responses", "covariance ar1 family trials variance loglik loss scale"}
 	fitKeys       = vocabulary{"fit", "method jacobian separate starts max_iterations tolerance seed", "over order first shooting criterion"}

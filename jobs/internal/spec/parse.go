@@ -12,34 +12,53 @@ import (
 	"github.com/fitscript/fitscript/jobs/internal/spec/tree"
 )
 
-// Parse reads the job in source, which messages call name. An error is a
-// diag.List of the faults, in the order of the file.
+// Parse reads the job in source, which messages call name, with paths that start at
+// the working directory.
 func Parse(name string, source []byte) (*Job, error) {
-	text, encoding, err := charset.Decode(source, "")
-	if err != nil {
-		var faults diag.List
-		faults.Merge(diag.Pos{File: name}, err)
-		return nil, faults
+	return Origin{Name: name, Dir: "."}.Parse(source)
+}
+
+// Parse reads the job in source, and any that it extends. An error is a diag.List
+// of the faults, in the order of each file.
+func (o Origin) Parse(source []byte) (*Job, error) {
+	l := layers{Origin: o}
+	root := l.read(o.Name, ".", source, nil)
+	for _, setting := range o.Set {
+		root = l.override(root, setting)
 	}
-	if encoding == charset.Windows1252 {
-		if fault := checkCodePage(name, string(text)); fault != nil {
-			return nil, diag.List{fault}
-		}
-	}
-	root, faults := tree.Parse(name, string(text))
 	if fault := checkVersion(root); fault != nil {
 		// The rest may be right for that version.
 		return nil, diag.List{fault}
 	}
-	p := parser{faults: faults}
+	p := parser{faults: l.faults}
 	job := p.job(root)
 	if len(p.faults) == 0 {
+		job.Sources, job.files = l.sources, l.files
+		if o.Set == nil {
+			job.files = job.files[1:]
+		}
 		return job, nil
 	}
 	slices.SortStableFunc(p.faults, func(a, b *diag.Error) int {
-		return cmp.Or(a.Pos.Line-b.Pos.Line, a.Pos.Column-b.Pos.Column)
+		return cmp.Or(strings.Compare(a.Pos.File, b.Pos.File), a.Pos.Line-b.Pos.Line, a.Pos.Column-b.Pos.Column)
 	})
 	return nil, p.faults
+}
+
+// parseTree decodes one file.
+func parseTree(name string, source []byte) (*tree.Node, diag.List) {
+	text, encoding, err := charset.Decode(source, "")
+	if err != nil {
+		var faults diag.List
+		faults.Merge(diag.Pos{File: name}, err)
+		return &tree.Node{}, faults
+	}
+	if encoding == charset.Windows1252 {
+		if fault := checkCodePage(name, string(text)); fault != nil {
+			return &tree.Node{}, diag.List{fault}
+		}
+	}
+	return tree.Parse(name, string(text))
 }
 
 // parser collects faults while it reads on.
@@ -116,6 +135,8 @@ func (p *parser) job(root *tree.Node) *Job {
 
 		Kinetics:    p.kinetics(f.get("kinetics")),
 		Constraints: p.expressions(f.get("constraints")),
+		Simulate:    p.simulate(f.get("simulate")),
+		Expect:      p.expressions(f.get("expect")),
 		Penalties:   p.expressions(f.get("penalties")),
 	}
 	p.exclude(f, "data", "datasets", "use data for one source and datasets for several")

@@ -114,7 +114,7 @@ var refused = []struct {
 	{"version: 2\nnovelty: ! 1", 10, "version"},
 	{"modle: y ~ x", 1, `"model"`},
 	{"where: x > 1", 1, "key of data"},
-	{"kinetics: {}", 1, "not available"},
+	{"odes: {}", 1, "not available"},
 	{"intervalls: {}", 1, `"intervals"`},
 	{"title: [draft]", 8, "quotes"},
 	{"model:", 1, "no value"},

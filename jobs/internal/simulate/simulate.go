@@ -1,0 +1,194 @@
+// Package simulate makes data from a job's model, and studies how well the job
+// recovers the values that made them.
+package simulate
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/fitscript/fitscript/dsl"
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/jobs/internal/bind"
+	"github.com/fitscript/fitscript/jobs/internal/frame"
+	"github.com/fitscript/fitscript/jobs/internal/spec"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// Generator makes replicates of a job's data. It is safe for concurrent use.
+type Generator struct {
+	Seed uint64
+
+	job *spec.Job
+	// truth is the job with its starts at the true values, bound to the designs.
+	truth   *bind.Model
+	designs []*frame.Source
+	// These have an entry for each response; the last two are in its frame's order.
+	measured          []measured
+	means, deviations [][]float64
+}
+
+// measured is the column that a response's left side is a function of.
+type measured struct {
+	dataset int
+	name    string
+	// undo turns the left side back into the column.
+	undo func(float64) float64
+}
+
+// New prepares to replace the responses in the sources or, in a grid, to add them.
+func New(job *spec.Job, sources []*frame.Source) (g *Generator, err error) {
+	settings := job.Simulate
+	if settings == nil {
+		settings = &spec.Simulate{Pos: job.Datasets[0].Name.Pos}
+	}
+	g = &Generator{job: job, Seed: settings.Seed.Or(1)}
+	var faults diag.List
+	for i, source := range sources {
+		g.designs = append(g.designs, g.design(i, source, &faults))
+	}
+	truth := trueJob(job, settings, &faults)
+	if len(faults) > 0 {
+		return nil, faults
+	}
+	if g.truth, err = bind.Bind(truth, g.designs); err != nil {
+		return nil, err
+	}
+	if err := g.requireValues(settings); err != nil {
+		return nil, err
+	}
+	if g.means, err = g.truth.Means(); err != nil {
+		return nil, err
+	}
+	for i, r := range g.truth.Responses {
+		sigma, given := r.GivenSigma()
+		if settings.Sigma != nil {
+			sigma = *settings.Sigma
+		} else if !given {
+			return nil, diag.New(settings.Pos, "there is no sigma to simulate noise with", "add simulate: {sigma: 0.1}, or sigma: 0 for exact data")
+		}
+		deviations, err := g.truth.Deviations(r, sigma, g.means[i])
+		if err != nil {
+			return nil, err
+		}
+		g.deviations = append(g.deviations, deviations)
+	}
+	return g, nil
+}
+
+// design returns a source with a stand-in for each response, and notes what they are.
+func (g *Generator) design(dataset int, source *frame.Source, faults *diag.List) *frame.Source {
+	lines := g.job.Datasets[dataset].Model
+	if lines == nil {
+		lines = g.job.Model
+	}
+	var names []string
+	var ones [][]float64
+	for _, line := range lines {
+		m, err := measuredBy(line)
+		switch {
+		case err != nil:
+			faults.Merge(line.Pos, err)
+			continue
+		case slices.Contains(names, m.name), source.IsGrid() && source.Holds(m.name):
+			faults.Add(line.Pos, m.name+" cannot be simulated, as it already has values", "give each response a name of its own, which is no axis of the grid")
+		case source.Matrix != nil && m.name != source.Names()[2]:
+			faults.Add(line.Pos, m.name+" is not the cells of the matrix", "name them on the left side as the value key does")
+		}
+		m.dataset = dataset
+		g.measured, names, ones = append(g.measured, m), append(names, m.name), append(ones, slices.Repeat([]float64{1}, source.Cells()))
+	}
+	if len(*faults) > 0 {
+		return nil
+	}
+	return source.With(names, ones)
+}
+
+func measuredBy(line diag.Text) (m measured, err error) {
+	left, _, err := dsl.ParseModel(line)
+	if err != nil {
+		return m, err
+	}
+	graph := new(symbolic.Graph)
+	scope, err := dsl.NewScope(graph, dsl.Names{Lookup: func(name string) (dsl.Value, bool) { return dsl.Value{Number: graph.Var(name)}, true }})
+	if err != nil {
+		return m, err
+	}
+	if n, err := scope.Number(left); err == nil {
+		m.undo = func(y float64) float64 { return y }
+		if n.Op() == symbolic.Call {
+			m.undo = map[string]func(float64) float64{"log": math.Exp, "log2": math.Exp2, "log10": func(y float64) float64 { return math.Pow(10, y) }}[n.Name()]
+			n = n.Operands()[0]
+		}
+		if m.name = n.Name(); n.Op() == symbolic.Var && m.undo != nil {
+			return m, nil
+		}
+	}
+	return m, diag.New(left.Text().Pos, left.Text().Value+" cannot be simulated", "make the left side a name, or the logarithm of one")
+}
+
+// trueJob returns the job with each start replaced by its true value. Bounds only
+// limit a fit, so it has none.
+func trueJob(job *spec.Job, settings *spec.Simulate, faults *diag.List) *spec.Job {
+	truth := *job
+	truth.Parameters = slices.Clone(job.Parameters)
+	names := make([]string, len(job.Parameters))
+	for i := range truth.Parameters {
+		p := &truth.Parameters[i]
+		p.Min, p.Max, p.Log, names[i] = nil, nil, false, dsl.Normalize(p.Name.Value)
+		if job.Parameters[i].Log {
+			p.Linear = &spec.Value[bool]{}
+		}
+	}
+	for _, value := range settings.Values {
+		at := slices.Index(names, dsl.Normalize(value.Name.Value))
+		switch {
+		case at < 0:
+			faults.Add(value.Name.Pos, value.Name.Value+" is not a parameter", diag.Suggest(value.Name.Value, "parameters", names))
+		case value.StartLevels != nil && truth.Parameters[at].Per == nil:
+			faults.Add(value.Name.Pos, value.Name.Value+" has no levels", "give it one value")
+		default:
+			p := &truth.Parameters[at]
+			p.Start, p.StartExpr, p.StartLevels = value.Start, value.StartExpr, value.StartLevels
+		}
+	}
+	return &truth
+}
+
+func (g *Generator) requireValues(settings *spec.Simulate) error {
+	var faults diag.List
+	for _, p := range g.truth.Parameters {
+		for level := 0; level < p.Count() && !p.Fixed; level++ {
+			if start := &g.truth.Start[p.First+level]; math.IsNaN(*start) && g.truth.IsIdle(p, level) {
+				*start = 0
+			} else if math.IsNaN(*start) {
+				faults.Add(p.Name.Pos, p.Name.Value+" has no value to simulate with",
+					fmt.Sprintf("give it a start, or add it under simulate (line %d), as in values: {%s: 1}", settings.Pos.Line, p.Name.Value))
+			}
+		}
+	}
+	return faults.Err()
+}
+
+// Sources returns one replicate of the data, numbered from 0.
+func (g *Generator) Sources(replicate int) []*frame.Source {
+	rng := rand.New(rand.NewPCG(g.Seed, uint64(replicate)))
+	names, values := make([][]string, len(g.designs)), make([][][]float64, len(g.designs))
+	for i, m := range g.measured {
+		// The draws follow the source's order, so that they do not depend on the model.
+		cells, deviations := slices.Clone(g.means[i]), g.deviations[i]
+		if f := g.truth.Responses[i].Frame; f.Transposed {
+			cells, deviations = frame.Transposed(cells, f.Rows), frame.Transposed(deviations, f.Rows)
+		}
+		for at, mean := range cells {
+			cells[at] = m.undo(mean + deviations[at]*rng.NormFloat64())
+		}
+		names[m.dataset], values[m.dataset] = append(names[m.dataset], m.name), append(values[m.dataset], cells)
+	}
+	sources := make([]*frame.Source, len(g.designs))
+	for i, design := range g.designs {
+		sources[i] = design.With(names[i], values[i])
+	}
+	return sources
+}
