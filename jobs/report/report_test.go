@@ -51,7 +51,7 @@ func sample() *Report {
 		SingularValues: []SingularValues{{"data", []float64{9}, []float64{0.5}}},
 		Warnings:       []Warning{{AtBound, []string{"A"}, "A is at its min"}},
 		Solver:         Solver{"levenberg-marquardt", "exact", 6, 7, 1, "the gradient vanishes"},
-		Provenance:     Provenance{"1.0", "ab", []Source{{"data", "rates.txt", "cd", "8 rows"}}},
+		Provenance:     Provenance{"1.0", "ab", []Source{{"data", "rates.txt", "cd", "8 rows"}}, "01", "23"},
 	}
 }
 
@@ -78,7 +78,8 @@ func TestJSON(t *testing.T) {
 "singular_values":{"data":{"data":[9],"residual":[0.5]}},
 "warnings":[{"code":"at_bound","parameters":["A"],"message":"A is at its min"}],
 "solver":{"method":"levenberg-marquardt","jacobian":"exact","iterations":6,"evaluations":7,"starts":1,"reason":"the gradient vanishes"},
-"provenance":{"fitscript":"1.0","job_sha256":"ab","data":[{"dataset":"data","file":"rates.txt","sha256":"cd","read":"8 rows"}]}}`
+"provenance":{"fitscript":"1.0","job_sha256":"ab","data":[{"dataset":"data","file":"rates.txt","sha256":"cd","read":"8 rows"}],
+ "observations_digest":"01","weights_digest":"23"}}`
 	want, err := json.MarshalIndent(json.RawMessage(compact), "", "  ")
 	if got := written(t, sample().WriteJSON); err != nil || got != string(want)+"\n" {
 		t.Errorf("got\n%s\nwant\n%s (%v)", got, want, err)

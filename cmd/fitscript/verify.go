@@ -1,0 +1,177 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"runtime/debug"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/jobs"
+	"github.com/fitscript/fitscript/jobs/report"
+)
+
+// verifier is the verify command and its flags.
+type verifier struct {
+	*program
+	out       string
+	tolerance float64
+	strict    bool
+}
+
+func (p *program) verifyCommand() *cobra.Command {
+	v := &verifier{program: p}
+	cmd := &cobra.Command{
+		Use:   "verify JOB...",
+		Short: "Refit a job and compare it with its stored report",
+		Long: `Refit each job, compare the result with NAME.fit/report.json, and say whether the
+job, the data or the result changed. Nothing is written.
+
+The exit status is 0 if the same observations give the same result, even if a
+comment or the line ends changed. It is 1 if they differ, the fit did not
+converge or an expectation failed, and 2 if a job, its data or its stored report
+cannot be read.`,
+		Args: needJobs,
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			switch {
+			case cmd.Flags().Changed("out") && (v.out == "" || len(paths) > 1):
+				return errors.New("--out takes one folder, for one job")
+			case v.out == "" && slices.Contains(paths, "-"):
+				return errors.New("a job from standard input needs --out, the folder of its stored report")
+			case !(v.tolerance >= 0) || math.IsInf(v.tolerance, 1):
+				return errors.New("--tolerance must be a number of standard errors, 0 or more")
+			}
+			p.eachJob(cmd.Context(), paths, func(path string) error { return v.verify(cmd.Context(), path) })
+			return nil
+		},
+	}
+	cmd.Flags().StringVar(&v.out, "out", "", "the stored results are in `DIR`")
+	cmd.Flags().Float64Var(&v.tolerance, "tolerance", 0.01, "let estimates differ by `X` standard errors")
+	cmd.Flags().BoolVar(&v.strict, "strict", false, "also fail if any byte of the job or a data file changed")
+	return cmd
+}
+
+// fitOnly waits for a fit, and writes nothing.
+func fitOnly(ctx context.Context, fit func(context.Context) (*jobs.Result, error)) (*jobs.Result, error) {
+	debug.SetGCPercent(30) // as in run
+	var result *jobs.Result
+	err := interruptible(ctx, func() (err error) {
+		result, err = fit(ctx)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
+func (v *verifier) verify(ctx context.Context, path string) error {
+	job, err := v.load(ctx, path)
+	if err != nil {
+		return err
+	}
+	stored, err := report.Load(v.folder(path, job))
+	if err != nil {
+		return err
+	}
+	fit := job.Run
+	if stored.Study != nil && job.IsStudy() {
+		fit = job.Simulate
+	}
+	result, err := fitOnly(ctx, fit)
+	if err != nil {
+		return err
+	}
+	v.progress.stop()
+	return v.print(path, result.Verify(stored, v.tolerance), stored, result.Report)
+}
+
+// folder returns where the stored results are. A study's count if there are no others.
+func (v *verifier) folder(path string, job *jobs.Job) string {
+	dir := jobs.Folder(path)
+	if _, err := os.Stat(dir); err != nil && job.IsStudy() {
+		dir = strings.TrimSuffix(dir, ".fit") + ".study"
+	}
+	return cmp.Or(v.out, dir)
+}
+
+func (v *verifier) print(path string, changes jobs.Changes, stored, fresh *report.Report) error {
+	var failures []string
+	if fresh.Status != report.Converged {
+		failures = append(failures, "not converged: "+fresh.Solver.Reason)
+	}
+	for _, e := range fresh.Expectations {
+		if !e.Holds {
+			failures = append(failures, strings.TrimSuffix("expectation failed: "+e.Condition+", with "+e.Found, ", with "))
+		}
+	}
+	edited := changes.Job || changes.Files != nil
+	verdict := "verified"
+	switch {
+	case changes.Data != "" || changes.Results != nil || v.strict && edited:
+		verdict = "CHANGED"
+	case failures != nil:
+		verdict = "FAILED"
+	}
+	lines := []string{path + ": " + verdict}
+	if verdict != "verified" {
+		v.status = max(v.status, notConverged)
+	}
+	if edited || verdict != "verified" {
+		lines = append(lines, describeChanges(changes)...)
+	}
+	if was, now := stored.Provenance.Fitscript, fresh.Provenance.Fitscript; was != now {
+		lines = append(lines, "  stored by fitscript "+was+"; this is "+now)
+	}
+	if verdict == "CHANGED" {
+		command := "run"
+		if stored.Study != nil {
+			command = "simulate"
+		}
+		lines = append(lines, "  hint: if that is intended, store the new result with fitscript "+command)
+	}
+	for i := range lines {
+		lines[i] = diag.Printable(lines[i]) + "\n"
+	}
+	_, err := io.WriteString(v.stdout, strings.Join(lines, ""))
+	for _, failure := range failures {
+		v.say(diag.Printable(path + ": " + failure))
+	}
+	return err
+}
+
+func describeChanges(c jobs.Changes) []string {
+	const mostResults = 20
+	job, data, files := "unchanged", "unchanged", diag.Enumerate(c.Files, 5)
+	if c.Job {
+		job = "its text changed"
+	}
+	switch {
+	case c.Data != "" && files != "":
+		data = files + " changed: " + c.Data
+	case c.Data != "":
+		data = "changed: " + c.Data
+	case files != "":
+		data = "the text of " + files + " changed, but not the left side's values or the weights"
+	}
+	lines := []string{"  job:    " + job, "  data:   " + data}
+	if c.Results == nil {
+		return append(lines, "  result: the same, within the tolerance")
+	}
+	lines = append(lines, "  result: changed")
+	for i, line := range c.Results {
+		if i == mostResults {
+			return append(lines, fmt.Sprintf("    and %d more", len(c.Results)-i))
+		}
+		lines = append(lines, "    "+line)
+	}
+	return lines
+}

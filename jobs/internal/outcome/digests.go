@@ -1,0 +1,39 @@
+package outcome
+
+import (
+	"github.com/fitscript/fitscript/jobs/internal/digest"
+)
+
+// Digests identifies the observations that were fitted, and their weights; the
+// second is empty if all are 1. Neither depends on how the data are laid out.
+func (o *Outcome) Digests() (observations, weights string) {
+	var observed, weighed digest.Sum
+	anyWeighted, allOne := false, true
+	for _, one := range o.fitted {
+		anyWeighted = anyWeighted || one.Weighted()
+	}
+	for _, one := range o.fitted {
+		rows := one.Frame.Rows
+		for _, segment := range one.Segments {
+			line := one.Observed.Data[segment.Line*rows:]
+			for i := range segment.Rows.Len() {
+				row := segment.Rows.At(i)
+				if observed.Add(line[row]); !anyWeighted {
+					continue
+				}
+				multiplier := one.Multiplier(row, segment.Line)
+				allOne = allOne && multiplier == 1
+				// The product ties each weight to its observation.
+				weighed.Add(multiplier)
+				weighed.Add(multiplier * line[row])
+			}
+		}
+	}
+	if allOne {
+		return observed.String(), ""
+	}
+	return observed.String(), weighed.String()
+}
+
+// Rounding returns the rounding error of the sum of squares.
+func (o *Outcome) Rounding() float64 { return o.fit.Minimum.Rounding }

@@ -1,0 +1,212 @@
+// Package verify finds where a fresh report differs from a stored one by more
+// than another machine's arithmetic explains.
+//
+// Each difference is told once: what follows from one already found, as an
+// interval does from its value, is passed over. How the solver got there, the
+// title and the wording of warnings are not results.
+package verify
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/fitscript/fitscript/jobs/report"
+)
+
+const (
+	// lastDigits is the relative difference that never counts, and withoutError
+	// the one allowed to an estimate that has no standard error to measure by.
+	lastDigits   = 1e-12
+	withoutError = 1e-6
+)
+
+type checker struct {
+	stored, fresh *report.Report
+	tolerance     float64
+	// blur bounds the length of the rounding error of the weighted residuals.
+	blur float64
+	// exact says that the residuals are little more than that.
+	exact       bool
+	nought      float64
+	differences []string
+}
+
+// Results returns a line for each difference. The tolerance is in standard
+// errors, and rounding is the rounding error of the fresh sum of squares.
+func Results(stored, fresh *report.Report, tolerance, rounding float64) []string {
+	const margin = 8
+	rss := fresh.Statistics.RSS
+	c := &checker{
+		stored: stored, fresh: fresh, tolerance: tolerance,
+		blur: margin * (math.Sqrt(rss+rounding) - math.Sqrt(rss)), exact: rss <= 1e4*rounding,
+	}
+	if c.exact {
+		c.nought = nought(fresh)
+	}
+	c.words("status", string(stored.Status), string(fresh.Status))
+	c.quantities("parameter", stored.Parameters, fresh.Parameters)
+	c.quantities("derived value", stored.Derived, fresh.Derived)
+	c.statistics()
+	if c.differences == nil {
+		c.correlation()
+		c.singularValues()
+		c.quantities("kinetic result", kineticResults(stored), kineticResults(fresh))
+	}
+	c.study()
+	c.warnings()
+	return c.differences
+}
+
+func (c *checker) add(line string) { c.differences = append(c.differences, line) }
+
+func (c *checker) words(what, was, now string) {
+	if was != now {
+		c.add(fmt.Sprintf("%s was %q, and is now %q", what, was, now))
+	}
+}
+
+// number reports whether two numbers agree, and records it if not.
+func (c *checker) number(what string, was, now, allowed float64) bool {
+	if near(was, now, allowed) {
+		return true
+	}
+	c.add(change(what, was, now))
+	return false
+}
+
+func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
+
+// near takes all that is not finite as alike, since JSON has only null for it.
+func near(a, b, allowed float64) bool {
+	if !finite(a) || !finite(b) {
+		return finite(a) == finite(b)
+	}
+	return math.Abs(a-b) <= allowed+lastDigits*math.Abs(a)
+}
+
+// change prints six digits, or as many as tell the numbers apart.
+func change(what string, was, now float64) string {
+	spell := func(x float64, digits int) string {
+		if !finite(x) {
+			return "null"
+		}
+		return strconv.FormatFloat(x, 'g', digits, 64)
+	}
+	digits := 6
+	for digits < 17 && spell(was, digits-1) == spell(now, digits-1) {
+		digits++
+	}
+	return what + " was " + spell(was, digits) + ", and is now " + spell(now, digits)
+}
+
+// scale returns the standard deviation of a weighted residual.
+func scale(s report.Statistics) float64 {
+	if s.Chi2 != nil {
+		return 1
+	}
+	return s.Sigma
+}
+
+func (c *checker) statistics() {
+	was, now := c.stored.Statistics, c.fresh.Statistics
+	noise := map[bool]string{true: "given", false: "estimated"}
+	c.words("sigma", noise[was.Chi2 != nil], noise[now.Chi2 != nil])
+	c.number("dof", float64(was.DOF), float64(now.DOF), 0)
+
+	// A shift of one standard error changes the sum of squares by one variance.
+	variance := 0.0
+	if s := scale(now); finite(s) {
+		variance = s * s
+	}
+	allowed := c.tolerance*variance + c.blur*(2*math.Sqrt(now.RSS)+c.blur)
+	if !c.number("rss", was.RSS, now.RSS, allowed) || !c.number("objective", was.Objective, now.Objective, allowed) || c.exact || c.differences != nil {
+		return
+	}
+	relative := allowed / now.RSS
+	c.number("sigma", was.Sigma, now.Sigma, relative*now.Sigma)
+	deviance := relative * float64(now.Observations)
+	if now.Chi2 != nil {
+		deviance = allowed
+	}
+	deviance += lastDigits * float64(now.Observations) // for the logarithms of the weights
+	_ = c.number("log_likelihood", was.LogLikelihood, now.LogLikelihood, deviance/2) &&
+		c.number("aic", was.AIC, now.AIC, deviance) && c.number("bic", was.BIC, now.BIC, deviance)
+	if was.Chi2 != nil && now.Chi2 != nil {
+		c.number("chi2", *was.Chi2, *now.Chi2, allowed)
+	}
+	if was.RSquared != nil && now.RSquared != nil {
+		c.number("r_squared", *was.RSquared, *now.RSquared, relative*(1-*now.RSquared)+lastDigits)
+	}
+}
+
+func (c *checker) correlation() {
+	was, now := c.stored.Correlation, c.fresh.Correlation
+	for i, a := range now.Names {
+		for j, b := range now.Names[:i] {
+			row, column := slices.Index(was.Names, a), slices.Index(was.Names, b)
+			if row >= 0 && column >= 0 && !c.warns(report.Diverging) {
+				c.number("the correlation of "+b+" and "+a, was.Matrix[row][column], now.Matrix[i][j], c.tolerance+withoutError)
+			}
+		}
+	}
+}
+
+func (c *checker) singularValues() {
+	for _, now := range c.fresh.SingularValues {
+		at := slices.IndexFunc(c.stored.SingularValues, func(s report.SingularValues) bool { return s.Dataset == now.Dataset })
+		if at < 0 || len(now.Data) == 0 {
+			continue
+		}
+		was := c.stored.SingularValues[at]
+		check := func(of string, was, fresh []float64) {
+			for i := range min(len(was), len(fresh)) {
+				what := fmt.Sprintf("singular value %d of %s%s", i+1, of, now.Dataset)
+				c.number(what, was[i], fresh[i], c.tolerance*fresh[i]+withoutError*now.Data[0])
+			}
+		}
+		check("", was.Data, now.Data)
+		check("the residuals of ", was.Residual, now.Residual)
+	}
+}
+
+// warns reports whether the fresh report has such a warning.
+func (c *checker) warns(code report.Code) bool {
+	return slices.ContainsFunc(c.fresh.Warnings, func(w report.Warning) bool { return w.Code == code })
+}
+
+func (c *checker) warnings() {
+	describe := func(r *report.Report) (list []string) {
+		for _, w := range r.Warnings {
+			// These would describe the rounding error.
+			if c.exact && (w.Code == report.Undefined && len(w.Parameters) == 0 || w.Code == report.Outlier || w.Code == report.ResidualStructure) {
+				continue
+			}
+			text := string(w.Code)
+			if len(w.Parameters) > 0 {
+				text += " (" + strings.Join(slices.Sorted(slices.Values(w.Parameters)), ", ") + ")"
+			}
+			if !slices.Contains(list, text) {
+				list = append(list, text)
+			}
+		}
+		return list
+	}
+	c.members("warning", describe(c.stored), describe(c.fresh))
+}
+
+// members records the names that only one list has.
+func (c *checker) members(noun string, was, now []string) {
+	for _, name := range was {
+		if !slices.Contains(now, name) {
+			c.add("the " + noun + " " + name + " is gone")
+		}
+	}
+	for _, name := range now {
+		if !slices.Contains(was, name) {
+			c.add("the " + noun + " " + name + " is new")
+		}
+	}
+}
