@@ -111,7 +111,13 @@ func (l *lowering) label(n *ast.StringNode) Value {
 	if err != nil {
 		return l.failWith(n, err)
 	}
-	return Value{Text: l.graph.Const(code), quoted: text}
+	v := Value{Text: l.graph.Const(code), quoted: text}
+	if l.names.Quantity != nil {
+		if number, ok := l.names.Quantity(text.Value); ok {
+			v.Number = l.graph.Const(number)
+		}
+	}
+	return v
 }
 
 func (l *lowering) variable(n ast.Node) Value {

@@ -40,6 +40,8 @@ type Names struct {
 	Hint func(name string) string
 	// Label returns the code of a quoted text.
 	Label func(text string) (float64, error)
+	// Quantity returns the number for a quoted text that has one, such as a date.
+	Quantity func(text string) (float64, bool)
 	// Aggregate stands for sum(of) or mean(of), as function says.
 	Aggregate func(function string, of *symbolic.Node) (*symbolic.Node, error)
 	// Function stands for a call of a function that is neither built in nor defined,

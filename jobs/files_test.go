@@ -17,3 +17,11 @@ func TestDatesAndTimesAreNumbers(t *testing.T) {
 		t.Errorf("the failed formula gives the warning %q", got)
 	}
 }
+
+func TestDatesServeAsLabelsAndInConditions(t *testing.T) {
+	r := run(t, `
+data: {file: d.csv, where: day < "2024-02-03" and time != "0:00:30"}
+model: y ~ a + c*(time - "0:01:00")
+parameters: {a: {per: day}, c: {}}`, dated).Report
+	agree(t, estimates(r), values{"observations": 3, "a[31.01.2024]": 2, "a[01.02.2024]": 4, "c": 1.0 / 60}, 1e-12)
+}

@@ -28,6 +28,11 @@ func TestRefusalsPastALimitTakeLittleMemory(t *testing.T) {
 		{model("u600") + "let:\n  u0: x\n" + chain(600, "u#: u@ + 1"), "more than 500 deep"},
 		{model("u60(x)") + "let:\n  u0(v): sin(v)\n" + chain(60, "u#(v): u@(v + 1)*u@(2*v)"), "more than 200000 operations"},
 		{start + "let:\n  u0: &u0 [1]\n" + chain(60, "u#: &u# [*u@, *u@]"), "more than a million"},
+		{"data: {grid: {x: {from: 0, to: 1, points: 1e9}}}\nmodel: y ~ a*x\nparameters: {a: 1}", "more than 50 million cells"},
+		{
+			"data: {grid: {x: {from: 0, to: 1, points: 1001}, z: {from: 0, to: 1, points: 1000}}}\nmodel: y ~ a\n" +
+				"parameters: {a: {per: [x, z], start: 1}}\nsimulate: {sigma: 1}", "more than a million combinations",
+		},
 	} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)

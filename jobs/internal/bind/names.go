@@ -8,6 +8,7 @@ import (
 
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/jobs/internal/data/calendar"
 	"github.com/fitscript/fitscript/jobs/internal/frame"
 )
 
@@ -80,11 +81,18 @@ func (m *Model) datasetNames(ds *dataset) dsl.Names {
 			}
 			return dsl.Value{}, false
 		},
-		Known:  func() []string { return append(m.knownNames(ds), m.States...) },
-		Hint:   func(name string) string { return m.nameHint(ds, name) },
-		Label:  m.label,
-		IsData: m.isData,
+		Known:    func() []string { return append(m.knownNames(ds), m.States...) },
+		Hint:     func(name string) string { return m.nameHint(ds, name) },
+		Label:    m.label,
+		Quantity: quotedTime,
+		IsData:   m.isData,
 	}
+}
+
+// quotedTime gives a date or time the number that it has in a column.
+func quotedTime(text string) (float64, bool) {
+	value, _, ok := calendar.Number([]byte(text))
+	return value, ok
 }
 
 // textsOf returns all that a name can stand for if it is the built-in dataset, and

@@ -152,6 +152,14 @@ func (s *selector) judge(row, line int) (fate, bool) {
 
 const leaveOut = "leave such rows out with where"
 
+// mostLevels limits the segments of a response, each of which takes a kilobyte or two.
+const mostLevels = 1_000_000
+
+func (s *selector) refuseLevels() {
+	s.faults.Add(s.r.Text.Pos, fmt.Sprintf("the observations of %s fall into more than a million combinations of levels", s.r.Describe()),
+		"merge levels with a let expression, or fit part of the data with where")
+}
+
 // segment adds the segments of a line. Lines that divide alike share their Rows.
 func (s *selector) segment(line int) {
 	s.fates, s.lastFates = s.lastFates, s.fates
@@ -164,6 +172,10 @@ func (s *selector) segment(line int) {
 	varies := slices.ContainsFunc(s.dividers, func(v *frame.Values) bool { return v.Domain == frame.AlongBoth })
 	if line == 0 || varies || !slices.Equal(s.fates, s.lastFates) {
 		s.last = s.divide(line)
+	}
+	if len(s.r.Segments)+len(s.last) > mostLevels {
+		s.refuseLevels()
+		return
 	}
 	for _, segment := range s.last {
 		own := *segment
@@ -198,6 +210,10 @@ func (s *selector) divide(line int) (segments []*Segment) {
 					key = appendKey(key, d.At(row, line))
 				}
 				if current = byKey[string(key)]; current == nil {
+					if len(segments) == mostLevels {
+						s.refuseLevels()
+						return nil
+					}
 					current = &Segment{Rows: new(Rows), at: row, series: series}
 					byKey[string(key)], segments = current, append(segments, current)
 				}

@@ -88,7 +88,7 @@ func (m *Model) perColumn(ds *dataset, name string, text diag.Text) *perColumn {
 	if m.faults.Merge(text.Pos, err); err != nil {
 		return nil
 	}
-	c, isText := &perColumn{name: name, node: v.Number}, v.Number == nil
+	c, isText := &perColumn{name: name, node: v.Number}, v.Text != nil
 	if isText {
 		c.node = v.Text
 	}
