@@ -222,6 +222,32 @@ func TestAbsentOutputsAreExplained(t *testing.T) {
 	}
 }
 
+func TestSlipsInASchemeArePointedOut(t *testing.T) {
+	data := curve(1, func(x, _ float64) float64 { return math.Exp(x / 10) })
+	job := func(scheme string) string {
+		return "data: d.csv\nkinetics: {time: x, initial: {A: 1}, " + scheme + "}\nmodel: y ~ a*A\nparameters: [a]"
+	}
+	for scheme, want := range map[string]string{
+		"steps: {A -> B: 1, X -> Y: 2}":                                  "initial amount to X and Y",
+		"steps: {A -> B: -0.1}":                                          "A -> B has a negative rate",
+		"steps: {A ->: 1}, irf: {center: 0, sigma: 0.1, backsweep: 1}":   "period 1 is shorter",
+		"steps: {A ->: 1}, irf: {center: 0, sigma: 0.1, backsweep: 1e4}": "",
+		"steps: {C ->: 3, B -> C: 2, A -> 2 B: 1}":                       "",
+	} {
+		notes := strings.Join(run(t, job(scheme), data).Report.Kinetics[0].Notes, " ")
+		if !strings.Contains(notes, want) || want == "" && notes != "" {
+			t.Errorf("%s: the notes are %q, want %q", scheme, notes, want)
+		}
+	}
+	mistyped, err := read(t, job("steps: {A -> B: 1, b -> C: 2}"), data, 1)
+	if err == nil {
+		err = mistyped.Check(t.Context())
+	}
+	if err == nil || !strings.Contains(err.Error(), "did you mean B?") {
+		t.Errorf("a state in the wrong case gives %v", err)
+	}
+}
+
 func TestLongProfilesAreThinned(t *testing.T) {
 	var b strings.Builder
 	b.WriteString("t,dose,y\n")

@@ -80,7 +80,7 @@ func TestSchemeAndConditionErrors(t *testing.T) {
 		scheme(loss + ", irf: {center: 0, sigma: 1, fwhm: 1}"):                 `"fwhm" cannot be used together with "sigma"`,
 		scheme(loss + ", irf: {center: 0, sigma: 1, scale: 2}"):                "has no effect",
 		scheme(loss + ", irf: {center: 0, sigma: 1, backsweep: k}"):            "backsweep cannot depend on the free parameter k",
-		scheme(loss + ", irf: [{center: 0, sigma: 1}, {center: 1, sigma: 1}]"): "irf has no scale",
+		scheme(loss + ", irf: [{center: 0, sigma: 1}, {center: 1, sigma: 1}]"): "this Gaussian has no scale",
 		scheme(loss) + "\nderived: {d: A}":                                     "the state A has no single value",
 		decay + "kinetics: {time: t, " + loss + "}":                            "no model uses a state",
 		"model: y ~ a*A\nkinetics: {time: A, " + loss + "}":                    "cannot depend on its own state A",

@@ -31,8 +31,7 @@ func TestEveryKeyHasHelp(t *testing.T) {
 		if s, stdout, _ := command(t.Context(), "help "+key.name, nil); s != done || !strings.Contains(stdout, "The key "+key.name+"\n") {
 			t.Errorf("%s: status %d\n%s", key.name, s, stdout)
 		}
-		// The only choice of responses is its default, so its summary says all.
-		if len(key.passage) == 0 && key.name != "noise.responses" {
+		if len(key.passage) == 0 {
 			t.Errorf("docs/job-file.md says nothing of %s", key.name)
 		}
 	}

@@ -76,8 +76,11 @@ func ChiSquaredAbove(x, dof float64) float64 {
 
 // RegionRise returns by how many variances the sum of squares rises at the edge
 // of the region that misses count parameters with probability p: count times the
-// upper quantile of F(count, dof).
+// upper quantile of F(count, dof). It is NaN unless both are positive.
 func RegionRise(p, count, dof float64) float64 {
+	if !(count > 0 && dof > 0) {
+		return math.NaN()
+	}
 	// Beyond this F is χ²/count to five digits, and inverting the beta function is unsafe.
 	const large = 1e6
 	if dof > large {

@@ -21,7 +21,7 @@ type Kinetics struct {
 	Spectra    []Spectra
 	// Dispersion has a column for the centre of each Gaussian of the response.
 	Dispersion Table
-	// Notes say in sentences why something is absent.
+	// Notes say in sentences why something is absent, and what looks like a slip.
 	Notes []string
 }
 

@@ -26,6 +26,10 @@ type Kinetics struct {
 	Clock *symbolic.Node
 	// States has an expression for each of [Model.States].
 	States []*symbolic.Node
+	// Constants has the rate constant of each of the job's steps.
+	Constants []*symbolic.Node
+	// Doubts are sentences on what looks like a slip.
+	Doubts []string
 
 	// steady lists the columns that rates and widths use, which must have one value
 	// in each segment.
@@ -56,8 +60,10 @@ func (m *Model) declareStates() {
 	for _, initial := range k.Initial {
 		if !slices.Contains(m.States, dsl.Normalize(initial.Name.Value)) {
 			m.faults.Add(initial.Name.Pos, initial.Name.Value+" is in no step", diag.Suggest(initial.Name.Value, "states", m.States))
+			return
 		}
 	}
+	m.refuseMistypedStates()
 }
 
 func (m *Model) refuseTakenState(text diag.Text, name string) {
@@ -126,7 +132,7 @@ func (m *Model) resolveKinetics(ds *dataset) *Kinetics {
 		k.States = slices.Repeat([]*symbolic.Node{m.standIn()}, len(m.States))
 		return k
 	}
-	k.Horizon = r.horizon()
+	k.Horizon, k.Doubts = r.horizon(), r.doubts()
 	k.States = k.Model.States(g)
 	return k
 }
@@ -195,6 +201,7 @@ func (r *schemeReader) steady(text diag.Text, what string) *symbolic.Node {
 func (r *schemeReader) addStep(step spec.Step) {
 	index := func(s spec.Species) int { return slices.Index(r.States, dsl.Normalize(s.Name.Value)) }
 	rate, from, lost := r.steady(step.Rate, "a rate"), index(step.Reactants[0]), 1.0
+	r.k.Constants = append(r.k.Constants, rate)
 	add := func(to int, count float64) {
 		if count != 0 && to != from {
 			r.k.Steps, r.k.Rates = append(r.k.Steps, kinetics.Step{From: from, To: to}), append(r.k.Rates, r.Graph.Mul(r.Graph.Const(count), rate))

@@ -78,6 +78,7 @@ func (c *course) lifetimes(ctx context.Context) report.Table {
 	ps := c.listed("lifetimes", c.responses, c.model.Rates...)
 	t := ps.table("component")
 	for at := 0; at < len(ps.all) && ctx.Err() == nil; at++ {
+		c.noteNegativeRates(ps.all[at])
 		rates := c.solve(ps.all[at])
 		for i, component := range c.solved.components {
 			names := &t.addRow(at)[0]
@@ -94,6 +95,15 @@ func (c *course) lifetimes(ctx context.Context) report.Table {
 		}
 	}
 	return t.Table
+}
+
+func (c *course) noteNegativeRates(p place) {
+	for i, constant := range c.model.Constants {
+		if p.linearise(c.z, constant).Value < 0 {
+			c.note("The step " + c.fit.Model.Job.Kinetics.Steps[i].Text.Value +
+				" has a negative rate. If that is impossible, the scheme may be wrong; min: 0 or transform: log keeps a rate positive.")
+		}
+	}
 }
 
 func (c *course) lifetime(rate *bind.Linearised) report.Estimate {

@@ -53,7 +53,7 @@ func (o *Outcome) addKinetics(ctx context.Context) error {
 func (c *course) dataset() string { return datasetName(c.responses[0].Frame.Source()) }
 
 func (c *course) readScheme(ctx context.Context, k *report.Kinetics) {
-	c.clock = c.model.Clock
+	c.clock, c.notes = c.model.Clock, slices.Clone(c.model.Doubts)
 	c.scheme = kinetics.Scheme{States: len(c.model.States), Steps: c.model.Steps, Horizon: c.model.Horizon}
 	for state, amount := range c.model.Initial {
 		if !amount.Is(0) {

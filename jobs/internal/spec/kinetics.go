@@ -97,9 +97,9 @@ func (p *parser) pulse(e tree.Entry, oneOfSeveral bool) (pulse Pulse) {
 	p.require(e, f, "center", "center: mu")
 	p.require(e, f, width, "sigma: s, or fwhm: w")
 	p.exclude(f, "sigma", "fwhm", "give the width once")
-	if oneOfSeveral {
-		p.require(e, f, "scale", "scale: 1 to each Gaussian of the list")
-	} else if f.has("scale") {
+	if oneOfSeveral && !f.has("scale") && !f.partial {
+		p.fault(e.Value.Pos, "this Gaussian has no scale", "give each Gaussian of the list one, such as scale: 1")
+	} else if !oneOfSeveral && f.has("scale") {
 		p.fault(f.get("scale").Key.Pos, "a lone Gaussian is divided by its own scale, which so has no effect", "remove scale, or scale the initial amounts")
 	}
 	return pulse
