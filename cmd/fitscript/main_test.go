@@ -18,6 +18,8 @@ const (
 	decay = "data: d.csv\nmodel: y ~ a*exp(-k*t)\nparameters: {a: {}, k: 3}\n"
 	// The mean of 1, 2 and 6 is 3 ± √(7/3).
 	mean = "data: {table: {y: [1, 2, 6, NA]}}\nmodel: y ~ m\nparameters: [m]\n"
+
+	design = "data: {grid: {t: [1, 2]}}\nmodel: y ~ a*t\nparameters: [a]\nsimulate: {values: {a: 2}, sigma: 0}\n"
 )
 
 // workspace makes a folder of jobs the working directory.
@@ -101,6 +103,12 @@ func TestTranscripts(t *testing.T) {
 		{line: "run decay.yaml ./decay.yml", status: badInput, stderr: "fitscript: decay.yaml and ./decay.yml would both write decay.fit…"},
 		{line: "check decay.yaml short.yaml -", stdin: mean, stdout: "decay.yaml: no errors\nshort.yaml: no errors\n-: no errors\n"},
 		{line: "check bad.yaml decay.yaml", status: badInput, stdout: "decay.yaml: no errors\n", stderr: unknown},
+		{line: "run mean.yaml --set expect=[m>4]", status: notConverged, stdout: "…Expectations met: 0 of 1…", stderr: "…m>4…m = 3…", folders: "mean.fit"},
+		{line: "run mean.yaml --set data.table.y=[4,6]", stdout: "…\n  m … 5.0 …± 1.0…", stderr: "…", folders: "mean.fit"},
+		{line: "run decay.yaml --set parameters.k.mni=0", status: badInput, stderr: "…--set…mni…min…"},
+		{line: "simulate -", stdin: design, stdout: "t,y\n1,2\n2,4\n"},
+		{line: "simulate - --set simulate.sigma=1 --set simulate.replicates=20 --out study", stdin: design, stdout: "…Study of 20 replicates…", stderr: "…", folders: "study"},
+		{line: "simulate decay.yaml", status: badInput, stderr: "decay.yaml…simulate…"},
 		{line: "explain decay.yaml", stdout: "Data: d.csv…∂model/∂k  = -a*t*exp(-k*t)\n"},
 		{line: "explain -", stdin: mean, stdout: "Data: table in the job…basis of m = 1\n"},
 		{line: "explain bad.yaml", status: badInput, stderr: unknown},

@@ -8,3 +8,6 @@ parameters:
   K: {start: 0.1, unit: ppm}
 derived:
   efficiency: Vm/K
+expect:
+  - abs(K - 0.058) < 0.001
+  - abs(sigma() - 10.59) < 0.01   # both as from R's nls

@@ -17,3 +17,8 @@ parameters:
   a1, a2, a3: {per: wl}   # the decay-associated spectra
 derived:
   fwhm: 2*sqrt(2*log(2))*width
+expect:
+  - abs(tau1 - 0.5) < 3*stderr(tau1)
+  - abs(tau2 - 5) < 3*stderr(tau2)
+  - abs(mu - 0.3) < 3*stderr(mu)
+  - abs(width - 0.08) < 3*stderr(width)

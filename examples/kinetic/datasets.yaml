@@ -27,3 +27,7 @@ parameters:
   width: 0.25
   gain: 2
   eA, eB: {per: wl}
+expect:
+  - abs(k1 - 0.5) < 3*stderr(k1)
+  - abs(k2 - 0.04) < 3*stderr(k2)
+  - abs(gain - 2.5) < 3*stderr(gain)

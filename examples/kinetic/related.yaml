@@ -19,3 +19,7 @@ parameters:
   width: 0.25
   r: 0.5
   eA, eB: {per: wl}
+expect:
+  - abs(k1 - 0.5) < 3*stderr(k1)
+  - abs(k2 - 0.04) < 3*stderr(k2)
+  - abs(r - 0.4) < 3*stderr(r)

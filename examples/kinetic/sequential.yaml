@@ -23,3 +23,7 @@ parameters:
   d2: {start: 0, unit: ps}
   width: {start: 0.1, unit: ps}
   eA, eB, eC: {per: wl}   # the evolution-associated spectra
+expect:
+  - abs(k1 - 2) < 3*stderr(k1)
+  - abs(mu - 0.3) < 3*stderr(mu)
+  - abs(width - 0.08) < 3*stderr(width)

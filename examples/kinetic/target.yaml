@@ -27,3 +27,9 @@ penalties:
   - sum(eBulk) - sum(red)
 derived:
   free_energy: -log(kf/kb)   # of the red pool, in units of kT
+expect:
+  - abs(k1 - 0.8) < 3*stderr(k1)
+  - abs(kf - 0.12) < 3*stderr(kf)
+  - abs(kb - 0.04) < 3*stderr(kb)
+  - abs(ktrap - 0.06) < 3*stderr(ktrap)
+  - abs(kred - 0.005) < 3*stderr(kred)

@@ -11,3 +11,7 @@ parameters:
   a1, a2, dark: {unit: counts}
 derived:
   mean_lifetime: (a1*tau1 + a2*tau2)/(a1 + a2)
+expect:
+  - abs(tau1 - 0.8) < 3*stderr(tau1)
+  - abs(tau2 - 3.5) < 3*stderr(tau2)
+  - chi2_p() > 0.01

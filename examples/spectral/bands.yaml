@@ -12,3 +12,8 @@ parameters:
   b1: 0.1
   b2: -0.1
   c1, c2: {per: t}
+expect:
+  - abs(m1 - 22500) < 3*stderr(m1)
+  - abs(m2 - 19500) < 3*stderr(m2)
+  - abs(w1 - 3200) < 3*stderr(w1)
+  - abs(w2 - 2800) < 3*stderr(w2)

@@ -20,3 +20,8 @@ parameters:
   b1: 0.1
   b2: -0.1
   h1, h2:
+expect:
+  - abs(k1 - 0.2) < 3*stderr(k1)
+  - abs(k2 - 0.04) < 3*stderr(k2)
+  - abs(m1 - 22500) < 3*stderr(m1)
+  - abs(m2 - 19500) < 3*stderr(m2)
