@@ -57,7 +57,7 @@ func TestFittedMatrices(t *testing.T) {
 
 	result := run(t, "datasets: {map: "+source+", more: {table: {y: [1]}}}"+constant+local, data)
 	folder := written(t, result)
-	for _, name := range []string{"fitted.csv", "fitted-map.csv", "fitted-map-data.csv", "fitted-map-residual.csv", "parameters.csv", "report.json"} {
+	for _, name := range []string{"fitted.csv", "fitted-map.csv", "fitted-map-data.csv", "fitted-map-residual.csv", "parameters.csv", "report.json", "report.html"} {
 		if folder[name] == "" {
 			t.Errorf("there is no %s", name)
 		}

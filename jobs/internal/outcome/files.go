@@ -18,6 +18,7 @@ const (
 	ReportFile     = "report.json"
 	ParametersFile = "parameters.csv"
 	FittedFile     = "fitted.csv"
+	PageFile       = "report.html"
 )
 
 // Files returns the result folder. They must be written one at a time.
@@ -49,7 +50,8 @@ func (o *Outcome) Files() []folder.File {
 	if rows != nil {
 		files = append(files, folder.File{Name: FittedFile, Write: func(w io.Writer) error { return o.writeTables(w, rows) }})
 	}
-	return slices.Concat(files, o.singularFiles(&names), o.kineticsFiles(&names))
+	files = slices.Concat(files, o.singularFiles(&names), o.kineticsFiles(&names))
+	return append(files, folder.File{Name: PageFile, Write: o.writePage})
 }
 
 func (o *Outcome) singularFiles(names *folder.Names) (files []folder.File) {

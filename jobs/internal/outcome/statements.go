@@ -1,0 +1,112 @@
+package outcome
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/jobs/internal/page"
+	"github.com/fitscript/fitscript/jobs/internal/spec"
+)
+
+// account gathers the parts of a job that say what was fitted, as they were written.
+type account struct {
+	statements []page.Statement
+	// prefix names the dataset whose own parts are being added.
+	prefix string
+}
+
+func statements(job *spec.Job) []page.Statement {
+	var a account
+	a.addModel(job.Model, job.Let, job.Noise)
+	if job.Kinetics != nil {
+		a.addKinetics(job.Kinetics)
+	}
+	for _, d := range job.Datasets {
+		if !job.Lone {
+			a.prefix = d.Name.Value + ": "
+		}
+		if a.addModel(d.Model, d.Let, d.Noise); d.Where != nil {
+			a.add("where", d.Where.Value)
+		}
+	}
+	a.prefix = ""
+	a.addTexts("constraints", job.Constraints)
+	a.addTexts("penalties", job.Penalties)
+	a.addDefinitions("derived", job.Derived)
+	return a.statements
+}
+
+func (a *account) add(heading, line string) {
+	heading = a.prefix + heading
+	if n := len(a.statements); n == 0 || a.statements[n-1].Heading != heading {
+		a.statements = append(a.statements, page.Statement{Heading: heading})
+	}
+	last := &a.statements[len(a.statements)-1]
+	last.Lines = append(last.Lines, line)
+}
+
+func (a *account) addTexts(heading string, texts []diag.Text) {
+	for _, t := range texts {
+		a.add(heading, t.Value)
+	}
+}
+
+func (a *account) addDefinitions(heading string, definitions []spec.Definition) {
+	for _, d := range definitions {
+		a.add(heading, d.Name.Value+" = "+d.Body.Value)
+	}
+}
+
+func (a *account) addModel(model []diag.Text, lets []spec.Let, noise *spec.Noise) {
+	a.addTexts("model", model)
+	for _, l := range lets {
+		name := l.Name.Value
+		if len(l.Args) > 0 {
+			var args []string
+			for _, arg := range l.Args {
+				args = append(args, arg.Value)
+			}
+			name += "(" + strings.Join(args, ", ") + ")"
+		}
+		a.add("let", name+" = "+l.Body.Value)
+	}
+	switch {
+	case noise == nil:
+	case noise.Sigma != nil:
+		a.add("sigma", noise.Sigma.Value)
+	case noise.Weight != nil:
+		a.add("weight", noise.Weight.Value)
+	default:
+		a.addDefinitions("sigma", noise.Sigmas)
+	}
+}
+
+func (a *account) addKinetics(k *spec.Kinetics) {
+	a.add("time", k.Time.Value)
+	for i, s := range k.Steps {
+		// A reversible step has become two with the same text.
+		switch same := func(other spec.Step) bool { return other.Text.Pos == s.Text.Pos }; {
+		case slices.ContainsFunc(k.Steps[:i], same):
+		case i+1 < len(k.Steps) && same(k.Steps[i+1]):
+			a.add("steps", s.Text.Value+": ["+s.Rate.Value+", "+k.Steps[i+1].Rate.Value+"]")
+		default:
+			a.add("steps", s.Text.Value+": "+s.Rate.Value)
+		}
+	}
+	a.addDefinitions("initial", k.Initial)
+	for _, p := range k.Pulses {
+		width := ", sigma = "
+		if p.IsFWHM {
+			width = ", fwhm = "
+		}
+		line := "center = " + p.Center.Value + width + p.Width.Value
+		if p.Scale != nil {
+			line += ", scale = " + p.Scale.Value
+		}
+		if p.Backsweep != nil {
+			line += ", backsweep = " + p.Backsweep.Value
+		}
+		a.add("irf", line)
+	}
+}

@@ -1,0 +1,12 @@
+// Draws the figures from the data that page.go wrote.
+
+const unpack = (_, value) => (value?.float64 === undefined ? value : new Float64Array(decodeBase64(value.float64)));
+const { Responses, Sections, Correlations } = JSON.parse(document.getElementById("data").textContent, unpack);
+
+Responses.forEach((response, number) => {
+  if (response.Matrix) addMatrix(response, number);
+  else if (response.Curves) addCurves(response);
+  else addScatter(response);
+});
+Sections?.forEach(addPlots);
+if (Correlations) addCorrelations(Correlations);

@@ -1,0 +1,140 @@
+package page
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// Curves is a response drawn against one predictor.
+type Curves struct {
+	X      Axis
+	Series []Series
+	// Total counts the series, of which Series may hold only some.
+	Total int
+}
+
+// Scatter is a response with no one predictor to be drawn against.
+type Scatter struct {
+	// ByFit has the fitted values for X.
+	ByFit      Series
+	Predictors []Curves
+}
+
+// Point is an observation.
+type Point struct {
+	X, Y, Fit float64
+	// Residual is weighted. Sigma is 0 unless the job gives it.
+	Residual, Sigma float64
+	// Margin is half the width of the fit's confidence interval.
+	Margin float64
+}
+
+// Band is a line with its 95% confidence band.
+type Band struct {
+	Name            string
+	X, Y, Low, High Numbers
+}
+
+// Add appends a point.
+func (b *Band) Add(x, y, low, high float64) {
+	b.X, b.Y, b.Low, b.High = append(b.X, x), append(b.Y, y), append(b.Low, low), append(b.High, high)
+}
+
+// Series is the observations that lie along one curve, in order of X.
+type Series struct {
+	Name string
+	// Count is that of the observations.
+	Count          int
+	X, Y, Residual Numbers
+	Sigma          Numbers `json:",omitempty"`
+	Fit            Band
+	// Extremes is set if each entry is the mean of the observations in a strip.
+	Extremes *Extremes
+}
+
+// Extremes holds the least and greatest values in each strip.
+type Extremes struct {
+	Low, High, ResidualLow, ResidualHigh Numbers
+}
+
+// NewSeries returns n observations as they are or, if they are more than most,
+// gathered into narrow strips of the axis.
+func NewSeries(name string, axis Axis, n, most int, at func(i int) Point) Series {
+	const mostStrips = 600
+	s := Series{Name: name, Count: n}
+	if n > most {
+		s.gather(axis, min(most/2, mostStrips), at)
+		return s
+	}
+	points := make([]Point, n)
+	for i := range points {
+		points[i] = at(i)
+	}
+	slices.SortStableFunc(points, func(a, b Point) int { return cmp.Compare(a.X, b.X) })
+	for _, p := range points {
+		if s.add(p); p.Sigma > 0 {
+			s.Sigma = append(s.Sigma, p.Sigma)
+		}
+	}
+	return s
+}
+
+func (s *Series) add(p Point) {
+	s.X, s.Y, s.Residual = append(s.X, p.X), append(s.Y, p.Y), append(s.Residual, p.Residual)
+	s.Fit.Add(p.X, p.Fit, p.Fit-p.Margin, p.Fit+p.Margin)
+}
+
+// interval is the range of some numbers.
+type interval struct{ low, high float64 }
+
+func emptyInterval() interval { return interval{math.Inf(1), math.Inf(-1)} }
+
+func (v *interval) include(x float64) {
+	if x < v.low {
+		v.low = x
+	}
+	if x > v.high {
+		v.high = x
+	}
+}
+
+type strip struct {
+	count       float64
+	sum         Point
+	y, residual interval
+}
+
+func (s *Series) gather(axis Axis, count int, at func(i int) Point) {
+	span := emptyInterval()
+	for i := range s.Count {
+		if place := axis.place(at(i).X); finite(place) {
+			span.include(place)
+		}
+	}
+	strips := slices.Repeat([]strip{{y: emptyInterval(), residual: emptyInterval()}}, count)
+	density := float64(count) / (span.high - span.low)
+	for i := range s.Count {
+		p, one := at(i), &strips[0]
+		if place := (axis.place(p.X) - span.low) * density; place > 0 {
+			one = &strips[int(min(place, float64(count-1)))]
+		}
+		one.count++
+		one.sum.X += p.X
+		one.sum.Y += p.Y
+		one.sum.Fit += p.Fit
+		one.sum.Residual += p.Residual
+		one.sum.Margin += p.Margin
+		one.y.include(p.Y)
+		one.residual.include(p.Residual)
+	}
+	e := new(Extremes)
+	for _, one := range strips {
+		if n, sum := one.count, one.sum; n > 0 {
+			s.add(Point{X: sum.X / n, Y: sum.Y / n, Fit: sum.Fit / n, Residual: sum.Residual / n, Margin: sum.Margin / n})
+			e.Low, e.High = append(e.Low, one.y.low), append(e.High, one.y.high)
+			e.ResidualLow, e.ResidualHigh = append(e.ResidualLow, one.residual.low), append(e.ResidualHigh, one.residual.high)
+		}
+	}
+	s.Extremes = e
+}
