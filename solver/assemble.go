@@ -55,6 +55,7 @@ type assembly struct {
 // run builds the system, and sets its Noise from the size of each column: the
 // norm that the column would have if its terms did not cancel.
 func (a *assembly) run(ctx context.Context) (total sums, err error) {
+	a.assemblies++
 	if a.conditions != nil && !a.conditions.evaluate(a.values, a.goal == linearRows) {
 		return sums{rss: math.NaN()}, nil
 	}

@@ -1,5 +1,25 @@
 package solver
 
+import "slices"
+
+// Effort returns all the work done so far, as a number of iterations of
+// [Solver.Cost] each. Under constraints that can be many for each pass over the data.
+func (s *Solver) Effort() float64 {
+	const sweepsEachIteration = 4
+	sweeps := s.assemblies
+	for _, v := range slices.Compact([]*view{s.full, s.condensed}) {
+		for _, pt := range []*point{v.current, v.trial} {
+			if pt != nil {
+				sweeps += pt.system.Sweeps
+			}
+		}
+		if v.linear.system != nil {
+			sweeps += v.linear.system.Sweeps
+		}
+	}
+	return float64(sweeps) / sweepsEachIteration
+}
+
 // Cost estimates the work of one iteration, in about the time of a vectorised
 // arithmetic operation. It depends only on the problem, so a caller can bound its
 // work by it and still get the same results every time.

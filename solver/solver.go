@@ -23,6 +23,7 @@ type Solver struct {
 	termOrder    [][]orderedTerm // for each panel
 	workers      []*worker
 	passes       int
+	assemblies   int
 
 	// The iteration works in the condensed view, which may be the full one. The
 	// embedded view is the one in use.

@@ -91,6 +91,7 @@ func (s *System) sameRegion() bool {
 
 // solveGroups solves each group with the border as it is.
 func (s *System) solveGroups(ctx context.Context) error {
+	s.Sweeps++
 	border := s.all.x[s.border.first:]
 	return s.each(ctx, func(w *worker, i int) {
 		g := &s.groups[i]

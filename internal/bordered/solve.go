@@ -93,6 +93,7 @@ func (s *System) eliminate(ctx context.Context) error {
 
 // solveBorder solves for the border with the groups' active sets as they are.
 func (s *System) solveBorder(ctx context.Context) error {
+	s.Sweeps++
 	if err := s.eliminate(ctx); err != nil {
 		return err
 	}

@@ -32,6 +32,8 @@ type System struct {
 	// sets it, to 0 only for a column of zeros; it decides which columns count as
 	// dependent.
 	Noise []float64
+	// Sweeps counts the times that solutions have passed through all the groups.
+	Sweeps int
 
 	groups  []group
 	border  group

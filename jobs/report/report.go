@@ -148,6 +148,9 @@ const (
 	Outlier             Code = "outlier"
 	// LargeChi2 says that the residuals contradict the given sigma.
 	LargeChi2 Code = "large_chi2"
+	// LeftStarts says that, under penalties or constraints, a search found a better
+	// minimum than the one to which the job's starts lead.
+	LeftStarts Code = "left_starts"
 	// Undefined explains a null that no other warning does.
 	Undefined Code = "undefined"
 )

@@ -60,6 +60,8 @@ type Parameter struct {
 	Values []float64
 	// IsLinear says that the model is affine in it, jointly with the others so marked.
 	IsLinear bool
+	// linearIfPlain is what IsLinear would be without the penalties and constraints.
+	linearIfPlain bool
 
 	per []string
 	// reached is filled in when first asked for.

@@ -37,12 +37,29 @@ func (p *Problem) Segment(panel, trace int) (*Response, *Segment) {
 // Compile makes the solver's problem, with the linear parameters projected out
 // or not.
 func (m *Model) Compile(separate bool) (*Problem, error) {
-	return m.compile(separate, (*Response).observed)
+	return m.compileWhole(separate, (*Response).observed)
 }
 
-func (m *Model) compile(separate bool, segments func(*Response) []*Segment) (*Problem, error) {
+// CompilePlain makes the problem without penalties and constraints, projecting all
+// that is then linear. It is of a sample of so many observations, unless that is 0.
+func (m *Model) CompilePlain(sample int) (*Problem, error) {
+	segments := (*Response).observed
+	if sample > 0 {
+		segments = m.sampler(sample)
+	}
+	return m.compile(func(q *Parameter) bool { return q.linearIfPlain }, segments)
+}
+
+func (m *Model) compileWhole(separate bool, segments func(*Response) []*Segment) (*Problem, error) {
+	p, err := m.compile(func(q *Parameter) bool { return separate && q.IsLinear }, segments)
+	if err == nil {
+		p.addConditions()
+	}
+	return p, err
+}
+
+func (m *Model) compile(projected func(*Parameter) bool, segments func(*Response) []*Segment) (*Problem, error) {
 	p := &Problem{model: m}
-	projected := func(q *Parameter) bool { return separate && q.IsLinear }
 	p.Parameters = make([]solver.Parameter, 0, len(m.Start))
 	for _, q := range m.Parameters {
 		lower, upper := q.Bounds()
@@ -72,7 +89,6 @@ func (m *Model) compile(separate bool, segments func(*Response) []*Segment) (*Pr
 			}
 		}
 	}
-	p.addConditions()
 	p.NewEvaluator = func() solver.Evaluator { return &evaluator{problem: p, machines: make(map[*form]*machine)} }
 	return p, nil
 }

@@ -9,10 +9,14 @@ import (
 // spread over the data. It has the same unknowns. Whole traces are left out only
 // if no nonlinear parameter has levels.
 func (m *Model) CompileSample(observations int) (*Problem, error) {
+	return m.compileWhole(true, m.sampler(observations))
+}
+
+func (m *Model) sampler(observations int) func(*Response) []*Segment {
 	const mostTraces, fewestRows = 16, 64
 	keepTraces := slices.ContainsFunc(m.Parameters, func(p *Parameter) bool { return p.Grouping != nil && !p.Fixed && !p.IsLinear })
 	share := observations / len(m.Responses)
-	return m.compile(true, func(r *Response) []*Segment {
+	return func(r *Response) []*Segment {
 		segments := r.observed()
 		// Short traces are cheap, so more of them stay.
 		traces := max(mostTraces, share/max(1, segments[0].Rows.Len()))
@@ -32,7 +36,7 @@ func (m *Model) CompileSample(observations int) (*Problem, error) {
 			own.Rows, segments[i] = thinned[s.Rows], &own
 		}
 		return segments
-	})
+	}
 }
 
 // observed returns the segments that have observations.

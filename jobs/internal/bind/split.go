@@ -25,12 +25,21 @@ func (m *Model) split() {
 		candidates[i] = p.Node
 	}
 	linear := symbolic.Linear(m.Objective(), candidates)
+	plain := linear
+	if m.Conditions != nil {
+		plain = symbolic.Linear(m.Formulas(), candidates)
+	}
 	for _, p := range order {
+		p.linearIfPlain = plain[p.Node]
 		if p.IsLinear = linear[p.Node]; !p.IsLinear && p.Linear.Or(false) {
 			m.faults.Add(p.Linear.Pos, "the model is not linear in "+p.Name.Value, "remove linear: true; linear parameters are found without it")
 		}
 	}
 }
+
+// IsBent reports whether only a penalty or a constraint makes the parameter
+// nonlinear, so that a projection without them can start it.
+func (p *Parameter) IsBent() bool { return p.linearIfPlain && !p.IsLinear }
 
 func (p *Parameter) hasStart() bool {
 	return p.Start != nil || p.StartExpr != nil || p.StartLevels != nil

@@ -77,7 +77,7 @@ func (p *page) start(q *bind.Parameter) string {
 		return "its start is ignored"
 	case projected:
 		return ""
-	case q.IsLinear:
+	case q.IsLinear, q.IsBent():
 		lacking = "starts at its projection"
 	}
 	if len(given) == 0 {

@@ -43,13 +43,20 @@ type Fit struct {
 	Starts int
 	// Rivals are the other minima found within the 95% region of this one.
 	Rivals []Solution
+	// Left is the sound minimum to which the job's starts led, if the job has penalties
+	// or constraints and a search found a better one. It is not among the Rivals, and
+	// LeftIsRival says whether it could be.
+	Left        *Solution
+	LeftIsRival bool
 
 	options  Options
 	solver   *solver.Solver
 	settings solver.Settings
 	// projected is Problem, unless the job turns projection off.
 	projected *bind.Problem
-	labels    *labeller
+	// plain is nil without penalties and constraints.
+	plain  *search.Plain
+	labels *labeller
 	// found says that the solution is not the one that the job's start led to.
 	found bool
 }
@@ -78,6 +85,31 @@ func prepare(m *bind.Model, opts Options) (f *Fit, err error) {
 	return f, err
 }
 
+// preparePlain sets f.plain, if the job has penalties or constraints.
+func (f *Fit) preparePlain() error {
+	if f.plain != nil || f.Model.Conditions == nil {
+		return nil
+	}
+	problem, err := f.Model.CompilePlain(0)
+	if err == nil {
+		f.plain, err = search.NewPlain(f.Model, problem, f.options.Threads)
+	}
+	return err
+}
+
+// start returns the job's start, in which bent parameters that have none stand at
+// their projection.
+func (f *Fit) start(ctx context.Context) ([]float64, error) {
+	if !search.HasBent(f.Model) {
+		return f.Model.Start, nil
+	}
+	if err := f.preparePlain(); err != nil {
+		return nil, err
+	}
+	start := slices.Clone(f.Model.Start)
+	return start, f.plain.Start(ctx, start, func(_ *bind.Parameter, q int) bool { return math.IsNaN(f.Model.Start[q]) })
+}
+
 // nonlinear calls visit with each nonlinear unknown and its parameter.
 func (f *Fit) nonlinear(yield func(int, *bind.Parameter) bool) {
 	for _, p := range f.Model.Parameters {
@@ -89,10 +121,11 @@ func (f *Fit) nonlinear(yield func(int, *bind.Parameter) bool) {
 	}
 }
 
-// countNonlinear returns the number of nonlinear unknowns, and of those without a start.
+// countNonlinear returns the number of nonlinear unknowns, and of those that only a
+// search can start.
 func (f *Fit) countNonlinear() (all, lacking int) {
-	for q := range f.nonlinear {
-		if all++; math.IsNaN(f.Model.Start[q]) {
+	for q, p := range f.nonlinear {
+		if all++; math.IsNaN(f.Model.Start[q]) && !p.IsBent() {
 			lacking++
 		}
 	}
@@ -141,10 +174,21 @@ func (f *Fit) descend(ctx context.Context, start []float64) (s Solution, err err
 	return s, err
 }
 
-// maySearch reports whether a start at which the model is undefined can be left behind.
+// maySearch reports whether the job allows a search, and has anything to search for.
 func (f *Fit) maySearch() bool {
 	all, _ := f.countNonlinear()
 	return all > 0 && f.Model.Job.Fit.Starts.Or(0) != 1
+}
+
+// mayDraw reports whether a start at which the model is undefined can be left
+// behind, as one that is a projection, and not the job's own, always can.
+func (f *Fit) mayDraw() bool {
+	for q, p := range f.nonlinear {
+		if p.IsBent() && math.IsNaN(f.Model.Start[q]) {
+			return true
+		}
+	}
+	return f.maySearch()
 }
 
 // Check finds the faults that Run would, without fitting.
@@ -154,14 +198,17 @@ func Check(ctx context.Context, m *bind.Model, opts Options) error {
 		return err
 	}
 	if _, lacking := f.countNonlinear(); lacking == 0 {
-		start, err := f.completed(ctx, m.Start)
+		start, err := f.start(ctx)
+		if err == nil {
+			start, err = f.completed(ctx, start)
+		}
 		if err == nil {
 			_, err = f.solver.Estimate(ctx, start)
 		}
 		if !errors.Is(err, solver.ErrNotFinite) {
 			return err
 		}
-		if !f.maySearch() {
+		if !f.mayDraw() {
 			return f.projected.WhyUndefined(m.Start)
 		}
 	}
@@ -183,10 +230,13 @@ func Run(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
 		return nil, err
 	}
 	if _, lacking := f.countNonlinear(); lacking == 0 {
-		f.Solution, err = f.descend(ctx, m.Start)
+		start, err := f.start(ctx)
+		if err == nil {
+			f.Solution, err = f.descend(ctx, start)
+		}
 		switch {
 		case !errors.Is(err, solver.ErrNotFinite):
-		case f.maySearch():
+		case f.mayDraw():
 			f.Solution, err = Solution{}, nil
 		default:
 			err = f.projected.WhyUndefined(m.Start)

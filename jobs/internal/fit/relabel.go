@@ -30,7 +30,13 @@ func (f *Fit) settle(ctx context.Context) error {
 	e := search.Equivalents{Model: f.Model, Solver: s, Minimum: f.Minimum, Values: f.Estimate.Values}
 	var others [][]float64
 	if f.found {
-		if err = e.Reflect(ctx); err == nil {
+		if err := f.preparePlain(); err != nil {
+			return err
+		}
+		if err = e.Reflect(ctx); err == nil && f.plain != nil {
+			err = e.Permute(ctx, f.plain)
+		}
+		if err == nil {
 			others, err = e.Reorder(ctx)
 		}
 	}

@@ -22,12 +22,23 @@ func (f *Fit) wantsSearch(ctx context.Context) (bool, error) {
 		return true, nil
 	case !f.maySearch():
 		return false, nil
+	case f.Model.Job.Fit.Starts == nil && f.contradictory():
+		return false, nil
 	case f.Model.Job.Fit.Starts != nil || !f.sound || f.stuckOnBound():
 		return true, nil
 	case f.Model.Observations > smallProblem || f.Exact():
 		return false, nil
 	}
 	return f.doubtful(ctx)
+}
+
+// contradictory reports whether the fit is infeasible and every constraint is of
+// projected parameters alone. They then allow the same from any start.
+func (f *Fit) contradictory() bool {
+	p := f.projected
+	return f.Minimum.Status == solver.Infeasible && !slices.ContainsFunc(p.Conditions, func(c solver.Condition) bool {
+		return c.Kind != solver.Penalty && slices.ContainsFunc(c.Parameters, func(q int32) bool { return !p.Parameters[q].Linear })
+	})
 }
 
 // stuckOnBound reports whether a parameter is at a bound where it has no slope,
@@ -96,6 +107,7 @@ func (f *Fit) search(ctx context.Context) error {
 		return err
 	}
 	f.Starts = found.Starts
+	first := f.Solution
 	var solutions []Solution
 	if f.Estimate != nil {
 		solutions = append(solutions, f.Solution)
@@ -121,6 +133,13 @@ func (f *Fit) search(ctx context.Context) error {
 	for _, other := range solutions {
 		if f.isRival(other) {
 			f.Rivals = append(f.Rivals, other)
+		}
+	}
+	// Conditions make minima of what would be relabellings, so the better one may not be the one meant.
+	if first.sound && f.found && f.Model.Conditions != nil {
+		f.Left, f.LeftIsRival = &first, f.Rivals != nil && f.Rivals[0].Estimate == first.Estimate
+		if f.LeftIsRival {
+			f.Rivals = f.Rivals[1:]
 		}
 	}
 	return nil

@@ -172,17 +172,52 @@ func (o *Outcome) highCorrelation() []report.Warning {
 		worst.a, worst.b, digits, worst.r, others)}}
 }
 
+// differing returns the nonlinear unknowns in which another solution is not the fit.
+func (o *Outcome) differing(other *solver.Estimate) (unknowns []int) {
+	best := o.fit.Estimate
+	for q, v := range o.fit.Aligned(other) {
+		if !o.parameterOf(q).IsLinear && v != best.Values[q] && !(math.Abs(v-best.Values[q]) < 0.1*o.scale*best.Errors[q]) {
+			unknowns = append(unknowns, q)
+		}
+	}
+	return unknowns
+}
+
+// leftStarts tells of the minimum to which the job's starts led, if another is reported.
+func (o *Outcome) leftStarts() []report.Warning {
+	left := o.fit.Left
+	if left == nil {
+		return nil
+	}
+	differing := o.differing(left.Estimate)
+	if differing == nil {
+		return nil
+	}
+	// Spectra would crowd out the values by which a minimum is recognised.
+	if own := slices.DeleteFunc(slices.Clone(differing), func(q int) bool { return o.parameterOf(q).IsBent() }); len(own) > 0 {
+		differing = own
+	}
+	code, verdict := report.LeftStarts, "The search found a better one elsewhere, which is reported"
+	if o.fit.LeftIsRival {
+		code, verdict = report.MultipleMinima, "The search found a slightly better one elsewhere, which is reported, but the data cannot rule out either"
+	}
+	squares := fmt.Sprintf("an RSS of %.6g against %.6g", left.Squares(), o.fit.Squares())
+	if o.fit.Model.Job.Penalties != nil {
+		squares += fmt.Sprintf(" (with the penalties, %.6g against %.6g)", left.Estimate.RSS, o.fit.Estimate.RSS)
+	}
+	names, _ := o.describeAll(differing)
+	return []report.Warning{{Code: code, Parameters: names, Message: fmt.Sprintf(
+		"The starts lead to another minimum, with %s, and %s. %s; it may meet the constraints or penalties by giving the parameters other roles. "+
+			"To keep the first, set fit: {starts: 1}, or exclude the other with bounds or constraints.",
+		o.describePoint(differing, left.Estimate.Values), squares, verdict)}}
+}
+
 func (o *Outcome) multipleMinima() []report.Warning {
-	if o.fit.Rivals == nil {
+	if len(o.fit.Rivals) == 0 {
 		return nil
 	}
 	best, rival := o.fit.Estimate, o.fit.Rivals[0].Estimate
-	var differing []int
-	for q, v := range o.fit.Aligned(rival) {
-		if !o.parameterOf(q).IsLinear && v != best.Values[q] && !(math.Abs(v-best.Values[q]) < 0.1*o.scale*best.Errors[q]) {
-			differing = append(differing, q)
-		}
-	}
+	differing := o.differing(rival)
 	if differing == nil {
 		return nil
 	}

@@ -14,7 +14,7 @@ import (
 
 func (o *Outcome) warnings(ctx context.Context) ([]report.Warning, error) {
 	undetermined, err := o.undetermined(ctx)
-	return slices.Concat(undetermined, o.multipleMinima(), o.atBound(), o.misfit(), o.chiSquared(), o.dropped(), o.undefined()), err
+	return slices.Concat(undetermined, o.leftStarts(), o.multipleMinima(), o.atBound(), o.misfit(), o.chiSquared(), o.dropped(), o.undefined()), err
 }
 
 func plural(n int, one, many string) string {

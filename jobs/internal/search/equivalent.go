@@ -30,7 +30,11 @@ func (e *Equivalents) fitsAsWell(ctx context.Context, point []float64) (bool, er
 	if errors.Is(err, solver.ErrNotFinite) || errors.Is(err, solver.ErrStart) {
 		return false, nil
 	}
-	return err == nil && math.Abs(rss-e.Minimum.RSS) <= 1e-9*rss+2*e.Minimum.Rounding, err
+	return err == nil && e.equal(rss, e.Minimum.RSS), err
+}
+
+func (e *Equivalents) equal(rss, other float64) bool {
+	return math.Abs(rss-other) <= 1e-9*rss+2*e.Minimum.Rounding
 }
 
 // try moves one unknown to a value, if that fits as well.

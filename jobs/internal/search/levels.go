@@ -30,11 +30,14 @@ func (w *worker) sweepTerm() []*bind.Parameter {
 	if w.chance(0.6) {
 		term = w.parameters
 	}
+	if term = slices.DeleteFunc(slices.Clone(term), (*bind.Parameter).IsBent); len(term) == 0 {
+		return nil
+	}
 	finest := slices.MaxFunc(term, func(a, b *bind.Parameter) int { return a.Count() - b.Count() })
 	if finest.Count() == 1 {
 		return nil
 	}
-	return slices.DeleteFunc(slices.Clone(term), func(p *bind.Parameter) bool { return p.Grouping != finest.Grouping })
+	return slices.DeleteFunc(term, func(p *bind.Parameter) bool { return p.Grouping != finest.Grouping })
 }
 
 func (s *Search) sweep(ctx context.Context, w *worker, parent []float64, term []*bind.Parameter) (Candidate, error) {

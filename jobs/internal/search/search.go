@@ -46,6 +46,8 @@ type Options struct {
 type Candidate struct {
 	solver.Minimum
 	Sound bool
+	// effort is the [solver.Solver.Effort] that the start took.
+	effort float64
 }
 
 // Result is what a search found.
@@ -62,6 +64,8 @@ type Search struct {
 	Options
 	model   *bind.Model
 	problem *solver.Problem
+	// plain is nil unless some parameter is bent.
+	plain   *bind.Problem
 	space   *space
 	workers []*worker
 	// draws is the number screened for each start.
@@ -72,6 +76,7 @@ type Search struct {
 type worker struct {
 	*drawer
 	solver      *solver.Solver
+	plain       *Plain
 	point, best []float64
 	// A sweep evaluates the model itself.
 	evaluator solver.Evaluator
@@ -80,12 +85,19 @@ type worker struct {
 
 // New prepares a search. projected is the model compiled with projection.
 func New(m *bind.Model, projected *bind.Problem, opts Options) (s *Search, err error) {
+	sample := 0
 	if m.Observations > 2*sampleSize {
-		if projected, err = m.CompileSample(sampleSize); err != nil {
+		sample = sampleSize
+		if projected, err = m.CompileSample(sample); err != nil {
 			return nil, err
 		}
 	}
 	s = &Search{Options: opts, model: m, problem: &projected.Problem, space: newSpace(m)}
+	if HasBent(m) {
+		if s.plain, err = m.CompilePlain(sample); err != nil {
+			return nil, err
+		}
+	}
 	s.workers = make([]*worker, min(parallel.Threads(opts.Threads), startsEachRound))
 	// A frequency has a basin for every few observations.
 	s.draws = max(24, min(s.space.points/2, 256))
@@ -100,7 +112,13 @@ func (s *Search) worker(number int) (*worker, error) {
 			return nil, err
 		}
 		n := len(s.model.Start)
-		s.workers[number] = &worker{drawer: s.space.newDrawer(), solver: own, point: make([]float64, n), best: make([]float64, n)}
+		w := &worker{drawer: s.space.newDrawer(), solver: own, point: make([]float64, n), best: make([]float64, n)}
+		if s.plain != nil {
+			if w.plain, err = NewPlain(s.model, s.plain, 1); err != nil {
+				return nil, err
+			}
+		}
+		s.workers[number] = w
 	}
 	return s.workers[number], nil
 }
@@ -146,17 +164,20 @@ func (s *Search) Run(ctx context.Context, reached []float64) (Result, error) {
 	if s.space.points > 0 {
 		cost *= 3 // sines have no vector kernel
 	}
+	if s.problem.Conditions != nil {
+		patience++ // the first round is short
+	}
 	// A costly model gets shorter rounds, and screens less.
 	for ; s.Starts == 0 && count > 2 && float64(count)*cost*(mostSteps+float64(s.draws)/3) > budget; count /= 2 {
 		s.draws = max(4, s.draws/2)
 	}
 	for quiet := 0; s.result.Starts < s.Starts || s.Starts == 0 && quiet < patience && spent < budget; quiet++ {
-		found, err := s.round(ctx, count)
+		found, err := s.round(ctx, s.affordable(count, spent))
 		if err != nil {
 			return Result{}, err
 		}
 		for _, c := range found {
-			spent += cost * (float64(c.Evaluations) + float64(s.draws)/3)
+			spent += cost * s.iterationsOf(c)
 			if s.admit(c) {
 				quiet = -1
 			}
@@ -171,6 +192,29 @@ func (s *Search) Run(ctx context.Context, reached []float64) (Result, error) {
 	return s.result, nil
 }
 
+// iterationsOf returns the work that a start took. Conditions can make many
+// solutions of one evaluation, so under them it is measured.
+func (s *Search) iterationsOf(c Candidate) float64 {
+	evaluations := float64(c.Evaluations) + float64(s.draws)/3
+	if s.problem.Conditions == nil {
+		return evaluations
+	}
+	return max(evaluations, c.effort)
+}
+
+// affordable shortens a round to what the budget allows, under conditions, where
+// only the starts so far show what one costs.
+func (s *Search) affordable(count int, spent float64) int {
+	const fewest = 2
+	switch {
+	case s.Starts > 0 || s.problem.Conditions == nil:
+		return count
+	case spent == 0:
+		return fewest
+	}
+	return int(max(fewest, min(float64(count), (budget-spent)/spent*float64(s.result.Starts))))
+}
+
 func (s *Search) round(ctx context.Context, count int) ([]Candidate, error) {
 	if s.Starts > 0 {
 		count = min(count, s.Starts-s.result.Starts)
@@ -179,7 +223,9 @@ func (s *Search) round(ctx context.Context, count int) ([]Candidate, error) {
 	err := parallel.For(ctx, len(s.workers), count, func(number, i int) {
 		w, err := s.worker(number)
 		if err == nil {
+			before := w.solver.Effort()
 			found[i], err = s.start(ctx, w, s.result.Starts+i)
+			found[i].effort = w.solver.Effort() - before
 		}
 		errs[i] = err
 	})
@@ -212,7 +258,7 @@ func (s *Search) screen(ctx context.Context, w *worker, start int) (bool, error)
 	least := math.Inf(1)
 	for i := 0; i < draws || math.IsInf(least, 1) && i < 2*s.draws; i++ {
 		draw(w.point)
-		rss, err := w.solver.RSS(ctx, w.point)
+		rss, err := w.judge(ctx, start%4 == 3)
 		switch {
 		case errors.Is(err, solver.ErrNotFinite):
 		case err != nil:
@@ -224,12 +270,29 @@ func (s *Search) screen(ctx context.Context, w *worker, start int) (bool, error)
 	return !math.IsInf(least, 1), nil
 }
 
+// judge returns the sum of squares at w.point. Bent parameters first go to their
+// projection, unless a condition is undefined there. Single ones may be left as
+// drawn, since a condition can have minima of its own.
+func (w *worker) judge(ctx context.Context, leaveSingle bool) (float64, error) {
+	if w.plain != nil {
+		point := slices.Clone(w.point)
+		if err := w.plain.Start(ctx, point, func(p *bind.Parameter, _ int) bool { return !leaveSingle || p.Grouping != nil }); err != nil {
+			return 0, err
+		}
+		if rss, err := w.solver.RSS(ctx, point); !errors.Is(err, solver.ErrNotFinite) {
+			copy(w.point, point)
+			return rss, err
+		}
+	}
+	return w.solver.RSS(ctx, w.point)
+}
+
 // strategy chooses how the draws for a start are made.
 func (s *Search) strategy(w *worker, start int) func(point []float64) {
 	given, lacking := false, false
 	for _, p := range w.parameters {
 		own := w.start[p.First:][:p.Count()]
-		given, lacking = given || !math.IsNaN(own[0]), lacking || slices.ContainsFunc(own, math.IsNaN)
+		given, lacking = given || !math.IsNaN(own[0]), lacking || !p.IsBent() && slices.ContainsFunc(own, math.IsNaN)
 	}
 	pool := s.result.Candidates
 	switch {

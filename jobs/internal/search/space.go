@@ -44,6 +44,12 @@ func newSpace(m *bind.Model) *space {
 	}
 	// Whole terms are the likelier to help, so they are listed thrice.
 	s.terms = slices.Concat(s.terms, s.terms[singles:], s.terms[singles:])
+	// Redrawing what will be projected changes nothing.
+	if useful := slices.DeleteFunc(slices.Clone(s.terms), func(term []*bind.Parameter) bool {
+		return !slices.ContainsFunc(term, func(p *bind.Parameter) bool { return !p.IsBent() || p.Grouping == nil })
+	}); len(useful) > 0 {
+		s.terms = useful
+	}
 	return s
 }
 
