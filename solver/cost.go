@@ -5,7 +5,7 @@ import "slices"
 // Effort returns all the work done so far, as a number of iterations of
 // [Solver.Cost] each. Under constraints that can be many for each pass over the data.
 func (s *Solver) Effort() float64 {
-	const sweepsEachIteration = 4
+	const sweepsEachIteration = 2
 	sweeps := s.assemblies
 	for _, v := range slices.Compact([]*view{s.full, s.condensed}) {
 		for _, pt := range []*point{v.current, v.trial} {

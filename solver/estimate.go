@@ -44,8 +44,11 @@ type Estimate struct {
 	// a bound and with the active constraints substituted.
 	Rank int
 	// Active says of each condition whether it is a constraint that holds as an
-	// equality.
+	// equality, or does not hold.
 	Active []bool
+	// Conditions holds the value of each, and Unmet says which are violated constraints.
+	Conditions []float64
+	Unmet      []bool
 
 	solver *Solver
 	factor *bordered.Factor
@@ -66,6 +69,7 @@ func (s *Solver) Estimate(ctx context.Context, values []float64) (*Estimate, err
 	e.Sizes = make([]float64, n)
 	if s.conditions != nil {
 		e.Penalty, e.Active = s.conditions.penalty, s.conditions.active()
+		e.Conditions, e.Unmet = slices.Clone(s.conditions.values), s.conditions.unmet()
 	}
 	err := e.factorise(ctx)
 	if err != nil {

@@ -192,12 +192,24 @@ func (c *conditions) isActive(r *condition) bool {
 	return r.Kind == Equality || r.Kind == Inequality && c.excess(r, max(*r.value, 0)) <= met
 }
 
+func (c *conditions) unmet() []bool {
+	unmet := make([]bool, len(c.list))
+	for i := range c.list {
+		unmet[i] = c.isUnmet(&c.list[i])
+	}
+	return unmet
+}
+
+func (c *conditions) isUnmet(r *condition) bool {
+	return (r.Kind == Equality || r.Kind == Inequality && *r.value < 0) && c.excess(r, *r.value) > met
+}
+
 // charge returns what the constraints that are not met would cost at their natural
 // weights, and whether there are none.
 func (c *conditions) charge() (charge float64, allMet bool) {
 	allMet = true
 	for _, r := range c.constraints {
-		if (r.Kind == Equality || *r.value < 0) && c.excess(r, *r.value) > met {
+		if c.isUnmet(r) {
 			charge, allMet = charge+(r.natural**r.value)*(r.natural**r.value), false
 		}
 	}

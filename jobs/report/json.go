@@ -13,6 +13,7 @@ func (r *Report) WriteJSON(w io.Writer) error {
 		e.key("statistics").statistics(r.Statistics)
 		e.key("parameters").quantities(r.Parameters)
 		e.key("derived").quantities(r.Derived)
+		e.conditions(r)
 		if len(r.Correlation.Names) > 0 {
 			e.key("correlation").correlation(r.Correlation)
 		}

@@ -83,6 +83,7 @@ func (o object) report() *Report {
 		w := item.object()
 		r.Warnings = append(r.Warnings, Warning{Code(w.need("code").text()), w.get("parameters").texts(), w.get("message").text()})
 	}
+	o.conditions(r)
 	o.checks(r)
 	return r
 }
@@ -234,6 +235,8 @@ func (r *Report) inferNotes() {
 				e.Note = NoteUnused
 			case q.Role == Fixed:
 				e.Note = NoteFixed
+			case !r.Feasible():
+				e.Note = NoteInfeasible
 			case r.warns(AtBound, q.Name) && !r.warns(NotIdentifiable, q.Name):
 				e.Note = NoteAtBound
 			default:

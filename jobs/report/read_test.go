@@ -17,6 +17,8 @@ func whole() *Report {
 	table := Table{s.Per, s.Levels, []Column{{"B", s.Estimates}, {"A", s.Estimates}}}
 	single := Table{Columns: []Column{{"center", s.Estimates[:1]}}}
 	r.Kinetics = []Kinetics{{Dataset: "data", Lifetimes: table, Amplitudes: table, Spectra: []Spectra{{"y", SpeciesAssociated, table, table}}, Dispersion: single, Notes: []string{"<none>"}}}
+	r.Constraints = []Constraint{{"a >= 0", 12, 3, true}, {"k == 1", 1, 0, false}}
+	r.Penalties = []Penalty{{"a - b", 0.5, math.NaN()}}
 	r.Expectations = []Expectation{{"k > 0", true, ""}, {"k < 0", false, "k = 2"}}
 	r.Simulation = &Simulation{math.MaxUint64, 10, 1}
 	r.Study = []Studied{{Name: "τ", Spreads: []Spread{{1, 2, 3, 4, 0.5, math.NaN()}}}, {"ε", s.Per, s.Levels, make([]Spread, 3)}}

@@ -17,6 +17,9 @@ type Report struct {
 	Statistics Statistics
 	Parameters []Quantity
 	Derived    []Quantity
+	// Constraints and Penalties are left out if the job has none.
+	Constraints []Constraint
+	Penalties   []Penalty
 	// Correlation is left out when it has no names.
 	Correlation    Correlation
 	SingularValues []SingularValues
@@ -107,6 +110,8 @@ const (
 	NoteUndetermined Note = "undetermined"
 	// NoteUnused marks a level on which no observation depends.
 	NoteUnused Note = "no data"
+	// NoteInfeasible marks a value at a point that does not meet the constraints.
+	NoteInfeasible Note = "infeasible"
 	// NoteNoDecay marks the infinite lifetime of something that stays.
 	NoteNoDecay Note = "does not decay"
 )
@@ -148,6 +153,8 @@ const (
 	Outlier             Code = "outlier"
 	// LargeChi2 says that the residuals contradict the given sigma.
 	LargeChi2 Code = "large_chi2"
+	// Infeasible names the constraints that the estimates do not meet.
+	Infeasible Code = "infeasible"
 	// LeftStarts says that, under penalties or constraints, a search found a better
 	// minimum than the one to which the job's starts lead.
 	LeftStarts Code = "left_starts"

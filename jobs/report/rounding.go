@@ -87,6 +87,16 @@ func (r rounding) end(x, value, stderr float64) string {
 	return r.number(x)
 }
 
+// exactly prints a value that has no error to round it by: whole if it is a short
+// decimal but for rounding error, and otherwise to six digits.
+func exactly(x float64) string {
+	const short = 10
+	if text := significant(x, short); text == significant(x, short+3) {
+		return text
+	}
+	return significant(x, 6)
+}
+
 // significant prints up to so many significant digits of x.
 func significant(x float64, digits int) string {
 	switch {

@@ -34,6 +34,7 @@ func (r *Report) WriteSummary(w io.Writer) error {
 	for _, line := range r.Statistics.lines() {
 		writeLine(&b, line)
 	}
+	r.summariseConditions(&b)
 	r.summariseChecks(&b)
 	_, err := io.WriteString(w, b.String())
 	return err
@@ -113,7 +114,7 @@ func (e Estimate) row() row {
 		}
 		return row{value: significant(e.Value, digits), stderr: "  " + string(cmp.Or(e.Note, NoteUndetermined))}
 	case e.Stderr <= 0:
-		return row{value: significant(e.Value, maxDigits), stderr: "± 0"}
+		return row{value: exactly(e.Value), stderr: "± 0"}
 	}
 	round := roundingFor(e.Value, e.Stderr)
 	r := row{value: round.number(e.Value), stderr: "± " + round.number(e.Stderr)}
@@ -168,7 +169,7 @@ func (q Quantity) overview() string {
 		}
 		line += strings.TrimRight(": "+from+" to "+to+" "+q.Unit, " ") + typical
 	}
-	for _, note := range []Note{NoteFixed, NoteAtBound, NoteUndetermined, NoteUnused, NoteNoDecay} {
+	for _, note := range []Note{NoteFixed, NoteAtBound, NoteUndetermined, NoteUnused, NoteInfeasible, NoteNoDecay} {
 		if n := notes[note]; n > 0 {
 			line += fmt.Sprintf("; %s: %d", note, n)
 		}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/distribution"
+	"github.com/fitscript/fitscript/internal/kernel"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/fit"
 	"github.com/fitscript/fitscript/jobs/report"
@@ -49,6 +50,7 @@ func New(ctx context.Context, f *fit.Fit, threads int) (*Outcome, error) {
 	if job.Fit.NumericJacobian {
 		o.Report.Solver.Jacobian = "numeric"
 	}
+	o.addConditions()
 	var scalars []int
 	for _, p := range f.Model.Parameters {
 		o.Report.Parameters = append(o.Report.Parameters, o.parameter(p))
@@ -57,6 +59,11 @@ func New(ctx context.Context, f *fit.Fit, threads int) (*Outcome, error) {
 		}
 	}
 	o.Report.Correlation.Matrix = f.Estimate.Correlation(scalars)
+	if !o.Report.Feasible() {
+		for _, row := range o.Report.Correlation.Matrix {
+			kernel.Fill(row, math.NaN())
+		}
+	}
 	var err error
 	o.Report.Derived, err = o.derived(ctx)
 	return o, err
@@ -85,6 +92,9 @@ func (o *Outcome) quantity(name string, g *bind.Grouping) report.Quantity {
 // estimate makes a value and its error for unit variance into an estimate.
 func (o *Outcome) estimate(value, unitError float64, note report.Note) report.Estimate {
 	stderr := unitError * o.scale
+	if note == "" && !o.Report.Feasible() {
+		stderr, note = math.NaN(), report.NoteInfeasible
+	}
 	if note == "" && math.IsNaN(stderr) {
 		note = report.NoteUndetermined
 	}

@@ -142,12 +142,12 @@ func (o *Outcome) highCorrelation() []report.Warning {
 		a, b string
 		r    float64
 	}
-	c := &o.Report.Correlation
+	c, tied := &o.Report.Correlation, o.ties()
 	var pairs []pair
 	var names []string
 	for i, row := range c.Matrix {
 		for j, r := range row {
-			if j == i || !(math.Abs(r) > high) {
+			if j == i || !(math.Abs(r) > high) || tied(c.Names[i], c.Names[j]) {
 				continue
 			}
 			if !slices.Contains(names, c.Names[i]) {

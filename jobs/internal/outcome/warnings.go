@@ -13,6 +13,10 @@ import (
 )
 
 func (o *Outcome) warnings(ctx context.Context) ([]report.Warning, error) {
+	if !o.Report.Feasible() {
+		// The point is no fit, so its errors and residuals say nothing of the model.
+		return append([]report.Warning{o.infeasible()}, o.dropped()...), nil
+	}
 	undetermined, err := o.undetermined(ctx)
 	return slices.Concat(undetermined, o.leftStarts(), o.multipleMinima(), o.atBound(), o.misfit(), o.chiSquared(), o.dropped(), o.undefined()), err
 }

@@ -1,0 +1,87 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Constraint is one of the job's constraints at the estimates. Clauses joined by
+// "and" count as one each.
+type Constraint struct {
+	Text string
+	// Instances counts its comparisons at all levels, and Active those that hold as
+	// equalities.
+	Instances, Active int
+	Met               bool
+}
+
+// Penalty is one of the job's penalties at the estimates.
+type Penalty struct {
+	Text string
+	// Squares is what it adds to the objective, and Share that as a fraction of it.
+	Squares, Share float64
+}
+
+// Feasible reports whether the estimates meet every constraint.
+func (r *Report) Feasible() bool {
+	return !slices.ContainsFunc(r.Constraints, func(c Constraint) bool { return !c.Met })
+}
+
+func (e *encoder) conditions(r *Report) {
+	if len(r.Constraints) > 0 {
+		e.key("constraints").list(len(r.Constraints), func(i int) {
+			e.object(func() {
+				e.key("text").text(r.Constraints[i].Text)
+				e.key("instances").integer(r.Constraints[i].Instances)
+				e.key("active").integer(r.Constraints[i].Active)
+				e.key("met").boolean(r.Constraints[i].Met)
+			})
+		})
+	}
+	if len(r.Penalties) > 0 {
+		e.key("penalties").list(len(r.Penalties), func(i int) {
+			e.object(func() {
+				e.key("text").text(r.Penalties[i].Text)
+				e.key("squares").number(r.Penalties[i].Squares)
+				e.key("share").number(r.Penalties[i].Share)
+			})
+		})
+	}
+}
+
+func (o object) conditions(r *Report) {
+	for _, item := range o.get("constraints").list() {
+		c := item.object()
+		r.Constraints = append(r.Constraints, Constraint{c.need("text").text(), c.need("instances").integer(), c.need("active").integer(), c.need("met").boolean()})
+	}
+	for _, item := range o.get("penalties").list() {
+		p := item.object()
+		r.Penalties = append(r.Penalties, Penalty{p.need("text").text(), p.need("squares").number(), p.need("share").number()})
+	}
+}
+
+func (r *Report) summariseConditions(b *strings.Builder) {
+	oneLine := func(text string) string { return strings.Join(strings.Fields(text), " ") }
+	if len(r.Penalties) > 0 {
+		writeLine(b, "Objective "+significant(r.Statistics.Objective, 6)+", with the penalties")
+	}
+	for _, p := range r.Penalties {
+		writeLine(b, fmt.Sprintf("Penalty %s: adds %s, %s of the objective", oneLine(p.Text), significant(p.Squares, 3), percent(p.Share)))
+	}
+	for _, c := range r.Constraints {
+		writeLine(b, "Constraint "+oneLine(c.Text)+": "+c.state())
+	}
+}
+
+func (c Constraint) state() string {
+	switch {
+	case !c.Met:
+		return "NOT MET"
+	case c.Active == 0:
+		return "met, not active"
+	case c.Instances == 1:
+		return "met, active"
+	}
+	return fmt.Sprintf("met, active in %d of %d instances", c.Active, c.Instances)
+}
