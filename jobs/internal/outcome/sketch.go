@@ -163,15 +163,14 @@ func (k *sketch) strands(others []predictor) (strands []strand) {
 func (k *sketch) curves(x predictor, others []predictor, strands []strand) *page.Curves {
 	const mostSeries, mostPoints = 60, 5000
 	// A curve is computed between points that are fewer than its steps.
-	const steps, allSteps = 200, 4000
+	const steps, allSteps = 150, 4000
 	c := &page.Curves{X: k.axis(x), Total: len(strands)}
 	shown := page.Spread(len(strands), mostSeries)
 	z, own := k.lineariser(), min(steps, allSteps/len(shown))
 	for _, at := range shown {
 		s := strands[at]
-		series := page.NewSeries(k.name(s, others), c.X, s.len(), min(mostPoints, k.points/len(shown)), func(i int) page.Point {
-			row := s.row(i)
-			return k.point(x.values[row], row)
+		series := page.NewSeries(k.name(s, others), c.X, min(mostPoints, k.points/len(shown)), page.Points{
+			Count: s.len(), X: func(i int) float64 { return x.values[s.row(i)] }, At: func(i int, p *page.Point) { k.read(p, s.row(i)) },
 		})
 		if distinct := slices.Compact(slices.Clone(series.X)); !k.convolves && series.Extremes == nil && len(distinct) < own {
 			series.Fit = page.Band{}
@@ -197,7 +196,9 @@ func (k *sketch) scatter(predictors []predictor) *page.Scatter {
 		}
 	}
 	against := func(axis page.Axis, x func(row int) float64) page.Series {
-		return page.NewSeries("", axis, len(rows), min(mostPoints, k.points), func(i int) page.Point { return k.point(x(int(rows[i])), int(rows[i])) })
+		return page.NewSeries("", axis, min(mostPoints, k.points), page.Points{
+			Count: len(rows), X: func(i int) float64 { return x(int(rows[i])) }, At: func(i int, p *page.Point) { k.read(p, int(rows[i])) },
+		})
 	}
 	s := &page.Scatter{ByFit: against(page.Axis{Scale: page.Linear}, func(row int) float64 { return k.one.Values[row] })}
 	add := func(axis page.Axis, x func(row int) float64) {
@@ -231,14 +232,13 @@ func (k *sketch) axis(p predictor) page.Axis {
 	return page.NewAxis(cmp.Or(header(k.one, name), k.labels[name], name), sample)
 }
 
-func (k *sketch) point(x float64, row int) page.Point {
+func (k *sketch) read(p *page.Point, row int) {
 	one := k.one
 	w := weight(one, row, 0)
-	p := page.Point{X: x, Y: one.Observed.Data[row], Fit: one.Values[row], Margin: k.critical * k.scale * math.Sqrt(one.Leverage[row]) / w}
+	p.Y, p.Fit, p.Margin = one.Observed.Data[row], one.Values[row], k.critical*k.scale*math.Sqrt(one.Leverage[row])/w
 	if p.Residual = (p.Y - p.Fit) * w; k.fit.Model.KnownSigma {
 		p.Sigma = 1 / w
 	}
-	return p
 }
 
 // name returns the levels of a strand, other than its dataset.

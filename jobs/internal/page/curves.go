@@ -58,18 +58,26 @@ type Extremes struct {
 	Low, High, ResidualLow, ResidualHigh Numbers
 }
 
-// NewSeries returns n observations as they are or, if they are more than most,
+// Points reads Count observations where they lie. At sets all of a point but its X.
+type Points struct {
+	Count int
+	X     func(i int) float64
+	At    func(i int, into *Point)
+}
+
+// NewSeries returns observations as they are or, if they are more than most,
 // gathered into narrow strips of the axis.
-func NewSeries(name string, axis Axis, n, most int, at func(i int) Point) Series {
+func NewSeries(name string, axis Axis, most int, from Points) Series {
 	const mostStrips = 600
-	s := Series{Name: name, Count: n}
-	if n > most {
-		s.gather(axis, min(most/2, mostStrips), at)
+	s := Series{Name: name, Count: from.Count}
+	if from.Count > most {
+		s.gather(axis, min(most/2, mostStrips), from)
 		return s
 	}
-	points := make([]Point, n)
+	points := make([]Point, from.Count)
 	for i := range points {
-		points[i] = at(i)
+		points[i].X = from.X(i)
+		from.At(i, &points[i])
 	}
 	slices.SortStableFunc(points, func(a, b Point) int { return cmp.Compare(a.X, b.X) })
 	for _, p := range points {
@@ -105,17 +113,20 @@ type strip struct {
 	y, residual interval
 }
 
-func (s *Series) gather(axis Axis, count int, at func(i int) Point) {
+func (s *Series) gather(axis Axis, count int, from Points) {
 	span := emptyInterval()
 	for i := range s.Count {
-		if place := axis.place(at(i).X); finite(place) {
+		if place := axis.place(from.X(i)); finite(place) {
 			span.include(place)
 		}
 	}
 	strips := slices.Repeat([]strip{{y: emptyInterval(), residual: emptyInterval()}}, count)
 	density := float64(count) / (span.high - span.low)
+	var p Point
 	for i := range s.Count {
-		p, one := at(i), &strips[0]
+		p.X = from.X(i)
+		from.At(i, &p)
+		one := &strips[0]
 		if place := (axis.place(p.X) - span.low) * density; place > 0 {
 			one = &strips[int(min(place, float64(count-1)))]
 		}

@@ -11,13 +11,11 @@ import (
 
 func TestStripsKeepExtremesAndMeans(t *testing.T) {
 	const n = 60_000
-	s := NewSeries("", Axis{Scale: Linear}, n, 2000, func(i int) Point {
-		p := Point{X: float64(n - 1 - i), Y: float64(i % 2), Fit: 0.5}
-		if p.X == 12_345 {
+	s := NewSeries("", Axis{Scale: Linear}, 2000, Points{n, func(i int) float64 { return float64(n - 1 - i) }, func(i int, p *Point) {
+		if p.Y = float64(i % 2); p.X == 12_345 {
 			p.Y = -99
 		}
-		return p
-	})
+	}})
 	// Each strip has a hundred points, alternately 0 and 1.
 	for i := range 600 {
 		low, mean := 0.0, 0.5

@@ -17,6 +17,7 @@ const mostListed = 8
 func (d *document) summary(p *Page) {
 	r := p.Report
 	d.verdict(r)
+	d.study(r)
 	d.markup(`<div class="summary"><section>` + "\n<h2>Model</h2>\n" + `<dl class="model">`)
 	for _, s := range p.Model {
 		d.element("dt", s.Heading)
@@ -31,6 +32,7 @@ func (d *document) summary(p *Page) {
 	d.quantities("Derived", r.Derived)
 	d.lifetimes(r.Kinetics)
 	d.markup("</table>\n")
+	d.conditions(r)
 	var notes []string
 	for _, k := range r.Kinetics {
 		for _, note := range k.Notes {
@@ -58,9 +60,16 @@ func (d *document) verdict(r *report.Report) {
 	if n := len(r.Warnings); n > 0 && r.Status == report.Converged {
 		class, detail = "doubtful", detail+", with "+count(n, "warning")
 	}
+	sentences, failed := standing(r)
+	if failed {
+		class = "bad"
+	}
 	d.markup(`<div class="verdict ` + class + `"><p><strong>` + verdict + "</strong>")
 	d.text(detail + ".")
 	d.markup("</p>\n")
+	for _, sentence := range sentences {
+		d.element("p", sentence)
+	}
 	if len(r.Warnings) > 0 {
 		d.markup("<ul>")
 		for _, w := range r.Warnings {
@@ -224,7 +233,7 @@ func (d *document) provenance(p *Page) {
 	}
 	d.markup("<h2>Provenance</h2>\n<dl>")
 	for _, s := range from.Data {
-		file := withoutFolders(cmp.Or(s.File, "a table in the job"), from)
+		file := withoutFolders(cmp.Or(s.File, s.Read), from)
 		if s.File != "" && s.Read != "" {
 			file += " (" + s.Read + ")"
 		}
