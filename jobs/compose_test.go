@@ -43,7 +43,8 @@ parameters:
   q: {start: 0.2, min: 0}
 derived: {tau: 1/q, half: log(2)*tau, rate: 2*p}
 `
-	dir := writeAll(t, files{"lib/d.csv": table, "lib/base.yaml": base, "lib/middle.yaml": "extends: base.yaml\nparameters: {p: {max: 1.5, start: 1}}"})
+	dir := writeAll(t, files{"lib/d.csv": table, "lib/base.yaml": base, "lib/middle.yaml": "extends: base.yaml\nparameters: {p: {max: 1.5, start: 1}}",
+		"lib/tied.yaml": "extends: base.yaml\ndata: {where: x < 3}\nconstraints: [p == 3*q]\nexpect: [q > 1]"})
 	const whole = "data: lib/d.csv\nmodel: y ~ a*exp(-p*x) + b*exp(-q*x)\nderived: {tau: 1/q, half: log(2)*tau, rate: 2*p}\n"
 	const single = "data: lib/d.csv\nmodel: y ~ a*exp(-p*x)\nparameters: {a: {per: g}, p: 2}\nderived: {rate: 2*p}\nfit: {starts: 1}"
 	for _, c := range []struct {
@@ -55,6 +56,8 @@ derived: {tau: 1/q, half: log(2)*tau, rate: 2*p}
 		{"extends: lib/middle.yaml\nparameters: {b: }", nil, whole + "parameters: {a: {per: g}, b: , p: {start: 1, max: 1.5}, q: 0.2}"},
 		{"extends: lib/base.yaml\nparameters: {p: {fixed: true}}", nil, whole + "parameters: {a: {per: g}, b: {per: g}, p: {start: 2, fixed: true}, q: 0.2}"},
 		{"extends: lib/base.yaml\nmodel: y ~ a*fast\nfit: {starts: 1}", nil, single},
+		{"extends: lib/tied.yaml\nconstraints:\ndata: {where: }\nexpect: []", nil, whole + "parameters: {a: {per: g}, b: {per: g}, p: 2, q: 0.2}"},
+		{"extends: lib/tied.yaml\nmodel: y ~ a*fast\nfit: {starts: 1}", []string{"constraints=", "data=" + filepath.Join(dir, "lib", "d.csv"), "expect="}, single},
 		{"extends: lib/base.yaml", []string{"model=y ~ a*fast", "fit.starts=1"}, single},
 		{
 			"extends: lib/base.yaml\ndata: {where: x < 5}", []string{"parameters.q.max=0.19", "parameters.q.start=0.1"},
@@ -80,6 +83,7 @@ func TestCompositionErrors(t *testing.T) {
 		{"extends: bad.yaml", "", `bad.yaml:1:1: unknown key "modle"`},
 		{"extends: line.yaml\nparameters: {b: 1}", "", "the parameter b is used by no expression"},
 		{line, "fit.strts=2", `--set fit.strts=2: unknown key "strts"`},
+		{line, "let.zz=1", "zz is used by no expression"},
 		{line, "model", "this cannot be set"},
 		{line + "expect: [a]", "", "4:10: an expectation must be a condition"},
 		{line + "expect: [rss < 1]", "", "rss()"},
@@ -182,4 +186,45 @@ func TestStudyOfAMean(t *testing.T) {
 			first = b.Bytes()
 		}
 	}
+}
+
+// A mean of four observations of deviation 2 has the deviation 1, which shows
+// what each of these must do to it.
+func TestStudyKeepsToTheTruth(t *testing.T) {
+	study := func(job string) *report.Report {
+		loaded, err := read(t, job, nil, 0)
+		return finish(t, loaded, err).Report
+	}
+	const mean = "data: {grid: {s: [1, 2, 3, 4]}}\nmodel: y ~ m\nsimulate: {values: {m: 5}, sigma: 2, replicates: 100}\n"
+	for _, condition := range []string{"constraints: [m <= -1]", "constraints: [m == -1]", "penalties: [1e4*(m + 1)]"} {
+		got := study(mean + "parameters: [m]\n" + condition).Study[0].Spreads[0]
+		if got.True != 5 || math.Abs(got.Mean+1) > 1e-6 || got.Coverage != 0 || math.Abs(got.CramerRao-1) > 1e-9 {
+			t.Errorf("%s: %+v", condition, got)
+		}
+	}
+	if got := study(mean + "parameters: [m]\nconstraints: [m == 5]").Study[0].Spreads[0]; got.CramerRao > 1e-6 {
+		t.Errorf("a true constraint leaves %+v", got)
+	}
+	if r := study(mean + "parameters: {m: {min: 5}}"); !slices.ContainsFunc(r.Warnings, func(w report.Warning) bool { return strings.Contains(w.Message, "of the replicates m") }) {
+		t.Errorf("half the fits end at the bound, but the warnings are %v", r.Warnings)
+	}
+	for _, rates := range []string{"p: 0.3, q: 3", "p: 3, q: 0.3"} {
+		r := study("data: {grid: {t: {from: 0, to: 8, points: 40}}}\nmodel: y ~ a*exp(-p*t) + b*exp(-q*t)\nparameters: [a, b, p, q]\n" +
+			"simulate: {values: {a: 1, b: 2, " + rates + "}, sigma: 0.001, replicates: 10}")
+		for _, s := range r.Study {
+			if one := s.Spreads[0]; !(math.Abs(one.Mean-one.True) < 4*one.CramerRao) {
+				t.Errorf("with %s, %s is %+v", rates, s.Name, one)
+			}
+		}
+	}
+}
+
+func TestGuardedLabelsReadBack(t *testing.T) {
+	const model = "model: y ~ a + b*(g == \"+ATP\")\nparameters: [a, b]\nsimulate: {values: {a: 1, b: 2}, sigma: 0}\n"
+	job, err := read(t, "data: {table: {g: [+ATP, -ATP, +ATP], y: [0, 0, 0]}}\n"+model, nil, 1)
+	var csv strings.Builder
+	if err != nil || job.PrintSimulated(&csv) != nil || !strings.Contains(csv.String(), "'+ATP") {
+		t.Fatalf("%v\n%s", err, &csv)
+	}
+	agree(t, estimates(run(t, "data: d.csv\n"+model, files{"d.csv": csv.String()}).Report), values{"a": 1, "b": 2}, 1e-9)
 }

@@ -51,7 +51,7 @@ func (j *Job) Simulate(ctx context.Context) (*Result, error) {
 	s := &report.Simulation{Seed: g.Seed}
 	if result.Report.Simulation = s; j.IsStudy() {
 		s.Replicates = j.spec.Simulate.Replicates.Value
-		if result.Report.Study, s.Failed, err = g.Study(ctx, s.Replicates, fit.Options{Threads: j.options.Threads, Progress: j.options.Progress}); err != nil {
+		if err := g.Study(ctx, result.Report, fit.Options{Threads: j.options.Threads, Progress: j.options.Progress}); err != nil {
 			return nil, err
 		}
 	}

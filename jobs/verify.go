@@ -19,8 +19,11 @@ type Changes struct {
 
 // Verify compares the result with a stored report, such as [report.Load] returns.
 // Estimates and their errors may differ by tolerance standard errors; 0.01 allows
-// for another machine.
+// for another machine. It panics if stored is nil, or tolerance is negative or NaN.
 func (r *Result) Verify(stored *report.Report, tolerance float64) Changes {
+	if stored == nil || !(tolerance >= 0) {
+		panic("jobs: Verify needs a report and a tolerance of 0 or more")
+	}
 	return Changes{
 		Job:     stored.Provenance.JobSHA256 != r.Report.Provenance.JobSHA256,
 		Files:   verify.Files(stored, r.Report),

@@ -2,6 +2,7 @@ package solver
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -36,7 +37,7 @@ type CurveFit struct {
 // Fit iterates from start. It calls the curve's functions from one goroutine.
 func (c *Curve) Fit(ctx context.Context, start []float64, settings Settings) (*CurveFit, error) {
 	if c.Model == nil || c.Sigma != nil && len(c.Sigma) != len(c.Y) {
-		return nil, errIncomplete
+		return nil, errors.New("solver: a curve needs a Model, and a Sigma as long as Y if it has one")
 	}
 	if c.Min != nil && len(c.Min) != len(start) || c.Max != nil && len(c.Max) != len(start) {
 		return nil, ErrStart

@@ -39,7 +39,7 @@ func completeSetting(_ *cobra.Command, _ []string, typed string) (keys []string,
 	for _, t := range keyTopics() {
 		named := strings.HasPrefix(t.name, "parameters.") || strings.HasPrefix(t.name, "datasets.") || strings.HasPrefix(t.name, "data.grid.")
 		if strings.HasPrefix(t.name, typed) && !named && t.name != "extends" {
-			keys = append(keys, cobra.CompletionWithDesc(t.name, t.summary))
+			keys = append(keys, cobra.CompletionWithDesc(t.name, strings.ReplaceAll(t.summary, "`", "")))
 		}
 	}
 	return keys, cobra.ShellCompDirectiveNoFileComp | cobra.ShellCompDirectiveNoSpace

@@ -78,7 +78,20 @@ func (v *verifier) verify(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
-	stored, err := report.Load(v.folder(path, job))
+	for i, dir := range v.folders(path, job) {
+		name := path
+		if i > 0 {
+			name += ", study"
+		}
+		if err := v.verifyFolder(ctx, name, dir, job); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (v *verifier) verifyFolder(ctx context.Context, name, dir string, job *jobs.Job) error {
+	stored, err := report.Load(dir)
 	if err != nil {
 		return err
 	}
@@ -91,16 +104,20 @@ func (v *verifier) verify(ctx context.Context, path string) error {
 		return err
 	}
 	v.progress.stop()
-	return v.print(path, result.Verify(stored, v.tolerance), stored, result.Report)
+	return v.print(name, result.Verify(stored, v.tolerance), stored, result.Report)
 }
 
-// folder returns where the stored results are. A study's count if there are no others.
-func (v *verifier) folder(path string, job *jobs.Job) string {
-	dir := jobs.Folder(path)
-	if _, err := os.Stat(dir); err != nil && job.IsStudy() {
-		dir = strings.TrimSuffix(dir, ".fit") + ".study"
+// folders returns where results are stored: the fit's, the study's or both.
+func (v *verifier) folders(path string, job *jobs.Job) []string {
+	fitted := jobs.Folder(path)
+	study := strings.TrimSuffix(fitted, ".fit") + ".study"
+	if _, err := os.Stat(study); err != nil || !job.IsStudy() || v.out != "" {
+		return []string{cmp.Or(v.out, fitted)}
 	}
-	return cmp.Or(v.out, dir)
+	if _, err := os.Stat(fitted); err != nil {
+		return []string{study}
+	}
+	return []string{fitted, study}
 }
 
 func (v *verifier) print(path string, changes jobs.Changes, stored, fresh *report.Report) error {

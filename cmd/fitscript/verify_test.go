@@ -96,3 +96,13 @@ func TestVerify(t *testing.T) {
 		})
 	}
 }
+
+func TestVerifyChecksAStudyBesideAFit(t *testing.T) {
+	workspace(t)
+	write(t, "both.yaml", mean+"simulate: {values: {m: 3}, sigma: 1, replicates: 10}\n")
+	command(t.Context(), "run both.yaml", nil)
+	command(t.Context(), "simulate both.yaml", nil)
+	if s, stdout, _ := command(t.Context(), "verify both.yaml --set simulate.sigma=50", nil); s != 1 || !like(stdout, "both.yaml: verified\n…both.yaml, study: CHANGED…") {
+		t.Errorf("status %d\n%s", s, stdout)
+	}
+}

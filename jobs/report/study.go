@@ -19,7 +19,7 @@ type Expectation struct {
 type Simulation struct {
 	Seed uint64
 	// Replicates is 0 without a study. Failed counts those that are left out of it
-	// because their fit did not converge.
+	// because their fit did not converge, or ran off to infinity.
 	Replicates, Failed int
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/jobs/internal/data/calendar"
 	"github.com/fitscript/fitscript/jobs/internal/frame"
+	"github.com/fitscript/fitscript/jobs/internal/spec"
 )
 
 func (m *Model) declareParameters() {
@@ -142,6 +143,12 @@ func (m *Model) refuseUnusedParameters() {
 	for _, p := range m.Parameters {
 		if !m.named[dsl.Normalize(p.Name.Value)] && !m.Job.Inherits(p.Name) {
 			m.faults.Add(p.Name.Pos, fmt.Sprintf("the parameter %s is used by no expression", p.Name.Value), "use it in the model, or remove it")
+		}
+	}
+	// A file may keep a spare definition, but one on the command line is a slip.
+	for _, l := range m.Job.Let {
+		if spec.IsOverride(l.Name) && l.Args == nil && !m.named[dsl.Normalize(l.Name.Value)] {
+			m.faults.Add(l.Name.Pos, l.Name.Value+" is used by no expression", "check its spelling")
 		}
 	}
 }

@@ -12,9 +12,12 @@ import (
 )
 
 // relabel moves the fit to the equivalent solution nearest the start.
-func (f *Fit) relabel(ctx context.Context) error {
+func (f *Fit) relabel(ctx context.Context) error { return f.Approach(ctx, f.Model.Start) }
+
+// Approach moves the fit to the equivalent solution nearest a point.
+func (f *Fit) Approach(ctx context.Context, point []float64) error {
 	values := slices.Clone(f.Estimate.Values)
-	if !f.labeller().approach(values, f.Model.Start, f.Estimate.Errors) {
+	if !f.labeller().approach(values, point, f.Estimate.Errors) {
 		return nil
 	}
 	return f.moveTo(ctx, values)

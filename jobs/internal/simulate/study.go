@@ -1,8 +1,8 @@
 package simulate
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -15,13 +15,13 @@ import (
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
-// Study fits that many replicates as the job says, and sums up the estimates of
-// each free parameter and derived value. It counts the fits that failed. It may be
-// called only once.
-func (g *Generator) Study(ctx context.Context, replicates int, opts fit.Options) (study []report.Studied, failed int, err error) {
+// Study fits r.Simulation.Replicates sets of data as the job says, and adds to r how
+// the estimates of each free parameter and derived value fell. It may be called only once.
+func (g *Generator) Study(ctx context.Context, r *report.Report, opts fit.Options) error {
+	replicates := r.Simulation.Replicates
 	ideal, err := g.ideal(ctx, opts.Threads)
 	if err != nil {
-		return nil, 0, err
+		return err
 	}
 	tallies := make([][]tally, len(ideal))
 	for i, q := range ideal {
@@ -32,12 +32,12 @@ func (g *Generator) Study(ctx context.Context, replicates int, opts fit.Options)
 	for first := 0; first < replicates; first += batch {
 		fits, errs := make([][]report.Quantity, min(batch, replicates-first)), make([]error, batch)
 		err := parallel.For(ctx, opts.Threads, len(fits), func(_, i int) { fits[i], errs[i] = g.fitReplicate(ctx, first+i) })
-		if err = errors.Join(append(errs, err)...); err != nil {
-			return nil, 0, err
+		if err = cmp.Or(err, cmp.Or(errs...)); err != nil {
+			return err
 		}
 		for _, quantities := range fits {
 			if !slices.EqualFunc(quantities, ideal, func(a, b report.Quantity) bool { return len(a.Estimates) == len(b.Estimates) }) {
-				failed++
+				r.Simulation.Failed++
 				continue
 			}
 			for i, q := range quantities {
@@ -52,12 +52,17 @@ func (g *Generator) Study(ctx context.Context, replicates int, opts fit.Options)
 	}
 	for i, q := range ideal {
 		s := report.Studied{Name: q.Name, Per: q.Per, Levels: q.Levels}
+		lacking := 0.0
 		for level, e := range q.Estimates {
-			s.Spreads = append(s.Spreads, tallies[i][level].spread(e))
+			t := &tallies[i][level]
+			s.Spreads, lacking = append(s.Spreads, t.spread(e)), max(lacking, t.count-t.intervals)
 		}
-		study = append(study, s)
+		if r.Study = append(r.Study, s); lacking > 0 {
+			r.Warnings = append(r.Warnings, report.Warning{Code: report.Undefined, Parameters: []string{q.Name}, Message: fmt.Sprintf(
+				"In %.0f of the replicates %s has no interval, being at a bound or not determined. Its mean error and coverage are those of the others.", lacking, q.Name)})
+		}
 	}
-	return study, failed, nil
+	return nil
 }
 
 func studied(r *report.Report) []report.Quantity {
@@ -72,11 +77,19 @@ func (g *Generator) ideal(ctx context.Context, threads int) ([]report.Quantity, 
 			return nil, diag.New(g.job.Simulate.Pos, "a study needs noise in every observation, but sigma is 0 in some", "give sigma a floor, as in 0.01 + 0.1*abs(fitted)")
 		}
 	}
+	const negligible = 1e-6 // of one observation's variance
 	g.truth.Idealise(g.means, g.deviations)
 	f, err := fit.AtStart(ctx, g.truth, fit.Options{Threads: threads})
+	if err == nil && g.truth.Conditions != nil && f.Estimate.RSS > negligible {
+		// What the true values do not meet tells nothing about them.
+		g.truth.Conditions = nil
+		f, err = fit.AtStart(ctx, g.truth, fit.Options{Threads: threads})
+	}
 	if err != nil {
 		return nil, err
 	}
+	// The projection need not find the true values of parameters that are not determined.
+	copy(f.Estimate.Values, g.truth.Start)
 	o, err := outcome.New(ctx, f, threads)
 	if err != nil {
 		return nil, err
@@ -93,6 +106,15 @@ func (g *Generator) fitReplicate(ctx context.Context, replicate int) ([]report.Q
 	}
 	if err != nil || !f.Minimum.Status.Converged() {
 		return nil, ctx.Err()
+	}
+	if diverging, err := f.Diverging(ctx); err != nil || diverging != nil {
+		return nil, ctx.Err()
+	}
+	// A bound or a transform changes no unknown's place, but missing cells may.
+	if len(m.Start) == len(g.truth.Start) {
+		if err := f.Approach(ctx, g.truth.Start); err != nil {
+			return nil, ctx.Err()
+		}
 	}
 	o, err := outcome.New(ctx, f, 1)
 	if err != nil {

@@ -120,10 +120,15 @@ func changed(n *tree.Node, key string, change func(*tree.Node) *tree.Node) *tree
 	return &own
 }
 
+const overridePrefix = "--set "
+
+// IsOverride reports whether a text comes from [Origin.Set].
+func IsOverride(t diag.Text) bool { return strings.HasPrefix(t.Pos.File, overridePrefix) }
+
 // override returns root with one a.b=VALUE merged over it.
 func (l *layers) override(root *tree.Node, setting string) *tree.Node {
 	l.sources = append(l.sources, []byte(setting))
-	pos := diag.Pos{File: "--set " + setting}
+	pos := diag.Pos{File: overridePrefix + setting}
 	keys, text, found := strings.Cut(setting, "=")
 	steps := strings.Split(keys, ".")
 	if !found || slices.Contains(steps, "") || steps[0] == "extends" {
@@ -184,10 +189,20 @@ func merged(base, over *tree.Node, keys []string) *tree.Node {
 			result.Entries = append(result.Entries, e)
 			continue
 		}
+		if removes(e.Value, keys) {
+			result.Entries, inherited = slices.Delete(result.Entries, at, at+1), inherited-1
+			continue
+		}
 		e.Value = merged(result.Entries[at].Value, e.Value, append(slices.Clip(keys), e.Key.Value))
 		result.Entries[at] = e
 	}
 	return &result
+}
+
+// removes reports whether a value takes an inherited key away. An empty parameter
+// is one without settings.
+func removes(value *tree.Node, keys []string) bool {
+	return (value.Kind == tree.Null || value.Kind == tree.List && len(value.Items) == 0) && !slices.Equal(keys, []string{"parameters"})
 }
 
 // sameKey lets a step differ in its spaces, and a function in the names of its arguments.
