@@ -15,6 +15,7 @@ type body struct {
 	starts      []int
 	rows, cells int
 	errorCells  int
+	remarks     remarks
 	index       lineIndex
 	// next is the number of the next line to be merged.
 	next  int
@@ -70,6 +71,9 @@ func (r *reader) scanBody(ctx context.Context, l *layout, first line) (*body, er
 	}
 	r.reading.skip(b.notes.From, b.notes.To)
 	r.reading.ErrorCells = b.errorCells
+	if n := b.remarks.rows; n > 0 {
+		r.reading.assume(count(n, "row") + " behind a comment mark left out")
+	}
 	return b, nil
 }
 
@@ -91,6 +95,10 @@ func (b *body) merge(p piece) (rest []byte) {
 	for _, texts := range p.texts {
 		texts.base = b.rows
 	}
+	for _, h := range p.remarks.headings {
+		b.remarks.headings = append(b.remarks.headings, heading{b.rows + h.row, b.next + h.line, h.names})
+	}
+	b.remarks.rows += p.remarks.rows
 	rest, p.rest, p.index = p.rest, nil, nil
 	b.pieces, b.starts = append(b.pieces, p), append(b.starts, b.cells)
 	b.rows += p.rows

@@ -5,6 +5,7 @@ import (
 	"iter"
 	"math"
 	"strconv"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/fitscript/fitscript/jobs/internal/data/calendar"
@@ -30,6 +31,7 @@ type Column struct {
 	Unit  calendar.Unit
 
 	timeFault *timeFault
+	clockNote string       // how a time of two fields was read
 	texts     []*cellTexts // in row order
 }
 
@@ -45,7 +47,7 @@ func NewColumn(header string, cells []string) *Column {
 			value = math.NaN()
 		}
 		c.Numbers[row] = value
-		if !isMissing(cell) {
+		if !isMissing(cell) || isDashes(cell) {
 			// Stored as a file has it, for cellText to undo.
 			cell = bytes.ReplaceAll(cell, []byte(`"`), []byte(`""`))
 			texts.add(row, bytes.ReplaceAll(cell, []byte("\n"), []byte{innerBreak}))
@@ -108,12 +110,12 @@ func (c *Column) Labels() (codes []int32, labels []string) {
 	spelled := map[string]int32{}
 	add := func(cell []byte) {
 		codeOf := known
-		if bytes.ContainsFunc(cell, func(r rune) bool { return r >= utf8.RuneSelf || r == '"' || r == innerBreak }) {
+		if bytes.ContainsFunc(cell, func(r rune) bool { return r >= utf8.RuneSelf || r == '"' || r == '\'' || r == innerBreak }) {
 			codeOf = spelled
 		}
 		code, ok := codeOf[string(cell)]
 		if !ok {
-			label := cellText(cell)
+			label := unguarded(cellText(cell))
 			if code, ok = known[label]; !ok {
 				code = int32(len(labels))
 				labels, known[label] = append(labels, label), code
@@ -143,6 +145,15 @@ func (c *Column) Labels() (codes []int32, labels []string) {
 	}
 	addNumbersUpTo(len(c.Numbers))
 	return codes, labels
+}
+
+// unguarded drops the apostrophe with which CSV output keeps a label such as +ATP
+// from running as a formula, so that it reads back.
+func unguarded(label string) string {
+	if len(label) > 1 && label[0] == '\'' && strings.ContainsRune("=+-@", rune(label[1])) {
+		return label[1:]
+	}
+	return label
 }
 
 // Text returns the text in a row, or "" for a number or a missing value.

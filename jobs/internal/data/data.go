@@ -8,10 +8,11 @@
 // of the file at a time, up to the first line that is no row; the lines from
 // there on must all be notes.
 //
-// One rule governs both stages: a line that might be a row of data is never
-// passed over. It is read as a row, with text in the cells that are no numbers,
-// or it is refused with a hint. Rows and columns count from 0, lines from 1,
-// and a missing value is NaN.
+// One rule governs both stages: no doubt is settled in silence. A line that
+// might be data is read as a row, with text in the cells that are no numbers, or
+// it is refused with a hint; where one reading is very probably right, Reading
+// says what was assumed. Rows and columns count from 0, lines from 1, and a
+// missing value is NaN.
 package data
 
 import (
@@ -90,6 +91,9 @@ func (r *reader) readText(ctx context.Context) (file *File, err error) {
 		r.forced = dialect{'\t', '.'}
 	}
 	if r.sample, err = takeSample(ctx, r.source, r.opts.Skip); err != nil {
+		return nil, err
+	}
+	if err := r.refuseJCAMP(); err != nil {
 		return nil, err
 	}
 	file = &File{}

@@ -3,6 +3,7 @@ package data
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/diag"
@@ -20,6 +21,8 @@ type numberFormat struct {
 	forced bool
 	// axisUnit is set if the first column of a matrix holds dates or times.
 	axisUnit calendar.Unit
+	// assumed says so if no cell demands the mark, and another would change values.
+	assumed []string
 }
 
 func (f *numberFormat) parse(cell []byte, column int) (value float64, ok bool) {
@@ -45,6 +48,17 @@ type markEvidence struct {
 	// grouping says that some whole number is short or has several groups, and
 	// noGrouping that some number has a fraction or is long without groups.
 	grouping, noGrouping bool
+	// whole is the largest whole number, and lone the largest such as 1.234.
+	whole, lone float64
+	// padded says that one of those ends in 0, as fractions do only where whole
+	// numbers are written with decimals too.
+	padded bool
+}
+
+// pointMayGroup reports whether cells such as 1.234 fit the whole numbers of
+// their column better as thousands than as fractions.
+func (e *markEvidence) pointMayGroup() bool {
+	return e.lonePoint && e.grouping && !e.noGrouping && (e.padded && e.whole > 0 || e.whole >= 100 && e.whole > e.lone)
 }
 
 func (e *markEvidence) add(cell []byte) {
@@ -53,7 +67,7 @@ func (e *markEvidence) add(cell []byte) {
 	switch {
 	case asPoint == noNumber && asComma == noNumber:
 	case asComma == loneGroup:
-		e.lonePoint = true
+		e.lonePoint, e.lone, e.padded = true, max(e.lone, math.Abs(value)), e.padded || cell[len(cell)-1] == '0'
 	case asPoint == loneGroup:
 		e.loneComma = true
 	case asComma == noNumber:
@@ -63,6 +77,7 @@ func (e *markEvidence) add(cell []byte) {
 		e.comma++
 		e.addWhole(bytes.IndexByte(cell, ',') < 0)
 	default:
+		e.whole = max(e.whole, math.Abs(value))
 		e.addWhole(asPoint != ungrouped || -1000 < value && value < 1000)
 	}
 }
@@ -88,18 +103,21 @@ func (r *reader) detectNumbers(rows []sampleLine, delimiter byte) numberFormat {
 		}
 	}
 	var all markEvidence
-	mayGroup := false
+	mayGroup, pointMayGroup := false, false
 	for _, e := range columns {
 		all.point, all.comma = all.point+e.point, all.comma+e.comma
 		all.lonePoint, all.loneComma = all.lonePoint || e.lonePoint, all.loneComma || e.loneComma
 		f.thousands = append(f.thousands, e.grouping && !e.noGrouping)
 		mayGroup = mayGroup || e.grouping && !e.noGrouping && (e.lonePoint || e.loneComma)
+		pointMayGroup = pointMayGroup || e.pointMayGroup()
 	}
 	switch {
 	case all.comma > all.point:
 		f.mark = ','
 	case all.point > 0:
 		f.mark = '.'
+	case delimiter != ',' && pointMayGroup:
+		f.mark, f.thousands = 0, nil
 	case delimiter != ';':
 		f.mark, f.thousands = '.', nil
 	case mayGroup || all.lonePoint && all.loneComma:
@@ -109,8 +127,15 @@ func (r *reader) detectNumbers(rows []sampleLine, delimiter byte) numberFormat {
 	default:
 		f.mark, f.thousands = '.', nil
 	}
+	if f.mark == '.' && all.point == 0 && all.lonePoint && delimiter != ',' {
+		f.assumed = []string{"decimal point assumed (set decimal if it groups thousands)"}
+	}
 	return f
 }
+
+// DoubtfulMark reports whether a column's first text is a number with one
+// decimal mark or the other.
+func (c *Column) DoubtfulMark() bool { return c.TextCells > 0 && kindOf(c.cell(c.FirstText)) == number }
 
 // notNumber is the error for a cell that should have been a number.
 func notNumber(pos diag.Pos, cell []byte) *diag.Error {

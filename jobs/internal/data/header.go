@@ -30,6 +30,10 @@ func (t *tableTop) findHeader() error {
 		stack = nil
 	}
 
+	if len(stack) > 1 && t.lacksValues(stack[0].cells) {
+		return diag.New(t.origin.pos(stack[0].number), "this line has no number, so it could be a header or a row without values",
+			fmt.Sprintf("if it is a row, write NA for each missing value or put # before it; if it is the header, give skip: %d", stack[0].number-1))
+	}
 	if len(stack) > 0 {
 		chosen := stack[0]
 		for _, upper := range stack[1:] {

@@ -160,7 +160,8 @@ func parseNumber(cell []byte, mark byte) (float64, spelling) {
 	if len(text) == 0 || text[0] == '-' || text[0] == '+' {
 		return 0, noNumber
 	}
-	if !isDigit(text[0]) && (bytes.EqualFold(text, []byte("inf")) || bytes.EqualFold(text, []byte("infinity")) || string(text) == "∞") {
+	if !isDigit(text[0]) && (bytes.EqualFold(text, []byte("inf")) || bytes.EqualFold(text, []byte("infinity")) || string(text) == "∞") ||
+		hasPrefix(text, "1.#INF") {
 		return math.Inf(sign), ungrouped
 	}
 	text, how := ungroup(text, mark)

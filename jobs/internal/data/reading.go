@@ -53,12 +53,16 @@ type Reading struct {
 	ErrorCells int
 	// Times lists the columns of dates and of clock times.
 	Times []TimeColumn
+	// Assumed says how each doubt was settled that was too slight for a refusal.
+	Assumed []string
 }
 
 // TimeColumn says what the numbers for a column of dates or times count.
 type TimeColumn struct {
 	Name string
 	Unit calendar.Unit
+	// Note says how a time of two fields was read, if there is one.
+	Note string
 }
 
 // String describes the reading in one line, leaving out what goes without
@@ -111,9 +115,14 @@ func (r Reading) String() string {
 	}
 	for _, c := range r.Times {
 		parts = append(parts, fmt.Sprintf("%s in %s", c.Name, c.Unit))
+		if c.Note != "" {
+			parts[len(parts)-1] += " (" + c.Note + ")"
+		}
 	}
-	return strings.Join(parts, ", ")
+	return strings.Join(append(parts, r.Assumed...), ", ")
 }
+
+func (r *Reading) assume(what string) { r.Assumed = append(r.Assumed, what) }
 
 // newReading describes a file whose rows start on firstRow.
 func newReading(format Format, d dialect, headerLine, firstRow int) Reading {

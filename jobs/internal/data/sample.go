@@ -10,6 +10,8 @@ type sample struct {
 	// text is all that has been read, of which lines covers the start.
 	text  []byte
 	lines []sampleLine
+	// records are the comments of the form ##NAME=value.
+	records []line
 }
 
 // sampleLine is a line that is neither blank nor a comment.
@@ -46,6 +48,9 @@ func takeSample(ctx context.Context, src *source, skip int) (sample, error) {
 			switch {
 			case l.number <= skip:
 			case isComment:
+				if isRecord(l.text) && len(s.records) < sampleLines {
+					s.records = append(s.records, l)
+				}
 				if !isRuler(remark) {
 					pending.remark = line{text: remark, number: l.number}
 				}

@@ -33,6 +33,7 @@ type piece struct {
 	texts   map[int]*cellTexts
 	// errorCells counts the failed formulas, which are missing values.
 	errorCells int
+	remarks    remarks
 	// lines is the number of lines scanned, and rest the text from the first
 	// that is no row.
 	lines int
@@ -128,7 +129,10 @@ func skipSpaces(text []byte, i int, delimiter byte) int {
 
 // scanAnyLine reports whether a line is a row, a comment or blank.
 func (s *scanner) scanAnyLine(text []byte, p *piece) bool {
-	if _, isComment := comment(text); isComment || isBlank(text) {
+	if remark, isComment := comment(text); isComment {
+		return s.scanComment(remark, p)
+	}
+	if isBlank(text) {
 		return true
 	}
 	s.cells = split(s.cells[:0], text, s.delimiter)
@@ -163,7 +167,7 @@ func (s *scanner) scanAnyLine(text []byte, p *piece) bool {
 		case !math.IsNaN(s.values[row+c]) && (s.spelled == nil || !s.spelled[c]):
 		case isErrorValue(cell):
 			p.errorCells++
-		case !isMissing(cell):
+		case !isMissing(cell), isDashes(cell) && s.spelled != nil && s.spelled[c] && !s.isNumeric(c):
 			p.keepText(c, cell)
 		}
 	}

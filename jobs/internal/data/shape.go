@@ -143,6 +143,12 @@ func (s *shape) isRow(cells [][]byte) bool {
 	return labels[missing] == 0 && labels != tally{}
 }
 
+// isSoundRow reports whether a row has numbers, and no words in their place.
+func (s *shape) isSoundRow(cells [][]byte) bool {
+	seen := tallyOf(cells, s.numeric)
+	return seen[word] == 0 && seen.numberLike() > 0 && s.isRow(cells)
+}
+
 // resemblesRow reports whether a line that is no row might be one that has
 // lost or gained a cell, or has another delimiter.
 func (s *shape) resemblesRow(text []byte, cells [][]byte) bool {

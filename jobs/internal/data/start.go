@@ -19,6 +19,7 @@ type tableTop struct {
 	first      int
 	names      [][]byte
 	headerLine int
+	assumed    []string
 }
 
 // findTableTop works upwards from the typical rows.
@@ -31,8 +32,16 @@ func (r *reader) findTableTop(delimiter byte) (*tableTop, error) {
 	if err := t.climbRows(); err != nil {
 		return nil, err
 	}
+	if err := t.checkFirstComments(); err != nil {
+		return nil, err
+	}
 	if t.headerLine == 0 {
 		if err := t.findHeader(); err != nil {
+			return nil, err
+		}
+	}
+	if t.headerLine == 0 {
+		if err := t.takeNumberedHeader(); err != nil {
 			return nil, err
 		}
 	}
@@ -79,7 +88,7 @@ func (t *tableTop) allowForHeader() {
 // climbRows moves first up over every line that has the numbers of a row.
 func (t *tableTop) climbRows() error {
 	top := t.first
-	for ; top > 0 && t.isRow(t.lines[top-1].cells); top-- {
+	for ; top > 0 && t.isRow(t.lines[top-1].cells) && !isUnderline(t.lines[top-1].text); top-- {
 		cells := t.lines[top-1].cells
 		seen := tallyOf(cells, t.numeric)
 		if seen[word] == 0 && (seen.numberLike() > 0 || !t.labels[0] || t.isHeaded(top-1)) {
@@ -133,6 +142,9 @@ func (t *tableTop) isWordyRow(i int) bool {
 	if i > 0 && !t.lines[i].apart && t.isSoundRow(t.lines[i-1].cells) {
 		return true
 	}
+	if t.isHeaded(i) && t.lacksValues(cells) {
+		return true
+	}
 	for c, cell := range cells[:min(len(cells), len(t.labels))] {
 		sameLabel := func(l sampleLine) bool { return c < len(l.cells) && bytes.Equal(l.cells[c], cell) }
 		if t.labels[c] && slices.ContainsFunc(t.lines[t.first:], sameLabel) || isSheetError(cell) {
@@ -141,6 +153,25 @@ func (t *tableTop) isWordyRow(i int) bool {
 	}
 	return countTrue(t.numeric) == 1 && t.isHeaded(i) && !t.lines[i].apart && !areUnits(cells) &&
 		t.distinctNames(t.namesIn(t.lines[t.above(i)].text)) == t.named
+}
+
+// lacksValues reports whether a line says, where a number belongs, that none
+// could be measured. Limits such as <0.1 may also name classes, so they count
+// only if no name stands beside them.
+func (t *tableTop) lacksValues(cells [][]byte) bool {
+	limits, names := 0, 0
+	for c, cell := range cells {
+		switch {
+		case !t.isNumeric(c) || isMissing(cell):
+		case isUndetected(cell):
+			return true
+		case len(cell) > 1 && (cell[0] == '<' || cell[0] == '>') && kindOf(trim(cell[1:])) == number:
+			limits++
+		default:
+			names++
+		}
+	}
+	return limits > 0 && names == 0
 }
 
 // areSettings reports whether each line has its own word where the first
@@ -247,10 +278,4 @@ func (t *tableTop) checkTitles() error {
 		}
 	}
 	return nil
-}
-
-// isSoundRow reports whether a row has numbers, and no words in their place.
-func (t *tableTop) isSoundRow(cells [][]byte) bool {
-	seen := tallyOf(cells, t.numeric)
-	return seen[word] == 0 && seen.numberLike() > 0 && t.isRow(cells)
 }

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
+	"slices"
 
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/parallel"
@@ -31,7 +31,7 @@ func (t *Table) Pos(row int) diag.Pos { return t.origin.pos(t.Line(row)) }
 // delimiter, it names the key that settles it.
 func (t *Table) TextError(c *Column) (row int, err *diag.Error) {
 	if f := c.timeFault; f != nil {
-		return f.row, diag.New(t.Pos(f.row), f.message, f.hint)
+		return f.row, f.at(t.Pos(f.row))
 	}
 	return c.FirstText, notNumber(t.Pos(c.FirstText), c.cell(c.FirstText))
 }
@@ -52,6 +52,10 @@ func (r *reader) readTable(ctx context.Context) (*Table, error) {
 	l := r.tableLayout(top.shape, top.lines[top.first:])
 	first := top.lines[top.first].line
 	r.reading = newReading(TextTable, l.numbers.dialect, top.headerLine, first.number)
+	r.reading.Assumed = slices.Concat(l.numbers.assumed, top.assumed)
+	rows := top.lines[top.first:]
+	mayBeNoRow := len(rows) > 1 && isWholeRow(rows[0].cells) && (top.headerLine == 0 || top.headerLine == rows[0].remark.number)
+	secondIsWhole := mayBeNoRow && isWholeRow(rows[1].cells)
 
 	b, err := r.scanBody(ctx, l, first)
 	if err != nil {
@@ -67,10 +71,21 @@ func (r *reader) readTable(ctx context.Context) (*Table, error) {
 	doubtMidnights(t.Columns)
 	for i, c := range t.Columns {
 		if c.Unit != "" {
-			r.reading.Times = append(r.reading.Times, TimeColumn{cmp.Or(c.Header, fmt.Sprint("column ", i+1)), c.Unit})
+			r.reading.Times = append(r.reading.Times, TimeColumn{cmp.Or(c.Header, fmt.Sprint("column ", i+1)), c.Unit, c.clockNote})
 		}
 	}
-	return t, t.refuseTotals()
+	if mayBeNoRow {
+		if err := r.checkWholeFirstRow(t, secondIsWhole); err != nil {
+			return nil, err
+		}
+	}
+	if err := r.checkHeadings(t, b.remarks.headings, headers); err != nil {
+		return nil, err
+	}
+	if err := t.refuseTotals(); err != nil {
+		return nil, err
+	}
+	return t, r.checkLastRows(t, b.remarks.rows)
 }
 
 // tableLayout looks at the rows among lines for numbers and labels.
@@ -135,13 +150,7 @@ func (t *Table) refuseTotals() error {
 		return nil
 	}
 	for _, c := range t.Columns {
-		sum := 0.0
-		for _, v := range c.Numbers[:last] {
-			if !math.IsNaN(v) {
-				sum += v
-			}
-		}
-		summed = summed || math.Abs(sum-c.Numbers[last]) < 0.005*math.Abs(sum)
+		summed = summed || isAbout(c.Numbers[last], summarize(c.Numbers[:last]).sum)
 	}
 	if !summed {
 		return nil

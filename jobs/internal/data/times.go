@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/jobs/internal/data/calendar"
 )
 
@@ -18,6 +19,8 @@ type timeFault struct {
 	row           int
 	message, hint string
 }
+
+func (f *timeFault) at(pos diag.Pos) *diag.Error { return diag.New(pos, f.message, f.hint) }
 
 // DoubtfulTimes reports whether a column starts with a date or time, but has no Times.
 func (c *Column) DoubtfulTimes() bool { return c.timeFault != nil }
@@ -42,8 +45,10 @@ func (c *Column) readTimes() {
 		}
 	}
 	times := slices.Repeat([]float64{math.NaN()}, len(c.Numbers))
+	forms := make([]calendar.Form, len(times))
 	for row, cell := range c.written() {
 		stamp, _ := calendar.Parse(cell)
+		forms[row] = stamp.Form
 		if times[row], ok = stamp.Value(orders); !ok {
 			c.timeFault = &timeFault{row, fmt.Sprintf("in %s it is not clear which is the day and which the month", quoted(cell)),
 				"write the dates as year-month-day, as in 2024-01-31, or save the sheet as .xlsx"}
@@ -51,6 +56,9 @@ func (c *Column) readTimes() {
 		}
 	}
 	c.Times, c.Unit = times, first.Unit
+	if c.Unit == calendar.Seconds {
+		c.settleClock(forms)
+	}
 }
 
 // joinDateAndTime mends a first column of time stamps that a space has parted,
@@ -77,6 +85,11 @@ func (t *Table) joinDateAndTime() {
 // unless a column of dates can tell the days apart.
 func doubtMidnights(columns []*Column) {
 	if slices.ContainsFunc(columns, func(c *Column) bool { return c.Unit == calendar.Days }) {
+		for _, c := range columns {
+			if c.clockNote == hoursOrMinutes {
+				c.clockNote = "" // beside a date, it is the time of day
+			}
+		}
 		return
 	}
 	for _, c := range columns {

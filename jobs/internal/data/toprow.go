@@ -19,6 +19,8 @@ func (r *reader) readMatrix(ctx context.Context) (*Matrix, error) {
 	}
 	axis, first, unit := r.sample.lines[top.line].number, r.sample.lines[top.line+1].line, top.layout.numbers.axisUnit
 	r.reading = newReading(TextMatrix, top.layout.numbers.dialect, axis, first.number)
+	r.reading.Assumed = top.layout.numbers.assumed
+	corner := cellText(r.sample.lines[top.line].cells[0])
 	b, err := r.scanBody(ctx, top.layout, first)
 	if err != nil {
 		return nil, err
@@ -27,10 +29,10 @@ func (r *reader) readMatrix(ctx context.Context) (*Matrix, error) {
 	if err := m.fill(ctx, r.opts.Threads, b, top.across); err != nil || unit == "" {
 		return m, err
 	}
-	r.reading.Times = []TimeColumn{{"the first axis", unit}}
-	if fault := passesMidnight(m.First); fault != nil && unit == calendar.Seconds {
-		return nil, diag.New(m.Pos(fault.row, 0), fault.message, fault.hint)
+	if unit == calendar.Seconds {
+		return m, r.readTimeAxis(m, b, corner)
 	}
+	r.reading.Times = []TimeColumn{{Name: "the first axis", Unit: unit}}
 	return m, nil
 }
 
@@ -82,7 +84,8 @@ func (r *reader) findMatrixTop() (*matrixTop, error) {
 	}
 	if below := lines[top+1].cells; len(below) > 0 {
 		if _, unit, ok := calendar.Number(below[0]); ok {
-			l.numbers.axisUnit = unit
+			l.numbers.axisUnit, l.spelled = unit, make([]bool, l.width())
+			l.spelled[0] = unit == calendar.Seconds
 		}
 	}
 	return &matrixTop{top, across, numericCorner, l}, nil
@@ -121,7 +124,7 @@ func belongsToMatrix(l sampleLine, typical *shape) bool {
 	cells := len(filled(l.cells))
 	switch {
 	case t.numberLike() == 0:
-		return t[word] == 0
+		return t[word] == 0 && !isUnderline(l.text)
 	case len(l.cells) >= typical.named && t[word] == 0:
 		return true
 	case 2*cells < typical.named:
@@ -138,7 +141,7 @@ func axisCells(cells [][]byte, width int, delimiter byte) (axis [][]byte, numeri
 		return nil, false
 	case kindOf(cells[0]) == number && len(cells) == width-1:
 		return cells, false
-	case kindOf(cells[0]) == number:
+	case kindOf(cells[0]) == number || isTime(cells[0]):
 		return cells[1:], true
 	case kindOf(cells[0]) == damaged && len(cells) == width-1:
 		return cells, false

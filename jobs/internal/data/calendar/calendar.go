@@ -34,11 +34,25 @@ const (
 	AnyOrder = YearFirst | DayFirst | MonthFirst
 )
 
+// Form is the way in which a time alone is written.
+type Form uint8
+
+// The forms. A date has none of them.
+const (
+	// WithHours is h:mm:ss, or any time with AM or PM.
+	WithHours Form = 1 + iota
+	// WithFraction is m:ss.f.
+	WithFraction
+	// TwoFields is taken as h:mm, although it may be m:ss.
+	TwoFields
+)
+
 // Stamp is a date, a time or both, whose order of fields may be open.
 type Stamp struct {
 	Unit Unit
 	// Orders are those in which it is a real date; for a time alone, all.
 	Orders Orders
+	Form   Form
 
 	fields  [3]int
 	seconds float64
@@ -55,14 +69,14 @@ func Parse(text []byte) (Stamp, bool) {
 	if s.accept("-") {
 		sign = -1
 	}
-	if seconds, ok := s.clock(); ok {
-		return Stamp{Unit: Seconds, Orders: AnyOrder, seconds: sign * seconds}, len(s) == 0
+	if seconds, form, ok := s.clock(); ok {
+		return Stamp{Unit: Seconds, Orders: AnyOrder, Form: form, seconds: sign * seconds}, len(s) == 0
 	}
 	s = scanner(text)
 	stamp := s.date()
 	if len(s) > 0 && (s.accept("T") || s.accept(", ") || s.accept(" ")) {
 		s.skipSpaces()
-		seconds, ok := s.clock()
+		seconds, _, ok := s.clock()
 		if !ok || seconds > SecondsPerDay {
 			return Stamp{}, false
 		}
@@ -143,22 +157,27 @@ func (s *scanner) integer() (value, digits int) {
 }
 
 // clock reads h:mm, h:mm:ss, h:mm:ss.f or m:ss.f, with any AM or PM.
-func (s *scanner) clock() (seconds float64, ok bool) {
+func (s *scanner) clock() (seconds float64, form Form, ok bool) {
 	first, digits := s.integer()
 	if digits == 0 {
-		return 0, false
+		return 0, 0, false
 	}
 	whole, parts := first, 1
 	for ; parts < 3 && s.accept(":"); parts++ {
 		sixtieths, digits := s.integer()
 		if digits != 2 || sixtieths > 59 {
-			return 0, false
+			return 0, 0, false
 		}
 		whole = 60*whole + sixtieths
 	}
 	fraction, hasFraction := s.fraction()
-	if parts == 2 && !hasFraction {
-		whole *= 60
+	switch {
+	case parts != 2:
+		form = WithHours
+	case hasFraction:
+		form = WithFraction
+	default:
+		form, whole = TwoFields, 60*whole
 	}
 	if len(*s) > 0 {
 		s.skipSpaces()
@@ -167,10 +186,10 @@ func (s *scanner) clock() (seconds float64, ok bool) {
 			if whole %= half; !morning {
 				whole += half
 			}
-			return float64(whole) + fraction, parts > 1 && first <= 12
+			return float64(whole) + fraction, WithHours, parts > 1 && first <= 12
 		}
 	}
-	return float64(whole) + fraction, parts > 1
+	return float64(whole) + fraction, form, parts > 1
 }
 
 func (s *scanner) fraction() (float64, bool) {
