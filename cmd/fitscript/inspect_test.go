@@ -101,6 +101,8 @@ func TestInitGivesAJobThatRuns(t *testing.T) {
 		{"", "null,true,w\n" + rows, "model: true ~ a + b*null\n"},
 		{"", "\"\",\"y\",\"x\"\n\"1\",5,1\n\"2\",7,2\n\"3\",8,4\n", "model: y ~ a + b*x\n"},
 		{"", "g,y\na,1\nb,2\n", "model: y ~ a\n"},
+		{"", "x,y\n0,1\n1,2x\n2,3\n", "cannot use y. On line 3, …model: x ~ a\n"},
+		{"", "x\ty\n0\t1,500\n1\t2,250\n", "--decimal ,"},
 		{"", "day,v\n2024-01-31,1\n2024-02-01,2\n2024-02-03,5\n", "elapsed: day - 19753 "},
 		{"--skip 1 --delimiter : --decimal ,", "9:9\nx:y\n0:1,5\n1:2\n2:4\n", "delimiter: \":\"\n  decimal: \",\"\n  skip: 1\n"},
 		{"", "t,400,410,420\n0,1,3,2\n1,2,1,1\n2,4,1,0\n", "axes: [t, wl]"},

@@ -51,11 +51,24 @@ func (f *File) chooseColumns() ([]int, error) {
 	if all := slices.Concat(constant, varying); len(all) > 0 {
 		return all[len(all)-1:], nil
 	}
-	if i := slices.IndexFunc(t.Columns, func(c *data.Column) bool { return extentOf(c).kind == "mixed" }); i >= 0 {
-		_, cause := t.TextError(t.Columns[i])
-		fault = errors.Join(fault, cause)
+	if i := slices.IndexFunc(t.Columns, isSpoilt); i >= 0 {
+		fault = errors.Join(fault, f.textError(t.Columns[i]))
 	}
 	return nil, fault
+}
+
+// isSpoilt reports whether a column seems meant as numbers, but cannot serve so.
+func isSpoilt(c *data.Column) bool {
+	return extentOf(c).kind == "mixed" || c.DoubtfulTimes() || c.DoubtfulMark()
+}
+
+// textError says why a column is no numbers, with the flag that may settle it.
+func (f *File) textError(c *data.Column) *diag.Error {
+	_, err := f.Table.TextError(c)
+	if c.DoubtfulMark() {
+		err.Hint += "; here, with --decimal . or --decimal ,"
+	}
+	return err
 }
 
 func countsRows(c *data.Column) bool { return c.Numbers[1]-c.Numbers[0] == 1 }

@@ -95,6 +95,10 @@ func (f *File) writeTableJob(job *bytes.Buffer) error {
 
 	taken := setOf(names)
 	a, b, k, y := fresh("a", taken), fresh("b", taken), fresh("k", taken), names[chosen[len(chosen)-1]]
+	if i := slices.IndexFunc(t.Columns, isSpoilt); i >= 0 {
+		err := f.textError(t.Columns[i])
+		fmt.Fprintf(job, "  # The model cannot use %s. On line %d, %s:\n  # %s\n", names[i], err.Pos.Line, diag.Printable(err.Message), diag.Printable(err.Hint))
+	}
 	if len(chosen) == 1 {
 		fmt.Fprintf(job, "\n# Replace this mean with your model.\nmodel: %s ~ %s\n\nparameters:\n  %[2]s:\n", y, a)
 		return nil

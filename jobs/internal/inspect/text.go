@@ -38,7 +38,7 @@ func (f *File) Text(ctx context.Context) ([]byte, error) {
 	}
 	f.writeSkipped(&page)
 	if f.Table != nil {
-		writeColumns(&page, f.Table)
+		f.writeColumns(&page)
 		return page.Bytes(), nil
 	}
 	s, err := f.spectrum(ctx)
@@ -73,8 +73,9 @@ func (f *File) writeSkipped(page *bytes.Buffer) {
 	}
 }
 
-func writeColumns(page *bytes.Buffer, t *data.Table) {
+func (f *File) writeColumns(page *bytes.Buffer) {
 	const mostShown, width = 50, 32
+	t := f.Table
 	fmt.Fprintf(page, "\n%s, %s\n", count(t.Rows, "row"), count(len(t.Columns), "column"))
 	rows := [][]string{{"", "Name", "First", "Last", "Missing", "Text", "Holds"}}
 	var faults []string
@@ -85,9 +86,8 @@ func writeColumns(page *bytes.Buffer, t *data.Table) {
 			strconv.Itoa(c.Missing), strconv.Itoa(e.text), e.kind,
 		})
 		// Each message reads the file again.
-		if (e.kind == "mixed" || c.DoubtfulTimes()) && len(faults) < 3 {
-			_, err := t.TextError(c)
-			faults = append(faults, fmt.Sprintf("\nColumn %d can serve only as labels:\n%v\n", i+1, err))
+		if isSpoilt(c) && len(faults) < 3 {
+			faults = append(faults, fmt.Sprintf("\nColumn %d can serve only as labels:\n%v\n", i+1, f.textError(c)))
 		}
 	}
 	writeRows(page, rows)
