@@ -23,6 +23,9 @@ type Settings struct {
 	Method Method
 	// MaxIterations limits the accepted steps. The default is 1000.
 	MaxIterations int
+	// MaxEffort, if positive, ends the iteration as MaxIterations does once it has
+	// taken that much [Solver.Effort].
+	MaxEffort float64
 	// Tolerance is the distance to the minimum, in standard errors, at which to
 	// stop. The default is 1e-9 up to a thousand observations, where steps cost
 	// nothing, and grows with the square of their number to at most 1e-3.
@@ -105,6 +108,12 @@ type descent struct {
 	step      []float64
 	// iterations counts the steps accepted so far.
 	iterations int
+	// effortBefore is the solver's when the descent began.
+	effortBefore float64
+}
+
+func (d *descent) exhausted(settings Settings) bool {
+	return settings.MaxEffort > 0 && d.Effort()-d.effortBefore > settings.MaxEffort
 }
 
 // Minimise iterates from start, whose linear parameters are ignored.
@@ -116,7 +125,7 @@ func (s *Solver) Minimise(ctx context.Context, start []float64, settings Setting
 	if err := s.startAt(ctx, s.condensed, start); err != nil {
 		return Minimum{}, err
 	}
-	d := &descent{Solver: s, tolerance: settings.Tolerance, step: make([]float64, len(s.layout.parameter))}
+	d := &descent{Solver: s, tolerance: settings.Tolerance, step: make([]float64, len(s.layout.parameter)), effortBefore: s.Effort()}
 	if d.tolerance == 0 {
 		thousands := float64(s.observations) / 1000
 		d.tolerance = min(1e-9*max(1, thousands*thousands), 1e-3)
@@ -162,7 +171,7 @@ func (d *descent) iterate(ctx context.Context, settings Settings, near bool) (st
 	restart()
 	for {
 		if status = d.settled(); status == 0 {
-			if d.iterations == cmp.Or(settings.MaxIterations, 1000) {
+			if d.iterations == cmp.Or(settings.MaxIterations, 1000) || d.exhausted(settings) {
 				return IterationLimit, nil
 			}
 			advanced, err := d.advance(ctx)

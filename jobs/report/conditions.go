@@ -67,7 +67,7 @@ func (r *Report) summariseConditions(b *strings.Builder) {
 		writeLine(b, "Objective "+significant(r.Statistics.Objective, 6)+", with the penalties")
 	}
 	for _, p := range r.Penalties {
-		writeLine(b, fmt.Sprintf("Penalty %s: adds %s, %s of the objective", oneLine(p.Text), significant(p.Squares, 3), percent(p.Share)))
+		writeLine(b, fmt.Sprintf("Penalty %s: adds %s, %s%% of the objective", oneLine(p.Text), significant(p.Squares, 3), significant(100*p.Share, 3)))
 	}
 	for _, c := range r.Constraints {
 		writeLine(b, "Constraint "+oneLine(c.Text)+": "+c.state())

@@ -164,8 +164,9 @@ func (s *Search) Run(ctx context.Context, reached []float64) (Result, error) {
 	if s.space.points > 0 {
 		cost *= 3 // sines have no vector kernel
 	}
-	if s.problem.Conditions != nil {
-		patience++ // the first round is short
+	if s.problem.Conditions != nil && s.Starts == 0 {
+		// The first round is short, and no start may use up the budget.
+		patience, s.Settings.MaxEffort = patience+1, max(budget/cost/startsEachRound, 2*mostSteps)
 	}
 	// A costly model gets shorter rounds, and screens less.
 	for ; s.Starts == 0 && count > 2 && float64(count)*cost*(mostSteps+float64(s.draws)/3) > budget; count /= 2 {
