@@ -25,3 +25,11 @@ model: y ~ a + c*(time - "0:01:00")
 parameters: {a: {per: day}, c: {}}`, dated).Report
 	agree(t, estimates(r), values{"observations": 3, "a[31.01.2024]": 2, "a[01.02.2024]": 4, "c": 1.0 / 60}, 1e-12)
 }
+
+func TestQuotedTimeCountsAsTheFileDoes(t *testing.T) {
+	for _, header := range []string{"Time (mm:ss)", "Time"} {
+		data := files{"d.csv": header + ",y\n0:30,1\n1:00,2\n1:30,6\n2:00,9\n"}
+		r := run(t, "data: {file: d.csv, columns: [t, y], where: t <= \"1:30\"}\nmodel: y ~ m\nparameters: [m]", data).Report
+		agree(t, estimates(r), values{"m": 3}, 1e-9)
+	}
+}

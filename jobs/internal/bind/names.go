@@ -85,14 +85,17 @@ func (m *Model) datasetNames(ds *dataset) dsl.Names {
 		Known:    func() []string { return append(m.knownNames(ds), m.States...) },
 		Hint:     func(name string) string { return m.nameHint(ds, name) },
 		Label:    m.label,
-		Quantity: quotedTime,
+		Quantity: ds.quotedTime,
 		IsData:   m.isData,
 	}
 }
 
 // quotedTime gives a date or time the number that it has in a column.
-func quotedTime(text string) (float64, bool) {
+func (ds *dataset) quotedTime(text string) (float64, bool) {
 	value, _, ok := calendar.Number([]byte(text))
+	if stamp, _ := calendar.Parse([]byte(text)); ok && stamp.Form == calendar.TwoFields && ds.frame.Source().CountsMinutes {
+		value /= 60
+	}
 	return value, ok
 }
 

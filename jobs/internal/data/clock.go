@@ -8,7 +8,15 @@ import (
 	"github.com/fitscript/fitscript/jobs/internal/data/calendar"
 )
 
-const hoursOrMinutes = "1:30 read as hours:minutes; divide by 60 if it is minutes:seconds"
+const (
+	hoursOrMinutes = "1:30 read as hours:minutes; divide by 60 if it is minutes:seconds"
+	inMinutes      = "1:30 read as minutes:seconds"
+)
+
+// CountsMinutes reports whether a time such as 1:30 was read as minutes and seconds.
+func (r *Reading) CountsMinutes() bool {
+	return slices.ContainsFunc(r.Times, func(c TimeColumn) bool { return c.Note == inMinutes })
+}
 
 // settleClock decides whether a time such as 1:30 counts hours or minutes. It
 // is given Times with every such cell taken as hours, and the form of each.
@@ -27,7 +35,7 @@ func (c *Column) settleClock(forms []calendar.Form) {
 		mixed := has(calendar.WithHours) || has(calendar.WithFraction)
 		switch {
 		case namesMinutes(c.Header) || mixed && turns(minutes) <= turns(c.Times):
-			c.Times, c.clockNote = minutes, "1:30 read as minutes:seconds"
+			c.Times, c.clockNote = minutes, inMinutes
 		case mixed:
 			c.clockNote = "1:30 read as hours:minutes"
 		default:

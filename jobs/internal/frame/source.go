@@ -21,7 +21,9 @@ type Source struct {
 	File, SHA256 string
 	// Reading says in a line how the data were read.
 	Reading string
-	Matrix  *data.Matrix
+	// CountsMinutes says that a time such as 1:30 is in minutes and seconds.
+	CountsMinutes bool
+	Matrix        *data.Matrix
 
 	// names has those of the columns, "" for none, or of a matrix's axes and cells.
 	names   []string
@@ -49,6 +51,7 @@ func Load(ctx context.Context, d *spec.Data, dir string, threads int) (*Source, 
 		return nil, placeReadError(ctx, err, d.File, path)
 	}
 	s.SHA256, s.Reading, s.Matrix, s.table = file.SHA256, file.Reading.String(), file.Matrix, file.Table
+	s.CountsMinutes = file.Reading.CountsMinutes()
 	if s.Matrix == nil {
 		s.columns = s.table.Columns
 		return s, s.nameColumns(d)
