@@ -119,19 +119,19 @@ constraints: [c^2 <= 1]`, nil, 0)
 	}
 }
 
-// BenchmarkSequential fits one matrix as five parallel decays and as a chain of
-// five, which are the same model.
-func BenchmarkSequential(b *testing.B) {
-	rng, dir := rand.New(rand.NewPCG(1, 1)), b.TempDir()
+// fiveDecays returns a folder with m.csv, a matrix of five decays with a band each.
+func fiveDecays(b *testing.B, times, lines int) string {
+	b.Helper()
+	rng, dir, half := rand.New(rand.NewPCG(1, 1)), b.TempDir(), float64(times/2)
 	var text strings.Builder
-	for i := -1; i < 400; i++ {
-		t := -1 + 0.015*float64(i)
-		if i > 200 {
-			t = 2 * math.Pow(1000, float64(i-200)/200)
+	for i := -1; i < times; i++ {
+		t := -1 + 3*float64(i)/half
+		if i > times/2 {
+			t = 2 * math.Pow(1000, float64(i)/half-1)
 		}
 		fmt.Fprint(&text, t)
-		for j := range 500 {
-			wl, y := 400+0.6*float64(j), 0.005*rng.NormFloat64()
+		for j := range lines {
+			wl, y := 400+300*float64(j)/float64(lines), 0.005*rng.NormFloat64()
 			for n, k := range []float64{8, 1.5, 0.2, 0.03, 0.002} {
 				u, band := t-0.0002*(wl-550), (wl-430-60*float64(n))/45
 				y += math.Exp(k*(k*0.07*0.07/2-u)-band*band/2) * math.Erfc((k*0.07*0.07-u)/(0.07*math.Sqrt2)) / 2
@@ -146,7 +146,18 @@ func BenchmarkSequential(b *testing.B) {
 	if err := os.WriteFile(filepath.Join(dir, "m.csv"), []byte(text.String()), 0o600); err != nil {
 		b.Fatal(err)
 	}
-	for _, shape := range [][3]string{{"one basis", "mu", ""}, {"dispersion", "mu + d*(wl - 550)/100", ", d: 0.01"}} {
+	return dir
+}
+
+// BenchmarkSequential fits one matrix as five parallel decays and as a chain of
+// five, which are the same model.
+func BenchmarkSequential(b *testing.B) {
+	small, large := fiveDecays(b, 400, 500), fiveDecays(b, 1000, 1000)
+	for _, shape := range []struct{ name, dir, center, more string }{
+		{"one basis 1000x1000", large, "mu", ""},
+		{"one basis 400x500", small, "mu", ""},
+		{"dispersion 400x500", small, "mu + d*(wl - 550)/100", ", d: 0.01"},
+	} {
 		for _, model := range [][2]string{
 			{"parallel", "  c(k): decay(t, k, center, s)\nmodel: psi ~ e1*c(k1) + e2*c(k2) + e3*c(k3) + e4*c(k4) + e5*c(k5)"},
 			{"sequential", `kinetics:
@@ -156,9 +167,9 @@ func BenchmarkSequential(b *testing.B) {
   irf: {center: center, sigma: s}
 model: psi ~ e1*A + e2*B + e3*C + e4*D + e5*E`},
 		} {
-			b.Run(shape[0]+"/"+model[0], func(b *testing.B) {
-				job, err := jobs.Read(b.Context(), strings.NewReader("data: {file: m.csv, axes: [t, wl], value: psi}\nlet:\n  center: "+shape[1]+"\n"+model[1]+`
-parameters: {k1: 5, k2: 1, k3: 0.3, k4: 0.05, k5: 0.003, s: 0.1, mu: 0.05, "e1, e2, e3, e4, e5": {per: wl}`+shape[2]+"}"), "job.yaml", dir, jobs.Options{})
+			b.Run(shape.name+"/"+model[0], func(b *testing.B) {
+				job, err := jobs.Read(b.Context(), strings.NewReader("data: {file: m.csv, axes: [t, wl], value: psi}\nlet:\n  center: "+shape.center+"\n"+model[1]+`
+parameters: {k1: 5, k2: 1, k3: 0.3, k4: 0.05, k5: 0.003, s: 0.1, mu: 0.05, "e1, e2, e3, e4, e5": {per: wl}`+shape.more+"}"), "job.yaml", shape.dir, jobs.Options{})
 				if err != nil {
 					b.Fatal(err)
 				}

@@ -86,8 +86,15 @@ func (p *Problem) validatePanel(panel *Panel) error {
 	if err := panel.Form.validate(); err != nil {
 		return err
 	}
+	sameRole := func(a, b int32) bool { return p.Parameters[a].Linear == p.Parameters[b].Linear }
 	for i := range panel.Traces {
-		if err := p.validateTrace(panel, &panel.Traces[i]); err != nil {
+		trace := &panel.Traces[i]
+		err := p.validateTrace(panel, trace)
+		// A form may have hundreds of terms, which suit every trace that has the first one's roles.
+		if err == nil && (i == 0 || !slices.EqualFunc(trace.Parameters, panel.Traces[0].Parameters, sameRole)) {
+			err = p.validateTerms(panel.Form, trace.Parameters)
+		}
+		if err != nil {
 			return fmt.Errorf("trace %d: %w", i, err)
 		}
 	}
@@ -120,13 +127,16 @@ func (p *Problem) validateTrace(panel *Panel, trace *Trace) error {
 	case trace.Weight < 0 || !finite(trace.Weight):
 		return errors.New("its weight is negative or not finite")
 	}
-	own := trace.Parameters
-	for _, q := range own {
+	for _, q := range trace.Parameters {
 		if q < 0 || int(q) >= len(p.Parameters) {
 			return fmt.Errorf("there is no parameter %d", q)
 		}
 	}
-	for _, terms := range [][]Term{panel.Form.Values, panel.Form.Slopes} {
+	return nil
+}
+
+func (p *Problem) validateTerms(form *Form, own []int32) error {
+	for _, terms := range [][]Term{form.Values, form.Slopes} {
 		for _, t := range terms {
 			switch {
 			case max(t.Linear, t.By) >= len(own):

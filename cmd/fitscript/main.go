@@ -7,6 +7,7 @@
 //	fitscript explain JOB
 //	fitscript verify JOB...
 //	fitscript compare A B...
+//	fitscript simulate JOB
 //	fitscript inspect FILE
 //	fitscript init FILE
 package main

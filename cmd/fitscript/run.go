@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"runtime"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -87,11 +88,19 @@ func (r *runner) run(ctx context.Context, path string) error {
 	if r.read += time.Since(began); err != nil {
 		return err
 	}
-	// The heap is now a few large arrays without pointers, so collecting early is
-	// cheap, and keeps the peak near the size of the data.
-	debug.SetGCPercent(30)
-
+	collectEarly()
 	return r.fitAndReport(ctx, job.Run, path, r.folder(path))
+}
+
+// collectEarly keeps the peak of memory near the size of the data just read. They
+// are a few large arrays without pointers, so collecting is cheap; but a small job
+// is over before it needs a collection at all.
+func collectEarly() {
+	const small = 1 << 20
+	var memory runtime.MemStats
+	if runtime.ReadMemStats(&memory); memory.HeapAlloc > small {
+		debug.SetGCPercent(30)
+	}
 }
 
 func (r *runner) fitAndReport(ctx context.Context, fit func(context.Context) (*jobs.Result, error), path, dir string) error {

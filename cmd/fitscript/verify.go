@@ -8,7 +8,6 @@ import (
 	"io"
 	"math"
 	"os"
-	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -61,7 +60,7 @@ cannot be read.`,
 
 // fitOnly waits for a fit, and writes nothing.
 func fitOnly(ctx context.Context, fit func(context.Context) (*jobs.Result, error)) (*jobs.Result, error) {
-	debug.SetGCPercent(30) // as in run
+	collectEarly()
 	var result *jobs.Result
 	err := interruptible(ctx, func() (err error) {
 		result, err = fit(ctx)

@@ -3,6 +3,7 @@ package kinetics
 import (
 	"fmt"
 	"slices"
+	"sync/atomic"
 
 	"github.com/fitscript/fitscript/internal/block"
 	"github.com/fitscript/fitscript/symbolic"
@@ -52,6 +53,7 @@ type part struct {
 	g       *symbolic.Graph
 	rates   []*symbolic.Node
 	reaches [][]bool
+	latest  atomic.Pointer[solvedAt]
 }
 
 func (m *Model) part(g *symbolic.Graph, members []int) *part {
@@ -91,8 +93,7 @@ func (p *part) of(kind int, u, width *symbolic.Node, source, state int) *symboli
 	if p.States == 1 {
 		return p.lone(kind, u, width)
 	}
-	scheme := &p.Scheme
-	solved := g.External(&block.Solved{Label: p.name(), New: func() block.Table { return &solution{Scheme: scheme} }}, g.List(p.rates...))
+	solved := g.External(&block.Solved{Label: p.name(), New: func() block.Table { return &solution{Scheme: &p.Scheme, latest: &p.latest} }}, g.List(p.rates...))
 	r := &response{part: p, kind: kind, source: source, state: state}
 	alias := &block.Alias{Label: fmt.Sprint("response ", kind, source, state), Derive: r.slope}
 	return g.External(alias, solved, u, width, r.combine(solved, u, width, p.valueEntry(0, source, state), p.States))

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/fitscript/fitscript/internal/kernel"
 )
@@ -13,18 +14,36 @@ type solution struct {
 	*Scheme
 	blocks  *blocks // nil if the rates are not finite
 	entries []float64
+	// latest is shared by the scheme's solutions, since the columns and the
+	// coefficients of every goroutine ask for the same rates in turn.
+	latest *atomic.Pointer[solvedAt]
 	// moments and sums are space for one point of a cluster's modes.
 	moments, sums []complex128
 }
 
+// solvedAt is what a solution computes from its rates. It is never changed.
+type solvedAt struct {
+	rates, entries []float64
+	blocks         *blocks
+}
+
 // Update solves the scheme and returns the coefficients of its modes.
 func (s *solution) Update(rates []float64) []float64 {
-	if s.entries == nil {
-		s.entries = make([]float64, s.slopeEntry(len(s.Steps), 0, 0))
+	same := func(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }
+	if known := s.latest.Load(); known != nil && slices.EqualFunc(known.rates, rates, same) {
+		s.entries, s.blocks = known.entries, known.blocks
+	} else {
+		s.solve(rates)
+		s.latest.Store(&solvedAt{slices.Clone(rates), s.entries, s.blocks})
 	}
+	return s.entries
+}
+
+func (s *solution) solve(rates []float64) {
+	s.entries = make([]float64, s.slopeEntry(len(s.Steps), 0, 0))
 	if s.blocks = s.decompose(rates); s.blocks == nil {
 		kernel.Fill(s.entries, math.NaN())
-		return s.entries
+		return
 	}
 	bl := s.blocks
 	// chains[source][cluster] holds y, Ny, N²y, …, with N the cluster's scaled block.
@@ -54,7 +73,6 @@ func (s *solution) Update(rates []float64) []float64 {
 			}
 		}
 	}
-	return s.entries
 }
 
 // decompose widens what counts as close while many fairly close eigenvalues
