@@ -85,8 +85,11 @@ func (e example) exponential(t float64, initial []float64, step int) []float64 {
 	return x.RawVector().Data
 }
 
+// sigma is the width of the pulse that convolved integrates over.
+const sigma = 0.3
+
 // convolved integrates the exponential against a weight of the time since the pulse's centre.
-func (e example) convolved(u, sigma float64, initial []float64, step int, weight func(v float64) float64) []float64 {
+func (e example) convolved(u float64, initial []float64, step int, weight func(v float64) float64) []float64 {
 	total := make([]float64, e.states)
 	from, to := max(0, u-9*sigma), u+9*sigma
 	if to <= 0 {
@@ -174,17 +177,16 @@ func TestAgainstTheMatrixExponential(t *testing.T) {
 }
 
 func TestAgainstQuadrature(t *testing.T) {
-	const sigma = 0.3
 	times := []float64{-1.2, 0.1, 6}
 	one := func(float64) float64 { return 1 }
 	for _, e := range examples() {
 		got, initial, last := e.compiled(t, times, e.initial(), sigma, 0), e.initial(), len(e.steps)-1
 		for i, u := range times {
 			what := fmt.Sprintf("%s at %g", e.name, u)
-			agree(t, what, got[0], i, e.convolved(u, sigma, initial, -1, one), 1e-11)
-			agree(t, what+" by a rate", got[1+last], i, e.convolved(u, sigma, initial, last, one), 1e-10)
-			agree(t, what+" by time", got[2+last], i, e.convolved(u, sigma, initial, -1, func(v float64) float64 { return -v / sigma / sigma }), 1e-10)
-			agree(t, what+" by width", got[3+last], i, e.convolved(u, sigma, initial, -1, func(v float64) float64 { return (v*v/sigma/sigma - 1) / sigma }), 1e-10)
+			agree(t, what, got[0], i, e.convolved(u, initial, -1, one), 1e-11)
+			agree(t, what+" by a rate", got[1+last], i, e.convolved(u, initial, last, one), 1e-10)
+			agree(t, what+" by time", got[2+last], i, e.convolved(u, initial, -1, func(v float64) float64 { return -v / sigma / sigma }), 1e-10)
+			agree(t, what+" by width", got[3+last], i, e.convolved(u, initial, -1, func(v float64) float64 { return (v*v/sigma/sigma - 1) / sigma }), 1e-10)
 		}
 	}
 }

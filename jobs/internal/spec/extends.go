@@ -211,7 +211,8 @@ func sameKey(a, b string, keys []string) bool {
 	case slices.Equal(keys, []string{"kinetics", "steps"}):
 		return strings.Join(strings.Fields(a), "") == strings.Join(strings.Fields(b), "")
 	case len(keys) > 0 && keys[len(keys)-1] == "let" && strings.Contains(a, "(") && strings.Contains(b, "("):
-		return a[:strings.Index(a, "(")] == b[:strings.Index(b, "(")]
+		a, _, _ = strings.Cut(a, "(")
+		b, _, _ = strings.Cut(b, "(")
 	}
 	return a == b
 }
