@@ -132,7 +132,7 @@ var refused = []struct {
 	{`data: "C:\temp"`, 8, "single quotes"},
 	{"data: {where: x}", 1, "no source"},
 	{"data: {fiel: a}", 8, `"file"`},
-	{"data: {grid: {}}", 8, "not available"},
+	{"data: {grid: {}}", 8, "has no axes"},
 	{"data: {file: a, model: y ~ x}", 17, "top level"},
 	{"data: {file: a, table: {x: [1]}}", 17, "together"},
 	{"data: {skip: 1, table: {x: [1]}}", 8, "together"},
