@@ -9,6 +9,9 @@ import (
 
 // The limits on data files are tested beside their readers.
 func TestRefusalsPastALimitTakeLittleMemory(t *testing.T) {
+	if testing.Short() {
+		t.Skip("short runs serve the race detector, which inflates allocations")
+	}
 	const (
 		memoryCap = 256 << 20
 		start     = "data: {table: {x: [1, 2], y: [3, 4]}}\nparameters: [a]\n"
