@@ -152,3 +152,10 @@ func BenchmarkFalseAlarms(b *testing.B) {
 		}
 	}
 }
+
+func TestWeightlessRowsAreNotMissed(t *testing.T) {
+	r := run(t, "data: {table: {w: [1, 1, 0, 1, NA], y: [1, 3, NA, NA, 7]}}\nmodel: y ~ m\nparameters: [m]\nnoise: {weight: w > 0}", nil).Report
+	if got := warning(r, report.DroppedObservations); !strings.Contains(got, "2 observations") || strings.Contains(got, "row 3") {
+		t.Errorf("rows 4 and 5 lack a cell that matters, but the warning is %q", got)
+	}
+}

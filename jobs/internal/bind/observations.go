@@ -41,12 +41,12 @@ const (
 // selector divides the lines of one response into segments.
 type selector struct {
 	*Model
-	r         *Response
-	where     *frame.Values
-	whereGaps []*frame.Values // the columns of where that may have missing cells
-	gaps      []*frame.Values // those of the model
-	dividers  []*frame.Values // the per columns that vary along rows
-	series    []span
+	r                    *Response
+	where                *frame.Values
+	whereGaps, noiseGaps []*frame.Values // the columns of where that may have missing cells
+	gaps                 []*frame.Values // those of the model
+	dividers             []*frame.Values // the per columns that vary along rows
+	series               []span
 	// plain says that every cell is observed; then fates is not filled in.
 	plain bool
 
@@ -68,7 +68,7 @@ func newSelector(m *Model, r *Response) *selector {
 	if r.dataset.where != nil {
 		s.where, s.whereGaps = f.Eval(r.dataset.where), gaps(r.dataset.where)
 	}
-	s.gaps = gaps(append(r.Columns(), r.Left, r.noise.node)...)
+	s.gaps, s.noiseGaps = gaps(append(r.Columns(), r.Left, r.noise.node)...), gaps(r.noise.node)
 	for _, c := range r.per {
 		if c.values == nil {
 			c.values = f.Eval(c.node)
@@ -120,8 +120,9 @@ func (s *selector) judge(row, line int) (fate, bool) {
 		}
 		return excluded, true
 	}
-	lacks := lacking(s.gaps, row, line)
-	if lacks {
+	noise, y := r.noise.at(row, line), r.Observed.At(row, line)
+	lacks, weightless := lacking(s.gaps, row, line), noise == 0 && !r.noise.isSigma
+	if lacks && (!weightless || lacking(s.noiseGaps, row, line)) {
 		s.drop(row, line)
 	}
 	for _, c := range r.per {
@@ -132,9 +133,8 @@ func (s *selector) judge(row, line int) (fate, bool) {
 			return excluded, lacks
 		}
 	}
-	noise, y := r.noise.at(row, line), r.Observed.At(row, line)
 	switch {
-	case lacks, noise == 0 && !r.noise.isSigma:
+	case lacks, weightless:
 		return unused, true
 	case math.IsNaN(y) || math.IsInf(y, 0):
 		s.faults.Add(r.leftText.Pos, fmt.Sprintf("%s is %g in %s", r.Name, y, r.Frame.Describe(row, line)), leaveOut)
