@@ -41,12 +41,13 @@ const (
 // selector divides the lines of one response into segments.
 type selector struct {
 	*Model
-	r                    *Response
-	where                *frame.Values
-	whereGaps, noiseGaps []*frame.Values // the columns of where that may have missing cells
-	gaps                 []*frame.Values // those of the model
-	dividers             []*frame.Values // the per columns that vary along rows
-	series               []span
+	r         *Response
+	where     *frame.Values
+	whereGaps []*frame.Values // the columns of where that may have missing cells
+	gaps      []*frame.Values // those of the model
+	noiseGaps []*frame.Values // those of the weight or sigma
+	dividers  []*frame.Values // the per columns that vary along rows
+	series    []span
 	// plain says that every cell is observed; then fates is not filled in.
 	plain bool
 
