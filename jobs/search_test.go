@@ -225,3 +225,24 @@ func BenchmarkFarStarts(b *testing.B) {
 		})
 	}
 }
+
+// The mean of ten values at m − 1 and ten at m + 1 is met exactly by a root of the
+// cubic, and missed by m + 2 at its turning point p = 1, which costs 20(m + 2)²
+// against a variance of about 1. The two steps make the residuals ask for a search.
+func TestStartDecidesWhereTheDataCannot(t *testing.T) {
+	for _, c := range []struct {
+		mean  float64
+		fit   string
+		stays bool
+	}{{-2.2, "", true}, {-3, "", false}, {-2.2, "fit: {starts: 50}", false}} {
+		data := "x,y,z\n"
+		for i := range 20 {
+			data += fmt.Sprintf("%d,%g,0\n", i, c.mean+float64(2*(i/10)-1))
+		}
+		// The second response pins p weakly, so that the turning point is determined.
+		r := run(t, "data: d.csv\nmodel: [y ~ p^3 - 3*p + 0*x, z ~ 0.05*(p - 1)]\nparameters: {p: 1.1}\n"+c.fit, files{"d.csv": data}).Report
+		if p := estimates(r)["p"]; (p > 0) != c.stays || r.Solver.Starts == 1 || c.stays && warning(r, report.MultipleMinima) == "" {
+			t.Errorf("%+v: p is %v after %d starts, with %v", c, p, r.Solver.Starts, r.Warnings)
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -130,6 +131,10 @@ func (f *Fit) search(ctx context.Context) error {
 	if f.Estimate == nil {
 		return f.undefinedEverywhere(found.Undefined)
 	}
+	if f.found && f.holdsItsOwn(first) {
+		f.Solution, f.found = first, false
+		slices.SortStableFunc(solutions, func(a, b Solution) int { return cmp.Compare(a.Estimate.RSS, b.Estimate.RSS) })
+	}
 	for _, other := range solutions {
 		if f.isRival(other) {
 			f.Rivals = append(f.Rivals, other)
@@ -143,6 +148,27 @@ func (f *Fit) search(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// holdsItsOwn reports whether the fit from the job's start stays although a search
+// that nobody asked for found a lower minimum elsewhere. Where the data cannot choose
+// between the two, the start says which is meant.
+func (f *Fit) holdsItsOwn(first Solution) bool {
+	if !first.sound || f.Model.Job.Fit.Starts != nil || f.DOF() == 0 {
+		return false
+	}
+	scale := f.Scale()
+	if first.Estimate.RSS-f.Estimate.RSS > scale*scale*distribution.RegionRise(0.05, 1, f.ScaleDOF()) {
+		return false
+	}
+	// Minima that are close by both their errors are one answer, and the lower is its best form.
+	aligned := f.Aligned(first.Estimate)
+	for q := range f.nonlinear {
+		if math.Abs(aligned[q]-f.Estimate.Values[q]) > scale*max(2*f.Estimate.Errors[q], first.Estimate.Errors[q]/2) {
+			return true
+		}
+	}
+	return false
 }
 
 // shortlist returns the candidates worth iterating to the end on all the data:
