@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/fitscript/fitscript/jobs/internal/decimal"
 )
 
 // WriteSummary writes the comparison for a person to read.
@@ -34,9 +36,9 @@ func (c *Comparison) WriteSummary(w io.Writer) error {
 			writeLine(&b, "No test of "+pair+": "+strings.TrimPrefix(t.refusal, t.smaller.Name+" and "+t.larger.Name+" are ")+".")
 			continue
 		case t.knownSigma:
-			writeLine(&b, fmt.Sprintf("Likelihood-ratio test of %s: χ²(%d) = %s, p = %s", pair, t.extra, significant(t.statistic, 5), significant(t.p, 3)))
+			writeLine(&b, fmt.Sprintf("Likelihood-ratio test of %s: χ²(%d) = %s, p = %s", pair, t.extra, decimal.Significant(t.statistic, 5), decimal.Significant(t.p, 3)))
 		default:
-			writeLine(&b, fmt.Sprintf("F test of %s: F(%d, %d) = %s, p = %s", pair, t.extra, t.larger.Report.Statistics.DOF, significant(t.statistic, 5), significant(t.p, 3)))
+			writeLine(&b, fmt.Sprintf("F test of %s: F(%d, %d) = %s, p = %s", pair, t.extra, t.larger.Report.Statistics.DOF, decimal.Significant(t.statistic, 5), decimal.Significant(t.p, 3)))
 		}
 		writeLine(&b, t.assumption())
 	}
@@ -116,7 +118,7 @@ func (c *Comparison) statisticsRows() [][]string {
 		c.row("Observations", func(i int) string { return strconv.Itoa(of(i).Observations) }),
 		c.row("Parameters", func(i int) string { return strconv.Itoa(of(i).Parameters) }),
 		c.row("Degrees of freedom", func(i int) string { return strconv.Itoa(of(i).DOF) }),
-		c.row("RSS", func(i int) string { return significant(of(i).RSS, 6) }),
+		c.row("RSS", func(i int) string { return decimal.Significant(of(i).RSS, 6) }),
 	}
 	if c.noCriteria != "" {
 		return rows

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/fitscript/fitscript/jobs/internal/decimal"
 )
 
 // Constraint is one of the job's constraints at the estimates. Clauses joined by
@@ -64,10 +66,10 @@ func (o object) conditions(r *Report) {
 func (r *Report) summariseConditions(b *strings.Builder) {
 	oneLine := func(text string) string { return strings.Join(strings.Fields(text), " ") }
 	if len(r.Penalties) > 0 {
-		writeLine(b, "Objective "+significant(r.Statistics.Objective, 6)+", with the penalties")
+		writeLine(b, "Objective "+decimal.Significant(r.Statistics.Objective, 6)+", with the penalties")
 	}
 	for _, p := range r.Penalties {
-		writeLine(b, fmt.Sprintf("Penalty %s: adds %s, %s%% of the objective", oneLine(p.Text), significant(p.Squares, 3), significant(100*p.Share, 3)))
+		writeLine(b, fmt.Sprintf("Penalty %s: adds %s, %s%% of the objective", oneLine(p.Text), decimal.Significant(p.Squares, 3), decimal.Significant(100*p.Share, 3)))
 	}
 	for _, c := range r.Constraints {
 		writeLine(b, "Constraint "+oneLine(c.Text)+": "+c.state())

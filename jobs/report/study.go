@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/fitscript/fitscript/jobs/internal/decimal"
 )
 
 // Expectation is one of the job's expect lines, judged.
@@ -147,7 +149,7 @@ func shown(x float64, digits int) string {
 	if !finite(x) {
 		return "none"
 	}
-	return significant(x, digits)
+	return decimal.Significant(x, digits)
 }
 
 func percent(share float64) string {

@@ -106,25 +106,15 @@ func section(heading string, quantities []Quantity) []row {
 }
 
 func (e Estimate) row() row {
-	switch {
-	case !finite(e.Value) || !finite(e.Stderr):
+	if !finite(e.Value) || !finite(e.Stderr) {
 		digits := 6
 		if e.Note == NoteFixed || e.Note == NoteAtBound {
-			digits = maxDigits // The user chose this number.
+			digits = decimal.MaxDigits // The user chose this number.
 		}
-		return row{value: significant(e.Value, digits), stderr: "  " + string(cmp.Or(e.Note, NoteUndetermined))}
-	case e.Stderr <= 0:
-		return row{value: exactly(e.Value), stderr: "± 0"}
+		return row{value: decimal.Significant(e.Value, digits), stderr: "  " + string(cmp.Or(e.Note, NoteUndetermined))}
 	}
-	round := roundingFor(e.Value, e.Stderr)
-	r := row{value: round.number(e.Value), stderr: "± " + round.number(e.Stderr)}
-	if round.place >= decade(e.Stderr, 2) {
-		r.stderr = "± " + significant(e.Stderr, 2) // It is below the value's last digit.
-	}
-	if low, high := e.Interval[0], e.Interval[1]; finite(low) || finite(high) {
-		r.interval = round.end(low, e.Value, e.Stderr) + " to " + round.end(high, e.Value, e.Stderr)
-	}
-	return r
+	value, stderr, interval := decimal.Estimate(e.Value, e.Stderr, e.Interval)
+	return row{value: value, stderr: "± " + stderr, interval: interval}
 }
 
 // subscript names level i, as in "[treated]" or "[wl=400]".
@@ -160,11 +150,11 @@ func (q Quantity) overview() string {
 	}
 	line := fmt.Sprintf("%d values per %s", len(q.Estimates), strings.Join(q.Per, ", "))
 	if low <= high {
-		from, to, typical := significant(low, 6), significant(high, 6), ""
+		from, to, typical := decimal.Significant(low, 6), decimal.Significant(high, 6), ""
 		slices.Sort(stderrs)
 		if n := len(stderrs); n > 0 && stderrs[n/2] > 0 {
 			median := stderrs[n/2]
-			from, to = roundingFor(low, median).number(low), roundingFor(high, median).number(high)
+			from, to = decimal.ToError(low, median), decimal.ToError(high, median)
 			typical = ", typically ± " + Estimate{Stderr: median}.row().stderr[len("± "):]
 		}
 		line += strings.TrimRight(": "+from+" to "+to+" "+q.Unit, " ") + typical
@@ -178,18 +168,18 @@ func (q Quantity) overview() string {
 }
 
 func (s Statistics) lines() []string {
-	scatter := "Residual sigma " + significant(s.Sigma, 4) + ", RSS " + significant(s.RSS, 6)
+	scatter := "Residual sigma " + decimal.Significant(s.Sigma, 4) + ", RSS " + decimal.Significant(s.RSS, 6)
 	if s.Chi2 != nil {
-		scatter = "χ² " + significant(*s.Chi2, 6)
+		scatter = "χ² " + decimal.Significant(*s.Chi2, 6)
 		if s.DOF > 0 {
-			scatter += ", χ²/dof " + significant(*s.Chi2/float64(s.DOF), 4)
+			scatter += ", χ²/dof " + decimal.Significant(*s.Chi2/float64(s.DOF), 4)
 		}
 	}
 	if s.Chi2P != nil && finite(*s.Chi2P) {
-		scatter += ", p " + significant(*s.Chi2P, 2)
+		scatter += ", p " + decimal.Significant(*s.Chi2P, 2)
 	}
 	if s.RSquared != nil && finite(*s.RSquared) {
-		scatter += ", R² " + nearOne(*s.RSquared)
+		scatter += ", R² " + decimal.NearOne(*s.RSquared)
 	}
 	lines := []string{
 		count(s.Observations, "observation") + ", " + count(s.Parameters, "parameter") + ", " + count(s.DOF, "degree") + " of freedom",
@@ -199,11 +189,6 @@ func (s Statistics) lines() []string {
 		lines = append(lines, fmt.Sprintf("Log-likelihood %.2f, AIC %.2f, BIC %.2f", s.LogLikelihood, s.AIC, s.BIC))
 	}
 	return lines
-}
-
-// nearOne prints enough digits to show how far x falls short of 1.
-func nearOne(x float64) string {
-	return significant(x, min(max(4, 1-decade(1-x, 0)), 10))
 }
 
 func count(n int, noun string) string {

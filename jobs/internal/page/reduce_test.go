@@ -77,25 +77,3 @@ func TestChoiceOfScale(t *testing.T) {
 		}
 	}
 }
-
-func TestRounding(t *testing.T) {
-	for _, c := range []struct {
-		x, value, stderr float64
-		want             string
-	}{
-		{208.63, 208.63, 5.8, "208.6"},
-		{-3599, -3599, 312, "−3600"},
-		{1.23456, 1.23456, 0.0996, "1.23"},
-		{1.7e-5, 0.33, 1.7e-5, "0.000017"},
-		{1.23456e-20, 1.2e-20, 2.5e-23, "1.2346e−20"},
-		{6.0221e23, 6e23, 1e21, "6.022e23"},
-		{3e-9, 1, 0.5, "3e−9"},
-		{2e-16, 1, 2e-16, "2e−16"},
-		{0, 0, 0.25, "0.00"},
-		{math.Inf(1), 1, 5, "∞"},
-	} {
-		if got := toError(c.x, c.value, c.stderr); got != c.want {
-			t.Errorf("%+v: got %s", c, got)
-		}
-	}
-}

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/fitscript/fitscript/jobs/internal/decimal"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -100,7 +101,7 @@ func (d *document) statistics(s report.Statistics) {
 		entry("RSS", significant(s.RSS, 6))
 	}
 	if s.RSquared != nil {
-		entry("R²", significant(*s.RSquared, min(max(4, 1-decade(1-*s.RSquared, -1)), 10)))
+		entry("R²", typeset(decimal.NearOne(*s.RSquared)))
 	}
 	if finite(s.LogLikelihood) {
 		entry("Log-likelihood", typeset(fmt.Sprintf("%.2f", s.LogLikelihood)))
@@ -174,14 +175,10 @@ func (d *document) estimate(name string, e report.Estimate, unit string) {
 	value, stderr, interval := significant(e.Value, 6), string(cmp.Or(e.Note, report.NoteUndetermined)), ""
 	switch {
 	case e.Note == report.NoteFixed || e.Note == report.NoteAtBound:
-		value = significant(e.Value, 15)
-	case !finite(e.Value) || !finite(e.Stderr):
-	case e.Stderr == 0:
-		value, stderr = significant(e.Value, 7), "± 0"
-	default:
-		round := func(x float64) string { return toError(x, e.Value, e.Stderr) }
-		value, stderr = round(e.Value), "± "+round(e.Stderr)
-		interval = round(e.Interval[0]) + " to " + round(e.Interval[1])
+		value = significant(e.Value, decimal.MaxDigits)
+	case finite(e.Value) && finite(e.Stderr):
+		value, stderr, interval = decimal.Estimate(e.Value, e.Stderr, e.Interval)
+		value, stderr, interval = typeset(value), "± "+typeset(stderr), typeset(interval)
 	}
 	d.markup("<tr>")
 	d.element("th", name)

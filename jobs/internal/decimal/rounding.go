@@ -1,10 +1,33 @@
-package report
+package decimal
 
 import (
 	"math"
 	"strconv"
 	"strings"
 )
+
+// Estimate prints a finite value, its finite error and its interval to the digits
+// that the error justifies. The interval is "" if it has no finite end.
+func Estimate(value, stderr float64, ends [2]float64) (valueText, errorText, interval string) {
+	if stderr <= 0 {
+		return exactly(value), "0", ""
+	}
+	round := roundingFor(value, stderr)
+	valueText, errorText = round.number(value), round.number(stderr)
+	if round.place >= decade(stderr, 2) {
+		errorText = Significant(stderr, 2) // It is below the value's last digit.
+	}
+	if low, high := ends[0], ends[1]; math.Abs(low) <= math.MaxFloat64 || math.Abs(high) <= math.MaxFloat64 {
+		interval = round.end(low, value, stderr) + " to " + round.end(high, value, stderr)
+	}
+	return valueText, errorText, interval
+}
+
+// ToError prints x to the second digit of a positive, finite error.
+func ToError(x, stderr float64) string { return roundingFor(x, stderr).number(x) }
+
+// NearOne prints enough digits to show how far x falls short of 1.
+func NearOne(x float64) string { return Significant(x, min(max(4, 1-decade(1-x, 0)), 10)) }
 
 // rounding prints the numbers of one estimate to the same decimal place and
 // with the same exponent.
@@ -14,14 +37,14 @@ type rounding struct {
 	exponent int
 }
 
-// maxDigits is as many significant digits as a float64 always carries.
-const maxDigits = 15
+// MaxDigits is as many significant digits as a float64 always carries.
+const MaxDigits = 15
 
 // roundingFor shows two significant digits of a positive, finite error.
 func roundingFor(value, stderr float64) rounding {
 	place := decade(stderr, 2) - 1
 	lead := decade(max(math.Abs(value), stderr), 0)
-	place = max(place, lead-maxDigits+1)
+	place = max(place, lead-MaxDigits+1)
 	// Zeros that fill up to the decimal point would claim false precision.
 	if lead < -4 || place > 0 && lead >= 5 {
 		return rounding{place, lead}
@@ -80,9 +103,8 @@ func (r rounding) number(x float64) string {
 // end prints an end of an interval. That of a transformed parameter can lie
 // many decades from the value, and then has its own scale.
 func (r rounding) end(x, value, stderr float64) string {
-	vanishes := x != 0 && r.units(math.Abs(x)) == "0"
-	if !finite(x) || vanishes || math.Abs(x)/1e3 > max(math.Abs(value), stderr) {
-		return significant(x, 2)
+	if math.IsNaN(x) || math.Abs(x)/1e3 > max(math.Abs(value), stderr) || x != 0 && r.units(math.Abs(x)) == "0" {
+		return Significant(x, 2)
 	}
 	return r.number(x)
 }
@@ -91,14 +113,14 @@ func (r rounding) end(x, value, stderr float64) string {
 // decimal but for rounding error, and otherwise to six digits.
 func exactly(x float64) string {
 	const short = 10
-	if text := significant(x, short); text == significant(x, short+3) {
+	if text := Significant(x, short); text == Significant(x, short+3) {
 		return text
 	}
-	return significant(x, 6)
+	return Significant(x, 6)
 }
 
-// significant prints up to so many significant digits of x.
-func significant(x float64, digits int) string {
+// Significant prints up to so many significant digits of x.
+func Significant(x float64, digits int) string {
 	switch {
 	case math.IsNaN(x):
 		return "n/a"

@@ -1,0 +1,24 @@
+package decimal
+
+import (
+	"math"
+	"testing"
+)
+
+func TestEstimate(t *testing.T) {
+	for _, c := range []struct {
+		value, stderr, low, high float64
+		want                     string
+	}{
+		{208.63, 5.8, 196.52, 220.74, "208.6|5.8|196.5 to 220.7"},
+		{-3599, 312, -4251, -2949, "-3600|310|-4250 to -2950"},
+		{1.23456, 0.0996, math.NaN(), math.NaN(), "1.23|0.10|"},
+		{6.0221e23, 1e21, 6e23, 6.04e23, "6.022e23|0.010e23|6.000e23 to 6.040e23"},
+		{1, 0.5, 3e-9, math.Inf(1), "1.00|0.50|3e-9 to inf"},
+		{2.0 / 21, 0, 0, 0, "0.0952381|0|"},
+	} {
+		if value, stderr, interval := Estimate(c.value, c.stderr, [2]float64{c.low, c.high}); value+"|"+stderr+"|"+interval != c.want {
+			t.Errorf("%+v: got %s|%s|%s", c, value, stderr, interval)
+		}
+	}
+}
