@@ -32,6 +32,12 @@ type Report struct {
 	// Simulation is nil unless the data were simulated.
 	Simulation *Simulation
 	Study      []Studied
+
+	// Noise is nil for independent normal errors of one variance, known or not.
+	Noise *Noise
+	// ResponseCovariance is left out when it has no names.
+	ResponseCovariance Covariance
+	Successive         *Successive
 }
 
 // Status says whether the estimates are a minimum.
@@ -56,6 +62,8 @@ type Statistics struct {
 	Sigma                   float64
 	LogLikelihood, AIC, BIC float64
 	Chi2, Chi2P, RSquared   *float64
+	// Dispersion is Pearson's, and Determinant that of the residuals' cross products.
+	Deviance, Dispersion, Determinant *float64
 }
 
 // Quantity is a parameter or a derived value.
@@ -151,7 +159,9 @@ const (
 	OpenInterval        Code = "open_interval"
 	Diverging           Code = "diverging"
 	Outlier             Code = "outlier"
-	// LargeChi2 says that the residuals contradict the given sigma.
+	// DependentResponses says that some combination of the responses has almost no noise.
+	DependentResponses Code = "dependent_responses"
+	// LargeChi2 says that the residuals contradict the given sigma, or the family.
 	LargeChi2 Code = "large_chi2"
 	// Infeasible names the constraints that the estimates do not meet.
 	Infeasible Code = "infeasible"

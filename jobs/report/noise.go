@@ -1,0 +1,46 @@
+package report
+
+// Noise says what was assumed of the errors, and what was found.
+type Noise struct {
+	Model NoiseModel
+	// Scale is the residual size at which a Huber or Cauchy loss leaves the square.
+	Scale *float64
+	// Series counts the independent series of [AR1] errors, and Length is the distance
+	// over which their correlation falls to 1/e.
+	Series int
+	Length *float64
+	// Responses and Sigmas give the standard deviation of each, under [Separate].
+	Responses []string
+	Sigmas    []float64
+}
+
+// NoiseModel is a kind of noise.
+type NoiseModel string
+
+// The kinds of noise.
+const (
+	Poisson     NoiseModel = "poisson"
+	Gamma       NoiseModel = "gamma"
+	Binomial    NoiseModel = "binomial"
+	Multinomial NoiseModel = "multinomial"
+	// Mixed has datasets of several families, or with a known sigma.
+	Mixed           NoiseModel = "mixed"
+	QuasiLikelihood NoiseModel = "quasi-likelihood"
+	OwnLikelihood   NoiseModel = "loglik"
+	// FittedSigma is normal noise whose sigma depends on the parameters.
+	FittedSigma       NoiseModel = "fitted-sigma"
+	GivenCovariance   NoiseModel = "covariance"
+	AR1               NoiseModel = "ar1"
+	ErrorsInVariables NoiseModel = "errors-in-variables"
+	AbsoluteLoss      NoiseModel = "absolute"
+	HuberLoss         NoiseModel = "huber"
+	CauchyLoss        NoiseModel = "cauchy"
+	Separate          NoiseModel = "separate"
+	Correlated        NoiseModel = "correlated"
+)
+
+// Covariance is the covariance matrix of the named responses.
+type Covariance struct {
+	Names  []string
+	Matrix [][]float64
+}
