@@ -255,7 +255,7 @@ func (s *Solver) evaluate(ctx context.Context, values []float64, slopes bool) (b
 // solveLinear is the rest of project.
 func (s *Solver) solveLinear(ctx context.Context, values []float64) (bool, error) {
 	linear := &s.linear
-	if len(linear.x) == 0 {
+	if len(linear.x) == 0 || s.unprojected {
 		return true, nil
 	}
 	total, err := (&assembly{s, linearRows, linear.layout, linear.system, values}).run(ctx)

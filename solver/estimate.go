@@ -58,6 +58,14 @@ type Estimate struct {
 	whitener *whitener
 }
 
+// Examine is like [Solver.Estimate], but takes the linear parameters as they are. It
+// gives the errors at a point that some other criterion has chosen.
+func (s *Solver) Examine(ctx context.Context, values []float64) (*Estimate, error) {
+	s.full.current.valid, s.unprojected = false, true
+	defer func() { s.full.current.valid, s.unprojected = false, false }()
+	return s.Estimate(ctx, values)
+}
+
 // Estimate projects the linear parameters at values, usually those of a
 // [Minimum], and finds the errors there.
 func (s *Solver) Estimate(ctx context.Context, values []float64) (*Estimate, error) {

@@ -109,7 +109,7 @@ func (s *Solver) enforce(ctx context.Context, values []float64, slopes bool) (bo
 	if ok, err := s.evaluate(ctx, values, slopes); !ok {
 		return false, err
 	}
-	if !slices.ContainsFunc(c.constraints, func(r *condition) bool { return r.linear }) {
+	if s.unprojected || !slices.ContainsFunc(c.constraints, func(r *condition) bool { return r.linear }) {
 		return s.solveLinear(ctx, values)
 	}
 	if total, err := (&assembly{s, linearRows, s.linear.layout, s.linear.system, values}).run(ctx); err != nil || math.IsNaN(total.rss) {

@@ -30,6 +30,8 @@ type Solver struct {
 	full, condensed *view
 	*view
 	pins []pin
+	// unprojected leaves the linear parameters as they are.
+	unprojected bool
 }
 
 // orderedTerm is a term and its place among a form's coefficients.
