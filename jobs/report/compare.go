@@ -1,13 +1,11 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mathext"
-
-	"github.com/fitscript/fitscript/internal/distribution"
 	"github.com/fitscript/fitscript/jobs/internal/digest"
 )
 
@@ -28,7 +26,8 @@ type Comparison struct {
 
 // Compare sets fits side by side, and tests each against the one before it as
 // if the one with fewer parameters were a special case of the other. Information
-// criteria and tests are withheld between fits of different observations.
+// criteria and tests are withheld between fits of different observations, or
+// with likelihoods of different kinds.
 func Compare(fits ...Named) *Comparison {
 	c := &Comparison{
 		fits:       fits,
@@ -38,6 +37,9 @@ func Compare(fits ...Named) *Comparison {
 	for i := 1; i < len(fits); i++ {
 		if c.noCriteria == "" {
 			c.noCriteria = differentData(fits[0], fits[i])
+		}
+		for _, earlier := range fits[:i] {
+			c.noCriteria = cmp.Or(c.noCriteria, differentLikelihoods(earlier, fits[i]))
 		}
 		c.tests = append(c.tests, newTest(fits[i-1], fits[i]))
 	}
@@ -113,70 +115,28 @@ func differentData(a, b Named) string {
 	return ""
 }
 
-// test is an F test or, where sigma is known, a likelihood-ratio test.
-type test struct {
-	smaller, larger Named
-	// refusal says why there is no test, if there is none.
-	refusal      string
-	knownSigma   bool
-	extra        int
-	statistic, p float64
+// likelihoodKind says what a log-likelihood is the logarithm of. Only those of one
+// kind can be compared.
+func (m NoiseModel) likelihoodKind() string {
+	switch m {
+	case Poisson, Binomial, Multinomial:
+		return "a probability of counts"
+	case Mixed:
+		return "a product over several families"
+	case OwnLikelihood:
+		return "the job's own"
+	case ErrorsInVariables:
+		return "a density of predictors and responses"
+	default:
+		return "a density of the responses"
+	}
 }
 
-func newTest(a, b Named) test {
-	if a.Report.Statistics.Parameters > b.Report.Statistics.Parameters {
-		a, b = b, a
+// differentLikelihoods says why those of two fits cannot be compared, or returns "".
+func differentLikelihoods(a, b Named) string {
+	m, n := a.Report.model().likelihoodKind(), b.Report.model().likelihoodKind()
+	if m == n || !finite(a.Report.Statistics.LogLikelihood) || !finite(b.Report.Statistics.LogLikelihood) {
+		return ""
 	}
-	small, large := a.Report.Statistics, b.Report.Statistics
-	t := test{smaller: a, larger: b, knownSigma: large.Chi2 != nil, extra: large.Parameters - small.Parameters}
-	if t.refusal = t.obstacle(); t.refusal != "" {
-		return t
-	}
-	gain, extra, dof := max(small.RSS-large.RSS, 0), float64(t.extra), float64(large.DOF)
-	if t.knownSigma {
-		t.statistic, t.p = gain, distribution.ChiSquaredAbove(gain, extra)
-	} else {
-		t.statistic, t.p = gain/extra/(large.RSS/dof), mathext.RegIncBeta(dof/2, extra/2, large.RSS/(large.RSS+gain))
-	}
-	return t
-}
-
-func (t test) obstacle() string {
-	// rounding is the relative difference up to which two sums of squares are equal.
-	const rounding = 1e-9
-	if reason := differentData(t.smaller, t.larger); reason != "" {
-		return reason
-	}
-	for _, f := range []Named{t.smaller, t.larger} {
-		switch s := f.Report.Statistics; {
-		case f.Report.Status != Converged || !(s.RSS >= 0):
-			return f.Name + " did not converge"
-		case s.Objective > s.RSS*(1+rounding):
-			return f.Name + " has penalties, so its RSS is not a minimum"
-		}
-	}
-	small, large := t.smaller.Report, t.larger.Report
-	switch {
-	case t.knownSigma != (small.Statistics.Chi2 != nil):
-		return "sigma is given in one and estimated in the other"
-	case !digest.Same(small.Provenance.Weights, large.Provenance.Weights, 2*large.Statistics.Observations):
-		return "they weight the observations differently"
-	case t.extra == 0:
-		return "they have the same number of parameters"
-	case large.Statistics.RSS > small.Statistics.RSS*(1+rounding):
-		return t.larger.Name + " has more parameters but fits worse, so the models are not nested or it is in a local minimum"
-	case !t.knownSigma && (large.Statistics.DOF <= 0 || large.Statistics.RSS == 0):
-		return t.larger.Name + " fits exactly, which leaves no estimate of the noise"
-	}
-	return ""
-}
-
-// assumption says what the reader must judge.
-func (t test) assumption() string {
-	text := "This assumes that the models are nested: " + t.smaller.Name + " must be a special case of " + t.larger.Name + "."
-	irregular := func(w Warning) bool { return w.Code == AtBound || w.Code == NotIdentifiable || w.Code == Diverging }
-	if slices.ContainsFunc(slices.Concat(t.smaller.Report.Warnings, t.larger.Report.Warnings), irregular) {
-		text += " Some parameters are at a bound or undetermined, so p is only a rough guide."
-	}
-	return text
+	return fmt.Sprintf("the likelihood of %s is %s, and that of %s is %s", a.Name, m, b.Name, n)
 }

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -35,7 +36,7 @@ func (c *Comparison) WriteSummary(w io.Writer) error {
 		case t.refusal != "":
 			writeLine(&b, "No test of "+pair+": "+strings.TrimPrefix(t.refusal, t.smaller.Name+" and "+t.larger.Name+" are ")+".")
 			continue
-		case t.knownSigma:
+		case t.likelihoodRatio:
 			writeLine(&b, fmt.Sprintf("Likelihood-ratio test of %s: χ²(%d) = %s, p = %s", pair, t.extra, decimal.Significant(t.statistic, 5), decimal.Significant(t.p, 3)))
 		default:
 			writeLine(&b, fmt.Sprintf("F test of %s: F(%d, %d) = %s, p = %s", pair, t.extra, t.larger.Report.Statistics.DOF, decimal.Significant(t.statistic, 5), decimal.Significant(t.p, 3)))
@@ -120,6 +121,12 @@ func (c *Comparison) statisticsRows() [][]string {
 		c.row("Degrees of freedom", func(i int) string { return strconv.Itoa(of(i).DOF) }),
 		c.row("RSS", func(i int) string { return decimal.Significant(of(i).RSS, 6) }),
 	}
+	if slices.ContainsFunc(c.fits, func(f Named) bool { return f.Report.Statistics.Deviance != nil }) {
+		rows = append(rows, c.row("Deviance", func(i int) string { return decimal.Significant(byDeviance.misfit(of(i)), 6) }))
+	}
+	if slices.ContainsFunc(c.fits, func(f Named) bool { return f.Report.Noise != nil }) {
+		rows = slices.Insert(rows, 1, c.row("Noise", func(i int) string { return cmp.Or(string(c.fits[i].Report.model()), "normal") }))
+	}
 	if c.noCriteria != "" {
 		return rows
 	}
@@ -182,10 +189,12 @@ func (e *encoder) comparedFit(f Named, criteria bool) {
 	e.object(func() {
 		e.key("name").text(f.Name)
 		e.key("status").text(string(f.Report.Status))
+		e.optionalText("noise", string(f.Report.model()))
 		e.key("observations").integer(s.Observations)
 		e.key("parameters").integer(s.Parameters)
 		e.key("dof").integer(s.DOF)
 		e.key("rss").number(s.RSS)
+		e.optionalNumber("deviance", s.Deviance)
 		e.key("aic").number(s.AIC)
 		e.key("bic").number(s.BIC)
 	})
@@ -222,7 +231,7 @@ func (e *encoder) test(t test) {
 		case t.refusal != "":
 			e.key("refused").text(t.refusal)
 			return
-		case t.knownSigma:
+		case t.likelihoodRatio:
 			e.key("test").text("likelihood_ratio")
 			e.key("dof").numbers([]float64{float64(t.extra)})
 		default:

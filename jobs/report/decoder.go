@@ -154,3 +154,8 @@ func (n node) numbers() (list []float64) {
 	}
 	return list
 }
+
+func (n node) numbersOf(length int) []float64 {
+	n.listOf(length)
+	return n.numbers()
+}

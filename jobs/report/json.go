@@ -11,11 +11,20 @@ func (r *Report) WriteJSON(w io.Writer) error {
 		e.optionalText("title", r.Title)
 		e.key("status").text(string(r.Status))
 		e.key("statistics").statistics(r.Statistics)
+		if r.Noise != nil {
+			e.key("noise").noise(r.Noise)
+		}
 		e.key("parameters").quantities(r.Parameters)
 		e.key("derived").quantities(r.Derived)
 		e.conditions(r)
 		if len(r.Correlation.Names) > 0 {
-			e.key("correlation").correlation(r.Correlation)
+			e.key("correlation").namedMatrix(r.Correlation.Names, r.Correlation.Matrix)
+		}
+		if c := r.ResponseCovariance; len(c.Names) > 0 {
+			e.key("response_covariance").namedMatrix(c.Names, c.Matrix)
+		}
+		if r.Successive != nil {
+			e.key("successive").successive(r.Successive)
 		}
 		if len(r.SingularValues) > 0 {
 			e.key("singular_values").singularValues(r.SingularValues)
@@ -44,6 +53,9 @@ func (e *encoder) statistics(s Statistics) {
 		e.key("bic").number(s.BIC)
 		e.optionalNumber("chi2", s.Chi2)
 		e.optionalNumber("chi2_p", s.Chi2P)
+		e.optionalNumber("deviance", s.Deviance)
+		e.optionalNumber("dispersion", s.Dispersion)
+		e.optionalNumber("determinant", s.Determinant)
 		e.optionalNumber("r_squared", s.RSquared)
 	})
 }
@@ -95,10 +107,10 @@ func (e *encoder) level(columns []Labels, i int) {
 	e.list(len(columns), label)
 }
 
-func (e *encoder) correlation(c Correlation) {
+func (e *encoder) namedMatrix(names []string, matrix [][]float64) {
 	e.object(func() {
-		e.key("names").texts(c.Names)
-		e.key("matrix").list(len(c.Matrix), func(i int) { e.numbers(c.Matrix[i]) })
+		e.key("names").texts(names)
+		e.key("matrix").list(len(matrix), func(i int) { e.numbers(matrix[i]) })
 	})
 }
 

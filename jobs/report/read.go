@@ -55,22 +55,19 @@ func Load(path string) (*Report, error) {
 }
 
 func (o object) report() *Report {
-	correlation := o.get("correlation").object()
 	r := &Report{
 		Title:       o.get("title").text(),
 		Status:      Status(o.need("status").text()),
 		Statistics:  o.need("statistics").object().statistics(),
 		Parameters:  o.need("parameters").object().quantities(),
 		Derived:     o.get("derived").object().quantities(),
-		Correlation: Correlation{Names: correlation.get("names").texts()},
+		Correlation: Correlation(o.get("correlation").object().namedMatrix()),
 		Solver:      o.get("solver").object().solver(),
 		Provenance:  o.need("provenance").object().provenance(),
-	}
-	if size := len(r.Correlation.Names); size > 0 {
-		for _, row := range correlation.need("matrix").listOf(size) {
-			row.listOf(size)
-			r.Correlation.Matrix = append(r.Correlation.Matrix, row.numbers())
-		}
+
+		Noise:              o.get("noise").object().noise(),
+		ResponseCovariance: o.get("response_covariance").object().namedMatrix(),
+		Successive:         o.get("successive").object().successive(),
 	}
 	for _, member := range o.get("singular_values").object().members {
 		s := member.object()
@@ -86,6 +83,16 @@ func (o object) report() *Report {
 	o.conditions(r)
 	o.checks(r)
 	return r
+}
+
+func (o object) namedMatrix() Covariance {
+	c := Covariance{Names: o.get("names").texts()}
+	if size := len(c.Names); size > 0 {
+		for _, row := range o.need("matrix").listOf(size) {
+			c.Matrix = append(c.Matrix, row.numbersOf(size))
+		}
+	}
+	return c
 }
 
 func (o object) checks(r *Report) {
@@ -121,6 +128,7 @@ func (o object) statistics() Statistics {
 		RSS: o.need("rss").number(), Objective: o.get("objective").number(), Sigma: o.get("sigma").number(),
 		LogLikelihood: o.get("log_likelihood").number(), AIC: o.get("aic").number(), BIC: o.get("bic").number(),
 		Chi2: o.get("chi2").optionalNumber(), Chi2P: o.get("chi2_p").optionalNumber(), RSquared: o.get("r_squared").optionalNumber(),
+		Deviance: o.get("deviance").optionalNumber(), Dispersion: o.get("dispersion").optionalNumber(), Determinant: o.get("determinant").optionalNumber(),
 	}
 }
 
@@ -147,14 +155,19 @@ func (o object) levels() (per []string, levels []Labels, rows int) {
 			labels = item.listOf(len(per))
 		}
 		for column, label := range labels {
-			if l := &levels[column]; l.Texts != nil || l.Numbers == nil && label.starts('"') {
-				l.Texts = append(l.Texts, label.text())
-			} else {
-				l.Numbers = append(l.Numbers, label.number())
-			}
+			levels[column].add(label)
 		}
 	}
 	return per, levels, len(items)
+}
+
+// add appends a label, which must be of the same kind as the first.
+func (l *Labels) add(label node) {
+	if l.Texts != nil || l.Numbers == nil && label.starts('"') {
+		l.Texts = append(l.Texts, label.text())
+	} else {
+		l.Numbers = append(l.Numbers, label.number())
+	}
 }
 
 // column returns a field's value in each row. Without levels it is not a list.

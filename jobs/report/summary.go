@@ -31,7 +31,7 @@ func (r *Report) WriteSummary(w io.Writer) error {
 		writeLine(&b, note)
 	}
 	b.WriteString("\n")
-	for _, line := range r.Statistics.lines() {
+	for _, line := range append(r.Assumptions(), r.statisticsLines()...) {
 		writeLine(&b, line)
 	}
 	r.summariseConditions(&b)
@@ -167,23 +167,14 @@ func (q Quantity) overview() string {
 	return line
 }
 
-func (s Statistics) lines() []string {
-	scatter := "Residual sigma " + decimal.Significant(s.Sigma, 4) + ", RSS " + decimal.Significant(s.RSS, 6)
-	if s.Chi2 != nil {
-		scatter = "χ² " + decimal.Significant(*s.Chi2, 6)
-		if s.DOF > 0 {
-			scatter += ", χ²/dof " + decimal.Significant(*s.Chi2/float64(s.DOF), 4)
+func (r *Report) statisticsLines() []string {
+	s := r.Statistics
+	lines := []string{count(s.Observations, "observation") + ", " + count(s.Parameters, "parameter") + ", " + count(s.DOF, "degree") + " of freedom"}
+	if measures, values := r.Measures(); measures != nil {
+		for i, value := range values {
+			measures[i] += " " + value
 		}
-	}
-	if s.Chi2P != nil && finite(*s.Chi2P) {
-		scatter += ", p " + decimal.Significant(*s.Chi2P, 2)
-	}
-	if s.RSquared != nil && finite(*s.RSquared) {
-		scatter += ", R² " + decimal.NearOne(*s.RSquared)
-	}
-	lines := []string{
-		count(s.Observations, "observation") + ", " + count(s.Parameters, "parameter") + ", " + count(s.DOF, "degree") + " of freedom",
-		scatter,
+		lines = append(lines, strings.Join(measures, ", "))
 	}
 	if finite(s.LogLikelihood) {
 		lines = append(lines, fmt.Sprintf("Log-likelihood %.2f, AIC %.2f, BIC %.2f", s.LogLikelihood, s.AIC, s.BIC))
