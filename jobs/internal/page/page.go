@@ -25,7 +25,8 @@ var assets embed.FS
 // scripts share one scope, and the last one draws.
 var scripts = []string{
 	"d3/d3.min.js", "assets/dom.js", "assets/axes.js", "assets/chart.js", "assets/marks.js", "assets/curves.js",
-	"assets/maps.js", "assets/matrices.js", "assets/levels.js", "assets/correlations.js", "assets/main.js",
+	"assets/maps.js", "assets/matrices.js", "assets/levels.js", "assets/successive.js", "assets/correlations.js",
+	"assets/main.js",
 }
 
 // Page is what there is to show of a fit.
@@ -59,6 +60,8 @@ type Response struct {
 	Heading, Label string
 	// Weighted says that residuals are multiplied by their weights.
 	Weighted bool
+	// Residuals, if set, is what to call one in place of "weighted residual".
+	Residuals string
 	// Exact says that they are only rounding error.
 	Exact     bool
 	Curves    *Curves
@@ -71,6 +74,7 @@ type Response struct {
 type figures struct {
 	Responses    []Response
 	Sections     []section
+	Successive   *successive
 	Correlations *correlations
 }
 
@@ -98,7 +102,7 @@ func (p *Page) Write(w io.Writer) error {
 	d.provenance(p)
 	d.markup("</main>\n" + `<script type="application/json" id="data">`)
 	// The encoder escapes <, so no text can end the element.
-	if err := json.NewEncoder(d.out).Encode(figures{p.Responses, p.sections(), p.correlations()}); err != nil {
+	if err := json.NewEncoder(d.out).Encode(figures{p.Responses, p.sections(), p.successive(), p.correlations()}); err != nil {
 		return err
 	}
 	d.markup("</script>\n")

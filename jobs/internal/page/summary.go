@@ -27,7 +27,7 @@ func (d *document) summary(p *Page) {
 		}
 	}
 	d.markup("</dl>\n")
-	d.statistics(r.Statistics)
+	d.statistics(r)
 	d.markup("</section><section>\n<h2>Estimates</h2>\n" + `<table class="estimates">`)
 	d.quantities("Parameter", r.Parameters)
 	d.quantities("Derived", r.Derived)
@@ -81,8 +81,13 @@ func (d *document) verdict(r *report.Report) {
 	d.markup("</div>\n")
 }
 
-func (d *document) statistics(s report.Statistics) {
-	d.markup("<h2>Statistics</h2>\n" + `<dl class="statistics">`)
+func (d *document) statistics(r *report.Report) {
+	s := r.Statistics
+	d.element("h2", "Statistics")
+	for _, sentence := range r.Assumptions() {
+		d.element("p", sentence)
+	}
+	d.markup(`<dl class="statistics">`)
 	entry := func(name, value string) {
 		d.markup("<div>")
 		d.element("dt", name)
@@ -92,16 +97,12 @@ func (d *document) statistics(s report.Statistics) {
 	entry("Observations", strconv.Itoa(s.Observations))
 	entry("Parameters", strconv.Itoa(s.Parameters))
 	entry("Degrees of freedom", strconv.Itoa(s.DOF))
-	if s.Chi2 != nil && s.Chi2P != nil {
-		entry("χ²", significant(*s.Chi2, 6))
-		entry("χ²/dof", significant(s.Sigma*s.Sigma, 4))
-		entry("p of χ²", significant(*s.Chi2P, 2))
-	} else {
-		entry("Residual sigma", significant(s.Sigma, 4))
-		entry("RSS", significant(s.RSS, 6))
-	}
-	if s.RSquared != nil {
-		entry("R²", typeset(decimal.NearOne(*s.RSquared)))
+	names, values := r.Measures()
+	for i, name := range names {
+		if name == "p" { // Here it may not stand beside χ².
+			name = "p of χ²"
+		}
+		entry(name, typeset(values[i]))
 	}
 	if finite(s.LogLikelihood) {
 		entry("Log-likelihood", typeset(fmt.Sprintf("%.2f", s.LogLikelihood)))

@@ -13,7 +13,8 @@ import (
 
 // Estimates returns parameters.csv, with the scalar parameters and derived
 // values, and for each grouping of the others a table such as per-wl.csv,
-// with a row for each level.
+// with a row for each level. A fit that has them adds successive.csv and
+// response-covariance.csv.
 func Estimates(r *report.Report) []folder.File {
 	var scalars []report.Quantity
 	var groups [][]report.Quantity
@@ -39,7 +40,38 @@ func Estimates(r *report.Report) []folder.File {
 			Write: func(w io.Writer) error { return WriteColumns(w, 0, groupColumns(group)) },
 		})
 	}
+	if s := r.Successive; s != nil {
+		files = append(files, folder.File{Name: "successive.csv", Write: func(w io.Writer) error { return WriteTable(w, 0, trajectories(s)) }})
+	}
+	if c := r.ResponseCovariance; len(c.Names) > 0 {
+		files = append(files, folder.File{Name: "response-covariance.csv", Write: func(w io.Writer) error { return WriteColumns(w, 0, covarianceColumns(c)) }})
+	}
 	return files
+}
+
+func trajectories(s *report.Successive) report.Table {
+	table := report.Table{Per: []string{s.Over}, Levels: []report.Labels{s.Levels}}
+	for _, t := range s.Trajectories {
+		estimates := make([]report.Estimate, len(t.Values))
+		for i, value := range t.Values {
+			estimates[i] = report.Estimate{Value: value, Stderr: t.Stderrs[i]}
+		}
+		table.Columns = append(table.Columns, report.Column{Name: t.Name, Estimates: estimates})
+	}
+	return table
+}
+
+func covarianceColumns(c report.Covariance) []Column {
+	columns := []Column{{Name: "response"}}
+	for j, name := range c.Names {
+		columns[0].appendLabel(report.Labels{Texts: c.Names}, j)
+		values := make([]float64, len(c.Names))
+		for i, row := range c.Matrix {
+			values[i] = existing(row[j])
+		}
+		columns = append(columns, Column{Name: name, Values: values})
+	}
+	return columns
 }
 
 func writeScalars(w io.Writer, scalars []report.Quantity) error {

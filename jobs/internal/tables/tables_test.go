@@ -116,6 +116,11 @@ func TestEstimates(t *testing.T) {
 			per("b", "wl", report.Labels{Numbers: []float64{410, 420}}, 3, nan),
 			{Name: "d", Estimates: []report.Estimate{{Value: 1, Stderr: nan, Interval: [2]float64{nan, nan}, Note: report.NoteUndetermined}}},
 		},
+		ResponseCovariance: report.Covariance{Names: []string{"=u", "v"}, Matrix: [][]float64{{4, -1}, {-1, 9}}},
+		Successive: &report.Successive{
+			Over: "wl", Levels: report.Labels{Numbers: []float64{410, -400}},
+			Trajectories: []report.Trajectory{{Name: "k[a, b]", Values: []float64{1, 2}, Stderrs: []float64{nan, 0.5}}},
+		},
 	}
 	got := map[string]string{}
 	for _, file := range Estimates(r) {
@@ -129,7 +134,9 @@ func TestEstimates(t *testing.T) {
 		"parameters.csv": "name,role,value,stderr,t,p,lower_95,upper_95,unit,note\nk,nonlinear,-2,1,-2,0.1,-4,,1/s,\nd,derived,1,,,,,,,undetermined\n",
 		"per-wl.csv": "wl,a,a_stderr,a_lower_95,a_upper_95,b,b_stderr,b_lower_95,b_upper_95,b_note\n" +
 			"-400,1,0.1,0,2,,,,,\n410,2,0.2,1,3,3,0.3,2,4,\n420,,,,,,,,,no data\n",
-		"per-WL-2.csv": "WL,s,s_stderr,s_lower_95,s_upper_95\n'=x,5,0.5,4,6\n",
+		"successive.csv":          "wl,\"k[a, b]\",\"k[a, b]_stderr\"\n410,1,\n-400,2,0.5\n",
+		"response-covariance.csv": "response,'=u,v\n'=u,4,-1\nv,-1,9\n",
+		"per-WL-2.csv":            "WL,s,s_stderr,s_lower_95,s_upper_95\n'=x,5,0.5,4,6\n",
 	}
 	if !maps.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)

@@ -1,6 +1,6 @@
 // The fit to a table.
 
-const residualAxis = (response) => linearAxis(response.Weighted ? "weighted residual" : "residual");
+const residualAxis = (response) => linearAxis(response.Residuals || (response.Weighted ? "weighted residual" : "residual"));
 const headed = (text, response) => (response.Heading ? `${text}: ${response.Heading}` : text);
 const exactNote = (response) => (response.Exact ? "The fit is exact: the residuals are rounding error." : "");
 
@@ -116,10 +116,10 @@ function addQuantiles(section, response, span = 4, height = 270) {
     if (!response.Matrix) chart.legend([]);
     const panel = chart.panel(height,
       { axis: linearAxis("normal quantile"), domain: symmetric(Normal), margin: 0.06 },
-      { axis: linearAxis("standardised residual"), domain: symmetric(Normal, Observed) });
+      { axis: linearAxis(`standardised ${response.Residuals || "residual"}`), domain: symmetric(Normal, Observed) });
     drawDiagonal(panel);
     drawPoints(panel, Normal, Observed, styleOf(0));
-    chart.notes.push("Normal errors would lie along the line.",
+    chart.notes.push(response.Residuals ? `If the noise is as assumed, the ${response.Residuals}s lie near the line.` : "Normal errors would lie along the line.",
       Normal.length < Count ? `${Normal.length} of ${whole(Count)} residuals are drawn, each at its exact rank, with both extremes.` : "");
     return chart;
   });

@@ -1,7 +1,7 @@
 // Draws the figures from the data that page.go wrote.
 
 const unpack = (_, value) => (value?.float64 === undefined ? value : new Float64Array(decodeBase64(value.float64)));
-const { Responses, Sections, Correlations } = JSON.parse(document.getElementById("data").textContent, unpack);
+const { Responses, Sections, Successive, Correlations } = JSON.parse(document.getElementById("data").textContent, unpack);
 
 Responses.forEach((response, number) => {
   if (response.Matrix) addMatrix(response, number);
@@ -9,4 +9,5 @@ Responses.forEach((response, number) => {
   else addScatter(response);
 });
 Sections?.forEach(addPlots);
+if (Successive) addSuccessive(Successive);
 if (Correlations) addCorrelations(Correlations);

@@ -80,12 +80,12 @@ function addMatrix(response, number) {
 
 /** Adds the singular values and vectors, and returns the figures of the vectors. */
 function addSingular(response) {
-  const matrix = response.Matrix, weighted = response.Weighted ? "weighted " : "";
+  const matrix = response.Matrix, names = [response.Weighted ? "weighted data" : "data", `${residualAxis(response).Label}s`];
   const section = addSection(headed("Singular values and residuals", response));
   const kinds = [["Data", "data", 3], ["Residual", "residuals", 2]];
   const values = (width) => {
     const chart = new Chart("Singular values", width), axis = { Label: "singular value", Scale: "log" };
-    chart.legend(kinds.map(([, name], i) => ({ name: weighted + name, style: styleOf(i), points: true })));
+    chart.legend(names.map((name, i) => ({ name, style: styleOf(i), points: true })));
     const x = { axis: { ...linearAxis("component"), Ticks: matrix.Data.length }, domain: [0.7, matrix.Data.length + 0.3] };
     const panel = chart.panel(170, x, { axis, domain: extentOn(axis, matrix.Data, matrix.Residual), margin: 0.1 });
     kinds.forEach(([kind], i) => {
