@@ -39,22 +39,27 @@ type checker struct {
 func Results(stored, fresh *report.Report, tolerance, rounding float64) []string {
 	const margin = 8
 	rss := fresh.Statistics.RSS
-	c := &checker{
-		stored: stored, fresh: fresh, tolerance: tolerance,
-		blur: margin * (math.Sqrt(rss+rounding) - math.Sqrt(rss)), exact: rss <= 1e4*rounding,
+	c := &checker{stored: stored, fresh: fresh, tolerance: tolerance}
+	if finite(rss) && finite(rounding) {
+		c.blur, c.exact = margin*(math.Sqrt(rss+rounding)-math.Sqrt(rss)), rss <= 1e4*rounding
 	}
 	if c.exact {
 		c.nought = nought(fresh)
 	}
 	c.words("status", string(stored.Status), string(fresh.Status))
+	c.words("the noise model", noiseModel(stored), noiseModel(fresh))
 	c.quantities("parameter", stored.Parameters, fresh.Parameters)
 	c.quantities("derived value", stored.Derived, fresh.Derived)
 	c.statistics()
 	if c.differences == nil {
+		c.noise()
+		c.penalties()
+		c.successive()
 		c.correlation()
 		c.singularValues()
 		c.quantities("kinetic result", kineticResults(stored), kineticResults(fresh))
 	}
+	c.constraints()
 	c.study()
 	c.warnings()
 	return c.differences
@@ -100,46 +105,6 @@ func change(what string, was, now float64) string {
 		digits++
 	}
 	return what + " was " + spell(was, digits) + ", and is now " + spell(now, digits)
-}
-
-// scale returns the standard deviation of a weighted residual.
-func scale(s report.Statistics) float64 {
-	if s.Chi2 != nil {
-		return 1
-	}
-	return s.Sigma
-}
-
-func (c *checker) statistics() {
-	was, now := c.stored.Statistics, c.fresh.Statistics
-	noise := map[bool]string{true: "given", false: "estimated"}
-	c.words("sigma", noise[was.Chi2 != nil], noise[now.Chi2 != nil])
-	c.number("dof", float64(was.DOF), float64(now.DOF), 0)
-
-	// A shift of one standard error changes the sum of squares by one variance.
-	variance := 0.0
-	if s := scale(now); finite(s) {
-		variance = s * s
-	}
-	allowed := c.tolerance*variance + c.blur*(2*math.Sqrt(now.RSS)+c.blur)
-	if !c.number("rss", was.RSS, now.RSS, allowed) || !c.number("objective", was.Objective, now.Objective, allowed) || c.exact || c.differences != nil {
-		return
-	}
-	relative := allowed / now.RSS
-	c.number("sigma", was.Sigma, now.Sigma, relative*now.Sigma)
-	deviance := relative * float64(now.Observations)
-	if now.Chi2 != nil {
-		deviance = allowed
-	}
-	deviance += lastDigits * float64(now.Observations) // for the logarithms of the weights
-	_ = c.number("log_likelihood", was.LogLikelihood, now.LogLikelihood, deviance/2) &&
-		c.number("aic", was.AIC, now.AIC, deviance) && c.number("bic", was.BIC, now.BIC, deviance)
-	if was.Chi2 != nil && now.Chi2 != nil {
-		c.number("chi2", *was.Chi2, *now.Chi2, allowed)
-	}
-	if was.RSquared != nil && now.RSquared != nil {
-		c.number("r_squared", *was.RSquared, *now.RSquared, relative*(1-*now.RSquared)+lastDigits)
-	}
 }
 
 func (c *checker) correlation() {

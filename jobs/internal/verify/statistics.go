@@ -1,0 +1,93 @@
+package verify
+
+import (
+	"math"
+
+	"github.com/fitscript/fitscript/jobs/report"
+)
+
+// knownScale reports whether the noise has no variance to be estimated.
+func knownScale(s report.Statistics) bool {
+	return s.Chi2 != nil || s.Deviance != nil && s.Dispersion == nil || !finite(s.RSS)
+}
+
+// scale returns the standard deviation of a weighted residual.
+func scale(s report.Statistics) float64 {
+	if knownScale(s) {
+		return 1
+	}
+	return s.Sigma
+}
+
+// slack returns the change allowed in a sum of squares that the estimates minimise.
+// A shift of one standard error changes it by one variance.
+func (c *checker) slack() (allowed float64) {
+	now := c.fresh.Statistics
+	if s := scale(now); finite(s) {
+		allowed = c.tolerance * s * s
+	}
+	if finite(now.RSS) {
+		allowed += c.blur * (2*math.Sqrt(now.RSS) + c.blur)
+	}
+	return allowed
+}
+
+// drift returns the relative change allowed in a measure of scatter that the
+// estimates do not minimise, and which so moves in proportion to their shift.
+func (c *checker) drift() float64 {
+	now := c.fresh.Statistics
+	relative := 2 * c.tolerance / math.Sqrt(float64(max(now.DOF, 1)))
+	if now.RSS > 0 {
+		relative += c.slack() / now.RSS
+	}
+	return relative
+}
+
+func (c *checker) statistics() {
+	was, now := c.stored.Statistics, c.fresh.Statistics
+	noise := map[bool]string{true: "given", false: "estimated"}
+	if noiseModel(c.stored) == noiseModel(c.fresh) {
+		c.words("sigma", noise[was.Chi2 != nil], noise[now.Chi2 != nil])
+	}
+	c.number("dof", float64(was.DOF), float64(now.DOF), 0)
+
+	slack := c.slack()
+	squares, objective := slack, slack
+	if c.fresh.Noise != nil || c.fresh.Successive != nil {
+		squares, objective = slack+c.drift()*now.RSS, slack+c.drift()*math.Abs(now.Objective)
+	}
+	if !c.number("rss", was.RSS, now.RSS, squares) || !c.number("objective", was.Objective, now.Objective, objective) || c.exact || c.differences != nil {
+		return
+	}
+	relative := squares / now.RSS
+	c.number("sigma", was.Sigma, now.Sigma, relative*now.Sigma)
+	likelihood := slack
+	if !knownScale(now) {
+		likelihood *= float64(now.Observations) / now.RSS
+	}
+	likelihood += lastDigits * float64(now.Observations) // for the logarithms of the weights
+	_ = c.number("log_likelihood", was.LogLikelihood, now.LogLikelihood, likelihood/2) &&
+		c.number("aic", was.AIC, now.AIC, likelihood) && c.number("bic", was.BIC, now.BIC, likelihood)
+	if was.Chi2 != nil && now.Chi2 != nil {
+		c.number("chi2", *was.Chi2, *now.Chi2, squares)
+	}
+	if was.RSquared != nil && now.RSquared != nil {
+		c.number("r_squared", *was.RSquared, *now.RSquared, relative*(1-*now.RSquared)+lastDigits)
+	}
+	c.number("deviance", optional(was.Deviance), optional(now.Deviance), slack)
+	c.relatively("dispersion", optional(was.Dispersion), optional(now.Dispersion), relative)
+	c.relatively("determinant", optional(was.Determinant), optional(now.Determinant), relative)
+}
+
+// relatively is like number, with the allowance as a fraction of the fresh value.
+func (c *checker) relatively(what string, was, now, allowed float64) bool {
+	return c.number(what, was, now, allowed*math.Abs(now))
+}
+
+// optional takes a number that is left out as one that does not exist.
+func optional(x *float64) float64 {
+	if x == nil {
+		return math.NaN()
+	}
+	return *x
+}
