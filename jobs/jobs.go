@@ -101,6 +101,9 @@ func Read(ctx context.Context, r io.Reader, name, dir string, options Options) (
 	for i := range j.spec.Datasets {
 		d := &j.spec.Datasets[i]
 		s, err := load(ctx, &d.Data, dir, options)
+		if noise := j.spec.NoiseOf(i); err == nil && noise.Kind == spec.Covariance {
+			s.Covariance, err = frame.LoadCovariance(ctx, noise.Argument, dir, options.Threads)
+		}
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}

@@ -168,6 +168,8 @@ const (
 	// LeftStarts says that, under penalties or constraints, a search found a better
 	// minimum than the one to which the job's starts lead.
 	LeftStarts Code = "left_starts"
+	// OrderMatters says that a successive fit has ended far from a fit to all levels at once.
+	OrderMatters Code = "order_matters"
 	// Undefined explains a null that no other warning does.
 	Undefined Code = "undefined"
 )

@@ -42,7 +42,10 @@ func newArranger(p *Problem, r *Response, segments []*Segment, projected func(*P
 		byCell:   r.noise.byRow != nil && r.noise.byRow.Domain == frame.AlongBoth,
 		byRows:   make(map[*Rows]*inputs), byContent: make(map[uint64][]*inputs), panelOf: make(map[string]int),
 	}
-	f, formula := a.form, m.hoist(r)
+	f, formula := a.form, r.Formula
+	if r.moving == nil {
+		formula = m.hoist(r)
+	}
 	for _, v := range symbolic.Vars(formula) {
 		q := m.byNode[v]
 		switch {
@@ -50,7 +53,7 @@ func newArranger(p *Problem, r *Response, segments []*Segment, projected func(*P
 			f.parameters = append(f.parameters, q)
 		case q != nil:
 			f.constants, a.constants = append(f.constants, v), append(a.constants, nil)
-		case r.isSteady(v) || a.isConstant(r.Frame.Eval(v)):
+		case r.isSteady(v) || !slices.Contains(r.moving, v) && a.isConstant(r.Frame.Eval(v)):
 			f.constants, a.constants = append(f.constants, v), append(a.constants, r.Frame.Eval(v))
 		default:
 			f.vectors, a.values = append(f.vectors, v), append(a.values, r.Frame.Eval(v))
@@ -92,13 +95,13 @@ func (a *arranger) inputsOf(s *Segment) *inputs {
 			in.vectors = append(in.vectors, s.Rows.Gather(v.Line(s.Line)))
 		}
 	}
-	if noise := &a.r.noise; noise.byRow != nil {
+	if given := &a.r.noise; given.byRow != nil {
 		in.weights = make([]float64, s.Rows.Len())
 		for i := range in.weights {
-			in.weights[i] = noise.multiplier(noise.byRow.At(s.Rows.At(i), s.Line))
+			in.weights[i] = given.multiplier(given.byRow.At(s.Rows.At(i), s.Line))
 		}
 	}
-	if len(a.segments) > 1 && !a.form.Whole {
+	if len(a.segments) > 1 && !a.form.Whole && a.r.moving == nil {
 		in = a.intern(in)
 	}
 	a.byRows[s.Rows] = in

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/kernel"
 	"github.com/fitscript/fitscript/solver"
 	"github.com/fitscript/fitscript/symbolic"
 )
@@ -17,6 +18,8 @@ import (
 type Condition struct {
 	Derived
 	Kind solver.ConditionKind
+	// IsPrior marks the penalty (θ − mean)/sd of a prior.
+	IsPrior bool
 }
 
 // resolveConditions resolves the penalties and constraints, in the scope of the
@@ -38,7 +41,7 @@ func (m *Model) resolveConditions(scope *dsl.Scope) {
 		if !slices.ContainsFunc(symbolic.Vars(m.inlined(n)), func(v *symbolic.Node) bool { return m.byNode[v] != nil && !m.byNode[v].Fixed }) {
 			m.faults.Add(text.Pos, "no free parameter can change "+text.Value, "remove it, or free a parameter that it uses")
 		}
-		m.Conditions = append(m.Conditions, &Condition{Derived{Name: text, Node: n}, kind})
+		m.Conditions = append(m.Conditions, &Condition{Derived{Name: text, Node: n}, kind, false})
 	}
 	for _, text := range m.Job.Penalties {
 		if _, marks := cutOutsideBrackets(text, comparisons...); marks != nil {
@@ -133,9 +136,27 @@ func (m *Model) inlined(n *symbolic.Node) *symbolic.Node {
 	return n
 }
 
-// Objective returns the expressions that decide the fit: the formulas, then the
-// penalties and constraints.
+func (m *Model) addPriors() {
+	for _, p := range m.Parameters {
+		if g := m.Graph; p.Prior != nil {
+			n := g.Div(g.Sub(p.Node, g.Const(p.Prior.Mean)), g.Const(p.Prior.SD))
+			m.Conditions = append(m.Conditions, &Condition{Derived{Name: diag.Text{Value: "the prior of " + p.Name.Value, Pos: p.Prior.Pos}, Node: n}, solver.Penalty, true})
+		}
+	}
+}
+
+// Objective returns the expressions that decide the fit: the formulas, the penalties and
+// constraints, and the sigmas that depend on parameters.
 func (m *Model) Objective() []*symbolic.Node {
+	all := m.conditioned()
+	for _, r := range m.Responses {
+		all = append(all, r.fitted()[1:]...)
+	}
+	return all
+}
+
+// conditioned returns the formulas, then the penalties and constraints.
+func (m *Model) conditioned() []*symbolic.Node {
 	all := m.Formulas()
 	for _, c := range m.Conditions {
 		all = append(all, m.inlined(c.Node))
@@ -201,6 +222,10 @@ func (c *conditioner) Evaluate(dst []float64, slopes [][]float64, values []float
 			if at, listed := slices.BinarySearch(c.problem.Conditions[i].Parameters, int32(q)); listed {
 				slopes[i][at] += l.Slopes[k]
 			}
+		}
+		if factor := c.problem.priorFactor; own.IsPrior && factor != 0 {
+			dst[i] *= factor
+			kernel.MulScalar(slopes[i], slopes[i], factor)
 		}
 	}
 }

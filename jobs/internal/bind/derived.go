@@ -155,6 +155,7 @@ func (m *Model) resolveDerived() {
 		known[name], m.Derived = n, append(m.Derived, &Derived{Name: d.Name, Node: n})
 	}
 	m.resolveConditions(scope)
+	m.addPriors()
 	m.resolveExpectations(known)
 }
 

@@ -7,11 +7,13 @@ import (
 
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
 // Statistics names those that an expectation may call, as in sigma().
-var Statistics = []string{"observations", "parameters", "dof", "rss", "objective", "sigma", "log_likelihood", "aic", "bic", "chi2", "chi2_p", "r_squared"}
+var Statistics = []string{"observations", "parameters", "dof", "rss", "objective", "sigma", "log_likelihood", "aic", "bic", "chi2", "chi2_p", "r_squared",
+	"deviance", "dispersion", "determinant"}
 
 // Reading is something that only a finished fit has: a statistic or, if Of is set,
 // the standard error of that.
@@ -48,6 +50,10 @@ func (m *Model) reading(function string, args []*symbolic.Node) (*symbolic.Node,
 		return refuse(function+" takes no arguments", "write "+function+"()")
 	case (function == "chi2" || function == "chi2_p") && !m.KnownSigma:
 		return refuse("there is no "+function+" without noise.sigma", "use rss() or sigma()")
+	case function == "deviance" && !m.Noise.IsFamily() && m.Noise != noise.Quasi,
+		function == "dispersion" && m.Noise != noise.Gamma && m.Noise != noise.Quasi,
+		function == "determinant" && m.Noise != noise.Correlated:
+		return refuse("this noise model has no "+function, "use objective() or sigma()")
 	}
 	m.readings = append(m.readings, r)
 	return r.Variable, true, nil

@@ -5,10 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/frame"
+	"github.com/fitscript/fitscript/jobs/internal/spec"
 	"github.com/fitscript/fitscript/solver"
 	"github.com/fitscript/fitscript/symbolic"
 )
@@ -20,7 +21,7 @@ func (r *Response) blank() []float64 {
 // Means returns each response's formula at the start, linear parameters included,
 // over its whole frame. It is NaN where there is no observation.
 func (m *Model) Means() ([][]float64, error) {
-	p, err := m.Compile(true)
+	p, err := m.compile(m.Responses, func(q *Parameter) bool { return q.IsLinear }, (*Response).observed)
 	if err != nil {
 		return nil, err
 	}
@@ -60,19 +61,7 @@ func (m *Model) Means() ([][]float64, error) {
 // observation of a response, with the parameters at their starts and fitted
 // standing for mean.
 func (m *Model) Deviations(r *Response, text diag.Text, mean []float64) ([]float64, error) {
-	names := m.datasetNames(r.dataset)
-	usual, fitted := names.Lookup, r.Frame.Hold(r.Frame.Cells(mean))
-	names.Lookup = func(name string) (dsl.Value, bool) {
-		if v, ok := usual(name); name != "fitted" || v.Number != nil {
-			return v, ok
-		}
-		return dsl.Value{Number: fitted}, true
-	}
-	scope, err := dsl.NewScope(m.Graph, names, r.dataset.lets...)
-	if err != nil {
-		return nil, err
-	}
-	n := m.number(scope, m.parse(text))
+	n := m.withFitted(r.dataset, text, r.Frame.Hold(r.Frame.Cells(mean)))
 	if n == nil {
 		return nil, m.faults
 	}
@@ -96,12 +85,25 @@ func (m *Model) Deviations(r *Response, text diag.Text, mean []float64) ([]float
 // GivenSigma returns the text of the response's noise.sigma, if it has one.
 func (r *Response) GivenSigma() (diag.Text, bool) { return r.noise.text, r.noise.isSigma }
 
-// Idealise makes each response's observations its means, known to have the
-// given standard deviations, which must be positive.
+// Idealise makes each response's observations its means, known to have the given standard
+// deviations, which must be positive. Of the noise model it keeps what those do not
+// tell: correlations, errors in predictors and, if it made them, a sigma with parameters.
 func (m *Model) Idealise(means, deviations [][]float64) {
-	m.KnownSigma = true
+	m.KnownSigma, m.pilots, m.Over = true, nil, nil
+	m.Conditions = slices.DeleteFunc(m.Conditions, func(c *Condition) bool { return c.IsPrior })
+	ownSigma := m.Noise == noise.FittedSigma && m.Job.Simulate.Sigma == nil
+	if m.Noise != noise.Covariance && m.Noise != noise.AR1 && m.Noise != noise.Displaced && !ownSigma {
+		m.Noise = noise.Normal
+	}
+	if phi := m.Phi(); phi != nil && !phi.Fixed {
+		held := *phi.Parameter
+		held.Min = &spec.Value[float64]{Value: m.Start[phi.First]}
+		held.Max, phi.Parameter = held.Min, &held
+	}
 	for i, r := range m.Responses {
-		r.Observed = r.Frame.Cells(means[i])
-		r.noise = noise{node: m.Graph.Const(1), isSigma: true, byLine: &frame.Values{Data: []float64{1}}, byRow: r.Frame.Cells(deviations[i])}
+		if r.Observed, r.Noise, r.Trials = r.Frame.Cells(means[i]), m.Noise, nil; !ownSigma {
+			r.spread = nil
+		}
+		r.noise = weighting{node: m.Graph.Const(1), isSigma: true, byLine: &frame.Values{Data: []float64{1}}, byRow: r.Frame.Cells(deviations[i])}
 	}
 }

@@ -11,10 +11,19 @@ import (
 
 // outgrown returns the names of the inherited parameters that the fit no longer uses.
 func (m *Model) outgrown() (names []string) {
-	used := symbolic.Vars(m.Objective()...)
+	var used []*symbolic.Node
+	for _, r := range m.Responses {
+		used = append(used, r.fitted()...)
+	}
+	for _, c := range m.Conditions {
+		if !c.IsPrior {
+			used = append(used, m.inlined(c.Node))
+		}
+	}
+	used = symbolic.Vars(used...)
 	for _, p := range m.Parameters {
 		name := dsl.Normalize(p.Name.Value)
-		if m.Job.Inherits(p.Name) && (!m.named[name] || !p.Fixed && !slices.Contains(used, p.Node) && !m.namedByOwn(name)) {
+		if m.Job.Inherits(p.Name) && p != m.Phi() && (!m.named[name] || !p.Fixed && !slices.Contains(used, p.Node) && !m.namedByOwn(name)) {
 			names = append(names, name)
 		}
 	}

@@ -300,7 +300,7 @@ func (m *Model) attachKinetics() {
 		}
 		used = true
 		r.Kinetics = k
-		for _, v := range symbolic.Vars(r.Formula) {
+		for _, v := range symbolic.Vars(r.fitted()...) {
 			if slices.Contains(k.steady, v) {
 				r.per = append(r.per, &perColumn{name: v.Name(), node: v})
 			}

@@ -44,7 +44,7 @@ func freeNames(d dsl.Definition) []diag.Text {
 // checkLetNames looks for unknown names in the definitions that nothing uses,
 // and which therefore were not expanded.
 func (m *Model) checkLetNames() {
-	known := slices.Concat(m.parameterNames(), m.States, []string{"pi", "π", "dataset"})
+	known := slices.Concat(m.parameterNames(), m.States, []string{"pi", "π", "dataset", "fitted"})
 	for _, d := range m.Job.Derived {
 		known = append(known, d.Name.Value)
 	}

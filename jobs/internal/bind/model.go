@@ -8,8 +8,11 @@
 package bind
 
 import (
+	"slices"
+
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/frame"
 	"github.com/fitscript/fitscript/jobs/internal/spec"
 	"github.com/fitscript/fitscript/symbolic"
@@ -35,6 +38,10 @@ type Model struct {
 	Observations int
 	// KnownSigma says that the job gives the standard deviations.
 	KnownSigma bool
+	// Noise is the kind that the responses have or, if they differ, the first that is not Normal.
+	Noise noise.Kind
+	// Over has the levels of a successive fit.
+	Over *Grouping
 
 	byName    map[string]*Parameter
 	byNode    map[*symbolic.Node]*Parameter
@@ -45,6 +52,7 @@ type Model struct {
 	named     map[string]bool // the names that some expression mentions
 	readings  []*Reading
 	gradients map[*symbolic.Node]*gradient
+	pilots    []*Response // once they have been asked for
 	faults    diag.List
 }
 
@@ -60,6 +68,8 @@ type Parameter struct {
 	Values []float64
 	// IsLinear says that the model is affine in it, jointly with the others so marked.
 	IsLinear bool
+	// InNoise says that only the noise depends on it.
+	InNoise bool
 	// linearIfPlain is what IsLinear would be without the penalties and constraints.
 	linearIfPlain bool
 
@@ -90,10 +100,17 @@ type Response struct {
 	FirstDropped []string
 	// Excluded counts the cells for which where does not hold.
 	Excluded int
+	Noise    noise.Kind
+	// Trials is nil unless the observations are shares of them.
+	Trials *frame.Values
 
 	dataset  *dataset
 	leftText diag.Text
-	noise    noise
+	noise    weighting
+	// spread is a sigma that depends on parameters, and variance that of a quasi-likelihood.
+	spread, variance, trials *symbolic.Node
+	// moving lists the columns that are read anew at every evaluation.
+	moving []*symbolic.Node
 	// per lists the columns that divide the observations into segments.
 	per []*perColumn
 	// axis is the evenly spaced column, if the formula convolves, and evenAxis
@@ -110,6 +127,8 @@ type Segment struct {
 	// a convolution runs.
 	at     int
 	series span
+	// first is the number of its first observation among all.
+	first int
 }
 
 // Bind binds a job to the sources of its datasets. An error is a diag.List.
@@ -140,6 +159,11 @@ func Bind(job *spec.Job, sources []*frame.Source) (*Model, error) {
 // ParameterOf returns the parameter that a variable stands for, or nil.
 func (m *Model) ParameterOf(variable *symbolic.Node) *Parameter { return m.byNode[variable] }
 
+// ParameterAt returns the parameter that an unknown is a level of.
+func (m *Model) ParameterAt(unknown int) *Parameter {
+	return m.Parameters[slices.IndexFunc(m.Parameters, func(p *Parameter) bool { return !p.Fixed && unknown < p.First+p.Count() })]
+}
+
 // Formulas returns the right side of every response.
 func (m *Model) Formulas() []*symbolic.Node {
 	formulas := make([]*symbolic.Node, len(m.Responses))
@@ -156,7 +180,7 @@ func (m *Model) isData(n *symbolic.Node) bool {
 // Columns returns the columns that the response's formula uses, then those that
 // its levels do.
 func (r *Response) Columns() []*symbolic.Node {
-	roots := []*symbolic.Node{r.Formula}
+	roots := r.fitted()
 	for _, c := range r.per {
 		roots = append(roots, c.node)
 	}
@@ -187,4 +211,12 @@ func (r *Response) Describe() string {
 		return r.Name + " in the dataset " + dataset
 	}
 	return r.Name
+}
+
+// fitted returns the expressions of parameters that are fitted to the response.
+func (r *Response) fitted() []*symbolic.Node {
+	if r.spread == nil {
+		return []*symbolic.Node{r.Formula}
+	}
+	return []*symbolic.Node{r.Formula, r.spread}
 }

@@ -78,7 +78,7 @@ func (m *Model) datasetNames(ds *dataset) dsl.Names {
 			case "dataset":
 				return dsl.Value{Text: m.Graph.Const(m.Labels.Code(ds.name)), OneOf: m.textsOf(name)}, true
 			case "fitted":
-				return dsl.Value{NotNumber: diag.New(diag.Pos{}, "noise that depends on fitted is not available in this version", fromColumns)}, true
+				return dsl.Value{NotNumber: diag.New(diag.Pos{}, "fitted has no value here", "only sigma and variance under noise can use it, and sigma under simulate")}, true
 			}
 			return dsl.Value{}, false
 		},

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/frame"
 	"github.com/fitscript/fitscript/symbolic"
 )
@@ -15,12 +16,15 @@ func (m *Model) selectObservations() {
 	for _, r := range m.Responses {
 		before := len(m.faults)
 		s := newSelector(m, r)
+		if r.Noise == noise.Correlated && r.Frame.Lines > 1 {
+			s.findCompleteRows()
+		}
 		for line := 0; line < r.Frame.Lines && len(m.faults) == before; line++ {
 			s.segment(line)
 		}
 		count := 0
 		for _, segment := range r.Segments {
-			count += segment.Rows.Len()
+			segment.first, count = m.Observations+count, count+segment.Rows.Len()
 		}
 		if m.Observations += count; count == 0 && len(m.faults) == before {
 			m.faults.Add(r.leftText.Pos, "no observation is left of "+r.Describe(),
@@ -41,15 +45,19 @@ const (
 // selector divides the lines of one response into segments.
 type selector struct {
 	*Model
-	r         *Response
-	where     *frame.Values
-	whereGaps []*frame.Values // the columns of where that may have missing cells
-	gaps      []*frame.Values // those of the model
-	noiseGaps []*frame.Values // those of the weight or sigma
-	dividers  []*frame.Values // the per columns that vary along rows
-	series    []span
+	r               *Response
+	where           *frame.Values
+	whereGaps       []*frame.Values // the columns of where that may have missing cells
+	gaps            []*frame.Values // those of the model
+	noiseGaps       []*frame.Values // those of the weight or sigma
+	dividers        []*frame.Values // the per columns that vary along rows
+	series          []span
+	counts          *frame.Values // of a response that is a share
+	predictorSigmas []*frame.Values
 	// plain says that every cell is observed; then fates is not filled in.
 	plain bool
+	// incomplete marks the rows of a matrix that some response lacks, if all must have each.
+	incomplete []bool
 
 	fates, lastFates []fate
 	last             []*Segment // of the line before
@@ -69,7 +77,7 @@ func newSelector(m *Model, r *Response) *selector {
 	if r.dataset.where != nil {
 		s.where, s.whereGaps = f.Eval(r.dataset.where), gaps(r.dataset.where)
 	}
-	s.gaps, s.noiseGaps = gaps(append(r.Columns(), r.Left, r.noise.node)...), gaps(r.noise.node)
+	s.gaps, s.noiseGaps = gaps(r.needs()...), gaps(r.noise.node)
 	for _, c := range r.per {
 		if c.values == nil {
 			c.values = f.Eval(c.node)
@@ -78,7 +86,16 @@ func newSelector(m *Model, r *Response) *selector {
 			s.dividers = append(s.dividers, c.values)
 		}
 	}
-	r.Observed = f.Eval(r.Left)
+	if r.Observed = f.Eval(r.Left); r.trials != nil {
+		s.counts, r.Trials, r.Observed = r.Observed, f.Eval(r.trials), f.Eval(m.Graph.Div(r.Left, r.trials))
+	}
+	if r.Noise == noise.Likelihood {
+		r.Observed = f.Cells(make([]float64, f.Rows*f.Lines))
+		r.Observed.MayLack = false
+	}
+	for _, u := range r.dataset.uncertain {
+		s.predictorSigmas = append(s.predictorSigmas, f.Eval(u.sigma))
+	}
 	r.noise.evaluate(m.Graph, f)
 	if r.Observed.Domain&frame.AlongRows == 0 || f.Lines > 1 && r.Observed.Domain != frame.AlongBoth {
 		m.faults.Add(r.leftText.Pos, "the left side does not use the cells of the matrix", "name them there as the value key does")
@@ -86,7 +103,7 @@ func newSelector(m *Model, r *Response) *selector {
 	if r.axis != nil {
 		s.series = m.findSeries(r)
 	}
-	s.plain = s.where == nil && s.gaps == nil && r.noise.allPositive() && kernel.AllFinite(r.Observed.Data) &&
+	s.plain = s.allPossible() && s.where == nil && s.gaps == nil && r.noise.allPositive() && kernel.AllFinite(r.Observed.Data) &&
 		!slices.ContainsFunc(r.per, func(c *perColumn) bool { return !kernel.AllFinite(c.values.Data) })
 	if !s.plain {
 		s.fates, s.lastFates = make([]fate, f.Rows), make([]fate, f.Rows)
@@ -121,8 +138,8 @@ func (s *selector) judge(row, line int) (fate, bool) {
 		}
 		return excluded, true
 	}
-	noise, y := r.noise.at(row, line), r.Observed.At(row, line)
-	lacks, weightless := lacking(s.gaps, row, line), noise == 0 && !r.noise.isSigma
+	given, y := r.noise.at(row, line), r.Observed.At(row, line)
+	lacks, weightless := lacking(s.gaps, row, line) || s.incomplete != nil && s.incomplete[row], given == 0 && !r.noise.isSigma
 	if lacks && (!weightless || lacking(s.noiseGaps, row, line)) {
 		s.drop(row, line)
 	}
@@ -135,17 +152,20 @@ func (s *selector) judge(row, line int) (fate, bool) {
 		}
 	}
 	switch {
-	case lacks, weightless:
+	case lacks:
+		return unused, true
+	case !s.isPossible(row, line, weightless):
+	case weightless, r.Noise == noise.Multinomial && r.Trials.At(row, line) < 0:
 		return unused, true
 	case math.IsNaN(y) || math.IsInf(y, 0):
 		s.faults.Add(r.leftText.Pos, fmt.Sprintf("%s is %g in %s", r.Name, y, r.Frame.Describe(row, line)), leaveOut)
-	case noise > 0 && noise <= math.MaxFloat64:
+	case given > 0 && given <= math.MaxFloat64:
 		return observed, true
 	case r.noise.isSigma:
-		s.faults.Add(r.noise.text.Pos, fmt.Sprintf("sigma is %g in %s, but must be positive and finite", noise, r.Frame.Describe(row, line)),
+		s.faults.Add(r.noise.text.Pos, fmt.Sprintf("sigma is %g in %s, but must be positive and finite", given, r.Frame.Describe(row, line)),
 			"give it a floor with max(), or "+leaveOut)
 	default:
-		s.faults.Add(r.noise.text.Pos, fmt.Sprintf("the weight is %g in %s, but must be finite and not negative", noise, r.Frame.Describe(row, line)),
+		s.faults.Add(r.noise.text.Pos, fmt.Sprintf("the weight is %g in %s, but must be finite and not negative", given, r.Frame.Describe(row, line)),
 			"correct the expression, or "+leaveOut)
 	}
 	return excluded, false

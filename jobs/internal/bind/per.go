@@ -40,19 +40,21 @@ func (m *Model) resolvePer() {
 			m.divide(m.Responses[max(first, 0)], p)
 		}
 	}
+	m.resolveOver()
 	for _, ds := range m.datasets {
+		m.divideForNoise(ds)
 		m.orient(ds)
 	}
 }
 
-func (r *Response) uses(p *Parameter) bool { return slices.Contains(symbolic.Vars(r.Formula), p.Node) }
+func (r *Response) uses(p *Parameter) bool {
+	return slices.Contains(symbolic.Vars(r.fitted()...), p.Node)
+}
 
 // divide makes a parameter's per columns divide the observations of a response.
 func (m *Model) divide(r *Response, p *Parameter) {
 	for i, name := range p.per {
-		if c := m.perColumn(r.dataset, name, p.Per[i]); c != nil && !slices.Contains(r.per, c) {
-			r.per = append(r.per, c)
-		}
+		r.divideBy(m.perColumn(r.dataset, name, p.Per[i]))
 	}
 }
 
@@ -119,6 +121,12 @@ func (m *Model) orient(ds *dataset) {
 		if series == frame.AlongBoth {
 			m.faults.Add(r.Text.Pos, "convolve must run along one axis of the matrix", "give the time axis as its third argument")
 		}
+	}
+	if along := ds.noiseAxis(); along != 0 && f.Source().Matrix != nil {
+		if along == frame.AlongBoth || series != 0 && series != along {
+			m.faults.Add(ds.noise.KindPos, string(ds.noise.Kind)+" must run along one axis of the matrix, the same as any convolve", "name or put first the axis that holds the time")
+		}
+		series = along
 	}
 	if f.Source().Matrix != nil && (series == frame.AlongLines || series == 0 && levels == frame.AlongRows) {
 		f.Transpose()

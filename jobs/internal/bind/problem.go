@@ -5,6 +5,7 @@ import (
 
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/difference"
+	"github.com/fitscript/fitscript/internal/recast"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -18,6 +19,8 @@ type Problem struct {
 	model      *Model
 	panels     []panel
 	conditions []conditionLevel
+	// priorFactor, unless it is 0, multiplies the priors.
+	priorFactor float64
 }
 
 // panel is what the evaluator needs of a solver.Panel.
@@ -34,8 +37,8 @@ func (p *Problem) Segment(panel, trace int) (*Response, *Segment) {
 	return p.panels[panel].response, p.panels[panel].segments[trace]
 }
 
-// Compile makes the solver's problem, with the linear parameters projected out
-// or not.
+// Compile makes the solver's problem, with the linear parameters projected out or not.
+// Under a noise model it is the pilot: plain least squares that comes near the answer.
 func (m *Model) Compile(separate bool) (*Problem, error) {
 	return m.compileWhole(separate, (*Response).observed)
 }
@@ -47,18 +50,20 @@ func (m *Model) CompilePlain(sample int) (*Problem, error) {
 	if sample > 0 {
 		segments = m.sampler(sample)
 	}
-	return m.compile(func(q *Parameter) bool { return q.linearIfPlain }, segments)
+	return m.compile(m.piloted(), func(q *Parameter) bool { return q.linearIfPlain }, segments)
 }
 
 func (m *Model) compileWhole(separate bool, segments func(*Response) []*Segment) (*Problem, error) {
-	p, err := m.compile(func(q *Parameter) bool { return separate && q.IsLinear }, segments)
+	p, err := m.compile(m.piloted(), func(q *Parameter) bool { return separate && q.IsLinear }, segments)
 	if err == nil {
+		p.priorFactor = m.pilotPriorFactor(p)
 		p.addConditions()
 	}
 	return p, err
 }
 
-func (m *Model) compile(projected func(*Parameter) bool, segments func(*Response) []*Segment) (*Problem, error) {
+// compile takes the model's responses, or variants of them.
+func (m *Model) compile(responses []*Response, projected func(*Parameter) bool, segments func(*Response) []*Segment) (*Problem, error) {
 	p := &Problem{model: m}
 	p.Parameters = make([]solver.Parameter, 0, len(m.Start))
 	for _, q := range m.Parameters {
@@ -78,7 +83,7 @@ func (m *Model) compile(projected func(*Parameter) bool, segments func(*Response
 	if grouping != nil {
 		groups = grouping.Len()
 	}
-	for _, r := range m.Responses {
+	for _, r := range responses {
 		a := newArranger(p, r, segments(r), projected)
 		for _, s := range a.segments {
 			if grouping != nil && r.dividedBy(grouping.Columns) {
@@ -89,8 +94,35 @@ func (m *Model) compile(projected func(*Parameter) bool, segments func(*Response
 			}
 		}
 	}
-	p.NewEvaluator = func() solver.Evaluator { return &evaluator{problem: p, machines: make(map[*form]*machine)} }
+	p.NewEvaluator = p.newEvaluator
 	return p, nil
+}
+
+func (p *Problem) newEvaluator() solver.Evaluator {
+	return &evaluator{problem: p, machines: make(map[*form]*machine)}
+}
+
+// Source returns the problem with its observations numbered, response after response and
+// segment after segment.
+func (p *Problem) Source() recast.Source {
+	s := recast.Source{Problem: &p.Problem, First: make([][]int, len(p.panels))}
+	for i, own := range p.panels {
+		for _, segment := range own.segments {
+			s.First[i] = append(s.First[i], segment.first)
+		}
+	}
+	return s
+}
+
+// traces returns the trace of each segment that has observations.
+func (p *Problem) traces() map[*Segment]recast.Ref {
+	refs := make(map[*Segment]recast.Ref)
+	for i, own := range p.panels {
+		for t, segment := range own.segments {
+			refs[segment] = recast.Ref{Panel: i, Trace: t}
+		}
+	}
+	return refs
 }
 
 // chooseGroups returns the grouping that leaves the fewest unknowns coupled.

@@ -13,8 +13,10 @@ func (m *Model) Reaches(p *Parameter, level int) bool {
 	if p.reached == nil {
 		p.reached = make([]bool, p.Count())
 		for _, r := range m.Responses {
-			if r.uses(p) {
-				r.markReached(p, r.Frame.Eval(m.influence(p, r.Formula)))
+			for _, formula := range r.fitted() {
+				if slices.Contains(symbolic.Vars(formula), p.Node) {
+					r.markReached(p, r.Frame.Eval(m.influence(p, formula)))
+				}
 			}
 		}
 	}

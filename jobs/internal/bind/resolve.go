@@ -1,7 +1,6 @@
 package bind
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -22,6 +21,12 @@ type dataset struct {
 	per   map[string]*perColumn
 
 	kinetics *Kinetics // nil until a state is used
+
+	noise     *spec.Noise
+	responses []*Response
+	// along is the column of AR1 errors, and uncertain lists the predictors with errors.
+	along     *symbolic.Node
+	uncertain []uncertain
 }
 
 // resolve turns every expression of the job into nodes.
@@ -32,7 +37,7 @@ func (m *Model) resolve(sources []*frame.Source) {
 		d := &m.Job.Datasets[i]
 		m.datasets = append(m.datasets, &dataset{
 			name: d.Name.Value, frame: frame.New(source, m.Graph, &m.Labels),
-			lets: slices.Concat(m.lets, m.parseLets(d.Let)), per: make(map[string]*perColumn),
+			lets: slices.Concat(m.lets, m.parseLets(d.Let)), per: make(map[string]*perColumn), noise: m.Job.NoiseOf(i),
 		})
 	}
 	if m.declareStates(); len(m.faults) > 0 {
@@ -42,12 +47,13 @@ func (m *Model) resolve(sources []*frame.Source) {
 		m.resolveDataset(ds, &m.Job.Datasets[i])
 	}
 	if len(m.faults) == 0 {
-		m.checkNoiseUsed()
+		m.checkNoise()
 		m.attachKinetics()
 	}
 	m.resolvePer()
 	m.resolveDerived()
 	if len(m.faults) == 0 {
+		m.findNoiseParameters()
 		m.checkLetNames()
 	}
 	// A name that is misspelt where it is used would be reported twice.
@@ -112,14 +118,13 @@ func (m *Model) resolveDataset(ds *dataset, d *spec.Dataset) {
 	if lines == nil {
 		lines = m.Job.Model
 	}
-	var responses []*Response
 	for _, line := range lines {
-		if r := m.resolveModel(ds, line, responses); r != nil {
-			responses = append(responses, r)
+		if r := m.resolveModel(ds, line, ds.responses); r != nil {
+			ds.responses = append(ds.responses, r)
 		}
 	}
-	m.resolveNoise(ds, responses, cmp.Or(d.Noise, m.Job.Noise))
-	m.Responses = append(m.Responses, responses...)
+	m.resolveNoise(ds)
+	m.Responses = append(m.Responses, ds.responses...)
 }
 
 // resolveModel returns the response of one model line, or nil after a fault.

@@ -1,5 +1,7 @@
 package bind
 
+import "slices"
+
 // span is the rows from from up to to.
 type span struct{ from, to int }
 
@@ -51,4 +53,11 @@ func (r *Rows) Gather(line []float64) []float64 {
 		values[i] = line[row]
 	}
 	return values
+}
+
+func (r *Rows) equal(other *Rows) bool {
+	if r.list == nil && other.list == nil {
+		return r.span == other.span
+	}
+	return slices.Equal(r.list, other.list)
 }

@@ -3,6 +3,7 @@ package bind
 import (
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -24,7 +25,8 @@ func (m *Model) split() {
 	for i, p := range order {
 		candidates[i] = p.Node
 	}
-	linear := symbolic.Linear(m.Objective(), candidates)
+	candidates = slices.DeleteFunc(candidates, func(n *symbolic.Node) bool { return m.byNode[n].InNoise || m.Noise == noise.Likelihood })
+	linear := symbolic.Linear(m.conditioned(), candidates)
 	plain := linear
 	if m.Conditions != nil {
 		plain = symbolic.Linear(m.Formulas(), candidates)

@@ -29,6 +29,9 @@ func (m *Model) setStarts() {
 			starts = m.Start[p.First:][:p.Count()]
 		}
 		kernel.Fill(starts, p.Start.Or(math.NaN()))
+		if lower, upper := p.Bounds(); p.Prior != nil && !p.hasStart() && !p.IsLinear && (p.Prior.Mean > 0 || !p.Log) {
+			kernel.Fill(starts, max(lower, min(p.Prior.Mean, upper)))
+		}
 		if p.StartExpr != nil {
 			m.startFromExpression(p, starts)
 		}

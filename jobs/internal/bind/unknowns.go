@@ -19,6 +19,7 @@ func (m *Model) findLevels() {
 		m.requireObservations()
 	}
 	m.groupDerived()
+	m.groupOver()
 }
 
 func (m *Model) requireObservations() {

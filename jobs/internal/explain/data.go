@@ -108,11 +108,11 @@ func (p *page) observations(r *bind.Response, d *spec.Dataset) {
 
 func (p *page) noise() {
 	p.heading("Noise")
-	kinds := grouped(p.Responses, (*bind.Response).Noise)
+	kinds := grouped(p.Responses, (*bind.Response).Weighting)
 	var rows [][]string
 	for _, responses := range kinds {
 		text := "equal weights"
-		if given := oneLine(responses[0].Noise()); p.KnownSigma {
+		if given := oneLine(responses[0].Weighting()); p.KnownSigma {
 			text = "sigma: " + given
 		} else if given != "" {
 			text = "weight: " + given

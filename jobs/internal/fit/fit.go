@@ -10,6 +10,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/search"
 	"github.com/fitscript/fitscript/jobs/internal/spec"
@@ -27,12 +28,19 @@ type Options struct {
 type Solution struct {
 	Minimum  solver.Minimum
 	Estimate *solver.Estimate
+	// Noise is nil for plain least squares.
+	Noise *noise.Assessment
 	// sound says that it converged with every parameter determined.
 	sound bool
 }
 
 // Squares returns the sum of squared residuals, without the penalties.
-func (s Solution) Squares() float64 { return max(0, s.Estimate.RSS-s.Estimate.Penalty) }
+func (s Solution) Squares() float64 {
+	if s.Noise != nil {
+		return s.Noise.Squares
+	}
+	return max(0, s.Estimate.RSS-s.Estimate.Penalty)
+}
 
 // Fit is a finished fit.
 type Fit struct {
@@ -48,10 +56,16 @@ type Fit struct {
 	// LeftIsRival says whether it could be.
 	Left        *Solution
 	LeftIsRival bool
+	// NoiseModel is nil for plain least squares. With it, Problem is only the pilot.
+	NoiseModel *bind.NoiseModel
+	Succession *Succession
 
-	options  Options
-	solver   *solver.Solver
-	settings solver.Settings
+	options   Options
+	solver    *solver.Solver
+	settings  solver.Settings
+	minimiser *noise.Minimiser // of the NoiseModel
+	// guessed lists the unknowns of the noise to which the job gives no start.
+	guessed []int
 	// projected is Problem, unless the job turns projection off.
 	projected *bind.Problem
 	// plain is nil without penalties and constraints.
@@ -59,6 +73,8 @@ type Fit struct {
 	labels *labeller
 	// found says that the solution is not the one that the job's start led to.
 	found bool
+	// outside says why the last start that failed did.
+	outside error
 }
 
 func prepare(m *bind.Model, opts Options) (f *Fit, err error) {
@@ -70,13 +86,17 @@ func prepare(m *bind.Model, opts Options) (f *Fit, err error) {
 	}
 	if opts.Progress != nil {
 		f.settings.Progress = func(iteration int, rss float64) {
-			opts.Progress(fmt.Sprintf("fitting: iteration %d, sum of squares %.8g", iteration, rss))
+			opts.Progress(fmt.Sprintf("fitting: iteration %d, objective %.8g", iteration, rss))
 		}
 	}
 	if f.projected, err = m.Compile(true); err != nil {
 		return nil, err
 	}
-	if f.Problem = f.projected; !job.Separate.Or(true) {
+	if f.Problem = f.projected; !m.IsPlain() {
+		if err := f.prepareNoise(); err != nil {
+			return nil, err
+		}
+	} else if !job.Separate.Or(true) {
 		if f.Problem, err = m.Compile(false); err != nil {
 			return nil, err
 		}
@@ -162,22 +182,48 @@ func (f *Fit) completed(ctx context.Context, start []float64) ([]float64, error)
 
 // descend iterates from a start.
 func (f *Fit) descend(ctx context.Context, start []float64) (s Solution, err error) {
+	if f.NoiseModel != nil {
+		return f.descendNoise(ctx, start)
+	}
 	if start, err = f.completed(ctx, start); err != nil {
 		return s, err
 	}
 	if s.Minimum, err = f.solver.Minimise(ctx, start, f.settings); err != nil {
 		return s, err
 	}
-	if s.Estimate, err = f.solver.Estimate(ctx, s.Minimum.Values); err == nil && s.Minimum.Status.Converged() {
-		s.sound, err = search.Sound(ctx, f.Model, f.solver, s.Estimate)
+	return s, f.judge(ctx, &s)
+}
+
+// assess finds the errors at a solution's minimum.
+func (f *Fit) assess(ctx context.Context, s *Solution) (err error) {
+	if f.NoiseModel == nil {
+		s.Estimate, err = f.solver.Estimate(ctx, s.Minimum.Values)
+	} else if s.Noise, err = f.minimiser.Assess(ctx, s.Minimum.Values); err == nil {
+		s.Estimate = s.Noise.Estimate
 	}
-	return s, err
+	return err
+}
+
+// judge assesses a solution, and finds whether it is sound.
+func (f *Fit) judge(ctx context.Context, s *Solution) (err error) {
+	if err = f.assess(ctx, s); err == nil && s.Minimum.Status.Converged() {
+		s.sound, err = f.basin(*s).Sound(ctx, f.Model)
+		s.sound = s.sound && !f.saturated(*s)
+	}
+	return err
+}
+
+func (f *Fit) basin(s Solution) search.Basin {
+	if s.Noise == nil {
+		return search.BasinOf(f.Model, f.solver, s.Estimate)
+	}
+	return search.Basin{Estimate: s.Estimate, Sigma: math.Sqrt(f.variance(s)), Least: s.Noise.Cost, Cost: f.minimiser.Cost}
 }
 
 // maySearch reports whether the job allows a search, and has anything to search for.
 func (f *Fit) maySearch() bool {
-	all, _ := f.countNonlinear()
-	return all > 0 && f.Model.Job.Fit.Starts.Or(0) != 1
+	searched := slices.ContainsFunc(f.Model.Parameters, func(p *bind.Parameter) bool { return !p.Fixed && !p.IsLinear && !p.InNoise })
+	return searched && f.Model.Job.Fit.Starts.Or(0) != 1
 }
 
 // mayDraw reports whether a start at which the model is undefined can be left
@@ -196,6 +242,11 @@ func Check(ctx context.Context, m *bind.Model, opts Options) error {
 	f, err := prepare(m, opts)
 	if err != nil {
 		return err
+	}
+	if m.Over != nil {
+		if _, _, err := f.Problem.Succession(); err != nil {
+			return err
+		}
 	}
 	if _, lacking := f.countNonlinear(); lacking == 0 {
 		start, err := f.start(ctx)
@@ -229,20 +280,32 @@ func Run(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
+	if m.Over != nil {
+		return f, f.succeed(ctx)
+	}
+	if err = f.run(ctx); err == nil {
+		err = f.checkShares(ctx)
+	}
+	if err != nil && f.NoiseModel != nil {
+		err = f.NoiseModel.Explain(err)
+	}
+	return f, err
+}
+
+func (f *Fit) run(ctx context.Context) error {
 	if _, lacking := f.countNonlinear(); lacking == 0 {
 		start, err := f.start(ctx)
 		if err == nil {
 			f.Solution, err = f.descend(ctx, start)
 		}
 		switch {
-		case !errors.Is(err, solver.ErrNotFinite):
-		case f.mayDraw():
-			f.Solution, err = Solution{}, nil
-		default:
-			err = f.projected.WhyUndefined(m.Start)
+		case isUndefined(err) && f.mayDraw():
+			f.Solution, f.outside, err = Solution{}, err, nil
+		case errors.Is(err, solver.ErrNotFinite):
+			err = f.projected.WhyUndefined(f.Model.Start)
 		}
 		if err != nil {
-			return nil, err
+			return err
 		}
 	}
 	wanted, err := f.wantsSearch(ctx)
@@ -250,12 +313,12 @@ func Run(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
 		err = f.search(ctx)
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if err := f.relabel(ctx); err != nil {
-		return nil, err
+		return err
 	}
-	return f, f.settle(ctx)
+	return f.settle(ctx)
 }
 
 // AtStart returns the errors that the model would have if its start were the estimate.
@@ -264,40 +327,9 @@ func AtStart(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.Estimate, err = f.solver.Estimate(ctx, m.Start); errors.Is(err, solver.ErrNotFinite) {
+	f.Minimum.Values = slices.Clone(m.Start)
+	if err = f.assess(ctx, &f.Solution); errors.Is(err, solver.ErrNotFinite) {
 		err = f.projected.WhyUndefined(m.Start)
 	}
 	return f, err
 }
-
-// DOF returns the degrees of freedom of the residuals.
-func (f *Fit) DOF() int { return f.Model.Observations - f.Estimate.Rank }
-
-// Scale returns the standard deviation of a weighted residual: 1 if the job
-// gives sigma, and otherwise its estimate, which is NaN without degrees of freedom.
-func (f *Fit) Scale() float64 {
-	switch {
-	case f.Model.KnownSigma:
-		return 1
-	case f.DOF() == 0:
-		return math.NaN()
-	}
-	return math.Sqrt(f.variance(f.Solution))
-}
-
-// ScaleDOF returns the degrees of freedom of Scale.
-func (f *Fit) ScaleDOF() float64 {
-	if f.Model.KnownSigma {
-		return math.Inf(1)
-	}
-	return float64(f.DOF())
-}
-
-// variance returns the mean square of a solution's residuals.
-func (f *Fit) variance(s Solution) float64 {
-	return s.Squares() / float64(max(1, f.Model.Observations-s.Estimate.Rank))
-}
-
-// Exact reports whether the residuals are no more than rounding error, in which
-// no pattern means anything.
-func (f *Fit) Exact() bool { return f.Squares() <= 1e3*f.Minimum.Rounding }

@@ -2,10 +2,10 @@ package fit
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/search"
 	"github.com/fitscript/fitscript/solver"
@@ -17,7 +17,7 @@ func (f *Fit) relabel(ctx context.Context) error { return f.Approach(ctx, f.Mode
 // Approach moves the fit to the equivalent solution nearest a point.
 func (f *Fit) Approach(ctx context.Context, point []float64) error {
 	values := slices.Clone(f.Estimate.Values)
-	if !f.labeller().approach(values, point, f.Estimate.Errors) {
+	if f.Succession != nil || !f.labeller().approach(values, point, f.Estimate.Errors) {
 		return nil
 	}
 	return f.moveTo(ctx, values)
@@ -31,6 +31,15 @@ func (f *Fit) settle(ctx context.Context) error {
 		return err
 	}
 	e := search.Equivalents{Model: f.Model, Solver: s, Minimum: f.Minimum, Values: f.Estimate.Values}
+	if f.Model.Noise == noise.Likelihood {
+		return nil
+	}
+	if f.Noise != nil {
+		// What gives the same means fits as well under the pilot.
+		if e.Minimum, err = s.Minimise(ctx, e.Values, solver.Settings{Tolerance: math.Inf(1)}); err != nil {
+			return err
+		}
+	}
 	var others [][]float64
 	if f.found {
 		if err := f.preparePlain(); err != nil {
@@ -52,8 +61,11 @@ func (f *Fit) settle(ctx context.Context) error {
 	for i := 0; i < len(others) && err == nil && f.sound; i++ {
 		if f.changesAmplitudes(others[i]) {
 			var rival Solution
-			rival, err = f.descend(ctx, others[i])
-			f.Rivals = append(f.Rivals, rival)
+			if rival, err = f.descend(ctx, others[i]); isUndefined(err) {
+				err = nil
+			} else {
+				f.Rivals = append(f.Rivals, rival)
+			}
 		}
 	}
 	return err
@@ -83,9 +95,13 @@ func (f *Fit) moveTo(ctx context.Context, values []float64) error {
 	if !f.Minimum.Status.Converged() {
 		settings.Tolerance = math.Inf(1) // stay where the iteration ended
 	}
-	moved, err := f.solver.Minimise(ctx, values, settings)
+	minimise := f.solver.Minimise
+	if f.NoiseModel != nil {
+		minimise = f.minimiser.Minimise
+	}
+	moved, err := minimise(ctx, values, settings)
 	// Bounds that differ between two terms can make their exchange a worse fit.
-	if errors.Is(err, solver.ErrNotFinite) || err == nil && !f.asGood(moved) {
+	if isUndefined(err) || err == nil && !f.asGood(moved) {
 		return nil
 	}
 	if err != nil {
@@ -94,12 +110,11 @@ func (f *Fit) moveTo(ctx context.Context, values []float64) error {
 	f.Minimum.Values, f.Minimum.RSS = moved.Values, moved.RSS
 	f.Minimum.Iterations += moved.Iterations
 	f.Minimum.Evaluations += moved.Evaluations
-	f.Estimate, err = f.solver.Estimate(ctx, moved.Values)
-	return err
+	return f.assess(ctx, &f.Solution)
 }
 
 func (f *Fit) asGood(other solver.Minimum) bool {
-	return other.RSS <= f.Minimum.RSS*(1+1e-9)+f.Minimum.Rounding+other.Rounding && other.Status.Converged()
+	return other.RSS <= f.Minimum.RSS+1e-9*math.Abs(f.Minimum.RSS)+f.Minimum.Rounding+other.Rounding && other.Status.Converged()
 }
 
 // Aligned returns another solution's values, labelled as nearly like the fit's as

@@ -22,6 +22,53 @@ type Fitted struct {
 	Leverage []float64
 	// Outliers come in order of size, the largest first.
 	Outliers []Outlier
+
+	// These are nil for plain least squares; see [noise.Residuals].
+	Sigmas, Standardised, Normalised []float64
+	Predictors                       [][]float64
+}
+
+// Weighted reports whether residuals have multipliers other than 1.
+func (f *Fitted) Weighted() bool { return f.Sigmas != nil || f.Response.Weighted() }
+
+// Multiplier returns what the residual of an observation is multiplied by: under a noise
+// model, the inverse of its standard deviation.
+func (f *Fitted) Multiplier(row, line int) float64 {
+	if f.Sigmas == nil {
+		return f.Response.Multiplier(row, line)
+	}
+	if sigma := f.Sigmas[line*f.Frame.Rows+row]; sigma > 0 {
+		return 1 / sigma
+	}
+	return 0
+}
+
+// Shown returns the weighted residual of an observation as figures and tables show it.
+func (f *Fitted) Shown(row, line int) float64 {
+	at := line*f.Frame.Rows + row
+	if f.Standardised != nil {
+		return f.Standardised[at]
+	}
+	return (f.Observed.Data[at] - f.Values[at]) * f.Response.Multiplier(row, line)
+}
+
+// Tested sets dst to residuals that are independent and normal if the model is right,
+// with absent in the cells without an observation.
+func (f *Fitted) Tested(dst []float64, absent float64) {
+	if f.Normalised == nil {
+		f.Residuals(dst)
+		f.Weigh(dst, absent)
+		return
+	}
+	// The outliers that a loss allows for are no pattern.
+	const usual = 2.5
+	for i, z := range f.Normalised {
+		if dst[i] = z; math.IsNaN(z) {
+			dst[i] = absent
+		} else if f.Noise.IsLoss() {
+			dst[i] = max(-usual, min(z, usual))
+		}
+	}
 }
 
 // Outlier is an observation whose Studentised residual has a two-sided
@@ -34,13 +81,34 @@ type Outlier struct {
 // Fitted returns the fit to each response.
 func (f *Fit) Fitted(ctx context.Context) ([]*Fitted, error) {
 	var all []*Fitted
-	byResponse := make(map[*bind.Response]*Fitted)
 	for _, r := range f.Model.Responses {
 		one := &Fitted{Response: r, Values: blank(r.Frame.Rows * r.Frame.Lines)}
 		if r.Frame.Source().Matrix == nil {
 			one.Leverage = blank(r.Frame.Rows)
 		}
-		all, byResponse[r] = append(all, one), one
+		all = append(all, one)
+	}
+	var err error
+	if f.Noise != nil {
+		err = f.describeNoise(ctx, all)
+	} else {
+		err = f.describePlain(ctx, all)
+	}
+	for _, one := range all {
+		slices.SortFunc(one.Outliers, func(a, b Outlier) int {
+			return cmp.Or(cmp.Compare(math.Abs(b.Studentised), math.Abs(a.Studentised)), a.Line-b.Line, a.Row-b.Row)
+		})
+	}
+	return all, err
+}
+
+func (f *Fit) describePlain(ctx context.Context, all []*Fitted) error {
+	byResponse, estimate := make(map[*bind.Response]*Fitted), f.Estimate
+	for _, one := range all {
+		byResponse[one.Response] = one
+	}
+	if f.Succession != nil {
+		estimate = f.Succession.Refit
 	}
 	n, dof := float64(f.Model.Observations), float64(f.DOF()-1)
 	critical := distribution.Critical(0.05/n, dof)
@@ -50,7 +118,7 @@ func (f *Fit) Fitted(ctx context.Context) ([]*Fitted, error) {
 	// Where many parameters are coupled, a matrix makes do with the mean leverage.
 	const affordable = 1e9
 	exact := f.solver.Cost() < affordable || slices.ContainsFunc(all, func(one *Fitted) bool { return one.Leverage != nil })
-	err := f.Estimate.Fitted(ctx, exact, func(span solver.Span) {
+	return estimate.Fitted(ctx, exact, func(span solver.Span) {
 		r, segment := f.Problem.Segment(span.Panel, span.Trace)
 		one := byResponse[r]
 		line, observed := one.Values[segment.Line*r.Frame.Rows:], r.Observed.Line(segment.Line)
@@ -76,12 +144,6 @@ func (f *Fit) Fitted(ctx context.Context) ([]*Fitted, error) {
 			}
 		}
 	})
-	for _, one := range all {
-		slices.SortFunc(one.Outliers, func(a, b Outlier) int {
-			return cmp.Or(cmp.Compare(math.Abs(b.Studentised), math.Abs(a.Studentised)), a.Line-b.Line, a.Row-b.Row)
-		})
-	}
-	return all, err
 }
 
 func blank(n int) []float64 {
@@ -115,9 +177,8 @@ const exactlyFitted = 1e-10
 
 // Studentised sets dst to a table's residuals over their standard errors.
 func (f *Fit) Studentised(dst []float64, one *Fitted) {
-	one.Residuals(dst)
-	one.Weigh(dst, math.NaN())
-	for i, r := range dst {
+	for i := range dst {
+		r := one.Shown(i, 0)
 		if free := 1 - one.Leverage[i]; f.Model.KnownSigma && free >= exactlyFitted {
 			dst[i] = r / math.Sqrt(free)
 		} else {
@@ -130,6 +191,9 @@ func (f *Fit) Studentised(dst []float64, one *Fitted) {
 // estimated from the other observations.
 func (f *Fit) studentised(residual, leverage float64) float64 {
 	free, dof := 1-leverage, float64(f.DOF()-1)
+	if f.Noise != nil && free >= exactlyFitted {
+		return f.studentisedNoise(residual, free)
+	}
 	// Away from a minimum a residual can seem to exceed the whole sum.
 	if free < exactlyFitted || dof < 1 || residual*residual/free > 1.001*f.Squares() {
 		return math.NaN()

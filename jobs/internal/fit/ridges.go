@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/kernel"
-	"github.com/fitscript/fitscript/jobs/internal/search"
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -39,19 +39,25 @@ func (f *Fit) holding(ctx context.Context, from []float64, unknown int, value fl
 	if p := problem.Parameters[unknown]; !(value >= p.Min && value <= p.Max) || math.IsInf(value, 0) || p.Log && value <= 0 {
 		return math.Inf(1), nil, nil
 	}
-	problem.Parameters = slices.Clone(problem.Parameters)
-	problem.Parameters[unknown].Min, problem.Parameters[unknown].Max = value, value
-	s, err := solver.New(&problem, f.options.Threads)
-	if err != nil {
-		return 0, nil, err
-	}
 	values = slices.Clone(from)
 	values[unknown] = value
-	m, err := s.Minimise(ctx, values, solver.Settings{MaxIterations: 10 * f.probes()})
-	if errors.Is(err, solver.ErrNotFinite) {
+	settings, least := solver.Settings{MaxIterations: 10 * f.probes()}, f.Estimate.RSS
+	var m solver.Minimum
+	if f.Noise != nil {
+		least = f.Noise.Cost
+		m, err = noise.NewFrozen(f.NoiseModel.Holding(unknown, value), f.Noise, f.options.Threads).Minimise(ctx, values, settings)
+	} else {
+		problem.Parameters = slices.Clone(problem.Parameters)
+		problem.Parameters[unknown].Min, problem.Parameters[unknown].Max = value, value
+		var s *solver.Solver
+		if s, err = solver.New(&problem, f.options.Threads); err == nil {
+			m, err = s.Minimise(ctx, values, settings)
+		}
+	}
+	if isUndefined(err) || errors.Is(err, noise.ErrSingular) {
 		return math.Inf(1), nil, nil
 	}
-	if rise = m.RSS - f.Estimate.RSS; math.Abs(rise) <= m.Rounding+f.Minimum.Rounding {
+	if rise = m.RSS - least; math.Abs(rise) <= m.Rounding+f.Minimum.Rounding {
 		return 0, m.Values, err
 	}
 	return rise / f.variance(f.Solution), m.Values, err
@@ -66,8 +72,8 @@ func (f *Fit) Diverging(ctx context.Context) (found []Divergence, err error) {
 	e, tried := f.Estimate, 0
 	for q, p := range f.nonlinear {
 		suspect := e.States[q] == solver.Redundant || e.States[q] == solver.Inert && f.Model.Reaches(p, q-p.First) ||
-			search.Vague(f.Model, e, q) || !f.Minimum.Status.Converged() && e.Errors[q]*math.Sqrt(f.variance(f.Solution)) > math.Abs(e.Values[q])
-		if !suspect || e.Values[q] == 0 || f.Minimum.Status == solver.IterationLimit && f.settings.MaxIterations > 0 {
+			f.basin(f.Solution).Vague(q) || !f.Minimum.Status.Converged() && e.Errors[q]*math.Sqrt(f.variance(f.Solution)) > math.Abs(e.Values[q])
+		if !suspect || p == f.Model.Phi() || e.Values[q] == 0 || f.Minimum.Status == solver.IterationLimit && f.settings.MaxIterations > 0 {
 			continue
 		}
 		// A ridge may end on one side, but what is still near its start has not run off.
@@ -91,7 +97,7 @@ func (f *Fit) Diverging(ctx context.Context) (found []Divergence, err error) {
 			}
 		}
 	}
-	if found == nil {
+	if found == nil && f.Noise == nil {
 		found = f.cancelling()
 	}
 	return found, nil

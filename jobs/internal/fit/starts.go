@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/distribution"
+	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/search"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -27,7 +29,7 @@ func (f *Fit) wantsSearch(ctx context.Context) (bool, error) {
 		return false, nil
 	case f.Model.Job.Fit.Starts != nil || !f.sound || f.stuckOnBound():
 		return true, nil
-	case f.Model.Observations > smallProblem || f.Exact():
+	case f.Model.Observations > smallProblem || f.Exact() || f.Model.Noise == noise.Likelihood:
 		return false, nil
 	}
 	return f.doubtful(ctx)
@@ -46,7 +48,7 @@ func (f *Fit) contradictory() bool {
 // as a width has none at 0, so that nothing shows whether the bound binds.
 func (f *Fit) stuckOnBound() bool {
 	for q, p := range f.nonlinear {
-		if f.Estimate.States[q] == solver.AtBound && f.Estimate.Sizes[q] == 0 && f.Model.Reaches(p, q-p.First) {
+		if f.Estimate.States[q] == solver.AtBound && f.Estimate.Sizes[q] == 0 && !p.InNoise && f.Model.Reaches(p, q-p.First) {
 			return true
 		}
 	}
@@ -61,10 +63,14 @@ func (f *Fit) doubtful(ctx context.Context) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	total := 0.0
+	var total, squares float64
 	for _, one := range fitted {
 		_, spread := one.Spread()
 		total += spread
+		residuals := make([]float64, len(one.Values))
+		one.Residuals(residuals)
+		one.Weigh(residuals, 0)
+		squares += kernel.Dot(residuals, residuals)
 		if s := f.Serial(one, make([]float64, len(one.Values))); s != nil && s.P < suggestive {
 			return true, nil
 		}
@@ -76,7 +82,10 @@ func (f *Fit) doubtful(ctx context.Context) (bool, error) {
 			return true, nil
 		}
 	}
-	misfit := f.Model.KnownSigma && f.Estimate.RSS > 10*float64(f.DOF()+3)
+	misfit := f.Model.KnownScale() && f.Squares() > 10*float64(f.DOF()+3)
+	if f.Noise != nil {
+		return misfit || squares > total/2, nil
+	}
 	return misfit || f.Estimate.RSS > total/2, nil
 }
 
@@ -90,6 +99,9 @@ func (f *Fit) newSearch() (*search.Search, error) {
 }
 
 func (f *Fit) undefinedEverywhere(point []float64) error {
+	if f.outside != nil && !errors.Is(f.outside, solver.ErrNotFinite) {
+		return f.outside
+	}
 	fault := f.projected.WhyUndefined(point)
 	if f.projected.Curable(point) {
 		fault.Message += "; nor was it at any other start tried"
@@ -97,13 +109,29 @@ func (f *Fit) undefinedEverywhere(point []float64) error {
 	return fault
 }
 
-// search replaces the solution by a clearly better one, if it finds any.
-func (f *Fit) search(ctx context.Context) error {
+// candidates returns the starts that a search finds worth iterating from to the end.
+func (f *Fit) candidates(ctx context.Context) (found search.Result, err error) {
+	if f.Model.Noise == noise.Likelihood {
+		return f.screened(ctx)
+	}
 	s, err := f.newSearch()
 	if err != nil {
-		return err
+		return found, err
 	}
-	found, err := s.Run(ctx, f.Minimum.Values)
+	if found, err = s.Run(ctx, f.Minimum.Values); err != nil {
+		return found, err
+	}
+	if found.Candidates = f.shortlist(found.Candidates); f.Model.Noise.IsLoss() {
+		var more search.Result
+		more, err = f.screened(ctx)
+		found.Candidates, found.Starts = append(found.Candidates, more.Candidates...), found.Starts+more.Starts
+	}
+	return found, err
+}
+
+// search replaces the solution by a clearly better one, if it finds any.
+func (f *Fit) search(ctx context.Context) error {
+	found, err := f.candidates(ctx)
 	if err != nil {
 		return err
 	}
@@ -113,11 +141,11 @@ func (f *Fit) search(ctx context.Context) error {
 	if f.Estimate != nil {
 		solutions = append(solutions, f.Solution)
 	}
-	for _, c := range f.shortlist(found.Candidates) {
+	for _, c := range found.Candidates {
 		next, err := f.descend(ctx, c.Values)
 		switch {
-		case errors.Is(err, solver.ErrNotFinite): // at an observation outside the sample
-			found.Undefined = c.Values
+		case isUndefined(err), errors.Is(err, noise.ErrSingular): // as at an observation outside the sample
+			found.Undefined, f.outside = c.Values, err
 			continue
 		case err != nil:
 			return err
@@ -141,7 +169,7 @@ func (f *Fit) search(ctx context.Context) error {
 		}
 	}
 	// Conditions make minima of what would be relabellings, so the better one may not be the one meant.
-	if first.sound && f.found && f.Model.Conditions != nil {
+	if first.sound && f.found && (f.Model.Job.Constraints != nil || f.Model.Job.Penalties != nil) {
 		f.Left, f.LeftIsRival = &first, f.Rivals != nil && f.Rivals[0].Estimate == first.Estimate
 		if f.LeftIsRival {
 			f.Rivals = f.Rivals[1:]
@@ -194,10 +222,10 @@ func (f *Fit) blur(a, b Solution) float64 {
 // confidence region for the nonlinear parameters.
 func (f *Fit) region(s Solution) float64 {
 	count, _ := f.countNonlinear()
-	if f.Model.KnownSigma {
+	if f.Model.KnownScale() {
 		return distribution.RegionRise(0.05, float64(count), math.Inf(1))
 	}
-	return f.variance(s) * distribution.RegionRise(0.05, float64(count), float64(max(1, f.Model.Observations-s.Estimate.Rank)))
+	return f.variance(s) * distribution.RegionRise(0.05, float64(count), float64(max(1, f.dof(s))))
 }
 
 // beats reports whether a is clearly better than b. A spike on one observation or
@@ -205,7 +233,11 @@ func (f *Fit) region(s Solution) float64 {
 // must leave a sound one outside its confidence region.
 func (f *Fit) beats(a, b Solution) bool {
 	gain := b.Estimate.RSS - a.Estimate.RSS
+	// A likelihood may grow without limit, as a mixture's does on one observation.
+	unbounded := slices.Contains([]noise.Kind{noise.FittedSigma, noise.Correlated, noise.Separate}, f.Model.Noise)
 	switch {
+	case a.sound != b.sound && (f.Model.Noise == noise.Likelihood || unbounded && a.Minimum.Status.Converged() != b.Minimum.Status.Converged()):
+		return a.sound
 	case a.sound && !b.sound:
 		return gain >= -f.region(b)-f.blur(a, b)
 	case b.sound && !a.sound:

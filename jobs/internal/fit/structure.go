@@ -26,8 +26,7 @@ type Serial struct {
 // have no predictor. It overwrites scratch, which has a place for each cell.
 func (f *Fit) Serial(one *Fitted, scratch []float64) (strongest *Serial) {
 	const mostPredictors = 8
-	one.Residuals(scratch)
-	one.Weigh(scratch, math.NaN())
+	one.Tested(scratch, math.NaN())
 	predictors := slices.DeleteFunc(symbolic.Vars(one.Formula), func(v *symbolic.Node) bool {
 		return !one.Frame.Has(v) || one.Frame.IsText(v) || one.Frame.Domain(v)&frame.AlongRows == 0
 	})
@@ -69,15 +68,14 @@ type Unevenness struct {
 // explain it, or nil. It overwrites scratch, as Serial does.
 func (f *Fit) Uneven(one *Fitted, scratch []float64) *Unevenness {
 	const fewestDOF, convincing, notable = 6, 1e-4, 9
-	one.Residuals(scratch)
-	one.Weigh(scratch, math.NaN())
+	one.Tested(scratch, math.NaN())
 	type spread struct {
 		segment       *bind.Segment
 		variance, dof float64
 	}
 	var spreads []spread
 	for _, s := range one.Segments {
-		if dof := float64(s.Rows.Len()) * float64(f.DOF()) / float64(f.Model.Observations); dof >= fewestDOF {
+		if dof := float64(s.Rows.Len()) * (1 - float64(f.Estimate.Rank)/float64(f.Model.Observations)); dof > fewestDOF-1e-9 {
 			r := s.Rows.Gather(scratch[s.Line*one.Frame.Rows:])
 			spreads = append(spreads, spread{s, kernel.Dot(r, r) / dof, dof})
 		}

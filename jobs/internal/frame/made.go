@@ -159,3 +159,11 @@ func (s *Source) Table() (columns []tables.Column) {
 	}
 	return columns
 }
+
+// Numbers returns a copy of a table's column of numbers, or nil if it has none of that name.
+func (s *Source) Numbers(name string) []float64 {
+	if found := s.find(name); s.Matrix == nil && len(found) == 1 && s.columns[found[0]].TextCells == 0 {
+		return slices.Clone(s.columns[found[0]].Numbers)
+	}
+	return nil
+}

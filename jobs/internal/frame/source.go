@@ -24,6 +24,8 @@ type Source struct {
 	// CountsMinutes says that a time such as 1:30 is in minutes and seconds.
 	CountsMinutes bool
 	Matrix        *data.Matrix
+	// Covariance is nil unless the noise names one.
+	Covariance *Covariance
 
 	// names has those of the columns, "" for none, or of a matrix's axes and cells.
 	names   []string
@@ -42,13 +44,9 @@ func Load(ctx context.Context, d *spec.Data, dir string, threads int) (*Source, 
 		return inlineSource(d.Table)
 	}
 	s := &Source{File: d.File.Value}
-	path := filepath.FromSlash(s.File)
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(dir, path)
-	}
-	file, err := data.Read(ctx, path, s.File, readOptions(d, threads))
+	file, err := read(ctx, d.File, dir, readOptions(d, threads))
 	if err != nil {
-		return nil, placeReadError(ctx, err, d.File, path)
+		return nil, err
 	}
 	s.SHA256, s.Reading, s.Matrix, s.table = file.SHA256, file.Reading.String(), file.Matrix, file.Table
 	s.CountsMinutes = file.Reading.CountsMinutes()
@@ -65,6 +63,18 @@ func Load(ctx context.Context, d *spec.Data, dir string, threads int) (*Source, 
 		s.addName(name, &faults)
 	}
 	return s, faults.Err()
+}
+
+func read(ctx context.Context, name *diag.Text, dir string, opts data.Options) (*data.File, error) {
+	path := filepath.FromSlash(name.Value)
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(dir, path)
+	}
+	file, err := data.Read(ctx, path, name.Value, opts)
+	if err != nil {
+		return nil, placeReadError(ctx, err, name, path)
+	}
+	return file, nil
 }
 
 func readOptions(d *spec.Data, threads int) data.Options {

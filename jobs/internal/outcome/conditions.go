@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
@@ -17,6 +18,7 @@ func (o *Outcome) addConditions() {
 	entry := make(map[*bind.Condition]int)
 	for i, c := range all {
 		switch {
+		case c.IsPrior:
 		case c.Kind == solver.Penalty:
 			r.Penalties = append(r.Penalties, report.Penalty{Text: c.Name.Value})
 			entry[c] = len(r.Penalties) - 1
@@ -29,10 +31,13 @@ func (o *Outcome) addConditions() {
 	}
 	for i, value := range e.Conditions {
 		c, _ := o.fit.Problem.Condition(i)
+		if c.IsPrior {
+			continue
+		}
 		if c.Kind == solver.Penalty {
 			p := &r.Penalties[entry[c]]
 			if p.Squares += value * value; p.Squares > 0 {
-				p.Share = p.Squares / e.RSS
+				p.Share = p.Squares / o.penalised()
 			}
 			continue
 		}
@@ -97,4 +102,15 @@ func (o *Outcome) ties() func(a, b string) bool {
 		class[p.Name.Value] = root(int32(p.First))
 	}
 	return func(a, b string) bool { return class[a] == class[b] }
+}
+
+// penalised returns the objective of which penalties are a share. One that is a
+// logarithm has no natural 0, and the degrees of freedom stand for the data's part.
+func (o *Outcome) penalised() float64 {
+	switch e := o.fit.Estimate; o.fit.Model.Noise {
+	case noise.Separate, noise.Correlated, noise.FittedSigma, noise.Likelihood, noise.Quasi:
+		return e.Penalty + float64(o.fit.DOF())*o.scale*o.scale
+	default:
+		return e.RSS
+	}
 }

@@ -51,7 +51,7 @@ func (o *Outcome) statistic(name string) float64 {
 	value := map[string]*float64{
 		"observations": new(float64(s.Observations)), "parameters": new(float64(s.Parameters)), "dof": new(float64(s.DOF)),
 		"rss": &s.RSS, "objective": &s.Objective, "sigma": &s.Sigma, "log_likelihood": &s.LogLikelihood, "aic": &s.AIC, "bic": &s.BIC,
-		"chi2": s.Chi2, "chi2_p": s.Chi2P, "r_squared": s.RSquared,
+		"chi2": s.Chi2, "chi2_p": s.Chi2P, "r_squared": s.RSquared, "deviance": s.Deviance, "dispersion": s.Dispersion, "determinant": s.Determinant,
 	}[name]
 	if value == nil {
 		return math.NaN()

@@ -2,9 +2,11 @@ package outcome
 
 import (
 	"cmp"
+	"fmt"
 	"io"
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/fit"
 	"github.com/fitscript/fitscript/jobs/internal/folder"
@@ -38,8 +40,13 @@ func (o *Outcome) Files() []folder.File {
 		matrix := func(suffix string, cells func() []float64) folder.File {
 			return folder.File{Name: names.New(stem+suffix, ".csv"), Write: func(w io.Writer) error { return o.writeMatrix(w, one.Frame, cells()) }}
 		}
+		if files = append(files, matrix("", func() []float64 { return one.Values })); one.Noise == noise.Likelihood {
+			continue
+		}
+		if one.Standardised != nil {
+			files = append(files, matrix("-standardised", func() []float64 { return one.Standardised }))
+		}
 		files = append(files,
-			matrix("", func() []float64 { return one.Values }),
 			matrix("-data", func() []float64 { return one.Observed.Data }),
 			matrix("-residual", func() []float64 {
 				cells := o.space(len(one.Values))
@@ -113,6 +120,11 @@ func Provenance(sources []*frame.Source) []report.Source {
 	records := make([]report.Source, len(sources))
 	for i, s := range sources {
 		records[i] = report.Source{Dataset: datasetName(s), File: s.File, SHA256: s.SHA256, Read: s.Reading}
+	}
+	for _, s := range sources {
+		if c := s.Covariance; c != nil {
+			records = append(records, report.Source{Dataset: datasetName(s) + " (covariance)", File: c.File, SHA256: c.SHA256, Read: fmt.Sprintf("%d×%[1]d matrix", c.SymmetricDim())})
+		}
 	}
 	return records
 }

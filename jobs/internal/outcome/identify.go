@@ -9,21 +9,14 @@ import (
 	"strconv"
 
 	"github.com/fitscript/fitscript/internal/diag"
-	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/fit"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
 )
 
-// parameterOf returns the parameter that an unknown is a level of.
-func (o *Outcome) parameterOf(unknown int) *bind.Parameter {
-	parameters := o.fit.Model.Parameters
-	return parameters[slices.IndexFunc(parameters, func(p *bind.Parameter) bool { return !p.Fixed && unknown < p.First+p.Count() })]
-}
-
 // unknownName writes an unknown as k, or as k[treated].
 func (o *Outcome) unknownName(unknown int) string {
-	p := o.parameterOf(unknown)
+	p := o.fit.Model.ParameterAt(unknown)
 	if p.Grouping == nil {
 		return p.Name.Value
 	}
@@ -56,7 +49,9 @@ func (o *Outcome) undetermined(ctx context.Context) (warnings []report.Warning, 
 	warnings = o.diverging(diverging)
 	var redundant []int
 	for _, p := range o.fit.Model.Parameters {
-		if levels := o.levelsIn(p, solver.Inert); levels != nil || o.allUnused(p) {
+		if levels := o.levelsIn(p, solver.Inert); p == o.fit.Model.Phi() && levels != nil {
+			warnings = append(warnings, o.uncorrelated())
+		} else if levels != nil || o.allUnused(p) {
 			warnings = append(warnings, report.Warning{Code: report.NotIdentifiable, Parameters: []string{p.Name.Value}, Message: fmt.Sprintf(
 				"Small changes in %s have no effect on the fit%s, so it has no standard error. "+
 					"If it is a threshold, smooth the step with logistic(); otherwise start it where it matters, fix it or remove it.",
@@ -93,7 +88,7 @@ func (o *Outcome) diverging(all []fit.Divergence) (warnings []report.Warning) {
 		switch {
 		case toZero:
 			message = "The best fit lies at 0 for " + words + ", which transform: log cannot reach. Use min: 0 in its place, or drop the term."
-		case o.parameterOf(unknowns[0]).IsLinear:
+		case o.fit.Model.ParameterAt(unknowns[0]).IsLinear:
 			message = "The best fit lies at infinity: the terms of " + words + " grow without limit and cancel each other. " +
 				"Two terms have merged, so remove one, or bound their amplitudes."
 		}
@@ -117,7 +112,7 @@ func (o *Outcome) notIdentifiable(ridge fit.Ridge) report.Warning {
 		}
 	}
 	advice := " Fix one of them, or simplify the model."
-	if !slices.ContainsFunc(ridge.Unknowns, func(q int) bool { return !o.parameterOf(q).IsLinear }) {
+	if !slices.ContainsFunc(ridge.Unknowns, func(q int) bool { return !o.fit.Model.ParameterAt(q).IsLinear }) {
 		advice = " Fix or remove one of them or, if a column lies far from 0, subtract its middle value in the model."
 	}
 	return report.Warning{Code: report.NotIdentifiable, Parameters: names, Message: message + advice}
@@ -176,7 +171,7 @@ func (o *Outcome) highCorrelation() []report.Warning {
 func (o *Outcome) differing(other *solver.Estimate) (unknowns []int) {
 	best := o.fit.Estimate
 	for q, v := range o.fit.Aligned(other) {
-		if !o.parameterOf(q).IsLinear && v != best.Values[q] && !(math.Abs(v-best.Values[q]) < 0.1*o.scale*best.Errors[q]) {
+		if !o.fit.Model.ParameterAt(q).IsLinear && v != best.Values[q] && !(math.Abs(v-best.Values[q]) < 0.1*o.scale*best.Errors[q]) {
 			unknowns = append(unknowns, q)
 		}
 	}
@@ -194,7 +189,7 @@ func (o *Outcome) leftStarts() []report.Warning {
 		return nil
 	}
 	// Spectra would crowd out the values by which a minimum is recognised.
-	if own := slices.DeleteFunc(slices.Clone(differing), func(q int) bool { return o.parameterOf(q).IsBent() }); len(own) > 0 {
+	if own := slices.DeleteFunc(slices.Clone(differing), func(q int) bool { return o.fit.Model.ParameterAt(q).IsBent() }); len(own) > 0 {
 		differing = own
 	}
 	code, verdict := report.LeftStarts, "The search found a better one elsewhere, which is reported"
@@ -221,9 +216,13 @@ func (o *Outcome) multipleMinima() []report.Warning {
 	if differing == nil {
 		return nil
 	}
+	criterion := "an RSS"
+	if o.fit.Noise != nil {
+		criterion = "a criterion"
+	}
 	names, _ := o.describeAll(differing)
 	return []report.Warning{{Code: report.MultipleMinima, Parameters: names, Message: fmt.Sprintf(
-		"The search found %s that the data cannot rule out. One has %s, and an RSS of %.6g against %.6g. "+
+		"The search found %s that the data cannot rule out. One has %s, and %s of %.6g against %.6g. "+
 			"The errors describe the reported minimum only: exclude the others with bounds, or add data.",
-		plural(len(o.fit.Rivals), "other minimum", "other minima"), o.describePoint(differing, o.fit.Aligned(rival)), rival.RSS, best.RSS)}}
+		plural(len(o.fit.Rivals), "other minimum", "other minima"), o.describePoint(differing, o.fit.Aligned(rival)), criterion, rival.RSS, best.RSS)}}
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/fit"
 	"github.com/fitscript/fitscript/jobs/internal/pattern"
 	"github.com/fitscript/fitscript/jobs/report"
@@ -14,7 +15,7 @@ import (
 
 // misfit warns of residuals that do not look like noise.
 func (o *Outcome) misfit() (warnings []report.Warning) {
-	if o.fit.Exact() {
+	if o.fit.Exact() || o.fit.Model.Noise == noise.Likelihood {
 		return nil
 	}
 	matrices := o.Report.SingularValues
@@ -65,6 +66,9 @@ func (o *Outcome) serialStructure(one *fit.Fitted) string {
 func (o *Outcome) chiSquared() []report.Warning {
 	const convincing = 1e-3
 	s := &o.Report.Statistics
+	if o.fit.Model.Noise.IsFamily() {
+		return o.overdispersed()
+	}
 	if s.Chi2P == nil || !(*s.Chi2P < convincing) {
 		return nil
 	}
@@ -75,8 +79,10 @@ func (o *Outcome) chiSquared() []report.Warning {
 
 func (o *Outcome) matrixStructure(one *fit.Fitted, leading float64) string {
 	cells, rows := o.space(len(one.Values)), one.Frame.Rows
-	one.Residuals(cells)
-	one.Weigh(cells, 0)
+	if one.Noise == noise.Correlated {
+		return o.serialStructure(one) // what the lines have in common is part of the noise
+	}
+	one.Tested(cells, 0)
 	// With holes, the fullest row and line bound what noise can do.
 	inRow, fullestRow, fullestLine, count := make([]int, rows), 0, 0, 0
 	for _, line := range lines(one.Values, rows) {
@@ -110,7 +116,10 @@ func (o *Outcome) outliers(one *fit.Fitted) report.Warning {
 	if len(one.Outliers) > listed {
 		places = append(places, "and others")
 	}
-	return report.Warning{Code: report.Outlier, Message: fmt.Sprintf(
-		"Noise does not explain %s of %s: %s. Look for a slip in the data, or for noise that needs weights; the where key leaves rows out.",
-		plural(len(one.Outliers), "observation", "observations"), one.Describe(), strings.Join(places, "; "))}
+	advice := "Look for a slip in the data, or for noise that needs weights; the where key leaves rows out."
+	if one.Noise.IsLoss() {
+		advice = "The loss gives such observations little say, but they may be slips worth correcting."
+	}
+	return report.Warning{Code: report.Outlier, Message: fmt.Sprintf("Noise does not explain %s of %s: %s. %s",
+		plural(len(one.Outliers), "observation", "observations"), one.Describe(), strings.Join(places, "; "), advice)}
 }

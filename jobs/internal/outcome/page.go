@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/distribution"
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/fit"
 	"github.com/fitscript/fitscript/jobs/internal/page"
@@ -19,8 +20,12 @@ const mostDrawn, pagePoints, pageCells = 24, 24_000, 260_000
 
 func (o *Outcome) writePage(w io.Writer) error {
 	drawn := o.fitted[:min(mostDrawn, len(o.fitted))]
+	undrawn := len(o.fitted) - len(drawn)
+	if o.fit.Model.Noise == noise.Likelihood {
+		drawn, undrawn = nil, 0 // there are no residuals
+	}
 	p := page.Page{
-		Report: o.Report, Model: statements(o.fit.Model.Job), Undrawn: len(o.fitted) - len(drawn),
+		Report: o.Report, Model: statements(o.fit.Model.Job), Undrawn: undrawn,
 		Profiles: make(map[string]report.Table), Labels: o.axisLabels(), Correlate: o.correlate,
 	}
 	if dof := o.fit.ScaleDOF(); dof > 0 {
@@ -34,6 +39,9 @@ func (o *Outcome) writePage(w io.Writer) error {
 	singular := o.Singular
 	for _, one := range drawn {
 		r := page.Response{Label: cmp.Or(header(one, one.Name), one.Name), Weighted: one.Weighted(), Exact: o.fit.Exact(), Quantiles: o.quantiles(one)}
+		if r.Residuals = residualName(one); one.Trials != nil {
+			r.Label += " / trials"
+		}
 		switch {
 		case !o.fit.Model.Job.Lone:
 			r.Heading = o.label(one.Response)
@@ -99,7 +107,10 @@ func (o *Outcome) quantiles(one *fit.Fitted) page.Quantiles {
 		for line := range one.Frame.Lines {
 			for row := range one.Frame.Rows {
 				at := line*one.Frame.Rows + row
-				z := (one.Observed.Data[at] - one.Values[at]) * weight(one, row, line) / o.scale
+				z := one.Shown(row, line) / o.fit.ResidualScale()
+				if one.Noise.IsFamily() {
+					z = one.Normalised[at]
+				}
 				if one.Leverage != nil {
 					if one.Leverage[at] > pinned {
 						continue
@@ -112,13 +123,6 @@ func (o *Outcome) quantiles(one *fit.Fitted) page.Quantiles {
 			}
 		}
 	})
-}
-
-func weight(one *fit.Fitted, row, line int) float64 {
-	if !one.Weighted() {
-		return 1
-	}
-	return one.Multiplier(row, line)
 }
 
 // matrix returns a response's maps, with the time first if the model shows which it is.
@@ -140,7 +144,7 @@ func (o *Outcome) matrix(one *fit.Fitted, s Singular, labels map[string]string, 
 			case math.IsNaN(fitted):
 				return fitted
 			case weighted:
-				return (y - fitted) * one.Multiplier(row, line)
+				return one.Shown(row, line)
 			case residual:
 				return y - fitted
 			default:

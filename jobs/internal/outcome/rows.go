@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/fit"
 	"github.com/fitscript/fitscript/jobs/internal/tables"
 )
@@ -73,6 +74,12 @@ func (o *Outcome) writeTables(w io.Writer, all []*fit.Fitted) error {
 			}
 			places.put(v.Name(), one.Frame.Eval(v).Data, texts)
 		}
+		places.height += count
+		if one.Noise == noise.Likelihood {
+			results.put("loglik", one.Values, nil)
+			results.height += count
+			continue
+		}
 		residuals, studentised := make([]float64, n), make([]float64, n)
 		one.Residuals(residuals)
 		o.fit.Studentised(studentised, one)
@@ -81,7 +88,20 @@ func (o *Outcome) writeTables(w io.Writer, all []*fit.Fitted) error {
 		results.put("residual", residuals, nil)
 		results.put("leverage", one.Leverage, nil)
 		results.put("studentised", studentised, nil)
-		places.height += count
+		if one.Trials != nil {
+			trials := make([]float64, n)
+			for row := range trials {
+				trials[row] = one.Trials.At(row, 0)
+			}
+			results.put("trials", trials, nil)
+		}
+		if one.Standardised != nil {
+			results.put("sd", one.Sigmas, nil)
+			results.put("standardised", one.Standardised, nil)
+		}
+		for k, name := range o.fit.Model.PredictorNames() {
+			results.put(name+"_estimated", one.Predictors[k], nil)
+		}
 		results.height += count
 	}
 	return tables.WriteColumns(w, o.threads, distinctNames(places.columns, results.columns))

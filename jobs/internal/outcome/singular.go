@@ -7,6 +7,7 @@ import (
 
 	"github.com/fitscript/fitscript/internal/kernel"
 	"github.com/fitscript/fitscript/internal/lanczos"
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/fit"
 	"github.com/fitscript/fitscript/jobs/internal/tables"
 	"github.com/fitscript/fitscript/jobs/report"
@@ -22,7 +23,7 @@ type Singular struct {
 
 func (o *Outcome) addSingularValues(ctx context.Context, one *fit.Fitted) (err error) {
 	matrix, names := one.Frame.Source().Matrix, one.Frame.Source().Names()
-	if matrix == nil {
+	if matrix == nil || one.Noise == noise.Likelihood {
 		return nil
 	}
 	decompose := func(cells []float64) (lanczos.Decomposition, error) {
@@ -46,8 +47,10 @@ func (o *Outcome) addSingularValues(ctx context.Context, one *fit.Fitted) (err e
 	if s.Data, err = decompose(data); err != nil {
 		return err
 	}
-	one.Residuals(cells)
-	one.Weigh(cells, 0)
+	if one.Tested(cells, 0); one.Noise == noise.Correlated {
+		one.Residuals(cells)
+		one.Weigh(cells, 0)
+	}
 	s.Residual, err = decompose(cells)
 	o.Singular = append(o.Singular, s)
 	o.Report.SingularValues = append(o.Report.SingularValues, report.SingularValues{Dataset: s.Dataset, Data: s.Data.Values, Residual: s.Residual.Values})

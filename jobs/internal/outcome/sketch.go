@@ -234,9 +234,9 @@ func (k *sketch) axis(p predictor) page.Axis {
 
 func (k *sketch) read(p *page.Point, row int) {
 	one := k.one
-	w := weight(one, row, 0)
-	p.Y, p.Fit, p.Margin = one.Observed.Data[row], one.Values[row], k.critical*k.scale*math.Sqrt(one.Leverage[row])/w
-	if p.Residual = (p.Y - p.Fit) * w; k.fit.Model.KnownSigma {
+	w := one.Multiplier(row, 0)
+	p.Y, p.Fit, p.Margin = one.Observed.Data[row], one.Values[row], k.critical*k.fit.ResidualScale()*math.Sqrt(one.Leverage[row])/w
+	if p.Residual = one.Shown(row, 0); k.fit.Model.KnownSigma {
 		p.Sigma = 1 / w
 	}
 }

@@ -1,6 +1,7 @@
 package outcome
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -31,6 +32,11 @@ func statements(job *spec.Job) []page.Statement {
 		}
 	}
 	a.prefix = ""
+	for _, p := range job.Parameters {
+		if p.Prior != nil {
+			a.add("priors", fmt.Sprintf("%s = %g ± %g", p.Name.Value, p.Prior.Mean, p.Prior.SD))
+		}
+	}
 	a.addTexts("constraints", job.Constraints)
 	a.addTexts("penalties", job.Penalties)
 	a.addDefinitions("derived", job.Derived)
@@ -71,15 +77,26 @@ func (a *account) addModel(model []diag.Text, lets []spec.Let, noise *spec.Noise
 		}
 		a.add("let", name+" = "+l.Body.Value)
 	}
-	switch {
-	case noise == nil:
-	case noise.Sigma != nil:
-		a.add("sigma", noise.Sigma.Value)
-	case noise.Weight != nil:
-		a.add("weight", noise.Weight.Value)
-	default:
-		a.addDefinitions("sigma", noise.Sigmas)
+	if noise != nil {
+		a.addNoise(noise)
 	}
+}
+
+func (a *account) addNoise(n *spec.Noise) {
+	key, choice, _ := strings.Cut(string(n.Kind), ": ")
+	if n.Argument != nil {
+		choice = n.Argument.Value
+	}
+	if n.Kind != spec.Normal {
+		a.add(key, choice)
+	}
+	a.addTexts("within", n.Within)
+	for i, text := range []*diag.Text{n.Trials, n.Sigma, n.Weight} {
+		if text != nil {
+			a.add([]string{"trials", "sigma", "weight"}[i], text.Value)
+		}
+	}
+	a.addDefinitions("sigma", n.Sigmas)
 }
 
 func (a *account) addKinetics(k *spec.Kinetics) {

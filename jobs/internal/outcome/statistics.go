@@ -13,7 +13,12 @@ func (o *Outcome) Examine(ctx context.Context) (err error) {
 	if o.fitted, err = o.fit.Fitted(ctx); err != nil {
 		return err
 	}
-	o.Report.Statistics = o.statistics()
+	if o.fit.Noise != nil {
+		o.addNoise()
+	} else {
+		o.Report.Statistics = o.statistics()
+	}
+	o.addSuccession()
 	o.Report.Expectations = o.expectations()
 	for _, one := range o.fitted {
 		if err := o.addSingularValues(ctx, one); err != nil {
@@ -32,6 +37,9 @@ func (o *Outcome) statistics() report.Statistics {
 	s := report.Statistics{
 		Observations: m.Observations, Parameters: e.Rank, DOF: o.fit.DOF(),
 		RSS: o.fit.Squares(), Objective: e.RSS, Sigma: math.NaN(),
+	}
+	if o.fit.Succession != nil {
+		s.Objective = o.fit.Minimum.RSS
 	}
 	if s.DOF > 0 {
 		s.Sigma = math.Sqrt(s.RSS / float64(s.DOF))

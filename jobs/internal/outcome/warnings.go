@@ -18,7 +18,7 @@ func (o *Outcome) warnings(ctx context.Context) ([]report.Warning, error) {
 		return append([]report.Warning{o.infeasible()}, o.dropped()...), nil
 	}
 	undetermined, err := o.undetermined(ctx)
-	return slices.Concat(undetermined, o.leftStarts(), o.multipleMinima(), o.atBound(), o.misfit(), o.chiSquared(), o.dropped(), o.undefined()), err
+	return slices.Concat(undetermined, o.leftStarts(), o.multipleMinima(), o.atBound(), o.misfit(), o.chiSquared(), o.dependentResponses(), o.orderMatters(), o.dropped(), o.undefined()), err
 }
 
 func plural(n int, one, many string) string {
@@ -87,6 +87,10 @@ func (o *Outcome) atBound() (warnings []report.Warning) {
 		if levels == nil {
 			continue
 		}
+		if p == o.fit.Model.Phi() && o.fit.Estimate.Values[p.First] == 0 {
+			warnings = append(warnings, o.uncorrelated())
+			continue
+		}
 		lower, upper := p.Bounds()
 		var reached []string
 		for i, bound := range []float64{lower, upper} {
@@ -109,11 +113,11 @@ func (o *Outcome) undefined() (warnings []report.Warning) {
 	switch {
 	case o.fit.Model.KnownSigma && o.fit.DOF() == 0:
 		add("There are as many parameters as observations, so the residuals cannot test the model or the given sigma. Add data for that.")
-	case o.fit.Model.KnownSigma:
+	case o.fit.Model.KnownScale():
 	case o.fit.DOF() == 0:
 		add("There are as many parameters as observations, so the noise and the standard errors cannot be estimated. Add data, or give noise.sigma.")
 		return warnings
-	case o.fit.Estimate.RSS == 0:
+	case o.fit.Squares() == 0:
 		add("The model fits the data exactly, so the likelihood is infinite and the standard errors are 0. Give noise.sigma for errors that mean something.")
 	}
 	for _, q := range o.Report.Derived {

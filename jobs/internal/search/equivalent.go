@@ -81,7 +81,7 @@ func (e *Equivalents) Unwind(ctx context.Context, halves bool) error {
 func (e *Equivalents) scalars() (unknowns []int) {
 	const most = 16
 	for _, p := range e.Model.Parameters {
-		if !p.Fixed && !p.IsLinear && p.Grouping == nil && len(unknowns) < most {
+		if !p.Fixed && !p.IsLinear && !p.InNoise && p.Grouping == nil && len(unknowns) < most {
 			unknowns = append(unknowns, p.First)
 		}
 	}

@@ -38,6 +38,8 @@ type Options struct {
 	Threads int
 	// Settings give the method, and may limit the steps from each start.
 	Settings solver.Settings
+	// Judge, if set, ranks the draws of [Search.Screened] in place of their sum of squares.
+	Judge func(ctx context.Context, point []float64) (float64, error)
 	// Progress, if set, is called after each round.
 	Progress func(starts int)
 }
@@ -113,6 +115,12 @@ func (s *Search) worker(number int) (*worker, error) {
 		}
 		n := len(s.model.Start)
 		w := &worker{drawer: s.space.newDrawer(), solver: own, point: make([]float64, n), best: make([]float64, n)}
+		for _, p := range s.model.Parameters {
+			if p.InNoise && !p.Fixed {
+				copy(w.point[p.First:], s.model.Start[p.First:][:p.Count()])
+				copy(w.best[p.First:], s.model.Start[p.First:][:p.Count()])
+			}
+		}
 		if s.plain != nil {
 			if w.plain, err = NewPlain(s.model, s.plain, 1); err != nil {
 				return nil, err
@@ -136,6 +144,27 @@ func (s *Search) Undefined(ctx context.Context) ([]float64, error) {
 		}
 	}
 	return s.undefined(w), nil
+}
+
+// Screened returns so many starts, each the best of some draws, for a criterion that
+// least squares cannot refine them by.
+func (s *Search) Screened(ctx context.Context, count int) (Result, error) {
+	w, err := s.worker(0)
+	if err != nil {
+		return Result{}, err
+	}
+	result := Result{Starts: count}
+	for start := range count {
+		found, err := s.screen(ctx, w, start)
+		if err != nil {
+			return Result{}, err
+		}
+		if found {
+			result.Candidates = append(result.Candidates, Candidate{Minimum: solver.Minimum{Values: slices.Clone(w.best)}})
+		}
+	}
+	result.Undefined = slices.Clone(s.undefined(w))
+	return result, nil
 }
 
 func (s *Search) undefined(w *worker) []float64 {
@@ -260,6 +289,9 @@ func (s *Search) screen(ctx context.Context, w *worker, start int) (bool, error)
 	for i := 0; i < draws || math.IsInf(least, 1) && i < 2*s.draws; i++ {
 		draw(w.point)
 		rss, err := w.judge(ctx, start%4 == 3)
+		if s.Judge != nil && err == nil {
+			rss, err = s.Judge(ctx, w.point)
+		}
 		switch {
 		case errors.Is(err, solver.ErrNotFinite):
 		case err != nil:
@@ -320,7 +352,7 @@ func (s *Search) refine(ctx context.Context, w *worker, point []float64) (c Cand
 	if c.Minimum, err = w.solver.Minimise(ctx, point, s.Settings); err == nil && c.Status.Converged() {
 		var e *solver.Estimate
 		if e, err = w.solver.Estimate(ctx, c.Values); err == nil {
-			c.Sound, err = Sound(ctx, s.model, w.solver, e)
+			c.Sound, err = BasinOf(s.model, w.solver, e).Sound(ctx, s.model)
 		}
 	}
 	if errors.Is(err, solver.ErrNotFinite) {

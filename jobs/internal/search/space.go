@@ -23,7 +23,7 @@ type space struct {
 func newSpace(m *bind.Model) *space {
 	s := &space{start: m.Start, formulas: make(map[*bind.Parameter][]*formula)}
 	for _, p := range m.Parameters {
-		if !p.Fixed && !p.IsLinear {
+		if !p.Fixed && !p.IsLinear && !p.InNoise {
 			s.parameters, s.terms = append(s.parameters, p), append(s.terms, []*bind.Parameter{p})
 		}
 	}

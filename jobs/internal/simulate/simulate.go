@@ -10,6 +10,7 @@ import (
 
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/frame"
 	"github.com/fitscript/fitscript/jobs/internal/spec"
@@ -27,6 +28,8 @@ type Generator struct {
 	// These have an entry for each response; the last two are in its frame's order.
 	measured          []measured
 	means, deviations [][]float64
+	// noise is nil unless the errors are other than independent and normal.
+	noise *noise.Model
 }
 
 // measured is the column that a response's left side is a function of.
@@ -34,7 +37,8 @@ type measured struct {
 	dataset int
 	name    string
 	// undo turns the left side back into the column.
-	undo func(float64) float64
+	undo        func(float64) float64
+	isLogarithm bool
 }
 
 // New prepares to replace the responses in the sources or, in a grid, to add them.
@@ -62,19 +66,13 @@ func New(job *spec.Job, sources []*frame.Source) (g *Generator, err error) {
 		return nil, err
 	}
 	for i, r := range g.truth.Responses {
-		sigma, given := r.GivenSigma()
-		if settings.Sigma != nil {
-			sigma = *settings.Sigma
-		} else if !given {
-			return nil, diag.New(settings.Pos, "there is no sigma to simulate noise with", "add simulate: {sigma: 0.1}, or sigma: 0 for exact data")
-		}
-		deviations, err := g.truth.Deviations(r, sigma, g.means[i])
+		deviations, err := g.deviationsOf(r, g.means[i], settings)
 		if err != nil {
 			return nil, err
 		}
 		g.deviations = append(g.deviations, deviations)
 	}
-	return g, nil
+	return g, g.prepareNoise()
 }
 
 // design returns a source with a stand-in for each response, and notes what they are.
@@ -82,6 +80,10 @@ func (g *Generator) design(dataset int, source *frame.Source, faults *diag.List)
 	lines := g.job.Datasets[dataset].Model
 	if lines == nil {
 		lines = g.job.Model
+	}
+	given := g.job.NoiseOf(dataset)
+	if given.Kind == spec.Loglik {
+		faults.Add(given.KindPos, "data cannot be drawn from a loglik", "simulate a job that has a model and a family, and fit its data with this one")
 	}
 	var names []string
 	var ones [][]float64
@@ -97,7 +99,7 @@ func (g *Generator) design(dataset int, source *frame.Source, faults *diag.List)
 			faults.Add(line.Pos, m.name+" is not the cells of the matrix", "name them on the left side as the value key does")
 		}
 		m.dataset = dataset
-		g.measured, names, ones = append(g.measured, m), append(names, m.name), append(ones, slices.Repeat([]float64{1}, source.Cells()))
+		g.measured, names, ones = append(g.measured, m), append(names, m.name), append(ones, standIn(given, m, source, line.Pos, faults))
 	}
 	if len(*faults) > 0 {
 		return nil
@@ -119,7 +121,7 @@ func measuredBy(line diag.Text) (m measured, err error) {
 		m.undo = func(y float64) float64 { return y }
 		if n.Op() == symbolic.Call {
 			m.undo = map[string]func(float64) float64{"log": math.Exp, "log2": math.Exp2, "log10": func(y float64) float64 { return math.Pow(10, y) }}[n.Name()]
-			n = n.Operands()[0]
+			n, m.isLogarithm = n.Operands()[0], true
 		}
 		if m.name = n.Name(); n.Op() == symbolic.Var && m.undo != nil {
 			return m, nil
@@ -132,7 +134,7 @@ func measuredBy(line diag.Text) (m measured, err error) {
 // limit a fit, so it has none.
 func trueJob(job *spec.Job, settings *spec.Simulate, faults *diag.List) *spec.Job {
 	truth := *job
-	truth.Parameters = slices.Clone(job.Parameters)
+	truth.Parameters, truth.Fit.Over = slices.Clone(job.Parameters), nil
 	names := make([]string, len(job.Parameters))
 	for i := range truth.Parameters {
 		p := &truth.Parameters[i]
@@ -162,6 +164,8 @@ func (g *Generator) requireValues(settings *spec.Simulate) error {
 		for level := 0; level < p.Count() && !p.Fixed; level++ {
 			if start := &g.truth.Start[p.First+level]; math.IsNaN(*start) && g.truth.IsIdle(p, level) {
 				*start = 0
+			} else if math.IsNaN(*start) && p.InNoise && p != g.truth.Phi() && settings.Sigma != nil {
+				*start = 1 // it plays no part
 			} else if math.IsNaN(*start) {
 				faults.Add(p.Name.Pos, p.Name.Value+" has no value to simulate with",
 					fmt.Sprintf("give it a start, or add it under simulate (line %d), as in values: {%s: 1}", settings.Pos.Line, p.Name.Value))
@@ -175,14 +179,24 @@ func (g *Generator) requireValues(settings *spec.Simulate) error {
 func (g *Generator) Sources(replicate int) []*frame.Source {
 	rng := rand.New(rand.NewPCG(g.Seed, uint64(replicate)))
 	names, values := make([][]string, len(g.designs)), make([][][]float64, len(g.designs))
+	var drawn []float64
+	if g.noise != nil {
+		drawn = g.draw(rng, names, values)
+	}
 	for i, m := range g.measured {
-		// The draws follow the source's order, so that they do not depend on the model.
-		cells, deviations := slices.Clone(g.means[i]), g.deviations[i]
-		if f := g.truth.Responses[i].Frame; f.Transposed {
-			cells, deviations = frame.Transposed(cells, f.Rows), frame.Transposed(deviations, f.Rows)
+		r, cells, deviations := g.truth.Responses[i], slices.Clone(g.means[i]), g.deviations[i]
+		if drawn != nil {
+			cells = r.Counts(drawn)
 		}
-		for at, mean := range cells {
-			cells[at] = m.undo(mean + deviations[at]*rng.NormFloat64())
+		// The draws follow the source's order, so that they do not depend on the model.
+		if r.Frame.Transposed {
+			cells, deviations = frame.Transposed(cells, r.Frame.Rows), frame.Transposed(deviations, r.Frame.Rows)
+		}
+		for at, value := range cells {
+			if drawn == nil {
+				value += deviations[at] * rng.NormFloat64()
+			}
+			cells[at] = m.undo(value)
 		}
 		names[m.dataset], values[m.dataset] = append(names[m.dataset], m.name), append(values[m.dataset], cells)
 	}

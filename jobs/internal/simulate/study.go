@@ -80,7 +80,7 @@ func (g *Generator) ideal(ctx context.Context, threads int) ([]report.Quantity, 
 	const negligible = 1e-6 // of one observation's variance
 	g.truth.Idealise(g.means, g.deviations)
 	f, err := fit.AtStart(ctx, g.truth, fit.Options{Threads: threads})
-	if err == nil && g.truth.Conditions != nil && f.Estimate.RSS > negligible {
+	if err == nil && g.truth.Conditions != nil && (f.Estimate.Penalty > negligible || f.Noise == nil && f.Estimate.RSS > negligible) {
 		// What the true values do not meet tells nothing about them.
 		g.truth.Conditions = nil
 		f, err = fit.AtStart(ctx, g.truth, fit.Options{Threads: threads})
@@ -90,6 +90,11 @@ func (g *Generator) ideal(ctx context.Context, threads int) ([]report.Quantity, 
 	}
 	// The projection need not find the true values of parameters that are not determined.
 	copy(f.Estimate.Values, g.truth.Start)
+	for _, p := range g.truth.Parameters {
+		for level := 0; level < p.Count() && p.InNoise && !p.Fixed && p != g.truth.Phi() && g.job.Simulate.Sigma != nil; level++ {
+			f.Estimate.Values[p.First+level] = math.NaN() // the noise was not made with it
+		}
+	}
 	o, err := outcome.New(ctx, f, threads)
 	if err != nil {
 		return nil, err

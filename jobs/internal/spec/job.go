@@ -152,6 +152,14 @@ type Parameter struct {
 	// asserts that the parameter can be.
 	Linear *Value[bool]
 	Unit   string
+	Prior  *Prior
+}
+
+// Prior is a normal distribution for a parameter, at each of its levels.
+type Prior struct {
+	Pos diag.Pos
+	// Mean is finite, and SD positive.
+	Mean, SD float64
 }
 
 // LevelStart is the start value at one level.
@@ -162,16 +170,6 @@ type LevelStart struct {
 	Start Value[float64]
 }
 
-// Noise describes the errors of the observations. At most one field is set;
-// none means one unknown variance, which a dataset can ask for in place of
-// the job's noise.
-type Noise struct {
-	Sigma *diag.Text
-	// Sigmas gives a standard deviation for each named column.
-	Sigmas []Definition
-	Weight *diag.Text
-}
-
 // Method is an iteration, spelled as in the job.
 type Method string
 
@@ -179,6 +177,18 @@ type Method string
 const (
 	LevenbergMarquardt Method = "levenberg-marquardt"
 	GaussNewton        Method = "gauss-newton"
+	Successive         Method = "successive"
+)
+
+// Order is that in which a successive fit takes its levels.
+type Order string
+
+// The orders.
+const (
+	Direct      Order = "direct"
+	Inverse     Order = "inverse"
+	Random      Order = "random"
+	Informative Order = "informative"
 )
 
 // Fit holds the solver's settings.
@@ -192,4 +202,9 @@ type Fit struct {
 	// Tolerance lies between 0 and 1.
 	Tolerance *Value[float64]
 	Seed      *Value[uint64]
+
+	// Over is set for a successive fit, to which alone Order and First apply.
+	Over  *diag.Text
+	Order Order
+	First *Value[int]
 }

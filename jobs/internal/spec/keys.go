@@ -28,14 +28,18 @@ var (
 		"odes each intervals predict calibrate select"}
 	dataKeys      = vocabulary{"data", sourceKeys, ""}
 	datasetKeys   = vocabulary{"a dataset", sourceKeys + " let model noise", ""}
-	parameterKeys = vocabulary{"a parameter", "start min max fixed per transform linear unit", "prior random"}
-	noiseKeys     = vocabulary{"noise", "sigma weight responses", "covariance ar1 family trials variance loglik loss scale"}
-	fitKeys       = vocabulary{"fit", "method jacobian separate starts max_iterations tolerance seed", "over order first shooting criterion"}
+	parameterKeys = vocabulary{"a parameter", "start min max fixed per transform linear unit prior", "random"}
+	priorKeys     = vocabulary{"a prior", "mean sd", ""}
+	noiseKeys     = vocabulary{"noise", "sigma weight responses covariance ar1 within family trials variance loglik loss scale", ""}
+	fitKeys       = vocabulary{"fit", "method jacobian separate starts max_iterations tolerance seed over order first", "shooting criterion"}
 
-	methods    = vocabulary{"method", string(LevenbergMarquardt + " " + GaussNewton), "successive"}
+	methods    = vocabulary{"method", string(LevenbergMarquardt + " " + GaussNewton + " " + Successive), ""}
+	orders     = vocabulary{"order", "direct inverse random informative", ""}
 	jacobians  = vocabulary{"jacobian", "exact numeric", ""}
 	transforms = vocabulary{"transform", "log", ""}
-	responses  = vocabulary{"responses", "pooled", "separate correlated"}
+	responses  = vocabulary{"responses", "pooled separate correlated", ""}
+	families   = vocabulary{"family", "poisson gamma binomial multinomial", ""}
+	losses     = vocabulary{"loss", "absolute huber cauchy", ""}
 )
 
 func has(words, word string) bool { return slices.Contains(strings.Fields(words), word) }

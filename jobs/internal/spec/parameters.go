@@ -71,6 +71,7 @@ func (p *parser) parameter(e tree.Entry) Parameter {
 		Log:    p.choice(f.get("transform"), transforms) == "log",
 		Linear: p.boolean(f.get("linear")),
 		Unit:   p.label(f.get("unit")),
+		Prior:  p.prior(f.get("prior")),
 	}
 	p.distinct(par.Per, "per column")
 	p.start(&par, start)
@@ -88,6 +89,9 @@ func (p *parser) parameter(e tree.Entry) Parameter {
 	}
 	if par.Linear.Or(false) && par.Fixed {
 		p.fault(par.Linear.Pos, fmt.Sprintf("%q cannot be both linear and fixed", name), "remove one of the two")
+	}
+	if par.Prior != nil && par.Fixed {
+		p.fault(par.Prior.Pos, fmt.Sprintf("%q is fixed, so a prior has no effect", name), "remove one of the two")
 	}
 	if p.checkBounds(name, par) {
 		if par.Start != nil {

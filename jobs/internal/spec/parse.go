@@ -148,6 +148,7 @@ func (p *parser) job(root *tree.Node) *Job {
 	}
 	if len(p.faults) == 0 {
 		p.checkOverrides(job, f, root.Pos)
+		p.declarePhi(job)
 	}
 	return job
 }
@@ -157,10 +158,13 @@ func (p *parser) job(root *tree.Node) *Job {
 func (p *parser) checkOverrides(job *Job, f fields, start diag.Pos) {
 	const example = `add a line such as "model: y ~ a*exp(-k*x)"`
 	var usesModel, usesNoise bool
-	for _, d := range job.Datasets {
+	for i, d := range job.Datasets {
 		usesModel = usesModel || d.Model == nil
-		usesNoise = usesNoise || d.Noise == nil
-		switch {
+		usesNoise = usesNoise || d.Noise == nil || job.Noise.reaches(d.Noise) && job.Noise.Weight == nil
+		switch noise := job.NoiseOf(i); {
+		case noise.Kind == Loglik && (d.Model != nil || job.Model != nil):
+			p.fault(noise.KindPos, `"loglik" takes the place of "model"`, "remove the model; a formula that loglik needs can go under let")
+		case noise.Kind == Loglik:
 		case d.Model != nil || job.Model != nil:
 		case job.Lone:
 			p.fault(start, "the job has no model", example)

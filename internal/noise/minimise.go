@@ -1,0 +1,332 @@
+package noise
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/recast"
+	"github.com/fitscript/fitscript/solver"
+)
+
+// Minimiser fits one model, any number of times. It is not safe for concurrent use.
+type Minimiser struct {
+	model      *Model
+	threads    int
+	law        law
+	conditions *recast.Conditions
+	// priorWeight multiplies the squares of the priors.
+	priorWeight float64
+	// frozen keeps that, and the scale of a loss, as they are.
+	frozen bool
+}
+
+// NewMinimiser returns one that uses up to so many threads, or all if that is 0.
+func NewMinimiser(m *Model, threads int) *Minimiser {
+	return &Minimiser{model: m, threads: threads, law: newLaw(m, threads), conditions: recast.NewConditions(m.Mean.Problem), priorWeight: 1}
+}
+
+// NewFrozen returns a minimiser whose costs compare with that of an assessment: it
+// keeps whatever the cost took from the residuals there.
+func NewFrozen(m *Model, at *Assessment, threads int) *Minimiser {
+	own := *m
+	own.Scale = at.LossScale
+	z := NewMinimiser(&own, threads)
+	z.frozen, z.priorWeight = true, at.priorWeight
+	return z
+}
+
+// Cost returns the cost at values, linear parameters included, with penalties and
+// priors. It is +Inf where the model or its noise is not defined.
+func (z *Minimiser) Cost(ctx context.Context, values []float64) (float64, error) {
+	if err := z.law.visit(ctx, values); err != nil {
+		return 0, err
+	}
+	z.conditions.Evaluate(values)
+	return z.total(), nil
+}
+
+// charges returns the sums of squares of the penalties and of the priors.
+func (z *Minimiser) charges() (penalties, priors float64) {
+	for i, v := range z.conditions.Values {
+		switch {
+		case z.model.Priors[i]:
+			priors += v * v
+		case z.model.Mean.Conditions[i].Kind == solver.Penalty:
+			penalties += v * v
+		}
+	}
+	return penalties, priors
+}
+
+func (z *Minimiser) total() float64 {
+	penalties, priors := z.charges()
+	if total := z.law.cost() + penalties + z.priorWeight*priors; finite(total) {
+		return total
+	}
+	return math.Inf(1)
+}
+
+// isSquares reports whether the cost is a sum of squares of unknown scale. With priors
+// R, the objective is then cost·exp(R/N), whose slope is that of cost + (cost/N)·R.
+func (m *Model) isSquares() bool {
+	return !m.KnownScale && (m.Kind == Normal || m.Kind == Covariance || m.Kind == AR1)
+}
+
+// objective returns what is minimised, which compares between minima.
+func (z *Minimiser) objective() float64 {
+	if penalties, priors := z.charges(); z.model.isSquares() && !z.frozen {
+		return min((z.law.cost()+penalties)*math.Exp(priors/float64(z.model.Mean.Observations())), math.MaxFloat64)
+	}
+	return z.total()
+}
+
+func (z *Minimiser) adapt(distance float64) adaptation {
+	a := z.law.adapt(distance)
+	if !z.frozen && !z.model.KnownScale && z.model.hasPriors() {
+		z.priorWeight, a.drifted = z.law.variance(), true
+		if penalties, _ := z.charges(); z.model.isSquares() {
+			z.priorWeight += penalties / float64(z.model.Mean.Observations())
+		}
+	}
+	return a
+}
+
+// solverOf returns a solver for a problem, with the priors at that weight.
+func (z *Minimiser) solverOf(p *solver.Problem, priorWeight float64) (*solver.Solver, error) {
+	own, choices := *p, make([]recast.Choice, len(z.model.Priors))
+	for i, isPrior := range z.model.Priors {
+		if choices[i] = (recast.Choice{Index: i, Factor: 1}); isPrior {
+			choices[i].Factor = math.Sqrt(priorWeight)
+		}
+	}
+	z.conditions.Choose(&own, z.model.Mean.Problem, choices)
+	return solver.New(&own, z.threads)
+}
+
+func (m *Model) hasPriors() bool { return slices.Contains(m.Priors, true) }
+
+func (m *Model) constrained() bool {
+	return slices.ContainsFunc(m.Mean.Conditions, func(c solver.Condition) bool { return c.Kind != solver.Penalty })
+}
+
+// Minimise iterates from start, which has a value for the linear parameters too. If the
+// noise is not defined there, it first draws the model towards the data.
+func (z *Minimiser) Minimise(ctx context.Context, start []float64, settings solver.Settings) (solver.Minimum, error) {
+	d := &descent{Minimiser: z, settings: settings, stiffness: 1, distance: math.Inf(1), least: math.Inf(1)}
+	thousands := float64(z.model.Mean.Observations()) / 1000
+	d.tolerance = cmp.Or(settings.Tolerance, min(1e-8*max(1, thousands*thousands), 1e-3))
+	d.Values = slices.Clone(start)
+	err := d.enter(ctx)
+	for d.anchor = d.Values; err == nil && d.Status == 0; {
+		err = d.round(ctx)
+	}
+	if err == nil {
+		_, err = z.Cost(ctx, d.Values)
+	}
+	if err != nil {
+		return solver.Minimum{}, err
+	}
+	d.RSS = z.objective()
+	d.Rounding = max(1e-11*math.Abs(d.RSS), 1e-9*z.law.variance())
+	return d.Minimum, nil
+}
+
+// descent is one iteration. Its Minimum has the best point so far.
+type descent struct {
+	*Minimiser
+	solver.Minimum
+	settings  solver.Settings
+	tolerance float64
+
+	// anchor is the best point or, if guessed, an extrapolation. The law stands there.
+	anchor  []float64
+	guessed bool
+	// reference is the cost that a step must not exceed.
+	reference, stiffness float64
+	// distance is the last step in standard errors, and least the shortest, idle rounds ago.
+	distance, least float64
+	rounds, idle    int
+	accelerator
+}
+
+// enter moves the start to where the noise is defined, by raising the pilot's weights
+// on the observations whose means are impossible.
+func (d *descent) enter(ctx context.Context) (err error) {
+	const mostRounds = 40
+	var pilot *recast.Builder
+	var y, weights []float64
+	for round := 0; ; round++ {
+		if d.reference, err = d.Cost(ctx, d.Values); err != nil || finite(d.reference) {
+			return err
+		}
+		outside := d.law.outside()
+		if outside == nil || round == mostRounds {
+			return d.law.fault()
+		}
+		if source := d.model.Pilot; pilot == nil {
+			pilot = recast.New(source.Problem)
+			y, weights = source.Observed()
+			for r := range source.Traces {
+				pilot.AddTrace(source, r, source.Of(r, y), source.Of(r, weights))
+			}
+		}
+		for _, i := range outside {
+			weights[i] *= 2
+		}
+		s, err := solver.New(&pilot.Problem, d.threads)
+		if err != nil {
+			return err
+		}
+		m, err := s.Minimise(ctx, d.Values, solver.Settings{Tolerance: 0.1, MaxIterations: 10})
+		if err != nil {
+			return err
+		}
+		d.Values, d.Evaluations = m.Values, d.Evaluations+m.Evaluations
+	}
+}
+
+// round minimises the surrogate once, and judges the result.
+func (d *descent) round(ctx context.Context) error {
+	const nearEnough, patience = 1e-3, 8
+	limit := cmp.Or(d.settings.MaxIterations, 1000)
+	if d.Iterations >= limit {
+		d.Status = solver.IterationLimit
+		return nil
+	}
+	state, last := d.adapt(d.distance), d.distance
+	if state.drifted {
+		d.reference = d.total()
+	}
+	if d.rounds++; d.rounds == 1 && d.model.constrained() {
+		d.reference = math.Inf(1) // the start need not meet the constraints
+	}
+	tolerance := max(d.tolerance/2, min(last, 3)/30)
+	trial, err := d.propose(ctx, tolerance, min(50, limit-d.Iterations))
+	switch {
+	case errors.Is(err, solver.ErrNotFinite) && d.guessed:
+		return d.fallBack(ctx)
+	case errors.Is(err, solver.ErrNotFinite) && d.rounds > 1:
+		d.Status = solver.Stalled
+		return nil
+	case err != nil:
+		return err
+	}
+	d.Iterations, d.Evaluations = min(limit, d.Iterations+trial.Iterations+1), d.Evaluations+trial.Evaluations
+	cost, err := d.Cost(ctx, trial.Values)
+	if err != nil {
+		return err
+	}
+	if trial.Status == solver.Infeasible && finite(cost) {
+		d.Values, d.Status = trial.Values, trial.Status
+		return nil
+	}
+
+	if d.idle++; d.distance < d.least || state.pending {
+		d.least, d.idle = d.distance, 0
+	}
+	if d.idle >= patience && d.distance < nearEnough/10 {
+		d.Status = solver.WithinRounding
+		return nil
+	}
+	// Where rounding hides the fall in cost, shrinking steps still show progress.
+	if !finite(cost) || cost > d.reference+1e-13*math.Abs(d.reference) && !(d.distance < min(last, nearEnough) || d.distance <= d.tolerance) {
+		return d.reject(ctx, trial.Values)
+	}
+	if d.settings.Progress != nil {
+		d.settings.Progress(d.Iterations, cost)
+	}
+	from := d.anchor
+	d.Values, d.anchor, d.guessed, d.reference = trial.Values, trial.Values, false, cost
+	switch {
+	case d.distance <= d.tolerance && tolerance <= d.tolerance && !state.pending && trial.Status != solver.IterationLimit:
+		d.Status = trial.Status
+	case d.stiffness > 1 && (d.distance > 0.1 || d.distance > last/2 && d.rounds%4 == 0):
+		d.stiffness = max(1, d.stiffness/3)
+		d.forget()
+	case state.historic || d.distance > min(1, 2*last):
+		d.forget()
+	default:
+		return d.extrapolate(ctx, from, d.distance > last/20)
+	}
+	return nil
+}
+
+// propose minimises the surrogate, and sets the distance and the units.
+func (d *descent) propose(ctx context.Context, tolerance float64, iterations int) (solver.Minimum, error) {
+	unit := math.Sqrt(d.law.variance() / d.stiffness)
+	p, err := d.law.anchor(ctx, d.stiffness)
+	if err != nil {
+		return solver.Minimum{}, err
+	}
+	s, err := d.solverOf(p, d.priorWeight)
+	if err != nil {
+		return solver.Minimum{}, err
+	}
+	// The solver measures steps against its own residuals, which may be larger.
+	if d.scatter > unit {
+		tolerance *= max(unit/d.scatter, 1e-6)
+	}
+	m, err := s.Minimise(ctx, d.anchor, solver.Settings{Method: d.settings.Method, MaxIterations: iterations, Tolerance: tolerance})
+	if err != nil {
+		return m, err
+	}
+	e, err := s.Estimate(ctx, m.Values)
+	if err != nil {
+		return m, err
+	}
+	d.scatter, d.units = math.Sqrt(m.RSS/float64(max(1, p.Observations()-len(m.Values)))), e.Errors
+	longest, rounding := 0.0, 0.0
+	for q, v := range m.Values {
+		if !(d.units[q] > 0) {
+			d.units[q] = 1 / e.Sizes[q]
+		}
+		longest, rounding = max(longest, math.Abs(v-d.anchor[q])/d.units[q]), max(rounding, 1e-14*math.Abs(v)*e.Sizes[q])
+	}
+	if d.distance = 0; longest > rounding {
+		d.distance = (longest - rounding) / unit
+	}
+	return m, nil
+}
+
+// fallBack makes the best point the anchor.
+func (d *descent) fallBack(ctx context.Context) (err error) {
+	d.forget()
+	d.anchor, d.guessed = d.Values, false
+	d.reference, err = d.Cost(ctx, d.Values)
+	return err
+}
+
+// reject looks for a better point on the way to a trial that was worse.
+func (d *descent) reject(ctx context.Context, trial []float64) error {
+	const mostHalvings, stiffest = 20, 1e12
+	if d.guessed {
+		return d.fallBack(ctx)
+	}
+	retreated, share := d.law.retreat(), 0.0
+	// A straight line would leave a curved constraint.
+	for t, i := 0.5, 0; i < mostHalvings && share == 0 && !d.model.constrained(); t, i = t/2, i+1 {
+		point := make([]float64, len(trial))
+		for q, v := range d.Values {
+			point[q] = max(min(v, trial[q]), min(v+t*(trial[q]-v), max(v, trial[q])))
+		}
+		cost, err := d.Cost(ctx, point)
+		if err != nil {
+			return err
+		}
+		if cost < d.reference {
+			d.Values, share = point, t
+		}
+	}
+	if share < 0.25 && (!retreated || share == 0 && d.rounds%3 == 0) {
+		d.stiffness *= 4
+	}
+	if d.stiffness > stiffest {
+		if d.Status = solver.Stalled; d.distance < 1e-3 {
+			d.Status = solver.WithinRounding
+		}
+	}
+	return d.fallBack(ctx)
+}

@@ -1,0 +1,207 @@
+package noise
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/parallel"
+	"github.com/fitscript/fitscript/solver"
+)
+
+// scoring is Fisher's method, for observations whose variance follows from their mean.
+// The cost is the deviance.
+type scoring struct {
+	split
+	runs []run
+	// deviances has each observation's, for unit weight, and total their weighted sum.
+	deviances []float64
+	total     float64
+	// holds stiffens observations whose means would overshoot the edge of their domain, as
+	// that of a count of 0 can. anchored has the means at the anchor.
+	holds, anchored []float64
+}
+
+// run is a task's share of one response.
+type run struct {
+	from, to int
+	kind     Kind
+	family
+	sum float64
+}
+
+func newScoring(b base) *scoring {
+	const length = 4096
+	l := &scoring{split: newSplit(b), deviances: make([]float64, len(b.y)), anchored: make([]float64, len(b.y))}
+	for _, r := range b.Responses {
+		for from := r.From; from < r.To; from += length {
+			to := min(from+length, r.To)
+			l.runs = append(l.runs, run{from: from, to: to, kind: r.Kind, family: newFamily(r, b.y, from, to)})
+		}
+	}
+	return l
+}
+
+func (l *scoring) eachRun(ctx context.Context, do func(r *run)) error {
+	return parallel.For(ctx, l.threads, len(l.runs), func(_, i int) { do(&l.runs[i]) })
+}
+
+func (l *scoring) visit(ctx context.Context, values []float64) error {
+	if err := l.base.visit(ctx, values); err != nil {
+		return err
+	}
+	err := l.eachRun(ctx, func(r *run) {
+		own, multipliers, sum := l.deviances[r.from:r.to], l.multipliers[r.from:r.to], 0.0
+		r.deviance(own, l.y[r.from:r.to], l.means[r.from:r.to])
+		for i, d := range own {
+			sum += multipliers[i] * multipliers[i] * d
+		}
+		r.sum = sum
+	})
+	l.total = 0
+	for _, r := range l.runs {
+		l.total += r.sum
+	}
+	return err
+}
+
+func (l *scoring) cost() float64 { return l.total }
+
+func (l *scoring) outside() (observations []int) {
+	for i, d := range l.deviances {
+		if !finite(l.means[i]) {
+			return nil
+		}
+		if !finite(d) {
+			observations = append(observations, i)
+		}
+	}
+	return observations
+}
+
+func (l *scoring) fault() error {
+	if outside := l.outside(); outside != nil {
+		return &DomainError{outside[0], l.means[outside[0]]}
+	}
+	return solver.ErrNotFinite
+}
+
+// variances returns those for unit weight, in the space of the surrogate's multipliers.
+func (l *scoring) variances(r *run) []float64 {
+	r.family.variance(l.roots[r.from:r.to], l.y[r.from:r.to], l.means[r.from:r.to])
+	return l.roots[r.from:r.to]
+}
+
+func (l *scoring) pearson() (sum float64) {
+	for k := range l.runs {
+		r := &l.runs[k]
+		variances := make([]float64, r.to-r.from)
+		r.family.variance(variances, l.y[r.from:r.to], l.means[r.from:r.to])
+		for i, v := range variances {
+			if e := l.residual(r.from + i); e != 0 {
+				sum += e * e / v
+			}
+		}
+	}
+	return sum
+}
+
+func (l *scoring) variance() float64 {
+	if l.KnownScale {
+		return 1
+	}
+	return l.pearson() / l.count()
+}
+
+func (l *scoring) anchor(ctx context.Context, stiffness float64) (*solver.Problem, error) {
+	for i, hold := range l.holds {
+		if math.Abs(l.means[i]-l.y[i]) > 0.7*math.Abs(l.anchored[i]-l.y[i]) && l.means[i] != l.anchored[i] {
+			l.holds[i] = max(1, hold/2)
+		}
+	}
+	return &l.builder.Problem, l.eachRun(ctx, func(r *run) {
+		y, means, targets, multipliers := l.y[r.from:r.to], l.means[r.from:r.to], l.targets[r.from:r.to], l.multipliers[r.from:r.to]
+		copy(l.anchored[r.from:], means)
+		positive, roots := r.kind != Normal && r.kind != Quasi, l.variances(r)
+		for i, v := range roots {
+			factor := stiffness
+			if l.holds != nil {
+				factor *= l.holds[r.from+i]
+			}
+			// Far below an observation, the expected curvature is nothing like the true one.
+			if positive && y[i] > 1e3*means[i] && y[i] > 0 {
+				factor *= y[i] / means[i] / 1e3
+			}
+			if targets[i], roots[i] = y[i], 0; factor != 1 {
+				targets[i] = means[i] + (y[i]-means[i])/factor
+			}
+			if v > 0 {
+				roots[i] = multipliers[i] * math.Sqrt(factor/v)
+			}
+		}
+	})
+}
+
+func (l *scoring) retreat() bool {
+	outside := l.outside()
+	if outside != nil && l.holds == nil {
+		l.holds = slices.Repeat([]float64{1}, len(l.y))
+	}
+	for _, i := range outside {
+		l.holds[i] *= max(2, min((l.anchored[i]-l.means[i])/(l.anchored[i]-l.y[i])/0.9, 1e3))
+		if !finite(l.holds[i]) {
+			l.holds[i] = 1
+		}
+	}
+	return outside != nil
+}
+
+func (l *scoring) assess(ctx context.Context, a *assessor) error {
+	err := l.eachRun(ctx, func(r *run) {
+		copy(l.targets[r.from:r.to], l.y[r.from:])
+		for i, v := range l.variances(r) {
+			if l.roots[r.from+i] = 0; v > 0 {
+				l.roots[r.from+i] = l.multipliers[r.from+i] / math.Sqrt(v)
+			}
+		}
+	})
+	if err != nil {
+		return err
+	}
+	a.Squares, a.Deviance, a.LogLikelihood = l.pearson(), l.total, l.logLikelihood()
+	for _, t := range l.Tables {
+		a.Observations -= t.rows(l.Mean) // the last category follows from the others
+	}
+	if l.Kind == Gamma {
+		a.Nuisance = 1
+	}
+	if slices.ContainsFunc(l.runs, func(r run) bool { q, is := r.family.(*quasi); return is && q.partial }) {
+		a.Deviance = math.NaN()
+	}
+	err = a.examine(ctx, &l.builder.Problem, func() {
+		if !l.KnownScale {
+			a.Variance, a.Dispersion = a.over(a.Squares), a.over(a.Squares)
+		}
+	})
+	a.leverFrom(l.first)
+	return err
+}
+
+func (l *scoring) describe(out *Residuals, a *Assessment) {
+	out.Means = l.means
+	for k := range l.runs {
+		r := &l.runs[k]
+		r.family.variance(out.Sigmas[r.from:r.to], l.y[r.from:r.to], l.means[r.from:r.to])
+		for i := r.from; i < r.to; i++ {
+			if r.kind == Multinomial {
+				out.Sigmas[i] *= max(1-l.means[i], faintest)
+			}
+			out.Sigmas[i] = math.Sqrt(out.Sigmas[i]*a.Variance) / l.multipliers[i]
+			out.Standardised[i] = math.Copysign(l.multipliers[i]*math.Sqrt(max(l.deviances[i], 0)/a.Variance), l.y[i]-l.means[i])
+			if r.kind == Quasi && out.Sigmas[i] > 0 {
+				out.Standardised[i] = (l.y[i] - l.means[i]) / out.Sigmas[i]
+			}
+		}
+	}
+	l.normalise(out)
+}

@@ -1,0 +1,239 @@
+package fit
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/distribution"
+	"github.com/fitscript/fitscript/internal/noise"
+	"github.com/fitscript/fitscript/jobs/internal/search"
+	"github.com/fitscript/fitscript/solver"
+)
+
+func (f *Fit) prepareNoise() (err error) {
+	m := f.Model
+	for q, p := range f.nonlinear {
+		if lower, upper := p.Bounds(); p.InNoise && math.IsNaN(m.Start[q]) {
+			if m.Start[q] = max(lower, min(1, upper)); p != m.Phi() {
+				f.guessed = append(f.guessed, q)
+			}
+		}
+	}
+	if f.NoiseModel, err = m.CompileNoise(f.projected); err == nil {
+		f.minimiser = noise.NewMinimiser(f.NoiseModel.Model, f.options.Threads)
+	}
+	return err
+}
+
+// isUndefined reports whether an error means that another start might do.
+func isUndefined(err error) bool {
+	_, outside := errors.AsType[*noise.DomainError](err)
+	return outside || errors.Is(err, solver.ErrNotFinite)
+}
+
+// descendNoise iterates from where the pilot leads. It goes from the start itself too if
+// that fails, or if the outliers that a loss is meant for may have misled the pilot.
+func (f *Fit) descendNoise(ctx context.Context, start []float64) (Solution, error) {
+	if f.Model.Noise == noise.Likelihood {
+		return f.reweight(ctx, solver.Minimum{Values: start})
+	}
+	const nearEnough = 0.1
+	pilot, err := f.solver.Minimise(ctx, start, solver.Settings{
+		Method: f.settings.Method, Tolerance: nearEnough, MaxIterations: max(1, cmp.Or(f.settings.MaxIterations, 400)/2),
+	})
+	if err != nil {
+		return Solution{}, err
+	}
+	first, err := f.reweight(ctx, pilot)
+	if err != nil && !isUndefined(err) || err == nil && (pilot.Iterations == 0 || first.sound && !f.Model.Noise.IsLoss()) {
+		return first, err
+	}
+	values := slices.Clone(start)
+	if _, err := f.solver.Project(ctx, values); err != nil {
+		return Solution{}, err
+	}
+	for q, given := range f.Model.Start {
+		if p := f.projected.Parameters[q]; p.Linear && !math.IsNaN(given) && f.Model.Noise.IsLoss() {
+			values[q] = given // a projection is swayed by outliers too
+		}
+	}
+	second, failure := f.reweight(ctx, solver.Minimum{Values: values})
+	if failure == nil && (err != nil || f.beats(second, first)) {
+		return second, nil
+	}
+	return first, cmp.Or(ctx.Err(), err)
+}
+
+// reweight minimises under the noise model, from where some iterations have led.
+func (f *Fit) reweight(ctx context.Context, from solver.Minimum) (s Solution, err error) {
+	start, settings := slices.Clone(from.Values), f.settings
+	if err := f.guessNoise(ctx, start); err != nil {
+		return s, err
+	}
+	if settings.MaxIterations > 0 {
+		settings.MaxIterations = max(1, settings.MaxIterations-from.Iterations)
+	}
+	if s.Minimum, err = f.minimiser.Minimise(ctx, start, settings); err != nil {
+		return s, err
+	}
+	s.Minimum.Iterations += from.Iterations
+	s.Minimum.Evaluations += from.Evaluations
+	return s, f.judge(ctx, &s)
+}
+
+// guessNoise gives each parameter of the noise that has no start the best of some sizes
+// and, as an exponent may need, of some small numbers.
+func (f *Fit) guessNoise(ctx context.Context, values []float64) error {
+	const rounds = 2
+	for _, q := range slices.Repeat(f.guessed, rounds) {
+		// The levels of a parameter go together.
+		p := f.Model.ParameterAt(q)
+		if q != p.First {
+			continue
+		}
+		lower, upper := p.Bounds()
+		best, least := values[q], math.Inf(1)
+		try := func(v float64) (bool, error) {
+			for _, other := range f.guessed {
+				if f.Model.ParameterAt(other) == p {
+					values[other] = v
+				}
+			}
+			if v < lower || v > upper {
+				return false, nil
+			}
+			cost, err := f.minimiser.Cost(ctx, values)
+			// A gain too small to matter must not draw a floor down to where it has no slope.
+			better := cost < least-1
+			if better {
+				best, least = v, cost
+			}
+			return better || math.IsInf(least, 1), err
+		}
+		origin := values[q]
+		for _, factor := range []float64{1, 3, 1.0 / 3} {
+			for v, goOn, steps := origin*factor, true, 0; goOn && steps < 60; v, steps = v*factor, steps+1 {
+				var err error
+				if goOn, err = try(v); err != nil {
+					return err
+				}
+				goOn = goOn && factor != 1
+			}
+		}
+		if _, err := try(best); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// saturated reports whether some parameter has run off until the means that it moves are
+// at the edge of their domain, as happens when a predictor separates two outcomes.
+func (f *Fit) saturated(s Solution) bool {
+	for q := range f.nonlinear {
+		if f.Model.Noise.IsFamily() && s.Estimate.Errors[q]*math.Sqrt(f.variance(s)) > 100*math.Abs(s.Estimate.Values[q]) {
+			return true
+		}
+	}
+	return false
+}
+
+// screened returns starts chosen by the noise model's own cost, which is all that a
+// log-likelihood has, and what keeps outliers from choosing them under a loss.
+func (f *Fit) screened(ctx context.Context) (search.Result, error) {
+	s, err := f.newSearch()
+	if err != nil {
+		return search.Result{}, err
+	}
+	count := max(2, min(24, 200_000/f.Model.Observations))
+	if s.Judge = f.minimiser.Cost; f.Model.Noise.IsLoss() {
+		count = (count + 2) / 3
+		s.Judge = func(ctx context.Context, point []float64) (float64, error) {
+			_, err := f.solver.Project(ctx, point)
+			if err != nil {
+				return 0, err
+			}
+			return f.minimiser.MedianResidual(ctx, point)
+		}
+	}
+	return s.Screened(ctx, f.Model.Job.Fit.Starts.Or(count))
+}
+
+// checkShares sees that multinomial probabilities add up to 1 whatever the parameters are,
+// unless constraints make them.
+func (f *Fit) checkShares(ctx context.Context) error {
+	if f.NoiseModel == nil || f.NoiseModel.Trials == nil || f.NoiseModel.Tables == nil || f.Minimum.Status == solver.Infeasible {
+		return nil
+	}
+	values, means := slices.Clone(f.Estimate.Values), make([]float64, f.Model.Observations)
+	predictor := f.NoiseModel.Mean.NewPredictor(f.options.Threads)
+	for _, when := range []string{"", " when the parameters move a little"} {
+		if err := predictor.Predict(ctx, means, values); err != nil {
+			return err
+		}
+		if err := f.NoiseModel.CheckShares(means, when); err != nil || f.Model.Job.Constraints != nil {
+			return err
+		}
+		for q, size := range f.Estimate.Errors {
+			if size > 0 {
+				values[q] += size * (0.01 + 0.003*float64(q%7))
+			}
+		}
+	}
+	return nil
+}
+
+// describeNoise fills in the fit to each response under a noise model.
+func (f *Fit) describeNoise(ctx context.Context, all []*Fitted) error {
+	r, err := f.minimiser.Residuals(ctx, slices.Clone(f.Estimate.Values), slices.ContainsFunc(all, func(one *Fitted) bool { return one.Leverage != nil }))
+	if err != nil {
+		return err
+	}
+	for _, one := range all {
+		one.Values, one.Sigmas = one.Scatter(r.Means), one.Scatter(r.Sigmas)
+		one.Standardised, one.Normalised = one.Scatter(r.Standardised), one.Scatter(r.Normalised)
+		if one.Leverage != nil {
+			one.Leverage = one.Scatter(r.Leverages)
+		}
+		for _, x := range r.Predictors {
+			one.Predictors = append(one.Predictors, one.Scatter(x))
+		}
+		f.findNoiseOutliers(one)
+	}
+	return nil
+}
+
+func (f *Fit) findNoiseOutliers(one *Fitted) {
+	n, dof := float64(f.Observations()), f.ScaleDOF()-1
+	critical := distribution.Critical(0.05/n, dof)
+	for at, z := range one.Standardised {
+		// A small count must be far out by both measures.
+		if one.Noise.IsFamily() && math.Abs(one.Normalised[at]) < math.Abs(z) {
+			z = one.Normalised[at]
+		}
+		leverage := min(float64(f.Estimate.Rank)/n, 0.5)
+		if one.Leverage != nil {
+			leverage = one.Leverage[at]
+		}
+		if t := f.studentised(z, leverage); math.Abs(t) > critical {
+			one.Outliers = append(one.Outliers, Outlier{at % one.Frame.Rows, at / one.Frame.Rows, t, n * distribution.TwoSided(t, dof)})
+		}
+	}
+}
+
+// studentisedNoise takes a standardised residual. Where the size of the noise is a mean
+// square, it leaves the observation out of that.
+func (f *Fit) studentisedNoise(z, free float64) float64 {
+	z /= math.Sqrt(free)
+	dof := float64(f.DOF())
+	if f.Model.Noise == noise.Separate {
+		dof /= float64(len(f.NoiseModel.Responses))
+	}
+	if f.Model.KnownScale() || f.Model.Noise.IsLoss() || z*z >= dof {
+		return z
+	}
+	return z * math.Sqrt((dof-1)/(dof-z*z))
+}

@@ -1,0 +1,72 @@
+package fit
+
+import "math"
+
+// Observations counts those that are independent.
+func (f *Fit) Observations() int {
+	if f.Noise != nil {
+		return f.Noise.Observations
+	}
+	return f.Model.Observations
+}
+
+// DOF returns the degrees of freedom of the residuals.
+func (f *Fit) DOF() int { return f.dof(f.Solution) }
+
+func (f *Fit) dof(s Solution) int {
+	if s.Noise != nil {
+		return s.Noise.DOF
+	}
+	return f.Model.Observations - s.Estimate.Rank
+}
+
+// Scale returns what multiplies the errors of the Estimate: 1 if the size of the noise is
+// known, and otherwise its estimate, which is NaN without degrees of freedom.
+func (f *Fit) Scale() float64 {
+	switch {
+	case f.Model.KnownScale():
+		return 1
+	case f.DOF() == 0:
+		return math.NaN()
+	}
+	return math.Sqrt(f.variance(f.Solution))
+}
+
+// ResidualScale returns the standard deviation of a residual times its [Fitted.Multiplier].
+func (f *Fit) ResidualScale() float64 {
+	if f.Noise != nil {
+		return 1
+	}
+	return f.Scale()
+}
+
+// ScaleDOF returns the degrees of freedom of Scale.
+func (f *Fit) ScaleDOF() float64 {
+	if f.Model.KnownScale() {
+		return math.Inf(1)
+	}
+	return float64(f.DOF())
+}
+
+// variance returns by how much the objective rises over a standard error, judging by a
+// solution's residuals.
+func (f *Fit) variance(s Solution) float64 {
+	switch {
+	case s.Noise != nil && math.IsNaN(s.Noise.Variance):
+		return 0
+	case s.Noise != nil:
+		return s.Noise.Variance
+	case f.Succession != nil:
+		return s.Minimum.RSS / float64(max(1, f.dof(s)))
+	}
+	return s.Squares() / float64(max(1, f.dof(s)))
+}
+
+// Exact reports whether the residuals are no more than rounding error, in which
+// no pattern means anything.
+func (f *Fit) Exact() bool {
+	if f.Noise != nil {
+		return f.Noise.Exact
+	}
+	return f.Squares() <= 1e3*f.Minimum.Rounding
+}
