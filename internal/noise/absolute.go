@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/bordered"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -22,12 +23,12 @@ type absolute struct {
 
 func (l *absolute) cost() (sum float64) {
 	for i := range l.y {
-		sum += math.Hypot(l.residual(i), l.smoothing)
+		sum += bordered.Hypot(l.residual(i), l.smoothing)
 	}
 	return sum
 }
 
-func (l *absolute) sizes() (sum float64) {
+func (l *absolute) loss() (sum float64) {
 	for i := range l.y {
 		sum += math.Abs(l.residual(i))
 	}
@@ -59,7 +60,7 @@ func (l *absolute) anchor(_ context.Context, stiffness float64) (*solver.Problem
 	}
 	for i, m := range l.multipliers {
 		r := l.residual(i)
-		size, dual := math.Hypot(r, l.smoothing), max(-1, min(l.slopes[i]+l.curvatures[i]*(r-l.anchored[i]), 1))
+		size, dual := bordered.Hypot(r, l.smoothing), max(-1, min(l.slopes[i]+l.curvatures[i]*(r-l.anchored[i]), 1))
 		slope := r / size
 		curvature := max(1-dual*slope, min(flattest*stiffness, 1)) * max(1, flattest*stiffness) / size
 		l.anchored[i], l.slopes[i], l.curvatures[i] = r, slope, curvature
@@ -94,7 +95,7 @@ func (l *absolute) sparsity(rank int) float64 {
 // assess gives the covariance (JᵀJ)⁻¹/(2f(0))² (Bassett and Koenker, JASA 73, 1978), and the
 // likelihood of Laplace's distribution.
 func (l *absolute) assess(ctx context.Context, a *assessor) error {
-	sizes := l.sizes()
+	sizes := l.loss()
 	a.Squares, a.Objective = l.squares(0, len(l.y)), a.Objective-l.cost()+sizes
 	a.LogLikelihood, a.Nuisance = l.logMultipliers()-l.count()*(1+math.Log(2*sizes/l.count())), 1
 	sparsity := 4 * l.variance()

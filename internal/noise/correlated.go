@@ -179,8 +179,9 @@ func (l *correlated) assess(ctx context.Context, a *assessor) error {
 		rows, dof, a.Nuisance = rows+t.rows, dof+t.rows-min(used, rank), a.Nuisance+t.responses*(t.responses+1)/2
 		a.LogLikelihood -= n / 2 * (m*(math.Log(2*math.Pi/n)+1) + t.logDeterminant())
 	}
-	if len(l.tables) == 1 {
-		a.Determinant, a.Objective = math.Exp(l.tables[0].logDeterminant()), math.Exp(a.Objective/float64(rows))
+	// With hundreds of responses only its logarithm may be within range.
+	if logarithm := l.tables[0].logDeterminant(); len(l.tables) == 1 && math.Abs(logarithm) < 700 {
+		a.Determinant, a.Objective = math.Exp(logarithm), math.Exp(a.Objective/float64(rows))
 	}
 	err := a.examine(ctx, c.problem(l.Model, a.values, 0), func() {
 		a.DOF = max(dof, 0)

@@ -119,43 +119,55 @@ func logGamma(x float64) float64 {
 	return v
 }
 
-// timesLog returns x·log(y), which is 0 if x is.
-func timesLog(x, y float64) float64 {
-	if x == 0 {
-		return 0
+// saturated has the log-likelihood of each small count at a mean of itself, once it is known.
+type saturated [1 << 12]float64
+
+func (s *saturated) of(count float64) float64 {
+	k := int(min(count+0.5, float64(len(s))))
+	if k < len(s) && (k == 0 || s[k] != 0) {
+		return s[k]
 	}
-	return x * math.Log(y)
+	count = math.Round(count)
+	v := -math.Log(2*math.Pi*count)/2 - 1/(12*count) // Stirling
+	if k < len(s) {
+		v = count*math.Log(count) - count - logGamma(count+1)
+		s[k] = v
+	}
+	return v
 }
 
 // trialsOf returns an observation's trials, or 1, and the weight that it has besides.
 func (l *scoring) trialsOf(i int) (trials, weight float64) {
-	if trials = 1; l.Trials != nil {
-		trials = l.Trials[i]
+	if weight = l.multipliers[i] * l.multipliers[i]; l.Trials == nil {
+		return 1, weight
 	}
-	return trials, l.multipliers[i] * l.multipliers[i] / trials
+	return l.Trials[i], weight / l.Trials[i]
 }
 
 // logLikelihood follows R, which for gamma takes the dispersion from the deviance.
-func (l *scoring) logLikelihood() (sum float64) {
-	shape := sumOfSquares(l.multipliers) / l.total
+func (l *scoring) logLikelihood() float64 {
+	if l.Kind == Quasi {
+		return math.NaN()
+	}
+	sum, best := -l.total/2, new(saturated)
+	if l.Kind == Gamma {
+		weights := sumOfSquares(l.multipliers)
+		shape := weights / l.total
+		sum = shape*sum + weights*(shape*math.Log(shape)-shape-logGamma(shape))
+	}
 	for _, r := range l.Responses {
 		for i := r.From; i < r.To; i++ {
-			n, weight := l.trialsOf(i)
-			count, mean := math.Round(n*l.y[i]), l.means[i]
-			switch r.Kind {
+			switch n, weight := l.trialsOf(i); r.Kind {
 			case Poisson:
-				sum += weight * (timesLog(count, mean) - mean - logGamma(count+1))
+				sum += weight * best.of(l.y[i])
 			case Binomial:
-				sum += weight * (logGamma(n+1) - logGamma(count+1) - logGamma(n-count+1) + timesLog(count, mean) + timesLog(n-count, 1-mean))
+				sum += weight * (best.of(n*l.y[i]) + best.of(n-n*l.y[i]) - best.of(n))
 			case Multinomial:
-				sum += weight * (l.y[i]*logGamma(n+1) - logGamma(count+1) + timesLog(count, mean))
+				sum += weight * (best.of(n*l.y[i]) - l.y[i]*best.of(n))
 			case Gamma:
-				z := shape * l.y[i] / mean
-				sum += weight * (shape*math.Log(z) - z - math.Log(l.y[i]) - logGamma(shape))
-			case Quasi:
-				return math.NaN()
+				sum -= weight * math.Log(l.y[i])
 			default:
-				sum += (math.Log(weight/(2*math.Pi)) - weight*l.deviances[i]) / 2
+				sum += math.Log(weight/(2*math.Pi)) / 2
 			}
 		}
 	}

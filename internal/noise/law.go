@@ -52,6 +52,9 @@ type base struct {
 	predictor *recast.Predictor
 	// These have a value for each observation.
 	y, multipliers, means []float64
+	// knownSpread is 0 until it is asked for at a point, and sizes is its space.
+	knownSpread float64
+	sizes       []float64
 }
 
 func newLaw(m *Model, threads int) law {
@@ -81,6 +84,7 @@ func newLaw(m *Model, threads int) law {
 }
 
 func (b *base) visit(ctx context.Context, values []float64) error {
+	b.knownSpread = 0
 	return b.predictor.Predict(ctx, b.means, values)
 }
 
@@ -106,7 +110,9 @@ func (b *base) squares(from, to int) (sum float64) {
 func (b *base) resolution(from, to int) float64 {
 	largest := 1e-130
 	for i := from; i < to; i++ {
-		largest = max(largest, math.Abs(b.multipliers[i]*b.y[i]))
+		if size := math.Abs(b.multipliers[i] * b.y[i]); size > largest {
+			largest = size
+		}
 	}
 	return 1e-14 * largest
 }

@@ -3,7 +3,6 @@ package noise
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/fitscript/fitscript/solver"
 )
@@ -12,16 +11,6 @@ import (
 type robust struct {
 	split
 	scale float64
-}
-
-// spread returns the standard deviation that normal residuals of that median size have.
-func (b *base) spread() float64 {
-	sizes := make([]float64, len(b.y))
-	for i := range sizes {
-		sizes[i] = math.Abs(b.residual(i))
-	}
-	slices.Sort(sizes)
-	return max((sizes[len(sizes)/2]+sizes[(len(sizes)-1)/2])/2/0.6745, b.resolution(0, len(b.y)))
 }
 
 func (l *robust) adapt(float64) adaptation {

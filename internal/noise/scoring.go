@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/kernel"
 	"github.com/fitscript/fitscript/internal/parallel"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -92,16 +93,24 @@ func (l *scoring) variances(r *run) []float64 {
 	return l.roots[r.from:r.to]
 }
 
+// pearson returns χ². It leaves the expected information in the surrogate.
 func (l *scoring) pearson() (sum float64) {
-	for k := range l.runs {
-		r := &l.runs[k]
-		variances := make([]float64, r.to-r.from)
-		r.family.variance(variances, l.y[r.from:r.to], l.means[r.from:r.to])
-		for i, v := range variances {
-			if e := l.residual(r.from + i); e != 0 {
-				sum += e * e / v
+	_ = l.eachRun(context.Background(), func(r *run) { // it fails only when cancelled
+		roots, residuals := l.variances(r), l.targets[r.from:r.to]
+		kernel.Sqrt(roots, roots)
+		kernel.Div(roots, l.multipliers[r.from:], roots)
+		for i := 0; i < len(roots) && r.kind == Quasi; i++ {
+			if !finite(roots[i]) {
+				roots[i] = 0 // the mean is the observation, with no variance
 			}
 		}
+		kernel.Sub(residuals, l.y[r.from:], l.means[r.from:])
+		kernel.Mul(residuals, residuals, roots)
+		r.sum = sumOfSquares(residuals)
+		copy(residuals, l.y[r.from:])
+	})
+	for _, r := range l.runs {
+		sum += r.sum
 	}
 	return sum
 }
@@ -157,17 +166,6 @@ func (l *scoring) retreat() bool {
 }
 
 func (l *scoring) assess(ctx context.Context, a *assessor) error {
-	err := l.eachRun(ctx, func(r *run) {
-		copy(l.targets[r.from:r.to], l.y[r.from:])
-		for i, v := range l.variances(r) {
-			if l.roots[r.from+i] = 0; v > 0 {
-				l.roots[r.from+i] = l.multipliers[r.from+i] / math.Sqrt(v)
-			}
-		}
-	})
-	if err != nil {
-		return err
-	}
 	a.Squares, a.Deviance, a.LogLikelihood = l.pearson(), l.total, l.logLikelihood()
 	for _, t := range l.Tables {
 		a.Observations -= t.rows(l.Mean) // the last category follows from the others
@@ -178,7 +176,7 @@ func (l *scoring) assess(ctx context.Context, a *assessor) error {
 	if slices.ContainsFunc(l.runs, func(r run) bool { q, is := r.family.(*quasi); return is && q.partial }) {
 		a.Deviance = math.NaN()
 	}
-	err = a.examine(ctx, &l.builder.Problem, func() {
+	err := a.examine(ctx, &l.builder.Problem, func() {
 		if !l.KnownScale {
 			a.Variance, a.Dispersion = a.over(a.Squares), a.over(a.Squares)
 		}
