@@ -109,6 +109,7 @@ func TestCompareRefusals(t *testing.T) {
 		"one sigma":       {plain, onCurve + withOffset + "noise: {sigma: 1}", true, "sigma is given in one"},
 		"equal sizes":     {plain, onCurve + straight, true, "same number of parameters"},
 		"not nested":      {plain, onCurve + "model: y ~ a + b*sin(x) + c*cos(x)\nparameters: [a, b, c]", true, "not nested"},
+		"prior":           {plain, onCurve + "model: y ~ a*exp(-k*x) + c\nparameters: {a: 9, k: 0.3, c: {prior: {mean: 1, sd: 9}}}", true, "has priors"},
 		"penalties":       {plain, onCurve + withOffset + "penalties: [c]", true, "has penalties"},
 	} {
 		got := compared(t, c.a, c.b)

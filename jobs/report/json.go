@@ -71,6 +71,12 @@ func (e *encoder) quantities(list []Quantity) {
 func (e *encoder) quantity(q Quantity) {
 	e.optionalText("role", string(q.Role))
 	e.optionalText("unit", q.Unit)
+	if q.Prior != nil {
+		e.key("prior").object(func() {
+			e.key("mean").number(q.Prior.Mean)
+			e.key("sd").number(q.Prior.SD)
+		})
+	}
 	field := func(name string, write func(i int)) {
 		if len(q.Per) > 0 {
 			e.key(name).list(len(q.Estimates), write)

@@ -92,13 +92,6 @@ func newTest(a, b Named) test {
 // untestable says why a fit can enter no test, or returns "".
 func (f Named) untestable() string {
 	r, s, by := f.Report, f.Report.Statistics, f.Report.basis()
-	// Where the objective is one of these sums, any excess comes from priors.
-	unpenalised := math.Inf(1)
-	if s.Deviance != nil {
-		unpenalised = *s.Deviance
-	} else if by == bySquares {
-		unpenalised = s.RSS
-	}
 	switch {
 	case r.Status != Converged || by == bySquares && !(s.RSS >= 0):
 		return f.Name + " did not converge"
@@ -106,14 +99,24 @@ func (f Named) untestable() string {
 		return f.Name + " minimises a robust loss, to which neither test applies"
 	case r.Successive != nil:
 		return f.Name + " is a successive fit, so its RSS is not a minimum"
-	case s.Objective > unpenalised*(1+rounding) || slices.ContainsFunc(r.Penalties, func(p Penalty) bool { return p.Share > rounding }):
-		return f.Name + " has penalties or priors, so it is not the closest fit to the data"
+	case slices.ContainsFunc(r.Parameters, func(q Quantity) bool { return q.Prior != nil }):
+		return f.Name + " has priors, so it is not the closest fit to the data"
+	case r.isPenalised():
+		return f.Name + " has penalties, so it is not the closest fit to the data"
 	case by == byDeviance && !finite(by.misfit(s)):
 		return f.Name + " has no deviance"
 	case !finite(by.misfit(s)):
 		return f.Name + " has no finite likelihood"
 	}
 	return ""
+}
+
+func (r *Report) isPenalised() bool {
+	// Early reports do not list their penalties, which then show only in the objective.
+	if s := r.Statistics; r.Noise == nil && s.Objective > s.RSS*(1+rounding) {
+		return true
+	}
+	return slices.ContainsFunc(r.Penalties, func(p Penalty) bool { return p.Share > rounding })
 }
 
 // within reports whether m is outer, or a special case of it.

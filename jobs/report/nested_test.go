@@ -82,6 +82,11 @@ func TestWhichNoiseModelsCompare(t *testing.T) {
 			t.Errorf("%+v: got %q and %q", c, got.noCriteria, refusal)
 		}
 	}
+	believed := ofTen(Separate, 3, -18, 44)
+	believed.Parameters = []Quantity{{Name: "k", Prior: &Prior{Mean: 1, SD: 2}}}
+	if got := newTest(Named{"a", ofTen(Separate, 2, -20, 46)}, Named{"b", believed}).refusal; !strings.Contains(got, "b has priors") {
+		t.Errorf("got %q", got)
+	}
 	stepwise := ofTen("", 3, -18, 44)
 	stepwise.Successive = noisy().Successive
 	if got := written(t, Compare(Named{"a", ofTen("", 2, -20, 46)}, Named{"b", stepwise}).WriteSummary); !strings.Contains(got, "b is a successive fit") {

@@ -12,6 +12,7 @@ import (
 func noisy() *Report {
 	r := sample()
 	r.Statistics.Deviance, r.Statistics.Dispersion, r.Statistics.Determinant = new(1.0), new(2.0), new(3.0)
+	r.Parameters[0].Prior = &Prior{Mean: 0, SD: 0.25}
 	r.Noise = &Noise{AR1, new(0.5), 2, new(4.0), []string{"v", "u"}, []float64{1, math.NaN()}}
 	r.ResponseCovariance = Covariance{[]string{"v", "u"}, [][]float64{{4, -3}, {-3, 9}}}
 	r.Successive = &Successive{"wl", Labels{Numbers: []float64{410, 400}}, []Trajectory{{"k[on]", []float64{1, 2}, []float64{math.NaN(), 0.5}}}}
@@ -22,6 +23,7 @@ func TestNoiseJSON(t *testing.T) {
 	text := written(t, noisy().WriteJSON)
 	compact := strings.Join(strings.Fields(text), "")
 	for _, want := range []string{
+		`"prior":{"mean":0,"sd":0.25}`,
 		`"deviance":1,"dispersion":2,"determinant":3`,
 		`"noise":{"model":"ar1","scale":0.5,"series":2,"correlation_length":4,"sigmas":{"v":1,"u":null}}`,
 		`"response_covariance":{"names":["v","u"],"matrix":[[4,-3],[-3,9]]}`,

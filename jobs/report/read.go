@@ -136,6 +136,9 @@ func (o object) quantities() (list []Quantity) {
 	for _, member := range o.members {
 		fields := member.object()
 		q := Quantity{Name: member.key, Role: Role(fields.get("role").text()), Unit: fields.get("unit").text()}
+		if prior := fields.get("prior").object(); prior.present() {
+			q.Prior = &Prior{Mean: prior.need("mean").number(), SD: prior.need("sd").number()}
+		}
 		var rows int
 		q.Per, q.Levels, rows = fields.levels()
 		q.Estimates = fields.estimates(len(q.Per) > 0, rows)

@@ -72,6 +72,8 @@ type Quantity struct {
 	// Role is empty for a derived value.
 	Role Role
 	Unit string
+	// Prior is nil unless the quantity is a parameter that has one.
+	Prior *Prior
 	// Per names the columns over whose levels the quantity varies, if any.
 	Per []string
 	// Levels has one entry for each of Per, each as long as Estimates.
@@ -79,6 +81,9 @@ type Quantity struct {
 	// Estimates has one entry for each level, or just one without Per.
 	Estimates []Estimate
 }
+
+// Prior is a normal distribution assumed of a parameter, at each of its levels.
+type Prior struct{ Mean, SD float64 }
 
 // Role says how a parameter entered the fit.
 type Role string

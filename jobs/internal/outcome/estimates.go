@@ -128,6 +128,9 @@ func (o *Outcome) isUnused(p *bind.Parameter, level int) bool {
 func (o *Outcome) parameter(p *bind.Parameter) report.Quantity {
 	q, e := o.quantity(p.Name.Value, p.Grouping), o.fit.Estimate
 	q.Unit, q.Role = p.Unit, report.Nonlinear
+	if p.Prior != nil {
+		q.Prior = &report.Prior{Mean: p.Prior.Mean, SD: p.Prior.SD}
+	}
 	if p.IsLinear {
 		q.Role = report.Linear
 	} else if p.Fixed {
