@@ -195,3 +195,32 @@ func TestExplanationIsBounded(t *testing.T) {
 		t.Errorf("%d bytes:\n%s", len(got), got)
 	}
 }
+
+func TestExplainNoise(t *testing.T) {
+	const (
+		table = "data: {table: {x: [1, 2, 3, 1, 2, 3], g: [a, a, a, b, b, b], y: [5, 3, 2, 6, 4, 1]}}\n"
+		line  = table + "model: y ~ a + b*x\n"
+		plain = line + "parameters: [a, b]\n"
+	)
+	for job, want := range map[string][]string{
+		plain + "noise: {family: binomial, trials: 9}":           {"family: binomial; trials: 9", "the deviance", "not scaled", "pilot"},
+		plain + "noise: {variance: fitted}":                      {"variance: fitted", "Pearson's dispersion"},
+		plain + "noise: {loss: huber, scale: 2, sigma: x}":       {"loss: huber; scale: 2; sigma: x", "Huber's formula"},
+		plain + "noise: {ar1: x, within: g}":                     {"phi noise: the errors' correlation", "in 2 series"},
+		plain + "noise: {sigma: {x: 0.1, y: 2}}":                 {"sigma: 2; sigma of x: 0.1", "further unknowns"},
+		line + "parameters: [a, b, s]\nnoise: {sigma: s*fitted}": {"a linear, but iterated", "s noise: only sigma uses it", "0 solved for exactly"},
+		line + "parameters: [a, b, s]\nnoise: {sigma: s*x}":      {"2 solved for exactly"},
+		line + "parameters: {a: , b: {prior: {mean: 1, sd: 2}}}": {"b linear normal prior 1 ± 2"},
+		table + "parameters: [m]\nnoise: {loglik: y*m - exp(m)}": {"loglik: y*m - exp(m)", "observed information"},
+		line + "parameters: {a: {per: g}, b: }\nfit: {method: successive, over: g, order: inverse, first: 1}": {
+			"2 levels of g, in inverse order. First b; then 1 more", "level to level: b.",
+		},
+	} {
+		got := strings.Join(strings.Fields(explained(t, job, nil)), " ")
+		for _, part := range want {
+			if !strings.Contains(got, part) || strings.Contains(got, "enalt") {
+				t.Errorf("%s: want %q and no penalty in\n%s", job, part, got)
+			}
+		}
+	}
+}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/frame"
 	"github.com/fitscript/fitscript/jobs/internal/spec"
@@ -91,7 +92,11 @@ func (p *page) observations(r *bind.Response, d *spec.Dataset) {
 	for _, s := range r.Segments {
 		kept += s.Rows.Len()
 	}
-	p.line(count(kept, "observation") + " of " + r.Name)
+	if r.Noise == noise.Likelihood {
+		p.line(count(kept, "observation"))
+	} else {
+		p.line(count(kept, "observation") + " of " + r.Name)
+	}
 	if d.Where != nil {
 		p.line(fmt.Sprintf("  %d excluded by where, which keeps %s", r.Excluded, oneLine(d.Where.Value)))
 	}
@@ -103,30 +108,6 @@ func (p *page) observations(r *bind.Response, d *spec.Dataset) {
 	}
 	if axis := r.Straightened(); axis != nil {
 		p.line(fmt.Sprintf("  %s is even to within its rounding; the model uses the even steps nearest to it", axis))
-	}
-}
-
-func (p *page) noise() {
-	p.heading("Noise")
-	kinds := grouped(p.Responses, (*bind.Response).Weighting)
-	var rows [][]string
-	for _, responses := range kinds {
-		text := "equal weights"
-		if given := oneLine(responses[0].Weighting()); p.KnownSigma {
-			text = "sigma: " + given
-		} else if given != "" {
-			text = "weight: " + given
-		}
-		if len(kinds) > 1 {
-			text += ", for " + describe(responses)
-		}
-		rows = append(rows, []string{text})
-	}
-	p.table(rows)
-	if p.KnownSigma {
-		p.line("The standard deviations are taken as known: standard errors are not scaled by the residuals.")
-	} else {
-		p.line("One variance is estimated from the residuals, and scales the standard errors.")
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 )
 
@@ -29,6 +30,11 @@ func Text(m *bind.Model) (string, error) {
 		return "", err
 	}
 	p := &page{Model: m}
+	if m.Noise != noise.Normal {
+		if p.compiled, err = m.CompileNoise(problem); err != nil {
+			return "", err
+		}
+	}
 	if m.Job.Title != "" {
 		p.heading(m.Job.Title)
 	}
@@ -38,6 +44,9 @@ func Text(m *bind.Model) (string, error) {
 	p.parameters()
 	p.noise()
 	p.conditions(problem)
+	if err := p.succession(problem); err != nil {
+		return "", err
+	}
 	p.structure(problem)
 	p.derivatives()
 	return p.text.String(), nil
@@ -46,7 +55,9 @@ func Text(m *bind.Model) (string, error) {
 // page is an explanation being written.
 type page struct {
 	*bind.Model
-	text strings.Builder
+	// compiled is nil for independent normal errors.
+	compiled *bind.NoiseModel
+	text     strings.Builder
 }
 
 func (p *page) heading(text string) {

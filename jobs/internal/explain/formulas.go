@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/fitscript/fitscript/dsl"
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/spec"
 	"github.com/fitscript/fitscript/symbolic"
@@ -23,7 +24,11 @@ func (p *page) models() {
 	for _, responses := range all[:min(len(all), mostModels)] {
 		r := responses[0]
 		p.heading("Model" + which(responses, all))
-		p.line(r.Name + " ~ " + oneLine(r.Text.Value))
+		if r.Noise == noise.Likelihood {
+			p.line("loglik: " + oneLine(r.Text.Value))
+		} else {
+			p.line(r.Name + " ~ " + oneLine(r.Text.Value))
+		}
 		if !p.usesLet(r) {
 			continue
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/symbolic"
 )
@@ -18,7 +19,7 @@ func (p *page) parameters() {
 	var rows [][]string
 	shown := p.Parameters[:min(len(p.Parameters), mostItems)]
 	for _, q := range shown {
-		facts := slices.DeleteFunc([]string{p.levels(q), bounds(q), p.start(q)}, func(fact string) bool { return fact == "" })
+		facts := slices.DeleteFunc([]string{p.levels(q), bounds(q), prior(q), p.start(q)}, func(fact string) bool { return fact == "" })
 		rows = append(rows, []string{q.Name.Value, p.role(q), strings.Join(facts, "; ")})
 	}
 	p.table(rows)
@@ -66,6 +67,13 @@ func bounds(q *bind.Parameter) string {
 	return strings.Join(parts, ", ")
 }
 
+func prior(q *bind.Parameter) string {
+	if q.Prior == nil {
+		return ""
+	}
+	return "normal prior " + number(q.Prior.Mean) + " ± " + number(q.Prior.SD)
+}
+
 func (p *page) start(q *bind.Parameter) string {
 	if q.Fixed {
 		return "held at " + between(slices.Min(q.Values), slices.Max(q.Values))
@@ -73,10 +81,14 @@ func (p *page) start(q *bind.Parameter) string {
 	given := slices.DeleteFunc(slices.Clone(p.Start[q.First:][:q.Count()]), math.IsNaN)
 	lacking := "searched for"
 	switch projected := q.IsLinear && p.Job.Fit.Separate.Or(true); {
+	case projected && len(given) > 0 && p.Noise.IsLoss(): // It is tried beside the projection, which outliers sway.
+		lacking = "starts at its projection"
 	case projected && len(given) > 0:
 		return "its start is ignored"
 	case projected:
 		return ""
+	case q.InNoise:
+		lacking = "its start comes from the residuals"
 	case q.IsLinear, q.IsBent():
 		lacking = "starts at its projection"
 	}
@@ -95,8 +107,16 @@ func (p *page) role(q *bind.Parameter) string {
 	switch {
 	case q.Fixed:
 		return "fixed"
+	case q == p.Phi():
+		return "noise: the errors' correlation"
+	case q.InNoise:
+		return "noise: only sigma uses it"
 	case !slices.Contains(symbolic.Vars(p.Objective()...), q.Node):
 		return "no model depends on it"
+	case p.Noise == noise.Likelihood:
+		return "iterated, as all are under loglik"
+	case q.IsLinear && p.Job.Fit.Separate.Or(true) && !p.isProjected(q):
+		return "linear, but iterated: sigma depends on it"
 	case q.IsLinear:
 		return "linear"
 	case q.Log:

@@ -24,7 +24,9 @@ func (p *page) scheme() {
 }
 
 func (p *page) conditions(problem *bind.Problem) {
-	if p.Conditions == nil {
+	// Priors are listed with their parameters.
+	written := slices.DeleteFunc(slices.Clone(p.Conditions), func(c *bind.Condition) bool { return c.IsPrior })
+	if len(written) == 0 {
 		return
 	}
 	levels := make(map[*bind.Condition]int)
@@ -34,7 +36,7 @@ func (p *page) conditions(problem *bind.Problem) {
 	}
 	kinds := map[solver.ConditionKind]string{solver.Penalty: "penalty", solver.Equality: "equality", solver.Inequality: "inequality"}
 	var rows [][]string
-	for _, c := range p.Conditions {
+	for _, c := range written {
 		where := ""
 		if c.Grouping != nil {
 			where = "at " + count(levels[c], "level")

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/internal/symmetry"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/symbolic"
@@ -14,6 +15,9 @@ import (
 
 func (p *page) structure(problem *bind.Problem) {
 	p.heading("Structure")
+	if p.Noise != noise.Normal && p.Noise != noise.Likelihood {
+		p.line("A least-squares pilot gives the noise model its start. The traces, columns and groups here are the pilot's.")
+	}
 	var rows, values, slopes []int
 	traces := 0
 	for _, panel := range problem.Panels {
@@ -40,19 +44,19 @@ func (p *page) structure(problem *bind.Problem) {
 		p.line("(A trace is the observations of one response at one level of every parameter.)")
 	}
 	p.line(fmt.Sprintf("Columns computed and reduced in a pass, %s: %s for the model and %s more for its derivatives.", each, span(values), span(slopes)))
-	p.unknowns(problem)
+	p.unknowns()
 	p.groups(problem)
 	p.exchanges()
 }
 
-func (p *page) unknowns(problem *bind.Problem) {
+func (p *page) unknowns() {
 	all, projected := 0, 0
 	for _, q := range p.Parameters {
 		for level := 0; level < q.Count() && !q.Fixed; level++ {
 			if q.Grouping != nil && p.IsIdle(q, level) {
 				continue
 			}
-			if all++; problem.Parameters[q.First+level].Linear {
+			if all++; p.isProjected(q) {
 				projected++
 			}
 		}
