@@ -60,9 +60,6 @@ func (p *program) help(root *cobra.Command, args []string) error {
 
 // helpEntries returns the text on everything that has the name.
 func helpEntries(name string) (entries []string) {
-	if slices.Contains(pageNames(), name) {
-		return []string{readPage(name).String()}
-	}
 	keys := keyTopics()
 	if name == "keys" {
 		var list page
@@ -79,6 +76,9 @@ func helpEntries(name string) (entries []string) {
 		if t.name == name || strings.HasSuffix(t.name, "."+name) && !strings.HasPrefix(t.name, "datasets.") {
 			entries = append(entries, strings.TrimRight(t.String(), "\n")+"\n")
 		}
+	}
+	if slices.Contains(pageNames(), name) {
+		entries = append(entries, readPage(name).String())
 	}
 	return entries
 }

@@ -41,6 +41,7 @@ func TestHelpTranscripts(t *testing.T) {
 	for line, want := range map[string]string{
 		"--version":             "fitscript " + jobs.Version + "\n",
 		"help":                  "Fit the model…verify…",
+		"help noise":            "The key noise\n…Which noise model\n…",
 		"help verify":           "Refit each job…--tolerance…",
 		"help simulate":         "Simulate data…The key simulate\n…",
 		"help min":              "The function min\n…The key parameters.min\n…",

@@ -174,9 +174,13 @@ func TestSchemaHasTheKeysOfAJob(t *testing.T) {
 		"data: {%s: 1}": defined["data"], "datasets: {a: {%s: 1}}": defined["dataset"], "data: {grid: {t: {%s: 1}}}": defined["axis"],
 		"parameters: {a: {%s: 1}}": defined["parameter"], "noise: {%s: 1}": defined["noise"], "kinetics: {irf: {%s: 1}}": defined["pulse"],
 		"fit: {method: %s}": fit.Properties["method"], "fit: {jacobian: %s}": fit.Properties["jacobian"],
-		"parameters: {a: {transform: %s}}": defined["parameter"].Properties["transform"],
-		"noise: {responses: %s}":           defined["noise"].Properties["responses"],
-		"data: {grid: {t: {spacing: %s}}}": defined["axis"].Properties["spacing"],
+		"parameters: {a: {transform: %s}}":  defined["parameter"].Properties["transform"],
+		"parameters: {a: {prior: {%s: 1}}}": defined["parameter"].Properties["prior"],
+		"fit: {order: %s}":                  fit.Properties["order"],
+		"noise: {family: %s}":               defined["noise"].Properties["family"],
+		"noise: {loss: %s}":                 defined["noise"].Properties["loss"],
+		"noise: {responses: %s}":            defined["noise"].Properties["responses"],
+		"data: {grid: {t: {spacing: %s}}}":  defined["axis"].Properties["spacing"],
 	} {
 		_, _, stderr := command(t.Context(), "check -", strings.NewReader(fmt.Sprintf(place, "qqqqqqqq")))
 		hint := regexp.MustCompile(`hint: the (?:keys of .*? are|choices are:) (.*)`).FindStringSubmatch(stderr)
