@@ -149,6 +149,8 @@ type descent struct {
 	// distance is the last step in standard errors, and least the shortest, idle rounds ago.
 	distance, least float64
 	rounds, idle    int
+	// unit is a standard error in the last surrogate's residuals, and rounding their rounding error.
+	unit, rounding float64
 	accelerator
 }
 
@@ -232,13 +234,19 @@ func (d *descent) round(ctx context.Context) error {
 		return nil
 	}
 	// Where rounding hides the fall in cost, shrinking steps still show progress.
-	if !finite(cost) || cost > d.reference+1e-13*math.Abs(d.reference) && !(d.distance < min(last, nearEnough) || d.distance <= d.tolerance) {
+	blur := 1e-13 * math.Abs(d.reference)
+	if d.distance < min(last, nearEnough) || d.distance <= d.tolerance {
+		blur = max(1e3*blur, 1e-9*d.stiffness*d.unit*d.unit, d.rounding*d.unit*math.Sqrt(float64(d.model.Mean.Observations())))
+	}
+	if state.historic || d.distance > min(1, 2*last) {
+		d.forget()
+	}
+	if d.record(d.anchor, trial.Values); !(cost <= d.reference+blur && finite(cost)) {
 		return d.reject(ctx, trial.Values)
 	}
 	if d.settings.Progress != nil {
 		d.settings.Progress(d.Iterations, cost)
 	}
-	from := d.anchor
 	d.Values, d.anchor, d.guessed, d.reference = trial.Values, trial.Values, false, cost
 	switch {
 	case d.distance <= d.tolerance && tolerance <= d.tolerance && !state.pending && trial.Status != solver.IterationLimit:
@@ -246,17 +254,18 @@ func (d *descent) round(ctx context.Context) error {
 	case d.stiffness > 1 && (d.distance > 0.1 || d.distance > last/2 && d.rounds%4 == 0):
 		d.stiffness = max(1, d.stiffness/3)
 		d.forget()
-	case state.historic || d.distance > min(1, 2*last):
-		d.forget()
-	default:
-		return d.extrapolate(ctx, from, d.distance > last/20)
+	case d.distance > last/20:
+		var better bool
+		if better, err = d.extrapolate(ctx); err == nil && !better && d.distance > max(0.8*last, nearEnough) && !d.model.constrained() {
+			err = d.stretch(ctx)
+		}
 	}
-	return nil
+	return err
 }
 
 // propose minimises the surrogate, and sets the distance and the units.
 func (d *descent) propose(ctx context.Context, tolerance float64, iterations int) (solver.Minimum, error) {
-	unit := math.Sqrt(d.law.variance() / d.stiffness)
+	d.unit = math.Sqrt(d.law.variance() / d.stiffness)
 	p, err := d.law.anchor(ctx, d.stiffness)
 	if err != nil {
 		return solver.Minimum{}, err
@@ -266,8 +275,8 @@ func (d *descent) propose(ctx context.Context, tolerance float64, iterations int
 		return solver.Minimum{}, err
 	}
 	// The solver measures steps against its own residuals, which may be larger.
-	if d.scatter > unit {
-		tolerance *= max(unit/d.scatter, 1e-6)
+	if d.scatter > d.unit {
+		tolerance *= max(d.unit/d.scatter, 1e-6)
 	}
 	m, err := s.Minimise(ctx, d.anchor, solver.Settings{Method: d.settings.Method, MaxIterations: iterations, Tolerance: tolerance})
 	if err != nil {
@@ -278,22 +287,25 @@ func (d *descent) propose(ctx context.Context, tolerance float64, iterations int
 		return m, err
 	}
 	d.scatter, d.units = math.Sqrt(m.RSS/float64(max(1, p.Observations()-len(m.Values)))), e.Errors
-	longest, rounding := 0.0, 0.0
+	longest := 0.0
+	d.rounding = 0
 	for q, v := range m.Values {
 		if !(d.units[q] > 0) {
 			d.units[q] = 1 / e.Sizes[q]
 		}
-		longest, rounding = max(longest, math.Abs(v-d.anchor[q])/d.units[q]), max(rounding, 1e-14*math.Abs(v)*e.Sizes[q])
+		longest, d.rounding = max(longest, math.Abs(v-d.anchor[q])/d.units[q]), max(d.rounding, 1e-14*math.Abs(v)*e.Sizes[q])
 	}
-	if d.distance = 0; longest > rounding {
-		d.distance = (longest - rounding) / unit
+	if d.distance = 0; longest > d.rounding {
+		d.distance = (longest - d.rounding) / d.unit
 	}
 	return m, nil
 }
 
 // fallBack makes the best point the anchor.
 func (d *descent) fallBack(ctx context.Context) (err error) {
-	d.forget()
+	if d.guessed {
+		d.forget()
+	}
 	d.anchor, d.guessed = d.Values, false
 	d.reference, err = d.Cost(ctx, d.Values)
 	return err
@@ -306,6 +318,13 @@ func (d *descent) reject(ctx context.Context, trial []float64) error {
 		return d.fallBack(ctx)
 	}
 	retreated, share := d.law.retreat(), 0.0
+	if retreated || d.model.constrained() {
+		d.forget()
+	}
+	// Steps that overshoot show the way as well as those that fall short.
+	if better, err := d.extrapolate(ctx); better || err != nil {
+		return err
+	}
 	// A straight line would leave a curved constraint.
 	for t, i := 0.5, 0; i < mostHalvings && share == 0 && !d.model.constrained(); t, i = t/2, i+1 {
 		point := make([]float64, len(trial))
@@ -322,6 +341,7 @@ func (d *descent) reject(ctx context.Context, trial []float64) error {
 	}
 	if share < 0.25 && (!retreated || share == 0 && d.rounds%3 == 0) {
 		d.stiffness *= 4
+		d.forget()
 	}
 	if d.stiffness > stiffest {
 		if d.Status = solver.Stalled; d.distance < 1e-3 {

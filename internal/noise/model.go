@@ -126,13 +126,16 @@ type Table struct {
 // Predictor has a measured value and a standard deviation, which may be 0, for each observation.
 type Predictor struct{ Values, Sigmas []float64 }
 
-// Holding returns the model with a parameter held at a value.
-func (m *Model) Holding(parameter int, value float64) *Model {
+// Holding returns the model with some parameters held at their values.
+func (m *Model) Holding(values []float64, parameters ...int) *Model {
 	own := *m
 	for _, s := range []*recast.Source{&own.Mean, &own.Pilot} {
 		p := *s.Problem
 		p.Parameters = slices.Clone(p.Parameters)
-		p.Parameters[parameter].Min, p.Parameters[parameter].Max, s.Problem = value, value, &p
+		for _, q := range parameters {
+			p.Parameters[q].Min, p.Parameters[q].Max = values[q], values[q]
+		}
+		s.Problem = &p
 	}
 	return &own
 }

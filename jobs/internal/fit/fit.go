@@ -208,7 +208,7 @@ func (f *Fit) assess(ctx context.Context, s *Solution) (err error) {
 func (f *Fit) judge(ctx context.Context, s *Solution) (err error) {
 	if err = f.assess(ctx, s); err == nil && s.Minimum.Status.Converged() {
 		s.sound, err = f.basin(*s).Sound(ctx, f.Model)
-		s.sound = s.sound && !f.saturated(*s)
+		s.sound = s.sound && f.saturated(*s) == nil
 	}
 	return err
 }

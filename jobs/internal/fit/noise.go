@@ -55,9 +55,9 @@ func (f *Fit) descendNoise(ctx context.Context, start []float64) (Solution, erro
 	if _, err := f.solver.Project(ctx, values); err != nil {
 		return Solution{}, err
 	}
-	for q, given := range f.Model.Start {
-		if p := f.projected.Parameters[q]; p.Linear && !math.IsNaN(given) && f.Model.Noise.IsLoss() {
-			values[q] = given // a projection is swayed by outliers too
+	if f.Model.Noise.IsLoss() {
+		if err := f.projectRobustly(ctx, values); err != nil {
+			return Solution{}, err
 		}
 	}
 	second, failure := f.reweight(ctx, solver.Minimum{Values: values})
@@ -65,6 +65,22 @@ func (f *Fit) descendNoise(ctx context.Context, start []float64) (Solution, erro
 		return second, nil
 	}
 	return first, cmp.Or(ctx.Err(), err)
+}
+
+// projectRobustly gives the linear parameters in values about their least absolute
+// residuals, which no outlier sways.
+func (f *Fit) projectRobustly(ctx context.Context, values []float64) error {
+	var held []int
+	for q := range f.nonlinear {
+		held = append(held, q)
+	}
+	model := f.NoiseModel.Holding(values, held...)
+	model.Kind = noise.Absolute
+	m, err := noise.NewMinimiser(model, f.options.Threads).Minimise(ctx, values, solver.Settings{MaxIterations: 12})
+	if err == nil {
+		copy(values, m.Values)
+	}
+	return ctx.Err()
 }
 
 // reweight minimises under the noise model, from where some iterations have led.
@@ -79,7 +95,7 @@ func (f *Fit) reweight(ctx context.Context, from solver.Minimum) (s Solution, er
 	if s.Minimum, err = f.minimiser.Minimise(ctx, start, settings); err != nil {
 		return s, err
 	}
-	s.Minimum.Iterations += from.Iterations
+	s.Minimum.Iterations = min(s.Minimum.Iterations+from.Iterations, cmp.Or(f.settings.MaxIterations, math.MaxInt))
 	s.Minimum.Evaluations += from.Evaluations
 	return s, f.judge(ctx, &s)
 }
@@ -130,15 +146,36 @@ func (f *Fit) guessNoise(ctx context.Context, values []float64) error {
 	return nil
 }
 
-// saturated reports whether some parameter has run off until the means that it moves are
-// at the edge of their domain, as happens when a predictor separates two outcomes.
-func (f *Fit) saturated(s Solution) bool {
+// saturated lists the unknowns that may have run off until the means that they move are at
+// the edge of their domain, as happens when a predictor separates two outcomes.
+func (f *Fit) saturated(s Solution) (suspects []Divergence) {
 	for q := range f.nonlinear {
 		if f.Model.Noise.IsFamily() && s.Estimate.Errors[q]*math.Sqrt(f.variance(s)) > 100*math.Abs(s.Estimate.Values[q]) {
-			return true
+			suspects = append(suspects, Divergence{Unknown: q})
 		}
 	}
-	return false
+	return suspects
+}
+
+// separated returns the saturated unknowns if they can grow together at no cost, but not shrink.
+func (f *Fit) separated(ctx context.Context) ([]Divergence, error) {
+	suspects := f.saturated(f.Solution)
+	var rises [2]float64
+	for i, factor := range []float64{1.5, 1e-3} {
+		values := slices.Clone(f.Estimate.Values)
+		for _, s := range suspects {
+			values[s.Unknown] *= factor
+		}
+		cost, err := f.minimiser.Cost(ctx, values)
+		if err != nil {
+			return nil, err
+		}
+		rises[i] = (cost - f.Noise.Cost) / f.variance(f.Solution)
+	}
+	if rises[0] < 1e-6 && rises[1] > 1e-2 {
+		return suspects, nil
+	}
+	return nil, nil
 }
 
 // screened returns starts chosen by the noise model's own cost, which is all that a
@@ -150,9 +187,12 @@ func (f *Fit) screened(ctx context.Context) (search.Result, error) {
 	}
 	count := max(2, min(24, 200_000/f.Model.Observations))
 	if s.Judge = f.minimiser.Cost; f.Model.Noise.IsLoss() {
-		count = (count + 2) / 3
+		count = (count + 5) / 6
 		s.Judge = func(ctx context.Context, point []float64) (float64, error) {
 			_, err := f.solver.Project(ctx, point)
+			if err == nil && f.Model.Observations <= smallProblem/10 {
+				err = f.projectRobustly(ctx, point)
+			}
 			if err != nil {
 				return 0, err
 			}

@@ -45,7 +45,7 @@ func (f *Fit) holding(ctx context.Context, from []float64, unknown int, value fl
 	var m solver.Minimum
 	if f.Noise != nil {
 		least = f.Noise.Cost
-		m, err = noise.NewFrozen(f.NoiseModel.Holding(unknown, value), f.Noise, f.options.Threads).Minimise(ctx, values, settings)
+		m, err = noise.NewFrozen(f.NoiseModel.Holding(values, unknown), f.Noise, f.options.Threads).Minimise(ctx, values, settings)
 	} else {
 		problem.Parameters = slices.Clone(problem.Parameters)
 		problem.Parameters[unknown].Min, problem.Parameters[unknown].Max = value, value
@@ -99,6 +99,9 @@ func (f *Fit) Diverging(ctx context.Context) (found []Divergence, err error) {
 	}
 	if found == nil && f.Noise == nil {
 		found = f.cancelling()
+	}
+	if found == nil && f.saturated(f.Solution) != nil {
+		return f.separated(ctx)
 	}
 	return found, nil
 }
