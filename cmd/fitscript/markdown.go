@@ -108,7 +108,7 @@ func (p page) where(keep func(block) bool) page {
 
 // String lays the blocks out for a terminal.
 func (p page) String() string {
-	link := regexp.MustCompile(`\[([^\[\]]+)\]\([^() ]*(\.md|#|://)[^() ]*\)`)
+	link := regexp.MustCompile(`\[([^\[\]]+)\]\([^() ]*(\.md|\.yaml|#|://)[^() ]*\)`)
 	plain := func(text string) string {
 		spans := strings.Split(link.ReplaceAllString(text, "$1"), "`")
 		for i := 0; i < len(spans); i += 2 {
