@@ -30,6 +30,8 @@ type Generator struct {
 	means, deviations [][]float64
 	// noise is nil unless the errors are other than independent and normal.
 	noise *noise.Model
+	// responses are copies of the truth's, which lose their trials when a study idealises it.
+	responses []bind.Response
 }
 
 // measured is the column that a response's left side is a function of.
@@ -70,7 +72,7 @@ func New(job *spec.Job, sources []*frame.Source) (g *Generator, err error) {
 		if err != nil {
 			return nil, err
 		}
-		g.deviations = append(g.deviations, deviations)
+		g.deviations, g.responses = append(g.deviations, deviations), append(g.responses, *r)
 	}
 	return g, g.prepareNoise()
 }
@@ -184,7 +186,7 @@ func (g *Generator) Sources(replicate int) []*frame.Source {
 		drawn = g.draw(rng, names, values)
 	}
 	for i, m := range g.measured {
-		r, cells, deviations := g.truth.Responses[i], slices.Clone(g.means[i]), g.deviations[i]
+		r, cells, deviations := &g.responses[i], slices.Clone(g.means[i]), g.deviations[i]
 		if drawn != nil {
 			cells = r.Counts(drawn)
 		}
