@@ -147,7 +147,11 @@ func (n *NoiseModel) addTables() error {
 		}
 		var lines [][]*Segment
 		for _, r := range ds.responses {
-			lines = append(lines, r.byLine()...)
+			if r.Noise == noise.Correlated {
+				lines = append(lines, r.byLine()...)
+			} else { // each cell of a matrix is a row of its own
+				lines = append(lines, r.observed())
+			}
 		}
 		var table noise.Table
 		rows := 0
