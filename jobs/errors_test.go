@@ -92,10 +92,10 @@ var refusals = []struct {
 	// Noise.
 	{table + "noise: {sigma: ‸y}" + constant, []fault{{"sigma is 0 in row 4", "floor"}}},
 	{"data: d.csv\nnoise: {weight: ‸1 - t}" + constant, []fault{{"weight is -1 in row 3 (d.csv:4)", "correct the expression"}}},
-	{table + "noise: {sigma: ‸a}" + constant, []fault{{"noise cannot depend on the parameter a", "expression of columns"}}},
-	{table + "noise: {sigma: 0.1*‸fitted}" + constant, []fault{{"fitted is not available", "expression of columns"}}},
+	{table + "noise: {weight: ‸a}" + constant, []fault{{"a weight cannot depend on the parameter a", "use variance or sigma"}}},
+	{table + "noise: {weight: ‸1/fitted}" + constant, []fault{{"a weight cannot depend on fitted", "use variance or sigma"}}},
 	{table + "noise: {sigma: {‸yy: 1}}" + constant, []fault{{"yy is not a response", `did you mean "y"?`}}},
-	{table + "noise: {sigma: {y: 1, ‸t: 1}}\nmodel: y ~ a*t\nparameters: [a]", []fault{{"errors in variables", "responses only"}}},
+	{table + "noise: {sigma: {y: 1, ‸t: 1}}" + constant, []fault{{"t is not a response, nor a column that the model uses", "y"}}},
 	{table + "noise: {sigma: {y: 1, ‸2*y: 1}}\nmodel: 2*y ~ a\nparameters: [a]", []fault{{"given twice for 2*y", "keep one"}}},
 	{table + "noise: {sigma: {y: ‸1}}\nmodel: [y ~ a, t ~ a]\nparameters: [a]", []fault{{"sigma is given here, but not for t", "every response"}}},
 	{"datasets: {one: d.csv, two: {file: d.csv, noise: {sigma: ‸1}}}" + constant, []fault{{"not for y in the dataset one", "use weight"}}},
