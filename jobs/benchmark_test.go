@@ -68,7 +68,8 @@ simulate:
 	if err != nil {
 		b.Fatal(err)
 	}
-	_, model, _ := strings.Cut(job[:strings.Index(job, "noise:")], "}}}")
+	_, model, _ := strings.Cut(job, "}}}")
+	model, _, _ = strings.Cut(model, "noise:")
 	for _, noise := range []string{"weight: 1/(y + 1)", "family: poisson"} {
 		b.Run(noise[:6], func(b *testing.B) {
 			text := "data: {file: made/data.csv, axes: [t, wl], value: y}" + model + "noise: {" + noise + "}"

@@ -2,7 +2,6 @@ package jobs_test
 
 import (
 	"fmt"
-	"maps"
 	"math"
 	"math/rand/v2"
 	"strings"
@@ -135,18 +134,7 @@ func TestActiveLimitsUnderNoiseAreSubstitutions(t *testing.T) {
 			"nonlinear bound": {func(j *decayJob) { j.k = "{start: 0.4, max: 0.5}" }, heldK},
 		} {
 			t.Run(name, func(t *testing.T) {
-				got, want := fit(j.with(c.change)), maps.Clone(c.want)
-				// A parameter at its bound still takes a degree of freedom, which changes the errors' scale.
-				// Under the determinant criterion, so does one that a constraint holds.
-				if strings.Contains(name, "bound") || strings.Contains(j.noise, "correlated") {
-					for key := range want {
-						if strings.HasSuffix(key, ".stderr") {
-							agree(t, got, values{key: want[key]}, 0.1)
-							delete(want, key)
-						}
-					}
-				}
-				agree(t, got, want, 1e-5)
+				agree(t, fit(j.with(c.change)), c.want, 1e-5)
 			})
 		}
 	})

@@ -35,8 +35,6 @@ var noiseRefusals = [][2]string{
 	{counts + "noise: {sigma: 1, ‸weight: 1}" + constant, "sigma"},
 	{counts + "noise: {family: poisson, ‸loss: huber}" + constant, "family"},
 	{counts + "noise: {family: poisson, ‸sigma: 1}" + constant, "family"},
-	{counts + "noise: {covariance: two.csv, ‸weight: 1}" + constant, "covariance"},
-	{counts + "noise: {covariance: two.csv, ‸sigma: 1}" + constant, "covariance"},
 	{counts + "noise: {family: ‸poison}" + constant, "poison"},
 	{counts + "noise: {‸trials: 3}" + constant, "no effect without family: binomial"},
 	{counts + "noise: {loss: absolute, ‸scale: 3}" + constant, "no effect without loss: huber or cauchy"},

@@ -22,6 +22,10 @@ type Assessment struct {
 	// Cost has the penalties and priors, as [NewFrozen] counts them. Squares has not.
 	Cost, Squares, Objective, LogLikelihood float64
 	Deviance, Dispersion, Determinant       float64
+	// AtEdge lists the parameters whose errors depend on means that have reached 0, or
+	// probabilities 1. Inside counts the residuals within the scale of a loss.
+	AtEdge []int
+	Inside int
 	// Exact says that the residuals are only rounding error.
 	Exact bool
 	// LossScale is 0 unless the loss is Huber's or Cauchy's.

@@ -171,7 +171,7 @@ func (l *correlated) assess(ctx context.Context, a *assessor) error {
 	rows, dof := 0, 0
 	a.Squares, a.LogLikelihood = l.squares(0, len(l.y)), l.logMultipliers()
 	for _, t := range l.tables {
-		used, err := l.addCurvature(ctx, c, t, a.values, a.Estimate.States)
+		used, err := l.addCurvature(ctx, c, t, a.values, a.Estimate)
 		if err != nil {
 			return err
 		}

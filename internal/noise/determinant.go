@@ -2,6 +2,7 @@ package noise
 
 import (
 	"context"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -30,7 +31,7 @@ type overlap struct {
 
 // addCurvature adds half the Hessian of a table's cost. It returns the most free parameters
 // on which one response depends.
-func (l *correlated) addCurvature(ctx context.Context, c *curvature, t *crossed, values []float64, states []solver.State) (int, error) {
+func (l *correlated) addCurvature(ctx context.Context, c *curvature, t *crossed, values []float64, e *solver.Estimate) (int, error) {
 	m, n := t.responses, float64(t.rows)
 	inverse := mat.NewSymDense(m, nil)
 	whitening := mat.NewDense(m, m, nil)
@@ -91,15 +92,22 @@ func (l *correlated) addCurvature(ctx context.Context, c *curvature, t *crossed,
 			}
 		}
 	}
-	used, most := make([]int, m), 0
+	used := make([]int, m)
 	for i, a := range overlaps {
 		for k, b := range overlaps[:i+1] {
 			c.addPair(a.parameter, b.parameter, -n*(g[a.response][b.response]*kernel.Dot(a.withZ, b.withU)+b.withU[a.response]*a.withU[b.response]), k != i)
 		}
-		if a.moves && states[a.parameter] != solver.AtBound {
+		if a.moves && e.States[a.parameter] != solver.AtBound {
 			used[a.response]++
-			most = max(most, used[a.response])
 		}
 	}
-	return most, ctx.Err()
+	// An active constraint among a response's parameters takes the place of one.
+	for i, condition := range l.Mean.Conditions {
+		for j := 0; j < m && e.Active[i]; j++ {
+			if !slices.ContainsFunc(condition.Parameters, func(q int32) bool { return byPairing[pairing{q, j}] == nil }) {
+				used[j]--
+			}
+		}
+	}
+	return max(0, slices.Max(used)), ctx.Err()
 }

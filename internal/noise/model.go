@@ -16,6 +16,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sort"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -125,6 +126,11 @@ type Table struct {
 
 // Predictor has a measured value and a standard deviation, which may be 0, for each observation.
 type Predictor struct{ Values, Sigmas []float64 }
+
+// responseAt returns the index of an observation's response.
+func (m *Model) responseAt(observation int) int {
+	return sort.Search(len(m.Responses), func(j int) bool { return m.Responses[j].To > observation })
+}
 
 // Holding returns the model with some parameters held at their values.
 func (m *Model) Holding(values []float64, parameters ...int) *Model {

@@ -3,7 +3,6 @@ package noise
 import (
 	"context"
 	"math"
-	"sort"
 
 	"github.com/fitscript/fitscript/solver"
 )
@@ -54,7 +53,7 @@ func (l *pooled) anchor(context.Context, float64) (*solver.Problem, error) {
 		return l.Mean.Problem, nil
 	}
 	return l.reweighted(func(first int) float64 {
-		j := sort.Search(len(l.Responses), func(j int) bool { return l.Responses[j].To > first })
+		j := l.responseAt(first)
 		return math.Sqrt(l.Responses[j].count() / l.sums[j])
 	}), nil
 }

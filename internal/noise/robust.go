@@ -74,6 +74,11 @@ func (l *robust) anchor(context.Context, float64) (*solver.Problem, error) {
 func (l *robust) assess(ctx context.Context, a *assessor) error {
 	squares, mean, variance := l.moments()
 	a.Squares, a.LossScale = l.squares(0, len(l.y)), l.scale
+	for i := range l.y {
+		if math.Abs(l.residual(i)) <= l.scale {
+			a.Inside++
+		}
+	}
 	err := a.examine(ctx, l.reweighted(func(int) float64 { return math.Sqrt(mean) }), func() {
 		correction := 1 + float64(a.Estimate.Rank)*variance/(l.count()*mean*mean)
 		a.Variance = correction * correction * a.over(squares) / mean

@@ -181,12 +181,15 @@ func (l *scoring) assess(ctx context.Context, a *assessor) error {
 			a.Variance, a.Dispersion = a.over(a.Squares), a.over(a.Squares)
 		}
 	})
+	if err == nil {
+		err = l.assessEdges(ctx, a)
+	}
 	a.leverFrom(l.first)
 	return err
 }
 
 func (l *scoring) describe(out *Residuals, a *Assessment) {
-	out.Means = l.means
+	out.Means = slices.Clone(l.means)
 	for k := range l.runs {
 		r := &l.runs[k]
 		r.family.variance(out.Sigmas[r.from:r.to], l.y[r.from:r.to], l.means[r.from:r.to])
@@ -196,10 +199,23 @@ func (l *scoring) describe(out *Residuals, a *Assessment) {
 			}
 			out.Sigmas[i] = math.Sqrt(out.Sigmas[i]*a.Variance) / l.multipliers[i]
 			out.Standardised[i] = math.Copysign(l.multipliers[i]*math.Sqrt(max(l.deviances[i], 0)/a.Variance), l.y[i]-l.means[i])
-			if r.kind == Quasi && out.Sigmas[i] > 0 {
-				out.Standardised[i] = (l.y[i] - l.means[i]) / out.Sigmas[i]
+			if r.kind.IsFamily() && out.Means[i] < 0 {
+				out.Means[i] = 0
+			} else if r.kind == Binomial && out.Means[i] > 1 {
+				out.Means[i] = 1
 			}
 		}
 	}
-	l.normalise(out)
+	if l.normalise(out); l.Kind != Quasi {
+		return
+	}
+	// Nothing is known of the distribution, but Pearson's residuals have the mean 0.
+	for i, sigma := range out.Sigmas {
+		if out.Normalised[i] = 0; sigma > 0 {
+			out.Normalised[i] = (l.y[i] - l.means[i]) / sigma
+		}
+	}
+	if math.IsNaN(a.Deviance) {
+		out.Standardised = out.Normalised
+	}
 }

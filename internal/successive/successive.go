@@ -65,6 +65,8 @@ type run struct {
 	spent           float64
 	// dof counts the observations so far, less their levels' own parameters.
 	dof int
+	// imposed lists the conditions of the steps so far.
+	imposed []int
 }
 
 // Run estimates from start, whose linear parameters are ignored.
@@ -138,6 +140,7 @@ func (r *run) step(ctx context.Context, levels []Level, isFirst bool) error {
 		conditions = append(conditions, l.Conditions...)
 	}
 	r.choose(&b.Problem, conditions)
+	r.imposed = append(r.imposed, conditions...)
 	narrow := recast.Narrow(&b.Problem, r.Values)
 	s, err := solver.New(&narrow.Problem, 1)
 	if err != nil {
@@ -156,7 +159,7 @@ func (r *run) step(ctx context.Context, levels []Level, isFirst bool) error {
 	r.RSS, r.Rounding = r.spent+e.RSS, r.Rounding+m.Rounding
 	step := Step{Values: e.Values[:len(r.Common)], Errors: e.Errors[:len(r.Common)], Variance: math.NaN()}
 	if r.dof > e.Rank {
-		step.Variance = r.RSS / float64(r.dof-e.Rank)
+		step.Variance = max(0, r.RSS-r.penalties()) / float64(r.dof-e.Rank)
 	}
 
 	active := make(map[int]bool)
@@ -175,6 +178,18 @@ func (r *run) step(ctx context.Context, levels []Level, isFirst bool) error {
 	residuals := r.rows().Residuals
 	r.spent = max(0, r.RSS-kernel.Dot(residuals, residuals))
 	return nil
+}
+
+// penalties returns their part of the objective so far, which is no noise.
+func (r *run) penalties() (sum float64) {
+	r.imposed = slices.DeleteFunc(r.imposed, func(i int) bool { return r.Conditions[i].Kind != solver.Penalty })
+	if len(r.imposed) > 0 {
+		r.conditions.Evaluate(r.Values)
+	}
+	for _, i := range r.imposed {
+		sum += r.conditions.Values[i] * r.conditions.Values[i]
+	}
+	return sum
 }
 
 // recentre moves the residuals carried to the latest values.

@@ -175,6 +175,12 @@ const (
 	LeftStarts Code = "left_starts"
 	// OrderMatters says that a successive fit has ended far from a fit to all levels at once.
 	OrderMatters Code = "order_matters"
+	// AtEdge says that a fitted mean has reached 0, or a probability 0 or 1.
+	AtEdge Code = "at_edge"
+	// SmallScale says that hardly any residual lies within the scale of a loss.
+	SmallScale Code = "small_scale"
+	// PriorConflict says that the data contradict a prior.
+	PriorConflict Code = "prior_conflict"
 	// Undefined explains a null that no other warning does.
 	Undefined Code = "undefined"
 )

@@ -203,7 +203,7 @@ func (m *Model) checkNoise() {
 		case r.Noise == noise.Normal && m.Noise == noise.FittedSigma: // refused below
 		default:
 			m.faults.Add(cmp.Or(first.dataset.noise.KindPos, first.noise.text.Pos), "the noise of "+first.Describe()+" is of another kind than that of "+r.Describe(),
-				"give all datasets one noise model; only poisson, binomial, multinomial and known sigma can be mixed")
+				"a dataset's own noise replaces the job's, so repeat the kind there; only poisson, binomial, multinomial and known sigma can be mixed")
 			return
 		}
 	}

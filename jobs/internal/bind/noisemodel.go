@@ -261,7 +261,7 @@ func (n *NoiseModel) Explain(err error) error {
 	case noise.FittedSigma:
 		pos, what, hint = r.noise.text.Pos, "sigma", "give its parameters starts that make it so, use abs(fitted), or give it a floor"
 	case noise.Binomial, noise.Multinomial:
-		what, need, hint = "the probability of "+r.Name, "between 0 and 1", "the right side is a probability, as in logistic(a + b*x); check it and its starts"
+		what, need, hint = "the probability of "+r.Name, "between 0 and 1", "the right side is a probability, as in logistic(a + b*x): check it and its starts, and where it must be 0 or 1 give it a background rate"
 	case noise.Quasi:
 		need = "such that the variance is positive"
 	default:

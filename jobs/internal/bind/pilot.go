@@ -21,7 +21,9 @@ func (m *Model) piloted() []*Response {
 		switch r.Noise {
 		case noise.Separate, noise.Correlated:
 			pilot.noise.byLine = r.levelled()
-		case noise.Poisson, noise.Gamma, noise.Binomial, noise.Multinomial, noise.Quasi, noise.FittedSigma:
+		case noise.Poisson:
+			m.guessCounts(&pilot)
+		case noise.Gamma, noise.Binomial, noise.Multinomial, noise.Quasi, noise.FittedSigma:
 			m.guessVariances(&pilot)
 		default:
 		}
@@ -78,9 +80,6 @@ func (m *Model) guessVariances(r *Response) {
 	size /= count
 	var variance func(at, row, line int) float64
 	switch r.Noise {
-	case noise.Poisson:
-		each(func(at, _, _ int) { means[at] = max(means[at], min(size, 1)/10, 1e-6) })
-		variance = func(at, _, _ int) float64 { return means[at] + 1 }
 	case noise.Gamma:
 		variance = func(at, _, _ int) float64 { return means[at] * means[at] }
 	case noise.Binomial, noise.Multinomial:
@@ -102,6 +101,25 @@ func (m *Model) guessVariances(r *Response) {
 	}
 	r.Observed, r.noise = f.Cells(means), weighting{node: m.Graph.Const(1), byLine: &frame.Values{Data: []float64{1}}, byRow: f.Cells(weights)}
 }
+
+// guessCounts is guessVariances for Poisson counts, of which there may be millions.
+func (m *Model) guessCounts(r *Response) {
+	means, weights := make([]float64, len(r.Observed.Data)), make([]float64, len(r.Observed.Data))
+	for at, count := range r.Observed.Data {
+		if means[at] = faintCount; count > faintCount {
+			means[at] = count
+		}
+	}
+	kernel.AddScalar(weights, means, 1)
+	kernel.ScalarDiv(weights, 1, weights)
+	for at := 0; at < len(weights) && r.noise.node != nil; at++ {
+		weights[at] *= r.noise.at(at%r.Frame.Rows, at/r.Frame.Rows)
+	}
+	r.Observed, r.noise = r.Frame.Cells(means), weighting{node: m.Graph.Const(1), byLine: &frame.Values{Data: []float64{1}}, byRow: r.Frame.Cells(weights)}
+}
+
+// faintCount is the mean that a pilot takes a count of 0 for.
+const faintCount = 0.05
 
 // observedVariance returns the variance or the squared sigma at the observations, as far as
 // it can be had without the parameters, and otherwise a constant.

@@ -251,7 +251,7 @@ func (f *Fit) findNoiseOutliers(one *Fitted) {
 	critical := distribution.Critical(0.05/n, dof)
 	for at, z := range one.Standardised {
 		// A small count must be far out by both measures.
-		if one.Noise.IsFamily() && math.Abs(one.Normalised[at]) < math.Abs(z) {
+		if (one.Noise.IsFamily() || one.Noise == noise.Quasi) && math.Abs(one.Normalised[at]) < math.Abs(z) {
 			z = one.Normalised[at]
 		}
 		leverage := min(float64(f.Estimate.Rank)/n, 0.5)

@@ -57,7 +57,7 @@ func (f *Fit) variance(s Solution) float64 {
 	case s.Noise != nil:
 		return s.Noise.Variance
 	case f.Succession != nil:
-		return s.Minimum.RSS / float64(max(1, f.dof(s)))
+		return max(0, s.Minimum.RSS-s.Estimate.Penalty) / float64(max(1, f.dof(s)))
 	}
 	return s.Squares() / float64(max(1, f.dof(s)))
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/fitscript/fitscript/internal/distribution"
 	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/frame"
 	"github.com/fitscript/fitscript/jobs/internal/pattern"
@@ -50,6 +51,9 @@ func (f *Fit) Serial(one *Fitted, scratch []float64) (strongest *Serial) {
 	smooth := float64(f.Estimate.Rank) * float64(count) / float64(f.Model.Observations) / float64(len(traces))
 	for i, own := range traces {
 		s := &Serial{Serial: pattern.Along(own, smooth), Column: names[i]}
+		if one.Noise == noise.Quasi {
+			s.RunsP = 1 // skewed noise has long runs of one sign
+		}
 		if s.P = min(s.AutocorrelationP, s.RunsP, 10*(1-s.AutocorrelationP)) * float64(len(traces)*len(f.Model.Responses)); strongest == nil || s.P < strongest.P {
 			strongest = s
 		}

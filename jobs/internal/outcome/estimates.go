@@ -152,6 +152,9 @@ func (o *Outcome) parameter(p *bind.Parameter) report.Quantity {
 			factor := math.Exp(o.critical * one.Stderr / one.Value)
 			one.Interval = [2]float64{one.Value / factor, one.Value * factor}
 		}
+		if lower, upper := p.Bounds(); p == o.fit.Model.Phi() {
+			one.Interval = [2]float64{max(lower, one.Interval[0]), min(one.Interval[1], upper)}
+		}
 		if p.Grouping == nil {
 			one.P = distribution.TwoSided(one.T, o.fit.ScaleDOF())
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
@@ -123,7 +124,7 @@ func Provenance(sources []*frame.Source) []report.Source {
 	}
 	for _, s := range sources {
 		if c := s.Covariance; c != nil {
-			records = append(records, report.Source{Dataset: datasetName(s) + " (covariance)", File: c.File, SHA256: c.SHA256, Read: fmt.Sprintf("%d×%[1]d matrix", c.SymmetricDim())})
+			records = append(records, report.Source{Dataset: strings.TrimSpace(s.Dataset + " covariance"), File: c.File, SHA256: c.SHA256, Read: fmt.Sprintf("%d×%[1]d matrix", c.SymmetricDim())})
 		}
 	}
 	return records

@@ -83,7 +83,7 @@ func (o *Outcome) diverging(all []fit.Divergence) (warnings []report.Warning) {
 			continue
 		}
 		names, words := o.describeAll(unknowns)
-		message := "The best fit lies at infinity: it does not worsen with growing " + words + ", so the values shown are only where the iteration stopped. " +
+		message := "The best fit lies at infinity: it does not worsen with " + words + " growing in size, so the values shown are only where the iteration stopped. " +
 			"The data support a simpler, limiting model: use that, or set a bound."
 		switch {
 		case toZero:

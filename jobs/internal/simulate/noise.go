@@ -20,6 +20,8 @@ func standIn(given *spec.Noise, m measured, source *frame.Source, pos diag.Pos, 
 	switch {
 	case m.isLogarithm && (given.Kind.IsShare() || given.Kind == spec.Poisson || given.Kind == spec.Gamma):
 		faults.Add(pos, "a logarithm cannot be drawn from "+string(given.Kind), "put the column itself on the left side")
+	case given.Weight != nil && (given.Kind.IsShare() || given.Kind == spec.Poisson):
+		faults.Add(given.Weight.Pos, "counts cannot be drawn with a weight, which makes one row stand for several", "remove it, and use where to leave rows out")
 	case given.Kind == spec.Multinomial:
 		// The measured counts give each row its total.
 		if cells = source.Numbers(m.name); cells == nil {
@@ -44,7 +46,7 @@ func (g *Generator) deviationsOf(r *bind.Response, means []float64, settings *sp
 		return countDeviations(r, means)
 	case settings.Sigma != nil:
 		sigma = *settings.Sigma
-	case r.Noise == noise.Covariance:
+	case r.Noise == noise.Covariance && !given:
 		sigma = diag.Text{Value: "1", Pos: settings.Pos}
 	case r.Noise == noise.Gamma:
 		return nil, diag.New(settings.Pos, "there is no sigma to give the gamma family its spread", "add simulate: {sigma: 0.1*fitted}")

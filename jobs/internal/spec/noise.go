@@ -129,10 +129,7 @@ func (p *parser) checkCompanions(f fields, kind NoiseKind, key string) {
 	p.needs(f, "trials", kind == Binomial, "family: binomial")
 	p.needs(f, "scale", kind == Huber || kind == Cauchy, "loss: huber or cauchy")
 	p.needs(f, "within", kind == AR1, "ar1")
-	if kind == Covariance {
-		p.exclude(f, key, "weight", "the matrix holds the variances too")
-		p.exclude(f, key, "sigma", "the matrix holds the variances too")
-	} else if !kind.IsLoss() && !slices.Contains([]NoiseKind{Normal, AR1}, kind) {
+	if !kind.IsLoss() && !slices.Contains([]NoiseKind{Normal, AR1, Covariance}, kind) {
 		p.exclude(f, key, "sigma", string(kind)+" settles the variances itself; weight can make them relative")
 	}
 }
