@@ -89,7 +89,7 @@ func (l *scoring) fault() error {
 
 // variances returns those for unit weight, in the space of the surrogate's multipliers.
 func (l *scoring) variances(r *run) []float64 {
-	r.family.variance(l.roots[r.from:r.to], l.y[r.from:r.to], l.means[r.from:r.to])
+	r.variance(l.roots[r.from:r.to], l.y[r.from:r.to], l.means[r.from:r.to])
 	return l.roots[r.from:r.to]
 }
 
@@ -192,7 +192,7 @@ func (l *scoring) describe(out *Residuals, a *Assessment) {
 	out.Means = slices.Clone(l.means)
 	for k := range l.runs {
 		r := &l.runs[k]
-		r.family.variance(out.Sigmas[r.from:r.to], l.y[r.from:r.to], l.means[r.from:r.to])
+		r.variance(out.Sigmas[r.from:r.to], l.y[r.from:r.to], l.means[r.from:r.to])
 		for i := r.from; i < r.to; i++ {
 			if r.kind == Multinomial {
 				out.Sigmas[i] *= max(1-l.means[i], faintest)

@@ -38,6 +38,18 @@ type Report struct {
 	// ResponseCovariance is left out when it has no names.
 	ResponseCovariance Covariance
 	Successive         *Successive
+
+	// Intervals is nil for linear intervals at 95%.
+	Intervals   *Intervals
+	Profiles    []Profile
+	Predictions []Prediction
+	Calibration []Calibrated
+
+	// Each, if set, names what the Fits were made one by one over. The report then has only
+	// those, a Title, Intervals, Warnings of its own, Provenance, and a Status that is
+	// Converged if all of theirs are.
+	Each string
+	Fits []Fit
 }
 
 // Status says whether the estimates are a minimum.
@@ -107,7 +119,8 @@ type Estimate struct {
 	// T is Value/Stderr and P its two-sided probability. They are reported for
 	// parameters only.
 	T, P float64
-	// Interval is the 95% confidence interval.
+	// Interval is the confidence interval, at 95% unless the report's Intervals say otherwise.
+	// An end that is open is infinite or NaN.
 	Interval [2]float64
 	// Note says why there is no Stderr.
 	Note Note
@@ -175,6 +188,18 @@ const (
 	LeftStarts Code = "left_starts"
 	// OrderMatters says that a successive fit has ended far from a fit to all levels at once.
 	OrderMatters Code = "order_matters"
+	// IntervalAtBound says that an interval ends at a bound, and not where the data end it.
+	IntervalAtBound Code = "interval_at_bound"
+	// FailedRefits says that some refits of a bootstrap or a profile failed.
+	FailedRefits Code = "failed_refits"
+	// LinearInterval names the quantities that were not profiled.
+	LinearInterval Code = "linear_interval"
+	// Extrapolation says that a prediction or a calibration lies outside the data.
+	Extrapolation Code = "extrapolation"
+	// NoSolution, SeveralSolutions and InconsistentReading concern a reading to be calibrated.
+	NoSolution          Code = "no_solution"
+	SeveralSolutions    Code = "several_solutions"
+	InconsistentReading Code = "inconsistent_reading"
 	// AtEdge says that a fitted mean has reached 0, or a probability 0 or 1.
 	AtEdge Code = "at_edge"
 	// SmallScale says that hardly any residual lies within the scale of a loss.

@@ -1,0 +1,38 @@
+package report
+
+// Intervals says how the intervals were found.
+type Intervals struct {
+	// Method is linear, profile, bootstrap or sandwich.
+	Method string
+	// Level is a fraction.
+	Level float64
+	// Samples counts the refits of a bootstrap, and Failed those that are left out.
+	Samples, Failed int
+}
+
+// Profile is how the best fit worsens as one quantity is held away from its estimate.
+type Profile struct {
+	// Name is that of a parameter or a derived value and, if it has levels, of one, as in k[treated].
+	Name string
+	// Value and Stderr give the linear approximation. Stderr may be NaN.
+	Value, Stderr float64
+	// Roots has the signed root of the F or likelihood-ratio statistic at each of Values,
+	// which rise. The interval ends where that is ±Critical.
+	Values, Roots []float64
+	Critical      float64
+	Ends          [2]End
+}
+
+// End says why an interval ends where it does.
+type End string
+
+// The ends.
+const (
+	// Crossed means that the data end it.
+	Crossed End = "crossed"
+	// Bounded means that a bound, a constraint or the model's domain does.
+	Bounded End = "bound"
+	Open    End = "open"
+	// Lost means that the refits failed before an end was found.
+	Lost End = "failed"
+)
