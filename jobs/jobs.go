@@ -21,6 +21,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -63,8 +64,10 @@ func (o Options) note(activity string) {
 type Job struct {
 	spec    *spec.Job
 	sources []*frame.Source
-	sha256  string
-	options Options
+	// predict and calibrate are nil unless the job asks for them.
+	predict, calibrate *frame.Source
+	sha256             string
+	options            Options
 }
 
 // Load reads the job file at path, and its data.
@@ -112,10 +115,29 @@ func Read(ctx context.Context, r io.Reader, name, dir string, options Options) (
 		}
 		j.sources = append(j.sources, s)
 	}
+	if j.predict = loadNew(ctx, j.spec.Predict, "predict", dir, options, &faults); j.spec.Calibrate != nil {
+		j.calibrate = loadNew(ctx, &j.spec.Calibrate.NewData, "calibrate", dir, options, &faults)
+	}
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
 	if len(faults) > 0 {
 		return nil, faults
 	}
 	return j, nil
+}
+
+// loadNew reads rows that are not fitted, as the dataset of that name.
+func loadNew(ctx context.Context, d *spec.NewData, name, dir string, options Options, faults *diag.List) *frame.Source {
+	if d == nil {
+		return nil
+	}
+	s, err := load(ctx, &d.Data, dir, options)
+	if faults.Merge(d.Pos, err); err != nil {
+		return nil
+	}
+	s.Dataset = name
+	return s
 }
 
 func load(ctx context.Context, d *spec.Data, dir string, options Options) (*frame.Source, error) {
@@ -140,6 +162,9 @@ func (j *Job) Check(ctx context.Context) error {
 	model, err := j.bind()
 	if err == nil && j.spec.Simulate != nil {
 		_, err = simulate.New(j.spec, j.sources)
+	}
+	if err == nil {
+		err = outcome.CheckExtension(model, j.predict, j.calibrate)
 	}
 	if err != nil {
 		return err
@@ -192,15 +217,26 @@ func (j *Job) fit(ctx context.Context, sources []*frame.Source) (*Result, error)
 	if err != nil {
 		return nil, err
 	}
+	if err := o.AddIntervals(ctx); err != nil {
+		return nil, err
+	}
 	result := &Result{Report: o.Report, FitTime: time.Since(began), outcome: o, options: j.options}
 
 	j.options.note("examining the residuals")
 	if err := o.Examine(ctx); err != nil {
 		return nil, err
 	}
-	o.Report.Provenance = report.Provenance{Fitscript: Version, JobSHA256: j.sha256, Data: outcome.Provenance(sources)}
+	if err := o.Extend(ctx, j.predict, j.calibrate); err != nil {
+		return nil, err
+	}
+	o.Report.Provenance = j.provenance(sources)
 	o.Report.Provenance.Observations, o.Report.Provenance.Weights = o.Digests()
 	return result, nil
+}
+
+func (j *Job) provenance(sources []*frame.Source) report.Provenance {
+	all := slices.DeleteFunc(slices.Concat(sources, []*frame.Source{j.predict, j.calibrate}), func(s *frame.Source) bool { return s == nil })
+	return report.Provenance{Fitscript: Version, JobSHA256: j.sha256, Data: outcome.Provenance(all)}
 }
 
 // Write replaces the results in the folder dir, whole or not at all. It removes
