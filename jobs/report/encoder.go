@@ -32,8 +32,11 @@ func (e *encoder) finish() error {
 }
 
 func (e *encoder) newline() {
-	_, _ = e.out.Write(e.pending)
-	e.pending = append(e.pending[:0], '\n')
+	if len(e.pending) >= e.out.Size() {
+		_, _ = e.out.Write(e.pending)
+		e.pending = e.pending[:0]
+	}
+	e.pending = append(e.pending, '\n')
 	for range e.depth {
 		e.pending = append(e.pending, "  "...)
 	}
@@ -81,8 +84,22 @@ func (e *encoder) list(length int, member func(i int)) {
 }
 
 func (e *encoder) text(s string) {
+	if plain(s) {
+		e.pending = append(append(append(e.pending, '"'), s...), '"')
+		return
+	}
 	quoted, _ := json.Marshal(s) // A string always encodes.
 	e.pending = append(e.pending, quoted...)
+}
+
+// plain reports whether encoding/json would leave s as it is.
+func plain(s string) bool {
+	for i := range len(s) {
+		if c := s[i]; c < ' ' || c > '~' || c == '"' || c == '\\' || c == '<' || c == '>' || c == '&' {
+			return false
+		}
+	}
+	return true
 }
 
 func (e *encoder) integer(n int) {

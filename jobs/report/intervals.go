@@ -1,5 +1,11 @@
 package report
 
+import (
+	"fmt"
+
+	"github.com/fitscript/fitscript/jobs/internal/decimal"
+)
+
 // Intervals says how the intervals were found.
 type Intervals struct {
 	// Method is linear, profile, bootstrap or sandwich.
@@ -36,3 +42,28 @@ const (
 	// Lost means that the refits failed before an end was found.
 	Lost End = "failed"
 )
+
+// Percent returns the level as in "95" or "68.3". The receiver may be nil.
+func (i *Intervals) Percent() string {
+	if i == nil {
+		return "95"
+	}
+	return decimal.Significant(100*i.Level, decimal.MaxDigits-1)
+}
+
+// Describe says in a sentence how the intervals were found, or returns "" for
+// linear ones. The receiver may be nil.
+func (i *Intervals) Describe() string {
+	switch {
+	case i == nil:
+	case i.Method == "profile":
+		return "Intervals come from profiles; standard errors are those of the linear approximation."
+	case i.Method == "sandwich":
+		return "Standard errors and intervals are sandwich estimates, which allow for unequal variances."
+	case i.Method == "bootstrap" && i.Failed > 0:
+		return fmt.Sprintf("Intervals are percentiles of a bootstrap of %d refits; %d failed and are left out.", i.Samples, i.Failed)
+	case i.Method == "bootstrap":
+		return fmt.Sprintf("Intervals are percentiles of a bootstrap of %d refits; none failed.", i.Samples)
+	}
+	return ""
+}

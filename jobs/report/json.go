@@ -10,34 +10,50 @@ func (r *Report) WriteJSON(w io.Writer) error {
 		e.key("version").integer(Version)
 		e.optionalText("title", r.Title)
 		e.key("status").text(string(r.Status))
-		e.key("statistics").statistics(r.Statistics)
-		if r.Noise != nil {
-			e.key("noise").noise(r.Noise)
+		e.intervals(r.Intervals)
+		if r.Each != "" {
+			e.key("each").text(r.Each)
+			e.key("fits").fits(r.Fits)
+			e.warnings(r.Warnings)
+		} else {
+			e.fit(r)
 		}
-		e.key("parameters").quantities(r.Parameters)
-		e.key("derived").quantities(r.Derived)
-		e.conditions(r)
-		if len(r.Correlation.Names) > 0 {
-			e.key("correlation").namedMatrix(r.Correlation.Names, r.Correlation.Matrix)
-		}
-		if c := r.ResponseCovariance; len(c.Names) > 0 {
-			e.key("response_covariance").namedMatrix(c.Names, c.Matrix)
-		}
-		if r.Successive != nil {
-			e.key("successive").successive(r.Successive)
-		}
-		if len(r.SingularValues) > 0 {
-			e.key("singular_values").singularValues(r.SingularValues)
-		}
-		if len(r.Kinetics) > 0 {
-			e.key("kinetics").kinetics(r.Kinetics)
-		}
-		e.checks(r)
-		e.key("warnings").list(len(r.Warnings), func(i int) { e.warning(r.Warnings[i]) })
-		e.key("solver").solver(r.Solver)
 		e.key("provenance").provenance(r.Provenance)
 	})
 	return e.finish()
+}
+
+func (e *encoder) fit(r *Report) {
+	e.key("statistics").statistics(r.Statistics)
+	if r.Noise != nil {
+		e.key("noise").noise(r.Noise)
+	}
+	e.key("parameters").quantities(r.Parameters)
+	e.key("derived").quantities(r.Derived)
+	e.conditions(r)
+	if len(r.Correlation.Names) > 0 {
+		e.key("correlation").namedMatrix(r.Correlation.Names, r.Correlation.Matrix)
+	}
+	if c := r.ResponseCovariance; len(c.Names) > 0 {
+		e.key("response_covariance").namedMatrix(c.Names, c.Matrix)
+	}
+	if r.Successive != nil {
+		e.key("successive").successive(r.Successive)
+	}
+	if len(r.SingularValues) > 0 {
+		e.key("singular_values").singularValues(r.SingularValues)
+	}
+	if len(r.Kinetics) > 0 {
+		e.key("kinetics").kinetics(r.Kinetics)
+	}
+	e.inferences(r)
+	e.checks(r)
+	e.warnings(r.Warnings)
+	e.key("solver").solver(r.Solver)
+}
+
+func (e *encoder) warnings(list []Warning) {
+	e.key("warnings").list(len(list), func(i int) { e.warning(list[i]) })
 }
 
 func (e *encoder) statistics(s Statistics) {

@@ -54,16 +54,34 @@ func Load(path string) (*Report, error) {
 	return r, nil
 }
 
-func (o object) report() *Report {
+func (o object) report() (r *Report) {
+	if each := o.get("each").text(); each != "" {
+		r = &Report{Status: Status(o.need("status").text()), Each: each, Fits: o.need("fits").object().fits(), Warnings: o.get("warnings").warnings()}
+	} else {
+		r = o.fit()
+	}
+	r.Title, r.Intervals = o.get("title").text(), o.get("intervals").object().intervals()
+	r.Provenance = o.need("provenance").object().provenance()
+	return r
+}
+
+func (n node) warnings() (list []Warning) {
+	for _, item := range n.list() {
+		w := item.object()
+		list = append(list, Warning{Code(w.need("code").text()), w.get("parameters").texts(), w.get("message").text()})
+	}
+	return list
+}
+
+func (o object) fit() *Report {
 	r := &Report{
-		Title:       o.get("title").text(),
 		Status:      Status(o.need("status").text()),
 		Statistics:  o.need("statistics").object().statistics(),
 		Parameters:  o.need("parameters").object().quantities(),
 		Derived:     o.get("derived").object().quantities(),
 		Correlation: Correlation(o.get("correlation").object().namedMatrix()),
 		Solver:      o.get("solver").object().solver(),
-		Provenance:  o.need("provenance").object().provenance(),
+		Warnings:    o.get("warnings").warnings(),
 
 		Noise:              o.get("noise").object().noise(),
 		ResponseCovariance: o.get("response_covariance").object().namedMatrix(),
@@ -76,10 +94,7 @@ func (o object) report() *Report {
 	for _, member := range o.get("kinetics").object().members {
 		r.Kinetics = append(r.Kinetics, member.object().kinetics())
 	}
-	for _, item := range o.get("warnings").list() {
-		w := item.object()
-		r.Warnings = append(r.Warnings, Warning{Code(w.need("code").text()), w.get("parameters").texts(), w.get("message").text()})
-	}
+	o.inferences(r)
 	o.conditions(r)
 	o.checks(r)
 	return r
@@ -243,6 +258,11 @@ func (o object) provenance() Provenance {
 }
 
 func (r *Report) inferNotes() {
+	for _, f := range r.Fits {
+		if f.Report != nil {
+			f.Report.inferNotes()
+		}
+	}
 	for _, q := range r.Parameters {
 		for i := range q.Estimates {
 			switch e := &q.Estimates[i]; {

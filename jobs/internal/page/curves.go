@@ -2,6 +2,7 @@ package page
 
 import (
 	"cmp"
+	"encoding/json"
 	"math"
 	"slices"
 )
@@ -12,6 +13,22 @@ type Curves struct {
 	Series []Series
 	// Total counts the series, of which Series may hold only some.
 	Total int
+	Marks []Mark `json:",omitempty"`
+}
+
+// Mark is a reading Y, at the X that is estimated from it. An end of its interval
+// that is not finite is open, unless both are NaN: then it has none.
+type Mark struct {
+	X, Low, High, Y float64
+	Name            string
+}
+
+// MarshalJSON keeps the numbers that JSON has no spelling for.
+func (m Mark) MarshalJSON() ([]byte, error) {
+	return json.Marshal(struct {
+		Name    string
+		Numbers Numbers
+	}{m.Name, Numbers{m.X, m.Low, m.High, m.Y}})
 }
 
 // Scatter is a response with no one predictor to be drawn against.
@@ -30,7 +47,7 @@ type Point struct {
 	Margin float64
 }
 
-// Band is a line with its 95% confidence band.
+// Band is a line with its confidence band.
 type Band struct {
 	Name            string
 	X, Y, Low, High Numbers
