@@ -34,9 +34,8 @@ type Outcome struct {
 // New reports the estimates of a fit with their errors. [Outcome.Examine]
 // completes the report.
 func New(ctx context.Context, f *fit.Fit, threads int) (*Outcome, error) {
-	const outside = 0.05
-	o := &Outcome{fit: f, threads: threads, scale: f.Scale(), critical: distribution.Critical(outside, f.ScaleDOF())}
 	job := f.Model.Job
+	o := &Outcome{fit: f, threads: threads, scale: f.Scale(), critical: distribution.Critical(job.Intervals.Outside(), f.ScaleDOF())}
 	o.Report = &report.Report{
 		Title: job.Title, Status: report.NotConverged,
 		Solver: report.Solver{

@@ -51,6 +51,12 @@ type Job struct {
 	Simulate               *Simulate
 	Expect                 []diag.Text
 
+	// Each names the column whose levels are fitted one by one, or is "file" or "dataset".
+	Each      *diag.Text
+	Intervals Intervals
+	Predict   *NewData
+	Calibrate *Calibrate
+
 	// Sources are the texts that make up the job: its file, its bases and overrides.
 	Sources [][]byte
 	// files names those that something else is merged over.

@@ -24,22 +24,26 @@ const (
 )
 
 var (
-	jobKeys = vocabulary{"the top level", "version title extends data datasets let kinetics model parameters noise constraints penalties derived fit simulate expect",
-		"odes each intervals predict calibrate select"}
+	jobKeys = vocabulary{"the top level", "version title extends data datasets let kinetics model parameters noise constraints penalties derived fit each intervals predict calibrate simulate expect",
+		"odes select"}
 	dataKeys      = vocabulary{"data", sourceKeys, ""}
 	datasetKeys   = vocabulary{"a dataset", sourceKeys + " let model noise", ""}
 	parameterKeys = vocabulary{"a parameter", "start min max fixed per transform linear unit prior", "random"}
 	priorKeys     = vocabulary{"a prior", "mean sd", ""}
 	noiseKeys     = vocabulary{"noise", "sigma weight responses covariance ar1 within family trials variance loglik loss scale", ""}
 	fitKeys       = vocabulary{"fit", "method jacobian separate starts max_iterations tolerance seed over order first", "shooting criterion"}
+	intervalKeys  = vocabulary{"intervals", "method level samples of", ""}
+	calibrateKeys = vocabulary{"calibrate", "data unknown method", ""}
 
-	methods    = vocabulary{"method", string(LevenbergMarquardt + " " + GaussNewton + " " + Successive), ""}
-	orders     = vocabulary{"order", "direct inverse random informative", ""}
-	jacobians  = vocabulary{"jacobian", "exact numeric", ""}
-	transforms = vocabulary{"transform", "log", ""}
-	responses  = vocabulary{"responses", "pooled separate correlated", ""}
-	families   = vocabulary{"family", "poisson gamma binomial multinomial", ""}
-	losses     = vocabulary{"loss", "absolute huber cauchy", ""}
+	intervalMethods = vocabulary{"method", "linear profile bootstrap sandwich", ""}
+	calibrations    = vocabulary{"method", "classical inverse orthogonal discrete", ""}
+	methods         = vocabulary{"method", string(LevenbergMarquardt + " " + GaussNewton + " " + Successive), ""}
+	orders          = vocabulary{"order", "direct inverse random informative", ""}
+	jacobians       = vocabulary{"jacobian", "exact numeric", ""}
+	transforms      = vocabulary{"transform", "log", ""}
+	responses       = vocabulary{"responses", "pooled separate correlated", ""}
+	families        = vocabulary{"family", "poisson gamma binomial multinomial", ""}
+	losses          = vocabulary{"loss", "absolute huber cauchy", ""}
 )
 
 func has(words, word string) bool { return slices.Contains(strings.Fields(words), word) }
@@ -62,7 +66,7 @@ func (v vocabulary) offer() string {
 
 // keyHint suggests what to do about an unknown key.
 func (v vocabulary) keyHint(key string) string {
-	for _, other := range []vocabulary{jobKeys, dataKeys, parameterKeys, noiseKeys, fitKeys} {
+	for _, other := range []vocabulary{jobKeys, dataKeys, parameterKeys, noiseKeys, fitKeys, intervalKeys, calibrateKeys} {
 		if !has(other.built, key) {
 			continue
 		}

@@ -138,6 +138,11 @@ func (p *parser) job(root *tree.Node) *Job {
 		Simulate:    p.simulate(f.get("simulate")),
 		Expect:      p.expressions(f.get("expect")),
 		Penalties:   p.expressions(f.get("penalties")),
+
+		Each:      p.text(f.get("each"), "the name of a column, or the word file"),
+		Intervals: p.intervals(f.get("intervals")),
+		Predict:   p.newData(f.get("predict")),
+		Calibrate: p.calibrate(f.get("calibrate")),
 	}
 	p.exclude(f, "data", "datasets", "use data for one source and datasets for several")
 	if data := f.get("data"); job.Lone {
