@@ -3,15 +3,14 @@ package report
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/fitscript/fitscript/jobs/internal/decimal"
 )
 
-// Assumptions says in sentences what the noise was taken to be, and whether the
-// estimation was successive. It is empty for ordinary least squares. The wording
-// may change between releases.
+// Assumptions says in sentences what the noise was taken to be, whether the estimation
+// was successive, and how intervals were found. It is empty for ordinary least squares
+// with linear intervals. The wording may change between releases.
 func (r *Report) Assumptions() (sentences []string) {
 	if r.Noise != nil {
 		sentences = append(sentences, "Noise: "+r.Noise.describe()+".")
@@ -22,6 +21,9 @@ func (r *Report) Assumptions() (sentences []string) {
 	sentences = append(sentences, r.ResponseCovariance.describe()...)
 	if s := r.Successive; s != nil {
 		sentences = append(sentences, "Estimated successively over "+count(s.steps(), "level")+" of "+s.Over+".")
+	}
+	if method := r.Intervals.describe(); method != "" {
+		sentences = append(sentences, method)
 	}
 	return sentences
 }
@@ -128,11 +130,10 @@ func listing(figure string, names []string, values []float64) string {
 
 func span(figure, noun string, values []float64) string {
 	text := figure + "s of " + count(len(values), noun) + ": "
-	sorted := slices.DeleteFunc(slices.Sorted(slices.Values(values)), func(x float64) bool { return !finite(x) })
+	sorted := sortedFinite(values)
 	n := len(sorted)
 	if n == 0 {
 		return text + "undetermined."
 	}
-	median := (sorted[(n-1)/2] + sorted[n/2]) / 2
-	return text + decimal.Significant(sorted[0], 3) + " to " + decimal.Significant(sorted[n-1], 3) + ", median " + decimal.Significant(median, 3) + "."
+	return text + decimal.Significant(sorted[0], 3) + " to " + decimal.Significant(sorted[n-1], 3) + ", median " + decimal.Significant(middle(sorted), 3) + "."
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/jobs/internal/digest"
 )
 
@@ -22,13 +23,22 @@ type Comparison struct {
 	// noCriteria says why AIC and BIC are withheld, if they are.
 	noCriteria string
 	tests      []test
+	// refusal says why there is no comparison, if there is none.
+	refusal error
 }
 
 // Compare sets fits side by side, and tests each against the one before it as
 // if the one with fewer parameters were a special case of the other. Information
 // criteria and tests are withheld between fits of different observations, or
-// with likelihoods of different kinds.
+// with likelihoods of different kinds. A report that has Fits cannot be compared:
+// writing the comparison then fails, and says so.
 func Compare(fits ...Named) *Comparison {
+	for _, f := range fits {
+		if f.Report.Each != "" {
+			return &Comparison{refusal: diag.New(diag.Pos{File: f.Name}, "this holds a fit for each "+f.Report.Each+", and only single fits can be compared",
+				"fit one of them in a job without each, or set the each.csv files side by side")}
+		}
+	}
 	c := &Comparison{
 		fits:       fits,
 		parameters: align(fits, func(r *Report) []Quantity { return r.Parameters }),
@@ -56,6 +66,7 @@ type aligned struct {
 type entry struct {
 	name      string
 	estimates []*Estimate
+	diverging []bool
 }
 
 func align(fits []Named, pick func(*Report) []Quantity) (all []aligned) {
@@ -69,13 +80,14 @@ func align(fits []Named, pick func(*Report) []Quantity) (all []aligned) {
 				all = append(all, aligned{name: q.Name})
 			}
 			for level := range q.Estimates {
-				name := q.Name + q.subscript(level)
+				name := q.NameAt(level)
 				if _, found := entries[name]; !found {
 					entries[name] = place{at, len(all[at].entries)}
-					all[at].entries = append(all[at].entries, entry{name, make([]*Estimate, len(fits))})
+					all[at].entries = append(all[at].entries, entry{name, make([]*Estimate, len(fits)), make([]bool, len(fits))})
 				}
 				p := entries[name]
 				all[p.quantity].entries[p.entry].estimates[fit] = &q.Estimates[level]
+				all[p.quantity].entries[p.entry].diverging[fit] = f.Report.warns(Diverging, q.Name)
 			}
 		}
 	}
@@ -135,8 +147,18 @@ func (m NoiseModel) likelihoodKind() string {
 // differentLikelihoods says why those of two fits cannot be compared, or returns "".
 func differentLikelihoods(a, b Named) string {
 	m, n := a.Report.model().likelihoodKind(), b.Report.model().likelihoodKind()
-	if m == n || !finite(a.Report.Statistics.LogLikelihood) || !finite(b.Report.Statistics.LogLikelihood) {
-		return ""
+	switch {
+	case !finite(a.Report.Statistics.LogLikelihood) || !finite(b.Report.Statistics.LogLikelihood):
+	case m != n:
+		return fmt.Sprintf("the likelihood of %s is %s, and that of %s is %s", a.Name, m, b.Name, n)
+	case a.Report.model().weighsLikelihood() && !digest.Same(a.Report.Provenance.Weights, b.Report.Provenance.Weights, 2*a.Report.Statistics.Observations):
+		return a.Name + " and " + b.Name + " weight the observations differently, and here weights multiply the log-likelihood"
 	}
-	return fmt.Sprintf("the likelihood of %s is %s, and that of %s is %s", a.Name, m, b.Name, n)
+	return ""
+}
+
+// weighsLikelihood reports whether a weight multiplies a term of the log-likelihood,
+// in place of dividing a variance.
+func (m NoiseModel) weighsLikelihood() bool {
+	return m == Poisson || m == Binomial || m == Multinomial || m == OwnLikelihood
 }

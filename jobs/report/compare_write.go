@@ -14,6 +14,9 @@ import (
 
 // WriteSummary writes the comparison for a person to read.
 func (c *Comparison) WriteSummary(w io.Writer) error {
+	if c.refusal != nil {
+		return c.refusal
+	}
 	rows := [][]string{c.row("", func(i int) string { return c.fits[i].Name })}
 	for _, list := range [][]aligned{c.parameters, c.derived} {
 		for _, q := range list {
@@ -69,12 +72,16 @@ func (c *Comparison) quantityRows(q aligned) (rows [][]string) {
 	return rows
 }
 
-func (e entry) cell(fit int) string {
+func (e entry) text(fit int) string {
 	if e.estimates[fit] == nil {
 		return "-"
 	}
-	r := e.estimates[fit].row()
-	text := r.value + " " + strings.TrimSpace(r.stderr)
+	r := e.estimates[fit].row(e.diverging[fit])
+	return r.value + " " + strings.TrimSpace(r.stderr)
+}
+
+func (e entry) cell(fit int) string {
+	text := e.text(fit)
 	if shift := e.shift(fit); finite(shift) {
 		text += " (" + signed(shift) + ")"
 	}
@@ -169,6 +176,9 @@ func writeColumns(b *strings.Builder, rows [][]string) {
 
 // WriteJSON writes the comparison, with every level of every estimate.
 func (c *Comparison) WriteJSON(w io.Writer) error {
+	if c.refusal != nil {
+		return c.refusal
+	}
 	e := newEncoder(w)
 	e.object(func() {
 		e.key("version").integer(Version)

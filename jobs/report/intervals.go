@@ -51,9 +51,10 @@ func (i *Intervals) Percent() string {
 	return decimal.Significant(100*i.Level, decimal.MaxDigits-1)
 }
 
-// Describe says in a sentence how the intervals were found, or returns "" for
-// linear ones. The receiver may be nil.
-func (i *Intervals) Describe() string {
+func (i *Intervals) heading() string { return i.Percent() + "% interval" }
+
+// describe says in a sentence how the intervals were found, or returns "" for linear ones.
+func (i *Intervals) describe() string {
 	switch {
 	case i == nil:
 	case i.Method == "profile":

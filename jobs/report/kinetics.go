@@ -126,7 +126,7 @@ func (r *Report) lifetimeRows() []row {
 	var sections [][]row
 	var datasets []string
 	for _, k := range r.Kinetics {
-		if rows := section("Lifetime", k.lifetimes()); rows != nil {
+		if rows := r.section("Lifetime", k.lifetimes()); rows != nil {
 			sections, datasets = append(sections, rows), append(datasets, k.Dataset)
 		}
 	}

@@ -11,19 +11,20 @@ import (
 
 // row is one line of the table of estimates.
 type row struct {
-	name, value, stderr, interval, unit string
+	name, value, stderr, interval, unit, prior string
 	// remark stands in place of the numbers, and sets no column's width.
 	remark string
 }
 
 // layOut aligns rows, an empty one giving an empty line.
 func layOut(rows []row) string {
-	var name, value, stderr, interval int
+	var name, value, stderr, interval, unit int
 	for _, r := range rows {
 		name = max(name, cells(r.name))
 		value = max(value, cells(r.value))
 		stderr = max(stderr, cells(r.stderr))
 		interval = max(interval, cells(r.interval))
+		unit = max(unit, cells(r.unit))
 	}
 	var b strings.Builder
 	for _, r := range rows {
@@ -33,7 +34,7 @@ func layOut(rows []row) string {
 		} else {
 			line += padding(r.value, value) + r.value + " " +
 				r.stderr + padding(r.stderr, stderr+2) +
-				r.interval + padding(r.interval, interval+2) + r.unit
+				r.interval + padding(r.interval, interval+2) + r.unit + padding(r.unit, unit+min(unit, 1)*2) + r.prior
 		}
 		writeLine(&b, line)
 	}

@@ -38,7 +38,7 @@ type Studied struct {
 // Spread sums up the estimates of one number.
 type Spread struct {
 	True, Mean, SD, MeanStderr float64
-	// Coverage is the fraction of 95% intervals that held the true value, of those
+	// Coverage is the fraction of intervals that held the true value, of those
 	// that there were.
 	Coverage float64
 	// CramerRao is the least standard deviation that an unbiased estimate can have.
@@ -105,7 +105,7 @@ func (r *Report) summariseChecks(b *strings.Builder) {
 	}
 	b.WriteString("\n")
 	writeLine(b, fmt.Sprintf("Study of %d replicates, the first of which is shown above; %d failed and are left out.", r.Simulation.Replicates, r.Simulation.Failed))
-	table := [][]string{{"", "True", "Bias", "Spread", "Mean error", "Cramér-Rao", "Coverage"}}
+	table := [][]string{{"", "True", "Bias", "Spread", "Mean error", "Cramér-Rao", "Coverage of " + r.Intervals.Percent() + "%"}}
 	for _, s := range r.Study {
 		if len(s.Per) == 0 {
 			one := s.Spreads[0]

@@ -21,23 +21,42 @@ func (r *Report) WriteSummary(w io.Writer) error {
 	if r.Title != "" {
 		writeLine(&b, r.Title)
 	}
-	writeLine(&b, r.verdict())
-	for _, s := range r.Provenance.Data {
-		writeLine(&b, s.describe())
+	if r.Each != "" {
+		r.summariseFits(&b)
+	} else {
+		r.summariseFit(&b)
 	}
-	b.WriteString(layOut(slices.Concat(section("Parameter", r.Parameters), section("Derived", r.Derived), r.lifetimeRows())))
+	_, err := io.WriteString(w, b.String())
+	return err
+}
+
+func (r *Report) summariseFit(b *strings.Builder) {
+	writeLine(b, r.verdict())
+	r.summariseSources(b)
+	b.WriteString(layOut(slices.Concat(r.section("Parameter", r.Parameters), r.section("Derived", r.Derived), r.lifetimeRows())))
 	for _, note := range r.kineticsNotes() {
 		b.WriteString("\n")
-		writeLine(&b, note)
+		writeLine(b, note)
 	}
 	b.WriteString("\n")
 	for _, line := range append(r.Assumptions(), r.statisticsLines()...) {
-		writeLine(&b, line)
+		writeLine(b, line)
 	}
-	r.summariseConditions(&b)
-	r.summariseChecks(&b)
-	_, err := io.WriteString(w, b.String())
-	return err
+	r.summariseConditions(b)
+	r.summariseChecks(b)
+	r.summarisePredictions(b)
+	r.summariseCalibration(b)
+}
+
+func (r *Report) summariseSources(b *strings.Builder) {
+	const mostFiles = 3
+	for i, s := range r.Provenance.Data {
+		if r.Each != "" && i == mostFiles {
+			writeLine(b, fmt.Sprintf("  and %d more, in report.json", len(r.Provenance.Data)-i))
+			return
+		}
+		writeLine(b, s.describe())
+	}
 }
 
 // WriteWarnings writes one line for each warning.
@@ -83,39 +102,53 @@ func (s Source) describe() string {
 	return line + cmp.Or(s.File, s.Read, "a table in the job")
 }
 
-func section(heading string, quantities []Quantity) []row {
+func (r *Report) section(heading string, quantities []Quantity) []row {
 	if len(quantities) == 0 {
 		return nil
 	}
-	rows := []row{{}, {name: heading, value: "Value", stderr: "± Std. error", interval: "95% interval"}}
+	rows := []row{{}, {name: heading, value: "Value", stderr: "± Std. error", interval: r.Intervals.heading()}}
 	for _, q := range quantities {
 		if q.Unit != "" {
 			rows[1].unit = "Unit"
 		}
 		if len(q.Estimates) > mostLevels {
-			rows = append(rows, row{name: "  " + q.Name, remark: q.overview()})
+			rows = append(rows, row{name: "  " + q.Name, remark: strings.TrimSuffix(q.overview()+"; "+q.Prior.describe(), "; ")})
 			continue
 		}
 		for i, e := range q.Estimates {
-			r := e.row()
-			r.name, r.unit = "  "+q.Name+q.subscript(i), q.Unit
-			rows = append(rows, r)
+			line := e.row(r.warns(Diverging, q.Name))
+			line.name, line.unit, line.prior = "  "+q.NameAt(i), q.Unit, q.Prior.describe()
+			rows = append(rows, line)
 		}
 	}
 	return rows
 }
 
-func (e Estimate) row() row {
+func (p *Prior) describe() string {
+	if p == nil {
+		return ""
+	}
+	return "prior " + decimal.Significant(p.Mean, 6) + " ± " + decimal.Significant(p.SD, 6)
+}
+
+func (e Estimate) row(diverging bool) row {
 	if !finite(e.Value) || !finite(e.Stderr) {
 		digits := 6
 		if e.Note == NoteFixed || e.Note == NoteAtBound {
 			digits = decimal.MaxDigits // The user chose this number.
 		}
-		return row{value: decimal.Significant(e.Value, digits), stderr: "  " + string(cmp.Or(e.Note, NoteUndetermined))}
+		return row{value: decimal.Significant(e.Value, digits), stderr: "  " + string(cmp.Or(e.Note, NoteUndetermined)), interval: decimal.Interval(e.Value, math.NaN(), e.Interval)}
 	}
-	value, stderr, interval := decimal.Estimate(e.Value, e.Stderr, e.Interval)
+	spell := decimal.Estimate
+	if diverging {
+		spell = decimal.Diverging
+	}
+	value, stderr, interval := spell(e.Value, e.Stderr, e.Interval)
 	return row{value: value, stderr: "± " + stderr, interval: interval}
 }
+
+// NameAt names the quantity at one of its levels, as in "k", "k[treated]" or "k[wl=400]".
+func (q Quantity) NameAt(level int) string { return q.Name + q.subscript(level) }
 
 // subscript names level i, as in "[treated]" or "[wl=400]".
 func (q Quantity) subscript(i int) string {
@@ -155,7 +188,7 @@ func (q Quantity) overview() string {
 		if n := len(stderrs); n > 0 && stderrs[n/2] > 0 {
 			median := stderrs[n/2]
 			from, to = decimal.ToError(low, median), decimal.ToError(high, median)
-			typical = ", typically ± " + Estimate{Stderr: median}.row().stderr[len("± "):]
+			typical = ", typically ± " + Estimate{Stderr: median}.row(false).stderr[len("± "):]
 		}
 		line += strings.TrimRight(": "+from+" to "+to+" "+q.Unit, " ") + typical
 	}

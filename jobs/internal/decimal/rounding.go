@@ -6,23 +6,6 @@ import (
 	"strings"
 )
 
-// Estimate prints a finite value, its finite error and its interval to the digits
-// that the error justifies. The interval is "" if it has no finite end.
-func Estimate(value, stderr float64, ends [2]float64) (valueText, errorText, interval string) {
-	if stderr <= 0 {
-		return exactly(value), "0", ""
-	}
-	round := roundingFor(value, stderr)
-	valueText, errorText = round.number(value), round.number(stderr)
-	if round.place >= decade(stderr, 2) {
-		errorText = Significant(stderr, 2) // It is below the value's last digit.
-	}
-	if low, high := ends[0], ends[1]; math.Abs(low) <= math.MaxFloat64 || math.Abs(high) <= math.MaxFloat64 {
-		interval = round.end(low, value, stderr) + " to " + round.end(high, value, stderr)
-	}
-	return valueText, errorText, interval
-}
-
 // ToError prints x to the second digit of a positive, finite error.
 func ToError(x, stderr float64) string { return roundingFor(x, stderr).number(x) }
 
@@ -98,15 +81,6 @@ func (r rounding) number(x float64) string {
 		return r.mantissa(x)
 	}
 	return r.mantissa(x) + "e" + strconv.Itoa(r.exponent)
-}
-
-// end prints an end of an interval. That of a transformed parameter can lie
-// many decades from the value, and then has its own scale.
-func (r rounding) end(x, value, stderr float64) string {
-	if math.IsNaN(x) || math.Abs(x)/1e3 > max(math.Abs(value), stderr) || x != 0 && r.units(math.Abs(x)) == "0" {
-		return Significant(x, 2)
-	}
-	return r.number(x)
 }
 
 // exactly prints a value that has no error to round it by: whole if it is a short

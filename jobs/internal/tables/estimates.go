@@ -14,8 +14,13 @@ import (
 // Estimates returns parameters.csv, with the scalar parameters and derived
 // values, and for each grouping of the others a table such as per-wl.csv,
 // with a row for each level. A fit that has them adds successive.csv and
-// response-covariance.csv.
+// response-covariance.csv, predictions.csv, calibration.csv and profiles.csv.
+// Many fits have each.csv, and share one of each of the last three.
 func Estimates(r *report.Report) []folder.File {
+	if r.Each != "" {
+		return append(eachFiles(r), inferences(r)...)
+	}
+	level := r.Intervals.Percent()
 	var scalars []report.Quantity
 	var groups [][]report.Quantity
 	for _, q := range slices.Concat(r.Parameters, r.Derived) {
@@ -31,13 +36,13 @@ func Estimates(r *report.Report) []folder.File {
 	}
 	files := []folder.File{{
 		Name:  "parameters.csv",
-		Write: func(w io.Writer) error { return writeScalars(w, scalars) },
+		Write: func(w io.Writer) error { return writeScalars(w, scalars, level) },
 	}}
 	var names folder.Names
 	for _, group := range groups {
 		files = append(files, folder.File{
 			Name:  names.New("per-"+strings.Join(group[0].Per, "-"), ".csv"),
-			Write: func(w io.Writer) error { return WriteColumns(w, 0, groupColumns(group)) },
+			Write: func(w io.Writer) error { return WriteColumns(w, 0, groupColumns(group, level)) },
 		})
 	}
 	if s := r.Successive; s != nil {
@@ -46,7 +51,7 @@ func Estimates(r *report.Report) []folder.File {
 	if c := r.ResponseCovariance; len(c.Names) > 0 {
 		files = append(files, folder.File{Name: "response-covariance.csv", Write: func(w io.Writer) error { return WriteColumns(w, 0, covarianceColumns(c)) }})
 	}
-	return files
+	return append(files, inferences(r)...)
 }
 
 func trajectories(s *report.Successive) report.Table {
@@ -74,8 +79,8 @@ func covarianceColumns(c report.Covariance) []Column {
 	return columns
 }
 
-func writeScalars(w io.Writer, scalars []report.Quantity) error {
-	b := []byte("name,role,value,stderr,t,p,lower_95,upper_95,unit,note\n")
+func writeScalars(w io.Writer, scalars []report.Quantity, level string) error {
+	b := []byte("name,role,value,stderr,t,p,lower_" + level + ",upper_" + level + ",unit,note\n")
 	for _, q := range scalars {
 		for _, e := range q.Estimates {
 			role := string(q.Role)
@@ -95,7 +100,7 @@ func writeScalars(w io.Writer, scalars []report.Quantity) error {
 
 // groupColumns joins quantities on their levels, which differ where they
 // belong to different datasets.
-func groupColumns(group []report.Quantity) []Column {
+func groupColumns(group []report.Quantity, level string) []Column {
 	labels := make([]Column, len(group[0].Per))
 	for j, name := range group[0].Per {
 		labels[j].Name = name
@@ -117,16 +122,16 @@ func groupColumns(group []report.Quantity) []Column {
 			}
 			rows[i] = row
 		}
-		estimates = append(estimates, quantityColumns(q, rows, len(rowOf))...)
+		estimates = append(estimates, quantityColumns(q, rows, len(rowOf), level)...)
 	}
 	return append(labels, estimates...)
 }
 
 // quantityColumns lays out a quantity's estimates in the given rows, of so many.
 // It has a column of notes only if some level has one.
-func quantityColumns(q report.Quantity, rows []int, length int) []Column {
+func quantityColumns(q report.Quantity, rows []int, length int, level string) []Column {
 	var columns []Column
-	for _, suffix := range []string{"", "_stderr", "_lower_95", "_upper_95", "_note"} {
+	for _, suffix := range []string{"", "_stderr", "_lower_" + level, "_upper_" + level, "_note"} {
 		columns = append(columns, Column{Name: q.Name + suffix, Values: slices.Repeat([]float64{math.NaN()}, length)})
 	}
 	notes := &columns[len(columns)-1]

@@ -12,19 +12,38 @@ import (
 // Files names the data files whose bytes differ, or that only one fit reads.
 func Files(stored, fresh *report.Report) (names []string) {
 	was, now := stored.Provenance.Data, fresh.Provenance.Data
+	before, after, named := digests(was), digests(now), map[string]bool{"": true}
 	for _, s := range slices.Concat(now, was) {
-		same := func(other report.Source) bool { return other.SHA256 == s.SHA256 }
-		if s.File != "" && !slices.Contains(names, s.File) && (!slices.ContainsFunc(was, same) || !slices.ContainsFunc(now, same)) {
-			names = append(names, s.File)
+		if !named[s.File] && (!before[s.SHA256] || !after[s.SHA256]) {
+			names, named[s.File] = append(names, s.File), true
 		}
 	}
 	return names
 }
 
+func digests(sources []report.Source) map[string]bool {
+	set := make(map[string]bool, len(sources))
+	for _, s := range sources {
+		set[s.SHA256] = true
+	}
+	return set
+}
+
+// observations counts those of all fits.
+func observations(r *report.Report) int {
+	n := r.Statistics.Observations
+	for _, f := range r.Fits {
+		if f.Report != nil {
+			n += f.Report.Statistics.Observations
+		}
+	}
+	return n
+}
+
 // Observations says how the numbers that were fitted differ, or returns "".
 func Observations(stored, fresh *report.Report) string {
 	was, now := stored.Provenance, fresh.Provenance
-	switch m, n := stored.Statistics.Observations, fresh.Statistics.Observations; {
+	switch m, n := observations(stored), observations(fresh); {
 	case m != n:
 		return fmt.Sprintf("there were %d observations, and are now %d", m, n)
 	case stored.Simulation != nil && fresh.Simulation != nil:

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/fitscript/fitscript/internal/diag"
-	"github.com/fitscript/fitscript/jobs/internal/decimal"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -106,20 +105,7 @@ func sameLevel(a, b report.Quantity, i int) bool {
 	})
 }
 
-func label(q report.Quantity, i int) string {
-	if len(q.Per) == 0 {
-		return ""
-	}
-	parts := make([]string, len(q.Levels))
-	for column, l := range q.Levels {
-		if l.Texts != nil {
-			parts[column] = l.Texts[i]
-		} else {
-			parts[column] = q.Per[column] + "=" + string(decimal.Append(nil, l.Numbers[i]))
-		}
-	}
-	return "[" + strings.Join(parts, ", ") + "]"
-}
+func label(q report.Quantity, i int) string { return q.NameAt(i)[len(q.Name):] }
 
 // arbitrary reports whether a value is only where the iteration happened to stop.
 func (c *checker) arbitrary(q report.Quantity, was, now report.Estimate) bool {
@@ -159,8 +145,10 @@ func (c *checker) estimate(name string, was, now report.Estimate, size float64) 
 	if !near(was.Stderr, now.Stderr, allowed) {
 		return finding{text: change("the standard error of "+name, was.Stderr, now.Stderr)}
 	}
-	// Only a parameter or a derived value has its interval stored.
-	if c.exact || !finite(was.Interval[0]) && !finite(was.Interval[1]) {
+	if c.rule == ownEnds {
+		return finding{text: c.ends("interval of "+name, was.Interval, now.Interval, now.Value, allowed)}
+	}
+	if c.exact || c.rule == unlikeEnds || !finite(was.Interval[0]) && !finite(was.Interval[1]) {
 		return finding{}
 	}
 	for side, end := range []string{"lower", "upper"} {

@@ -31,16 +31,32 @@ type checker struct {
 	// exact says that the residuals are little more than that.
 	exact       bool
 	nought      float64
+	rule        endRule
 	differences []string
 }
 
 // Results returns a line for each difference. The tolerance is in standard
-// errors, and rounding is the rounding error of the fresh sum of squares.
-func Results(stored, fresh *report.Report, tolerance, rounding float64) []string {
-	const margin = 8
-	rss := fresh.Statistics.RSS
+// errors, and roundings has the rounding error of each fresh fit's sum of squares.
+func Results(stored, fresh *report.Report, tolerance float64, roundings ...float64) []string {
 	c := &checker{stored: stored, fresh: fresh, tolerance: tolerance}
-	if finite(rss) && finite(rounding) {
+	if c.words("each", stored.Each, fresh.Each); c.differences != nil {
+		return c.differences
+	}
+	if c.rule = c.intervals(); fresh.Each == "" {
+		c.fit(roundings)
+	} else {
+		c.fits(roundings)
+		c.warnings()
+	}
+	return c.differences
+}
+
+// fit compares single fits. The fresh one has the first of roundings, if any.
+func (c *checker) fit(roundings []float64) {
+	const margin = 8
+	stored, fresh, rss := c.stored, c.fresh, c.fresh.Statistics.RSS
+	if finite(rss) && len(roundings) > 0 && finite(roundings[0]) {
+		rounding := roundings[0]
 		c.blur, c.exact = margin*(math.Sqrt(rss+rounding)-math.Sqrt(rss)), rss <= 1e4*rounding
 	}
 	if c.exact {
@@ -57,12 +73,15 @@ func Results(stored, fresh *report.Report, tolerance, rounding float64) []string
 		c.successive()
 		c.correlation()
 		c.singularValues()
+		c.profiles()
+		c.predictions()
+		c.calibration()
+		c.rule = unlikeEnds // Those of kinetic results are not stored.
 		c.quantities("kinetic result", kineticResults(stored), kineticResults(fresh))
 	}
 	c.constraints()
 	c.study()
 	c.warnings()
-	return c.differences
 }
 
 func (c *checker) add(line string) { c.differences = append(c.differences, line) }

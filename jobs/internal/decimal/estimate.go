@@ -1,0 +1,77 @@
+package decimal
+
+import (
+	"math"
+	"strings"
+)
+
+// Estimate prints a finite value, its error and its interval to the digits that the
+// error justifies, or the interval where that is far narrower or stands alone. An
+// error that is not finite is "", as is the interval if both its ends are NaN.
+func Estimate(value, stderr float64, ends [2]float64) (valueText, errorText, interval string) {
+	if stderr <= 0 {
+		return exactly(value), "0", Interval(value, math.NaN(), ends)
+	}
+	interval = Interval(value, stderr, ends)
+	if !finite(stderr) {
+		return Significant(value, 6), "", interval
+	}
+	round := roundingFor(value, stderr)
+	valueText, errorText = round.number(value), round.number(stderr)
+	if round.place >= decade(stderr, 2) {
+		errorText = Significant(stderr, 2) // It is below the value's last digit.
+	}
+	switch reach := max(value-ends[0], ends[1]-value); {
+	case narrow(reach, stderr):
+		valueText = ToError(value, reach)
+	case round.units(math.Abs(value)) == "0" && (round.exponent != 0 || ends[0] > 0 || ends[1] < 0):
+		valueText = Significant(value, 2)
+	}
+	return valueText, errorText, interval
+}
+
+// Diverging is like [Estimate] for a value whose error says little: it keeps two
+// significant digits.
+func Diverging(value, stderr float64, ends [2]float64) (valueText, errorText, interval string) {
+	valueText, errorText, interval = Estimate(value, stderr, ends)
+	if mantissa, _, _ := strings.Cut(valueText, "e"); stderr > math.Abs(value) && len(strings.Trim(strings.Replace(mantissa, ".", "", 1), "-0")) < 2 {
+		valueText = Significant(value, 2)
+	}
+	return valueText, errorText, interval
+}
+
+// Interval prints the ends of an interval about a value, whose error may be NaN. An
+// end that is NaN is "open". There is no interval, and so no text, if both are, or
+// if both are the value.
+func Interval(value, stderr float64, ends [2]float64) string {
+	if math.IsNaN(ends[0]) && math.IsNaN(ends[1]) || ends[0] == ends[1] && !(stderr > 0) {
+		return ""
+	}
+	return end(ends[0], value, stderr) + " to " + end(ends[1], value, stderr)
+}
+
+// end prints an end of an interval. One that lies far nearer to the value than the
+// error suggests, or many decades away, has its own scale.
+func end(x, value, stderr float64) string {
+	distance := math.Abs(x - value)
+	switch {
+	case math.IsNaN(x):
+		return "open"
+	case !finite(distance):
+		return Significant(x, 6)
+	case !finite(stderr) && distance == 0:
+		return exactly(x)
+	case !finite(stderr) || narrow(distance, stderr):
+		stderr = distance
+	}
+	round := roundingFor(value, stderr)
+	if zero := round.units(math.Abs(x)) == "0"; math.Abs(x)/1e3 > max(math.Abs(value), stderr) || zero && (x != 0 || round.exponent != 0) {
+		return Significant(x, 2)
+	}
+	return round.number(x)
+}
+
+// narrow reports whether the error's second digit is too coarse for a distance.
+func narrow(distance, stderr float64) bool { return distance > 0 && distance < stderr/3 }
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

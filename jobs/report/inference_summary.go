@@ -1,0 +1,81 @@
+package report
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/fitscript/fitscript/jobs/internal/decimal"
+)
+
+// mostRows is the number of rows up to which the summary lists predictions, readings or fits.
+const mostRows = 20
+
+func (r *Report) summarisePredictions(b *strings.Builder) {
+	if len(r.Predictions) == 0 {
+		return
+	}
+	listed := r.Predictions[:min(len(r.Predictions), mostRows)]
+	rows := [][]string{{"Prediction", "At", "Value", "± Std. error", r.Intervals.heading(), "For a new observation"}}
+	for _, p := range listed {
+		at := make([]string, min(len(p.At), mostPlaces))
+		for i := range at {
+			at[i] = p.At[i].Column + "=" + p.At[i].label()
+		}
+		if len(p.At) > mostPlaces {
+			at = append(at, "…")
+		}
+		cells := Estimate{Value: p.Value, Stderr: p.Stderr, Interval: p.Interval}.row(false)
+		rows = append(rows, []string{rowName(p.Response, p.Row), strings.Join(at, ", "), cells.value, cells.stderr, cells.interval, decimal.Interval(p.Value, p.spread(), p.PredictionInterval)})
+	}
+	writeListing(b, rows, len(r.Predictions)-len(listed), "predictions.csv")
+}
+
+// mostPlaces is the number of columns by which the summary says where a prediction is.
+const mostPlaces = 4
+
+// spread is about the standard deviation of a new observation.
+func (p Prediction) spread() float64 { return (p.PredictionInterval[1] - p.PredictionInterval[0]) / 4 }
+
+func (r *Report) summariseCalibration(b *strings.Builder) {
+	if len(r.Calibration) == 0 {
+		return
+	}
+	listed := r.Calibration[:min(len(r.Calibration), mostRows)]
+	rows := [][]string{{"Calibration", "Value"}}
+	for _, c := range listed {
+		for _, u := range c.Unknowns {
+			line := []string{rowName(u.Column, c.Row), u.Text}
+			switch cells := (Estimate{Value: u.Number, Stderr: u.Stderr, Interval: u.Interval}).row(false); {
+			case u.Text != "":
+			case !finite(u.Number):
+				line[1] = "no solution"
+			case !u.uncertain():
+				line[1] = cells.value
+			default:
+				line, rows[0] = append(line[:1], cells.value, cells.stderr, cells.interval), append(rows[0][:2], "± Std. error", r.Intervals.heading())
+			}
+			rows = append(rows, line)
+		}
+	}
+	writeListing(b, rows, len(r.Calibration)-len(listed), "calibration.csv")
+}
+
+func rowName(name string, row int) string {
+	return "  " + strings.TrimSuffix("row "+strconv.Itoa(row)+": "+name, ": ")
+}
+
+func (c Cell) label() string {
+	if c.Text != "" {
+		return c.Text
+	}
+	return decimal.Significant(c.Number, 10)
+}
+
+// writeListing writes a table whose first row is its heading, and says where more rows are.
+func writeListing(b *strings.Builder, rows [][]string, more int, file string) {
+	b.WriteString("\n")
+	if writeColumns(b, rows); more > 0 {
+		writeLine(b, fmt.Sprintf("  and %d more, in %s", more, file))
+	}
+}
