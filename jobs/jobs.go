@@ -12,6 +12,7 @@ package jobs
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -27,11 +28,11 @@ import (
 
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
+	"github.com/fitscript/fitscript/jobs/internal/each"
 	"github.com/fitscript/fitscript/jobs/internal/fit"
 	"github.com/fitscript/fitscript/jobs/internal/folder"
 	"github.com/fitscript/fitscript/jobs/internal/frame"
 	"github.com/fitscript/fitscript/jobs/internal/outcome"
-	"github.com/fitscript/fitscript/jobs/internal/simulate"
 	"github.com/fitscript/fitscript/jobs/internal/spec"
 	"github.com/fitscript/fitscript/jobs/report"
 )
@@ -62,8 +63,10 @@ func (o Options) note(activity string) {
 
 // Job is a job with its data in memory. It is safe for concurrent use.
 type Job struct {
-	spec    *spec.Job
+	spec *spec.Job
+	// sources has an entry for each dataset, which is nil for the one that has files.
 	sources []*frame.Source
+	files   *each.Files
 	// predict and calibrate are nil unless the job asks for them.
 	predict, calibrate *frame.Source
 	sha256             string
@@ -101,18 +104,15 @@ func Read(ctx context.Context, r io.Reader, name, dir string, options Options) (
 	digest := sha256.Sum256(bytes.Join(j.spec.Sources, []byte{0}))
 	j.sha256 = hex.EncodeToString(digest[:])
 	var faults diag.List
+	if j.spec.Each != nil && j.IsStudy() {
+		faults.Add(j.spec.Simulate.Replicates.Pos, "a study with replicates cannot be combined with each", "study one group, chosen with where")
+	}
 	for i := range j.spec.Datasets {
-		d := &j.spec.Datasets[i]
-		s, err := load(ctx, &d.Data, dir, options)
-		if noise := j.spec.NoiseOf(i); err == nil && noise.Kind == spec.Covariance {
-			s.Covariance, err = frame.LoadCovariance(ctx, noise.Argument, dir, options.Threads)
-		}
+		s, err := j.loadDataset(ctx, i, dir)
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		if faults.Merge(d.Name.Pos, err); err == nil && !j.spec.Lone {
-			s.Dataset = d.Name.Value
-		}
+		faults.Merge(j.spec.Datasets[i].Name.Pos, err)
 		j.sources = append(j.sources, s)
 	}
 	if j.predict = loadNew(ctx, j.spec.Predict, "predict", dir, options, &faults); j.spec.Calibrate != nil {
@@ -125,6 +125,27 @@ func Read(ctx context.Context, r io.Reader, name, dir string, options Options) (
 		return nil, faults
 	}
 	return j, nil
+}
+
+// loadDataset returns nil for a dataset whose file is a pattern.
+func (j *Job) loadDataset(ctx context.Context, i int, dir string) (s *frame.Source, err error) {
+	d := &j.spec.Datasets[i]
+	var covariance *frame.Covariance
+	var unread error
+	if noise := j.spec.NoiseOf(i); noise.Kind == spec.Covariance {
+		covariance, unread = frame.LoadCovariance(ctx, noise.Argument, dir, j.options.Threads)
+	}
+	complete := func(s *frame.Source) {
+		if s.Covariance = covariance; !j.spec.Lone {
+			s.Dataset = d.Name.Value
+		}
+	}
+	if each.IsPattern(&d.Data, dir) && j.options.Tables[d.File.Value] == nil {
+		err = j.loadMatches(ctx, i, dir, complete)
+	} else if s, err = load(ctx, &d.Data, dir, j.options); err == nil {
+		complete(s)
+	}
+	return s, cmp.Or(err, unread)
 }
 
 // loadNew reads rows that are not fitted, as the dataset of that name.
@@ -159,25 +180,42 @@ func unreadable(name string, err error) error {
 
 // Check returns every fault that Run would find, without fitting.
 func (j *Job) Check(ctx context.Context) error {
-	model, err := j.bind()
-	if err == nil && j.spec.Simulate != nil {
-		_, err = simulate.New(j.spec, j.sources)
-	}
-	if err == nil {
-		err = outcome.CheckExtension(model, j.predict, j.calibrate)
-	}
+	sources, err := j.observed()
 	if err != nil {
 		return err
 	}
-	return fit.Check(ctx, model, fit.Options{Threads: j.options.Threads})
+	if j.spec.Each == nil {
+		err = j.input(sources).Check(ctx, j.options.Threads)
+	} else {
+		var plan *each.Plan
+		if plan, err = each.Divide(j.input(sources), j.files); err == nil {
+			err = plan.Check(ctx, j.options.Threads)
+		}
+	}
+	if err == nil && j.spec.Simulate != nil {
+		_, err = j.generator()
+	}
+	return err
 }
 
+// bind returns the model of the job or, if it has each, of its first fit.
 func (j *Job) bind() (*bind.Model, error) {
 	sources, err := j.observed()
 	if err != nil {
 		return nil, err
 	}
-	return bind.Bind(j.spec, sources)
+	if j.spec.Each == nil {
+		return bind.Bind(j.spec, sources)
+	}
+	plan, err := each.Divide(j.input(sources), j.files)
+	if err != nil {
+		return nil, err
+	}
+	first, err := plan.First()
+	if err != nil {
+		return nil, err
+	}
+	return bind.Bind(first.Job, first.Sources)
 }
 
 // Result is a finished fit.
@@ -186,12 +224,19 @@ type Result struct {
 	// FitTime runs from the data in memory to the estimates with their errors.
 	FitTime time.Duration
 
-	outcome *outcome.Outcome
+	outcome finished
 	options Options
 }
 
+// finished is the outcome of one fit, or of many.
+type finished interface {
+	Files() []folder.File
+	Rounding() float64
+}
+
 // Run fits the job, simulating its data first if they are a grid. It returns
-// promptly with ctx's error if ctx is cancelled.
+// promptly with ctx's error if ctx is cancelled. With each, a group that cannot be
+// fitted has its fault in the report, and is an error only if no group can.
 func (j *Job) Run(ctx context.Context) (*Result, error) {
 	if !j.isDesign() {
 		return j.fit(ctx, j.sources)
@@ -203,8 +248,10 @@ func (j *Job) Run(ctx context.Context) (*Result, error) {
 }
 
 func (j *Job) fit(ctx context.Context, sources []*frame.Source) (*Result, error) {
+	if j.options.note("fitting"); j.spec.Each != nil {
+		return j.fitEach(ctx, sources)
+	}
 	began := time.Now()
-	j.options.note("fitting")
 	model, err := bind.Bind(j.spec, sources)
 	if err != nil {
 		return nil, err

@@ -15,18 +15,27 @@ import (
 )
 
 // isDesign reports whether the job has no responses until they are simulated.
-func (j *Job) isDesign() bool { return slices.ContainsFunc(j.sources, (*frame.Source).IsGrid) }
+func (j *Job) isDesign() bool { return slices.ContainsFunc(j.sources, isGrid) }
+
+func isGrid(s *frame.Source) bool { return s != nil && s.IsGrid() }
+
+func (j *Job) generator() (*simulate.Generator, error) {
+	if j.files != nil {
+		return nil, diag.New(j.spec.Each.Pos, "data cannot be simulated for each file", "name one file, and remove each")
+	}
+	return simulate.New(j.spec, j.sources)
+}
 
 // observed returns the job's data, simulated if it has only a design.
 func (j *Job) observed() ([]*frame.Source, error) {
 	if !j.isDesign() {
 		return j.sources, nil
 	}
-	if at := slices.IndexFunc(j.sources, func(s *frame.Source) bool { return !s.IsGrid() }); at >= 0 {
+	if at := slices.IndexFunc(j.sources, func(s *frame.Source) bool { return !isGrid(s) }); at >= 0 {
 		return nil, diag.New(j.spec.Datasets[at].Name.Pos, "measured data cannot be fitted together with a grid, which is simulated",
 			"use the simulate command, which replaces the responses of every dataset")
 	}
-	g, err := simulate.New(j.spec, j.sources)
+	g, err := j.generator()
 	if err != nil {
 		return nil, err
 	}
@@ -40,7 +49,7 @@ func (j *Job) IsStudy() bool { return j.spec.Simulate != nil && j.spec.Simulate.
 // plus noise. If the job [Job.IsStudy], the result is that of the first replicate,
 // and its report has the study of all.
 func (j *Job) Simulate(ctx context.Context) (*Result, error) {
-	g, err := simulate.New(j.spec, j.sources)
+	g, err := j.generator()
 	if err != nil {
 		return nil, err
 	}
@@ -59,7 +68,7 @@ func (j *Job) Simulate(ctx context.Context) (*Result, error) {
 }
 
 func (j *Job) simulatedFiles() (files []folder.File, err error) {
-	g, err := simulate.New(j.spec, j.sources)
+	g, err := j.generator()
 	if err != nil {
 		return nil, err
 	}

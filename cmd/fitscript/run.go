@@ -38,7 +38,8 @@ func (p *program) runCommand() *cobra.Command {
 A job named - is read from standard input, and writes a folder only with --out.
 
 The exit status is 0 if every fit converged, 1 if one did not or an expect line
-failed, and 2 if a job, its data or the command line is wrong.`,
+failed, and 2 if a job, its data or the command line is wrong. With each, a
+group or file that cannot be fitted does not stop the others, and gives 1.`,
 		Args: needJobs,
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			if cmd.Flags().Changed("out") && (r.out == "" || len(paths) > 1) {
@@ -121,7 +122,7 @@ func (r *runner) fitAndReport(ctx context.Context, fit func(context.Context) (*j
 	}
 	r.fit += result.FitTime
 	defer func() { r.write += time.Since(began) - result.FitTime }()
-	if result.Report.Status != report.Converged || slices.ContainsFunc(result.Report.Expectations, func(e report.Expectation) bool { return !e.Holds }) {
+	if failed(result.Report) {
 		r.status = max(r.status, notConverged)
 	}
 	var unwritten error
@@ -159,7 +160,7 @@ func (r *runner) print(rep *report.Report, path, dir string) error {
 func (r *runner) warn(rep *report.Report, path string) error {
 	var warnings strings.Builder
 	// Without the summary, nothing else would explain the exit status.
-	if r.json && rep.Status != report.Converged {
+	if r.json && rep.Each == "" && rep.Status != report.Converged {
 		warnings.WriteString("warning: not converged: " + rep.Solver.Reason + "\n")
 	}
 	err := rep.WriteWarnings(&warnings)
@@ -167,6 +168,9 @@ func (r *runner) warn(rep *report.Report, path string) error {
 		if !e.Holds {
 			warnings.WriteString(diag.Printable(strings.TrimSuffix("expectation failed: "+e.Condition+"; "+e.Found, "; ")) + "\n")
 		}
+	}
+	for _, line := range slices.Concat(fitWarnings(rep), fitFailures(rep)) {
+		warnings.WriteString(line + "\n")
 	}
 	for line := range strings.Lines(warnings.String()) {
 		if r.several {

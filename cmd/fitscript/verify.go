@@ -120,8 +120,8 @@ func (v *verifier) folders(path string, job *jobs.Job) []string {
 }
 
 func (v *verifier) print(path string, changes jobs.Changes, stored, fresh *report.Report) error {
-	var failures []string
-	if fresh.Status != report.Converged {
+	failures := fitFailures(fresh)
+	if fresh.Each == "" && fresh.Status != report.Converged {
 		failures = append(failures, "not converged: "+fresh.Solver.Reason)
 	}
 	for _, e := range fresh.Expectations {

@@ -208,12 +208,11 @@ func (f *Frame) Cell(row, line int) (first, second int) {
 
 // Describe names an observation for a message, as "row 7 (data.csv:9)".
 func (f *Frame) Describe(row, line int) string {
-	s := f.source
+	s := f.source.Whole()
+	row, second := f.source.Place(f.Cell(row, line))
 	var where []string
 	if m := s.Matrix; m != nil {
-		first, second := f.Cell(row, line)
-		row = first
-		where = append(where, fmt.Sprintf("%s = %g, %s = %g", s.names[0], m.First[first], s.names[1], m.Second[second]))
+		where = append(where, fmt.Sprintf("%s = %g, %s = %g", s.names[0], m.First[row], s.names[1], m.Second[second]))
 		if s.File != "" {
 			where = append(where, s.File)
 		}

@@ -33,6 +33,8 @@ type Source struct {
 	table   *data.Table
 	inline  []spec.TableColumn
 	grid    []spec.Axis
+	// origin is nil unless the source was cut from another.
+	origin *origin
 }
 
 // Load reads the data that d describes. A relative path starts at dir.

@@ -1,0 +1,50 @@
+package jobs
+
+import (
+	"context"
+	"time"
+
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/jobs/internal/each"
+	"github.com/fitscript/fitscript/jobs/internal/fit"
+	"github.com/fitscript/fitscript/jobs/internal/frame"
+	"github.com/fitscript/fitscript/jobs/internal/spec"
+)
+
+// loadMatches reads the files that the pattern of a dataset matches.
+func (j *Job) loadMatches(ctx context.Context, dataset int, dir string, complete func(*frame.Source)) (err error) {
+	file := j.spec.Datasets[dataset].File
+	if j.files != nil {
+		return diag.New(file.Pos, "only one dataset can have a pattern", "name one file here, which every fit then shares")
+	}
+	j.files, err = each.ReadFiles(ctx, j.spec, dataset, dir, j.options.Threads, func(d *spec.Data, threads int) (*frame.Source, error) {
+		j.options.note("reading " + d.File.Value)
+		s, err := frame.Load(ctx, d, dir, threads)
+		if err == nil {
+			complete(s)
+		}
+		return s, err
+	})
+	return err
+}
+
+func (j *Job) input(sources []*frame.Source) each.Input {
+	return each.Input{Job: j.spec, Sources: sources, Predict: j.predict, Calibrate: j.calibrate}
+}
+
+func (j *Job) fitEach(ctx context.Context, sources []*frame.Source) (*Result, error) {
+	began := time.Now()
+	plan, err := each.Divide(j.input(sources), j.files)
+	if err != nil {
+		return nil, err
+	}
+	dividing := time.Since(began)
+	o, err := plan.Run(ctx, fit.Options{Threads: j.options.Threads, Progress: j.options.Progress})
+	if err != nil {
+		return nil, err
+	}
+	from := j.provenance(j.files.Sources(j.spec, sources))
+	from.Observations, from.Weights = o.Report.Provenance.Observations, o.Report.Provenance.Weights
+	o.Report.Provenance = from
+	return &Result{Report: o.Report, FitTime: dividing + o.FitTime, outcome: o, options: j.options}, nil
+}

@@ -1,0 +1,194 @@
+package each
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/fitscript/fitscript/jobs/internal/fit"
+	"github.com/fitscript/fitscript/jobs/internal/frame"
+	"github.com/fitscript/fitscript/jobs/internal/outcome"
+	"github.com/fitscript/fitscript/jobs/internal/tables"
+)
+
+// sheet is a CSV file of one fit, with the row numbers of the whole data.
+type sheet struct {
+	file   string
+	header []string
+	body   []byte
+	// fit is its place in the report.
+	fit int
+}
+
+// stack is the sheets of one name, which are written one below the other.
+type stack struct{ sheets []sheet }
+
+// tabulate keeps the tables that the fit would write by itself, and its fitted matrices.
+func (a *attempt) tabulate(ctx context.Context) error {
+	isMatrix := func(s *frame.Source) bool { return s.Whole().Matrix != nil }
+	if slices.ContainsFunc(a.Sources, isMatrix) {
+		fitted, err := a.fit.Fitted(ctx)
+		if err != nil {
+			return err
+		}
+		a.matrices = slices.DeleteFunc(fitted, func(f *fit.Fitted) bool { return !isMatrix(f.Frame.Source()) })
+	}
+	anyTable := slices.ContainsFunc(a.Sources, func(s *frame.Source) bool { return !isMatrix(s) })
+	for _, f := range a.outcome.Files() {
+		if !isStacked(f.Name) || f.Name == outcome.FittedFile && !anyTable {
+			continue
+		}
+		var text bytes.Buffer
+		if err := f.Write(&text); err != nil {
+			return err
+		}
+		a.sheets = append(a.sheets, a.newSheet(f.Name, text.Bytes()))
+	}
+	return nil
+}
+
+// isStacked leaves out the estimates, which have a table of their own, and what describes a matrix.
+func isStacked(file string) bool {
+	return strings.HasSuffix(file, ".csv") && file != outcome.ParametersFile &&
+		!slices.ContainsFunc([]string{"per-", "fitted-", "singular-"}, func(prefix string) bool { return strings.HasPrefix(file, prefix) })
+}
+
+func (a *attempt) newSheet(file string, text []byte) sheet {
+	s := sheet{file: file}
+	cells, rest := cutLine(nil, text)
+	for _, cell := range cells {
+		s.header = append(s.header, string(cell))
+	}
+	source := map[string]*frame.Source{outcome.FittedFile: a.Sources[0], "predictions.csv": a.Predict, "calibration.csv": a.Calibrate}[file]
+	row, byName := slices.Index(s.header, "row"), make(map[string]*frame.Source)
+	if file == outcome.FittedFile && !a.Job.Lone {
+		var names []string
+		for _, source := range a.Sources {
+			names = append(names, source.Dataset)
+		}
+		for i, name := range spelled(names) {
+			byName[name] = a.Sources[i]
+		}
+		// A fit with one table does not name it, but other fits may have others.
+		if at := slices.IndexFunc(a.Sources, func(s *frame.Source) bool { return s.Matrix == nil }); s.header[0] != byDataset && a.Job.Each.Value != byDataset {
+			s.header, row = slices.Insert(s.header, 0, byDataset), row+1
+			rest = prefixed(rest, spelled(names)[at])
+		}
+	}
+	s.body = make([]byte, 0, len(rest))
+	for len(rest) > 0 {
+		cells, rest = cutLine(cells[:0], rest)
+		if named := byName[string(cells[0])]; named != nil && s.header[0] == byDataset {
+			source = named
+		}
+		if source != nil && row >= 0 {
+			if n, err := strconv.Atoi(string(cells[row])); err == nil {
+				cells[row] = strconv.AppendInt(nil, int64(originalRow(source, n)), 10)
+			}
+		}
+		s.body = append(append(s.body, bytes.Join(cells, []byte{','})...), '\n')
+	}
+	return s
+}
+
+// prefixed returns lines of CSV with one more cell at the start of each.
+func prefixed(text []byte, cell string) (all []byte) {
+	for len(text) > 0 {
+		_, rest := cutLine(nil, text)
+		all, text = append(append(append(all, cell...), ','), text[:len(text)-len(rest)]...), rest
+	}
+	return all
+}
+
+// originalRow returns the number, counted from 1, that a row had before it was cut out.
+func originalRow(s *frame.Source, row int) int {
+	if s.Whole().Matrix != nil {
+		return row
+	}
+	original, _ := s.Place(row-1, 0)
+	return original + 1
+}
+
+// cutLine appends the cells of the first line of CSV as they are written, quotes included.
+func cutLine(cells [][]byte, text []byte) (_ [][]byte, rest []byte) {
+	from, quoted := 0, false
+	for i, b := range text {
+		if b == '"' {
+			quoted = !quoted
+		} else if !quoted && (b == ',' || b == '\n') {
+			if cells, from = append(cells, text[from:i]), i+1; b == '\n' {
+				return cells, text[from:]
+			}
+		}
+	}
+	return append(cells, text[from:]), nil
+}
+
+// spelled returns texts as they stand in CSV.
+func spelled(texts []string) []string {
+	columns := make([]tables.Column, len(texts))
+	for i, text := range texts {
+		columns[i].Name = text
+	}
+	var header bytes.Buffer
+	_ = tables.WriteColumns(&header, 1, columns) // a buffer does not fail
+	cells, _ := cutLine(nil, header.Bytes())
+	written := make([]string, len(cells))
+	for i, cell := range cells {
+		written[i] = string(cell)
+	}
+	return written
+}
+
+func (o *Outcome) keepTables(a *attempt, fit int) {
+	for _, s := range a.sheets {
+		at := slices.IndexFunc(o.stacks, func(k *stack) bool { return k.sheets[0].file == s.file })
+		if at < 0 {
+			at, o.stacks = len(o.stacks), append(o.stacks, new(stack))
+		}
+		s.fit = fit
+		o.stacks[at].sheets = append(o.stacks[at].sheets, s)
+	}
+}
+
+// write puts the name of the fit first, under the heading each, and then every column that
+// some sheet has. Both are spelled for CSV.
+func (k *stack) write(w io.Writer, each string, names []string) error {
+	var header []string
+	for _, s := range k.sheets {
+		for _, name := range s.header {
+			if !slices.Contains(header, name) {
+				header = append(header, name)
+			}
+		}
+	}
+	for slices.Contains(header, each) {
+		each += "_"
+	}
+	out := bufio.NewWriterSize(w, 64<<10)
+	line := []byte(each + "," + strings.Join(header, ",") + "\n")
+	_, err := out.Write(line)
+	var cells [][]byte
+	places := make([]int, len(header))
+	for _, s := range k.sheets {
+		for i, name := range header {
+			places[i] = slices.Index(s.header, name)
+		}
+		for rest := s.body; len(rest) > 0 && err == nil; {
+			cells, rest = cutLine(cells[:0], rest)
+			line = append(line[:0], names[s.fit]...)
+			for _, at := range places {
+				if line = append(line, ','); at >= 0 {
+					line = append(line, cells[at]...)
+				}
+			}
+			line = append(line, '\n')
+			_, err = out.Write(line)
+		}
+	}
+	return out.Flush() // which repeats any earlier error
+}
