@@ -72,6 +72,6 @@ func end(x, value, stderr float64) string {
 }
 
 // narrow reports whether the error's second digit is too coarse for a distance.
-func narrow(distance, stderr float64) bool { return distance > 0 && distance < stderr/3 }
+func narrow(distance, stderr float64) bool { return distance > 0 && distance < stderr/5 }
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

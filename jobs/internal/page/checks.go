@@ -52,7 +52,7 @@ func (d *document) study(r *report.Report) {
 	d.markup("<section>\n")
 	d.element("h2", fmt.Sprintf("Study of %s, of which %d failed and are left out", count(r.Simulation.Replicates, "replicate"), r.Simulation.Failed))
 	d.markup(`<table class="estimates"><tr class="heading"><th></th><th>True</th><th>Bias</th><th>Spread</th>` +
-		"<th>Mean error</th><th>Cramér-Rao</th><th>Coverage</th><th></th></tr>\n")
+		"<th>Mean error</th><th>Cramér-Rao</th><th>Coverage of " + r.Intervals.Percent() + "%</th><th></th></tr>\n")
 	for _, s := range r.Study {
 		for i, one := range s.Spreads[:min(len(s.Spreads), mostListed)] {
 			d.spread(nameAt(report.Quantity{Name: s.Name, Per: s.Per, Levels: s.Levels}, i), one)
@@ -75,10 +75,5 @@ func (d *document) spread(name string, s report.Spread) {
 	if finite(s.Coverage) {
 		cells[len(cells)-1] += "%"
 	}
-	d.markup("<tr>")
-	d.element("th", name)
-	for _, cell := range cells {
-		d.element("td", cell)
-	}
-	d.markup("<td></td></tr>\n")
+	d.row(name, append(cells, "")...)
 }

@@ -36,7 +36,7 @@ func (p *Page) sections() (sections []section) {
 	var drawn []report.Column
 	for _, k := range p.Report.Kinetics {
 		s := section{Heading: "Kinetics"}
-		if len(p.Report.Provenance.Data) > 1 {
+		if len(p.Report.Kinetics) > 1 || len(p.Responses) > 1 && len(p.Report.Provenance.Data) > 1 {
 			s.Heading += " of " + k.Dataset
 		}
 		add := func(title, label string, t report.Table, along int) {

@@ -26,7 +26,7 @@ var assets embed.FS
 var scripts = []string{
 	"d3/d3.min.js", "assets/dom.js", "assets/axes.js", "assets/chart.js", "assets/marks.js", "assets/curves.js",
 	"assets/maps.js", "assets/matrices.js", "assets/levels.js", "assets/successive.js", "assets/correlations.js",
-	"assets/main.js",
+	"assets/inference.js", "assets/main.js",
 }
 
 // Page is what there is to show of a fit.
@@ -72,10 +72,25 @@ type Response struct {
 
 // figures is what the scripts are given.
 type figures struct {
-	Responses    []Response
-	Sections     []section
-	Successive   *successive
-	Correlations *correlations
+	// Percent is the level of intervals and bands.
+	Percent, SigmaNote string
+	Responses          []Response
+	Predictions        []prediction
+	Unknowns           []unknown
+	Profiles           *profiles
+	Sections           []section
+	Successive         *successive
+	Correlations       *correlations
+}
+
+func (p *Page) figures() figures {
+	bars := "Bars are ± the given sigma."
+	if n := p.Report.Noise; n != nil && n.Model == report.ErrorsInVariables {
+		bars = "Bars are ± the response's sigma, widened by that of the predictors times the slope."
+	} else if n != nil && n.Model == report.FittedSigma {
+		bars = "Bars are ± the fitted sigma."
+	}
+	return figures{p.Report.Intervals.Percent(), bars, p.Responses, p.predictions(), p.unknowns(), p.profiles(), p.sections(), p.successive(), p.correlations()}
 }
 
 const head = `<!DOCTYPE html>
@@ -102,7 +117,7 @@ func (p *Page) Write(w io.Writer) error {
 	d.provenance(p)
 	d.markup("</main>\n" + `<script type="application/json" id="data">`)
 	// The encoder escapes <, so no text can end the element.
-	if err := json.NewEncoder(d.out).Encode(figures{p.Responses, p.sections(), p.successive(), p.correlations()}); err != nil {
+	if err := json.NewEncoder(d.out).Encode(p.figures()); err != nil {
 		return err
 	}
 	d.markup("</script>\n")

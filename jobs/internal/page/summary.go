@@ -3,6 +3,7 @@ package page
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -29,9 +30,9 @@ func (d *document) summary(p *Page) {
 	d.markup("</dl>\n")
 	d.statistics(r)
 	d.markup("</section><section>\n<h2>Estimates</h2>\n" + `<table class="estimates">`)
-	d.quantities("Parameter", r.Parameters)
-	d.quantities("Derived", r.Derived)
-	d.lifetimes(r.Kinetics)
+	d.quantities(r, "Parameter", r.Parameters)
+	d.quantities(r, "Derived", r.Derived)
+	d.lifetimes(r)
 	d.markup("</table>\n")
 	d.conditions(r)
 	var notes []string
@@ -44,6 +45,8 @@ func (d *document) summary(p *Page) {
 		}
 	}
 	d.markup("</section></div>\n")
+	d.predictions(r)
+	d.readings(r)
 }
 
 func (d *document) verdict(r *report.Report) {
@@ -112,10 +115,10 @@ func (d *document) statistics(r *report.Report) {
 	d.markup("</dl>\n")
 }
 
-func (d *document) heading(name string) {
+func (d *document) heading(name string, intervals *report.Intervals) {
 	d.markup(`<tr class="heading">`)
 	d.element("th", name)
-	d.markup("<th>Value</th><th>Std. error</th><th>95% interval</th><th></th></tr>\n")
+	d.markup("<th>Value</th><th>Std. error</th><th>" + intervals.Percent() + "% interval</th><th></th></tr>\n")
 }
 
 func (d *document) remark(name, remark string) {
@@ -126,25 +129,31 @@ func (d *document) remark(name, remark string) {
 	d.markup("</td></tr>\n")
 }
 
-func (d *document) quantities(heading string, list []report.Quantity) {
+func (d *document) quantities(r *report.Report, heading string, list []report.Quantity) {
 	if len(list) > 0 {
-		d.heading(heading)
+		d.heading(heading, r.Intervals)
 	}
 	for _, q := range list {
+		diverging := slices.ContainsFunc(r.Warnings, func(w report.Warning) bool {
+			return w.Code == report.Diverging && slices.Contains(w.Parameters, q.Name)
+		})
 		if len(q.Estimates) > mostListed {
 			d.remark(q.Name, fmt.Sprintf("%d values per %s, drawn below", len(q.Estimates), strings.Join(q.Per, ", ")))
-			continue
+		} else {
+			for i, e := range q.Estimates {
+				d.row(nameAt(q, i), append(estimateCells(e, diverging), q.Unit)...)
+			}
 		}
-		for i, e := range q.Estimates {
-			d.estimate(nameAt(q, i), e, q.Unit)
+		if p := q.Prior; p != nil {
+			d.remark("", q.Name+" has the prior "+significant(p.Mean, 6)+" ± "+significant(p.SD, 6))
 		}
 	}
 }
 
 // lifetimes lists those of each dataset that has others than the one before.
-func (d *document) lifetimes(all []report.Kinetics) {
+func (d *document) lifetimes(r *report.Report) {
 	const mostRows = 3 * mostListed
-	all = slices.DeleteFunc(slices.Clone(all), func(k report.Kinetics) bool { return k.Lifetimes.Columns == nil })
+	all := slices.DeleteFunc(slices.Clone(r.Kinetics), func(k report.Kinetics) bool { return k.Lifetimes.Columns == nil })
 	all = slices.CompactFunc(all, func(a, b report.Kinetics) bool {
 		return slices.EqualFunc(a.Lifetimes.Columns[0].Estimates, b.Lifetimes.Columns[0].Estimates, sameValue)
 	})
@@ -153,7 +162,7 @@ func (d *document) lifetimes(all []report.Kinetics) {
 		if len(all) > 1 {
 			heading += " in " + k.Dataset
 		}
-		d.heading(heading)
+		d.heading(heading, r.Intervals)
 		rows := len(t.Columns[0].Estimates)
 		for i := range min(rows, mostRows) {
 			for _, c := range t.Columns {
@@ -173,17 +182,30 @@ func (d *document) lifetimes(all []report.Kinetics) {
 func sameValue(a, b report.Estimate) bool { return a.Value == b.Value }
 
 func (d *document) estimate(name string, e report.Estimate, unit string) {
-	value, stderr, interval := significant(e.Value, 6), string(cmp.Or(e.Note, report.NoteUndetermined)), ""
-	switch {
-	case e.Note == report.NoteFixed || e.Note == report.NoteAtBound:
-		value = significant(e.Value, decimal.MaxDigits)
-	case finite(e.Value) && finite(e.Stderr):
-		value, stderr, interval = decimal.Estimate(e.Value, e.Stderr, e.Interval)
-		value, stderr, interval = typeset(value), "± "+typeset(stderr), typeset(interval)
+	d.row(name, append(estimateCells(e, false), unit)...)
+}
+
+// estimateCells returns the value, the error and the interval.
+func estimateCells(e report.Estimate, diverging bool) []string {
+	spell := decimal.Estimate
+	if diverging {
+		spell = decimal.Diverging
 	}
+	if finite(e.Value) && finite(e.Stderr) {
+		value, stderr, interval := spell(e.Value, e.Stderr, e.Interval)
+		return []string{typeset(value), "± " + typeset(stderr), typeset(interval)}
+	}
+	digits := 6
+	if e.Note == report.NoteFixed || e.Note == report.NoteAtBound {
+		digits = decimal.MaxDigits
+	}
+	return []string{significant(e.Value, digits), string(cmp.Or(e.Note, report.NoteUndetermined)), typeset(decimal.Interval(e.Value, math.NaN(), e.Interval))}
+}
+
+func (d *document) row(name string, cells ...string) {
 	d.markup("<tr>")
 	d.element("th", name)
-	for _, cell := range []string{value, stderr, interval, unit} {
+	for _, cell := range cells {
 		d.element("td", cell)
 	}
 	d.markup("</tr>\n")

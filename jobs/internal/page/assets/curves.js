@@ -32,25 +32,29 @@ function observedRange(s) {
 }
 
 function curveChart(response, series, yAxis, width) {
-  const chart = new Chart("Data and fit", width), { X, Total } = response.Curves;
+  const chart = new Chart("Data and fit", width), { X, Total, Marks = [] } = response.Curves;
   const styles = series.map((_, i) => styleOf(i, series.length)), crowd = series.reduce((sum, s) => sum + s.X.length, 0);
   const alone = series.length === 1, fitStyles = alone ? [styleOf(1)] : styles;
-  chart.legend(alone
+  const entries = alone
     ? [{ name: series[0].Name || "data", style: styles[0], points: true }, { name: "fit", style: fitStyles[0], line: true }]
-    : series.map((s, i) => ({ name: s.Name, style: styles[i], line: true, points: true })));
-  const x = { axis: X, domain: extentOn(X, ...series.map((s) => s.X)) }, fits = series.map((s) => s.Fit);
-  const observed = extentOn(yAxis, ...series.flatMap(yAxis.Scale === "log" ? (s) => [s.Y] : observedRange));
+    : series.map((s, i) => ({ name: s.Name, style: styles[i], line: true, points: true }));
+  chart.legend(Marks.length ? [...entries, { name: "readings", style: readingStyle, points: true }] : entries);
+  const marked = (i) => Marks.map((mark) => mark.Numbers[i]), span = extentOn(X, ...series.map((s) => s.X), marked(0));
+  const x = { axis: X, domain: Marks.length ? withBands(X, span, [{ Low: marked(1), High: marked(2) }]) : span }, fits = series.map((s) => s.Fit);
+  const observed = extentOn(yAxis, marked(3), ...series.flatMap(yAxis.Scale === "log" ? (s) => [s.Y] : observedRange));
   const domain = withBands(yAxis, observed, [...fits, ...fits.map((fit) => ({ Low: fit.Y }))]);
   const panel = chart.panel(270, x, { axis: yAxis, domain }, { stacked: true });
   fits.forEach((fit, i) => drawBand(panel, fit, fitStyles[i]));
   series.forEach((s, i) => drawObservations(panel, s, styles[i], crowd));
   fits.forEach((fit, i) => drawLine(panel, fit.X, fit.Y, fitStyles[i]));
+  drawReadings(panel, Marks);
   drawResiduals(chart, 90, x, response, series, styles);
 
   const hidden = yAxis.Scale === "log" && series.some((s) => (s.Extremes?.Low ?? s.Y).some((y) => y <= 0));
   chart.notes.push(
-    fits.some((fit) => fit.High.some(Number.isFinite)) ? "Shading is the pointwise 95% confidence band of the fit." : "The fit has no confidence band, since its errors are undetermined.",
-    series[0].Sigma && crowd <= 400 ? "Bars are ± the given sigma." : "",
+    fits.some((fit) => fit.High.some(Number.isFinite)) ? `Shading is the pointwise ${Percent}% confidence band of the fit.` : "The fit has no confidence band, since its errors are undetermined.",
+    series[0].Sigma && crowd <= 400 ? SigmaNote : "",
+    Marks.length ? `Black diamonds are new readings at their calibrated values, with any ${Percent}% intervals.` : "",
     series.length < Total ? `${series.length} of ${whole(Total)} curves shown.` : "",
     hidden ? "Values that are not positive lie off the logarithmic axis." : "",
     stripNote(series));

@@ -7,18 +7,18 @@ function levelChart(plot, xAxis, { Name, Bands: all }, hidden, width) {
   const styles = all.map((_, i) => dashed(i, all.length)).filter(isShown);
   chart.legend(Bands.map((band, i) => ({ name: band.Name, style: styles[i], line: !plot.Categories, points: separate })));
   const lines = extentOn(axis, ...Bands.map((band) => band.Y));
-  const domain = separate ? extentOn(axis, lines, ...Bands.flatMap((band) => [band.Low, band.High])) : withBands(axis, lines, Bands);
+  const domain = separate ? withIntervals(axis, Bands) : withBands(axis, lines, Bands);
   const panel = chart.panel(240, { axis: xAxis, domain: extentOn(xAxis, all[0].X) }, { axis, domain });
   drawZero(panel);
-  Bands.forEach((band, i) => (separate ? drawBars(panel, band.X, band.Low, band.High, styles[i]) : drawBand(panel, band, styles[i])));
+  Bands.map((band) => toEdges(panel, band)).forEach((band, i) => (separate ? drawBars(panel, band.X, band.Low, band.High, styles[i]) : drawBand(panel, band, styles[i])));
   Bands.forEach((band, i) => {
     if (!plot.Categories) drawLine(panel, band.X, band.Y, styles[i]);
     // A value between two gaps makes no line.
     const isolated = (y, at) => (Number.isFinite(band.Y[at - 1]) || Number.isFinite(band.Y[at + 1]) ? NaN : y);
     drawPoints(panel, band.X, separate ? band.Y : band.Y.map(isolated), styles[i]);
   });
-  const lacking = Bands.filter((band) => band.Y.some((y, i) => y && Number.isNaN(band.High[i]))).map((band) => band.Name);
-  chart.notes.push(separate ? "Bars are 95% confidence intervals." : "Shading is the pointwise 95% confidence band.",
+  const lacking = Bands.filter((band) => band.Y.some((y, i) => y && Number.isNaN(band.Low[i]) && Number.isNaN(band.High[i]))).map((band) => band.Name);
+  chart.notes.push(separate ? `Bars are ${Percent}% confidence intervals.` : `Shading is the pointwise ${Percent}% confidence band.`, edgeNote(panel, Bands),
     lacking.length ? `Some or all values of ${lacking.join(", ")} have no error: they are fixed, at a bound or undetermined.` : "", plot.Note);
   return chart;
 }

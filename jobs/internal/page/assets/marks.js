@@ -50,7 +50,7 @@ function drawBand(panel, { X, Low, High }, style) {
 function drawBars(panel, xs, lows, highs, style, opacity = 0.7) {
   const bar = (i) => `M${pixel(panel.x(xs[i]))},${lowerEnd(panel, lows[i])}V${pixel(panel.y(highs[i]))}`;
   const d = d3.range(xs.length).filter(showable(panel, xs, highs)).map(bar).join("");
-  panel.add(svg("path", { d, stroke: style.colour, "stroke-width": 1.2, "stroke-opacity": opacity }));
+  panel.add(svg("path", { d, stroke: style.colour, "stroke-width": style.width ?? 1.2, "stroke-opacity": opacity }));
 }
 
 function guide(panel, d, dash = "none") {
@@ -76,4 +76,24 @@ function withBands(axis, [low, high], bands) {
   const [forward, back] = transformOf(axis), room = (forward(high) - forward(low)) / 3;
   const [from, to] = extentOn(axis, [low, high], ...bands.flatMap((b) => [b.Low, b.High]));
   return [Math.max(from, back(forward(low) - room)), Math.min(to, back(forward(high) + room))];
+}
+
+/** Returns a domain that holds the values, and their intervals but for any vastly longer than the rest. */
+function withIntervals(axis, bands) {
+  const [low, high] = extentOn(axis, ...bands.map((b) => b.Y));
+  const reaches = (b) => [b.Low, b.High].flatMap((ends) => Array.from(ends, (end, i) => Math.abs(end - b.Y[i]))).filter((r) => r > 0 && r < Infinity);
+  const room = Math.max(high - low, ...bands.map((b) => 10 * (d3.quantile(reaches(b), 0.25) ?? 0)));
+  const [from, to] = extentOn(axis, ...bands.flatMap((b) => [b.Y, b.Low, b.High]));
+  return [Math.max(from, low - room), Math.min(to, high + room)];
+}
+
+/** Returns a band whose open ends lie at the panel's edges. Two ends that are NaN are no interval. */
+function toEdges(panel, band) {
+  const close = (ends, others, edge) => ends.map((end, i) => (Number.isFinite(end) || (Number.isNaN(end) && Number.isNaN(others[i])) ? end : edge));
+  return { ...band, Low: close(band.Low, band.High, panel.y.domain[0]), High: close(band.High, band.Low, panel.y.domain[1]) };
+}
+
+function edgeNote(panel, bands) {
+  const [bottom, top] = panel.y.domain, drawn = bands.map((band) => toEdges(panel, band));
+  return drawn.some((b) => b.Low.some((y) => y <= bottom) || b.High.some((y) => y >= top)) ? "An interval that meets the edge is open, or goes on beyond it." : "";
 }
