@@ -9,18 +9,18 @@ import (
 )
 
 // fits matches fits by name, and gives a line to each of the first that differ.
-func (c *checker) fits(roundings []float64) {
+func (c *checker) fits(rounding float64) {
 	const mostNamed, mostLines = 5, 10
 	unmatched := make(map[string]report.Fit, len(c.stored.Fits))
 	for _, f := range c.stored.Fits {
 		unmatched[f.Name] = f
 	}
 	var added, gone, lines []string
-	for i, now := range c.fresh.Fits {
+	for _, now := range c.fresh.Fits {
 		was, found := unmatched[now.Name]
 		if delete(unmatched, now.Name); !found {
 			added = append(added, now.Name)
-		} else if line := c.member(was, now, roundings[min(i, len(roundings)):]); line != "" {
+		} else if line := c.member(was, now, rounding); line != "" {
 			lines = append(lines, "fit "+now.Name+": "+line)
 		}
 	}
@@ -43,7 +43,7 @@ func (c *checker) fits(roundings []float64) {
 
 // member returns the first difference between two fits, or "". The wording of an
 // error is not a result.
-func (c *checker) member(was, now report.Fit, roundings []float64) string {
+func (c *checker) member(was, now report.Fit, rounding float64) string {
 	switch {
 	case was.Report == nil && now.Report == nil:
 		return ""
@@ -53,7 +53,7 @@ func (c *checker) member(was, now report.Fit, roundings []float64) string {
 		return "it now fails: " + now.Error
 	}
 	one := &checker{stored: was.Report, fresh: now.Report, tolerance: c.tolerance, rule: c.rule}
-	switch one.fit(roundings); len(one.differences) {
+	switch one.fit(rounding); len(one.differences) {
 	case 0:
 		return ""
 	case 1:

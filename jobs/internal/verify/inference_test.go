@@ -44,7 +44,7 @@ func TestFits(t *testing.T) {
 	} {
 		stored := manyFits()
 		change(stored, stored.Fits[3].Report)
-		got := Results(stored, manyFits(), 1e-3)
+		got := Results(stored, manyFits(), 1e-3, 1e-13)
 		if (got == nil) != (want == "") || len(got) > 11 || !strings.Contains(strings.Join(got, "\n"), want) {
 			t.Errorf("got %q, want %q", got, want)
 		}

@@ -36,27 +36,26 @@ type checker struct {
 }
 
 // Results returns a line for each difference. The tolerance is in standard
-// errors, and roundings has the rounding error of each fresh fit's sum of squares.
-func Results(stored, fresh *report.Report, tolerance float64, roundings ...float64) []string {
+// errors, and rounding is the largest rounding error of a fresh sum of squares.
+func Results(stored, fresh *report.Report, tolerance, rounding float64) []string {
 	c := &checker{stored: stored, fresh: fresh, tolerance: tolerance}
 	if c.words("each", stored.Each, fresh.Each); c.differences != nil {
 		return c.differences
 	}
 	if c.rule = c.intervals(); fresh.Each == "" {
-		c.fit(roundings)
+		c.fit(rounding)
 	} else {
-		c.fits(roundings)
+		c.fits(rounding)
 		c.warnings()
 	}
 	return c.differences
 }
 
-// fit compares single fits. The fresh one has the first of roundings, if any.
-func (c *checker) fit(roundings []float64) {
+// fit compares single fits.
+func (c *checker) fit(rounding float64) {
 	const margin = 8
 	stored, fresh, rss := c.stored, c.fresh, c.fresh.Statistics.RSS
-	if finite(rss) && len(roundings) > 0 && finite(roundings[0]) {
-		rounding := roundings[0]
+	if finite(rss) && finite(rounding) {
 		c.blur, c.exact = margin*(math.Sqrt(rss+rounding)-math.Sqrt(rss)), rss <= 1e4*rounding
 	}
 	if c.exact {
