@@ -56,6 +56,8 @@ type Estimate struct {
 	// are none.
 	yielding *bordered.Factor
 	whitener *whitener
+	// meat is nil unless the covariance is a sandwich.
+	meat meat
 }
 
 // Examine is like [Solver.Estimate], but takes the linear parameters as they are. It
@@ -164,10 +166,6 @@ func (e *Estimate) Propagate(parameters []int, slopes []float64) float64 {
 // Correlation returns the correlation matrix of the given parameters, with NaN
 // for those that are not Determined. One that constraints pin correlates with none.
 func (e *Estimate) Correlation(parameters []int) [][]float64 {
-	type sparse struct {
-		index []int
-		value []float64
-	}
 	units := make([]sparse, len(parameters))
 	matrix := make([][]float64, len(parameters))
 	dense, w := make([]float64, len(e.solver.problem.Parameters)), e.factor.NewWhitener()
@@ -200,6 +198,9 @@ func (e *Estimate) Correlation(parameters []int) [][]float64 {
 		for _, j := range units[i].index {
 			dense[j] = 0
 		}
+	}
+	if e.meat != nil {
+		e.meat.correlate(matrix, units)
 	}
 	return matrix
 }

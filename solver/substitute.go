@@ -104,12 +104,20 @@ func (w *whitener) add(parameter int, slope float64) {
 // spread returns the error, and starts a new function.
 func (w *whitener) spread() (size float64, determined bool) {
 	size, determined = w.stiff.Whiten()
+	scaled := size
+	if m := w.estimate.meat; m != nil {
+		u := sparse{w.stiff.Index, w.stiff.Value}
+		scaled = math.Sqrt(max(0, m.between(u, u)))
+	}
 	if w.yielding == nil {
-		return size, determined
+		return scaled, determined
 	}
 	const squared, resolved = stiffening * stiffening, 1e-2
 	larger, _ := w.yielding.Whiten()
 	if share := (squared - larger/size*(larger/size)) / (squared - 1); share > resolved {
+		if w.estimate.meat != nil {
+			return scaled, determined
+		}
 		return size * math.Sqrt(min(share, 1)), determined
 	}
 	return 0, determined

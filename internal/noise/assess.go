@@ -132,6 +132,8 @@ type Residuals struct {
 	Leverages []float64
 	// Predictors has the estimate of each one that has errors.
 	Predictors [][]float64
+
+	of *Assessment
 }
 
 // Residuals describes the fit at values. The result lasts until the minimiser is used again.
@@ -141,7 +143,7 @@ func (z *Minimiser) Residuals(ctx context.Context, values []float64, leverages b
 		return nil, err
 	}
 	n := z.model.Mean.Observations()
-	r := &Residuals{Sigmas: make([]float64, n), Standardised: make([]float64, n)}
+	r := &Residuals{of: a, Sigmas: make([]float64, n), Standardised: make([]float64, n)}
 	r.Normalised = r.Standardised
 	if z.law.describe(r, a); r.Means == nil {
 		r.Means = make([]float64, n)

@@ -32,7 +32,7 @@ func (m *Model) Draw(rng *rand.Rand, means, sigmas []float64, phi float64) []flo
 			}
 		}
 	}
-	m.Colour(y, phi)
+	m.colour(y, -math.Log(phi))
 	for _, r := range m.Responses {
 		for i := r.From; i < r.To && !r.Kind.IsFamily(); i++ {
 			y[i] = means[i] + sigmas[i]*y[i]
@@ -76,8 +76,9 @@ func (m *Model) drawShares(rng *rand.Rand, t Table, y, means []float64) {
 	}
 }
 
-// Colour gives independent errors the covariance of the model's series, if it has any.
-func (m *Model) Colour(errors []float64, phi float64) {
+// colour gives independent errors the covariance of the model's series, if it has any. That
+// of AR1 decays at the rate.
+func (m *Model) colour(errors []float64, rate float64) {
 	for _, s := range m.Series {
 		own, numbers := make([]float64, len(s.Places)), make([]int, 0, len(s.Places))
 		for _, r := range s.Traces {
@@ -89,7 +90,7 @@ func (m *Model) Colour(errors []float64, phi float64) {
 			blas64.Trmv(blas.Trans, s.Factor.RawTriangular(), blas64.Vector{N: len(own), Inc: 1, Data: own})
 		}
 		for i, gap := range s.Gaps {
-			rho := math.Pow(phi, gap)
+			rho := math.Exp(-rate * gap)
 			own[i+1] = rho*own[i] + math.Sqrt(1-rho*rho)*own[i+1]
 		}
 		for k, i := range numbers {

@@ -7,6 +7,7 @@ package recast
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/fitscript/fitscript/internal/kernel"
 	"github.com/fitscript/fitscript/solver"
@@ -69,4 +70,17 @@ func grow(space *[]float64, n int) []float64 {
 		*space = make([]float64, n)
 	}
 	return (*space)[:n]
+}
+
+// With returns the source with other observations.
+func (s Source) With(y []float64) Source {
+	p := *s.Problem
+	p.Panels = slices.Clone(p.Panels)
+	for i := range p.Panels {
+		p.Panels[i].Traces = slices.Clone(p.Panels[i].Traces)
+		for t := range p.Panels[i].Traces {
+			p.Panels[i].Traces[t].Y = s.Of(Ref{i, t}, y)
+		}
+	}
+	return Source{&p, s.First}
 }

@@ -175,12 +175,8 @@ func (p *Problem) Condition(index int) (c *Condition, level int) {
 	return p.conditions[index].Condition, p.conditions[index].level
 }
 
-// addConditions gives the solver each condition at each level that has a value.
-func (p *Problem) addConditions() {
-	m := p.model
-	if m.Conditions == nil {
-		return
-	}
+// anyPoint returns a point at which only the levels that nothing reaches are unused.
+func (m *Model) anyPoint() Point {
 	idle := make(map[*Parameter][]bool)
 	for _, q := range m.Parameters {
 		idle[q] = make([]bool, q.Count())
@@ -188,7 +184,34 @@ func (p *Problem) addConditions() {
 			idle[q][level] = q.Grouping != nil && m.IsIdle(q, level)
 		}
 	}
-	at := Point{Values: slices.Repeat([]float64{1}, len(m.Start)), Unused: func(q *Parameter, level int) bool { return idle[q][level] }}
+	return Point{Values: slices.Repeat([]float64{1}, len(m.Start)), Unused: func(q *Parameter, level int) bool { return idle[q][level] }}
+}
+
+// listed returns the unknowns of a linearised value, in order and once each.
+func listed(l *Linearised) (unknowns []int32) {
+	for _, q := range slices.Compact(slices.Sorted(slices.Values(l.Unknowns))) {
+		unknowns = append(unknowns, int32(q))
+	}
+	return unknowns
+}
+
+// gatherSlopes sets dst to the slopes by the listed unknowns.
+func gatherSlopes(dst []float64, unknowns []int32, l *Linearised) {
+	clear(dst)
+	for k, q := range l.Unknowns {
+		if at, found := slices.BinarySearch(unknowns, int32(q)); found {
+			dst[at] += l.Slopes[k]
+		}
+	}
+}
+
+// addConditions gives the solver each condition at each level that has a value.
+func (p *Problem) addConditions() {
+	m := p.model
+	if m.Conditions == nil {
+		return
+	}
+	at := m.anyPoint()
 	z := m.NewLineariser(at)
 	z.structural = true
 	for _, c := range m.Conditions {
@@ -197,10 +220,7 @@ func (p *Problem) addConditions() {
 			if l.Unused {
 				continue
 			}
-			own := solver.Condition{Kind: c.Kind}
-			for _, q := range slices.Compact(slices.Sorted(slices.Values(l.Unknowns))) {
-				own.Parameters = append(own.Parameters, int32(q))
-			}
+			own := solver.Condition{Kind: c.Kind, Parameters: listed(l)}
 			p.Conditions, p.conditions = append(p.Conditions, own), append(p.conditions, conditionLevel{c, level})
 		}
 	}
@@ -213,16 +233,11 @@ type conditioner struct {
 }
 
 func (c *conditioner) Evaluate(dst []float64, slopes [][]float64, values []float64) {
-	c.moveTo(values)
+	c.MoveTo(values)
 	for i, own := range c.problem.conditions {
 		l := c.Level(&own.Derived, own.level)
 		dst[i] = l.Value
-		clear(slopes[i])
-		for k, q := range l.Unknowns {
-			if at, listed := slices.BinarySearch(c.problem.Conditions[i].Parameters, int32(q)); listed {
-				slopes[i][at] += l.Slopes[k]
-			}
-		}
+		gatherSlopes(slopes[i], c.problem.Conditions[i].Parameters, l)
 		if factor := c.problem.priorFactor; own.IsPrior && factor != 0 {
 			dst[i] *= factor
 			kernel.MulScalar(slopes[i], slopes[i], factor)

@@ -156,6 +156,7 @@ func (m *Model) resolveDerived() {
 	}
 	m.resolveConditions(scope)
 	m.addPriors()
+	m.checkIntervals()
 	m.resolveExpectations(known)
 }
 

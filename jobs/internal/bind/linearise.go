@@ -114,7 +114,8 @@ func (m *Model) NewLineariser(at Point) *Lineariser {
 	return &Lineariser{model: m, at: at, runs: make(map[*gradient]*gradientRun), totals: make(map[*symbolic.Node]*Linearised)}
 }
 
-func (z *Lineariser) moveTo(values []float64) {
+// MoveTo gives the unknowns other values.
+func (z *Lineariser) MoveTo(values []float64) {
 	z.at.Values = values
 	clear(z.totals)
 }

@@ -29,18 +29,19 @@ type NoiseModel struct {
 }
 
 // CompileNoise makes the model for package noise, with the pilot from [Model.Compile].
-func (m *Model) CompileNoise(pilot *Problem) (*NoiseModel, error) {
+// It does not project out the iterated parameters.
+func (m *Model) CompileNoise(pilot *Problem, iterated ...*symbolic.Node) (*NoiseModel, error) {
 	if (m.Noise == noise.Correlated || m.Noise == noise.Likelihood) && len(m.Start) > mostInHessian {
 		given := m.datasets[0].noise
 		return nil, diag.New(given.KindPos, fmt.Sprintf("%s couples all %d parameter values; the limit is %d", given.Kind, len(m.Start), mostInHessian),
 			"merge levels with a let expression, or fit part of the data with where")
 	}
-	var inSpreads []*symbolic.Node
+	iterated = slices.Clip(iterated)
 	for _, r := range m.Responses {
-		inSpreads = append(inSpreads, symbolic.Vars(r.fitted()[1:]...)...)
+		iterated = append(iterated, symbolic.Vars(r.fitted()[1:]...)...)
 	}
 	projected := func(q *Parameter) bool {
-		return q.IsLinear && m.Job.Fit.Separate.Or(true) && !slices.Contains(inSpreads, q.Node)
+		return q.IsLinear && m.Job.Fit.Separate.Or(true) && !slices.Contains(iterated, q.Node)
 	}
 	compile := func(vary func(r *Response)) (*Problem, error) {
 		variants := make([]*Response, len(m.Responses))

@@ -60,10 +60,11 @@ type Fit struct {
 	NoiseModel *bind.NoiseModel
 	Succession *Succession
 
-	options   Options
-	solver    *solver.Solver
-	settings  solver.Settings
-	minimiser *noise.Minimiser // of the NoiseModel
+	options    Options
+	solver     *solver.Solver
+	settings   solver.Settings
+	minimiser  *noise.Minimiser // of the NoiseModel
+	plainModel *noise.Model     // stands for that once a plain fit is refitted
 	// guessed lists the unknowns of the noise to which the job gives no start.
 	guessed []int
 	// projected is Problem, unless the job turns projection off.
@@ -285,6 +286,9 @@ func Run(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
 	}
 	if err = f.run(ctx); err == nil {
 		err = f.checkShares(ctx)
+	}
+	if err == nil && m.Job.Intervals.Method == spec.Sandwich {
+		err = f.sandwich(ctx)
 	}
 	if err != nil && f.NoiseModel != nil {
 		err = f.NoiseModel.Explain(err)

@@ -8,14 +8,23 @@ import (
 	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/search"
+	"github.com/fitscript/fitscript/jobs/internal/spec"
 	"github.com/fitscript/fitscript/solver"
 )
 
 // relabel moves the fit to the equivalent solution nearest the start.
-func (f *Fit) relabel(ctx context.Context) error { return f.Approach(ctx, f.Model.Start) }
+func (f *Fit) relabel(ctx context.Context) error { return f.approach(ctx, f.Model.Start) }
 
-// Approach moves the fit to the equivalent solution nearest a point.
+// Approach moves a finished fit to the equivalent solution nearest a point.
 func (f *Fit) Approach(ctx context.Context, point []float64) error {
+	before := f.Estimate
+	if err := f.approach(ctx, point); err != nil || f.Estimate == before || f.Model.Job.Intervals.Method != spec.Sandwich {
+		return err
+	}
+	return f.sandwich(ctx)
+}
+
+func (f *Fit) approach(ctx context.Context, point []float64) error {
 	values := slices.Clone(f.Estimate.Values)
 	if f.Succession != nil || !f.labeller().approach(values, point, f.Estimate.Errors) {
 		return nil

@@ -2,7 +2,6 @@ package fit
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
@@ -35,32 +34,20 @@ func (f *Fit) probes() int {
 // It returns the rise in the sum of squares, in variances, and +Inf if the model
 // is not finite or the value out of bounds.
 func (f *Fit) holding(ctx context.Context, from []float64, unknown int, value float64) (rise float64, values []float64, err error) {
-	problem := f.projected.Problem
-	if p := problem.Parameters[unknown]; !(value >= p.Min && value <= p.Max) || math.IsInf(value, 0) || p.Log && value <= 0 {
+	if p := f.projected.Parameters[unknown]; !(value >= p.Min && value <= p.Max) || math.IsInf(value, 0) || p.Log && value <= 0 {
 		return math.Inf(1), nil, nil
+	}
+	model := &noise.Model{Mean: f.projected.Source(), Pilot: f.projected.Source()}
+	if f.NoiseModel != nil {
+		model = f.NoiseModel.Model
 	}
 	values = slices.Clone(from)
 	values[unknown] = value
-	settings, least := solver.Settings{MaxIterations: 10 * f.probes()}, f.Estimate.RSS
-	var m solver.Minimum
-	if f.Noise != nil {
-		least = f.Noise.Cost
-		m, err = noise.NewFrozen(f.NoiseModel.Holding(values, unknown), f.Noise, f.options.Threads).Minimise(ctx, values, settings)
-	} else {
-		problem.Parameters = slices.Clone(problem.Parameters)
-		problem.Parameters[unknown].Min, problem.Parameters[unknown].Max = value, value
-		var s *solver.Solver
-		if s, err = solver.New(&problem, f.options.Threads); err == nil {
-			m, err = s.Minimise(ctx, values, settings)
-		}
+	m, err := f.refit(ctx, model.Holding(values, unknown), values, solver.Settings{MaxIterations: 10 * f.probes()}, true, f.options.Threads)
+	if m.Values == nil {
+		return math.Inf(1), nil, err
 	}
-	if isUndefined(err) || errors.Is(err, noise.ErrSingular) {
-		return math.Inf(1), nil, nil
-	}
-	if rise = m.RSS - least; math.Abs(rise) <= m.Rounding+f.Minimum.Rounding {
-		return 0, m.Values, err
-	}
-	return rise / f.variance(f.Solution), m.Values, err
+	return f.rise(m, f.variance(f.Solution)), m.Values, err
 }
 
 // Diverging returns the unknowns that have run off: going further costs nothing,

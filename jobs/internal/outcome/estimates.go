@@ -11,6 +11,7 @@ import (
 	"github.com/fitscript/fitscript/internal/kernel"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/fit"
+	"github.com/fitscript/fitscript/jobs/internal/page"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -21,11 +22,14 @@ type Outcome struct {
 	// Singular has an entry for each of the report's singular values.
 	Singular []Singular
 
-	fit     *fit.Fit
-	fitted  []*fit.Fitted
-	courses []*course // of the datasets that use the scheme
-	threads int
-	scratch []float64
+	fit              *fit.Fit
+	fitted           []*fit.Fitted
+	courses          []*course // of the datasets that use the scheme
+	threads          int
+	scratch          []float64
+	intervalWarnings []report.Warning
+	// marks has the calibrated readings that lie on a curve.
+	marks map[curveAxis][]page.Mark
 	// scale is the standard deviation of a weighted residual, and critical the
 	// half width of an interval in standard errors.
 	scale, critical float64

@@ -18,7 +18,7 @@ func (o *Outcome) warnings(ctx context.Context) ([]report.Warning, error) {
 		return append([]report.Warning{o.infeasible()}, o.dropped()...), nil
 	}
 	undetermined, err := o.undetermined(ctx)
-	return slices.Concat(undetermined, o.leftStarts(), o.multipleMinima(), o.atBound(), o.misfit(), o.chiSquared(), o.noiseWarnings(undetermined), o.orderMatters(), o.dropped(), o.undefined()), err
+	return slices.Concat(undetermined, o.leftStarts(), o.multipleMinima(), o.atBound(), o.intervalWarnings, o.misfit(), o.chiSquared(), o.noiseWarnings(undetermined), o.orderMatters(), o.dropped(), o.undefined()), err
 }
 
 func plural(n int, one, many string) string {

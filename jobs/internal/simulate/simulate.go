@@ -136,6 +136,7 @@ func measuredBy(line diag.Text) (m measured, err error) {
 // limit a fit, so it has none.
 func trueJob(job *spec.Job, settings *spec.Simulate, faults *diag.List) *spec.Job {
 	truth := *job
+	truth.Intervals = spec.Intervals{Method: spec.Linear, Level: job.Intervals.Level}
 	truth.Parameters, truth.Fit.Over = slices.Clone(job.Parameters), nil
 	names := make([]string, len(job.Parameters))
 	for i := range truth.Parameters {

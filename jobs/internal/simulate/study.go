@@ -122,6 +122,9 @@ func (g *Generator) fitReplicate(ctx context.Context, replicate int) ([]report.Q
 		}
 	}
 	o, err := outcome.New(ctx, f, 1)
+	if err == nil {
+		err = o.AddIntervals(ctx)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -130,8 +133,9 @@ func (g *Generator) fitReplicate(ctx context.Context, replicate int) ([]report.Q
 
 // tally gathers the estimates of one number, by Welford's updates.
 type tally struct {
-	count, mean, squares      float64
-	intervals, stderr, inside float64
+	count, mean, squares float64
+	errors, stderr       float64
+	intervals, inside    float64
 }
 
 func (t *tally) add(e report.Estimate, truth float64) {
@@ -142,14 +146,17 @@ func (t *tally) add(e report.Estimate, truth float64) {
 		t.squares += shift * (e.Value - t.mean)
 	}
 	if !math.IsNaN(e.Stderr) {
-		if t.intervals, t.stderr = t.intervals+1, t.stderr+e.Stderr; e.Interval[0] <= truth && truth <= e.Interval[1] {
+		t.errors, t.stderr = t.errors+1, t.stderr+e.Stderr
+	}
+	if !math.IsNaN(e.Interval[0]) && !math.IsNaN(e.Interval[1]) {
+		if t.intervals++; e.Interval[0] <= truth && truth <= e.Interval[1] {
 			t.inside++
 		}
 	}
 }
 
 func (t *tally) spread(ideal report.Estimate) report.Spread {
-	s := report.Spread{True: ideal.Value, CramerRao: ideal.Stderr, Mean: math.NaN(), SD: math.NaN(), MeanStderr: t.stderr / t.intervals, Coverage: t.inside / t.intervals}
+	s := report.Spread{True: ideal.Value, CramerRao: ideal.Stderr, Mean: math.NaN(), SD: math.NaN(), MeanStderr: t.stderr / t.errors, Coverage: t.inside / t.intervals}
 	if t.count > 1 {
 		s.Mean, s.SD = t.mean, math.Sqrt(t.squares/(t.count-1))
 	}
