@@ -51,10 +51,11 @@ func (a *attempt) tabulate(ctx context.Context) error {
 	return nil
 }
 
-// isStacked leaves out the estimates, which have a table of their own, and what describes a matrix.
+// isStacked leaves out the tables that are made from the report of all fits, and what
+// describes a matrix.
 func isStacked(file string) bool {
-	return strings.HasSuffix(file, ".csv") && file != outcome.ParametersFile &&
-		!slices.ContainsFunc([]string{"per-", "fitted-", "singular-"}, func(prefix string) bool { return strings.HasPrefix(file, prefix) })
+	others := []string{outcome.ParametersFile, "per-", "predictions.csv", "calibration.csv", "profiles.csv", "fitted-", "singular-"}
+	return strings.HasSuffix(file, ".csv") && !slices.ContainsFunc(others, func(prefix string) bool { return strings.HasPrefix(file, prefix) })
 }
 
 func (a *attempt) newSheet(file string, text []byte) sheet {
@@ -63,34 +64,32 @@ func (a *attempt) newSheet(file string, text []byte) sheet {
 	for _, cell := range cells {
 		s.header = append(s.header, string(cell))
 	}
-	source := map[string]*frame.Source{outcome.FittedFile: a.Sources[0], "predictions.csv": a.Predict, "calibration.csv": a.Calibrate}[file]
-	row, byName := slices.Index(s.header, "row"), make(map[string]*frame.Source)
-	if file == outcome.FittedFile && !a.Job.Lone {
-		var names []string
-		for _, source := range a.Sources {
-			names = append(names, source.Dataset)
-		}
-		for i, name := range spelled(names) {
-			byName[name] = a.Sources[i]
-		}
-		// A fit with one table does not name it, but other fits may have others.
-		if at := slices.IndexFunc(a.Sources, func(s *frame.Source) bool { return s.Matrix == nil }); s.header[0] != byDataset && a.Job.Each.Value != byDataset {
-			s.header, row = slices.Insert(s.header, 0, byDataset), row+1
-			rest = prefixed(rest, spelled(names)[at])
-		}
+	if file != outcome.FittedFile {
+		s.body = rest
+		return s
 	}
-	s.body = make([]byte, 0, len(rest))
+	var names []string
+	for _, source := range a.Sources {
+		names = append(names, source.Dataset)
+	}
+	names = spelled(names)
+	dataset := slices.IndexFunc(a.Sources, func(s *frame.Source) bool { return s.Matrix == nil })
+	// A fit with one table does not name it, but other fits may have others.
+	if !a.Job.Lone && s.header[0] != byDataset && a.Job.Each.Value != byDataset {
+		s.header, rest = slices.Insert(s.header, 0, byDataset), prefixed(rest, names[dataset])
+	}
+	row := slices.Index(s.header, "row")
+	s.body = make([]byte, 0, len(rest)+len(rest)/16) // room for longer row numbers
 	for len(rest) > 0 {
-		cells, rest = cutLine(cells[:0], rest)
-		if named := byName[string(cells[0])]; named != nil && s.header[0] == byDataset {
-			source = named
+		if cells, rest = cutLine(cells[:0], rest); s.header[0] == byDataset {
+			dataset = slices.Index(names, string(cells[0]))
 		}
-		if source != nil && row >= 0 {
-			if n, err := strconv.Atoi(string(cells[row])); err == nil {
-				cells[row] = strconv.AppendInt(nil, int64(originalRow(source, n)), 10)
-			}
+		n, _ := strconv.ParseFloat(string(cells[row]), 64) // it was written from one
+		cells[row] = strconv.AppendInt(nil, int64(originalRow(a.Sources[dataset], int(n))), 10)
+		for _, cell := range cells {
+			s.body = append(append(s.body, cell...), ',')
 		}
-		s.body = append(append(s.body, bytes.Join(cells, []byte{','})...), '\n')
+		s.body[len(s.body)-1] = '\n'
 	}
 	return s
 }
