@@ -90,7 +90,7 @@ func join(folder, file string) string {
 	return path.Join(folder, file)
 }
 
-// rebased returns a job's tree with a folder put before each data path.
+// rebased returns a job's tree with a folder put before each path.
 func rebased(root *tree.Node, folder string) *tree.Node {
 	var source func(n *tree.Node) *tree.Node
 	source = func(n *tree.Node) *tree.Node {
@@ -104,7 +104,14 @@ func rebased(root *tree.Node, folder string) *tree.Node {
 	if folder == "." {
 		return root
 	}
-	return changed(changed(root, "data", source), "datasets", func(n *tree.Node) *tree.Node { return changed(n, "", source) })
+	within := func(key string, change func(*tree.Node) *tree.Node) func(*tree.Node) *tree.Node {
+		return func(n *tree.Node) *tree.Node { return changed(n, key, change) }
+	}
+	noise := within("covariance", source)
+	dataset := func(n *tree.Node) *tree.Node { return changed(source(n), "noise", noise) }
+	root = changed(changed(root, "data", source), "datasets", within("", dataset))
+	root = changed(changed(root, "predict", source), "calibrate", within("data", source))
+	return changed(root, "noise", noise)
 }
 
 // changed returns a copy of a mapping in which the value of a key, or of every key
