@@ -33,14 +33,14 @@ datasets:
 noise: {sigma: sqrt(2)}
 parameters: {m: {per: g}, a: {}, b: {}}`+local, nil))
 	sameTable(t, folder, "fitted.csv", `
-dataset,response,row,fit_,g,row_,data,fit,residual,leverage,studentised
-one,y,1,1,p,,1,2,-1,0.5,-1
-one,y,2,1,p,,3,2,1,0.5,1
-one,y,4,1,q,,5,5,0,1,
-two,u,1,,,2,2,4,-2,0.5,-2
-two,u,2,,,2,6,4,2,0.5,2
-two,v,1,,,,0,2,-2,0.5,-2
-two,v,2,,,,4,2,2,0.5,2`)
+dataset,response,row,fit_,g,row_,data,fit,residual,leverage,studentised,deletion,cook
+one,y,1,1,p,,1,2,-1,0.5,-1,-2,0.25
+one,y,2,1,p,,3,2,1,0.5,1,2,0.25
+one,y,4,1,q,,5,5,0,1,,,
+two,u,1,,,2,2,4,-2,0.5,-2,-4,1
+two,u,2,,,2,6,4,2,0.5,2,4,1
+two,v,1,,,,0,2,-2,0.5,-2,-4,1
+two,v,2,,,,4,2,2,0.5,2,4,1`)
 	sameTable(t, folder, "per-g.csv", "\ng,m,m_stderr,m_lower_95,m_upper_95\np,2,1,0.04003601546,3.95996398454\nq,5,1.41421356237,2.2281923513,7.7718076487")
 }
 

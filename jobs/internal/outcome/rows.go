@@ -46,7 +46,8 @@ func (s *sheet) put(name string, values []float64, texts []string) {
 
 // writeTables writes a line for each observation of the given responses.
 func (o *Outcome) writeTables(w io.Writer, all []*fit.Fitted) error {
-	var places, results sheet
+	var places, results, influence sheet
+	var joint [2][]float64
 	var datasets, responses []string
 	for _, one := range all {
 		datasets, responses = append(datasets, datasetName(one.Frame.Source())), append(responses, one.Name)
@@ -54,7 +55,7 @@ func (o *Outcome) writeTables(w io.Writer, all []*fit.Fitted) error {
 	for i, one := range all {
 		n := one.Frame.Rows
 		kept, count := observedRows(one.Values)
-		places.kept, results.kept = kept, kept
+		places.kept, results.kept, influence.kept, influence.height = kept, kept, kept, results.height
 		for name, texts := range [][]string{datasets, responses} {
 			if len(slices.Compact(slices.Clone(texts))) > 1 {
 				index := make([]float64, n)
@@ -102,9 +103,13 @@ func (o *Outcome) writeTables(w io.Writer, all []*fit.Fitted) error {
 		for k, name := range o.fit.Model.PredictorNames() {
 			results.put(name+"_estimated", one.Predictors[k], nil)
 		}
+		if i == 0 || one.Frame != all[i-1].Frame {
+			joint = jointDeletions(all, one)
+		}
+		o.putInfluence(&influence, one, joint)
 		results.height += count
 	}
-	return tables.WriteColumns(w, o.threads, distinctNames(places.columns, results.columns))
+	return tables.WriteColumns(w, o.threads, distinctNames(places.columns, append(results.columns, influence.columns...)))
 }
 
 func observedRows(fitted []float64) (kept []int, count int) {

@@ -161,10 +161,14 @@ func (k *sketch) strands(others []predictor) (strands []strand) {
 }
 
 func (k *sketch) curves(x predictor, others []predictor, strands []strand) *page.Curves {
-	const mostSeries, mostPoints = 60, 5000
+	const mostSeries, mostPoints, mostMarks = 60, 5000, 200
 	// A curve is computed between points that are fewer than its steps.
 	const steps, allSteps = 150, 4000
 	c := &page.Curves{X: k.axis(x), Total: len(strands)}
+	marks := k.marks[curveAxis{k.one.Response, x.node}]
+	for _, at := range page.Spread(len(marks), mostMarks) {
+		c.Marks = append(c.Marks, marks[at])
+	}
 	shown := page.Spread(len(strands), mostSeries)
 	z, own := k.lineariser(), min(steps, allSteps/len(shown))
 	for _, at := range shown {
