@@ -94,7 +94,8 @@ func keyTopics() (topics []topic) {
 	_ = json.Unmarshal(text, &root) // It is embedded, and tested.
 	manual, files := readPage("job-file"), readPage("data-files")
 	for _, t := range root.keysBelow(&root, "") {
-		if strings.HasPrefix(t.name, "datasets.noise.") {
+		repeats := func(prefix string) bool { return strings.HasPrefix(t.name, prefix) }
+		if slices.ContainsFunc([]string{"datasets.noise.", "predict.", "calibrate.data."}, repeats) { // the keys of noise or data
 			continue
 		}
 		if t.passage = passageOn(t, manual); len(t.passage) == 0 {
