@@ -119,7 +119,10 @@ func TestCalibrationKnowsLevels(t *testing.T) {
 func TestFiellerSetOfTwoRaysIsOpen(t *testing.T) {
 	// The slope is not significant, and the reading is outside the band only near the data.
 	r := run(t, eightRows+"model: w ~ a + b*x\nparameters: [a, b]\ncalibrate: {data: {table: {w: [9]}}, unknown: [x]}", nil).Report
-	closeTo(t, "x", calibrated(r, 0, 0), []float64{4.5 + (9-13.0/8)*42/1.5, null, null}, 1e-9)
+	closeTo(t, "x", calibrated(r, 0, 0), []float64{4.5 + (9-13.0/8)*42/1.5}, 1e-9)
+	if ends := r.Calibration[0].Unknowns[0].Interval; ends != [2]float64{math.Inf(-1), math.Inf(1)} {
+		t.Errorf("the interval is %v", ends)
+	}
 	warnsOf(t, r, report.OpenInterval, "row 1")
 }
 

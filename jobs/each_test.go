@@ -202,7 +202,7 @@ func TestEachSharesNewRows(t *testing.T) {
 		}
 		agree(t, values{"row": float64(r.Predictions[0].Row), "value": r.Predictions[0].Value, "x": r.Calibration[0].Unknowns[0].Number}, want, 1e-7)
 	}
-	if got := warning(result.Report, report.DroppedObservations); !strings.Contains(got, "row 2 (dataset predict)") {
+	if got := warning(result.Report, report.DroppedObservations); !strings.Contains(got, "to predict left out for want of a fit at that level: row 2. Check those cells of g; the levels are 1 and 2.") {
 		t.Errorf("the row without a fit gives %q", got)
 	}
 	if lines := records(t, written(t, result)["predictions.csv"]); len(lines) != 3 || !slices.Equal(lines[1][:2], []string{"1", "3"}) {

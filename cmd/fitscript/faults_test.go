@@ -33,7 +33,7 @@ func TestEachTranscripts(t *testing.T) {
 		{"explain many.yaml", 0, "…shown for g 0 alone, fit 1 of 300…", ""},
 		{"compare many.yaml many.fit", 2, "", "…compare takes single fits…"},
 		{"run a[1]/files.yaml", 1, "…", "error: file runs/b.csv: runs/b.csv:5: …\n"},
-		{"verify a[1]/files.yaml", 1, "a[1]/files.yaml: FAILED…", "…runs/b.csv:5: …"},
+		{"verify a[1]/files.yaml", 1, "a[1]/files.yaml: FAILED…cause:  file runs/b.csv could not be fitted, as in the stored result\n", "…runs/b.csv:5: …"},
 		{"check a[1]/files.yaml", 2, "", "runs/b.csv:5: …"},
 		{"simulate a[1]/files.yaml", 2, "", "…cannot be simulated for each file…"},
 	} {

@@ -144,6 +144,9 @@ func (v *verifier) print(path string, changes jobs.Changes, stored, fresh *repor
 	if edited || verdict != "verified" {
 		lines = append(lines, describeChanges(changes)...)
 	}
+	if verdict == "FAILED" {
+		lines = append(lines, "  cause:  "+whyFailed(fresh))
+	}
 	if was, now := stored.Provenance.Fitscript, fresh.Provenance.Fitscript; was != now {
 		lines = append(lines, "  stored by fitscript "+was+"; this is "+now)
 	}
@@ -162,6 +165,32 @@ func (v *verifier) print(path string, changes jobs.Changes, stored, fresh *repor
 		v.say(diag.Printable(path + ": " + failure))
 	}
 	return err
+}
+
+// whyFailed says what is wrong with a result that has not changed.
+func whyFailed(r *report.Report) string {
+	var failed, unconverged []string
+	for _, f := range r.Fits {
+		if f.Report == nil {
+			failed = append(failed, f.Name)
+		} else if f.Report.Status != report.Converged {
+			unconverged = append(unconverged, f.Name)
+		}
+	}
+	var causes []string
+	if failed != nil {
+		causes = append(causes, r.Each+" "+diag.Enumerate(failed, 5)+" could not be fitted")
+	}
+	if unconverged != nil {
+		causes = append(causes, r.Each+" "+diag.Enumerate(unconverged, 5)+" did not converge")
+	}
+	switch {
+	case causes != nil:
+		return strings.Join(causes, "; ") + ", as in the stored result"
+	case r.Status != report.Converged:
+		return "the fit did not converge, as in the stored result"
+	}
+	return "an expectation failed"
 }
 
 func describeChanges(c jobs.Changes) []string {

@@ -109,13 +109,27 @@ func (c *Curve) edge(in, out float64, holds func(x float64) bool) float64 {
 	return in
 }
 
+// hasRounded reports whether a point has the value of an asymptote only by rounding.
+func (c *Curve) hasRounded(i int) bool {
+	p := c.points[i]
+	size := math.Abs(p.value)
+	for _, q := range c.points {
+		if c.beyond(q.x) == 0 && finite(q.value) {
+			size = max(size, math.Abs(q.value))
+		}
+	}
+	return slices.ContainsFunc(c.points[max(i-1, 0):min(i+2, len(c.points))], func(q point) bool {
+		return q.x != p.x && q.value == p.value && !(math.Abs(p.slope*(q.x-p.x)) > 1e-12*size)
+	})
+}
+
 // Solve returns where the curve has a value, the nearest to the range first. It leaves out
 // solutions that lie more than the range's width further off than that one.
 func (c *Curve) Solve(y float64) []float64 {
 	var roots []float64
 	miss := func(x float64) float64 { return c.point(x).value - y }
 	for i, p := range c.points {
-		if p.value == y && p.slope != 0 {
+		if p.value == y && p.slope != 0 && !c.hasRounded(i) {
 			roots = append(roots, p.x)
 		}
 		if i == 0 {
@@ -123,7 +137,7 @@ func (c *Curve) Solve(y float64) []float64 {
 		}
 		from := c.points[i-1].x
 		before, after := c.points[i-1].value-y, p.value-y
-		if !(before < 0 && after > 0 || before > 0 && after < 0) {
+		if !(before < 0 && after > 0 || before > 0 && after < 0) || max(math.Abs(before), math.Abs(after)) < 1e-15*math.Abs(y) {
 			continue
 		}
 		x := c.edge(from, p.x, func(x float64) bool { return miss(x)*math.Copysign(1, before) > 0 })

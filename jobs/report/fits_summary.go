@@ -151,7 +151,8 @@ func (r *Report) summariseTrouble(b *strings.Builder) {
 		}
 	}
 	if rows := slices.Concat(bad, doubtful); len(rows) > 0 {
-		writeListing(b, slices.Concat([][]string{{"In trouble", ""}}, rows[:min(len(rows), mostRows)]), len(rows)-mostRows, "each.csv")
+		listed := rows[:toList(len(rows), mostRows)]
+		writeListing(b, slices.Concat([][]string{{"In trouble", ""}}, listed), len(rows)-len(listed), "each.csv")
 	}
 }
 

@@ -1,6 +1,9 @@
 package report
 
-import "math"
+import (
+	"math"
+	"strings"
+)
 
 func (e *encoder) intervals(i *Intervals) {
 	if i == nil {
@@ -86,12 +89,13 @@ func (e *encoder) prediction(p Prediction) {
 	e.key("stderr").number(p.Stderr)
 	e.key("interval").numbers(p.Interval[:])
 	e.key("prediction_interval").numbers(p.PredictionInterval[:])
+	e.optionalText("note", p.Notes.String())
 }
 
 func (o object) prediction() Prediction {
 	p := Prediction{
 		Row: o.get("row").integer(), Response: o.get("response").text(), Value: o.need("value").number(), Stderr: o.get("stderr").number(),
-		Interval: o.get("interval").ends(), PredictionInterval: o.get("prediction_interval").ends(),
+		Interval: o.get("interval").ends(), PredictionInterval: o.get("prediction_interval").ends(), Notes: o.get("note").notes(),
 	}
 	for _, member := range o.get("at").object().members {
 		p.At = append(p.At, member.cell(member.key))
@@ -109,6 +113,7 @@ func (e *encoder) calibrated(c Calibrated) {
 				e.key("stderr").number(u.Stderr)
 				e.key("interval").numbers(u.Interval[:])
 			}
+			e.optionalText("note", c.Notes.String())
 		})
 	}
 }
@@ -122,9 +127,12 @@ func (o object) calibrated() (c Calibrated) {
 	for _, member := range o.members {
 		fields := member.object()
 		u := Unknown{fields.need("value").cell(member.key), fields.get("stderr").number(), fields.get("interval").ends()}
-		if fields.get("interval").present() && !u.uncertain() {
-			u.Interval = [2]float64{math.Inf(-1), math.Inf(1)} // Nothing else is written as three nulls.
+		for side, end := range u.Interval {
+			if math.IsNaN(end) && fields.get("interval").present() {
+				u.Interval[side] = math.Inf(2*side - 1)
+			}
 		}
+		c.Notes = fields.get("note").notes()
 		c.Row, c.Unknowns = fields.get("row").integer(), append(c.Unknowns, u)
 	}
 	return c
@@ -143,6 +151,15 @@ func (n node) cell(column string) Cell {
 		return Cell{Column: column, Text: n.text()}
 	}
 	return Cell{Column: column, Number: n.number()}
+}
+
+func (n node) notes() (notes Notes) {
+	for word := range strings.SplitSeq(n.text(), ", ") {
+		if word != "" {
+			notes = append(notes, Note(word))
+		}
+	}
+	return notes
 }
 
 func (n node) ends() [2]float64 {

@@ -11,11 +11,19 @@ import (
 // mostRows is the number of rows up to which the summary lists predictions, readings or fits.
 const mostRows = 20
 
+// toList returns how many of some lines to write. One too many takes no more room than saying so.
+func toList(lines, most int) int {
+	if lines > most+1 {
+		return most
+	}
+	return lines
+}
+
 func (r *Report) summarisePredictions(b *strings.Builder) {
 	if len(r.Predictions) == 0 {
 		return
 	}
-	listed := r.Predictions[:min(len(r.Predictions), mostRows)]
+	listed := r.Predictions[:toList(len(r.Predictions), mostRows)]
 	rows := [][]string{{"Prediction", "At", "Value", "± Std. error", r.Intervals.heading(), "For a new observation"}}
 	for _, p := range listed {
 		at := make([]string, min(len(p.At), mostPlaces))
@@ -41,15 +49,17 @@ func (r *Report) summariseCalibration(b *strings.Builder) {
 	if len(r.Calibration) == 0 {
 		return
 	}
-	listed := r.Calibration[:min(len(r.Calibration), mostRows)]
+	listed := r.Calibration[:toList(len(r.Calibration), mostRows)]
 	rows := [][]string{{"Calibration", "Value"}}
 	for _, c := range listed {
 		for _, u := range c.Unknowns {
 			line := []string{rowName(u.Column, c.Row), u.Text}
 			switch cells := (Estimate{Value: u.Number, Stderr: u.Stderr, Interval: u.Interval}).row(false); {
 			case u.Text != "":
+			case !finite(u.Number) && u.uncertain():
+				line, rows[0] = append(line[:1], c.absence(), "", cells.interval), append(rows[0][:2], "± Std. error", r.Intervals.heading())
 			case !finite(u.Number):
-				line[1] = "no solution"
+				line[1] = c.absence()
 			case !u.uncertain():
 				line[1] = cells.value
 			default:
@@ -59,6 +69,14 @@ func (r *Report) summariseCalibration(b *strings.Builder) {
 		}
 	}
 	writeListing(b, rows, len(r.Calibration)-len(listed), "calibration.csv")
+}
+
+// absence says why a reading has no estimate.
+func (c Calibrated) absence() string {
+	if len(c.Notes) == 0 {
+		return string(NoteNoSolution)
+	}
+	return string(c.Notes[len(c.Notes)-1])
 }
 
 func rowName(name string, row int) string {

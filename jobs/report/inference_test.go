@@ -14,10 +14,10 @@ func inferred() *Report {
 	r.Intervals = &Intervals{"bootstrap", 0.683, 200, 3}
 	r.Parameters[0].Prior, r.Parameters[2].Estimates[1].Interval = &Prior{2, 0.5}, [2]float64{0, 12.345}
 	r.Profiles = []Profile{{"τ", 3, 0.375, []float64{2, 3, 5}, []float64{-2, 0, 0.5}, 1, [2]End{Crossed, Open}}}
-	r.Predictions = []Prediction{{2, "y", []Cell{{"x", 1.5, ""}, {"g", 0, "on"}}, 10, 0.5, [2]float64{9.5, 10.5}, [2]float64{8, 12}}}
+	r.Predictions = []Prediction{{2, "y", []Cell{{"x", 1.5, ""}, {"g", 0, "on"}}, 10, 0.5, [2]float64{9.5, 10.5}, [2]float64{8, 12}, nil, Notes{NoteExtrapolated}}}
 	r.Calibration = []Calibrated{
-		{1, []Unknown{{Cell{"row", 4, ""}, 1, [2]float64{3, inf}}, {Cell{"g", 0, "on"}, none, [2]float64{none, none}}}},
-		{3, []Unknown{{Cell{"row", none, ""}, none, [2]float64{-inf, inf}}}},
+		{1, []Unknown{{Cell{"row", 4, ""}, 1, [2]float64{3, inf}}, {Cell{"g", 0, "on"}, none, [2]float64{none, none}}}, nil, nil},
+		{3, []Unknown{{Cell{"row", none, ""}, none, [2]float64{-inf, inf}}}, nil, Notes{NoteMissing, NoteNoSolution}},
 	}
 	return r
 }
@@ -56,7 +56,7 @@ func TestInferencesAreWritten(t *testing.T) {
 		{many(1).WriteJSON, []string{`"bad": { "status": "not_converged", "error": "no rows\nhint", "statistics": {}, "parameters": {}, "derived": {}, "warnings": [] }`}},
 		{inferred().WriteSummary, []string{
 			"68.3% interval", "200 refits; 3 failed", "ps prior 2 ± 0.5", "at bound 0 to 12", "row 2: y x=1.5, g=on 10.00 ± 0.50 9.50 to 10.50 8.0 to 12.0",
-			"row 1: row 4.0 ± 1.0 3.0 to inf", "row 1: g on", "row 3: row no solution",
+			"row 1: row 4.0 ± 1.0 3.0 to inf", "row 1: g on", "row 3: row no solution -inf to inf",
 		}},
 		{many(2).WriteSummary, []string{"3 fits, one for each well: 2 converged (2 with warnings), 1 FAILED.", "w1 1.00 ± 0.38", "bad failed: no rows w0 warnings: at_bound"}},
 		{many(31).WriteSummary, []string{"τ 15.00 0.00 30.00 0.38 31", "and 12 more, in each.csv"}},

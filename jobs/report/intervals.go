@@ -6,6 +6,10 @@ import (
 	"github.com/fitscript/fitscript/jobs/internal/decimal"
 )
 
+// FewResiduals says that a bootstrap's intervals are too narrow, as the scale rests on few
+// degrees of freedom.
+const FewResiduals Code = "few_residuals"
+
 // Intervals says how the intervals were found.
 type Intervals struct {
 	// Method is linear, profile, bootstrap or sandwich.

@@ -51,7 +51,7 @@ func (r *Report) summariseFit(b *strings.Builder) {
 func (r *Report) summariseSources(b *strings.Builder) {
 	const mostFiles = 3
 	for i, s := range r.Provenance.Data {
-		if r.Each != "" && i == mostFiles {
+		if r.Each != "" && i == toList(len(r.Provenance.Data), mostFiles) {
 			writeLine(b, fmt.Sprintf("  and %d more, in report.json", len(r.Provenance.Data)-i))
 			return
 		}

@@ -256,3 +256,30 @@ func (p *Probe) CheckLevels(s Setting, first, second int) error {
 	}
 	return nil
 }
+
+// CheckReading returns an error if the noise family cannot give the reading in a cell.
+func (p *Probe) CheckReading(s Setting, first, second int) error {
+	if s.Lacks(p.Reads) {
+		return nil
+	}
+	refuse := func(what string, v float64, but, hint string) error {
+		return diag.New(p.target.request.Pos, fmt.Sprintf("%s is %g in %s of the readings, but %s", what, v, p.target.Describe(first, second), but), hint)
+	}
+	const whole = "a count must be a whole number, 0 or more"
+	switch y := p.eval(p.Left, s); {
+	case notFinite(y):
+	case p.Noise == noise.Gamma && y <= 0:
+		return refuse(p.Name, y, "the gamma family needs values above 0", "correct it, or write NA")
+	case p.Noise == noise.Poisson && !isCount(y):
+		return refuse(p.Name, y, whole, "give the raw count")
+	case p.trials != nil && !isCount(y):
+		return refuse(p.Name, y, whole, "give the count, and not the proportion")
+	case p.Noise == noise.Binomial:
+		if trials := p.eval(p.trials, s); !isCount(trials) {
+			return refuse("trials", trials, whole, "correct it, or write NA")
+		} else if math.Round(y) > math.Round(trials) {
+			return refuse(p.Name, y, fmt.Sprintf("the number of trials is %g", trials), "give each reading its own number of trials")
+		}
+	}
+	return nil
+}

@@ -51,6 +51,11 @@ func (m *Model) Targets(request Request) ([]*Target, error) {
 	defer func() { m.faults = nil }()
 	var targets []*Target
 	var wanting diag.List
+	var fitted []*frame.Source
+	for _, ds := range m.datasets {
+		fitted = append(fitted, ds.frame.Source())
+	}
+	request.Source = request.Source.AsNewRows(fitted)
 	for _, ds := range m.datasets {
 		t := m.newTarget(ds, request)
 		if len(m.faults) > 0 {
@@ -204,6 +209,14 @@ func (t *Target) Lacking(columns []int) (names []string) {
 		}
 	}
 	return names
+}
+
+// Others returns the columns of the source but for some of the target's, and for any named.
+func (t *Target) Others(columns []int, names ...string) []frame.Carried {
+	for _, i := range columns {
+		names = append(names, t.Name(i))
+	}
+	return t.request.Source.Except(names)
 }
 
 // Name returns the name of a column.

@@ -38,6 +38,8 @@ type Plan struct {
 	// numbers has the level of each group, if all are numbers.
 	numbers  []float64
 	warnings []report.Warning
+	// areFiles says that the names of the groups are paths.
+	areFiles bool
 }
 
 // group says where the data of one fit lie.
@@ -68,6 +70,8 @@ func (p part) source() *frame.Source {
 // dataset's source, and are nil unless the job has a pattern.
 func Divide(whole Input, files *Files) (*Plan, error) {
 	p, each := &Plan{whole: whole}, *whole.Job.Each
+	fitted := files.Sources(whole.Job, whole.Sources)
+	whole.Predict, whole.Calibrate = whole.Predict.AsNewRows(fitted), whole.Calibrate.AsNewRows(fitted)
 	var err error
 	switch {
 	case files != nil:
@@ -128,6 +132,7 @@ func (p *Plan) divideByDataset() error {
 
 // divideByFile gives every fit one file, and all of any other datasets.
 func (p *Plan) divideByFile(files *Files) error {
+	p.areFiles = true
 	for _, f := range files.matches {
 		if f.err == nil && f.source.Holds(byFile) {
 			return p.ambiguous()

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -41,7 +42,7 @@ func (s *strays) add(f *frame.Frame, along frame.Domain, at int) {
 	}
 }
 
-func (p *Plan) warnOf(s strays, reason string) {
+func (p *Plan) warnOf(s strays, reason, advice string) {
 	if s.count == 0 {
 		return
 	}
@@ -52,7 +53,7 @@ func (p *Plan) warnOf(s strays, reason string) {
 		where += "; and others"
 	}
 	p.warnings = append(p.warnings, report.Warning{Code: report.DroppedObservations,
-		Message: fmt.Sprintf("%s left out %s: %s. Check those cells of %s.", rows, reason, where, p.whole.Job.Each.Value)})
+		Message: fmt.Sprintf("%s %s: %s. Check those cells of %s%s.", rows, reason, where, p.whole.Job.Each.Value, advice)})
 }
 
 // levels returns those that where leaves, in order of appearance, and notes the rows without one.
@@ -140,7 +141,7 @@ func (p *Plan) divideByLevel() error {
 	if len(p.groups) == 0 {
 		return diag.New(job.Each.Pos, "no level is left of "+job.Each.Value, "check where and the missing cells")
 	}
-	if p.warnOf(missing, "for a missing level"); !anyText {
+	if p.warnOf(missing, "left out for a missing level", ""); !anyText {
 		p.sortByNumber()
 	}
 	return nil
@@ -173,13 +174,11 @@ func (p *Plan) share(s *frame.Source, d *spec.NewData, of func(*group) *part) er
 	if err != nil {
 		return err
 	}
-	byName := make(map[string]*group, len(p.groups))
-	for _, g := range p.groups {
-		byName[g.name] = g
-	}
+	byName := p.spellings()
 	var unmatched strays
 	for _, l := range c.levels(&unmatched) {
 		if g := byName[l.name]; g != nil {
+			l.at = slices.Sorted(slices.Values(slices.Concat(l.at, of(g).at))) // A file has several spellings.
 			*of(g) = l.part
 			continue
 		}
@@ -187,6 +186,27 @@ func (p *Plan) share(s *frame.Source, d *spec.NewData, of func(*group) *part) er
 			unmatched.add(c.frame, c.values.Domain, at)
 		}
 	}
-	p.warnOf(unmatched, "for want of a fit at that level")
+	names := make([]string, len(p.groups))
+	for i, g := range p.groups {
+		names[i] = g.name
+	}
+	p.warnOf(unmatched, "to "+s.Dataset+" left out for want of a fit at that level", "; the levels are "+diag.Enumerate(names, 12))
 	return nil
+}
+
+// spellings finds a group by its name, and a file also by a base name that no other has.
+func (p *Plan) spellings() map[string]*group {
+	byName := make(map[string]*group, len(p.groups))
+	for i := 0; i < len(p.groups) && p.areFiles; i++ {
+		base := path.Base(p.groups[i].name)
+		if _, isShared := byName[base]; isShared {
+			byName[base] = nil
+		} else {
+			byName[base] = p.groups[i]
+		}
+	}
+	for _, g := range p.groups {
+		byName[g.name] = g
+	}
+	return byName
 }

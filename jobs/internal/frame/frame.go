@@ -219,7 +219,7 @@ func (f *Frame) Describe(row, line int) string {
 	} else if s.table != nil {
 		where = append(where, diag.Pos{File: s.File, Line: s.table.Line(row)}.String())
 	}
-	if s.Dataset != "" {
+	if s.Dataset != "" && !f.source.isNew {
 		where = append(where, "dataset "+s.Dataset)
 	}
 	if len(where) == 0 {

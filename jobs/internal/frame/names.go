@@ -121,11 +121,12 @@ func (s *Source) textError(column int) error {
 		`correct it, or write NA if it is missing; text can only be compared, as in state == "treated"`)
 }
 
-// find returns the columns that answer to a name. Only a file's own headers match
-// loosely; what the job names, it can spell.
+// find returns the columns that answer to a name. Headers match loosely, in a file or in
+// new rows; what the job names, it can spell. Names that the fitted data tell apart stay apart.
 func (s *Source) find(name string) []int {
 	return slices.DeleteFunc(matches(s.names, name), func(i int) bool {
-		return s.names[i] != name && (s.table == nil || s.names[i] != dsl.Normalize(s.columns[i].Header))
+		isHeader := (s.table != nil || s.isNew) && s.names[i] == dsl.Normalize(s.columns[i].Header)
+		return s.names[i] != name && (!isHeader || slices.Contains(s.fitted, name) && slices.Contains(s.fitted, s.names[i]))
 	})
 }
 

@@ -35,6 +35,9 @@ type Source struct {
 	grid    []spec.Axis
 	// origin is nil unless the source was cut from another.
 	origin *origin
+	// isNew marks rows that are not fitted, and fitted then has the names of those that are.
+	isNew  bool
+	fitted []string
 }
 
 // Load reads the data that d describes. A relative path starts at dir.

@@ -90,10 +90,10 @@ func (c *calibrator) invert(r *reading) (e inverted) {
 	}
 	switch {
 	case len(r.channels) == 0, len(r.channels) < len(r.Unknown) && method != spec.Discrete && method != spec.InverseRegression:
-		c.add(report.Undefined, r.row, "cells are missing or not finite, which leaves too few responses for an estimate.", nil)
+		c.warnUnread(r, report.Undefined, "which leaves too few responses for an estimate.")
 		return e
-	case r.missing > 0:
-		c.add(report.DroppedObservations, r.row, "cells are missing or not finite, so the estimate uses only the other responses.", nil)
+	default:
+		c.warnUnread(r, report.DroppedObservations, "so the estimate uses only the other responses.")
 	}
 	switch method {
 	case spec.Discrete:
@@ -119,6 +119,22 @@ func (c *calibrator) invert(r *reading) (e inverted) {
 	return e
 }
 
+// warnUnread says why any responses of a reading are left out, and what follows.
+func (c *calibrator) warnUnread(r *reading, code report.Code, follows string) {
+	if r.missing > 0 {
+		c.note(report.NoteMissing)
+		c.add(code, r.row, "cells are missing or not finite, "+follows, nil)
+	}
+	for _, p := range r.undefined {
+		cause := p.Name + " is not finite for the values given, "
+		if p.Trials != nil {
+			cause = "the reading has no trials, "
+		}
+		c.note(report.NoteNotFinite)
+		c.add(code, r.row, cause+follows, nil)
+	}
+}
+
 // sites returns one for each of a reading's responses, at some values of the unknowns.
 func (c *calibrator) sites(r *reading, unknowns []float64) (sites []*bind.Site) {
 	for _, one := range r.channels {
@@ -133,18 +149,20 @@ func (c *calibrator) sites(r *reading, unknowns []float64) (sites []*bind.Site) 
 
 func (c *calibrator) describe(r *reading, e inverted) report.Calibrated {
 	none, m := math.NaN(), c.fit.Model
-	row := report.Calibrated{Row: r.row + 1}
+	row := report.Calibrated{Row: r.row + 1, Given: r.given, Notes: c.takeNotes()}
 	for k, column := range r.Unknown {
 		u := report.Unknown{Cell: cellOf(m, r.Target, column, none), Stderr: none, Interval: [2]float64{none, none}}
 		if e.values != nil {
 			u.Cell = cellOf(m, r.Target, column, e.values[k])
 		}
 		if e.errors != nil {
-			u.Stderr, u.Interval = e.errors[k], e.intervals[k]
+			u.Stderr = e.errors[k]
 		}
-		for side, end := range u.Interval {
+		if e.intervals != nil {
+			u.Interval = e.intervals[k]
+		}
+		for _, end := range u.Interval {
 			if math.IsInf(end, 0) {
-				u.Interval[side] = none
 				c.add(report.OpenInterval, r.row, "the interval of "+u.Column+" is unbounded: the curve is too flat or too uncertain to rule out distant values.", nil)
 			}
 		}
@@ -154,11 +172,23 @@ func (c *calibrator) describe(r *reading, e inverted) report.Calibrated {
 }
 
 // warnSeveral warns if a reading has other solutions than the first.
-func (c *calibrator) warnSeveral(r *reading, solutions [][]float64) {
+func (c *calibrator) warnSeveral(r *reading, solutions [][]float64, intervals [][2]float64) {
 	if len(solutions) < 2 {
 		return
 	}
-	c.add(report.SeveralSolutions, r.row, "other values explain the reading too; the estimate and its interval concern only one solution.", func() string {
+	text := "other values explain the reading too; the estimate is only one of them, and no interval spans them all."
+	isOutside := func(x []float64) bool {
+		for k, ends := range intervals {
+			if !(ends[0] <= x[k] && x[k] <= ends[1]) {
+				return true
+			}
+		}
+		return false
+	}
+	if intervals != nil && !slices.ContainsFunc(solutions, isOutside) {
+		text = "other values explain the reading too; the estimate is one of them, and its interval spans them all."
+	}
+	c.add(report.SeveralSolutions, r.row, text, func() string {
 		var written []string
 		for _, x := range solutions {
 			var parts []string

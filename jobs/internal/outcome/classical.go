@@ -91,13 +91,16 @@ func (c *calibrator) classical(r *reading) inverted {
 			solutions = append(solutions, s.X)
 		}
 	}
-	if solutions == nil {
+	switch {
+	case solutions == nil && isCurve:
+		return c.unreached(r, v)
+	case solutions == nil:
 		c.add(report.NoSolution, r.row, "the model reaches the reading at no value of the unknowns, or at none that the responses determine.", nil)
 		return inverted{}
 	}
-	c.warnSeveral(r, solutions)
 	x := solutions[0]
 	if c.warnUnweighted(r, v) {
+		c.warnSeveral(r, solutions, nil)
 		return inverted{values: x}
 	}
 	e := symmetric(x, v.Errors(x), c.critical)
@@ -106,7 +109,25 @@ func (c *calibrator) classical(r *reading) inverted {
 	} else if isCurve {
 		e.intervals[0] = c.curve.Interval(x[0], c.margin(v.sites[0], v.Y[0]))
 	}
+	c.warnSeveral(r, solutions, e.intervals)
 	c.testAgreement(r, v, x, len(x))
+	return e
+}
+
+// unreached gives a reading that its curve never meets the interval that it may have even so.
+func (c *calibrator) unreached(r *reading, v *inversion) (e inverted) {
+	y, side := v.Y[0], c.curve.Side(v.Y[0])
+	text := [3]string{"the reading lies below what the model reaches", "the model reaches the reading at no value of the unknown", "the reading lies above what the model reaches"}[1+side]
+	if !v.unweighted {
+		if ends, found := c.curve.Approach(y, c.margin(v.sites[0], y)); found {
+			e.intervals, text = [][2]float64{ends}, text+", but within the noise of it, so there is an interval and no estimate"
+		}
+	}
+	if c.add(report.NoSolution, r.row, text+".", nil); side > 0 {
+		c.note(report.NoteAboveCurve)
+	} else if side < 0 {
+		c.note(report.NoteBelowCurve)
+	}
 	return e
 }
 
@@ -189,7 +210,7 @@ func (c *calibrator) discrete(r *reading) inverted {
 		c.add(report.NoSolution, r.row, "the model or its noise is defined at none of the fitted values of the unknowns.", nil)
 		return inverted{}
 	}
-	if c.warnSeveral(r, solutions); !c.warnUnweighted(r, best) {
+	if c.warnSeveral(r, solutions, nil); !c.warnUnweighted(r, best) {
 		c.testAgreement(r, best, nil, 0)
 	}
 	return inverted{values: solutions[0]}

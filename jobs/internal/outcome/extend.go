@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/noise"
@@ -64,11 +65,21 @@ func cellOf(m *bind.Model, t *bind.Target, column int, value float64) report.Cel
 	return report.Cell{Column: t.Name(column), Number: value}
 }
 
+func givenCells(columns []frame.Carried, row int) (cells []report.Cell) {
+	for _, c := range columns {
+		number, text := c.At(row)
+		cells = append(cells, report.Cell{Column: c.Name, Number: number, Text: text})
+	}
+	return cells
+}
+
 // rowWarnings gathers the rows of which the same thing is to be said.
 type rowWarnings struct {
 	// subject opens each message.
 	subject string
 	remarks []*rowRemark
+	// notes concern the prediction or reading in hand.
+	notes report.Notes
 }
 
 type rowRemark struct {
@@ -83,6 +94,17 @@ type rowRemark struct {
 // add says something of a row, counted from 0. An example is asked for once, and may be nil.
 func (w *rowWarnings) add(code report.Code, row int, text string, example func() string) {
 	const mostListed = 8
+	switch code {
+	case report.NoSolution:
+		w.note(report.NoteNoSolution)
+	case report.Extrapolation:
+		w.note(report.NoteExtrapolated)
+	case report.SeveralSolutions:
+		w.note(report.NoteSeveralSolutions)
+	case report.InconsistentReading:
+		w.note(report.NoteInconsistent)
+	default:
+	}
 	var r *rowRemark
 	for _, old := range w.remarks {
 		if old.code == code && old.text == text {
@@ -99,6 +121,18 @@ func (w *rowWarnings) add(code report.Code, row int, text string, example func()
 		r.listed = append(r.listed, fmt.Sprint(row+1))
 	}
 	r.rows[row] = true
+}
+
+func (w *rowWarnings) note(n report.Note) {
+	if !slices.Contains(w.notes, n) {
+		w.notes = append(w.notes, n)
+	}
+}
+
+// takeNotes returns the notes made since it was last called.
+func (w *rowWarnings) takeNotes() (notes report.Notes) {
+	notes, w.notes = w.notes, nil
+	return notes
 }
 
 func (w *rowWarnings) list() (warnings []report.Warning) {

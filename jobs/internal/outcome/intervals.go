@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/distribution"
 	"github.com/fitscript/fitscript/jobs/internal/spec"
 	"github.com/fitscript/fitscript/jobs/report"
 )
@@ -48,6 +49,10 @@ func (o *Outcome) addBootstrap(ctx context.Context) error {
 	if float64(summary.Failed) > m.Job.Intervals.Outside()*float64(summary.Samples)/5 {
 		o.warnOfIntervals(report.FailedRefits, nil, fmt.Sprintf("%d of the bootstrap's %d refits failed and are left out. They are likely to be the extreme ones, "+
 			"so the intervals are too narrow. Try method: profile.", summary.Failed, summary.Samples))
+	}
+	if excess := o.critical/distribution.Critical(m.Job.Intervals.Outside(), math.Inf(1)) - 1; excess > 0.1 {
+		o.warnOfIntervals(report.FewResiduals, nil, fmt.Sprintf("The bootstrap's intervals are too narrow: they take the scale as known, "+
+			"but with %s Student's t exceeds the normal quantile by %.0f%%. Use method: profile.", plural(o.fit.DOF(), "degree of freedom", "degrees of freedom"), 100*excess))
 	}
 	column := make([]float64, len(estimates))
 	for i, p := range m.Parameters {

@@ -6,11 +6,15 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/profile"
+	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/fit"
 	"github.com/fitscript/fitscript/jobs/report"
+	"github.com/fitscript/fitscript/symbolic"
 )
 
 // mostProfiled is the number of levels up to which a quantity is profiled without being named.
@@ -23,10 +27,14 @@ type profiled struct {
 	name, label string
 }
 
+func (o *Outcome) isNamed(name string) bool {
+	return slices.ContainsFunc(o.fit.Model.Job.Intervals.Of, func(t diag.Text) bool { return dsl.Normalize(t.Value) == dsl.Normalize(name) })
+}
+
 func (o *Outcome) chooseProfiles() (quantities []fit.Quantity, places []profiled, skipped []string) {
 	m := o.fit.Model
 	add := func(q *report.Quantity, like fit.Quantity, levelName func(level int) string) {
-		named := slices.ContainsFunc(m.Job.Intervals.Of, func(t diag.Text) bool { return dsl.Normalize(t.Value) == dsl.Normalize(q.Name) })
+		named := o.isNamed(q.Name)
 		switch {
 		case !named && m.Job.Intervals.Of != nil || !slices.ContainsFunc(q.Estimates, varies):
 			return
@@ -64,7 +72,7 @@ func (o *Outcome) addProfiles(ctx context.Context) error {
 			"To profile them, or to leave them out without this warning, list what is wanted under intervals.of.", diag.Enumerate(skipped, 12), mostProfiled))
 	}
 	var lowest profile.Point
-	var unheld endList
+	var unheld, ratios endList
 	ends := make(map[profile.End]*endList)
 	for i, p := range profiles {
 		if p == nil {
@@ -72,6 +80,9 @@ func (o *Outcome) addProfiles(ctx context.Context) error {
 			continue
 		}
 		o.Report.Profiles = append(o.Report.Profiles, o.reportProfile(places[i], p))
+		if d := quantities[i].Derived; d != nil && (p[0].End == profile.Open) != (p[1].End == profile.Open) && slices.ContainsFunc(symbolic.Walk(d.Node), hasPole) {
+			ratios.add(places[i], "")
+		}
 		for k, side := range p {
 			if places[i].Interval[k] = side.Limit; side.Lowest.Rise < lowest.Rise {
 				lowest = side.Lowest
@@ -86,12 +97,45 @@ func (o *Outcome) addProfiles(ctx context.Context) error {
 			ends[side.End].add(places[i], []string{"the lower end for ", "the upper end for "}[k])
 		}
 	}
-	o.warnOfEnds(ends[profile.Open], report.OpenInterval, "The data set no limit on an interval: %s. The standard error is no guide there. Measure over a wider range, or use a simpler model.")
+	var poles string
+	if ratios.names != nil {
+		poles = "For a ratio whose denominator can pass through 0, as that of " + diag.Enumerate(ratios.names, 8) + " may, values of the other sign, beyond the pole, fit too. "
+	}
+	o.warnOfEnds(ends[profile.Open], report.OpenInterval, "The data set no limit on an interval: %s. The standard error is no guide there. "+poles+"Measure over a wider range, or use a simpler model.")
 	o.warnOfEnds(ends[profile.Bounded], report.IntervalAtBound, "An interval ends at a bound, or at the limit of what is possible, and not where the data end it: %s.")
 	o.warnOfEnds(ends[profile.Lost], report.FailedRefits, "The refits failed before a profile reached its end, which is left null: %s.")
 	o.warnOfEnds(&unheld, report.LinearInterval, "The interval of %s is not profiled, as it is at a bound or combines phi with other parameters.")
+	if names := o.slopeless(); names != nil {
+		o.warnOfIntervals(report.LinearInterval, names, "The interval of "+diag.Enumerate(names, 12)+" is not profiled, as there is no slope at the estimates. "+
+			"An error of 0 does not mean that the value is certain; profile the quantities that it is made from.")
+	}
 	o.warnOfLower(lowest)
 	return nil
+}
+
+func hasPole(n *symbolic.Node) bool {
+	operands := n.Operands()
+	return n.Op() == symbolic.Div && operands[1].Op() != symbolic.Const ||
+		n.Op() == symbolic.Call && n.Name() == "pow" && operands[1].Op() == symbolic.Const && operands[1].Value() < 0
+}
+
+// slopeless names the derived values to be profiled that use free parameters, and yet have no slope.
+func (o *Outcome) slopeless() (names []string) {
+	m, z := o.fit.Model, o.lineariser()
+	for i, d := range m.Derived {
+		q, variables := o.Report.Derived[i], symbolic.Vars(d.Node)
+		isFree := func(p *bind.Parameter) bool { return !p.Fixed && slices.Contains(variables, p.Node) }
+		if m.Job.Intervals.Of != nil && !o.isNamed(q.Name) || !slices.ContainsFunc(m.Parameters, isFree) {
+			continue
+		}
+		for level, e := range q.Estimates {
+			if e.Stderr == 0 && !varies(e) && floats.Norm(z.Level(d, level).Slopes, 1) == 0 {
+				names = append(names, q.Name)
+				break
+			}
+		}
+	}
+	return names
 }
 
 // endList gathers the ends of intervals that have something in common.

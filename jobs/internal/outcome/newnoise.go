@@ -99,6 +99,8 @@ func domainOf(s *bind.Site) predict.Domain {
 // whyNoNoise explains why the noise at a site is not known.
 func (f *forecaster) whyNoNoise(t *bind.Target, s *bind.Site) string {
 	switch lacking := t.Lacking(s.NoiseNeeds); {
+	case lacking != nil && s.Noise == noise.Multinomial:
+		return "that needs the total count, which is the sum of " + diag.Enumerate(slices.Sorted(slices.Values(lacking)), 8) + "; give those columns, with any counts of that total"
 	case lacking != nil:
 		return "the noise of " + s.Name + " depends on " + diag.Enumerate(lacking, 4) + ", which the rows do not give"
 	case s.Noise == noise.Covariance && math.IsNaN(f.unit(s)):

@@ -6,8 +6,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
+	"github.com/fitscript/fitscript/jobs/internal/frame"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -42,6 +44,16 @@ func (o *Outcome) addPredictions(ctx context.Context, targets []*bind.Target) er
 	}
 	m, f, warnings := o.fit.Model, o.newForecaster(), &rowWarnings{subject: "Prediction"}
 	several := slices.ContainsFunc(m.Responses, func(r *bind.Response) bool { return r.Name != m.Responses[0].Name })
+	others := make(map[*bind.Probe][]frame.Carried)
+	for _, t := range targets {
+		var named []string
+		if t.Dataset != "" {
+			named = []string{"dataset"}
+		}
+		for _, p := range t.Probes {
+			others[p] = t.Others(p.Needs, named...)
+		}
+	}
 	rows, lines := targets[0].Shape()
 	for cell := 0; cell < rows*lines && ctx.Err() == nil; cell++ {
 		first, second := cell%rows, cell/rows
@@ -52,7 +64,8 @@ func (o *Outcome) addPredictions(ctx context.Context, targets []*bind.Target) er
 			setting := t.Setting(first, second)
 			for _, p := range t.Probes {
 				one := f.predict(t, p.At(f.z, setting, first, second), first, warnings)
-				if several {
+				one.Given, one.Notes = givenCells(others[p], first), warnings.takeNotes()
+				if several || !dsl.IsName(p.Name) {
 					one.Response = p.Name
 				}
 				o.Report.Predictions = append(o.Report.Predictions, one)
@@ -75,6 +88,7 @@ func (f *forecaster) predict(t *bind.Target, s *bind.Site, row int, w *rowWarnin
 		}
 	}
 	if s.Setting.Lacks(s.Needs) {
+		w.note(report.NoteMissing)
 		w.add(report.Undefined, row, "a cell that the model needs is missing, so there is no value.", nil)
 		return p
 	}
@@ -83,6 +97,7 @@ func (f *forecaster) predict(t *bind.Target, s *bind.Site, row int, w *rowWarnin
 	w.warnOutside(t, s, row)
 	switch {
 	case math.IsNaN(p.Value):
+		w.note(report.NoteNotFinite)
 		w.add(report.Undefined, row, fmt.Sprintf("the model of %s is not finite there, or needs a level on which no observation depends.", s.Name), nil)
 	case math.IsNaN(p.Stderr):
 		w.add(report.Undefined, row, fmt.Sprintf("%s has no standard error: it depends on something that the data do not determine, or only on parameters at their bounds.", s.Name), nil)
@@ -92,7 +107,6 @@ func (f *forecaster) predict(t *bind.Target, s *bind.Site, row int, w *rowWarnin
 		w.add(report.Undefined, row, "there is no prediction interval, as "+f.whyNoNoise(t, s)+".", nil)
 	case math.IsInf(p.PredictionInterval[1], 1):
 		w.add(report.OpenInterval, row, "the mean is too uncertain to give the prediction interval an upper end.", nil)
-		p.PredictionInterval[1] = none
 	}
 	return p
 }

@@ -1,6 +1,7 @@
 package outcome
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/spec"
+	"github.com/fitscript/fitscript/jobs/report"
 )
 
 // reading is a row to calibrate. In a matrix it has all the cells of that row.
@@ -19,6 +21,10 @@ type reading struct {
 	channels []channel
 	// missing counts the responses that are left out for a missing cell.
 	missing int
+	// undefined lists those whose cells are there, but give no finite value.
+	undefined []*bind.Probe
+	// given has the cells of the row, but for the unknowns.
+	given []report.Cell
 	// estimator is that of the inverse or orthogonal method, with its degrees of freedom
 	// and the columns that it is given.
 	estimator calibrate.Estimator
@@ -147,7 +153,7 @@ func checkUnknown(t *bind.Target, job *spec.Calibrate, k int) error {
 
 func readRows(t *bind.Target) (readings []*reading, err error) {
 	rows, lines := t.Shape()
-	probes := readProbes(t)
+	probes, others := readProbes(t), t.Others(t.Unknown)
 	for row := range rows {
 		r := &reading{Target: t, row: row}
 		for line := range lines {
@@ -156,19 +162,22 @@ func readRows(t *bind.Target) (readings []*reading, err error) {
 			}
 			setting := t.Setting(row, line)
 			for _, p := range probes {
-				if err := p.CheckLevels(setting, row, line); err != nil {
+				if err := cmp.Or(p.CheckLevels(setting, row, line), p.CheckReading(setting, row, line)); err != nil {
 					return nil, err
 				}
 				known := slices.DeleteFunc(slices.Clone(p.Needs), r.isUnknown)
-				if y := p.Observation(setting); math.IsNaN(y) || math.IsInf(y, 0) || setting.Lacks(known) {
+				switch y := p.Observation(setting); {
+				case setting.Lacks(p.Reads), setting.Lacks(known):
 					r.missing++
-				} else {
+				case math.IsNaN(y), math.IsInf(y, 0):
+					r.undefined = append(r.undefined, p)
+				default:
 					r.channels = append(r.channels, channel{p, setting, line, y})
 				}
 			}
 		}
-		if r.missing+len(r.channels) > 0 {
-			readings = append(readings, r)
+		if r.missing+len(r.undefined)+len(r.channels) > 0 {
+			r.given, readings = givenCells(others, row), append(readings, r)
 		}
 	}
 	return readings, nil

@@ -165,7 +165,7 @@ func (k *sketch) curves(x predictor, others []predictor, strands []strand) *page
 	// A curve is computed between points that are fewer than its steps.
 	const steps, allSteps = 150, 4000
 	c := &page.Curves{X: k.axis(x), Total: len(strands)}
-	marks := k.marks[curveAxis{k.one.Response, x.node}]
+	marks := k.nearMarks(x, c.X)
 	for _, at := range page.Spread(len(marks), mostMarks) {
 		c.Marks = append(c.Marks, marks[at])
 	}
@@ -189,6 +189,27 @@ func (k *sketch) curves(x predictor, others []predictor, strands []strand) *page
 		c.Series = append(c.Series, series)
 	}
 	return c
+}
+
+// nearMarks returns the readings within half the data's width of them, on the scale of the axis.
+func (k *sketch) nearMarks(x predictor, axis page.Axis) []page.Mark {
+	marks := k.marks[curveAxis{k.one.Response, x.node}]
+	if marks == nil {
+		return nil
+	}
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, s := range k.segments {
+		for i := range s.Rows.Len() {
+			low, high = min(low, x.values[s.Rows.At(i)]), max(high, x.values[s.Rows.At(i)])
+		}
+	}
+	if axis.Scale == page.Log {
+		factor := math.Sqrt(high / low)
+		low, high = low/factor, high*factor
+	} else {
+		low, high = low-(high-low)/2, high+(high-low)/2
+	}
+	return slices.DeleteFunc(slices.Clone(marks), func(m page.Mark) bool { return m.X < low || m.X > high })
 }
 
 func (k *sketch) scatter(predictors []predictor) *page.Scatter {

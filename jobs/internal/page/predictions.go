@@ -3,6 +3,7 @@ package page
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -96,7 +97,7 @@ func (d *document) predictions(r *report.Report) {
 	for _, p := range r.Predictions[:min(len(r.Predictions), mostRows)] {
 		cells := estimateCells(report.Estimate{Value: p.Value, Stderr: p.Stderr, Interval: p.Interval}, false)
 		spread := (p.PredictionInterval[1] - p.PredictionInterval[0]) / 4
-		d.row(rowName(p.Row, p.Response), place(p.At), cells[0], cells[1], cells[2], typeset(decimal.Interval(p.Value, spread, p.PredictionInterval)), "")
+		d.row(rowName(p.Row, p.Response), place(slices.Concat(p.At, p.Given)), cells[0], cells[1], cells[2], typeset(decimal.Interval(p.Value, spread, p.PredictionInterval)), p.Notes.String())
 	}
 	d.endListing(len(r.Predictions), "predictions.csv")
 }
@@ -104,6 +105,9 @@ func (d *document) predictions(r *report.Report) {
 func place(at []report.Cell) string {
 	var parts []string
 	for _, c := range at[:min(len(at), mostListed)] {
+		if c.Text == "" && math.IsNaN(c.Number) {
+			c.Text = "NA"
+		}
 		parts = append(parts, c.Column+" = "+cmp.Or(c.Text, significant(c.Number, 10)))
 	}
 	if len(at) > mostListed {

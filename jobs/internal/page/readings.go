@@ -41,7 +41,7 @@ func (d *document) readings(r *report.Report) {
 	uncertain := func(u report.Unknown) bool {
 		return !math.IsNaN(u.Stderr) || !math.IsNaN(u.Interval[0]) || !math.IsNaN(u.Interval[1])
 	}
-	listed, columns := r.Calibration[:min(len(r.Calibration), mostRows)], []string{"Row", "Value"}
+	listed, columns := r.Calibration[:min(len(r.Calibration), mostRows)], []string{"Row", "Reading", "Value"}
 	if slices.ContainsFunc(listed, func(c report.Calibrated) bool { return slices.ContainsFunc(c.Unknowns, uncertain) }) {
 		columns = append(columns, "Std. error", r.Intervals.Percent()+"% interval")
 	}
@@ -51,11 +51,11 @@ func (d *document) readings(r *report.Report) {
 			cells := estimateCells(report.Estimate{Value: u.Number, Stderr: u.Stderr, Interval: u.Interval}, false)
 			switch {
 			case u.Text != "" || !finite(u.Number):
-				cells = []string{cmp.Or(u.Text, "no solution"), "", ""}
+				cells = []string{u.Text, "", cells[2]}
 			case !uncertain(u):
 				cells[1] = ""
 			}
-			d.row(rowName(c.Row, u.Column), append(cells[:len(columns)-1], "")...)
+			d.row(rowName(c.Row, u.Column), slices.Concat([]string{place(c.Given)}, cells[:len(columns)-2], []string{c.Notes.String()})...)
 		}
 	}
 	d.endListing(len(r.Calibration), "calibration.csv")

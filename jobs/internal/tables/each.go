@@ -42,7 +42,7 @@ func manyLevels(r *report.Report) map[string]bool {
 func (s *sheet) each(r *report.Report, long map[string]bool) {
 	for row, f := range r.Fits {
 		if s.text(own("name"), row, f.Name); f.Report == nil {
-			s.text(own("status"), row, string(report.NotConverged))
+			s.text(own("status"), row, "failed")
 			continue
 		}
 		s.text(own("status"), row, string(f.Report.Status))

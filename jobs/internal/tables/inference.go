@@ -45,7 +45,7 @@ func (s *sheet) predictions(r *report.Report) {
 			if s.number(own("row"), row, float64(p.Row)); p.Response != "" {
 				s.text(own("response"), row, p.Response)
 			}
-			for _, c := range p.At {
+			for _, c := range slices.Concat(p.At, p.Given) {
 				s.cell(row, c)
 			}
 		}
@@ -55,6 +55,7 @@ func (s *sheet) predictions(r *report.Report) {
 		s.uncertainty("", row, p.Stderr, p.Interval)
 		s.number(own("prediction_lower_"+s.level), row, p.PredictionInterval[0])
 		s.number(own("prediction_upper_"+s.level), row, p.PredictionInterval[1])
+		s.text(own("note"), row, p.Notes.String())
 	}
 }
 
@@ -65,6 +66,9 @@ func (s *sheet) calibration(r *report.Report) {
 		for _, c := range f.Report.Calibration {
 			s.fit(len(all), r, f)
 			s.number(own("row"), len(all), float64(c.Row))
+			for _, given := range c.Given {
+				s.cell(len(all), given)
+			}
 			all = append(all, c)
 			for _, u := range c.Unknowns {
 				uncertain[u.Column] = uncertain[u.Column] || !math.IsNaN(u.Stderr) || !math.IsNaN(u.Interval[0]) || !math.IsNaN(u.Interval[1])
@@ -77,6 +81,7 @@ func (s *sheet) calibration(r *report.Report) {
 				s.uncertainty(u.Column, row, u.Stderr, u.Interval)
 			}
 		}
+		s.text(own("note"), row, c.Notes.String())
 	}
 }
 

@@ -27,10 +27,10 @@ func TestTablesOfManyFits(t *testing.T) {
 	}
 	want := map[string]string{
 		"each.csv": "name,status,observations,parameters,dof,rss,sigma_,log_likelihood,aic,bic,sigma,sigma_stderr,sigma_lower_99,sigma_upper_99," +
-			"k[on],k[on]_stderr,k[on]_lower_99,k[on]_upper_99,warnings,error\n'=a,not_converged,,,,,,,,,,,,,,,,,,no rows\nb,converged,5,0,0,0,7,0,0,0,2,0.5,1,,2,0.5,1,,open_interval,\n",
+			"k[on],k[on]_stderr,k[on]_lower_99,k[on]_upper_99,warnings,error\n'=a,failed,,,,,,,,,,,,,,,,,,no rows\nb,converged,5,0,0,0,7,0,0,0,2,0.5,1,,2,0.5,1,,open_interval,\n",
 		"each-levels.csv": "fit,quantity,wl,value,stderr,lower_99,upper_99,note\nb,s,0,2,0.5,1,,\n",
-		"predictions.csv": "fit,row,value,value_,stderr,lower_99,upper_99,prediction_lower_99,prediction_upper_99\nb,4,6,2,1,1,3,0,4\n",
-		"calibration.csv": "fit,row,g\nb,1,on\n",
+		"predictions.csv": "fit,row,value,value_,stderr,lower_99,upper_99,prediction_lower_99,prediction_upper_99,note\nb,4,6,2,1,1,3,0,4,\n",
+		"calibration.csv": "fit,row,g,note\nb,1,on,\n",
 		"profiles.csv":    "fit,quantity,value,root,linear_root,critical\nb,sigma,1,-3,-2,3\n",
 	}
 	files := Estimates(&report.Report{Each: "well", Intervals: &report.Intervals{Level: 0.99}, Fits: []report.Fit{{Name: "=a", Error: "no rows"}, {Name: "b", Report: one}}})

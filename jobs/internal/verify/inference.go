@@ -52,6 +52,9 @@ func (c *checker) ends(name string, was, now [2]float64, value, allowed float64)
 	if c.exact || c.rule == unlikeEnds {
 		return ""
 	}
+	if !finite(value) {
+		value = 0 // A reading with no solution may have an interval.
+	}
 	for side, end := range []string{"lower", "upper"} {
 		if !near(was[side], now[side], allowed+c.tolerance*math.Abs(now[side]-value)) {
 			return change("the "+end+" end of the "+name, was[side], now[side])
@@ -124,7 +127,7 @@ func (c *checker) predictions() {
 		line := cmp.Or(
 			c.inferred(name, report.Estimate{Value: was.Value, Stderr: was.Stderr, Interval: was.Interval}, report.Estimate{Value: now.Value, Stderr: now.Stderr, Interval: now.Interval}, size),
 			c.ends("prediction interval of "+name, was.PredictionInterval, now.PredictionInterval, now.Value, c.leeway(now.Stderr, size)))
-		if was.Response != now.Response || !slices.EqualFunc(was.At, now.At, sameCell) {
+		if was.Response != now.Response && was.Response != "" || !slices.EqualFunc(was.At, now.At, sameCell) {
 			line = name + " is now for another response or other predictors"
 		}
 		if line != "" {
