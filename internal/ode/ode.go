@@ -1,0 +1,50 @@
+// Package ode solves initial value problems ẋ = f(t, x, p) given as expression graphs,
+// with the sensitivities ∂x/∂p.
+package ode
+
+import "github.com/fitscript/fitscript/symbolic"
+
+// Equations is a system. Its rates may use Time, the States and the Inputs, all of which are variables.
+type Equations struct {
+	Graph         *symbolic.Graph
+	Time          *symbolic.Node
+	States, Rates []*symbolic.Node
+	// Inputs do not change with time. There are slopes by the first Free of them.
+	Inputs []*symbolic.Node
+	Free   int
+}
+
+// Request is one initial value problem, from From up to To.
+type Request struct {
+	Inputs, Initial []float64
+	From, To        float64
+	// Slopes, unless it is empty, asks for sensitivities. It has those of the initial state,
+	// a run of one for each state for each column: first by the free inputs, then by
+	// anything else on which only the initial state depends.
+	Slopes []float64
+	// Tolerance is the relative error allowed in a step.
+	Tolerance float64
+}
+
+// Failure says why an integration ended early.
+type Failure struct {
+	Cause Cause
+	Time  float64
+	// State is the one most to blame, and Value its last finite value.
+	State int
+	Value float64
+}
+
+// Cause is a kind of failure.
+type Cause uint8
+
+// The causes.
+const (
+	// BlowUp means that a state grows without limit, and NotFinite that a rate has no value.
+	BlowUp Cause = iota + 1
+	NotFinite
+	// TooManySteps means that the solution changes far faster than the span is long, and
+	// Chatter that a switch turns back and forth without end.
+	TooManySteps
+	Chatter
+)
