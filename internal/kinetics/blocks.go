@@ -29,14 +29,21 @@ type blocks struct {
 	x, b, y  square
 	label    []int
 	clusters []cluster
+	// Once refined, B is not triangular, so its eigenvalues are kept here, with the
+	// indices that have each label.
+	eigenvalues []complex128
+	byLabel     [][]int
 }
+
+// pace is the rate at which a mode of a scheme changes in size.
+func pace(eigenvalue complex128) float64 { return math.Abs(real(eigenvalue)) }
 
 // separate block-diagonalises Z·T·Zᴴ. Eigenvalues are close if they differ by less
 // than closeness times their own rate of decay, or than that over the horizon.
-func separate(z, t square, closeness, horizon float64) *blocks {
+func separate(z, t square, closeness, horizon float64, decay func(complex128) float64) *blocks {
 	n := len(t)
 	bl := &blocks{b: newSquare(n), label: make([]int, n)}
-	bl.findClusters(t, closeness, 1/horizon)
+	bl.findClusters(t, closeness, 1/horizon, decay)
 
 	// T·V = V·B, with V unit upper triangular.
 	v, inverse := newSquare(n), newSquare(n)
@@ -66,9 +73,9 @@ func separate(z, t square, closeness, horizon float64) *blocks {
 	return bl
 }
 
-func (bl *blocks) findClusters(t square, closeness, slowest float64) {
+func (bl *blocks) findClusters(t square, closeness, slowest float64, decay func(complex128) float64) {
 	near := func(a, b complex128) bool {
-		return cmplx.Abs(a-b) <= closeness*max(slowest, min(math.Abs(real(a)), math.Abs(real(b))))
+		return cmplx.Abs(a-b) <= closeness*max(slowest, min(decay(a), decay(b)))
 	}
 	for j := range bl.label {
 		bl.label[j] = j
@@ -98,7 +105,7 @@ func (bl *blocks) findClusters(t square, closeness, slowest float64) {
 		if c.centre /= complex(float64(len(c.members)), 0); below {
 			c.centre = complex(real(c.centre), 0)
 		}
-		c.unit, c.firstMode = max(math.Abs(real(c.centre)), slowest), modes
+		c.unit, c.firstMode = max(decay(c.centre), slowest), modes
 		c.expand(t)
 		if modes += len(c.members); !c.isReal() {
 			modes += len(c.members)
@@ -161,6 +168,9 @@ func (bl *blocks) tight() bool {
 // perturb says what a rise in one step's rate does: to first order the matrix
 // becomes X(I + W)(B + E)(I − W)Y, with E inside the blocks and W outside them.
 func (bl *blocks) perturb(step Step) (e, w square) {
+	if bl.eigenvalues != nil {
+		return bl.perturbRefined(step)
+	}
 	n, b := len(bl.b), bl.b
 	e, w = newSquare(n), newSquare(n)
 	for j := range n {

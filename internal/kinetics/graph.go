@@ -28,6 +28,7 @@ type Model struct {
 	Rates, Initial []*symbolic.Node
 	Pulses         []Pulse
 	Horizon        float64
+	general        bool // as in a Scheme
 }
 
 // States returns an expression for each state, which is linear in the initial amounts.
@@ -57,7 +58,7 @@ type part struct {
 }
 
 func (m *Model) part(g *symbolic.Graph, members []int) *part {
-	p := &part{Scheme: Scheme{States: len(members), Horizon: m.Horizon}, g: g}
+	p := &part{Scheme: Scheme{States: len(members), Horizon: m.Horizon, general: m.general}, g: g}
 	for i, step := range m.Steps {
 		if from := slices.Index(members, step.From); from >= 0 {
 			p.Steps, p.rates = append(p.Steps, Step{from, slices.Index(members, step.To)}), append(p.rates, m.Rates[i])
@@ -96,7 +97,16 @@ func (p *part) of(kind int, u, width *symbolic.Node, source, state int) *symboli
 	solved := g.External(&block.Solved{Label: p.name(), New: func() block.Table { return &solution{Scheme: &p.Scheme, latest: &p.latest} }}, g.List(p.rates...))
 	r := &response{part: p, kind: kind, source: source, state: state}
 	alias := &block.Alias{Label: fmt.Sprint("response ", kind, source, state), Derive: r.slope}
-	return g.External(alias, solved, u, width, r.combine(solved, u, width, p.valueEntry(0, source, state), p.States))
+	value := r.combine(solved, u, width, p.valueEntry(0, source, state), p.States)
+	if p.general {
+		// The modes add up to the initial values only to rounding error.
+		start := g.Const(0)
+		if p.Sources[source] == state {
+			start = g.Const(1)
+		}
+		value = g.If(g.Equal(u, g.Const(0)), start, value)
+	}
+	return g.External(alias, solved, u, width, value)
 }
 
 func (p *part) lone(kind int, u, width *symbolic.Node) *symbolic.Node {
@@ -174,7 +184,7 @@ func (r *response) entryOfA(rates []*symbolic.Node, column int) *symbolic.Node {
 	g := r.g
 	entry := g.Const(0)
 	for i, step := range r.Steps {
-		if step.From == column && column == r.state {
+		if step.From == column && column == r.state && r.drains(step) {
 			entry = g.Add(entry, rates[i])
 		}
 		if step.From == column && step.To == r.state {

@@ -9,6 +9,8 @@
 // polynomial. So n states are always sums of n modes, and their derivatives by
 // the rates sums of 2n. For a lone eigenvalue k those are d(k; u) and ∂d/∂k, the
 // same columns that parallel decays need.
+//
+// [Linear] gives the same form to any linear system with constant coefficients.
 package kinetics
 
 import (
@@ -32,6 +34,9 @@ type Scheme struct {
 	// Horizon is about the longest time of interest. Rates that differ by much
 	// less than its inverse count as close.
 	Horizon float64
+	// general is set where a step to a state takes nothing from its source, so that
+	// the steps are the entries of any matrix.
+	general bool
 }
 
 func (s *Scheme) name() string { return fmt.Sprint(*s) }

@@ -41,21 +41,42 @@ func (a square) apply(x []complex128) []complex128 {
 	return y
 }
 
-// schur factorises the scheme's matrix as Z·T·Zᴴ, with T upper triangular. For a
-// scheme without cycles Z is a permutation, and the eigenvalues are exact.
-func (s *Scheme) schur(rates []float64) (z, t square, ok bool) {
+// drains reports whether a step takes from its source.
+func (s *Scheme) drains(step Step) bool { return !s.general || step.To == Lost }
+
+// matrix returns A by rows, or nil if it is not finite.
+func (s *Scheme) matrix(rates []float64) []float64 {
 	n := s.States
-	a, q := make([]float64, n*n), make([]float64, n*n)
+	a := make([]float64, n*n)
 	for i, step := range s.Steps {
-		if a[step.From*n+step.From] += rates[i]; step.To != Lost {
+		if s.drains(step) {
+			a[step.From*n+step.From] += rates[i]
+		}
+		if step.To != Lost {
 			a[step.To*n+step.From] -= rates[i]
 		}
 	}
 	for _, v := range a {
 		if math.IsNaN(v) || math.IsInf(v, 0) {
-			return nil, nil, false
+			return nil
 		}
 	}
+	return a
+}
+
+// schur factorises the scheme's matrix as Z·T·Zᴴ, with T upper triangular. For a
+// scheme without cycles Z is a permutation, and the eigenvalues are exact.
+func (s *Scheme) schur(rates []float64) (z, t square, ok bool) {
+	a := s.matrix(rates)
+	if a == nil {
+		return nil, nil, false
+	}
+	return complexSchur(a, s.States)
+}
+
+// complexSchur factorises a real matrix of order n, which it overwrites.
+func complexSchur(a []float64, n int) (z, t square, ok bool) {
+	q := make([]float64, n*n)
 	var impl gonum.Implementation
 	order, tau, re, im, work := make([]float64, n), make([]float64, n-1), make([]float64, n), make([]float64, n), make([]float64, 11*n)
 	lo, hi := impl.Dgebal(lapack.Permute, n, a, n, order)

@@ -75,16 +75,22 @@ func (s *solution) solve(rates []float64) {
 	}
 }
 
+// closenesses are what may count as close, in the order tried.
+var closenesses = [...]float64{0.02, 0.06, 0.15, 0.3}
+
 // decompose widens what counts as close while many fairly close eigenvalues
 // would together cost more than a few digits.
 func (s *Scheme) decompose(rates []float64) (best *blocks) {
+	if s.general {
+		return s.decomposeGeneral(rates)
+	}
 	z, t, ok := s.schur(rates)
 	if !ok {
 		return nil
 	}
 	const tolerable = 1e3
-	for _, closeness := range []float64{0.02, 0.06, 0.15, 0.3} {
-		if bl := separate(z, t, closeness, s.Horizon); best == nil || bl.tight() && bl.growth() < best.growth() {
+	for _, closeness := range closenesses {
+		if bl := separate(z, t, closeness, s.Horizon, pace); best == nil || bl.tight() && bl.growth() < best.growth() {
 			best = bl
 		}
 		if best.growth() < tolerable {
@@ -156,7 +162,7 @@ func (s *Scheme) Components(rates []float64) (components []Component) {
 		return nil
 	}
 	const equal = 1e-6
-	bl := separate(z, t, equal, s.Horizon)
+	bl := separate(z, t, equal, s.Horizon, pace)
 	for _, c := range bl.clusters {
 		// Equal rates that are not coupled, such as those of two end products, are one exponential.
 		for k, i := range c.members {

@@ -1,0 +1,169 @@
+package kinetics
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+)
+
+// decomposeGeneral block-diagonalises a matrix whose states may have any units.
+// Only the Schur form depends on those, and it is found for each set of states that
+// all lead to each other, balanced. Everything after it is sums of products in
+// which the units cancel.
+func (s *Scheme) decomposeGeneral(rates []float64) *blocks {
+	n, entries := s.States, s.matrix(rates)
+	if entries == nil {
+		return nil
+	}
+	groups := strongGroups(entries, n)
+	units := balance(entries, n, groups)
+	a := newSquare(n)
+	for i, v := range entries {
+		a[i/n][i%n] = complex(v, 0)
+	}
+	z, t, ok := schurByGroups(a, groups)
+	if !ok {
+		return nil
+	}
+	bl := separateUncrowded(z, t, s.Horizon)
+	bl.refine(a, t)
+	for i, unit := range units {
+		for k := range n {
+			bl.x[i][k], bl.y[k][i] = scaled(bl.x[i][k], unit), scaled(bl.y[k][i], 1/unit)
+		}
+	}
+	return bl
+}
+
+// strongGroups returns the sets of states that all lead to each other through
+// entries that are not 0, each set before those that feed it.
+func strongGroups(a []float64, n int) (groups [][]int) {
+	links := Scheme{States: n}
+	for i, v := range a {
+		if v != 0 {
+			links.Steps = append(links.Steps, Step{From: i % n, To: i / n})
+		}
+	}
+	reach, reached := links.reach(), make([]int, n)
+	for state := range n {
+		for _, leads := range reach[state] {
+			if leads {
+				reached[state]++
+			}
+		}
+		if at := slices.IndexFunc(groups, func(g []int) bool { return reach[state][g[0]] && reach[g[0]][state] }); at >= 0 {
+			groups[at] = append(groups[at], state)
+		} else {
+			groups = append(groups, []int{state})
+		}
+	}
+	slices.SortStableFunc(groups, func(p, q []int) int { return reached[p[0]] - reached[q[0]] })
+	return groups
+}
+
+// balance replaces A by D⁻¹AD and returns D, powers of 2 that give each state's row
+// and column about the same sum within its group. The diagonal is left out of the
+// sums, or the result would depend on the units that the states came in.
+func balance(a []float64, n int, groups [][]int) []float64 {
+	units := slices.Repeat([]float64{1}, n)
+	for _, group := range groups {
+		for changed := len(group) > 1; changed; {
+			changed = false
+			for _, i := range group {
+				row, column := 0.0, 0.0
+				for _, j := range group {
+					if j != i {
+						row, column = row+math.Abs(a[i*n+j]), column+math.Abs(a[j*n+i])
+					}
+				}
+				factor := math.Exp2(math.Round((math.Log2(row) - math.Log2(column)) / 2))
+				if !(column*factor+row/factor < 0.95*(column+row)) {
+					continue
+				}
+				for j := range n {
+					if j != i {
+						a[i*n+j], a[j*n+i] = a[i*n+j]/factor, a[j*n+i]*factor
+					}
+				}
+				units[i], changed = units[i]*factor, true
+			}
+		}
+	}
+	return units
+}
+
+// schurByGroups factorises A as Z·T·Zᴴ without mixing states of different groups.
+func schurByGroups(a square, groups [][]int) (z, t square, ok bool) {
+	n := len(a)
+	z, t = newSquare(n), newSquare(n)
+	first := 0
+	for _, group := range groups {
+		own := make([]float64, 0, len(group)*len(group))
+		for _, i := range group {
+			for _, j := range group {
+				own = append(own, real(a[i][j]))
+			}
+		}
+		ownZ, ownT, ok := complexSchur(own, len(group))
+		if !ok {
+			return nil, nil, false
+		}
+		for k, state := range group {
+			copy(z[state][first:], ownZ[k])
+			copy(t[first+k][first:], ownT[k])
+		}
+		first += len(group)
+	}
+	az := a.times(z)
+	first = 0
+	for _, group := range groups {
+		end := first + len(group)
+		for i := first; i < end; i++ {
+			for j := end; j < n; j++ {
+				for _, state := range group {
+					t[i][j] += cmplx.Conj(z[state][i]) * az[state][j]
+				}
+			}
+		}
+		first = end
+	}
+	return z, t, true
+}
+
+// fading is the rate at which a mode dies out. One that grows lasts for the whole horizon.
+func fading(eigenvalue complex128) float64 { return max(real(eigenvalue), 0) }
+
+// separateUncrowded widens what counts as close while the eigenvalues that are left
+// apart would cost more than a few digits.
+func separateUncrowded(z, t square, horizon float64) (best *blocks) {
+	// Modes that barely part within the horizon cancel in every state far down a
+	// chain, so they are gathered more readily than those of a scheme.
+	horizon /= 4
+	const tolerable = 50
+	least := math.Inf(1)
+	for _, closeness := range closenesses {
+		bl := separate(z, t, closeness, horizon, fading)
+		if crowding := bl.crowding(1 / horizon); best == nil || bl.tight() && crowding < least {
+			best, least = bl, crowding
+		}
+		if least < tolerable {
+			break
+		}
+	}
+	return best
+}
+
+// crowding estimates by how much modes cancel. Unlike growth it needs only the
+// eigenvalues, which have no units of states in them.
+func (bl *blocks) crowding(slowest float64) (largest float64) {
+	for i := range bl.b {
+		product := 1.0
+		for j := range bl.b {
+			if p, q := bl.b[i][i], bl.b[j][j]; bl.label[i] != bl.label[j] {
+				product *= max(1, max(slowest, min(fading(p), fading(q)))/cmplx.Abs(p-q))
+			}
+		}
+		largest = max(largest, product)
+	}
+	return largest
+}
