@@ -1,0 +1,179 @@
+package ode
+
+import "math"
+
+// load puts a time, counted from the start, and the states of y in their registers.
+func (in *Integrator) load(t float64, y []float64) {
+	in.r[0] = in.from + t
+	x, stride := in.r[1:1+in.states], in.stride
+	for i := range x {
+		x[i] = y[i*stride]
+	}
+}
+
+// derive sets f to the rates of the states and slopes in y.
+func (in *Integrator) derive(f []float64, t float64, y []float64) {
+	in.load(t, y)
+	if in.columns > 0 {
+		in.withPartials.run(in.r)
+		if !in.chain(f, y) {
+			in.rescue(f, y)
+		}
+		return
+	}
+	r, sum := in.r, 0.0
+	in.rateCode.run(r)
+	for i := range in.rates {
+		v := r[in.rates[i].value]
+		f[i] = v
+		sum += v
+	}
+	if !finite(sum) {
+		in.rescue(f, y)
+	}
+}
+
+// chain sets f from the registers, and reports whether the rates and partials are finite.
+func (in *Integrator) chain(f, y []float64) bool {
+	r, stride, sum := in.r, in.stride, 0.0
+	for i := range in.rates {
+		rate, row := &in.rates[i], f[i*stride:][:stride]
+		for c := 0; c+lanes <= len(row); c += lanes {
+			var s0, s1, s2, s3 float64
+			for _, p := range rate.byState {
+				v, s := r[p.register], (*[lanes]float64)(y[int(p.by)*stride+c:])
+				s0 += v * s[0]
+				s1 += v * s[1]
+				s2 += v * s[2]
+				s3 += v * s[3]
+			}
+			out := (*[lanes]float64)(row[c:])
+			out[0], out[1], out[2], out[3] = s0, s1, s2, s3
+			sum += s0
+		}
+		for _, p := range rate.byInput {
+			row[1+p.by] += r[p.register]
+			sum += r[p.register]
+		}
+		row[0] = r[rate.value]
+		sum += row[0]
+	}
+	return finite(sum)
+}
+
+// rescue finishes derive where something is not finite. A state within its
+// tolerance below 0 counts as 0, and a branch that has no value beyond its
+// switch gives way to the other.
+func (in *Integrator) rescue(f, y []float64) {
+	if !in.readRates(f) {
+		x := in.r[1 : 1+in.states]
+		for i, v := range x {
+			if v < 0 && -v <= in.tolerance*in.size[i*in.stride] {
+				x[i] = 0
+			}
+		}
+		copy(in.heldModes, in.modes)
+		defer in.setModes(in.heldModes)
+		in.lock()
+		in.rateCode.run(in.r)
+		if !in.readRates(f) {
+			return
+		}
+	}
+	if in.columns > 0 {
+		in.partials()
+		in.chain(f, y)
+	}
+}
+
+// readRates copies the states' rates to f, and reports whether they are finite.
+func (in *Integrator) readRates(f []float64) bool {
+	ok := true
+	for i := range in.rates {
+		v := in.r[in.rates[i].value]
+		if f[i*in.stride] = v; !finite(v) {
+			if ok {
+				in.undefined = i
+			}
+			ok = false
+		}
+	}
+	return ok
+}
+
+// partials computes finite partial derivatives at the loaded point. One that is
+// infinite even in the limit, as that of √x at 0, counts as 0: it is so only
+// for an instant, or where the state stays put.
+func (in *Integrator) partials() {
+	in.withPartials.run(in.r)
+	if in.partialsFinite(false) {
+		return
+	}
+	in.withPartials.runLimits(in.r)
+	in.partialsFinite(true)
+}
+
+func (in *Integrator) partialsFinite(force bool) bool {
+	for i := range in.rates {
+		for _, list := range [...][]partial{in.rates[i].byState, in.rates[i].byInput} {
+			for _, p := range list {
+				if finite(in.r[p.register]) {
+					continue
+				}
+				if !force {
+					return false
+				}
+				in.r[p.register] = 0
+			}
+		}
+	}
+	return true
+}
+
+// damping returns |∂fᵢ/∂xᵢ| from the registers.
+func (in *Integrator) damping(i int) float64 {
+	for _, p := range in.rates[i].byState {
+		if int(p.by) == i {
+			return math.Abs(in.r[p.register])
+		}
+	}
+	return 0
+}
+
+// fastestRate estimates the spectral radius of the Jacobian by that of its
+// absolute values, which bounds it and does not depend on the states' units.
+func (in *Integrator) fastestRate(t float64, y []float64) float64 {
+	in.load(t, y)
+	in.partials()
+	v, next := in.power[:in.states], in.power[in.states:]
+	diagonal := 0.0
+	for i := range v {
+		v[i] = max(in.size[i*in.stride], math.Abs(y[i*in.stride]))
+		diagonal = max(diagonal, in.damping(i))
+	}
+	// The growth over the last four of eight products also suits a matrix that cycles.
+	radius := 1.0
+	for round := range 8 {
+		growth := 0.0
+		for i := range next {
+			sum := 0.0
+			for _, p := range in.rates[i].byState {
+				sum += math.Abs(in.r[p.register]) * v[p.by]
+			}
+			next[i] = sum
+			if size := max(in.size[i*in.stride], math.Abs(y[i*in.stride])); sum > growth*size && size > 0 {
+				growth = sum / size
+			}
+		}
+		if growth == 0 || !finite(growth) {
+			return diagonal
+		}
+		for i := range v {
+			v[i] = next[i] / growth
+		}
+		if round >= 4 {
+			radius *= growth
+		}
+	}
+	return max(diagonal, finiteOrZero(math.Sqrt(math.Sqrt(radius))))
+}
