@@ -44,7 +44,7 @@ func (s system) solved() [][][]float64 {
 	for i, x := range s.initial {
 		states, initial = append(states, g.Var(fmt.Sprint("x", i))), append(initial, g.Const(x))
 	}
-	factors, rates := append(states[:n:n], g.Const(1)), slices.Repeat([]*symbolic.Node{g.Const(0)}, n)
+	factors, rates := append(slices.Clone(states), g.Const(1)), slices.Repeat([]*symbolic.Node{g.Const(0)}, n)
 	var at []float64
 	for i, term := range s.terms {
 		parameters, at = append(parameters, g.Var(fmt.Sprint("p", i))), append(at, term.value)

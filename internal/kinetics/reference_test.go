@@ -3,6 +3,7 @@ package kinetics
 import (
 	"math"
 	"math/big"
+	"slices"
 )
 
 // precise is a matrix with enough digits to take differences of its exponential.
@@ -71,7 +72,7 @@ func (a precise) flow(x []float64, horizon float64) (states [][]big.Float) {
 // indexed by derivative, state and time.
 func (s system) reference() (all [][][]float64) {
 	n := len(s.initial)
-	x := append(s.initial[:n:n], 1)
+	x := append(slices.Clone(s.initial), 1)
 	matrix := func() precise {
 		a := newPrecise(n+1, func(int, int) float64 { return 0 })
 		for _, term := range s.terms {
