@@ -11,18 +11,12 @@ const endStage = 12
 
 // explicitStages computes the stages from first to last.
 func (in *Integrator) explicitStages(first, last int, h float64) {
-	var scaled [len(explicitNodes)]float64
 	for k := first; k <= last; k++ {
-		weights := explicitWeights[k]
-		for j, w := range weights {
-			scaled[j] = h * w
-		}
 		point := in.point
 		if k == endStage {
 			point = in.next
 		}
-		copy(point, in.y)
-		kernel.Combine(point, in.stages, in.width, scaled[:len(weights)])
+		combine(point, in.y, in.stages, explicitWeights[k], h)
 		in.derive(in.stage(k), in.t+explicitNodes[k]*h, point)
 	}
 }
@@ -31,14 +25,13 @@ func (in *Integrator) explicitStages(first, last int, h float64) {
 func (in *Integrator) tryExplicit(h float64) float64 {
 	copy(in.stages, in.f)
 	in.explicitStages(1, endStage, h)
-	in.allow()
+	in.allow(slopeSlack)
 	var ratios [len(explicitErrors)]float64
 	for k := len(ratios) - 1; k >= 0; k-- {
-		clear(in.work)
-		kernel.Combine(in.work, in.stages, in.width, explicitErrors[k][:])
+		combine(in.work, in.zero, in.stages, explicitErrors[k][:], h)
 		ratios[k], in.worst = in.measure(in.work)
 	}
-	ratio := h * ratios[0]
+	ratio := ratios[0]
 	if ratio > 0 {
 		low := 0.1 * ratios[1] / ratios[0]
 		ratio /= math.Sqrt(1 + low*low)
@@ -63,10 +56,7 @@ func (in *Integrator) explicitTerms(piece []float64, h float64) {
 		piece[2*w+e] = h*in.f[e] - change
 		piece[3*w+e] = 2*change - h*(in.f[e]+in.nextRate[e])
 	}
-	for k, weights := range explicitDense {
-		for j := range weights {
-			weights[j] *= h
-		}
-		kernel.Combine(piece[(4+k)*w:][:w], in.stages, w, weights[:])
+	for k := range explicitDense {
+		combine(piece[(4+k)*w:][:w], in.zero, in.stages, explicitDense[k][:], h)
 	}
 }

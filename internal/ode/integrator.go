@@ -19,12 +19,12 @@ type Integrator struct {
 
 	// The vectors are cut from space. stages has the explicit method's rates,
 	// or the implicit method's rates, increments and two sets of corrections.
-	space                []float64
-	y, f, next, nextRate []float64
-	point, work, spare   []float64
-	size, noise, allowed []float64
-	stages               []float64
-	pieces               []piece
+	space                    []float64
+	y, f, next, nextRate     []float64
+	point, work, spare, zero []float64
+	size, noise, allowed     []float64
+	stages                   []float64
+	pieces                   []piece
 }
 
 // progress is all that an Integrator knows of the problem in hand, apart from its vectors.
@@ -48,7 +48,8 @@ type progress struct {
 	stalls, nudges       int
 	rejections           int
 	// noisy says that rounding sets the error allowed in some entry.
-	noisy bool
+	// rough says that it also keeps the implicit method's iteration from converging.
+	noisy, rough bool
 }
 
 // NewIntegrator returns working space for Solve.
@@ -90,7 +91,7 @@ func (in *Integrator) prepare(q Request) {
 		in.longest /= forcedSteps
 	}
 	in.layout = newLayout(in.states, len(q.Slopes)/max(in.states, 1))
-	vectors := [...]*[]float64{&in.y, &in.f, &in.next, &in.nextRate, &in.point, &in.work, &in.spare, &in.size, &in.noise, &in.allowed}
+	vectors := [...]*[]float64{&in.y, &in.f, &in.next, &in.nextRate, &in.point, &in.work, &in.spare, &in.zero, &in.size, &in.noise, &in.allowed}
 	total := (len(vectors) + max(len(explicitNodes), 4*radauStages)) * in.width
 	in.space = slices.Grow(in.space[:0], total)[:total]
 	clear(in.space)
@@ -128,8 +129,9 @@ func (in *Integrator) integrate() *Failure {
 		if in.hopeless() {
 			return in.fail(TooManySteps, in.worst/in.stride)
 		}
-		planned := min(h, in.longest)
-		h = in.fitStep(planned)
+		if h = in.fitStep(min(h, in.longest)); in.noisy && !in.rough {
+			in.findNoise(h)
+		}
 		var ratio float64
 		if in.stiff {
 			ratio = in.tryImplicit(h, rejected)

@@ -49,12 +49,20 @@ func (in *Integrator) scan(p *piece, low, high float64, depth int) (t float64, f
 		}
 		due[j] = in.guardsAt(samples[j*n:][:n], p, times[j]) >= 0
 	}
+	bends := in.bends[depth*n:][:n]
+	for k := range bends {
+		bends[k] = bend(samples[k:], n)
+	}
 	for j := 1; j < len(scanNodes); j++ {
-		if depth+1 < scanDepth && in.scansLeft > 0 && in.mayHide(samples, j) {
+		switch {
+		case depth+1 == scanDepth || !in.mayHide(samples, bends, j):
+		case in.scansLeft > 0:
 			in.scansLeft--
 			if t, found = in.scan(p, times[j-1], times[j], depth+1); found {
 				return t, true
 			}
+		case times[j-1]-p.start > 1e-3*p.length:
+			return times[j-1], true // the next step takes up the search
 		}
 		if due[j] {
 			return in.narrow(p, times[j-1], times[j]), true
@@ -63,18 +71,34 @@ func (in *Integrator) scan(p *piece, low, high float64, depth int) (t float64, f
 	return 0, false
 }
 
+// bend is a cautious bound on half the second derivative of a guard, from its samples.
+func bend(samples []float64, stride int) float64 {
+	x := &scanNodes
+	largest, turns, previous := 0.0, 0, 0.0
+	for j := 1; j < len(x); j++ {
+		slope := (samples[j*stride] - samples[(j-1)*stride]) / (x[j] - x[j-1])
+		if j > 1 {
+			if b := math.Abs(slope-previous) / (x[j] - x[j-2]); b > largest {
+				largest = b
+			}
+			if slope*previous < 0 {
+				turns++
+			}
+		}
+		previous = slope
+	}
+	if turns > 1 {
+		return 100 * largest // the samples are too few to show its shape
+	}
+	return 4 * largest
+}
+
 // mayHide reports whether a guard may cross between samples j−1 and j more often than they show.
-func (in *Integrator) mayHide(samples []float64, j int) bool {
-	const caution = 4
+func (in *Integrator) mayHide(samples, bends []float64, j int) bool {
 	n, x := len(in.switches), &scanNodes
 	for k := range in.switches {
-		slope := func(i int) float64 { return (samples[i*n+k] - samples[(i-1)*n+k]) / (x[i] - x[i-1]) }
-		bend := 0.0
-		for i := max(j-2, 1); i <= min(j+1, len(x)-2); i++ {
-			bend = max(bend, math.Abs(slope(i+1)-slope(i))/(x[i+1]-x[i-1]))
-		}
 		// The guard strays from its chord by at most sag·s·(1−s), with s from 0 to 1.
-		sag := caution * bend * (x[j] - x[j-1]) * (x[j] - x[j-1])
+		sag := bends[k] * (x[j] - x[j-1]) * (x[j] - x[j-1])
 		a, b := samples[(j-1)*n+k], samples[j*n+k]
 		if !(sag > math.Abs(b-a)) {
 			continue

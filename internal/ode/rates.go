@@ -36,29 +36,58 @@ func (in *Integrator) derive(f []float64, t float64, y []float64) {
 // chain sets f from the registers, and reports whether the rates and partials are finite.
 func (in *Integrator) chain(f, y []float64) bool {
 	r, stride, sum := in.r, in.stride, 0.0
-	for i := range in.rates {
-		rate, row := &in.rates[i], f[i*stride:][:stride]
-		for c := 0; c+lanes <= len(row); c += lanes {
-			var s0, s1, s2, s3 float64
-			for _, p := range rate.byState {
-				v, s := r[p.register], (*[lanes]float64)(y[int(p.by)*stride+c:])
-				s0 += v * s[0]
-				s1 += v * s[1]
-				s2 += v * s[2]
-				s3 += v * s[3]
-			}
-			out := (*[lanes]float64)(row[c:])
-			out[0], out[1], out[2], out[3] = s0, s1, s2, s3
-			sum += s0
+	rates := in.rates
+	for i := range rates {
+		rate, row := &rates[i], f[i*stride:][:stride]
+		c := 0
+		for ; c+2*lanes <= stride; c += 2 * lanes {
+			sumEight((*[2 * lanes]float64)(row[c:]), rate.byState, r, y[c:], stride)
+		}
+		if c < stride {
+			sumFour((*[lanes]float64)(row[c:]), rate.byState, r, y[c:], stride)
 		}
 		for _, p := range rate.byInput {
-			row[1+p.by] += r[p.register]
-			sum += r[p.register]
+			v := r[p.register]
+			row[1+p.by] += v
+			sum += v
 		}
-		row[0] = r[rate.value]
-		sum += row[0]
+		// The state's own column has met every partial by a state.
+		v := r[rate.value]
+		sum += row[0] + v
+		row[0] = v
 	}
 	return finite(sum)
+}
+
+// sumEight sets dst to the sum of the leading entries of rows of y, each times its partial.
+func sumEight(dst *[2 * lanes]float64, partials []partial, r, y []float64, stride int) {
+	var s0, s1, s2, s3, s4, s5, s6, s7 float64
+	for _, p := range partials {
+		at := int(p.by) * stride
+		v, s := r[p.register], y[at:at+2*lanes:at+2*lanes]
+		s0 += v * s[0]
+		s1 += v * s[1]
+		s2 += v * s[2]
+		s3 += v * s[3]
+		s4 += v * s[4]
+		s5 += v * s[5]
+		s6 += v * s[6]
+		s7 += v * s[7]
+	}
+	dst[0], dst[1], dst[2], dst[3], dst[4], dst[5], dst[6], dst[7] = s0, s1, s2, s3, s4, s5, s6, s7
+}
+
+func sumFour(dst *[lanes]float64, partials []partial, r, y []float64, stride int) {
+	var s0, s1, s2, s3 float64
+	for _, p := range partials {
+		at := int(p.by) * stride
+		v, s := r[p.register], y[at:at+lanes:at+lanes]
+		s0 += v * s[0]
+		s1 += v * s[1]
+		s2 += v * s[2]
+		s3 += v * s[3]
+	}
+	dst[0], dst[1], dst[2], dst[3] = s0, s1, s2, s3
 }
 
 // rescue finishes derive where something is not finite. A state within its
@@ -66,12 +95,7 @@ func (in *Integrator) chain(f, y []float64) bool {
 // switch gives way to the other.
 func (in *Integrator) rescue(f, y []float64) {
 	if !in.readRates(f) {
-		x := in.r[1 : 1+in.states]
-		for i, v := range x {
-			if v < 0 && -v <= in.tolerance*in.size[i*in.stride] {
-				x[i] = 0
-			}
-		}
+		in.clamp()
 		copy(in.heldModes, in.modes)
 		defer in.setModes(in.heldModes)
 		in.lock()
@@ -80,9 +104,24 @@ func (in *Integrator) rescue(f, y []float64) {
 			return
 		}
 	}
-	if in.columns > 0 {
-		in.partials()
+	if in.partials(); in.columns > 0 {
 		in.chain(f, y)
+	}
+	// Terms that are linear at 0 go on below it, and draw the state back.
+	for i := range in.rates {
+		for _, p := range in.rates[i].byState {
+			f[i*in.stride] += in.r[p.register] * finiteOrZero(y[int(p.by)*in.stride]-in.r[1+p.by])
+		}
+	}
+}
+
+// clamp sets to 0 the loaded states that are within their tolerance below it.
+func (in *Integrator) clamp() {
+	x := in.r[1 : 1+in.states]
+	for i, v := range x {
+		if v < 0 && -v <= in.tolerance*in.size[i*in.stride] {
+			x[i] = 0
+		}
 	}
 }
 
@@ -109,6 +148,7 @@ func (in *Integrator) partials() {
 	if in.partialsFinite(false) {
 		return
 	}
+	in.clamp()
 	in.withPartials.runLimits(in.r)
 	in.partialsFinite(true)
 }

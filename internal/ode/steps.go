@@ -62,19 +62,33 @@ func (in *Integrator) chooseMethod(h float64) float64 {
 	if !in.stiff && (in.span-in.t < 10*implicitCost*h || h*implicitCost > in.longest) {
 		return h
 	}
-	switch stiffness := h * in.fastestRate(in.t, in.y); {
-	case !in.stiff && stiffness > stiffAbove:
+	fastest := in.fastestRate(in.t, in.y)
+	// At tight tolerances accuracy, before stability, ties the explicit step to the fastest rate.
+	tied := h*fastest > 0.1 && in.slowerThan(fastest/30)
+	switch stiffness := h * fastest; {
+	case !in.stiff && (stiffness > stiffAbove || tied):
 		in.stiff, in.everStiff = true, true
-	case in.stiff && stiffness < easyBelow:
-		in.stiff = false
+	case in.stiff && stiffness < easyBelow && !tied:
+		in.stiff, in.rough = false, false
+		clear(in.noise)
 		in.patience += in.patience / 4
 	}
 	return h
 }
 
+// slowerThan reports whether every entry changes, relative to its size, more slowly than rate.
+func (in *Integrator) slowerThan(rate float64) bool {
+	for e, v := range in.f {
+		if math.Abs(v) > rate*max(math.Abs(in.y[e]), Floor*in.size[e]) {
+			return false
+		}
+	}
+	return true
+}
+
 const (
 	// Effort is counted in explicit steps.
-	mostEffort, reviewEvery = 400_000, 20_000
+	mostEffort, reviewEvery = 400_000, 10_000
 	// mostStored bounds the numbers in a solution.
 	mostStored = 1 << 27
 )

@@ -57,6 +57,7 @@ type eventSpace struct {
 	heldModes, startModes, guardsBefore []float64
 	atLow, atHigh, atTrial              []float64
 	samples                             []float64 // for each depth of a scan, for each node
+	bends                               []float64 // for each depth
 	scansLeft                           int
 }
 
@@ -65,6 +66,7 @@ func newEventSpace(switches int) (s eventSpace) {
 		*v = make([]float64, switches)
 	}
 	s.samples = make([]float64, scanDepth*len(scanNodes)*switches)
+	s.bends = make([]float64, scanDepth*switches)
 	return s
 }
 
@@ -118,7 +120,7 @@ func (in *Integrator) cross(p *piece) *Failure {
 		if by := in.switches[turned].guard.byState; len(by) > 0 {
 			return in.fail(Chatter, int(by[0].by))
 		}
-		return in.fail(Chatter, 0)
+		return in.fail(TooManySteps, 0)
 	}
 	return in.restart()
 }

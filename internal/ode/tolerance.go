@@ -7,12 +7,10 @@ import "math"
 const Floor = 1e-6
 
 const (
-	// Slopes have a tolerance slopeSlack times that of the states, and a floor of their own.
-	slopeSlack, slopeFloor = 100, 1e-3
+	// Slopes have a tolerance slopeSlack times that of the states.
+	slopeSlack = 100
 	// tiniest keeps error control clear of underflow.
 	tiniest = 1e-300
-	// noiseMargin allows for the weights with which error estimates sum the rates.
-	noiseMargin = 8
 )
 
 func (in *Integrator) noteSizes() {
@@ -25,20 +23,20 @@ func (in *Integrator) noteSizes() {
 }
 
 // allow sets the error allowed in each entry over a step from y to next.
-func (in *Integrator) allow() {
+// The tolerance for slopes is slack times that for states.
+func (in *Integrator) allow(slack float64) {
 	y := in.y
 	next, size, noise, allowed := in.next[:len(y)], in.size[:len(y)], in.noise[:len(y)], in.allowed[:len(y)]
-	entry := func(e int, tolerance, floor float64) {
-		// Sizes order as their bits do, which needs no branch.
-		const magnitude = 1<<63 - 1
-		largest := max(math.Float64bits(y[e])&magnitude, math.Float64bits(next[e])&magnitude, math.Float64bits(floor*size[e]))
-		allowed[e] = tolerance*math.Float64frombits(largest) + noise[e] + tiniest
-	}
+	const magnitude = 1<<63 - 1
+	loose := slack * in.tolerance
 	for e := range y {
-		entry(e, slopeSlack*in.tolerance, slopeFloor)
+		// Sizes order as their bits do, which needs no branch.
+		largest := max(math.Float64bits(y[e])&magnitude, math.Float64bits(next[e])&magnitude, math.Float64bits(Floor*size[e]))
+		allowed[e] = loose*math.Float64frombits(largest) + noise[e] + tiniest
 	}
 	for i := range in.states {
-		entry(i*in.stride, in.tolerance, Floor)
+		e := i * in.stride
+		allowed[e] = (allowed[e]-noise[e])/slack + noise[e] + tiniest
 	}
 }
 
@@ -62,7 +60,7 @@ func (in *Integrator) relax(h float64) {
 	}
 	// Rounding matters only to an entry far smaller than the terms of its rate,
 	// which is seldom, so not every rejection pays for the search.
-	if in.rejections++; in.rejections%4 == 0 || in.noisy {
+	if in.rejections++; in.rejections%4 == 0 && !in.rough {
 		in.findNoise(h)
 	}
 }
@@ -71,23 +69,14 @@ func (in *Integrator) relax(h float64) {
 // have. One that grows as a high power of time has the same relative error
 // however short the step, and only a floor lets it start.
 func (in *Integrator) foresee(h float64) {
-	probe, rate := in.point, in.work
-	for range 30 {
-		for e := range probe {
-			probe[e] = in.y[e] + h*in.f[e]
-		}
-		for grew := true; grew; {
-			grew = false
-			in.derive(rate, in.t+h, probe)
-			for e, v := range probe {
-				if v == 0 && in.size[e] == 0 && finiteOrZero(h*rate[e]) != 0 {
-					probe[e], grew = h*rate[e], true
-				}
-			}
-		}
+	const attempts = 30
+	for attempt := range attempts {
 		// The guess is worth something only within the system's own time scale.
-		if h*in.fastestRate(in.t+h, probe) <= 2 {
+		if probe := in.extrapolate(h); h*in.fastestRate(in.t+h, probe) <= 0.8 {
 			for e, v := range probe {
+				if v == 0 && attempt == 0 && e == in.worst {
+					v = in.next[e]
+				}
 				if in.size[e] == 0 {
 					in.size[e] = finiteOrZero(math.Abs(v))
 				}
@@ -98,41 +87,22 @@ func (in *Integrator) foresee(h float64) {
 	}
 }
 
-// findNoise bounds what rounding in the rates adds to each entry in a step of length h.
-func (in *Integrator) findNoise(h float64) {
-	// doubt is the error of an entry as an operand. One that is itself noise passes that on.
-	doubt := in.work
-	for e, v := range in.y {
-		if doubt[e] = epsilon * math.Abs(v); in.size[e] < 1000*in.noise[e] {
-			doubt[e] += in.noise[e] / noiseMargin
-		}
-	}
-	in.load(in.t, in.y)
-	in.partials()
-	in.bounds[0] = epsilon * math.Abs(in.r[0])
-	for i := range in.states {
-		in.bounds[1+i] = doubt[i*in.stride]
-	}
-	in.withPartials.propagate(in.r, in.bounds)
-	in.noisy = false
-	for i := range in.rates {
-		rate, row := &in.rates[i], in.noise[i*in.stride:][:1+in.columns]
-		clear(row)
-		row[0] = in.bounds[rate.value]
-		if in.columns > 0 {
-			for _, p := range rate.byInput {
-				row[1+p.by] = in.bounds[p.register]
+// extrapolate guesses the vector after a time h. Entries without a size are iterated, each
+// round reaching a further link of a chain, or the next term where the first ones cancel.
+func (in *Integrator) extrapolate(h float64) []float64 {
+	const quietRounds = 3
+	probe, rate := in.point, in.work
+	combine(probe, in.y, in.f, []float64{1}, h)
+	for round, quiet := 0, 0; quiet < quietRounds && round < 2*in.states+2*quietRounds; round++ {
+		quiet++
+		in.derive(rate, in.t+h, probe)
+		for e, old := range probe {
+			if v := finiteOrZero(h * rate[e]); in.size[e] == 0 && v != 0 {
+				if probe[e] = v; math.Abs(v) > 100*math.Abs(old) {
+					quiet = 0
+				}
 			}
 		}
-		for _, p := range rate.byState {
-			for c, first := 1, int(p.by)*in.stride; c < len(row); c++ {
-				row[c] += in.bounds[p.register]*math.Abs(in.y[first+c]) + math.Abs(in.r[p.register])*doubt[first+c]
-			}
-		}
-		memory := noiseMargin / (1/h + noiseMargin*in.damping(i))
-		for c := range row {
-			row[c] = finiteOrZero(row[c] * memory)
-			in.noisy = in.noisy || row[c] > in.allowed[i*in.stride+c]/10
-		}
 	}
+	return probe
 }
