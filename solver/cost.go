@@ -29,7 +29,7 @@ func (s *Solver) Cost() float64 {
 	for i := range s.problem.Panels {
 		p := &s.problem.Panels[i]
 		rows, columns := float64(p.rows()), float64(p.Form.Columns)
-		if cost += eachPart + rows*columns*(eachValue+2*columns+2*float64(len(p.Traces))); p.Form.Whole {
+		if cost += eachPart + p.Form.Overhead + rows*columns*(eachValue+2*columns+2*float64(len(p.Traces))); p.Form.Whole {
 			cost += 2 * rows * rows * columns
 		}
 	}

@@ -215,6 +215,6 @@ func (s *Solver) standAt(ctx context.Context, values []float64) error {
 	s.view = s.full
 	copy(s.current.values, values)
 	total, err := s.measure(ctx, s.current.values, true)
-	s.current.take(total)
+	s.current.take(total, s.problem.ValueError)
 	return err
 }

@@ -7,6 +7,7 @@ const (
 	sharedPieceRows = 2016 // the same for several traces, whose basis stays in cache
 	tileCells       = 32768
 	taskCells       = 4096
+	cellCost        = 500 // in the units of an overhead
 )
 
 // piece is a range of a panel's rows, and what an orthogonal transformation Qᵀ
@@ -89,6 +90,7 @@ func newPlan(p *Problem, numbers numbering, groups int) plan {
 				tl, last := tile{pc, t, min(t+each, traces)}, len(pl.tasks)-1
 				pl.tasks[last] = append(pl.tasks[last], tl)
 				cells += (tl.to - tl.from) * (pc.to - from + form.Columns)
+				cells += int(min(form.Overhead/cellCost, taskCells))
 			}
 		}
 	}

@@ -74,6 +74,9 @@ type Form struct {
 	Columns, ValueColumns int
 	// Whole asks for all rows of a panel to be evaluated at once.
 	Whole bool
+	// Overhead is what it costs to evaluate a panel beyond its columns, in the units of
+	// [Solver.Cost]. It affects only how work is shared out and budgeted.
+	Overhead float64
 }
 
 // Trace is a run of observations.
@@ -147,6 +150,9 @@ type Problem struct {
 	NewEvaluator func() Evaluator
 	// SlopeError is the relative error of derivatives that are not exact.
 	SlopeError float64
+	// ValueError is that of a model which is not computed to rounding error, and so is
+	// not smooth on that scale, as the solution of a differential equation is not.
+	ValueError float64
 
 	Conditions []Condition
 	// NewConditioner is called once for each solver, if there are conditions.

@@ -163,7 +163,7 @@ func (s *Solver) complete(ctx context.Context, pt *point) error {
 	if err != nil || !finite(total.rss) || !kernel.AllFinite(pt.system.Noise) {
 		return err
 	}
-	pt.take(total)
+	pt.take(total, s.problem.ValueError)
 
 	for j, q := range s.layout.parameter {
 		p, v := &s.problem.Parameters[q], pt.values[q]

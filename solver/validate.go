@@ -32,6 +32,9 @@ func (p *Problem) validate() error {
 	if p == nil || len(p.Panels) == 0 || p.NewEvaluator == nil {
 		return errIncomplete
 	}
+	if !(p.ValueError >= 0 && p.ValueError < 1) {
+		return fmt.Errorf("solver: ValueError is %v, and must be from 0 to below 1", p.ValueError)
+	}
 	if !(p.SlopeError >= 0 && p.SlopeError < 1) {
 		return fmt.Errorf("solver: SlopeError is %v, and must be from 0 to below 1", p.SlopeError)
 	}

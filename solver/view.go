@@ -43,8 +43,8 @@ type point struct {
 	gain                 float64
 }
 
-func (pt *point) take(total sums) {
-	pt.rss, pt.strain, pt.data, pt.floor = total.rss, total.strain, total.data, epsilon*total.size
+func (pt *point) take(total sums, valueError float64) {
+	pt.rss, pt.strain, pt.data, pt.floor = total.rss, total.strain, total.data, max(epsilon, valueError)*total.size
 	pt.blur = total.blur + 2*pt.floor*(math.Sqrt(pt.rss)+pt.floor)
 	pt.floor = math.Hypot(pt.floor, total.stiffFloor)
 }

@@ -17,6 +17,7 @@ type Machine struct {
 	siblings  [][]float64
 	scalars   []float64
 	series    [len(symbolic.Args{})][]float64
+	sloped    bool // the run computes slopes
 	limits    bool // read 0·∞ and 0/0 as 0
 }
 
@@ -39,7 +40,7 @@ func (m *Machine) Run(dst []float64, stride, rows int, columns [][]float64, scal
 	}
 	p := m.program
 	outputs, steps := p.values, p.steps[:p.valueSteps]
-	if slopes {
+	if m.sloped = slopes; slopes {
 		outputs, steps = p.outputs, p.steps
 	}
 	// A family computed for a value also writes its slopes, wanted or not.

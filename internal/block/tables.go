@@ -19,6 +19,12 @@ type Table interface {
 	Columns(kind int, dst [][]float64, x, y []float64, s float64)
 }
 
+// Eager is a table that finds its values on the way to its slopes.
+type Eager interface {
+	// Expect says whether columns of slopes will be asked for next.
+	Expect(slopes bool)
+}
+
 // Solved stands for the table of the list that it is applied to.
 type Solved struct {
 	Label string
@@ -161,5 +167,9 @@ func runTable(m *Machine, s *step) {
 		m.siblings = append(m.siblings, m.slots[slot])
 	}
 	column, _ := s.node.Foreign().(Column)
-	m.frame.tables[int(m.scalars[s.args[0].index])].Columns(column.Kind, m.siblings, m.in(s, 1), m.in(s, 3), m.scalars[s.args[2].index])
+	table := m.frame.tables[int(m.scalars[s.args[0].index])].Table
+	if eager, ok := table.(Eager); ok {
+		eager.Expect(m.sloped)
+	}
+	table.Columns(column.Kind, m.siblings, m.in(s, 1), m.in(s, 3), m.scalars[s.args[2].index])
 }

@@ -114,7 +114,7 @@ func (b *base) resolution(from, to int) float64 {
 			largest = size
 		}
 	}
-	return 1e-14 * largest
+	return max(1e-14, b.Mean.ValueError) * largest
 }
 
 func (b *base) exact() bool {

@@ -293,7 +293,7 @@ func (d *descent) propose(ctx context.Context, tolerance float64, iterations int
 		if !(d.units[q] > 0) {
 			d.units[q] = 1 / e.Sizes[q]
 		}
-		longest, d.rounding = max(longest, math.Abs(v-d.anchor[q])/d.units[q]), max(d.rounding, 1e-14*math.Abs(v)*e.Sizes[q])
+		longest, d.rounding = max(longest, math.Abs(v-d.anchor[q])/d.units[q]), max(d.rounding, max(1e-14, d.model.Mean.ValueError)*math.Abs(v)*e.Sizes[q])
 	}
 	if d.distance = 0; longest > d.rounding {
 		d.distance = (longest - d.rounding) / d.unit

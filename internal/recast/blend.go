@@ -47,6 +47,7 @@ func (b *Builder) AddBlend(s Source, blend Blend) {
 		own := s.Panels[in.Panel].Form
 		r.places = append(r.places, place{values, form.Columns - own.ValueColumns, own.ValueColumns})
 		values, form.Columns = values+own.ValueColumns, form.Columns+own.Columns-own.ValueColumns
+		form.Overhead += own.Overhead
 		form.Whole = form.Whole || own.Whole || in.Map != nil
 	}
 	panel := solver.Panel{Form: form}

@@ -20,7 +20,7 @@ type Narrowed struct {
 
 // Narrow narrows a problem. It evaluates it in wide, a value for each of its parameters.
 func Narrow(p *solver.Problem, wide []float64) *Narrowed {
-	n := &Narrowed{Problem: solver.Problem{SlopeError: p.SlopeError}, wide: wide, evaluator: p.NewEvaluator()}
+	n := &Narrowed{Problem: solver.Problem{SlopeError: p.SlopeError, ValueError: p.ValueError}, wide: wide, evaluator: p.NewEvaluator()}
 	places := make(map[int32]int32)
 	renumber := func(parameters []int32) []int32 {
 		own := make([]int32, len(parameters))

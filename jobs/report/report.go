@@ -39,6 +39,9 @@ type Report struct {
 	ResponseCovariance Covariance
 	Successive         *Successive
 
+	// Integration is nil without differential equations.
+	Integration *Integration
+
 	// Intervals is nil for linear intervals at 95%.
 	Intervals   *Intervals
 	Profiles    []Profile

@@ -20,6 +20,8 @@ type Condition struct {
 	Kind solver.ConditionKind
 	// IsPrior marks the penalty (θ − mean)/sd of a prior.
 	IsPrior bool
+	// IsInitial marks the constraint that an anchored trajectory begin at its initial value.
+	IsInitial bool
 }
 
 // resolveConditions resolves the penalties and constraints, in the scope of the
@@ -41,7 +43,7 @@ func (m *Model) resolveConditions(scope *dsl.Scope) {
 		if !slices.ContainsFunc(symbolic.Vars(m.inlined(n)), func(v *symbolic.Node) bool { return m.byNode[v] != nil && !m.byNode[v].Fixed }) {
 			m.faults.Add(text.Pos, "no free parameter can change "+text.Value, "remove it, or free a parameter that it uses")
 		}
-		m.Conditions = append(m.Conditions, &Condition{Derived{Name: text, Node: n}, kind, false})
+		m.Conditions = append(m.Conditions, &Condition{Derived: Derived{Name: text, Node: n}, Kind: kind})
 	}
 	for _, text := range m.Job.Penalties {
 		if _, marks := cutOutsideBrackets(text, comparisons...); marks != nil {
@@ -140,7 +142,8 @@ func (m *Model) addPriors() {
 	for _, p := range m.Parameters {
 		if g := m.Graph; p.Prior != nil {
 			n := g.Div(g.Sub(p.Node, g.Const(p.Prior.Mean)), g.Const(p.Prior.SD))
-			m.Conditions = append(m.Conditions, &Condition{Derived{Name: diag.Text{Value: "the prior of " + p.Name.Value, Pos: p.Prior.Pos}, Node: n}, solver.Penalty, true})
+			name := diag.Text{Value: "the prior of " + p.Name.Value, Pos: p.Prior.Pos}
+			m.Conditions = append(m.Conditions, &Condition{Derived: Derived{Name: name, Node: n}, Kind: solver.Penalty, IsPrior: true})
 		}
 	}
 }
@@ -184,7 +187,7 @@ func (m *Model) anyPoint() Point {
 			idle[q][level] = q.Grouping != nil && m.IsIdle(q, level)
 		}
 	}
-	return Point{Values: slices.Repeat([]float64{1}, len(m.Start)), Unused: func(q *Parameter, level int) bool { return idle[q][level] }}
+	return Point{Values: slices.Repeat([]float64{1}, len(m.Start)), Unused: func(q *Parameter, level int) bool { return idle[q] != nil && idle[q][level] }}
 }
 
 // listed returns the unknowns of a linearised value, in order and once each.

@@ -16,9 +16,11 @@ import (
 // mostStates limits a scheme, whose derivatives grow with the cube of its size.
 const mostStates = 50
 
-// Kinetics is the job's reaction scheme as one dataset sees it.
+// Kinetics is the job's reaction scheme or differential equations, as one dataset sees them.
 type Kinetics struct {
+	// Model has steps only if the scheme is of first order. Otherwise there are Equations.
 	kinetics.Model
+	Equations *Equations
 	// Time is the time as written, and Centers those of the response's Gaussians.
 	Time    *symbolic.Node
 	Centers []*symbolic.Node
@@ -39,6 +41,9 @@ type Kinetics struct {
 // declareStates names the states in order of first mention.
 func (m *Model) declareStates() {
 	k := m.Job.Kinetics
+	if m.Job.Odes != nil {
+		m.declareRates(m.Job.Odes)
+	}
 	if k == nil {
 		return
 	}
@@ -48,10 +53,6 @@ func (m *Model) declareStates() {
 				m.States = append(m.States, name)
 				m.refuseTakenState(s.Name, name)
 			}
-		}
-		if len(step.Reactants) != 1 || step.Reactants[0].Count != 1 {
-			m.faults.Add(step.Text.Pos, step.Text.Value+" is not of first order, and such steps are not available in this version",
-				"give each step one reactant")
 		}
 	}
 	if len(m.States) > mostStates {
@@ -108,32 +109,61 @@ type schemeReader struct {
 	k     *Kinetics
 }
 
+// stateKeys returns what kinetics and odes have in common.
+func (m *Model) stateKeys() (pos diag.Pos, time diag.Text, initial []spec.Definition) {
+	if o := m.Job.Odes; o != nil {
+		return o.Pos, o.Time, o.Initial
+	}
+	return m.Job.Kinetics.Pos, m.Job.Kinetics.Time, m.Job.Kinetics.Initial
+}
+
 func (m *Model) resolveKinetics(ds *dataset) *Kinetics {
-	job, g, before := m.Job.Kinetics, m.Graph, len(m.faults)
+	g, before := m.Graph, len(m.faults)
+	pos, time, initials := m.stateKeys()
 	r := schemeReader{Model: m, ds: ds, k: new(Kinetics)}
 	r.scope = m.scopeWith(ds, func(i int) dsl.Value {
+		if m.Job.Odes != nil {
+			return dsl.Value{NotNumber: diag.New(diag.Pos{}, "only rates can use the state "+m.States[i], "write its initial value here")}
+		}
 		return dsl.Value{NotNumber: diag.New(diag.Pos{}, "the scheme cannot depend on its own state "+m.States[i],
-			"a step's rate is a rate constant: A -> B: k moves k*A")}
+			"a step's rate is a rate constant: A -> B: k moves k*A. Write any other rate under odes")}
 	})
 	k := r.k
-	if k.Time = r.read(job.Time); len(m.faults) == before && r.columns(k.Time) == nil {
-		m.faults.Add(job.Time.Pos, "time uses no column", "name the column or axis that holds the time")
+	if k.Time = r.read(time); len(m.faults) == before && r.columns(k.Time) == nil {
+		m.faults.Add(time.Pos, "time uses no column", "name the column or axis that holds the time")
 	}
-	k.Clock = r.clock()
-	for _, step := range job.Steps {
-		r.addStep(step)
-	}
+	k.Clock = r.clock(time)
 	k.Initial = slices.Repeat([]*symbolic.Node{g.Const(0)}, len(m.States))
-	for _, initial := range job.Initial {
+	for _, initial := range initials {
 		k.Initial[slices.Index(m.States, dsl.Normalize(initial.Name.Value))] = r.timeless(initial.Body, "an initial amount")
 	}
-	r.addPulses(job.Pulses)
-	if len(m.faults) > before {
+	switch scheme := m.Job.Kinetics; {
+	case scheme == nil:
+		rates, elapsed := r.readOdes(m.Job.Odes)
+		if k.Equations = r.newEquations(rates, elapsed, time); len(m.faults) == before && k.Equations.staysEmpty() {
+			m.faults.Add(pos, "every state starts at 0 and stays there", fmt.Sprintf("add initial: {%s: 1}", m.States[0]))
+		}
+	case m.Job.HasEquations():
+		k.Equations = r.newEquations(r.massAction(scheme.Steps), k.Time, time)
+	default:
+		for _, step := range scheme.Steps {
+			r.addStep(step)
+		}
+		r.addPulses(scheme.Pulses)
+	}
+	switch {
+	case len(m.faults) > before:
 		k.States = slices.Repeat([]*symbolic.Node{m.standIn()}, len(m.States))
 		return k
+	case k.Equations != nil:
+		r.solveEquations()
+	default:
+		k.Horizon = r.horizon()
+		k.States = k.Model.States(g)
 	}
-	k.Horizon, k.Doubts = r.horizon(), r.doubts()
-	k.States = k.Model.States(g)
+	if m.Job.Kinetics != nil {
+		k.Doubts = r.doubts()
+	}
 	return k
 }
 
@@ -143,7 +173,7 @@ func (r *schemeReader) read(text diag.Text) *symbolic.Node {
 		return r.Graph.Const(1)
 	}
 	if slices.ContainsFunc(symbolic.Walk(n), func(part *symbolic.Node) bool { return part.Function() != nil && part.Function().Series != nil }) {
-		r.faults.Add(text.Pos, "a scheme cannot use convolve", "convolve its states in the model")
+		r.faults.Add(text.Pos, "convolve cannot be used here", "convolve the states in the model")
 	}
 	return n
 }
@@ -161,14 +191,14 @@ func (r *schemeReader) columns(n *symbolic.Node) (columns []*symbolic.Node) {
 func (r *schemeReader) timeless(text diag.Text, what string) *symbolic.Node {
 	n := r.read(text)
 	if clock := r.k.Clock; clock != nil && slices.Contains(r.columns(n), clock) {
-		r.faults.Add(text.Pos, fmt.Sprintf("%s cannot depend on the time %s", what, clock.Name()), "a first-order scheme has constant rates")
+		r.faults.Add(text.Pos, fmt.Sprintf("%s cannot depend on the time %s", what, clock.Name()), "only rates under odes can change with time")
 	}
 	return n
 }
 
 // clock returns the column of the time expression that runs: the first one written.
-func (r *schemeReader) clock() *symbolic.Node {
-	e, err := dsl.Parse(r.Job.Kinetics.Time)
+func (r *schemeReader) clock(time diag.Text) *symbolic.Node {
+	e, err := dsl.Parse(time)
 	if err != nil {
 		return nil
 	}
@@ -299,20 +329,24 @@ func (m *Model) attachKinetics() {
 			continue
 		}
 		used = true
-		r.Kinetics = k
+		if r.Kinetics = k; k.Equations != nil {
+			m.attachEquations(r)
+			continue
+		}
 		for _, v := range symbolic.Vars(r.fitted()...) {
 			if slices.Contains(k.steady, v) {
 				r.per = append(r.per, &perColumn{name: v.Name(), node: v})
 			}
 		}
 	}
-	if m.Job.Kinetics != nil && !used {
-		m.faults.Add(m.Job.Kinetics.Pos, "no model uses a state of this scheme", "write the states in the model, as in y ~ a*"+m.States[0])
+	if m.States != nil && !used {
+		pos, _, _ := m.stateKeys()
+		m.faults.Add(pos, "no model uses a state of this scheme", "write the states in the model, as in y ~ a*"+m.States[0])
 	}
 }
 
 func (r *Response) isSteady(v *symbolic.Node) bool {
-	return r.Kinetics != nil && slices.Contains(r.Kinetics.steady, v)
+	return r.Kinetics != nil && slices.Contains(r.Kinetics.steady, v) && (r.Kinetics.Equations == nil || r.equations != nil)
 }
 
 // Outline returns a response's formula with each state as a variable of its name.

@@ -31,6 +31,8 @@ type Model struct {
 	Expectations []*Derived
 	// States names those of the job's scheme.
 	States []string
+	// Trajectories is nil unless the job has differential equations.
+	Trajectories []*Trajectory
 	// Start has a value for each unknown, that is each level of each free
 	// parameter. It is NaN where the job gives none.
 	Start []float64
@@ -50,6 +52,7 @@ type Model struct {
 	groupings []*Grouping
 	textual   map[string]bool // for each per column, whether it holds text
 	named     map[string]bool // the names that some expression mentions
+	anchors   []*Parameter    // of an anchored model
 	readings  []*Reading
 	gradients map[*symbolic.Node]*gradient
 	pilots    []*Response // once they have been asked for
@@ -104,9 +107,12 @@ type Response struct {
 	// Trials is nil unless the observations are shares of them.
 	Trials *frame.Values
 
-	dataset  *dataset
-	leftText diag.Text
-	noise    weighting
+	dataset *dataset
+	// equations is nil unless the formula uses a state of some.
+	equations *Equations
+	anchored  bool
+	leftText  diag.Text
+	noise     weighting
 	// spread is a sigma that depends on parameters, and variance that of a quasi-likelihood.
 	spread, variance, trials *symbolic.Node
 	// moving lists the columns that are read anew at every evaluation.
@@ -148,6 +154,7 @@ func Bind(job *spec.Job, sources []*frame.Source) (*Model, error) {
 	for _, stage := range []func(){
 		func() { m.split(); m.selectObservations() },
 		func() { m.findLevels(); m.setStarts() },
+		m.findTrajectories,
 	} {
 		if stage(); len(m.faults) > 0 {
 			return nil, m.faults
@@ -161,8 +168,11 @@ func (m *Model) ParameterOf(variable *symbolic.Node) *Parameter { return m.byNod
 
 // ParameterAt returns the parameter that an unknown is a level of.
 func (m *Model) ParameterAt(unknown int) *Parameter {
-	return m.Parameters[slices.IndexFunc(m.Parameters, func(p *Parameter) bool { return !p.Fixed && unknown < p.First+p.Count() })]
+	all := m.withAnchors()
+	return all[slices.IndexFunc(all, func(p *Parameter) bool { return !p.Fixed && unknown < p.First+p.Count() })]
 }
+
+func (m *Model) withAnchors() []*Parameter { return append(slices.Clip(m.Parameters), m.anchors...) }
 
 // Formulas returns the right side of every response.
 func (m *Model) Formulas() []*symbolic.Node {

@@ -48,7 +48,7 @@ func (m *Model) resolvePer() {
 }
 
 func (r *Response) uses(p *Parameter) bool {
-	return slices.Contains(symbolic.Vars(r.fitted()...), p.Node)
+	return slices.Contains(symbolic.Vars(r.fitted()...), p.Node) || r.equations != nil && slices.Contains(r.equations.Inputs, p.Node)
 }
 
 // divide makes a parameter's per columns divide the observations of a response.

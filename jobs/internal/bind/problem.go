@@ -66,7 +66,7 @@ func (m *Model) compileWhole(separate bool, segments func(*Response) []*Segment)
 func (m *Model) compile(responses []*Response, projected func(*Parameter) bool, segments func(*Response) []*Segment) (*Problem, error) {
 	p := &Problem{model: m}
 	p.Parameters = make([]solver.Parameter, 0, len(m.Start))
-	for _, q := range m.Parameters {
+	for _, q := range m.withAnchors() {
 		lower, upper := q.Bounds()
 		for level := 0; level < q.Count() && !q.Fixed; level++ {
 			p.Parameters = append(p.Parameters, solver.Parameter{Min: lower, Max: upper, Linear: projected(q), Log: q.Log})
@@ -85,6 +85,7 @@ func (m *Model) compile(responses []*Response, projected func(*Parameter) bool, 
 	}
 	for _, r := range responses {
 		a := newArranger(p, r, segments(r), projected)
+		p.allowForIntegration(r, a.form)
 		for _, s := range a.segments {
 			if grouping != nil && r.dividedBy(grouping.Columns) {
 				a.add(s, r.levelOf(grouping, s))

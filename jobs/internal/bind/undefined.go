@@ -66,6 +66,9 @@ func (p *Parameter) isIterated() bool { return p != nil && !p.Fixed && !p.IsLine
 
 // undefinedAt explains why the model is not finite at one observation.
 func (m *Model) undefinedAt(r *Response, s *Segment, row int, start []float64) (fault *diag.Error, curable bool) {
+	if fault := m.whyUnintegrated(r, s, row, start); fault != nil {
+		return fault, r.equations.Free > 0
+	}
 	values := m.valuesAt(r, s, row, start)
 	hopeless := m.hopeless(r.Formula, values)
 	if hopeless[r.Formula] {

@@ -49,6 +49,8 @@ type Fit struct {
 	Solution
 	// Starts counts the starting points tried.
 	Starts int
+	// Nodes counts those of multiple shooting, if that found the solution.
+	Nodes int
 	// Rivals are the other minima found within the 95% region of this one.
 	Rivals []Solution
 	// Left is the sound minimum to which the job's starts led, if the job has penalties
@@ -78,10 +80,21 @@ type Fit struct {
 	outside error
 }
 
+// integratedTolerance is the default where each step costs an integration, whose errors hide shorter ones.
+const integratedTolerance = 1e-5
+
 func prepare(m *bind.Model, opts Options) (f *Fit, err error) {
 	job := &m.Job.Fit
 	f = &Fit{Model: m, Starts: 1, options: opts}
 	f.settings = solver.Settings{MaxIterations: job.MaxIterations.Or(0), Tolerance: job.Tolerance.Or(0)}
+	if job.Shooting == spec.MultipleShooting {
+		if err := m.CheckShooting(); err != nil {
+			return nil, err
+		}
+	}
+	if job.Tolerance == nil && m.Observations < 1e5 && (m.IsIntegrated() || m.Anchors() > 0) {
+		f.settings.Tolerance = integratedTolerance
+	}
 	if job.Method == spec.GaussNewton {
 		f.settings.Method = solver.GaussNewton
 	}
@@ -260,6 +273,11 @@ func Check(ctx context.Context, m *bind.Model, opts Options) error {
 		if !errors.Is(err, solver.ErrNotFinite) {
 			return err
 		}
+		if m.Job.Fit.Shooting == spec.MultipleShooting || f.mayDraw() && f.mayShoot() {
+			if _, err := f.closeGaps(ctx, start); !isUndefined(err) {
+				return err
+			}
+		}
 		if !f.mayDraw() {
 			return f.projected.WhyUndefined(m.Start)
 		}
@@ -297,18 +315,23 @@ func Run(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
 }
 
 func (f *Fit) run(ctx context.Context) error {
+	find := f.runFormulas
+	if f.mayShoot() {
+		find = f.runEquations
+	}
+	if err := find(ctx); err != nil {
+		return err
+	}
+	if err := f.relabel(ctx); err != nil {
+		return err
+	}
+	return f.settle(ctx)
+}
+
+// runFormulas iterates from the job's start, and searches if that is missing or in doubt.
+func (f *Fit) runFormulas(ctx context.Context) error {
 	if _, lacking := f.countNonlinear(); lacking == 0 {
-		start, err := f.start(ctx)
-		if err == nil {
-			f.Solution, err = f.descend(ctx, start)
-		}
-		switch {
-		case isUndefined(err) && f.mayDraw():
-			f.Solution, f.outside, err = Solution{}, err, nil
-		case errors.Is(err, solver.ErrNotFinite):
-			err = f.projected.WhyUndefined(f.Model.Start)
-		}
-		if err != nil {
+		if err := f.descendFromStart(ctx); err != nil {
 			return err
 		}
 	}
@@ -316,13 +339,22 @@ func (f *Fit) run(ctx context.Context) error {
 	if wanted {
 		err = f.search(ctx)
 	}
-	if err != nil {
-		return err
+	return err
+}
+
+// descendFromStart leaves no solution if the model is undefined there and other starts may be drawn.
+func (f *Fit) descendFromStart(ctx context.Context) error {
+	start, err := f.start(ctx)
+	if err == nil {
+		f.Solution, err = f.descend(ctx, start)
 	}
-	if err := f.relabel(ctx); err != nil {
-		return err
+	switch {
+	case isUndefined(err) && f.mayDraw():
+		f.Solution, f.outside, err = Solution{}, err, nil
+	case errors.Is(err, solver.ErrNotFinite):
+		err = f.projected.WhyUndefined(f.Model.Start)
 	}
-	return f.settle(ctx)
+	return err
 }
 
 // AtStart returns the errors that the model would have if its start were the estimate.

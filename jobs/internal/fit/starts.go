@@ -27,7 +27,16 @@ func (f *Fit) wantsSearch(ctx context.Context) (bool, error) {
 		return false, nil
 	case f.Model.Job.Fit.Starts == nil && f.contradictory():
 		return false, nil
-	case f.Model.Job.Fit.Starts != nil || !f.sound || f.stuckOnBound():
+	case f.Model.Job.Fit.Starts != nil:
+		return true, nil
+	}
+	return f.doubted(ctx)
+}
+
+// doubted reports whether the solution is missing, or may be a false minimum.
+func (f *Fit) doubted(ctx context.Context) (bool, error) {
+	switch {
+	case !f.sound || f.stuckOnBound():
 		return true, nil
 	case f.Model.Observations > smallProblem || f.Exact() || f.Model.Noise == noise.Likelihood:
 		return false, nil
@@ -63,14 +72,7 @@ func (f *Fit) doubtful(ctx context.Context) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	var total, squares float64
 	for _, one := range fitted {
-		_, spread := one.Spread()
-		total += spread
-		residuals := make([]float64, len(one.Values))
-		one.Residuals(residuals)
-		one.Weigh(residuals, 0)
-		squares += kernel.Dot(residuals, residuals)
 		if s := f.Serial(one, make([]float64, len(one.Values))); s != nil && s.P < suggestive {
 			return true, nil
 		}
@@ -82,11 +84,28 @@ func (f *Fit) doubtful(ctx context.Context) (bool, error) {
 			return true, nil
 		}
 	}
-	misfit := f.Model.KnownScale() && f.Squares() > 10*float64(f.DOF()+3)
-	if f.Noise != nil {
-		return misfit || squares > total/2, nil
+	return f.fitsPoorly(fitted), nil
+}
+
+// misfit reports whether the residuals are far larger than the noise, or nearly as large as the data.
+func (f *Fit) misfit(ctx context.Context) (bool, error) {
+	fitted, err := f.Fitted(ctx)
+	return err == nil && f.fitsPoorly(fitted), err
+}
+
+func (f *Fit) fitsPoorly(fitted []*Fitted) bool {
+	var total, squares float64
+	for _, one := range fitted {
+		_, spread := one.Spread()
+		residuals := make([]float64, len(one.Values))
+		one.Residuals(residuals)
+		one.Weigh(residuals, 0)
+		total, squares = total+spread, squares+kernel.Dot(residuals, residuals)
 	}
-	return misfit || f.Estimate.RSS > total/2, nil
+	if f.Noise == nil {
+		squares = f.Estimate.RSS
+	}
+	return squares > total/2 || f.Model.KnownScale() && f.Squares() > 10*float64(f.DOF()+3)
 }
 
 func (f *Fit) newSearch() (*search.Search, error) {

@@ -18,7 +18,7 @@ func (o *Outcome) addConditions() {
 	entry := make(map[*bind.Condition]int)
 	for i, c := range all {
 		switch {
-		case c.IsPrior:
+		case c.IsPrior, c.IsInitial:
 		case c.Kind == solver.Penalty:
 			r.Penalties = append(r.Penalties, report.Penalty{Text: c.Name.Value})
 			entry[c] = len(r.Penalties) - 1
@@ -31,7 +31,7 @@ func (o *Outcome) addConditions() {
 	}
 	for i, value := range e.Conditions {
 		c, _ := o.fit.Problem.Condition(i)
-		if c.IsPrior {
+		if c.IsPrior || c.IsInitial {
 			continue
 		}
 		if c.Kind == solver.Penalty {

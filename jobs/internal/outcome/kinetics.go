@@ -60,7 +60,9 @@ func (c *course) readScheme(ctx context.Context, k *report.Kinetics) {
 			c.scheme.Sources = append(c.scheme.Sources, state)
 		}
 	}
-	k.Lifetimes, k.Amplitudes = c.lifetimes(ctx), c.amplitudes(ctx)
+	if c.model.Equations == nil {
+		k.Lifetimes, k.Amplitudes = c.lifetimes(ctx), c.amplitudes(ctx)
+	}
 	for _, r := range c.responses {
 		if s, ok := c.spectra(ctx, r); ok {
 			k.Spectra = append(k.Spectra, s)

@@ -12,6 +12,9 @@ import (
 
 // spectra returns what multiplies the states and the exponentials in a response.
 func (c *course) spectra(ctx context.Context, r *bind.Response) (s report.Spectra, ok bool) {
+	if c.model.Equations != nil && r.Frame.Source().Matrix == nil {
+		return s, false
+	}
 	nodes := c.fit.Model.Spectra(r)
 	if nodes == nil {
 		c.note("There are no spectra of " + r.Name + ": its model is not linear in the states.")
@@ -27,8 +30,11 @@ func (c *course) spectra(ctx context.Context, r *bind.Response) (s report.Spectr
 		c.note("There are no spectra of " + r.Name + ": what multiplies a state changes with time.")
 		return s, false
 	}
-	s = report.Spectra{Response: r.Name, Kind: report.SpeciesAssociated, States: c.stateSpectra(ctx, r, nodes), Decays: c.decaySpectra(ctx, r, nodes)}
-	if isChain(&c.scheme) {
+	s = report.Spectra{Response: r.Name, Kind: report.SpeciesAssociated, States: c.stateSpectra(ctx, r, nodes)}
+	if c.model.Equations == nil {
+		s.Decays = c.decaySpectra(ctx, r, nodes)
+	}
+	if c.model.Equations == nil && isChain(&c.scheme) {
 		s.Kind = report.EvolutionAssociated
 	}
 	return s, s.States.Columns != nil

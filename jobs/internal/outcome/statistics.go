@@ -25,6 +25,7 @@ func (o *Outcome) Examine(ctx context.Context) (err error) {
 			return err
 		}
 	}
+	o.addIntegration()
 	if err := o.addKinetics(ctx); err != nil {
 		return err
 	}

@@ -50,7 +50,7 @@ func newFormula(m *bind.Model, r *bind.Response) *formula {
 	f := &formula{leaves: make(map[*bind.Parameter]int), uneven: true}
 	cells := f.chooseProbes(r)
 	place := make(map[*symbolic.Node]int)
-	for i, n := range symbolic.Walk(r.Formula) {
+	for i, n := range symbolic.Walk(m.Sketch(r)) {
 		own := node{Node: n, parameter: m.ParameterOf(n)}
 		for k, a := range n.Operands() {
 			operand := &f.nodes[place[a]]

@@ -46,7 +46,9 @@ type Job struct {
 	Derived    []Definition
 	Fit        Fit
 
+	// Kinetics and Odes exclude each other.
 	Kinetics               *Kinetics
+	Odes                   *Odes
 	Constraints, Penalties []diag.Text
 	Simulate               *Simulate
 	Expect                 []diag.Text
@@ -208,6 +210,10 @@ type Fit struct {
 	// Tolerance lies between 0 and 1.
 	Tolerance *Value[float64]
 	Seed      *Value[uint64]
+
+	// ShootingPos is the zero position if the job leaves Shooting out.
+	Shooting    Shooting
+	ShootingPos diag.Pos
 
 	// Over is set for a successive fit, to which alone Order and First apply.
 	Over  *diag.Text

@@ -76,7 +76,7 @@ func (p *parser) kinetics(e tree.Entry) *Kinetics {
 	if p.refusals == before && !f.partial && len(k.Steps) == 0 {
 		p.fault(e.Key.Pos, "kinetics has no steps", "add steps: {A -> B: k1, B ->: k2}")
 	}
-	if p.refusals == before && !f.partial && len(k.Initial) == 0 {
+	if p.refusals == before && !f.partial && len(k.Initial) == 0 && !slices.ContainsFunc(k.Steps, func(s Step) bool { return s.Reactants == nil }) {
 		p.fault(e.Key.Pos, "kinetics has no initial amounts, so every state would be 0", "add initial: {A: 1}")
 	}
 	return k

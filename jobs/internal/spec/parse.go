@@ -134,6 +134,7 @@ func (p *parser) job(root *tree.Node) *Job {
 		Datasets:   p.datasets(f.get("datasets")),
 
 		Kinetics:    p.kinetics(f.get("kinetics")),
+		Odes:        p.odes(f.get("odes")),
 		Constraints: p.expressions(f.get("constraints")),
 		Simulate:    p.simulate(f.get("simulate")),
 		Expect:      p.expressions(f.get("expect")),
@@ -145,6 +146,7 @@ func (p *parser) job(root *tree.Node) *Job {
 		Calibrate: p.calibrate(f.get("calibrate")),
 	}
 	p.exclude(f, "data", "datasets", "use data for one source and datasets for several")
+	p.exclude(f, "kinetics", "odes", "write the steps as rates under odes too")
 	if data := f.get("data"); job.Lone {
 		source, _ := p.data(data, dataKeys)
 		job.Datasets = []Dataset{{Name: data.Key, Data: source}}
@@ -154,6 +156,7 @@ func (p *parser) job(root *tree.Node) *Job {
 	if len(p.faults) == 0 {
 		p.checkOverrides(job, f, root.Pos)
 		p.declarePhi(job)
+		p.checkEquations(job)
 	}
 	return job
 }

@@ -21,6 +21,10 @@ func (p *parser) fit(e tree.Entry) Fit {
 		Over:            p.text(f.get("over"), "the name of a column"),
 		Order:           cmp.Or(Order(p.choice(f.get("order"), orders)), Direct),
 		First:           p.count(f.get("first"), 1),
+		Shooting:        cmp.Or(Shooting(p.choice(f.get("shooting"), shootings)), AutoShooting),
+	}
+	if f.has("shooting") {
+		fit.ShootingPos = f.get("shooting").Value.Pos
 	}
 	if fit.Method == Successive && !f.has("over") && !f.partial {
 		p.fault(f.get("method").Value.Pos, `a successive fit needs "over"`, "name the column whose levels are taken in turn, as in over: wl")

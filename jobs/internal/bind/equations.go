@@ -1,0 +1,267 @@
+package bind
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/dsl"
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/kinetics"
+	"github.com/fitscript/fitscript/internal/ode"
+	"github.com/fitscript/fitscript/internal/trajectory"
+	"github.com/fitscript/fitscript/jobs/internal/frame"
+	"github.com/fitscript/fitscript/jobs/internal/spec"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// Equations is the job's differential equations as one dataset sees them. Its states are
+// variables of their names.
+type Equations struct {
+	*trajectory.System
+	// Elapsed is the time since the initial values held, as an expression of columns and parameters.
+	Elapsed *symbolic.Node
+	// family is nil if the states have a closed form.
+	family *trajectory.Family
+	// emptyBefore says that the states are 0 before that time, and heldBefore that they
+	// have their initial values. Otherwise they have none.
+	emptyBefore, heldBefore bool
+}
+
+// IsClosed reports whether the states have a closed form.
+func (e *Equations) IsClosed() bool { return e.family == nil }
+
+// declareRates names the states of odes.
+func (m *Model) declareRates(o *spec.Odes) {
+	for _, rate := range o.Rates {
+		name := frame.Name(rate.Name, &m.faults)
+		if slices.Contains(m.States, name) {
+			m.faults.Add(rate.Name.Pos, rate.Name.Value+" has two rates, in two spellings", "keep one")
+		}
+		m.States = append(m.States, name)
+		m.refuseTakenState(rate.Name, name)
+	}
+	if len(m.States) > mostIntegrated {
+		m.faults.Add(o.Pos, fmt.Sprintf("there are %d states; the limit is %d", len(m.States), mostIntegrated), "merge some of them")
+	}
+	for _, initial := range o.Initial {
+		if !slices.Contains(m.States, dsl.Normalize(initial.Name.Value)) {
+			m.faults.Add(initial.Name.Pos, initial.Name.Value+" has no rate", diag.Suggest(initial.Name.Value, "states", m.States))
+		}
+	}
+}
+
+// mostIntegrated limits a system, whose Jacobian is dense to the stiff method.
+const mostIntegrated = 200
+
+func (m *Model) stateVariables() []*symbolic.Node {
+	states := make([]*symbolic.Node, len(m.States))
+	for i, name := range m.States {
+		states[i] = m.Graph.Var(name)
+	}
+	return states
+}
+
+// readOdes returns the rates, as expressions of the states and of the columns.
+func (r *schemeReader) readOdes(o *spec.Odes) (rates []*symbolic.Node, elapsed *symbolic.Node) {
+	if elapsed = r.k.Time; o.From != nil {
+		elapsed = r.Graph.Sub(elapsed, r.timeless(*o.From, "from"))
+	}
+	states := r.stateVariables()
+	r.scope = r.scopeWith(r.ds, func(i int) dsl.Value { return dsl.Value{Number: states[i]} })
+	for _, rate := range o.Rates {
+		rates = append(rates, r.read(rate.Body))
+	}
+	return rates, elapsed
+}
+
+// massAction returns the rates that the steps of a scheme give.
+func (r *schemeReader) massAction(steps []spec.Step) (rates []*symbolic.Node) {
+	g, states := r.Graph, r.stateVariables()
+	index := func(s spec.Species) int { return slices.Index(r.States, dsl.Normalize(s.Name.Value)) }
+	rates = slices.Repeat([]*symbolic.Node{g.Const(0)}, len(states))
+	for _, step := range steps {
+		speed, change := r.timeless(step.Rate, "a rate"), make([]float64, len(states))
+		for _, s := range step.Reactants {
+			amount := states[index(s)]
+			if s.Count != math.Trunc(s.Count) {
+				amount = g.Call("max", amount, g.Const(0)) // such a step can use its reactant up
+			}
+			speed, change[index(s)] = g.Mul(speed, g.Call("pow", amount, g.Const(s.Count))), change[index(s)]-s.Count
+		}
+		for _, s := range step.Products {
+			change[index(s)] += s.Count
+		}
+		for i, count := range change {
+			if count > 0 {
+				rates[i] = g.Add(rates[i], g.Mul(g.Const(count), speed))
+			} else if count < 0 {
+				rates[i] = g.Sub(rates[i], g.Mul(g.Const(-count), speed))
+			}
+		}
+	}
+	return rates
+}
+
+// newEquations writes the rates in the time elapsed, and lists what they depend on.
+func (r *schemeReader) newEquations(rates []*symbolic.Node, elapsed *symbolic.Node, timeText diag.Text) *Equations {
+	g, k := r.Graph, r.k
+	e := &Equations{Elapsed: elapsed, emptyBefore: r.Job.Odes == nil, heldBefore: !r.isData(elapsed), System: &trajectory.System{
+		Equations: ode.Equations{Graph: g, Time: g.Var("time elapsed"), States: r.stateVariables(), Rates: rates}, Initial: k.Initial,
+	}}
+	if slices.Contains(symbolic.Vars(rates...), k.Clock) {
+		if !symbolic.Affine(elapsed, map[*symbolic.Node]bool{k.Clock: true}) {
+			r.faults.Add(timeText.Pos, fmt.Sprintf("the rates use %s, which cannot be told from this time", k.Clock.Name()),
+				"write the time as a multiple of that column plus an offset")
+		}
+		offset := g.Substitute(elapsed, map[*symbolic.Node]*symbolic.Node{k.Clock: g.Const(0)})
+		clock := map[*symbolic.Node]*symbolic.Node{k.Clock: g.Div(g.Sub(e.Time, offset), g.Derivative(elapsed, k.Clock))}
+		for i, rate := range rates {
+			rates[i] = g.Substitute(rate, clock)
+		}
+	}
+	var constants []*symbolic.Node
+	for _, v := range symbolic.Vars(slices.Concat(rates, k.Initial)...) {
+		switch p := r.byNode[v]; {
+		case v == e.Time || slices.Contains(e.States, v):
+		case p != nil && !p.Fixed:
+			e.Inputs = append(e.Inputs, v)
+		case p != nil:
+			constants = append(constants, v)
+		default:
+			constants, k.steady = append(constants, v), append(k.steady, v)
+		}
+	}
+	e.Free, e.Inputs = len(e.Inputs), append(e.Inputs, constants...)
+	return e
+}
+
+// staysEmpty reports whether the states start at 0 and nothing moves them from there.
+func (e *Equations) staysEmpty() bool {
+	empty := make(map[*symbolic.Node]*symbolic.Node)
+	for _, state := range e.States {
+		empty[state] = e.Graph.Const(0)
+	}
+	return !slices.ContainsFunc(slices.Concat(e.Initial, e.Rates), func(n *symbolic.Node) bool { return !e.Graph.Substitute(n, empty).Is(0) })
+}
+
+// solveEquations sets the states' expressions.
+func (r *schemeReader) solveEquations() {
+	k, e := r.k, r.k.Equations
+	_, last := r.extent(e.Elapsed)
+	if k.Horizon = last; e.heldBefore {
+		k.Horizon *= 1.25 // so that it seldom has to be extended as the parameters move
+	}
+	if !(k.Horizon > 0) {
+		k.Horizon = 1
+	}
+	k.States = e.along(func(u *symbolic.Node) []*symbolic.Node {
+		if len(e.States) <= mostStates {
+			if closed := kinetics.Linear(r.Graph, e.Time, e.States, e.Rates, e.Initial, u, k.Horizon); closed != nil {
+				return closed
+			}
+		}
+		e.family = &trajectory.Family{Equations: e.Equations, Source: e.System, Label: "the equations in " + r.ds.name, Horizon: k.Horizon}
+		return e.family.Nodes(u)
+	})
+}
+
+// along returns the states at any time, given them at a time that is not negative.
+func (e *Equations) along(at func(u *symbolic.Node) []*symbolic.Node) []*symbolic.Node {
+	g := e.Graph
+	before, zero := g.Less(e.Elapsed, g.Const(0)), g.Const(0)
+	if !e.emptyBefore && !e.heldBefore {
+		return at(g.If(before, g.Const(math.NaN()), e.Elapsed))
+	}
+	states := at(g.If(before, zero, e.Elapsed))
+	for i := 0; i < len(states) && e.emptyBefore; i++ {
+		states[i] = g.If(before, zero, states[i])
+	}
+	return states
+}
+
+// attachEquations divides a response that observes a state by all that tells trajectories apart.
+func (m *Model) attachEquations(r *Response) {
+	e, ds := r.Kinetics.Equations, r.dataset
+	if !slices.ContainsFunc(symbolic.Vars(m.Outline(r)), func(v *symbolic.Node) bool { return slices.Contains(e.States, v) }) {
+		return
+	}
+	r.equations = e
+	for _, v := range r.Kinetics.steady {
+		if ds.per[v.Name()] == nil {
+			ds.per[v.Name()], m.textual[v.Name()] = &perColumn{name: v.Name(), node: v}, ds.frame.IsText(v)
+		}
+		r.divideBy(ds.per[v.Name()])
+	}
+}
+
+// checkTimes refuses an observation from before the initial values hold.
+func (m *Model) checkTimes(r *Response) {
+	e := r.equations
+	if e == nil || e.emptyBefore || e.heldBefore {
+		return
+	}
+	elapsed := r.Frame.Eval(e.Elapsed)
+	for _, s := range r.Segments {
+		for i := range s.Rows.Len() {
+			if row := s.Rows.At(i); elapsed.At(row, s.Line) < 0 {
+				time := r.Frame.Eval(r.Kinetics.Time).At(row, s.Line)
+				m.faults.Add(m.Job.Odes.Time.Pos,
+					fmt.Sprintf("the time is %g in %s, which is before the initial values hold at %g", time, r.Frame.Describe(row, s.Line), time-elapsed.At(row, s.Line)),
+					"say where they hold with from, or "+leaveOut)
+				return
+			}
+		}
+	}
+}
+
+// Sketch returns a formula in which each parameter has about the part that it has in a response's
+// own. A state that must be integrated is written there as growing at its initial rate.
+func (m *Model) Sketch(r *Response) *symbolic.Node {
+	e, g := r.equations, m.Graph
+	if e == nil {
+		return r.Formula
+	}
+	// A state that starts empty is taken to grow as large as the others, or as the observations.
+	usual := g.Const(0)
+	for _, initial := range e.Initial {
+		usual = g.Add(usual, initial)
+	}
+	if usual.Is(0) {
+		largest := 0.0
+		for _, y := range r.Observed.Data {
+			if !notFinite(y) {
+				largest = max(largest, math.Abs(y))
+			}
+		}
+		usual = g.Const(largest)
+	}
+	sizes := map[*symbolic.Node]*symbolic.Node{e.Time: e.Elapsed}
+	for j, state := range e.States {
+		if sizes[state] = e.Initial[j]; e.Initial[j].Is(0) {
+			sizes[state] = usual
+		}
+	}
+	growth := g.Const(1)
+	for j, state := range e.States {
+		for _, term := range terms(e.Rates[j]) {
+			growth = g.Mul(growth, g.Call("exp", g.Div(g.Mul(e.Elapsed, g.Substitute(term, sizes)), sizes[state])))
+		}
+	}
+	grown := make(map[*symbolic.Node]*symbolic.Node)
+	for _, state := range e.States {
+		grown[state] = g.Mul(sizes[state], growth)
+	}
+	return g.Substitute(m.Outline(r), grown)
+}
+
+// terms returns those of a sum, without their signs.
+func terms(n *symbolic.Node) (all []*symbolic.Node) {
+	if op := n.Op(); op != symbolic.Add && op != symbolic.Sub && op != symbolic.Neg {
+		return []*symbolic.Node{n}
+	}
+	for _, a := range n.Operands() {
+		all = append(all, terms(a)...)
+	}
+	return all
+}

@@ -1,0 +1,182 @@
+package bind
+
+import (
+	"encoding/binary"
+	"fmt"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/ode"
+	"github.com/fitscript/fitscript/internal/trajectory"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// Trajectory is one initial value problem, and the segments that observe it.
+type Trajectory struct {
+	*Equations
+	// unknowns has those of the free inputs, and constants the values of the others.
+	unknowns  []int32
+	constants []float64
+	observers []observing
+}
+
+type observing struct {
+	*Response
+	segment *Segment
+}
+
+// findTrajectories tells them apart by their inputs.
+func (m *Model) findTrajectories() {
+	for _, ds := range m.datasets {
+		byInputs, rows := make(map[string]*Trajectory), 0
+		for _, r := range ds.responses {
+			if r.equations == nil {
+				continue
+			}
+			m.checkTimes(r)
+			for _, s := range r.observed() {
+				t := m.trajectoryOf(r, s)
+				if known := byInputs[t.key()]; known != nil {
+					t = known
+				} else {
+					byInputs[t.key()], m.Trajectories = t, append(m.Trajectories, t)
+				}
+				t.observers, rows = append(t.observers, observing{r, s}), max(rows, s.Rows.Len())
+			}
+		}
+		if len(byInputs) == 0 {
+			continue
+		}
+		k := ds.kinetics
+		if k.Equations.family != nil {
+			k.Equations.family.Reserve(len(byInputs))
+		}
+		if len(byInputs) > 2 && rows <= 2 && k.steady != nil && ds.frame.Source().Matrix == nil {
+			k.Doubts = append(k.Doubts, fmt.Sprintf("Nearly every row has a trajectory of its own, because the equations use %s, which is taken "+
+				"as constant from the start. Write an input that changes as a function of time.", diag.Enumerate(names(k.steady), 8)))
+		}
+	}
+}
+
+func names(variables []*symbolic.Node) []string {
+	all := make([]string, len(variables))
+	for i, v := range variables {
+		all[i] = v.Name()
+	}
+	return all
+}
+
+func (m *Model) trajectoryOf(r *Response, s *Segment) *Trajectory {
+	t := &Trajectory{Equations: r.equations}
+	for _, v := range t.Inputs {
+		if p := m.byNode[v]; p != nil && !p.Fixed {
+			t.unknowns = append(t.unknowns, int32(p.First+r.levelOf(p.Grouping, s)))
+		} else {
+			t.constants = append(t.constants, m.constantAt(v, r, s, s.at))
+		}
+	}
+	return t
+}
+
+// constantAt returns the value of a column or of a fixed parameter in a row.
+func (m *Model) constantAt(v *symbolic.Node, r *Response, s *Segment, row int) float64 {
+	if p := m.byNode[v]; p != nil {
+		return p.Values[r.levelOf(p.Grouping, s)]
+	}
+	return r.Frame.Eval(v).At(row, s.Line)
+}
+
+func (t *Trajectory) key() string {
+	var key []byte
+	for _, q := range t.unknowns {
+		key = binary.LittleEndian.AppendUint32(key, uint32(q))
+	}
+	for _, v := range t.constants {
+		key = appendKey(key, v)
+	}
+	return string(key)
+}
+
+func (t *Trajectory) inputs(values []float64) (inputs []float64) {
+	for _, q := range t.unknowns {
+		inputs = append(inputs, values[q])
+	}
+	return append(inputs, t.constants...)
+}
+
+// IsIntegrated reports whether some states have no closed form.
+func (m *Model) IsIntegrated() bool {
+	return slices.ContainsFunc(m.Trajectories, func(t *Trajectory) bool { return !t.IsClosed() })
+}
+
+// IsStiff reports whether some trajectory needs the stiff method at the given values.
+func (m *Model) IsStiff(values []float64) bool {
+	integrators := make(map[*Equations]*trajectory.Integrator)
+	return slices.ContainsFunc(m.Trajectories, func(t *Trajectory) bool {
+		if t.IsClosed() {
+			return false
+		}
+		if integrators[t.Equations] == nil {
+			integrators[t.Equations] = t.NewIntegrator()
+		}
+		return integrators[t.Equations].Solve(t.inputs(values), t.family.Horizon, 0).Stiff
+	})
+}
+
+// allowForIntegration tells the solver of the errors and the cost of integrating a response's states.
+func (p *Problem) allowForIntegration(r *Response, f *form) {
+	const usualStages, eachOperation = 600, 8
+	e := r.equations
+	if e == nil || e.IsClosed() && !r.anchored {
+		return
+	}
+	p.ValueError, p.SlopeError = trajectory.Tolerance, max(p.SlopeError, 10*trajectory.Tolerance)
+	operations := len(symbolic.Walk(e.Rates...)) + 12*len(e.States)
+	f.Overhead = float64(usualStages*eachOperation*operations*(1+e.Free)) / float64(len(r.dataset.responses))
+}
+
+// whyUnintegrated returns nil unless a trajectory fails before the time of a row.
+func (m *Model) whyUnintegrated(r *Response, s *Segment, row int, start []float64) *diag.Error {
+	e := r.equations
+	if e == nil || e.IsClosed() {
+		return nil
+	}
+	z := m.NewLineariser(Point{Values: start, Unused: func(*Parameter, int) bool { return false }})
+	elapsed := z.Cell(e.Elapsed, r, s, row).Value
+	integrator, inputs := e.NewIntegrator(), m.trajectoryOf(r, s).inputs(start)
+	initial, _ := integrator.Start(inputs, 0)
+	if j := slices.IndexFunc(initial, notFinite); j >= 0 {
+		return diag.New(m.stateText(j).Pos, fmt.Sprintf("the initial value of %s is %g at the start, for %s", m.States[j], initial[j], r.Frame.Describe(row, s.Line)),
+			"choose a start at which it is finite")
+	}
+	if !(elapsed > 0) {
+		return nil
+	}
+	failure := integrator.Solve(inputs, max(elapsed, e.family.Horizon), e.Free).Failure
+	if failure == nil || failure.Time > elapsed {
+		return nil
+	}
+	state, hint := m.States[failure.State], "choose other start values, or set fit.shooting to multiple"
+	var what string
+	switch failure.Cause {
+	case ode.BlowUp:
+		what = fmt.Sprintf("the state %s blows up (it has reached %.3g)", state, failure.Value)
+	case ode.NotFinite:
+		what = fmt.Sprintf("the rate of the state %s is not finite (%s is %.6g)", state, state, failure.Value)
+	case ode.TooManySteps:
+		what = fmt.Sprintf("the state %s changes too fast to be followed further", state)
+	case ode.Chatter:
+		what, hint = fmt.Sprintf("a switch in the rate of the state %s turns back and forth without end", state), "smooth the switch, as with logistic()"
+	}
+	time := failure.Time + z.Cell(r.Kinetics.Time, r, s, row).Value - elapsed
+	return diag.New(m.stateText(failure.State).Pos,
+		fmt.Sprintf("the equations cannot be integrated at the start: at time %.6g, before %s, %s", time, r.Frame.Describe(row, s.Line), what), hint)
+}
+
+// stateText returns where a state's rate is written, or else its scheme.
+func (m *Model) stateText(state int) diag.Text {
+	if m.Job.Odes != nil {
+		return m.Job.Odes.Rates[state].Body
+	}
+	return diag.Text{Pos: m.Job.Kinetics.Pos}
+}

@@ -1,0 +1,181 @@
+package fit
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/shooting"
+	"github.com/fitscript/fitscript/jobs/internal/spec"
+	"github.com/fitscript/fitscript/solver"
+)
+
+// mayShoot reports whether the job has equations that multiple shooting may be tried on.
+func (f *Fit) mayShoot() bool {
+	m := f.Model
+	return m.Trajectories != nil && m.Job.Fit.Shooting != spec.SingleShooting && m.CheckShooting() == nil
+}
+
+// runEquations is run for a model that may need multiple shooting. That mends most false minima
+// for far less than a search, which therefore comes after it, unless there is no start.
+func (f *Fit) runEquations(ctx context.Context) error {
+	job := &f.Model.Job.Fit
+	asked := job.Shooting == spec.MultipleShooting
+	_, lacking := f.countNonlinear()
+	if lacking == 0 && !asked {
+		if err := f.descendFromStart(ctx); err != nil {
+			return err
+		}
+	}
+	doubted, err := f.doubted(ctx)
+	if err != nil {
+		return err
+	}
+	var anchored *Fit
+	if doubted && lacking == 0 {
+		start, err := f.start(ctx)
+		if err == nil {
+			anchored, doubted, err = f.shoot(ctx, start)
+		}
+		if err != nil && !isUndefined(err) {
+			return err
+		}
+	}
+	if f.Estimate == nil && anchored == nil && lacking == 0 {
+		// The start's own fault is the one to report.
+		if err := f.descendFromStart(ctx); err != nil {
+			return err
+		}
+	}
+	if f.maySearch() && (doubted || job.Starts != nil) || f.Estimate == nil && anchored == nil {
+		if anchored, err = f.searchAndShoot(ctx, anchored, asked); err != nil {
+			return err
+		}
+	}
+	if anchored != nil && f.yieldsTo(anchored) {
+		anchored.Starts = f.Starts
+		*f = *anchored
+	}
+	return nil
+}
+
+// searchAndShoot searches, and shoots from a result that is still in doubt. It returns the better anchored fit.
+func (f *Fit) searchAndShoot(ctx context.Context, anchored *Fit, asked bool) (*Fit, error) {
+	if err := f.search(ctx); err != nil {
+		if anchored != nil && ctx.Err() == nil {
+			return anchored, nil // one shot is undefined everywhere
+		}
+		return nil, err
+	}
+	if !f.found {
+		return anchored, nil
+	}
+	f.Nodes = 0
+	doubted, err := f.doubted(ctx)
+	if err != nil || !doubted && !asked {
+		return anchored, err
+	}
+	other, _, err := f.shoot(ctx, f.Minimum.Values)
+	if other != nil && (anchored == nil || anchored.yieldsTo(other)) {
+		anchored = other
+	}
+	return anchored, err
+}
+
+// yieldsTo reports whether an anchored fit is to be preferred.
+func (f *Fit) yieldsTo(anchored *Fit) bool {
+	return f.Estimate == nil || f.beats(anchored.Solution, f.Solution)
+}
+
+// shoot fits by multiple shooting from a start. Where one shot can follow the result, that
+// becomes the solution, unless it is worse. Otherwise it returns a fit of the anchored model.
+// It reports whether a search is still worth making.
+func (f *Fit) shoot(ctx context.Context, start []float64) (anchored *Fit, doubted bool, err error) {
+	// Beyond this growth, the errors of one shot begin to show.
+	const tolerable = 1e4
+	if f.options.Progress != nil {
+		f.options.Progress("fitting by multiple shooting")
+	}
+	shot, err := f.closeGaps(ctx, start)
+	if isUndefined(err) {
+		return nil, true, nil
+	} else if err != nil {
+		return nil, true, err
+	}
+	nodes := 0
+	for _, own := range shot.Nodes[:len(f.Model.Trajectories)] {
+		nodes += len(own.Times)
+	}
+	finish := func(g *Fit, start []float64) (Solution, error) {
+		s, err := g.descend(ctx, start)
+		s.Minimum.Iterations, s.Minimum.Evaluations = s.Minimum.Iterations+shot.Iterations, s.Minimum.Evaluations+shot.Evaluations
+		if isUndefined(err) {
+			return Solution{}, nil
+		}
+		return s, err
+	}
+	if shot.Growth > tolerable {
+		m := f.Model.Anchored(shot.Nodes, shot.Values)
+		if anchored, err = prepare(m, f.options); err == nil {
+			anchored.Nodes = nodes
+			anchored.Solution, err = finish(anchored, m.Start)
+		}
+		if err != nil {
+			return nil, true, err
+		}
+		if anchored.sound {
+			doubted, err = anchored.misfit(ctx)
+			return anchored, doubted || !f.yieldsTo(anchored) && !f.sound, err
+		}
+		if anchored.Estimate == nil {
+			anchored = nil
+		}
+	}
+	s, err := finish(f, shot.Values)
+	if err != nil || s.Estimate == nil {
+		return anchored, true, err
+	}
+	if f.Estimate == nil || f.beats(s, f.Solution) {
+		f.Solution, f.Nodes = s, nodes
+	} else if f.Model.Job.Fit.Shooting == spec.MultipleShooting && !f.beats(f.Solution, s) {
+		f.Nodes = nodes
+	}
+	if !s.sound || f.beats(f.Solution, s) || f.stuckOnBound() {
+		return anchored, true, nil
+	}
+	doubted, err = f.misfit(ctx)
+	return anchored, doubted, err
+}
+
+// closeGaps runs multiple shooting on the pilot. A linear parameter that has no start stands
+// at its projection, or at 1 if there is none.
+func (f *Fit) closeGaps(ctx context.Context, given []float64) (shooting.Result, error) {
+	whole, err := f.Model.Compile(false)
+	if err != nil {
+		return shooting.Result{}, err
+	}
+	start, projected := slices.Clone(given), slices.Clone(given)
+	if slices.ContainsFunc(given, math.IsNaN) {
+		s, err := f.projecting()
+		if err == nil {
+			_, err = s.Project(ctx, projected)
+		}
+		if err != nil && !errors.Is(err, solver.ErrNotFinite) {
+			return shooting.Result{}, err
+		}
+	}
+	for q, p := range whole.Parameters {
+		if math.IsNaN(start[q]) {
+			if start[q] = projected[q]; !(math.Abs(start[q]) > 0) {
+				start[q] = max(p.Min, min(1, p.Max))
+			}
+		}
+	}
+	for _, p := range f.Model.TimeParameters() {
+		for q := p.First; q < p.First+p.Count(); q++ {
+			whole.Parameters[q].Min, whole.Parameters[q].Max = start[q], start[q]
+		}
+	}
+	return shooting.Fit(ctx, f.Model.Paths(start), &whole.Problem, start, f.options.Threads)
+}
