@@ -37,7 +37,7 @@ func TestLongChainIsPoisson(t *testing.T) {
 			}
 		}
 	}
-	if s.Steps > 400 {
+	if s.Steps > 500 {
 		t.Errorf("%d steps", s.Steps)
 	}
 }

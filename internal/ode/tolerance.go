@@ -69,10 +69,9 @@ func (in *Integrator) relax(h float64) {
 // have. One that grows as a high power of time has the same relative error
 // however short the step, and only a floor lets it start.
 func (in *Integrator) foresee(h float64) {
-	const attempts = 30
+	const attempts = 60
 	for attempt := range attempts {
-		// The guess is worth something only within the system's own time scale.
-		if probe := in.extrapolate(h); h*in.fastestRate(in.t+h, probe) <= 0.8 {
+		if probe := in.extrapolate(h); in.credible(probe, h) {
 			for e, v := range probe {
 				if v == 0 && attempt == 0 && e == in.worst {
 					v = in.next[e]
@@ -83,7 +82,7 @@ func (in *Integrator) foresee(h float64) {
 			}
 			return
 		}
-		h /= 4
+		h /= 2
 	}
 }
 
@@ -105,4 +104,14 @@ func (in *Integrator) extrapolate(h float64) []float64 {
 		}
 	}
 	return probe
+}
+
+// credible reports whether h is within the system's own time scale at the guess.
+func (in *Integrator) credible(guess []float64, h float64) bool {
+	// Along a chain that is just starting, the estimate is near 1/h whatever h is.
+	ok := h*in.fastestRate(in.t+h, guess) <= 2
+	for i := range in.states {
+		ok = ok && h*in.damping(i) <= 0.8
+	}
+	return ok
 }
