@@ -17,7 +17,6 @@ type Machine struct {
 	siblings  [][]float64
 	scalars   []float64
 	series    [len(symbolic.Args{})][]float64
-	sloped    bool // the run computes slopes
 	limits    bool // read 0·∞ and 0/0 as 0
 }
 
@@ -40,7 +39,12 @@ func (m *Machine) Run(dst []float64, stride, rows int, columns [][]float64, scal
 	}
 	p := m.program
 	outputs, steps := p.values, p.steps[:p.valueSteps]
-	if m.sloped = slopes; slopes {
+	for _, t := range m.frame.tables {
+		if eager, ok := t.Table.(Eager); ok {
+			eager.Expect(slopes)
+		}
+	}
+	if slopes {
 		outputs, steps = p.outputs, p.steps
 	}
 	// A family computed for a value also writes its slopes, wanted or not.

@@ -167,9 +167,5 @@ func runTable(m *Machine, s *step) {
 		m.siblings = append(m.siblings, m.slots[slot])
 	}
 	column, _ := s.node.Foreign().(Column)
-	table := m.frame.tables[int(m.scalars[s.args[0].index])].Table
-	if eager, ok := table.(Eager); ok {
-		eager.Expect(m.sloped)
-	}
-	table.Columns(column.Kind, m.siblings, m.in(s, 1), m.in(s, 3), m.scalars[s.args[2].index])
+	m.frame.tables[int(m.scalars[s.args[0].index])].Columns(column.Kind, m.siblings, m.in(s, 1), m.in(s, 3), m.scalars[s.args[2].index])
 }

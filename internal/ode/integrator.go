@@ -88,7 +88,7 @@ func (in *Integrator) prepare(q Request) {
 		patience:  firstPatience, nextReview: reviewEvery,
 	}
 	if in.forced {
-		in.longest /= forcedSteps
+		in.longest = min(in.longest, max(in.longest, finiteOrZero(q.Whole))/forcedSteps)
 	}
 	in.layout = newLayout(in.states, len(q.Slopes)/max(in.states, 1))
 	vectors := [...]*[]float64{&in.y, &in.f, &in.next, &in.nextRate, &in.point, &in.work, &in.spare, &in.zero, &in.size, &in.noise, &in.allowed}

@@ -124,7 +124,7 @@ type closer struct {
 }
 
 func (c *closer) Trace(inputs []float64, to float64, _ int) trajectory.Curve {
-	const mostSteps, closed = 12, 1e-6
+	const mostSteps, closed, farthest = 12, 1e-6, 10.0
 	number := inputs[len(inputs)-1]
 	if !(number >= 0 && int(number) < len(c.references)) {
 		return new(joined)
@@ -134,6 +134,8 @@ func (c *closer) Trace(inputs []float64, to float64, _ int) trajectory.Curve {
 	copy(c.inputs[c.free:], inputs[c.free+c.n:])
 	nodes, constant := Nodes{r.Times, slices.Clone(r.States), r.Scales}, c.chain.unit(c.chain.border-1)
 	j := &joined{times: r.Times, n: c.n, free: c.free, correction: make([]float64, len(r.States))}
+	// Newton's method that does not contract has lost the reference, and wild legs are slow.
+	allowed := farthest
 	for range mostSteps {
 		if j.legs = c.linearise(&nodes, r.anchors, anchors); j.legs == nil {
 			break
@@ -142,6 +144,9 @@ func (c *closer) Trace(inputs []float64, to float64, _ int) trajectory.Curve {
 		longest := 0.0
 		for at, v := range j.correction {
 			longest = max(longest, math.Abs(v/r.Scales[at%c.n]))
+		}
+		if !(longest < allowed) {
+			break
 		}
 		// So short a last step is taken along the slopes, with an error of its square.
 		if longest < closed {
@@ -154,6 +159,7 @@ func (c *closer) Trace(inputs []float64, to float64, _ int) trajectory.Curve {
 			return j
 		}
 		kernel.Add(nodes.States, nodes.States, j.correction)
+		allowed = longest
 	}
 	return new(joined)
 }

@@ -24,7 +24,7 @@ type Result struct {
 // The gaps are penalised, ten times more in each round. With the nodes projected out, as by Ramsay,
 // Hooker, Campbell and Cao (J. R. Stat. Soc. B 69, 2007), a round is a small problem for the solver.
 func Fit(ctx context.Context, paths []Path, whole *solver.Problem, start []float64, threads int) (Result, error) {
-	const stiffest, mostSteps, standardErrors = 1e6, 40, 0.05
+	const firm, stiffest, mostSteps, standardErrors = 100, 1e6, 40, 0.05
 	f, err := newFitting(paths, whole, start)
 	if err != nil {
 		return Result{}, err
@@ -36,7 +36,9 @@ func Fit(ctx context.Context, paths []Path, whole *solver.Problem, start []float
 	}
 	r := Result{Minimum: solver.Minimum{Values: start}}
 	for stiffness := 1.0; stiffness <= stiffest && !f.closed(stiffness); stiffness *= 10 {
-		f.stiffen(stiffness)
+		if f.stiffen(stiffness); stiffness >= firm {
+			f.problem.Parameters = whole.Parameters
+		}
 		s, err := solver.New(&f.problem, threads)
 		if err != nil {
 			return r, err
@@ -66,7 +68,7 @@ type fitting struct {
 
 func newFitting(paths []Path, whole *solver.Problem, start []float64) (*fitting, error) {
 	const eachLeg = 1e5
-	f := &fitting{problem: solver.Problem{Parameters: whole.Parameters, Conditions: whole.Conditions, NewConditioner: whole.NewConditioner, ValueError: 1e-6}}
+	f := &fitting{problem: solver.Problem{Parameters: holdObservers(paths, whole.Parameters, start), Conditions: whole.Conditions, NewConditioner: whole.NewConditioner, ValueError: 1e-6}}
 	f.problem.NewEvaluator = func() solver.Evaluator { return f }
 	for i, p := range paths {
 		t, count := newTrack(p), len(p.Parameters)
@@ -85,6 +87,24 @@ func newFitting(paths []Path, whole *solver.Problem, start []float64) (*fitting,
 		f.tracks, f.observations = append(f.tracks, t), f.observations+len(p.Times)
 	}
 	return f, nil
+}
+
+// holdObservers fixes the parameters that only say how states are observed. While gaps are cheap, such
+// a factor would shrink its state until its gaps cost nothing at all.
+func holdObservers(paths []Path, parameters []solver.Parameter, start []float64) []solver.Parameter {
+	held := slices.Clone(parameters)
+	for _, p := range paths {
+		for i := 0; p.System != nil && i < len(p.Parameters); i++ {
+			q := p.Parameters[i]
+			held[q].Min, held[q].Max = start[q], start[q]
+		}
+	}
+	for _, p := range paths {
+		for i := 0; p.System != nil && i < p.System.Free; i++ {
+			held[p.Parameters[i]] = parameters[p.Parameters[i]]
+		}
+	}
+	return held
 }
 
 func (t *track) gather(values []float64) []float64 {

@@ -18,6 +18,8 @@ type System struct {
 	ode.Equations
 	// Initial has an expression of the inputs for each state.
 	Initial []*symbolic.Node
+	// Horizon is about the longest time for which it is solved.
+	Horizon float64
 
 	// A level is set by Prepare, while integrators may be reading the other.
 	free, all atomic.Pointer[level]
@@ -103,5 +105,5 @@ func (i *Integrator) Trace(inputs []float64, to float64, columns int) Curve {
 
 // Continue integrates from any states at any time. Slopes are as in an [ode.Request].
 func (i *Integrator) Continue(inputs, states, slopes []float64, from, to float64) *ode.Solution {
-	return i.workspace(0).integrator.Solve(ode.Request{Inputs: inputs, Initial: states, Slopes: slopes, From: from, To: to, Tolerance: Tolerance})
+	return i.workspace(0).integrator.Solve(ode.Request{Inputs: inputs, Initial: states, Slopes: slopes, From: from, To: to, Whole: i.system.Horizon, Tolerance: Tolerance})
 }

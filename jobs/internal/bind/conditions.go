@@ -187,7 +187,11 @@ func (m *Model) anyPoint() Point {
 			idle[q][level] = q.Grouping != nil && m.IsIdle(q, level)
 		}
 	}
-	return Point{Values: slices.Repeat([]float64{1}, len(m.Start)), Unused: func(q *Parameter, level int) bool { return idle[q] != nil && idle[q][level] }}
+	values := slices.Repeat([]float64{1}, len(m.Start))
+	if m.anchors != nil {
+		values = m.Start // trajectories are slow to seek far from there
+	}
+	return Point{Values: values, Unused: func(q *Parameter, level int) bool { return idle[q] != nil && idle[q][level] }}
 }
 
 // listed returns the unknowns of a linearised value, in order and once each.

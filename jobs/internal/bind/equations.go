@@ -155,6 +155,7 @@ func (r *schemeReader) solveEquations() {
 	if !(k.Horizon > 0) {
 		k.Horizon = 1
 	}
+	e.Horizon = k.Horizon
 	k.States = e.along(func(u *symbolic.Node) []*symbolic.Node {
 		if len(e.States) <= mostStates {
 			if closed := kinetics.Linear(r.Graph, e.Time, e.States, e.Rates, e.Initial, u, k.Horizon); closed != nil {
