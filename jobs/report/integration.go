@@ -1,12 +1,18 @@
 package report
 
+import (
+	"fmt"
+	"strings"
+)
+
 // Integration says how the job's differential equations were solved at the estimates.
 type Integration struct {
 	Method Integrator
 	// Trajectories counts the initial value problems.
 	Trajectories int
-	// RelativeTolerance is the error allowed in a step, as a share of each state. A state
-	// counts as at least Floor times the largest size that it has had. Both are 0 for the closed form.
+	// RelativeTolerance is the error allowed in a step, as a share of each state, beyond the
+	// rounding of its rate. A state counts as at least Floor times the largest size that it
+	// has had so far. Both are 0 for the closed form.
 	RelativeTolerance, Floor float64
 	// Nodes counts those of multiple shooting, over all trajectories. It is 0 for single shooting.
 	Nodes int
@@ -21,3 +27,53 @@ const (
 	Explicit   Integrator = "explicit"
 	Stiff      Integrator = "stiff"
 )
+
+// String says in a sentence how the equations were solved.
+func (in *Integration) String() string {
+	solved := "solved in closed form"
+	if in.Method != ClosedForm {
+		method := "an explicit method"
+		if in.Method == Stiff {
+			method = "an implicit method where stiff"
+		}
+		tolerance := strings.Replace(fmt.Sprintf("%g", in.RelativeTolerance), "e-0", "e-", 1)
+		solved = "integrated by " + method + ", to a relative " + tolerance + " a step"
+	}
+	trajectories := "1 trajectory"
+	if in.Trajectories != 1 {
+		trajectories = fmt.Sprint(in.Trajectories, " trajectories")
+	}
+	shooting := "single shooting"
+	if in.Nodes > 0 {
+		shooting = "multiple shooting with " + count(in.Nodes, "node")
+	}
+	return "Equations: " + trajectories + " " + solved + "; " + shooting + "."
+}
+
+func (e *encoder) integration(in *Integration) {
+	e.object(func() {
+		e.key("method").text(string(in.Method))
+		e.key("trajectories").integer(in.Trajectories)
+		if in.Method != ClosedForm {
+			e.key("relative_tolerance").number(in.RelativeTolerance)
+			e.key("floor").number(in.Floor)
+		}
+		if in.Nodes == 0 {
+			e.key("shooting").text("single")
+			return
+		}
+		e.key("shooting").text("multiple")
+		e.key("nodes").integer(in.Nodes)
+	})
+}
+
+func (o object) integration() *Integration {
+	if !o.present() {
+		return nil
+	}
+	in := &Integration{Method: Integrator(o.need("method").text()), Trajectories: o.need("trajectories").integer(), Nodes: o.get("nodes").integer()}
+	if in.Method != ClosedForm {
+		in.RelativeTolerance, in.Floor = o.get("relative_tolerance").number(), o.get("floor").number()
+	}
+	return in
+}

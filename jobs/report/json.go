@@ -46,6 +46,9 @@ func (e *encoder) fit(r *Report) {
 	if len(r.Kinetics) > 0 {
 		e.key("kinetics").kinetics(r.Kinetics)
 	}
+	if r.Integration != nil {
+		e.key("integration").integration(r.Integration)
+	}
 	e.inferences(r)
 	e.checks(r)
 	e.warnings(r.Warnings)

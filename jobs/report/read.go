@@ -86,6 +86,7 @@ func (o object) fit() *Report {
 		Noise:              o.get("noise").object().noise(),
 		ResponseCovariance: o.get("response_covariance").object().namedMatrix(),
 		Successive:         o.get("successive").object().successive(),
+		Integration:        o.get("integration").object().integration(),
 	}
 	for _, member := range o.get("singular_values").object().members {
 		s := member.object()

@@ -33,6 +33,9 @@ func (r *Report) WriteSummary(w io.Writer) error {
 func (r *Report) summariseFit(b *strings.Builder) {
 	writeLine(b, r.verdict())
 	r.summariseSources(b)
+	if r.Integration != nil {
+		writeLine(b, r.Integration.String())
+	}
 	b.WriteString(layOut(slices.Concat(r.section("Parameter", r.Parameters), r.section("Derived", r.Derived), r.lifetimeRows())))
 	for _, note := range r.kineticsNotes() {
 		b.WriteString("\n")

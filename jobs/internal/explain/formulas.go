@@ -128,7 +128,11 @@ func (p *page) derivativesOf(r *bind.Response, which string) {
 		p.line(note)
 	}
 	if r.Kinetics != nil {
-		p.line("The states and their derivatives are computed in closed form.")
+		how := "computed in closed form"
+		if e := r.Kinetics.Equations; e != nil && !e.IsClosed() {
+			how = "integrated together"
+		}
+		p.line("The states and their derivatives are " + how + ".")
 	}
 	if p.Job.Fit.NumericJacobian && nonlinear != nil {
 		p.line("The fit takes central differences in place of these derivatives, as jacobian is numeric.")

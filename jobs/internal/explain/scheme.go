@@ -12,6 +12,10 @@ import (
 
 func (p *page) scheme() {
 	k := p.Job.Kinetics
+	if p.Job.HasEquations() {
+		p.equations()
+		return
+	}
 	if k == nil {
 		return
 	}
@@ -75,6 +79,9 @@ func (p *page) reasonOutsideFormulas(q *bind.Parameter) string {
 		affine = affine && symbolic.Affine(r.Formula, linear)
 		if r.Kinetics == nil {
 			continue
+		}
+		if reason := p.reasonInEquations(r, q, linear); reason != "" {
+			return reason
 		}
 		if holds(q, r.Kinetics.Rates...) {
 			return "in a rate of the scheme"

@@ -91,6 +91,9 @@ func (o *Outcome) ties() func(a, b string) bool {
 		return q
 	}
 	for i, c := range o.fit.Problem.Conditions {
+		if own, _ := o.fit.Problem.Condition(i); own.IsInitial {
+			continue // it ties anchors to the parameters, and not these to each other
+		}
 		for k := 1; k < len(c.Parameters) && e.Active[i]; k++ {
 			if a, b := root(c.Parameters[k]), root(c.Parameters[0]); a != b {
 				parent[max(a, b)] = min(a, b)

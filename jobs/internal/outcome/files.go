@@ -101,8 +101,12 @@ func (o *Outcome) kineticsFiles(names *folder.Names) (files []folder.File) {
 			addAny("decay"+suffix, s.Decays)
 		}
 	}
+	stem := "concentrations"
+	if o.fit.Model.Job.Odes != nil {
+		stem = "states"
+	}
 	for _, c := range o.courses {
-		add("concentrations", c.dataset(), c.concentrations)
+		add(stem, c.dataset(), c.states)
 	}
 	return files
 }

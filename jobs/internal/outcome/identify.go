@@ -23,6 +23,11 @@ func (o *Outcome) unknownName(unknown int) string {
 	return p.Name.Value + "[" + o.fit.Model.LevelName(p.Grouping, unknown-p.First) + "]"
 }
 
+// isAnchor reports whether an unknown is one that multiple shooting added, which no message names.
+func (o *Outcome) isAnchor(unknown int) bool {
+	return unknown >= len(o.fit.Estimate.Values)-o.fit.Model.Anchors()
+}
+
 // describeAll returns the parameters of some unknowns, and words for the unknowns.
 func (o *Outcome) describeAll(unknowns []int) (names []string, words string) {
 	var phrases []string
@@ -46,6 +51,7 @@ func (o *Outcome) undetermined(ctx context.Context) (warnings []report.Warning, 
 	if err != nil {
 		return nil, err
 	}
+	diverging = slices.DeleteFunc(diverging, func(d fit.Divergence) bool { return o.isAnchor(d.Unknown) })
 	warnings = o.diverging(diverging)
 	var redundant []int
 	for _, p := range o.fit.Model.Parameters {
@@ -65,7 +71,7 @@ func (o *Outcome) undetermined(ctx context.Context) (warnings []report.Warning, 
 	for _, ridge := range ridges {
 		warnings = append(warnings, o.notIdentifiable(ridge))
 	}
-	if diverging == nil {
+	if len(diverging) == 0 {
 		warnings = append(warnings, o.highCorrelation()...)
 	}
 	return warnings, err
@@ -171,7 +177,7 @@ func (o *Outcome) highCorrelation() []report.Warning {
 func (o *Outcome) differing(other *solver.Estimate) (unknowns []int) {
 	best := o.fit.Estimate
 	for q, v := range o.fit.Aligned(other) {
-		if !o.fit.Model.ParameterAt(q).IsLinear && v != best.Values[q] && !(math.Abs(v-best.Values[q]) < 0.1*o.scale*best.Errors[q]) {
+		if !o.isAnchor(q) && !o.fit.Model.ParameterAt(q).IsLinear && v != best.Values[q] && !(math.Abs(v-best.Values[q]) < 0.1*o.scale*best.Errors[q]) {
 			unknowns = append(unknowns, q)
 		}
 	}

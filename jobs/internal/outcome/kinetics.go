@@ -42,8 +42,9 @@ func (o *Outcome) addKinetics(ctx context.Context) error {
 			c.readScheme(ctx, &k)
 			o.courses = append(o.courses, c)
 		}
-		if k.Dispersion = c.dispersion(); c.model != nil || k.Dispersion.Columns != nil {
-			k.Notes = c.notes
+		k.Dispersion = c.dispersion()
+		k.Notes = c.notes
+		if c.model != nil && (c.model.Equations == nil || k.Spectra != nil || len(k.Notes) > 0) || k.Dispersion.Columns != nil {
 			o.Report.Kinetics = append(o.Report.Kinetics, k)
 		}
 	}

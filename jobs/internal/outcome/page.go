@@ -11,7 +11,6 @@ import (
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/fit"
 	"github.com/fitscript/fitscript/jobs/internal/page"
-	"github.com/fitscript/fitscript/jobs/report"
 )
 
 // What a page may hold and still open at once. Its responses share the points
@@ -26,15 +25,15 @@ func (o *Outcome) writePage(w io.Writer) error {
 	}
 	p := page.Page{
 		Report: o.Report, Model: statements(o.fit.Model.Job), Undrawn: undrawn,
-		Profiles: make(map[string]report.Table), Labels: o.axisLabels(), Correlate: o.correlate,
+		Labels: o.axisLabels(), Correlate: o.correlate,
 	}
 	if dof := o.fit.ScaleDOF(); dof > 0 {
 		for i, outside := range []float64{0.32, 0.05} {
 			p.Radii[i] = math.Sqrt(distribution.RegionRise(outside, 2, dof))
 		}
 	}
-	for _, profiles := range o.Profiles() {
-		p.Profiles[profiles.Dataset] = profiles.Table
+	for _, c := range o.courses {
+		p.Courses = append(p.Courses, page.Course{Dataset: c.dataset(), States: c.states(), HasEquations: c.model.Equations != nil, IsOdes: o.fit.Model.Job.Odes != nil})
 	}
 	singular := o.Singular
 	for _, one := range drawn {

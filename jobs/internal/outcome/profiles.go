@@ -18,24 +18,9 @@ const (
 	profileRows, fewestTimes = 5000, 100
 )
 
-// Profiles is the concentrations of a scheme's states in one dataset.
-type Profiles struct {
-	Dataset string
-	// Table has a column for each state. The last of its Per is the time, and any
-	// before it say at which levels the states were taken.
-	report.Table
-}
-
-// Profiles returns those of each dataset that uses the scheme. The report does
-// not need them, so they are computed by the first call.
-func (o *Outcome) Profiles() (all []Profiles) {
-	for _, c := range o.courses {
-		all = append(all, Profiles{c.dataset(), c.concentrations()})
-	}
-	return all
-}
-
-func (c *course) concentrations() report.Table {
+// states returns a column for each state. The last of the table's Per is the time, and any before
+// it say at which levels the states were taken. The report does not need it, so the first call computes it.
+func (c *course) states() report.Table {
 	if c.profiles != nil {
 		return *c.profiles
 	}
@@ -47,24 +32,43 @@ func (c *course) concentrations() report.Table {
 	for i, state := range c.model.States {
 		states[i] = m.Graph.Substitute(state, with)
 	}
-	ps := c.placesOf(c.responses, states...)
-	from, to := 0, len(ps.all)
-	if to > mostTableProfiles || to > mostMatrixProfiles && f.Source().Matrix != nil {
-		from, to = to/2, to/2+1
+	plan := c.planProfiles
+	if c.model.Equations != nil {
+		plan = c.planTrajectories
 	}
-	times := c.times(max(fewestTimes, profileRows/max(1, to-from)))
+	ps, runs := plan(states)
 	t := ps.table(c.clock.Name())
-	for at := from; at < to; at++ {
-		for _, time := range times {
-			labels := &t.addRow(at)[0]
+	for _, run := range runs {
+		for _, time := range run.times {
+			labels := &t.addRow(run.place)[0]
 			labels.Numbers, now.Data[0] = append(labels.Numbers, time), time
 			for i, state := range states {
-				t.set(m.States[i], c.propagate(ps.all[at].linearise(c.z, state)))
+				t.set(m.States[i], c.propagate(ps.all[run.place].linearise(c.z, state)))
 			}
 		}
 	}
 	c.profiles = &t.Table
 	return t.Table
+}
+
+// stretch is the times at which the states of one place are given.
+type stretch struct {
+	place int
+	times []float64
+}
+
+// planProfiles gives a first-order scheme the dataset's observed times.
+func (c *course) planProfiles(states []*symbolic.Node) (ps *places, runs []stretch) {
+	ps = c.placesOf(c.responses, states...)
+	from, to := 0, len(ps.all)
+	if to > mostTableProfiles || to > mostMatrixProfiles && c.responses[0].Frame.Source().Matrix != nil {
+		from, to = to/2, to/2+1
+	}
+	times := c.times(max(fewestTimes, profileRows/max(1, to-from)))
+	for at := from; at < to; at++ {
+		runs = append(runs, stretch{at, times})
+	}
+	return ps, runs
 }
 
 // times returns the distinct times of the observations in order, thinned evenly
@@ -89,7 +93,11 @@ func (c *course) times(most int) []float64 {
 			}
 		}
 	}
-	all = slices.DeleteFunc(all, math.IsNaN)
+	return thinned(slices.DeleteFunc(all, math.IsNaN), most)
+}
+
+// thinned sorts its argument, and returns at most so many distinct values of it, the ends among them.
+func thinned(all []float64, most int) []float64 {
 	slices.Sort(all)
 	all = slices.Compact(all)
 	times := make([]float64, min(most, len(all)))

@@ -171,6 +171,9 @@ func (k *sketch) curves(x predictor, others []predictor, strands []strand) *page
 	}
 	shown := page.Spread(len(strands), mostSeries)
 	z, own := k.lineariser(), min(steps, allSteps/len(shown))
+	if model := k.one.Kinetics; model != nil && model.Equations != nil {
+		own = min(mostSteps, allSteps/len(shown)) // They may oscillate.
+	}
 	for _, at := range shown {
 		s := strands[at]
 		series := page.NewSeries(k.name(s, others), c.X, min(mostPoints, k.points/len(shown)), page.Points{

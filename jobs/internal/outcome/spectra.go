@@ -17,7 +17,7 @@ func (c *course) spectra(ctx context.Context, r *bind.Response) (s report.Spectr
 	}
 	nodes := c.fit.Model.Spectra(r)
 	if nodes == nil {
-		c.note("There are no spectra of " + r.Name + ": its model is not linear in the states.")
+		c.noSpectra(r, "its model is not linear in the states")
 		return s, false
 	}
 	for i, n := range nodes {
@@ -27,7 +27,7 @@ func (c *course) spectra(ctx context.Context, r *bind.Response) (s report.Spectr
 	case !slices.ContainsFunc(nodes, func(n *symbolic.Node) bool { return !n.Is(0) }):
 		return s, false
 	case slices.Contains(symbolic.Vars(nodes...), c.clock), slices.ContainsFunc(symbolic.Walk(nodes...), isSeries):
-		c.note("There are no spectra of " + r.Name + ": what multiplies a state changes with time.")
+		c.noSpectra(r, "what multiplies a state changes with time")
 		return s, false
 	}
 	s = report.Spectra{Response: r.Name, Kind: report.SpeciesAssociated, States: c.stateSpectra(ctx, r, nodes)}
@@ -38,6 +38,13 @@ func (c *course) spectra(ctx context.Context, r *bind.Response) (s report.Spectr
 		s.Kind = report.EvolutionAssociated
 	}
 	return s, s.States.Columns != nil
+}
+
+// noSpectra says why a scheme has none. Of odes, nobody expects any.
+func (c *course) noSpectra(r *bind.Response, why string) {
+	if c.fit.Model.Job.Odes == nil {
+		c.note("There are no spectra of " + r.Name + ": " + why + ".")
+	}
 }
 
 func isSeries(n *symbolic.Node) bool { return n.Function() != nil && n.Function().Series != nil }

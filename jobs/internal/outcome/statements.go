@@ -23,6 +23,9 @@ func statements(job *spec.Job) []page.Statement {
 	if job.Kinetics != nil {
 		a.addKinetics(job.Kinetics)
 	}
+	if job.Odes != nil {
+		a.addOdes(job.Odes)
+	}
 	for _, d := range job.Datasets {
 		if !job.Lone {
 			a.prefix = d.Name.Value + ": "
@@ -97,6 +100,16 @@ func (a *account) addNoise(n *spec.Noise) {
 		}
 	}
 	a.addDefinitions("sigma", n.Sigmas)
+}
+
+func (a *account) addOdes(o *spec.Odes) {
+	if a.add("time", o.Time.Value); o.From != nil {
+		a.add("from", o.From.Value)
+	}
+	for _, rate := range o.Rates {
+		a.add("rates", rate.Name.Value+"′ = "+rate.Body.Value)
+	}
+	a.addDefinitions("initial", o.Initial)
 }
 
 func (a *account) addKinetics(k *spec.Kinetics) {

@@ -75,9 +75,23 @@ func (a Axis) Fill(xs []float64, steps int) []float64 {
 			parts = max(parts, int(math.Ceil(share*float64(steps))))
 		}
 		for part := 1; part < parts; part++ {
-			filled = append(filled, from+(to-from)*float64(part)/float64(parts))
+			filled = append(filled, a.between(from, to, float64(part)/float64(parts)))
 		}
 		filled = append(filled, to)
 	}
 	return filled
+}
+
+// between returns the value that is drawn a share of the way from one to another.
+func (a Axis) between(from, to, share float64) float64 {
+	u := a.place(from) + share*(a.place(to)-a.place(from))
+	switch {
+	case a.Scale == Linear || !finite(u):
+		return from + share*(to-from)
+	case a.Scale == Log:
+		return math.Exp(u)
+	case math.Abs(u) <= 1:
+		return u * a.Knee
+	}
+	return math.Copysign(a.Knee*math.Exp(math.Abs(u)-1), u)
 }

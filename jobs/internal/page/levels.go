@@ -34,19 +34,20 @@ type view struct {
 
 func (p *Page) sections() (sections []section) {
 	var drawn []report.Column
-	for _, k := range p.Report.Kinetics {
-		s := section{Heading: "Kinetics"}
-		if len(p.Report.Kinetics) > 1 || len(p.Responses) > 1 && len(p.Report.Provenance.Data) > 1 {
+	all := p.kinetics()
+	for _, k := range all {
+		course := p.course(k.Dataset)
+		s := section{Heading: "Kinetics", Plots: p.statePlots(course)}
+		if course.IsOdes {
+			s.Heading = "Trajectories"
+		}
+		if len(all) > 1 || len(p.Responses) > 1 && len(p.Report.Provenance.Data) > 1 {
 			s.Heading += " of " + k.Dataset
 		}
 		add := func(title, label string, t report.Table, along int) {
 			if len(t.Per) > 0 && len(t.Columns) > 0 {
 				s.Plots = append(s.Plots, p.plot(title, label, t, along))
 			}
-		}
-		profiles := p.Profiles[k.Dataset]
-		if add("Concentrations", "concentration", profiles, len(profiles.Per)-1); s.Plots != nil {
-			s.Plots[0].IsTime = true
 		}
 		for _, spectra := range k.Spectra {
 			kind, of := "Species", ""

@@ -36,8 +36,8 @@ type Page struct {
 	// Responses has those that are drawn, and Undrawn counts any others.
 	Responses []Response
 	Undrawn   int
-	// Profiles has the concentrations of the states, by dataset.
-	Profiles map[string]report.Table
+	// Courses has one entry for each dataset that has states.
+	Courses []Course
 	// Labels has the axis labels of columns that have more than their names.
 	Labels map[string]string
 	// Correlate returns the correlation matrix of some values of the parameters.

@@ -28,6 +28,9 @@ func (d *document) summary(p *Page) {
 		}
 	}
 	d.markup("</dl>\n")
+	if r.Integration != nil {
+		d.element("p", r.Integration.String())
+	}
 	d.statistics(r)
 	d.markup("</section><section>\n<h2>Estimates</h2>\n" + `<table class="estimates">`)
 	d.quantities(r, "Parameter", r.Parameters)

@@ -2,8 +2,8 @@
 // than another machine's arithmetic explains.
 //
 // Each difference is told once: what follows from one already found, as an
-// interval does from its value, is passed over. How the solver got there, the
-// title and the wording of warnings are not results.
+// interval does from its value, is passed over. How the solver and the integrator
+// got there, the title and the wording of warnings are not results.
 package verify
 
 import (
