@@ -51,13 +51,11 @@ func (p *piece) at(y []float64, theta float64) {
 
 // statesAt is at for the states alone.
 func (p *piece) statesAt(x []float64, stride int, theta float64) {
-	weights, width := basis(theta), len(p.terms)/terms
+	v, w, u := p.terms, len(p.terms)/terms, theta*(1-theta)
 	for i := range x {
-		sum := 0.0
-		for k := terms - 1; k >= 0; k-- {
-			sum += weights[k] * p.terms[k*width+i*stride]
-		}
-		x[i] = sum
+		e := i * stride
+		pair := func(k int) float64 { return v[e+k*w] + theta*v[e+k*w+w] }
+		x[i] = v[e] + (theta*v[e+w] + u*(pair(2)+u*(pair(4)+u*pair(6))))
 	}
 }
 
@@ -87,23 +85,42 @@ func (s *Solution) At(t float64, x, slopes []float64) bool {
 		copy(slopes, s.initial[s.states:])
 		return true
 	}
-	k := sort.Search(len(s.pieces), func(k int) bool { return s.pieces[k].until >= t })
-	if k == len(s.pieces) || t < s.from {
+	p := s.pieceAt(t)
+	if p == nil {
 		return false
 	}
-	p := &s.pieces[k]
 	theta := min(max((t-s.from-p.start)/p.length, 0), 1)
-	p.statesAt(x, s.stride, theta)
-	if len(slopes) == 0 {
-		return true
-	}
-	w := basis(theta)
-	for i := range x {
-		row := func(k int) []float64 { return p.terms[k*s.width+i*s.stride+1:][:s.columns] }
-		r0, r1, r2, r3, r4, r5, r6, r7 := row(0), row(1), row(2), row(3), row(4), row(5), row(6), row(7)
-		for c := range r0 {
-			slopes[c*s.states+i] = r0[c] + (w[1]*r1[c] + w[2]*r2[c] + w[3]*r3[c] + (w[4]*r4[c] + w[5]*r5[c] + w[6]*r6[c] + w[7]*r7[c]))
-		}
+	if p.statesAt(x, s.stride, theta); len(slopes) > 0 {
+		s.slopesAt(slopes, p, theta)
 	}
 	return true
+}
+
+// pieceAt returns the piece that holds at time t, or nil.
+func (s *Solution) pieceAt(t float64) *piece {
+	k := sort.Search(len(s.pieces), func(k int) bool { return s.pieces[k].until >= t })
+	if k == len(s.pieces) || t < s.from {
+		return nil
+	}
+	return &s.pieces[k]
+}
+
+// slopesAt evaluates a piece, a run of its vector at a time so that nothing is allocated.
+func (s *Solution) slopesAt(slopes []float64, p *piece, theta float64) {
+	var buffer [32]float64
+	weights := basis(theta)
+	state, column := 0, -1
+	for first := 0; first < s.width; first += len(buffer) {
+		run := buffer[:min(len(buffer), s.width-first)]
+		clear(run)
+		kernel.Combine(run, p.terms[first:], s.width, weights[:])
+		for _, v := range run {
+			if column >= 0 && column < s.columns {
+				slopes[column*s.states+state] = v
+			}
+			if column++; column == s.stride-1 {
+				state, column = state+1, -1
+			}
+		}
+	}
 }
