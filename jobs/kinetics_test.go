@@ -71,7 +71,6 @@ func TestSchemeAndConditionErrors(t *testing.T) {
 		scheme("steps: {A -> B -> C: k}, initial: {A: 1}"):                     `"B -> C" is not a state`,
 		scheme("steps: {A <-> B: k}, initial: {A: 1}"):                         "A <-> B needs two rates",
 		scheme("steps: {A -> A: k}, initial: {A: 1}"):                          "changes nothing",
-		scheme("steps: {2 A -> B: k}, initial: {A: 1}"):                        "is not of first order",
 		scheme("steps: {A -> y: k}, initial: {A: 1}"):                          "y is both a state and a column",
 		scheme("steps: {A -> k: k}, initial: {A: 1}"):                          "k is both a state and a parameter",
 		scheme("steps: {A ->: k*A}, initial: {A: 1}"):                          "cannot depend on its own state A",

@@ -19,37 +19,26 @@ type Result struct {
 }
 
 // Fit minimises the squares of the paths' residuals. Of whole it takes the parameters, which must all be
-// nonlinear, and the conditions. It returns [solver.ErrNotFinite] if some leg cannot be integrated at the start.
+// nonlinear, and the conditions. A start that is NaN is taken from the first observations; no input of
+// a system may have one. It returns [solver.ErrNotFinite] if some leg cannot be integrated at the start.
 //
 // The gaps are penalised, ten times more in each round. With the nodes projected out, as by Ramsay,
 // Hooker, Campbell and Cao (J. R. Stat. Soc. B 69, 2007), a round is a small problem for the solver.
 func Fit(ctx context.Context, paths []Path, whole *solver.Problem, start []float64, threads int) (Result, error) {
-	const firm, stiffest, mostSteps, standardErrors = 100, 1e6, 40, 0.05
-	f, err := newFitting(paths, whole, start)
+	const firm, stiffest, mostSteps = 100, 1e6, 40
+	f, err := settleFactors(ctx, paths, whole, startObservers(paths, whole.Parameters, start), threads)
 	if err != nil {
 		return Result{}, err
 	}
-	settings := solver.Settings{
-		MaxIterations: mostSteps, Progress: func(int, float64) { f.accept() },
-		// The solver counts the reduced rows, of which about one for each path is spare.
-		Tolerance: standardErrors * math.Sqrt(float64(len(paths))/float64(f.observations)),
-	}
-	r := Result{Minimum: solver.Minimum{Values: start}}
-	for stiffness := 1.0; stiffness <= stiffest && !f.closed(stiffness); stiffness *= 10 {
-		if f.stiffen(stiffness); stiffness >= firm {
+	for stiffness := 10.0; stiffness <= stiffest && !f.closed(stiffness); stiffness *= 10 {
+		if stiffness >= firm {
 			f.problem.Parameters = whole.Parameters
 		}
-		s, err := solver.New(&f.problem, threads)
-		if err != nil {
-			return r, err
+		if err := f.round(ctx, stiffness, mostSteps, threads); err != nil {
+			return Result{}, err
 		}
-		next, err := s.Minimise(ctx, r.Values, settings)
-		if err != nil {
-			return r, err
-		}
-		next.Iterations, next.Evaluations = next.Iterations+r.Iterations, next.Evaluations+r.Evaluations
-		r.Minimum = next
 	}
+	r := Result{Minimum: f.minimum}
 	for _, t := range f.tracks {
 		if r.Nodes = append(r.Nodes, t.base.Nodes); t.n > 0 {
 			copy(t.inputs, t.base.values[:t.free])
@@ -64,11 +53,46 @@ type fitting struct {
 	problem      solver.Problem
 	tracks       []*track
 	observations int
+	// minimum is where the last round ended, with the iterations of all.
+	minimum solver.Minimum
+}
+
+// round minimises at one stiffness.
+func (f *fitting) round(ctx context.Context, stiffness float64, mostSteps, threads int) error {
+	const standardErrors = 0.05
+	f.stiffen(stiffness)
+	s, err := solver.New(&f.problem, threads)
+	if err != nil {
+		return err
+	}
+	next, err := s.Minimise(ctx, f.minimum.Values, solver.Settings{
+		MaxIterations: mostSteps, Progress: func(int, float64) { f.accept() },
+		// The solver counts the reduced rows, of which about one for each path is spare.
+		Tolerance: standardErrors * math.Sqrt(float64(len(f.tracks))/float64(f.observations)),
+	})
+	next.Iterations, next.Evaluations = next.Iterations+f.minimum.Iterations, next.Evaluations+f.minimum.Evaluations
+	f.minimum = next
+	return err
+}
+
+// soften makes the first round, in stretches. The scales of hidden states are only guesses at
+// the start, and each stretch measures them anew.
+func soften(ctx context.Context, paths []Path, whole *solver.Problem, start []float64, threads int) (*fitting, error) {
+	const mostStretches, steps, settled = 6, 6, 3
+	f, err := newFitting(paths, whole, start)
+	for i := 0; err == nil && i < mostStretches; i++ {
+		before := f.minimum.Iterations
+		if err = f.round(ctx, 1, steps, threads); f.minimum.Iterations-before <= settled {
+			break
+		}
+	}
+	return f, err
 }
 
 func newFitting(paths []Path, whole *solver.Problem, start []float64) (*fitting, error) {
 	const eachLeg = 1e5
 	f := &fitting{problem: solver.Problem{Parameters: holdObservers(paths, whole.Parameters, start), Conditions: whole.Conditions, NewConditioner: whole.NewConditioner, ValueError: 1e-6}}
+	f.minimum.Values = start
 	f.problem.NewEvaluator = func() solver.Evaluator { return f }
 	for i, p := range paths {
 		t, count := newTrack(p), len(p.Parameters)
@@ -87,24 +111,6 @@ func newFitting(paths []Path, whole *solver.Problem, start []float64) (*fitting,
 		f.tracks, f.observations = append(f.tracks, t), f.observations+len(p.Times)
 	}
 	return f, nil
-}
-
-// holdObservers fixes the parameters that only say how states are observed. While gaps are cheap, such
-// a factor would shrink its state until its gaps cost nothing at all.
-func holdObservers(paths []Path, parameters []solver.Parameter, start []float64) []solver.Parameter {
-	held := slices.Clone(parameters)
-	for _, p := range paths {
-		for i := 0; p.System != nil && i < len(p.Parameters); i++ {
-			q := p.Parameters[i]
-			held[q].Min, held[q].Max = start[q], start[q]
-		}
-	}
-	for _, p := range paths {
-		for i := 0; p.System != nil && i < p.System.Free; i++ {
-			held[p.Parameters[i]] = parameters[p.Parameters[i]]
-		}
-	}
-	return held
 }
 
 func (t *track) gather(values []float64) []float64 {

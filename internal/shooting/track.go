@@ -2,7 +2,6 @@ package shooting
 
 import (
 	"math"
-	"slices"
 
 	"github.com/fitscript/fitscript/internal/kernel"
 	"github.com/fitscript/fitscript/internal/ode"
@@ -15,6 +14,8 @@ type track struct {
 	*shooter
 	// stiffness weights a gap as large as a state's scale, in units of that of the observations.
 	stiffness float64
+	// firstSteps counts those of the integrator at the start.
+	firstSteps int
 	// base is where the iteration stands, and latest the point evaluated last.
 	base, latest *point
 	// A step is tried in spare.
@@ -29,6 +30,8 @@ type point struct {
 	chain  *chain
 	// cost is the sum of squares, which is NaN if a leg fails, and gaps their share of it.
 	cost, gaps float64
+	// steps counts those of the integrator.
+	steps int
 }
 
 func newTrack(p Path) *track {
@@ -50,6 +53,7 @@ func (pt *point) copyFrom(other *point) {
 	copy(pt.values, other.values)
 	copy(pt.chain.triangle, other.chain.triangle)
 	pt.chain.kept, pt.cost, pt.gaps = append(pt.chain.kept[:0], other.chain.kept...), other.cost, other.gaps
+	pt.steps = other.steps
 }
 
 // unit is the weight at which a gap counts as much as the observations of a leg.
@@ -64,13 +68,14 @@ func (t *track) linearise(pt *point) {
 	c, weight, observation := pt.chain, t.stiffness*t.unit(), 0
 	c.reset()
 	copy(t.inputs, pt.values[:t.free])
-	pt.cost, pt.gaps = 0, t.addInitial(pt, weight)
+	pt.cost, pt.gaps, pt.steps = 0, t.addInitial(pt, weight), 0
 	for k, from := range pt.Times {
 		var leg *ode.Solution
 		to := math.Inf(1)
 		if k+1 < len(pt.Times) {
 			to = pt.Times[k+1]
 			leg = t.shoot(pt.at(k), from, to)
+			pt.steps += leg.Steps
 		}
 		copy(t.states, pt.at(k))
 		copy(t.slopes, t.seed)
@@ -82,7 +87,7 @@ func (t *track) linearise(pt *point) {
 			}
 			pt.cost += t.addObservation(pt, observation)
 		}
-		if leg != nil && !leg.At(to, t.states, t.slopes) {
+		if leg != nil && (t.crawls(pt) || !leg.At(to, t.states, t.slopes)) {
 			pt.cost = math.NaN()
 			return
 		} else if leg != nil {
@@ -97,6 +102,13 @@ func (t *track) linearise(pt *point) {
 	if pt.cost += pt.gaps; !kernel.AllFinite(c.triangle) || !finite(pt.cost) {
 		pt.cost = math.NaN()
 	}
+}
+
+// crawls reports whether a point takes far more steps than the start did. Legs that change so much
+// faster than the data can show are no way to a minimum, and would take most of the time.
+func (t *track) crawls(pt *point) bool {
+	const slower, ample = 10, 5000
+	return t.firstSteps > 0 && pt.steps > slower*t.firstSteps+ample
 }
 
 // addInitial adds the gap between the initial values and the first node.
@@ -185,80 +197,4 @@ func (t *track) project(values []float64) {
 func (t *track) noise() float64 {
 	const relative = 1e-8
 	return math.Pow(relative*t.stiffness*t.Spread, 2) * float64(len(t.Times))
-}
-
-// begin starts each node where the leg before it ends, moved as little as meets the observations there.
-// It reports whether every leg can be integrated.
-func (t *track) begin(values []float64) bool {
-	pt := t.base
-	copy(pt.values, values)
-	if t.n > 0 {
-		copy(t.inputs, values[:t.free])
-		initial, _ := t.integrator.Start(t.inputs, 0)
-		copy(t.states, initial)
-		sizes := make([]float64, t.n)
-		for k, time := range pt.Times {
-			reached := slices.Clone(t.states)
-			for j, v := range reached {
-				sizes[j] = max(sizes[j], math.Abs(v))
-			}
-			t.meet(pt.at(k), reached, sizes, time)
-			if k+1 == len(pt.Times) || t.reaches(k) {
-				continue
-			}
-			// Noise may have put the node where the rates have no value.
-			if copy(pt.at(k), reached); !t.reaches(k) {
-				return false
-			}
-		}
-		pt.rescale()
-	}
-	t.linearise(pt)
-	return !math.IsNaN(pt.cost)
-}
-
-func (t *track) reaches(k int) bool {
-	from, to := t.base.Times[k], t.base.Times[k+1]
-	return t.integrator.Continue(t.inputs, t.base.at(k), nil, from, to).At(to, t.states, nil)
-}
-
-// meet sets node to the states near some reached at which the observations of a time are fitted.
-func (t *track) meet(node, reached, sizes []float64, time float64) {
-	const rounds, reluctance = 12, 0.02
-	first, _ := slices.BinarySearch(t.Times, time)
-	scales, c, step, best := slices.Clone(sizes), newChain(t.n, 1), make([]float64, t.n), math.Inf(1)
-	fillZeros(scales)
-	copy(node, reached)
-	trial := slices.Clone(reached)
-	for range rounds {
-		cost, pull := 0.0, 0.0
-		c.reset()
-		for i := first; i < len(t.Times) && t.Times[i] == time; i++ {
-			c.side[0] = t.Observer.Residual(i, trial, t.base.values, c.here, t.border[:len(t.border)-1])
-			for j, slope := range c.here {
-				pull = max(pull, math.Abs(slope*scales[j]))
-			}
-			cost += c.side[0] * c.side[0]
-			c.add()
-		}
-		if !(cost < best && pull > 0 && finite(pull)) {
-			if math.IsInf(best, 1) {
-				return
-			}
-			kernel.MulScalar(step, step, 1.0/3)
-			kernel.Add(trial, node, step)
-			continue
-		}
-		if copy(node, trial); cost < 1e-6*t.Spread*t.Spread {
-			return
-		}
-		for j, scale := range scales {
-			c.here[j] = reluctance * min(pull, t.Spread) / scale
-			c.add()
-		}
-		c.advance()
-		c.solve(step, []float64{1})
-		kernel.Add(trial, node, step)
-		best = cost
-	}
 }

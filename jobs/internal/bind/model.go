@@ -75,6 +75,8 @@ type Parameter struct {
 	InNoise bool
 	// linearIfPlain is what IsLinear would be without the penalties and constraints.
 	linearIfPlain bool
+	// hidden marks an anchor, or the number of its trajectory.
+	hidden bool
 
 	per []string
 	// reached is filled in when first asked for.

@@ -69,6 +69,11 @@ func (t *Target) newProbe(r *Response) *Probe {
 			}
 		}
 	}
+	for _, v := range inMean {
+		if q := m.byNode[v]; q != nil && q.hidden {
+			p.parameters = append(p.parameters, q)
+		}
+	}
 	for _, u := range r.dataset.uncertain {
 		isUnknown := slices.ContainsFunc(t.request.Unknown, func(name diag.Text) bool { return name.Value == u.entry.Name.Value })
 		if !isUnknown {
@@ -232,7 +237,7 @@ func (p *Probe) LevelKey(s Setting) string {
 func (p *Probe) CheckLevels(s Setting, first, second int) error {
 	m := p.target.model
 	for _, q := range p.parameters {
-		if q.Grouping == nil || q.InNoise || p.level(q, s) >= 0 {
+		if q.Grouping == nil || q.InNoise || q.hidden || p.level(q, s) >= 0 {
 			continue
 		}
 		asked := &Grouping{Columns: q.per, Levels: make([][]float64, 1)}

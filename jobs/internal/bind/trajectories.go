@@ -104,6 +104,14 @@ func (t *Trajectory) inputs(values []float64) (inputs []float64) {
 	return append(inputs, t.constants...)
 }
 
+// InputUnknowns lists those that some trajectory depends on. They may repeat.
+func (m *Model) InputUnknowns() (unknowns []int32) {
+	for _, t := range m.Trajectories {
+		unknowns = append(unknowns, t.unknowns...)
+	}
+	return unknowns
+}
+
 // IsIntegrated reports whether some states have no closed form.
 func (m *Model) IsIntegrated() bool {
 	return slices.ContainsFunc(m.Trajectories, func(t *Trajectory) bool { return !t.IsClosed() })

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/internal/shooting"
 	"github.com/fitscript/fitscript/jobs/internal/spec"
 	"github.com/fitscript/fitscript/solver"
@@ -24,7 +25,10 @@ func (f *Fit) runEquations(ctx context.Context) error {
 	asked := job.Shooting == spec.MultipleShooting
 	_, lacking := f.countNonlinear()
 	if lacking == 0 && !asked {
-		if err := f.descendFromStart(ctx); err != nil {
+		// One growing mode makes the residuals of all responses alike, which is no fault of the data.
+		if err := f.descendFromStart(ctx); errors.Is(err, noise.ErrSingular) {
+			f.Solution = Solution{}
+		} else if err != nil {
 			return err
 		}
 	}
@@ -115,7 +119,12 @@ func (f *Fit) shoot(ctx context.Context, start []float64) (anchored *Fit, doubte
 		}
 		return s, err
 	}
-	if shot.Growth > tolerable {
+	if shot.Growth > tolerable && f.Model.Noise == noise.Correlated {
+		// The determinant's curvature gives wrong errors to initial values that only constraints hold.
+		if s, err := finish(f, shot.Values); ctx.Err() == nil && (err != nil || !s.sound) && !f.sound {
+			return nil, true, f.Model.RefuseAnchors()
+		}
+	} else if shot.Growth > tolerable {
 		m := f.Model.Anchored(shot.Nodes, shot.Values)
 		if anchored, err = prepare(m, f.options); err == nil {
 			anchored.Nodes = nodes
@@ -148,15 +157,15 @@ func (f *Fit) shoot(ctx context.Context, start []float64) (anchored *Fit, doubte
 	return anchored, doubted, err
 }
 
-// closeGaps runs multiple shooting on the pilot. A linear parameter that has no start stands
-// at its projection, or at 1 if there is none.
+// closeGaps runs multiple shooting on the pilot. A linear parameter of the equations that has
+// no start stands at its projection, or at 1 if there is none.
 func (f *Fit) closeGaps(ctx context.Context, given []float64) (shooting.Result, error) {
 	whole, err := f.Model.Compile(false)
 	if err != nil {
 		return shooting.Result{}, err
 	}
-	start, projected := slices.Clone(given), slices.Clone(given)
-	if slices.ContainsFunc(given, math.IsNaN) {
+	start, projected, inputs := slices.Clone(given), slices.Clone(given), f.Model.InputUnknowns()
+	if slices.ContainsFunc(inputs, func(q int32) bool { return math.IsNaN(given[q]) }) {
 		s, err := f.projecting()
 		if err == nil {
 			_, err = s.Project(ctx, projected)
@@ -165,8 +174,8 @@ func (f *Fit) closeGaps(ctx context.Context, given []float64) (shooting.Result, 
 			return shooting.Result{}, err
 		}
 	}
-	for q, p := range whole.Parameters {
-		if math.IsNaN(start[q]) {
+	for _, q := range inputs {
+		if p := whole.Parameters[q]; math.IsNaN(start[q]) {
 			if start[q] = projected[q]; !(math.Abs(start[q]) > 0) {
 				start[q] = max(p.Min, min(1, p.Max))
 			}
