@@ -50,6 +50,30 @@ type assembly struct {
 	layout *layout
 	system *bordered.System
 	values []float64
+	fill   func(group int, rows *bordered.Rows)
+}
+
+// assemble runs an assembly in the solver's own space, so that it allocates nothing.
+func (s *Solver) assemble(ctx context.Context, goal goal, l *layout, system *bordered.System, values []float64) (sums, error) {
+	if s.assembly == nil {
+		s.assembly = &assembly{Solver: s}
+		s.assembly.fill = s.assembly.addGroup
+	}
+	a := s.assembly
+	a.goal, a.layout, a.system, a.values = goal, l, system, values
+	return a.run(ctx)
+}
+
+func (a *assembly) addGroup(group int, rows *bordered.Rows) {
+	w := a.worker(rows.Worker)
+	width := a.layout.width(group)
+	w.row, w.sizes = grown(w.row, width), grown(w.sizes, width)
+	for _, pt := range a.groups[group] {
+		a.addPart(w, pt, rows, &a.sums[rows.Chunk])
+	}
+	if a.conditions != nil && a.goal != residualOnly {
+		a.addConditions(w.row, group, rows)
+	}
 }
 
 // run builds the system, and sets its Noise from the size of each column: the
@@ -67,17 +91,7 @@ func (a *assembly) run(ctx context.Context) (total sums, err error) {
 	}
 	noise := a.system.Noise
 	clear(noise)
-	err = a.system.Build(ctx, func(group int, rows *bordered.Rows) {
-		w := a.worker(rows.Worker)
-		width := a.layout.width(group)
-		w.row, w.sizes = grown(w.row, width), grown(w.sizes, width)
-		for _, pt := range a.groups[group] {
-			a.addPart(w, pt, rows, &chunks[rows.Chunk])
-		}
-		if a.conditions != nil && a.goal != residualOnly {
-			a.addConditions(w.row, group, rows)
-		}
-	})
+	err = a.system.Build(ctx, a.fill)
 	for _, c := range chunks {
 		total.rss, total.blur, total.size = total.rss+c.rss, total.blur+c.blur, bordered.Hypot(total.size, c.size)
 		total.data += c.data
@@ -258,7 +272,7 @@ func (s *Solver) solveLinear(ctx context.Context, values []float64) (bool, error
 	if len(linear.x) == 0 || s.unprojected {
 		return true, nil
 	}
-	total, err := (&assembly{s, linearRows, linear.layout, linear.system, values}).run(ctx)
+	total, err := s.assemble(ctx, linearRows, linear.layout, linear.system, values)
 	if err != nil || s.conditions != nil && math.IsNaN(total.rss) {
 		return false, err
 	}

@@ -23,13 +23,13 @@ type Span struct {
 // every observation once. It uses the solver that made e.
 func (e *Estimate) Fitted(ctx context.Context, leverage bool, visit func(Span)) error {
 	s := e.solver
-	spanners := make([]*spanner, len(s.workers))
 	return parallel.For(ctx, s.threads, len(s.plan.tasks), func(number, task int) {
-		if spanners[number] == nil {
-			spanners[number] = &spanner{Estimate: e, worker: s.worker(number), whitener: e.factor.NewWhitener()}
+		sp := &s.worker(number).spanner
+		if sp.Estimate != e || sp.factored != e.factor {
+			sp.Estimate, sp.worker, sp.factored, sp.whitener = e, s.worker(number), e.factor, e.factor.NewWhitener()
 		}
 		for _, t := range s.plan.tasks[task] {
-			spanners[number].cover(t, leverage, visit)
+			sp.cover(t, leverage, visit)
 		}
 	})
 }
@@ -37,6 +37,7 @@ func (e *Estimate) Fitted(ctx context.Context, leverage bool, visit func(Span)) 
 type spanner struct {
 	*Estimate
 	*worker
+	factored                  *bordered.Factor // that the whitener is of
 	whitener                  *bordered.Whitener
 	coefficients, mix         []float64
 	fitted, leverage, scratch []float64

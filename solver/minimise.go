@@ -34,6 +34,12 @@ type Settings struct {
 	Progress func(iteration int, rss float64)
 }
 
+// DefaultTolerance returns the default [Settings.Tolerance] for so many observations.
+func DefaultTolerance(observations int) float64 {
+	thousands := float64(observations) / 1000
+	return min(1e-9*max(1, thousands*thousands), 1e-3)
+}
+
 // Status says why an iteration ended.
 type Status uint8
 
@@ -127,8 +133,7 @@ func (s *Solver) Minimise(ctx context.Context, start []float64, settings Setting
 	}
 	d := &descent{Solver: s, tolerance: settings.Tolerance, step: make([]float64, len(s.layout.parameter)), effortBefore: s.Effort()}
 	if d.tolerance == 0 {
-		thousands := float64(s.observations) / 1000
-		d.tolerance = min(1e-9*max(1, thousands*thousands), 1e-3)
+		d.tolerance = DefaultTolerance(s.observations)
 	}
 	var m Minimum
 	var err error

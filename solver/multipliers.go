@@ -112,7 +112,7 @@ func (s *Solver) enforce(ctx context.Context, values []float64, slopes bool) (bo
 	if s.unprojected || !slices.ContainsFunc(c.constraints, func(r *condition) bool { return r.linear }) {
 		return s.solveLinear(ctx, values)
 	}
-	if total, err := (&assembly{s, linearRows, s.linear.layout, s.linear.system, values}).run(ctx); err != nil || math.IsNaN(total.rss) {
+	if total, err := s.assemble(ctx, linearRows, s.linear.layout, s.linear.system, values); err != nil || math.IsNaN(total.rss) {
 		return false, err
 	}
 	c.gauge(false)
@@ -172,12 +172,12 @@ func (c *conditions) movesWithLinear(r *condition) bool {
 // gauged them: by all parameters if there are slopes, else by the linear ones.
 func (s *Solver) measure(ctx context.Context, values []float64, slopes bool) (total sums, err error) {
 	ok, err := s.enforce(ctx, values, slopes)
-	if a := (assembly{s, residualOnly, s.linear.layout, s.linear.system, values}); ok {
+	if goal, l, system := residualOnly, s.linear.layout, s.linear.system; ok {
 		if slopes {
-			a = assembly{s, jacobianRows, s.layout, s.current.system, values}
+			goal, l, system = jacobianRows, s.layout, s.current.system
 		}
-		total, err = a.run(ctx)
-		ok = finite(total.rss) && kernel.AllFinite(a.system.Noise)
+		total, err = s.assemble(ctx, goal, l, system, values)
+		ok = finite(total.rss) && kernel.AllFinite(system.Noise)
 	}
 	switch {
 	case err != nil:

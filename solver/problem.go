@@ -142,7 +142,7 @@ type Conditioner interface {
 }
 
 // Problem is a model and its data. A solver reads it and never changes it, and
-// nor may the caller while the solver is in use.
+// nor may the caller while the solver is in use, except as [Solver.Reload] allows.
 type Problem struct {
 	Parameters []Parameter
 	Panels     []Panel

@@ -25,6 +25,7 @@ type worker struct {
 	latest    []int32
 	entries   []entry
 	sizes     []float64
+	spanner   spanner
 
 	// basisOf is the piece whose orthonormal basis is in block, as of basisPass.
 	basisOf   *piece
@@ -50,17 +51,25 @@ type pass struct {
 func (s *Solver) reduce(ctx context.Context, values []float64, slopes bool) (bool, error) {
 	s.passes++
 	p := pass{s, values[:s.count], slopes}
+	if len(s.plan.tasks) == 1 {
+		return p.reduceTask(0, 0), ctx.Err()
+	}
 	var failed atomic.Bool
 	err := parallel.For(ctx, s.threads, len(s.plan.tasks), func(number, task int) {
-		w := s.worker(number)
-		for _, t := range s.plan.tasks[task] {
-			if failed.Load() || !p.reduceTile(w, t) {
-				failed.Store(true)
-				return
-			}
+		if !failed.Load() && !p.reduceTask(number, task) {
+			failed.Store(true)
 		}
 	})
 	return !failed.Load(), err
+}
+
+func (p pass) reduceTask(number, task int) bool {
+	for _, t := range p.plan.tasks[task] {
+		if !p.reduceTile(p.worker(number), t) {
+			return false
+		}
+	}
+	return true
 }
 
 func (p pass) columns(form *Form) int {

@@ -24,6 +24,7 @@ type Solver struct {
 	workers      []*worker
 	passes       int
 	assemblies   int
+	assembly     *assembly
 
 	// The iteration works in the condensed view, which may be the full one. The
 	// embedded view is the one in use.
@@ -70,6 +71,18 @@ func New(p *Problem, threads int) (*Solver, error) {
 	s.workers = make([]*worker, min(threads, max(len(s.plan.tasks), len(s.full.sums), len(s.condensed.sums))))
 	s.workers[0] = &worker{evaluator: evaluator}
 	return s, nil
+}
+
+// Reload must be called after the caller has changed the problem's observations, or replaced a
+// trace's by as many others. The solver then gives the results that a new one would. Its estimates
+// so far must no longer be used.
+func (s *Solver) Reload() {
+	s.full.current.valid, s.condensed.current.valid = false, false
+	for _, task := range s.plan.tasks {
+		for _, t := range task {
+			clear(t.piece.traces[t.from:t.to])
+		}
+	}
 }
 
 func orderTerms(p *Problem) [][]orderedTerm {
@@ -134,7 +147,7 @@ func (s *Solver) objective(ctx context.Context, values []float64) (float64, erro
 	ok, err := s.project(ctx, values, false)
 	var total sums
 	if ok {
-		total, err = (&assembly{s, residualOnly, s.linear.layout, s.linear.system, values}).run(ctx)
+		total, err = s.assemble(ctx, residualOnly, s.linear.layout, s.linear.system, values)
 	}
 	if err == nil && (!ok || !finite(total.rss)) {
 		err = s.problem.whyNotFinite()
@@ -159,7 +172,7 @@ func (s *Solver) complete(ctx context.Context, pt *point) error {
 	if ok, err := s.solveLinear(ctx, pt.values); !ok {
 		return err
 	}
-	total, err := (&assembly{s, jacobianRows, s.layout, pt.system, pt.values}).run(ctx)
+	total, err := s.assemble(ctx, jacobianRows, s.layout, pt.system, pt.values)
 	if err != nil || !finite(total.rss) || !kernel.AllFinite(pt.system.Noise) {
 		return err
 	}

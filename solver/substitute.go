@@ -74,7 +74,7 @@ func (e *Estimate) stiffen(ctx context.Context, active []*condition) (*bordered.
 	for _, r := range active {
 		r.weight *= stiffening
 	}
-	if _, err := (&assembly{s, jacobianRows, s.layout, s.current.system, s.current.values}).run(ctx); err != nil {
+	if _, err := s.assemble(ctx, jacobianRows, s.layout, s.current.system, s.current.values); err != nil {
 		return nil, err
 	}
 	s.conditions.gauge(true) // for the sizes of parameters that only constraints see

@@ -86,7 +86,9 @@ type Whitener struct {
 
 // NewWhitener returns a Whitener for one goroutine.
 func (f *Factor) NewWhitener() *Whitener {
-	return &Whitener{factor: f, gradient: make([]float64, len(f.held)), carry: make([]float64, len(f.Links))}
+	n, links, room := len(f.held), len(f.Links), min(len(f.held), 16)
+	space := make([]float64, n+links+room)
+	return &Whitener{factor: f, gradient: space[:n:n], carry: space[n:][:links:links], Value: space[n+links:][:0], Index: make([]int, 0, room)}
 }
 
 // Add adds slope to the gradient's entry for an unknown.

@@ -92,9 +92,8 @@ func (s *System) sameRegion() bool {
 // solveGroups solves each group with the border as it is.
 func (s *System) solveGroups(ctx context.Context) error {
 	s.Sweeps++
-	border := s.all.x[s.border.first:]
-	return s.each(ctx, func(w *worker, i int) {
-		g := &s.groups[i]
+	return s.each(ctx, func(s *System, w *worker, i int) {
+		g, border := &s.groups[i], s.all.x[s.border.first:]
 		top, u := s.top(s.built, g), s.unknownsOf(g)
 		t := trapezoid{w.small[:g.Size*(g.Size+1)], g.Size, g.Size + 1}
 		for j := range g.Size {

@@ -68,8 +68,8 @@ func (s *System) Solve(ctx context.Context, x, lower, upper, damping []float64) 
 	if err := s.solveBorder(ctx); err != nil {
 		return err
 	}
-	return s.each(ctx, func(_ *worker, i int) {
-		g := &s.groups[i]
+	return s.each(ctx, func(s *System, _ *worker, i int) {
+		g, x := &s.groups[i], s.all.x
 		s.top(s.work, g).backSolve(x[g.first:], x[s.border.first:])
 	})
 }
@@ -82,7 +82,7 @@ func (s *System) eliminate(ctx context.Context) error {
 		return ctx.Err()
 	}
 	copy(s.work[s.border.at:], s.built[s.border.at:])
-	return s.foldEach(ctx, s.work, func(w *worker, i int) {
+	return s.foldEach(ctx, s.work, func(s *System, w *worker, i int) {
 		g := &s.groups[i]
 		t, u := s.top(s.work, g), s.unknownsOf(g)
 		copy(t.a, s.built[g.at:])

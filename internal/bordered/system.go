@@ -43,6 +43,7 @@ type System struct {
 	built, work []float64 // the trapezoids as built, and as a solution leaves them
 	partial     []float64 // a border triangle for each chunk
 	workers     []*worker
+	fill        func(group int, rows *Rows) // during Build
 	solution
 	chain
 	remnants []remnant
@@ -122,30 +123,33 @@ func (s *System) worker(number int) *worker {
 	return s.workers[number]
 }
 
-// each calls do for every group, in parallel.
-func (s *System) each(ctx context.Context, do func(w *worker, g int)) error {
-	return parallel.For(ctx, s.threads, s.Chunks(), func(number, chunk int) {
-		w := s.worker(number)
-		for g := s.chunks[chunk]; g < s.chunks[chunk+1]; g++ {
-			do(w, g)
-		}
-	})
+// each calls do for every group, in parallel. Nothing that a small system runs is a closure,
+// whose allocation would cost more than the arithmetic.
+func (s *System) each(ctx context.Context, do func(s *System, w *worker, g int)) error {
+	if s.Chunks() == 1 {
+		s.eachIn(0, 0, do)
+		return ctx.Err()
+	}
+	return parallel.For(ctx, s.threads, s.Chunks(), func(number, chunk int) { s.eachIn(number, chunk, do) })
+}
+
+func (s *System) eachIn(number, chunk int, do func(s *System, w *worker, g int)) {
+	w := s.worker(number)
+	for g := s.chunks[chunk]; g < s.chunks[chunk+1]; g++ {
+		do(s, w, g)
+	}
 }
 
 // foldEach is each, with what the groups spill folded into store's border.
-func (s *System) foldEach(ctx context.Context, store []float64, do func(w *worker, g int)) error {
+func (s *System) foldEach(ctx context.Context, store []float64, do func(s *System, w *worker, g int)) error {
 	triangle := store[s.border.at:]
+	if s.Chunks() == 1 {
+		s.foldChunk(ctx, 0, 0, triangle, do)
+		return ctx.Err()
+	}
 	clear(s.partial)
 	err := parallel.For(ctx, s.threads, s.Chunks(), func(number, chunk int) {
-		w := s.worker(number)
-		w.Chunk, w.spill.triangle = chunk, triangle
-		if s.partial != nil {
-			w.spill.triangle = s.partial[chunk*len(triangle):][:len(triangle)]
-		}
-		for g := s.chunks[chunk]; g < s.chunks[chunk+1] && (g%64 != 0 || ctx.Err() == nil); g++ {
-			do(w, g)
-		}
-		w.spill.flush()
+		s.foldChunk(ctx, number, chunk, s.partial[chunk*len(triangle):][:len(triangle)], do)
 	})
 	spill := &s.worker(0).spill
 	spill.triangle = triangle
@@ -154,6 +158,15 @@ func (s *System) foldEach(ctx context.Context, store []float64, do func(w *worke
 	}
 	spill.flush()
 	return err
+}
+
+func (s *System) foldChunk(ctx context.Context, number, chunk int, triangle []float64, do func(s *System, w *worker, g int)) {
+	w := s.worker(number)
+	w.Chunk, w.spill.triangle = chunk, triangle
+	for g := s.chunks[chunk]; g < s.chunks[chunk+1] && (g%64 != 63 || ctx.Err() == nil); g++ {
+		do(s, w, g)
+	}
+	w.spill.flush()
 }
 
 // Rows takes the rows of one group.
@@ -177,9 +190,10 @@ func (r *Rows) Add(row []float64) {
 // Build replaces the system's rows by those that fill gives for each group.
 func (s *System) Build(ctx context.Context, fill func(group int, rows *Rows)) error {
 	clear(s.built)
-	return s.foldEach(ctx, s.built, func(w *worker, g int) {
+	s.fill = fill
+	return s.foldEach(ctx, s.built, func(s *System, w *worker, g int) {
 		w.top = s.top(s.built, &s.groups[g])
-		fill(g, &w.Rows)
+		s.fill(g, &w.Rows)
 	})
 }
 

@@ -5,6 +5,7 @@ package distribution
 
 import (
 	"math"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/mathext"
 )
@@ -50,6 +51,11 @@ func Critical(p, dof float64) float64 {
 	case p == 1:
 		return 0
 	}
+	// Many fits side by side ask for the same few.
+	slot := &recent[(math.Float64bits(p)*31+math.Float64bits(dof))*0x9e3779b97f4a7c15>>56]
+	if known := slot.Load(); known != nil && known.p == p && known.dof == dof {
+		return known.t
+	}
 	// Positive numbers are ordered as their bits are, so this takes 63 steps.
 	low, high := uint64(0), math.Float64bits(math.Inf(1))
 	for high-low > 1 {
@@ -59,8 +65,13 @@ func Critical(p, dof float64) float64 {
 			high = middle
 		}
 	}
+	slot.Store(&quantile{p, dof, math.Float64frombits(high)})
 	return math.Float64frombits(high)
 }
+
+type quantile struct{ p, dof, t float64 }
+
+var recent [256]atomic.Pointer[quantile]
 
 // ChiSquaredAbove returns the probability that χ² exceeds x. Beyond a million
 // degrees of freedom, one above 0.99999 is good to only six digits.

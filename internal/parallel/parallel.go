@@ -22,6 +22,12 @@ func Threads(requested int) int {
 // For calls do for each task below tasks, from workers numbered below
 // Threads(threads). It stops early, with ctx's error, when ctx is cancelled.
 func For(ctx context.Context, threads, tasks int, do func(worker, task int)) error {
+	if tasks <= 1 || threads == 1 {
+		for task := 0; task < tasks && ctx.Err() == nil; task++ {
+			do(0, task)
+		}
+		return ctx.Err()
+	}
 	var next atomic.Int64
 	work := func(worker int) {
 		for ctx.Err() == nil {

@@ -117,6 +117,7 @@ type Response struct {
 	noise     weighting
 	// spread is a sigma that depends on parameters, and variance that of a quasi-likelihood.
 	spread, variance, trials *symbolic.Node
+	rowColumns               []*symbolic.Node // once they have been asked for
 	// moving lists the columns that are read anew at every evaluation.
 	moving []*symbolic.Node
 	// per lists the columns that divide the observations into segments.
@@ -203,6 +204,16 @@ func (r *Response) Columns() []*symbolic.Node {
 		}
 	}
 	return columns
+}
+
+// RowColumns returns the columns of numbers in the response's formula that vary along its rows.
+func (r *Response) RowColumns() []*symbolic.Node {
+	if r.rowColumns == nil {
+		r.rowColumns = slices.DeleteFunc(symbolic.Vars(r.Formula), func(v *symbolic.Node) bool {
+			return !r.Frame.Has(v) || r.Frame.IsText(v) || r.Frame.Domain(v)&frame.AlongRows == 0
+		})
+	}
+	return r.rowColumns
 }
 
 // Site returns where a part of the formula was written, if the job spells it out.

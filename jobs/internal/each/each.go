@@ -1,8 +1,8 @@
 // Package each fits one job many times: to every level of a column, to every dataset or
 // to every file that a pattern matches.
 //
-// [Divide] finds the groups. Each is then cut out, bound and fitted as a job of its own,
-// and only its report and its fitted values are kept.
+// [Divide] finds the groups. Each is then cut out and fitted as a job of its own, and only
+// a [Piece] of plain values is kept.
 package each
 
 import (
@@ -64,6 +64,16 @@ func (p part) source() *frame.Source {
 		return p.whole
 	}
 	return p.cutter.Cut(p.at)
+}
+
+func (p part) cells() int {
+	switch {
+	case p.whole == nil:
+		return 0
+	case p.cutter == nil:
+		return p.whole.Cells()
+	}
+	return p.cutter.Cells(p.at)
 }
 
 // Divide finds the groups of a job that has each. The files take the place of their

@@ -5,46 +5,46 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/kernel"
-	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/frame"
 	"github.com/fitscript/fitscript/jobs/internal/tables"
 )
 
-// grid gathers what the fits make of one response of a matrix, in the order of its cells.
+// grid gathers what the fits make of one response of a matrix.
 type grid struct {
 	source   *frame.Source
 	response string
 	// fit is empty if the fits have a part of the matrix each.
-	fit               string
-	values, residuals []float64
+	fit     string
+	patches []placed
 }
 
-func (o *Outcome) keepMatrices(a *attempt) {
-	for _, one := range a.matrices {
-		f, source := one.Frame, one.Frame.Source()
-		g, residuals := o.gridOf(a, source, one.Name), make([]float64, len(one.Values))
-		if kernel.Fill(residuals, math.NaN()); one.Noise != noise.Likelihood {
-			one.Residuals(residuals)
-		}
-		rows := len(g.source.Matrix.First)
-		for at, v := range one.Values {
-			first, second := source.Place(f.Cell(at%f.Rows, at/f.Rows))
-			g.values[second*rows+first], g.residuals[second*rows+first] = v, residuals[at]
-		}
+type placed struct {
+	*Patch
+	part part
+}
+
+func (o *Outcome) keepPatches(g *group, patches []Patch) {
+	for i := range patches {
+		own := placed{&patches[i], g.present(patches[i].Source)}
+		k := o.gridOf(g, own.part, own.Response)
+		k.patches = append(k.patches, own)
 	}
 }
 
-func (o *Outcome) gridOf(a *attempt, s *frame.Source, response string) *grid {
-	g := &grid{source: s.Whole(), response: response}
-	if g.source == s {
-		g.fit = a.name
-	} else if at := slices.IndexFunc(o.grids, func(k *grid) bool { return k.source == g.source && k.response == response }); at >= 0 {
+// present returns one of the group's parts, counting only those that have data.
+func (g *group) present(index int) part {
+	return slices.DeleteFunc(slices.Clone(g.parts), func(p part) bool { return p.whole == nil })[index]
+}
+
+func (o *Outcome) gridOf(g *group, p part, response string) *grid {
+	own := &grid{source: p.whole, response: response}
+	if p.cutter == nil {
+		own.fit = g.name
+	} else if at := slices.IndexFunc(o.grids, func(k *grid) bool { return k.source == own.source && k.response == response }); at >= 0 {
 		return o.grids[at]
 	}
-	g.values = slices.Repeat([]float64{math.NaN()}, g.source.Cells())
-	g.residuals, o.grids = slices.Clone(g.values), append(o.grids, g)
-	return g
+	o.grids = append(o.grids, own)
+	return own
 }
 
 // stem returns the start of the names of the grid's files.
@@ -62,8 +62,24 @@ func (o *Outcome) stem(g *grid) string {
 	return stem
 }
 
-func (g *grid) write(w io.Writer, threads int, cells []float64) error {
+// write puts each patch's values, or its residuals, where its data lie.
+func (g *grid) write(w io.Writer, threads int, residuals bool) error {
 	m, names := g.source.Matrix, g.source.Names()
+	cells := slices.Repeat([]float64{math.NaN()}, g.source.Cells())
+	for _, p := range g.patches {
+		source, values := p.part.source(), p.Values
+		if residuals {
+			values = p.Residuals
+		}
+		for at, v := range values {
+			first, second := at%p.Rows, at/p.Rows
+			if p.Transposed {
+				first, second = second, first
+			}
+			first, second = source.Place(first, second)
+			cells[second*len(m.First)+first] = v
+		}
+	}
 	down, across := tables.Column{Name: names[0], Values: m.First}, tables.Column{Name: names[1], Values: m.Second}
 	return tables.WriteMatrix(w, threads, down, across, slices.Collect(slices.Chunk(cells, len(m.First))))
 }

@@ -19,7 +19,7 @@ import (
 type Outcome struct {
 	// Report has only the digests of its provenance.
 	Report *report.Report
-	// FitTime is the wall time spent on the estimates, their errors and their intervals.
+	// FitTime is as in a [Batch].
 	FitTime time.Duration
 
 	plan     *Plan
@@ -27,141 +27,104 @@ type Outcome struct {
 	rounding float64
 	stacks   []*stack
 	grids    []*grid
-	drawn    []drawn
-}
-
-// attempt is a group on its way to a report.
-type attempt struct {
-	*group
-	Input
-	fit     *fit.Fit
-	outcome *outcome.Outcome
-	sheets  []sheet
-	// matrices has the responses whose data are, or are cut from, a matrix.
-	matrices              []*fit.Fitted
-	observations, weights string
-	err                   error
-}
-
-// estimate fits one group.
-func estimate(ctx context.Context, in Input, threads int) (*fit.Fit, *outcome.Outcome, error) {
-	model, err := bind.Bind(in.Job, in.Sources)
-	if err != nil {
-		return nil, nil, err
-	}
-	f, err := fit.Run(ctx, model, fit.Options{Threads: threads})
-	if err != nil {
-		return nil, nil, err
-	}
-	o, err := outcome.New(ctx, f, threads)
-	if err != nil {
-		return nil, nil, err
-	}
-	return f, o, o.AddIntervals(ctx)
-}
-
-func (a *attempt) examine(ctx context.Context) error {
-	o := a.outcome
-	if err := o.Examine(ctx); err != nil {
-		return err
-	}
-	if err := o.Extend(ctx, a.Predict, a.Calibrate); err != nil {
-		return err
-	}
-	a.observations, a.weights = o.Digests()
-	if err := a.tabulate(ctx); err != nil {
-		return err
-	}
-	for i := range o.Report.Predictions {
-		row := &o.Report.Predictions[i].Row
-		*row = originalRow(a.Predict, *row)
-	}
-	for i := range o.Report.Calibration {
-		row := &o.Report.Calibration[i].Row
-		*row = originalRow(a.Calibrate, *row)
-	}
-	return nil
 }
 
 // threadsOfEach shares the threads among tasks that run at once.
 func threadsOfEach(threads, tasks int) int { return max(1, parallel.Threads(threads)/tasks) }
 
+// Len returns the number of groups.
+func (p *Plan) Len() int { return len(p.groups) }
+
+// options returns those of one of so many fits that are made at once.
+func (p *Plan) options(threads, atOnce int) fit.Options {
+	crowd := fit.Crowd{Fits: len(p.groups)}
+	for _, g := range p.groups {
+		for _, part := range g.parts {
+			crowd.Cells += part.cells()
+		}
+	}
+	return fit.Options{Threads: threadsOfEach(threads, atOnce), Crowd: crowd}
+}
+
 // Run fits every group. The fault of a group goes into its entry of the report; but if
 // no group can be fitted, the job is at fault and Run fails.
 func (p *Plan) Run(ctx context.Context, opts fit.Options) (*Outcome, error) {
-	job := p.whole.Job
-	o := &Outcome{plan: p, threads: opts.Threads, Report: &report.Report{Title: job.Title, Each: job.Each.Value, Status: report.Converged, Warnings: p.warnings}}
-	faults := make([]error, 0, len(p.groups))
-	var done atomic.Int64
-	// A round bounds the models that are in memory, and lets the estimates be timed apart
-	// from the study of their residuals.
-	for round := range slices.Chunk(p.groups, p.roundSize(opts.Threads)) {
-		began, attempts, threads := time.Now(), make([]attempt, len(round)), threadsOfEach(opts.Threads, len(round))
-		err := parallel.For(ctx, opts.Threads, len(round), func(_, i int) {
-			a := &attempts[i]
-			if a.group, a.err = round[i], round[i].unreadable; a.err == nil {
-				a.Input = p.input(a.group)
-				a.fit, a.outcome, a.err = estimate(ctx, a.Input, threads)
-			}
-			if opts.Progress != nil {
-				opts.Progress(fmt.Sprintf("fitted %d of %d", done.Add(1), len(p.groups)))
-			}
-		})
-		if o.FitTime += time.Since(began); err == nil {
-			err = parallel.For(ctx, opts.Threads, len(round), func(_, i int) {
-				if a := &attempts[i]; a.err == nil {
-					a.err = a.examine(ctx)
-				}
-			})
-		}
-		if err != nil || ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-		for i := range attempts {
-			o.add(&attempts[i])
-			faults = append(faults, attempts[i].err)
-		}
+	all := make([]int, len(p.groups))
+	for i := range all {
+		all[i] = i
 	}
-	if !slices.Contains(faults, nil) {
-		return nil, p.joined(faults)
+	batch, err := p.Fit(ctx, all, opts)
+	if err != nil {
+		return nil, err
 	}
+	if !slices.Contains(batch.faults, nil) {
+		return nil, p.joined(batch.faults)
+	}
+	o := p.Join(batch.Pieces, opts.Threads)
+	o.FitTime = batch.FitTime
 	return o, nil
 }
 
-func (p *Plan) roundSize(threads int) int {
-	const cellsAtOnce, mostForEachThread = 1 << 20, 64
-	cells := 1
-	for _, part := range p.groups[0].parts {
-		if part.cutter != nil {
-			cells += part.whole.Cells() / len(p.groups)
-		} else if part.whole != nil {
-			cells += part.whole.Cells()
-		}
-	}
-	threads = parallel.Threads(threads)
-	return max(threads, min(cellsAtOnce/cells, mostForEachThread*threads))
+// Batch is the fits of some groups.
+type Batch struct {
+	Pieces []Piece
+	// FitTime is the wall time, times the share of the work that went to the estimates,
+	// their errors and their intervals.
+	FitTime time.Duration
+
+	faults []error
 }
 
-// add keeps what is wanted of an attempt. Attempts come in the order of their groups.
-func (o *Outcome) add(a *attempt) {
-	r := o.Report
-	if a.err != nil {
-		r.Status, r.Fits = report.NotConverged, append(r.Fits, report.Fit{Name: a.name, Error: o.plan.portable(a.group, a.err)})
+// Fit fits the groups with the given numbers. No piece depends on which others are fitted.
+func (p *Plan) Fit(ctx context.Context, groups []int, opts fit.Options) (Batch, error) {
+	b := Batch{Pieces: make([]Piece, len(groups)), faults: make([]error, len(groups))}
+	own, fitters := p.options(opts.Threads, max(1, len(groups))), make([]*fitter, parallel.Threads(opts.Threads))
+	for i := range fitters {
+		fitters[i] = &fitter{series: fit.Series{Options: own}}
+	}
+	var done atomic.Int64
+	began := time.Now()
+	err := parallel.For(ctx, opts.Threads, len(groups), func(worker, i int) {
+		b.Pieces[i], b.faults[i] = fitters[worker].piece(ctx, p, p.groups[groups[i]])
+		if opts.Progress != nil {
+			opts.Progress(fmt.Sprintf("fitted %d of %d", done.Add(1), len(groups)))
+		}
+	})
+	var estimating, busy time.Duration
+	for _, w := range fitters {
+		estimating, busy = estimating+w.estimating, busy+w.busy
+	}
+	b.FitTime = time.Duration(float64(time.Since(began)) * float64(estimating) / float64(max(1, busy)))
+	return b, err
+}
+
+// Join makes the outcome from a piece for each group. It takes the pieces over.
+func (p *Plan) Join(pieces []Piece, threads int) *Outcome {
+	job := p.whole.Job
+	o := &Outcome{plan: p, threads: threads, Report: &report.Report{Title: job.Title, Each: job.Each.Value, Status: report.Converged, Warnings: p.warnings}}
+	for i := range pieces {
+		o.add(p.groups[i], &pieces[i])
+	}
+	return o
+}
+
+func (o *Outcome) add(g *group, piece *Piece) {
+	r, own := o.Report, piece.Report
+	if own == nil {
+		r.Status, r.Fits = report.NotConverged, append(r.Fits, report.Fit{Name: g.name, Error: piece.Error})
 		return
 	}
-	own := *a.outcome.Report
 	r.Intervals = joinedIntervals(r.Intervals, own.Intervals)
 	own.Title, own.Intervals = "", nil
 	if own.Status != report.Converged {
 		r.Status = report.NotConverged
 	}
-	r.Provenance.Observations = addDigests(r.Provenance.Observations, a.observations)
-	r.Provenance.Weights = addDigests(r.Provenance.Weights, a.weights)
-	o.rounding = max(o.rounding, a.outcome.Rounding())
-	o.keepTables(a, len(r.Fits))
-	o.keepMatrices(a)
-	r.Fits = append(r.Fits, report.Fit{Name: a.name, Report: &own})
-	o.keepFigures(a)
+	r.Provenance.Observations = addDigests(r.Provenance.Observations, piece.Observations)
+	r.Provenance.Weights = addDigests(r.Provenance.Weights, piece.Weights)
+	o.rounding = max(o.rounding, piece.Rounding)
+	o.keepTables(piece.Sheets, len(r.Fits))
+	o.keepPatches(g, piece.Patches)
+	r.Fits = append(r.Fits, report.Fit{Name: g.name, Report: own})
 }
 
 // joinedIntervals counts the failed refits of the fit that has most.

@@ -3,52 +3,49 @@ package each
 import (
 	"bufio"
 	"bytes"
-	"context"
 	"io"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/fitscript/fitscript/jobs/internal/fit"
 	"github.com/fitscript/fitscript/jobs/internal/frame"
 	"github.com/fitscript/fitscript/jobs/internal/outcome"
 	"github.com/fitscript/fitscript/jobs/internal/tables"
 )
 
-// sheet is a CSV file of one fit, with the row numbers of the whole data.
-type sheet struct {
-	file   string
-	header []string
-	body   []byte
+// Sheet is a CSV file of one fit, with the row numbers of the whole data.
+type Sheet struct {
+	File   string
+	Header []string
+	Body   []byte
+}
+
+// stack is the sheets of one name, which are written one below the other.
+type stack struct{ sheets []stacked }
+
+type stacked struct {
+	Sheet
 	// fit is its place in the report.
 	fit int
 }
 
-// stack is the sheets of one name, which are written one below the other.
-type stack struct{ sheets []sheet }
-
-// tabulate keeps the tables that the fit would write by itself, and its fitted matrices.
-func (a *attempt) tabulate(ctx context.Context) error {
-	isMatrix := func(s *frame.Source) bool { return s.Whole().Matrix != nil }
-	if slices.ContainsFunc(a.Sources, isMatrix) {
-		fitted, err := a.fit.Fitted(ctx)
-		if err != nil {
-			return err
-		}
-		a.matrices = slices.DeleteFunc(fitted, func(f *fit.Fitted) bool { return !isMatrix(f.Frame.Source()) })
+// sheets returns the tables that the fit would write by itself.
+func (a *attempt) sheets() (sheets []Sheet, err error) {
+	anyTable := slices.ContainsFunc(a.Sources, func(s *frame.Source) bool { return s.Whole().Matrix == nil })
+	if !anyTable && a.fit.Model.States == nil && a.outcome.Report.Kinetics == nil && a.outcome.Report.Noise == nil && a.fit.Succession == nil {
+		return nil, nil
 	}
-	anyTable := slices.ContainsFunc(a.Sources, func(s *frame.Source) bool { return !isMatrix(s) })
 	for _, f := range a.outcome.Files() {
 		if !isStacked(f.Name) || f.Name == outcome.FittedFile && !anyTable {
 			continue
 		}
 		var text bytes.Buffer
 		if err := f.Write(&text); err != nil {
-			return err
+			return nil, err
 		}
-		a.sheets = append(a.sheets, a.newSheet(f.Name, text.Bytes()))
+		sheets = append(sheets, a.newSheet(f.Name, text.Bytes()))
 	}
-	return nil
+	return sheets, nil
 }
 
 // isStacked leaves out the tables that are made from the report of all fits, and what
@@ -58,14 +55,14 @@ func isStacked(file string) bool {
 	return strings.HasSuffix(file, ".csv") && !slices.ContainsFunc(others, func(prefix string) bool { return strings.HasPrefix(file, prefix) })
 }
 
-func (a *attempt) newSheet(file string, text []byte) sheet {
-	s := sheet{file: file}
+func (a *attempt) newSheet(file string, text []byte) Sheet {
+	s := Sheet{File: file}
 	cells, rest := cutLine(nil, text)
 	for _, cell := range cells {
-		s.header = append(s.header, string(cell))
+		s.Header = append(s.Header, string(cell))
 	}
 	if file != outcome.FittedFile {
-		s.body = rest
+		s.Body = rest
 		return s
 	}
 	var names []string
@@ -75,21 +72,21 @@ func (a *attempt) newSheet(file string, text []byte) sheet {
 	names = spelled(names)
 	dataset := slices.IndexFunc(a.Sources, func(s *frame.Source) bool { return s.Matrix == nil })
 	// A fit with one table does not name it, but other fits may have others.
-	if !a.Job.Lone && s.header[0] != byDataset && a.Job.Each.Value != byDataset {
-		s.header, rest = slices.Insert(s.header, 0, byDataset), prefixed(rest, names[dataset])
+	if !a.Job.Lone && s.Header[0] != byDataset && a.Job.Each.Value != byDataset {
+		s.Header, rest = slices.Insert(s.Header, 0, byDataset), prefixed(rest, names[dataset])
 	}
-	row := slices.Index(s.header, "row")
-	s.body = make([]byte, 0, len(rest)+len(rest)/16) // room for longer row numbers
+	row := slices.Index(s.Header, "row")
+	s.Body = make([]byte, 0, len(rest)+len(rest)/16) // room for longer row numbers
 	for len(rest) > 0 {
-		if cells, rest = cutLine(cells[:0], rest); s.header[0] == byDataset {
+		if cells, rest = cutLine(cells[:0], rest); s.Header[0] == byDataset {
 			dataset = slices.Index(names, string(cells[0]))
 		}
 		n, _ := strconv.ParseFloat(string(cells[row]), 64) // it was written from one
 		cells[row] = strconv.AppendInt(nil, int64(originalRow(a.Sources[dataset], int(n))), 10)
 		for _, cell := range cells {
-			s.body = append(append(s.body, cell...), ',')
+			s.Body = append(append(s.Body, cell...), ',')
 		}
-		s.body[len(s.body)-1] = '\n'
+		s.Body[len(s.Body)-1] = '\n'
 	}
 	return s
 }
@@ -143,14 +140,13 @@ func spelled(texts []string) []string {
 	return written
 }
 
-func (o *Outcome) keepTables(a *attempt, fit int) {
-	for _, s := range a.sheets {
-		at := slices.IndexFunc(o.stacks, func(k *stack) bool { return k.sheets[0].file == s.file })
+func (o *Outcome) keepTables(sheets []Sheet, fit int) {
+	for _, s := range sheets {
+		at := slices.IndexFunc(o.stacks, func(k *stack) bool { return k.sheets[0].File == s.File })
 		if at < 0 {
 			at, o.stacks = len(o.stacks), append(o.stacks, new(stack))
 		}
-		s.fit = fit
-		o.stacks[at].sheets = append(o.stacks[at].sheets, s)
+		o.stacks[at].sheets = append(o.stacks[at].sheets, stacked{s, fit})
 	}
 }
 
@@ -159,7 +155,7 @@ func (o *Outcome) keepTables(a *attempt, fit int) {
 func (k *stack) write(w io.Writer, each string, names []string) error {
 	var header []string
 	for _, s := range k.sheets {
-		for _, name := range s.header {
+		for _, name := range s.Header {
 			if !slices.Contains(header, name) {
 				header = append(header, name)
 			}
@@ -175,9 +171,9 @@ func (k *stack) write(w io.Writer, each string, names []string) error {
 	places := make([]int, len(header))
 	for _, s := range k.sheets {
 		for i, name := range header {
-			places[i] = slices.Index(s.header, name)
+			places[i] = slices.Index(s.Header, name)
 		}
-		for rest := s.body; len(rest) > 0 && err == nil; {
+		for rest := s.Body; len(rest) > 0 && err == nil; {
 			cells, rest = cutLine(cells[:0], rest)
 			line = append(line[:0], names[s.fit]...)
 			for _, at := range places {

@@ -22,7 +22,12 @@ type Options struct {
 	Threads int
 	// Progress, if set, receives a few words whenever the fit moves on.
 	Progress func(activity string)
+	Crowd    Crowd
 }
+
+// Crowd is all the fits that a job makes side by side, if it makes several. The defaults that depend
+// on the size of a problem go by theirs together.
+type Crowd struct{ Fits, Cells int }
 
 // Solution is where one iteration ended.
 type Solution struct {
@@ -74,6 +79,13 @@ type Fit struct {
 	// plain is nil without penalties and constraints.
 	plain  *search.Plain
 	labels *labeller
+	// described is the fit to each response as of the estimate describing.
+	described  []*Fitted
+	describing *solver.Estimate
+	// scratch is shared by the fits of a series.
+	scratch *[]float64
+	// periodic says that a parameter stands in a periodic function.
+	periodic bool
 	// found says that the solution is not the one that the job's start led to.
 	found bool
 	// outside says why the last start that failed did.
@@ -85,7 +97,7 @@ const integratedTolerance = 1e-5
 
 func prepare(m *bind.Model, opts Options) (f *Fit, err error) {
 	job := &m.Job.Fit
-	f = &Fit{Model: m, Starts: 1, options: opts}
+	f = &Fit{Model: m, Starts: 1, options: opts, scratch: new([]float64), periodic: search.Oscillates(m, m.Formulas()...)}
 	f.settings = solver.Settings{MaxIterations: job.MaxIterations.Or(0), Tolerance: job.Tolerance.Or(0)}
 	if job.Shooting == spec.MultipleShooting {
 		if err := m.CheckShooting(); err != nil {
@@ -94,6 +106,9 @@ func prepare(m *bind.Model, opts Options) (f *Fit, err error) {
 	}
 	if job.Tolerance == nil && m.Observations < 1e5 && (m.IsIntegrated() || m.Anchors() > 0) {
 		f.settings.Tolerance = integratedTolerance
+	}
+	if job.Tolerance == nil && opts.Crowd.Cells > smallProblem {
+		f.settings.Tolerance = max(f.settings.Tolerance, solver.DefaultTolerance(opts.Crowd.Cells))
 	}
 	if job.Method == spec.GaussNewton {
 		f.settings.Method = solver.GaussNewton
@@ -299,19 +314,25 @@ func Run(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	if m.Over != nil {
-		return f, f.succeed(ctx)
+	return f, f.complete(ctx)
+}
+
+// complete runs a fit that has been prepared.
+func (f *Fit) complete(ctx context.Context) error {
+	if f.Model.Over != nil {
+		return f.succeed(ctx)
 	}
-	if err = f.run(ctx); err == nil {
+	err := f.run(ctx)
+	if err == nil {
 		err = f.checkShares(ctx)
 	}
-	if err == nil && m.Job.Intervals.Method == spec.Sandwich {
+	if err == nil && f.Model.Job.Intervals.Method == spec.Sandwich {
 		err = f.sandwich(ctx)
 	}
 	if err != nil && f.NoiseModel != nil {
 		err = f.NoiseModel.Explain(err)
 	}
-	return f, err
+	return err
 }
 
 func (f *Fit) run(ctx context.Context) error {

@@ -35,6 +35,9 @@ func (f *Fit) approach(ctx context.Context, point []float64) error {
 // settle moves the fit to the nearest of the solutions that only the data show to
 // be equivalent. Where the job's start has led to one, it stays but for whole turns.
 func (f *Fit) settle(ctx context.Context) error {
+	if !f.found && !f.periodic {
+		return nil
+	}
 	s, err := f.projecting()
 	if err != nil {
 		return err

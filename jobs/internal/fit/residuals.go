@@ -26,6 +26,8 @@ type Fitted struct {
 	// These are nil for plain least squares; see [noise.Residuals].
 	Sigmas, Standardised, Normalised []float64
 	Predictors                       [][]float64
+
+	serial *Serial // once it is known
 }
 
 // Weighted reports whether residuals have multipliers other than 1.
@@ -78,8 +80,11 @@ type Outlier struct {
 	Studentised, P float64
 }
 
-// Fitted returns the fit to each response.
+// Fitted returns the fit to each response. It is shared, and must not be changed.
 func (f *Fit) Fitted(ctx context.Context) ([]*Fitted, error) {
+	if f.describing == f.Estimate {
+		return f.described, nil
+	}
 	var all []*Fitted
 	for _, r := range f.Model.Responses {
 		one := &Fitted{Response: r, Values: blank(r.Frame.Rows * r.Frame.Lines)}
@@ -98,6 +103,9 @@ func (f *Fit) Fitted(ctx context.Context) ([]*Fitted, error) {
 		slices.SortFunc(one.Outliers, func(a, b Outlier) int {
 			return cmp.Or(cmp.Compare(math.Abs(b.Studentised), math.Abs(a.Studentised)), a.Line-b.Line, a.Row-b.Row)
 		})
+	}
+	if err == nil {
+		f.described, f.describing = all, f.Estimate
 	}
 	return all, err
 }
@@ -144,6 +152,14 @@ func (f *Fit) describePlain(ctx context.Context, all []*Fitted) error {
 			}
 		}
 	})
+}
+
+// Space returns scratch space, which lasts until the next call.
+func (f *Fit) Space(n int) []float64 {
+	if cap(*f.scratch) < n {
+		*f.scratch = make([]float64, n)
+	}
+	return (*f.scratch)[:n]
 }
 
 func blank(n int) []float64 {

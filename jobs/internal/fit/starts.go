@@ -67,16 +67,19 @@ func (f *Fit) stuckOnBound() bool {
 // doubtful reports whether the residuals suggest a false minimum. A search costs
 // little, so the test is far readier than that for a warning.
 func (f *Fit) doubtful(ctx context.Context) (bool, error) {
-	const suggestive = 0.01
+	suggestive := 0.01
+	if crowd := f.options.Crowd; crowd.Cells > smallProblem {
+		suggestive /= float64(crowd.Fits) // or chance alone would start many searches
+	}
 	fitted, err := f.Fitted(ctx)
 	if err != nil {
 		return false, err
 	}
 	for _, one := range fitted {
-		if s := f.Serial(one, make([]float64, len(one.Values))); s != nil && s.P < suggestive {
+		if s := f.Serial(one, f.Space(len(one.Values))); s != nil && s.P < suggestive {
 			return true, nil
 		}
-		if f.Uneven(one, make([]float64, len(one.Values))) != nil {
+		if f.Uneven(one, f.Space(len(one.Values))) != nil {
 			return true, nil
 		}
 		// A feature that the fit has missed, or a pole beside one observation.
@@ -97,10 +100,12 @@ func (f *Fit) fitsPoorly(fitted []*Fitted) bool {
 	var total, squares float64
 	for _, one := range fitted {
 		_, spread := one.Spread()
-		residuals := make([]float64, len(one.Values))
-		one.Residuals(residuals)
-		one.Weigh(residuals, 0)
-		total, squares = total+spread, squares+kernel.Dot(residuals, residuals)
+		if total += spread; f.Noise != nil {
+			residuals := f.Space(len(one.Values))
+			one.Residuals(residuals)
+			one.Weigh(residuals, 0)
+			squares += kernel.Dot(residuals, residuals)
+		}
 	}
 	if f.Noise == nil {
 		squares = f.Estimate.RSS

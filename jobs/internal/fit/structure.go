@@ -9,9 +9,7 @@ import (
 	"github.com/fitscript/fitscript/internal/kernel"
 	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
-	"github.com/fitscript/fitscript/jobs/internal/frame"
 	"github.com/fitscript/fitscript/jobs/internal/pattern"
-	"github.com/fitscript/fitscript/symbolic"
 )
 
 // Serial is the pattern of a response's residuals along one predictor.
@@ -27,10 +25,11 @@ type Serial struct {
 // have no predictor. It overwrites scratch, which has a place for each cell.
 func (f *Fit) Serial(one *Fitted, scratch []float64) (strongest *Serial) {
 	const mostPredictors = 8
+	if one.serial != nil {
+		return one.serial
+	}
 	one.Tested(scratch, math.NaN())
-	predictors := slices.DeleteFunc(symbolic.Vars(one.Formula), func(v *symbolic.Node) bool {
-		return !one.Frame.Has(v) || one.Frame.IsText(v) || one.Frame.Domain(v)&frame.AlongRows == 0
-	})
+	predictors := one.RowColumns()
 	var names []string
 	var traces [][]pattern.Trace
 	count := 0
@@ -58,6 +57,7 @@ func (f *Fit) Serial(one *Fitted, scratch []float64) (strongest *Serial) {
 			strongest = s
 		}
 	}
+	one.serial = strongest
 	return strongest
 }
 
@@ -72,6 +72,9 @@ type Unevenness struct {
 // explain it, or nil. It overwrites scratch, as Serial does.
 func (f *Fit) Uneven(one *Fitted, scratch []float64) *Unevenness {
 	const fewestDOF, convincing, notable = 6, 1e-4, 9
+	if len(one.Segments) < 2 {
+		return nil
+	}
 	one.Tested(scratch, math.NaN())
 	type spread struct {
 		segment       *bind.Segment
@@ -99,14 +102,14 @@ func (f *Fit) Uneven(one *Fitted, scratch []float64) *Unevenness {
 // Spread returns the sum of the logarithms of a response's multipliers, and its
 // weighted sum of squares about its weighted mean.
 func (f *Fitted) Spread() (logWeights, squares float64) {
+	if !f.Weighted() {
+		return 0, f.plainSpread()
+	}
 	each := func(visit func(y, multiplier float64)) {
 		for _, s := range f.Segments {
-			line, multiplier := f.Observed.Line(s.Line), 1.0
+			line := f.Observed.Line(s.Line)
 			for i := range s.Rows.Len() {
-				if f.Weighted() {
-					multiplier = f.Multiplier(s.Rows.At(i), s.Line)
-				}
-				visit(line[s.Rows.At(i)], multiplier)
+				visit(line[s.Rows.At(i)], f.Multiplier(s.Rows.At(i), s.Line))
 			}
 		}
 	}
@@ -119,4 +122,24 @@ func (f *Fitted) Spread() (logWeights, squares float64) {
 	mean := sum / weights
 	each(func(y, w float64) { squares += w * (y - mean) * w * (y - mean) })
 	return logWeights, squares
+}
+
+func (f *Fitted) plainSpread() (squares float64) {
+	var block, ones [256]float64
+	each := func(visit func(y []float64)) {
+		for _, s := range f.Segments {
+			for y := range slices.Chunk(s.Rows.Gather(f.Observed.Line(s.Line)), len(block)) {
+				visit(y)
+			}
+		}
+	}
+	var sum, count float64
+	kernel.Fill(ones[:], 1)
+	each(func(y []float64) { sum, count = sum+kernel.Dot(y, ones[:len(y)]), count+float64(len(y)) })
+	each(func(y []float64) {
+		deviations := block[:len(y)]
+		kernel.AddScalar(deviations, y, -sum/count)
+		squares += kernel.Dot(deviations, deviations)
+	})
+	return squares
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/kernel"
 	"github.com/fitscript/fitscript/jobs/internal/data"
 	"github.com/fitscript/fitscript/jobs/internal/spec"
 	"github.com/fitscript/fitscript/jobs/internal/tables"
@@ -18,6 +19,9 @@ import (
 
 func numberColumn(name string, numbers []float64) *data.Column {
 	c := &data.Column{Header: name, Numbers: numbers, FirstText: -1}
+	if kernel.AllFinite(numbers) {
+		return c
+	}
 	for _, v := range numbers {
 		if c.Infinite = c.Infinite || math.IsInf(v, 0); math.IsNaN(v) {
 			c.Missing++

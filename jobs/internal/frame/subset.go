@@ -16,6 +16,7 @@ type Cutter struct {
 	columns []func(rows []int) *data.Column
 	// across lists every point of the axis of a matrix that is not cut.
 	across []int
+	axis   *data.Column
 }
 
 // Cutter prepares to cut a table or a matrix along its rows, or a matrix along its lines.
@@ -25,10 +26,10 @@ func (s *Source) Cutter(along Domain) *Cutter {
 		c.columns = append(c.columns, column.Cutter())
 	}
 	if m := s.Matrix; m != nil {
-		c.across = make([]int, len(m.Second))
-		if along == AlongLines {
-			c.across = make([]int, len(m.First))
+		if c.axis = numberColumn(s.names[1], m.Second); along == AlongLines {
+			c.axis = numberColumn(s.names[0], m.First)
 		}
+		c.across = make([]int, len(c.axis.Numbers))
 		for i := range c.across {
 			c.across[i] = i
 		}
@@ -53,8 +54,10 @@ func (c *Cutter) Cut(at []int) *Source {
 		if part.origin.second = c.across; c.along == AlongLines {
 			part.origin.first, part.origin.second = c.across, at
 		}
-		if part.Matrix = s.Matrix.Cut(part.origin.first, part.origin.second); len(at) == 1 {
-			part.flatten()
+		if len(at) == 1 {
+			part.Matrix, part.columns = nil, c.flat(at[0])
+		} else {
+			part.Matrix = s.Matrix.Cut(part.origin.first, part.origin.second)
 		}
 		return &part
 	}
@@ -71,16 +74,19 @@ func (c *Cutter) Cut(at []int) *Source {
 	return &part
 }
 
-func (s *Source) flatten() {
-	m := s.Matrix
-	for i, values := range [][]float64{m.First, m.Second, m.Values} {
-		if len(values) == 1 {
-			values = slices.Repeat(values, len(m.Values))
-		}
-		s.columns = append(s.columns, numberColumn(s.names[i], values))
+// flat returns one row or line of a matrix as the columns of a table. What it can share, it does not copy.
+func (c *Cutter) flat(at int) []*data.Column {
+	s, m := c.Whole, c.Whole.Matrix
+	if c.along == AlongLines {
+		level := &data.Column{Header: s.names[1], Numbers: slices.Repeat(m.Second[at:at+1], len(m.First)), FirstText: -1}
+		return []*data.Column{c.axis, level, numberColumn(s.names[2], m.Values[at*len(m.First):][:len(m.First):len(m.First)])}
 	}
-	s.Matrix = nil
+	level := &data.Column{Header: s.names[0], Numbers: slices.Repeat(m.First[at:at+1], len(m.Second)), FirstText: -1}
+	return []*data.Column{level, c.axis, numberColumn(s.names[2], m.Cut([]int{at}, c.across).Values)}
 }
+
+// Cells returns the number of cells in some rows or lines.
+func (c *Cutter) Cells(at []int) int { return len(at) * max(1, len(c.across)) }
 
 // cut keeps the same rows of each response.
 func (c *Covariance) cut(at []int, rows int) *Covariance {

@@ -34,6 +34,9 @@ func (o *Outcome) propagate(l *bind.Linearised) report.Estimate {
 }
 
 func (o *Outcome) derived(ctx context.Context) (quantities []report.Quantity, err error) {
+	if o.fit.Model.Derived == nil {
+		return nil, nil
+	}
 	z := o.lineariser()
 	for _, d := range o.fit.Model.Derived {
 		q := o.quantity(d.Name.Value, d.Grouping)

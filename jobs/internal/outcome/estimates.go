@@ -26,7 +26,6 @@ type Outcome struct {
 	fitted           []*fit.Fitted
 	courses          []*course // of the datasets that use the scheme
 	threads          int
-	scratch          []float64
 	intervalWarnings []report.Warning
 	// marks has the calibrated readings that lie on a curve.
 	marks map[curveAxis][]page.Mark
@@ -157,9 +156,6 @@ func (o *Outcome) parameter(p *bind.Parameter) report.Quantity {
 		}
 		if lower, upper := p.Bounds(); p == o.fit.Model.Phi() {
 			one.Interval = [2]float64{max(lower, one.Interval[0]), min(one.Interval[1], upper)}
-		}
-		if p.Grouping == nil {
-			one.P = distribution.TwoSided(one.T, o.fit.ScaleDOF())
 		}
 	}
 	return q

@@ -148,9 +148,4 @@ func (o *Outcome) label(r *bind.Response) string {
 }
 
 // space returns the one scratch array, so that large data need only one.
-func (o *Outcome) space(n int) []float64 {
-	if len(o.scratch) < n {
-		o.scratch = make([]float64, n)
-	}
-	return o.scratch[:n]
-}
+func (o *Outcome) space(n int) []float64 { return o.fit.Space(n) }

@@ -18,6 +18,11 @@ func (o *Outcome) Examine(ctx context.Context) (err error) {
 	} else {
 		o.Report.Statistics = o.statistics()
 	}
+	for _, q := range o.Report.Parameters {
+		if q.Per == nil {
+			q.Estimates[0].P = distribution.TwoSided(q.Estimates[0].T, o.fit.ScaleDOF())
+		}
+	}
 	o.addSuccession()
 	o.Report.Expectations = o.expectations()
 	for _, one := range o.fitted {

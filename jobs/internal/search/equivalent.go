@@ -51,7 +51,7 @@ func (e *Equivalents) try(ctx context.Context, unknown int, value float64) (bool
 // Unwind turns each phase by whole periods, or also by half ones, to the value
 // nearest its start, or nearest 0 if it has none.
 func (e *Equivalents) Unwind(ctx context.Context, halves bool) error {
-	if !oscillates(e.Model, e.Model.Formulas()...) {
+	if !Oscillates(e.Model, e.Model.Formulas()...) {
 		return nil
 	}
 	d := newSpace(e.Model).newDrawer()

@@ -167,8 +167,8 @@ func (f *formula) terms() (terms [][]*bind.Parameter) {
 	return terms
 }
 
-// oscillates reports whether a formula has a parameter inside a periodic function.
-func oscillates(m *bind.Model, formulas ...*symbolic.Node) bool {
+// Oscillates reports whether a formula has a parameter inside a periodic function.
+func Oscillates(m *bind.Model, formulas ...*symbolic.Node) bool {
 	searched := symbolic.Depends(func(v *symbolic.Node) bool { return m.ParameterOf(v) != nil })
 	return slices.ContainsFunc(symbolic.Walk(formulas...), func(n *symbolic.Node) bool {
 		return n.Op() == symbolic.Call && isPeriodic(n.Name()) && searched(n)

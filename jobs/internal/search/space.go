@@ -38,7 +38,7 @@ func newSpace(m *bind.Model) *space {
 				s.terms = append(s.terms, term)
 			}
 		}
-		if oscillates(m, r.Formula) {
+		if Oscillates(m, r.Formula) {
 			s.points = max(s.points, f.resolved())
 		}
 	}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/parallel"
-	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/fit"
 	"github.com/fitscript/fitscript/jobs/internal/outcome"
 	"github.com/fitscript/fitscript/jobs/report"
@@ -29,9 +28,10 @@ func (g *Generator) Study(ctx context.Context, r *report.Report, opts fit.Option
 	}
 	// Batches bound the memory, and are added up in order.
 	const batch = 128
+	series := slices.Repeat([]fit.Series{{Options: fit.Options{Threads: 1}}}, parallel.Threads(opts.Threads))
 	for first := 0; first < replicates; first += batch {
 		fits, errs := make([][]report.Quantity, min(batch, replicates-first)), make([]error, batch)
-		err := parallel.For(ctx, opts.Threads, len(fits), func(_, i int) { fits[i], errs[i] = g.fitReplicate(ctx, first+i) })
+		err := parallel.For(ctx, opts.Threads, len(fits), func(worker, i int) { fits[i], errs[i] = g.fitReplicate(ctx, &series[worker], first+i) })
 		if err = cmp.Or(err, cmp.Or(errs...)); err != nil {
 			return err
 		}
@@ -103,12 +103,8 @@ func (g *Generator) ideal(ctx context.Context, threads int) ([]report.Quantity, 
 }
 
 // fitReplicate returns nil for a replicate that cannot be fitted.
-func (g *Generator) fitReplicate(ctx context.Context, replicate int) ([]report.Quantity, error) {
-	m, err := bind.Bind(g.job, g.Sources(replicate))
-	var f *fit.Fit
-	if err == nil {
-		f, err = fit.Run(ctx, m, fit.Options{Threads: 1})
-	}
+func (g *Generator) fitReplicate(ctx context.Context, series *fit.Series, replicate int) ([]report.Quantity, error) {
+	f, err := series.Run(ctx, g.job, g.Sources(replicate))
 	if err != nil || !f.Minimum.Status.Converged() {
 		return nil, ctx.Err()
 	}
@@ -116,7 +112,7 @@ func (g *Generator) fitReplicate(ctx context.Context, replicate int) ([]report.Q
 		return nil, ctx.Err()
 	}
 	// A bound or a transform changes no unknown's place, but missing cells may.
-	if len(m.Start) == len(g.truth.Start) {
+	if len(f.Model.Start) == len(g.truth.Start) {
 		if err := f.Approach(ctx, g.truth.Start); err != nil {
 			return nil, ctx.Err()
 		}
