@@ -28,6 +28,9 @@ func (j *Job) loadMatches(ctx context.Context, dataset int, dir string, complete
 	return err
 }
 
+// HasEach reports whether the job is many fits, by its key each.
+func (j *Job) HasEach() bool { return j.spec.Each != nil }
+
 func (j *Job) input(sources []*frame.Source) each.Input {
 	return each.Input{Job: j.spec, Sources: sources, Predict: j.predict, Calibrate: j.calibrate}
 }

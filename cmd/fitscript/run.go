@@ -89,7 +89,9 @@ func (r *runner) run(ctx context.Context, path string) error {
 	if r.read += time.Since(began); err != nil {
 		return err
 	}
-	collectEarly()
+	if !job.HasEach() {
+		collectEarly()
+	}
 	return r.fitAndReport(ctx, job.Run, path, r.folder(path))
 }
 
