@@ -196,5 +196,6 @@ func (t *track) project(values []float64) {
 // noise is the cost that the errors of integration may amount to.
 func (t *track) noise() float64 {
 	const relative = 1e-8
-	return math.Pow(relative*t.stiffness*t.Spread, 2) * float64(len(t.Times))
+	each := relative * t.stiffness * t.Spread
+	return each * each * float64(len(t.Times))
 }

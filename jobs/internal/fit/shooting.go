@@ -19,7 +19,7 @@ func (f *Fit) mayShoot() bool {
 }
 
 // runEquations is run for a model that may need multiple shooting. That mends most false minima
-// for far less than a search, which therefore comes after it, unless there is no start.
+// for far less than a search, which therefore comes after it.
 func (f *Fit) runEquations(ctx context.Context) error {
 	job := &f.Model.Job.Fit
 	asked := job.Shooting == spec.MultipleShooting
@@ -46,6 +46,11 @@ func (f *Fit) runEquations(ctx context.Context) error {
 			return err
 		}
 	}
+	if lacking > 0 && job.Starts == nil && f.Model.IsIntegrated() && f.Model.Noise != noise.Correlated {
+		if anchored, doubted, err = f.shootFromDraws(ctx); err != nil {
+			return err
+		}
+	}
 	if f.Estimate == nil && anchored == nil && lacking == 0 {
 		// The start's own fault is the one to report.
 		if err := f.descendFromStart(ctx); err != nil {
@@ -62,6 +67,37 @@ func (f *Fit) runEquations(ctx context.Context) error {
 		*f = *anchored
 	}
 	return nil
+}
+
+// shootFromDraws shoots from a few drawn starts, until one leaves no doubt. A search would
+// integrate thousands of times, and seldom brings one shot into phase with an oscillation.
+func (f *Fit) shootFromDraws(ctx context.Context) (anchored *Fit, doubted bool, err error) {
+	const draws = 4
+	s, err := f.newSearch()
+	if err != nil {
+		return nil, true, err
+	}
+	found, err := s.Screened(ctx, draws)
+	if err != nil {
+		return nil, true, err
+	}
+	for i, c := range found.Candidates {
+		other, _, err := f.shoot(ctx, c.Values)
+		if err != nil {
+			return nil, true, err
+		}
+		if other != nil && (anchored == nil || anchored.yieldsTo(other)) {
+			anchored = other
+		}
+		best := f
+		if f.Starts = i + 1; anchored != nil && f.yieldsTo(anchored) {
+			best = anchored
+		}
+		if doubted, err = best.doubted(ctx); err != nil || !doubted {
+			return anchored, doubted, err
+		}
+	}
+	return anchored, true, nil
 }
 
 // searchAndShoot searches, and shoots from a result that is still in doubt. It returns the better anchored fit.
