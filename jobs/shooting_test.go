@@ -55,6 +55,7 @@ func TestAnchoredFitsAgreeWithTheSolution(t *testing.T) {
 		"sigma":            {rest: plain + "noise: {sigma: 0.01*fitted}"},
 		"ar1":              {rest: plain + "noise: {ar1: t}"},
 		"separate":         {rest: both + "noise: {responses: separate}"},
+		"correlated":       {rest: both + "noise: {responses: correlated}"},
 		"profile":          {rest: plain + "intervals: {method: profile}"},
 		"bootstrap":        {rest: plain + "intervals: {method: bootstrap, samples: 100}"},
 		"sandwich":         {rest: plain + "intervals: {method: sandwich}"},
@@ -84,17 +85,6 @@ calibrate: {data: {table: {y: [3.5], t: [0.5]}}, unknown: [g]}`, saddleData()).R
 	agree(t, foreseen(r), values{"prediction 1": math.NaN(), "reading 1": math.NaN()}, 0)
 	if got := warning(r, report.Undefined); !strings.Contains(got, "needs a level on which no observation depends") {
 		t.Errorf("the warnings are %q", got)
-	}
-}
-
-func TestAnchoredFitsRefuseCorrelatedResponses(t *testing.T) {
-	job, err := read(t, "data: {file: d.csv, where: g == 1}\n"+saddleEquations+
-		"model: [y ~ x, w ~ v]\nparameters: {p: 2.5, x0: 2.1, v0: 2}\nnoise: {responses: correlated}", saddleData(), 0)
-	if err == nil {
-		_, err = job.Run(t.Context())
-	}
-	if err == nil || !strings.Contains(err.Error(), "errors grow too fast") {
-		t.Errorf("got %v", err)
 	}
 }
 

@@ -36,6 +36,10 @@ type Assessment struct {
 	// table under Correlated.
 	Sigmas      []float64
 	Covariances []*mat.SymDense
+	// Components is nil without random effects. Latent is the part of the Estimate's rank that they take
+	// up, and Integrated counts the parameters that a restricted likelihood has integrated out.
+	Components         *Components
+	Latent, Integrated int
 
 	priorWeight float64
 	// leverages is an estimate whose traces are the observations that place finds.

@@ -132,13 +132,15 @@ func (c *curvature) scaled(m *Model, values, units []float64) *mat.SymDense {
 		if condition.Kind == solver.Penalty {
 			continue
 		}
-		normal := make([]float64, c.n)
+		normal, binds := make([]float64, c.n), true
 		for k, q := range condition.Parameters {
-			if !held(int(q)) {
+			if p := m.Mean.Parameters[q]; !held(int(q)) {
 				normal[q] = conditions.Slopes[i][k] / units[q]
+			} else if conditions.Slopes[i][k] != 0 && values[q] != p.Min && values[q] != p.Max {
+				binds = false // a parameter that moves no residual meets it at no cost
 			}
 		}
-		if size := kernel.Norm(normal); size > 0 && math.Abs(conditions.Values[i]) <= 1e-6*size {
+		if size := kernel.Norm(normal); binds && size > 0 && math.Abs(conditions.Values[i]) <= 1e-6*size {
 			h.SymRankOne(h, 100/size/size, mat.NewVecDense(c.n, normal))
 		}
 	}

@@ -104,7 +104,7 @@ func (l *correlated) addCurvature(ctx context.Context, c *curvature, t *crossed,
 	// An active constraint among a response's parameters takes the place of one.
 	for i, condition := range l.Mean.Conditions {
 		for j := 0; j < m && e.Active[i]; j++ {
-			if !slices.ContainsFunc(condition.Parameters, func(q int32) bool { return byPairing[pairing{q, j}] == nil }) {
+			if !slices.ContainsFunc(condition.Parameters, func(q int32) bool { return byPairing[pairing{q, j}] == nil || !byPairing[pairing{q, j}].moves }) {
 				used[j]--
 			}
 		}

@@ -76,6 +76,8 @@ func newLaw(m *Model, threads int) law {
 		return newCorrelated(b)
 	case Displaced:
 		return newDisplaced(b)
+	case Random:
+		return newRandom(b)
 	case Likelihood:
 		return &likelihood{base: b}
 	default:

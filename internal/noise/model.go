@@ -49,6 +49,8 @@ const (
 	Displaced
 	// Likelihood means that the model's value is each observation's log-likelihood.
 	Likelihood
+	// Random errors are normal, and some linear parameters are random effects.
+	Random
 )
 
 // IsLoss reports whether the kind is a robust loss.
@@ -84,6 +86,9 @@ type Model struct {
 	FixedPhi float64
 	// Tables cover the traces under Correlated, Multinomial and Displaced.
 	Tables []Table
+	// Effects are those under Random, and Restricted asks for the restricted likelihood.
+	Effects    []Effect
+	Restricted bool
 	// Predictors are those with errors. Move returns the model and its slope by each of
 	// them, reading their values from x at every evaluation. Its panels have one trace each.
 	Predictors []Predictor

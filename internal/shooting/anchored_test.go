@@ -14,7 +14,7 @@ import (
 func saddle(k float64) (*trajectory.System, Nodes) {
 	g := new(symbolic.Graph)
 	x, y, rate := g.Var("x"), g.Var("y"), g.Var("k")
-	s := &trajectory.System{Horizon: 1, Initial: []*symbolic.Node{g.Const(0), g.Const(1)}, Equations: ode.Equations{
+	s := &trajectory.System{Horizon: 1, Tolerance: 1e-9, Initial: []*symbolic.Node{g.Const(0), g.Const(1)}, Equations: ode.Equations{
 		Graph: g, Time: g.Var("t"), States: []*symbolic.Node{x, y}, Rates: []*symbolic.Node{g.Mul(rate, x), g.Sub(g.Const(0), g.Mul(rate, y))},
 		Inputs: []*symbolic.Node{rate}, Free: 1,
 	}}

@@ -105,6 +105,11 @@ func (f *Family) slope(j int, solved, u *symbolic.Node, slopes []*symbolic.Node)
 	return g.Add(total, g.Mul(slopes[1], g.Substitute(f.Rates[j], here)))
 }
 
+// Curve returns that of some inputs up to the horizon, with its slopes by the free ones.
+func (f *Family) Curve(inputs []float64) Curve {
+	return f.recent.get(inputs, request{kind: byFree}, func() Curve { return f.Source.NewTracer().Trace(inputs, f.Horizon, f.Free) })
+}
+
 // table is one goroutine's view of a family. It is a [block.Table].
 type table struct {
 	*Family

@@ -18,7 +18,7 @@ func secondOrder() func(k, a, dose, u float64) []float64 {
 		Graph: g, Time: g.Var("t"), States: []*symbolic.Node{x}, Rates: []*symbolic.Node{g.Sub(g.Const(0), g.Mul(variables[0], g.Mul(x, x)))},
 		Inputs: variables[:3], Free: 2,
 	}
-	system := &System{Equations: equations, Initial: []*symbolic.Node{g.Mul(variables[1], variables[2])}, Horizon: 2}
+	system := &System{Equations: equations, Initial: []*symbolic.Node{g.Mul(variables[1], variables[2])}, Horizon: 2, Tolerance: 1e-9}
 	outputs := (&Family{Equations: equations, Source: system, Label: "second order", Horizon: 2}).Nodes(variables[3])
 	for _, v := range variables {
 		outputs = append(outputs, g.Derivative(outputs[0], v))

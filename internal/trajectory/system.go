@@ -9,9 +9,6 @@ import (
 	"github.com/fitscript/fitscript/symbolic"
 )
 
-// Tolerance is the relative error allowed in a step of every integration.
-const Tolerance = 1e-9
-
 // System is equations with the values of their states at time 0. As a [Source] it gives
 // single shooting.
 type System struct {
@@ -20,6 +17,8 @@ type System struct {
 	Initial []*symbolic.Node
 	// Horizon is about the longest time for which it is solved.
 	Horizon float64
+	// Tolerance is the relative error allowed in a step.
+	Tolerance float64
 
 	// A level is set by Prepare, while integrators may be reading the other.
 	free, all atomic.Pointer[level]
@@ -95,7 +94,7 @@ func (i *Integrator) Start(inputs []float64, columns int) (states, slopes []floa
 // Solve integrates from the initial states.
 func (i *Integrator) Solve(inputs []float64, to float64, columns int) *ode.Solution {
 	states, slopes := i.Start(inputs, columns)
-	return i.workspace(columns).integrator.Solve(ode.Request{Inputs: inputs, Initial: states, Slopes: slopes, To: to, Tolerance: Tolerance})
+	return i.workspace(columns).integrator.Solve(ode.Request{Inputs: inputs, Initial: states, Slopes: slopes, To: to, Tolerance: i.system.Tolerance})
 }
 
 // Trace is Solve.
@@ -105,5 +104,5 @@ func (i *Integrator) Trace(inputs []float64, to float64, columns int) Curve {
 
 // Continue integrates from any states at any time. Slopes are as in an [ode.Request].
 func (i *Integrator) Continue(inputs, states, slopes []float64, from, to float64) *ode.Solution {
-	return i.workspace(0).integrator.Solve(ode.Request{Inputs: inputs, Initial: states, Slopes: slopes, From: from, To: to, Whole: i.system.Horizon, Tolerance: Tolerance})
+	return i.workspace(0).integrator.Solve(ode.Request{Inputs: inputs, Initial: states, Slopes: slopes, From: from, To: to, Whole: i.system.Horizon, Tolerance: i.system.Tolerance})
 }

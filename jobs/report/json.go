@@ -96,6 +96,11 @@ func (e *encoder) quantity(q Quantity) {
 			e.key("sd").number(q.Prior.SD)
 		})
 	}
+	if q.SD != nil {
+		e.key("sd").number(q.SD.Value)
+		e.key("sd_stderr").number(q.SD.Stderr)
+		e.key("sd_interval").numbers(q.SD.Interval[:])
+	}
 	field := func(name string, write func(i int)) {
 		if len(q.Per) > 0 {
 			e.key(name).list(len(q.Estimates), write)

@@ -12,6 +12,8 @@ type Noise struct {
 	// Responses and Sigmas give the standard deviation of each, under [Separate].
 	Responses []string
 	Sigmas    []float64
+	// Criterion is "reml" or "ml" under [RandomEffects].
+	Criterion string
 }
 
 // NoiseModel is a kind of noise.
@@ -37,6 +39,7 @@ const (
 	CauchyLoss        NoiseModel = "cauchy"
 	Separate          NoiseModel = "separate"
 	Correlated        NoiseModel = "correlated"
+	RandomEffects     NoiseModel = "random-effects"
 )
 
 // Covariance is the covariance matrix of the named responses.

@@ -13,7 +13,7 @@ func noisy() *Report {
 	r := sample()
 	r.Statistics.Deviance, r.Statistics.Dispersion, r.Statistics.Determinant = new(1.0), new(2.0), new(3.0)
 	r.Parameters[0].Prior = &Prior{Mean: 0, SD: 0.25}
-	r.Noise = &Noise{AR1, new(0.5), 2, new(4.0), []string{"v", "u"}, []float64{1, math.NaN()}}
+	r.Noise = &Noise{AR1, new(0.5), 2, new(4.0), []string{"v", "u"}, []float64{1, math.NaN()}, ""}
 	r.ResponseCovariance = Covariance{[]string{"v", "u"}, [][]float64{{4, -3}, {-3, 9}}}
 	r.Successive = &Successive{"wl", Labels{Numbers: []float64{410, 400}}, []Trajectory{{"k[on]", []float64{1, 2}, []float64{math.NaN(), 0.5}}}}
 	return r

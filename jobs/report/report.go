@@ -89,6 +89,8 @@ type Quantity struct {
 	Unit string
 	// Prior is nil unless the quantity is a parameter that has one.
 	Prior *Prior
+	// SD is nil unless the quantity is a random effect, whose standard deviation it then is.
+	SD *Estimate
 	// Per names the columns over whose levels the quantity varies, if any.
 	Per []string
 	// Levels has one entry for each of Per, each as long as Estimates.
@@ -108,6 +110,8 @@ const (
 	Linear    Role = "linear"
 	Nonlinear Role = "nonlinear"
 	Fixed     Role = "fixed"
+	// Random estimates are conditional means, and their errors those of prediction.
+	Random Role = "random"
 )
 
 // Labels holds the value of one column at each level. Only one field is set.

@@ -49,12 +49,6 @@ func (m *Model) Anchored(nodes []shooting.Nodes, values []float64) *Model {
 	return &a
 }
 
-// RefuseAnchors returns the error for a job that needs anchors and has correlated responses.
-func (m *Model) RefuseAnchors() error {
-	pos, _, _ := m.stateKeys()
-	return diag.New(pos, "errors grow too fast in these equations for a fit with correlated responses", "use responses: separate, or fit a shorter time")
-}
-
 // iterateInputs gives up projecting what only a closed form is linear in.
 func (m *Model) iterateInputs() {
 	m.Parameters, m.byName = slices.Clone(m.Parameters), maps.Clone(m.byName)

@@ -31,6 +31,12 @@ type Equations struct {
 // IsClosed reports whether the states have a closed form.
 func (e *Equations) IsClosed() bool { return e.family == nil }
 
+// IntegrationTolerance returns the relative error allowed in a step. A job that asks for a coarse fit needs fewer digits.
+func (m *Model) IntegrationTolerance() float64 {
+	const finest, coarsest = 1e-9, 1e-6
+	return max(finest, min(m.Job.Fit.Tolerance.Or(0)/1000, coarsest))
+}
+
 // declareRates names the states of odes.
 func (m *Model) declareRates(o *spec.Odes) {
 	for _, rate := range o.Rates {
@@ -107,7 +113,7 @@ func (r *schemeReader) massAction(steps []spec.Step) (rates []*symbolic.Node) {
 func (r *schemeReader) newEquations(rates []*symbolic.Node, elapsed *symbolic.Node, timeText diag.Text) *Equations {
 	g, k := r.Graph, r.k
 	e := &Equations{Elapsed: elapsed, emptyBefore: r.Job.Odes == nil, heldBefore: !r.isData(elapsed), System: &trajectory.System{
-		Equations: ode.Equations{Graph: g, Time: g.Var("time elapsed"), States: r.stateVariables(), Rates: rates}, Initial: k.Initial,
+		Equations: ode.Equations{Graph: g, Time: g.Var("time elapsed"), States: r.stateVariables(), Rates: rates}, Initial: k.Initial, Tolerance: r.IntegrationTolerance(),
 	}}
 	if slices.Contains(symbolic.Vars(rates...), k.Clock) {
 		if !symbolic.Affine(elapsed, map[*symbolic.Node]bool{k.Clock: true}) {

@@ -72,6 +72,8 @@ func (m *Model) CompileNoise(pilot *Problem, iterated ...*symbolic.Node) (*Noise
 		}
 	case noise.Covariance, noise.AR1:
 		err = n.addSeries()
+	case noise.Random:
+		n.addEffects()
 	case noise.Displaced:
 		err = n.addPredictors(compile)
 	default:

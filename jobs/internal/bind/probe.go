@@ -62,10 +62,13 @@ func (t *Target) newProbe(r *Response) *Probe {
 		}
 		p.parameters = append(p.parameters, q)
 		for _, name := range q.per {
-			if slices.Contains(inMean, q.Node) {
-				dividers = append(dividers, r.dataset.per[name].node)
-			} else {
-				ofNoise = append(ofNoise, r.dataset.per[name].node)
+			switch level := r.dataset.per[name].node; {
+			case q.IsRandom() && !t.gives(level):
+				t.columnsOf(level) // every row is then of a new level
+			case slices.Contains(inMean, q.Node):
+				dividers = append(dividers, level)
+			default:
+				ofNoise = append(ofNoise, level)
 			}
 		}
 	}
@@ -237,7 +240,7 @@ func (p *Probe) LevelKey(s Setting) string {
 func (p *Probe) CheckLevels(s Setting, first, second int) error {
 	m := p.target.model
 	for _, q := range p.parameters {
-		if q.Grouping == nil || q.InNoise || q.hidden || p.level(q, s) >= 0 {
+		if q.Grouping == nil || q.InNoise || q.hidden || q.IsRandom() || p.level(q, s) >= 0 {
 			continue
 		}
 		asked := &Grouping{Columns: q.per, Levels: make([][]float64, 1)}

@@ -50,12 +50,17 @@ func (m *Model) CompilePlain(sample int) (*Problem, error) {
 	if sample > 0 {
 		segments = m.sampler(sample)
 	}
-	return m.compile(m.piloted(), func(q *Parameter) bool { return q.linearIfPlain }, segments)
+	p, err := m.compile(m.piloted(), func(q *Parameter) bool { return q.linearIfPlain }, segments)
+	if err == nil {
+		p.holdEffects()
+	}
+	return p, err
 }
 
 func (m *Model) compileWhole(separate bool, segments func(*Response) []*Segment) (*Problem, error) {
 	p, err := m.compile(m.piloted(), func(q *Parameter) bool { return separate && q.IsLinear }, segments)
 	if err == nil {
+		p.holdEffects()
 		p.priorFactor = m.pilotPriorFactor(p)
 		p.addConditions()
 	}

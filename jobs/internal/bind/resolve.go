@@ -53,6 +53,7 @@ func (m *Model) resolve(sources []*frame.Source) {
 	m.resolvePer()
 	m.resolveDerived()
 	if len(m.faults) == 0 {
+		m.checkEffects()
 		m.findNoiseParameters()
 		m.checkLetNames()
 	}

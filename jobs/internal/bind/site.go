@@ -12,6 +12,8 @@ type Site struct {
 	*Probe
 	// Setting may be changed in columns that choose no level.
 	Setting Setting
+	// NewLevels is set by [Site.Linearise].
+	NewLevels []NewLevel
 
 	first, second int
 	values        []float64
@@ -19,12 +21,21 @@ type Site struct {
 	own           Linearised
 }
 
+// NewLevel is a random effect at a level that was not fitted, and the model's slope by it.
+type NewLevel struct {
+	Effect *Parameter
+	Slope  float64
+}
+
 // At returns the site of a setting, which belongs to a cell of the target.
 func (p *Probe) At(z *Lineariser, s Setting, first, second int) *Site {
 	site := &Site{Probe: p, first: first, second: second, values: make([]float64, len(s)+len(p.parameters)+1), parts: make([]Linearised, len(p.parameters))}
 	site.Setting = site.values[:copy(site.values, s)]
 	for i, q := range p.parameters {
-		z.setParameter(&site.parts[i], q, p.level(q, s))
+		// A random effect stands at its mean in a level that was not fitted.
+		if level := p.level(q, s); level >= 0 || !q.IsRandom() {
+			z.setParameter(&site.parts[i], q, level)
+		}
 		site.values[len(s)+i] = site.parts[i].Value
 	}
 	return site
@@ -50,11 +61,15 @@ func (s *Site) Linearise() *Linearised {
 		outputs = s.gradient.run(s.values)
 	}
 	l := &s.own
+	s.NewLevels = s.NewLevels[:0]
 	*l = Linearised{Value: outputs[0], Unknowns: l.Unknowns[:0], Slopes: l.Slopes[:0]}
 	for i, slope := range outputs[1:] {
 		part := &s.parts[i]
 		if l.Bounded, l.Unused = l.Bounded || part.Bounded, l.Unused || part.Unused && math.IsNaN(l.Value); slope != 0 {
 			l.AddSlopes(slope, part)
+		}
+		if q := s.parameters[i]; q.IsRandom() && part.Unknowns == nil {
+			s.NewLevels = append(s.NewLevels, NewLevel{q, slope})
 		}
 	}
 	return l

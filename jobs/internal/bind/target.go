@@ -201,6 +201,13 @@ func (t *Target) columnsOf(roots ...*symbolic.Node) (indices []int) {
 	return indices
 }
 
+// gives reports whether the source has every column of an expression.
+func (t *Target) gives(n *symbolic.Node) bool {
+	return !slices.ContainsFunc(symbolic.Vars(n), func(v *symbolic.Node) bool {
+		return !t.request.Source.Holds(strings.TrimSuffix(v.Name(), " as written"))
+	})
+}
+
 // Lacking names those of some columns that are neither in the source nor unknown.
 func (t *Target) Lacking(columns []int) (names []string) {
 	for _, i := range columns {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/ode"
-	"github.com/fitscript/fitscript/internal/trajectory"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -119,15 +118,12 @@ func (m *Model) IsIntegrated() bool {
 
 // IsStiff reports whether some trajectory needs the stiff method at the given values.
 func (m *Model) IsStiff(values []float64) bool {
-	integrators := make(map[*Equations]*trajectory.Integrator)
 	return slices.ContainsFunc(m.Trajectories, func(t *Trajectory) bool {
 		if t.IsClosed() {
 			return false
 		}
-		if integrators[t.Equations] == nil {
-			integrators[t.Equations] = t.NewIntegrator()
-		}
-		return integrators[t.Equations].Solve(t.inputs(values), t.family.Horizon, 0).Stiff
+		solution, integrated := t.family.Curve(t.inputs(values)).(*ode.Solution)
+		return integrated && solution.Stiff
 	})
 }
 
@@ -138,7 +134,7 @@ func (p *Problem) allowForIntegration(r *Response, f *form) {
 	if e == nil || e.IsClosed() && !r.anchored {
 		return
 	}
-	p.ValueError, p.SlopeError = trajectory.Tolerance, max(p.SlopeError, 10*trajectory.Tolerance)
+	p.ValueError, p.SlopeError = e.Tolerance, max(p.SlopeError, 10*e.Tolerance)
 	operations := len(symbolic.Walk(e.Rates...)) + 12*len(e.States)
 	f.Overhead = float64(usualStages*eachOperation*operations*(1+e.Free)) / float64(len(r.dataset.responses))
 }

@@ -18,6 +18,7 @@ func (m *Model) findLevels() {
 	if m.Observations < unknowns {
 		m.requireObservations()
 	}
+	m.checkLevelsOfEffects()
 	m.groupDerived()
 	m.groupOver()
 }
@@ -26,7 +27,7 @@ func (m *Model) requireObservations() {
 	free := 0
 	for _, p := range m.Parameters {
 		for level := range p.Count() {
-			if !p.Fixed && (p.Grouping == nil || m.Reaches(p, level)) {
+			if p.IsRandom() && level == 0 || !p.IsRandom() && !p.Fixed && (p.Grouping == nil || m.Reaches(p, level)) {
 				free++
 			}
 		}

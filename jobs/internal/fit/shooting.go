@@ -46,7 +46,7 @@ func (f *Fit) runEquations(ctx context.Context) error {
 			return err
 		}
 	}
-	if lacking > 0 && job.Starts == nil && f.Model.IsIntegrated() && f.Model.Noise != noise.Correlated {
+	if lacking > 0 && job.Starts == nil && f.Model.IsIntegrated() {
 		if anchored, doubted, err = f.shootFromDraws(ctx); err != nil {
 			return err
 		}
@@ -155,12 +155,7 @@ func (f *Fit) shoot(ctx context.Context, start []float64) (anchored *Fit, doubte
 		}
 		return s, err
 	}
-	if shot.Growth > tolerable && f.Model.Noise == noise.Correlated {
-		// The determinant's curvature gives wrong errors to initial values that only constraints hold.
-		if s, err := finish(f, shot.Values); ctx.Err() == nil && (err != nil || !s.sound) && !f.sound {
-			return nil, true, f.Model.RefuseAnchors()
-		}
-	} else if shot.Growth > tolerable {
+	if shot.Growth > tolerable {
 		m := f.Model.Anchored(shot.Nodes, shot.Values)
 		if anchored, err = prepare(m, f.options); err == nil {
 			anchored.Nodes = nodes

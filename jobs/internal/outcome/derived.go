@@ -30,7 +30,12 @@ func (o *Outcome) propagate(l *bind.Linearised) report.Estimate {
 	if unitError == 0 && l.Bounded {
 		return o.estimate(l.Value, math.NaN(), report.NoteAtBound)
 	}
-	return o.estimate(l.Value, unitError, "")
+	e := o.estimate(l.Value, unitError, "")
+	if e.Stderr > 0 && o.components() != nil {
+		margin := e.Stderr * o.criticalOf(func(shaken *solver.Estimate) float64 { return shaken.Propagate(l.Unknowns, l.Slopes) })
+		e.Interval = [2]float64{e.Value - margin, e.Value + margin}
+	}
+	return e
 }
 
 func (o *Outcome) derived(ctx context.Context) (quantities []report.Quantity, err error) {

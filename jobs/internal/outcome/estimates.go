@@ -133,9 +133,12 @@ func (o *Outcome) parameter(p *bind.Parameter) report.Quantity {
 	if p.Prior != nil {
 		q.Prior = &report.Prior{Mean: p.Prior.Mean, SD: p.Prior.SD}
 	}
-	if p.IsLinear {
+	switch {
+	case p.IsRandom():
+		q.Role, q.SD = report.Random, o.deviation(p)
+	case p.IsLinear:
 		q.Role = report.Linear
-	} else if p.Fixed {
+	case p.Fixed:
 		q.Role = report.Fixed
 	}
 	for level := range q.Estimates {
@@ -150,8 +153,12 @@ func (o *Outcome) parameter(p *bind.Parameter) report.Quantity {
 		default:
 			*one = o.estimate(e.Values[at], e.Errors[at], "")
 		}
-		if p.Log {
-			factor := math.Exp(o.critical * one.Stderr / one.Value)
+		critical := o.critical
+		if one.Stderr > 0 {
+			critical = o.criticalOf(errorOf(at))
+		}
+		if one.Interval = [2]float64{one.Value - critical*one.Stderr, one.Value + critical*one.Stderr}; p.Log {
+			factor := math.Exp(critical * one.Stderr / one.Value)
 			one.Interval = [2]float64{one.Value / factor, one.Value * factor}
 		}
 		if lower, upper := p.Bounds(); p == o.fit.Model.Phi() {

@@ -2,7 +2,6 @@ package outcome
 
 import (
 	"github.com/fitscript/fitscript/internal/ode"
-	"github.com/fitscript/fitscript/internal/trajectory"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -14,7 +13,7 @@ func (o *Outcome) addIntegration() {
 	}
 	own := &report.Integration{Method: report.ClosedForm, Trajectories: len(m.Trajectories), Nodes: o.fit.Nodes}
 	if m.IsIntegrated() || m.Anchors() > 0 {
-		own.Method, own.RelativeTolerance, own.Floor = report.Explicit, trajectory.Tolerance, ode.Floor
+		own.Method, own.RelativeTolerance, own.Floor = report.Explicit, m.IntegrationTolerance(), ode.Floor
 	}
 	if m.IsStiff(o.fit.Minimum.Values) {
 		own.Method = report.Stiff

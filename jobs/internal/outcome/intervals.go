@@ -14,22 +14,31 @@ import (
 
 // AddIntervals replaces the linear intervals of the parameters and derived values, if the job
 // asks for others.
-func (o *Outcome) AddIntervals(ctx context.Context) error {
+func (o *Outcome) AddIntervals(ctx context.Context) error { return o.AddIntervalsFrom(ctx, nil) }
+
+// AddIntervalsFrom is AddIntervals with any samples of a bootstrap that were fitted elsewhere.
+func (o *Outcome) AddIntervalsFrom(ctx context.Context, samples [][]float64) error {
 	given, r := &o.fit.Model.Job.Intervals, o.Report
 	if given.Method != spec.Linear || given.Level != 0.95 {
 		r.Intervals = &report.Intervals{Method: string(given.Method), Level: given.Level}
 	}
 	switch {
 	case given.Method != spec.Profile && given.Method != spec.Bootstrap:
-	case r.Status != report.Converged || !(o.scale > 0) || o.fit.Exact() && !o.fit.Model.KnownScale() || given.Method == spec.Bootstrap && o.fit.DOF() == 0:
+	case !o.CanRefit():
 		r.Intervals.Method = string(spec.Linear)
 		o.warnOfIntervals(report.LinearInterval, nil, "The intervals are linear: a "+string(given.Method)+" needs a fit that has converged and has residuals.")
 	case given.Method == spec.Profile:
 		return o.addProfiles(ctx)
 	default:
-		return o.addBootstrap(ctx)
+		return o.addBootstrap(ctx, samples)
 	}
 	return nil
+}
+
+// CanRefit reports whether the fit allows the profile or bootstrap that the job asks for.
+func (o *Outcome) CanRefit() bool {
+	m := o.fit.Model
+	return o.Report.Status == report.Converged && o.scale > 0 && (!o.fit.Exact() || m.KnownScale()) && (m.Job.Intervals.Method != spec.Bootstrap || o.fit.DOF() != 0)
 }
 
 func (o *Outcome) warnOfIntervals(code report.Code, names []string, message string) {
@@ -39,9 +48,9 @@ func (o *Outcome) warnOfIntervals(code report.Code, names []string, message stri
 // varies reports whether an estimate can have an interval of more than one point.
 func varies(e report.Estimate) bool { return e.Stderr > 0 || e.Note == report.NoteAtBound }
 
-func (o *Outcome) addBootstrap(ctx context.Context) error {
+func (o *Outcome) addBootstrap(ctx context.Context, samples [][]float64) error {
 	m, summary := o.fit.Model, o.Report.Intervals
-	estimates, err := o.fit.Bootstrap(ctx, m.Job.Intervals.Samples)
+	estimates, err := o.fit.Bootstrap(ctx, samples)
 	if err != nil {
 		return err
 	}

@@ -74,9 +74,13 @@ func commonSigma(one *fit.Fitted, line int) float64 {
 func (f *forecaster) law(s *bind.Site) predict.Law {
 	e := f.propagate(s.Linearise())
 	op := s.Formula.Op()
+	scatter := s.Displacements()
+	for _, level := range s.NewLevels {
+		scatter = append(scatter, level.Slope*f.components().Deviations[slices.Index(f.fit.Model.Effects(), level.Effect)])
+	}
 	return predict.Law{
 		Kind: s.Noise, Mean: e.Value, Stderr: e.Stderr, Trials: s.Trials(), Domain: domainOf(s),
-		SD:       math.Hypot(f.unit(s)*s.Deviation(e.Value), floats.Norm(s.Displacements(), 2)),
+		SD:       math.Hypot(f.unit(s)*s.Deviation(e.Value), floats.Norm(scatter, 2)),
 		Additive: op == symbolic.Add || op == symbolic.Sub,
 	}
 }

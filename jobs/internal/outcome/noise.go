@@ -22,16 +22,19 @@ func (o *Outcome) addNoise() {
 		}
 		return &v
 	}
-	counted := float64(a.Estimate.Rank + a.Nuisance)
+	rank := a.Estimate.Rank - a.Latent
+	counted := float64(rank + a.Nuisance)
 	s := report.Statistics{
-		Observations: a.Observations, Parameters: a.Estimate.Rank, DOF: a.DOF, RSS: a.Squares, Objective: a.Objective, Sigma: math.NaN(),
-		LogLikelihood: a.LogLikelihood, AIC: 2*counted - 2*a.LogLikelihood, BIC: math.Log(float64(a.Observations))*counted - 2*a.LogLikelihood,
+		Observations: a.Observations, Parameters: rank, DOF: a.DOF, RSS: a.Squares, Objective: a.Objective, Sigma: math.NaN(),
+		LogLikelihood: a.LogLikelihood, AIC: 2*counted - 2*a.LogLikelihood, BIC: math.Log(float64(a.Observations-a.Integrated))*counted - 2*a.LogLikelihood,
 		Deviance: optional(a.Deviance), Dispersion: optional(a.Dispersion), Determinant: optional(a.Determinant),
 	}
 	if a.DOF > 0 {
 		s.Sigma = math.Sqrt(s.RSS / float64(a.DOF))
 	}
-	if m.KnownSigma {
+	if a.Components != nil {
+		s.Sigma = a.Components.Sigma
+	} else if m.KnownSigma {
 		// A sigma that was fitted to the residuals cannot be tested by them.
 		if s.Chi2 = new(s.RSS); m.Noise != noise.FittedSigma || !slices.ContainsFunc(m.Parameters, func(p *bind.Parameter) bool { return p.InNoise && !p.Fixed }) {
 			s.Chi2P = new(distribution.ChiSquaredAbove(s.RSS, float64(a.DOF)))
@@ -56,6 +59,8 @@ func (o *Outcome) addNoise() {
 		n.Scale = &a.LossScale
 	case noise.AR1:
 		n.Series = len(o.fit.NoiseModel.Series)
+	case noise.Random:
+		n.Model, n.Criterion = report.RandomEffects, string(m.Job.Fit.Criterion)
 	case noise.Separate:
 		n.Responses = o.fit.NoiseModel.Names
 	case noise.Correlated:

@@ -93,7 +93,8 @@ func (f *forecaster) predict(t *bind.Target, s *bind.Site, row int, w *rowWarnin
 		return p
 	}
 	law := f.law(s)
-	p.Value, p.Stderr, p.Interval, p.PredictionInterval = law.Mean, law.Stderr, law.Confidence(f.critical), law.Prediction(f.critical)
+	ofMean, ofNew := f.criticalAt(s)
+	p.Value, p.Stderr, p.Interval, p.PredictionInterval = law.Mean, law.Stderr, law.Confidence(ofMean), law.Prediction(ofNew)
 	w.warnOutside(t, s, row)
 	switch {
 	case math.IsNaN(p.Value):

@@ -18,9 +18,9 @@ func (o *Outcome) Examine(ctx context.Context) (err error) {
 	} else {
 		o.Report.Statistics = o.statistics()
 	}
-	for _, q := range o.Report.Parameters {
-		if q.Per == nil {
-			q.Estimates[0].P = distribution.TwoSided(q.Estimates[0].T, o.fit.ScaleDOF())
+	for i, p := range o.fit.Model.Parameters {
+		if e := &o.Report.Parameters[i].Estimates[0]; p.Grouping == nil && !p.Fixed {
+			e.P = distribution.TwoSided(e.T, o.dofOf(errorOf(p.First)))
 		}
 	}
 	o.addSuccession()

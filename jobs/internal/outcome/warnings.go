@@ -18,7 +18,7 @@ func (o *Outcome) warnings(ctx context.Context) ([]report.Warning, error) {
 		return append([]report.Warning{o.infeasible()}, o.dropped()...), nil
 	}
 	undetermined, err := o.undetermined(ctx)
-	return slices.Concat(undetermined, o.leftStarts(), o.multipleMinima(), o.atBound(), o.intervalWarnings, o.misfit(), o.chiSquared(), o.noiseWarnings(undetermined), o.orderMatters(), o.dropped(), o.undefined()), err
+	return slices.Concat(undetermined, o.leftStarts(), o.multipleMinima(), o.atBound(), o.effectWarnings(), o.intervalWarnings, o.misfit(), o.chiSquared(), o.noiseWarnings(undetermined), o.orderMatters(), o.dropped(), o.undefined()), err
 }
 
 func plural(n int, one, many string) string {
@@ -84,7 +84,7 @@ func (o *Outcome) atLevels(p *bind.Parameter, levels []int) string {
 func (o *Outcome) atBound() (warnings []report.Warning) {
 	for _, p := range o.fit.Model.Parameters {
 		levels := o.levelsIn(p, solver.AtBound)
-		if levels == nil {
+		if levels == nil || p.IsRandom() {
 			continue
 		}
 		if p == o.fit.Model.Phi() && o.fit.Estimate.Values[p.First] == 0 {

@@ -58,6 +58,7 @@ type Job struct {
 	Intervals Intervals
 	Predict   *NewData
 	Calibrate *Calibrate
+	Select    *Select
 
 	// Sources are the texts that make up the job: its file, its bases and overrides.
 	Sources [][]byte
@@ -161,6 +162,8 @@ type Parameter struct {
 	Linear *Value[bool]
 	Unit   string
 	Prior  *Prior
+	// Random, if true, comes with Per, and with no start, bound, transform or prior.
+	Random *Value[bool]
 }
 
 // Prior is a normal distribution for a parameter, at each of its levels.
@@ -214,6 +217,10 @@ type Fit struct {
 	// ShootingPos is the zero position if the job leaves Shooting out.
 	Shooting    Shooting
 	ShootingPos diag.Pos
+
+	// CriterionPos is likewise.
+	Criterion    Criterion
+	CriterionPos diag.Pos
 
 	// Over is set for a successive fit, to which alone Order and First apply.
 	Over  *diag.Text

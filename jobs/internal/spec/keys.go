@@ -24,14 +24,13 @@ const (
 )
 
 var (
-	jobKeys = vocabulary{"the top level", "version title extends data datasets let kinetics odes model parameters noise constraints penalties derived fit each intervals predict calibrate simulate expect",
-		"select"}
+	jobKeys       = vocabulary{"the top level", "version title extends data datasets let kinetics odes model parameters noise constraints penalties derived fit each intervals predict calibrate select simulate expect", ""}
 	dataKeys      = vocabulary{"data", sourceKeys, ""}
 	datasetKeys   = vocabulary{"a dataset", sourceKeys + " let model noise", ""}
-	parameterKeys = vocabulary{"a parameter", "start min max fixed per transform linear unit prior", "random"}
+	parameterKeys = vocabulary{"a parameter", "start min max fixed per transform linear unit prior random", ""}
 	priorKeys     = vocabulary{"a prior", "mean sd", ""}
 	noiseKeys     = vocabulary{"noise", "sigma weight responses covariance ar1 within family trials variance loglik loss scale", ""}
-	fitKeys       = vocabulary{"fit", "method jacobian separate starts max_iterations tolerance seed over order first shooting", "criterion"}
+	fitKeys       = vocabulary{"fit", "method jacobian separate starts max_iterations tolerance seed over order first shooting criterion", ""}
 	intervalKeys  = vocabulary{"intervals", "method level samples of", ""}
 	calibrateKeys = vocabulary{"calibrate", "data unknown method", ""}
 

@@ -72,11 +72,13 @@ func (p *parser) parameter(e tree.Entry) Parameter {
 		Linear: p.boolean(f.get("linear")),
 		Unit:   p.label(f.get("unit")),
 		Prior:  p.prior(f.get("prior")),
+		Random: p.boolean(f.get("random")),
 	}
 	p.distinct(par.Per, "per column")
 	p.start(&par, start)
 
 	name := e.Key.Value
+	p.checkRandom(name, par, f)
 	if par.Fixed && !f.has("start") && !f.partial {
 		p.fault(f.get("fixed").Key.Pos, fmt.Sprintf("%q is fixed but has no start", name), "add start:, the value at which to hold it")
 	}

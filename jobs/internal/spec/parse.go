@@ -144,6 +144,7 @@ func (p *parser) job(root *tree.Node) *Job {
 		Intervals: p.intervals(f.get("intervals")),
 		Predict:   p.newData(f.get("predict")),
 		Calibrate: p.calibrate(f.get("calibrate")),
+		Select:    p.selection(f.get("select")),
 	}
 	p.exclude(f, "data", "datasets", "use data for one source and datasets for several")
 	p.exclude(f, "kinetics", "odes", "write the steps as rates under odes too")
@@ -157,6 +158,7 @@ func (p *parser) job(root *tree.Node) *Job {
 		p.checkOverrides(job, f, root.Pos)
 		p.declarePhi(job)
 		p.checkEquations(job)
+		p.checkEffects(job)
 	}
 	return job
 }

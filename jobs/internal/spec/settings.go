@@ -22,6 +22,10 @@ func (p *parser) fit(e tree.Entry) Fit {
 		Order:           cmp.Or(Order(p.choice(f.get("order"), orders)), Direct),
 		First:           p.count(f.get("first"), 1),
 		Shooting:        cmp.Or(Shooting(p.choice(f.get("shooting"), shootings)), AutoShooting),
+		Criterion:       cmp.Or(Criterion(p.choice(f.get("criterion"), criteria)), REML),
+	}
+	if f.has("criterion") {
+		fit.CriterionPos = f.get("criterion").Value.Pos
 	}
 	if f.has("shooting") {
 		fit.ShootingPos = f.get("shooting").Value.Pos

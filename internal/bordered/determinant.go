@@ -1,0 +1,53 @@
+package bordered
+
+import (
+	"context"
+	"math"
+)
+
+// LogDeterminant returns that of AᵀA + D², D being the diagonal matrix of damping, without the unknowns
+// that are held or dependent. It also returns how many are left. The system must have no links.
+func (s *System) LogDeterminant(ctx context.Context, held []bool, damping []float64) (logarithm float64, rank int, err error) {
+	u := &s.all
+	s.rest()
+	u.damping = damping
+	copy(u.held, held)
+	if err := s.eliminate(ctx); err != nil {
+		return 0, 0, err
+	}
+	scratch, base, border := s.worker(0).scratch, s.base(s.work), s.borderUnknowns()
+	base.damp(&border, scratch, nil)
+	base.release(&border, scratch, nil)
+	// One logarithm of the product serves for all, with its exponent kept apart.
+	product, exponent := 1.0, 0
+	add := func(t trapezoid) {
+		for j := range t.n {
+			if d := t.diagonal(j); d != 0 {
+				fraction, own := math.Frexp(product * d)
+				product, exponent, rank = fraction, exponent+own, rank+1
+			}
+		}
+	}
+	for i := range s.groups {
+		add(s.top(s.work, &s.groups[i]))
+	}
+	add(base)
+	return 2 * (math.Log(math.Abs(product)) + float64(exponent)*math.Ln2), rank, nil
+}
+
+// Misfit returns ‖b − Ax‖², less the part that no x can explain.
+func (s *System) Misfit(x []float64) (squares float64) {
+	border := x[s.border.first:]
+	add := func(t trapezoid, own, border []float64) {
+		for j := range t.n {
+			row := t.row(j)
+			residual := row[t.width-1] - dot(row[j:t.n], own[j:]) - dot(row[t.n:t.width-1], border)
+			squares += residual * residual
+		}
+	}
+	for i := range s.groups {
+		add(s.top(s.built, &s.groups[i]), x[s.groups[i].first:], border)
+	}
+	add(s.base(s.built), border, nil)
+	return squares
+}
