@@ -6,7 +6,6 @@ import (
 
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/jobs/internal/each"
-	"github.com/fitscript/fitscript/jobs/internal/fit"
 	"github.com/fitscript/fitscript/jobs/internal/frame"
 	"github.com/fitscript/fitscript/jobs/internal/spec"
 )
@@ -42,7 +41,12 @@ func (j *Job) fitEach(ctx context.Context, sources []*frame.Source) (*Result, er
 		return nil, err
 	}
 	dividing := time.Since(began)
-	o, err := plan.Run(ctx, fit.Options{Threads: j.options.Threads, Progress: j.options.Progress})
+	var o *each.Outcome
+	if j.merged.Pieces != nil {
+		o, err = plan.Join(j.merged.Pieces, j.options.Threads)
+	} else {
+		o, err = plan.Run(ctx, j.fitOptions())
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -33,6 +33,7 @@ import (
 	"github.com/fitscript/fitscript/jobs/internal/folder"
 	"github.com/fitscript/fitscript/jobs/internal/frame"
 	"github.com/fitscript/fitscript/jobs/internal/outcome"
+	"github.com/fitscript/fitscript/jobs/internal/share"
 	"github.com/fitscript/fitscript/jobs/internal/spec"
 	"github.com/fitscript/fitscript/jobs/report"
 )
@@ -63,6 +64,7 @@ func (o Options) note(activity string) {
 
 // Job is a job with its data in memory. It is safe for concurrent use.
 type Job struct {
+	name string
 	spec *spec.Job
 	// sources has an entry for each dataset, which is nil for the one that has files.
 	sources []*frame.Source
@@ -71,6 +73,8 @@ type Job struct {
 	predict, calibrate *frame.Source
 	sha256             string
 	options            Options
+	// merged is the work that shares have done, in the copy of a job that joins them.
+	merged share.Joined
 }
 
 // Load reads the job file at path, and its data.
@@ -97,7 +101,7 @@ func Read(ctx context.Context, r io.Reader, name, dir string, options Options) (
 	// Readers set space aside for each thread, whether or not it has a core.
 	const mostThreads = 1024
 	options.Threads = min(options.Threads, mostThreads)
-	j := &Job{options: options}
+	j := &Job{name: name, options: options}
 	if j.spec, err = (spec.Origin{Name: name, Dir: dir, Set: options.Set}).Parse(source); err != nil {
 		return nil, err
 	}
@@ -252,19 +256,14 @@ func (j *Job) fit(ctx context.Context, sources []*frame.Source) (*Result, error)
 		return j.fitEach(ctx, sources)
 	}
 	began := time.Now()
-	model, err := bind.Bind(j.spec, sources)
+	f, o, err := j.estimate(ctx, sources)
+	if err == nil && j.merged.Samples != nil && o.CanRefit() {
+		err = j.merged.CheckCentres(f.IsCentre)
+	}
 	if err != nil {
 		return nil, err
 	}
-	f, err := fit.Run(ctx, model, fit.Options{Threads: j.options.Threads, Progress: j.options.Progress})
-	if err != nil {
-		return nil, err
-	}
-	o, err := outcome.New(ctx, f, j.options.Threads)
-	if err != nil {
-		return nil, err
-	}
-	if err := o.AddIntervals(ctx); err != nil {
+	if err := o.AddIntervalsFrom(ctx, j.merged.Samples); err != nil {
 		return nil, err
 	}
 	result := &Result{Report: o.Report, FitTime: time.Since(began), outcome: o, options: j.options}
@@ -279,6 +278,24 @@ func (j *Job) fit(ctx context.Context, sources []*frame.Source) (*Result, error)
 	o.Report.Provenance = j.provenance(sources)
 	o.Report.Provenance.Observations, o.Report.Provenance.Weights = o.Digests()
 	return result, nil
+}
+
+func (j *Job) fitOptions() fit.Options {
+	return fit.Options{Threads: j.options.Threads, Progress: j.options.Progress}
+}
+
+// estimate makes the one fit of a job without each, as far as its linear intervals.
+func (j *Job) estimate(ctx context.Context, sources []*frame.Source) (*fit.Fit, *outcome.Outcome, error) {
+	model, err := bind.Bind(j.spec, sources)
+	if err != nil {
+		return nil, nil, err
+	}
+	f, err := fit.Run(ctx, model, j.fitOptions())
+	if err != nil {
+		return nil, nil, err
+	}
+	o, err := outcome.New(ctx, f, j.options.Threads)
+	return f, o, err
 }
 
 func (j *Job) provenance(sources []*frame.Source) report.Provenance {

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/diag"
-	"github.com/fitscript/fitscript/jobs/internal/fit"
 	"github.com/fitscript/fitscript/jobs/internal/folder"
 	"github.com/fitscript/fitscript/jobs/internal/frame"
 	"github.com/fitscript/fitscript/jobs/internal/simulate"
@@ -60,7 +59,7 @@ func (j *Job) Simulate(ctx context.Context) (*Result, error) {
 	s := &report.Simulation{Seed: g.Seed}
 	if result.Report.Simulation = s; j.IsStudy() {
 		s.Replicates = j.spec.Simulate.Replicates.Value
-		if err := g.Study(ctx, result.Report, fit.Options{Threads: j.options.Threads, Progress: j.options.Progress}); err != nil {
+		if err := g.Study(ctx, result.Report, j.merged.Replicates, j.fitOptions()); err != nil {
 			return nil, err
 		}
 	}

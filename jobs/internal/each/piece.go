@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/kernel"
 	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/fit"
@@ -17,6 +18,8 @@ type Piece struct {
 	// Report is nil if the group could not be fitted, and Error then says why.
 	Report *report.Report
 	Error  string
+	// Faults are the same, with their places in the job.
+	Faults diag.List
 
 	Observations, Weights string
 	Rounding              float64
@@ -73,7 +76,7 @@ func (w *fitter) fit(ctx context.Context, p *Plan, g *group) (a attempt, err err
 	return a, err
 }
 
-func (w *fitter) piece(ctx context.Context, p *Plan, g *group) (piece Piece, err error) {
+func (w *fitter) piece(ctx context.Context, p *Plan, g *group) (piece Piece) {
 	began := time.Now()
 	defer func() { w.busy += time.Since(began) }()
 	a, err := w.fit(ctx, p, g)
@@ -84,7 +87,9 @@ func (w *fitter) piece(ctx context.Context, p *Plan, g *group) (piece Piece, err
 		piece.Patches, err = a.patches(ctx)
 	}
 	if err != nil {
-		return Piece{Error: p.portable(g, err)}, err
+		failed := Piece{Error: p.portable(g, err)}
+		failed.Faults.Merge(p.whole.Job.Each.Pos, err)
+		return failed
 	}
 	o := a.outcome
 	piece.Report, piece.Rounding = o.Report, o.Rounding()
@@ -97,7 +102,7 @@ func (w *fitter) piece(ctx context.Context, p *Plan, g *group) (piece Piece, err
 		row := &o.Report.Calibration[i].Row
 		*row = originalRow(a.Calibrate, *row)
 	}
-	return piece, nil
+	return piece
 }
 
 func (a *attempt) patches(ctx context.Context) (patches []Patch, err error) {

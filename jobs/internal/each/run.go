@@ -35,6 +35,9 @@ func threadsOfEach(threads, tasks int) int { return max(1, parallel.Threads(thre
 // Len returns the number of groups.
 func (p *Plan) Len() int { return len(p.groups) }
 
+// Name returns that of a group.
+func (p *Plan) Name(group int) string { return p.groups[group].name }
+
 // options returns those of one of so many fits that are made at once.
 func (p *Plan) options(threads, atOnce int) fit.Options {
 	crowd := fit.Crowd{Fits: len(p.groups)}
@@ -57,10 +60,10 @@ func (p *Plan) Run(ctx context.Context, opts fit.Options) (*Outcome, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !slices.Contains(batch.faults, nil) {
-		return nil, p.joined(batch.faults)
+	o, err := p.Join(batch.Pieces, opts.Threads)
+	if err != nil {
+		return nil, err
 	}
-	o := p.Join(batch.Pieces, opts.Threads)
 	o.FitTime = batch.FitTime
 	return o, nil
 }
@@ -71,13 +74,11 @@ type Batch struct {
 	// FitTime is the wall time, times the share of the work that went to the estimates,
 	// their errors and their intervals.
 	FitTime time.Duration
-
-	faults []error
 }
 
 // Fit fits the groups with the given numbers. No piece depends on which others are fitted.
 func (p *Plan) Fit(ctx context.Context, groups []int, opts fit.Options) (Batch, error) {
-	b := Batch{Pieces: make([]Piece, len(groups)), faults: make([]error, len(groups))}
+	b := Batch{Pieces: make([]Piece, len(groups))}
 	own, fitters := p.options(opts.Threads, max(1, len(groups))), make([]*fitter, parallel.Threads(opts.Threads))
 	for i := range fitters {
 		fitters[i] = &fitter{series: fit.Series{Options: own}}
@@ -85,7 +86,7 @@ func (p *Plan) Fit(ctx context.Context, groups []int, opts fit.Options) (Batch, 
 	var done atomic.Int64
 	began := time.Now()
 	err := parallel.For(ctx, opts.Threads, len(groups), func(worker, i int) {
-		b.Pieces[i], b.faults[i] = fitters[worker].piece(ctx, p, p.groups[groups[i]])
+		b.Pieces[i] = fitters[worker].piece(ctx, p, p.groups[groups[i]])
 		if opts.Progress != nil {
 			opts.Progress(fmt.Sprintf("fitted %d of %d", done.Add(1), len(groups)))
 		}
@@ -98,14 +99,22 @@ func (p *Plan) Fit(ctx context.Context, groups []int, opts fit.Options) (Batch, 
 	return b, err
 }
 
-// Join makes the outcome from a piece for each group. It takes the pieces over.
-func (p *Plan) Join(pieces []Piece, threads int) *Outcome {
+// Join makes the outcome from a piece for each group. It takes the pieces over, and fails as
+// Run does.
+func (p *Plan) Join(pieces []Piece, threads int) (*Outcome, error) {
+	if !slices.ContainsFunc(pieces, func(piece Piece) bool { return piece.Report != nil }) {
+		faults := make([]error, len(pieces))
+		for i, piece := range pieces {
+			faults[i] = piece.Faults
+		}
+		return nil, p.joined(faults)
+	}
 	job := p.whole.Job
 	o := &Outcome{plan: p, threads: threads, Report: &report.Report{Title: job.Title, Each: job.Each.Value, Status: report.Converged, Warnings: p.warnings}}
 	for i := range pieces {
 		o.add(p.groups[i], &pieces[i])
 	}
-	return o
+	return o, nil
 }
 
 func (o *Outcome) add(g *group, piece *Piece) {
@@ -154,14 +163,30 @@ func (o *Outcome) Rounding() float64 { return o.rounding }
 func (p *Plan) Check(ctx context.Context, threads int) error {
 	faults := make([]error, len(p.groups))
 	err := parallel.For(ctx, threads, len(p.groups), func(_, i int) {
-		if faults[i] = p.groups[i].unreadable; faults[i] == nil {
-			faults[i] = p.input(p.groups[i]).Check(ctx, threadsOfEach(threads, len(p.groups)))
-		}
+		faults[i] = p.check(ctx, p.groups[i], threadsOfEach(threads, len(p.groups)))
 	})
 	if err != nil || ctx.Err() != nil {
 		return ctx.Err()
 	}
 	return p.joined(faults)
+}
+
+// CheckAny is Check, but like Run it is content with one sound group.
+func (p *Plan) CheckAny(ctx context.Context, threads int) error {
+	faults := make([]error, len(p.groups))
+	for i, g := range p.groups {
+		if faults[i] = p.check(ctx, g, threads); faults[i] == nil || ctx.Err() != nil {
+			return ctx.Err()
+		}
+	}
+	return p.joined(faults)
+}
+
+func (p *Plan) check(ctx context.Context, g *group, threads int) error {
+	if g.unreadable != nil {
+		return g.unreadable
+	}
+	return p.input(g).Check(ctx, threads)
 }
 
 // Check returns the faults of one fit, without making it.

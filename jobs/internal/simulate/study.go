@@ -14,9 +14,53 @@ import (
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
+// Replicate has the estimates of each studied quantity from one set of data, and is nil if that
+// could not be fitted.
+type Replicate [][]report.Estimate
+
+// Fit fits the replicates with the given numbers, for a Study elsewhere. None depends on which
+// others are fitted. It may be called only once.
+func (g *Generator) Fit(ctx context.Context, numbers []int, opts fit.Options) ([]Replicate, error) {
+	if _, err := g.ideal(ctx, opts.Threads); err != nil {
+		return nil, err
+	}
+	series := newSeries(opts.Threads)
+	var all []Replicate
+	for some := range slices.Chunk(numbers, batch) {
+		fits, err := g.fitBatch(ctx, series, len(some), func(i int) int { return some[i] })
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, fits...)
+		noteProgress(opts, len(all), len(numbers))
+	}
+	return all, nil
+}
+
+// Batches bound the memory, and are added up in order.
+const batch = 128
+
+func newSeries(threads int) []fit.Series {
+	return slices.Repeat([]fit.Series{{Options: fit.Options{Threads: 1}}}, parallel.Threads(threads))
+}
+
+// fitBatch uses a thread for each series.
+func (g *Generator) fitBatch(ctx context.Context, series []fit.Series, count int, number func(int) int) ([]Replicate, error) {
+	fits, errs := make([]Replicate, count), make([]error, count)
+	err := parallel.For(ctx, len(series), count, func(worker, i int) { fits[i], errs[i] = g.fitReplicate(ctx, &series[worker], number(i)) })
+	return fits, cmp.Or(err, cmp.Or(errs...))
+}
+
+func noteProgress(opts fit.Options, done, all int) {
+	if opts.Progress != nil {
+		opts.Progress(fmt.Sprintf("study: %d of %d replicates fitted", done, all))
+	}
+}
+
 // Study fits r.Simulation.Replicates sets of data as the job says, and adds to r how
 // the estimates of each free parameter and derived value fell. It may be called only once.
-func (g *Generator) Study(ctx context.Context, r *report.Report, opts fit.Options) error {
+// Unless fitted is nil, it has all the replicates already.
+func (g *Generator) Study(ctx context.Context, r *report.Report, fitted []Replicate, opts fit.Options) error {
 	replicates := r.Simulation.Replicates
 	ideal, err := g.ideal(ctx, opts.Threads)
 	if err != nil {
@@ -26,29 +70,26 @@ func (g *Generator) Study(ctx context.Context, r *report.Report, opts fit.Option
 	for i, q := range ideal {
 		tallies[i] = make([]tally, len(q.Estimates))
 	}
-	// Batches bound the memory, and are added up in order.
-	const batch = 128
-	series := slices.Repeat([]fit.Series{{Options: fit.Options{Threads: 1}}}, parallel.Threads(opts.Threads))
+	series := newSeries(opts.Threads)
 	for first := 0; first < replicates; first += batch {
-		fits, errs := make([][]report.Quantity, min(batch, replicates-first)), make([]error, batch)
-		err := parallel.For(ctx, opts.Threads, len(fits), func(worker, i int) { fits[i], errs[i] = g.fitReplicate(ctx, &series[worker], first+i) })
-		if err = cmp.Or(err, cmp.Or(errs...)); err != nil {
+		var fits []Replicate
+		if count := min(batch, replicates-first); fitted != nil {
+			fits = fitted[first:][:count]
+		} else if fits, err = g.fitBatch(ctx, series, count, func(i int) int { return first + i }); err != nil {
 			return err
 		}
 		for _, quantities := range fits {
-			if !slices.EqualFunc(quantities, ideal, func(a, b report.Quantity) bool { return len(a.Estimates) == len(b.Estimates) }) {
+			if !slices.EqualFunc(quantities, ideal, func(a []report.Estimate, b report.Quantity) bool { return len(a) == len(b.Estimates) }) {
 				r.Simulation.Failed++
 				continue
 			}
-			for i, q := range quantities {
-				for level, e := range q.Estimates {
+			for i, estimates := range quantities {
+				for level, e := range estimates {
 					tallies[i][level].add(e, ideal[i].Estimates[level].Value)
 				}
 			}
 		}
-		if opts.Progress != nil {
-			opts.Progress(fmt.Sprintf("study: %d of %d replicates fitted", first+len(fits), replicates))
-		}
+		noteProgress(opts, first+len(fits), replicates)
 	}
 	for i, q := range ideal {
 		s := report.Studied{Name: q.Name, Per: q.Per, Levels: q.Levels}
@@ -103,7 +144,7 @@ func (g *Generator) ideal(ctx context.Context, threads int) ([]report.Quantity, 
 }
 
 // fitReplicate returns nil for a replicate that cannot be fitted.
-func (g *Generator) fitReplicate(ctx context.Context, series *fit.Series, replicate int) ([]report.Quantity, error) {
+func (g *Generator) fitReplicate(ctx context.Context, series *fit.Series, replicate int) (Replicate, error) {
 	f, err := series.Run(ctx, g.job, g.Sources(replicate))
 	if err != nil || !f.Minimum.Status.Converged() {
 		return nil, ctx.Err()
@@ -124,7 +165,11 @@ func (g *Generator) fitReplicate(ctx context.Context, series *fit.Series, replic
 	if err != nil {
 		return nil, err
 	}
-	return studied(o.Report), nil
+	var estimates Replicate
+	for _, q := range studied(o.Report) {
+		estimates = append(estimates, q.Estimates)
+	}
+	return estimates, nil
 }
 
 // tally gathers the estimates of one number, by Welford's updates.
