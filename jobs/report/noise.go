@@ -40,6 +40,8 @@ const (
 	Separate          NoiseModel = "separate"
 	Correlated        NoiseModel = "correlated"
 	RandomEffects     NoiseModel = "random-effects"
+	// Diffusion has Wiener processes in the states of differential equations.
+	Diffusion NoiseModel = "diffusion"
 )
 
 // Covariance is the covariance matrix of the named responses.
