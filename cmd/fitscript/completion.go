@@ -20,7 +20,7 @@ func addCompletions(root *cobra.Command) {
 		"decimal":   words(".", ","),
 		"encoding":  words("utf-8", "utf-16", "windows-1250", "windows-1251", "windows-1252"),
 		"set":       completeSetting,
-		"threads":   words(), "skip": words(), "sheet": words(), "tolerance": words(),
+		"threads":   words(), "skip": words(), "sheet": words(), "tolerance": words(), "shard": words(), "tasks": words(),
 	}
 	for _, cmd := range append([]*cobra.Command{root}, root.Commands()...) {
 		if strings.Contains(cmd.Use, " JOB") {

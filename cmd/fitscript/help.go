@@ -24,7 +24,7 @@ fitscript help functions and fitscript help keys list them.`
 		Short: "Explain a command, a function or a key of the job file",
 		Long: `Explain a command, a function such as decay, or a key of the job file such as
 per or kinetics.irf. The names functions and keys list them all, and the name of
-a page of the manual, such as job-file or results, prints it.`,
+a page of the manual, such as job-file or cluster, prints it.`,
 		Args: cobra.MaximumNArgs(2),
 		ValidArgsFunction: func(_ *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
 			return slices.DeleteFunc(helpNames(root), func(name string) bool { return len(args) > 0 || !strings.HasPrefix(name, typed) }), cobra.ShellCompDirectiveNoFileComp

@@ -8,6 +8,8 @@
 //	fitscript verify JOB...
 //	fitscript compare A B...
 //	fitscript simulate JOB
+//	fitscript submit JOB --tasks N
+//	fitscript merge JOB
 //	fitscript inspect FILE
 //	fitscript init FILE
 package main
@@ -70,6 +72,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	root.AddCommand(p.allowOverrides(p.runCommand()), p.allowOverrides(p.checkCommand()), p.allowOverrides(p.explainCommand()))
 	root.AddCommand(p.allowOverrides(p.simulateCommand()), p.importCommand(), p.inspectCommand(), p.initCommand())
 	root.AddCommand(p.allowOverrides(p.verifyCommand()), p.compareCommand(), p.schemaCommand())
+	root.AddCommand(p.allowOverrides(p.submitCommand()), p.allowOverrides(p.mergeCommand()))
 	p.addHelp(root)
 	root.SetArgs(args)
 	root.SetOut(stdout)

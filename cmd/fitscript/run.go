@@ -27,6 +27,11 @@ type runner struct {
 	read, fit, write time.Duration
 	// several says that output must name its job.
 	several, printed bool
+
+	shard shard
+	tasks int
+	// study says that the shares are those of simulate.
+	study bool
 }
 
 func (p *program) runCommand() *cobra.Command {
@@ -59,6 +64,7 @@ group or file that cannot be fitted does not stop the others, and gives 1.`,
 	cmd.Flags().StringVar(&r.out, "out", "", "write the results to `DIR`")
 	cmd.Flags().BoolVar(&r.json, "json", false, "print the report as JSON, and write a folder only with --out")
 	cmd.Flags().BoolVar(&r.timing, "timing", false, "end standard error with the seconds spent reading, fitting and writing")
+	r.allowShard(cmd)
 	return cmd
 }
 
@@ -91,6 +97,9 @@ func (r *runner) run(ctx context.Context, path string) error {
 	}
 	if !job.HasEach() {
 		collectEarly()
+	}
+	if r.shard.count > 0 {
+		return r.runShard(ctx, job, path)
 	}
 	return r.fitAndReport(ctx, job.Run, path, r.folder(path))
 }

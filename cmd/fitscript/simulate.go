@@ -3,13 +3,12 @@ package main
 import (
 	"context"
 	"errors"
-	"strings"
 
 	"github.com/spf13/cobra"
 )
 
 func (p *program) simulateCommand() *cobra.Command {
-	r := &runner{program: p}
+	r := &runner{program: p, study: true}
 	cmd := &cobra.Command{
 		Use:   "simulate JOB",
 		Short: "Write data simulated from a job's model, or run its Monte Carlo study",
@@ -25,6 +24,7 @@ the estimates fell, and write the folder NAME.study beside NAME.yaml.`,
 	}
 	cmd.Flags().StringVar(&r.out, "out", "", "write the data or the study to `DIR`")
 	cmd.Flags().BoolVar(&r.json, "json", false, "print the study's report as JSON, and write a folder only with --out")
+	r.allowShard(cmd)
 	return cmd
 }
 
@@ -33,10 +33,12 @@ func (r *runner) simulate(ctx context.Context, path string) error {
 	switch {
 	case err != nil:
 		return err
+	case r.shard.count > 0:
+		return r.runShard(ctx, job, path)
 	case job.IsStudy():
 		dir := r.folder(path)
 		if dir != r.out {
-			dir = strings.TrimSuffix(dir, ".fit") + ".study"
+			dir = studyFolder(path)
 		}
 		return r.fitAndReport(ctx, job.Simulate, path, dir)
 	case r.json:

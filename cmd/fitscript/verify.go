@@ -109,7 +109,7 @@ func (v *verifier) verifyFolder(ctx context.Context, name, dir string, job *jobs
 // folders returns where results are stored: the fit's, the study's or both.
 func (v *verifier) folders(path string, job *jobs.Job) []string {
 	fitted := jobs.Folder(path)
-	study := strings.TrimSuffix(fitted, ".fit") + ".study"
+	study := studyFolder(path)
 	if _, err := os.Stat(study); err != nil || !job.IsStudy() || v.out != "" {
 		return []string{cmp.Or(v.out, fitted)}
 	}
