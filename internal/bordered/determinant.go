@@ -8,16 +8,9 @@ import (
 // LogDeterminant returns that of AᵀA + D², D being the diagonal matrix of damping, without the unknowns
 // that are held or dependent. It also returns how many are left. The system must have no links.
 func (s *System) LogDeterminant(ctx context.Context, held []bool, damping []float64) (logarithm float64, rank int, err error) {
-	u := &s.all
-	s.rest()
-	u.damping = damping
-	copy(u.held, held)
-	if err := s.eliminate(ctx); err != nil {
+	if err := s.triangulate(ctx, held, damping); err != nil {
 		return 0, 0, err
 	}
-	scratch, base, border := s.worker(0).scratch, s.base(s.work), s.borderUnknowns()
-	base.damp(&border, scratch, nil)
-	base.release(&border, scratch, nil)
 	// One logarithm of the product serves for all, with its exponent kept apart.
 	product, exponent := 1.0, 0
 	add := func(t trapezoid) {
@@ -31,8 +24,42 @@ func (s *System) LogDeterminant(ctx context.Context, held []bool, damping []floa
 	for i := range s.groups {
 		add(s.top(s.work, &s.groups[i]))
 	}
-	add(base)
+	add(s.base(s.work))
 	return 2 * (math.Log(math.Abs(product)) + float64(exponent)*math.Ln2), rank, nil
+}
+
+// triangulate leaves in s.work the triangular factor of AᵀA + D².
+func (s *System) triangulate(ctx context.Context, held []bool, damping []float64) error {
+	s.rest()
+	s.all.damping = damping
+	copy(s.all.held, held)
+	if err := s.eliminate(ctx); err != nil {
+		return err
+	}
+	scratch, base, border := s.worker(0).scratch, s.base(s.work), s.borderUnknowns()
+	base.damp(&border, scratch, nil)
+	base.release(&border, scratch, nil)
+	return nil
+}
+
+// Correlate turns x, of unit covariance, into one whose covariance is the inverse of the matrix of
+// [System.LogDeterminant]. The unknowns left out of that become 0.
+func (s *System) Correlate(ctx context.Context, x []float64, held []bool, damping []float64) error {
+	if err := s.triangulate(ctx, held, damping); err != nil {
+		return err
+	}
+	solve := func(t trapezoid, own, border []float64) {
+		for j := range t.n {
+			t.row(j)[t.width-1], own[j] = own[j], 0
+		}
+		t.backSolve(own, border)
+	}
+	border := x[s.border.first:]
+	solve(s.base(s.work), border, nil)
+	for i := range s.groups {
+		solve(s.top(s.work, &s.groups[i]), x[s.groups[i].first:], border)
+	}
+	return nil
 }
 
 // Misfit returns ‖b − Ax‖², less the part that no x can explain.

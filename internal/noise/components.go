@@ -3,6 +3,7 @@ package noise
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -63,60 +64,50 @@ func (l *random) assess(ctx context.Context, a *assessor) error {
 	}
 	a.DOF, a.Latent = a.Observations-a.Estimate.Rank, int(math.Round(taken))
 	a.Estimate.Rank += a.Latent
+	if err := l.complete(ctx); err != nil {
+		return err
+	}
 	return l.shakeVariances(ctx, a)
 }
 
-// shakeVariances finds the errors of the variances from the likelihood's curvature in the sizes that are not
-// at their bound and in log σ, and moves them along its axes.
-func (l *random) shakeVariances(ctx context.Context, a *assessor) error {
-	c := a.Components
-	var free []int
-	var point []float64
-	for effect, size := range l.sizes {
-		if size > 0 {
-			free, point = append(free, effect), append(point, size)
-		}
+// complete sets the residuals at a seeded draw of the effects, given the data. Those are independent
+// if the model is right, while the residuals at the conditional means are not.
+func (l *random) complete(ctx context.Context) error {
+	rng, sigma := rand.New(rand.NewPCG(1, 1)), l.sigma()
+	l.logDeterminant(ctx, l.sizes)
+	for j, effect := range l.effectOf {
+		l.x[j], l.held[j] = sigma*rng.NormFloat64(), l.held[j] || effect < 0
 	}
-	if !l.KnownScale {
-		point = append(point, 1) // for log σ, kept clear of the bound on the others
-	}
-	if point == nil {
-		return nil
-	}
-	unpack := func(point []float64) (sizes []float64, sigma float64) {
-		sizes, sigma = slices.Clone(l.sizes), c.Sigma
-		for i, effect := range free {
-			sizes[effect] = math.Abs(point[i])
-		}
-		if !l.KnownScale {
-			sigma *= math.Exp(point[len(free)] - 1)
-		}
-		return sizes, sigma
-	}
-	curvature, err := l.curvature(ctx, point, unpack)
-	var eigen mat.EigenSym
-	// A variance that moves by a factor of e for less than this is not determined.
-	const flat = 1e-3
-	if err != nil || !finite(mat.Sum(curvature)) || !eigen.Factorize(curvature, true) || eigen.Values(nil)[0] < flat {
+	if err := l.design.Correlate(ctx, l.x, l.held, l.damping); err != nil {
 		return err
 	}
-	var axes mat.Dense
-	eigen.VectorsTo(&axes)
-	for _, effect := range free {
-		c.Errors[effect] = 0
+	l.completed = make([]float64, len(l.y))
+	return l.residualsAfter(ctx, l.x, func(i int, r float64) { l.completed[i] = r / sigma })
+}
+
+// variances is a value of the sizes, and of σ.
+type variances struct {
+	sizes []float64
+	sigma float64
+}
+
+// shakeVariances finds the errors of the variances, and the estimates along their axes.
+func (l *random) shakeVariances(ctx context.Context, a *assessor) error {
+	c := a.Components
+	axes, err := l.axes(ctx)
+	if err != nil || axes == nil {
+		return err
 	}
-	for k, value := range eigen.Values(nil) {
-		moved := slices.Clone(point)
-		for i := range moved {
-			moved[i] += shake * math.Sqrt(2/value) * axes.At(i, k)
+	shifts := make([]float64, len(l.sizes))
+	for _, v := range axes {
+		deviations := make([]float64, len(v.sizes))
+		for effect := range deviations {
+			deviations[effect] = v.sigma * l.ratio(v.sizes, effect)
+			if shifts[effect] = math.Hypot(shifts[effect], deviations[effect]-c.Deviations[effect]); l.sizes[effect] > 0 {
+				c.Errors[effect] = shifts[effect] / shake
+			}
 		}
-		sizes, sigma := unpack(moved)
-		deviations := make([]float64, len(sizes))
-		for _, effect := range free {
-			deviations[effect] = sigma * l.ratio(sizes, effect)
-			c.Errors[effect] = math.Hypot(c.Errors[effect], (deviations[effect]-c.Deviations[effect])/shake)
-		}
-		s, err := a.solverOf(&l.penalised(sigma, deviations).Problem, a.Minimiser.priorWeight)
+		s, err := a.solverOf(&l.penalised(v.sigma, deviations).Problem, a.Minimiser.priorWeight)
 		if err != nil {
 			return err
 		}
@@ -129,18 +120,50 @@ func (l *random) shakeVariances(ctx context.Context, a *assessor) error {
 	return nil
 }
 
-// curvature returns the Hessian of −2 log L, with σ not profiled out. It leaves the law as it was.
-func (l *random) curvature(ctx context.Context, point []float64, unpack func([]float64) ([]float64, float64)) (*mat.SymDense, error) {
-	values, q, determinant := slices.Clone(l.values), l.q, l.determinant
+// axes returns the variances shaken along independent directions: σ alone, and the principal axes of the sizes
+// that are not at their bound, with σ at its best. It returns nil if the data do not determine them, and
+// leaves the law as it was.
+func (l *random) axes(ctx context.Context) (axes []variances, err error) {
+	// A variance that moves by a factor of e for less than flat is not determined.
+	const step, flat = 1e-3, 1e-3
+	values, q, determinant, sigma := slices.Clone(l.values), l.q, l.determinant, l.sigma()
 	defer func() { l.values, l.q, l.determinant = values, q, determinant }()
+	if !l.KnownScale {
+		axes = append(axes, variances{l.sizes, sigma * math.Exp(shake/math.Sqrt(2*l.free()))})
+	}
+	point := slices.DeleteFunc(slices.Clone(l.sizes), func(size float64) bool { return size == 0 })
+	if len(point) == 0 {
+		return axes, nil
+	}
 	if err := l.centre(ctx); err != nil {
 		return nil, err
 	}
-	cost := func(point []float64) float64 {
-		sizes, sigma := unpack(point)
-		l.profiled(ctx, sizes)
-		return l.q/(sigma*sigma) + 2*l.free()*math.Log(sigma/math.Sqrt(q/l.free())) + l.determinant
+	unpack := func(point []float64) []float64 {
+		sizes := make([]float64, len(l.sizes))
+		for effect, size := range l.sizes {
+			if size > 0 {
+				sizes[effect], point = math.Abs(point[0]), point[1:]
+			}
+		}
+		return sizes
 	}
-	_, hessian := differentiate(cost, point, cost(point))
-	return hessian, ctx.Err()
+	cost := func(point []float64) float64 { return l.profiled(ctx, unpack(point)) }
+	at := cost(point)
+	unshaken := l.sigma()
+	_, curvature := differentiate(cost, point, at, step)
+	var eigen mat.EigenSym
+	if !finite(mat.Sum(curvature)) || !eigen.Factorize(curvature, true) || eigen.Values(nil)[0] < flat {
+		return nil, ctx.Err()
+	}
+	var vectors mat.Dense
+	eigen.VectorsTo(&vectors)
+	for k, value := range eigen.Values(nil) {
+		moved := slices.Clone(point)
+		for i := range moved {
+			moved[i] += shake * math.Sqrt(2/value) * vectors.At(i, k)
+		}
+		cost(moved)
+		axes = append(axes, variances{unpack(moved), sigma * (l.sigma() / unshaken)})
+	}
+	return axes, ctx.Err()
 }

@@ -7,13 +7,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// newtonStep is the step of the differences, for variables whose natural unit is 1.
-const newtonStep = 1e-4
-
 // differentiate returns the gradient and Hessian of f at x, where it has the value at, by differences
-// that keep every variable from going below 0.
-func differentiate(f func([]float64) float64, x []float64, at float64) (gradient []float64, hessian *mat.SymDense) {
-	const h = newtonStep
+// of step h that keep every variable from going below 0.
+func differentiate(f func([]float64) float64, x []float64, at, h float64) (gradient []float64, hessian *mat.SymDense) {
 	gradient, hessian = make([]float64, len(x)), mat.NewSymDense(len(x), nil)
 	moved := func(i int, by float64, j int, also float64) float64 {
 		y := slices.Clone(x)
@@ -21,30 +17,34 @@ func differentiate(f func([]float64) float64, x []float64, at float64) (gradient
 		y[j] += also
 		return f(y) - at
 	}
-	ahead := make([]float64, len(x))
+	ahead, behind := make([]float64, len(x)), make([]float64, len(x))
 	for i := range x {
 		if ahead[i] = moved(i, h, i, 0); x[i] >= h {
-			behind := moved(i, -h, i, 0)
-			gradient[i] = (ahead[i] - behind) / (2 * h)
-			hessian.SetSym(i, i, (ahead[i]+behind)/(h*h))
+			behind[i] = moved(i, -h, i, 0)
+			gradient[i] = (ahead[i] - behind[i]) / (2 * h)
+			hessian.SetSym(i, i, (ahead[i]+behind[i])/(h*h))
 		} else {
 			further := moved(i, 2*h, i, 0)
 			gradient[i] = (4*ahead[i] - further) / (2 * h)
 			hessian.SetSym(i, i, (further-2*ahead[i])/(h*h))
 		}
 		for j := range i {
-			hessian.SetSym(i, j, (moved(i, h, j, h)-ahead[i]-ahead[j])/(h*h))
+			mixed := moved(i, h, j, h) - ahead[i] - ahead[j]
+			if min(x[i], x[j]) >= h {
+				mixed = (mixed + moved(i, -h, j, -h) - behind[i] - behind[j]) / 2
+			}
+			hessian.SetSym(i, j, mixed/(h*h))
 		}
 	}
 	return gradient, hessian
 }
 
-// descendNewton minimises −2 log L over a few variables between 0 and a limit, in place.
+// descendNewton minimises −2 log L over a few variables between 0 and a limit, in place. Their natural unit is 1.
 func descendNewton(f func([]float64) float64, x []float64, limit float64) {
-	const mostSteps, mostHalvings, longest, settled = 100, 20, 3, 1e-7
+	const mostSteps, mostHalvings, longest, settled, difference = 100, 20, 3, 1e-7, 1e-4
 	at := f(x)
 	for range mostSteps {
-		gradient, hessian := differentiate(f, x, at)
+		gradient, hessian := differentiate(f, x, at, difference)
 		for i := range x {
 			if x[i] == 0 && gradient[i] >= 0 || x[i] == limit && gradient[i] <= 0 {
 				for j := range x {

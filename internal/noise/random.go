@@ -33,13 +33,16 @@ type random struct {
 	values                   []float64
 	x, lower, upper, damping []float64
 	held                     []bool
-	// unexplained is the part of Q that no linear parameter can explain, and floor Q's rounding error.
-	unexplained, floor float64
+	// unexplained is the part of Q that no linear parameter can explain. floor is added to Q, so that exact
+	// data have a minimum; it is no less than rounding, the square of the observations' resolution.
+	unexplained, floor, rounding float64
 	// integrated counts the other parameters that are integrated out, and gram is their log det XᵀX.
 	integrated int
 	gram       float64
 	// q and determinant are at the best ratios.
 	q, determinant float64
+	// completed is set by assess.
+	completed []float64
 }
 
 // largestSize keeps errors that are 0 beside the effects from sending a ratio to infinity.
@@ -57,7 +60,7 @@ func newRandom(b base) *random {
 			l.tied[q] = true
 		}
 	}
-	l.sizes, l.units, l.floor = slices.Repeat([]float64{1}, len(b.Effects)), make([]float64, len(b.Effects)), math.Pow(b.resolution(0, len(b.y)), 2)
+	l.sizes, l.units, l.rounding = slices.Repeat([]float64{1}, len(b.Effects)), make([]float64, len(b.Effects)), math.Pow(b.resolution(0, len(b.y)), 2)
 	return l
 }
 
@@ -80,7 +83,7 @@ func (l *random) visit(ctx context.Context, values []float64) error {
 	}
 	copy(l.values, values)
 	err := l.base.visit(ctx, values)
-	l.q = max(l.squares(0, len(l.y))+ridge, l.floor)
+	l.q = l.squares(0, len(l.y)) + ridge + l.floor
 	return err
 }
 
@@ -92,9 +95,55 @@ func (l *random) centre(ctx context.Context) error {
 			l.values[q] = 0
 		}
 	}
-	err := l.build(ctx)
+	if err := l.build(ctx); err != nil {
+		return err
+	}
 	clear(l.x)
-	l.unexplained = max(0, l.design.squares-l.design.Misfit(l.x))
+	l.unexplained, l.floor = l.design.squares-l.design.Misfit(l.x), l.rounding
+	if cancelled := 1e-4; l.unexplained < cancelled*l.design.squares {
+		return l.measureUnexplained(ctx)
+	}
+	return nil
+}
+
+// measureUnexplained takes it from residuals, where a difference of sums of squares has too few digits.
+// It also raises the floor, to keep the ridge from vanishing in the rounding of the columns.
+func (l *random) measureUnexplained(ctx context.Context) error {
+	const leastNoise = 1e-10 // beside the effects
+	solve := func(reach float64) error {
+		for j, effect := range l.effectOf {
+			if l.upper[j] = math.Inf(1); effect >= 0 {
+				l.upper[j] = reach
+			}
+			l.lower[j] = -l.upper[j]
+		}
+		return l.design.Solve(ctx, l.x, l.lower, l.upper, nil)
+	}
+	if !l.KnownScale {
+		if err := solve(0); err != nil {
+			return err
+		}
+		l.floor += leastNoise * leastNoise * l.design.Misfit(l.x)
+	}
+	if err := solve(math.Inf(1)); err != nil {
+		return err
+	}
+	squares := 0.0
+	err := l.residualsAfter(ctx, l.x, func(_ int, r float64) { squares += r * r })
+	l.unexplained = max(0, squares-l.design.Misfit(l.x))
+	return err
+}
+
+// residualsAfter visits the weighted residuals after a step in the design's unknowns.
+func (l *random) residualsAfter(ctx context.Context, step []float64, visit func(i int, residual float64)) error {
+	values, means := slices.Clone(l.values), make([]float64, len(l.y))
+	for j, q := range l.design.parameters {
+		values[q] += step[j]
+	}
+	err := l.predictor.Predict(ctx, means, values)
+	for i, mean := range means {
+		visit(i, l.multipliers[i]*(l.y[i]-mean))
+	}
 	return err
 }
 
@@ -169,7 +218,7 @@ func (l *random) profiled(ctx context.Context, sizes []float64) float64 {
 	for j, x := range l.x {
 		q += l.damping[j] * x * l.damping[j] * x
 	}
-	l.q = max(q, l.floor)
+	l.q = q + l.floor
 	return l.cost()
 }
 
@@ -234,4 +283,7 @@ func (l *random) anchor(ctx context.Context, _ float64) (*solver.Problem, error)
 	return &b.Problem, l.build(ctx)
 }
 
-func (l *random) describe(r *Residuals, _ *Assessment) { l.describeNormal(r, 0, len(l.y), l.sigma()) }
+func (l *random) describe(r *Residuals, _ *Assessment) {
+	l.describeNormal(r, 0, len(l.y), l.sigma())
+	r.Normalised = l.completed
+}

@@ -41,8 +41,14 @@ func (m *Model) checkEffects() {
 // checkLevelsOfEffects refuses an effect whose variance no data could show.
 func (m *Model) checkLevelsOfEffects() {
 	for _, p := range m.Effects() {
-		if p.Count() < 2 {
-			m.faults.Add(p.Random.Pos, "the random effect "+p.Name.Value+" has only one level, which cannot show how levels vary", "check per and where")
+		observed := 0
+		for level := range p.Count() {
+			if m.Reaches(p, level) {
+				observed++
+			}
+		}
+		if observed < 2 {
+			m.faults.Add(p.Random.Pos, "the random effect "+p.Name.Value+" has observations at fewer than two levels, which cannot show how levels vary", "check per and where")
 		}
 	}
 }

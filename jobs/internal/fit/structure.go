@@ -47,7 +47,7 @@ func (f *Fit) Serial(one *Fitted, scratch []float64) (strongest *Serial) {
 		}
 	}
 	// The parameters are shared out among the responses and their predictors.
-	smooth := float64(f.Estimate.Rank) * float64(count) / float64(f.Model.Observations) / float64(len(traces))
+	smooth := f.takenUp() * float64(count) / float64(f.Model.Observations) / float64(len(traces))
 	for i, own := range traces {
 		s := &Serial{Serial: pattern.Along(own, smooth), Column: names[i]}
 		if one.Noise == noise.Quasi {
@@ -59,6 +59,14 @@ func (f *Fit) Serial(one *Fitted, scratch []float64) (strongest *Serial) {
 	}
 	one.serial = strongest
 	return strongest
+}
+
+// takenUp counts the directions that the tested residuals lack. Random effects are drawn anew for them.
+func (f *Fit) takenUp() float64 {
+	if f.Noise != nil {
+		return float64(f.Estimate.Rank - f.Noise.Latent)
+	}
+	return float64(f.Estimate.Rank)
 }
 
 // Unevenness is a segment whose residuals are far larger than those of most.
@@ -82,7 +90,7 @@ func (f *Fit) Uneven(one *Fitted, scratch []float64) *Unevenness {
 	}
 	var spreads []spread
 	for _, s := range one.Segments {
-		if dof := float64(s.Rows.Len()) * (1 - float64(f.Estimate.Rank)/float64(f.Model.Observations)); dof > fewestDOF-1e-9 {
+		if dof := float64(s.Rows.Len()) * (1 - f.takenUp()/float64(f.Model.Observations)); dof > fewestDOF-1e-9 {
 			r := s.Rows.Gather(scratch[s.Line*one.Frame.Rows:])
 			spreads = append(spreads, spread{s, kernel.Dot(r, r) / dof, dof})
 		}

@@ -70,8 +70,12 @@ func (o *Outcome) deviation(p *bind.Parameter) *report.Estimate {
 	return &e
 }
 
-// effectWarnings speaks of the variances that are at their bound, or not determined.
+// effectWarnings speaks of the variances that are 0, or not determined.
 func (o *Outcome) effectWarnings() (warnings []report.Warning) {
+	if o.components() != nil && o.fit.Exact() && !o.fit.Model.KnownScale() {
+		warnings = append(warnings, report.Warning{Code: report.Undefined, Message: "The model and its random effects fit the data exactly, " +
+			"so the likelihood is unbounded, and sigma and the errors that rest on it stand for 0. Give noise.sigma for errors that mean something."})
+	}
 	for _, q := range o.Report.Parameters {
 		switch {
 		case q.SD == nil:

@@ -117,7 +117,7 @@ func (o *Outcome) undefined() (warnings []report.Warning) {
 	case o.fit.DOF() == 0:
 		add("There are as many parameters as observations, so the noise and the standard errors cannot be estimated. Add data, or give noise.sigma.")
 		return warnings
-	case o.fit.Squares() == 0:
+	case o.fit.Squares() == 0 && o.components() == nil:
 		add("The model fits the data exactly, so the likelihood is infinite and the standard errors are 0. Give noise.sigma for errors that mean something.")
 	}
 	for _, q := range o.Report.Derived {
