@@ -1,0 +1,155 @@
+package kalman
+
+import (
+	"math"
+	"slices"
+)
+
+// step takes the states over a gap: x becomes transition·x + noise·ε.
+type step struct{ transition, noise matrix }
+
+// stepper discretises a system exactly.
+//
+// Over a short gap, exp(As)·SD is its Taylor polynomial in s. Its coefficients in orthonormal
+// Legendre polynomials are a square root of the variance added, which is thus never formed. A
+// longer gap is reached by doubling, which no stiffness upsets.
+type stepper struct {
+	sd []float64
+	// powers has (A/unit)ᵏ/k!, up to the last that matters.
+	powers       []matrix
+	radius, unit float64
+	known        map[float64]*step
+	spare        step
+	product      matrix
+}
+
+func newStepper(s *System) *stepper {
+	const terms = 12 // enough for a gap of 1/4 over the radius
+	n := len(s.SD)
+	a := matrix{n, make([]float64, n*n)}
+	for i, v := range s.Drift {
+		a.column(i % n)[i/n] = v
+	}
+	st := &stepper{sd: s.SD, powers: []matrix{identity(n)}, radius: radius(a), unit: 1, known: make(map[float64]*step)}
+	if st.radius > 0 {
+		st.unit = st.radius
+	}
+	for k := 1; k < terms+n; k++ {
+		var next matrix
+		next.setProduct(&a, &st.powers[k-1])
+		if !slices.ContainsFunc(next.data, func(v float64) bool { return v != 0 }) {
+			break
+		}
+		for i := range next.data {
+			next.data[i] /= st.unit * float64(k)
+		}
+		st.powers = append(st.powers, next)
+	}
+	return st
+}
+
+// radius returns about the spectral radius of |a|. Unlike a norm, it hardly depends on the states' units.
+func radius(a matrix) float64 {
+	const squarings = 5
+	power, bound := a.clone(), 1.0
+	var next matrix
+	for k := range squarings + 1 {
+		largest := 0.0
+		for _, v := range power.data {
+			largest = max(largest, math.Abs(v))
+		}
+		if largest == 0 {
+			return 0
+		}
+		for i, v := range power.data {
+			power.data[i] = math.Abs(v) / largest
+		}
+		bound *= math.Pow(largest, math.Ldexp(1, -k))
+		next.setProduct(&power, &power)
+		power, next = next, power
+	}
+	return bound
+}
+
+// Speed returns about the rate of the fastest mode. It is 0 if the states only integrate each other.
+func (s *System) Speed() float64 { return radius(matrix{len(s.SD), s.Drift}) }
+
+// over returns the step over a gap, which lasts until the next call. A negative gap runs backwards.
+func (st *stepper) over(gap float64) *step {
+	const mostKnown = 64
+	if s := st.known[gap]; s != nil {
+		return s
+	}
+	s := &st.spare
+	if len(st.known) < mostKnown {
+		s = new(step)
+		st.known[gap] = s
+	}
+	doublings := 0
+	if reach := 4 * st.radius * math.Abs(gap); reach > 1 {
+		_, doublings = math.Frexp(reach)
+	}
+	short := math.Ldexp(gap, -doublings)
+	st.setNoise(&s.noise, short)
+	st.setChange(&s.transition, short)
+	st.double(s, doublings)
+	return s
+}
+
+// setChange sets m to the transition over a short gap, less the identity.
+func (st *stepper) setChange(m *matrix, gap float64) {
+	n := len(st.sd)
+	m.rows, m.data = n, append(m.data[:0], make([]float64, n*n)...)
+	factor := 1.0
+	for _, power := range st.powers[1:] {
+		factor *= gap * st.unit
+		addScaled(m.data, factor, power.data)
+	}
+}
+
+func (st *stepper) setNoise(m *matrix, gap float64) {
+	m.rows, m.data = len(st.sd), m.data[:0]
+	x := gap * st.unit
+	for state, sd := range st.sd {
+		// The integral of uᵏ times the polynomial j over [0, 1] is √(2j+1)·k!²/((k−j)!(k+j+1)!).
+		leading := sd * math.Sqrt(math.Abs(gap))
+		for j := 0; j < len(st.powers) && sd != 0; j++ {
+			dst, factor := m.extend(), leading*math.Sqrt(float64(2*j+1))
+			for k := j; k < len(st.powers); k++ {
+				addScaled(dst, factor, st.powers[k].column(state))
+				factor *= x * float64((k+1)*(k+1)) / float64((k+1-j)*(k+j+2))
+			}
+			leading *= x * float64(j+1) / float64(2*(2*j+3))
+		}
+	}
+	m.compress()
+}
+
+// double takes a step whose transition lacks the identity, and doubles its gap so many times.
+func (st *stepper) double(s *step, times int) {
+	t, n := &s.transition, len(st.sd)
+	// A slow state's diagonal entry is near 1, so its distance from 1 is what keeps its digits.
+	changes := make([]float64, n)
+	for i := range n {
+		changes[i] = t.column(i)[i]
+		t.column(i)[i]++
+	}
+	for range times {
+		st.product.setProduct(t, &s.noise)
+		s.noise.data = append(s.noise.data, st.product.data...)
+		s.noise.compress()
+		st.product.setProduct(t, t)
+		for i := range n {
+			changes[i] *= 2 + changes[i]
+			for k := range n {
+				if k != i {
+					changes[i] += t.column(k)[i] * t.column(i)[k]
+				}
+			}
+			if math.Abs(changes[i]) < 0.5 {
+				st.product.column(i)[i] = 1 + changes[i]
+			}
+		}
+		copy(t.data, st.product.data)
+	}
+}
