@@ -37,7 +37,7 @@ func ShareFolder(results string) string {
 			results = whole
 		}
 	}
-	return strings.TrimRight(results, "/"+string(filepath.Separator)) + ".shares"
+	return strings.TrimRight(filepath.FromSlash(results), string(filepath.Separator)) + ".shares"
 }
 
 // CanSplit reports whether [Job.Run] has independent work.

@@ -34,8 +34,10 @@ func must(t *testing.T, err error) {
 	}
 }
 
-func sameFolders(t *testing.T, got, want string) {
+// sameAsWhole compares a merged folder with the folder whole, from one machine.
+func sameAsWhole(t *testing.T, got string) {
 	t.Helper()
+	const want = "whole"
 	contents := func(dir string) map[string]string {
 		entries, err := os.ReadDir(dir)
 		must(t, err)
@@ -96,7 +98,7 @@ func TestMergeEqualsOneMachine(t *testing.T) {
 				}
 				expect(t, "merge job.yaml --set title=x --out "+out+" "+c.mergeFlags, s, strings.Replace(stdout, "in whole", "in "+out, 1)+stderr)
 				if s != badInput {
-					sameFolders(t, out, "whole")
+					sameAsWhole(t, out)
 				}
 			}
 		})

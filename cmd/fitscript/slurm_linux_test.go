@@ -53,7 +53,7 @@ func TestSlurm(t *testing.T) {
 			t.Error("share 1 was run again")
 		}
 		output(t, program, "run", "slow.yaml", "--out", "whole")
-		sameFolders(t, "slow.fit", "whole")
+		sameAsWhole(t, "slow.fit")
 	})
 
 	t.Run("awkward paths, and a group that fails", func(t *testing.T) {
@@ -71,7 +71,7 @@ func TestSlurm(t *testing.T) {
 				t.Fatalf("%s: %v\n%s", args[0], err, said)
 			}
 		}
-		sameFolders(t, awkward, "whole")
+		sameAsWhole(t, awkward)
 		if log := read(t, awkward+".shares/task-2.log"); !strings.Contains(log, "Share 2 of 2") {
 			t.Error(log)
 		}
@@ -83,6 +83,6 @@ func TestSlurm(t *testing.T) {
 		output(t, "sh", "-c", output(t, program, "submit", awkward+".yaml", "--tasks", "2", "--study", "--dry-run"))
 		awaitQueue(t)
 		output(t, program, "simulate", awkward+".yaml", "--out", "whole")
-		sameFolders(t, awkward+".study", "whole")
+		sameAsWhole(t, awkward+".study")
 	})
 }

@@ -59,8 +59,8 @@ func (f *Fit) IsCentre(point []float64) bool {
 	point = slices.Clone(point)
 	f.labeller().approach(point, e.Values, e.Errors)
 	for q, value := range e.Values {
-		// What is not determined has the error NaN, and may be anywhere.
-		if math.Abs(point[q]-value) > standardErrors*scale*e.Errors[q]+relative*math.Abs(value) {
+		// What is pinned follows from the others, and what is not determined may be anywhere.
+		if e.Errors[q] > 0 && math.Abs(point[q]-value) > standardErrors*scale*e.Errors[q]+relative*math.Abs(value) {
 			return false
 		}
 	}
