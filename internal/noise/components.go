@@ -32,7 +32,7 @@ func (c *Components) DOF(stderr float64, of func(*solver.Estimate) float64) floa
 	// An error with ν degrees of freedom has itself the relative variance 1/2ν.
 	relative := 0.0
 	for _, e := range c.shaken {
-		relative += math.Pow(math.Log(of(e)/stderr)/shake, 2)
+		relative += square(math.Log(of(e)/stderr)/shake)
 	}
 	if math.IsNaN(relative) {
 		return math.Inf(1)
@@ -58,7 +58,7 @@ func (l *random) assess(ctx context.Context, a *assessor) error {
 	for effect, e := range l.Effects {
 		for q := e.First; q < e.First+e.Count; q++ {
 			if size := a.Estimate.Errors[q]; size > 0 {
-				a.Estimate.Rank, taken = a.Estimate.Rank-1, taken+1-math.Pow(size/c.Deviations[effect], 2)
+				a.Estimate.Rank, taken = a.Estimate.Rank-1, taken+1-square(size/c.Deviations[effect])
 			}
 		}
 	}

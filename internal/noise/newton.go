@@ -99,3 +99,5 @@ func downhill(gradient []float64, hessian *mat.SymDense) (step []float64, gain f
 	}
 	return step, gain
 }
+
+func square(x float64) float64 { return x * x }

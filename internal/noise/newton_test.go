@@ -12,8 +12,8 @@ func TestDescendNewton(t *testing.T) {
 		f    func([]float64) float64
 		want []float64
 	}{
-		"curved valley": {func(x []float64) float64 { return 10*math.Pow(x[1]-x[0]*x[0], 2) + math.Pow(x[0]-2, 2) }, []float64{2, 4}},
-		"lower bound":   {func(x []float64) float64 { return math.Pow(x[0]+1, 2) + math.Pow(x[1]-x[0]-3, 2) }, []float64{0, 3}},
+		"curved valley": {func(x []float64) float64 { return 10*square(x[1]-x[0]*x[0]) + square(x[0]-2) }, []float64{2, 4}},
+		"lower bound":   {func(x []float64) float64 { return square(x[0]+1) + square(x[1]-x[0]-3) }, []float64{0, 3}},
 		"limit":         {func(x []float64) float64 { return math.Cosh(x[1]-2) - x[0] }, []float64{20, 2}},
 		"concave start": {func(x []float64) float64 { return math.Cos(x[0]) + math.Cos(x[1]/2) }, []float64{math.Pi, 2 * math.Pi}},
 	} {

@@ -79,7 +79,7 @@ func (l *random) visit(ctx context.Context, values []float64) error {
 	ridge := 0.0
 	for j, q := range l.design.parameters {
 		p := &l.Mean.Parameters[q]
-		values[q], ridge = max(p.Min, min(l.values[q]+l.x[j], p.Max)), ridge+math.Pow(l.damping[j]*l.x[j], 2)
+		values[q], ridge = max(p.Min, min(l.values[q]+l.x[j], p.Max)), ridge+square(l.damping[j]*l.x[j])
 	}
 	copy(l.values, values)
 	err := l.base.visit(ctx, values)
