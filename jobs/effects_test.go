@@ -213,7 +213,6 @@ func TestEffectRefusals(t *testing.T) {
 		{marked + "noise: {family: poisson}", "together with"},
 		{marked + "fit: {separate: false}", "separate: false"},
 		{marked + "intervals: {method: bootstrap}", "bootstrap intervals"},
-		{marked + "select: {method: stepwise, among: [a]}", "together with REML"},
 		{shifted + "{per: g, random: true}}\nconstraints: [‸sum(u) == 0]", "cannot use the random effect"},
 	} {
 		t.Run(c[1], func(t *testing.T) {

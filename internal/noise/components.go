@@ -32,7 +32,7 @@ func (c *Components) DOF(stderr float64, of func(*solver.Estimate) float64) floa
 	// An error with ν degrees of freedom has itself the relative variance 1/2ν.
 	relative := 0.0
 	for _, e := range c.shaken {
-		relative += square(math.Log(of(e)/stderr)/shake)
+		relative += square(math.Log(of(e)/stderr) / shake)
 	}
 	if math.IsNaN(relative) {
 		return math.Inf(1)
