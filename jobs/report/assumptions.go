@@ -9,8 +9,8 @@ import (
 )
 
 // Assumptions says in sentences what the noise was taken to be, whether the estimation
-// was successive, and how intervals were found. It is empty for ordinary least squares
-// with linear intervals. The wording may change between releases.
+// was successive, and how terms were chosen and intervals found. It is empty for ordinary
+// least squares with linear intervals. The wording may change between releases.
 func (r *Report) Assumptions() (sentences []string) {
 	if r.Noise != nil {
 		sentences = append(sentences, "Noise: "+r.Noise.describe()+".")
@@ -21,6 +21,9 @@ func (r *Report) Assumptions() (sentences []string) {
 	sentences = append(sentences, r.ResponseCovariance.describe()...)
 	if s := r.Successive; s != nil {
 		sentences = append(sentences, "Estimated successively over "+count(s.steps(), "level")+" of "+s.Over+".")
+	}
+	if r.Selection != nil {
+		sentences = append(sentences, r.describeSelection())
 	}
 	if method := r.Intervals.describe(); method != "" {
 		sentences = append(sentences, method)
@@ -72,12 +75,19 @@ func (m NoiseModel) describe() string {
 		return "normal, with a variance for each response"
 	case Correlated:
 		return "normal and correlated between responses (determinant criterion)"
+	case RandomEffects:
+		return "normal, with random effects"
+	case Diffusion:
+		return "normal, with diffusion in the states, fitted by a Kalman filter; the fitted values are smoothed"
 	}
 	return string(m) // from a later release
 }
 
 func (n *Noise) describe() string {
 	text := n.Model.describe()
+	if n.Criterion != "" {
+		text += ", fitted by " + strings.ToUpper(n.Criterion)
+	}
 	if n.Scale != nil {
 		text += " at scale " + decimal.Significant(*n.Scale, 4)
 	}

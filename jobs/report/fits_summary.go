@@ -172,9 +172,10 @@ func (f Fit) fault() string {
 	return ""
 }
 
+// codes leaves out Shrunk, which every fit of a lasso has.
 func (r *Report) codes() (codes []string) {
 	for _, w := range r.Warnings {
-		if !slices.Contains(codes, string(w.Code)) {
+		if w.Code != Shrunk && !slices.Contains(codes, string(w.Code)) {
 			codes = append(codes, string(w.Code))
 		}
 	}

@@ -40,6 +40,9 @@ func (e *encoder) fit(r *Report) {
 	if r.Successive != nil {
 		e.key("successive").successive(r.Successive)
 	}
+	if r.Selection != nil {
+		e.key("selection").selection(r.Selection)
+	}
 	if len(r.SingularValues) > 0 {
 		e.key("singular_values").singularValues(r.SingularValues)
 	}

@@ -39,6 +39,13 @@ func (r *Report) Measures() (names, values []string) {
 		addChi2("Pearson χ²", s.RSS)
 	case s.Chi2 != nil:
 		addChi2("χ²", *s.Chi2)
+	case model == RandomEffects:
+		add("Residual sigma", s.Sigma, 4)
+		for _, sd := range r.Deviations() {
+			add(sd.Name, sd.Estimates[0].Value, 4)
+		}
+	case model == Diffusion:
+		add("Observation sigma", s.Sigma, 4)
 	case model == Separate:
 		add("RSS", s.RSS, 6)
 	case model == AR1:
@@ -54,9 +61,9 @@ func (r *Report) Measures() (names, values []string) {
 	if s.RSquared != nil && finite(*s.RSquared) {
 		names, values = append(names, "R²"), append(values, decimal.NearOne(*s.RSquared))
 	}
-	// Penalties are listed with their part in the objective.
+	// Penalties are listed with their part in the objective, and a marginal likelihood is given as such.
 	isObjective := func(x float64) bool { return math.Abs(x-s.Objective) <= rounding*math.Abs(x) }
-	if finite(s.Objective) && len(r.Penalties) == 0 && !slices.ContainsFunc(shown, isObjective) {
+	if finite(s.Objective) && model != RandomEffects && model != Diffusion && len(r.Penalties) == 0 && !slices.ContainsFunc(shown, isObjective) {
 		add("Objective", s.Objective, 6)
 	}
 	return names, values

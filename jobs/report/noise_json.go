@@ -3,6 +3,7 @@ package report
 func (e *encoder) noise(n *Noise) {
 	e.object(func() {
 		e.key("model").text(string(n.Model))
+		e.optionalText("criterion", n.Criterion)
 		e.optionalNumber("scale", n.Scale)
 		if n.Series > 0 {
 			e.key("series").integer(n.Series)
@@ -25,6 +26,7 @@ func (o object) noise() *Noise {
 	n := &Noise{
 		Model: NoiseModel(o.need("model").text()), Scale: o.get("scale").optionalNumber(),
 		Series: o.get("series").integer(), Length: o.get("correlation_length").optionalNumber(),
+		Criterion: o.get("criterion").text(),
 	}
 	for _, member := range o.get("sigmas").object().members {
 		n.Responses, n.Sigmas = append(n.Responses, member.key), append(n.Sigmas, member.number())

@@ -86,6 +86,7 @@ func (o object) fit() *Report {
 		Noise:              o.get("noise").object().noise(),
 		ResponseCovariance: o.get("response_covariance").object().namedMatrix(),
 		Successive:         o.get("successive").object().successive(),
+		Selection:          o.get("selection").object().selection(),
 		Integration:        o.get("integration").object().integration(),
 	}
 	for _, member := range o.get("singular_values").object().members {
@@ -151,7 +152,7 @@ func (o object) statistics() Statistics {
 func (o object) quantities() (list []Quantity) {
 	for _, member := range o.members {
 		fields := member.object()
-		q := Quantity{Name: member.key, Role: Role(fields.get("role").text()), Unit: fields.get("unit").text()}
+		q := Quantity{Name: member.key, Role: Role(fields.get("role").text()), Unit: fields.get("unit").text(), SD: fields.deviation()}
 		if prior := fields.get("prior").object(); prior.present() {
 			q.Prior = &Prior{Mean: prior.need("mean").number(), SD: prior.need("sd").number()}
 		}
@@ -268,10 +269,16 @@ func (r *Report) inferNotes() {
 		for i := range q.Estimates {
 			switch e := &q.Estimates[i]; {
 			case finite(e.Stderr):
+			case q.Role == Dropped:
+				e.Note = NoteDropped
 			case !finite(e.Value):
 				e.Note = NoteUnused
 			case q.Role == Fixed:
 				e.Note = NoteFixed
+			case r.isShrunk() && e.Value == 0 && slices.Contains(r.Selection.Among, q.Name):
+				e.Note = NoteDropped
+			case r.isShrunk():
+				e.Note = NoteShrunk
 			case !r.Feasible():
 				e.Note = NoteInfeasible
 			case r.warns(AtBound, q.Name) && !r.warns(NotIdentifiable, q.Name):

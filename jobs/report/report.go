@@ -38,6 +38,7 @@ type Report struct {
 	// ResponseCovariance is left out when it has no names.
 	ResponseCovariance Covariance
 	Successive         *Successive
+	Selection          *Selection
 
 	// Integration is nil without differential equations.
 	Integration *Integration
@@ -112,6 +113,9 @@ const (
 	Fixed     Role = "fixed"
 	// Random estimates are conditional means, and their errors those of prediction.
 	Random Role = "random"
+	// Dropped parameters were left out by a selection. A candidate is then 0, and one that
+	// only dropped terms use has no value.
+	Dropped Role = "dropped"
 )
 
 // Labels holds the value of one column at each level. Only one field is set.
@@ -147,6 +151,9 @@ const (
 	NoteInfeasible Note = "infeasible"
 	// NoteNoDecay marks the infinite lifetime of something that stays.
 	NoteNoDecay Note = "does not decay"
+	// NoteDropped marks what a selection left out, and NoteShrunk any other estimate of the lasso.
+	NoteDropped Note = "dropped"
+	NoteShrunk  Note = "shrunk"
 )
 
 // Correlation is the correlation matrix of the named parameters.
@@ -197,7 +204,7 @@ const (
 	OrderMatters Code = "order_matters"
 	// IntervalAtBound says that an interval ends at a bound, and not where the data end it.
 	IntervalAtBound Code = "interval_at_bound"
-	// FailedRefits says that some refits of a bootstrap or a profile failed.
+	// FailedRefits says that some refits of a bootstrap, a profile or a selection failed.
 	FailedRefits Code = "failed_refits"
 	// LinearInterval names the quantities that were not profiled.
 	LinearInterval Code = "linear_interval"
@@ -213,6 +220,8 @@ const (
 	SmallScale Code = "small_scale"
 	// PriorConflict says that the data contradict a prior.
 	PriorConflict Code = "prior_conflict"
+	// Shrunk says that the estimates are the lasso's, and have no errors.
+	Shrunk Code = "shrunk"
 	// Undefined explains a null that no other warning does.
 	Undefined Code = "undefined"
 )

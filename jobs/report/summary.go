@@ -36,7 +36,7 @@ func (r *Report) summariseFit(b *strings.Builder) {
 	if r.Integration != nil {
 		writeLine(b, r.Integration.String())
 	}
-	b.WriteString(layOut(slices.Concat(r.section("Parameter", r.Parameters), r.section("Derived", r.Derived), r.lifetimeRows())))
+	b.WriteString(layOut(slices.Concat(r.section("Parameter", r.Parameters), r.section("Random effect", r.Deviations()), r.section("Derived", r.Derived), r.lifetimeRows())))
 	for _, note := range r.kineticsNotes() {
 		b.WriteString("\n")
 		writeLine(b, note)
@@ -45,6 +45,7 @@ func (r *Report) summariseFit(b *strings.Builder) {
 	for _, line := range append(r.Assumptions(), r.statisticsLines()...) {
 		writeLine(b, line)
 	}
+	r.Selection.summarise(b)
 	r.summariseConditions(b)
 	r.summariseChecks(b)
 	r.summarisePredictions(b)
@@ -195,7 +196,7 @@ func (q Quantity) overview() string {
 		}
 		line += strings.TrimRight(": "+from+" to "+to+" "+q.Unit, " ") + typical
 	}
-	for _, note := range []Note{NoteFixed, NoteAtBound, NoteUndetermined, NoteUnused, NoteInfeasible, NoteNoDecay} {
+	for _, note := range []Note{NoteFixed, NoteAtBound, NoteUndetermined, NoteUnused, NoteInfeasible, NoteNoDecay, NoteDropped, NoteShrunk} {
 		if n := notes[note]; n > 0 {
 			line += fmt.Sprintf("; %s: %d", note, n)
 		}
@@ -213,7 +214,11 @@ func (r *Report) statisticsLines() []string {
 		lines = append(lines, strings.Join(measures, ", "))
 	}
 	if finite(s.LogLikelihood) {
-		lines = append(lines, fmt.Sprintf("Log-likelihood %.2f, AIC %.2f, BIC %.2f", s.LogLikelihood, s.AIC, s.BIC))
+		name := "Log-likelihood"
+		if r.Noise != nil && r.Noise.Criterion == "reml" {
+			name = "Restricted log-likelihood"
+		}
+		lines = append(lines, fmt.Sprintf("%s %.2f, AIC %.2f, BIC %.2f", name, s.LogLikelihood, s.AIC, s.BIC))
 	}
 	return lines
 }

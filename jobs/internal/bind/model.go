@@ -44,6 +44,8 @@ type Model struct {
 	Noise noise.Kind
 	// Over has the levels of a successive fit.
 	Over *Grouping
+	// Variance is that of the observations under diffusion, unless the job gives sigma. No report lists it.
+	Variance *Parameter
 
 	byName    map[string]*Parameter
 	byNode    map[*symbolic.Node]*Parameter
@@ -53,6 +55,8 @@ type Model struct {
 	textual   map[string]bool // for each per column, whether it holds text
 	named     map[string]bool // the names that some expression mentions
 	anchors   []*Parameter    // of an anchored model
+	chains    []*chain
+	series    map[chainKey]*chain // the chains that have states
 	readings  []*Reading
 	gradients map[*symbolic.Node]*gradient
 	pilots    []*Response // once they have been asked for
@@ -112,9 +116,11 @@ type Response struct {
 	dataset *dataset
 	// equations is nil unless the formula uses a state of some.
 	equations *Equations
-	anchored  bool
-	leftText  diag.Text
-	noise     weighting
+	// loadings has, under diffusion, what multiplies each of those.
+	loadings []*symbolic.Node
+	anchored bool
+	leftText diag.Text
+	noise    weighting
 	// spread is a sigma that depends on parameters, and variance that of a quasi-likelihood.
 	spread, variance, trials *symbolic.Node
 	rowColumns               []*symbolic.Node // once they have been asked for
@@ -157,7 +163,9 @@ func Bind(job *spec.Job, sources []*frame.Source) (*Model, error) {
 	for _, stage := range []func(){
 		func() { m.split(); m.selectObservations() },
 		func() { m.findLevels(); m.setStarts() },
+		m.bindSelection,
 		m.findTrajectories,
+		func() { m.addVariance(); m.findChains() },
 	} {
 		if stage(); len(m.faults) > 0 {
 			return nil, m.faults
@@ -171,11 +179,16 @@ func (m *Model) ParameterOf(variable *symbolic.Node) *Parameter { return m.byNod
 
 // ParameterAt returns the parameter that an unknown is a level of.
 func (m *Model) ParameterAt(unknown int) *Parameter {
-	all := m.withAnchors()
+	all := m.withHidden()
 	return all[slices.IndexFunc(all, func(p *Parameter) bool { return !p.Fixed && unknown < p.First+p.Count() })]
 }
 
-func (m *Model) withAnchors() []*Parameter { return append(slices.Clip(m.Parameters), m.anchors...) }
+func (m *Model) withHidden() []*Parameter {
+	if m.Variance != nil {
+		return append(slices.Clip(m.Parameters), m.Variance)
+	}
+	return append(slices.Clip(m.Parameters), m.anchors...)
+}
 
 // Formulas returns the right side of every response.
 func (m *Model) Formulas() []*symbolic.Node {
@@ -209,7 +222,7 @@ func (r *Response) Columns() []*symbolic.Node {
 // RowColumns returns the columns of numbers in the response's formula that vary along its rows.
 func (r *Response) RowColumns() []*symbolic.Node {
 	if r.rowColumns == nil {
-		r.rowColumns = slices.DeleteFunc(symbolic.Vars(r.Formula), func(v *symbolic.Node) bool {
+		r.rowColumns = slices.DeleteFunc(symbolic.Vars(r.meanRoots()...), func(v *symbolic.Node) bool {
 			return !r.Frame.Has(v) || r.Frame.IsText(v) || r.Frame.Domain(v)&frame.AlongRows == 0
 		})
 	}
@@ -238,8 +251,12 @@ func (r *Response) Describe() string {
 
 // fitted returns the expressions of parameters that are fitted to the response.
 func (r *Response) fitted() []*symbolic.Node {
-	if r.spread == nil {
-		return []*symbolic.Node{r.Formula}
+	roots := r.meanRoots()
+	if d := r.strays(); d != nil {
+		roots = append(roots, d.nodes()...)
 	}
-	return []*symbolic.Node{r.Formula, r.spread}
+	if r.spread != nil {
+		roots = append(roots, r.spread)
+	}
+	return roots
 }

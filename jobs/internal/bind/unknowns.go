@@ -15,7 +15,7 @@ func (m *Model) findLevels() {
 		}
 	}
 	m.Start = make([]float64, unknowns)
-	if m.Observations < unknowns {
+	if m.Observations < unknowns && !m.Job.Select.IsLasso() {
 		m.requireObservations()
 	}
 	m.checkLevelsOfEffects()

@@ -54,6 +54,10 @@ func narrowed(job *spec.Job, present []bool) *spec.Job {
 		*texts = slices.DeleteFunc(slices.Clone(*texts), isForeign)
 	}
 	own.Intervals.Of = slices.DeleteFunc(slices.Clone(job.Intervals.Of), isForeign)
+	if job.Select != nil {
+		own.Select = new(*job.Select)
+		own.Select.Among = slices.DeleteFunc(slices.Clone(job.Select.Among), isForeign)
+	}
 	return &own
 }
 

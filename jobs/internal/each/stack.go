@@ -51,7 +51,7 @@ func (a *attempt) sheets() (sheets []Sheet, err error) {
 // isStacked leaves out the tables that are made from the report of all fits, and what
 // describes a matrix.
 func isStacked(file string) bool {
-	others := []string{outcome.ParametersFile, "per-", "predictions.csv", "calibration.csv", "profiles.csv", "fitted-", "singular-"}
+	others := []string{outcome.ParametersFile, "per-", "predictions.csv", "calibration.csv", "profiles.csv", "steps.csv", "lasso-path.csv", "fitted-", "singular-"}
 	return strings.HasSuffix(file, ".csv") && !slices.ContainsFunc(others, func(prefix string) bool { return strings.HasPrefix(file, prefix) })
 }
 

@@ -47,6 +47,7 @@ func Text(m *bind.Model) (string, error) {
 	if err := p.succession(problem); err != nil {
 		return "", err
 	}
+	p.selection()
 	p.structure(problem)
 	p.derivatives()
 	return p.text.String(), nil

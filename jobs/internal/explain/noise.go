@@ -99,6 +99,13 @@ func (p *page) cost() string {
 		return "χ² of responses and predictors, whose true values are further unknowns"
 	case noise.Likelihood:
 		return "-2 times its sum over the rows"
+	case noise.Random:
+		if p.Job.Fit.Criterion == spec.REML {
+			return "-2 times the restricted log-likelihood (REML), with the random effects integrated out"
+		}
+		return "-2 times the log-likelihood (ML), with the random effects integrated out"
+	case noise.Diffusion:
+		return "-2 times the log-likelihood from a Kalman filter; the fitted values are smoothed"
 	}
 	return ""
 }
@@ -106,6 +113,12 @@ func (p *page) cost() string {
 // errorSource says what sets the standard errors.
 func (p *page) errorSource() string {
 	switch kind := p.Noise; {
+	case p.Job.Select.IsLasso():
+		return "The lasso's estimates have no standard errors."
+	case kind == noise.Random:
+		return "A standard deviation is estimated for each random effect, and the standard errors allow for the variation between levels."
+	case kind == noise.Diffusion:
+		return "Standard errors come from the information in the filter's innovations."
 	case kind == noise.Likelihood:
 		return "Standard errors come from the observed information."
 	case kind == noise.Gamma, kind == noise.Quasi:

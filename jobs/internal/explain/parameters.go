@@ -107,6 +107,8 @@ func (p *page) role(q *bind.Parameter) string {
 	switch {
 	case q.Fixed:
 		return "fixed"
+	case q.IsRandom():
+		return "random: normal about 0"
 	case q == p.Phi():
 		return "noise: the errors' correlation"
 	case q.InNoise:

@@ -66,6 +66,8 @@ type Fit struct {
 	// NoiseModel is nil for plain least squares. With it, Problem is only the pilot.
 	NoiseModel *bind.NoiseModel
 	Succession *Succession
+	// Selection is nil unless terms were chosen. Model is then the chosen one.
+	Selection *Selection
 
 	options    Options
 	solver     *solver.Solver
@@ -319,8 +321,15 @@ func Run(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
 
 // complete runs a fit that has been prepared.
 func (f *Fit) complete(ctx context.Context) error {
-	if f.Model.Over != nil {
+	switch s := f.Model.Job.Select; {
+	case f.Model.Over != nil:
 		return f.succeed(ctx)
+	case s.IsLasso():
+		return f.shrink(ctx)
+	case s != nil:
+		if err := f.chooseStepwise(ctx); err != nil {
+			return err
+		}
 	}
 	err := f.run(ctx)
 	if err == nil {

@@ -52,11 +52,14 @@ func New(ctx context.Context, f *fit.Fit, threads int) (*Outcome, error) {
 	if job.Fit.NumericJacobian {
 		o.Report.Solver.Jacobian = "numeric"
 	}
+	if o.Report.Selection = o.selection(); f.IsShrunk() {
+		o.scale, o.Report.Solver.Method, o.Report.Solver.Reason = math.NaN(), "homotopy", "the path is exact"
+	}
 	o.addConditions()
 	var scalars []int
 	for _, p := range f.Model.Parameters {
 		o.Report.Parameters = append(o.Report.Parameters, o.parameter(p))
-		if !p.Fixed && p.Grouping == nil {
+		if !p.Fixed && p.Grouping == nil && !f.IsShrunk() {
 			scalars, o.Report.Correlation.Names = append(scalars, p.First), append(o.Report.Correlation.Names, p.Name.Value)
 		}
 	}
@@ -97,6 +100,9 @@ func (o *Outcome) estimate(value, unitError float64, note report.Note) report.Es
 	if note == "" && !o.Report.Feasible() {
 		stderr, note = math.NaN(), report.NoteInfeasible
 	}
+	if note == "" && o.fit.IsShrunk() {
+		note = report.NoteShrunk
+	}
 	if note == "" && math.IsNaN(stderr) {
 		note = report.NoteUndetermined
 	}
@@ -118,12 +124,17 @@ func (o *Outcome) strayed(g *bind.Grouping, level int) bool {
 // nonlinear one that has observations, but no slope at its present value, is not.
 func (o *Outcome) isUnused(p *bind.Parameter, level int) bool {
 	switch {
+	case o.fit.Model.IsDropped(p):
+		return o.fit.Model.IsOrphan(p) || p.Grouping != nil && o.fit.Model.IsIdle(p, level)
 	case p.Grouping == nil:
 		return false
 	case p.Fixed:
 		return o.fit.Model.IsIdle(p, level)
 	}
 	state := o.fit.Estimate.States[p.First+level]
+	if o.fit.IsShrunk() {
+		return !o.fit.Model.Reaches(p, level)
+	}
 	return state == solver.Inert && p.IsLinear && !o.strayed(p.Grouping, level) || (state == solver.Inert || state == solver.AtBound) && !o.fit.Model.Reaches(p, level)
 }
 
@@ -136,6 +147,8 @@ func (o *Outcome) parameter(p *bind.Parameter) report.Quantity {
 	switch {
 	case p.IsRandom():
 		q.Role, q.SD = report.Random, o.deviation(p)
+	case o.fit.Model.IsDropped(p):
+		q.Role = report.Dropped
 	case p.IsLinear:
 		q.Role = report.Linear
 	case p.Fixed:
@@ -144,8 +157,12 @@ func (o *Outcome) parameter(p *bind.Parameter) report.Quantity {
 	for level := range q.Estimates {
 		at, one := p.First+level, &q.Estimates[level]
 		switch {
+		case o.fit.Model.IsOrphan(p):
+			*one = o.estimate(math.NaN(), math.NaN(), report.NoteDropped)
 		case o.isUnused(p, level):
 			*one = o.estimate(math.NaN(), math.NaN(), report.NoteUnused)
+		case o.isLeftOut(p, level):
+			*one = o.estimate(0, math.NaN(), report.NoteDropped)
 		case p.Fixed:
 			*one = o.estimate(p.Values[level], math.NaN(), report.NoteFixed)
 		case e.States[at] == solver.AtBound:

@@ -100,6 +100,7 @@ func (f *forecaster) predict(t *bind.Target, s *bind.Site, row int, w *rowWarnin
 	case math.IsNaN(p.Value):
 		w.note(report.NoteNotFinite)
 		w.add(report.Undefined, row, fmt.Sprintf("the model of %s is not finite there, or needs a level on which no observation depends.", s.Name), nil)
+	case f.fit.IsShrunk(): // one warning says why nothing has an error
 	case math.IsNaN(p.Stderr):
 		w.add(report.Undefined, row, fmt.Sprintf("%s has no standard error: it depends on something that the data do not determine, or only on parameters at their bounds.", s.Name), nil)
 	case !law.Domain.Holds(p.Value):

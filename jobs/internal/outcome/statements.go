@@ -40,10 +40,28 @@ func statements(job *spec.Job) []page.Statement {
 			a.add("priors", fmt.Sprintf("%s = %g ± %g", p.Name.Value, p.Prior.Mean, p.Prior.SD))
 		}
 	}
+	for _, p := range job.Parameters {
+		if p.IsRandom() {
+			a.add("random", p.Name.Value+" per "+joined(p.Per))
+		}
+	}
+	if s := job.Select; s != nil {
+		if a.add("select", string(s.Method)+" among "+joined(s.Among)); s.Bound != nil {
+			a.add("select", fmt.Sprintf("bound = %g", s.Bound.Value))
+		}
+	}
 	a.addTexts("constraints", job.Constraints)
 	a.addTexts("penalties", job.Penalties)
 	a.addDefinitions("derived", job.Derived)
 	return a.statements
+}
+
+func joined(names []diag.Text) string {
+	var words []string
+	for _, name := range names {
+		words = append(words, name.Value)
+	}
+	return strings.Join(words, ", ")
 }
 
 func (a *account) add(heading, line string) {
@@ -72,11 +90,7 @@ func (a *account) addModel(model []diag.Text, lets []spec.Let, noise *spec.Noise
 	for _, l := range lets {
 		name := l.Name.Value
 		if len(l.Args) > 0 {
-			var args []string
-			for _, arg := range l.Args {
-				args = append(args, arg.Value)
-			}
-			name += "(" + strings.Join(args, ", ") + ")"
+			name += "(" + joined(l.Args) + ")"
 		}
 		a.add("let", name+" = "+l.Body.Value)
 	}
@@ -110,6 +124,7 @@ func (a *account) addOdes(o *spec.Odes) {
 		a.add("rates", rate.Name.Value+"′ = "+rate.Body.Value)
 	}
 	a.addDefinitions("initial", o.Initial)
+	a.addDefinitions("diffusion", o.Diffusion)
 }
 
 func (a *account) addKinetics(k *spec.Kinetics) {

@@ -17,8 +17,11 @@ func (o *Outcome) warnings(ctx context.Context) ([]report.Warning, error) {
 		// The point is no fit, so its errors and residuals say nothing of the model.
 		return append([]report.Warning{o.infeasible()}, o.dropped()...), nil
 	}
+	if o.fit.IsShrunk() {
+		return slices.Concat(o.lassoWarnings(), o.dropped(), o.undefined()), nil
+	}
 	undetermined, err := o.undetermined(ctx)
-	return slices.Concat(undetermined, o.leftStarts(), o.multipleMinima(), o.atBound(), o.effectWarnings(), o.intervalWarnings, o.misfit(), o.chiSquared(), o.noiseWarnings(undetermined), o.orderMatters(), o.dropped(), o.undefined()), err
+	return slices.Concat(undetermined, o.leftStarts(), o.multipleMinima(), o.atBound(), o.effectWarnings(), o.intervalWarnings, o.misfit(), o.chiSquared(), o.noiseWarnings(undetermined), o.orderMatters(), o.doubtfulSteps(), o.dropped(), o.undefined()), err
 }
 
 func plural(n int, one, many string) string {
@@ -60,7 +63,7 @@ func (o *Outcome) allUnused(p *bind.Parameter) bool {
 			return false
 		}
 	}
-	return true
+	return !o.fit.Model.IsDropped(p)
 }
 
 // atLevels words where among its levels something holds of a parameter.

@@ -54,7 +54,9 @@ func troubleOf(f report.Fit) (trouble, string) {
 	}
 	var messages []string
 	for _, w := range r.Warnings {
-		messages = append(messages, w.Message)
+		if w.Code != report.Shrunk { // Every fit of a lasso has it.
+			messages = append(messages, w.Message)
+		}
 	}
 	if messages != nil {
 		return warned, strings.Join(messages, " ")

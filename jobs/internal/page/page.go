@@ -26,7 +26,7 @@ var assets embed.FS
 var scripts = []string{
 	"d3/d3.min.js", "assets/dom.js", "assets/axes.js", "assets/chart.js", "assets/marks.js", "assets/curves.js",
 	"assets/maps.js", "assets/matrices.js", "assets/levels.js", "assets/successive.js", "assets/correlations.js",
-	"assets/inference.js", "assets/main.js",
+	"assets/inference.js", "assets/lasso.js", "assets/main.js",
 }
 
 // Page is what there is to show of a fit.
@@ -80,6 +80,7 @@ type figures struct {
 	Profiles           *profiles
 	Sections           []section
 	Successive         *successive
+	Lasso              *lassoPath
 	Correlations       *correlations
 }
 
@@ -90,7 +91,7 @@ func (p *Page) figures() figures {
 	} else if n != nil && n.Model == report.FittedSigma {
 		bars = "Bars are ± the fitted sigma."
 	}
-	return figures{p.Report.Intervals.Percent(), bars, p.Responses, p.predictions(), p.unknowns(), p.profiles(), p.sections(), p.successive(), p.correlations()}
+	return figures{p.Report.Intervals.Percent(), bars, p.Responses, p.predictions(), p.unknowns(), p.profiles(), p.sections(), p.successive(), p.lassoPath(), p.correlations()}
 }
 
 const head = `<!DOCTYPE html>

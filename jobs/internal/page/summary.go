@@ -32,8 +32,10 @@ func (d *document) summary(p *Page) {
 		d.element("p", r.Integration.String())
 	}
 	d.statistics(r)
+	d.steps(r.Selection)
 	d.markup("</section><section>\n<h2>Estimates</h2>\n" + `<table class="estimates">`)
 	d.quantities(r, "Parameter", r.Parameters)
+	d.quantities(r, "Random effect", r.Deviations())
 	d.quantities(r, "Derived", r.Derived)
 	d.lifetimes(r)
 	d.markup("</table>\n")
@@ -111,7 +113,11 @@ func (d *document) statistics(r *report.Report) {
 		entry(name, typeset(values[i]))
 	}
 	if finite(s.LogLikelihood) {
-		entry("Log-likelihood", typeset(fmt.Sprintf("%.2f", s.LogLikelihood)))
+		name := "Log-likelihood"
+		if r.Noise != nil && r.Noise.Criterion == "reml" {
+			name = "Restricted log-likelihood"
+		}
+		entry(name, typeset(fmt.Sprintf("%.2f", s.LogLikelihood)))
 		entry("AIC", typeset(fmt.Sprintf("%.2f", s.AIC)))
 		entry("BIC", typeset(fmt.Sprintf("%.2f", s.BIC)))
 	}

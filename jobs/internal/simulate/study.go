@@ -98,7 +98,7 @@ func (g *Generator) Study(ctx context.Context, r *report.Report, fitted []Replic
 			t := &tallies[i][level]
 			s.Spreads, lacking = append(s.Spreads, t.spread(e)), max(lacking, t.count-t.intervals)
 		}
-		if r.Study = append(r.Study, s); lacking > 0 {
+		if r.Study = append(r.Study, s); lacking > 0 && !g.job.Select.IsLasso() {
 			r.Warnings = append(r.Warnings, report.Warning{Code: report.Undefined, Parameters: []string{q.Name}, Message: fmt.Sprintf(
 				"In %.0f of the replicates %s has no interval, being at a bound or not determined. Its mean error and coverage are those of the others.", lacking, q.Name)})
 		}

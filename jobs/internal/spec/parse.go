@@ -159,6 +159,7 @@ func (p *parser) job(root *tree.Node) *Job {
 		p.declarePhi(job)
 		p.checkEquations(job)
 		p.checkEffects(job)
+		p.checkSelection(job)
 	}
 	return job
 }

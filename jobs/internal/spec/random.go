@@ -61,8 +61,6 @@ func (p *parser) checkEffects(job *Job) {
 		refuse(string(method)+" intervals, which take the residuals to be independent", "use method: profile")
 	case job.Calibrate != nil:
 		refuse("calibrate", "remove random, and calibrate within a level")
-	case job.Select != nil:
-		refuse("select", "fit each model with criterion: ml, and compare their aic")
 	case job.Simulate != nil:
 		refuse("simulate", "remove random, and give each level its true value as a start")
 	}

@@ -23,7 +23,7 @@ func manyLevels(r *report.Report) map[string]bool {
 	const mostLevels = 8
 	long, seen, counts := map[string]bool{}, map[string]bool{}, map[string]int{}
 	for _, f := range made(r) {
-		for _, q := range slices.Concat(f.Report.Parameters, f.Report.Derived) {
+		for _, q := range slices.Concat(f.Report.Parameters, f.Report.Deviations(), f.Report.Derived) {
 			for i := 0; i < len(q.Estimates) && !long[q.Name]; i++ {
 				if name := q.NameAt(i); !seen[name] {
 					seen[name] = true
@@ -52,7 +52,7 @@ func (s *sheet) each(r *report.Report, long map[string]bool) {
 		if f.Report == nil {
 			continue
 		}
-		for _, q := range slices.Concat(f.Report.Parameters, f.Report.Derived) {
+		for _, q := range slices.Concat(f.Report.Parameters, f.Report.Deviations(), f.Report.Derived) {
 			for i := 0; i < len(q.Estimates) && !long[q.Name]; i++ {
 				name, e := q.NameAt(i), q.Estimates[i]
 				s.number(heading{name: name}, row, e.Value)
@@ -98,7 +98,7 @@ func codes(r *report.Report) string {
 func (s *sheet) levels(r *report.Report, long map[string]bool) {
 	var all []report.Estimate
 	for _, f := range made(r) {
-		for _, q := range slices.Concat(f.Report.Parameters, f.Report.Derived) {
+		for _, q := range slices.Concat(f.Report.Parameters, f.Report.Deviations(), f.Report.Derived) {
 			for i := 0; i < len(q.Estimates) && long[q.Name]; i++ {
 				row := len(all)
 				all = append(all, q.Estimates[i])

@@ -14,8 +14,8 @@ import (
 // Estimates returns parameters.csv, with the scalar parameters and derived
 // values, and for each grouping of the others a table such as per-wl.csv,
 // with a row for each level. A fit that has them adds successive.csv and
-// response-covariance.csv, predictions.csv, calibration.csv and profiles.csv.
-// Many fits have each.csv, and share one of each of the last three.
+// response-covariance.csv, predictions.csv, calibration.csv, profiles.csv, steps.csv and
+// lasso-path.csv. Many fits have each.csv, and share one of each of the last five.
 func Estimates(r *report.Report) []folder.File {
 	if r.Each != "" {
 		return append(eachFiles(r), inferences(r)...)
@@ -23,7 +23,7 @@ func Estimates(r *report.Report) []folder.File {
 	level := r.Intervals.Percent()
 	var scalars []report.Quantity
 	var groups [][]report.Quantity
-	for _, q := range slices.Concat(r.Parameters, r.Derived) {
+	for _, q := range slices.Concat(r.Parameters, r.Deviations(), r.Derived) {
 		i := slices.IndexFunc(groups, func(g []report.Quantity) bool { return slices.Equal(g[0].Per, q.Per) })
 		switch {
 		case len(q.Per) == 0:

@@ -18,6 +18,8 @@ func inferences(r *report.Report) (files []folder.File) {
 	add("predictions.csv", (*sheet).predictions, func(r *report.Report) int { return len(r.Predictions) })
 	add("calibration.csv", (*sheet).calibration, func(r *report.Report) int { return len(r.Calibration) })
 	add("profiles.csv", (*sheet).profiles, func(r *report.Report) int { return len(r.Profiles) })
+	add("steps.csv", (*sheet).steps, stepCount)
+	add("lasso-path.csv", (*sheet).path, knotCount)
 	return files
 }
 

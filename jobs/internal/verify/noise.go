@@ -11,6 +11,9 @@ func noiseModel(r *report.Report) string {
 	if r.Noise == nil {
 		return "normal"
 	}
+	if r.Noise.Criterion != "" {
+		return string(r.Noise.Model) + " by " + r.Noise.Criterion
+	}
 	return string(r.Noise.Model)
 }
 

@@ -63,13 +63,16 @@ func (c *checker) fit(rounding float64) {
 	}
 	c.words("status", string(stored.Status), string(fresh.Status))
 	c.words("the noise model", noiseModel(stored), noiseModel(fresh))
+	c.words("the selection", selectionMethod(stored), selectionMethod(fresh))
 	c.quantities("parameter", stored.Parameters, fresh.Parameters)
+	c.quantities("standard deviation", stored.Deviations(), fresh.Deviations())
 	c.quantities("derived value", stored.Derived, fresh.Derived)
 	c.statistics()
 	if c.differences == nil {
 		c.noise()
 		c.penalties()
 		c.successive()
+		c.selection()
 		c.correlation()
 		c.singularValues()
 		c.profiles()
