@@ -50,7 +50,7 @@ func (b *belief) absorb(h []float64, sd float64) (seen float64) {
 		if part == 0 {
 			continue
 		}
-		length := math.Hypot(seen, part)
+		length := hypot(seen, part)
 		cos, sin := seen/length, part/length
 		for i, x := range pivot {
 			y := other[i]
@@ -78,7 +78,7 @@ func (b *belief) condition(h []float64, sd float64) float64 {
 	clear(b.gain)
 	for j := range b.root.columns() {
 		if part := dot(b.root.column(j), h); part != 0 {
-			length := math.Hypot(sd, part)
+			length := hypot(sd, part)
 			rotate(b.gain, b.root.column(j), sd/length, part/length)
 			sd = length
 		}

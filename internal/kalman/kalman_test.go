@@ -22,7 +22,8 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 // cost is −2 log L without its constant.
 func cost(in *kalman.Innovations) (sum float64) {
 	for i, sd := range in.SD {
-		sum += math.Pow(in.Errors[0][i]/sd, 2) + 2*math.Log(sd)
+		z := in.Errors[0][i] / sd
+		sum += z*z + 2*math.Log(sd)
 	}
 	return sum
 }

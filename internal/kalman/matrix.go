@@ -69,7 +69,7 @@ func (m *matrix) compress() {
 		pivot := m.column(i)[i:]
 		for j := i + 1; j < columns; j++ {
 			if other := m.column(j)[i:]; other[0] != 0 {
-				length := math.Hypot(pivot[0], other[0])
+				length := hypot(pivot[0], other[0])
 				rotate(pivot[1:], other[1:], pivot[0]/length, other[0]/length)
 				pivot[0], other[0] = length, 0
 			}
@@ -81,9 +81,17 @@ func (m *matrix) compress() {
 // spread returns the length of mᵀ·h.
 func (m *matrix) spread(h []float64) (length float64) {
 	for j := range m.columns() {
-		length = math.Hypot(length, dot(m.column(j), h))
+		length = hypot(length, dot(m.column(j), h))
 	}
 	return length
+}
+
+// hypot is math.Hypot, but quicker where the squares are in range.
+func hypot(x, y float64) float64 {
+	if sum := x*x + y*y; sum > 1e-290 && sum < 1e290 {
+		return math.Sqrt(sum)
+	}
+	return math.Hypot(x, y)
 }
 
 func rotate(x, y []float64, cos, sin float64) {

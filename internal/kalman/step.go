@@ -16,11 +16,13 @@ type step struct{ transition, noise matrix }
 type stepper struct {
 	sd []float64
 	// powers has (A/unit)ᵏ/k!, up to the last that matters.
-	powers       []matrix
-	radius, unit float64
-	known        map[float64]*step
-	spare        step
-	product      matrix
+	powers           []matrix
+	moments          [][]float64
+	radius, unit     float64
+	known            map[float64]*step
+	spare            step
+	product          matrix
+	factors, changes []float64
 }
 
 func newStepper(s *System) *stepper {
@@ -45,6 +47,7 @@ func newStepper(s *System) *stepper {
 		}
 		st.powers = append(st.powers, next)
 	}
+	st.moments, st.changes = moments(len(st.powers)), make([]float64, n)
 	return st
 }
 
@@ -90,46 +93,75 @@ func (st *stepper) over(gap float64) *step {
 		_, doublings = math.Frexp(reach)
 	}
 	short := math.Ldexp(gap, -doublings)
+	st.setFactors(short)
 	st.setNoise(&s.noise, short)
-	st.setChange(&s.transition, short)
+	st.setChange(&s.transition)
 	st.double(s, doublings)
 	return s
 }
 
-// setChange sets m to the transition over a short gap, less the identity.
-func (st *stepper) setChange(m *matrix, gap float64) {
+// setFactors sets those of the powers that matter over a short gap.
+func (st *stepper) setFactors(gap float64) {
+	const negligible = 1e-17
+	// Each state may pass a term on to the next before the radius begins to shrink it.
+	count := len(st.sd)
+	for k, size := 1.0, 1.0; size > negligible && count < len(st.powers); k++ {
+		count, size = count+1, size*st.radius*math.Abs(gap)/k
+	}
+	st.factors = append(st.factors[:0], 1)
+	for k := 1; k < min(count, len(st.powers)); k++ {
+		st.factors = append(st.factors, st.factors[k-1]*gap*st.unit)
+	}
+}
+
+// setChange sets m to the transition over the short gap, less the identity.
+func (st *stepper) setChange(m *matrix) {
 	n := len(st.sd)
 	m.rows, m.data = n, append(m.data[:0], make([]float64, n*n)...)
-	factor := 1.0
-	for _, power := range st.powers[1:] {
-		factor *= gap * st.unit
-		addScaled(m.data, factor, power.data)
+	for k := 1; k < len(st.factors); k++ {
+		addScaled(m.data, st.factors[k], st.powers[k].data)
 	}
 }
 
 func (st *stepper) setNoise(m *matrix, gap float64) {
-	m.rows, m.data = len(st.sd), m.data[:0]
-	x := gap * st.unit
+	n, root := len(st.sd), math.Sqrt(math.Abs(gap))
+	m.rows, m.data = n, m.data[:0]
+	// The coefficients are squared in the variance, so half as many matter.
+	degrees := min(len(st.factors), n+(len(st.factors)-n+1)/2)
 	for state, sd := range st.sd {
-		// The integral of uᵏ times the polynomial j over [0, 1] is √(2j+1)·k!²/((k−j)!(k+j+1)!).
-		leading := sd * math.Sqrt(math.Abs(gap))
-		for j := 0; j < len(st.powers) && sd != 0; j++ {
-			dst, factor := m.extend(), leading*math.Sqrt(float64(2*j+1))
-			for k := j; k < len(st.powers); k++ {
-				addScaled(dst, factor, st.powers[k].column(state))
-				factor *= x * float64((k+1)*(k+1)) / float64((k+1-j)*(k+j+2))
+		for j := 0; j < degrees && sd != 0; j++ {
+			dst := m.extend()
+			for i := range dst {
+				sum := 0.0
+				for k := j; k < len(st.factors); k++ {
+					sum += st.moments[j][k] * st.factors[k] * st.powers[k].data[state*n+i]
+				}
+				dst[i] = sd * root * sum
 			}
-			leading *= x * float64(j+1) / float64(2*(2*j+3))
 		}
 	}
 	m.compress()
+}
+
+// moments returns, by j and k, the integral over [0, 1] of uᵏ times the orthonormal Legendre
+// polynomial j, which is √(2j+1)·k!²/((k−j)!(k+j+1)!).
+func moments(count int) [][]float64 {
+	all, leading := make([][]float64, count), 1.0
+	for j := range all {
+		all[j] = make([]float64, count)
+		for k, moment := j, leading*math.Sqrt(float64(2*j+1)); k < count; k++ {
+			all[j][k], moment = moment, moment*float64((k+1)*(k+1))/float64((k+1-j)*(k+j+2))
+		}
+		leading *= float64(j+1) / float64(2*(2*j+3))
+	}
+	return all
 }
 
 // double takes a step whose transition lacks the identity, and doubles its gap so many times.
 func (st *stepper) double(s *step, times int) {
 	t, n := &s.transition, len(st.sd)
 	// A slow state's diagonal entry is near 1, so its distance from 1 is what keeps its digits.
-	changes := make([]float64, n)
+	changes := st.changes
 	for i := range n {
 		changes[i] = t.column(i)[i]
 		t.column(i)[i]++

@@ -68,7 +68,7 @@ func newLaw(m *Model, threads int) law {
 		return &absolute{split: newSplit(b)}
 	case Huber, Cauchy:
 		return &robust{split: newSplit(b), scale: m.Scale}
-	case FittedSigma:
+	case FittedSigma, Diffusion:
 		return newFittedSigma(b)
 	case Covariance, AR1:
 		return newSerial(b)

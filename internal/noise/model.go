@@ -51,6 +51,8 @@ const (
 	Likelihood
 	// Random errors are normal, and some linear parameters are random effects.
 	Random
+	// Diffusion is FittedSigma for the innovations of a Kalman filter.
+	Diffusion
 )
 
 // IsLoss reports whether the kind is a robust loss.
@@ -79,6 +81,10 @@ type Model struct {
 	Scale float64
 	// Sigma gives the standard deviations under FittedSigma.
 	Sigma recast.Source
+	// Absorbed counts, under Diffusion, the observations that are spent on a diffuse start.
+	// Variance is the parameter that is the observations' own variance, or solver.None.
+	Absorbed func(values []float64) int
+	Variance int
 	// Series cover the traces under Covariance and AR1, and Phi is the latter's parameter,
 	// or solver.None if that is FixedPhi.
 	Series   []Series

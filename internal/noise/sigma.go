@@ -89,8 +89,19 @@ func (l *fittedSigma) assess(ctx context.Context, a *assessor) error {
 		a.Squares += l.standardised(i) * l.standardised(i)
 	}
 	err := a.examine(ctx, &l.builder.Problem, nil)
-	a.leverFrom(l.first)
+	if a.leverFrom(l.first); err == nil && l.Kind == Diffusion {
+		l.countDiffuse(a)
+	}
 	return err
+}
+
+// countDiffuse counts as a restricted likelihood does, with the observations' variance as no parameter of the model.
+func (l *fittedSigma) countDiffuse(a *assessor) {
+	if l.Variance != solver.None && a.Estimate.States[l.Variance] != solver.AtBound && a.Estimate.States[l.Variance] != solver.Inert {
+		a.Latent, a.Nuisance = 1, 1
+	}
+	a.Integrated = l.Absorbed(a.values)
+	a.DOF = max(0, a.DOF+a.Latent-a.Integrated)
 }
 
 func (l *fittedSigma) describe(r *Residuals, _ *Assessment) {

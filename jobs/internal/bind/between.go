@@ -5,16 +5,35 @@ import "github.com/fitscript/fitscript/symbolic"
 // Between linearises a response's formula as [Lineariser.Cell] does, but with x
 // in place of the row's value in one column. The formula must not convolve.
 func (z *Lineariser) Between(r *Response, s *Segment, row int, column *symbolic.Node, x float64) *Linearised {
-	run := z.runOf(r.Formula)
-	for i, v := range run.variables {
+	set := z.inRow(r, s, row, column, x)
+	l := z.with(r.Formula, set)
+	if r.strays() == nil {
+		return l
+	}
+	return z.stray(l, r, z.model.series[r.chainKey(s)], r.loadings, set)
+}
+
+// setter gives a variable its value and slopes.
+type setter func(part *Linearised, v *symbolic.Node)
+
+// inRow reads the variables in a row, but for one column.
+func (z *Lineariser) inRow(r *Response, s *Segment, row int, column *symbolic.Node, x float64) setter {
+	return func(part *Linearised, v *symbolic.Node) {
 		switch p := z.model.byNode[v]; {
 		case v == column:
-			run.parts[i] = Linearised{Value: x}
+			*part = Linearised{Value: x}
 		case p == nil:
-			run.parts[i] = Linearised{Value: r.Frame.Eval(v).At(row, s.Line)}
+			*part = Linearised{Value: r.Frame.Eval(v).At(row, s.Line)}
 		default:
-			z.setParameter(&run.parts[i], p, r.levelOf(p.Grouping, s))
+			z.setParameter(part, p, r.levelOf(p.Grouping, s))
 		}
+	}
+}
+
+func (z *Lineariser) with(n *symbolic.Node, set setter) *Linearised {
+	run := z.runOf(n)
+	for i, v := range run.variables {
+		set(&run.parts[i], v)
 	}
 	return z.finish(run)
 }

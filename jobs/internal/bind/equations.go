@@ -23,6 +23,8 @@ type Equations struct {
 	Elapsed *symbolic.Node
 	// family is nil if the states have a closed form.
 	family *trajectory.Family
+	// diffusion is nil unless noise drives the states.
+	diffusion *diffusion
 	// emptyBefore says that the states are 0 before that time, and heldBefore that they
 	// have their initial values. Otherwise they have none.
 	emptyBefore, heldBefore bool
@@ -50,9 +52,9 @@ func (m *Model) declareRates(o *spec.Odes) {
 	if len(m.States) > mostIntegrated {
 		m.faults.Add(o.Pos, fmt.Sprintf("there are %d states; the limit is %d", len(m.States), mostIntegrated), "merge some of them")
 	}
-	for _, initial := range o.Initial {
-		if !slices.Contains(m.States, dsl.Normalize(initial.Name.Value)) {
-			m.faults.Add(initial.Name.Pos, initial.Name.Value+" has no rate", diag.Suggest(initial.Name.Value, "states", m.States))
+	for _, entry := range slices.Concat(o.Initial, o.Diffusion) {
+		if !slices.Contains(m.States, dsl.Normalize(entry.Name.Value)) {
+			m.faults.Add(entry.Name.Pos, entry.Name.Value+" has no rate", diag.Suggest(entry.Name.Value, "states", m.States))
 		}
 	}
 }
@@ -132,7 +134,7 @@ func (r *schemeReader) newEquations(rates []*symbolic.Node, elapsed *symbolic.No
 		case v == e.Time || slices.Contains(e.States, v):
 		case p != nil && !p.Fixed:
 			e.Inputs = append(e.Inputs, v)
-		case p != nil:
+		case p != nil, slices.Contains(k.steady, v):
 			constants = append(constants, v)
 		default:
 			constants, k.steady = append(constants, v), append(k.steady, v)

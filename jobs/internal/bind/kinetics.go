@@ -139,8 +139,12 @@ func (m *Model) resolveKinetics(ds *dataset) *Kinetics {
 	}
 	switch scheme := m.Job.Kinetics; {
 	case scheme == nil:
+		strays := r.readDiffusion(m.Job.Odes)
 		rates, elapsed := r.readOdes(m.Job.Odes)
-		if k.Equations = r.newEquations(rates, elapsed, time); len(m.faults) == before && k.Equations.staysEmpty() {
+		k.Equations = r.newEquations(rates, elapsed, time)
+		if k.Equations.diffusion = strays; len(m.faults) == before && strays != nil {
+			r.setDrift(m.Job.Odes, k.Equations)
+		} else if len(m.faults) == before && k.Equations.staysEmpty() {
 			m.faults.Add(pos, "every state starts at 0 and stays there", fmt.Sprintf("add initial: {%s: 1}", m.States[0]))
 		}
 	case m.Job.HasEquations():

@@ -17,6 +17,8 @@ type Linearised struct {
 	Unused bool
 	// Bounded says that something that it uses is at a bound.
 	Bounded bool
+	// Scatter is the standard deviation that diffusion leaves it with, even if the unknowns are exact.
+	Scatter float64
 
 	// through has the slopes by aggregates, each of which has one for every level.
 	// Expanding them late keeps a sum over levels from holding their square.
@@ -85,6 +87,8 @@ type Point struct {
 	Values []float64
 	// Unused and Bounded say which levels of free parameters are so.
 	Unused, Bounded func(p *Parameter, level int) bool
+	// Smoothing is needed for states and fitted values under diffusion.
+	Smoothing *Smoothing
 }
 
 // Lineariser computes expressions with their slopes, for one goroutine.

@@ -281,7 +281,7 @@ func (m *Model) refuseMixedScales() {
 
 // KnownScale reports whether the noise model leaves no factor on the variances to estimate.
 func (m *Model) KnownScale() bool {
-	return m.KnownSigma || m.Noise == noise.Likelihood || m.Noise.IsFamily() && m.Noise != noise.Gamma
+	return m.KnownSigma || m.Noise == noise.Likelihood || m.Noise == noise.Diffusion || m.Noise.IsFamily() && m.Noise != noise.Gamma
 }
 
 // IsPlain reports whether the fit is least squares with weights that are known beforehand.
@@ -323,6 +323,9 @@ func (r *Response) needs() []*symbolic.Node {
 	}
 	for _, u := range r.dataset.uncertain {
 		all = append(all, u.sigma)
+	}
+	if r.strays() != nil {
+		all = append(all, r.equations.Elapsed)
 	}
 	return all
 }

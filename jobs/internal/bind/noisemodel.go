@@ -26,6 +26,9 @@ type NoiseModel struct {
 
 	model *Model
 	mean  *Problem
+	// These are nil without diffusion.
+	filters   *filters
+	smoothing *Smoothing
 }
 
 // CompileNoise makes the model for package noise, with the pilot from [Model.Compile].
@@ -41,7 +44,7 @@ func (m *Model) CompileNoise(pilot *Problem, iterated ...*symbolic.Node) (*Noise
 		iterated = append(iterated, symbolic.Vars(r.fitted()[1:]...)...)
 	}
 	projected := func(q *Parameter) bool {
-		return q.IsLinear && m.Job.Fit.Separate.Or(true) && !slices.Contains(iterated, q.Node)
+		return q.IsLinear && m.Job.Fit.Separate.Or(true) && !slices.Contains(iterated, q.Node) && m.Noise != noise.Diffusion
 	}
 	compile := func(vary func(r *Response)) (*Problem, error) {
 		variants := make([]*Response, len(m.Responses))
@@ -74,6 +77,8 @@ func (m *Model) CompileNoise(pilot *Problem, iterated ...*symbolic.Node) (*Noise
 		err = n.addSeries()
 	case noise.Random:
 		n.addEffects()
+	case noise.Diffusion:
+		n.addFilters()
 	case noise.Displaced:
 		err = n.addPredictors(compile)
 	default:
@@ -265,6 +270,8 @@ func (n *NoiseModel) Explain(err error) error {
 		pos, what, hint = r.noise.text.Pos, "sigma", "give its parameters starts that make it so, use abs(fitted), or give it a floor"
 	case noise.Binomial, noise.Multinomial:
 		what, need, hint = "the probability of "+r.Name, "between 0 and 1", "the right side is a probability, as in logistic(a + b*x): check it and its starts, and where it must be 0 or 1 give it a background rate"
+	case noise.Diffusion:
+		what, hint = "the standard deviation of "+r.Name+", given the observations before it,", "check that each diffusion and sigma is finite at the start, and that they are not all 0"
 	case noise.Quasi:
 		need = "such that the variance is positive"
 	default:

@@ -21,6 +21,9 @@ const mostOnPath = 100
 func (m *Model) CheckShooting() error {
 	const hint = "remove shooting"
 	pos := m.Job.Fit.ShootingPos
+	if m.Noise == noise.Diffusion {
+		return diag.New(pos, "multiple shooting cannot be used with diffusion", hint)
+	}
 	if m.Noise == noise.Likelihood {
 		return diag.New(pos, "multiple shooting starts from the observations, which loglik does not name", hint)
 	}

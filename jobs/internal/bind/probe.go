@@ -50,12 +50,11 @@ type expression struct {
 func (t *Target) newProbe(r *Response) *Probe {
 	m := t.model
 	p := &Probe{Response: r, target: t, ownSigma: r.variance, others: make(map[*symbolic.Node]*expression)}
-	if r.Noise == noise.FittedSigma {
+	if r.Noise == noise.FittedSigma || r.Noise == noise.Diffusion && r.spread != nil {
 		p.ownSigma = m.withFitted(r.dataset, r.noise.text, m.fittedVariable())
 	}
 	ofNoise := []*symbolic.Node{p.weighting(), p.ownSigma, r.trials}
-	var dividers []*symbolic.Node
-	inMean := symbolic.Vars(r.Formula)
+	dividers, inMean := r.equations.Dividers(), symbolic.Vars(r.meanRoots()...)
 	for _, q := range m.Parameters {
 		if m.byNode[q.Node] == nil || !r.uses(q) {
 			continue
@@ -83,8 +82,8 @@ func (t *Target) newProbe(r *Response) *Probe {
 			p.displaced, ofNoise = append(p.displaced, u), append(ofNoise, u.sigma)
 		}
 	}
-	p.Predictors, p.Dividers = t.columnsOf(r.Formula), t.columnsOf(dividers...)
-	p.Needs, p.NoiseNeeds = t.columnsOf(append([]*symbolic.Node{r.Formula}, dividers...)...), t.columnsOf(append(ofNoise, p.lineAxis())...)
+	p.Predictors, p.Dividers = t.columnsOf(r.meanRoots()...), t.columnsOf(dividers...)
+	p.Needs, p.NoiseNeeds = t.columnsOf(append(r.meanRoots(), dividers...)...), t.columnsOf(append(ofNoise, p.lineAxis())...)
 	if t.request.Unknown != nil {
 		p.Reads = t.columnsOf(r.Left, r.trials)
 	}
@@ -224,11 +223,11 @@ func (p *Probe) level(q *Parameter, s Setting) int {
 	return q.Grouping.find(func(name string) float64 { return p.perValue(name, s) })
 }
 
-// LevelKey is the same for two settings if the model's parameters have the same levels in them.
+// LevelKey is the same for two settings if the model's parameters, random effects aside, have the same levels in them.
 func (p *Probe) LevelKey(s Setting) string {
 	var key []byte
 	for _, q := range p.parameters {
-		if q.Grouping != nil && !q.InNoise {
+		if q.Grouping != nil && !q.InNoise && !q.IsRandom() {
 			key = appendKey(key, float64(p.level(q, s)))
 		}
 	}
@@ -262,7 +261,7 @@ func (p *Probe) CheckLevels(s Setting, first, second int) error {
 		return diag.New(p.target.request.Pos, fmt.Sprintf("%s was not fitted at %s = %s, which %s asks for",
 			q.Name.Value, strings.Join(q.per, ", "), name, p.target.Describe(first, second)), hint)
 	}
-	return nil
+	return p.checkSeries(s, first, second)
 }
 
 // CheckReading returns an error if the noise family cannot give the reading in a cell.

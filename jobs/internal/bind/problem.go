@@ -71,7 +71,7 @@ func (m *Model) compileWhole(separate bool, segments func(*Response) []*Segment)
 func (m *Model) compile(responses []*Response, projected func(*Parameter) bool, segments func(*Response) []*Segment) (*Problem, error) {
 	p := &Problem{model: m}
 	p.Parameters = make([]solver.Parameter, 0, len(m.Start))
-	for _, q := range m.withAnchors() {
+	for _, q := range m.withHidden() {
 		lower, upper := q.Bounds()
 		for level := 0; level < q.Count() && !q.Fixed; level++ {
 			p.Parameters = append(p.Parameters, solver.Parameter{Min: lower, Max: upper, Linear: projected(q), Log: q.Log})

@@ -50,10 +50,14 @@ func (m *Model) resolve(sources []*frame.Source) {
 		m.checkNoise()
 		m.attachKinetics()
 	}
+	if len(m.faults) == 0 {
+		m.attachDiffusion()
+	}
 	m.resolvePer()
 	m.resolveDerived()
 	if len(m.faults) == 0 {
 		m.checkEffects()
+		m.divideIntoSeries()
 		m.findNoiseParameters()
 		m.checkLetNames()
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/noise"
+	"github.com/fitscript/fitscript/symbolic"
 )
 
 // Site is a probe at one setting, with its parameters at the levels that this chooses.
@@ -15,6 +16,7 @@ type Site struct {
 	// NewLevels is set by [Site.Linearise].
 	NewLevels []NewLevel
 
+	z             *Lineariser
 	first, second int
 	values        []float64
 	parts         []Linearised
@@ -29,11 +31,11 @@ type NewLevel struct {
 
 // At returns the site of a setting, which belongs to a cell of the target.
 func (p *Probe) At(z *Lineariser, s Setting, first, second int) *Site {
-	site := &Site{Probe: p, first: first, second: second, values: make([]float64, len(s)+len(p.parameters)+1), parts: make([]Linearised, len(p.parameters))}
+	site := &Site{Probe: p, z: z, first: first, second: second, values: make([]float64, len(s)+len(p.parameters)+1), parts: make([]Linearised, len(p.parameters))}
 	site.Setting = site.values[:copy(site.values, s)]
 	for i, q := range p.parameters {
 		// A random effect stands at its mean in a level that was not fitted.
-		if level := p.level(q, s); level >= 0 || !q.IsRandom() {
+		if level := p.level(q, s); !q.IsRandom() || level >= 0 && p.target.model.Reaches(q, level) {
 			z.setParameter(&site.parts[i], q, level)
 		}
 		site.values[len(s)+i] = site.parts[i].Value
@@ -72,7 +74,16 @@ func (s *Site) Linearise() *Linearised {
 			s.NewLevels = append(s.NewLevels, NewLevel{q, slope})
 		}
 	}
-	return l
+	if s.strays() == nil {
+		return l
+	}
+	return s.z.stray(l, s.Response, s.chainAt(s.Setting), s.loadings, func(part *Linearised, v *symbolic.Node) {
+		if q := s.target.model.byNode[v]; q != nil {
+			s.z.setParameter(part, q, s.level(q, s.Setting))
+		} else {
+			*part = Linearised{Value: s.values[s.source(v)]}
+		}
+	})
 }
 
 // Trials returns their number, or NaN if the site has none that is possible.
@@ -93,6 +104,10 @@ func (s *Site) Deviation(mean float64) float64 {
 	switch s.Noise {
 	case noise.FittedSigma:
 		sd = s.eval(s.ownSigma, s.values)
+	case noise.Diffusion:
+		if s.spread != nil {
+			sd = math.Abs(s.eval(s.ownSigma, s.values))
+		}
 	case noise.Quasi:
 		sd = math.Sqrt(s.eval(s.ownSigma, s.values))
 	case noise.Poisson:
@@ -104,7 +119,7 @@ func (s *Site) Deviation(mean float64) float64 {
 	default:
 	}
 	switch given := s.weighting(); {
-	case given == nil, s.Noise == noise.FittedSigma:
+	case given == nil, s.spread != nil:
 	case s.noise.isSigma:
 		sd *= s.eval(given, s.values)
 	default:

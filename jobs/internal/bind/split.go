@@ -25,7 +25,9 @@ func (m *Model) split() {
 	for i, p := range order {
 		candidates[i] = p.Node
 	}
-	candidates = slices.DeleteFunc(candidates, func(n *symbolic.Node) bool { return m.byNode[n].InNoise || m.Noise == noise.Likelihood })
+	candidates = slices.DeleteFunc(candidates, func(n *symbolic.Node) bool {
+		return m.byNode[n].InNoise || m.Noise == noise.Likelihood || m.ShapesVariance(m.byNode[n])
+	})
 	linear := symbolic.Linear(m.conditioned(), candidates)
 	plain := linear
 	if m.Conditions != nil {

@@ -16,16 +16,19 @@ import (
 func (f *Fit) prepareNoise() (err error) {
 	m := f.Model
 	for q, p := range f.nonlinear {
-		if lower, upper := p.Bounds(); p.InNoise && math.IsNaN(m.Start[q]) {
+		if lower, upper := p.Bounds(); math.IsNaN(m.Start[q]) && (p.InNoise || m.ShapesVariance(p)) {
 			if m.Start[q] = max(lower, min(1, upper)); p != m.Phi() {
 				f.guessed = append(f.guessed, q)
 			}
 		}
 	}
-	if f.NoiseModel, err = m.CompileNoise(f.projected); err == nil {
-		f.minimiser = noise.NewMinimiser(f.NoiseModel.Model, f.options.Threads)
+	if f.NoiseModel, err = m.CompileNoise(f.projected); err != nil {
+		return err
 	}
-	return err
+	if f.minimiser = noise.NewMinimiser(f.NoiseModel.Model, f.options.Threads); m.Noise == noise.Diffusion {
+		f.prepareDiffusion()
+	}
+	return nil
 }
 
 // isUndefined reports whether an error means that another start might do.
@@ -39,6 +42,9 @@ func isUndefined(err error) bool {
 func (f *Fit) descendNoise(ctx context.Context, start []float64) (Solution, error) {
 	if f.Model.Noise == noise.Likelihood {
 		return f.reweight(ctx, solver.Minimum{Values: start})
+	}
+	if f.Model.Noise == noise.Diffusion {
+		return f.descendDiffusion(ctx, start)
 	}
 	const nearEnough = 0.1
 	pilot, err := f.solver.Minimise(ctx, start, solver.Settings{
@@ -231,6 +237,9 @@ func (f *Fit) describeNoise(ctx context.Context, all []*Fitted) error {
 	r, err := f.minimiser.Residuals(ctx, slices.Clone(f.Estimate.Values), slices.ContainsFunc(all, func(one *Fitted) bool { return one.Leverage != nil }))
 	if err != nil {
 		return err
+	}
+	if s := f.NoiseModel.Smoothing(f.Estimate); s != nil {
+		s.Describe(r)
 	}
 	for _, one := range all {
 		one.Values, one.Sigmas = one.Scatter(r.Means), one.Scatter(r.Sigmas)

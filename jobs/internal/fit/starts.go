@@ -258,7 +258,7 @@ func (f *Fit) region(s Solution) float64 {
 func (f *Fit) beats(a, b Solution) bool {
 	gain := b.Estimate.RSS - a.Estimate.RSS
 	// A likelihood may grow without limit, as a mixture's does on one observation.
-	unbounded := slices.Contains([]noise.Kind{noise.FittedSigma, noise.Correlated, noise.Separate}, f.Model.Noise)
+	unbounded := slices.Contains([]noise.Kind{noise.FittedSigma, noise.Diffusion, noise.Correlated, noise.Separate}, f.Model.Noise)
 	switch {
 	case a.sound != b.sound && (f.Model.Noise == noise.Likelihood || unbounded && a.Minimum.Status.Converged() != b.Minimum.Status.Converged()):
 		return a.sound

@@ -111,7 +111,7 @@ func (o *Outcome) ties() func(a, b string) bool {
 // logarithm has no natural 0, and the degrees of freedom stand for the data's part.
 func (o *Outcome) penalised() float64 {
 	switch e := o.fit.Estimate; o.fit.Model.Noise {
-	case noise.Separate, noise.Correlated, noise.FittedSigma, noise.Likelihood, noise.Quasi, noise.Random:
+	case noise.Separate, noise.Correlated, noise.FittedSigma, noise.Likelihood, noise.Quasi, noise.Random, noise.Diffusion:
 		return e.Penalty + float64(o.fit.DOF())*o.scale*o.scale
 	default:
 		return e.RSS

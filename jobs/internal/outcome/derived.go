@@ -13,7 +13,7 @@ import (
 func (o *Outcome) lineariser() *bind.Lineariser {
 	e := o.fit.Estimate
 	return o.fit.Model.NewLineariser(bind.Point{
-		Values: e.Values, Unused: o.isUnused,
+		Values: e.Values, Unused: o.isUnused, Smoothing: o.fit.NoiseModel.Smoothing(e),
 		Bounded: func(p *bind.Parameter, level int) bool { return e.States[p.First+level] == solver.AtBound },
 	})
 }
@@ -27,6 +27,9 @@ func (o *Outcome) propagate(l *bind.Linearised) report.Estimate {
 		return o.estimate(math.NaN(), math.NaN(), "")
 	}
 	unitError := o.fit.Estimate.Propagate(l.Unknowns, l.Slopes)
+	if l.Scatter > 0 {
+		unitError = math.Hypot(unitError, l.Scatter/o.scale)
+	}
 	if unitError == 0 && l.Bounded {
 		return o.estimate(l.Value, math.NaN(), report.NoteAtBound)
 	}

@@ -37,7 +37,9 @@ func (f *forecaster) unit(s *bind.Site) float64 {
 		return f.fit.ResidualScale()
 	case kind == noise.Gamma, kind == noise.Quasi:
 		return math.Sqrt(f.fit.Noise.Dispersion)
-	case kind.IsFamily(), kind == noise.FittedSigma, kind == noise.Displaced:
+	case f.fit.Model.Variance != nil:
+		return f.observationSigma()
+	case kind.IsFamily(), kind == noise.FittedSigma, kind == noise.Displaced, kind == noise.Diffusion:
 		return 1
 	}
 	key := responseLine{s.Response, s.Line()}

@@ -32,11 +32,14 @@ func (o *Outcome) addNoise() {
 	if a.DOF > 0 {
 		s.Sigma = math.Sqrt(s.RSS / float64(a.DOF))
 	}
-	if a.Components != nil {
+	switch {
+	case a.Components != nil:
 		s.Sigma = a.Components.Sigma
-	} else if m.KnownSigma {
+	case m.Variance != nil:
+		s.Sigma = o.observationSigma()
+	case m.KnownSigma:
 		// A sigma that was fitted to the residuals cannot be tested by them.
-		if s.Chi2 = new(s.RSS); m.Noise != noise.FittedSigma || !slices.ContainsFunc(m.Parameters, func(p *bind.Parameter) bool { return p.InNoise && !p.Fixed }) {
+		if s.Chi2 = new(s.RSS); m.Noise != noise.FittedSigma && m.Noise != noise.Diffusion || !slices.ContainsFunc(m.Parameters, func(p *bind.Parameter) bool { return p.InNoise && !p.Fixed }) {
 			s.Chi2P = new(distribution.ChiSquaredAbove(s.RSS, float64(a.DOF)))
 		}
 	}
@@ -78,7 +81,7 @@ func noiseName(m *bind.Model) report.NoiseModel {
 		noise.Quasi: report.QuasiLikelihood, noise.Likelihood: report.OwnLikelihood, noise.FittedSigma: report.FittedSigma,
 		noise.Covariance: report.GivenCovariance, noise.AR1: report.AR1, noise.Displaced: report.ErrorsInVariables,
 		noise.Absolute: report.AbsoluteLoss, noise.Huber: report.HuberLoss, noise.Cauchy: report.CauchyLoss,
-		noise.Separate: report.Separate, noise.Correlated: report.Correlated,
+		noise.Separate: report.Separate, noise.Correlated: report.Correlated, noise.Diffusion: report.Diffusion,
 	}[m.Noise]
 }
 

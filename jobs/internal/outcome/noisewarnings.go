@@ -17,7 +17,7 @@ import (
 // noiseWarnings are those that only a noise model or a prior gives rise to, given the
 // warnings of what is undetermined.
 func (o *Outcome) noiseWarnings(undetermined []report.Warning) []report.Warning {
-	warnings, a := slices.Concat(o.dependentResponses(), o.priorConflicts()), o.fit.Noise
+	warnings, a := slices.Concat(o.dependentResponses(), o.priorConflicts(), o.exactObservations(), o.pulledByStart()), o.fit.Noise
 	if a == nil {
 		return warnings
 	}

@@ -27,7 +27,8 @@ func (c *course) states() report.Table {
 	m, f := c.fit.Model, c.responses[0].Frame
 	// With a variable of their own for the time, the states can be had at any.
 	now := &frame.Values{Data: make([]float64, 1)}
-	with := map[*symbolic.Node]*symbolic.Node{c.clock: f.Hold(now)}
+	held := f.Hold(now)
+	with := map[*symbolic.Node]*symbolic.Node{c.clock: held}
 	states := make([]*symbolic.Node, len(m.States))
 	for i, state := range c.model.States {
 		states[i] = m.Graph.Substitute(state, with)
@@ -36,14 +37,15 @@ func (c *course) states() report.Table {
 	if c.model.Equations != nil {
 		plan = c.planTrajectories
 	}
-	ps, runs := plan(states)
+	ps, runs := plan(slices.Concat(states, c.model.Equations.Dividers()))
 	t := ps.table(c.clock.Name())
 	for _, run := range runs {
 		for _, time := range run.times {
 			labels := &t.addRow(run.place)[0]
 			labels.Numbers, now.Data[0] = append(labels.Numbers, time), time
 			for i, state := range states {
-				t.set(m.States[i], c.propagate(ps.all[run.place].linearise(c.z, state)))
+				p := ps.all[run.place]
+				t.set(m.States[i], c.propagate(c.z.State(i, state, held, p.response, p.segment, p.row)))
 			}
 		}
 	}

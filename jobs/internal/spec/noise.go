@@ -26,6 +26,8 @@ type Noise struct {
 	Within   []diag.Text
 	Trials   *diag.Text
 	Scale    *Value[float64]
+
+	withinPos diag.Pos
 }
 
 // NoiseKind is what sets noise apart from independent normal errors, spelled as in the job.
@@ -82,6 +84,9 @@ func (p *parser) noise(e tree.Entry) *Noise {
 		Weight: p.expression(f.get("weight")), Within: p.names(f.get("within")),
 		Trials: p.expression(f.get("trials")), Scale: p.number(f.get("scale")),
 	}
+	if f.has("within") {
+		noise.withinPos = f.get("within").Key.Pos
+	}
 	if sigma := f.get("sigma"); sigma.Value != nil && len(sigma.Value.Entries) > 0 {
 		noise.Sigmas = p.definitions(sigma)
 	} else {
@@ -128,7 +133,6 @@ func (p *parser) noiseKind(f fields, noise *Noise) (chosen string) {
 func (p *parser) checkCompanions(f fields, kind NoiseKind, key string) {
 	p.needs(f, "trials", kind == Binomial, "family: binomial")
 	p.needs(f, "scale", kind == Huber || kind == Cauchy, "loss: huber or cauchy")
-	p.needs(f, "within", kind == AR1, "ar1")
 	if !kind.IsLoss() && !slices.Contains([]NoiseKind{Normal, AR1, Covariance}, kind) {
 		p.exclude(f, key, "sigma", string(kind)+" settles the variances itself; weight can make them relative")
 	}

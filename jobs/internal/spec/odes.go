@@ -15,6 +15,8 @@ type Odes struct {
 	From *diag.Text
 	// Rates is not empty, and names the states.
 	Rates, Initial []Definition
+	// Diffusion has the strength of the Wiener process that drives each of some states. It is nil or not empty.
+	Diffusion []Definition
 }
 
 // Shooting says how differential equations are fitted.
@@ -28,7 +30,7 @@ const (
 )
 
 var (
-	odesKeys  = vocabulary{"odes", "time from rates initial", "diffusion"}
+	odesKeys  = vocabulary{"odes", "time from rates initial diffusion", ""}
 	shootings = vocabulary{"shooting", "auto single multiple", ""}
 )
 
@@ -40,6 +42,12 @@ func (p *parser) odes(e tree.Entry) *Odes {
 	o := &Odes{Pos: e.Key.Pos, From: p.expression(f.get("from")), Rates: p.definitions(f.get("rates")), Initial: p.definitions(f.get("initial"))}
 	if time := p.expression(f.get("time")); time != nil {
 		o.Time = *time
+	}
+	if given := f.get("diffusion"); given.Value != nil {
+		faults := len(p.faults)
+		if o.Diffusion = p.definitions(given); len(o.Diffusion) == 0 && len(p.faults) == faults {
+			p.fault(given.Key.Pos, "diffusion names no state", "give a state the strength of its noise, as in diffusion: {level: q}")
+		}
 	}
 	p.require(e, f, "time", "time: t")
 	if p.refusals == before && !f.partial && len(o.Rates) == 0 {
@@ -57,6 +65,7 @@ func (j *Job) HasEquations() bool {
 }
 
 func (p *parser) checkEquations(job *Job) {
+	p.checkDiffusion(job)
 	switch fit := &job.Fit; {
 	case fit.ShootingPos != diag.Pos{} && !job.HasEquations():
 		p.fault(fit.ShootingPos, `"shooting" needs odes, or a scheme with a step that is not of first order`, "remove it")
