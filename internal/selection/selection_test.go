@@ -83,7 +83,7 @@ func TestSubsetAgreesWithGramSchmidt(t *testing.T) {
 			}
 		}
 		_, rest := b.split(d.Y)
-		all := append(d.Columns, d.Y)
+		all := append(slices.Clip(d.Columns), d.Y)
 		triangulate(all)
 		rss, rank := Design{all[:len(omit)], all[len(omit)]}.Subset(omit)
 		if want := floats.Dot(rest, rest); rank != len(b.q) || math.Abs(rss-want) > 1e-9*(1+want) {
