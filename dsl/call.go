@@ -90,7 +90,7 @@ func (l *lowering) miscounted(n *ast.CallNode, forms ...string) Value {
 func (l *lowering) functionHint(name string) string {
 	_, isArgument := l.arguments[name]
 	if _, known := l.names.Lookup(name); known || isArgument || name == "pi" || l.definitions[definitionKey{name, false}] != nil {
-		return fmt.Sprintf("%s is a variable: write %s*(…) to multiply by it", name, name)
+		return fmt.Sprintf("%s is a variable: write it alone, or as %s*(…) to multiply by it", name, name)
 	}
 	// The nearest spelling of these is another function.
 	switch strings.Replace(name, "arc", "a", 1) {

@@ -41,6 +41,7 @@ type progress struct {
 	worst, undefined int
 	// iterations is how many the implicit method's last step took.
 	iterations int
+	mostSteps  int
 	// sinceCheck counts steps towards patience, when the choice of method is next looked at.
 	sinceCheck, patience int
 	effort, nextReview   int
@@ -85,6 +86,7 @@ func (in *Integrator) prepare(q Request) {
 	in.progress = progress{
 		from: q.From, to: q.To, span: q.To - q.From, longest: q.To - q.From,
 		tolerance: min(max(finiteOrZero(q.Tolerance), tightest), loosest),
+		mostSteps: q.MostSteps,
 		patience:  firstPatience, nextReview: reviewEvery,
 	}
 	if in.forced {
@@ -126,7 +128,7 @@ func (in *Integrator) integrate() *Failure {
 	in.switchAtStart()
 	h := in.firstStep()
 	for rejected := false; in.t < in.span; {
-		if in.hopeless() {
+		if in.mostSteps > 0 && len(in.pieces) >= in.mostSteps || in.hopeless() {
 			return in.fail(TooManySteps, in.worst/in.stride)
 		}
 		if h = in.fitStep(min(h, in.longest)); in.noisy && !in.rough {

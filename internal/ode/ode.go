@@ -20,6 +20,8 @@ type Request struct {
 	From, To        float64
 	// Whole is the length of the trajectory that this is a leg of, if it is one.
 	Whole float64
+	// MostSteps, unless it is 0, is a further limit on the steps.
+	MostSteps int
 	// Slopes, unless it is empty, asks for sensitivities. It has those of the initial state,
 	// a run of one for each state for each column: first by the free inputs, then by
 	// anything else on which only the initial state depends.

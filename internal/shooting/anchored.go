@@ -123,7 +123,7 @@ type closer struct {
 	chain *chain
 }
 
-func (c *closer) Trace(inputs []float64, to float64, _ int) trajectory.Curve {
+func (c *closer) Trace(inputs []float64, to float64, _, _ int) trajectory.Curve {
 	const mostSteps, closed, farthest = 12, 1e-6, 10.0
 	number := inputs[len(inputs)-1]
 	if !(number >= 0 && int(number) < len(c.references)) {

@@ -35,7 +35,7 @@ func TestAnchoredFollowsASaddle(t *testing.T) {
 		t.Fatalf("the anchors are at %v, want y first and x last, %v", got, want)
 	}
 	const k, first, last = 61, 1.2, 0.7
-	curve := source.NewTracer().Trace([]float64{k, first, last, 0}, 1.05, 3)
+	curve := source.NewTracer().Trace([]float64{k, first, last, 0}, 1.05, 3, 0)
 	for _, time := range []float64{0, 0.01, 0.025, 0.5, 0.96, 1, 1.05} {
 		up, down := math.Exp(k*(time-1)), math.Exp(-k*time)
 		want := []float64{last * up, first * down, last * (time - 1) * up, -first * time * down, 0, down, up, 0}
@@ -57,7 +57,7 @@ func TestAnchoredHasNoValueFarFromAReference(t *testing.T) {
 	source := &Anchored{System: system}
 	source.Add(nodes, []float64{60})
 	for _, inputs := range [][]float64{{60, 1, 1, 1}, {60, 1, 1, math.NaN()}, {60, math.NaN(), 1, 0}, {60, 1, 1e6, 0}} {
-		if source.NewTracer().Trace(inputs, 1, 0).At(0.5, make([]float64, 2), nil) {
+		if source.NewTracer().Trace(inputs, 1, 0, 0).At(0.5, make([]float64, 2), nil) {
 			t.Errorf("%g gives a value", inputs)
 		}
 	}

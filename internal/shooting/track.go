@@ -14,8 +14,8 @@ type track struct {
 	*shooter
 	// stiffness weights a gap as large as a state's scale, in units of that of the observations.
 	stiffness float64
-	// firstSteps counts those of the integrator at the start.
-	firstSteps int
+	// firstSteps counts those of the integrator at the start, and allSteps those so far.
+	firstSteps, allSteps int
 	// base is where the iteration stands, and latest the point evaluated last.
 	base, latest *point
 	// A step is tried in spare.
@@ -75,7 +75,7 @@ func (t *track) linearise(pt *point) {
 		if k+1 < len(pt.Times) {
 			to = pt.Times[k+1]
 			leg = t.shoot(pt.at(k), from, to)
-			pt.steps += leg.Steps
+			pt.steps, t.allSteps = pt.steps+leg.Steps, t.allSteps+leg.Steps
 		}
 		copy(t.states, pt.at(k))
 		copy(t.slopes, t.seed)
@@ -105,10 +105,11 @@ func (t *track) linearise(pt *point) {
 }
 
 // crawls reports whether a point takes far more steps than the start did. Legs that change so much
-// faster than the data can show are no way to a minimum, and would take most of the time.
+// faster than the data can show are no way to a minimum, and would take most of the time. A track
+// that has used up its budget of steps, as one of a hopeless model does, crawls everywhere.
 func (t *track) crawls(pt *point) bool {
-	const slower, ample = 10, 5000
-	return t.firstSteps > 0 && pt.steps > slower*t.firstSteps+ample
+	const slower, ample, eachNode, passes = 10, 5000, 3000, 200
+	return t.firstSteps > 0 && (pt.steps > slower*t.firstSteps+ample || t.allSteps > eachNode*len(pt.Times)+passes*t.firstSteps)
 }
 
 // addInitial adds the gap between the initial values and the first node.
@@ -161,7 +162,10 @@ func (pt *point) promise() float64 {
 func (t *track) project(values []float64) {
 	const mostSteps, mostHalvings, settled = 12, 4, 1e-6
 	last := len(t.border) - 1
-	copy(t.latest.values, values)
+	if copy(t.latest.values, values); math.IsNaN(t.base.cost) {
+		t.latest.cost = math.NaN()
+		return
+	}
 	kernel.Sub(t.border[:last], values, t.base.values)
 	// The nodes follow the parameters to first order.
 	t.border[last] = 0

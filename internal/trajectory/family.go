@@ -22,8 +22,8 @@ type Curve interface {
 // Tracer makes curves for one goroutine.
 type Tracer interface {
 	// Trace follows the states from time 0, with their slopes by so many leading inputs: none,
-	// the free ones or all.
-	Trace(inputs []float64, to float64, columns int) Curve
+	// the free ones or all. It may give up after mostSteps, unless that is 0.
+	Trace(inputs []float64, to float64, columns, mostSteps int) Curve
 }
 
 // Source is a way to find a curve from some inputs.
@@ -41,6 +41,9 @@ type Family struct {
 	Label string
 	// Horizon is the time up to which they are traced, unless a later one is asked for.
 	Horizon float64
+
+	// MostSteps, unless it is 0, makes a curve end after so many. It must not change while one is traced.
+	MostSteps int
 
 	recent cache
 }
@@ -107,7 +110,7 @@ func (f *Family) slope(j int, solved, u *symbolic.Node, slopes []*symbolic.Node)
 
 // Curve returns that of some inputs up to the horizon, with its slopes by the free ones.
 func (f *Family) Curve(inputs []float64) Curve {
-	return f.recent.get(inputs, request{kind: byFree}, func() Curve { return f.Source.NewTracer().Trace(inputs, f.Horizon, f.Free) })
+	return f.recent.get(inputs, request{kind: byFree}, func() Curve { return f.Source.NewTracer().Trace(inputs, f.Horizon, f.Free, 0) })
 }
 
 // table is one goroutine's view of a family. It is a [block.Table].
@@ -129,7 +132,7 @@ type heldCurve struct {
 
 // request says which of the curves of some inputs is meant. It reaches to Horizon·2^doublings,
 // so that a value depends on its own time alone.
-type request struct{ kind, doublings int }
+type request struct{ kind, doublings, mostSteps int }
 
 func (f *Family) newTable() block.Table {
 	n := len(f.States)
@@ -163,14 +166,16 @@ func (t *table) Columns(kind int, dst [][]float64, times, _ []float64, _ float64
 }
 
 func (t *table) curve(kind int, time float64) Curve {
-	r := request{kind: kind}
+	r := request{kind: kind, mostSteps: t.MostSteps}
 	if time > t.Horizon {
 		_, r.doublings = math.Frexp(time / t.Horizon)
 	}
 	if at := slices.IndexFunc(t.held, func(h heldCurve) bool { return h.request == r }); at >= 0 {
 		return t.held[at].Curve
 	}
-	c := t.recent.get(t.inputs, r, func() Curve { return t.tracer.Trace(t.inputs, math.Ldexp(t.Horizon, r.doublings), t.columnsOf(kind)) })
+	c := t.recent.get(t.inputs, r, func() Curve {
+		return t.tracer.Trace(t.inputs, math.Ldexp(t.Horizon, r.doublings), t.columnsOf(kind), r.mostSteps)
+	})
 	t.held = append(t.held, heldCurve{r, c})
 	return c
 }

@@ -60,6 +60,7 @@ func (s *System) NewTracer() Tracer { return s.NewIntegrator() }
 type Integrator struct {
 	system     *System
 	workspaces map[*level]*workspace
+	mostSteps  int
 }
 
 type workspace struct {
@@ -94,11 +95,12 @@ func (i *Integrator) Start(inputs []float64, columns int) (states, slopes []floa
 // Solve integrates from the initial states.
 func (i *Integrator) Solve(inputs []float64, to float64, columns int) *ode.Solution {
 	states, slopes := i.Start(inputs, columns)
-	return i.workspace(columns).integrator.Solve(ode.Request{Inputs: inputs, Initial: states, Slopes: slopes, To: to, Tolerance: i.system.Tolerance})
+	return i.workspace(columns).integrator.Solve(ode.Request{Inputs: inputs, Initial: states, Slopes: slopes, To: to, MostSteps: i.mostSteps, Tolerance: i.system.Tolerance})
 }
 
-// Trace is Solve.
-func (i *Integrator) Trace(inputs []float64, to float64, columns int) Curve {
+// Trace is Solve, with a limit on the steps.
+func (i *Integrator) Trace(inputs []float64, to float64, columns, mostSteps int) Curve {
+	i.mostSteps = mostSteps
 	return i.Solve(inputs, to, columns)
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
@@ -42,6 +43,10 @@ func (m *Model) IntegrationTolerance() float64 {
 // declareRates names the states of odes.
 func (m *Model) declareRates(o *spec.Odes) {
 	for _, rate := range o.Rates {
+		if state := strings.TrimRight(strings.TrimPrefix(strings.Split(rate.Name.Value, "/")[0], "d"), "'′ "); !dsl.IsName(rate.Name.Value) && dsl.IsName(state) {
+			m.faults.Add(rate.Name.Pos, fmt.Sprintf("%q cannot be a name", rate.Name.Value), "the key of a rate is its state alone, as in "+state+": …")
+			return
+		}
 		name := frame.Name(rate.Name, &m.faults)
 		if slices.Contains(m.States, name) {
 			m.faults.Add(rate.Name.Pos, rate.Name.Value+" has two rates, in two spellings", "keep one")
@@ -78,9 +83,18 @@ func (r *schemeReader) readOdes(o *spec.Odes) (rates []*symbolic.Node, elapsed *
 	states := r.stateVariables()
 	r.scope = r.scopeWith(r.ds, func(i int) dsl.Value { return dsl.Value{Number: states[i]} })
 	for _, rate := range o.Rates {
-		rates = append(rates, r.read(rate.Body))
+		n := r.read(rate.Body)
+		if rates = append(rates, n); r.k.Clock != nil && slices.ContainsFunc(symbolic.Walk(n), r.isInstant) {
+			r.faults.Add(rate.Body.Pos, "this rate compares the time with ==, which holds for no length of time and so has no effect",
+				"give a dose as a short infusion, as in if(t >= 12 and t < 12.001, dose/0.001, 0)")
+		}
 	}
 	return rates, elapsed
+}
+
+// isInstant reports whether a node is an equality that time passes through.
+func (r *schemeReader) isInstant(n *symbolic.Node) bool {
+	return n.Op() == symbolic.Equal && !r.Graph.Derivative(r.Graph.Sub(n.Operands()[0], n.Operands()[1]), r.k.Clock).Is(0)
 }
 
 // massAction returns the rates that the steps of a scheme give.

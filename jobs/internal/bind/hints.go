@@ -33,6 +33,8 @@ func (m *Model) nameHint(ds *dataset, name string) string {
 	}
 	hasColumn := func(other *dataset) bool { return slices.Contains(other.frame.Source().Names(), name) }
 	switch header := source.HeaderWith(name); {
+	case m.Job.Odes != nil && (name == "t" || name == "time") && dsl.IsName(m.Job.Odes.Time.Value) && m.Job.Odes.Time.Value != name:
+		return "the time of these equations is called " + m.Job.Odes.Time.Value
 	case source.ResemblesMatrix():
 		return fmt.Sprintf("the headers of %s are numbers; if it is a matrix, name its axes and cells: {file: %s, axes: [t, wl], value: y}", file, source.File)
 	case header != "":

@@ -7,6 +7,7 @@ import (
 
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/ode"
+	"github.com/fitscript/fitscript/internal/trajectory"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -27,7 +28,7 @@ type observing struct {
 // findTrajectories tells them apart by their inputs.
 func (m *Model) findTrajectories() {
 	for _, ds := range m.datasets {
-		byInputs, rows := make(map[string]*Trajectory), 0
+		byInputs := make(map[string]*Trajectory)
 		for _, r := range ds.responses {
 			if r.equations == nil {
 				continue
@@ -40,19 +41,24 @@ func (m *Model) findTrajectories() {
 				} else {
 					byInputs[t.key()], m.Trajectories = t, append(m.Trajectories, t)
 				}
-				t.observers, rows = append(t.observers, observing{r, s}), max(rows, s.Rows.Len())
+				t.observers = append(t.observers, observing{r, s})
 			}
 		}
 		if len(byInputs) == 0 {
 			continue
 		}
-		k := ds.kinetics
+		k, lone := ds.kinetics, 0
+		for _, t := range byInputs {
+			if !slices.ContainsFunc(t.observers, func(o observing) bool { return o.segment.Rows.Len() > 2 }) {
+				lone++
+			}
+		}
 		if k.Equations.family != nil {
 			k.Equations.family.Reserve(len(byInputs))
 		}
-		if len(byInputs) > 2 && rows <= 2 && k.steady != nil && ds.frame.Source().Matrix == nil {
-			k.Doubts = append(k.Doubts, fmt.Sprintf("Nearly every row has a trajectory of its own, because the equations use %s, which is taken "+
-				"as constant from the start. Write an input that changes as a function of time.", diag.Enumerate(names(k.steady), 8)))
+		if len(byInputs) > 1 && 2*lone >= len(byInputs) && k.steady != nil && ds.frame.Source().Matrix == nil {
+			k.Doubts = append(k.Doubts, fmt.Sprintf("%d of the %d trajectories have only a row or two. The equations use %s, each value of which starts a trajectory "+
+				"of its own: repeat a dose on every row of its subject, and write an input that changes as a function of time.", lone, len(byInputs), diag.Enumerate(names(k.steady), 8)))
 		}
 	}
 }
@@ -127,9 +133,34 @@ func (m *Model) IsStiff(values []float64) bool {
 	})
 }
 
+// Hurry makes integrations fail that take far more steps than the data could resolve, or than those at
+// some values do, which may be nil. Drawn starts would spend nearly all their time on such. It returns
+// the way back.
+func (m *Model) Hurry(values []float64) (relax func()) {
+	const ample, mostResolved = 600, 1000
+	var families []*trajectory.Family
+	for _, t := range m.Trajectories {
+		if t.IsClosed() {
+			continue
+		}
+		steps := ample + 2*min(t.observers[0].segment.Rows.Len(), mostResolved)
+		if values != nil {
+			if known, ok := t.family.Curve(t.inputs(values)).(*ode.Solution); ok && known.Failure == nil {
+				steps = max(steps, known.Steps+known.Steps/2)
+			}
+		}
+		t.family.MostSteps, families = max(t.family.MostSteps, steps), append(families, t.family)
+	}
+	return func() {
+		for _, f := range families {
+			f.MostSteps = 0
+		}
+	}
+}
+
 // allowForIntegration tells the solver of the errors and the cost of integrating a response's states.
 func (p *Problem) allowForIntegration(r *Response, f *form) {
-	const usualStages, eachOperation = 600, 8
+	const usualStages, eachOperation = 8000, 8
 	e := r.equations
 	if e == nil || e.IsClosed() && !r.anchored {
 		return

@@ -7,7 +7,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/fitscript/fitscript/internal/block"
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/kernel"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -134,6 +136,8 @@ func (m *Model) valuesAt(r *Response, s *Segment, row int, start []float64) map[
 			values[n] = start[p.First+r.levelOf(p.Grouping, s)]
 		case n.Op() == symbolic.Var:
 			values[n] = r.Frame.Eval(n).At(row, s.Line)
+		case r.equations != nil && n.Op() == symbolic.External && slices.Contains(symbolic.Walk(r.Kinetics.States...), n) && isAlias(n):
+			values[n] = m.NewLineariser(Point{Values: m.withOnes(start), Unused: func(*Parameter, int) bool { return false }}).Cell(n, r, s, row).Value
 		case n.Op() == symbolic.External || n.Op() == symbolic.List:
 			values[n] = 1 + 0*(args[0]+args[1]+args[2]) // finite if its operands are
 		case n.Function() == nil || n.Function().Series == nil:
@@ -142,6 +146,22 @@ func (m *Model) valuesAt(r *Response, s *Segment, row int, start []float64) map[
 			values[n] = args[0] - r.Frame.Eval(r.axis).At(s.series.from, s.Line)
 		default:
 			values[n] = args[0]
+		}
+	}
+	return values
+}
+
+func isAlias(n *symbolic.Node) bool {
+	_, is := n.Foreign().(*block.Alias)
+	return is
+}
+
+// withOnes returns a start in which each linear parameter is 1.
+func (m *Model) withOnes(start []float64) []float64 {
+	values := slices.Clone(start)
+	for _, p := range m.Parameters {
+		if p.IsLinear {
+			kernel.Fill(values[p.First:][:p.Count()], 1)
 		}
 	}
 	return values

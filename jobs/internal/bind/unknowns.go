@@ -2,6 +2,7 @@ package bind
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/fitscript/fitscript/solver"
 )
@@ -42,6 +43,10 @@ func (m *Model) requireObservations() {
 		if m.Observations == 1 {
 			there = "there is 1 observation"
 		}
-		m.faults.Add(m.Responses[0].Text.Pos, fmt.Sprintf("%s for %d free parameters", there, free), "add data, or hold some parameters with fixed: true")
+		hint := "add data, or hold some parameters with fixed: true"
+		if at := slices.IndexFunc(m.Responses, func(r *Response) bool { return r.Dropped > 0 }); at >= 0 {
+			hint += fmt.Sprintf("; a missing cell left out %d more, the first in %s", m.Responses[at].Dropped, m.Responses[at].FirstDropped[0])
+		}
+		m.faults.Add(m.Responses[0].Text.Pos, fmt.Sprintf("%s for %d free parameters", there, free), hint)
 	}
 }

@@ -77,8 +77,9 @@ func (f *Fit) shootFromDraws(ctx context.Context) (anchored *Fit, doubted bool, 
 	if err != nil {
 		return nil, true, err
 	}
+	relax := f.Model.Hurry(nil)
 	found, err := s.Screened(ctx, draws)
-	if err != nil {
+	if relax(); err != nil {
 		return nil, true, err
 	}
 	for i, c := range found.Candidates {

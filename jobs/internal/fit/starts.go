@@ -90,10 +90,15 @@ func (f *Fit) doubtful(ctx context.Context) (bool, error) {
 	return f.fitsPoorly(fitted), nil
 }
 
-// misfit reports whether the residuals are far larger than the noise, or nearly as large as the data.
+// misfit reports whether the residuals are far larger than the noise, nearly as large as the data, or
+// more of a smooth curve than noise.
 func (f *Fit) misfit(ctx context.Context) (bool, error) {
+	const smooth = 0.7
 	fitted, err := f.Fitted(ctx)
-	return err == nil && f.fitsPoorly(fitted), err
+	return err == nil && (f.fitsPoorly(fitted) || !f.Exact() && f.Model.Observations <= smallProblem && slices.ContainsFunc(fitted, func(one *Fitted) bool {
+		s := f.Serial(one, f.Space(len(one.Values)))
+		return s != nil && s.Autocorrelation > smooth
+	})), err
 }
 
 func (f *Fit) fitsPoorly(fitted []*Fitted) bool {
@@ -142,7 +147,14 @@ func (f *Fit) candidates(ctx context.Context) (found search.Result, err error) {
 	if err != nil {
 		return found, err
 	}
-	if found, err = s.Run(ctx, f.Minimum.Values); err != nil {
+	relax := f.Model.Hurry(f.Minimum.Values)
+	found, err = s.Run(ctx, f.Minimum.Values)
+	if relax(); err == nil && found.Candidates == nil && f.Model.IsIntegrated() {
+		if s, err = f.newSearch(); err == nil {
+			found, err = s.Screened(ctx, f.probes())
+		}
+	}
+	if err != nil {
 		return found, err
 	}
 	if found.Candidates = f.shortlist(found.Candidates); f.Model.Noise.IsLoss() {
