@@ -43,11 +43,10 @@ func (in *Integration) String() string {
 	if in.Trajectories != 1 {
 		trajectories = fmt.Sprint(in.Trajectories, " trajectories")
 	}
-	shooting := "single shooting"
 	if in.Nodes > 0 {
-		shooting = "multiple shooting with " + count(in.Nodes, "node")
+		solved += "; multiple shooting with " + count(in.Nodes, "node")
 	}
-	return "Equations: " + trajectories + " " + solved + "; " + shooting + "."
+	return "Equations: " + trajectories + " " + solved + "."
 }
 
 func (e *encoder) integration(in *Integration) {

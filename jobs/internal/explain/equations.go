@@ -44,15 +44,24 @@ func (p *page) equations() {
 	}
 	var rows [][]string
 	for i, state := range p.States {
-		start := "0"
-		if at := slices.IndexFunc(initial, func(d spec.Definition) bool { return dsl.Normalize(d.Name.Value) == state }); at >= 0 {
-			start = oneLine(initial[at].Body.Value)
+		own := func(d spec.Definition) bool { return dsl.Normalize(d.Name.Value) == state }
+		start := "starts at 0"
+		if at := slices.IndexFunc(initial, own); at >= 0 {
+			start = "starts at " + oneLine(initial[at].Body.Value)
+		} else if p.Job.Diffuses() {
+			start = "starts anywhere (a diffuse prior)"
 		}
-		rows = append(rows, []string{state + "′ = " + rates[i], "starts at " + start})
+		if p.Job.Diffuses() {
+			if at := slices.IndexFunc(p.Job.Odes.Diffusion, own); at >= 0 {
+				start += ", and diffuses with the strength " + oneLine(p.Job.Odes.Diffusion[at].Body.Value)
+			}
+		}
+		rows = append(rows, []string{state + "′ = " + rates[i], start})
 	}
 	p.table(rows)
-	p.trajectories()
-	p.line(p.shooting())
+	if p.trajectories(); !p.Job.Diffuses() {
+		p.line(p.shooting())
+	}
 }
 
 func (p *page) trajectories() {
