@@ -208,7 +208,7 @@ func TestExplainNoise(t *testing.T) {
 		plain + "noise: {loss: huber, scale: 2, sigma: x}":       {"loss: huber; scale: 2; sigma: x", "Huber's formula"},
 		plain + "noise: {ar1: x, within: g}":                     {"phi noise: the errors' correlation", "in 2 series"},
 		plain + "noise: {sigma: {x: 0.1, y: 2}}":                 {"sigma: 2; sigma of x: 0.1", "further unknowns"},
-		line + "parameters: [a, b, s]\nnoise: {sigma: s*fitted}": {"a linear, but iterated", "s noise: only sigma uses it", "0 solved for exactly"},
+		line + "parameters: [a, b, s]\nnoise: {sigma: s*fitted}": {"a linear, but iterated", "s noise: no mean uses it", "0 solved for exactly"},
 		line + "parameters: [a, b, s]\nnoise: {sigma: s*x}":      {"2 solved for exactly"},
 		line + "parameters: {a: , b: {prior: {mean: 1, sd: 2}}}": {"b linear normal prior 1 ± 2"},
 		table + "parameters: [m]\nnoise: {loglik: y*m - exp(m)}": {"loglik: y*m - exp(m)", "observed information"},

@@ -13,7 +13,7 @@ func TestIntegration(t *testing.T) {
 		{
 			Integration{Method: ClosedForm, Trajectories: 12},
 			`{"method":"closedform","trajectories":12,"shooting":"single"}`,
-			"12 trajectories solved in closed form; single shooting.",
+			"12 trajectories solved in closed form.",
 		},
 		{
 			Integration{Stiff, 1, 1e-9, 1e-6, 40},

@@ -112,7 +112,7 @@ func (p *page) role(q *bind.Parameter) string {
 	case q == p.Phi():
 		return "noise: the errors' correlation"
 	case q.InNoise:
-		return "noise: only sigma uses it"
+		return "noise: no mean uses it"
 	case !slices.Contains(symbolic.Vars(p.Objective()...), q.Node):
 		return "no model depends on it"
 	case p.Noise == noise.Likelihood:
