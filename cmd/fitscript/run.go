@@ -95,7 +95,9 @@ func (r *runner) run(ctx context.Context, path string) error {
 	if r.read += time.Since(began); err != nil {
 		return err
 	}
-	if !job.HasEach() {
+	if job.HasEach() {
+		debug.SetGCPercent(manyReports)
+	} else {
 		collectEarly()
 	}
 	if r.shard.count > 0 {
@@ -103,6 +105,9 @@ func (r *runner) run(ctx context.Context, path string) error {
 	}
 	return r.fitAndReport(ctx, job.Run, path, r.folder(path))
 }
+
+// manyReports is the collector's setting for a heap of small reports, which is slow to mark.
+const manyReports = 250
 
 // collectEarly keeps the peak of memory near the size of the data just read. They
 // are a few large arrays without pointers, so collecting is cheap; but a small job

@@ -3,6 +3,7 @@ package each
 import (
 	"context"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/fitscript/fitscript/internal/diag"
@@ -116,7 +117,7 @@ func (a *attempt) patches(ctx context.Context) (patches []Patch, err error) {
 			if one.Residuals(residuals); one.Noise == noise.Likelihood {
 				kernel.Fill(residuals, math.NaN())
 			}
-			patches = append(patches, Patch{i, one.Name, one.Frame.Rows, one.Frame.Transposed, one.Values, residuals})
+			patches = append(patches, Patch{i, one.Name, one.Frame.Rows, one.Frame.Transposed, slices.Clone(one.Values), residuals})
 		}
 	}
 	return patches, err

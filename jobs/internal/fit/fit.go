@@ -84,8 +84,7 @@ type Fit struct {
 	// described is the fit to each response as of the estimate describing.
 	described  []*Fitted
 	describing *solver.Estimate
-	// scratch is shared by the fits of a series.
-	scratch *[]float64
+	arrays     map[int][]float64
 	// periodic says that a parameter stands in a periodic function.
 	periodic bool
 	// found says that the solution is not the one that the job's start led to.
@@ -99,7 +98,7 @@ const integratedTolerance = 1e-5
 
 func prepare(m *bind.Model, opts Options) (f *Fit, err error) {
 	job := &m.Job.Fit
-	f = &Fit{Model: m, Starts: 1, options: opts, scratch: new([]float64), periodic: search.Oscillates(m, m.Formulas()...)}
+	f = &Fit{Model: m, Starts: 1, options: opts, arrays: make(map[int][]float64), periodic: search.Oscillates(m, m.Formulas()...)}
 	f.settings = solver.Settings{MaxIterations: job.MaxIterations.Or(0), Tolerance: job.Tolerance.Or(0)}
 	if job.Shooting == spec.MultipleShooting {
 		if err := m.CheckShooting(); err != nil {

@@ -80,16 +80,17 @@ type Outlier struct {
 	Studentised, P float64
 }
 
-// Fitted returns the fit to each response. It is shared, and must not be changed.
+// Fitted returns the fit to each response. It is shared, must not be changed, and lasts
+// as long as the estimate does.
 func (f *Fit) Fitted(ctx context.Context) ([]*Fitted, error) {
 	if f.describing == f.Estimate {
 		return f.described, nil
 	}
 	var all []*Fitted
-	for _, r := range f.Model.Responses {
-		one := &Fitted{Response: r, Values: blank(r.Frame.Rows * r.Frame.Lines)}
+	for i, r := range f.Model.Responses {
+		one := &Fitted{Response: r, Values: f.blank(2*i, r.Frame.Rows*r.Frame.Lines)}
 		if r.Frame.Source().Matrix == nil {
-			one.Leverage = blank(r.Frame.Rows)
+			one.Leverage = f.blank(2*i+1, r.Frame.Rows)
 		}
 		all = append(all, one)
 	}
@@ -155,15 +156,18 @@ func (f *Fit) describePlain(ctx context.Context, all []*Fitted) error {
 }
 
 // Space returns scratch space, which lasts until the next call.
-func (f *Fit) Space(n int) []float64 {
-	if cap(*f.scratch) < n {
-		*f.scratch = make([]float64, n)
+func (f *Fit) Space(n int) []float64 { return f.space(-1, n) }
+
+// space returns the array of a number, which the fits of a series use in turn.
+func (f *Fit) space(number, n int) []float64 {
+	if len(f.arrays[number]) < n {
+		f.arrays[number] = make([]float64, n)
 	}
-	return (*f.scratch)[:n]
+	return f.arrays[number][:n]
 }
 
-func blank(n int) []float64 {
-	values := make([]float64, n)
+func (f *Fit) blank(number, n int) []float64 {
+	values := f.space(number, n)
 	kernel.Fill(values, math.NaN())
 	return values
 }

@@ -56,7 +56,9 @@ func New(ctx context.Context, f *fit.Fit, threads int) (*Outcome, error) {
 		o.scale, o.Report.Solver.Method, o.Report.Solver.Reason = math.NaN(), "homotopy", "the path is exact"
 	}
 	o.addConditions()
-	var scalars []int
+	count := len(f.Model.Parameters)
+	scalars := make([]int, 0, count)
+	o.Report.Parameters = slices.Grow(o.Report.Parameters, count)
 	for _, p := range f.Model.Parameters {
 		o.Report.Parameters = append(o.Report.Parameters, o.parameter(p))
 		if !p.Fixed && p.Grouping == nil && !f.IsShrunk() {

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mathext"
+
+	"github.com/fitscript/fitscript/internal/kernel"
 )
 
 // Trace is residuals with the value of a predictor at each.
@@ -44,18 +46,14 @@ func Along(traces []Trace, smooth float64) Serial {
 		if n < 2 {
 			continue
 		}
-		positive := 0.0
-		for i, v := range r {
-			if squares += v * v; v > 0 {
-				positive++
-			}
-			if i > 0 {
-				jumps += (v - r[i-1]) * (v - r[i-1])
-			}
-			if i == 0 || v > 0 != (r[i-1] > 0) {
-				s.Runs++
-			}
+		// The signs of noise are counted without branches, which would guess them wrong half the time.
+		above, runs, last, lastSign := 0, 1, r[0], isPositive(r[0])
+		for _, v := range r {
+			sign := isPositive(v)
+			above, runs, jumps, last, lastSign = above+sign, runs+(sign^lastSign), jumps+(v-last)*(v-last), v, sign
 		}
+		positive := float64(above)
+		squares, s.Runs = squares+kernel.Dot(r, r), s.Runs+runs
 		changes := 2 * positive * (n - positive) / n
 		s.ExpectedRuns, runsVariance = s.ExpectedRuns+1+changes, runsVariance+changes*(changes-1)/(n-1)
 
@@ -75,6 +73,13 @@ func Along(traces []Trace, smooth float64) Serial {
 		s.AutocorrelationP = betaAbove(s.Autocorrelation, eigenSum/dof, variance)
 	}
 	return s
+}
+
+func isPositive(v float64) (one int) {
+	if v > 0 {
+		one = 1
+	}
+	return one
 }
 
 // betaAbove returns the probability above x of the beta distribution on [−1, 1]
