@@ -6,11 +6,38 @@ import (
 	"strconv"
 )
 
+// Sizes from leastPlain up to mostPlain have no exponent.
+const (
+	leastPlain = 1e-5
+	mostPlain  = 1e16
+)
+
 // Append appends the shortest decimal that reads back as x. It has an
 // exponent only where that saves many zeros, so that counts and timestamps
 // look as they did in the data.
+//
+// The digits are those of strconv, which would take half the time of a large job.
 func Append(b []byte, x float64) []byte {
-	if size := math.Abs(x); size != 0 && (size < 1e-5 || size >= 1e16) {
+	size := math.Abs(x)
+	if !(size >= leastExact && size < mostExact) {
+		return appendAnySize(b, x)
+	}
+	scaled, places, ok := shortest(size)
+	if !ok {
+		return appendAnySize(b, x)
+	}
+	// Signs are too random for a branch.
+	b = append(b, '-')[:len(b)+int(math.Float64bits(x)>>63)]
+	var d digits
+	d.spell(scaled)
+	if size < leastPlain {
+		return d.appendSmall(b, places)
+	}
+	return d.appendPlain(b, places)
+}
+
+func appendAnySize(b []byte, x float64) []byte {
+	if size := math.Abs(x); size != 0 && (size < leastPlain || size >= mostPlain) {
 		return strconv.AppendFloat(b, x, 'e', -1, 64)
 	}
 	return strconv.AppendFloat(b, x, 'f', -1, 64)

@@ -1,0 +1,103 @@
+package decimal
+
+import (
+	"encoding/binary"
+	"math"
+	"math/bits"
+)
+
+// Between these sizes, a power of five that fits in 64 bits scales a number to
+// 16 or 17 digits exactly.
+const (
+	leastExact = 0x1p-37
+	mostExact  = 0x1p52
+)
+
+var powersOfFive = [...]uint64{
+	1, 5, 25, 125, 625, 3125, 15625, 78125, 390625, 1953125, 9765625, 48828125, 244140625,
+	1220703125, 6103515625, 30517578125, 152587890625, 762939453125, 3814697265625,
+	19073486328125, 95367431640625, 476837158203125, 2384185791015625, 11920928955078125,
+	59604644775390625, 298023223876953125, 1490116119384765625, 7450580596923828125,
+}
+
+// shortest returns the decimal scaled/10^places that reads back as size, with as many
+// zeros at its end as possible and otherwise as near as possible. The size must lie
+// from leastExact up to mostExact.
+//
+// The unit is chosen so that the numbers which round to size span from 1 to 10 units.
+// They then include an integer, and at most one multiple of ten (Giulietti's Schubfach).
+func shortest(size float64) (scaled uint64, places int, ok bool) {
+	const leading = 1 << 52
+	raw := math.Float64bits(size)
+	mantissa, binaryPlaces := raw%leading+leading, 1075-int(raw/leading)
+	if mantissa == leading {
+		return 0, 0, false // The span is lopsided at a power of two.
+	}
+	places = binaryPlaces*78913>>18 + 1 // ⌈binaryPlaces·log₁₀2⌉
+
+	// The middle of the span is whole + fraction/2⁶⁴ units, and so is half its width.
+	five, shift := powersOfFive[places], uint(binaryPlaces-places+1)%64
+	high, low := bits.Mul64(2*mantissa, five)
+	whole, fraction := high<<(-shift%64)|low>>shift, low<<(-shift%64)
+	reach, reachFraction := five>>shift, five<<(-shift%64)
+
+	// The ends are odd multiples of a power of ½, and so never integers.
+	_, carry := bits.Add64(fraction, reachFraction, 0)
+	_, borrow := bits.Sub64(fraction, reachFraction, 0)
+	_, up := bits.Add64(fraction, 1<<63-1, whole%2) // Ties go to even.
+	scaled = whole + up
+	if round := (whole + reach + carry) / 10 * 10; round > whole-reach-borrow {
+		scaled = round
+	}
+	return scaled, places, true
+}
+
+// digits is a number of 16 or 17 digits, spelled in text[first:end] without the
+// zeros at its end. All else in text is zeros.
+type digits struct {
+	text       [24]byte
+	first, end int
+}
+
+func (d *digits) spell(n uint64) {
+	const zeros = 0x3030303030303030
+	top, middle, bottom := n/1e16, eightDigits(n/1e8%1e8), eightDigits(n%1e8)
+	binary.LittleEndian.PutUint64(d.text[:], zeros|top<<56)
+	binary.LittleEndian.PutUint64(d.text[8:], zeros|middle)
+	binary.LittleEndian.PutUint64(d.text[16:], zeros|bottom)
+	d.first, d.end = 8-int(min(top, 1)), 24-bits.LeadingZeros64(bottom)/8
+	if bottom == 0 {
+		d.end -= bits.LeadingZeros64(middle) / 8
+	}
+}
+
+// eightDigits puts each digit of n < 10⁸ in a byte, the leading one lowest. It halves
+// the groups of digits three times, dividing all groups by one multiplication.
+func eightDigits(n uint64) uint64 {
+	fours := n/1e4 | n%1e4<<32
+	hundreds := fours * 10486 >> 20 & 0x0000007f0000007f
+	twos := hundreds | (fours-100*hundreds)<<16
+	tens := twos * 103 >> 10 & 0x000f000f000f000f
+	return tens | (twos-10*tens)<<8
+}
+
+// appendPlain appends d/10^places, for places < len(d.text).
+func (d *digits) appendPlain(b []byte, places int) []byte {
+	point := len(d.text) - places
+	if d.first >= point-1 {
+		b = append(b, d.text[point-1])
+	} else {
+		b = append(b, d.text[d.first:point]...)
+	}
+	if d.end <= point {
+		return b
+	}
+	return append(append(b, '.'), d.text[point:d.end]...)
+}
+
+// appendSmall appends d/10^places, which is below 1, with an exponent.
+func (d *digits) appendSmall(b []byte, places int) []byte {
+	afterFirst := len(d.text) - d.first - 1
+	exponent := byte(places - afterFirst)
+	return append(d.appendPlain(b, afterFirst), 'e', '-', '0'+exponent/10, '0'+exponent%10)
+}
