@@ -77,6 +77,9 @@ func New(job *spec.Job, sources []*frame.Source) (g *Generator, err error) {
 		}
 		g.deviations, g.responses = append(g.deviations, deviations), append(g.responses, *r)
 	}
+	if err := g.checkStability(); err != nil {
+		return nil, err
+	}
 	return g, g.prepareNoise()
 }
 
