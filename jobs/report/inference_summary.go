@@ -33,7 +33,11 @@ func (r *Report) summarisePredictions(b *strings.Builder) {
 		if len(p.At) > mostPlaces {
 			at = append(at, "…")
 		}
-		cells := Estimate{Value: p.Value, Stderr: p.Stderr, Interval: p.Interval}.row(false)
+		e := Estimate{Value: p.Value, Stderr: p.Stderr, Interval: p.Interval}
+		if r.isShrunk() && finite(p.Value) {
+			e.Note = NoteShrunk
+		}
+		cells := e.row(false)
 		rows = append(rows, []string{rowName(p.Response, p.Row), strings.Join(at, ", "), cells.value, cells.stderr, cells.interval, decimal.Interval(p.Value, p.spread(), p.PredictionInterval)})
 	}
 	writeListing(b, rows, len(r.Predictions)-len(listed), "predictions.csv")

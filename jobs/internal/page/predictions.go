@@ -95,7 +95,11 @@ func (d *document) predictions(r *report.Report) {
 	level := r.Intervals.Percent() + "% interval"
 	d.listing("Predictions", "predictions", "Row", "At", "Value", "Std. error", level, level+" for a new observation")
 	for _, p := range r.Predictions[:min(len(r.Predictions), mostRows)] {
-		cells := estimateCells(report.Estimate{Value: p.Value, Stderr: p.Stderr, Interval: p.Interval}, false)
+		e := report.Estimate{Value: p.Value, Stderr: p.Stderr, Interval: p.Interval}
+		if r.Selection != nil && r.Selection.Path != nil && !math.IsNaN(p.Value) {
+			e.Note = report.NoteShrunk
+		}
+		cells := estimateCells(e, false)
 		spread := (p.PredictionInterval[1] - p.PredictionInterval[0]) / 4
 		d.row(rowName(p.Row, p.Response), place(slices.Concat(p.At, p.Given)), cells[0], cells[1], cells[2], typeset(decimal.Interval(p.Value, spread, p.PredictionInterval)), p.Notes.String())
 	}
