@@ -85,6 +85,8 @@ func (p *parser) checkSelection(job *Job) {
 		refuse("constraints or penalties", "use method: stepwise")
 	case !job.Fit.Separate.Or(true):
 		refuse("separate: false", "its path is found without iterating, so remove that")
+	case job.Fit.Shooting == MultipleShooting:
+		refuse("multiple shooting", "its path is found without iterating, so remove that")
 	case job.Calibrate != nil:
 		refuse("calibrate", refit)
 	case job.Intervals.Pos != diag.Pos{} || job.Intervals.Level != 0.95:
