@@ -2,23 +2,46 @@ package kernel
 
 import "math"
 
+// The commonest loops are unrolled, which the compiler does not do.
+
 func addGo(dst, a, b []float64) {
 	a, b = a[:len(dst)], b[:len(dst)]
-	for i := range dst {
+	i := 0
+	for ; i < len(dst)-3; i += 4 {
+		dst[i] = a[i] + b[i]
+		dst[i+1] = a[i+1] + b[i+1]
+		dst[i+2] = a[i+2] + b[i+2]
+		dst[i+3] = a[i+3] + b[i+3]
+	}
+	for ; i < len(dst); i++ {
 		dst[i] = a[i] + b[i]
 	}
 }
 
 func subGo(dst, a, b []float64) {
 	a, b = a[:len(dst)], b[:len(dst)]
-	for i := range dst {
+	i := 0
+	for ; i < len(dst)-3; i += 4 {
+		dst[i] = a[i] - b[i]
+		dst[i+1] = a[i+1] - b[i+1]
+		dst[i+2] = a[i+2] - b[i+2]
+		dst[i+3] = a[i+3] - b[i+3]
+	}
+	for ; i < len(dst); i++ {
 		dst[i] = a[i] - b[i]
 	}
 }
 
 func mulGo(dst, a, b []float64) {
 	a, b = a[:len(dst)], b[:len(dst)]
-	for i := range dst {
+	i := 0
+	for ; i < len(dst)-3; i += 4 {
+		dst[i] = a[i] * b[i]
+		dst[i+1] = a[i+1] * b[i+1]
+		dst[i+2] = a[i+2] * b[i+2]
+		dst[i+3] = a[i+3] * b[i+3]
+	}
+	for ; i < len(dst); i++ {
 		dst[i] = a[i] * b[i]
 	}
 }
@@ -32,14 +55,28 @@ func divGo(dst, a, b []float64) {
 
 func addScalarGo(dst, a []float64, s float64) {
 	a = a[:len(dst)]
-	for i := range dst {
+	i := 0
+	for ; i < len(dst)-3; i += 4 {
+		dst[i] = a[i] + s
+		dst[i+1] = a[i+1] + s
+		dst[i+2] = a[i+2] + s
+		dst[i+3] = a[i+3] + s
+	}
+	for ; i < len(dst); i++ {
 		dst[i] = a[i] + s
 	}
 }
 
 func mulScalarGo(dst, a []float64, s float64) {
 	a = a[:len(dst)]
-	for i := range dst {
+	i := 0
+	for ; i < len(dst)-3; i += 4 {
+		dst[i] = a[i] * s
+		dst[i+1] = a[i+1] * s
+		dst[i+2] = a[i+2] * s
+		dst[i+3] = a[i+3] * s
+	}
+	for ; i < len(dst); i++ {
 		dst[i] = a[i] * s
 	}
 }

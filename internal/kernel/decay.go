@@ -28,11 +28,12 @@ func Decay(dst, u, bell []float64, k, sigma float64) {
 func decayTailGo(dst, u []float64, k, onset float64) {
 	for i, at := range u[:len(dst)] {
 		if at < onset {
-			dst[i] = 0
+			dst[i] = 2 * expUnderflow
 		} else {
-			dst[i] = ExpAt(k * (onset/2 - at))
+			dst[i] = k * (onset/2 - at)
 		}
 	}
+	expGo(dst, dst)
 }
 
 // decayRiseGo adds the erfcx term, with z = (onset − u)/width, up to u = settled.

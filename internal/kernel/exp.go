@@ -7,9 +7,13 @@ const (
 	ln2High = 0x1.62e42feep-1
 	ln2Low  = math.Ln2 - ln2High
 
-	expNormal    = 708  // exp(±x) is a normal number below this
-	expOverflow  = 710  // exp is +Inf from here on
-	expUnderflow = -746 // exp is 0 below this
+	// Adding rounder leaves the nearest integer in the low bits.
+	rounder = 0x1.8p52
+
+	expOrdinaryLimit = 670  // the last place of exp(±x) is a normal number below this
+	expNormal        = 708  // exp(±x) is a normal number below this
+	expOverflow      = 710  // exp is +Inf from here on
+	expUnderflow     = -746 // exp is 0 below this
 )
 
 // Exp sets dst[i] = exp(a[i]), to about one unit in the last place. exp(0) is 1.
@@ -22,10 +26,39 @@ func Exp(dst, a []float64) {
 	expGo(dst, a)
 }
 
+// expGo looks up a power of two and so needs half the series of ExpAt. Scalar code is
+// bound by the number of operations, where vector code would be by the look-ups.
 func expGo(dst, a []float64) {
-	for i, x := range a[:len(dst)] {
-		dst[i] = ExpAt(x)
+	a = a[:len(dst)]
+	for i := 0; i < len(dst); i++ {
+		if i += expOrdinary(dst[i:], a[i:]); i < len(dst) {
+			dst[i] = ExpAt(a[i])
+		}
 	}
+}
+
+// expOrdinary works until a result is near the limits of float64, and returns its
+// position. With no call in it, the loop keeps its values in registers.
+func expOrdinary(dst, a []float64) int {
+	const steps = 128 // the length of expPowers
+	for i, x := range a[:len(dst)] {
+		if !(x*x < expOrdinaryLimit*expOrdinaryLimit) {
+			if !(x < expUnderflow) {
+				return i
+			}
+			dst[i] = 0
+			continue
+		}
+		// x = n·log(2)/steps + r.
+		shifted := x*(steps*math.Log2E) + rounder
+		n, whole := shifted-rounder, math.Float64bits(shifted)
+		r := x - n*(ln2High/steps) - n*(ln2Low/steps)
+		power := math.Float64frombits(math.Float64bits(expPowers[whole%steps]) + whole/steps<<52)
+		r2 := r * r
+		rest := expPowerErrors[whole%steps] + r + r2*(1./2+r*(1./6)+r2*(1./24+r*(1./120)))
+		dst[i] = power + power*rest
+	}
+	return len(dst)
 }
 
 // ExpAt is Exp for one number. It needs no division, and unlike math.Exp on amd64
@@ -37,8 +70,7 @@ func ExpAt(x float64) float64 {
 	case !(x < expOverflow):
 		return x + math.Inf(1)
 	}
-	// x = n·log(2) + r. Adding the rounder leaves n in the low bits.
-	const rounder = 0x1.8p52
+	// x = n·log(2) + r.
 	shifted := x*math.Log2E + rounder
 	n := shifted - rounder
 	high, low := x-n*ln2High, n*ln2Low

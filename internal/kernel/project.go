@@ -71,7 +71,7 @@ func projectGo(z, q []float64, stride, p int, ys [][]float64) {
 			tileGo(zx[a:a+4], zy[a:a+4], q[a*stride:], stride, x, y)
 		}
 		for ; a < p; a++ {
-			zx[a], zy[a] = dotGo(x, q[a*stride:]), dotGo(y, q[a*stride:])
+			zx[a], zy[a] = dotPairGo(q[a*stride:][:rows], x, y)
 		}
 	}
 }

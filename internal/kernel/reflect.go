@@ -36,7 +36,7 @@ func (c *columns) reflectPairGo(z []float64, start, v int, u0, u1 []float64) {
 	for k := range len(z) / 2 {
 		x := c.column(start + k)
 		if v == none {
-			z[2*k], z[2*k+1] = dotGo(x, u0), dotGo(x, u1)
+			z[2*k], z[2*k+1] = dotPairGo(x, u0, u1)
 		} else {
 			z[2*k], z[2*k+1] = reflectColumnGo(x, c.column(v), c.column(v+1), u0, u1, z[2*k], z[2*k+1])
 		}
@@ -48,11 +48,11 @@ func reflectColumnGo(x, v0, v1, u0, u1 []float64, w0, w1 float64) (float64, floa
 	n := len(x)
 	v0, v1, u0, u1 = v0[:n], v1[:n], u0[:n], u1[:n]
 	var even0, even1, odd0, odd1 float64
-	for i := 1; i < n; i += 2 {
-		even, odd := x[i-1]-w0*v0[i-1]-w1*v1[i-1], x[i]-w0*v0[i]-w1*v1[i]
-		x[i-1], x[i] = even, odd
-		even0, even1 = even0+even*u0[i-1], even1+even*u1[i-1]
-		odd0, odd1 = odd0+odd*u0[i], odd1+odd*u1[i]
+	for i := 0; i < n-1; i += 2 {
+		even, odd := x[i]-w0*v0[i]-w1*v1[i], x[i+1]-w0*v0[i+1]-w1*v1[i+1]
+		x[i], x[i+1] = even, odd
+		even0, even1 = even0+even*u0[i], even1+even*u1[i]
+		odd0, odd1 = odd0+odd*u0[i+1], odd1+odd*u1[i+1]
 	}
 	if i := n - 1; n%2 == 1 {
 		x[i] = x[i] - w0*v0[i] - w1*v1[i]
@@ -85,9 +85,23 @@ func reflectOne(x, v []float64, weight float64) (squares, overlap float64) {
 		reflectOneAVX2(&z[0], &x[0], &v[0], len(x))
 		return z[0], z[1]
 	}
-	for i, vi := range v[:len(x)] {
-		x[i] -= weight * vi
-		squares, overlap = squares+x[i]*x[i], overlap+x[i]*vi
+	return reflectOneGo(x, v, weight)
+}
+
+func reflectOneGo(x, v []float64, weight float64) (squares, overlap float64) {
+	v = v[:len(x)]
+	var oddSquares, oddOverlap float64
+	i := 0
+	for ; i < len(x)-1; i += 2 {
+		v0, v1 := v[i], v[i+1]
+		even, odd := x[i]-weight*v0, x[i+1]-weight*v1
+		x[i], x[i+1] = even, odd
+		squares, overlap = squares+even*even, overlap+even*v0
+		oddSquares, oddOverlap = oddSquares+odd*odd, oddOverlap+odd*v1
 	}
-	return squares, overlap
+	if i < len(x) {
+		x[i] -= weight * v[i]
+		squares, overlap = squares+x[i]*x[i], overlap+x[i]*v[i]
+	}
+	return squares + oddSquares, overlap + oddOverlap
 }

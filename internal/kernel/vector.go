@@ -12,17 +12,34 @@ func Dot(a, b []float64) float64 {
 }
 
 func dotGo(a, b []float64) float64 {
+	b = b[:len(a)]
 	var s0, s1, s2, s3 float64
-	for ; len(a) >= 4 && len(b) >= 4; a, b = a[4:], b[4:] {
-		s0 += a[0] * b[0]
-		s1 += a[1] * b[1]
-		s2 += a[2] * b[2]
-		s3 += a[3] * b[3]
+	i := 0
+	for ; i < len(a)-3; i += 4 {
+		s0 += a[i] * b[i]
+		s1 += a[i+1] * b[i+1]
+		s2 += a[i+2] * b[i+2]
+		s3 += a[i+3] * b[i+3]
 	}
-	for i, x := range a {
-		s0 += x * b[i]
+	for ; i < len(a); i++ {
+		s0 += a[i] * b[i]
 	}
 	return (s0 + s1) + (s2 + s3)
+}
+
+// dotPairGo returns x·a and x·b, reading x once.
+func dotPairGo(x, a, b []float64) (float64, float64) {
+	a, b = a[:len(x)], b[:len(x)]
+	var evenA, evenB, oddA, oddB float64
+	i := 0
+	for ; i < len(x)-1; i += 2 {
+		evenA, evenB = evenA+x[i]*a[i], evenB+x[i]*b[i]
+		oddA, oddB = oddA+x[i+1]*a[i+1], oddB+x[i+1]*b[i+1]
+	}
+	if i < len(x) {
+		evenA, evenB = evenA+x[i]*a[i], evenB+x[i]*b[i]
+	}
+	return evenA + oddA, evenB + oddB
 }
 
 // Axpy adds alpha·x to y.
@@ -36,8 +53,16 @@ func Axpy(y []float64, alpha float64, x []float64) {
 }
 
 func axpyGo(y []float64, alpha float64, x []float64) {
-	for i, v := range x[:len(y)] {
-		y[i] += alpha * v
+	x = x[:len(y)]
+	i := 0
+	for ; i < len(y)-3; i += 4 {
+		y[i] += alpha * x[i]
+		y[i+1] += alpha * x[i+1]
+		y[i+2] += alpha * x[i+2]
+		y[i+3] += alpha * x[i+3]
+	}
+	for ; i < len(y); i++ {
+		y[i] += alpha * x[i]
 	}
 }
 
