@@ -215,3 +215,15 @@ func TestDiffusionRefusals(t *testing.T) {
 		})
 	}
 }
+
+// A spline's strength has the units of y over those of t to the power 3/2.
+func TestDiffusionNeedsNoScaling(t *testing.T) {
+	strength := func(time, size float64) float64 {
+		job := fmt.Sprintf("data: d.csv\nodes: {time: t*%g, rates: {x: v, v: 0}, diffusion: {v: q}}\nmodel: y*%g ~ x\nparameters: [q]", time, size)
+		return run(t, job, wandering(1, asSampled)).Report.Parameters[0].Estimates[0].Value * math.Pow(time, 1.5) / size
+	}
+	want := values{"q": strength(1, 1)}
+	for _, units := range [][2]float64{{1e-15, 1e6}, {1, 1e24}, {1e9, 1e-12}} {
+		agree(t, values{"q": strength(units[0], units[1])}, want, 1e-5)
+	}
+}

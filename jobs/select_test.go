@@ -215,7 +215,7 @@ func TestSelectionRefusals(t *testing.T) {
 		{allFree + "select: {method: lasso, among: [a]}", `needs "bound"`},
 		{allFree + "select: {method: lasso, among: [a], bound: -1}", "negative"},
 		{allFree + "select: {method: stepwise, among: [a], bound: 1}", "needs method: lasso"},
-		{allFree + "select: {method: stepwise, among: [wt]}", "wt is not a parameter"},
+		{allFree + "select: {method: stepwise, among: [wt]}", "wt is a column"},
 		{allFree + byAIC + "noise: {loss: huber}", "needs an AIC"},
 		{allFree + byLasso + "noise: {family: gamma}", "independent normal errors"},
 		{allFree + byLasso + "constraints: [a < 0]", "constraints or penalties"},

@@ -81,9 +81,9 @@ type Model struct {
 	Scale float64
 	// Sigma gives the standard deviations under FittedSigma.
 	Sigma recast.Source
-	// Absorbed counts, under Diffusion, the observations that are spent on a diffuse start.
+	// Absorbed lists, under Diffusion, the observations that are spent on a diffuse start.
 	// Variance is the parameter that is the observations' own variance, or solver.None.
-	Absorbed func(values []float64) int
+	Absorbed func(values []float64) []int
 	Variance int
 	// Series cover the traces under Covariance and AR1, and Phi is the latter's parameter,
 	// or solver.None if that is FixedPhi.

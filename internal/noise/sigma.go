@@ -14,6 +14,7 @@ type fittedSigma struct {
 	split
 	spreads                          *recast.Predictor
 	sigmas, sigmaTargets, sigmaRoots []float64
+	absorbed                         []int
 }
 
 func newFittedSigma(b base) *fittedSigma {
@@ -31,6 +32,9 @@ func newFittedSigma(b base) *fittedSigma {
 func (l *fittedSigma) visit(ctx context.Context, values []float64) error {
 	if err := l.base.visit(ctx, values); err != nil {
 		return err
+	}
+	if l.Kind == Diffusion {
+		l.absorbed = l.Absorbed(values)
 	}
 	return l.spreads.Predict(ctx, l.sigmas, values)
 }
@@ -80,6 +84,11 @@ func (l *fittedSigma) weigh(ofMeans, ofSigmas float64) {
 		l.targets[i], l.roots[i] = l.means[i]+z*sigma/ofMeans, math.Sqrt(ofMeans)/sigma
 		l.sigmaTargets[i], l.sigmaRoots[i] = sigma*(1+(z*z-1)/2/ofSigmas), math.Sqrt(2*ofSigmas)/sigma
 	}
+	// These equal their means, and their sigmas are not in the units of the data, so that their
+	// rows would hold nothing but a rounding error of any size.
+	for _, i := range l.absorbed {
+		l.roots[i] = 0
+	}
 }
 
 func (l *fittedSigma) assess(ctx context.Context, a *assessor) error {
@@ -100,7 +109,7 @@ func (l *fittedSigma) countDiffuse(a *assessor) {
 	if l.Variance != solver.None && a.Estimate.States[l.Variance] != solver.AtBound && a.Estimate.States[l.Variance] != solver.Inert {
 		a.Latent, a.Nuisance = 1, 1
 	}
-	a.Integrated = l.Absorbed(a.values)
+	a.Integrated = len(l.absorbed)
 	a.DOF = max(0, a.DOF+a.Latent-a.Integrated)
 }
 

@@ -151,10 +151,33 @@ func differentLikelihoods(a, b Named) string {
 	case !finite(a.Report.Statistics.LogLikelihood) || !finite(b.Report.Statistics.LogLikelihood):
 	case m != n:
 		return fmt.Sprintf("the likelihood of %s is %s, and that of %s is %s", a.Name, m, b.Name, n)
+	case !slices.Equal(a.Report.restriction(), b.Report.restriction()):
+		return a.Name + " and " + b.Name + " are not both fitted by REML with the same other parameters, so their likelihoods do not compare; use criterion: ml"
+	case a.Report.diffuseStates() != b.Report.diffuseStates():
+		return a.Name + " and " + b.Name + " have different numbers of diffuse states, so their likelihoods are in different units"
 	case a.Report.model().weighsLikelihood() && !digest.Same(a.Report.Provenance.Weights, b.Report.Provenance.Weights, 2*a.Report.Statistics.Observations):
 		return a.Name + " and " + b.Name + " weight the observations differently, and here weights multiply the log-likelihood"
 	}
 	return ""
+}
+
+// restriction names the parameters on which a restricted likelihood depends. It is empty for any other.
+func (r *Report) restriction() (names []string) {
+	for _, q := range r.Parameters {
+		if r.Noise != nil && r.Noise.Criterion == "reml" && (q.Role == Linear || q.Role == Nonlinear) {
+			names = append(names, fmt.Sprint(q.Name, q.Per))
+		}
+	}
+	slices.Sort(names)
+	return names
+}
+
+// diffuseStates counts the observations that a diffuse start uses up.
+func (r *Report) diffuseStates() int {
+	if s := r.Statistics; r.model() == Diffusion {
+		return s.Observations - s.Parameters - s.DOF
+	}
+	return 0
 }
 
 // weighsLikelihood reports whether a weight multiplies a term of the log-likelihood,

@@ -142,15 +142,20 @@ func middle(sorted []float64) float64 { return sorted[(len(sorted)-1)/2]/2 + sor
 
 // summariseTrouble names the fits that need a look, the worst first.
 func (r *Report) summariseTrouble(b *strings.Builder) {
-	var bad, doubtful [][]string
+	var bad, doubtful, routine [][]string
 	for _, f := range r.Fits {
 		if fault := f.fault(); fault != "" {
 			bad = append(bad, []string{"  " + f.Name, fault})
 		} else if codes := f.Report.codes(); codes != nil {
-			doubtful = append(doubtful, []string{"  " + f.Name, "warnings: " + strings.Join(codes, ", ")})
+			row := []string{"  " + f.Name, "warnings: " + strings.Join(codes, ", ")}
+			if slices.ContainsFunc(f.Report.Warnings, func(w Warning) bool { return !w.Code.IsRoutine() }) {
+				doubtful = append(doubtful, row)
+			} else {
+				routine = append(routine, row)
+			}
 		}
 	}
-	if rows := slices.Concat(bad, doubtful); len(rows) > 0 {
+	if rows := slices.Concat(bad, doubtful, routine); len(rows) > 0 {
 		listed := rows[:toList(len(rows), mostRows)]
 		writeListing(b, slices.Concat([][]string{{"In trouble", ""}}, listed), len(rows)-len(listed), "each.csv")
 	}
@@ -171,6 +176,9 @@ func (f Fit) fault() string {
 	}
 	return ""
 }
+
+// IsRoutine reports whether some among many sound fits are bound to have the warning.
+func (c Code) IsRoutine() bool { return c == Outlier || c == DroppedObservations || c == Shrunk }
 
 // codes leaves out Shrunk, which every fit of a lasso has.
 func (r *Report) codes() (codes []string) {

@@ -40,7 +40,9 @@ func (r *Report) Measures() (names, values []string) {
 	case s.Chi2 != nil:
 		addChi2("χ²", *s.Chi2)
 	case model == RandomEffects:
-		add("Residual sigma", s.Sigma, 4)
+		if s.Sigma != 1 { // as it is where the job gives sigma
+			add("Residual sigma", s.Sigma, 4)
+		}
 		for _, sd := range r.Deviations() {
 			add(sd.Name, sd.Estimates[0].Value, 4)
 		}

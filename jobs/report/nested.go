@@ -97,6 +97,8 @@ func (f Named) untestable() string {
 		return f.Name + " did not converge"
 	case r.model().robust():
 		return f.Name + " minimises a robust loss, to which neither test applies"
+	case r.Selection != nil:
+		return f.Name + " has terms that were chosen by the same data, which neither test allows for"
 	case r.Successive != nil:
 		return f.Name + " is a successive fit, so its RSS is not a minimum"
 	case slices.ContainsFunc(r.Parameters, func(q Quantity) bool { return q.Prior != nil }):

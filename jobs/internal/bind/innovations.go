@@ -71,12 +71,16 @@ func (n *NoiseModel) addFilters() {
 	}
 }
 
-func (f *filters) absorbed(values []float64) (count int) {
+func (f *filters) absorbed(values []float64) (observations []int) {
 	e := filterEvaluator{filters: f, probe: f.solution.NewProbe()}
-	for _, run := range f.runs {
-		count += len(e.pass(run, values, false).absorbed)
+	for _, own := range f.panels {
+		for _, place := range e.pass(own.run, values, false).absorbed {
+			if i := slices.Index(own.places, place); i >= 0 {
+				observations = append(observations, own.segment.first+i)
+			}
+		}
 	}
-	return count
+	return observations
 }
 
 // DiffuseSlopes returns the slope, by each unknown, of the part of the log-likelihood that the

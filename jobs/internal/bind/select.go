@@ -60,6 +60,8 @@ func (m *Model) checkCandidates() {
 		name := m.Job.Select.Among[i]
 		refuse := func(cause, hint string) { m.faults.Add(name.Pos, name.Value+" "+cause, hint) }
 		switch {
+		case p == nil && m.isColumn(dsl.Normalize(name.Value)):
+			refuse("is a column", "name the parameter that multiplies it")
 		case p == nil:
 			refuse("is not a parameter", diag.Suggest(name.Value, "parameters", names))
 		case p.Fixed:

@@ -125,20 +125,31 @@ func (f *Fit) descendDiffusion(ctx context.Context, start []float64) (Solution, 
 }
 
 // filterFrom maximises the likelihood, once the variances have been brought to the scale of the data.
+// Where it has no maximum the iteration may overflow, and is then cut short, so that warnings can say why.
 func (f *Fit) filterFrom(ctx context.Context, values []float64) (s Solution, err error) {
-	const mostRounds = 4
+	const short = 30
 	if err := f.scaleVariances(ctx, values); err != nil {
 		return s, err
 	}
-	scaled, settings := slices.Clone(values), f.settings
+	if s, err = f.climb(ctx, values, f.settings.MaxIterations); isUndefined(err) {
+		return f.climb(ctx, values, short)
+	}
+	return s, err
+}
+
+// climb takes at most so many iterations, unless that is 0.
+func (f *Fit) climb(ctx context.Context, scaled []float64, limit int) (s Solution, err error) {
+	const mostRounds = 4
+	values, settings := slices.Clone(scaled), f.settings
+	settings.MaxIterations = limit
 	for range mostRounds {
 		before := s.Minimum
 		if s.Minimum, err = f.minimiser.Minimise(ctx, values, settings); err != nil {
 			return s, err
 		}
 		s.Minimum.Iterations, s.Minimum.Evaluations = s.Minimum.Iterations+before.Iterations, s.Minimum.Evaluations+before.Evaluations
-		if f.settings.MaxIterations > 0 {
-			if settings.MaxIterations = f.settings.MaxIterations - s.Minimum.Iterations; settings.MaxIterations <= 0 {
+		if limit > 0 {
+			if settings.MaxIterations = limit - s.Minimum.Iterations; settings.MaxIterations <= 0 {
 				break
 			}
 		}
@@ -167,7 +178,7 @@ func (f *Fit) scaleVariances(ctx context.Context, values []float64) error {
 		unknowns []int
 		factor   float64
 		powers   int
-	}{{strengths, 100, 12}, {slices.Concat(strengths, others), 4, 4}, {slices.Concat(strengths, others), 3, 2}} {
+	}{{strengths, 100, 24}, {slices.Concat(strengths, others), 4, 4}, {slices.Concat(strengths, others), 3, 2}} {
 		for _, unknowns := range f.together(round.unknowns) {
 			if _, err := f.scan(ctx, values, unknowns, f.sizes(unknowns[0], values[unknowns[0]], round.factor, round.powers), gain); err != nil {
 				return err

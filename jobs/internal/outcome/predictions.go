@@ -97,6 +97,10 @@ func (f *forecaster) predict(t *bind.Target, s *bind.Site, row int, w *rowWarnin
 	p.Value, p.Stderr, p.Interval, p.PredictionInterval = law.Mean, law.Stderr, law.Confidence(ofMean), law.Prediction(ofNew)
 	w.warnOutside(t, s, row)
 	switch {
+	case math.IsNaN(p.Value) && s.Kinetics != nil && s.Kinetics.Equations != nil:
+		w.note(report.NoteNotFinite)
+		w.add(report.Undefined, row, fmt.Sprintf("the model of %s has no value there: the time is before its states start or beyond where they can be followed, "+
+			"or it needs a level on which no observation depends.", s.Name), nil)
 	case math.IsNaN(p.Value):
 		w.note(report.NoteNotFinite)
 		w.add(report.Undefined, row, fmt.Sprintf("the model of %s is not finite there, or needs a level on which no observation depends.", s.Name), nil)

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
@@ -94,6 +95,10 @@ func (o *Outcome) atBound() (warnings []report.Warning) {
 			warnings = append(warnings, o.uncorrelated())
 			continue
 		}
+		advice := " If the bound is not a physical limit, widen it."
+		if o.fit.Model.Noise == noise.Diffusion && o.fit.Model.IsStrength(p) && o.fit.Estimate.Values[p.First+levels[0]] == 0 {
+			advice = " The data show no noise of that kind."
+		}
 		lower, upper := p.Bounds()
 		var reached []string
 		for i, bound := range []float64{lower, upper} {
@@ -102,8 +107,8 @@ func (o *Outcome) atBound() (warnings []report.Warning) {
 			}
 		}
 		warnings = append(warnings, report.Warning{Code: report.AtBound, Parameters: []string{p.Name.Value}, Message: fmt.Sprintf(
-			"%s is at its bound (%s)%s, where it has no standard error; the other errors assume that value. If the bound is not a physical limit, widen it.",
-			p.Name.Value, strings.Join(reached, " or "), o.atLevels(p, levels))})
+			"%s is at its bound (%s)%s, where it has no standard error; the other errors assume that value.%s",
+			p.Name.Value, strings.Join(reached, " or "), o.atLevels(p, levels), advice)})
 	}
 	return warnings
 }

@@ -38,6 +38,8 @@ const (
 	notConverged
 	unexpected
 	warned
+	// routine fits have only such warnings as sound ones get too.
+	routine
 	sound
 )
 
@@ -58,10 +60,13 @@ func troubleOf(f report.Fit) (trouble, string) {
 			messages = append(messages, w.Message)
 		}
 	}
-	if messages != nil {
+	switch {
+	case messages == nil:
+		return sound, ""
+	case slices.ContainsFunc(r.Warnings, func(w report.Warning) bool { return !w.Code.IsRoutine() }):
 		return warned, strings.Join(messages, " ")
 	}
-	return sound, ""
+	return routine, strings.Join(messages, " ")
 }
 
 // IsTroubled reports whether a fit failed in any way, or has a warning.

@@ -86,7 +86,7 @@ func (f Folder) counts() ([]int, error) {
 		}
 	}
 	if len(found) == 0 {
-		return nil, diag.New(diag.Pos{File: f.Dir}, "there are no shares to merge", "make them with submit or --shard, and give merge the same --out")
+		return nil, diag.New(diag.Pos{File: f.Dir}, "there are no shares to merge", "make them with submit or --shard, and give merge the same --out; if tasks were run, their logs say why they ended")
 	}
 	return slices.SortedFunc(maps.Keys(found), func(a, b int) int { return b - a }), nil
 }
