@@ -179,9 +179,9 @@ func (d *document) tally(r *report.Report) {
 		counts[rank]++
 	}
 	class := "good"
-	if counts[warned]+counts[sound] < len(r.Fits) {
+	if counts[warned]+counts[routine]+counts[sound] < len(r.Fits) {
 		class = "bad"
-	} else if counts[warned]+len(r.Warnings) > 0 {
+	} else if counts[warned]+counts[routine]+len(r.Warnings) > 0 {
 		class = "doubtful"
 	}
 	d.markup(`<div class="verdict ` + class + `"><p>`)
