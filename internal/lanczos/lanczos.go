@@ -35,6 +35,8 @@ const (
 // ErrNotFinite reports a matrix that holds NaN or ±Inf, or whose norm overflows.
 var ErrNotFinite = errors.New("the matrix holds a value that is missing, infinite or too large")
 
+var errOutOfSteps = errors.New("the search has used up its steps")
+
 // SingularValues returns the largest min(count, rows, columns) singular values of the
 // matrix with the given equally long columns, in descending order.
 //
@@ -64,11 +66,9 @@ func Decompose(ctx context.Context, columns [][]float64, count, threads int) (De
 	if err != nil {
 		return Decomposition{}, err
 	}
-	s := search{a: a, rng: rand.New(rand.NewPCG(1, 2)), leading: make([]float64, min(count, a.rows, len(columns)))}
-	for again := a.norm > 0; again; {
-		if again, err = s.run(ctx); err != nil {
-			return Decomposition{}, err
-		}
+	s, err := a.searchFastest(ctx, min(count, a.rows, len(columns)))
+	if err != nil {
+		return Decomposition{}, err
 	}
 	d := Decomposition{Values: make([]float64, len(s.leading))}
 	for i, value := range s.leading {
@@ -107,6 +107,16 @@ type search struct {
 	found   [][]float64 // the left singular vectors set aside
 	// foundValues has the value of each of those.
 	foundValues []float64
+	stepsLeft   int
+}
+
+// search finds count values, or gives errOutOfSteps.
+func (a *matrix) search(ctx context.Context, count, steps int) (s *search, err error) {
+	s = &search{a: a, rng: rand.New(rand.NewPCG(1, 2)), leading: make([]float64, count), stepsLeft: steps}
+	for again := a.norm > 0; again && err == nil; {
+		again, err = s.run(ctx)
+	}
+	return s, err
 }
 
 // run bidiagonalises what is left of the matrix until its Ritz values are settled,
@@ -120,6 +130,9 @@ func (s *search) run(ctx context.Context) (again bool, err error) {
 	length := orthogonalise(u, basis)
 	var b bidiagonal
 	for check := 1; length > 0; {
+		if s.stepsLeft--; s.stepsLeft < 0 {
+			return false, errOutOfSteps
+		}
 		kernel.DivScalar(u, u, length)
 		basis = append(basis, u)
 		next := make([]float64, len(u))

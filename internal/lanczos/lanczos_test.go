@@ -120,6 +120,39 @@ func TestSpecialMatrices(t *testing.T) {
 	}
 }
 
+func TestWideMatricesThatTakeManySteps(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 10))
+	above := func(floor float64) *mat.Dense {
+		values := make([]float64, 101)
+		floats.Span(values, floor, floor/2)
+		values[0] = 1
+		clear(values[96:])
+		return withValues(rng, 101, 1100, values)
+	}
+	for name, a := range map[string]*mat.Dense{
+		"noise":                noise(rng, 101, 1100),
+		"just coarse enough":   above(1.1 * leastCondensed),
+		"too fine to condense": above(1e-6),
+	} {
+		t.Run(name, func(t *testing.T) { checkAgainstGonum(t, a, 1, 5) })
+	}
+}
+
+func TestShortRankIsCondensed(t *testing.T) {
+	values := []float64{4, 3}
+	a, err := newMatrix(columnsOf(withValues(rand.New(rand.NewPCG(1, 2)), 60, 700, values), 1), 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	square, err := a.condensed(t.Context())
+	if err != nil || square == nil {
+		t.Fatalf("got %v, %v", square, err)
+	}
+	if got, err := SingularValues(t.Context(), square.columns, 2, 1); err != nil || !floats.EqualApprox(got, []float64{0.8, 0.6}, 1e-8) {
+		t.Errorf("got %v, %v, want the values %v over their norm", got, err, values)
+	}
+}
+
 func TestRandomSpectra(t *testing.T) {
 	rng := rand.New(rand.NewPCG(5, 6))
 	for range 200 {
@@ -134,11 +167,13 @@ func TestRandomSpectra(t *testing.T) {
 }
 
 func TestThreadsDoNotChangeTheBits(t *testing.T) {
-	columns := columnsOf(noise(rand.New(rand.NewPCG(7, 8)), 600, 500), 1)
-	one, err1 := Decompose(t.Context(), columns, 3, 1)
-	many, err2 := Decompose(t.Context(), columns, 3, 5)
-	if err := errors.Join(err1, err2); err != nil || !reflect.DeepEqual(one, many) {
-		t.Errorf("one thread gives %v, five %v; error %v", one.Values, many.Values, err)
+	for _, shape := range [][2]int{{600, 500}, {150, 1100}} {
+		columns := columnsOf(noise(rand.New(rand.NewPCG(7, 8)), shape[0], shape[1]), 1)
+		one, err1 := Decompose(t.Context(), columns, 3, 1)
+		many, err2 := Decompose(t.Context(), columns, 3, 5)
+		if err := errors.Join(err1, err2); err != nil || !reflect.DeepEqual(one, many) {
+			t.Errorf("%v: one thread gives %v, five %v; error %v", shape, one.Values, many.Values, err)
+		}
 	}
 }
 
