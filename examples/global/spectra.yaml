@@ -19,6 +19,6 @@ derived:
   fwhm: 2*sqrt(2*log(2))*width
 expect:
   - abs(tau1 - 0.5) < 3*stderr(tau1)
-  - abs(tau2 - 5) < 3*stderr(tau2)
+  - abs(tau2 - 5) < 0.15
   - abs(mu - 0.3) < 3*stderr(mu)
   - abs(width - 0.08) < 3*stderr(width)
