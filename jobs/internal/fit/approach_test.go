@@ -19,7 +19,7 @@ func bound(t *testing.T, model, parameters string) *bind.Model {
 	for i := range 40 {
 		g, x, y = append(g, fmt.Sprint(1+i/20)), append(x, fmt.Sprint(float64(i%20)/4)), append(y, fmt.Sprint(signal(float64(i%20)/4)))
 	}
-	job, err := spec.Parse("job.yaml", fmt.Appendf(nil, "data: {table: {g: [%s], x: [%s], y: [%s]}}\nmodel: y ~ %s\nparameters: {%s}\nfit: {starts: 1}",
+	job, err := spec.Origin{Name: "job.yaml", Dir: "."}.Parse(fmt.Appendf(nil, "data: {table: {g: [%s], x: [%s], y: [%s]}}\nmodel: y ~ %s\nparameters: {%s}\nfit: {starts: 1}",
 		strings.Join(g, ", "), strings.Join(x, ", "), strings.Join(y, ", "), model, parameters))
 	if err != nil {
 		t.Fatal(err)

@@ -29,7 +29,7 @@ func TestSeriesForgetsEarlierData(t *testing.T) {
 		"rows from the data":    {"data: {file: d, where: y > 0.3}\nmodel: y ~ a*exp(-k*t)\nparameters: {a: 1, k: 1}", false},
 	} {
 		t.Run(name, func(t *testing.T) {
-			job, err := spec.Parse("job", []byte(test.job))
+			job, err := spec.Origin{Name: "job", Dir: "."}.Parse([]byte(test.job))
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -99,7 +99,7 @@ func TestTranslations(t *testing.T) {
 	} {
 		job, err := c.translate(t)
 		if err == nil {
-			_, err = spec.Parse("job.yaml", []byte(job))
+			_, err = spec.Origin{Name: "job.yaml", Dir: "."}.Parse([]byte(job))
 		}
 		if err != nil || !strings.Contains(job, c.want) {
 			t.Errorf("%+v: want %q, got %v\n%s", c.variant, c.want, err, job)
@@ -186,7 +186,7 @@ func TestSlips(t *testing.T) {
 		for _, v := range []variant{{model: slip(model)}, {parameters: slip(parameters)}} {
 			job, err := v.translate(t)
 			if err == nil {
-				_, err = spec.Parse("job.yaml", []byte(job))
+				_, err = spec.Origin{Name: "job.yaml", Dir: "."}.Parse([]byte(job))
 			}
 			if err != nil && !strings.HasPrefix(err.Error(), "m.yml:") && !strings.HasPrefix(err.Error(), "p.yml:") {
 				t.Errorf("%+v: %v", v, err)

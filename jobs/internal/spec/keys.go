@@ -13,60 +13,52 @@ import (
 type vocabulary struct {
 	// place is how messages refer to it.
 	place string
-	built string
-	// unavailable words belong to the job format, but this version cannot act
-	// on them. They are refused by name.
-	unavailable string
+	words string
 }
 
-const (
-	sourceKeys = "file table grid columns axes value where skip encoding delimiter decimal sheet"
-)
+const sourceKeys = "file table grid columns axes value where skip encoding delimiter decimal sheet"
 
 var (
-	jobKeys       = vocabulary{"the top level", "version title extends data datasets let kinetics odes model parameters noise constraints penalties derived fit each intervals predict calibrate select simulate expect", ""}
-	dataKeys      = vocabulary{"data", sourceKeys, ""}
-	datasetKeys   = vocabulary{"a dataset", sourceKeys + " let model noise", ""}
-	parameterKeys = vocabulary{"a parameter", "start min max fixed per transform linear unit prior random", ""}
-	priorKeys     = vocabulary{"a prior", "mean sd", ""}
-	noiseKeys     = vocabulary{"noise", "sigma weight responses covariance ar1 within family trials variance loglik loss scale", ""}
-	fitKeys       = vocabulary{"fit", "method jacobian separate starts max_iterations tolerance seed over order first shooting criterion", ""}
-	intervalKeys  = vocabulary{"intervals", "method level samples of", ""}
-	calibrateKeys = vocabulary{"calibrate", "data unknown method", ""}
+	jobKeys       = vocabulary{"the top level", "version title extends data datasets let kinetics odes model parameters noise constraints penalties derived fit each intervals predict calibrate select simulate expect"}
+	dataKeys      = vocabulary{"data", sourceKeys}
+	datasetKeys   = vocabulary{"a dataset", sourceKeys + " let model noise"}
+	parameterKeys = vocabulary{"a parameter", "start min max fixed per transform linear unit prior random"}
+	priorKeys     = vocabulary{"a prior", "mean sd"}
+	noiseKeys     = vocabulary{"noise", "sigma weight responses covariance ar1 within family trials variance loglik loss scale"}
+	fitKeys       = vocabulary{"fit", "method jacobian separate starts max_iterations tolerance seed over order first shooting criterion"}
+	intervalKeys  = vocabulary{"intervals", "method level samples of"}
+	calibrateKeys = vocabulary{"calibrate", "data unknown method"}
 
-	intervalMethods = vocabulary{"method", "linear profile bootstrap sandwich", ""}
-	calibrations    = vocabulary{"method", "classical inverse orthogonal discrete", ""}
-	methods         = vocabulary{"method", string(LevenbergMarquardt + " " + GaussNewton + " " + Successive), ""}
-	orders          = vocabulary{"order", "direct inverse random informative", ""}
-	jacobians       = vocabulary{"jacobian", "exact numeric", ""}
-	transforms      = vocabulary{"transform", "log", ""}
-	responses       = vocabulary{"responses", "pooled separate correlated", ""}
-	families        = vocabulary{"family", "poisson gamma binomial multinomial", ""}
-	losses          = vocabulary{"loss", "absolute huber cauchy", ""}
+	intervalMethods = vocabulary{"method", "linear profile bootstrap sandwich"}
+	calibrations    = vocabulary{"method", "classical inverse orthogonal discrete"}
+	methods         = vocabulary{"method", string(LevenbergMarquardt + " " + GaussNewton + " " + Successive)}
+	orders          = vocabulary{"order", "direct inverse random informative"}
+	jacobians       = vocabulary{"jacobian", "exact numeric"}
+	transforms      = vocabulary{"transform", "log"}
+	responses       = vocabulary{"responses", "pooled separate correlated"}
+	families        = vocabulary{"family", "poisson gamma binomial multinomial"}
+	losses          = vocabulary{"loss", "absolute huber cauchy"}
 )
 
 func has(words, word string) bool { return slices.Contains(strings.Fields(words), word) }
 
 // nearest returns a hint naming the word that word is likely a slip for.
 func (v vocabulary) nearest(word string) string {
-	near := diag.Nearest(word, strings.Fields(v.built+" "+v.unavailable))
-	switch {
-	case near == "":
+	near := diag.Nearest(word, strings.Fields(v.words))
+	if near == "" {
 		return ""
-	case has(v.unavailable, near):
-		return fmt.Sprintf("did you mean %q? It is not available in this version", near)
 	}
 	return fmt.Sprintf("did you mean %q?", near)
 }
 
 func (v vocabulary) offer() string {
-	return diag.Enumerate(strings.Fields(v.built), 24)
+	return diag.Enumerate(strings.Fields(v.words), 24)
 }
 
 // keyHint suggests what to do about an unknown key.
 func (v vocabulary) keyHint(key string) string {
 	for _, other := range []vocabulary{jobKeys, dataKeys, parameterKeys, noiseKeys, fitKeys, intervalKeys, calibrateKeys} {
-		if !has(other.built, key) {
+		if !has(other.words, key) {
 			continue
 		}
 		hint := fmt.Sprintf("%q is a key of %s; check where it stands and how it is indented", key, other.place)
@@ -99,13 +91,9 @@ func (p *parser) fields(e tree.Entry, v vocabulary) fields {
 	before := p.refusals
 	f := fields{entries: map[string]tree.Entry{}}
 	for _, entry := range p.entries(e) {
-		switch key := entry.Key.Value; {
-		case has(v.built, key):
+		if key := entry.Key.Value; has(v.words, key) {
 			f.entries[key] = entry
-		case has(v.unavailable, key):
-			p.fault(entry.Key.Pos, fmt.Sprintf("%q is not available in this version of fitscript", key),
-				fmt.Sprintf("the keys of %s that it has are %s", v.place, v.offer()))
-		default:
+		} else {
 			p.fault(entry.Key.Pos, fmt.Sprintf("unknown key %q", key), v.keyHint(key))
 		}
 	}
@@ -118,10 +106,8 @@ func (p *parser) choice(e tree.Entry, v vocabulary) string {
 	t := p.text(e, "a word")
 	switch {
 	case t == nil:
-	case has(v.built, t.Value):
+	case has(v.words, t.Value):
 		return t.Value
-	case has(v.unavailable, t.Value):
-		p.fault(t.Pos, fmt.Sprintf("%q is not available in this version of fitscript", v.place+": "+t.Value), "it has "+v.offer())
 	default:
 		hint := v.nearest(t.Value)
 		if hint == "" {

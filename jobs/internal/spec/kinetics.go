@@ -45,8 +45,8 @@ type Pulse struct {
 }
 
 var (
-	kineticsKeys = vocabulary{"kinetics", "time steps initial irf", ""}
-	pulseKeys    = vocabulary{"irf", "center sigma fwhm scale backsweep", ""}
+	kineticsKeys = vocabulary{"kinetics", "time steps initial irf"}
+	pulseKeys    = vocabulary{"irf", "center sigma fwhm scale backsweep"}
 )
 
 // require refuses the lack of a key, unless it may only be misspelt.

@@ -30,8 +30,8 @@ const (
 )
 
 var (
-	odesKeys  = vocabulary{"odes", "time from rates initial diffusion", ""}
-	shootings = vocabulary{"shooting", "auto single multiple", ""}
+	odesKeys  = vocabulary{"odes", "time from rates initial diffusion"}
+	shootings = vocabulary{"shooting", "auto single multiple"}
 )
 
 func (p *parser) odes(e tree.Entry) *Odes {

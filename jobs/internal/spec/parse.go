@@ -12,12 +12,6 @@ import (
 	"github.com/fitscript/fitscript/jobs/internal/spec/tree"
 )
 
-// Parse reads the job in source, which messages call name, with paths that start at
-// the working directory.
-func Parse(name string, source []byte) (*Job, error) {
-	return Origin{Name: name, Dir: "."}.Parse(source)
-}
-
 // Parse reads the job in source, and any that it extends. An error is a diag.List
 // of the faults, in the order of each file.
 func (o Origin) Parse(source []byte) (*Job, error) {

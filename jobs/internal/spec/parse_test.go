@@ -56,7 +56,7 @@ func words(texts ...diag.Text) string {
 }
 
 func TestEveryKey(t *testing.T) {
-	job, err := Parse("j", []byte(everything))
+	job, err := Origin{Name: "j", Dir: "."}.Parse([]byte(everything))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -95,7 +95,7 @@ func TestLoneDataSavedByNotepad(t *testing.T) {
 	for _, unit := range utf16.Encode([]rune("\ufeffdata: a.csv\r\nmodel: y ~ a + τ\r\nparameters: [a, τ]\r\n")) {
 		source = append(source, byte(unit), byte(unit>>8))
 	}
-	job, err := Parse("j", source)
+	job, err := Origin{Name: "j", Dir: "."}.Parse(source)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -202,7 +202,7 @@ func complete(line string) []byte {
 
 func faultsOf(source []byte) diag.List {
 	var faults diag.List
-	_, err := Parse("j", source)
+	_, err := Origin{Name: "j", Dir: "."}.Parse(source)
 	errors.As(err, &faults)
 	return faults
 }
@@ -243,7 +243,7 @@ func FuzzParse(f *testing.F) {
 		f.Add(complete(c.line))
 	}
 	f.Fuzz(func(t *testing.T, source []byte) {
-		job, err := Parse("j", source)
+		job, err := Origin{Name: "j", Dir: "."}.Parse(source)
 		if err != nil {
 			var faults diag.List
 			if !errors.As(err, &faults) || faults.Error() == "" {

@@ -34,8 +34,8 @@ const (
 )
 
 var (
-	selectKeys = vocabulary{"select", "method among bound", ""}
-	selections = vocabulary{"method", "stepwise lasso", ""}
+	selectKeys = vocabulary{"select", "method among bound"}
+	selections = vocabulary{"method", "stepwise lasso"}
 )
 
 func (p *parser) selection(e tree.Entry) *Select {

@@ -9,8 +9,8 @@ import (
 	"github.com/fitscript/fitscript/jobs/internal/spec/tree"
 )
 
-// MostGridCells limits a grid.
-const MostGridCells = 50_000_000
+// mostGridCells limits a grid.
+const mostGridCells = 50_000_000
 
 // Axis is one variable of a grid.
 type Axis struct {
@@ -34,9 +34,9 @@ type Simulate struct {
 }
 
 var (
-	simulateKeys = vocabulary{"simulate", "values sigma seed replicates", ""}
-	axisKeys     = vocabulary{"an axis of a grid", "from to points spacing", ""}
-	spacings     = vocabulary{"spacing", "linear log", ""}
+	simulateKeys = vocabulary{"simulate", "values sigma seed replicates"}
+	axisKeys     = vocabulary{"an axis of a grid", "from to points spacing"}
+	spacings     = vocabulary{"spacing", "linear log"}
 )
 
 func (p *parser) simulate(e tree.Entry) *Simulate {
@@ -63,7 +63,7 @@ func (p *parser) simulate(e tree.Entry) *Simulate {
 func (p *parser) grid(e tree.Entry) (axes []Axis) {
 	before, cells := p.refusals, 1
 	for _, entry := range p.entries(e) {
-		axis, room := Axis{Name: entry.Key}, MostGridCells/cells
+		axis, room := Axis{Name: entry.Key}, mostGridCells/cells
 		if entry.Value.Kind == tree.Mapping {
 			axis.Numbers = p.spaced(entry, room)
 		} else if entry.Value.Kind == tree.Scalar {
@@ -86,7 +86,7 @@ func (p *parser) grid(e tree.Entry) (axes []Axis) {
 }
 
 func (p *parser) tooManyCells(pos diag.Pos) {
-	p.fault(pos, fmt.Sprintf("the grid has more than %d million cells", MostGridCells/1_000_000), "use fewer points")
+	p.fault(pos, fmt.Sprintf("the grid has more than %d million cells", mostGridCells/1_000_000), "use fewer points")
 }
 
 // spaced reads {from, to, points}, which may give at most room values.
