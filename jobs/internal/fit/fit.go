@@ -6,7 +6,6 @@ package fit
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -93,73 +92,6 @@ type Fit struct {
 	outside error
 }
 
-// integratedTolerance is the default where each step costs an integration, whose errors hide shorter ones.
-const integratedTolerance = 1e-5
-
-func prepare(m *bind.Model, opts Options) (f *Fit, err error) {
-	job := &m.Job.Fit
-	f = &Fit{Model: m, Starts: 1, options: opts, arrays: make(map[int][]float64), periodic: search.Oscillates(m, m.Formulas()...)}
-	f.settings = solver.Settings{MaxIterations: job.MaxIterations.Or(0), Tolerance: job.Tolerance.Or(0)}
-	if job.Shooting == spec.MultipleShooting {
-		if err := m.CheckShooting(); err != nil {
-			return nil, err
-		}
-	}
-	if job.Tolerance == nil && m.Observations < 1e5 && (m.IsIntegrated() || m.Anchors() > 0) {
-		f.settings.Tolerance = integratedTolerance
-	}
-	if job.Tolerance == nil && opts.Crowd.Cells > smallProblem {
-		f.settings.Tolerance = max(f.settings.Tolerance, solver.DefaultTolerance(opts.Crowd.Cells))
-	}
-	if job.Method == spec.GaussNewton {
-		f.settings.Method = solver.GaussNewton
-	}
-	if opts.Progress != nil {
-		f.settings.Progress = func(iteration int, rss float64) {
-			opts.Progress(fmt.Sprintf("fitting: iteration %d, objective %.8g", iteration, rss))
-		}
-	}
-	if f.projected, err = m.Compile(true); err != nil {
-		return nil, err
-	}
-	if f.Problem = f.projected; !m.IsPlain() {
-		if err := f.prepareNoise(); err != nil {
-			return nil, err
-		}
-	} else if !job.Separate.Or(true) {
-		if f.Problem, err = m.Compile(false); err != nil {
-			return nil, err
-		}
-	}
-	f.solver, err = solver.New(&f.Problem.Problem, opts.Threads)
-	return f, err
-}
-
-// preparePlain sets f.plain, if the job has penalties or constraints.
-func (f *Fit) preparePlain() error {
-	if f.plain != nil || f.Model.Conditions == nil {
-		return nil
-	}
-	problem, err := f.Model.CompilePlain(0)
-	if err == nil {
-		f.plain, err = search.NewPlain(f.Model, problem, f.options.Threads)
-	}
-	return err
-}
-
-// start returns the job's start, in which bent parameters that have none stand at
-// their projection.
-func (f *Fit) start(ctx context.Context) ([]float64, error) {
-	if !search.HasBent(f.Model) {
-		return f.Model.Start, nil
-	}
-	if err := f.preparePlain(); err != nil {
-		return nil, err
-	}
-	start := slices.Clone(f.Model.Start)
-	return start, f.plain.Start(ctx, start, func(_ *bind.Parameter, q int) bool { return math.IsNaN(f.Model.Start[q]) })
-}
-
 // nonlinear calls visit with each nonlinear unknown and its parameter.
 func (f *Fit) nonlinear(yield func(int, *bind.Parameter) bool) {
 	for _, p := range f.Model.Parameters {
@@ -180,34 +112,6 @@ func (f *Fit) countNonlinear() (all, lacking int) {
 		}
 	}
 	return all, lacking
-}
-
-// projecting returns a solver that projects the linear parameters.
-func (f *Fit) projecting() (*solver.Solver, error) {
-	if f.Problem == f.projected {
-		return f.solver, nil
-	}
-	return solver.New(&f.projected.Problem, f.options.Threads)
-}
-
-// completed returns a start in which, if projection is off, each linear
-// parameter that has no value stands at its projection.
-func (f *Fit) completed(ctx context.Context, start []float64) ([]float64, error) {
-	if f.Problem == f.projected {
-		return start, nil
-	}
-	s, err := f.projecting()
-	if err != nil {
-		return nil, err
-	}
-	complete := slices.Clone(start)
-	_, err = s.Project(ctx, complete)
-	for q, given := range start {
-		if !math.IsNaN(given) {
-			complete[q] = given
-		}
-	}
-	return complete, err
 }
 
 // descend iterates from a start.
@@ -265,48 +169,6 @@ func (f *Fit) mayDraw() bool {
 		}
 	}
 	return f.maySearch()
-}
-
-// Check finds the faults that Run would, without fitting.
-func Check(ctx context.Context, m *bind.Model, opts Options) error {
-	f, err := prepare(m, opts)
-	if err != nil {
-		return err
-	}
-	if m.Over != nil {
-		if _, _, err := f.Problem.Succession(); err != nil {
-			return err
-		}
-	}
-	if _, lacking := f.countNonlinear(); lacking == 0 {
-		start, err := f.start(ctx)
-		if err == nil {
-			start, err = f.completed(ctx, start)
-		}
-		if err == nil {
-			_, err = f.solver.Estimate(ctx, start)
-		}
-		if !errors.Is(err, solver.ErrNotFinite) {
-			return err
-		}
-		if m.Job.Fit.Shooting == spec.MultipleShooting || f.mayDraw() && f.mayShoot() {
-			if _, err := f.closeGaps(ctx, start); !isUndefined(err) {
-				return err
-			}
-		}
-		if !f.mayDraw() {
-			return f.projected.WhyUndefined(m.Start)
-		}
-	}
-	s, err := f.newSearch()
-	if err != nil {
-		return err
-	}
-	undefined, err := s.Undefined(ctx)
-	if undefined != nil {
-		return f.undefinedEverywhere(undefined)
-	}
-	return err
 }
 
 // Run fits the model.

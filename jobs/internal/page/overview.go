@@ -2,7 +2,6 @@ package page
 
 import (
 	"bufio"
-	"bytes"
 	"cmp"
 	"encoding/json"
 	"fmt"
@@ -10,7 +9,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/fitscript/fitscript/jobs/internal/decimal"
 	"github.com/fitscript/fitscript/jobs/report"
@@ -28,51 +26,6 @@ type Overview struct {
 type Drawn struct {
 	Name      string
 	WritePage func(io.Writer) error
-}
-
-// trouble ranks a fit, the worst first.
-type trouble int
-
-const (
-	notFitted trouble = iota
-	notConverged
-	unexpected
-	warned
-	// routine fits have only such warnings as sound ones get too.
-	routine
-	sound
-)
-
-func troubleOf(f report.Fit) (trouble, string) {
-	r := f.Report
-	if r == nil {
-		return notFitted, "Not fitted: " + f.Error
-	}
-	if r.Status != report.Converged {
-		return notConverged, "Not converged: " + r.Solver.Reason
-	}
-	if at := slices.IndexFunc(r.Expectations, func(e report.Expectation) bool { return !e.Holds }); at >= 0 {
-		return unexpected, "Expectation failed: " + r.Expectations[at].Condition
-	}
-	var messages []string
-	for _, w := range r.Warnings {
-		if w.Code != report.Shrunk { // Every fit of a lasso has it.
-			messages = append(messages, w.Message)
-		}
-	}
-	switch {
-	case messages == nil:
-		return sound, ""
-	case slices.ContainsFunc(r.Warnings, func(w report.Warning) bool { return !w.Code.IsRoutine() }):
-		return warned, strings.Join(messages, " ")
-	}
-	return routine, strings.Join(messages, " ")
-}
-
-// IsTroubled reports whether a fit failed in any way, or has a warning.
-func IsTroubled(f report.Fit) bool {
-	rank, _ := troubleOf(f)
-	return rank != sound
 }
 
 // Write writes the page.
@@ -107,69 +60,6 @@ func (o *Overview) Write(w io.Writer) error {
 	d.markup(`JSON.parse(document.getElementById("data").textContent, unpack).Fits?.forEach((r) => (r.Curves ? addCurves(r) : addScatter(r)));` + "\n")
 	d.markup("</script>\n</body>\n</html>\n")
 	return cmp.Or(d.err, d.out.Flush())
-}
-
-// overviewFigures has the curves under Fits, so that they are drawn after the estimates.
-type overviewFigures struct {
-	figures
-	Fits []encodedResponse
-}
-
-// excerpt is the part of [figures] that an overview takes from a fit.
-type excerpt struct {
-	SigmaNote string
-	Responses []encodedResponse
-}
-
-// encodedResponse is a [Response] as JSON, by field.
-type encodedResponse map[string]json.RawMessage
-
-const modelStart, dataStart = `<dl class="model">`, `<script type="application/json" id="data">`
-
-// excerpts takes the model, as HTML, and the curves from the pages of the fits that are drawn.
-// A user's text cannot hold the marks that are looked for, as it is escaped.
-func (o *Overview) excerpts() (model []byte, taken excerpt, err error) {
-	const mostOfEach, mostBytes = 3, 2 << 20
-	size := 0
-	for i, drawn := range o.Drawn {
-		var page bytes.Buffer
-		if err := drawn.WritePage(&page); err != nil {
-			return nil, taken, err
-		}
-		between := func(start, end string) []byte {
-			_, rest, _ := bytes.Cut(page.Bytes(), []byte(start))
-			inside, _, _ := bytes.Cut(rest, []byte(end))
-			return inside
-		}
-		// Datasets may have a model each, and one would pass for that of all.
-		if own := between(modelStart, "</dl>"); i == 0 {
-			model = own
-		} else if !bytes.Equal(model, own) {
-			model = nil
-		}
-		var own excerpt
-		if err := json.Unmarshal(between(dataStart, "</script>"), &own); err != nil {
-			return nil, taken, err
-		}
-		for _, r := range own.Responses[:min(len(own.Responses), mostOfEach)] {
-			if size += len(r["Curves"]) + len(r["Scatter"]); string(r["Matrix"]) != "null" || size > mostBytes {
-				continue
-			}
-			var heading string
-			if err := json.Unmarshal(r["Heading"], &heading); err != nil {
-				return nil, taken, err
-			}
-			name := o.Report.Each + " " + withoutFolders(drawn.Name, o.Report.Provenance)
-			if heading != "" && heading != drawn.Name {
-				name += ", " + heading
-			}
-			if r["Heading"], err = json.Marshal(name); err != nil {
-				return nil, taken, err
-			}
-			taken.Responses, taken.SigmaNote = append(taken.Responses, r), own.SigmaNote
-		}
-	}
-	return model, taken, nil
 }
 
 func (d *document) tally(r *report.Report) {
