@@ -3,6 +3,7 @@ package solver
 import (
 	"math"
 
+	"github.com/fitscript/fitscript/internal/anderson"
 	"github.com/fitscript/fitscript/internal/kernel"
 )
 
@@ -60,11 +61,10 @@ func (a *accelerator) extrapolate(s *Solver, step []float64) bool {
 	return kernel.AllFinite(step) && s.logExcess(step) <= 1
 }
 
-// mixture returns the γ that minimises ‖g − Σγₖ(g − gₖ)‖, the latest visit first.
-// It leaves out the older visits from the first that adds no direction.
+// mixture returns the shares of the past steps, the latest first.
 func (a *accelerator) mixture(s *Solver, now visit, past []visit) []float64 {
 	n, width := len(s.nonlinear), len(past)+1
-	block, r, sizes := make([]float64, n*width), make([]float64, width*width), make([]float64, width)
+	block := make([]float64, n*width)
 	for k := range width {
 		for i, j := range s.nonlinear {
 			v := now.g[i]
@@ -73,19 +73,8 @@ func (a *accelerator) mixture(s *Solver, now visit, past []visit) []float64 {
 			}
 			block[k*n+i] = a.norms[j] * v
 		}
-		sizes[k] = kernel.Norm(block[k*n:][:n])
 	}
-	kernel.Fold(r, width, block, n, n)
-	kept := 0
-	for kept < len(past) && math.Abs(r[kept*width+kept]) > 0.01*sizes[kept] {
-		kept++
-	}
-	shares := make([]float64, kept)
-	for k := kept - 1; k >= 0; k-- {
-		row := r[k*width:][:width]
-		shares[k] = (row[width-1] - kernel.Dot(row[k+1:kept], shares[k+1:])) / row[k]
-	}
-	return shares
+	return anderson.Shares(block, n, len(past), 0.01)
 }
 
 // extrapolated takes the verdict on a guess, and waits longer after each failure.

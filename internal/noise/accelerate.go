@@ -3,9 +3,8 @@ package noise
 import (
 	"cmp"
 	"context"
-	"math"
 
-	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/anderson"
 )
 
 // accelerator cures slow linear convergence. Near the answer a round's step is a linear
@@ -78,11 +77,10 @@ func (d *descent) stretch(ctx context.Context) error {
 	}
 }
 
-// mixture returns the γ that minimises ‖g − Σγₖ(g − gₖ)‖ over the steps g, the latest
-// first. It leaves out the older ones from the first that adds no direction.
+// mixture returns the shares of the past steps, the latest first.
 func (a *accelerator) mixture(now move, past []move) []float64 {
 	n, width := len(now.to), len(past)+1
-	block, sizes := make([]float64, n*width), make([]float64, width)
+	block := make([]float64, n*width)
 	for k := range width {
 		for q, unit := range a.units {
 			step := now.to[q] - now.from[q]
@@ -91,18 +89,6 @@ func (a *accelerator) mixture(now move, past []move) []float64 {
 			}
 			block[k*n+q] = step / unit
 		}
-		sizes[k] = kernel.Norm(block[k*n:][:n])
 	}
-	r := make([]float64, width*width)
-	kernel.Fold(r, width, block, n, n)
-	kept := 0
-	for kept < len(past) && math.Abs(r[kept*width+kept]) > 1e-3*sizes[kept] {
-		kept++
-	}
-	shares := make([]float64, kept)
-	for k := kept - 1; k >= 0; k-- {
-		row := r[k*width:][:width]
-		shares[k] = (row[width-1] - kernel.Dot(row[k+1:kept], shares[k+1:])) / row[k]
-	}
-	return shares
+	return anderson.Shares(block, n, len(past), 1e-3)
 }
