@@ -115,8 +115,8 @@ func (m *Model) constrained() bool {
 // noise is not defined there, it first draws the model towards the data.
 func (z *Minimiser) Minimise(ctx context.Context, start []float64, settings solver.Settings) (solver.Minimum, error) {
 	d := &descent{Minimiser: z, settings: settings, stiffness: 1, distance: math.Inf(1), least: math.Inf(1)}
-	thousands := float64(z.model.Mean.Observations()) / 1000
-	d.tolerance = cmp.Or(settings.Tolerance, min(1e-8*max(1, thousands*thousands), 1e-3))
+	// A round costs several of the solver's steps, so the default is ten times coarser, up to the same limit.
+	d.tolerance = cmp.Or(settings.Tolerance, min(10*solver.DefaultTolerance(z.model.Mean.Observations()), 1e-3))
 	d.Values = slices.Clone(start)
 	err := d.enter(ctx)
 	for d.anchor = d.Values; err == nil && d.Status == 0; {

@@ -10,16 +10,10 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
-// differencedTolerance is the default under diffusion, where some slopes are differences.
-const differencedTolerance = 1e-6
-
 // prepareDiffusion gives a start to whatever shapes the variances and has none. A rate gets
 // one at which the states forget neither at once nor never.
 func (f *Fit) prepareDiffusion() {
 	m := f.Model
-	if m.Job.Fit.Tolerance == nil {
-		f.settings.Tolerance = max(f.settings.Tolerance, differencedTolerance, solver.DefaultTolerance(m.Observations))
-	}
 	if m.Variance != nil {
 		m.Start[m.Variance.First] = f.NoiseModel.Roughness()
 	}

@@ -7,29 +7,39 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/search"
 	"github.com/fitscript/fitscript/jobs/internal/spec"
 	"github.com/fitscript/fitscript/solver"
 )
 
-// integratedTolerance is the default where each step costs an integration, whose errors hide shorter ones.
-const integratedTolerance = 1e-5
+// tolerance returns the job's, or else the coarsest that its kind calls for. Zero leaves it to the minimiser.
+func tolerance(m *bind.Model, crowd Crowd) (coarsest float64) {
+	const integrated, differenced = 1e-5, 1e-6
+	if given := m.Job.Fit.Tolerance; given != nil {
+		return given.Or(0)
+	}
+	if m.Observations < 1e5 && (m.IsIntegrated() || m.Anchors() > 0) {
+		coarsest = integrated // The errors of integration hide shorter steps.
+	}
+	if crowd.Cells > smallProblem {
+		coarsest = max(coarsest, solver.DefaultTolerance(crowd.Cells))
+	}
+	if m.Noise == noise.Diffusion { // Some slopes are differences.
+		coarsest = max(coarsest, differenced, solver.DefaultTolerance(m.Observations))
+	}
+	return coarsest
+}
 
 func prepare(m *bind.Model, opts Options) (f *Fit, err error) {
 	job := &m.Job.Fit
 	f = &Fit{Model: m, Starts: 1, options: opts, arrays: make(map[int][]float64), periodic: search.Oscillates(m, m.Formulas()...)}
-	f.settings = solver.Settings{MaxIterations: job.MaxIterations.Or(0), Tolerance: job.Tolerance.Or(0)}
+	f.settings = solver.Settings{MaxIterations: job.MaxIterations.Or(0), Tolerance: tolerance(m, opts.Crowd)}
 	if job.Shooting == spec.MultipleShooting {
 		if err := m.CheckShooting(); err != nil {
 			return nil, err
 		}
-	}
-	if job.Tolerance == nil && m.Observations < 1e5 && (m.IsIntegrated() || m.Anchors() > 0) {
-		f.settings.Tolerance = integratedTolerance
-	}
-	if job.Tolerance == nil && opts.Crowd.Cells > smallProblem {
-		f.settings.Tolerance = max(f.settings.Tolerance, solver.DefaultTolerance(opts.Crowd.Cells))
 	}
 	if job.Method == spec.GaussNewton {
 		f.settings.Method = solver.GaussNewton
