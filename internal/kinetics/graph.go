@@ -34,8 +34,8 @@ type Model struct {
 // States returns an expression for each state, which is linear in the initial amounts.
 func (m *Model) States(g *symbolic.Graph) []*symbolic.Node {
 	states := slices.Repeat([]*symbolic.Node{g.Const(0)}, len(m.Initial))
-	// Parts are solved apart, so that parallel decays are plain decays.
-	for _, members := range (&Scheme{States: len(m.Initial), Steps: m.Steps}).Parts() {
+	// parts are solved apart, so that parallel decays are plain decays.
+	for _, members := range (&Scheme{States: len(m.Initial), Steps: m.Steps}).parts() {
 		p := m.part(g, members)
 		for source, from := range p.Sources {
 			for state, member := range members {

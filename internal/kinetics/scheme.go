@@ -71,8 +71,8 @@ func (s *Scheme) reach() [][]bool {
 	return reach
 }
 
-// Parts returns the states of each part of the scheme that no step joins to another.
-func (s *Scheme) Parts() (parts [][]int) {
+// parts returns the states of each part of the scheme that no step joins to another.
+func (s *Scheme) parts() (parts [][]int) {
 	part := make([]int, s.States)
 	for i := range part {
 		part[i] = i

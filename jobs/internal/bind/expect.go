@@ -11,8 +11,8 @@ import (
 	"github.com/fitscript/fitscript/symbolic"
 )
 
-// Statistics names those that an expectation may call, as in sigma().
-var Statistics = []string{"observations", "parameters", "dof", "rss", "objective", "sigma", "log_likelihood", "aic", "bic", "chi2", "chi2_p", "r_squared",
+// statistics names those that an expectation may call, as in sigma().
+var statistics = []string{"observations", "parameters", "dof", "rss", "objective", "sigma", "log_likelihood", "aic", "bic", "chi2", "chi2_p", "r_squared",
 	"deviance", "dispersion", "determinant"}
 
 // Reading is something that only a finished fit has: a statistic or, if Of is set,
@@ -44,7 +44,7 @@ func (m *Model) reading(function string, args []*symbolic.Node) (*symbolic.Node,
 		r = &Reading{Of: &Derived{Node: args[0]}, Variable: m.Graph.Var(fmt.Sprintf("stderr(%s) %d", args[0], len(m.readings)))}
 	case function == "stderr":
 		return refuse("stderr takes one argument", "write stderr(NAME)")
-	case !slices.Contains(Statistics, function):
+	case !slices.Contains(statistics, function):
 		return nil, false, nil
 	case len(args) > 0:
 		return refuse(function+" takes no arguments", "write "+function+"()")
@@ -67,7 +67,7 @@ func (m *Model) resolveExpectations(derived map[string]*symbolic.Node) {
 		hint := names.Hint
 		names.Function = m.reading
 		names.Hint = func(name string) string {
-			if slices.Contains(Statistics, name) {
+			if slices.Contains(statistics, name) {
 				return "a statistic is written as a function: " + name + "()"
 			}
 			return hint(name)

@@ -61,6 +61,3 @@ func (r *Response) Multiplier(row, line int) float64 {
 
 // Weighted reports whether the response has a sigma or a weight.
 func (r *Response) Weighted() bool { return r.noise.node != nil }
-
-// Weighting returns the response's sigma or weight as written, or "".
-func (r *Response) Weighting() string { return r.noise.text.Value }

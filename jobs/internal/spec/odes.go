@@ -56,12 +56,12 @@ func (p *parser) odes(e tree.Entry) *Odes {
 	return o
 }
 
-// IsFirstOrder reports whether the step has one reactant, taken once.
-func (s Step) IsFirstOrder() bool { return len(s.Reactants) == 1 && s.Reactants[0].Count == 1 }
+// isFirstOrder reports whether the step has one reactant, taken once.
+func (s Step) isFirstOrder() bool { return len(s.Reactants) == 1 && s.Reactants[0].Count == 1 }
 
 // HasEquations reports whether the job has odes, or a scheme that becomes such.
 func (j *Job) HasEquations() bool {
-	return j.Odes != nil || j.Kinetics != nil && slices.ContainsFunc(j.Kinetics.Steps, func(s Step) bool { return !s.IsFirstOrder() })
+	return j.Odes != nil || j.Kinetics != nil && slices.ContainsFunc(j.Kinetics.Steps, func(s Step) bool { return !s.isFirstOrder() })
 }
 
 func (p *parser) checkEquations(job *Job) {
