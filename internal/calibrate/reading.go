@@ -92,7 +92,8 @@ func pseudoInverse(columns [][]float64) [][]float64 {
 }
 
 // descend iterates by Gauss and Newton, with the noise held during each step. It reports
-// whether it came to a minimum that determines every unknown.
+// whether it came to a minimum that determines every unknown. The solver would need a new
+// problem for each step, since the noise moves with the unknowns.
 func (r *Reading) descend(start []float64) (Solution, bool) {
 	const iterations, halvings = 200, 40
 	x, step, moved := slices.Clone(start), make([]float64, len(start)), make([]float64, len(start))

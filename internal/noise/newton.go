@@ -40,6 +40,7 @@ func differentiate(f func([]float64) float64, x []float64, at, h float64) (gradi
 }
 
 // descendNewton minimises −2 log L over a few variables between 0 and a limit, in place. Their natural unit is 1.
+// Its log determinants are no sum of squares, so the solver cannot.
 func descendNewton(f func([]float64) float64, x []float64, limit float64) {
 	const mostSteps, mostHalvings, longest, settled, difference = 100, 20, 3, 1e-7, 1e-4
 	at := f(x)

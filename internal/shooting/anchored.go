@@ -123,6 +123,7 @@ type closer struct {
 	chain *chain
 }
 
+// Trace closes the gaps by Newton's method. They are equations along a chain, not squares for the solver.
 func (c *closer) Trace(inputs []float64, to float64, _, _ int) trajectory.Curve {
 	const mostSteps, closed, farthest = 12, 1e-6, 10.0
 	number := inputs[len(inputs)-1]

@@ -59,6 +59,7 @@ func (t *track) reaches(k int) bool {
 }
 
 // meet sets node to the states near some reached at which the observations of a time are fitted.
+// That is only a start, and wants the states that they leave open held, not a minimum from the solver.
 func (t *track) meet(node, reached, sizes []float64, time float64) {
 	const rounds, reluctance = 12, 0.02
 	first, _ := slices.BinarySearch(t.Times, time)

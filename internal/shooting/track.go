@@ -158,7 +158,8 @@ func (pt *point) promise() float64 {
 	return pt.cost - left
 }
 
-// project makes latest the point at some parameters, with its best nodes.
+// project makes latest the point at some parameters, with its best nodes. It iterates for itself:
+// each node is tied to the next, and the solver knows only bordered systems.
 func (t *track) project(values []float64) {
 	const mostSteps, mostHalvings, settled = 12, 4, 1e-6
 	last := len(t.border) - 1
