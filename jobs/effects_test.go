@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/fitscript/fitscript/jobs"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -221,5 +223,16 @@ func TestEffectRefusals(t *testing.T) {
 				t.Errorf("want the fault at %s, got\n%v", places[0], got)
 			}
 		})
+	}
+}
+
+func TestAnInheritedEffectGoesWithItsTerm(t *testing.T) {
+	dir := writeAll(t, files{
+		"base.yaml": "data: {table: {g: [1, 1, 2, 2], y: [1, 2, 4, 5]}}\nmodel: y ~ mu + u\nparameters: {mu: , u: {per: g, random: true}}",
+		"job.yaml":  "extends: base.yaml\nmodel: y ~ mu",
+	})
+	job, err := jobs.Load(t.Context(), filepath.Join(dir, "job.yaml"), jobs.Options{})
+	if r := finish(t, job, err).Report; len(r.Parameters) != 1 || math.Abs(r.Parameters[0].Estimates[0].Value-3) > 1e-12 || r.Noise != nil {
+		t.Errorf("got %v under %v, want the mean 3 alone", r.Parameters, r.Noise)
 	}
 }

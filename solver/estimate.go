@@ -167,15 +167,19 @@ func (e *Estimate) Propagate(parameters []int, slopes []float64) float64 {
 // for those that are not Determined. One that constraints pin correlates with none.
 func (e *Estimate) Correlation(parameters []int) [][]float64 {
 	units := make([]sparse, len(parameters))
-	matrix := make([][]float64, len(parameters))
+	matrix, cells := make([][]float64, len(parameters)), make([]float64, len(parameters)*len(parameters))
+	// The units share two arrays, which spares a small fit most of its allocations.
+	all := sparse{make([]int, 0, len(cells)), make([]float64, 0, len(cells))}
 	dense, w := make([]float64, len(e.solver.problem.Parameters)), e.factor.NewWhitener()
 	w.Complete = true
 	for i, q := range parameters {
-		matrix[i] = make([]float64, len(parameters))
+		matrix[i] = cells[i*len(parameters):][:len(parameters):len(parameters)]
 		e.add(w, q, 1)
 		size, _ := w.Whiten()
 		if e.Errors[q] != 0 {
-			units[i] = sparse{slices.Clone(w.Index), slices.Clone(w.Value)}
+			first := len(all.index)
+			all = sparse{append(all.index, w.Index...), append(all.value, w.Value...)}
+			units[i] = sparse{all.index[first:], all.value[first:]}
 		}
 		for k, j := range units[i].index {
 			units[i].value[k] /= size

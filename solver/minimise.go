@@ -114,6 +114,8 @@ type descent struct {
 	step      []float64
 	// iterations counts the steps accepted so far.
 	iterations int
+	// wary says that no more strides are to be tried.
+	wary bool
 	// effortBefore is the solver's when the descent began.
 	effortBefore float64
 }
@@ -131,7 +133,7 @@ func (s *Solver) Minimise(ctx context.Context, start []float64, settings Setting
 	if err := s.startAt(ctx, s.condensed, start); err != nil {
 		return Minimum{}, err
 	}
-	d := &descent{Solver: s, tolerance: settings.Tolerance, step: make([]float64, len(s.layout.parameter)), effortBefore: s.Effort()}
+	d := &descent{Solver: s, tolerance: settings.Tolerance, step: make([]float64, len(s.layout.parameter)), effortBefore: s.Effort(), wary: settings.Method == GaussNewton}
 	if d.tolerance == 0 {
 		d.tolerance = DefaultTolerance(s.observations)
 	}
@@ -253,6 +255,9 @@ func (d *descent) advance(ctx context.Context) (bool, error) {
 			return accepted, err
 		}
 	}
+	if accepted, err := d.stride(ctx); accepted || err != nil {
+		return accepted, err
+	}
 	const sufficient, mostRejections, mostBlurred = 1e-4, 60, 3
 	blurred := 0
 	for range mostRejections {
@@ -271,6 +276,32 @@ func (d *descent) advance(ctx context.Context) (bool, error) {
 		}
 	}
 	return false, nil
+}
+
+// stride tries the whole Gauss-Newton step, which the trust region's caution would take several steps to
+// make. It must promise most of the sum of squares, keep that promise, and change no value's order of size.
+func (d *descent) stride(ctx context.Context) (bool, error) {
+	const promising, asPromised, mostFactor = 0.5, 0.75, 3
+	pt := d.current
+	if d.wary = d.wary || pt.gain < promising*pt.rss || d.constrained(); d.wary {
+		return false, nil
+	}
+	for _, j := range d.nonlinear {
+		q := d.layout.parameter[j]
+		factor := 1 + pt.newton[j]/pt.values[q]
+		if d.problem.Parameters[q].Log {
+			factor = math.Exp(pt.newton[j])
+		}
+		if d.wary = !(factor*mostFactor > 1 && factor < mostFactor); d.wary {
+			return false, nil
+		}
+	}
+	if copy(d.step, pt.newton); !d.move(d.step) {
+		return false, nil
+	}
+	ratio, err := d.try(ctx, pt.gain)
+	d.wary = !(ratio > asPromised)
+	return !d.wary, err
 }
 
 // try evaluates the trial point and returns the fall in rss over the predicted

@@ -88,7 +88,7 @@ type Whitener struct {
 func (f *Factor) NewWhitener() *Whitener {
 	n, links, room := len(f.held), len(f.Links), min(len(f.held), 16)
 	space := make([]float64, n+links+room)
-	return &Whitener{factor: f, gradient: space[:n:n], carry: space[n:][:links:links], Value: space[n+links:][:0], Index: make([]int, 0, room)}
+	return &Whitener{factor: f, gradient: space[:n:n], carry: space[n:][:links:links], Value: space[n+links:][:0], Index: make([]int, 0, room), touched: make([]int32, 0, room)}
 }
 
 // Add adds slope to the gradient's entry for an unknown.
@@ -107,7 +107,9 @@ func (w *Whitener) Whiten() (norm float64, determined bool) {
 	if w.factor.Links != nil {
 		w.whitenLinked()
 	} else {
-		slices.Sort(w.touched)
+		if len(w.touched) > 1 {
+			slices.Sort(w.touched)
+		}
 		for _, i := range slices.Compact(w.touched) {
 			w.forwardSolve(s.top(w.factor.r, &s.groups[i]), s.groups[i].first)
 		}

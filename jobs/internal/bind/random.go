@@ -27,7 +27,7 @@ func (m *Model) checkEffects() {
 	}
 	m.Noise = noise.Random
 	for _, p := range effects {
-		if !slices.Contains(symbolic.Vars(m.Formulas()...), p.Node) {
+		if !slices.Contains(symbolic.Vars(m.Formulas()...), p.Node) && !m.Job.Inherits(p.Name) {
 			m.faults.Add(p.Random.Pos, "no model uses the random effect "+p.Name.Value, "add it to a model, as in y ~ mu + "+p.Name.Value)
 		}
 		for _, c := range m.Conditions {

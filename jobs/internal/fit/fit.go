@@ -83,6 +83,7 @@ type Fit struct {
 	// described is the fit to each response as of the estimate describing.
 	described  []*Fitted
 	describing *solver.Estimate
+	roughly    bool
 	arrays     map[int][]float64
 	// periodic says that a parameter stands in a periodic function.
 	periodic bool

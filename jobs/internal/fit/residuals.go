@@ -82,23 +82,29 @@ type Outlier struct {
 
 // Fitted returns the fit to each response. It is shared, must not be changed, and lasts
 // as long as the estimate does.
-func (f *Fit) Fitted(ctx context.Context) ([]*Fitted, error) {
-	if f.describing == f.Estimate {
-		return f.described, nil
-	}
-	var all []*Fitted
-	for i, r := range f.Model.Responses {
-		one := &Fitted{Response: r, Values: f.blank(2*i, r.Frame.Rows*r.Frame.Lines)}
-		if r.Frame.Source().Matrix == nil {
-			one.Leverage = f.blank(2*i+1, r.Frame.Rows)
+func (f *Fit) Fitted(ctx context.Context) ([]*Fitted, error) { return f.describe(ctx, false) }
+
+// describe is Fitted. If rough, every leverage may be taken as the mean, which needs no slopes.
+func (f *Fit) describe(ctx context.Context, rough bool) ([]*Fitted, error) {
+	all := f.described
+	switch {
+	case f.describing != f.Estimate:
+		all = nil
+		for i, r := range f.Model.Responses {
+			one := &Fitted{Response: r, Values: f.blank(2*i, r.Frame.Rows*r.Frame.Lines)}
+			if r.Frame.Source().Matrix == nil {
+				one.Leverage = f.blank(2*i+1, r.Frame.Rows)
+			}
+			all = append(all, one)
 		}
-		all = append(all, one)
+	case rough || !f.roughly:
+		return all, nil
 	}
 	var err error
 	if f.Noise != nil {
 		err = f.describeNoise(ctx, all)
 	} else {
-		err = f.describePlain(ctx, all)
+		err = f.describePlain(ctx, all, rough)
 	}
 	for _, one := range all {
 		slices.SortFunc(one.Outliers, func(a, b Outlier) int {
@@ -106,15 +112,15 @@ func (f *Fit) Fitted(ctx context.Context) ([]*Fitted, error) {
 		})
 	}
 	if err == nil {
-		f.described, f.describing = all, f.Estimate
+		f.described, f.describing, f.roughly = all, f.Estimate, rough && f.Noise == nil
 	}
 	return all, err
 }
 
-func (f *Fit) describePlain(ctx context.Context, all []*Fitted) error {
+func (f *Fit) describePlain(ctx context.Context, all []*Fitted, rough bool) error {
 	byResponse, estimate := make(map[*bind.Response]*Fitted), f.Estimate
 	for _, one := range all {
-		byResponse[one.Response] = one
+		byResponse[one.Response], one.Outliers = one, nil
 	}
 	if f.Succession != nil {
 		estimate = f.Succession.Refit
@@ -126,13 +132,14 @@ func (f *Fit) describePlain(ctx context.Context, all []*Fitted) error {
 	var outliers sync.Mutex
 	// Where many parameters are coupled, a matrix makes do with the mean leverage.
 	const affordable = 1e9
-	exact := f.solver.Cost() < affordable || slices.ContainsFunc(all, func(one *Fitted) bool { return one.Leverage != nil })
+	exact := !rough && (f.solver.Cost() < affordable || slices.ContainsFunc(all, func(one *Fitted) bool { return one.Leverage != nil }))
+	usual := float64(f.Estimate.Rank) / n
 	return estimate.Fitted(ctx, exact, func(span solver.Span) {
 		r, segment := f.Problem.Segment(span.Panel, span.Trace)
 		one := byResponse[r]
 		line, observed := one.Values[segment.Line*r.Frame.Rows:], r.Observed.Line(segment.Line)
 		for i, v := range span.Fitted {
-			row, leverage := segment.Rows.At(span.From+i), float64(f.Estimate.Rank)/n
+			row, leverage := segment.Rows.At(span.From+i), usual
 			if exact {
 				leverage = min(span.Leverage[i], 1)
 			}

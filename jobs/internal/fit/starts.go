@@ -67,11 +67,11 @@ func (f *Fit) stuckOnBound() bool {
 // doubtful reports whether the residuals suggest a false minimum. A search costs
 // little, so the test is far readier than that for a warning.
 func (f *Fit) doubtful(ctx context.Context) (bool, error) {
-	suggestive := 0.01
-	if crowd := f.options.Crowd; crowd.Cells > smallProblem {
-		suggestive /= float64(crowd.Fits) // or chance alone would start many searches
+	suggestive, crowded := 0.01, f.options.Crowd.Cells > smallProblem
+	if crowded {
+		suggestive /= float64(f.options.Crowd.Fits) // or chance alone would start many searches
 	}
-	fitted, err := f.Fitted(ctx)
+	fitted, err := f.describe(ctx, crowded)
 	if err != nil {
 		return false, err
 	}

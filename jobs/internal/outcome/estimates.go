@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/distribution"
-	"github.com/fitscript/fitscript/internal/kernel"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/fit"
 	"github.com/fitscript/fitscript/jobs/internal/page"
@@ -56,20 +55,9 @@ func New(ctx context.Context, f *fit.Fit, threads int) (*Outcome, error) {
 		o.scale, o.Report.Solver.Method, o.Report.Solver.Reason = math.NaN(), "homotopy", "the path is exact"
 	}
 	o.addConditions()
-	count := len(f.Model.Parameters)
-	scalars := make([]int, 0, count)
-	o.Report.Parameters = slices.Grow(o.Report.Parameters, count)
+	o.Report.Parameters = slices.Grow(o.Report.Parameters, len(f.Model.Parameters))
 	for _, p := range f.Model.Parameters {
 		o.Report.Parameters = append(o.Report.Parameters, o.parameter(p))
-		if !p.Fixed && p.Grouping == nil && !f.IsShrunk() {
-			scalars, o.Report.Correlation.Names = append(scalars, p.First), append(o.Report.Correlation.Names, p.Name.Value)
-		}
-	}
-	o.Report.Correlation.Matrix = f.Estimate.Correlation(scalars)
-	if !o.Report.Feasible() {
-		for _, row := range o.Report.Correlation.Matrix {
-			kernel.Fill(row, math.NaN())
-		}
 	}
 	var err error
 	o.Report.Derived, err = o.derived(ctx)

@@ -102,11 +102,12 @@ func (o *Outcome) axisLabels() map[string]string {
 // quantiles plots the residuals over their standard errors.
 func (o *Outcome) quantiles(one *fit.Fitted) page.Quantiles {
 	const pinned = 1 - 1e-9 // A residual of this leverage is 0 whatever the noise.
+	scale := o.fit.ResidualScale()
 	return page.NewQuantiles(func(yield func(float64) bool) {
 		for line := range one.Frame.Lines {
 			for row := range one.Frame.Rows {
 				at := line*one.Frame.Rows + row
-				z := one.Shown(row, line) / o.fit.ResidualScale()
+				z := one.Shown(row, line) / scale
 				if one.Noise.IsFamily() {
 					z = one.Normalised[at]
 				}

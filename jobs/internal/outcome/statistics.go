@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/fitscript/fitscript/internal/distribution"
+	"github.com/fitscript/fitscript/internal/kernel"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -23,6 +24,7 @@ func (o *Outcome) Examine(ctx context.Context) (err error) {
 			e.P = distribution.TwoSided(e.T, o.dofOf(errorOf(p.First)))
 		}
 	}
+	o.addCorrelation()
 	o.addSuccession()
 	o.Report.Expectations = o.expectations()
 	for _, one := range o.fitted {
@@ -36,6 +38,21 @@ func (o *Outcome) Examine(ctx context.Context) (err error) {
 	}
 	o.Report.Warnings, err = o.warnings(ctx)
 	return err
+}
+
+func (o *Outcome) addCorrelation() {
+	c := &o.Report.Correlation
+	var scalars []int
+	for _, p := range o.fit.Model.Parameters {
+		if !p.Fixed && p.Grouping == nil && !o.fit.IsShrunk() {
+			scalars, c.Names = append(scalars, p.First), append(c.Names, p.Name.Value)
+		}
+	}
+	if c.Matrix = o.fit.Estimate.Correlation(scalars); !o.Report.Feasible() {
+		for _, row := range c.Matrix {
+			kernel.Fill(row, math.NaN())
+		}
+	}
 }
 
 func (o *Outcome) statistics() report.Statistics {

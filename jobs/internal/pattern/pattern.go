@@ -92,11 +92,14 @@ func betaAbove(x, mean, variance float64) float64 {
 // sorted returns the residuals in order of the predictor. Ties are shuffled,
 // since a file may list its replicates by size.
 func (t Trace) sorted() []float64 {
-	rising, falling := true, true
-	for i := 1; i < len(t.Predictor); i++ {
-		rising, falling = rising && t.Predictor[i] > t.Predictor[i-1], falling && t.Predictor[i] < t.Predictor[i-1]
+	x, rising, falling := t.Predictor, 1, 1
+	for rising < len(x) && x[rising] > x[rising-1] {
+		rising++
 	}
-	if rising || falling {
+	for falling < len(x) && x[falling] < x[falling-1] {
+		falling++
+	}
+	if max(rising, falling) >= len(x) {
 		return t.Residuals
 	}
 	type entry struct {
