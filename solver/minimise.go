@@ -30,6 +30,9 @@ type Settings struct {
 	// stop. The default is 1e-9 up to a thousand observations, where steps cost
 	// nothing, and grows with the square of their number to at most 1e-3.
 	Tolerance float64
+	// Bold begins with whole Gauss-Newton steps for as long as they go as promised. From a fair
+	// start that saves a step or so.
+	Bold bool
 	// Progress, if set, is called after each accepted step. It must not use the solver.
 	Progress func(iteration int, rss float64)
 }
@@ -133,7 +136,7 @@ func (s *Solver) Minimise(ctx context.Context, start []float64, settings Setting
 	if err := s.startAt(ctx, s.condensed, start); err != nil {
 		return Minimum{}, err
 	}
-	d := &descent{Solver: s, tolerance: settings.Tolerance, step: make([]float64, len(s.layout.parameter)), effortBefore: s.Effort(), wary: settings.Method == GaussNewton}
+	d := &descent{Solver: s, tolerance: settings.Tolerance, step: make([]float64, len(s.layout.parameter)), effortBefore: s.Effort(), wary: !settings.Bold || settings.Method == GaussNewton}
 	if d.tolerance == 0 {
 		d.tolerance = DefaultTolerance(s.observations)
 	}

@@ -41,6 +41,7 @@ func prepare(m *bind.Model, opts Options) (f *Fit, err error) {
 			return nil, err
 		}
 	}
+	f.settings.Bold = opts.Crowd.Cells > smallProblem
 	if job.Method == spec.GaussNewton {
 		f.settings.Method = solver.GaussNewton
 	}
