@@ -3,6 +3,7 @@ package fit
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -125,7 +126,7 @@ func (f *Fit) filterFrom(ctx context.Context, values []float64) (s Solution, err
 	if err := f.scaleVariances(ctx, values); err != nil {
 		return s, err
 	}
-	if s, err = f.climb(ctx, values, f.settings.MaxIterations); isUndefined(err) {
+	if s, err = f.climb(ctx, values, f.settings.MaxIterations); isUndefined(err) || errors.Is(err, solver.ErrData) {
 		return f.climb(ctx, values, short)
 	}
 	return s, err
