@@ -235,4 +235,10 @@ func TestAnInheritedEffectGoesWithItsTerm(t *testing.T) {
 	if r := finish(t, job, err).Report; len(r.Parameters) != 1 || math.Abs(r.Parameters[0].Estimates[0].Value-3) > 1e-12 || r.Noise != nil {
 		t.Errorf("got %v under %v, want the mean 3 alone", r.Parameters, r.Noise)
 	}
+	if job, err = jobs.Load(t.Context(), filepath.Join(dir, "job.yaml"), jobs.Options{Set: []string{"fit.criterion=ml"}}); err == nil {
+		_, err = job.Run(t.Context())
+	}
+	if err == nil || !strings.Contains(err.Error(), "needs a random effect") {
+		t.Errorf("a criterion without an effect gives %v", err)
+	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/spec"
 	"github.com/fitscript/fitscript/symbolic"
@@ -18,6 +19,10 @@ func (m *Model) Effects() []*Parameter {
 func (m *Model) checkEffects() {
 	effects := m.Effects()
 	if len(effects) == 0 {
+		// An inherited effect may have gone with its term. Under each, other fits may still have one.
+		if given := (diag.Text{Pos: m.Job.Fit.CriterionPos}); given.Pos != (diag.Pos{}) && !m.Job.Inherits(given) && m.Job.Each == nil {
+			m.faults.Add(given.Pos, `"criterion" needs a random effect, and no model uses one`, "remove it")
+		}
 		return
 	}
 	if m.Noise != noise.Normal {
