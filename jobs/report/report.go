@@ -197,9 +197,20 @@ const (
 	LargeChi2 Code = "large_chi2"
 	// Infeasible names the constraints that the estimates do not meet.
 	Infeasible Code = "infeasible"
-	// LeftStarts says that, under penalties or constraints, a search found a better
-	// minimum than the one to which the job's starts lead.
+	// LeftStarts gives the minimum to which the job's starts lead, if another is reported.
 	LeftStarts Code = "left_starts"
+	// BetterMinimum gives a lower minimum than the one that is reported, which the starts mean.
+	BetterMinimum Code = "better_minimum"
+	// SearchUnfinished says that the search ran out of work while it was still finding new minima.
+	SearchUnfinished Code = "search_unfinished"
+	// Overflow says that the formula is not finite at the estimates as it is written, or just beyond them.
+	Overflow Code = "overflow"
+	// LostDigits says that rounding error in the formula limits the accuracy of the fit.
+	LostDigits Code = "lost_digits"
+	// ResponseInModel says that a response stands on the right side of its own model too.
+	ResponseInModel Code = "response_in_model"
+	// UnmatchedLabel names a text that is compared with a column in which no cell has it.
+	UnmatchedLabel Code = "unmatched_label"
 	// OrderMatters says that a successive fit has ended far from a fit to all levels at once.
 	OrderMatters Code = "order_matters"
 	// IntervalAtBound says that an interval ends at a bound, and not where the data end it.

@@ -206,20 +206,6 @@ func (f *Fit) complete(ctx context.Context) error {
 	return err
 }
 
-func (f *Fit) run(ctx context.Context) error {
-	find := f.runFormulas
-	if f.mayShoot() {
-		find = f.runEquations
-	}
-	if err := find(ctx); err != nil {
-		return err
-	}
-	if err := f.relabel(ctx); err != nil {
-		return err
-	}
-	return f.settle(ctx)
-}
-
 // runFormulas iterates from the job's start, and searches if that is missing or in doubt.
 func (f *Fit) runFormulas(ctx context.Context) error {
 	if _, lacking := f.countNonlinear(); lacking == 0 {

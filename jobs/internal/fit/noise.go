@@ -9,7 +9,6 @@ import (
 
 	"github.com/fitscript/fitscript/internal/distribution"
 	"github.com/fitscript/fitscript/internal/noise"
-	"github.com/fitscript/fitscript/jobs/internal/search"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -182,30 +181,6 @@ func (f *Fit) separated(ctx context.Context) ([]Divergence, error) {
 		return suspects, nil
 	}
 	return nil, nil
-}
-
-// screened returns starts chosen by the noise model's own cost, which is all that a
-// log-likelihood has, and what keeps outliers from choosing them under a loss.
-func (f *Fit) screened(ctx context.Context) (search.Result, error) {
-	s, err := f.newSearch()
-	if err != nil {
-		return search.Result{}, err
-	}
-	count := max(2, min(24, 200_000/f.Model.Observations))
-	if s.Judge = f.minimiser.Cost; f.Model.Noise.IsLoss() {
-		count = (count + 5) / 6
-		s.Judge = func(ctx context.Context, point []float64) (float64, error) {
-			_, err := f.solver.Project(ctx, point)
-			if err == nil && f.Model.Observations <= smallProblem/10 {
-				err = f.projectRobustly(ctx, point)
-			}
-			if err != nil {
-				return 0, err
-			}
-			return f.minimiser.MedianResidual(ctx, point)
-		}
-	}
-	return s.Screened(ctx, f.Model.Job.Fit.Starts.Or(count))
 }
 
 // checkShares sees that multinomial probabilities add up to 1 whatever the parameters are,

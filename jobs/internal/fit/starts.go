@@ -291,3 +291,27 @@ func (f *Fit) isRival(other Solution) bool {
 	return other.sound && !same(f.Solution) && !slices.ContainsFunc(f.Rivals, same) &&
 		other.Estimate.RSS <= f.Estimate.RSS+f.region(f.Solution)
 }
+
+// screened returns starts chosen by the noise model's own cost, which is all that a
+// log-likelihood has, and what keeps outliers from choosing them under a loss.
+func (f *Fit) screened(ctx context.Context) (search.Result, error) {
+	s, err := f.newSearch()
+	if err != nil {
+		return search.Result{}, err
+	}
+	count := max(2, min(24, 200_000/f.Model.Observations))
+	if s.Judge = f.minimiser.Cost; f.Model.Noise.IsLoss() {
+		count = (count + 5) / 6
+		s.Judge = func(ctx context.Context, point []float64) (float64, error) {
+			_, err := f.solver.Project(ctx, point)
+			if err == nil && f.Model.Observations <= smallProblem/10 {
+				err = f.projectRobustly(ctx, point)
+			}
+			if err != nil {
+				return 0, err
+			}
+			return f.minimiser.MedianResidual(ctx, point)
+		}
+	}
+	return s.Screened(ctx, f.Model.Job.Fit.Starts.Or(count))
+}

@@ -232,3 +232,10 @@ func (o *Outcome) multipleMinima() []report.Warning {
 			"The errors describe the reported minimum only: exclude the others with bounds, or add data.",
 		plural(len(o.fit.Rivals), "other minimum", "other minima"), o.describePoint(differing, o.fit.Aligned(rival)), criterion, rival.RSS, best.RSS)}}
 }
+
+func (o *Outcome) searchAdvice() string {
+	if !slices.ContainsFunc(o.Report.Parameters, func(q report.Quantity) bool { return q.Role == report.Nonlinear }) {
+		return ""
+	}
+	return fmt.Sprintf(" To rule out a false minimum, try fit: {starts: %d}.", max(50, 10*o.fit.Starts))
+}

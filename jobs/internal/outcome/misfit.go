@@ -3,8 +3,6 @@ package outcome
 import (
 	"fmt"
 	"math"
-	"slices"
-	"strings"
 
 	"github.com/fitscript/fitscript/internal/kernel"
 	"github.com/fitscript/fitscript/internal/noise"
@@ -36,13 +34,6 @@ func (o *Outcome) misfit() (warnings []report.Warning) {
 		}
 	}
 	return warnings
-}
-
-func (o *Outcome) searchAdvice() string {
-	if !slices.ContainsFunc(o.Report.Parameters, func(q report.Quantity) bool { return q.Role == report.Nonlinear }) {
-		return ""
-	}
-	return fmt.Sprintf(" To rule out a false minimum, try fit: {starts: %d}.", max(50, 10*o.fit.Starts))
 }
 
 func (o *Outcome) serialStructure(one *fit.Fitted) string {
@@ -105,21 +96,4 @@ func (o *Outcome) matrixStructure(one *fit.Fitted, leading float64) string {
 		return ""
 	}
 	return fmt.Sprintf("their largest singular value is %.4g, where noise would stay under %.4g", leading, limit)
-}
-
-func (o *Outcome) outliers(one *fit.Fitted) report.Warning {
-	const listed = 3
-	var places []string
-	for _, out := range one.Outliers[:min(listed, len(one.Outliers))] {
-		places = append(places, fmt.Sprintf("%s is off by %.3g standard deviations", one.Frame.Describe(out.Row, out.Line), math.Abs(out.Studentised)))
-	}
-	if len(one.Outliers) > listed {
-		places = append(places, "and others")
-	}
-	advice := "Look for a slip in the data, or for noise that needs weights; the where key leaves rows out."
-	if one.Noise.IsLoss() {
-		advice = "The loss gives such observations little say, but they may be slips worth correcting."
-	}
-	return report.Warning{Code: report.Outlier, Message: fmt.Sprintf("Noise does not explain %s of %s: %s. %s",
-		plural(len(one.Outliers), "observation", "observations"), one.Describe(), strings.Join(places, "; "), advice)}
 }
