@@ -57,7 +57,8 @@ func (f *Function) apply(a Args) float64 {
 //	sin cos tan asin acos atan atan2 sinh cosh tanh
 //	erf erfc erfcx gamma lgamma logistic
 //
-// The others are the parts from which package dsl builds its functions.
+// The others are the parts from which package dsl builds its functions, and the
+// forms in which formulas are evaluated without overflow.
 func Lookup(name string) *Function { return functions[name] }
 
 var functions = make(map[string]*Function)
@@ -100,6 +101,7 @@ func init() {
 	defineSpecial()
 	defineShapes()
 	defineSeries()
+	defineStable()
 }
 
 func defineElementary() {

@@ -180,6 +180,9 @@ func (g *Graph) Substitute(n *Node, with map[*Node]*Node) *Node {
 	return done[n]
 }
 
+// WithOperands returns the operation of n applied to other operands.
+func (g *Graph) WithOperands(n *Node, operands ...*Node) *Node { return g.remake(n, operands) }
+
 func (g *Graph) remake(like *Node, a []*Node) *Node {
 	switch like.op {
 	case Neg:

@@ -184,6 +184,9 @@ func (c *compiler) call(n *symbolic.Node) operand {
 	case name == "pow" && !c.Exact:
 		return c.power(n)
 	}
+	if place, ok := c.composite(n); ok {
+		return place
+	}
 	return c.emit(runPointwise, n, c.operands(a...)...)
 }
 
@@ -196,7 +199,7 @@ func (c *compiler) power(n *symbolic.Node) operand {
 		return c.operand(g.Call("sqrt", x))
 	case b.Op() != symbolic.Const || whole != math.Trunc(whole) || math.Abs(whole) > 32:
 		fast := g.Call("exp", g.Mul(b, g.Call("log", x)))
-		return c.emit(runPower, n, c.operand(x), c.operand(b), c.vector(fast))
+		return c.mended(n, fast)
 	case whole < 0:
 		return c.operand(g.Div(g.Const(1), g.Call("pow", x, g.Const(-whole))))
 	}

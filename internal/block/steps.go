@@ -15,12 +15,6 @@ var unaryKernels = map[string]func(dst, a []float64){
 	"erfcx": kernel.Erfcx,
 	"sin":   each(math.Sin),
 	"cos":   each(math.Cos),
-	"logistic": func(dst, a []float64) {
-		kernel.MulScalar(dst, a, -1)
-		kernel.Exp(dst, dst)
-		kernel.AddScalar(dst, dst, 1)
-		kernel.ScalarDiv(dst, 1, dst)
-	},
 }
 
 func each(f func(float64) float64) func(dst, a []float64) {
@@ -120,20 +114,23 @@ func runPointwise(m *Machine, s *step) {
 	}
 }
 
-// runPower takes exp(b·log x), its third operand, and mends the rows where x is
-// not positive.
-func runPower(m *Machine, s *step) {
-	dst := m.out(s)
-	copy(dst, m.in(s, 2))
+// runMended takes a fast form of a call, which follows the call's own operands,
+// and mends the rows where that is not finite.
+func runMended(m *Machine, s *step) {
+	dst, arity := m.out(s), s.node.Function().Arity
+	copy(dst, m.in(s, arity))
 	if kernel.AllFinite(dst) {
 		return
 	}
 	for i, v := range dst {
-		if math.IsNaN(v) {
-			dst[i] = s.node.Apply(m.row(s, 2, i))
+		if !finite(v) {
+			dst[i] = s.node.Apply(m.row(s, arity, i))
 		}
 	}
 }
+
+// runExpm1 has the exponential, which the slopes share, as its second operand.
+func runExpm1(m *Machine, s *step) { kernel.Expm1(m.out(s), m.in(s, 0), m.in(s, 1)) }
 
 // runDecay has the Gaussian, which the slopes share, as its fourth operand.
 func runDecay(m *Machine, s *step) {

@@ -3,6 +3,7 @@ package ode
 import (
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/stable"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -38,6 +39,10 @@ type partial struct{ by, register int32 }
 // Compile compiles a system. It may extend the graph, which the Program does not use again.
 func Compile(e Equations) *Program {
 	rates, switches := lockSwitches(e)
+	// The choices within a stable form are smooth, so they are made after the switches are found.
+	for i, rate := range rates {
+		rates[i] = stable.Stabilise(e.Graph, rate)
+	}
 	p := &Program{states: len(e.States), inputs: len(e.Inputs), free: e.Free, scheduled: true}
 	var modes, guards []*symbolic.Node
 	for _, s := range switches {
