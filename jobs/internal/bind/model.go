@@ -59,6 +59,7 @@ type Model struct {
 	series    map[chainKey]*chain // the chains that have states
 	readings  []*Reading
 	gradients map[*symbolic.Node]*gradient
+	stable    *stableForms
 	pilots    []*Response // once they have been asked for
 	faults    diag.List
 }
@@ -152,6 +153,7 @@ func Bind(job *spec.Job, sources []*frame.Source) (*Model, error) {
 		Job: job, Graph: new(symbolic.Graph),
 		byName: make(map[string]*Parameter), byNode: make(map[*symbolic.Node]*Parameter),
 		textual: make(map[string]bool), named: make(map[string]bool), gradients: make(map[*symbolic.Node]*gradient),
+		stable: new(stableForms),
 	}
 	if m.resolve(sources); len(m.faults) > 0 {
 		return nil, m.faults
