@@ -42,7 +42,7 @@ func newArranger(p *Problem, r *Response, segments []*Segment, projected func(*P
 		byCell:   r.noise.byRow != nil && r.noise.byRow.Domain == frame.AlongBoth,
 		byRows:   make(map[*Rows]*inputs), byContent: make(map[uint64][]*inputs), panelOf: make(map[string]int),
 	}
-	f, formula := a.form, r.Formula
+	f, formula := a.form, m.Stable(r.Formula)
 	if r.moving == nil {
 		formula = m.hoist(r)
 	}

@@ -5,13 +5,13 @@ import (
 	"github.com/fitscript/fitscript/symbolic"
 )
 
-// hoist returns the formula with its costly functions of columns alone computed
+// hoist returns the stable formula with its costly functions of columns alone computed
 // once, as far as a budget of memory allows.
 func (m *Model) hoist(r *Response) *symbolic.Node {
 	const budget = 1 << 21
 	costly, plain := make(map[*symbolic.Node]bool), make(map[*symbolic.Node]bool)
 	stored := make(map[*symbolic.Node]*symbolic.Node)
-	formula := r.Formula
+	formula := m.Stable(r.Formula)
 	if r.evenAxis != nil {
 		formula = m.Graph.Substitute(formula, map[*symbolic.Node]*symbolic.Node{r.axis: r.evenAxis})
 	}

@@ -62,11 +62,12 @@ type gradient struct {
 // goroutines will ask for must have been asked for before.
 func (m *Model) gradientOf(n *symbolic.Node) *gradient {
 	if m.gradients[n] == nil {
-		variables, outputs := symbolic.Vars(n), []*symbolic.Node{n}
+		variables := symbolic.Vars(n)
+		outputs := []*symbolic.Node{m.Stable(n)}
 		for _, v := range variables {
 			slope := m.Graph.Const(0)
 			if p := m.byNode[v]; p != nil && !p.Fixed || m.aggregateOf(v) != nil {
-				slope = m.Graph.Derivative(n, v)
+				slope = m.Graph.Derivative(m.Stable(n), v)
 			}
 			outputs = append(outputs, slope)
 		}

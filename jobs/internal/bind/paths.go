@@ -97,7 +97,7 @@ type outline struct {
 }
 
 func (m *Model) newOutline(pilot *Response) *outline {
-	o, formula := &outline{pilot: pilot}, m.Outline(pilot)
+	o, formula := &outline{pilot: pilot}, m.Stable(m.Outline(pilot))
 	var variables []*symbolic.Node
 	if pilot.equations != nil {
 		variables = m.stateVariables()

@@ -32,7 +32,10 @@ func (n *NoiseModel) addPredictors(compile func(vary func(*Response)) (*Problem,
 				r.Gather(p.Sigmas, r.Frame.Eval(r.dataset.uncertain[at].sigma))
 			}
 		}
-		slope, err := compile(func(r *Response) { r.Formula, r.moving = m.Graph.Derivative(r.Formula, column), columns })
+		slope, err := compile(func(r *Response) {
+			r.Formula = m.Graph.Derivative(m.Stable(r.Formula), column)
+			r.moving = columns
+		})
 		if err != nil {
 			return err
 		}

@@ -112,14 +112,16 @@ func (p *Probe) compile() {
 		return
 	}
 	t := p.target
-	moving := []*symbolic.Node{p.Formula}
+	formula := t.model.Stable(p.Formula)
+	moving := []*symbolic.Node{formula}
 	for k := range t.Unknown {
 		moving = append(moving, p.slopeByUnknown(k))
 	}
 	for _, u := range p.displaced {
-		moving = append(moving, t.model.Graph.Derivative(p.Formula, u.column))
+		moving = append(moving, t.model.Graph.Derivative(formula, u.column))
 	}
-	p.moving, p.gradient = p.newExpression(moving...), p.newExpression(append([]*symbolic.Node{p.Formula}, p.slopesByParameters(p.Formula)...)...)
+	p.moving = p.newExpression(moving...)
+	p.gradient = p.newExpression(append([]*symbolic.Node{formula}, p.slopesByParameters(formula)...)...)
 }
 
 func (p *Probe) slopeByUnknown(k int) *symbolic.Node {
@@ -127,7 +129,7 @@ func (p *Probe) slopeByUnknown(k int) *symbolic.Node {
 	if t.Unknown[k] < 0 {
 		return t.model.Graph.Const(0)
 	}
-	return t.model.Graph.Derivative(p.Formula, t.Columns[t.Unknown[k]])
+	return t.model.Graph.Derivative(t.model.Stable(p.Formula), t.Columns[t.Unknown[k]])
 }
 
 // Slopes reports whether the model changes smoothly with one of the unknowns.
@@ -190,7 +192,7 @@ func (e *expression) run(values []float64) []float64 {
 
 func (p *Probe) eval(n *symbolic.Node, values []float64) float64 {
 	if p.others[n] == nil {
-		p.others[n] = p.newExpression(n)
+		p.others[n] = p.newExpression(p.target.model.Stable(n))
 	}
 	return p.others[n].run(values)[0]
 }

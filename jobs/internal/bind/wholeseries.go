@@ -66,7 +66,7 @@ func (p *Probe) shortestSeries() float64 {
 }
 
 func (w *wholeSeries) compile(p *Probe, r *Response) {
-	g, formula := p.target.model.Graph, p.Formula
+	g, formula := p.target.model.Graph, p.target.model.Stable(p.Formula)
 	if r.evenAxis != nil {
 		formula = g.Substitute(formula, map[*symbolic.Node]*symbolic.Node{r.axis: r.evenAxis})
 	}
