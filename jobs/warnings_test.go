@@ -146,11 +146,14 @@ func TestCorrectModelsAreQuiet(t *testing.T) {
 }
 
 func BenchmarkFalseAlarms(b *testing.B) {
-	for b.Loop() {
-		for name, share := range falseAlarms(b, 2000) {
-			b.ReportMetric(100*share, "%"+name)
+	b.Run("ordinary", func(b *testing.B) {
+		for b.Loop() {
+			for name, share := range falseAlarms(b, 2000) {
+				b.ReportMetric(100*share, "%"+name)
+			}
 		}
-	}
+	})
+	benchmarkSmallDesigns(b)
 }
 
 func TestWeightlessRowsAreNotMissed(t *testing.T) {

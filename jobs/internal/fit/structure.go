@@ -16,49 +16,114 @@ import (
 type Serial struct {
 	pattern.Serial
 	Column string
-	// P is the probability that noise shows as strong a pattern in either test,
-	// along any predictor. Alternation, which fitting itself causes, counts for less.
+	// P is the probability that noise shows as strong a pattern in any test, along any predictor, and
+	// 1 if no test can be made. Outside the range from conclusive to unremarkable it may be only an upper bound.
 	P float64
 }
 
+const (
+	// A bound on P is good enough if it is below conclusive, or if P is surely above unremarkable.
+	conclusive, unremarkable = 1e-6, 0.02
+	// AlternationDiscount multiplies the probability of alternating residuals, which few wrong models leave.
+	AlternationDiscount = 10
+	// curvedDirection is what each direction counts for as an unknown one, because the hat
+	// matrix of a nonlinear model is only the first term of an expansion.
+	curvedDirection = 0.02
+)
+
 // Serial returns the strongest pattern in a response's residuals, or nil if they
 // have no predictor. It overwrites scratch, which has a place for each cell.
-func (f *Fit) Serial(one *Fitted, scratch []float64) (strongest *Serial) {
-	const mostPredictors = 8
+//
+// As in the bounds test of Durbin and Watson, the hat matrix is computed only as far as the verdict depends on it.
+func (f *Fit) Serial(one *Fitted, scratch []float64) *Serial {
+	// The bounds allow for the mean of a statistic, and hold only while its variance is hardly changed.
+	const rowsPerUnknown = 8
 	if one.serial != nil {
 		return one.serial
 	}
 	one.Tested(scratch, math.NaN())
-	predictors := one.RowColumns()
-	var names []string
-	var traces [][]pattern.Trace
-	count := 0
-	for _, v := range predictors[:min(len(predictors), mostPredictors)] {
-		var own []pattern.Trace
-		count = 0
-		for _, s := range one.Segments {
-			x := s.Rows.Gather(one.Frame.Eval(v).Line(s.Line))
-			if count += len(x); len(x) > 0 && slices.ContainsFunc(x, func(other float64) bool { return other != x[0] }) {
-				own = append(own, pattern.Trace{Predictor: x, Residuals: s.Rows.Gather(scratch[s.Line*one.Frame.Rows:])})
-			}
+	orders := orderings(one, scratch)
+	if orders == nil {
+		return nil
+	}
+	p := f.newProjection()
+	own, shared := p.count(one.Response)
+	for level, left := range []float64{noUnknowns: own + shared, ownUnknowns: shared, allUnknowns: 0} {
+		addsNothing := detail(level) == ownUnknowns && own == 0
+		if addsNothing || left*rowsPerUnknown > float64(observed(one)) {
+			continue
 		}
-		if own != nil {
-			names, traces = append(names, v.Name()), append(traces, own)
+		hats, guessed := p.hats(one, detail(level))
+		allowance := guessed + curvedDirection*(own+shared-left)
+		var least float64
+		one.serial, least = f.strongest(one, orders, hats, allowance, left)
+		if left == 0 || one.serial.P < conclusive || least > unremarkable {
+			break
 		}
 	}
-	// The parameters are shared out among the responses and their predictors.
-	smooth := f.takenUp() * float64(count) / float64(f.Model.Observations) / float64(len(traces))
-	for i, own := range traces {
-		s := &Serial{Serial: pattern.Along(own, smooth), Column: names[i]}
+	return one.serial
+}
+
+// ordering is a response's residuals with one predictor, in the segments within which that varies.
+type ordering struct {
+	column   string
+	traces   []pattern.Trace
+	segments []int
+}
+
+func orderings(one *Fitted, residuals []float64) (all []ordering) {
+	const mostPredictors = 8
+	predictors := one.RowColumns()
+	for _, v := range predictors[:min(len(predictors), mostPredictors)] {
+		o, values := ordering{column: v.Name()}, one.Frame.Eval(v)
+		for i, s := range one.Segments {
+			x := s.Rows.Gather(values.Line(s.Line))
+			if slices.ContainsFunc(x, func(other float64) bool { return other != x[0] }) {
+				r := s.Rows.Gather(residuals[s.Line*one.Frame.Rows:])
+				o.traces = append(o.traces, pattern.Trace{Predictor: x, Residuals: r})
+				o.segments = append(o.segments, i)
+			}
+		}
+		if o.traces != nil {
+			all = append(all, o)
+		}
+	}
+	return all
+}
+
+// strongest tests every ordering, given hats that leave out so many directions. It also returns the
+// least that P could be if those were known.
+func (f *Fit) strongest(
+	one *Fitted, orders []ordering, hats []*pattern.Hat, allowance, left float64,
+) (strongest *Serial, least float64) {
+	tests := float64(len(orders) * len(f.Model.Responses))
+	test := func(pool *pattern.Pool, unknown float64) *Serial {
+		s := &Serial{Serial: pool.Test(unknown)}
 		if one.Noise == noise.Quasi {
 			s.RunsP = 1 // skewed noise has long runs of one sign
 		}
-		if s.P = min(s.AutocorrelationP, s.RunsP, 10*(1-s.AutocorrelationP)) * float64(len(traces)*len(f.Model.Responses)); strongest == nil || s.P < strongest.P {
+		if mixesRows(one.Noise) {
+			s.CommonP = 1 // the contrasts are not known
+		}
+		s.P = min(1, tests*min(s.AutocorrelationP, s.RunsP, s.CommonP, AlternationDiscount*s.AlternationP))
+		return s
+	}
+	least = 1
+	for _, o := range orders {
+		for i, segment := range o.segments {
+			o.traces[i].Hat = hats[segment]
+		}
+		pool := pattern.NewPool(o.traces)
+		s := test(pool, allowance+left)
+		s.Column = o.column
+		if strongest == nil || s.P < strongest.P {
 			strongest = s
 		}
+		if left > 0 {
+			least = min(least, test(pool, -left).P)
+		}
 	}
-	one.serial = strongest
-	return strongest
+	return strongest, least
 }
 
 // takenUp counts the directions that the tested residuals lack. Random effects are drawn anew for them.
@@ -89,8 +154,9 @@ func (f *Fit) Uneven(one *Fitted, scratch []float64) *Unevenness {
 		variance, dof float64
 	}
 	var spreads []spread
+	p := f.newProjection()
 	for _, s := range one.Segments {
-		if dof := float64(s.Rows.Len()) * (1 - f.takenUp()/float64(f.Model.Observations)); dof > fewestDOF-1e-9 {
+		if dof := p.dof(s); dof > fewestDOF-1e-9 {
 			r := s.Rows.Gather(scratch[s.Line*one.Frame.Rows:])
 			spreads = append(spreads, spread{s, kernel.Dot(r, r) / dof, dof})
 		}

@@ -3,6 +3,7 @@ package outcome
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/fitscript/fitscript/internal/kernel"
 	"github.com/fitscript/fitscript/internal/noise"
@@ -43,14 +44,24 @@ func (o *Outcome) serialStructure(one *fit.Fitted) string {
 		return fmt.Sprintf("at the level of %s they are %.3g times as large as at most", one.Frame.Describe(u.Segment.Rows.At(0), u.Segment.Line), u.Ratio)
 	}
 	s := o.fit.Serial(one, o.space(len(one.Values)))
-	switch {
-	case s == nil || s.P >= convincing:
-	case s.RunsP < min(s.AutocorrelationP, 1-s.AutocorrelationP):
-		return fmt.Sprintf("along %s they form %s of one sign, where about %.0f are expected", s.Column, plural(s.Runs, "run", "runs"), s.ExpectedRuns)
-	default:
-		return fmt.Sprintf("along %s, neighbours are correlated by %.2g", s.Column, s.Autocorrelation)
+	if s == nil || s.P >= convincing {
+		return ""
 	}
-	return ""
+	correlationP := min(s.AutocorrelationP, fit.AlternationDiscount*s.AlternationP)
+	switch {
+	case s.CommonP < min(s.RunsP, correlationP):
+		return fmt.Sprintf("along %s they have the same shape in %d short curves", s.Column, s.ShortTraces)
+	case s.RunsP < correlationP:
+		return fmt.Sprintf("along %s they form %s of one sign, where about %.0f are expected",
+			s.Column, plural(s.Runs, "run", "runs"), s.ExpectedRuns)
+	}
+	finding := fmt.Sprintf("along %s, neighbours are correlated by %.2g", s.Column, s.Autocorrelation)
+	// Where the fit itself correlates the residuals this much, the figure would mislead alone.
+	const notable = 0.25
+	if math.Abs(s.ExpectedAutocorrelation) > notable {
+		finding += fmt.Sprintf(", where this fit would leave noise at %.2g", s.ExpectedAutocorrelation)
+	}
+	return finding
 }
 
 // chiSquared warns where the residuals contradict the standard deviations given.
@@ -74,26 +85,28 @@ func (o *Outcome) matrixStructure(one *fit.Fitted, leading float64) string {
 		return o.serialStructure(one) // what the lines have in common is part of the noise
 	}
 	one.Tested(cells, 0)
-	// With holes, the fullest row and line bound what noise can do.
-	inRow, fullestRow, fullestLine, count := make([]int, rows), 0, 0, 0
+	// With holes, the fullest row and line bound what noise can do. A line loses the directions of its own parameters.
+	inRow := make([]int, rows)
 	for _, line := range lines(one.Values, rows) {
-		inLine := 0
 		for row, v := range line {
 			if !math.IsNaN(v) {
 				inRow[row]++
-				inLine, fullestRow = inLine+1, max(fullestRow, inRow[row])
 			}
 		}
-		count, fullestLine = count+inLine, max(fullestLine, inLine)
 	}
-	dof := float64(count) * float64(o.fit.DOF()) / float64(o.fit.Model.Observations)
-	limit := kernel.Norm(cells) / math.Sqrt(dof) * pattern.NoiseSingularValue(fullestLine, fullestRow)
-	if !(leading > limit) {
-		// One or two traces have no pattern in common to show, but may each have their own.
-		if min(rows, one.Frame.Lines) < 4 {
-			return o.serialStructure(one)
+	dof, fullestLine := o.fit.Room(one)
+	fullestRow := slices.Max(inRow)
+	// Residuals of rank 1 have a single singular value, whatever they hold.
+	if dof > 0 && min(fullestLine, fullestRow) > 1 {
+		limit := kernel.Norm(cells) / math.Sqrt(dof) * pattern.NoiseSingularValue(fullestLine, fullestRow)
+		if leading > limit {
+			return fmt.Sprintf("their largest singular value is %.4g, where noise would stay under %.4g", leading, limit)
 		}
-		return ""
 	}
-	return fmt.Sprintf("their largest singular value is %.4g, where noise would stay under %.4g", leading, limit)
+	// Among so few singular values one can hardly stand out, but the traces may each have a pattern.
+	const fewestValues = 4
+	if min(fullestLine, one.Frame.Lines) < fewestValues {
+		return o.serialStructure(one)
+	}
+	return ""
 }

@@ -3,6 +3,7 @@ package pattern
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -14,6 +15,12 @@ func rising(n int) []float64 {
 		x[i] = float64(i)
 	}
 	return x
+}
+
+// hatOf returns the hat matrix of a linear fit of some columns to one trace.
+func hatOf(columns ...[]float64) *Hat {
+	basis, _, _ := Orthonormalise(columns)
+	return &Hat{Basis: basis, Images: basis, Own: len(basis)}
 }
 
 // Durbin and Watson (1951) give the upper 5% points for a line: 1.36 for 15
@@ -28,7 +35,13 @@ func TestAutocorrelationMatchesTheTables(t *testing.T) {
 			angle := math.Pi * (float64(i) + 0.5) / float64(n)
 			r[i] = math.Sqrt(1-share)*math.Cos(2*angle) + math.Sqrt(share)*math.Cos(float64(n-1)*angle)
 		}
-		if s := Along([]Trace{{rising(n), r}}, 2); math.Abs(s.Autocorrelation-(1-d/2)) > 1e-12 || math.Abs(s.AutocorrelationP-0.05) > 0.005 {
+		constant, first := make([]float64, n), make([]float64, n)
+		for i := range first {
+			constant[i] = 1
+			first[i] = math.Cos(math.Pi * (float64(i) + 0.5) / float64(n))
+		}
+		s := NewPool([]Trace{{rising(n), r, hatOf(constant, first)}}).Test(0)
+		if math.Abs(s.Autocorrelation-(1-d/2)) > 1e-12 || math.Abs(s.AutocorrelationP-0.05) > 0.005 {
 			t.Errorf("n = %d: %+v, want a probability of 0.05", n, s)
 		}
 	}
@@ -40,7 +53,8 @@ func TestRunsInOrderOfThePredictor(t *testing.T) {
 	r := []float64{1, 1, 1, -1, -1, -1, 1, 1, 1, -1, -1, -1, 1, 1, 1, 1, -1, -1, -1, -1}
 	x := rising(len(r))
 	rand.New(rand.NewPCG(1, 1)).Shuffle(len(r), func(i, j int) { r[i], r[j], x[i], x[j] = r[j], r[i], x[j], x[i] })
-	if s := Along([]Trace{{x, r}}, 1); s.Runs != 6 || s.ExpectedRuns != 11 || math.Abs(s.RunsP-0.0185) > 0.002 {
+	if s := NewPool([]Trace{{x, r, hatOf(slices.Repeat([]float64{1}, len(r)))}}).Test(0); s.Runs != 6 ||
+		math.Abs(s.ExpectedRuns-11) > 0.2 || s.RunsP < 0.0165 || s.RunsP > 0.03 {
 		t.Errorf("got %+v", s)
 	}
 }
