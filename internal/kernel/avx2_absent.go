@@ -79,6 +79,10 @@ func expAVX2(dst, a []float64) {
 	panic("unreachable")
 }
 
+func expm1AVX2(dst, a, exps []float64) {
+	panic("unreachable")
+}
+
 func logAVX2(dst, a []float64) {
 	panic("unreachable")
 }

@@ -59,6 +59,9 @@ func axpyAVX2(dst []float64, alpha float64, x []float64)
 func expAVX2(dst []float64, a []float64)
 
 //go:noescape
+func expm1AVX2(dst []float64, a []float64, exps []float64)
+
+//go:noescape
 func logAVX2(dst []float64, a []float64)
 
 //go:noescape

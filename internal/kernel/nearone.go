@@ -2,18 +2,34 @@ package kernel
 
 import "math"
 
-// Expm1 sets dst[i] = exp(a[i]) − 1, to a few units in the last place, given exps[i] = exp(a[i]).
-// dst must overlap neither.
+// Beyond expm1SeriesLimit, exp(x) − 1 loses at most three bits. Within it expm1Series suffices.
+const expm1SeriesLimit = 0.125
+
+// expm1Series is Taylor's series of (exp(x) − 1)/x.
+var expm1Series = [...]float64{
+	1, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880, 1. / 3628800,
+}
+
+// Expm1 sets dst[i] = exp(a[i]) − 1, to ten units in the last place, given exps[i] = exp(a[i]).
 func Expm1(dst, a, exps []float64) {
-	// Beyond this the subtraction loses at most three bits. Within it ten terms of the series suffice.
-	const seriesLimit = 0.125
-	AddScalar(dst, exps, -1)
+	a, exps = a[:len(dst)], exps[:len(dst)]
+	if useAVX2 {
+		expm1AVX2(dst, a, exps)
+		return
+	}
+	expm1Go(dst, a, exps)
+}
+
+func expm1Go(dst, a, exps []float64) {
 	for i, x := range a[:len(dst)] {
-		if x2 := x * x; x2 < seriesLimit*seriesLimit {
-			low := 1./2 + x*(1./6) + x2*(1./24+x*(1./120))
-			high := 1./720 + x*(1./5040) + x2*(1./40320+x*(1./362880)+x2*(1./3628800))
-			dst[i] = x + x2*(low+x2*x2*high)
+		if !(math.Abs(x) < expm1SeriesLimit) {
+			dst[i] = exps[i] - 1
+			continue
 		}
+		c, x2 := &expm1Series, x*x
+		low := c[1] + x*c[2] + x2*(c[3]+x*c[4])
+		high := c[5] + x*c[6] + x2*(c[7]+x*c[8]+x2*c[9])
+		dst[i] = x + x2*(low+x2*x2*high)
 	}
 }
 

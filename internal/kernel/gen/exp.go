@@ -32,6 +32,22 @@ func expKernel() {
 	})
 }
 
+// expm1Kernel subtracts 1 from a given exponential, or sums the series where that would cancel.
+func expm1Kernel() {
+	const seriesLimit, terms = 0.125, 10
+	function("expm1", "(dst, a, exps []float64)", func() {
+		dst, a, exps := base("dst"), base("a"), base("exps")
+		sweep(length("dst"), []int{4, 1}, func(g group) {
+			xs := g.loadAll(a)
+			ratios := horner(xs, "expm1Series", 0, 1, terms)
+			g.storeAll(dst, each(g.count, func(i int) vector {
+				small := compare(magnitude(xs[i]), less, splat(seriesLimit))
+				return blend(small, apply(asm.VMULPD, xs[i], ratios[i]), apply(asm.VSUBPD, splat(1), g.load(exps, i)))
+			}))
+		})
+	})
+}
+
 // storeExp writes exp of each x by the cheapest path that suits the whole group.
 // The paths give the same bits. It destroys xs.
 func storeExp(g group, dst reg.Register, xs []vector) {

@@ -38,6 +38,7 @@ const useAVX2 = false
 	asm.ConstraintExpr("amd64,!purego")
 	arithmeticKernels()
 	expKernel()
+	expm1Kernel()
 	logKernel()
 	erfcxKernel()
 	decayKernels()
