@@ -2,6 +2,7 @@ package pattern
 
 import (
 	"math"
+	"slices"
 
 	"github.com/fitscript/fitscript/internal/kernel"
 )
@@ -63,8 +64,8 @@ type null struct {
 	dof, first, second float64
 	// changes is the expected number of changes of sign.
 	changes float64
-	// contrast, if the trace is short, is the smoothest unit vector that the fit cannot imitate.
-	contrast []float64
+	// contrasts, if the trace is short, are orthonormal shapes that the fit cannot imitate, the smoothest first.
+	contrasts [][]float64
 }
 
 func newNull(t Trace) null {
@@ -100,7 +101,7 @@ func newNull(t Trace) null {
 		z.dof += variances[i]
 	}
 	if n-len(basis) <= shortTraceDOF {
-		z.contrast = smoothestContrast(basis, n)
+		z.contrasts = contrasts(basis, n)
 	}
 	return z
 }
@@ -139,21 +140,22 @@ func averageNeighbours(dst, v []float64) {
 	kernel.MulScalar(dst, dst, 0.5)
 }
 
-// smoothestContrast returns the first cosine that lies well outside the basis, less its part within, or nil.
-func smoothestContrast(basis [][]float64, n int) []float64 {
+// contrasts extends a basis with the cosines that lie well outside it, and returns the new vectors.
+func contrasts(basis [][]float64, n int) [][]float64 {
 	// A cosine that is mostly imitated leaves a remainder whose sign differs from trace to trace.
 	const leastShare = 0.5
 	v := make([]float64, n)
-	for k := range n {
+	extended := slices.Clip(basis)
+	for k := 0; k < n && len(extended) < n; k++ {
 		for i := range v {
 			v[i] = math.Cos(math.Pi * float64(k) * (float64(i) + 0.5) / float64(n))
 		}
 		size := kernel.Norm(v)
-		project(v, basis)
+		project(v, extended)
 		if left := kernel.Norm(v); left > leastShare*size {
 			kernel.DivScalar(v, v, left)
-			return v
+			extended = append(extended, slices.Clone(v))
 		}
 	}
-	return nil
+	return extended[len(basis):]
 }

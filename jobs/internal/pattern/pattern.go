@@ -42,7 +42,7 @@ type Serial struct {
 	// Runs counts the stretches of one sign, and RunsP is the probability of as few.
 	Runs                int
 	ExpectedRuns, RunsP float64
-	// CommonP is the probability that the ShortTraces agree as well in one smooth shape.
+	// CommonP is the probability that the ShortTraces agree as well in one shape.
 	ShortTraces int
 	CommonP     float64
 }
@@ -55,9 +55,14 @@ type Pool struct {
 	runs                            int
 	bySigns, bySignsVariance, byHat float64
 	neighbours                      float64
-	contrasts                       int
-	contrastSum                     float64
+	contrasts                       [shortTraceDOF]tally
 }
+
+// tally sums one contrast over the short traces that have it.
+type tally struct{ count, sum float64 }
+
+// explained returns the sum of squares that the mean accounts for.
+func (t tally) explained() float64 { return t.sum * t.sum / t.count }
 
 // NewPool pools traces, each in order of its predictor.
 func NewPool(traces []Trace) *Pool {
@@ -108,9 +113,9 @@ func (p *Pool) add(r []float64, z null) {
 	p.byHat += 1 + z.changes
 	p.neighbours += n - 1
 
-	if z.contrast != nil {
-		p.contrasts++
-		p.contrastSum += kernel.Dot(z.contrast, r)
+	for i, contrast := range z.contrasts {
+		p.contrasts[i].count++
+		p.contrasts[i].sum += kernel.Dot(contrast, r)
 	}
 }
 
@@ -125,7 +130,7 @@ func (p *Pool) add(r []float64, z null) {
 func (p *Pool) Test(unknown float64) Serial {
 	s := Serial{
 		Autocorrelation: 1 - p.jumps/p.squares/2, ExpectedAutocorrelation: p.first / p.dof,
-		Runs: p.runs, ExpectedRuns: min(p.bySigns, p.byHat), ShortTraces: p.contrasts,
+		Runs: p.runs, ExpectedRuns: min(p.bySigns, p.byHat), ShortTraces: int(p.contrasts[0].count),
 		AutocorrelationP: 1, AlternationP: 1, RunsP: 1, CommonP: 1,
 	}
 	const roundingOfDOF = 1e-6
@@ -145,21 +150,30 @@ func (p *Pool) Test(unknown float64) Serial {
 		runs := float64(p.runs) + unknown/math.Pi
 		s.RunsP = max(normalBelow(runs, p.bySigns, p.bySignsVariance), normalBelow(runs, p.byHat, p.neighbours/4))
 	}
-	if p.contrasts > 1 {
-		s.CommonP = p.commonShape(dof)
-	}
+	s.CommonP = p.commonShape(dof)
 	return s
 }
 
-// commonShape is Student's test that the mean of the contrasts is no more than curvature explains.
+// commonShape is Student's test, with Bonferroni's bound, that the mean of each contrast is no
+// more than curvature explains.
 func (p *Pool) commonShape(dof float64) float64 {
-	count := float64(p.contrasts)
-	explained := p.contrastSum * p.contrastSum / count
-	t := math.Sqrt(explained*(dof-1)/max(p.squares-explained, 0)) - curvatureBias*math.Sqrt(count)
-	if !(t > 0) {
+	var repeated []tally
+	rest := p.squares
+	for _, c := range p.contrasts {
+		if c.count > 1 {
+			repeated = append(repeated, c)
+			rest -= c.explained()
+			dof--
+		}
+	}
+	largest := 0.0
+	for _, c := range repeated {
+		largest = max(largest, math.Sqrt(c.explained()*dof/max(rest, 0))-curvatureBias*math.Sqrt(c.count))
+	}
+	if !(largest > 0) || dof < 1 {
 		return 1
 	}
-	return distribution.TwoSided(t, dof-1)
+	return min(1, float64(len(repeated))*distribution.TwoSided(largest, dof))
 }
 
 func isPositive(v float64) (one int) {
