@@ -45,7 +45,10 @@ func smallDesigns() []design {
 		{name: "curves of 3", curves: 300, x: six[:3], mean: decay, job: decays},
 		{name: "curves of 4", curves: 300, x: []float64{0, 1, 2, 8}, mean: straight, job: lines},
 		{name: "curves of 6", curves: 300, x: six, mean: decay, job: decays},
-		{name: "noisy curves", curves: 300, x: six[:5], mean: decay, sigma: func(float64) float64 { return 0.3 }, job: decays},
+		{
+			name: "noisy curves", curves: 300, x: six[:5], mean: decay, job: decays,
+			sigma: func(float64) float64 { return 0.3 },
+		},
 		{name: "ragged curves", curves: 300, x: ten, ragged: true, mean: decay, job: decays},
 		{name: "curves in duplicate", curves: 300, x: []float64{0, 0, 1, 1, 3, 3}, mean: decay, job: decays},
 		{name: "shared rate", curves: 300, x: six[:3], mean: decay, job: global},
@@ -61,8 +64,9 @@ func smallDesigns() []design {
 			job: "model: y ~ a*exp(-k*x)\nparameters: {a: {per: g}, k: {per: pair, start: 0.5}}\nfit: {starts: 1}",
 		},
 		{
-			name: "crossed levels", curves: 300, x: six[:4], mean: func(x float64, g int) float64 { return straight(x, g/2) },
-			job: "model: y ~ a + b*x + c*sin(3*x)\nparameters: {a: {per: pair}, b: {per: pair}, c: {per: half}}",
+			name: "crossed levels", curves: 300, x: six[:4],
+			mean: func(x float64, g int) float64 { return straight(x, g/2) },
+			job:  "model: y ~ a + b*x + c*sin(3*x)\nparameters: {a: {per: pair}, b: {per: pair}, c: {per: half}}",
 		},
 		{name: "huber", curves: 300, x: six, mean: straight, job: lines + "noise: {loss: huber}"},
 	}

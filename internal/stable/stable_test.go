@@ -228,7 +228,8 @@ func BenchmarkForms(b *testing.B) {
 		for i, n := range []*symbolic.Node{written, stable.Stabilise(g, written)} {
 			machine := block.Compile(block.Source{
 				Graph: g, Columns: []*symbolic.Node{g.Var("x")}, Scalars: []*symbolic.Node{g.Var("a"), g.Var("b")},
-				Values: []*symbolic.Node{n}, Slopes: []*symbolic.Node{g.Derivative(n, g.Var("a")), g.Derivative(n, g.Var("b"))},
+				Values: []*symbolic.Node{n},
+				Slopes: []*symbolic.Node{g.Derivative(n, g.Var("a")), g.Derivative(n, g.Var("b"))},
 			}).NewMachine()
 			b.Run(formula+[]string{" written", " stable"}[i], func(b *testing.B) {
 				for b.Loop() {

@@ -131,7 +131,8 @@ func (m *Model) varianceOf(r *Response) func() noise.Variance {
 			r.Gather(columns[len(columns)-1], r.Frame.Eval(v))
 		}
 	}
-	program := block.Compile(block.Source{Graph: m.Graph, Columns: variables, Values: []*symbolic.Node{m.Stable(r.variance)}})
+	values := []*symbolic.Node{m.Stable(r.variance)}
+	program := block.Compile(block.Source{Graph: m.Graph, Columns: variables, Values: values})
 	return func() noise.Variance {
 		machine, inputs := program.NewMachine(), make([][]float64, len(columns))
 		return func(dst, means []float64, first int) {
