@@ -74,7 +74,7 @@ func (z *Minimiser) Assess(ctx context.Context, values []float64) (*Assessment, 
 	a.Exact = z.law.exact()
 	objective := a.Objective
 	if err := z.law.assess(ctx, a); err != nil {
-		return nil, err
+		return nil, blameThePoint(err)
 	}
 	a.Estimate.RSS = objective
 	return &a.Assessment, nil

@@ -10,6 +10,9 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
+// stiffest is the factor on the surrogate's curvature beyond which its steps are lost in rounding.
+const stiffest = 1e12
+
 // descent is one iteration. Its Minimum has the best point so far.
 type descent struct {
 	*Minimiser
@@ -20,11 +23,15 @@ type descent struct {
 	// anchor is the best point or, if guessed, an extrapolation. The law stands there.
 	anchor  []float64
 	guessed bool
+	// safe is the last best point whose surrogate was finite, or nil.
+	safe []float64
 	// reference is the cost that a step must not exceed.
 	reference, stiffness float64
 	// distance is the last step in standard errors, and least the shortest, idle rounds ago.
 	distance, least float64
 	rounds, idle    int
+	// restarts counts the claims of convergence that the cost has refuted.
+	restarts int
 	// unit is a standard error in the last surrogate's residuals, and rounding their rounding error.
 	unit, rounding float64
 	accelerator
@@ -60,7 +67,7 @@ func (d *descent) enter(ctx context.Context) (err error) {
 		}
 		m, err := s.Minimise(ctx, d.Values, solver.Settings{Tolerance: 0.1, MaxIterations: 10})
 		if err != nil {
-			return err
+			return blameThePoint(err)
 		}
 		d.Values, d.Evaluations = m.Values, d.Evaluations+m.Evaluations
 	}
@@ -83,14 +90,17 @@ func (d *descent) round(ctx context.Context) error {
 	}
 	tolerance := max(d.tolerance/2, min(last, 3)/30)
 	trial, err := d.propose(ctx, tolerance, min(50, limit-d.Iterations))
+	err = blameThePoint(err)
 	switch {
 	case errors.Is(err, solver.ErrNotFinite) && d.guessed:
 		return d.fallBack(ctx)
-	case errors.Is(err, solver.ErrNotFinite) && d.rounds > 1:
-		d.Status = solver.Stalled
-		return nil
+	case errors.Is(err, solver.ErrNotFinite) && d.safe != nil:
+		return d.withdraw(ctx)
 	case err != nil:
 		return err
+	}
+	if !d.guessed {
+		d.safe = d.Values
 	}
 	d.Iterations, d.Evaluations = min(limit, d.Iterations+trial.Iterations+1), d.Evaluations+trial.Evaluations
 	cost, err := d.Cost(ctx, trial.Values)
@@ -187,9 +197,29 @@ func (d *descent) fallBack(ctx context.Context) (err error) {
 	return err
 }
 
+// withdraw takes back a step to a point whose cost is finite but whose surrogate is not.
+func (d *descent) withdraw(ctx context.Context) error {
+	d.Values = d.safe
+	d.stiffness *= 4
+	d.forget()
+	if d.stiffness > stiffest {
+		d.Status = solver.Stalled
+	}
+	return d.fallBack(ctx)
+}
+
+// blameThePoint turns the solver's complaint of its data into one of the point. A surrogate's
+// weights and targets come from the model's values, so another point may do.
+func blameThePoint(err error) error {
+	if errors.Is(err, solver.ErrData) {
+		return solver.ErrNotFinite
+	}
+	return err
+}
+
 // reject looks for a better point on the way to a trial that was worse.
 func (d *descent) reject(ctx context.Context, trial []float64) error {
-	const mostHalvings, stiffest = 20, 1e12
+	const mostHalvings = 20
 	if d.guessed {
 		return d.fallBack(ctx)
 	}

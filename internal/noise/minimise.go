@@ -121,6 +121,9 @@ func (z *Minimiser) Minimise(ctx context.Context, start []float64, settings solv
 	err := d.enter(ctx)
 	for d.anchor = d.Values; err == nil && d.Status == 0; {
 		err = d.round(ctx)
+		if err == nil && d.Status.Converged() {
+			err = d.confirm(ctx)
+		}
 	}
 	if err == nil {
 		_, err = z.Cost(ctx, d.Values)

@@ -16,6 +16,27 @@ type quasi struct {
 	origins        []float64
 	partial        bool
 	nodes, heights []float64
+	// wide lists the integrals that are taken over the logarithm of t.
+	wide []wideIntegral
+}
+
+// wideIntegral is one whose ends are so many times apart that even nodes would miss the lower decades.
+type wideIntegral struct {
+	at       int
+	logRatio float64
+}
+
+// findWide lists the wide integrals.
+func (q *quasi) findWide(means []float64) {
+	// Up to this ratio, either rule is exact to about ten digits for powers of the mean.
+	const widest = 16
+	q.wide = q.wide[:0]
+	for i, mean := range means {
+		origin := q.origins[i]
+		if origin > 0 && mean > 0 && (mean > widest*origin || origin > widest*mean) {
+			q.wide = append(q.wide, wideIntegral{i, math.Log(mean) - math.Log(origin)})
+		}
+	}
 }
 
 func newQuasi(of Variance, y []float64, first int) *quasi {
@@ -61,18 +82,27 @@ func (q *quasi) variance(dst, _, means []float64) { q.of(dst, means, q.first) }
 func (q *quasi) deviance(dst, y, means []float64) {
 	const step, count = 0.15, 20
 	clear(dst)
+	q.findWide(means)
 	for k := -count; k <= count; k++ {
 		u := math.Pi / 2 * math.Sinh(float64(k)*step)
 		// The distance from the nearer end keeps its digits.
 		nearness, weight := 1/(1+math.Exp(2*math.Abs(u))), step*math.Pi/2*math.Cosh(float64(k)*step)/(math.Cosh(u)*math.Cosh(u))
 		from, to := q.origins, means
+		share := nearness
 		if k > 0 {
 			from, to = to, from
+			share = -nearness
 		}
 		kernel.Sub(q.nodes, to, from)
 		kernel.MulScalar(q.nodes, q.nodes, nearness)
 		kernel.Add(q.nodes, q.nodes, from)
+		for _, w := range q.wide {
+			q.nodes[w.at] = from[w.at] * math.Exp(share*w.logRatio)
+		}
 		q.of(q.heights, q.nodes, q.first)
+		for _, w := range q.wide {
+			q.heights[w.at] /= q.nodes[w.at] // dt = t·d(log t)
+		}
 		for i, v := range q.heights {
 			if gap := q.nodes[i] - y[i]; v > 0 {
 				dst[i] += weight * gap / v
@@ -81,9 +111,15 @@ func (q *quasi) deviance(dst, y, means []float64) {
 			}
 		}
 	}
+	lengths := q.nodes
+	kernel.Sub(lengths, means, q.origins)
+	for _, w := range q.wide {
+		lengths[w.at] = w.logRatio
+	}
+	kernel.Mul(dst, dst, lengths)
 	q.variance(q.heights, y, means)
 	for i, v := range q.heights {
-		if dst[i] *= means[i] - q.origins[i]; !finite(v) || v <= 0 && means[i] != y[i] {
+		if !finite(v) || v <= 0 && means[i] != y[i] {
 			dst[i] = math.NaN()
 		}
 	}

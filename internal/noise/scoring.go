@@ -119,7 +119,22 @@ func (l *scoring) variance() float64 {
 	if l.KnownScale {
 		return 1
 	}
-	return l.pearson() / l.count()
+	// A mean far below its observation makes χ² dwarf the deviance. Against such a variance every
+	// step would look negligible, and the iteration would end while the cost still falls.
+	const mostOverDeviance = 1e3
+	squares := l.pearson()
+	if l.total > 0 && !l.isPartial() {
+		squares = min(squares, mostOverDeviance*l.total)
+	}
+	return squares / l.count()
+}
+
+// isPartial reports whether the deviance lacks a constant.
+func (l *scoring) isPartial() bool {
+	return slices.ContainsFunc(l.runs, func(r run) bool {
+		q, is := r.family.(*quasi)
+		return is && q.partial
+	})
 }
 
 func (l *scoring) anchor(ctx context.Context, stiffness float64) (*solver.Problem, error) {
@@ -173,7 +188,7 @@ func (l *scoring) assess(ctx context.Context, a *assessor) error {
 	if l.Kind == Gamma {
 		a.Nuisance = 1
 	}
-	if slices.ContainsFunc(l.runs, func(r run) bool { q, is := r.family.(*quasi); return is && q.partial }) {
+	if l.isPartial() {
 		a.Deviance = math.NaN()
 	}
 	err := a.examine(ctx, &l.builder.Problem, func() {
