@@ -142,6 +142,7 @@ func measuredBy(line diag.Text) (m measured, err error) {
 // limit a fit, so it has none.
 func trueJob(job *spec.Job, settings *spec.Simulate, faults *diag.List) *spec.Job {
 	truth := *job
+	truth.IsDesign = true
 	truth.Intervals = spec.Intervals{Method: spec.Linear, Level: job.Intervals.Level}
 	truth.Parameters, truth.Fit.Over = slices.Clone(job.Parameters), nil
 	names := make([]string, len(job.Parameters))

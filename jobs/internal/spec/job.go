@@ -64,6 +64,8 @@ type Job struct {
 	Sources [][]byte
 	// files names those that something else is merged over.
 	files []string
+	// IsDesign says that the responses are stand-ins for values that are yet to be simulated.
+	IsDesign bool
 }
 
 // Inherits reports whether a name or expression comes from a file that the job
