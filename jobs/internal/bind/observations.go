@@ -38,7 +38,7 @@ type fate uint8
 
 const (
 	excluded fate = iota // by where: it has no level
-	unused               // missing or of weight 0: it has a level and no observation
+	unused               // missing, certain or of weight 0: it has a level and no observation
 	observed
 )
 
@@ -54,6 +54,8 @@ type selector struct {
 	series          []span
 	counts          *frame.Values // of a response that is a share
 	predictorSigmas []*frame.Values
+	// certain is nil, or has the mean of each cell that the model leaves only one value.
+	certain *frame.Values
 	// plain says that every cell is observed; then fates is not filled in.
 	plain bool
 	// incomplete marks the rows of a matrix that some response lacks, if all must have each.
@@ -103,7 +105,9 @@ func newSelector(m *Model, r *Response) *selector {
 	if r.axis != nil {
 		s.series = m.findSeries(r)
 	}
-	s.plain = s.allPossible() && s.where == nil && s.gaps == nil && r.noise.allPositive() && kernel.AllFinite(r.Observed.Data) &&
+	s.certain = m.certainMeans(r)
+	s.plain = s.allPossible() && s.certain == nil && s.where == nil && s.gaps == nil &&
+		r.noise.allPositive() && kernel.AllFinite(r.Observed.Data) &&
 		!slices.ContainsFunc(r.per, func(c *perColumn) bool { return !kernel.AllFinite(c.values.Data) })
 	if !s.plain {
 		s.fates, s.lastFates = make([]fate, f.Rows), make([]fate, f.Rows)
@@ -159,6 +163,8 @@ func (s *selector) judge(row, line int) (fate, bool) {
 		return unused, true
 	case math.IsNaN(y) || math.IsInf(y, 0):
 		s.faults.Add(r.leftText.Pos, fmt.Sprintf("%s is %g in %s", r.Name, y, r.Frame.Describe(row, line)), leaveOut)
+	case s.isCertain(row, line):
+		return s.judgeCertain(row, line)
 	case given > 0 && given <= math.MaxFloat64:
 		return observed, true
 	case r.noise.isSigma:
