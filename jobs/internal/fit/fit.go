@@ -65,6 +65,10 @@ type Fit struct {
 	// NoiseModel is nil for plain least squares. With it, Problem is only the pilot.
 	NoiseModel *bind.NoiseModel
 	Succession *Succession
+	// Separation is nil unless the best fit lies at infinity for that reason.
+	Separation *Separation
+	// glm is nil unless the model is a generalised linear one.
+	glm *bind.GLM
 	// Selection is nil unless terms were chosen. Model is then the chosen one.
 	Selection *Selection
 
