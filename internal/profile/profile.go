@@ -29,6 +29,8 @@ type Target struct {
 	Estimate Point
 	Error    float64
 	Min, Max float64
+	// Horizon, if positive, is the distance in errors at which a side counts as open.
+	Horizon float64
 	// Log makes the steps factors.
 	Log bool
 	// Hold refits from a start, which may lie outside the bounds.
@@ -158,7 +160,7 @@ func (w *walk) keep(distance float64, p Point) {
 func (w *walk) run() End {
 	const mostSteps, stepsToEnd = 100, 4
 	// Beyond this the model is at its limit, as far as a fit can tell.
-	horizon := 1e6 * (1 + math.Abs(w.Estimate.Value)/w.Error)
+	horizon := cmp.Or(w.Horizon, 1e6*(1+math.Abs(w.Estimate.Value)/w.Error))
 	if w.Log {
 		horizon = 30 * w.Estimate.Value / w.Error
 	}

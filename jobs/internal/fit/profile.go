@@ -86,7 +86,7 @@ func (p *profiler) single(q Quantity) (unknown int, is bool) {
 		return q.Unknown, true
 	}
 	unknowns := p.holder.Unknowns(q.Derived, q.Level)
-	if len(unknowns) != 1 || p.Estimate.States[unknowns[0]] > solver.AtBound {
+	if len(unknowns) != 1 || p.Estimate.States[unknowns[0]] > solver.AtBound && !p.Separates(q) {
 		return 0, false
 	}
 	return int(unknowns[0]), true
@@ -142,6 +142,9 @@ func (p *profiler) unknownTarget(q int) *profile.Target {
 	})
 	own := p.free.Mean.Parameters[q]
 	t.Min, t.Max, t.Log = own.Min, own.Max, own.Log
+	if p.Separates(Quantity{Unknown: q}) {
+		p.allowForSeparation(t, q)
+	}
 	return t
 }
 

@@ -2,10 +2,16 @@ package fit
 
 import "context"
 
+// run finds the minimum by the method that suits the model, and labels it.
 func (f *Fit) run(ctx context.Context) error {
+	f.glm = f.Model.AsGLM()
+	nonlinear, _ := f.countNonlinear()
 	find := f.runFormulas
-	if f.mayShoot() {
+	switch {
+	case f.mayShoot():
 		find = f.runEquations
+	case f.glm != nil && nonlinear > 0:
+		find = f.runGLM
 	}
 	if err := find(ctx); err != nil {
 		return err
@@ -13,5 +19,8 @@ func (f *Fit) run(ctx context.Context) error {
 	if err := f.relabel(ctx); err != nil {
 		return err
 	}
-	return f.settle(ctx)
+	if err := f.settle(ctx); err != nil {
+		return err
+	}
+	return f.findSeparation(ctx)
 }

@@ -35,21 +35,27 @@ func (o *Outcome) chooseProfiles() (quantities []fit.Quantity, places []profiled
 	m := o.fit.Model
 	add := func(q *report.Quantity, like fit.Quantity, levelName func(level int) string) {
 		named := o.isNamed(q.Name)
+		var levels []int
+		for level, e := range q.Estimates {
+			if varies(e) || o.fit.Separates(fit.Quantity{Unknown: like.Unknown + level, Derived: like.Derived, Level: level}) {
+				levels = append(levels, level)
+			}
+		}
 		switch {
-		case !named && m.Job.Intervals.Of != nil || !slices.ContainsFunc(q.Estimates, varies):
+		case !named && m.Job.Intervals.Of != nil || levels == nil:
 			return
 		case !named && len(q.Estimates) > mostProfiled:
 			skipped = append(skipped, q.Name)
 			return
 		}
-		for level, e := range q.Estimates {
+		for _, level := range levels {
+			e := q.Estimates[level]
 			own, label := like, q.Name
 			if own.Unknown, own.Level, own.Value, own.Stderr = like.Unknown+level, level, e.Value, e.Stderr; q.Per != nil {
 				label += "[" + levelName(level) + "]"
 			}
-			if varies(e) {
-				quantities, places = append(quantities, own), append(places, profiled{&q.Estimates[level], q.Name, label})
-			}
+			quantities = append(quantities, own)
+			places = append(places, profiled{&q.Estimates[level], q.Name, label})
 		}
 	}
 	for i, p := range m.Parameters {
