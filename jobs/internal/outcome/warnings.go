@@ -22,6 +22,7 @@ func (o *Outcome) warnings(ctx context.Context) ([]report.Warning, error) {
 		return slices.Concat(o.lassoWarnings(), o.dropped(), o.undefined()), nil
 	}
 	undetermined, err := o.undetermined(ctx)
+	undetermined = o.withSeparation(undetermined)
 	return slices.Concat(undetermined, o.leftStarts(), o.multipleMinima(), o.atBound(), o.effectWarnings(), o.intervalWarnings, o.misfit(), o.chiSquared(), o.noiseWarnings(undetermined), o.orderMatters(), o.doubtfulSteps(), o.dropped(), o.undefined()), err
 }
 
