@@ -177,7 +177,8 @@ func (o *Outcome) highCorrelation() []report.Warning {
 func (o *Outcome) differing(other *solver.Estimate) (unknowns []int) {
 	best := o.fit.Estimate
 	for q, v := range o.fit.Aligned(other) {
-		if !o.isAnchor(q) && !o.fit.Model.ParameterAt(q).IsLinear && v != best.Values[q] && !(math.Abs(v-best.Values[q]) < 0.1*o.scale*best.Errors[q]) {
+		hasMinima := !o.isAnchor(q) && (!o.fit.Model.ParameterAt(q).IsLinear || o.fit.Model.PredictorNames() != nil)
+		if hasMinima && v != best.Values[q] && !(math.Abs(v-best.Values[q]) < 0.1*o.scale*best.Errors[q]) {
 			unknowns = append(unknowns, q)
 		}
 	}
