@@ -25,6 +25,8 @@ type displaced struct {
 	targets   []float64
 	first     [][]int
 	total     float64
+	// passes counts the evaluations of the model.
+	passes int
 }
 
 // shifted is a block of a table.
@@ -79,6 +81,7 @@ func (l *displaced) addBlock(block []recast.Ref) {
 
 // evaluate computes the model and its slopes where the rows stand.
 func (l *displaced) evaluate(ctx context.Context, values []float64) error {
+	l.passes++
 	for _, s := range l.blocks {
 		for p, predictor := range l.Predictors {
 			for _, first := range s.first {
@@ -165,10 +168,31 @@ func (l *displaced) advance(s *shifted, row int) (length float64) {
 // visit starts each row from its measured predictors, so that the cost depends on the
 // parameters alone.
 func (l *displaced) visit(ctx context.Context, values []float64) error {
-	const mostSteps, settled = 100, 1e-9
 	for _, s := range l.blocks {
 		clear(s.u)
-		clear(s.from)
+	}
+	err := l.settle(ctx, values)
+	if err == nil && l.Curved {
+		err = l.tryBranches(ctx, values)
+	}
+	if err != nil {
+		return err
+	}
+	l.total = 0
+	for _, s := range l.blocks {
+		copy(s.u, s.from)
+		for _, cost := range s.best {
+			l.total += cost
+		}
+	}
+	return l.evaluate(ctx, values)
+}
+
+// settle takes each row from where it stands to its nearest minimum.
+func (l *displaced) settle(ctx context.Context, values []float64) error {
+	const mostSteps, settled = 100, 1e-9
+	for _, s := range l.blocks {
+		copy(s.from, s.u)
 		kernel.Fill(s.best, math.Inf(1))
 	}
 	for step, longest := 0, math.Inf(1); step < mostSteps && longest > settled; step++ {
@@ -182,14 +206,7 @@ func (l *displaced) visit(ctx context.Context, values []float64) error {
 			}
 		}
 	}
-	l.total = 0
-	for _, s := range l.blocks {
-		copy(s.u, s.from)
-		for _, cost := range s.best {
-			l.total += cost
-		}
-	}
-	return l.evaluate(ctx, values)
+	return nil
 }
 
 func (l *displaced) cost() float64 { return l.total }

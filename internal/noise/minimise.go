@@ -12,6 +12,9 @@ import (
 
 // Minimiser fits one model, any number of times. It is not safe for concurrent use.
 type Minimiser struct {
+	// Cautious shortens the first steps, so that they keep to the basin of the start.
+	Cautious bool
+
 	model      *Model
 	threads    int
 	law        law
@@ -111,6 +114,9 @@ func (m *Model) constrained() bool {
 	return slices.ContainsFunc(m.Mean.Conditions, func(c solver.Condition) bool { return c.Kind != solver.Penalty })
 }
 
+// cautiousStiffness fades in three rounds that go well.
+const cautiousStiffness = 27
+
 // Minimise iterates from start, which has a value for the linear parameters too. If the
 // noise is not defined there, it first draws the model towards the data.
 func (z *Minimiser) Minimise(ctx context.Context, start []float64, settings solver.Settings) (solver.Minimum, error) {
@@ -118,6 +124,9 @@ func (z *Minimiser) Minimise(ctx context.Context, start []float64, settings solv
 	// A round costs several of the solver's steps, so the default is ten times coarser, up to the same limit.
 	d.tolerance = cmp.Or(settings.Tolerance, min(10*solver.DefaultTolerance(z.model.Mean.Observations()), 1e-3))
 	d.Values = slices.Clone(start)
+	if z.Cautious {
+		d.stiffness = cautiousStiffness
+	}
 	err := d.enter(ctx)
 	for d.anchor = d.Values; err == nil && d.Status == 0; {
 		err = d.round(ctx)

@@ -99,6 +99,8 @@ type Model struct {
 	// them, reading their values from x at every evaluation. Its panels have one trace each.
 	Predictors []Predictor
 	Move       func(x [][]float64) (mean recast.Source, slopes []recast.Source)
+	// Curved says that the model is not affine in the Predictors.
+	Curved bool
 }
 
 // Response is the observations numbered from From up to To.

@@ -38,6 +38,11 @@ func (n *NoiseModel) addPredictors(compile func(vary func(*Response)) (*Problem,
 		}
 		n.Predictors, slopes = append(n.Predictors, p), append(slopes, slope)
 	}
+	uncertain := make(map[*symbolic.Node]bool)
+	for _, column := range columns {
+		uncertain[column] = true
+	}
+	n.Curved = slices.ContainsFunc(m.Formulas(), func(f *symbolic.Node) bool { return !symbolic.Affine(f, uncertain) })
 	n.Move = func(x [][]float64) (mean recast.Source, moved []recast.Source) {
 		for _, slope := range slopes {
 			moved = append(moved, slope.reading(columns, x).Source())

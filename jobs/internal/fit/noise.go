@@ -27,6 +27,7 @@ func (f *Fit) prepareNoise() (err error) {
 	if f.minimiser = noise.NewMinimiser(f.NoiseModel.Model, f.options.Threads); m.Noise == noise.Diffusion {
 		f.prepareDiffusion()
 	}
+	f.minimiser.Cautious = m.Noise == noise.Displaced && f.staysLocal() && !slices.ContainsFunc(m.Start, math.IsNaN)
 	return nil
 }
 
@@ -44,6 +45,12 @@ func (f *Fit) descendNoise(ctx context.Context, start []float64) (Solution, erro
 	}
 	if f.Model.Noise == noise.Diffusion {
 		return f.descendDiffusion(ctx, start)
+	}
+	// The pilot would discard the starts of linear parameters, which here choose among minima.
+	if f.minimiser.Cautious {
+		if s, err := f.reweight(ctx, solver.Minimum{Values: start}); s.sound || unlessUndefined(err) != nil {
+			return s, err
+		}
 	}
 	const nearEnough = 0.1
 	pilot, err := f.solver.Minimise(ctx, start, solver.Settings{

@@ -16,6 +16,9 @@ func (f *Fit) run(ctx context.Context) error {
 	if err := find(ctx); err != nil {
 		return err
 	}
+	if err := f.searchSlopes(ctx); err != nil {
+		return err
+	}
 	if err := f.relabel(ctx); err != nil {
 		return err
 	}
