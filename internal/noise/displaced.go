@@ -190,7 +190,12 @@ func (l *displaced) visit(ctx context.Context, values []float64) error {
 
 // settle takes each row from where it stands to its nearest minimum.
 func (l *displaced) settle(ctx context.Context, values []float64) error {
-	const mostSteps, settled = 100, 1e-9
+	const settled = 1e-9
+	mostSteps := 100
+	if !l.Curved {
+		// The first step is exact, and the second finds its cost. More would chase rounding error.
+		mostSteps = 2
+	}
 	for _, s := range l.blocks {
 		copy(s.from, s.u)
 		kernel.Fill(s.best, math.Inf(1))

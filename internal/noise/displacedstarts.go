@@ -15,9 +15,10 @@ import (
 // infinite slope, and even a line can have minima at slopes of either sign, and of very different sizes.
 // Least squares sees none of that, so the starts here are to be judged by the cost itself.
 
-// SlopeScan returns points on the line through a minimum along which one unknown changes and the others
-// follow as least squares would have them. It takes both signs and many sizes, in rising order.
-func SlopeScan(at *solver.Estimate, parameters []solver.Parameter, unknown int) (points [][]float64) {
+// SlopeScan returns points on the line through an estimate along which one unknown changes and the others
+// follow as least squares would have them. It takes both signs and many sizes, in rising order. Unknowns that
+// do not follow keep their values in others.
+func SlopeScan(at *solver.Estimate, others []float64, parameters []solver.Parameter, unknown int) (points [][]float64) {
 	// A basin spans more than a factor of 2, and further out than this the cost has levelled off.
 	const octaves = 6
 	stderr := at.Errors[unknown]
@@ -38,10 +39,10 @@ func SlopeScan(at *solver.Estimate, parameters []solver.Parameter, unknown int) 
 	}
 	slices.Sort(targets)
 	for _, target := range targets {
-		point := slices.Clone(at.Values)
+		point := slices.Clone(others)
 		for q, p := range parameters {
-			v := max(p.Min, min(point[q]+follows[q]*(target-at.Values[unknown]), p.Max))
-			if v > 0 || !p.Log {
+			v := max(p.Min, min(at.Values[q]+follows[q]*(target-at.Values[unknown]), p.Max))
+			if follows[q] != 0 && (v > 0 || !p.Log) {
 				point[q] = v
 			}
 		}

@@ -73,6 +73,10 @@ func (f *Fit) findSeparation(ctx context.Context) error {
 	limit.Minimum.Evaluations += f.Minimum.Evaluations
 	limit.sound = false
 	limit.Noise.Recount(rank)
+	// Any error that is left only shows where the iteration stopped.
+	for _, q := range found.Unknowns {
+		limit.Estimate.Errors[q] = math.NaN()
+	}
 	f.Solution = limit
 	f.Separation = found
 	return nil

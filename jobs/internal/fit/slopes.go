@@ -108,18 +108,26 @@ func (f *Fit) slopeRegion() float64 {
 	return distribution.RegionRise(0.05, float64(max(1, f.Estimate.Rank)), math.Inf(1))
 }
 
-// leastSureFirst returns the determined unknowns, in the order of how sure their signs are.
+// runOff is a value over its error that points to a slope on its way to infinity, where the error grows
+// with the square of the value.
+const runOff = 0.05
+
+// signCertainty returns the size of an unknown over its error, or 0 if it has none.
+func signCertainty(e *solver.Estimate, unknown int) float64 {
+	if !(e.Errors[unknown] > 0) {
+		return 0
+	}
+	return math.Abs(e.Values[unknown]) / e.Errors[unknown]
+}
+
+// leastSureFirst returns the unknowns in the order of how sure their signs are.
 func (s *slopeSearch) leastSureFirst() []int {
 	e := s.minima[s.best].Estimate
-	var unknowns []int
-	for q, stderr := range e.Errors {
-		if stderr > 0 {
-			unknowns = append(unknowns, q)
-		}
+	unknowns := make([]int, len(e.Values))
+	for q := range unknowns {
+		unknowns[q] = q
 	}
-	slices.SortStableFunc(unknowns, func(a, b int) int {
-		return cmp.Compare(math.Abs(e.Values[a])/e.Errors[a], math.Abs(e.Values[b])/e.Errors[b])
-	})
+	slices.SortStableFunc(unknowns, func(a, b int) int { return cmp.Compare(signCertainty(e, a), signCertainty(e, b)) })
 	return unknowns
 }
 
@@ -148,8 +156,17 @@ func (s *slopeSearch) draw(ctx context.Context) error {
 // scan tries the dips in the cost along one unknown.
 func (s *slopeSearch) scan(ctx context.Context, unknown int) error {
 	const descents = 3
-	points := noise.SlopeScan(s.minima[s.best].Estimate, s.NoiseModel.Mean.Parameters, unknown)
-	trials, err := s.costed(ctx, points)
+	best := s.minima[s.best].Estimate
+	// A slope that has run off gives no scale to scan on, but that of least squares does.
+	through := best
+	if signCertainty(best, unknown) < runOff {
+		pilot, err := s.solver.Estimate(ctx, best.Values)
+		if err != nil {
+			return unlessUndefined(err)
+		}
+		through = pilot
+	}
+	trials, err := s.costed(ctx, noise.SlopeScan(through, best.Values, s.NoiseModel.Mean.Parameters, unknown))
 	if err != nil {
 		return err
 	}
@@ -229,7 +246,15 @@ func (s *slopeSearch) inKnownBasin(ctx context.Context, t trialPoint) (bool, err
 
 func (s *slopeSearch) descendFrom(ctx context.Context, start []float64) error {
 	s.Starts++
-	next, err := s.reweight(ctx, solver.Minimum{Values: start})
+	// A slope that runs off would use all that it is given, and a minimum needs far fewer.
+	const mostIterations = 200
+	settings := s.settings
+	settings.MaxIterations = cmp.Or(settings.MaxIterations, mostIterations)
+	var next Solution
+	var err error
+	if next.Minimum, err = s.minimiser.Minimise(ctx, start, settings); err == nil {
+		err = s.judge(ctx, &next)
+	}
 	if err != nil {
 		return unlessUndefined(err)
 	}
