@@ -83,7 +83,7 @@ func TestRowsOfZeroExposureAreNoData(t *testing.T) {
 		got := estimates(run(t, fmt.Sprintf(job, 0), nil).Report)
 		agree(t, got, values{"observations": 3, "dof": 2, "a": math.Log(0.5), "a.stderr": math.Sqrt(1.1 / 2 / 20)}, 1e-6)
 		faults := refusal(t, fmt.Sprintf(job, 2), nil)
-		if len(faults) != 1 || !strings.Contains(faults[0].Message, "n is 2 in row 1") {
+		if len(faults) != 1 || !strings.Contains(faults[0].Message, "the mean of n is 0 in row 1") {
 			t.Errorf("%s: the faults are %v", mean, faults)
 		}
 	}
@@ -133,7 +133,18 @@ func TestSeparationIsFoundWhereItIs(t *testing.T) {
 		r := run(t, job, files{"d.csv": table}).Report
 		isTold := strings.Contains(warning(r, report.Diverging), "complete separation")
 		if isTold != (lastFailure < firstSuccess) || r.Statistics.Parameters != 2 {
-			t.Errorf("%s has %d parameters and the warnings %v for\n%s", mean, r.Statistics.Parameters, r.Warnings, table)
+			t.Errorf("%s has %d parameters and warns %v for\n%s", mean, r.Statistics.Parameters, r.Warnings, table)
 		}
+	}
+}
+
+// The outer rows have probabilities within 1e-9 of 0 and 1, so the inner two alone give the errors. Their
+// information on b is Σx²·n·p(1 − p) = 2·4·3/16.
+func TestExtremeProbabilitiesOfAGLMAreNoEdge(t *testing.T) {
+	r := run(t, "data: {table: {x: [-30, -1, 1, 30], y: [0, 1, 3, 4]}}\nmodel: y ~ logistic(a + b*x)\n"+
+		"parameters: [a, b]\nnoise: {family: binomial, trials: 4}", nil).Report
+	agree(t, estimates(r), values{"b": math.Log(3), "b.stderr": 1 / math.Sqrt(1.5)}, 1e-6)
+	if warning(r, report.AtEdge)+warning(r, report.Diverging) != "" {
+		t.Errorf("the warnings are %v", r.Warnings)
 	}
 }

@@ -77,6 +77,8 @@ type Model struct {
 
 	// Trials has the number for each observation, if any is a share.
 	Trials []float64
+	// Edgeless says that no finite parameters bring a mean to the edge of its range.
+	Edgeless bool
 	// Scale is that of a Huber or Cauchy loss, or 0 to take it from the residuals.
 	Scale float64
 	// Sigma gives the standard deviations under FittedSigma.

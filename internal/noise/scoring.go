@@ -196,7 +196,7 @@ func (l *scoring) assess(ctx context.Context, a *assessor) error {
 			a.Variance, a.Dispersion = a.over(a.Squares), a.over(a.Squares)
 		}
 	})
-	if err == nil {
+	if err == nil && !l.Edgeless {
 		err = l.assessEdges(ctx, a)
 	}
 	a.leverFrom(l.first)

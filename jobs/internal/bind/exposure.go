@@ -136,13 +136,16 @@ func (s *selector) judgeCertain(row, line int) (fate, bool) {
 	if r.Observed.At(row, line) == mean {
 		return unused, true
 	}
-	given, what := r.Observed, "mean"
-	if s.counts != nil {
-		given, what = s.counts, "probability"
+	given, what, need := r.Observed, "mean", "positive"
+	switch {
+	case s.counts != nil:
+		given, what, need = s.counts, "probability", "between 0 and 1"
+	case r.Noise == noise.Quasi:
+		need = "such that the variance is positive"
 	}
 	s.faults.Add(r.Text.Pos,
-		fmt.Sprintf("%s is %g in %s, but its %s there is %g whatever the parameters are",
-			r.Name, given.At(row, line), r.Frame.Describe(row, line), what, mean),
+		fmt.Sprintf("the %s of %s is %g in %s, but must be %s, as %s is %g there; no parameter can change it",
+			what, r.Name, mean, r.Frame.Describe(row, line), need, r.Name, given.At(row, line)),
 		"check the row's exposure, add a background to the model, or "+leaveOut)
 	return excluded, false
 }

@@ -68,6 +68,9 @@ func (glm *GLM) IsAsymptotic() bool {
 	return !slices.ContainsFunc(glm.means, func(mean linkedMean) bool { return !mean.isAsymptotic })
 }
 
+// IsEdgeless reports whether, besides, no amplitude can take a mean to 0.
+func (glm *GLM) IsEdgeless() bool { return glm.IsAsymptotic() && glm.amplitudes == nil }
+
 // factor is a part of a product.
 type factor struct {
 	node    *symbolic.Node

@@ -24,7 +24,10 @@ func (f *Fit) prepareNoise() (err error) {
 	if f.NoiseModel, err = m.CompileNoise(f.projected); err != nil {
 		return err
 	}
-	if f.minimiser = noise.NewMinimiser(f.NoiseModel.Model, f.options.Threads); m.Noise == noise.Diffusion {
+	f.glm = m.AsGLM()
+	f.NoiseModel.Edgeless = f.glm != nil && f.glm.IsEdgeless()
+	f.minimiser = noise.NewMinimiser(f.NoiseModel.Model, f.options.Threads)
+	if m.Noise == noise.Diffusion {
 		f.prepareDiffusion()
 	}
 	f.minimiser.Cautious = m.Noise == noise.Displaced && f.staysLocal() && !slices.ContainsFunc(m.Start, math.IsNaN)

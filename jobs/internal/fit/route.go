@@ -4,7 +4,6 @@ import "context"
 
 // run finds the minimum by the method that suits the model, and labels it.
 func (f *Fit) run(ctx context.Context) error {
-	f.glm = f.Model.AsGLM()
 	nonlinear, _ := f.countNonlinear()
 	find := f.runFormulas
 	switch {

@@ -37,7 +37,8 @@ func (o *Outcome) chooseProfiles() (quantities []fit.Quantity, places []profiled
 		named := o.isNamed(q.Name)
 		var levels []int
 		for level, e := range q.Estimates {
-			if varies(e) || o.fit.Separates(fit.Quantity{Unknown: like.Unknown + level, Derived: like.Derived, Level: level}) {
+			own := fit.Quantity{Unknown: like.Unknown + level, Derived: like.Derived, Level: level}
+			if varies(e) || o.fit.Separates(own) {
 				levels = append(levels, level)
 			}
 		}
