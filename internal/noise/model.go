@@ -77,6 +77,8 @@ type Model struct {
 
 	// Trials has the number for each observation, if any is a share.
 	Trials []float64
+	// Edgeless says that no finite parameters bring a mean to the edge of its range.
+	Edgeless bool
 	// Scale is that of a Huber or Cauchy loss, or 0 to take it from the residuals.
 	Scale float64
 	// Sigma gives the standard deviations under FittedSigma.
@@ -99,6 +101,8 @@ type Model struct {
 	// them, reading their values from x at every evaluation. Its panels have one trace each.
 	Predictors []Predictor
 	Move       func(x [][]float64) (mean recast.Source, slopes []recast.Source)
+	// Curved says that the model is not affine in the Predictors.
+	Curved bool
 }
 
 // Response is the observations numbered from From up to To.
