@@ -39,6 +39,9 @@ func (l *lowering) binary(n *ast.BinaryNode) *symbolic.Node {
 	if n.Operator == "!=" {
 		return l.not(l.equal(n))
 	}
+	if isConnective(n) {
+		return l.connective(n)
+	}
 	g := l.graph
 	switch a, b := l.number(n.Left), l.number(n.Right); n.Operator {
 	case "+":
@@ -57,12 +60,8 @@ func (l *lowering) binary(n *ast.BinaryNode) *symbolic.Node {
 		return g.Less(b, a)
 	case "<=":
 		return g.LessEqual(a, b)
-	case ">=":
-		return g.LessEqual(b, a)
-	case "&&":
-		return g.If(a, l.truth(b), g.Const(0))
 	default:
-		return g.If(a, g.Const(1), l.truth(b))
+		return g.LessEqual(b, a)
 	}
 }
 
