@@ -3,12 +3,18 @@ package dsl
 import (
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // Normalize replaces characters pasted from papers by the ones that they stand
 // for: − × · ÷ ∼, curly quotes, subscript digits, and the signs µ, Ω and ∆ for
-// the Greek letters. Names are the same if their normal forms are.
-func Normalize(s string) string { return strings.Map(normal, s) }
+// the Greek letters. It also composes letters with their accents (Unicode's NFC).
+// Names are the same if their normal forms are.
+func Normalize(s string) string { return norm.NFC.String(strings.Map(normal, s)) }
+
+// normalRunes replaces the pasted characters alone, so that each keeps its offset.
+func normalRunes(s string) []rune { return []rune(strings.Map(normal, s)) }
 
 func normal(r rune) rune {
 	if r >= '₀' && r <= '₉' {
@@ -40,14 +46,20 @@ func normal(r rune) rune {
 // IsName reports whether s can name a variable.
 func IsName(s string) bool {
 	for i, r := range Normalize(s) {
-		if !inName(r) || i == 0 && unicode.IsDigit(r) {
+		if !InName(r) || i == 0 && !startsName(r) {
 			return false
 		}
 	}
 	return s != "" && operators[s] == ""
 }
 
-func inName(r rune) bool { return r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r) }
+func startsName(r rune) bool { return r == '_' || unicode.IsLetter(r) }
+
+// InName reports whether r can follow the first character of a name: a letter, a digit, _ or
+// a visible combining mark, such as an accent or a vowel sign.
+func InName(r rune) bool {
+	return startsName(r) || unicode.IsDigit(r) || unicode.IsMark(r) && !unicode.Is(unicode.Variation_Selector, r)
+}
 
 // Names returns each use of a variable or function in e, normalised.
 func (e *Expr) Names() (variables, functions []Text) {

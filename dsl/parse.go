@@ -93,7 +93,7 @@ func Parse(text Text) (*Expr, error) {
 
 // ParseModel parses "RESPONSE ~ FORMULA".
 func ParseModel(text Text) (response, formula *Expr, err error) {
-	runes := []rune(Normalize(text.Value))
+	runes := normalRunes(text.Value)
 	tilde := slices.Index(runes, '~')
 	if tilde < 0 {
 		hint := "write it as RESPONSE ~ FORMULA, such as y ~ a*exp(-k*t)"

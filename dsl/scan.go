@@ -38,7 +38,7 @@ const operatorsHint = "the operators are + - * / ^, comparisons, and, or, not"
 
 // scan cuts the text into tokens.
 func (e *Expr) scan() ([]token, error) {
-	typed, source := []rune(e.text.Value), []rune(Normalize(e.text.Value))
+	typed, source := []rune(e.text.Value), normalRunes(e.text.Value)
 	var tokens []token
 	for at := 0; at < len(source); {
 		var t token
@@ -51,7 +51,7 @@ func (e *Expr) scan() ([]token, error) {
 			t, err = e.scanText(typed, source, at)
 		case isDigit(r) || r == '.' && at+1 < len(source) && isDigit(source[at+1]):
 			t, err = e.scanNumber(source, at)
-		case r == '_' || unicode.IsLetter(r):
+		case startsName(r):
 			t = scanWord(source, at)
 		default:
 			t, err = e.scanOperator(source, at)
@@ -60,8 +60,11 @@ func (e *Expr) scan() ([]token, error) {
 			return nil, err
 		}
 		t.at = at
+		at += utf8.RuneCountInString(t.spelling)
+		if t.form == formName {
+			t.spelling = Normalize(t.spelling)
+		}
 		tokens = append(tokens, t)
-		at += len([]rune(t.spelling))
 	}
 	return tokens, nil
 }
@@ -77,7 +80,7 @@ func skip(source []rune, at int, accepts func(rune) bool) int {
 }
 
 func scanWord(source []rune, at int) token {
-	word := string(source[at:skip(source, at, inName)])
+	word := string(source[at:skip(source, at, InName)])
 	if form, ok := operators[word]; ok {
 		return token{form: form, spelling: word}
 	}
@@ -97,7 +100,7 @@ func (e *Expr) scanText(typed, source []rune, at int) (token, error) {
 }
 
 func (e *Expr) scanNumber(source []rune, at int) (token, error) {
-	inNumber := func(r rune) bool { return inName(r) || r == '.' }
+	inNumber := func(r rune) bool { return InName(r) || r == '.' }
 	end := skip(source, at, inNumber)
 	if unicode.ToLower(source[end-1]) == 'e' && end+1 < len(source) && strings.ContainsRune("+-", source[end]) && isDigit(source[end+1]) {
 		end = skip(source, end+1, inNumber)
@@ -139,14 +142,14 @@ func isPercentage(before, after string) bool {
 	last, _ := utf8.DecodeLastRuneInString(strings.TrimSpace(before))
 	next, _ := utf8.DecodeRuneInString(strings.TrimSpace(after))
 	attached := !strings.HasSuffix(before, " ") && strings.HasPrefix(after, " ")
-	return isDigit(last) && (attached || !inName(next) && next != '(')
+	return isDigit(last) && (attached || !InName(next) && next != '(')
 }
 
 func characterHint(source []rune, at int) string {
 	switch r := source[at]; {
 	case r == '%' && isPercentage(string(source[:at]), string(source[at+1:])):
 		return "write a percentage as a fraction, and say of what: 5% of y is 0.05*abs(y)"
-	case r == '[' && at > 0 && inName(source[at-1]):
+	case r == '[' && at > 0 && InName(source[at-1]):
 		return "a name takes no subscript: a parameter with per has the level of each observation by itself; group with round brackets"
 	case strings.ContainsRune("[]{}", r):
 		return "group with round brackets; a name holds only letters, digits and _"
@@ -162,7 +165,7 @@ func characterHint(source []rune, at int) string {
 		return "write sqrt(x)"
 	case r == '≤' || r == '≥' || r == '≠':
 		return "write <=, >= or !="
-	case !unicode.IsGraphic(r):
+	case !unicode.IsGraphic(r), unicode.Is(unicode.Variation_Selector, r):
 		return "it is invisible: type this part afresh"
 	}
 	return operatorsHint

@@ -87,7 +87,7 @@ var comparisons = []string{"==", "<=", ">=", "≤", "≥", "<", ">", "="}
 func cutOutsideBrackets(text diag.Text, marks ...string) (parts []diag.Text, found []string) {
 	runes := []rune(text.Value)
 	inWord := func(i int) bool {
-		return i >= 0 && i < len(runes) && (runes[i] == '_' || unicode.IsLetter(runes[i]) || unicode.IsDigit(runes[i]))
+		return i >= 0 && i < len(runes) && dsl.InName(runes[i])
 	}
 	cut := func(from, to int) {
 		for from < to && unicode.IsSpace(runes[from]) {

@@ -64,7 +64,7 @@ func (m *Model) refuseSubscript(body diag.Text, derived map[string]*symbolic.Nod
 	if _, err := dsl.Parse(body); err == nil {
 		return false
 	}
-	at := regexp.MustCompile(`([\pL\pN_]+)\[([^\]]+)\]`).FindStringSubmatchIndex(text)
+	at := regexp.MustCompile(`([\pL\pM\pN_]+)\[([^\]]+)\]`).FindStringSubmatchIndex(text)
 	if at == nil {
 		return false
 	}

@@ -130,6 +130,7 @@ func (m *Model) heldTexts() (held []string) {
 // slip that would otherwise select nothing.
 func (m *Model) label(text string) (float64, error) {
 	held := m.heldTexts()
+	text = frame.AsHeld(text, held)
 	alike := slices.IndexFunc(held, func(cell string) bool { return strings.EqualFold(strings.TrimSpace(cell), strings.TrimSpace(text)) })
 	if alike >= 0 && !slices.Contains(held, text) {
 		return 0, diag.New(diag.Pos{}, fmt.Sprintf("no cell holds %q", text), fmt.Sprintf("did you mean %q?", held[alike]))

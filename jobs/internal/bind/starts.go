@@ -10,6 +10,7 @@ import (
 	"github.com/fitscript/fitscript/internal/block"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/jobs/internal/frame"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -64,13 +65,13 @@ func (m *Model) startFromExpression(p *Parameter, starts []float64) {
 		}
 	}
 	program := block.CompileScalars(columns, []*symbolic.Node{n})
-	frame, inputs := program.NewFrame(), make([]float64, len(columns))
+	space, inputs := program.NewFrame(), make([]float64, len(columns))
 	lower, upper := p.Bounds()
 	for level := range starts {
 		for i, v := range columns {
 			inputs[i] = p.Grouping.Value(level, v.Name())
 		}
-		program.Run(starts[level:level+1], inputs, frame, 1)
+		program.Run(starts[level:level+1], inputs, space, 1)
 		if v := starts[level]; !(v >= lower && v <= upper) || math.IsInf(v, 0) || p.Log && v <= 0 {
 			where := ""
 			if p.Grouping != nil {
@@ -123,7 +124,7 @@ func (m *Model) levelNamed(g *Grouping, name string) int {
 	return g.find(func(column string) float64 {
 		part := strings.TrimSpace(parts[slices.Index(g.Columns, column)])
 		if m.textual[column] {
-			return float64(slices.Index(m.Labels.Texts(), part))
+			return float64(slices.Index(m.Labels.Texts(), frame.AsHeld(part, m.Labels.Texts())))
 		}
 		if v, err := strconv.ParseFloat(part, 64); err == nil {
 			return v

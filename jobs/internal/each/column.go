@@ -123,7 +123,9 @@ func names(job *spec.Job, f *frame.Frame, graph *symbolic.Graph, labels *frame.L
 			return dsl.Value{}, false
 		},
 		Known: f.Source().Names,
-		Label: func(text string) (float64, error) { return labels.Code(text), nil },
+		Label: func(text string) (float64, error) {
+			return labels.Code(frame.AsHeld(text, []string{dataset})), nil
+		},
 		Quantity: func(text string) (float64, bool) {
 			value, _, ok := calendar.Number([]byte(text))
 			if stamp, _ := calendar.Parse([]byte(text)); ok && stamp.Form == calendar.TwoFields && f.Source().CountsMinutes {

@@ -4,6 +4,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // Names makes file names from a user's text. They are valid on Linux, macOS
@@ -27,8 +29,9 @@ func (n *Names) New(stem, extension string) string {
 	return name
 }
 
-// fold goes through upper case so that σ and ς, or µ and μ, come out alike.
-func fold(name string) string { return strings.ToLower(strings.ToUpper(name)) }
+// fold goes through upper case so that σ and ς, or µ and μ, come out alike. Some file
+// systems also take composed and decomposed accents for the same.
+func fold(name string) string { return strings.ToLower(strings.ToUpper(norm.NFC.String(name))) }
 
 func safeStem(text string) string {
 	const mostBytes = 100
@@ -37,7 +40,7 @@ func safeStem(text string) string {
 		if b.Len() >= mostBytes {
 			break
 		}
-		if !unicode.IsLetter(r) && !unicode.IsDigit(r) && (r != '-' || b.Len() == 0) {
+		if !unicode.In(r, unicode.Letter, unicode.Mark, unicode.Digit) && (r != '-' || b.Len() == 0) {
 			r = '_'
 		}
 		b.WriteRune(r)

@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/fitscript/fitscript/dsl"
 )
@@ -51,7 +50,7 @@ func (s *Source) Unnamed() (headers []string) {
 func (s *Source) HeaderWith(word string) string {
 	best, nearest := "", 0
 	for _, header := range s.Unnamed() {
-		words := strings.FieldsFunc(dsl.Normalize(header), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+		words := strings.FieldsFunc(dsl.Normalize(header), func(r rune) bool { return r == '_' || !dsl.InName(r) })
 		// A word in another case counts only at the start: the s in "t (s)" is not S.
 		at := slices.Index(words, word)
 		if at < 0 && len(words) > 0 && (strings.EqualFold(words[0], word) || strings.EqualFold(strings.Join(words, "_"), word)) {

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/fitscript/fitscript/jobs/internal/data"
 	"github.com/fitscript/fitscript/symbolic"
 )
@@ -30,6 +32,15 @@ func (l *Labels) Code(text string) float64 {
 
 // Texts returns the texts in order of their numbers.
 func (l *Labels) Texts() []string { return slices.Clip(l.texts) }
+
+// AsHeld returns a text of the job as the data spell it. Cells have their accents composed,
+// but the names of datasets are held as they were typed.
+func AsHeld(text string, held []string) string {
+	if slices.Contains(held, text) {
+		return text
+	}
+	return norm.NFC.String(text)
+}
 
 // encode returns a column as the numbers of its texts, and its distinct texts.
 func (l *Labels) encode(c *data.Column) (*Values, []string) {

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
@@ -105,7 +104,7 @@ func wordsOf(header string) string {
 	if unit := strings.IndexAny(header, "([/"); unit > 0 {
 		header = header[:unit]
 	}
-	words := strings.FieldsFunc(dsl.Normalize(header), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	words := strings.FieldsFunc(dsl.Normalize(header), func(r rune) bool { return r == '_' || !dsl.InName(r) })
 	name := strings.Join(words[:min(len(words), 3)], "_")
 	if name != "" && !dsl.IsName(name) {
 		return "c" + name

@@ -25,7 +25,7 @@ func pythonName(word string) string {
 
 // tokenEnd returns the end of the token of Python that begins at from.
 func tokenEnd(text []rune, from int) int {
-	inWord := func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) || r == '_' || r == '.' }
+	inWord := func(r rune) bool { return dsl.InName(r) || r == '.' }
 	isNumber := unicode.IsDigit(text[from]) || text[from] == '.'
 	end := from + 1
 	for ; end < len(text); end++ {

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/jobs/internal/spec/tree"
 )
@@ -221,7 +223,7 @@ func sameKey(a, b string, keys []string) bool {
 		a, _, _ = strings.Cut(a, "(")
 		b, _, _ = strings.Cut(b, "(")
 	}
-	return a == b
+	return norm.NFC.String(a) == norm.NFC.String(b)
 }
 
 // longhand writes a short form as the mapping that it stands for.

@@ -6,6 +6,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/jobs/internal/spec/tree"
 )
@@ -142,11 +144,12 @@ func (p *parser) split(t diag.Text) []diag.Text {
 func (p *parser) distinct(names []diag.Text, noun string) {
 	first := make(map[string]int, len(names))
 	for _, name := range names {
-		if line, repeated := first[name.Value]; repeated {
+		composed := norm.NFC.String(name.Value)
+		if line, repeated := first[composed]; repeated {
 			p.fault(name.Pos, fmt.Sprintf("the %s %q is declared twice", noun, name.Value),
 				fmt.Sprintf("it is also on line %d; keep one of the two", line))
 		} else {
-			first[name.Value] = name.Pos.Line
+			first[composed] = name.Pos.Line
 		}
 	}
 }
