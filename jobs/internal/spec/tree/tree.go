@@ -56,6 +56,9 @@ func Parse(name, text string) (*Node, diag.List) {
 	if fault := src.forbiddenCharacter(); fault != nil {
 		return &Node{}, diag.List{fault}
 	}
+	if fault := src.acceptDirective(); fault != nil {
+		return &Node{}, diag.List{fault}
+	}
 	documents, err := decode(src.text)
 	if err != nil {
 		return &Node{}, diag.List{src.syntaxFault()}
