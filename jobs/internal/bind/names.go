@@ -139,6 +139,9 @@ func (m *Model) label(text string) (float64, error) {
 }
 
 func (m *Model) refuseUnusedParameters() {
+	for _, text := range m.Job.Constants {
+		m.parse(text) // it may name a fixed parameter
+	}
 	for _, p := range m.Parameters {
 		if p.StartExpr != nil {
 			m.parse(*p.StartExpr) // it may name a fixed parameter

@@ -29,10 +29,28 @@ func defineForAll(name string, ds *dataset) string {
 	return fmt.Sprintf("define %s once, under the job's let, with if(dataset == %q, …, …)", name, ds.name)
 }
 
+// refuseOverriddenConstant refuses a setting for all levels that seems to differ by dataset.
+func (m *Model) refuseOverriddenConstant(e *dsl.Expr) {
+	if name, ds := m.overridden(e, m.lets); ds != nil {
+		m.faults.Add(e.Text().Pos,
+			fmt.Sprintf("this must be one number, but depends on %s, which the dataset %s defines anew", name, ds.name),
+			"write a number, or a name that only the job's let defines")
+	}
+}
+
 // refuseOverridden refuses an expression over levels that uses, itself or through
 // the definitions, a name that a dataset defines anew. It would take the job's
 // meaning even at the levels of that dataset.
 func (m *Model) refuseOverridden(e *dsl.Expr, definitions []dsl.Definition) {
+	if name, ds := m.overridden(e, definitions); ds != nil {
+		m.faults.Add(e.Text().Pos,
+			fmt.Sprintf("this runs over levels and depends on %s, which the dataset %s defines anew, but only the job's let holds here", name, ds.name),
+			defineForAll(name, ds))
+	}
+}
+
+// overridden returns a name that e depends on and the dataset that defines it anew, or nil.
+func (m *Model) overridden(e *dsl.Expr, definitions []dsl.Definition) (string, *dataset) {
 	seen := make(map[int]bool)
 	var search func(d dsl.Definition) (string, *dataset)
 	search = func(d dsl.Definition) (string, *dataset) {
@@ -54,9 +72,5 @@ func (m *Model) refuseOverridden(e *dsl.Expr, definitions []dsl.Definition) {
 		}
 		return "", nil
 	}
-	if name, ds := search(dsl.Definition{Body: e}); ds != nil {
-		m.faults.Add(e.Text().Pos,
-			fmt.Sprintf("this runs over levels and depends on %s, which the dataset %s defines anew, but only the job's let holds here", name, ds.name),
-			defineForAll(name, ds))
-	}
+	return search(dsl.Definition{Body: e})
 }

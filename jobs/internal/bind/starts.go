@@ -33,6 +33,11 @@ func (m *Model) setStarts() {
 		if lower, upper := p.Bounds(); p.Prior != nil && !p.hasStart() && !p.IsLinear && (p.Prior.Mean > 0 || !p.Log) {
 			kernel.Fill(starts, max(lower, min(p.Prior.Mean, upper)))
 		}
+		for _, text := range p.Constants {
+			if e := m.parse(text); e != nil && p.Per != nil {
+				m.refuseOverriddenConstant(e)
+			}
+		}
 		if p.StartExpr != nil {
 			m.startFromExpression(p, starts)
 		}

@@ -60,6 +60,9 @@ type Job struct {
 	Calibrate *Calibrate
 	Select    *Select
 
+	// Constants are the expressions that were written in place of numbers, such as bounds.
+	Constants []diag.Text
+
 	// Sources are the texts that make up the job: its file, its bases and overrides.
 	Sources [][]byte
 	// files names those that something else is merged over.
@@ -164,6 +167,8 @@ type Parameter struct {
 	Prior  *Prior
 	// Random, if true, comes with Per, and with no start, bound, transform or prior.
 	Random *Value[bool]
+	// Constants are those of the job that stand among these settings.
+	Constants []diag.Text
 }
 
 // Prior is a normal distribution for a parameter, at each of its levels.

@@ -161,7 +161,7 @@ func (p *parser) prior(e tree.Entry) *Prior {
 	}
 	before := p.refusals
 	f := p.fields(e, priorKeys)
-	mean, sd := p.number(f.get("mean")), p.number(f.get("sd"))
+	mean, sd := p.constant(f.get("mean")), p.constant(f.get("sd"))
 	switch {
 	case p.refusals > before:
 	case mean == nil || sd == nil:

@@ -63,6 +63,7 @@ func (p *parser) parameter(e tree.Entry) Parameter {
 		f = p.fields(e, parameterKeys)
 		start = f.get("start")
 	}
+	earlier := len(p.constants.expressions())
 	par = Parameter{
 		Min:    p.bound(f.get("min")),
 		Max:    p.bound(f.get("max")),
@@ -76,6 +77,9 @@ func (p *parser) parameter(e tree.Entry) Parameter {
 	}
 	p.distinct(par.Per, "per column")
 	p.start(&par, start)
+	if written := p.constants.expressions(); len(written) > earlier {
+		par.Constants = written[earlier:]
+	}
 
 	name := e.Key.Value
 	p.checkRandom(name, par, f)
@@ -119,7 +123,7 @@ func (p *parser) bound(e tree.Entry) *Value[float64] {
 	if p.refuseLevels(e, `give one number for all levels, or give that level a parameter of its own: if(g == "wt", a_wt, a)`) {
 		return nil
 	}
-	return p.number(e)
+	return p.constant(e)
 }
 
 func (p *parser) fixed(e tree.Entry) bool {
@@ -141,7 +145,7 @@ func (p *parser) start(par *Parameter, e tree.Entry) {
 func (p *parser) levelStarts(entries []tree.Entry) []LevelStart {
 	var list []LevelStart
 	for _, entry := range entries {
-		if start := p.number(entry); start != nil {
+		if start := p.constant(entry); start != nil {
 			list = append(list, LevelStart{entry.Key, *start})
 		}
 	}

@@ -61,6 +61,8 @@ type parser struct {
 	// refusals counts the values that could not be read, including those that
 	// package tree refused.
 	refusals int
+	// constants is nil where only plain numbers are read.
+	constants *constants
 }
 
 func (p *parser) fault(pos diag.Pos, message, hint string) {
@@ -116,6 +118,7 @@ func (p *parser) job(root *tree.Node) *Job {
 		return nil
 	}
 	f := p.fields(tree.Entry{Value: root}, jobKeys)
+	p.constants = &constants{let: f.get("let"), parameters: f.get("parameters")}
 	job := &Job{
 		Title:      p.label(f.get("title")),
 		Lone:       f.has("data"),
@@ -148,6 +151,7 @@ func (p *parser) job(root *tree.Node) *Job {
 	} else if !f.has("datasets") && !f.partial {
 		p.fault(root.Pos, "the job has no data", `add a line such as "data: run.csv"`)
 	}
+	job.Constants = p.constants.expressions()
 	if len(p.faults) == 0 {
 		p.checkOverrides(job, f, root.Pos)
 		p.declarePhi(job)

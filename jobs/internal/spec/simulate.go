@@ -92,7 +92,7 @@ func (p *parser) tooManyCells(pos diag.Pos) {
 // spaced reads {from, to, points}, which may give at most room values.
 func (p *parser) spaced(e tree.Entry, room int) []float64 {
 	f := p.fields(e, axisKeys)
-	from, to, points := p.number(f.get("from")), p.number(f.get("to")), p.count(f.get("points"), 2)
+	from, to, points := p.constant(f.get("from")), p.constant(f.get("to")), p.count(f.get("points"), 2)
 	geometric := p.choice(f.get("spacing"), spacings) == "log"
 	for _, key := range []string{"from", "to", "points"} {
 		p.require(e, f, key, "all of from, to and points")
