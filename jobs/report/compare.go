@@ -66,7 +66,6 @@ type aligned struct {
 type entry struct {
 	name      string
 	estimates []*Estimate
-	diverging []bool
 }
 
 func align(fits []Named, pick func(*Report) []Quantity) (all []aligned) {
@@ -83,11 +82,10 @@ func align(fits []Named, pick func(*Report) []Quantity) (all []aligned) {
 				name := q.NameAt(level)
 				if _, found := entries[name]; !found {
 					entries[name] = place{at, len(all[at].entries)}
-					all[at].entries = append(all[at].entries, entry{name, make([]*Estimate, len(fits)), make([]bool, len(fits))})
+					all[at].entries = append(all[at].entries, entry{name, make([]*Estimate, len(fits))})
 				}
 				p := entries[name]
 				all[p.quantity].entries[p.entry].estimates[fit] = &q.Estimates[level]
-				all[p.quantity].entries[p.entry].diverging[fit] = f.Report.warns(Diverging, q.Name)
 			}
 		}
 	}

@@ -76,7 +76,7 @@ func (e entry) text(fit int) string {
 	if e.estimates[fit] == nil {
 		return "-"
 	}
-	r := e.estimates[fit].row(e.diverging[fit])
+	r := e.estimates[fit].row()
 	return r.value + " " + strings.TrimSpace(r.stderr)
 }
 

@@ -37,7 +37,7 @@ func (r *Report) summarisePredictions(b *strings.Builder) {
 		if r.isShrunk() && finite(p.Value) {
 			e.Note = NoteShrunk
 		}
-		cells := e.row(false)
+		cells := e.row()
 		rows = append(rows, []string{rowName(p.Response, p.Row), strings.Join(at, ", "), cells.value, cells.stderr, cells.interval, decimal.Interval(p.Value, p.spread(), p.PredictionInterval)})
 	}
 	writeListing(b, rows, len(r.Predictions)-len(listed), "predictions.csv")
@@ -58,7 +58,7 @@ func (r *Report) summariseCalibration(b *strings.Builder) {
 	for _, c := range listed {
 		for _, u := range c.Unknowns {
 			line := []string{rowName(u.Column, c.Row), u.Text}
-			switch cells := (Estimate{Value: u.Number, Stderr: u.Stderr, Interval: u.Interval}).row(false); {
+			switch cells := (Estimate{Value: u.Number, Stderr: u.Stderr, Interval: u.Interval}).row(); {
 			case u.Text != "":
 			case !finite(u.Number) && u.uncertain():
 				line, rows[0] = append(line[:1], c.absence(), "", cells.interval), append(rows[0][:2], "± Std. error", r.Intervals.heading())

@@ -176,7 +176,7 @@ func TestRounding(t *testing.T) {
 		{1.23456789, math.NaN(), "1.23457   undetermined"},
 		{math.NaN(), math.NaN(), "n/a   undetermined"},
 	} {
-		if r := measured(c.value, c.stderr).row(false); r.value+" "+r.stderr != c.want {
+		if r := measured(c.value, c.stderr).row(); r.value+" "+r.stderr != c.want {
 			t.Errorf("%g ± %g: got %s %s, want %s", c.value, c.stderr, r.value, r.stderr, c.want)
 		}
 	}
@@ -187,7 +187,7 @@ func TestRoundingLosesLittle(t *testing.T) {
 	for range 5000 {
 		stderr := math.Pow(10, 80*random.Float64()-40)
 		value := stderr * random.NormFloat64() * math.Pow10(random.IntN(15)-4)
-		r := measured(value, stderr).row(false)
+		r := measured(value, stderr).row()
 		v, errV := strconv.ParseFloat(r.value, 64)
 		s, errS := strconv.ParseFloat(strings.TrimPrefix(r.stderr, "± "), 64)
 		// Half a unit of the second digit is at most a twentieth.
@@ -205,7 +205,7 @@ func TestIntervalEnds(t *testing.T) {
 		{[2]float64{2e-9, 5e8}, "2e-9 to 5e8"},
 		{[2]float64{0.5, math.Inf(1)}, "0.5 to inf"},
 	} {
-		if got := (Estimate{Value: 1, Stderr: 2, Interval: c.interval}).row(false).interval; got != c.want {
+		if got := (Estimate{Value: 1, Stderr: 2, Interval: c.interval}).row().interval; got != c.want {
 			t.Errorf("got %s, want %s", got, c.want)
 		}
 	}

@@ -120,7 +120,7 @@ func (r *Report) section(heading string, quantities []Quantity) []row {
 			continue
 		}
 		for i, e := range q.Estimates {
-			line := e.row(r.warns(Diverging, q.Name))
+			line := e.row()
 			line.name, line.unit, line.prior = "  "+q.NameAt(i), q.Unit, q.Prior.describe()
 			rows = append(rows, line)
 		}
@@ -135,7 +135,7 @@ func (p *Prior) describe() string {
 	return "prior " + decimal.Significant(p.Mean, 6) + " ± " + decimal.Significant(p.SD, 6)
 }
 
-func (e Estimate) row(diverging bool) row {
+func (e Estimate) row() row {
 	if !finite(e.Value) || !finite(e.Stderr) {
 		digits := 6
 		if e.Note == NoteFixed || e.Note == NoteAtBound {
@@ -143,11 +143,7 @@ func (e Estimate) row(diverging bool) row {
 		}
 		return row{value: decimal.Significant(e.Value, digits), stderr: "  " + string(cmp.Or(e.Note, NoteUndetermined)), interval: decimal.Interval(e.Value, math.NaN(), e.Interval)}
 	}
-	spell := decimal.Estimate
-	if diverging {
-		spell = decimal.Diverging
-	}
-	value, stderr, interval := spell(e.Value, e.Stderr, e.Interval)
+	value, stderr, interval := decimal.Estimate(e.Value, e.Stderr, e.Interval)
 	return row{value: value, stderr: "± " + stderr, interval: interval}
 }
 
@@ -192,7 +188,7 @@ func (q Quantity) overview() string {
 		if n := len(stderrs); n > 0 && stderrs[n/2] > 0 {
 			median := stderrs[n/2]
 			from, to = decimal.ToError(low, median), decimal.ToError(high, median)
-			typical = ", typically ± " + Estimate{Stderr: median}.row(false).stderr[len("± "):]
+			typical = ", typically ± " + Estimate{Stderr: median}.row().stderr[len("± "):]
 		}
 		line += strings.TrimRight(": "+from+" to "+to+" "+q.Unit, " ") + typical
 	}

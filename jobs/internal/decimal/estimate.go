@@ -1,13 +1,11 @@
 package decimal
 
-import (
-	"math"
-	"strings"
-)
+import "math"
 
 // Estimate prints a finite value, its error and its interval to the digits that the
-// error justifies, or the interval where that is far narrower or stands alone. An
-// error that is not finite is "", as is the interval if both its ends are NaN.
+// error justifies, or the interval where that is far narrower or stands alone. None
+// has fewer than two significant digits. An error that is not finite is "", as is the
+// interval if both its ends are NaN.
 func Estimate(value, stderr float64, ends [2]float64) (valueText, errorText, interval string) {
 	if stderr <= 0 {
 		return exactly(value), "0", Interval(value, math.NaN(), ends)
@@ -17,25 +15,13 @@ func Estimate(value, stderr float64, ends [2]float64) (valueText, errorText, int
 		return Significant(value, 6), "", interval
 	}
 	round := roundingFor(value, stderr)
-	valueText, errorText = round.number(value), round.number(stderr)
+	valueText = round.estimate(value)
+	errorText = round.number(stderr)
 	if round.place >= decade(stderr, 2) {
 		errorText = Significant(stderr, 2) // It is below the value's last digit.
 	}
-	switch reach := max(value-ends[0], ends[1]-value); {
-	case narrow(reach, stderr):
+	if reach := max(value-ends[0], ends[1]-value); narrow(reach, stderr) {
 		valueText = ToError(value, reach)
-	case round.units(math.Abs(value)) == "0" && (round.exponent != 0 || ends[0] > 0 || ends[1] < 0):
-		valueText = Significant(value, 2)
-	}
-	return valueText, errorText, interval
-}
-
-// Diverging is like [Estimate] for a value whose error says little: it keeps two
-// significant digits.
-func Diverging(value, stderr float64, ends [2]float64) (valueText, errorText, interval string) {
-	valueText, errorText, interval = Estimate(value, stderr, ends)
-	if mantissa, _, _ := strings.Cut(valueText, "e"); stderr > math.Abs(value) && len(strings.Trim(strings.Replace(mantissa, ".", "", 1), "-0")) < 2 {
-		valueText = Significant(value, 2)
 	}
 	return valueText, errorText, interval
 }
@@ -64,12 +50,15 @@ func end(x, value, stderr float64) string {
 	case !finite(stderr) || narrow(distance, stderr):
 		stderr = distance
 	}
-	round := roundingFor(value, stderr)
-	if zero := round.units(math.Abs(x)) == "0"; math.Abs(x)/1e3 > max(math.Abs(value), stderr) || zero && (x != 0 || round.exponent != 0) {
-		return Significant(x, 2)
+	if math.Abs(x)/farAway > max(math.Abs(value), stderr) {
+		return twoDigits(x)
 	}
-	return round.number(x)
+	return roundingFor(value, stderr).estimate(x)
 }
+
+// farAway is the factor beyond which an end printed to the error's place would be a row of digits
+// that mean nothing.
+const farAway = 1e3
 
 // narrow reports whether the error's second digit is too coarse for a distance.
 func narrow(distance, stderr float64) bool { return distance > 0 && distance < stderr/5 }

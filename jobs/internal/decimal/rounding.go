@@ -6,8 +6,9 @@ import (
 	"strings"
 )
 
-// ToError prints x to the second digit of a positive, finite error.
-func ToError(x, stderr float64) string { return roundingFor(x, stderr).number(x) }
+// ToError prints x to the second digit of a positive, finite error, but with at least two
+// significant digits of its own.
+func ToError(x, stderr float64) string { return roundingFor(x, stderr).estimate(x) }
 
 // NearOne prints enough digits to show how far x falls short of 1.
 func NearOne(x float64) string { return Significant(x, min(max(4, 1-decade(1-x, 0)), 10)) }
@@ -82,6 +83,21 @@ func (r rounding) number(x float64) string {
 	}
 	return r.mantissa(x) + "e" + strconv.Itoa(r.exponent)
 }
+
+// estimate is like number, but gives x places of its own where it would keep fewer than two
+// digits. "0 ± 360" would hide both the sign and the size of what was found.
+func (r rounding) estimate(x float64) string {
+	switch {
+	case x == 0 && r.exponent != 0:
+		return "0"
+	case x != 0 && len(r.units(math.Abs(x))) < 2:
+		return twoDigits(x)
+	}
+	return r.number(x)
+}
+
+// twoDigits prints two significant digits of a finite x that is not 0, even if the second is a zero.
+func twoDigits(x float64) string { return roundingFor(x, math.Abs(x)).number(x) }
 
 // exactly prints a value that has no error to round it by: whole if it is a short
 // decimal but for rounding error, and otherwise to six digits.

@@ -28,9 +28,9 @@ func TestEstimate(t *testing.T) {
 	}
 }
 
-func TestDiverging(t *testing.T) {
-	for value, want := range map[float64]string{0.0123: "0.012", -137: "-1.4e2", 1234: "1200", 54321: "54300"} {
-		if got, _, _ := Diverging(value, 2700, [2]float64{math.NaN(), math.NaN()}); got != want {
+func TestLargeErrorLeavesTwoDigits(t *testing.T) {
+	for value, want := range map[float64]string{0.0123: "0.012", -137: "-140", 1234: "1200", 54321: "54300"} {
+		if got, _, _ := Estimate(value, 2700, [2]float64{math.NaN(), math.NaN()}); got != want {
 			t.Errorf("%g: got %s, want %s", value, got, want)
 		}
 	}

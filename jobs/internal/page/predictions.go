@@ -99,7 +99,7 @@ func (d *document) predictions(r *report.Report) {
 		if r.Selection != nil && r.Selection.Path != nil && !math.IsNaN(p.Value) {
 			e.Note = report.NoteShrunk
 		}
-		cells := estimateCells(e, false)
+		cells := estimateCells(e)
 		spread := (p.PredictionInterval[1] - p.PredictionInterval[0]) / 4
 		d.row(rowName(p.Row, p.Response), place(slices.Concat(p.At, p.Given)), cells[0], cells[1], cells[2], typeset(decimal.Interval(p.Value, spread, p.PredictionInterval)), p.Notes.String())
 	}

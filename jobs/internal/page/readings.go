@@ -48,7 +48,7 @@ func (d *document) readings(r *report.Report) {
 	d.listing("Calibration", "readings", columns...)
 	for _, c := range listed {
 		for _, u := range c.Unknowns {
-			cells := estimateCells(report.Estimate{Value: u.Number, Stderr: u.Stderr, Interval: u.Interval}, false)
+			cells := estimateCells(report.Estimate{Value: u.Number, Stderr: u.Stderr, Interval: u.Interval})
 			switch {
 			case u.Text != "" || !finite(u.Number):
 				cells = []string{u.Text, "", cells[2]}

@@ -143,14 +143,11 @@ func (d *document) quantities(r *report.Report, heading string, list []report.Qu
 		d.heading(heading, r.Intervals)
 	}
 	for _, q := range list {
-		diverging := slices.ContainsFunc(r.Warnings, func(w report.Warning) bool {
-			return w.Code == report.Diverging && slices.Contains(w.Parameters, q.Name)
-		})
 		if len(q.Estimates) > mostListed {
 			d.remark(q.Name, fmt.Sprintf("%d values per %s, drawn below", len(q.Estimates), strings.Join(q.Per, ", ")))
 		} else {
 			for i, e := range q.Estimates {
-				d.row(nameAt(q, i), append(estimateCells(e, diverging), q.Unit)...)
+				d.row(nameAt(q, i), append(estimateCells(e), q.Unit)...)
 			}
 		}
 		if p := q.Prior; p != nil {
@@ -191,17 +188,13 @@ func (d *document) lifetimes(r *report.Report) {
 func sameValue(a, b report.Estimate) bool { return a.Value == b.Value }
 
 func (d *document) estimate(name string, e report.Estimate, unit string) {
-	d.row(name, append(estimateCells(e, false), unit)...)
+	d.row(name, append(estimateCells(e), unit)...)
 }
 
 // estimateCells returns the value, the error and the interval.
-func estimateCells(e report.Estimate, diverging bool) []string {
-	spell := decimal.Estimate
-	if diverging {
-		spell = decimal.Diverging
-	}
+func estimateCells(e report.Estimate) []string {
 	if finite(e.Value) && finite(e.Stderr) {
-		value, stderr, interval := spell(e.Value, e.Stderr, e.Interval)
+		value, stderr, interval := decimal.Estimate(e.Value, e.Stderr, e.Interval)
 		return []string{typeset(value), "± " + typeset(stderr), typeset(interval)}
 	}
 	digits := 6
