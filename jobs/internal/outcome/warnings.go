@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
@@ -22,7 +21,8 @@ func (o *Outcome) warnings(ctx context.Context) ([]report.Warning, error) {
 		return slices.Concat(o.lassoWarnings(), o.dropped(), o.undefined()), nil
 	}
 	undetermined, err := o.undetermined(ctx)
-	return slices.Concat(undetermined, o.leftStarts(), o.multipleMinima(), o.atBound(), o.effectWarnings(), o.intervalWarnings, o.misfit(), o.chiSquared(), o.noiseWarnings(undetermined), o.orderMatters(), o.doubtfulSteps(), o.dropped(), o.undefined()), err
+	all := slices.Concat(undetermined, o.leftStarts(), o.multipleMinima(), o.atBound(), o.effectWarnings(), o.intervalWarnings, o.misfit(), o.chiSquared(), o.noiseWarnings(undetermined), o.orderMatters(), o.doubtfulSteps(), o.dropped(), o.undefined())
+	return joinAtBound(all), err
 }
 
 func plural(n int, one, many string) string {
@@ -83,34 +83,6 @@ func (o *Outcome) atLevels(p *bind.Parameter, levels []int) string {
 		names[i] = o.fit.Model.LevelName(p.Grouping, level)
 	}
 	return " at " + strings.Join(p.Grouping.Columns, ", ") + " = " + strings.Join(names, "; ")
-}
-
-func (o *Outcome) atBound() (warnings []report.Warning) {
-	for _, p := range o.fit.Model.Parameters {
-		levels := o.levelsIn(p, solver.AtBound)
-		if levels == nil || p.IsRandom() {
-			continue
-		}
-		if p == o.fit.Model.Phi() && o.fit.Estimate.Values[p.First] == 0 {
-			warnings = append(warnings, o.uncorrelated())
-			continue
-		}
-		advice := " If the bound is not a physical limit, widen it."
-		if o.fit.Model.Noise == noise.Diffusion && o.fit.Model.IsStrength(p) && o.fit.Estimate.Values[p.First+levels[0]] == 0 {
-			advice = " The data show no noise of that kind."
-		}
-		lower, upper := p.Bounds()
-		var reached []string
-		for i, bound := range []float64{lower, upper} {
-			if slices.ContainsFunc(levels, func(level int) bool { return o.fit.Estimate.Values[p.First+level] == bound }) {
-				reached = append(reached, fmt.Sprintf("%s %g", []string{"min", "max"}[i], bound))
-			}
-		}
-		warnings = append(warnings, report.Warning{Code: report.AtBound, Parameters: []string{p.Name.Value}, Message: fmt.Sprintf(
-			"%s is at its bound (%s)%s, where it has no standard error; the other errors assume that value.%s",
-			p.Name.Value, strings.Join(reached, " or "), o.atLevels(p, levels), advice)})
-	}
-	return warnings
 }
 
 // undefined explains the numbers that are null for no reason given elsewhere.

@@ -11,7 +11,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/fitscript/fitscript/jobs/report"
 )
@@ -156,31 +155,6 @@ func (c *checker) singularValues() {
 		check("", was.Data, now.Data)
 		check("the residuals of ", was.Residual, now.Residual)
 	}
-}
-
-// warns reports whether the fresh report has such a warning.
-func (c *checker) warns(code report.Code) bool {
-	return slices.ContainsFunc(c.fresh.Warnings, func(w report.Warning) bool { return w.Code == code })
-}
-
-func (c *checker) warnings() {
-	describe := func(r *report.Report) (list []string) {
-		for _, w := range r.Warnings {
-			// These would describe the rounding error.
-			if c.exact && (w.Code == report.Undefined && len(w.Parameters) == 0 || w.Code == report.Outlier || w.Code == report.ResidualStructure) {
-				continue
-			}
-			text := string(w.Code)
-			if len(w.Parameters) > 0 {
-				text += " (" + strings.Join(slices.Sorted(slices.Values(w.Parameters)), ", ") + ")"
-			}
-			if !slices.Contains(list, text) {
-				list = append(list, text)
-			}
-		}
-		return list
-	}
-	c.members("warning", describe(c.stored), describe(c.fresh))
 }
 
 // members records the names that only one list has.
