@@ -64,3 +64,39 @@ func (m *Model) checkLetNames() {
 		}
 	}
 }
+
+// refuseUnusedLets refuses a dataset's definition that nothing uses. It is most likely a misspelt
+// override, which leaves the job's value in force. The job itself may keep spare definitions.
+func (m *Model) refuseUnusedLets() {
+	for _, ds := range m.datasets {
+		for _, l := range ds.lets[len(m.lets):] {
+			name := dsl.Normalize(l.Name.Value)
+			if m.Job.Uses(name) {
+				continue
+			}
+			candidates := m.notOverridden(ds)
+			// A base may define more than this job needs, so only an evident slip there is refused.
+			isCommon := slices.ContainsFunc(m.lets, defines(name, len(l.Args) > 0))
+			if m.Job.Inherits(l.Name) && (isCommon || frame.Misspelt(name, candidates) == "") {
+				continue
+			}
+			hint := "use it in the model, or remove it"
+			if near := diag.Nearest(name, candidates); near != "" && !isCommon {
+				hint = fmt.Sprintf("did you mean %q?", near)
+			}
+			message := fmt.Sprintf("%s, which the dataset %s defines, is used by no expression", l.Name.Value, ds.name)
+			m.faults.Add(l.Name.Pos, message, hint)
+		}
+	}
+}
+
+// notOverridden returns the job's definitions that are in use, and that a dataset leaves as they are.
+func (m *Model) notOverridden(ds *dataset) (names []string) {
+	for _, l := range m.lets {
+		name := dsl.Normalize(l.Name.Value)
+		if m.Job.Uses(name) && !slices.ContainsFunc(ds.lets[len(m.lets):], defines(name, len(l.Args) > 0)) {
+			names = append(names, name)
+		}
+	}
+	return names
+}

@@ -64,6 +64,7 @@ func (m *Model) resolve(sources []*frame.Source) {
 	// A name that is misspelt where it is used would be reported twice.
 	if len(m.faults) == 0 {
 		m.refuseUnusedParameters()
+		m.refuseUnusedLets()
 	}
 }
 

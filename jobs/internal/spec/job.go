@@ -67,6 +67,7 @@ type Job struct {
 	Sources [][]byte
 	// files names those that something else is merged over.
 	files []string
+	used  map[string]bool
 }
 
 // Inherits reports whether a name or expression comes from a file that the job

@@ -27,6 +27,7 @@ func (o Origin) Parse(source []byte) (*Job, error) {
 	p := parser{faults: l.faults}
 	job := p.job(root)
 	if len(p.faults) == 0 {
+		job.findUses(root)
 		job.Sources, job.files = l.sources, l.files
 		if o.Set == nil {
 			job.files = job.files[1:]
