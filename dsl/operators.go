@@ -69,16 +69,38 @@ func (l *lowering) equal(n *ast.BinaryNode) *symbolic.Node {
 	a, b := l.value(n.Left), l.value(n.Right)
 	switch {
 	case a.Number != nil && b.Number != nil:
+		l.noteNumber(n, a, n.Right)
+		l.noteNumber(n, b, n.Left)
 		return l.graph.Equal(a.Number, b.Number)
 	case a.Text != nil && b.Text != nil:
 		if err := cmp.Or(neverEqual(a, b), neverEqual(b, a)); err != nil {
 			return l.failWith(n, err).Number
 		}
+		l.noteText(n, a, b)
+		l.noteText(n, b, a)
 		return l.graph.Equal(a.Text, b.Text)
 	case a.NotNumber != nil || b.NotNumber != nil:
 		return l.failWith(n, cmp.Or(a.NotNumber, b.NotNumber)).Number
 	}
 	return l.fail(n, "text is compared with a number", "put text in quotation marks, and numbers in none").Number
+}
+
+// noteNumber reports a comparison if its other side is a plain number.
+func (l *lowering) noteNumber(n *ast.BinaryNode, subject Value, other ast.Node) {
+	if _, isNumber := other.(*ast.IntegerNode); !isNumber || l.names.Compared == nil {
+		return
+	}
+	t := l.expr.token(other)
+	literal := Text{Value: t.spelling, Pos: l.expr.text.At(t.at)}
+	l.names.Compared(Comparison{Subject: subject.Number, Literal: literal, Number: t.number, Negated: n.Operator == "!="})
+}
+
+// noteText reports a comparison if its other side is a quoted text.
+func (l *lowering) noteText(n *ast.BinaryNode, subject, other Value) {
+	if other.quoted == nil || l.names.Compared == nil {
+		return
+	}
+	l.names.Compared(Comparison{Subject: subject.Text, Literal: *other.quoted, IsText: true, Negated: n.Operator == "!="})
 }
 
 // neverEqual refuses a quoted text that is none of those that v can be.

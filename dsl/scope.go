@@ -50,6 +50,20 @@ type Names struct {
 	// IsData reports whether a node is free of parameters, as the response and
 	// the axis of a convolution must be.
 	IsData func(*symbolic.Node) bool
+	// Compared is told of each == or != that has a quoted text or a plain number on one side.
+	Compared func(Comparison)
+}
+
+// Comparison is a test of whether something has a value that the source spells out.
+type Comparison struct {
+	// Subject is the Text of the other side if IsText, and otherwise its Number.
+	Subject *symbolic.Node
+	// Literal is the text without its quotation marks, or the number as it is written.
+	Literal Text
+	IsText  bool
+	Number  float64
+	// Negated is set for !=.
+	Negated bool
 }
 
 // Site is the place in the source where a node was written.

@@ -12,6 +12,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/jobs/internal/each"
@@ -70,6 +71,7 @@ func Read(ctx context.Context, r io.Reader, name, dir string, options Options) (
 	if len(faults) > 0 {
 		return nil, faults
 	}
+	frame.Relate(slices.Concat(j.files.Sources(j.spec, j.sources), []*frame.Source{j.predict, j.calibrate}))
 	return j, nil
 }
 

@@ -67,7 +67,8 @@ func (m *Model) levelScopeWith(derived map[string]*symbolic.Node, extend func(*d
 			}
 			return m.labelHint(name)
 		},
-		Label: m.label,
+		Label:    m.label,
+		Compared: m.comparisons.Add,
 	}
 	if derived != nil {
 		names.Aggregate = m.aggregate

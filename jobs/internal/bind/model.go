@@ -61,6 +61,8 @@ type Model struct {
 	gradients map[*symbolic.Node]*gradient
 	pilots    []*Response // once they have been asked for
 	faults    diag.List
+
+	comparisons frame.Comparisons
 }
 
 // Parameter is a declared parameter.
@@ -110,6 +112,8 @@ type Response struct {
 	// Excluded counts the cells for which where does not hold.
 	Excluded int
 	Noise    noise.Kind
+	// OnBothSides names the columns of the left side if the formula uses them all, and is otherwise nil.
+	OnBothSides []string
 	// Trials is nil unless the observations are shares of them.
 	Trials *frame.Values
 
@@ -161,8 +165,9 @@ func Bind(job *spec.Job, sources []*frame.Source) (*Model, error) {
 	}
 	// Each stage finds all its faults; the later ones need the earlier sound.
 	for _, stage := range []func(){
-		func() { m.split(); m.selectObservations() },
+		func() { m.split(); m.selectObservations(); m.explainEmptyResponses() },
 		func() { m.findLevels(); m.setStarts() },
+		m.refuseMisspeltLabels, // those in starts
 		m.bindSelection,
 		m.findTrajectories,
 		func() { m.addVariance(); m.findChains() },

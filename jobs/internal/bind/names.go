@@ -87,6 +87,7 @@ func (m *Model) datasetNames(ds *dataset) dsl.Names {
 		Label:    m.label,
 		Quantity: ds.quotedTime,
 		IsData:   m.isData,
+		Compared: m.comparisons.Add,
 	}
 }
 

@@ -65,6 +65,7 @@ func (m *Model) resolve(sources []*frame.Source) {
 	if len(m.faults) == 0 {
 		m.refuseUnusedParameters()
 		m.refuseUnusedLets()
+		m.refuseMisspeltLabels()
 	}
 }
 
@@ -153,5 +154,22 @@ func (m *Model) resolveModel(ds *dataset, line diag.Text, earlier []*Response) *
 		m.faults.Add(r.leftText.Pos, r.Name+" has two models, so each observation would count twice",
 			"keep one line for each response; choose between formulas with if()")
 	}
+	r.OnBothSides = r.repeatedColumns()
 	return r
+}
+
+// repeatedColumns returns the names of the left side's columns of numbers if the formula uses every
+// one. If it lacks any, as in y/x ~ a + b*x, that one may be what was measured.
+func (r *Response) repeatedColumns() (names []string) {
+	right := symbolic.Vars(r.Formula)
+	for _, v := range symbolic.Vars(r.Left) {
+		switch {
+		case r.Frame.IsText(v):
+		case slices.Contains(right, v):
+			names = append(names, v.Name())
+		default:
+			return nil
+		}
+	}
+	return names
 }

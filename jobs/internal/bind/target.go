@@ -98,6 +98,7 @@ func (m *Model) newTarget(ds *dataset, request Request) *Target {
 			return t
 		}
 		n := m.number(scope, m.parse(*where))
+		m.refuseMisspeltLabels()
 		if m.requireData(n, *where, "where", "choose rows by their columns"); len(m.faults) == 0 {
 			t.where = rows.frame.Eval(n)
 		}

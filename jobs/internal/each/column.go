@@ -17,7 +17,8 @@ type column struct {
 	// where is nil if every row is wanted.
 	values, where *frame.Values
 	// texts is set if the values are indices into it.
-	texts []string
+	texts       []string
+	comparisons frame.Comparisons
 }
 
 // newColumn computes the levels and where before any model is bound, so that a fault in
@@ -30,7 +31,9 @@ func newColumn(job *spec.Job, s *frame.Source, dataset string, lets []spec.Let, 
 	}
 	graph, labels := new(symbolic.Graph), new(frame.Labels)
 	c := &column{frame: frame.New(s, graph, labels)}
-	scope, err := newScope(graph, names(job, c.frame, graph, labels, dataset), lets)
+	known := names(job, c.frame, graph, labels, dataset)
+	known.Compared = c.comparisons.Add
+	scope, err := newScope(graph, known, lets)
 	if err != nil {
 		return nil, err
 	}
@@ -62,6 +65,16 @@ func newColumn(job *spec.Job, s *frame.Source, dataset string, lets []spec.Let, 
 	}
 	c.where = c.frame.Eval(condition)
 	return c, nil
+}
+
+// unmatched returns the faults of the labels that are asked for, but that no cell has.
+func (c *column) unmatched() (faults diag.List) {
+	for _, u := range c.comparisons.Unmatched(c.frame) {
+		if !u.Negated {
+			faults = append(faults, u.Fault())
+		}
+	}
+	return faults
 }
 
 const convolveHint = "convolve belongs on the right side of a model"

@@ -120,6 +120,7 @@ func (c *column) isWanted(at int) bool {
 func (p *Plan) divideByLevel() error {
 	job, byName, anyText := p.whole.Job, make(map[string]*group), false
 	var missing strays
+	var causes diag.List // of there being no level
 	for i, s := range p.whole.Sources {
 		d := &job.Datasets[i]
 		c, err := newColumn(job, s, d.Name.Value, p.lets(i), d.Where)
@@ -130,6 +131,7 @@ func (p *Plan) divideByLevel() error {
 			return diag.New(job.NoiseOf(i).Argument.Pos, fmt.Sprintf("the covariance matrix %s is %d×%[2]d, but the data have %d rows", v.File, v.SymmetricDim(), s.Cells()),
 				"with each, give it a row and a column for every row of the data, in their order")
 		}
+		causes.Merge(job.Each.Pos, c.unmatched().Err())
 		anyText = anyText || c.texts != nil
 		for _, l := range c.levels(&missing) {
 			if byName[l.name] == nil {
@@ -139,7 +141,8 @@ func (p *Plan) divideByLevel() error {
 		}
 	}
 	if len(p.groups) == 0 {
-		return diag.New(job.Each.Pos, "no level is left of "+job.Each.Value, "check where and the missing cells")
+		causes.Add(job.Each.Pos, "no level is left of "+job.Each.Value, "check where and the missing cells")
+		return causes
 	}
 	if p.warnOf(missing, "left out for a missing level", ""); !anyText {
 		p.sortByNumber()

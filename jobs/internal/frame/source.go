@@ -35,6 +35,8 @@ type Source struct {
 	grid    []spec.Axis
 	// origin is nil unless the source was cut from another.
 	origin *origin
+	// catalogue is shared by all the data of a job.
+	catalogue *catalogue
 	// isNew marks rows that are not fitted, and fitted then has the names of those that are.
 	isNew  bool
 	fitted []string

@@ -13,6 +13,12 @@ import (
 )
 
 func (o *Outcome) warnings(ctx context.Context) ([]report.Warning, error) {
+	ofFit, err := o.fitWarnings(ctx)
+	// A slip in the job comes first, as it may be the cause of the others.
+	return append(o.slips(), joinAtBound(ofFit)...), err
+}
+
+func (o *Outcome) fitWarnings(ctx context.Context) ([]report.Warning, error) {
 	if !o.Report.Feasible() {
 		// The point is no fit, so its errors and residuals say nothing of the model.
 		return append([]report.Warning{o.infeasible()}, o.dropped()...), nil
@@ -21,8 +27,7 @@ func (o *Outcome) warnings(ctx context.Context) ([]report.Warning, error) {
 		return slices.Concat(o.lassoWarnings(), o.dropped(), o.undefined()), nil
 	}
 	undetermined, err := o.undetermined(ctx)
-	all := slices.Concat(undetermined, o.leftStarts(), o.multipleMinima(), o.atBound(), o.effectWarnings(), o.intervalWarnings, o.misfit(), o.chiSquared(), o.noiseWarnings(undetermined), o.orderMatters(), o.doubtfulSteps(), o.dropped(), o.undefined())
-	return joinAtBound(all), err
+	return slices.Concat(undetermined, o.leftStarts(), o.multipleMinima(), o.atBound(), o.effectWarnings(), o.intervalWarnings, o.misfit(), o.chiSquared(), o.noiseWarnings(undetermined), o.orderMatters(), o.doubtfulSteps(), o.dropped(), o.undefined()), err
 }
 
 func plural(n int, one, many string) string {
