@@ -142,7 +142,7 @@ func aggregate(function string) builder {
 	return func(s *Scope, args []*symbolic.Node) (*symbolic.Node, error) {
 		if s.names.Aggregate == nil {
 			return nil, diag.New(diag.Pos{}, function+" runs over the levels of per parameters, and cannot be used here",
-				"use it under derived")
+				"use it under derived, on a parameter with per; for the "+function+" of a column, write the number")
 		}
 		return s.names.Aggregate(function, args[0])
 	}

@@ -13,7 +13,7 @@ import (
 const (
 	table      = "data: {table: {t: [0, 1, 2, 3], g: [p, p, q, q], y: [4, 2, 1, 0]}}\n"
 	onMatrix   = "data: {file: m.csv, axes: [t, wl], value: y}\n"
-	override   = "datasets: {one: d.csv, two: {file: d.csv, let: {u: 2, own: 3, f(x): 2*x}}}\nlet: {u: 1, w: 3*u, f(x): x}\nmodel: y ~ a*u\n"
+	override   = "datasets: {one: d.csv, two: {file: d.csv, let: {u: f(own), own: 1, f(x): 2*x}}}\nlet: {u: 1, w: 3*u, f(x): x}\nmodel: y ~ a*u\n"
 	perDataset = "parameters: {a: {per: dataset}}\n"
 	constant   = "\nmodel: y ~ a\nparameters: [a]"
 )

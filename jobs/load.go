@@ -52,7 +52,11 @@ func Read(ctx context.Context, r io.Reader, name, dir string, options Options) (
 	j.sha256 = hex.EncodeToString(digest[:])
 	var faults diag.List
 	if j.spec.Each != nil && j.IsStudy() {
-		faults.Add(j.spec.Simulate.Replicates.Pos, "a study with replicates cannot be combined with each", "study one group, chosen with where")
+		hint := "remove each, and study one group, chosen with where"
+		if by := j.spec.Each.Value; by == "file" || by == "dataset" {
+			hint = "remove each, and study one " + by + ", named under data"
+		}
+		faults.Add(j.spec.Simulate.Replicates.Pos, "a study with replicates cannot be combined with each", hint)
 	}
 	for i := range j.spec.Datasets {
 		s, err := j.loadDataset(ctx, i, dir)

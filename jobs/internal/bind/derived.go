@@ -63,7 +63,7 @@ func (m *Model) levelScopeWith(derived map[string]*symbolic.Node, extend func(*d
 		},
 		Hint: func(name string) string {
 			if ds := m.definer(name, false); ds != nil {
-				return "only the dataset " + ds.name + " defines it; " + defineForAll(name, ds)
+				return "only the dataset " + ds.name + " defines it; " + m.defineForAll(name, ds)
 			}
 			return m.labelHint(name)
 		},

@@ -45,10 +45,23 @@ func (m *Model) nameHint(ds *dataset, name string) string {
 		return fmt.Sprintf("declare it under parameters or let; or, if it means a column of %s whose header cannot be a name (%s), %s",
 			file, diag.Enumerate(unnamed, 6), rename(unnamed[0]))
 	case slices.ContainsFunc(m.datasets, hasColumn):
-		return fmt.Sprintf("the dataset %s has no such column, only %s; name one with columns, or give that dataset its own let or model",
-			ds.name, diag.Enumerate(source.Names(), 12))
+		return fmt.Sprintf("the dataset %s has no such column, only %s; %s, or give that dataset its own let or model",
+			ds.name, diag.Enumerate(source.Names(), 12), source.HowToRename())
 	}
 	return ""
+}
+
+// dataScope is the scope of an expression that cannot use parameters, so its hints offer none.
+func (m *Model) dataScope(ds *dataset) *dsl.Scope {
+	names := m.datasetNames(ds)
+	names.Hint = func(name string) string {
+		if hint := m.nameHint(ds, name); hint != "" {
+			return strings.Replace(hint, "under parameters or let", "under let", 1)
+		}
+		return ds.frame.Source().ColumnHint(name, ds.lets)
+	}
+	scope, _ := dsl.NewScope(m.Graph, names, ds.lets...) // the dataset's own scope has passed the same checks
+	return scope
 }
 
 // knownNames returns the parameters and columns that a dataset's expressions can name.

@@ -70,7 +70,7 @@ func (m *Model) refuseTakenState(text diag.Text, name string) {
 	case m.byName[name] != nil:
 		m.faults.Add(text.Pos, text.Value+" is both a state and a parameter", "rename one of them")
 	case m.isColumn(name):
-		m.faults.Add(text.Pos, text.Value+" is both a state and a column", "rename the state, or rename the column with the columns key")
+		m.faults.Add(text.Pos, text.Value+" is both a state and a column", "rename one of them")
 	case slices.ContainsFunc(m.datasets, func(ds *dataset) bool { return slices.ContainsFunc(ds.lets, defines(name, false)) }):
 		m.faults.Add(text.Pos, text.Value+" is both a state and a name under let", "rename one of them")
 	}

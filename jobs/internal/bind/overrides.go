@@ -25,7 +25,11 @@ func (m *Model) definer(name string, function bool) *dataset {
 	return nil
 }
 
-func defineForAll(name string, ds *dataset) string {
+// defineForAll advises on a name that differs by dataset. Levels know theirs only through per.
+func (m *Model) defineForAll(name string, ds *dataset) string {
+	if !m.isPerName("dataset") {
+		return "use a name that only the job's let defines, with the value that is meant here"
+	}
 	return fmt.Sprintf("define %s once, under the job's let, with if(dataset == %q, …, …)", name, ds.name)
 }
 
@@ -45,7 +49,7 @@ func (m *Model) refuseOverridden(e *dsl.Expr, definitions []dsl.Definition) {
 	if name, ds := m.overridden(e, definitions); ds != nil {
 		m.faults.Add(e.Text().Pos,
 			fmt.Sprintf("this runs over levels and depends on %s, which the dataset %s defines anew, but only the job's let holds here", name, ds.name),
-			defineForAll(name, ds))
+			m.defineForAll(name, ds))
 	}
 }
 

@@ -58,12 +58,12 @@ func (m *Model) divide(r *Response, p *Parameter) {
 	}
 }
 
-func (ds *dataset) value(name diag.Text) (dsl.Value, error) {
+func valueIn(scope *dsl.Scope, name diag.Text) (dsl.Value, error) {
 	e, err := dsl.Parse(name)
 	if err != nil {
 		return dsl.Value{}, err
 	}
-	v, err := ds.scope.Value(e)
+	v, err := scope.Value(e)
 	if err == nil && v.Number == nil && v.Text == nil {
 		err = v.NotNumber
 	}
@@ -72,7 +72,7 @@ func (ds *dataset) value(name diag.Text) (dsl.Value, error) {
 
 func (ds *dataset) knows(names []diag.Text) bool {
 	return !slices.ContainsFunc(names, func(name diag.Text) bool {
-		_, err := ds.value(name)
+		_, err := valueIn(ds.scope, name)
 		return err != nil
 	})
 }
@@ -86,7 +86,7 @@ func (m *Model) perColumn(ds *dataset, name string, text diag.Text) *perColumn {
 		m.faults.Add(text.Pos, "per cannot depend on the parameter "+text.Value, hint)
 		return nil
 	}
-	v, err := ds.value(text)
+	v, err := valueIn(m.dataScope(ds), text)
 	if m.faults.Merge(text.Pos, err); err != nil {
 		return nil
 	}

@@ -19,8 +19,8 @@ func (m *Model) Effects() []*Parameter {
 func (m *Model) checkEffects() {
 	effects := m.Effects()
 	if len(effects) == 0 {
-		// An inherited effect may have gone with its term. Under each, other fits may still have one.
-		if given := (diag.Text{Pos: m.Job.Fit.CriterionPos}); given.Pos != (diag.Pos{}) && !m.Job.Inherits(given) && m.Job.Each == nil {
+		// An inherited effect may have gone with its term.
+		if given := (diag.Text{Pos: m.Job.Fit.CriterionPos}); given.Pos != (diag.Pos{}) && !m.Job.Inherits(given) {
 			m.faults.Add(given.Pos, `"criterion" needs a random effect, and no model uses one`, "remove it")
 		}
 		return

@@ -104,12 +104,14 @@ func (m *Model) resolveDataset(ds *dataset, d *spec.Dataset) {
 	columns := ds.frame.Source().Names()
 	for _, p := range m.Parameters {
 		if slices.Contains(columns, dsl.Normalize(p.Name.Value)) {
-			m.faults.Add(p.Name.Pos, p.Name.Value+" is both a parameter and a column", "rename the parameter, or rename the column with the columns key")
+			m.faults.Add(p.Name.Pos, p.Name.Value+" is both a parameter and a column",
+				"rename the parameter, or "+ds.frame.Source().HowToRename())
 		}
 	}
 	for _, l := range ds.lets {
 		if len(l.Args) == 0 && slices.Contains(columns, dsl.Normalize(l.Name.Value)) {
-			m.faults.Add(l.Name.Pos, l.Name.Value+" is both a name under let and a column", "choose another name, or rename the column with the columns key")
+			m.faults.Add(l.Name.Pos, l.Name.Value+" is both a name under let and a column",
+				"choose another name, or "+ds.frame.Source().HowToRename())
 		}
 	}
 	scope, err := dsl.NewScope(m.Graph, m.datasetNames(ds), ds.lets...)
@@ -118,7 +120,7 @@ func (m *Model) resolveDataset(ds *dataset, d *spec.Dataset) {
 	}
 	ds.scope = scope
 	if d.Where != nil {
-		ds.where = m.number(ds.scope, m.parse(*d.Where))
+		ds.where = m.number(m.dataScope(ds), m.parse(*d.Where))
 		m.requireData(ds.where, *d.Where, "where", "choose observations by their columns; put the condition in the model with if()")
 	}
 	lines := d.Model
@@ -143,7 +145,8 @@ func (m *Model) resolveModel(ds *dataset, line diag.Text, earlier []*Response) *
 	m.noteNames(left)
 	m.noteNames(right)
 	r := &Response{Frame: ds.frame, dataset: ds, Name: left.Text().Value, leftText: left.Text(), Text: right.Text()}
-	r.Left, r.Formula = m.number(ds.scope, left), m.number(ds.scope, right)
+	r.Left = m.number(m.dataScope(ds), left)
+	r.Formula = m.number(ds.scope, right)
 	m.requireData(r.Left, r.leftText, "the left side of a model", "move the parameter to the right side")
 	switch {
 	case r.Left == nil || r.Formula == nil:

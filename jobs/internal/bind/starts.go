@@ -1,12 +1,14 @@
 package bind
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/block"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/kernel"
@@ -49,7 +51,10 @@ func (m *Model) setStarts() {
 
 func (m *Model) startFromExpression(p *Parameter, starts []float64) {
 	text := *p.StartExpr
-	scope := m.levelScope(nil)
+	scope := m.levelScopeWith(nil, func(names *dsl.Names) {
+		usual := names.Hint
+		names.Hint = func(name string) string { return cmp.Or(usual(name), m.startHint(p, name)) }
+	})
 	if scope == nil {
 		return
 	}
@@ -87,6 +92,23 @@ func (m *Model) startFromExpression(p *Parameter, starts []float64) {
 			return
 		}
 	}
+}
+
+// startHint advises on an unknown name in a start. It offers no free parameter, which a start cannot use.
+func (m *Model) startHint(p *Parameter, name string) string {
+	known := append(slices.Clone(p.per), "pi")
+	for _, l := range m.lets {
+		known = append(known, l.Name.Value)
+	}
+	for _, other := range m.Parameters {
+		if other.Node.Op() == symbolic.Const {
+			known = append(known, other.Name.Value)
+		}
+	}
+	if near := diag.Nearest(name, known); near != "" {
+		return fmt.Sprintf("did you mean %q?", near)
+	}
+	return "write a number, or define it under let"
 }
 
 func (m *Model) startFromLevels(p *Parameter, starts []float64) {

@@ -87,13 +87,16 @@ func (r rounding) number(x float64) string {
 // estimate is like number, but gives x places of its own where it would keep fewer than two
 // digits. "0 ± 360" would hide both the sign and the size of what was found.
 func (r rounding) estimate(x float64) string {
-	switch {
+	switch lead := decade(x, 2); {
 	case x == 0 && r.exponent != 0:
 		return "0"
-	case x != 0 && len(r.units(math.Abs(x))) < 2:
-		return twoDigits(x)
+	case x == 0, len(r.units(math.Abs(x))) >= 2:
+		return r.number(x)
+	case r.exponent != 0 && lead >= 2:
+		// Beside numbers with exponents, zeros that fill up would pass for digits.
+		return rounding{place: lead - 1, exponent: lead}.number(x)
 	}
-	return r.number(x)
+	return twoDigits(x)
 }
 
 // twoDigits prints two significant digits of a finite x that is not 0, even if the second is a zero.

@@ -33,7 +33,7 @@ func newColumn(job *spec.Job, s *frame.Source, dataset string, lets []spec.Let, 
 	c := &column{frame: frame.New(s, graph, labels)}
 	known := names(job, c.frame, graph, labels, dataset)
 	known.Compared = c.comparisons.Add
-	scope, err := newScope(graph, known, lets)
+	scope, err := newScope(s, graph, known, lets)
 	if err != nil {
 		return nil, err
 	}
@@ -99,7 +99,7 @@ func value(scope *dsl.Scope, name diag.Text) (v dsl.Value, err error) {
 	return v, faults.Err()
 }
 
-func newScope(graph *symbolic.Graph, names dsl.Names, lets []spec.Let) (*dsl.Scope, error) {
+func newScope(s *frame.Source, graph *symbolic.Graph, names dsl.Names, lets []spec.Let) (*dsl.Scope, error) {
 	definitions := make([]dsl.Definition, len(lets))
 	for i, l := range lets {
 		body, err := dsl.Parse(l.Body)
@@ -108,6 +108,7 @@ func newScope(graph *symbolic.Graph, names dsl.Names, lets []spec.Let) (*dsl.Sco
 		}
 		definitions[i] = dsl.Definition{Name: l.Name, Args: l.Args, Body: body}
 	}
+	names.Hint = func(name string) string { return s.ColumnHint(name, definitions) }
 	return dsl.NewScope(graph, names, definitions...)
 }
 
@@ -135,7 +136,6 @@ func names(job *spec.Job, f *frame.Frame, graph *symbolic.Graph, labels *frame.L
 			}
 			return dsl.Value{}, false
 		},
-		Known: f.Source().Names,
 		Label: func(text string) (float64, error) {
 			return labels.Code(frame.AsHeld(text, []string{dataset})), nil
 		},

@@ -32,6 +32,9 @@ func narrowed(job *spec.Job, present []bool) *spec.Job {
 		name := dsl.Normalize(p.Name.Value)
 		if slices.Contains(others, name) && !slices.Contains(used, name) {
 			gone = append(gone, name)
+			if p.IsRandom() {
+				own.Fit.CriterionPos = diag.Pos{} // It has its effect in the other fits.
+			}
 			return true
 		}
 		if !p.Fixed {

@@ -1,11 +1,13 @@
 package frame
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/fitscript/fitscript/dsl"
+	"github.com/fitscript/fitscript/internal/diag"
 )
 
 // Column describes a column of a table, or an axis or the cells of a matrix.
@@ -61,6 +63,34 @@ func (s *Source) HeaderWith(word string) string {
 		}
 	}
 	return best
+}
+
+// ColumnHint advises on an unknown name where only columns and definitions can stand.
+func (s *Source) ColumnHint(name string, definitions []dsl.Definition) string {
+	known := slices.DeleteFunc(s.Names(), func(column string) bool { return !dsl.IsName(strings.TrimSpace(column)) })
+	columns := diag.Suggest(name, "columns", known)
+	for _, d := range definitions {
+		if d.Args == nil {
+			known = append(known, d.Name.Value)
+		}
+	}
+	if near := diag.Nearest(name, known); near != "" {
+		return fmt.Sprintf("did you mean %q?", near)
+	}
+	return "name a column, or define it under let; " + columns
+}
+
+// HowToRename says how a job gives a column another name, which depends on where the data are.
+func (s *Source) HowToRename() string {
+	switch whole := s.Whole(); {
+	case whole.File == "":
+		return "rename the column where the job lists it"
+	case whole.Matrix != nil:
+		return "choose another name under axes or value"
+	case whole.table == nil:
+		return "rename the column of the table in memory"
+	}
+	return "rename the column with the columns key"
 }
 
 // ResemblesMatrix reports whether a table has numbers for all its headers but the first.

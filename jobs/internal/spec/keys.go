@@ -62,6 +62,9 @@ func (v vocabulary) keyHint(key string) string {
 			continue
 		}
 		hint := fmt.Sprintf("%q is a key of %s; check where it stands and how it is indented", key, other.place)
+		if other == dataKeys && key != "file" && key != "table" && key != "grid" {
+			hint += fmt.Sprintf(". It goes beside the file, in a dataset too: {file: …, %s: …}", key)
+		}
 		if near := v.nearest(key); near != "" {
 			return near + " " + hint
 		}

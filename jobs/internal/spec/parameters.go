@@ -83,7 +83,7 @@ func (p *parser) parameter(e tree.Entry) Parameter {
 
 	name := e.Key.Value
 	p.checkRandom(name, par, f)
-	if par.Fixed && !f.has("start") && !f.partial {
+	if par.Fixed && !par.IsRandom() && !f.has("start") && !f.partial {
 		p.fault(f.get("fixed").Key.Pos, fmt.Sprintf("%q is fixed but has no start", name), "add start:, the value at which to hold it")
 	}
 	if par.StartLevels != nil && !f.has("per") && !f.partial {

@@ -30,10 +30,14 @@ func (p *parser) checkRandom(name string, par Parameter, f fields) {
 		p.fault(par.Random.Pos, fmt.Sprintf("%q is random, but has no per", name), "add per:, the column over whose levels it varies")
 	}
 	for _, key := range []string{"start", "min", "max", "transform", "prior"} {
-		if f.has(key) {
+		if f.has(key) && (key != "start" || !par.Fixed) {
 			p.fault(f.get(key).Key.Pos, fmt.Sprintf("%q is random, and so cannot have %q", name, key),
 				"a random effect is normal about 0: give its mean a parameter of its own, as in (a + "+name+")")
 		}
+	}
+	if par.Fixed {
+		p.fault(f.get("fixed").Key.Pos, fmt.Sprintf("%q cannot be both random and fixed", name),
+			"remove fixed to estimate how it varies, or remove random and give it a start at which to hold it")
 	}
 	if !par.Linear.Or(true) {
 		p.fault(par.Linear.Pos, fmt.Sprintf("%q is random, and so must be linear", name), "remove one of the two")

@@ -80,9 +80,9 @@ func (p *parser) checkSelection(job *Job) {
 		refuse("REML, whose likelihoods do not compare between models with different terms", "add fit: {criterion: ml}")
 	case s.Method == Stepwise:
 	case random:
-		refuse("random effects", "use method: stepwise")
+		refuse("random effects", "use method: stepwise without bound, and fit: {criterion: ml}")
 	case job.Constraints != nil || job.Penalties != nil:
-		refuse("constraints or penalties", "use method: stepwise")
+		refuse("constraints or penalties", "use method: stepwise without bound")
 	case !job.Fit.Separate.Or(true):
 		refuse("separate: false", "its path is found without iterating, so remove that")
 	case job.Fit.Shooting == MultipleShooting:

@@ -49,7 +49,7 @@ func (j *Job) findUses(root *tree.Node) {
 // wordsUnder returns the words in the values under a node, apart from those of definitions.
 func wordsUnder(n *tree.Node, keysAreNames bool) (found []string) {
 	if n.Kind == tree.Scalar {
-		return words(n.Value)
+		return wordsIn(n.Value)
 	}
 	for _, item := range n.Items {
 		found = append(found, wordsUnder(item, keysAreNames)...)
@@ -67,13 +67,13 @@ func wordsUnder(n *tree.Node, keysAreNames bool) (found []string) {
 
 // freeWords returns the words in a definition that are not its arguments.
 func (l Let) freeWords() []string {
-	free := words(l.Body.Value)
+	free := wordsIn(l.Body.Value)
 	for _, arg := range l.Args {
 		free = slices.DeleteFunc(free, func(word string) bool { return word == dsl.Normalize(arg.Value) })
 	}
 	return free
 }
 
-func words(text string) []string {
+func wordsIn(text string) []string {
 	return strings.FieldsFunc(dsl.Normalize(text), func(r rune) bool { return !dsl.InName(r) })
 }
