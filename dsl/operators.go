@@ -92,7 +92,9 @@ func (l *lowering) noteNumber(n *ast.BinaryNode, subject Value, other ast.Node) 
 	}
 	t := l.expr.token(other)
 	literal := Text{Value: t.spelling, Pos: l.expr.text.At(t.at)}
-	l.names.Compared(Comparison{Subject: subject.Number, Literal: literal, Number: t.number, Negated: n.Operator == "!="})
+	l.names.Compared(Comparison{
+		Subject: subject.Number, Literal: literal, Number: t.number, Negated: n.Operator == "!=",
+	})
 }
 
 // noteText reports a comparison if its other side is a quoted text.
@@ -100,7 +102,9 @@ func (l *lowering) noteText(n *ast.BinaryNode, subject, other Value) {
 	if other.quoted == nil || l.names.Compared == nil {
 		return
 	}
-	l.names.Compared(Comparison{Subject: subject.Text, Literal: *other.quoted, IsText: true, Negated: n.Operator == "!="})
+	l.names.Compared(Comparison{
+		Subject: subject.Text, Literal: *other.quoted, IsText: true, Negated: n.Operator == "!=",
+	})
 }
 
 // neverEqual refuses a quoted text that is none of those that v can be.

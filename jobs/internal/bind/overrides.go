@@ -48,7 +48,8 @@ func (m *Model) refuseOverriddenConstant(e *dsl.Expr) {
 func (m *Model) refuseOverridden(e *dsl.Expr, definitions []dsl.Definition) {
 	if name, ds := m.overridden(e, definitions); ds != nil {
 		m.faults.Add(e.Text().Pos,
-			fmt.Sprintf("this runs over levels and depends on %s, which the dataset %s defines anew, but only the job's let holds here", name, ds.name),
+			fmt.Sprintf("this runs over levels and depends on %s, which the dataset %s defines anew, "+
+				"but only the job's let holds here", name, ds.name),
 			m.defineForAll(name, ds))
 	}
 }

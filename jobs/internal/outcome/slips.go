@@ -27,7 +27,8 @@ func (o *Outcome) responsesInModels() []report.Warning {
 	}
 	return []report.Warning{{Code: report.ResponseInModel, Message: fmt.Sprintf(
 		"The model has %s on both sides, so the response helps to predict itself, noise included. "+
-			"The fit can shrink the residuals by copying it, which biases the estimates and makes the errors too small. "+
+			"The fit can shrink the residuals by copying it, "+
+			"which biases the estimates and makes the errors too small. "+
 			"Solve the equation for the response, or for another measured column, and keep that to the left side.",
 		diag.Enumerate(columns, len(columns)))}}
 }

@@ -99,7 +99,7 @@ func (c *constants) newScope() (*dsl.Scope, error) {
 			if near := diag.Nearest(name, append(known, "pi")); near != "" {
 				return fmt.Sprintf("did you mean %q?", near)
 			}
-			return "write a number such as 2e-3, or an expression of constants under the job's let; no column has one value here"
+			return "write a number such as 2e-3, or an expression of constants under the job's let"
 		},
 	}
 	return dsl.NewScope(graph, names, definitions...)
@@ -115,5 +115,6 @@ func constantOf(par Parameter, graph *symbolic.Graph) dsl.Value {
 	if par.Fixed {
 		hint = "put its value under let, and use that name in both places"
 	}
-	return dsl.Value{NotNumber: diag.New(diag.Pos{}, "the parameter "+name+" is not fixed at a plain number, as it must be here", hint)}
+	message := "the parameter " + name + " is not fixed at a plain number, as it must be here"
+	return dsl.Value{NotNumber: diag.New(diag.Pos{}, message, hint)}
 }

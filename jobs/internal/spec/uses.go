@@ -17,8 +17,8 @@ var namingKeys = []string{
 }
 
 // Uses reports whether some expression of the whole job uses a normalised name, itself or through
-// definitions. It is known only if a dataset has a let.
-func (j *Job) Uses(name string) bool { return j.used[name] }
+// definitions. It is looked into only if a dataset has a let, and is otherwise taken as true.
+func (j *Job) Uses(name string) bool { return j.used == nil || j.used[name] }
 
 // findUses notes the names that a job uses. It reads the tree, and not the typed values, so that
 // no key with an expression can be overlooked.
