@@ -125,10 +125,10 @@ func TestBoundsAreExpressionsWithOneWarning(t *testing.T) {
 func TestReportWithAWarningForEachBoundVerifies(t *testing.T) {
 	result := twoAtBounds(t)
 	stored := *result.Report
-	others := slices.DeleteFunc(slices.Clone(stored.Warnings), func(w report.Warning) bool {
+	stored.Warnings = slices.DeleteFunc(slices.Clone(stored.Warnings), func(w report.Warning) bool {
 		return w.Code == report.AtBound
 	})
-	stored.Warnings = append(others, report.Warning{Code: report.AtBound, Parameters: []string{"a"}})
+	stored.Warnings = append(stored.Warnings, report.Warning{Code: report.AtBound, Parameters: []string{"a"}})
 	want := []string{"the warning at_bound (b) is new"}
 	if got := result.Verify(&stored, 0.01).Results; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)

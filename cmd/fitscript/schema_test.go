@@ -142,7 +142,7 @@ func TestSchemaRefusesBadJobs(t *testing.T) {
 		t.Fatal(err)
 	}
 	bad := []string{"[1]", strings.Replace(sound, "y ~ m", "m", 1), strings.Replace(sound, "{table", "{file: d.csv, table", 1), strings.Replace(sound, "[1, 2]", "3", 1)}
-	for _, setting := range []string{"min: low", "begin: 1", "fixed: 1", "transform: sqrt", "per: []", "start: [1, 2]"} {
+	for _, setting := range []string{"min: [0]", "begin: 1", "fixed: 1", "transform: sqrt", "per: []", "start: [1, 2]"} {
 		bad = append(bad, strings.Replace(sound, "min: -inf", setting, 1))
 	}
 	for _, line := range []string{

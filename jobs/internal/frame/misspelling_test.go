@@ -4,7 +4,7 @@ import "testing"
 
 func TestMisspelt(t *testing.T) {
 	for _, pair := range [][2]string{
-		{"contrl", "control"}, {"treatd", "treated"}, {"conrtol", "control"}, {"controll", "control"},
+		{"contrl", "control"}, {"treatd", "treated"}, {"conrtol", "control"}, {"conttrol", "control"},
 		{"wild_type", "wild type"}, {"wildtype", "wild-type"}, {"контрль", "контроль"},
 	} {
 		if Misspelt(pair[0], pair[1:]) != pair[1] {
