@@ -164,10 +164,10 @@ func TestRounding(t *testing.T) {
 		{2.9234, 0.398, "2.92 ± 0.40"},
 		{1.23456, 0.0996, "1.23 ± 0.10"},
 		{9.9996, 0.02, "10.000 ± 0.020"},
-		{-0.0004, 0.5, "0.00 ± 0.50"},
-		{-0.007, 0.5, "-0.01 ± 0.50"},
+		{-0.0004, 0.5, "-0.00040 ± 0.50"},
+		{-0.007, 0.5, "-0.0070 ± 0.50"},
 		{12346, 678, "12350 ± 680"},
-		{3, 450, "0 ± 450"},
+		{3, 450, "3.0 ± 450"},
 		{6.02214e23, 1.2e20, "6.0221e23 ± 0.0012e23"},
 		{-1.6022e-19, 3.1e-22, "-1.6022e-19 ± 0.0031e-19"},
 		{1e-320, 1e-321, "1.00e-320 ± 0.10e-320"},
@@ -176,7 +176,7 @@ func TestRounding(t *testing.T) {
 		{1.23456789, math.NaN(), "1.23457   undetermined"},
 		{math.NaN(), math.NaN(), "n/a   undetermined"},
 	} {
-		if r := measured(c.value, c.stderr).row(false); r.value+" "+r.stderr != c.want {
+		if r := measured(c.value, c.stderr).row(); r.value+" "+r.stderr != c.want {
 			t.Errorf("%g ± %g: got %s %s, want %s", c.value, c.stderr, r.value, r.stderr, c.want)
 		}
 	}
@@ -187,7 +187,7 @@ func TestRoundingLosesLittle(t *testing.T) {
 	for range 5000 {
 		stderr := math.Pow(10, 80*random.Float64()-40)
 		value := stderr * random.NormFloat64() * math.Pow10(random.IntN(15)-4)
-		r := measured(value, stderr).row(false)
+		r := measured(value, stderr).row()
 		v, errV := strconv.ParseFloat(r.value, 64)
 		s, errS := strconv.ParseFloat(strings.TrimPrefix(r.stderr, "± "), 64)
 		// Half a unit of the second digit is at most a twentieth.
@@ -202,10 +202,10 @@ func TestIntervalEnds(t *testing.T) {
 		interval [2]float64
 		want     string
 	}{
-		{[2]float64{2e-9, 5e8}, "2e-9 to 5e8"},
-		{[2]float64{0.5, math.Inf(1)}, "0.5 to inf"},
+		{[2]float64{2e-9, 5e8}, "2.0e-9 to 5.0e8"},
+		{[2]float64{0.5, math.Inf(1)}, "0.50 to inf"},
 	} {
-		if got := (Estimate{Value: 1, Stderr: 2, Interval: c.interval}).row(false).interval; got != c.want {
+		if got := (Estimate{Value: 1, Stderr: 2, Interval: c.interval}).row().interval; got != c.want {
 			t.Errorf("got %s, want %s", got, c.want)
 		}
 	}

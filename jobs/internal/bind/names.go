@@ -87,6 +87,7 @@ func (m *Model) datasetNames(ds *dataset) dsl.Names {
 		Label:    m.label,
 		Quantity: ds.quotedTime,
 		IsData:   m.isData,
+		Compared: m.comparisons.Add,
 	}
 }
 
@@ -130,6 +131,7 @@ func (m *Model) heldTexts() (held []string) {
 // slip that would otherwise select nothing.
 func (m *Model) label(text string) (float64, error) {
 	held := m.heldTexts()
+	text = frame.AsHeld(text, held)
 	alike := slices.IndexFunc(held, func(cell string) bool { return strings.EqualFold(strings.TrimSpace(cell), strings.TrimSpace(text)) })
 	if alike >= 0 && !slices.Contains(held, text) {
 		return 0, diag.New(diag.Pos{}, fmt.Sprintf("no cell holds %q", text), fmt.Sprintf("did you mean %q?", held[alike]))
@@ -138,6 +140,9 @@ func (m *Model) label(text string) (float64, error) {
 }
 
 func (m *Model) refuseUnusedParameters() {
+	for _, text := range m.Job.Constants {
+		m.parse(text) // it may name a fixed parameter
+	}
 	for _, p := range m.Parameters {
 		if p.StartExpr != nil {
 			m.parse(*p.StartExpr) // it may name a fixed parameter

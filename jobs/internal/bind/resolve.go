@@ -64,6 +64,8 @@ func (m *Model) resolve(sources []*frame.Source) {
 	// A name that is misspelt where it is used would be reported twice.
 	if len(m.faults) == 0 {
 		m.refuseUnusedParameters()
+		m.refuseUnusedLets()
+		m.refuseMisspeltLabels()
 	}
 }
 
@@ -102,12 +104,14 @@ func (m *Model) resolveDataset(ds *dataset, d *spec.Dataset) {
 	columns := ds.frame.Source().Names()
 	for _, p := range m.Parameters {
 		if slices.Contains(columns, dsl.Normalize(p.Name.Value)) {
-			m.faults.Add(p.Name.Pos, p.Name.Value+" is both a parameter and a column", "rename the parameter, or rename the column with the columns key")
+			m.faults.Add(p.Name.Pos, p.Name.Value+" is both a parameter and a column",
+				"rename the parameter, or "+ds.frame.Source().HowToRename())
 		}
 	}
 	for _, l := range ds.lets {
 		if len(l.Args) == 0 && slices.Contains(columns, dsl.Normalize(l.Name.Value)) {
-			m.faults.Add(l.Name.Pos, l.Name.Value+" is both a name under let and a column", "choose another name, or rename the column with the columns key")
+			m.faults.Add(l.Name.Pos, l.Name.Value+" is both a name under let and a column",
+				"choose another name, or "+ds.frame.Source().HowToRename())
 		}
 	}
 	scope, err := dsl.NewScope(m.Graph, m.datasetNames(ds), ds.lets...)
@@ -116,7 +120,7 @@ func (m *Model) resolveDataset(ds *dataset, d *spec.Dataset) {
 	}
 	ds.scope = scope
 	if d.Where != nil {
-		ds.where = m.number(ds.scope, m.parse(*d.Where))
+		ds.where = m.number(m.dataScope(ds), m.parse(*d.Where))
 		m.requireData(ds.where, *d.Where, "where", "choose observations by their columns; put the condition in the model with if()")
 	}
 	lines := d.Model
@@ -141,7 +145,8 @@ func (m *Model) resolveModel(ds *dataset, line diag.Text, earlier []*Response) *
 	m.noteNames(left)
 	m.noteNames(right)
 	r := &Response{Frame: ds.frame, dataset: ds, Name: left.Text().Value, leftText: left.Text(), Text: right.Text()}
-	r.Left, r.Formula = m.number(ds.scope, left), m.number(ds.scope, right)
+	r.Left = m.number(m.dataScope(ds), left)
+	r.Formula = m.number(ds.scope, right)
 	m.requireData(r.Left, r.leftText, "the left side of a model", "move the parameter to the right side")
 	switch {
 	case r.Left == nil || r.Formula == nil:
@@ -152,5 +157,22 @@ func (m *Model) resolveModel(ds *dataset, line diag.Text, earlier []*Response) *
 		m.faults.Add(r.leftText.Pos, r.Name+" has two models, so each observation would count twice",
 			"keep one line for each response; choose between formulas with if()")
 	}
+	r.OnBothSides = r.repeatedColumns()
 	return r
+}
+
+// repeatedColumns returns the names of the left side's columns of numbers if the formula uses every
+// one. If it lacks any, as in y/x ~ a + b*x, that one may be what was measured.
+func (r *Response) repeatedColumns() (names []string) {
+	right := symbolic.Vars(r.Formula)
+	for _, v := range symbolic.Vars(r.Left) {
+		switch {
+		case r.Frame.IsText(v):
+		case slices.Contains(right, v):
+			names = append(names, v.Name())
+		default:
+			return nil
+		}
+	}
+	return names
 }

@@ -1,15 +1,18 @@
 package bind
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/block"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/jobs/internal/frame"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -32,6 +35,11 @@ func (m *Model) setStarts() {
 		if lower, upper := p.Bounds(); p.Prior != nil && !p.hasStart() && !p.IsLinear && (p.Prior.Mean > 0 || !p.Log) {
 			kernel.Fill(starts, max(lower, min(p.Prior.Mean, upper)))
 		}
+		for _, text := range p.Constants {
+			if e := m.parse(text); e != nil && p.Per != nil {
+				m.refuseOverriddenConstant(e)
+			}
+		}
 		if p.StartExpr != nil {
 			m.startFromExpression(p, starts)
 		}
@@ -43,7 +51,10 @@ func (m *Model) setStarts() {
 
 func (m *Model) startFromExpression(p *Parameter, starts []float64) {
 	text := *p.StartExpr
-	scope := m.levelScope(nil)
+	scope := m.levelScopeWith(nil, func(names *dsl.Names) {
+		usual := names.Hint
+		names.Hint = func(name string) string { return cmp.Or(usual(name), m.startHint(p, name)) }
+	})
 	if scope == nil {
 		return
 	}
@@ -64,13 +75,13 @@ func (m *Model) startFromExpression(p *Parameter, starts []float64) {
 		}
 	}
 	program := block.CompileScalars(columns, []*symbolic.Node{n})
-	frame, inputs := program.NewFrame(), make([]float64, len(columns))
+	space, inputs := program.NewFrame(), make([]float64, len(columns))
 	lower, upper := p.Bounds()
 	for level := range starts {
 		for i, v := range columns {
 			inputs[i] = p.Grouping.Value(level, v.Name())
 		}
-		program.Run(starts[level:level+1], inputs, frame, 1)
+		program.Run(starts[level:level+1], inputs, space, 1)
 		if v := starts[level]; !(v >= lower && v <= upper) || math.IsInf(v, 0) || p.Log && v <= 0 {
 			where := ""
 			if p.Grouping != nil {
@@ -81,6 +92,23 @@ func (m *Model) startFromExpression(p *Parameter, starts []float64) {
 			return
 		}
 	}
+}
+
+// startHint advises on an unknown name in a start. It offers no free parameter, which a start cannot use.
+func (m *Model) startHint(p *Parameter, name string) string {
+	known := append(slices.Clone(p.per), "pi")
+	for _, l := range m.lets {
+		known = append(known, l.Name.Value)
+	}
+	for _, other := range m.Parameters {
+		if other.Node.Op() == symbolic.Const {
+			known = append(known, other.Name.Value)
+		}
+	}
+	if near := diag.Nearest(name, known); near != "" {
+		return fmt.Sprintf("did you mean %q?", near)
+	}
+	return "write a number, or define it under let"
 }
 
 func (m *Model) startFromLevels(p *Parameter, starts []float64) {
@@ -123,7 +151,7 @@ func (m *Model) levelNamed(g *Grouping, name string) int {
 	return g.find(func(column string) float64 {
 		part := strings.TrimSpace(parts[slices.Index(g.Columns, column)])
 		if m.textual[column] {
-			return float64(slices.Index(m.Labels.Texts(), part))
+			return float64(slices.Index(m.Labels.Texts(), frame.AsHeld(part, m.Labels.Texts())))
 		}
 		if v, err := strconv.ParseFloat(part, 64); err == nil {
 			return v

@@ -14,7 +14,7 @@ func TestEstimate(t *testing.T) {
 		{-3599, 312, -4251, -2949, "-3600|310|-4250 to -2950"},
 		{1.23456, 0.0996, math.NaN(), math.NaN(), "1.23|0.10|"},
 		{6.0221e23, 1e21, 6e23, 6.04e23, "6.022e23|0.010e23|6.000e23 to 6.040e23"},
-		{1, 0.5, 3e-9, math.Inf(1), "1.00|0.50|3e-9 to inf"},
+		{1, 0.5, 3e-9, math.Inf(1), "1.00|0.50|3.0e-9 to inf"},
 		{-1776, 2.7e12, -5.4e12, 5.4e12, "-1.8e3|2.7e12|-5.4e12 to 5.4e12"},
 		{3.21, 100, 3.1, 3.35, "3.21|100|3.10 to 3.35"},
 		{5, 1, 4.987, math.NaN(), "5.0|1.0|4.987 to open"},
@@ -28,9 +28,9 @@ func TestEstimate(t *testing.T) {
 	}
 }
 
-func TestDiverging(t *testing.T) {
-	for value, want := range map[float64]string{0.0123: "0.012", -137: "-1.4e2", 1234: "1200", 54321: "54300"} {
-		if got, _, _ := Diverging(value, 2700, [2]float64{math.NaN(), math.NaN()}); got != want {
+func TestLargeErrorLeavesTwoDigits(t *testing.T) {
+	for value, want := range map[float64]string{0.0123: "0.012", -137: "-140", 1234: "1200", 54321: "54300"} {
+		if got, _, _ := Estimate(value, 2700, [2]float64{math.NaN(), math.NaN()}); got != want {
 			t.Errorf("%g: got %s, want %s", value, got, want)
 		}
 	}

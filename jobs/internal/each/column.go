@@ -17,7 +17,8 @@ type column struct {
 	// where is nil if every row is wanted.
 	values, where *frame.Values
 	// texts is set if the values are indices into it.
-	texts []string
+	texts       []string
+	comparisons frame.Comparisons
 }
 
 // newColumn computes the levels and where before any model is bound, so that a fault in
@@ -30,7 +31,9 @@ func newColumn(job *spec.Job, s *frame.Source, dataset string, lets []spec.Let, 
 	}
 	graph, labels := new(symbolic.Graph), new(frame.Labels)
 	c := &column{frame: frame.New(s, graph, labels)}
-	scope, err := newScope(graph, names(job, c.frame, graph, labels, dataset), lets)
+	known := names(job, c.frame, graph, labels, dataset)
+	known.Compared = c.comparisons.Add
+	scope, err := newScope(s, graph, known, lets)
 	if err != nil {
 		return nil, err
 	}
@@ -64,6 +67,16 @@ func newColumn(job *spec.Job, s *frame.Source, dataset string, lets []spec.Let, 
 	return c, nil
 }
 
+// unmatched returns the faults of the labels that are asked for, but that no cell has.
+func (c *column) unmatched() (faults diag.List) {
+	for _, u := range c.comparisons.Unmatched(c.frame) {
+		if !u.Negated {
+			faults = append(faults, u.Fault())
+		}
+	}
+	return faults
+}
+
 const convolveHint = "convolve belongs on the right side of a model"
 
 func isPlain(n *symbolic.Node) bool {
@@ -86,7 +99,7 @@ func value(scope *dsl.Scope, name diag.Text) (v dsl.Value, err error) {
 	return v, faults.Err()
 }
 
-func newScope(graph *symbolic.Graph, names dsl.Names, lets []spec.Let) (*dsl.Scope, error) {
+func newScope(s *frame.Source, graph *symbolic.Graph, names dsl.Names, lets []spec.Let) (*dsl.Scope, error) {
 	definitions := make([]dsl.Definition, len(lets))
 	for i, l := range lets {
 		body, err := dsl.Parse(l.Body)
@@ -95,6 +108,7 @@ func newScope(graph *symbolic.Graph, names dsl.Names, lets []spec.Let) (*dsl.Sco
 		}
 		definitions[i] = dsl.Definition{Name: l.Name, Args: l.Args, Body: body}
 	}
+	names.Hint = func(name string) string { return s.ColumnHint(name, definitions) }
 	return dsl.NewScope(graph, names, definitions...)
 }
 
@@ -122,8 +136,9 @@ func names(job *spec.Job, f *frame.Frame, graph *symbolic.Graph, labels *frame.L
 			}
 			return dsl.Value{}, false
 		},
-		Known: f.Source().Names,
-		Label: func(text string) (float64, error) { return labels.Code(text), nil },
+		Label: func(text string) (float64, error) {
+			return labels.Code(frame.AsHeld(text, []string{dataset})), nil
+		},
 		Quantity: func(text string) (float64, bool) {
 			value, _, ok := calendar.Number([]byte(text))
 			if stamp, _ := calendar.Parse([]byte(text)); ok && stamp.Form == calendar.TwoFields && f.Source().CountsMinutes {

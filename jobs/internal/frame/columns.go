@@ -1,12 +1,13 @@
 package frame
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/fitscript/fitscript/dsl"
+	"github.com/fitscript/fitscript/internal/diag"
 )
 
 // Column describes a column of a table, or an axis or the cells of a matrix.
@@ -51,7 +52,7 @@ func (s *Source) Unnamed() (headers []string) {
 func (s *Source) HeaderWith(word string) string {
 	best, nearest := "", 0
 	for _, header := range s.Unnamed() {
-		words := strings.FieldsFunc(dsl.Normalize(header), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+		words := strings.FieldsFunc(dsl.Normalize(header), func(r rune) bool { return r == '_' || !dsl.InName(r) })
 		// A word in another case counts only at the start: the s in "t (s)" is not S.
 		at := slices.Index(words, word)
 		if at < 0 && len(words) > 0 && (strings.EqualFold(words[0], word) || strings.EqualFold(strings.Join(words, "_"), word)) {
@@ -62,6 +63,34 @@ func (s *Source) HeaderWith(word string) string {
 		}
 	}
 	return best
+}
+
+// ColumnHint advises on an unknown name where only columns and definitions can stand.
+func (s *Source) ColumnHint(name string, definitions []dsl.Definition) string {
+	known := slices.DeleteFunc(s.Names(), func(column string) bool { return !dsl.IsName(strings.TrimSpace(column)) })
+	columns := diag.Suggest(name, "columns", known)
+	for _, d := range definitions {
+		if d.Args == nil {
+			known = append(known, d.Name.Value)
+		}
+	}
+	if near := diag.Nearest(name, known); near != "" {
+		return fmt.Sprintf("did you mean %q?", near)
+	}
+	return "name a column, or define it under let; " + columns
+}
+
+// HowToRename says how a job gives a column another name, which depends on where the data are.
+func (s *Source) HowToRename() string {
+	switch whole := s.Whole(); {
+	case whole.File == "":
+		return "rename the column where the job lists it"
+	case whole.Matrix != nil:
+		return "choose another name under axes or value"
+	case whole.table == nil:
+		return "rename the column of the table in memory"
+	}
+	return "rename the column with the columns key"
 }
 
 // ResemblesMatrix reports whether a table has numbers for all its headers but the first.

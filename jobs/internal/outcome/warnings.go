@@ -7,13 +7,18 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fitscript/fitscript/internal/noise"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
 )
 
 func (o *Outcome) warnings(ctx context.Context) ([]report.Warning, error) {
+	ofFit, err := o.fitWarnings(ctx)
+	// A slip in the job comes first, as it may be the cause of the others.
+	return append(o.slips(), joinAtBound(ofFit)...), err
+}
+
+func (o *Outcome) fitWarnings(ctx context.Context) ([]report.Warning, error) {
 	if !o.Report.Feasible() {
 		// The point is no fit, so its errors and residuals say nothing of the model.
 		return append([]report.Warning{o.infeasible()}, o.dropped()...), nil
@@ -84,34 +89,6 @@ func (o *Outcome) atLevels(p *bind.Parameter, levels []int) string {
 		names[i] = o.fit.Model.LevelName(p.Grouping, level)
 	}
 	return " at " + strings.Join(p.Grouping.Columns, ", ") + " = " + strings.Join(names, "; ")
-}
-
-func (o *Outcome) atBound() (warnings []report.Warning) {
-	for _, p := range o.fit.Model.Parameters {
-		levels := o.levelsIn(p, solver.AtBound)
-		if levels == nil || p.IsRandom() {
-			continue
-		}
-		if p == o.fit.Model.Phi() && o.fit.Estimate.Values[p.First] == 0 {
-			warnings = append(warnings, o.uncorrelated())
-			continue
-		}
-		advice := " If the bound is not a physical limit, widen it."
-		if o.fit.Model.Noise == noise.Diffusion && o.fit.Model.IsStrength(p) && o.fit.Estimate.Values[p.First+levels[0]] == 0 {
-			advice = " The data show no noise of that kind."
-		}
-		lower, upper := p.Bounds()
-		var reached []string
-		for i, bound := range []float64{lower, upper} {
-			if slices.ContainsFunc(levels, func(level int) bool { return o.fit.Estimate.Values[p.First+level] == bound }) {
-				reached = append(reached, fmt.Sprintf("%s %g", []string{"min", "max"}[i], bound))
-			}
-		}
-		warnings = append(warnings, report.Warning{Code: report.AtBound, Parameters: []string{p.Name.Value}, Message: fmt.Sprintf(
-			"%s is at its bound (%s)%s, where it has no standard error; the other errors assume that value.%s",
-			p.Name.Value, strings.Join(reached, " or "), o.atLevels(p, levels), advice)})
-	}
-	return warnings
 }
 
 // undefined explains the numbers that are null for no reason given elsewhere.

@@ -27,6 +27,7 @@ func (o Origin) Parse(source []byte) (*Job, error) {
 	p := parser{faults: l.faults}
 	job := p.job(root)
 	if len(p.faults) == 0 {
+		job.findUses(root)
 		job.Sources, job.files = l.sources, l.files
 		if o.Set == nil {
 			job.files = job.files[1:]
@@ -61,6 +62,8 @@ type parser struct {
 	// refusals counts the values that could not be read, including those that
 	// package tree refused.
 	refusals int
+	// constants is nil where only plain numbers are read.
+	constants *constants
 }
 
 func (p *parser) fault(pos diag.Pos, message, hint string) {
@@ -116,6 +119,7 @@ func (p *parser) job(root *tree.Node) *Job {
 		return nil
 	}
 	f := p.fields(tree.Entry{Value: root}, jobKeys)
+	p.constants = &constants{let: f.get("let"), parameters: f.get("parameters")}
 	job := &Job{
 		Title:      p.label(f.get("title")),
 		Lone:       f.has("data"),
@@ -148,6 +152,7 @@ func (p *parser) job(root *tree.Node) *Job {
 	} else if !f.has("datasets") && !f.partial {
 		p.fault(root.Pos, "the job has no data", `add a line such as "data: run.csv"`)
 	}
+	job.Constants = p.constants.expressions()
 	if len(p.faults) == 0 {
 		p.checkOverrides(job, f, root.Pos)
 		p.declarePhi(job)
