@@ -28,6 +28,8 @@ type entry struct {
 // sums are the totals of one chunk of groups, added up in chunk order.
 type sums struct {
 	rss, data, blur, size float64
+	// terms is size without the effect of rounding the parameters.
+	terms float64
 	// strain is the constraints' share of rss, and stiffFloor their rows' rounding error.
 	strain, stiffFloor float64
 	border             []float64 // the sizes of the border's columns
@@ -103,6 +105,7 @@ func (a *assembly) run(ctx context.Context) (total sums, err error) {
 		a.setLinks()
 		a.sumPenalties(&total)
 	}
+	total.terms = total.size
 	for j, q := range a.layout.parameter {
 		parameter := &a.problem.Parameters[q]
 		size := noise[j]

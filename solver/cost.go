@@ -23,8 +23,14 @@ func (s *Solver) Effort() float64 {
 // Cost estimates the work of one iteration, in about the time of a vectorised
 // arithmetic operation. It depends only on the problem, so a caller can bound its
 // work by it and still get the same results every time.
-func (s *Solver) Cost() float64 {
-	const eachPass, eachValue, eachPart, scalar = 2e5, 40, 1e4, 40
+func (s *Solver) Cost() float64 { return s.PassCost() + s.algebraCost() }
+
+// These are in the units of [Solver.Cost].
+const eachPass, eachValue, eachPart, scalar = 2e5, 40, 1e4, 40
+
+// PassCost is the part of [Solver.Cost] that goes to the pass over the data. The rest is linear algebra on the
+// reduced rows, which bounds, constraints and rejected steps repeat: [Solver.Effort] counts how often.
+func (s *Solver) PassCost() float64 {
 	cost := eachPass
 	for i := range s.problem.Panels {
 		p := &s.problem.Panels[i]
@@ -33,6 +39,10 @@ func (s *Solver) Cost() float64 {
 			cost += 2 * rows * rows * columns
 		}
 	}
+	return cost
+}
+
+func (s *Solver) algebraCost() (cost float64) {
 	l := s.condensed.layout
 	border := float64(l.border.Size)
 	for g, parts := range s.condensed.groups {

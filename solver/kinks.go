@@ -75,6 +75,9 @@ func (d *descent) pinKinks(ctx context.Context) (bool, error) {
 	})
 	var found []pin
 	for _, j := range suspects[:min(len(suspects), mostTried)] {
+		if d.exhausted() {
+			break
+		}
 		p, kinked, err := d.atKink(ctx, j, math.Abs(pt.newton[j]), norms[j])
 		if err != nil {
 			return false, err

@@ -26,6 +26,8 @@ type Settings struct {
 	// MaxEffort, if positive, ends the iteration as MaxIterations does once it has
 	// taken that much [Solver.Effort].
 	MaxEffort float64
+	// MaxEvaluations, if positive, does so after about that many passes over the data.
+	MaxEvaluations int
 	// Tolerance is the distance to the minimum, in standard errors, at which to
 	// stop. The default is 1e-9 up to a thousand observations, where steps cost
 	// nothing, and grows with the square of their number to at most 1e-3.
@@ -64,10 +66,18 @@ const (
 	AtKink
 	// Infeasible means that no point nearby meets all constraints and bounds.
 	Infeasible
+	// AtWall means that the sum of squares still falls towards values at which the
+	// model overflows or is undefined. [Minimum.Beyond] has such values.
+	AtWall
+	// AtPrecisionLimit means that further steps would gain less than the rounding
+	// error that they bring. A fit whose best values are infinite ends this way.
+	AtPrecisionLimit
 )
 
-// Converged reports whether the iteration ended at a stationary point.
-func (s Status) Converged() bool { return s == WithinTolerance || s == WithinRounding || s == AtKink }
+// Converged reports whether the iteration ended at a stationary point, or as near to one as rounding allows.
+func (s Status) Converged() bool {
+	return s == WithinTolerance || s == WithinRounding || s == AtKink || s == AtPrecisionLimit
+}
 
 func (s Status) String() string {
 	switch s {
@@ -81,6 +91,10 @@ func (s Status) String() string {
 		return "no step improves the fit, although it is not at a stationary point"
 	case Infeasible:
 		return "no point was found that meets all the constraints"
+	case AtWall:
+		return "the fit still improves towards values at which the model is not finite"
+	case AtPrecisionLimit:
+		return "further steps would gain less than the rounding error of the model"
 	case IterationLimit:
 		return "the limit on iterations was reached"
 	}
@@ -98,6 +112,11 @@ type Minimum struct {
 	// Iterations counts accepted steps, and Evaluations passes over the data. A
 	// start at which the solver already stands needs no pass.
 	Iterations, Evaluations int
+	// Beyond is, under [AtWall], a point nearby at which the model is not finite. Its
+	// linear parameters have no meaning.
+	Beyond []float64
+	// LostDigits says that the model has lost so many digits that RSS may be wrong in its seventh.
+	LostDigits bool
 }
 
 // stepper proposes steps from the current point, shorter after each failure.
@@ -119,12 +138,18 @@ type descent struct {
 	iterations int
 	// wary says that no more strides are to be tried.
 	wary bool
-	// effortBefore is the solver's when the descent began.
-	effortBefore float64
+	// lastEffort and lastPass are those of the solver at which the descent must end.
+	lastEffort float64
+	lastPass   int
+	// guarded makes each point pay for its rounding error.
+	guarded bool
+	// blocked says that the model was not finite at some trial point, and charged that
+	// one was rejected only for its rounding error.
+	blocked, charged bool
 }
 
-func (d *descent) exhausted(settings Settings) bool {
-	return settings.MaxEffort > 0 && d.Effort()-d.effortBefore > settings.MaxEffort
+func (d *descent) exhausted() bool {
+	return d.passes >= d.lastPass || !math.IsInf(d.lastEffort, 1) && d.Effort() > d.lastEffort
 }
 
 // Minimise iterates from start, whose linear parameters are ignored.
@@ -132,39 +157,88 @@ func (s *Solver) Minimise(ctx context.Context, start []float64, settings Setting
 	if err := settings.validate(); err != nil {
 		return Minimum{}, err
 	}
+	m, err := s.descend(ctx, start, settings, false)
+	if err != nil || !m.LostDigits || m.Iterations == 0 {
+		return m, err
+	}
+	return s.descendGuarded(ctx, start, settings, m)
+}
+
+// descend makes one descent, and leaves the solver at its end in the full view.
+func (s *Solver) descend(ctx context.Context, start []float64, settings Settings, guarded bool) (m Minimum, err error) {
 	passes := s.passes
-	if err := s.startAt(ctx, s.condensed, start); err != nil {
+	d, err := s.newDescent(ctx, start, settings, guarded)
+	if err != nil {
 		return Minimum{}, err
 	}
-	d := &descent{Solver: s, tolerance: settings.Tolerance, step: make([]float64, len(s.layout.parameter)), effortBefore: s.Effort(), wary: !settings.Bold || settings.Method == GaussNewton}
-	if d.tolerance == 0 {
-		d.tolerance = DefaultTolerance(s.observations)
-	}
-	var m Minimum
-	var err error
 	if s.constrained() {
 		m.Status, err = d.constrain(ctx, settings)
 	} else {
 		m.Status, err = d.iterate(ctx, settings, false)
 	}
+	if err == nil && s.current.valid {
+		m.Beyond, err = d.beyondWall(ctx, m.Status)
+	}
 	if s.pins != nil {
-		s.pins, s.current.valid = nil, false
+		s.pins = nil
+		s.current.valid = false
+	}
+	if err == nil {
+		err = s.standAt(ctx, s.current.values[:s.count])
 	}
 	if err != nil {
 		return Minimum{}, err
 	}
-	if err := s.standAt(ctx, s.current.values[:s.count]); err != nil {
-		return Minimum{}, err
+	s.gauge(s.current)
+	m.Values = slices.Clone(s.current.values[:s.count])
+	m.RSS = s.current.rss
+	m.Rounding = s.current.blur
+	m.LostDigits = s.current.lostDigits()
+	m.Iterations = d.iterations
+	m.Evaluations = s.passes - passes
+	if m.Beyond != nil {
+		m.Status = AtWall
 	}
-	m.Values, m.RSS, m.Rounding = slices.Clone(s.current.values[:s.count]), s.current.rss, s.current.blur
-	m.Iterations, m.Evaluations = d.iterations, s.passes-passes
 	if s.constrained() {
 		charge, met := s.conditions.charge()
-		if m.RSS += charge; !met && m.Status != IterationLimit {
+		m.RSS += charge
+		if !met && m.Status != IterationLimit {
 			m.Status = Infeasible
 		}
 	}
 	return m, nil
+}
+
+func (s *Solver) newDescent(ctx context.Context, start []float64, settings Settings, guarded bool) (*descent, error) {
+	v := s.condensed
+	if guarded {
+		v = s.full // only there do the linear parameters have their own values
+	}
+	if v.trial == nil {
+		v.trial = s.newPoint(v.layout)
+	}
+	if err := s.startAt(ctx, v, start); err != nil {
+		return nil, err
+	}
+	if guarded {
+		s.gauge(s.current)
+	}
+	d := &descent{
+		Solver:     s,
+		tolerance:  cmp.Or(settings.Tolerance, DefaultTolerance(s.observations)),
+		step:       make([]float64, len(s.layout.parameter)),
+		lastEffort: math.Inf(1),
+		lastPass:   math.MaxInt,
+		wary:       !settings.Bold || settings.Method == GaussNewton,
+		guarded:    guarded,
+	}
+	if settings.MaxEffort > 0 {
+		d.lastEffort = s.Effort() + settings.MaxEffort
+	}
+	if settings.MaxEvaluations > 0 {
+		d.lastPass = s.passes + settings.MaxEvaluations
+	}
+	return d, nil
 }
 
 // iterate descends from the current point, which may be known to be near the minimum.
@@ -181,7 +255,7 @@ func (d *descent) iterate(ctx context.Context, settings Settings, near bool) (st
 	restart()
 	for {
 		if status = d.settled(); status == 0 {
-			if d.iterations == cmp.Or(settings.MaxIterations, 1000) || d.exhausted(settings) {
+			if d.iterations == cmp.Or(settings.MaxIterations, 1000) || d.exhausted() {
 				return IterationLimit, nil
 			}
 			advanced, err := d.advance(ctx)
@@ -195,15 +269,13 @@ func (d *descent) iterate(ctx context.Context, settings Settings, near bool) (st
 				}
 				continue
 			}
-			if status = Stalled; d.nearlySettled() {
-				status = WithinRounding
-			}
+			status = d.whyStuck()
 		}
 		again := false
 		switch {
 		case status == Stalled && restarts < mostRestarts:
 			again, err = d.pinKinks(ctx)
-			again = again || restarts == 1 && settings.Method == LevenbergMarquardt
+			again = again || d.exhausted() || restarts == 1 && settings.Method == LevenbergMarquardt
 		case status.Converged() && d.pins != nil:
 			var settled bool
 			if settled, err = d.unpin(ctx); settled {
@@ -217,6 +289,17 @@ func (d *descent) iterate(ctx context.Context, settings Settings, near bool) (st
 		}
 		restart()
 	}
+}
+
+// whyStuck returns the status of a point from which no step helps.
+func (d *descent) whyStuck() Status {
+	switch {
+	case d.charged:
+		return AtPrecisionLimit
+	case d.nearlySettled():
+		return WithinRounding
+	}
+	return Stalled
 }
 
 func (d *descent) variance() float64 {
@@ -242,10 +325,11 @@ func (d *descent) nearlySettled() bool { return d.standardErrors() <= 1e-3 || d.
 
 // lostInRounding reports whether the remaining step is within some multiple of
 // rounding error. Vast terms that cancel can hide a step of any size, so it must
-// also be short, unless the data are fitted to six digits.
+// also be short, unless the data are fitted to six digits, or are
+// all 0, as those of an equation to be solved are.
 func (d *descent) lostInRounding(multiple float64) bool {
 	pt := d.current
-	return math.Sqrt(pt.gain) <= multiple*pt.floor && (d.standardErrors() <= 0.1 || pt.rss <= 1e-12*pt.data)
+	return math.Sqrt(pt.gain) <= multiple*pt.floor && (d.standardErrors() <= 0.1 || pt.rss <= 1e-12*pt.data || pt.data == 0)
 }
 
 // advance looks for a better point and leaves it in d.trial.
@@ -313,9 +397,16 @@ func (d *descent) stride(ctx context.Context) (bool, error) {
 func (d *descent) try(ctx context.Context, predicted float64) (float64, error) {
 	from, to := d.current, d.trial
 	if err := d.linearise(ctx, to); err != nil || !to.valid {
+		d.blocked = true
 		return math.Inf(-1), err
 	}
 	fall := from.rss - to.rss
+	if d.guarded {
+		d.gauge(to)
+		surcharge := to.charge() - from.charge()
+		d.charged = d.charged || surcharge > max(math.Abs(fall), from.blur)
+		fall -= surcharge
+	}
 	switch {
 	case predicted > from.blur || math.Abs(fall) > 2*from.blur:
 		return fall / max(predicted, from.blur), nil

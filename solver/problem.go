@@ -153,6 +153,10 @@ type Problem struct {
 	// ValueError is that of a model which is not computed to rounding error, and so is
 	// not smooth on that scale, as the solution of a differential equation is not.
 	ValueError float64
+	// RoundingError, if set, returns the norm of the model's rounding error over that of the
+	// observations, at values of all parameters. Without it the solver sees only the
+	// cancellation between terms. Several goroutines may call it at once.
+	RoundingError func(values []float64) float64
 
 	Conditions []Condition
 	// NewConditioner is called once for each solver, if there are conditions.

@@ -67,7 +67,6 @@ func New(p *Problem, threads int) (*Solver, error) {
 	s.plan = newPlan(p, numbers, o.groups)
 	s.full = s.newView(s.plan.groups, owner, nil)
 	s.condensed = s.condensedView(owner)
-	s.condensed.trial = s.newPoint(s.condensed.layout)
 	s.workers = make([]*worker, min(threads, max(len(s.plan.tasks), len(s.full.sums), len(s.condensed.sums))))
 	s.workers[0] = &worker{evaluator: evaluator}
 	return s, nil

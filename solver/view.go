@@ -36,6 +36,8 @@ type point struct {
 	rss, strain, data float64
 	// floor is the rounding error of the residual vector, and blur that of rss.
 	floor, blur float64
+	// rounding is the part of floor that arises in evaluating the model at these very values.
+	rounding float64
 
 	// lower and upper bound a step. newton is the Gauss-Newton step within them,
 	// and gain the fall in rss that it promises.
@@ -45,7 +47,8 @@ type point struct {
 
 func (pt *point) take(total sums, valueError float64) {
 	pt.rss, pt.strain, pt.data, pt.floor = total.rss, total.strain, total.data, max(epsilon, valueError)*total.size
-	pt.blur = total.blur + 2*pt.floor*(math.Sqrt(pt.rss)+pt.floor)
+	pt.rounding = epsilon * total.terms
+	pt.blur = total.blur + roundingOfSquares(pt.rss, pt.floor)
 	pt.floor = math.Hypot(pt.floor, total.stiffFloor)
 }
 

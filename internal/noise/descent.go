@@ -137,6 +137,7 @@ func (d *descent) round(ctx context.Context) error {
 	switch {
 	case d.distance <= d.tolerance && tolerance <= d.tolerance && !state.pending && trial.Status != solver.IterationLimit:
 		d.Status = trial.Status
+		d.Beyond = trial.Beyond
 	case d.stiffness > 1 && (d.distance > 0.1 || d.distance > last/2 && d.rounds%4 == 0):
 		d.stiffness = max(1, d.stiffness/3)
 		d.forget()

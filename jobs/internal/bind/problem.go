@@ -101,6 +101,7 @@ func (m *Model) compile(responses []*Response, projected func(*Parameter) bool, 
 		}
 	}
 	p.NewEvaluator = p.newEvaluator
+	p.RoundingError = p.newRoundingGauge()
 	return p, nil
 }
 
