@@ -40,7 +40,6 @@ func (j *Job) fitEach(ctx context.Context, sources []*frame.Source) (*Result, er
 	if err != nil {
 		return nil, err
 	}
-	dividing := time.Since(began)
 	var o *each.Outcome
 	if j.merged.Pieces != nil {
 		o, err = plan.Join(j.merged.Pieces, j.options.Threads)
@@ -53,5 +52,5 @@ func (j *Job) fitEach(ctx context.Context, sources []*frame.Source) (*Result, er
 	from := j.provenance(j.files.Sources(j.spec, sources))
 	from.Observations, from.Weights = o.Report.Provenance.Observations, o.Report.Provenance.Weights
 	o.Report.Provenance = from
-	return &Result{Report: o.Report, FitTime: dividing + o.FitTime, outcome: o, options: j.options}, nil
+	return &Result{Report: o.Report, FitTime: time.Since(began), outcome: o, options: j.options}, nil
 }

@@ -18,7 +18,7 @@ import (
 // Result is a finished fit.
 type Result struct {
 	Report *report.Report
-	// FitTime runs from the data in memory to the estimates with their errors.
+	// FitTime is the wall time from the data in memory to the finished report.
 	FitTime time.Duration
 
 	outcome finished
@@ -59,7 +59,7 @@ func (j *Job) fit(ctx context.Context, sources []*frame.Source) (*Result, error)
 	if err := o.AddIntervalsFrom(ctx, j.merged.Samples); err != nil {
 		return nil, err
 	}
-	result := &Result{Report: o.Report, FitTime: time.Since(began), outcome: o, options: j.options}
+	result := &Result{Report: o.Report, outcome: o, options: j.options}
 
 	j.options.note("examining the residuals")
 	if err := o.Examine(ctx); err != nil {
@@ -70,6 +70,7 @@ func (j *Job) fit(ctx context.Context, sources []*frame.Source) (*Result, error)
 	}
 	o.Report.Provenance = j.provenance(sources)
 	o.Report.Provenance.Observations, o.Report.Provenance.Weights = o.Digests()
+	result.FitTime = time.Since(began)
 	return result, nil
 }
 

@@ -184,8 +184,8 @@ func nistProblems(tb testing.TB) (problems []nistProblem) {
 
 // farStarts fits each problem from the certified values times 10^U(−1, 1), and
 // counts the fits that reach the certified minimum and those wrong without a word.
-func farStarts(tb testing.TB, each int, settings string) (right, silent, all int) {
-	rng := rand.New(rand.NewPCG(2026, 1))
+func farStarts(tb testing.TB, each int, seed uint64, settings string) (right, silent, all int) {
+	rng := rand.New(rand.NewPCG(2026, seed))
 	for _, p := range nistProblems(tb) {
 		for range each {
 			job := p.head + "parameters:\n"
@@ -195,8 +195,11 @@ func farStarts(tb testing.TB, each int, settings string) (right, silent, all int
 			switch r := fitText(tb, job+settings, nistCases); {
 			case r.Statistics.RSS <= p.rss*(1+1e-6):
 				right++
-			case r.Status == report.Converged && len(r.Warnings) == 0:
+			case r.Status == report.Converged && !slices.ContainsFunc(r.Warnings, doubtsTheMinimum):
 				silent++
+				tb.Logf("silently wrong: %s", job)
+			default:
+				tb.Logf("%s ends at %.3g times the certified RSS, with %v", p.name, r.Statistics.RSS/p.rss, codes(r))
 			}
 			all++
 		}
@@ -204,25 +207,31 @@ func farStarts(tb testing.TB, each int, settings string) (right, silent, all int
 	return right, silent, all
 }
 
+func doubtsTheMinimum(w report.Warning) bool {
+	return w.Code != report.HighCorrelation && w.Code != report.Outlier && w.Code != report.LeftStarts
+}
+
 func TestNISTFromFarStarts(t *testing.T) {
 	if testing.Short() {
 		t.Skip("slow under the race detector")
 	}
-	if right, silent, all := farStarts(t, 2, ""); right < all-1 || silent > 0 {
+	if right, silent, all := farStarts(t, 2, 1, ""); right < all-1 || silent > 0 {
 		t.Errorf("%d of %d are right, and %d are wrong without a warning", right, all, silent)
 	}
 }
 
 func BenchmarkFarStarts(b *testing.B) {
 	for _, c := range [][2]string{{"default", ""}, {"one start", local}} {
-		b.Run(c[0], func(b *testing.B) {
-			for b.Loop() {
-				right, silent, all := farStarts(b, 20, c[1])
-				b.ReportMetric(float64(all), "fits")
-				b.ReportMetric(float64(right), "right")
-				b.ReportMetric(float64(silent), "silently-wrong")
-			}
-		})
+		for seed := uint64(1); seed <= 3; seed++ {
+			b.Run(fmt.Sprintf("%s/seed %d", c[0], seed), func(b *testing.B) {
+				for b.Loop() {
+					right, silent, all := farStarts(b, 20, seed, c[1])
+					b.ReportMetric(float64(all), "fits")
+					b.ReportMetric(float64(right), "right")
+					b.ReportMetric(float64(silent), "silently-wrong")
+				}
+			})
+		}
 	}
 }
 

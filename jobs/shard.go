@@ -149,9 +149,9 @@ func (s *Split) Run(ctx context.Context, index, count int) (*Share, error) {
 }
 
 func (s *Split) fitGroups(ctx context.Context, numbers []int, done *Share) error {
-	batch, err := s.plan.Fit(ctx, numbers, s.job.fitOptions())
-	done.stored.Work.Pieces = batch.Pieces
-	for i, piece := range batch.Pieces {
+	pieces, err := s.plan.Fit(ctx, numbers, s.job.fitOptions())
+	done.stored.Work.Pieces = pieces
+	for i, piece := range pieces {
 		done.Fits = append(done.Fits, report.Fit{Name: s.plan.Name(numbers[i]), Report: piece.Report, Error: piece.Error})
 	}
 	return err

@@ -201,3 +201,11 @@ func curve(groups int, f func(x, g float64) float64) files {
 	}
 	return files{"d.csv": b.String()}
 }
+
+// codes lists those of a report's warnings.
+func codes(r *report.Report) (all []report.Code) {
+	for _, w := range r.Warnings {
+		all = append(all, w.Code)
+	}
+	return all
+}

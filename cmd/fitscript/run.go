@@ -133,11 +133,12 @@ func (r *runner) fitAndReport(ctx context.Context, fit func(context.Context) (*j
 		result, err = fit(ctx)
 		return err
 	})
+	fitted := time.Now()
+	r.fit += fitted.Sub(began)
 	if err != nil {
 		return err
 	}
-	r.fit += result.FitTime
-	defer func() { r.write += time.Since(began) - result.FitTime }()
+	defer func() { r.write += time.Since(fitted) }()
 	if failed(result.Report) {
 		r.status = max(r.status, notConverged)
 	}

@@ -76,7 +76,7 @@ func (r *Report) WriteWarnings(w io.Writer) error {
 func (r *Report) verdict() string {
 	effort := count(r.Solver.Iterations, "iteration")
 	if r.Solver.Starts > 1 {
-		effort += fmt.Sprintf(" (the best of %d starts)", r.Solver.Starts)
+		effort += fmt.Sprintf(" (%d starts tried)", r.Solver.Starts)
 	}
 	verdict := "Converged in " + effort
 	switch {

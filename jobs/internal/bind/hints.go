@@ -53,6 +53,12 @@ func (m *Model) nameHint(ds *dataset, name string) string {
 
 // dataScope is the scope of an expression that cannot use parameters, so its hints offer none.
 func (m *Model) dataScope(ds *dataset) *dsl.Scope {
+	scope, _ := dsl.NewScope(m.Graph, m.dataNames(ds), ds.lets...) // the dataset's own scope has passed the same checks
+	return scope
+}
+
+// dataNames returns a dataset's names, with hints that suggest no parameter.
+func (m *Model) dataNames(ds *dataset) dsl.Names {
 	names := m.datasetNames(ds)
 	names.Hint = func(name string) string {
 		if hint := m.nameHint(ds, name); hint != "" {
@@ -60,8 +66,7 @@ func (m *Model) dataScope(ds *dataset) *dsl.Scope {
 		}
 		return ds.frame.Source().ColumnHint(name, ds.lets)
 	}
-	scope, _ := dsl.NewScope(m.Graph, names, ds.lets...) // the dataset's own scope has passed the same checks
-	return scope
+	return names
 }
 
 // knownNames returns the parameters and columns that a dataset's expressions can name.

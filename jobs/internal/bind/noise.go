@@ -30,7 +30,10 @@ func (m *Model) fittedVariable() *symbolic.Node { return m.Graph.Var("fitted val
 
 // withFitted resolves an expression in which fitted means something. It returns nil after a fault.
 func (m *Model) withFitted(ds *dataset, text diag.Text, fitted *symbolic.Node) *symbolic.Node {
-	names := m.datasetNames(ds)
+	return m.withFittedAmong(m.datasetNames(ds), ds, text, fitted)
+}
+
+func (m *Model) withFittedAmong(names dsl.Names, ds *dataset, text diag.Text, fitted *symbolic.Node) *symbolic.Node {
 	usual := names.Lookup
 	names.Lookup = func(name string) (dsl.Value, bool) {
 		if v, ok := usual(name); name != "fitted" || v.Number != nil {
@@ -44,7 +47,7 @@ func (m *Model) withFitted(ds *dataset, text diag.Text, fitted *symbolic.Node) *
 
 // data resolves an expression of columns alone.
 func (m *Model) data(ds *dataset, text diag.Text, what, hint string) *symbolic.Node {
-	n := m.withFitted(ds, text, m.fittedVariable())
+	n := m.withFittedAmong(m.dataNames(ds), ds, text, m.fittedVariable())
 	if m.requireData(n, text, what, hint); n != nil && slices.Contains(symbolic.Vars(n), m.fittedVariable()) {
 		m.faults.Add(text.Pos, what+" cannot depend on fitted", hint)
 	}

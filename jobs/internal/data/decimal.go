@@ -159,7 +159,8 @@ func notNumberHint(cell []byte) string {
 	case kindOf(cell) == number:
 		return `its decimal mark is not the one in use; correct it, or name the mark with decimal: "." or decimal: ","`
 	}
-	return "correct it, or write NA for a missing value; put # before a line that is not data"
+	return "correct it, or write NA for a missing value; put # before a line that is not data; " +
+		"a column of labels can only be compared with a text in quotation marks"
 }
 
 // quoted shows a cell in a message.

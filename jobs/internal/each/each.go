@@ -66,16 +66,6 @@ func (p part) source() *frame.Source {
 	return p.cutter.Cut(p.at)
 }
 
-func (p part) cells() int {
-	switch {
-	case p.whole == nil:
-		return 0
-	case p.cutter == nil:
-		return p.whole.Cells()
-	}
-	return p.cutter.Cells(p.at)
-}
-
 // Divide finds the groups of a job that has each. The files take the place of their
 // dataset's source, and are nil unless the job has a pattern.
 func Divide(whole Input, files *Files) (*Plan, error) {

@@ -52,7 +52,7 @@ func (o *Outcome) writePage(w io.Writer) error {
 
 // draw fits a group again, since no model is kept. Its curves need no other intervals than the linear ones.
 func (o *Outcome) draw(w io.Writer, g *group) error {
-	again := fitter{series: fit.Series{Options: o.plan.options(o.threads, 1)}, linear: true}
+	again := fitter{series: fit.Series{Options: fit.Options{Threads: o.threads}}, linear: true}
 	a, err := again.fit(context.Background(), o.plan, g)
 	if err != nil {
 		return err

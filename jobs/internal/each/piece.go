@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/kernel"
@@ -44,8 +43,6 @@ type fitter struct {
 	series fit.Series
 	// linear leaves the intervals so, whatever the job asks for.
 	linear bool
-	// estimating is the part of busy that went to the estimates, their errors and their intervals.
-	estimating, busy time.Duration
 }
 
 // attempt is a group on its way to a report.
@@ -60,7 +57,6 @@ func (w *fitter) fit(ctx context.Context, p *Plan, g *group) (a attempt, err err
 	if g.unreadable != nil {
 		return a, g.unreadable
 	}
-	began := time.Now()
 	a.Input = p.input(g)
 	if a.fit, err = w.series.Run(ctx, a.Job, a.Sources); err == nil {
 		a.outcome, err = outcome.New(ctx, a.fit, w.series.Options.Threads)
@@ -68,7 +64,7 @@ func (w *fitter) fit(ctx context.Context, p *Plan, g *group) (a attempt, err err
 	if err == nil && !w.linear {
 		err = a.outcome.AddIntervals(ctx)
 	}
-	if w.estimating += time.Since(began); err == nil {
+	if err == nil {
 		err = a.outcome.Examine(ctx)
 	}
 	if err == nil {
@@ -78,8 +74,6 @@ func (w *fitter) fit(ctx context.Context, p *Plan, g *group) (a attempt, err err
 }
 
 func (w *fitter) piece(ctx context.Context, p *Plan, g *group) (piece Piece) {
-	began := time.Now()
-	defer func() { w.busy += time.Since(began) }()
 	a, err := w.fit(ctx, p, g)
 	if err == nil {
 		piece.Sheets, err = a.sheets()

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"sync/atomic"
-	"time"
 
 	"github.com/fitscript/fitscript/internal/parallel"
 	"github.com/fitscript/fitscript/jobs/internal/bind"
@@ -19,8 +18,6 @@ import (
 type Outcome struct {
 	// Report has only the digests of its provenance.
 	Report *report.Report
-	// FitTime is as in a [Batch].
-	FitTime time.Duration
 
 	plan     *Plan
 	threads  int
@@ -38,17 +35,6 @@ func (p *Plan) Len() int { return len(p.groups) }
 // Name returns that of a group.
 func (p *Plan) Name(group int) string { return p.groups[group].name }
 
-// options returns those of one of so many fits that are made at once.
-func (p *Plan) options(threads, atOnce int) fit.Options {
-	crowd := fit.Crowd{Fits: len(p.groups)}
-	for _, g := range p.groups {
-		for _, part := range g.parts {
-			crowd.Cells += part.cells()
-		}
-	}
-	return fit.Options{Threads: threadsOfEach(threads, atOnce), Crowd: crowd}
-}
-
 // Run fits every group. The fault of a group goes into its entry of the report; but if
 // no group can be fitted, the job is at fault and Run fails.
 func (p *Plan) Run(ctx context.Context, opts fit.Options) (*Outcome, error) {
@@ -56,47 +42,29 @@ func (p *Plan) Run(ctx context.Context, opts fit.Options) (*Outcome, error) {
 	for i := range all {
 		all[i] = i
 	}
-	batch, err := p.Fit(ctx, all, opts)
+	pieces, err := p.Fit(ctx, all, opts)
 	if err != nil {
 		return nil, err
 	}
-	o, err := p.Join(batch.Pieces, opts.Threads)
-	if err != nil {
-		return nil, err
-	}
-	o.FitTime = batch.FitTime
-	return o, nil
+	return p.Join(pieces, opts.Threads)
 }
 
-// Batch is the fits of some groups.
-type Batch struct {
-	Pieces []Piece
-	// FitTime is the wall time, times the share of the work that went to the estimates,
-	// their errors and their intervals.
-	FitTime time.Duration
-}
-
-// Fit fits the groups with the given numbers. No piece depends on which others are fitted.
-func (p *Plan) Fit(ctx context.Context, groups []int, opts fit.Options) (Batch, error) {
-	b := Batch{Pieces: make([]Piece, len(groups))}
-	own, fitters := p.options(opts.Threads, max(1, len(groups))), make([]*fitter, parallel.Threads(opts.Threads))
+// Fit fits the groups with the given numbers, each just as it would be fitted alone.
+func (p *Plan) Fit(ctx context.Context, groups []int, opts fit.Options) ([]Piece, error) {
+	pieces := make([]Piece, len(groups))
+	own := fit.Options{Threads: threadsOfEach(opts.Threads, max(1, len(groups)))}
+	fitters := make([]*fitter, parallel.Threads(opts.Threads))
 	for i := range fitters {
 		fitters[i] = &fitter{series: fit.Series{Options: own}}
 	}
 	var done atomic.Int64
-	began := time.Now()
 	err := parallel.For(ctx, opts.Threads, len(groups), func(worker, i int) {
-		b.Pieces[i] = fitters[worker].piece(ctx, p, p.groups[groups[i]])
+		pieces[i] = fitters[worker].piece(ctx, p, p.groups[groups[i]])
 		if opts.Progress != nil {
 			opts.Progress(fmt.Sprintf("fitted %d of %d", done.Add(1), len(groups)))
 		}
 	})
-	var estimating, busy time.Duration
-	for _, w := range fitters {
-		estimating, busy = estimating+w.estimating, busy+w.busy
-	}
-	b.FitTime = time.Duration(float64(time.Since(began)) * float64(estimating) / float64(max(1, busy)))
-	return b, err
+	return pieces, err
 }
 
 // Join makes the outcome from a piece for each group. It takes the pieces over, and fails as

@@ -21,12 +21,7 @@ type Options struct {
 	Threads int
 	// Progress, if set, receives a few words whenever the fit moves on.
 	Progress func(activity string)
-	Crowd    Crowd
 }
-
-// Crowd is all the fits that a job makes side by side, if it makes several. The defaults that depend
-// on the size of a problem go by theirs together.
-type Crowd struct{ Fits, Cells int }
 
 // Solution is where one iteration ended.
 type Solution struct {
@@ -37,6 +32,9 @@ type Solution struct {
 	// sound says that it converged with every parameter determined.
 	sound bool
 }
+
+// IsDetermined reports whether the iteration converged with every parameter determined.
+func (s Solution) IsDetermined() bool { return s.sound }
 
 // Squares returns the sum of squared residuals, without the penalties.
 func (s Solution) Squares() float64 {
@@ -57,11 +55,11 @@ type Fit struct {
 	Nodes int
 	// Rivals are the other minima found within the 95% region of this one.
 	Rivals []Solution
-	// Left is the sound minimum to which the job's starts led, if the job has penalties
-	// or constraints and a search found a better one. It is not among the Rivals, and
-	// LeftIsRival says whether it could be.
-	Left        *Solution
-	LeftIsRival bool
+	// Left is the determined minimum to which the job's starts led, if another is reported.
+	// Better is a lower minimum than the reported one, which the starts mean.
+	Left, Better *Solution
+	// Searched says that a search was made, and Unfinished that it was still finding better minima when it ended.
+	Searched, Unfinished bool
 	// NoiseModel is nil for plain least squares. With it, Problem is only the pilot.
 	NoiseModel *bind.NoiseModel
 	Succession *Succession
@@ -88,7 +86,12 @@ type Fit struct {
 	described  []*Fitted
 	describing *solver.Estimate
 	roughly    bool
-	arrays     map[int][]float64
+	// tests are those of the residuals as of the estimate tested.
+	tests  residualTests
+	tested *solver.Estimate
+	// analysed is nil until the structure is asked for.
+	analysed *search.Structure
+	arrays   map[int][]float64
 	// periodic says that a parameter stands in a periodic function.
 	periodic bool
 	// found says that the solution is not the one that the job's start led to.
@@ -146,7 +149,7 @@ func (f *Fit) assess(ctx context.Context, s *Solution) (err error) {
 // judge assesses a solution, and finds whether it is sound.
 func (f *Fit) judge(ctx context.Context, s *Solution) (err error) {
 	if err = f.assess(ctx, s); err == nil && s.Minimum.Status.Converged() {
-		s.sound, err = f.basin(*s).Sound(ctx, f.Model)
+		s.sound, err = f.basin(*s).Identifiable(ctx, f.structure())
 		s.sound = s.sound && f.saturated(*s) == nil
 	}
 	return err
@@ -154,9 +157,11 @@ func (f *Fit) judge(ctx context.Context, s *Solution) (err error) {
 
 func (f *Fit) basin(s Solution) search.Basin {
 	if s.Noise == nil {
-		return search.BasinOf(f.Model, f.solver, s.Estimate)
+		return search.BasinOf(f.Model, f.solver, s.Minimum, s.Estimate)
 	}
-	return search.Basin{Estimate: s.Estimate, Sigma: math.Sqrt(f.variance(s)), Least: s.Noise.Cost, Cost: f.minimiser.Cost}
+	return search.Basin{
+		Estimate: s.Estimate, Status: s.Minimum.Status, Sigma: math.Sqrt(f.variance(s)), Least: s.Noise.Cost, Cost: f.minimiser.Cost,
+	}
 }
 
 // maySearch reports whether the job allows a search, and has anything to search for.
@@ -188,6 +193,8 @@ func Run(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
 // complete runs a fit that has been prepared.
 func (f *Fit) complete(ctx context.Context) error {
 	switch s := f.Model.Job.Select; {
+	case f.StaysAtStart():
+		return f.stayAtStart(ctx)
 	case f.Model.Over != nil:
 		return f.succeed(ctx)
 	case s.IsLasso():

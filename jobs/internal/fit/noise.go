@@ -243,7 +243,13 @@ func (f *Fit) describeNoise(ctx context.Context, all []*Fitted) error {
 func (f *Fit) findNoiseOutliers(one *Fitted) {
 	n, dof := float64(f.Observations()), f.ScaleDOF()-1
 	critical := distribution.Critical(0.05/n, dof)
+	// Neither a median nor a fitted sigma allows for the fit having drawn the residuals towards 0.
+	shrinkage := 1.0
+	if one.Noise.IsLoss() || one.Noise == noise.FittedSigma {
+		shrinkage = math.Sqrt(float64(f.DOF()) / n)
+	}
 	for at, z := range one.Standardised {
+		z *= shrinkage
 		// A small count must be far out by both measures.
 		if (one.Noise.IsFamily() || one.Noise == noise.Quasi) && math.Abs(one.Normalised[at]) < math.Abs(z) {
 			z = one.Normalised[at]

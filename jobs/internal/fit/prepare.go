@@ -15,16 +15,13 @@ import (
 )
 
 // tolerance returns the job's, or else the coarsest that its kind calls for. Zero leaves it to the minimiser.
-func tolerance(m *bind.Model, crowd Crowd) (coarsest float64) {
+func tolerance(m *bind.Model) (coarsest float64) {
 	const integrated, differenced = 1e-5, 1e-6
 	if given := m.Job.Fit.Tolerance; given != nil {
 		return given.Or(0)
 	}
 	if m.Observations < 1e5 && (m.IsIntegrated() || m.Anchors() > 0) {
 		coarsest = integrated // The errors of integration hide shorter steps.
-	}
-	if crowd.Cells > smallProblem {
-		coarsest = max(coarsest, solver.DefaultTolerance(crowd.Cells))
 	}
 	if m.Noise == noise.Diffusion { // Some slopes are differences.
 		coarsest = max(coarsest, differenced, solver.DefaultTolerance(m.Observations))
@@ -34,14 +31,13 @@ func tolerance(m *bind.Model, crowd Crowd) (coarsest float64) {
 
 func prepare(m *bind.Model, opts Options) (f *Fit, err error) {
 	job := &m.Job.Fit
-	f = &Fit{Model: m, Starts: 1, options: opts, arrays: make(map[int][]float64), periodic: search.Oscillates(m, m.Formulas()...)}
-	f.settings = solver.Settings{MaxIterations: job.MaxIterations.Or(0), Tolerance: tolerance(m, opts.Crowd)}
+	f = &Fit{Model: m, Starts: 1, options: opts, arrays: make(map[int][]float64), periodic: search.Oscillates(m)}
+	f.settings = solver.Settings{MaxIterations: job.MaxIterations.Or(0), Tolerance: tolerance(m)}
 	if job.Shooting == spec.MultipleShooting {
 		if err := m.CheckShooting(); err != nil {
 			return nil, err
 		}
 	}
-	f.settings.Bold = opts.Crowd.Cells > smallProblem
 	if job.Method == spec.GaussNewton {
 		f.settings.Method = solver.GaussNewton
 	}
@@ -59,6 +55,11 @@ func prepare(m *bind.Model, opts Options) (f *Fit, err error) {
 		}
 	} else if !job.Separate.Or(true) {
 		if f.Problem, err = m.Compile(false); err != nil {
+			return nil, err
+		}
+	}
+	if f.StaysAtStart() {
+		if err := f.requireStarts(); err != nil {
 			return nil, err
 		}
 	}
@@ -150,7 +151,7 @@ func Check(ctx context.Context, m *bind.Model, opts Options) error {
 			return f.projected.WhyUndefined(m.Start)
 		}
 	}
-	s, err := f.newSearch()
+	s, err := f.newSearch(ctx)
 	if err != nil {
 		return err
 	}

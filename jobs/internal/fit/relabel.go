@@ -42,7 +42,7 @@ func (f *Fit) settle(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	e := search.Equivalents{Model: f.Model, Solver: s, Minimum: f.Minimum, Values: f.Estimate.Values}
+	e := search.Equivalents{Model: f.Model, Structure: f.structure(), Solver: s, Minimum: f.Minimum, Values: f.Estimate.Values}
 	if f.Model.Noise == noise.Likelihood {
 		return nil
 	}
@@ -57,7 +57,10 @@ func (f *Fit) settle(ctx context.Context) error {
 		if err := f.preparePlain(); err != nil {
 			return err
 		}
-		if err = e.Reflect(ctx); err == nil && f.plain != nil {
+		if err = e.Mirror(ctx); err == nil {
+			err = e.Reflect(ctx)
+		}
+		if err == nil && f.plain != nil {
 			err = e.Permute(ctx, f.plain)
 		}
 		if err == nil {

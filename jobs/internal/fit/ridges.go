@@ -10,13 +10,6 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
-// Divergence is an unknown whose best value is at infinity or, for one on a
-// logarithmic scale, at 0.
-type Divergence struct {
-	Unknown int
-	ToZero  bool
-}
-
 // Ridge is a set of unknowns that can change together without changing the fit.
 type Ridge struct {
 	Unknowns []int
@@ -48,87 +41,6 @@ func (f *Fit) holding(ctx context.Context, from []float64, unknown int, value fl
 		return math.Inf(1), nil, err
 	}
 	return f.rise(m, f.variance(f.Solution)), m.Values, err
-}
-
-// Diverging returns the unknowns that have run off: going further costs nothing,
-// while coming back costs something, which it would not along a mere ridge.
-func (f *Fit) Diverging(ctx context.Context) (found []Divergence, err error) {
-	if f.sound {
-		return nil, nil
-	}
-	e, tried := f.Estimate, 0
-	for q, p := range f.nonlinear {
-		suspect := e.States[q] == solver.Redundant || e.States[q] == solver.Inert && f.Model.Reaches(p, q-p.First) ||
-			f.basin(f.Solution).Vague(q) || !f.Minimum.Status.Converged() && e.Errors[q]*math.Sqrt(f.variance(f.Solution)) > math.Abs(e.Values[q])
-		if !suspect || p == f.Model.Phi() || e.Values[q] == 0 || f.Minimum.Status == solver.IterationLimit && f.settings.MaxIterations > 0 {
-			continue
-		}
-		// A ridge may end on one side, but what is still near its start has not run off.
-		if travelled := math.Abs(math.Log10(e.Values[q] / f.Model.Start[q])); e.States[q] == solver.Redundant && travelled < 2 {
-			continue
-		}
-		if tried++; tried > f.probes() {
-			break
-		}
-		for _, outward := range []float64{2, 0.5} {
-			if outward < 1 && !p.Log {
-				break
-			}
-			escapes, err := f.escapes(ctx, q, outward)
-			if err != nil {
-				return nil, err
-			}
-			if escapes {
-				found = append(found, Divergence{q, outward < 1})
-				break
-			}
-		}
-	}
-	if found == nil && f.Noise == nil {
-		found = f.cancelling()
-	}
-	if found == nil && f.saturated(f.Solution) != nil {
-		return f.separated(ctx)
-	}
-	return found, nil
-}
-
-func (f *Fit) escapes(ctx context.Context, unknown int, outward float64) (bool, error) {
-	const free, costly, mostSteps = 1e-6, 1e-3, 30
-	values := f.Estimate.Values
-	if rise, _, err := f.holding(ctx, values, unknown, values[unknown]*outward); rise > free || err != nil {
-		return false, err
-	}
-	// A long stride may lose a ridge, so only a short one can show a cost.
-	stride, lengthen := 1.0, true
-	for range mostSteps {
-		rise, next, err := f.holding(ctx, values, unknown, values[unknown]/math.Pow(outward, stride))
-		switch {
-		case err != nil || rise < -costly || next == nil && stride <= 0.5:
-			return false, err
-		case rise > costly && stride <= 0.5:
-			return true, nil
-		case rise > costly:
-			stride, lengthen = stride/2, false
-		case lengthen:
-			values, stride = next, min(2*stride, 8)
-		default:
-			values = next
-		}
-	}
-	return false, nil
-}
-
-// cancelling returns the linear unknowns whose terms dwarf the data and are not
-// determined, as happens when two terms merge into a derivative of one.
-func (f *Fit) cancelling() (found []Divergence) {
-	e, data, sigma := f.Estimate, f.dataNorm(), math.Sqrt(f.variance(f.Solution))
-	for q, p := range f.projected.Parameters {
-		if size := math.Abs(e.Values[q]); p.Linear && size*e.Sizes[q] > 100*data && !(sigma*e.Errors[q] < size) {
-			found = append(found, Divergence{Unknown: q})
-		}
-	}
-	return found
 }
 
 // dataNorm returns the norm of the observations, weighted as far as a scale needs.
@@ -200,4 +112,60 @@ func (f *Fit) follow(ctx context.Context, unknown int, redundant []int) (ridge R
 		}
 	}
 	return ridge, nil
+}
+
+// returnAlongRidge moves a solution that lies far out on a ridge back along it, if that shows more unknowns to
+// be redundant. Far out, one parameter's movement dwarfs the others', and those then seem to be determined.
+func (f *Fit) returnAlongRidge(ctx context.Context) error {
+	// A step of a hundredfold is free if it costs under a millionth of a variance.
+	const factor, mostSteps, free = 100, 8, 1e-6
+	if f.sound || !f.Minimum.Status.Converged() {
+		return nil
+	}
+	tried := 0
+	for q, p := range f.nonlinear {
+		if f.Estimate.States[q] != solver.Redundant || !f.mayHaveRunOff(q, p) || tried == f.probes() {
+			continue
+		}
+		tried++
+		values := f.Estimate.Values
+		for step := 0; step < mostSteps; step++ {
+			rise, next, err := f.holding(ctx, values, q, values[q]/factor)
+			if err != nil {
+				return err
+			}
+			if !(math.Abs(rise) <= free) {
+				break
+			}
+			values = next
+		}
+		if err := f.takeIfMoreRedundant(ctx, values); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (f *Fit) takeIfMoreRedundant(ctx context.Context, values []float64) error {
+	if slices.Equal(values, f.Estimate.Values) {
+		return nil
+	}
+	s := f.Solution
+	s.Minimum.Values = values
+	if err := f.assess(ctx, &s); err != nil {
+		return unlessUndefined(err)
+	}
+	if s.Estimate.Rank == f.Estimate.Rank && countRedundant(s.Estimate) > countRedundant(f.Estimate) {
+		f.Solution = s
+	}
+	return nil
+}
+
+func countRedundant(e *solver.Estimate) (count int) {
+	for _, state := range e.States {
+		if state == solver.Redundant {
+			count++
+		}
+	}
+	return count
 }

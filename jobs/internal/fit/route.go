@@ -18,6 +18,9 @@ func (f *Fit) run(ctx context.Context) error {
 	if err := f.searchSlopes(ctx); err != nil {
 		return err
 	}
+	if err := f.returnAlongRidge(ctx); err != nil {
+		return err
+	}
 	if err := f.relabel(ctx); err != nil {
 		return err
 	}

@@ -122,7 +122,7 @@ func (c *chooser) refit(ctx context.Context, dropped []bool) selection.Score {
 	m, err := c.without(dropped)
 	var f *Fit
 	if err == nil {
-		f, err = prepare(m, Options{Threads: 1, Crowd: c.full.options.Crowd})
+		f, err = prepare(m, Options{Threads: 1})
 	}
 	if err == nil {
 		err = f.run(ctx)

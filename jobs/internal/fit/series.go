@@ -32,6 +32,7 @@ func (s *Series) Run(ctx context.Context, job *spec.Job, sources []*frame.Source
 		}
 		if s.refiller = m.NewRefiller(); s.refiller != nil {
 			s.prepared.labeller()
+			s.prepared.structure()
 		}
 	}
 	f := *s.prepared

@@ -32,12 +32,14 @@ func (f *Fit) runEquations(ctx context.Context) error {
 			return err
 		}
 	}
-	doubted, err := f.doubted(ctx)
+	d, err := f.doubt(ctx)
 	if err != nil {
 		return err
 	}
 	var anchored *Fit
-	if doubted && lacking == 0 {
+	doubted := d >= slightDoubt
+	// Multiple shooting costs many fits, which a pattern in the residuals of a good one does not justify.
+	if d >= weakFitDoubt && lacking == 0 {
 		start, err := f.start(ctx)
 		if err == nil {
 			anchored, doubted, err = f.shoot(ctx, start)
@@ -73,7 +75,7 @@ func (f *Fit) runEquations(ctx context.Context) error {
 // integrate thousands of times, and seldom brings one shot into phase with an oscillation.
 func (f *Fit) shootFromDraws(ctx context.Context) (anchored *Fit, doubted bool, err error) {
 	const draws = 4
-	s, err := f.newSearch()
+	s, err := f.newSearch(ctx)
 	if err != nil {
 		return nil, true, err
 	}
@@ -166,7 +168,7 @@ func (f *Fit) shoot(ctx context.Context, start []float64) (anchored *Fit, doubte
 			return nil, true, err
 		}
 		if anchored.sound {
-			doubted, err = anchored.misfit(ctx)
+			doubted, err = anchored.doubted(ctx)
 			return anchored, doubted || !f.yieldsTo(anchored) && !f.sound, err
 		}
 		if anchored.Estimate == nil {
@@ -185,7 +187,7 @@ func (f *Fit) shoot(ctx context.Context, start []float64) (anchored *Fit, doubte
 	if !s.sound || f.beats(f.Solution, s) || f.stuckOnBound() {
 		return anchored, true, nil
 	}
-	doubted, err = f.misfit(ctx)
+	doubted, err = f.doubted(ctx)
 	return anchored, doubted, err
 }
 

@@ -52,6 +52,8 @@ func (f *Fit) searchSlopes(ctx context.Context) error {
 		return err
 	}
 	s.conclude()
+	f.Searched = true
+	f.Unfinished = f.Unfinished || s.isSpent() && s.best != 0
 	return nil
 }
 

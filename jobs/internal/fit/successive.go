@@ -30,7 +30,8 @@ func (f *Fit) succeed(ctx context.Context) error {
 		if err := f.run(ctx); err != nil {
 			return err
 		}
-		start, f.Rivals, f.Left = f.Estimate.Values, nil, nil
+		start = f.Estimate.Values
+		f.Rivals, f.Left, f.Better = nil, nil, nil
 	} else if start, err = f.start(ctx); err == nil {
 		start, err = f.completed(ctx, start)
 	}

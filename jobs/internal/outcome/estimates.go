@@ -48,6 +48,9 @@ func New(ctx context.Context, f *fit.Fit, threads int) (*Outcome, error) {
 	if f.Minimum.Status.Converged() {
 		o.Report.Status = report.Converged
 	}
+	if f.StaysAtStart() {
+		o.Report.Solver.Reason = "max_iterations is 0, so the model is shown at its starts"
+	}
 	if job.Fit.NumericJacobian {
 		o.Report.Solver.Jacobian = "numeric"
 	}

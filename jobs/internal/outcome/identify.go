@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/jobs/internal/bind"
 	"github.com/fitscript/fitscript/jobs/internal/fit"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
@@ -46,23 +47,23 @@ func (o *Outcome) describeAll(unknowns []int) (names []string, words string) {
 }
 
 // undetermined warns of the parameters that the data do not pin down.
-func (o *Outcome) undetermined(ctx context.Context) (warnings []report.Warning, err error) {
+func (o *Outcome) undetermined(ctx context.Context) ([]report.Warning, error) {
 	diverging, err := o.fit.Diverging(ctx)
 	if err != nil {
 		return nil, err
 	}
 	diverging = slices.DeleteFunc(diverging, func(d fit.Divergence) bool { return o.isAnchor(d.Unknown) })
-	warnings = o.diverging(diverging)
+	warnings, err := o.diverging(ctx, diverging)
+	if err != nil {
+		return nil, err
+	}
+	warnings = append(o.arithmetic(len(diverging) > 0), warnings...)
+	if o.fit.Minimum.Beyond != nil {
+		return warnings, nil // the derivatives at a wall have lost their digits, as its warning says
+	}
 	var redundant []int
 	for _, p := range o.fit.Model.Parameters {
-		if levels := o.levelsIn(p, solver.Inert); p == o.fit.Model.Phi() && levels != nil {
-			warnings = append(warnings, o.uncorrelated())
-		} else if levels != nil || o.allUnused(p) {
-			warnings = append(warnings, report.Warning{Code: report.NotIdentifiable, Parameters: []string{p.Name.Value}, Message: fmt.Sprintf(
-				"Small changes in %s have no effect on the fit%s, so it has no standard error. "+
-					"If it is a threshold, smooth the step with logistic(); otherwise start it where it matters, fix it or remove it.",
-				p.Name.Value, cmp.Or(o.atLevels(p, levels), " here"))})
-		}
+		warnings = append(warnings, o.inert(p, diverging)...)
 		for _, level := range o.levelsIn(p, solver.Redundant) {
 			redundant = append(redundant, p.First+level)
 		}
@@ -74,33 +75,30 @@ func (o *Outcome) undetermined(ctx context.Context) (warnings []report.Warning, 
 	if len(diverging) == 0 {
 		warnings = append(warnings, o.highCorrelation()...)
 	}
-	return warnings, err
+	return o.withCollapse(warnings), err
 }
 
-func (o *Outcome) diverging(all []fit.Divergence) (warnings []report.Warning) {
-	for _, toZero := range []bool{false, true} {
-		var unknowns []int
-		for _, d := range all {
-			if d.ToZero == toZero {
-				unknowns = append(unknowns, d.Unknown)
-			}
-		}
-		if unknowns == nil {
-			continue
-		}
-		names, words := o.describeAll(unknowns)
-		message := "The best fit lies at infinity: it does not worsen with " + words + " growing in size, so the values shown are only where the iteration stopped. " +
-			"The data support a simpler, limiting model: use that, or set a bound."
-		switch {
-		case toZero:
-			message = "The best fit lies at 0 for " + words + ", which transform: log cannot reach. Use min: 0 in its place, or drop the term."
-		case o.fit.Model.ParameterAt(unknowns[0]).IsLinear:
-			message = "The best fit lies at infinity: the terms of " + words + " grow without limit and cancel each other. " +
-				"Two terms have merged, so remove one, or bound their amplitudes."
-		}
-		warnings = append(warnings, report.Warning{Code: report.Diverging, Parameters: names, Message: message})
+// inert warns of a parameter that has no effect on the fit, at some level or at all.
+func (o *Outcome) inert(p *bind.Parameter, diverging []fit.Divergence) []report.Warning {
+	levels := o.levelsIn(p, solver.Inert)
+	switch {
+	case levels == nil && !o.allUnused(p):
+		return nil
+	case p == o.fit.Model.Phi() && levels != nil:
+		return []report.Warning{o.uncorrelated()}
 	}
-	return warnings
+	advice := "Start it where it matters, fix it or remove it."
+	switch {
+	case o.fit.IsThreshold(p):
+		advice = "It is a threshold, which the data place only between two observations; for an error, smooth the step with logistic()."
+	case slices.ContainsFunc(diverging, func(d fit.Divergence) bool { return o.fit.Model.ParameterAt(d.Unknown) == p }):
+		advice = "It has run off too far to matter."
+	case p.IsLinear:
+		advice = "What multiplies it is 0 in every row: fix it or remove it."
+	}
+	return []report.Warning{{Code: report.NotIdentifiable, Parameters: []string{p.Name.Value}, Message: fmt.Sprintf(
+		"Small changes in %s have no effect on the fit%s, so it has no standard error. %s",
+		p.Name.Value, cmp.Or(o.atLevels(p, levels), " here"), advice)}}
 }
 
 func (o *Outcome) notIdentifiable(ridge fit.Ridge) report.Warning {
@@ -171,72 +169,4 @@ func (o *Outcome) highCorrelation() []report.Warning {
 		"%s and %s are almost perfectly correlated (%.*f)%s. Their errors allow for that, but do not round them or use them apart. "+
 			"To part them, measure over a wider range, use fewer parameters or, if a column lies far from 0, subtract its middle value in the model.",
 		worst.a, worst.b, digits, worst.r, others)}}
-}
-
-// differing returns the nonlinear unknowns in which another solution is not the fit.
-func (o *Outcome) differing(other *solver.Estimate) (unknowns []int) {
-	best := o.fit.Estimate
-	for q, v := range o.fit.Aligned(other) {
-		hasMinima := !o.isAnchor(q) && (!o.fit.Model.ParameterAt(q).IsLinear || o.fit.Model.PredictorNames() != nil)
-		if hasMinima && v != best.Values[q] && !(math.Abs(v-best.Values[q]) < 0.1*o.scale*best.Errors[q]) {
-			unknowns = append(unknowns, q)
-		}
-	}
-	return unknowns
-}
-
-// leftStarts tells of the minimum to which the job's starts led, if another is reported.
-func (o *Outcome) leftStarts() []report.Warning {
-	left := o.fit.Left
-	if left == nil {
-		return nil
-	}
-	differing := o.differing(left.Estimate)
-	if differing == nil {
-		return nil
-	}
-	// Spectra would crowd out the values by which a minimum is recognised.
-	if own := slices.DeleteFunc(slices.Clone(differing), func(q int) bool { return o.fit.Model.ParameterAt(q).IsBent() }); len(own) > 0 {
-		differing = own
-	}
-	code, verdict := report.LeftStarts, "The search found a better one elsewhere, which is reported"
-	if o.fit.LeftIsRival {
-		code, verdict = report.MultipleMinima, "The search found a slightly better one elsewhere, which is reported, but the data cannot rule out either"
-	}
-	squares := fmt.Sprintf("an RSS of %.6g against %.6g", left.Squares(), o.fit.Squares())
-	if o.fit.Model.Job.Penalties != nil {
-		squares += fmt.Sprintf(" (with the penalties, %.6g against %.6g)", left.Estimate.RSS, o.fit.Estimate.RSS)
-	}
-	names, _ := o.describeAll(differing)
-	return []report.Warning{{Code: code, Parameters: names, Message: fmt.Sprintf(
-		"The starts lead to another minimum, with %s, and %s. %s; it may meet the constraints or penalties by giving the parameters other roles. "+
-			"To keep the first, set fit: {starts: 1}, or exclude the other with bounds or constraints.",
-		o.describePoint(differing, left.Estimate.Values), squares, verdict)}}
-}
-
-func (o *Outcome) multipleMinima() []report.Warning {
-	if len(o.fit.Rivals) == 0 {
-		return nil
-	}
-	best, rival := o.fit.Estimate, o.fit.Rivals[0].Estimate
-	differing := o.differing(rival)
-	if differing == nil {
-		return nil
-	}
-	criterion := "an RSS"
-	if o.fit.Noise != nil {
-		criterion = "a criterion"
-	}
-	names, _ := o.describeAll(differing)
-	return []report.Warning{{Code: report.MultipleMinima, Parameters: names, Message: fmt.Sprintf(
-		"The search found %s that the data cannot rule out. One has %s, and %s of %.6g against %.6g. "+
-			"The errors describe the reported minimum only: exclude the others with bounds, or add data.",
-		plural(len(o.fit.Rivals), "other minimum", "other minima"), o.describePoint(differing, o.fit.Aligned(rival)), criterion, rival.RSS, best.RSS)}}
-}
-
-func (o *Outcome) searchAdvice() string {
-	if !slices.ContainsFunc(o.Report.Parameters, func(q report.Quantity) bool { return q.Role == report.Nonlinear }) {
-		return ""
-	}
-	return fmt.Sprintf(" To rule out a false minimum, try fit: {starts: %d}.", max(50, 10*o.fit.Starts))
 }

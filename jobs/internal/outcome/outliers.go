@@ -22,6 +22,14 @@ func (o *Outcome) outliers(one *fit.Fitted) report.Warning {
 	if one.Noise.IsLoss() {
 		advice = "The loss gives such observations little say, but they may be slips worth correcting."
 	}
+	switch {
+	case o.fit.Better != nil:
+		advice = "They may belong to a feature that the model lacks, or that the lower minimum fits."
+	case o.Report.Status != report.Converged:
+		advice = "The fit has not converged, so the fault may well be its own and not the data's."
+	case !o.fit.Searched && o.fit.MayBeFalse():
+		advice = "No search was made, so this may be a false minimum: remove fit.starts before you blame the data."
+	}
 	return report.Warning{Code: report.Outlier, Message: fmt.Sprintf("Noise does not explain %s of %s: %s. %s",
 		plural(len(one.Outliers), "observation", "observations"), one.Describe(), strings.Join(places, "; "), advice)}
 }

@@ -23,12 +23,16 @@ func (o *Outcome) fitWarnings(ctx context.Context) ([]report.Warning, error) {
 		// The point is no fit, so its errors and residuals say nothing of the model.
 		return append([]report.Warning{o.infeasible()}, o.dropped()...), nil
 	}
+	if o.fit.StaysAtStart() {
+		// The point is no minimum, so only the data can be at fault.
+		return slices.Concat(o.dropped(), o.undefined()), nil
+	}
 	if o.fit.IsShrunk() {
 		return slices.Concat(o.lassoWarnings(), o.dropped(), o.undefined()), nil
 	}
 	undetermined, err := o.undetermined(ctx)
 	undetermined = o.withSeparation(undetermined)
-	return slices.Concat(undetermined, o.leftStarts(), o.multipleMinima(), o.atBound(), o.effectWarnings(), o.intervalWarnings, o.misfit(), o.chiSquared(), o.noiseWarnings(undetermined), o.orderMatters(), o.doubtfulSteps(), o.dropped(), o.undefined()), err
+	return slices.Concat(undetermined, o.otherMinima(), o.atBound(), o.effectWarnings(), o.intervalWarnings, o.misfit(), o.chiSquared(), o.noiseWarnings(undetermined), o.orderMatters(), o.doubtfulSteps(), o.dropped(), o.undefined()), err
 }
 
 func plural(n int, one, many string) string {

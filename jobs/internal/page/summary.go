@@ -57,7 +57,7 @@ func (d *document) summary(p *Page) {
 func (d *document) verdict(r *report.Report) {
 	effort := count(r.Solver.Iterations, "iteration")
 	if r.Solver.Starts > 1 {
-		effort += fmt.Sprintf(" (the best of %d starts)", r.Solver.Starts)
+		effort += fmt.Sprintf(" (%d starts tried)", r.Solver.Starts)
 	}
 	class, verdict, detail := "good", "Converged", " in "+effort
 	switch {

@@ -15,7 +15,8 @@ import (
 // These are the ones that are no symmetry of the formula, because the linear
 // parameters change too, or because a wave has turned.
 type Equivalents struct {
-	Model *bind.Model
+	Model     *bind.Model
+	Structure *Structure
 	// Solver solves the model with projection.
 	Solver  *solver.Solver
 	Minimum solver.Minimum
@@ -51,10 +52,10 @@ func (e *Equivalents) try(ctx context.Context, unknown int, value float64) (bool
 // Unwind turns each phase by whole periods, or also by half ones, to the value
 // nearest its start, or nearest 0 if it has none.
 func (e *Equivalents) Unwind(ctx context.Context, halves bool) error {
-	if !Oscillates(e.Model, e.Model.Formulas()...) {
+	if !Oscillates(e.Model) {
 		return nil
 	}
-	d := newSpace(e.Model).newDrawer()
+	d := newSpace(e.Structure).newDrawer()
 	d.seed(0, 0)
 	for _, p := range d.parameters {
 		for level := range p.Count() {

@@ -44,7 +44,7 @@ func (s *Search) sweep(ctx context.Context, w *worker, parent []float64, term []
 	levels := term[0].Count()
 	sw := sweep{s, w, term, make([]float64, levels), make([]float64, levels)}
 	sw.restart(parent)
-	for range s.draws {
+	for i := 0; i < s.draws && (i == 0 || s.mayContinue(w)); i++ {
 		copy(w.point, parent)
 		for level := range levels {
 			w.redraw(w.point, term, level)
@@ -62,7 +62,7 @@ func (s *Search) sweep(ctx context.Context, w *worker, parent []float64, term []
 		return Candidate{}, err
 	}
 	c, err := s.refine(ctx, w, w.best)
-	c.Evaluations += drawn.Evaluations + s.draws/3
+	c.Evaluations += drawn.Evaluations
 	return c, err
 }
 
@@ -73,7 +73,10 @@ func (sw *sweep) restart(parent []float64) {
 
 // offer takes from a point the levels at which it fits best so far.
 func (sw *sweep) offer(ctx context.Context, point []float64) error {
-	if _, err := sw.w.solver.Project(ctx, point); err != nil {
+	effort := sw.w.solver.Effort()
+	_, err := sw.w.solver.Project(ctx, point)
+	sw.charge(sw.w, 2*sw.prices.Value, 2*effortOfValue, effort)
+	if err != nil {
 		if errors.Is(err, solver.ErrNotFinite) {
 			return nil
 		}

@@ -32,22 +32,18 @@ type aim struct {
 
 // climb is one draw for one parameter.
 type climb struct {
-	*formula
+	// The prober's values are those drawn so far.
+	prober
 	rng *rand.Rand
-	// values has the parameters drawn so far, by first unknown; the rest are NaN.
-	values []float64
+	// level is the one being drawn for, or allLevels.
+	level int
 	// here and near are the probes in use. hasty takes an unknown factor as 1.
 	here, near int
 	hasty      bool
-	// known caches the nodes' values at the probe of knownAt, less one.
-	known   []float64
-	knownAt []int
 }
 
 func (c *climb) begin(f *formula) {
-	c.formula = f
-	c.known, c.knownAt = slices.Grow(c.known[:0], len(f.nodes))[:len(f.nodes)], slices.Grow(c.knownAt[:0], len(f.nodes))[:len(f.nodes)]
-	clear(c.knownAt)
+	c.use(f)
 	n := len(f.probes)
 	if c.here = c.rng.IntN(n); c.chance(0.3) {
 		c.here = f.striking[c.rng.IntN(len(f.striking))]
@@ -63,33 +59,6 @@ func (c *climb) chance(p float64) bool { return c.rng.Float64() < p }
 // decades returns 10^u, u being uniform between from and to.
 func (c *climb) decades(from, to float64) float64 {
 	return math.Pow(10, from+(to-from)*c.rng.Float64())
-}
-
-// at returns the value of a node at a probe.
-func (c *climb) at(i, probe int) float64 {
-	n := &c.nodes[i]
-	switch {
-	case n.column != nil:
-		return n.column[probe]
-	case n.parameter != nil && n.parameter.Fixed:
-		return n.parameter.Values[0]
-	case n.parameter != nil:
-		return c.values[n.parameter.First]
-	case c.knownAt[i] == probe+1:
-		return c.known[i]
-	}
-	var args symbolic.Args
-	for k, a := range n.args {
-		args[k] = c.at(a, probe)
-	}
-	v := args[0] // a series is about the size of its first argument
-	if fn := n.Function(); fn == nil || fn.Series == nil {
-		v = n.Apply(args)
-	} else if n.Name() == "elapsed" {
-		v -= c.at(n.args[0], 0)
-	}
-	c.known[i], c.knownAt[i] = v, probe+1
-	return v
 }
 
 // extent returns the least and greatest of a quantity over the data, roughly.
@@ -216,7 +185,7 @@ func (c *climb) aimInSum(term int, u use) aim {
 	switch {
 	case isOffset && pending && least == greatest && !c.hasty:
 		return aim{value: math.NaN()}
-	case least == 0 && greatest == 0, c.chance(0.15):
+	case least == 0 && greatest == 0, c.chance(0.15) && !c.window:
 		t := c.aimFor(top)
 		t.value *= sign
 		return t
@@ -224,7 +193,9 @@ func (c *climb) aimInSum(term int, u use) aim {
 		return aim{value: here * c.decades(-2.5, 1.5)}
 	}
 	within := 0.75
-	if c.singularAtZero(top) {
+	if c.window {
+		within = 1
+	} else if c.singularAtZero(top) {
 		within = 0.15
 	}
 	switch roll := c.rng.Float64(); {
@@ -257,13 +228,32 @@ func (c *climb) exponent() aim {
 }
 
 // phase aims at the turn of a wave over all the data, up to the sampling limit.
-func (c *climb) phase() aim {
+func (c *climb) phase(call int) aim {
+	if cycles, suggested := c.suggestedCycles(call); suggested {
+		return aim{value: 2 * math.Pi * cycles, measure: acrossData}
+	}
 	limit := max(1, float64(c.resolved()-1)/2)
 	cycles := limit * c.rng.Float64()
 	if c.chance(0.5) {
 		cycles = c.decades(-0.7, math.Log10(limit))
 	}
 	return aim{value: 2 * math.Pi * cycles, measure: acrossData}
+}
+
+// suggestedCycles picks one of the formula's tones for a wave, most often one of the strongest.
+func (c *climb) suggestedCycles(call int) (cycles float64, suggested bool) {
+	if c.tones == nil || !c.sameAxis(c.axisUnder(c.nodes[call].args[0]), c.tones.axis) {
+		return 0, false
+	}
+	peaks := c.tones.byLevel[max(0, min(c.level, len(c.tones.byLevel)-1))]
+	if peaks == nil {
+		return 0, false
+	}
+	cycles = peaks[int(math.Pow(c.rng.Float64(), 3)*float64(len(peaks)))]
+	if c.chance(0.15) || c.nodes[call].Name() == "tan" {
+		cycles /= 2 // a tangent, or the square of a wave, repeats twice in a turn
+	}
+	return cycles, true
 }
 
 // width aims at a fraction of the distance from a centre.
@@ -316,7 +306,7 @@ func (c *climb) aimInCall(i int, u use) aim {
 		return aim{value: c.decades(-1, 1), signed: true}
 	case "sin", "cos", "tan":
 		if varies {
-			return c.phase()
+			return c.phase(u.user)
 		}
 		return aim{value: math.Pi * (2*c.rng.Float64() - 1), signed: true}
 	case "asin", "acos", "log1p_ratio":
@@ -332,7 +322,7 @@ func (c *climb) aimInCall(i int, u use) aim {
 		case u.operand == 1:
 			return c.rate(call.args[0])
 		default:
-			return c.over(c.phase(), call.args[0], false)
+			return c.over(c.phase(u.user), call.args[0], false)
 		}
 	}
 	return c.exponent()

@@ -3,8 +3,13 @@
 // Only nonlinear parameters are searched. Values are drawn on scales that follow
 // from the data and from how each parameter enters the formula, with no knowledge
 // of any particular model. Each start is the best of some draws by its sum of
-// squares alone, and is then refined for a few steps. After the first round, most
-// starts keep a minimum found so far and redraw one of its terms.
+// squares alone, and is then refined for a few steps.
+//
+// Two kinds of round alternate. In a random round, starts are drawn afresh, or keep a
+// minimum found so far and redraw one of its terms. A guided round follows whenever the
+// best minimum has changed, and mends what chance seldom does: it moves a term to a
+// bump in the residuals, gives a wave a frequency from their periodogram, and moves a
+// threshold past the neighbouring observations.
 //
 // The result depends on the seed, and not on the number of threads.
 package search
@@ -12,7 +17,6 @@ package search
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/parallel"
@@ -21,41 +25,60 @@ import (
 )
 
 const (
+	// startsEachRound keeps several cores busy, while later starts still build on earlier ones.
 	startsEachRound = 16
-	mostSteps       = 60
-	// sampleSize is about the most observations that a search looks at.
+	// mostSteps lets a start show which minimum it leads to, and usualSteps is about how many it needs.
+	mostSteps  = 60
+	usualSteps = 25
+	// sampleSize is about the most observations that random starts look at.
 	sampleSize = 4096
-	// budget bounds an automatic search, in the units of [solver.Solver.Cost].
-	budget = 5e10
+	// FullWork bounds an automatic search that has no good minimum to begin with.
+	FullWork Work = 4
+)
+
+// Persistence says how long an automatic search goes on without finding anything better.
+type Persistence uint8
+
+// The degrees of persistence. A search that finds a better minimum becomes Thorough.
+const (
+	// Thorough goes on for some rounds for each parameter.
+	Thorough Persistence = iota
+	// Confirming does too, unless most starts lead back to the job's own minimum.
+	Confirming
+	// Brief makes half a round of random starts, to confirm a minimum that is probably right.
+	Brief
+	// GuidedOnly makes no random start.
+	GuidedOnly
 )
 
 // Options control a search.
 type Options struct {
-	// Starts is the number of starts, or 0 to stop when they cease to help.
-	Starts  int
-	Seed    uint64
-	Threads int
+	// Starts is the number of random starts. If it is 0, Persistence and Work end the search.
+	Starts      int
+	Persistence Persistence
+	Work        Work
+	Seed        uint64
+	Threads     int
 	// Settings give the method, and may limit the steps from each start.
 	Settings solver.Settings
 	// Judge, if set, ranks the draws of [Search.Screened] in place of their sum of squares.
-	Judge func(ctx context.Context, point []float64) (float64, error)
+	Judge     func(ctx context.Context, point []float64) (float64, error)
+	JudgeWork Work
 	// Progress, if set, is called after each round.
 	Progress func(starts int)
 }
 
-// Candidate is where a start led. Its sum of squares may be that of a sample.
-type Candidate struct {
-	solver.Minimum
-	Sound bool
-	// effort is the [solver.Solver.Effort] that the start took.
-	effort float64
-}
-
 // Result is what a search found.
 type Result struct {
-	// Candidates are the best distinct ones, sound and not, the best first.
+	// Candidates are the best distinct minima, identifiable and not, the best first.
 	Candidates []Candidate
-	Starts     int
+	// Starts counts the job's own start and the random ones.
+	Starts int
+	Spent  Work
+	// Improved says that a minimum was found which is clearly lower than that of the job's own start.
+	Improved bool
+	// Unfinished says that the work ran out while better minima were still being found.
+	Unfinished bool
 	// Undefined is a point at which the model is not finite, if there is no candidate.
 	Undefined []float64
 }
@@ -63,195 +86,318 @@ type Result struct {
 // Search is a search of one model.
 type Search struct {
 	Options
-	model   *bind.Model
-	problem *solver.Problem
+	structure *Structure
+	model     *bind.Model
+	// problem is whole, or a sample of it.
+	problem, whole *bind.Problem
 	// plain is nil unless some parameter is bent.
 	plain   *bind.Problem
 	space   *space
+	layouts []layout
 	workers []*worker
+	prices  Prices
 	// draws is the number screened for each start.
-	draws  int
-	result Result
+	draws int
+
+	pool
+	starts int
+	spent  Work
+	// moves counts the guided starts, and streams the streams of random numbers given to them.
+	moves, streams int
+	// guidedFrom has the last minimum from which a guided round set out, by whether it is identifiable.
+	guidedFrom map[bool]Candidate
+	// fruitless counts the random starts since the last clear gain, and improved says that there was one.
+	fruitless int
+	improved  bool
+	// explained says that the best minimum leaves only noise.
+	explained bool
 }
 
 // New prepares a search. projected is the model compiled with projection.
-func New(m *bind.Model, projected *bind.Problem, opts Options) (s *Search, err error) {
-	sample := 0
-	if m.Observations > 2*sampleSize {
-		sample = sampleSize
-		if projected, err = m.CompileSample(sample); err != nil {
+func New(structure *Structure, projected *bind.Problem, opts Options) (*Search, error) {
+	if structure.model.Observations <= 2*sampleSize {
+		return newSearch(structure, projected, 0, opts)
+	}
+	return newSearch(structure, projected, sampleSize, opts)
+}
+
+// newSearch prepares one on a sample of so many observations, or on all if that is 0.
+func newSearch(structure *Structure, whole *bind.Problem, sample int, opts Options) (s *Search, err error) {
+	m := structure.model
+	s = &Search{Options: opts, structure: structure, model: m, problem: whole, whole: whole, space: newSpace(structure)}
+	if sample > 0 {
+		if s.problem, err = m.CompileSample(sample); err != nil {
 			return nil, err
 		}
 	}
-	s = &Search{Options: opts, model: m, problem: &projected.Problem, space: newSpace(m)}
 	if HasBent(m) {
 		if s.plain, err = m.CompilePlain(sample); err != nil {
 			return nil, err
 		}
 	}
+	for _, p := range s.space.parameters {
+		m.Reaches(p, 0) // fills a cache that the workers then only read
+	}
 	s.workers = make([]*worker, min(parallel.Threads(opts.Threads), startsEachRound))
-	// A frequency has a basin for every few observations.
-	s.draws = max(24, min(s.space.points/2, 256))
-	s.Settings = solver.Settings{Method: opts.Settings.Method, Tolerance: 1e-3, MaxIterations: min(cmp.Or(opts.Settings.MaxIterations, mostSteps), mostSteps)}
-	return s, nil
-}
-
-// Undefined returns nil if the search can find a point at which the model is
-// finite, and otherwise a point at which it is not. It fits nothing.
-func (s *Search) Undefined(ctx context.Context) ([]float64, error) {
-	w, err := s.worker(0)
+	first, err := s.worker(0)
 	if err != nil {
 		return nil, err
 	}
-	for start := range cmp.Or(s.Starts, 2*startsEachRound) {
-		if found, err := s.screen(ctx, w, start); found || err != nil {
-			return nil, err
-		}
+	s.prices = PricesOf(s.problem, first.solver)
+	s.guidedFrom = make(map[bool]Candidate)
+	s.dof = max(1, s.problem.Observations()-len(s.space.parameters))
+	// A frequency has a basin for every few observations.
+	s.draws = max(24, min(s.space.points/2, 128))
+	s.Settings = solver.Settings{
+		Method:        opts.Settings.Method,
+		Tolerance:     1e-3,
+		MaxIterations: min(cmp.Or(opts.Settings.MaxIterations, mostSteps), mostSteps),
 	}
-	return s.undefined(w), nil
-}
-
-// Screened returns so many starts, each the best of some draws, for a criterion that
-// least squares cannot refine them by.
-func (s *Search) Screened(ctx context.Context, count int) (Result, error) {
-	w, err := s.worker(0)
-	if err != nil {
-		return Result{}, err
-	}
-	result := Result{Starts: count}
-	for start := range count {
-		found, err := s.screen(ctx, w, start)
-		if err != nil {
-			return Result{}, err
-		}
-		if found {
-			result.Candidates = append(result.Candidates, Candidate{Minimum: solver.Minimum{Values: slices.Clone(w.best)}})
-		}
-	}
-	result.Undefined = slices.Clone(s.undefined(w))
-	return result, nil
-}
-
-func (s *Search) undefined(w *worker) []float64 {
-	w.seed(s.Seed, 0)
-	w.fromStart(w.point, 0)
-	return w.point
+	return s, nil
 }
 
 // Run searches, beginning from the point that the job's own start led to, if any.
 func (s *Search) Run(ctx context.Context, reached []float64) (Result, error) {
-	first, err := s.worker(0)
+	if s.problem != s.whole {
+		return s.runSampled(ctx, reached)
+	}
+	if err := s.begin(ctx, reached); err != nil {
+		return Result{}, err
+	}
+	return s.explore(ctx)
+}
+
+// runSampled explores a sample, and then takes the best minima to all the data, where guided
+// starts look for what the sample was too coarse to show.
+func (s *Search) runSampled(ctx context.Context, reached []float64) (Result, error) {
+	opts := s.Options
+	s.Work /= 2
+	if err := s.begin(ctx, reached); err != nil {
+		return Result{}, err
+	}
+	coarse, err := s.explore(ctx)
+	if err != nil || coarse.Candidates == nil {
+		return coarse, err
+	}
+	fine, err := newSearch(s.structure, s.whole, 0, opts)
 	if err != nil {
 		return Result{}, err
 	}
-	if reached != nil {
-		c, err := s.refine(ctx, first, reached)
-		if err != nil {
+	fine.spent = coarse.Spent
+	if err := fine.begin(ctx, reached); err != nil {
+		return Result{}, err
+	}
+	if err := fine.adopt(ctx, s.promising()); err != nil {
+		return Result{}, err
+	}
+	for fine.mayGuide() && fine.hasWork() {
+		if err := fine.guide(ctx); err != nil {
 			return Result{}, err
 		}
-		s.result.Starts++
-		s.admit(c)
 	}
-	// More parameters leave more ways to be wrong.
-	patience := 2 + len(s.space.parameters)
-	spent, cost, count := 0.0, first.solver.Cost(), startsEachRound
-	if s.space.points > 0 {
-		cost *= 3 // sines have no vector kernel
+	result := fine.result()
+	result.Starts = coarse.Starts
+	result.Unfinished = coarse.Unfinished || fine.mayGuide() && fine.improved
+	return result, nil
+}
+
+// begin admits the minimum that the job's own start led to.
+func (s *Search) begin(ctx context.Context, reached []float64) error {
+	if reached == nil {
+		return nil
 	}
-	if s.problem.Conditions != nil && s.Starts == 0 {
-		// The first round is short, and no start may use up the budget.
-		patience, s.Settings.MaxEffort = patience+1, max(budget/cost/startsEachRound, 2*mostSteps)
+	w := s.workers[0]
+	w.spent = 0
+	s.limitSteps(2)
+	c, err := s.descend(ctx, w, reached)
+	c.FromStart = true
+	s.admit(c)
+	s.starts++
+	s.spent += w.spent
+	return err
+}
+
+// adopt refines the minima of a sample on this search's data. The first is refined whatever it costs.
+func (s *Search) adopt(ctx context.Context, candidates []Candidate) error {
+	for i, c := range candidates {
+		if i > 0 && !s.hasWork() {
+			break
+		}
+		s.limitSteps(1)
+		_, err := s.round(ctx, []move{func(ctx context.Context, w *worker) (Candidate, error) {
+			return s.refine(ctx, w, c.Values)
+		}})
+		if err != nil {
+			return err
+		}
 	}
-	// A costly model gets shorter rounds, and screens less.
-	for ; s.Starts == 0 && count > 2 && float64(count)*cost*(mostSteps+float64(s.draws)/3) > budget; count /= 2 {
-		s.draws = max(4, s.draws/2)
+	return nil
+}
+
+// explore alternates guided and random rounds until they cease to help, or the work runs out.
+func (s *Search) explore(ctx context.Context) (Result, error) {
+	s.economise()
+	for _, f := range s.space.all {
+		s.layouts = append(s.layouts, s.space.layouts(f)...)
 	}
-	for quiet := 0; s.result.Starts < s.Starts || s.Starts == 0 && quiet < patience && spent < budget; quiet++ {
-		found, err := s.round(ctx, s.affordable(count, spent))
+	for s.hasWork() || s.candidates == nil && s.starts < startsEachRound {
+		var err error
+		switch {
+		case s.mayGuide():
+			err = s.guide(ctx)
+		case s.wanted() > 0:
+			err = s.scatter(ctx)
+		default:
+			return s.result(), nil
+		}
 		if err != nil {
 			return Result{}, err
-		}
-		for _, c := range found {
-			spent += cost * s.iterationsOf(c)
-			if s.admit(c) {
-				quiet = -1
-			}
 		}
 		if s.Progress != nil {
-			s.Progress(s.result.Starts)
+			s.Progress(s.starts)
 		}
 	}
-	if s.result.Candidates == nil {
-		s.result.Undefined = s.undefined(first)
-	}
-	return s.result, nil
+	result := s.result()
+	result.Unfinished = s.improved && s.fruitless < startsEachRound
+	return result, nil
 }
 
-// iterationsOf returns the work that a start took. Conditions can make many
-// solutions of one evaluation, so under them it is measured.
-func (s *Search) iterationsOf(c Candidate) float64 {
-	evaluations := float64(c.Evaluations) + float64(s.draws)/3
-	if s.problem.Conditions == nil {
-		return evaluations
+func (s *Search) result() Result {
+	r := Result{Candidates: s.candidates, Starts: s.starts, Spent: s.spent, Improved: s.improved}
+	if r.Candidates == nil {
+		r.Undefined = s.undefined(s.workers[0])
 	}
-	return max(evaluations, c.effort)
+	return r
 }
 
-// affordable shortens a round to what the budget allows, under conditions, where
-// only the starts so far show what one costs.
-func (s *Search) affordable(count int, spent float64) int {
-	const fewest = 2
+// hasWork reports whether a few more steps are allowed.
+func (s *Search) hasWork() bool {
+	const fewestSteps = 5
+	return s.Starts > 0 || s.spent+fewestSteps*s.prices.Step < s.Work
+}
+
+// economise screens fewer draws where a round of starts would use up the work.
+func (s *Search) economise() {
+	const fewestDraws = 4
+	for s.Starts == 0 && s.draws > fewestDraws && startsEachRound*Work(s.draws)*s.prices.Value > s.Work/2 {
+		s.draws = max(fewestDraws, s.draws/2)
+	}
+}
+
+// wanted returns how many more random starts the search would make, if it had the work.
+func (s *Search) wanted() int {
 	switch {
-	case s.Starts > 0 || s.problem.Conditions == nil:
-		return count
-	case spent == 0:
-		return fewest
+	case s.Starts > 0:
+		return s.Starts - s.starts
+	case s.improved:
+	case s.Persistence == GuidedOnly, s.Persistence == Confirming && s.startIsConfirmed():
+		return 0
+	case s.Persistence == Brief:
+		return startsEachRound/2 - s.fruitless
 	}
-	return int(max(fewest, min(float64(count), (budget-spent)/spent*float64(s.result.Starts))))
+	// More parameters leave more ways to be wrong, unless only noise is left to explain.
+	const roundsOfExplained = 6
+	rounds := 2 + len(s.space.parameters)
+	if s.explained {
+		rounds = min(rounds, roundsOfExplained)
+	}
+	return startsEachRound*rounds - s.fruitless
 }
 
-func (s *Search) round(ctx context.Context, count int) ([]Candidate, error) {
-	if s.Starts > 0 {
-		count = min(count, s.Starts-s.result.Starts)
+// startIsConfirmed reports whether most starts so far have led back to the job's own minimum.
+// Others that are lower would then have small basins, which is the guided rounds' business.
+func (s *Search) startIsConfirmed() bool {
+	const fewestReturns = 6
+	if s.candidates == nil {
+		return false
 	}
-	found, errs := make([]Candidate, count), make([]error, count)
-	err := parallel.For(ctx, len(s.workers), count, func(number, i int) {
+	best := s.candidates[0]
+	return best.FromStart && best.Identifiable && best.returns >= fewestReturns && 4*best.returns >= 3*s.fruitless
+}
+
+// scatter makes a round of random starts.
+func (s *Search) scatter(ctx context.Context) error {
+	count := min(s.wanted(), startsEachRound)
+	if s.starts == 1 {
+		count = min(count, startsEachRound/2) // these may be enough to confirm the job's own
+	}
+	count = s.affordable(count, s.draws)
+	moves := make([]move, count)
+	for i := range moves {
+		number := s.starts + i
+		moves[i] = func(ctx context.Context, w *worker) (Candidate, error) { return s.start(ctx, w, number) }
+	}
+	s.starts += count
+	s.fruitless += count
+	found, err := s.round(ctx, moves)
+	s.countReturns(found)
+	return err
+}
+
+// affordable shortens a round of starts that screen so many draws each to what the work allows,
+// and limits their steps.
+func (s *Search) affordable(count, draws int) int {
+	if s.Starts > 0 {
+		return count
+	}
+	each := Work(draws)*s.prices.Value + usualSteps*s.prices.Step
+	if made := s.starts + s.moves; made > 1 {
+		each = max(each, s.spent/Work(made))
+	} else if s.problem.Conditions != nil {
+		count = min(count, 2) // only a start shows what one costs under conditions
+	}
+	// Half is held back, since a start can take twice the usual steps.
+	count = int(max(1, min(float64(count), float64((s.Work-s.spent)/each/2))))
+	s.limitSteps(count)
+	return count
+}
+
+// limitSteps keeps each of so many starts within its share of the work that is left.
+func (s *Search) limitSteps(starts int) {
+	const fewestPasses = 5
+	if s.Starts > 0 {
+		return
+	}
+	share := max(fewestPasses, float64((s.Work-s.spent)/Work(starts)/s.prices.Step))
+	s.Settings.MaxEvaluations = int(min(share, float64(s.mostPasses())))
+	s.Settings.MaxEffort = share * float64(s.prices.Step/s.prices.algebra)
+}
+
+// mostPasses returns how many a start may take. Showing that a minimum lies at a kink takes hundreds,
+// which are wasted on a smooth model that has merely stalled.
+func (s *Search) mostPasses() int {
+	if s.structure.HasThresholds() || s.problem.Conditions != nil {
+		return 10 * mostSteps
+	}
+	return 2 * mostSteps
+}
+
+// move makes one start and follows it.
+type move func(ctx context.Context, w *worker) (Candidate, error)
+
+// round makes some moves in parallel, and admits their results in order.
+func (s *Search) round(ctx context.Context, moves []move) ([]Candidate, error) {
+	found := make([]Candidate, len(moves))
+	spent := make([]Work, len(moves))
+	errs := make([]error, len(moves))
+	err := parallel.For(ctx, len(s.workers), len(moves), func(number, i int) {
 		w, err := s.worker(number)
 		if err == nil {
-			before := w.solver.Effort()
-			found[i], err = s.start(ctx, w, s.result.Starts+i)
-			found[i].effort = w.solver.Effort() - before
+			w.spent = 0
+			found[i], err = moves[i](ctx, w)
+			spent[i] = w.spent
 		}
 		errs[i] = err
 	})
-	s.result.Starts += count
-	return found, cmp.Or(err, cmp.Or(errs...))
-}
-
-// admit adds a candidate unless it is one already known, and reports whether it
-// is clearly the best so far of its kind.
-func (s *Search) admit(c Candidate) (progress bool) {
-	if c.Values == nil {
-		return false
+	if err = cmp.Or(err, cmp.Or(errs...)); err != nil {
+		return nil, err
 	}
-	const mostOfAKind = 6
-	pool := s.result.Candidates
-	variance := c.RSS / float64(max(1, s.problem.Observations()-len(s.space.parameters)))
-	progress, ahead := true, 0
-	for _, old := range pool {
-		if old.Sound || !c.Sound {
-			if math.Abs(old.RSS-c.RSS) <= 1e-4*variance+old.Rounding+c.Rounding {
-				return false
-			}
-			progress = progress && c.RSS < old.RSS-0.05*variance
+	for i, c := range found {
+		s.spent += spent[i]
+		if s.admit(c) {
+			s.fruitless = 0
+			s.improved = s.improved || slices.Equal(s.candidates[0].Values, c.Values)
 		}
 	}
-	at, _ := slices.BinarySearchFunc(pool, c, func(a, b Candidate) int { return cmp.Compare(a.RSS, b.RSS) })
-	s.result.Candidates = slices.DeleteFunc(slices.Insert(pool, at, c), func(old Candidate) bool {
-		if old.Sound == c.Sound {
-			ahead++
-		}
-		return old.Sound == c.Sound && ahead > mostOfAKind
-	})
-	return progress
+	return found, nil
 }

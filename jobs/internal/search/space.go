@@ -1,6 +1,7 @@
 package search
 
 import (
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -12,7 +13,9 @@ import (
 type space struct {
 	start      []float64
 	parameters []*bind.Parameter
-	formulas   map[*bind.Parameter][]*formula
+	// all has the formula of each response, and formulas those that a parameter is drawn by.
+	all      []*formula
+	formulas map[*bind.Parameter][]*formula
 	// terms lists the sets of parameters worth redrawing together: those of one
 	// term of a sum, and each alone.
 	terms [][]*bind.Parameter
@@ -20,7 +23,8 @@ type space struct {
 	points int
 }
 
-func newSpace(m *bind.Model) *space {
+func newSpace(structure *Structure) *space {
+	m := structure.model
 	s := &space{start: m.Start, formulas: make(map[*bind.Parameter][]*formula)}
 	for _, p := range m.Parameters {
 		if !p.Fixed && !p.IsLinear && !p.InNoise {
@@ -28,8 +32,9 @@ func newSpace(m *bind.Model) *space {
 		}
 	}
 	singles := len(s.terms)
-	for _, r := range m.Responses {
-		f := newFormula(m, r)
+	for _, f := range structure.formulas {
+		f = f.observing()
+		s.all = append(s.all, f)
 		for p := range f.leaves {
 			s.formulas[p] = append(s.formulas[p], f)
 		}
@@ -38,7 +43,7 @@ func newSpace(m *bind.Model) *space {
 				s.terms = append(s.terms, term)
 			}
 		}
-		if Oscillates(m, r.Formula) {
+		if f.waves != nil {
 			s.points = max(s.points, f.resolved())
 		}
 	}
@@ -53,15 +58,27 @@ func newSpace(m *bind.Model) *space {
 	return s
 }
 
+// using returns the space in which the parameters of a formula are drawn by it alone.
+func (s *space) using(f *formula) *space {
+	own := *s
+	own.formulas = maps.Clone(s.formulas)
+	for p := range f.leaves {
+		own.formulas[p] = []*formula{f}
+	}
+	return &own
+}
+
 // drawer draws points for one goroutine.
 type drawer struct {
 	*space
 	climb
 	waiting []*bind.Parameter
+	// drawn counts the values drawn that are not yet paid for.
+	drawn int
 }
 
 func (s *space) newDrawer() *drawer {
-	return &drawer{space: s, climb: climb{values: slices.Repeat([]float64{math.NaN()}, len(s.start))}}
+	return &drawer{space: s, climb: climb{prober: newProber(len(s.start))}}
 }
 
 func (d *drawer) seed(seed uint64, start int) { d.rng = rand.New(rand.NewPCG(seed, uint64(start))) }
@@ -73,8 +90,10 @@ const allLevels = -1
 // on scales that suit the values of the others.
 func (d *drawer) redraw(point []float64, parameters []*bind.Parameter, level int) {
 	for _, p := range d.parameters {
-		d.values[p.First] = point[p.First+min(max(level, 0), p.Count()-1)]
+		d.values[p.First] = point[unknownOf(p, level)]
 	}
+	d.level = level
+	d.drawn += len(parameters)
 	d.waiting = append(d.waiting[:0], parameters...)
 	d.rng.Shuffle(len(d.waiting), func(i, j int) { d.waiting[i], d.waiting[j] = d.waiting[j], d.waiting[i] })
 	for _, p := range d.waiting {
@@ -97,7 +116,7 @@ func (d *drawer) redraw(point []float64, parameters []*bind.Parameter, level int
 		}
 		d.values[p.First], waiting, failures = v, waiting[1:], 0
 		for l := range p.Count() {
-			if level == allLevels || l == level {
+			if level == allLevels || p.First+l == unknownOf(p, level) {
 				point[p.First+l] = v
 			}
 		}

@@ -216,7 +216,7 @@ type Fit struct {
 	Method          Method
 	NumericJacobian bool
 	Separate        *Value[bool]
-	// Starts and MaxIterations are at least 1.
+	// Starts is at least 1. MaxIterations is 0 for the model at its starts.
 	Starts, MaxIterations *Value[int]
 	// Tolerance lies between 0 and 1.
 	Tolerance *Value[float64]

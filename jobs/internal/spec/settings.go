@@ -15,7 +15,7 @@ func (p *parser) fit(e tree.Entry) Fit {
 		NumericJacobian: p.choice(f.get("jacobian"), jacobians) == "numeric",
 		Separate:        p.boolean(f.get("separate")),
 		Starts:          p.count(f.get("starts"), 1),
-		MaxIterations:   p.count(f.get("max_iterations"), 1),
+		MaxIterations:   p.count(f.get("max_iterations"), 0),
 		Tolerance:       p.number(f.get("tolerance")),
 		Seed:            p.seed(f.get("seed")),
 		Over:            p.text(f.get("over"), "the name of a column"),
@@ -35,6 +35,10 @@ func (p *parser) fit(e tree.Entry) Fit {
 	}
 	for _, key := range []string{"over", "order", "first"} {
 		p.needs(f, key, fit.Method == Successive, "method: successive")
+	}
+	if fit.MaxIterations.Or(1) == 0 && (fit.Starts.Or(1) > 1 || fit.Method == Successive) {
+		p.fault(fit.MaxIterations.Pos, "max_iterations: 0 shows the model at its starts, so it cannot go with a search or a successive fit",
+			"remove max_iterations, or else fit.starts and fit.method")
 	}
 	if t := fit.Tolerance; t != nil && (t.Value <= 0 || t.Value >= 1) {
 		p.fault(t.Pos, fmt.Sprintf(`"tolerance" cannot be %g`, t.Value), "write a number between 0 and 1, such as 1e-8")

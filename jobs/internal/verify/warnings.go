@@ -54,6 +54,8 @@ func (c *checker) isResult(w report.Warning) bool {
 	switch w.Code {
 	case report.ResponseInModel, report.UnmatchedLabel:
 		return false // These doubt how the job is written, and older reports lack them.
+	case report.LeftStarts, report.BetterMinimum, report.SearchUnfinished, report.Overflow, report.LostDigits:
+		return false // These tell how the result was reached, and older reports lack them too.
 	case report.Outlier, report.ResidualStructure:
 		return !c.exact // They would describe the rounding error.
 	case report.Undefined:
