@@ -128,7 +128,7 @@ type Response struct {
 	noise    weighting
 	// spread is a sigma that depends on parameters, and variance that of a quasi-likelihood.
 	spread, variance, trials *symbolic.Node
-	rowColumns               []*symbolic.Node // once they have been asked for
+	rowColumns, delays       []*symbolic.Node // once they have been asked for
 	// moving lists the columns that are read anew at every evaluation.
 	moving []*symbolic.Node
 	// per lists the columns that divide the observations into segments.
@@ -234,6 +234,20 @@ func (r *Response) RowColumns() []*symbolic.Node {
 		})
 	}
 	return r.rowColumns
+}
+
+// Delays returns the time since the centre of the pulse in each of the formula's convolved decays.
+func (r *Response) Delays() []*symbolic.Node {
+	if r.delays != nil {
+		return r.delays
+	}
+	r.delays = []*symbolic.Node{}
+	for _, n := range symbolic.Walk(r.Formula) {
+		if n.Op() == symbolic.Call && slices.Contains([]string{"decay", "decay_cos", "decay_sin"}, n.Name()) {
+			r.delays = append(r.delays, n.Operands()[0])
+		}
+	}
+	return r.delays
 }
 
 // Site returns where a part of the formula was written, if the job spells it out.

@@ -2,7 +2,6 @@ package fit
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/kernel"
@@ -137,27 +136,15 @@ func (f *Fit) testResiduals(ctx context.Context) (residualTests, error) {
 	if err != nil {
 		return residualTests{}, err
 	}
-	t := residualTests{patternP: 1, outlierP: 1}
-	var squares, total float64
+	t := residualTests{patternP: 1, outlierP: 1, explained: f.explained(fitted)}
 	for _, one := range fitted {
-		scratch := f.Space(len(one.Values))
-		if s := f.Serial(one, scratch); s != nil {
-			t.patternP = min(t.patternP, s.P)
-			t.autocorrelation = max(t.autocorrelation, s.Autocorrelation)
-		}
-		if f.Uneven(one, scratch) != nil {
-			t.patternP = 0
+		if err := f.testPattern(ctx, one, &t); err != nil {
+			return t, err
 		}
 		if len(one.Outliers) > 0 {
 			t.outlierP = min(t.outlierP, one.Outliers[0].P)
 		}
-		one.Residuals(scratch)
-		one.Weigh(scratch, 0)
-		squares += kernel.Dot(scratch, scratch)
-		_, spread := one.Spread()
-		total += spread
 	}
-	t.explained = math.Max(0, 1-squares/total)
 	// Ten times the expected χ², with room for its scatter at few degrees of freedom.
 	t.tooLarge = f.Model.KnownScale() && f.Squares() > 10*float64(f.DOF()+3)
 	t.suggestsTerm = f.structure().Suggests(func(r *bind.Response) []search.Residuals {
@@ -169,6 +156,52 @@ func (f *Fit) testResiduals(ctx context.Context) (residualTests, error) {
 	f.tests = t
 	f.tested = f.Estimate
 	return t, nil
+}
+
+// explained returns the share of the observations' variance that the fit accounts for.
+func (f *Fit) explained(fitted []*Fitted) float64 {
+	var squares, total float64
+	for _, one := range fitted {
+		_, spread := one.Spread()
+		total += spread
+		if f.Noise != nil {
+			residuals := f.Space(len(one.Values))
+			one.Residuals(residuals)
+			one.Weigh(residuals, 0)
+			squares += kernel.Dot(residuals, residuals)
+		}
+	}
+	if f.Noise == nil {
+		squares = f.Squares()
+	}
+	if !(squares < total) {
+		return 0
+	}
+	return 1 - squares/total
+}
+
+// testPattern adds the tests of one response to t. They are those that a warning would rest on.
+func (f *Fit) testPattern(ctx context.Context, one *Fitted, t *residualTests) error {
+	singular, err := f.Singular(ctx, one)
+	if err != nil {
+		return err
+	}
+	if singular != nil && singular.HasPattern() {
+		t.patternP = 0
+	}
+	// Of a weak fit, the autocorrelation is needed too.
+	if singular != nil && singular.Suffices && t.explained >= mostOfIt {
+		return nil
+	}
+	scratch := f.Space(len(one.Values))
+	if s := f.Serial(one, scratch); s != nil {
+		t.patternP = min(t.patternP, s.P)
+		t.autocorrelation = max(t.autocorrelation, s.Autocorrelation)
+	}
+	if f.Uneven(one, scratch) != nil {
+		t.patternP = 0
+	}
+	return nil
 }
 
 // bySegment divides a value for each cell among the segments that have observations.

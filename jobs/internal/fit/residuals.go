@@ -27,7 +27,10 @@ type Fitted struct {
 	Sigmas, Standardised, Normalised []float64
 	Predictors                       [][]float64
 
-	serial *Serial // once it is known
+	// These are nil until they are asked for.
+	serial   *Serial
+	singular *Singular
+	spread   *[2]float64
 }
 
 // Weighted reports whether residuals have multipliers other than 1.

@@ -125,7 +125,7 @@ func (f *Fit) candidates(ctx context.Context, opts search.Options) (found search
 	relax := f.Model.Hurry(f.Minimum.Values)
 	found, err = s.Run(ctx, f.Minimum.Values)
 	relax()
-	if err == nil && found.Candidates == nil && f.Model.IsIntegrated() {
+	if err == nil && found.Undefined != nil && f.Model.IsIntegrated() {
 		if s, err = search.New(f.structure(), f.projected, opts); err == nil {
 			found, err = s.Screened(ctx, f.probes())
 		}

@@ -176,6 +176,14 @@ func (f *Fit) Uneven(one *Fitted, scratch []float64) *Unevenness {
 // Spread returns the sum of the logarithms of a response's multipliers, and its
 // weighted sum of squares about its weighted mean.
 func (f *Fitted) Spread() (logWeights, squares float64) {
+	if f.spread == nil {
+		logWeights, squares = f.findSpread()
+		f.spread = &[2]float64{logWeights, squares}
+	}
+	return f.spread[0], f.spread[1]
+}
+
+func (f *Fitted) findSpread() (logWeights, squares float64) {
 	if !f.Weighted() {
 		return 0, f.plainSpread()
 	}

@@ -55,10 +55,9 @@ func (c *course) delays() (clock *symbolic.Node, delays []*symbolic.Node) {
 		return c.clock, delays
 	}
 	for _, r := range c.responses {
-		for _, n := range symbolic.Walk(r.Formula) {
-			isDecay := n.Op() == symbolic.Call && slices.Contains([]string{"decay", "decay_cos", "decay_sin"}, n.Name())
-			if isDecay && !slices.Contains(delays, n.Operands()[0]) {
-				delays = append(delays, n.Operands()[0])
+		for _, u := range r.Delays() {
+			if !slices.Contains(delays, u) {
+				delays = append(delays, u)
 			}
 		}
 	}

@@ -26,6 +26,7 @@ type Outcome struct {
 	courses          []*course // of the datasets that use the scheme
 	threads          int
 	intervalWarnings []report.Warning
+	residualSingular map[*fit.Fitted]*fit.Singular // of the responses that are matrices
 	// marks has the calibrated readings that lie on a curve.
 	marks map[curveAxis][]page.Mark
 	// scale is the standard deviation of a weighted residual, and critical the

@@ -26,14 +26,6 @@ func (o *Outcome) addSingularValues(ctx context.Context, one *fit.Fitted) (err e
 	if matrix == nil || one.Noise == noise.Likelihood {
 		return nil
 	}
-	decompose := func(cells []float64) (lanczos.Decomposition, error) {
-		const leading = 5
-		d, err := lanczos.Decompose(ctx, lines(cells, one.Frame.Rows), leading, o.threads)
-		if one.Frame.Transposed {
-			d = d.Transposed()
-		}
-		return d, err
-	}
 	s := Singular{
 		Dataset: o.label(one.Response),
 		First:   tables.Column{Name: names[0], Values: matrix.First}, Second: tables.Column{Name: names[1], Values: matrix.Second},
@@ -44,17 +36,25 @@ func (o *Outcome) addSingularValues(ctx context.Context, one *fit.Fitted) (err e
 		copy(data, one.Observed.Data)
 		one.Weigh(data, 0)
 	}
-	if s.Data, err = decompose(data); err != nil {
+	if s.Data, err = o.fit.Decompose(ctx, one, data); err != nil {
 		return err
 	}
-	if one.Tested(cells, 0); one.Noise == noise.Correlated {
-		one.Residuals(cells)
-		one.Weigh(cells, 0)
+	residual, err := o.fit.Singular(ctx, one)
+	if err != nil {
+		return err
 	}
-	s.Residual, err = decompose(cells)
+	if o.residualSingular == nil {
+		o.residualSingular = make(map[*fit.Fitted]*fit.Singular)
+	}
+	o.residualSingular[one] = residual
+	s.Residual = residual.Decomposition
+	if one.Frame.Transposed {
+		s.Data = s.Data.Transposed()
+		s.Residual = s.Residual.Transposed()
+	}
 	o.Singular = append(o.Singular, s)
 	o.Report.SingularValues = append(o.Report.SingularValues, report.SingularValues{Dataset: s.Dataset, Data: s.Data.Values, Residual: s.Residual.Values})
-	return err
+	return nil
 }
 
 func (o *Outcome) writeVectors(w io.Writer, axis tables.Column, data, residual [][]float64) error {

@@ -29,21 +29,12 @@ func Bumps(t Trace, total, most int) (bumps []Bump) {
 	if n < fewest {
 		return nil
 	}
-	order := t.order()
-	sums := make([]float64, n+1)
-	for i := range n {
-		sums[i+1] = sums[i] + t.Residuals[order.at(i)]
+	order := permutation(sortedRows(t.Predictor))
+	sums := make([]float64, n)
+	for i := range sums {
+		sums[i] = t.Residuals[order.at(i)]
 	}
-	limit := noiseOf(t.Residuals, order) * (math.Sqrt(2*math.Log(float64(total))) + margin)
-	var found []stretch
-	for length := 1; length <= n/2; length *= 2 {
-		for from := 0; from+length <= n; from += max(1, length/4) {
-			sum := sums[from+length] - sums[from]
-			if sum*sum > limit*limit*float64(length) {
-				found = append(found, stretch{from, from + length, sum * sum / float64(length)})
-			}
-		}
-	}
+	found := stretchesAbove(sums, noiseOf(sums)*(math.Sqrt(2*math.Log(float64(total)))+margin))
 	for len(found) > 0 && len(bumps) < most {
 		best := slices.MaxFunc(found, func(a, b stretch) int { return cmp.Compare(a.squares, b.squares) })
 		found = slices.DeleteFunc(found, func(s stretch) bool { return s.from < best.to && s.to > best.from })
@@ -57,6 +48,41 @@ func Bumps(t Trace, total, most int) (bumps []Bump) {
 	return bumps
 }
 
+// stretchesAbove returns those whose sum is over limit times the root of their length. Stretches of one length
+// overlap by half. It overwrites the residuals with the sums of ever longer blocks.
+func stretchesAbove(sums []float64, limit float64) (found []stretch) {
+	for i, r := range sums {
+		if math.Abs(r) > limit {
+			found = append(found, stretch{i, i + 1, r * r})
+		}
+	}
+	for block := 1; len(sums) >= 4; block *= 2 {
+		length := float64(2 * block)
+		least := limit * math.Sqrt(length)
+		for i, next := range sums[1:] {
+			if sum := sums[i] + next; math.Abs(sum) > least {
+				found = append(found, stretch{i * block, (i + 2) * block, sum * sum / length})
+			}
+		}
+		for i := range len(sums) / 2 {
+			sums[i] = sums[2*i] + sums[2*i+1]
+		}
+		sums = sums[:len(sums)/2]
+	}
+	return found
+}
+
+// noiseOf estimates the standard deviation of the noise from the differences between neighbours,
+// which a smooth misfit hardly changes.
+func noiseOf(residuals []float64) float64 {
+	sum := 0.0
+	for i, next := range residuals[1:] {
+		sum += math.Abs(next - residuals[i])
+	}
+	// The mean size of the difference of two normal values is 2σ/√π.
+	return sum / float64(len(residuals)-1) * math.SqrtPi / 2
+}
+
 // permutation is an order of a trace's residuals. Nil leaves them as they are.
 type permutation []int
 
@@ -65,28 +91,4 @@ func (p permutation) at(i int) int {
 		return i
 	}
 	return p[i]
-}
-
-// order returns that of the predictor.
-func (t Trace) order() permutation {
-	if slices.IsSorted(t.Predictor) {
-		return nil
-	}
-	order := make(permutation, len(t.Predictor))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(t.Predictor[a], t.Predictor[b]), a-b) })
-	return order
-}
-
-// noiseOf estimates the standard deviation of the noise from the differences between neighbours,
-// which a smooth misfit hardly changes.
-func noiseOf(residuals []float64, order permutation) float64 {
-	sum := 0.0
-	for i := range len(residuals) - 1 {
-		sum += math.Abs(residuals[order.at(i+1)] - residuals[order.at(i)])
-	}
-	// The mean size of the difference of two normal values is 2σ/√π.
-	return sum / float64(len(residuals)-1) * math.SqrtPi / 2
 }

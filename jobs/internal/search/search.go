@@ -179,6 +179,9 @@ func (s *Search) runSampled(ctx context.Context, reached []float64) (Result, err
 	if err != nil || coarse.Candidates == nil {
 		return coarse, err
 	}
+	if s.Persistence == Brief && s.promising() == nil && !s.structure.HasThresholds() {
+		return Result{Starts: coarse.Starts, Spent: coarse.Spent}, nil // the job's own minimum is confirmed
+	}
 	fine, err := newSearch(s.structure, s.whole, 0, opts)
 	if err != nil {
 		return Result{}, err

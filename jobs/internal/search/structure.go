@@ -81,12 +81,13 @@ func (f *formula) findPositions() {
 }
 
 // isPhaseOrDelay reports whether a node is used only as the angle of a wave, or as the time since the pulse
-// that starts a scheme. Neither is a place at which a bump in the residuals could be explained.
+// that starts some decays. Neither is a place at which a bump in the residuals could be explained.
 func (f *formula) isPhaseOrDelay(i int) bool {
 	users := f.nodes[i].users
 	return users != nil && !slices.ContainsFunc(users, func(u use) bool {
 		user := &f.nodes[u.user]
-		return !isPeriodic(user.Name()) && user.Op() != symbolic.External
+		isConvolved := user.Op() == symbolic.External || user.Op() == symbolic.Call && user.Name() == "decay"
+		return !isPeriodic(user.Name()) && !isConvolved
 	})
 }
 
