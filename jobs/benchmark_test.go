@@ -72,7 +72,7 @@ simulate:
 	model, _, _ = strings.Cut(model, "noise:")
 	for _, noise := range []string{"weight: 1/(y + 1)", "family: poisson"} {
 		b.Run(noise[:6], func(b *testing.B) {
-			text := "data: {file: made/data.csv, axes: [t, wl], value: y}" + model + "noise: {" + noise + "}"
+			text := "data: {file: made/data.csv, axes: [t, wl], value: y}" + model + "noise: {" + noise + "}" + local
 			job, err := jobs.Read(b.Context(), strings.NewReader(text), "job.yaml", dir, jobs.Options{})
 			if err != nil {
 				b.Fatal(err)

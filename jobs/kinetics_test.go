@@ -168,7 +168,7 @@ model: psi ~ e1*A + e2*B + e3*C + e4*D + e5*E`},
 		} {
 			b.Run(shape.name+"/"+model[0], func(b *testing.B) {
 				job, err := jobs.Read(b.Context(), strings.NewReader("data: {file: m.csv, axes: [t, wl], value: psi}\nlet:\n  center: "+shape.center+"\n"+model[1]+`
-parameters: {k1: 5, k2: 1, k3: 0.3, k4: 0.05, k5: 0.003, s: 0.1, mu: 0.05, "e1, e2, e3, e4, e5": {per: wl}`+shape.more+"}"), "job.yaml", shape.dir, jobs.Options{})
+parameters: {k1: 5, k2: 1, k3: 0.3, k4: 0.05, k5: 0.003, s: 0.1, mu: 0.05, "e1, e2, e3, e4, e5": {per: wl}`+shape.more+"}"+local), "job.yaml", shape.dir, jobs.Options{})
 				if err != nil {
 					b.Fatal(err)
 				}

@@ -13,6 +13,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/fitscript/fitscript/jobs"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -192,7 +193,17 @@ func farStarts(tb testing.TB, each int, seed uint64, settings string) (right, si
 			for _, name := range slices.Sorted(maps.Keys(p.certified)) {
 				job += fmt.Sprintf("  %s: %g\n", name, p.certified[name]*math.Pow(10, 2*rng.Float64()-1))
 			}
-			switch r := fitText(tb, job+settings, nistCases); {
+			all++
+			loaded, err := jobs.Read(tb.Context(), strings.NewReader(job+settings), "job.yaml", nistCases, jobs.Options{})
+			if err != nil {
+				tb.Fatal(err)
+			}
+			result, err := loaded.Run(tb.Context())
+			if err != nil {
+				tb.Logf("%s is refused: %v", p.name, err)
+				continue
+			}
+			switch r := result.Report; {
 			case r.Statistics.RSS <= p.rss*(1+1e-6):
 				right++
 			case r.Status == report.Converged && !slices.ContainsFunc(r.Warnings, doubtsTheMinimum):
@@ -201,7 +212,6 @@ func farStarts(tb testing.TB, each int, seed uint64, settings string) (right, si
 			default:
 				tb.Logf("%s ends at %.3g times the certified RSS, with %v", p.name, r.Statistics.RSS/p.rss, codes(r))
 			}
-			all++
 		}
 	}
 	return right, silent, all
