@@ -69,7 +69,7 @@ func TestDivergenceIsFoundFromStartsAndUnderNoiseModels(t *testing.T) {
 		merged + twoDecays + "noise: {loss: huber}",
 	} {
 		if r := fitText(t, job, ""); warning(r, report.Diverging) == "" {
-			t.Errorf("%s: %v", job[strings.Index(job, "model"):], r.Warnings)
+			t.Errorf("%s: %v", job, r.Warnings)
 		}
 	}
 }
