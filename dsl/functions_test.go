@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/fitscript/fitscript/internal/block"
+	"github.com/fitscript/fitscript/internal/compile/block"
 	"github.com/fitscript/fitscript/symbolic"
 )
 

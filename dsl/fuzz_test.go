@@ -4,7 +4,7 @@ import (
 	"testing"
 	"unicode/utf8"
 
-	"github.com/fitscript/fitscript/internal/block"
+	"github.com/fitscript/fitscript/internal/compile/block"
 	"github.com/fitscript/fitscript/symbolic"
 )
 

@@ -4,10 +4,10 @@ import (
 	"context"
 	"time"
 
+	"github.com/fitscript/fitscript/internal/batch/each"
 	"github.com/fitscript/fitscript/internal/diag"
-	"github.com/fitscript/fitscript/jobs/internal/each"
-	"github.com/fitscript/fitscript/jobs/internal/frame"
-	"github.com/fitscript/fitscript/jobs/internal/spec"
+	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/read/spec"
 )
 
 // loadMatches reads the files that the pattern of a dataset matches.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"io"
 
-	"github.com/fitscript/fitscript/jobs/internal/explain"
+	"github.com/fitscript/fitscript/internal/present/explain"
 )
 
 // Explain writes, for a person to read, what the job is taken to mean: how the

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/fitscript/fitscript/jobs/internal/pyglotaran"
+	"github.com/fitscript/fitscript/internal/read/pyglotaran"
 )
 
 // ImportPyglotaran returns the text of the job that is equivalent to a model file

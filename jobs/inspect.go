@@ -6,8 +6,8 @@ import (
 	"io/fs"
 
 	"github.com/fitscript/fitscript/internal/diag"
-	"github.com/fitscript/fitscript/jobs/internal/data"
-	"github.com/fitscript/fitscript/jobs/internal/inspect"
+	"github.com/fitscript/fitscript/internal/read/data"
+	"github.com/fitscript/fitscript/internal/read/inspect"
 )
 
 // Layout is the arrangement of a data file.

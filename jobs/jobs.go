@@ -13,11 +13,11 @@ package jobs
 import (
 	"context"
 
-	"github.com/fitscript/fitscript/jobs/internal/bind"
-	"github.com/fitscript/fitscript/jobs/internal/each"
-	"github.com/fitscript/fitscript/jobs/internal/frame"
-	"github.com/fitscript/fitscript/jobs/internal/share"
-	"github.com/fitscript/fitscript/jobs/internal/spec"
+	"github.com/fitscript/fitscript/internal/batch/each"
+	"github.com/fitscript/fitscript/internal/batch/share"
+	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/read/spec"
 )
 
 // Version is the program's version, which reports record.

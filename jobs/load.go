@@ -14,10 +14,10 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/batch/each"
 	"github.com/fitscript/fitscript/internal/diag"
-	"github.com/fitscript/fitscript/jobs/internal/each"
-	"github.com/fitscript/fitscript/jobs/internal/frame"
-	"github.com/fitscript/fitscript/jobs/internal/spec"
+	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/read/spec"
 )
 
 // Load reads the job file at path, and its data.

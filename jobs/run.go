@@ -7,11 +7,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/fitscript/fitscript/jobs/internal/bind"
-	"github.com/fitscript/fitscript/jobs/internal/fit"
-	"github.com/fitscript/fitscript/jobs/internal/folder"
-	"github.com/fitscript/fitscript/jobs/internal/frame"
-	"github.com/fitscript/fitscript/jobs/internal/outcome"
+	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/estimate/fit"
+	"github.com/fitscript/fitscript/internal/infer/outcome"
+	"github.com/fitscript/fitscript/internal/present/folder"
+	"github.com/fitscript/fitscript/internal/read/frame"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 

@@ -7,11 +7,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fitscript/fitscript/internal/batch/each"
+	"github.com/fitscript/fitscript/internal/batch/share"
 	"github.com/fitscript/fitscript/internal/diag"
-	"github.com/fitscript/fitscript/jobs/internal/each"
-	"github.com/fitscript/fitscript/jobs/internal/frame"
-	"github.com/fitscript/fitscript/jobs/internal/share"
-	"github.com/fitscript/fitscript/jobs/internal/spec"
+	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/read/spec"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 

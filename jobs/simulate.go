@@ -5,11 +5,11 @@ import (
 	"io"
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/batch/simulate"
 	"github.com/fitscript/fitscript/internal/diag"
-	"github.com/fitscript/fitscript/jobs/internal/folder"
-	"github.com/fitscript/fitscript/jobs/internal/frame"
-	"github.com/fitscript/fitscript/jobs/internal/simulate"
-	"github.com/fitscript/fitscript/jobs/internal/tables"
+	"github.com/fitscript/fitscript/internal/present/folder"
+	"github.com/fitscript/fitscript/internal/present/tables"
+	"github.com/fitscript/fitscript/internal/read/frame"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 

@@ -1,7 +1,7 @@
 package jobs
 
 import (
-	"github.com/fitscript/fitscript/jobs/internal/verify"
+	"github.com/fitscript/fitscript/internal/present/verify"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 

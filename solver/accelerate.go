@@ -3,8 +3,8 @@ package solver
 import (
 	"math"
 
-	"github.com/fitscript/fitscript/internal/anderson"
-	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/numeric/anderson"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // accelerator cures the linear convergence of Gauss-Newton steps where the

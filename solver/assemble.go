@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/fitscript/fitscript/internal/bordered"
-	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/numeric/bordered"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // columnError returns the relative error allowed for in a parameter's column.

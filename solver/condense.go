@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // class is groups that differ only in their data, each with linear parameters of

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/bordered"
-	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/numeric/bordered"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // conditions is the state of a problem's penalties and constraints. Each is a row

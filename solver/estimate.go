@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/bordered"
+	"github.com/fitscript/fitscript/internal/numeric/bordered"
 	"github.com/fitscript/fitscript/internal/parallel"
 )
 

@@ -3,8 +3,8 @@ package solver
 import (
 	"context"
 
-	"github.com/fitscript/fitscript/internal/bordered"
-	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/numeric/bordered"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/internal/parallel"
 )
 

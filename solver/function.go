@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/difference"
+	"github.com/fitscript/fitscript/internal/numeric/difference"
 )
 
 // Curve is the simplest way to a fit: observations and a Go function for them.

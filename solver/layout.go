@@ -3,7 +3,7 @@ package solver
 import (
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/bordered"
+	"github.com/fitscript/fitscript/internal/numeric/bordered"
 )
 
 // The owners of parameters that belong to no group.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // rounds follows the updates of the multipliers, and says when to stop.

@@ -5,8 +5,8 @@ import (
 	"math"
 	"sync/atomic"
 
-	"github.com/fitscript/fitscript/internal/bordered"
-	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/numeric/bordered"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/internal/parallel"
 )
 

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fitscript/fitscript/internal/bordered"
+	"github.com/fitscript/fitscript/internal/numeric/bordered"
 	"github.com/fitscript/fitscript/solver"
 )
 

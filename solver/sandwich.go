@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // meat is Qᵀ·diag(r²)·Q for J = QR, by pairs of entries of a whitened gradient. Like J, it

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/internal/parallel"
 )
 

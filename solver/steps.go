@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/fitscript/fitscript/internal/bordered"
-	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/numeric/bordered"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // longestLogStep keeps one step from changing a logarithmic parameter by more

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/fitscript/fitscript/internal/bordered"
+	"github.com/fitscript/fitscript/internal/numeric/bordered"
 )
 
 // With the active constraints as rows of weight w, a variance is v + u/w² + O(w⁻⁴),

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/fitscript/fitscript/internal/bordered"
+	"github.com/fitscript/fitscript/internal/numeric/bordered"
 )
 
 // stiff is a constraint's full weight over its natural one. An update of its

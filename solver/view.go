@@ -3,7 +3,7 @@ package solver
 import (
 	"math"
 
-	"github.com/fitscript/fitscript/internal/bordered"
+	"github.com/fitscript/fitscript/internal/numeric/bordered"
 )
 
 // view is a problem's groups, or fewer that stand for them, with the linear

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // A descent can be stopped by a wall: values beyond which the model overflows or is undefined, although

@@ -3,7 +3,7 @@ package symbolic
 import (
 	"math"
 
-	"github.com/fitscript/fitscript/internal/special"
+	"github.com/fitscript/fitscript/internal/numeric/special"
 )
 
 // Parity says how a function answers a change of sign in its first argument.

@@ -3,7 +3,7 @@ package symbolic
 import (
 	"math"
 
-	"github.com/fitscript/fitscript/internal/kernel"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // defineSeries defines the functions of whole, evenly spaced series.

@@ -3,7 +3,7 @@ package symbolic
 import (
 	"math"
 
-	"github.com/fitscript/fitscript/internal/special"
+	"github.com/fitscript/fitscript/internal/numeric/special"
 )
 
 // Bell returns exp(−u²/(2σ²)).

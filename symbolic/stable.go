@@ -3,7 +3,7 @@ package symbolic
 import (
 	"math"
 
-	"github.com/fitscript/fitscript/internal/special"
+	"github.com/fitscript/fitscript/internal/numeric/special"
 )
 
 // defineStable defines the functions to which package stable rewrites formulas. Each derivative is

@@ -13,8 +13,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fitscript/fitscript/internal/batch/slurm"
 	"github.com/fitscript/fitscript/internal/diag"
-	"github.com/fitscript/fitscript/internal/slurm"
 	"github.com/fitscript/fitscript/jobs"
 )
 

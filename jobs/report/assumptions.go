@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/fitscript/fitscript/jobs/internal/decimal"
+	"github.com/fitscript/fitscript/internal/present/decimal"
 )
 
 // Assumptions says in sentences what the noise was taken to be, whether the estimation

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/diag"
-	"github.com/fitscript/fitscript/jobs/internal/digest"
+	"github.com/fitscript/fitscript/internal/present/digest"
 )
 
 // Named is a report, and what a comparison calls it.

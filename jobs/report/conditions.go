@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fitscript/fitscript/jobs/internal/decimal"
+	"github.com/fitscript/fitscript/internal/present/decimal"
 )
 
 // Constraint is one of the job's constraints at the estimates. Clauses joined by

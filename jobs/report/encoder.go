@@ -7,7 +7,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/fitscript/fitscript/jobs/internal/decimal"
+	"github.com/fitscript/fitscript/internal/present/decimal"
 )
 
 // encoder writes indented JSON in the order that it is given, which

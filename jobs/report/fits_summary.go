@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/fitscript/fitscript/internal/diag"
-	"github.com/fitscript/fitscript/jobs/internal/decimal"
+	"github.com/fitscript/fitscript/internal/present/decimal"
 )
 
 func (r *Report) summariseFits(b *strings.Builder) {

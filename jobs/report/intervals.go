@@ -3,7 +3,7 @@ package report
 import (
 	"fmt"
 
-	"github.com/fitscript/fitscript/jobs/internal/decimal"
+	"github.com/fitscript/fitscript/internal/present/decimal"
 )
 
 // FewResiduals says that a bootstrap's intervals are too narrow, as the scale rests on few

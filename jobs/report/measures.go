@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/jobs/internal/decimal"
+	"github.com/fitscript/fitscript/internal/present/decimal"
 )
 
 // rounding is the relative difference up to which two sums are equal.

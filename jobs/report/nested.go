@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
-	"github.com/fitscript/fitscript/internal/distribution"
-	"github.com/fitscript/fitscript/jobs/internal/digest"
+	"github.com/fitscript/fitscript/internal/numeric/distribution"
+	"github.com/fitscript/fitscript/internal/present/digest"
 )
 
 // test is an F test where the noise has one unknown scale, and otherwise a

@@ -12,8 +12,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/fitscript/fitscript/internal/charset"
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/read/charset"
 )
 
 // Load reads the report in the file at path or, if that is a result folder, its

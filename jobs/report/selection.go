@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fitscript/fitscript/jobs/internal/decimal"
+	"github.com/fitscript/fitscript/internal/present/decimal"
 )
 
 // Selection is how the terms of the model were chosen.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fitscript/fitscript/jobs/internal/decimal"
+	"github.com/fitscript/fitscript/internal/present/decimal"
 )
 
 // Expectation is one of the job's expect lines, judged.

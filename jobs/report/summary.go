@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fitscript/fitscript/jobs/internal/decimal"
+	"github.com/fitscript/fitscript/internal/present/decimal"
 )
 
 // mostLevels is the number of levels up to which the summary lists each.

@@ -1,0 +1,143 @@
+package bind
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/compile/trajectory"
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/estimate/shooting"
+	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/solver"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// Anchored returns the same model with its trajectories described by anchors, as [shooting.Anchored]
+// does, near the nodes that each has at some values. The anchors are further unknowns, and equality
+// constraints make each trajectory begin at its initial values, so that the fit is the same problem.
+// It starts from those values.
+func (m *Model) Anchored(nodes []shooting.Nodes, values []float64) *Model {
+	a := *m
+	a.byNode, a.gradients, a.pilots = maps.Clone(m.byNode), make(map[*symbolic.Node]*gradient), nil
+	a.datasets, a.Responses, a.Conditions = nil, nil, slices.Clip(m.Conditions)
+	a.Start = slices.Clone(values)
+	a.iterateInputs()
+	for _, old := range m.datasets {
+		ds, with := *old, make(map[*symbolic.Node]*symbolic.Node)
+		if slices.ContainsFunc(old.responses, func(r *Response) bool { return r.equations != nil }) {
+			k := *old.kinetics
+			k.States, ds.kinetics = a.anchor(old, nodes), &k
+			for j, state := range old.kinetics.States {
+				with[m.Graph.Var(m.States[j])], with[state] = k.States[j], k.States[j]
+			}
+		}
+		ds.responses = nil
+		for _, r := range old.responses {
+			own := *r
+			if own.dataset, own.Kinetics = &ds, ds.kinetics; r.equations != nil {
+				own.Formula, own.anchored = m.Graph.Substitute(m.Outline(r), with), true
+			}
+			if r.spread != nil {
+				with[r.Formula] = own.Formula
+				own.spread = m.Graph.Substitute(r.spread, with)
+			}
+			ds.responses = append(ds.responses, &own)
+		}
+		a.datasets, a.Responses = append(a.datasets, &ds), append(a.Responses, ds.responses...)
+	}
+	return &a
+}
+
+// iterateInputs gives up projecting what only a closed form is linear in.
+func (m *Model) iterateInputs() {
+	m.Parameters, m.byName = slices.Clone(m.Parameters), maps.Clone(m.byName)
+	for i, p := range m.Parameters {
+		if p.linearIfPlain && slices.ContainsFunc(m.Trajectories, func(t *Trajectory) bool { return slices.Contains(t.Inputs, p.Node) }) {
+			own := *p
+			own.IsLinear, own.linearIfPlain = false, false
+			m.Parameters[i], m.byNode[p.Node], m.byName[p.Node.Name()] = &own, &own, &own
+		}
+	}
+}
+
+// anchor adds the anchors and the constraints of a dataset's trajectories, and returns its states.
+func (m *Model) anchor(ds *dataset, nodes []shooting.Nodes) []*symbolic.Node {
+	e, g := ds.kinetics.Equations, m.Graph
+	source, levels := &shooting.Anchored{System: e.System}, m.trajectoryLevels(ds)
+	var anchors [][]float64
+	number := m.hiddenParameter("the trajectory in "+ds.name, levels)
+	number.Fixed, number.Values = true, make([]float64, levels.Len())
+	for i, t := range m.Trajectories {
+		if t.Equations != e {
+			continue
+		}
+		for _, o := range t.observers {
+			number.Values[o.levelOf(levels, o.segment)] = float64(len(anchors))
+		}
+		anchors = append(anchors, source.Add(nodes[i], t.inputs(m.Start)))
+	}
+	family := &trajectory.Family{Equations: e.Equations, Source: source, Label: "the anchored equations in " + ds.name, Horizon: ds.kinetics.Horizon}
+	family.Inputs = slices.Clone(e.Inputs[:e.Free])
+	for j := range e.States {
+		p := m.hiddenParameter(fmt.Sprint("anchor ", j+1, " in ", ds.name), levels)
+		p.First, m.anchors, family.Inputs = len(m.Start), append(m.anchors, p), append(family.Inputs, p.Node)
+		for _, trajectory := range number.Values {
+			m.Start = append(m.Start, anchors[int(trajectory)][j])
+		}
+	}
+	family.Free, family.Inputs = len(family.Inputs), append(append(family.Inputs, e.Inputs[e.Free:]...), number.Node)
+	family.Reserve(2 * len(anchors))
+	for j, state := range family.Nodes(g.Const(0)) {
+		name := diag.Text{Value: "the initial value of " + m.States[j], Pos: m.stateText(j).Pos}
+		m.Conditions = append(m.Conditions, &Condition{Derived: Derived{name, g.Sub(state, e.Initial[j]), levels}, Kind: solver.Equality, IsInitial: true})
+	}
+	return e.along(family.Nodes)
+}
+
+// hiddenParameter returns one that no report lists.
+func (m *Model) hiddenParameter(name string, levels *Grouping) *Parameter {
+	p := &Parameter{Parameter: &spec.Parameter{Name: diag.Text{Value: name}}, Node: m.Graph.Var(name), Grouping: levels, hidden: true}
+	if m.byNode[p.Node] = p; levels != nil {
+		p.per = levels.Columns
+	}
+	p.reached = slices.Repeat([]bool{true}, p.Count())
+	return p
+}
+
+// trajectoryLevels returns the levels, in one dataset, of the columns that tell its trajectories apart.
+func (m *Model) trajectoryLevels(ds *dataset) *Grouping {
+	e := ds.kinetics.Equations
+	g := &Grouping{Columns: names(ds.kinetics.steady), index: make(map[string]int)}
+	for _, v := range e.Inputs {
+		if p := m.byNode[v]; p != nil {
+			g.Columns = append(g.Columns, p.per...)
+		}
+	}
+	if g.Columns = slices.Compact(slices.Sorted(slices.Values(g.Columns))); len(g.Columns) == 0 {
+		return nil
+	}
+	for _, t := range m.Trajectories {
+		for _, o := range t.observers {
+			if t.Equations != e || o.levelOf(g, o.segment) >= 0 {
+				continue
+			}
+			var key []byte
+			var level []float64
+			for _, c := range g.Columns {
+				v := ds.per[c].values.At(o.segment.at, o.segment.Line)
+				key, level = appendKey(key, v), append(level, v)
+			}
+			g.index[string(key)], g.Levels = len(g.Levels), append(g.Levels, level)
+		}
+	}
+	return g
+}
+
+// Anchors counts the unknowns, last of all, that are no parameters of the job.
+func (m *Model) Anchors() (count int) {
+	for _, p := range m.anchors {
+		count += p.Count()
+	}
+	return count
+}

@@ -1,0 +1,73 @@
+package bind
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fitscript/fitscript/dsl"
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/read/spec"
+)
+
+// unreached returns the first mention of each state to which no steps lead from
+// an initial amount.
+func unreached(k *spec.Kinetics) (mentions []diag.Text) {
+	known := make(map[string]bool)
+	for _, initial := range k.Initial {
+		known[dsl.Normalize(initial.Name.Value)] = true
+	}
+	isEmpty := func(s spec.Species) bool { return !known[dsl.Normalize(s.Name.Value)] }
+	for before := -1; before < len(known); {
+		before = len(known)
+		for _, step := range k.Steps {
+			if !slices.ContainsFunc(step.Reactants, isEmpty) {
+				for _, product := range step.Products {
+					known[dsl.Normalize(product.Name.Value)] = true
+				}
+			}
+		}
+	}
+	for _, step := range k.Steps {
+		for _, s := range slices.Concat(step.Reactants, step.Products) {
+			if isEmpty(s) {
+				mentions, known[dsl.Normalize(s.Name.Value)] = append(mentions, s.Name), true
+			}
+		}
+	}
+	return mentions
+}
+
+// refuseMistypedStates takes an empty state for a slip if another has the same
+// letters. Other empty states may be meant, as in a scheme that several jobs share.
+func (m *Model) refuseMistypedStates() {
+	for _, mention := range unreached(m.Job.Kinetics) {
+		name := dsl.Normalize(mention.Value)
+		if i := slices.IndexFunc(m.States, func(s string) bool { return s != name && strings.EqualFold(s, name) }); i >= 0 {
+			m.faults.Add(mention.Pos, "nothing ever reaches the state "+mention.Value, "did you mean "+m.States[i]+"? Names are case-sensitive")
+		}
+	}
+}
+
+// doubts words what is allowed in a scheme but seldom meant.
+func (r *schemeReader) doubts() (sentences []string) {
+	var empty []string
+	for _, mention := range unreached(r.Job.Kinetics) {
+		empty = append(empty, mention.Value)
+	}
+	if empty != nil {
+		sentences = append(sentences, "No step leads from an initial amount to "+diag.Enumerate(empty, 12)+
+			", so nothing is ever there. Check the names in steps and initial.")
+	}
+	first, last := r.extent(r.k.Time)
+	for _, p := range r.k.Pulses {
+		if p.Period == nil {
+			continue
+		}
+		if _, period := r.extent(p.Period); period < last-first {
+			return append(sentences, fmt.Sprintf(
+				"The backsweep period %.4g is shorter than the %.4g that the data span. Give it in the units of time.", period, last-first))
+		}
+	}
+	return sentences
+}

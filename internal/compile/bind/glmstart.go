@@ -1,0 +1,144 @@
+package bind
+
+import (
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/solver"
+)
+
+// LinkProblem is a GLM's first step of iteratively reweighted least squares: a weighted linear fit of the
+// predictors to the links of some guessed means.
+type LinkProblem struct {
+	*solver.Problem
+	glm *GLM
+}
+
+// OnLinks guesses the means as R's glm does, from the observations moved off the edges of their range.
+// If flat, it guesses their average instead. That is a worse start, but a possible one wherever the
+// predictor has an intercept.
+func (glm *GLM) OnLinks(flat bool) (*LinkProblem, error) {
+	m := glm.model
+	responses := make([]*Response, len(m.Responses))
+	for i, r := range m.Responses {
+		responses[i] = m.workingResponse(r, glm.means[i], flat)
+	}
+	p, err := m.compile(responses, func(*Parameter) bool { return true }, (*Response).observed)
+	if err != nil {
+		return nil, err
+	}
+	for q := range p.Parameters {
+		p.Parameters[q].Log = false
+	}
+	for _, a := range glm.amplitudes {
+		for level := range a.Count() {
+			own := &p.Parameters[a.First+level]
+			own.Min = math.Inf(-1)
+			own.Max = math.Inf(1)
+		}
+	}
+	return &LinkProblem{&p.Problem, glm}, nil
+}
+
+// Natural turns a solution into values of the model's unknowns, in place.
+func (l *LinkProblem) Natural(values []float64) {
+	// A parameter on a logarithmic scale must start above 0.
+	const leastLogScaled = 1e-6
+	for _, p := range l.glm.model.Parameters {
+		lower, upper := p.Bounds()
+		for level := 0; level < p.Count() && !p.Fixed; level++ {
+			v := values[p.First+level]
+			if slices.Contains(l.glm.amplitudes, p) {
+				v = math.Exp(v)
+			}
+			if p.Log && v <= 0 {
+				v = leastLogScaled
+			}
+			values[p.First+level] = max(lower, min(v, upper))
+		}
+	}
+}
+
+// workingResponse returns the response whose formula is the predictor, and whose observations are links.
+func (m *Model) workingResponse(r *Response, mean linkedMean, flat bool) *Response {
+	y := make([]float64, m.Observations)
+	exposures := make([]float64, m.Observations)
+	weights := make([]float64, m.Observations)
+	r.Gather(y, r.Observed)
+	r.Gather(exposures, r.Frame.Eval(mean.exposure))
+	for _, s := range r.Segments {
+		for i := range s.Rows.Len() {
+			weights[s.first+i] = r.noise.at(s.Rows.At(i), s.Line)
+		}
+	}
+	from, to := r.Span()
+	rates := guessRates(r.Noise, mean.linkFunction, y[from:to], exposures[from:to], weights[from:to], flat)
+	variances := make([]float64, len(rates))
+	means := make([]float64, len(rates))
+	for i, rate := range rates {
+		means[i] = rate * exposures[from+i]
+		variances[i] = familyVariance(r.Noise, means[i])
+	}
+	if r.Noise == noise.Quasi {
+		m.varianceOf(r)()(variances, means, from)
+	}
+	links := make([]float64, m.Observations)
+	for i, rate := range rates {
+		at := from + i
+		slope := exposures[at] * mean.meanSlope(rate)
+		links[at] = mean.of(rate)
+		weights[at] *= slope / variances[i] * slope
+		if notFinite(links[at]) || notFinite(weights[at]) || weights[at] < 0 {
+			links[at] = 0
+			weights[at] = 0
+		}
+	}
+	working := *r
+	working.Formula = mean.predictor
+	working.Observed = r.Frame.Cells(r.Scatter(links))
+	working.noise = weighting{
+		node: m.Graph.Const(1), byLine: &frame.Values{Data: []float64{1}}, byRow: r.Frame.Cells(r.Scatter(weights)),
+	}
+	return &working
+}
+
+// guessRates returns means over their exposures at which the link is finite.
+func guessRates(kind noise.Kind, l *linkFunction, y, exposures, weights []float64, flat bool) []float64 {
+	// R adds this to a count. Values of unknown scale get that share of their average, if they need it.
+	const added = 0.1
+	var total, exposure float64
+	for i, weight := range weights {
+		total += weight * math.Abs(y[i])
+		exposure += weight * exposures[i]
+	}
+	average := total / exposure
+	rates := make([]float64, len(y))
+	for i := range rates {
+		rate := y[i] / exposures[i]
+		switch {
+		case flat && average > 0 && (average < 1 || !l.isShare):
+			rate = average
+		case l.isShare || kind == noise.Binomial && exposures[i] == 1:
+			rate = (weights[i]*max(0, min(rate, 1)) + 0.5) / (weights[i] + 1)
+		case kind == noise.Poisson:
+			rate += added / exposures[i]
+		case rate <= 0:
+			rate = added * average
+		}
+		rates[i] = rate
+	}
+	return rates
+}
+
+func familyVariance(kind noise.Kind, mean float64) float64 {
+	switch kind {
+	case noise.Binomial:
+		return mean * (1 - mean)
+	case noise.Gamma:
+		return mean * mean
+	default:
+		return mean
+	}
+}

@@ -1,0 +1,33 @@
+package bind
+
+import (
+	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// hoist returns the stable formula with its costly functions of columns alone computed
+// once, as far as a budget of memory allows.
+func (m *Model) hoist(r *Response) *symbolic.Node {
+	const budget = 1 << 21
+	costly, plain := make(map[*symbolic.Node]bool), make(map[*symbolic.Node]bool)
+	stored := make(map[*symbolic.Node]*symbolic.Node)
+	formula := m.Stable(r.Formula)
+	if r.evenAxis != nil {
+		formula = m.Graph.Substitute(formula, map[*symbolic.Node]*symbolic.Node{r.axis: r.evenAxis})
+	}
+	for _, n := range symbolic.Walk(formula) {
+		fn := n.Function()
+		plain[n] = m.byNode[n] == nil && (fn == nil || fn.Series == nil) && n.Op() != symbolic.External && n.Op() != symbolic.List && !r.isSteady(n)
+		costly[n] = fn != nil && (n.Name() != "pow" || !n.Operands()[1].Is(2))
+		for _, a := range n.Operands() {
+			plain[n], costly[n] = plain[n] && plain[a], costly[n] || costly[a]
+		}
+		for _, a := range n.Operands() {
+			if !plain[n] && plain[a] && costly[a] && stored[a] == nil &&
+				r.Frame.Domain(a) == frame.AlongRows && (len(stored)+1)*r.Frame.Rows <= budget {
+				stored[a] = r.Frame.Store(a)
+			}
+		}
+	}
+	return m.Graph.Substitute(formula, stored)
+}

@@ -1,0 +1,43 @@
+package bind
+
+import (
+	"slices"
+
+	"github.com/fitscript/fitscript/dsl"
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/read/spec"
+)
+
+// checkIntervals refuses a method that does not suit the fit, and names that cannot be profiled.
+func (m *Model) checkIntervals() {
+	given := &m.Job.Intervals
+	refuse := func(what, hint string) {
+		m.faults.Add(given.Pos, string(given.Method)+" intervals cannot be had with "+what, hint)
+	}
+	independent := []noise.Kind{noise.Normal, noise.Poisson, noise.Gamma, noise.Binomial, noise.Quasi, noise.Covariance, noise.Separate}
+	switch {
+	case given.Method == spec.Linear:
+	case m.Job.Fit.Over != nil:
+		refuse("a successive fit", "fit all levels at once")
+	case given.Method == spec.Profile:
+	case slices.ContainsFunc(m.Parameters, func(p *Parameter) bool { return p.Prior != nil }):
+		refuse("a prior, whose uncertainty is not in the residuals", "use method: profile")
+	case given.Method == spec.Sandwich && slices.ContainsFunc(m.Responses, func(r *Response) bool { return !slices.Contains(independent, r.Noise) }):
+		refuse("this noise model", "use method: bootstrap")
+	}
+	var names []string
+	for _, p := range m.Parameters {
+		if !p.Fixed {
+			names = append(names, dsl.Normalize(p.Name.Value))
+		}
+	}
+	for _, d := range m.Derived {
+		names = append(names, dsl.Normalize(d.Name.Value))
+	}
+	for _, name := range given.Of {
+		if !slices.Contains(names, dsl.Normalize(name.Value)) {
+			m.faults.Add(name.Pos, name.Value+" is neither a free parameter nor a derived value", diag.Suggest(name.Value, "names", names))
+		}
+	}
+}

@@ -1,0 +1,209 @@
+package bind
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/fitscript/fitscript/dsl"
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+func kindOf(given spec.NoiseKind) noise.Kind {
+	return map[spec.NoiseKind]noise.Kind{
+		spec.Covariance: noise.Covariance, spec.AR1: noise.AR1, spec.Separate: noise.Separate, spec.Correlated: noise.Correlated,
+		spec.Poisson: noise.Poisson, spec.Gamma: noise.Gamma, spec.Binomial: noise.Binomial, spec.Multinomial: noise.Multinomial,
+		spec.Variance: noise.Quasi, spec.Loglik: noise.Likelihood, spec.Absolute: noise.Absolute, spec.Huber: noise.Huber, spec.Cauchy: noise.Cauchy,
+	}[given]
+}
+
+// uncertain is a predictor that is measured with errors.
+type uncertain struct {
+	column, sigma *symbolic.Node
+	entry         spec.Definition
+}
+
+// fittedVariable stands for the model's value in an expression of the noise.
+func (m *Model) fittedVariable() *symbolic.Node { return m.Graph.Var("fitted value") }
+
+// withFitted resolves an expression in which fitted means something. It returns nil after a fault.
+func (m *Model) withFitted(ds *dataset, text diag.Text, fitted *symbolic.Node) *symbolic.Node {
+	return m.withFittedAmong(m.datasetNames(ds), ds, text, fitted)
+}
+
+func (m *Model) withFittedAmong(names dsl.Names, ds *dataset, text diag.Text, fitted *symbolic.Node) *symbolic.Node {
+	usual := names.Lookup
+	names.Lookup = func(name string) (dsl.Value, bool) {
+		if v, ok := usual(name); name != "fitted" || v.Number != nil {
+			return v, ok
+		}
+		return dsl.Value{Number: fitted}, true
+	}
+	scope, _ := dsl.NewScope(m.Graph, names, ds.lets...) // the dataset's own scope has passed the same checks
+	return m.number(scope, m.parse(text))
+}
+
+// data resolves an expression of columns alone.
+func (m *Model) data(ds *dataset, text diag.Text, what, hint string) *symbolic.Node {
+	n := m.withFittedAmong(m.dataNames(ds), ds, text, m.fittedVariable())
+	if m.requireData(n, text, what, hint); n != nil && slices.Contains(symbolic.Vars(n), m.fittedVariable()) {
+		m.faults.Add(text.Pos, what+" cannot depend on fitted", hint)
+	}
+	return n
+}
+
+// resolveNoise gives the responses of one dataset their noise.
+func (m *Model) resolveNoise(ds *dataset) {
+	given, before := ds.noise, len(m.faults)
+	if given.Kind == spec.Loglik {
+		m.resolveLoglik(ds)
+	}
+	for _, r := range ds.responses {
+		r.Noise = kindOf(given.Kind)
+	}
+	if text := given.Weight; text != nil {
+		weight := m.data(ds, *text, "a weight", "for noise that grows with the model use variance or sigma, which may use fitted")
+		for _, r := range ds.responses {
+			r.noise = weighting{node: weight, text: *text}
+		}
+	}
+	if given.Sigma != nil {
+		m.giveSigma(ds, *given.Sigma, ds.responses...)
+	}
+	for _, entry := range given.Sigmas {
+		m.resolveSigmaEntry(ds, entry)
+	}
+	switch given.Kind {
+	case spec.Variance:
+		m.resolveVariance(ds)
+	case spec.AR1:
+		ds.along, m.named[spec.Phi] = m.data(ds, *given.Argument, "ar1", "name the column that holds the time or the position"), true
+		if ds.along != nil && len(symbolic.Vars(ds.along)) == 0 {
+			m.faults.Add(given.Argument.Pos, "ar1 names no column", "name the column that holds the time or the position; to hold the correlation, fix the parameter phi")
+		}
+	case spec.Binomial, spec.Multinomial:
+		if len(m.faults) == before {
+			m.resolveTrials(ds)
+		}
+	default:
+	}
+}
+
+func (m *Model) resolveLoglik(ds *dataset) {
+	text := *ds.noise.Argument
+	r := &Response{Frame: ds.frame, dataset: ds, Name: "loglik", leftText: text, Text: text, Left: m.Graph.Const(0), Formula: m.number(ds.scope, m.parse(text))}
+	if r.Formula == nil {
+		return
+	}
+	if ds.responses = []*Response{r}; !slices.ContainsFunc(symbolic.Vars(r.Formula), ds.frame.Has) {
+		m.faults.Add(text.Pos, "loglik uses no column", "write the logarithm of one row's probability or density")
+	}
+}
+
+func (m *Model) giveSigma(ds *dataset, text diag.Text, responses ...*Response) {
+	n := m.withFitted(ds, text, m.fittedVariable())
+	if n == nil {
+		return
+	}
+	if m.isData(n) && !slices.Contains(symbolic.Vars(n), m.fittedVariable()) {
+		m.requireData(n, text, "this sigma", "write fitted for the model's value")
+		for _, r := range responses {
+			r.noise = weighting{node: n, text: text, isSigma: true}
+		}
+		return
+	}
+	if ds.noise.Kind != spec.Normal {
+		m.faults.Add(text.Pos, "a sigma that depends on parameters or on fitted cannot be used together with "+string(ds.noise.Kind), "make it an expression of columns")
+	}
+	if slices.ContainsFunc(symbolic.Walk(n), func(part *symbolic.Node) bool { return part.Function() != nil && part.Function().Series != nil }) {
+		m.faults.Add(text.Pos, "sigma cannot use convolve", "write fitted for the model's value")
+	}
+	for _, r := range responses {
+		r.Noise, r.noise = noise.FittedSigma, weighting{text: text, isSigma: true}
+		r.spread = m.Graph.Substitute(n, map[*symbolic.Node]*symbolic.Node{m.fittedVariable(): r.Formula})
+	}
+}
+
+// resolveSigmaEntry gives a sigma to the responses that an entry names, or else to a predictor.
+func (m *Model) resolveSigmaEntry(ds *dataset, entry spec.Definition) {
+	column, isResponse, isPredictor := m.Graph.Var(dsl.Normalize(entry.Name.Value)), false, false
+	for _, r := range ds.responses {
+		isPredictor = isPredictor || ds.frame.Has(column) && slices.Contains(symbolic.Vars(r.Formula), column)
+		if r.Name != entry.Name.Value && !slices.Equal(symbolic.Vars(r.Left), []*symbolic.Node{column}) {
+			continue
+		}
+		if isResponse = true; r.noise.isSigma {
+			m.faults.Add(entry.Name.Pos, "sigma is given twice for "+r.Name, "keep one entry for each response")
+		}
+		m.giveSigma(ds, entry.Body, r)
+	}
+	if isPredictor && !isResponse {
+		ds.uncertain = append(ds.uncertain, uncertain{column, m.data(ds, entry.Body, "the sigma of a predictor", "make it an expression of columns"), entry})
+	}
+}
+
+func (m *Model) resolveVariance(ds *dataset) {
+	text := *ds.noise.Argument
+	n := m.withFitted(ds, text, m.fittedVariable())
+	if m.requireData(n, text, "variance", "to estimate a parameter of the noise, write sigma instead, as in sigma: s*fitted^power"); n == nil {
+		return
+	}
+	if !slices.Contains(symbolic.Vars(n), m.fittedVariable()) {
+		m.faults.Add(text.Pos, "variance does not use fitted", "write it as in variance: fitted^2; for a variance that columns give, use its inverse as the weight")
+	}
+	for _, r := range ds.responses {
+		r.variance = n
+	}
+}
+
+// resolveTrials makes the trials a factor of the weight, as the observations become shares of them.
+func (m *Model) resolveTrials(ds *dataset) {
+	g, given := m.Graph, ds.noise
+	trials := g.Const(1)
+	if given.Trials != nil {
+		trials = m.data(ds, *given.Trials, "trials", "give a number or an expression of columns")
+	}
+	if given.Kind == spec.Multinomial {
+		if trials = g.Const(0); len(ds.responses) < 2 {
+			m.faults.Add(given.KindPos, "a multinomial needs a model line for each category", "list them all; for one of two outcomes use family: binomial")
+		}
+		for _, r := range ds.responses {
+			trials = g.Add(trials, r.Left)
+		}
+	}
+	for i := 0; i < len(ds.responses) && trials != nil; i++ {
+		r := ds.responses[i]
+		r.trials, r.noise.node = trials, g.Mul(trials, cmp.Or(r.noise.node, g.Const(1)))
+	}
+}
+
+// KnownScale reports whether the noise model leaves no factor on the variances to estimate.
+func (m *Model) KnownScale() bool {
+	return m.KnownSigma || m.Noise == noise.Likelihood || m.Noise == noise.Diffusion || m.Noise.IsFamily() && m.Noise != noise.Gamma
+}
+
+// IsPlain reports whether the fit is least squares with weights that are known beforehand.
+func (m *Model) IsPlain() bool {
+	return m.Noise == noise.Normal && (m.KnownSigma || !slices.ContainsFunc(m.Conditions, func(c *Condition) bool { return c.IsPrior }))
+}
+
+// Phi returns the parameter of AR1 errors, or nil.
+func (m *Model) Phi() *Parameter {
+	if m.Noise != noise.AR1 {
+		return nil
+	}
+	return m.byName[spec.Phi]
+}
+
+func (m *Model) findNoiseParameters() {
+	inMeans, inAny := symbolic.Vars(m.Formulas()...), symbolic.Vars(m.conditioned()...)
+	for _, p := range m.Parameters {
+		p.InNoise = p == m.Phi() || !slices.Contains(inMeans, p.Node) && slices.ContainsFunc(m.Responses, func(r *Response) bool { return r.uses(p) })
+	}
+	if phi := m.Phi(); phi != nil && slices.Contains(inAny, phi.Node) {
+		m.faults.Add(phi.Name.Pos, "with ar1, phi is the errors' correlation, which no model, constraint or penalty can use",
+			"if it means something else, rename it; to limit the correlation, give phi a min or a max")
+	}
+}

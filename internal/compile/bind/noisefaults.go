@@ -1,0 +1,100 @@
+package bind
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
+)
+
+func (n *NoiseModel) tooFewRows(ds *dataset, rows, basis, responses int) error {
+	less := ""
+	if basis > 0 {
+		less = fmt.Sprintf(", less %d for the linear parameters of each response,", basis)
+	}
+	return diag.New(ds.noise.KindPos, fmt.Sprintf("%d rows%s cannot give the covariance of %d responses", rows, less, responses),
+		"that needs at least as many rows as responses: keep fewer responses, or use responses: separate")
+}
+
+// Explain turns an error of package noise into one that speaks of the job. Others stay as they are.
+func (n *NoiseModel) Explain(err error) error {
+	if errors.Is(err, noise.ErrSingular) {
+		return n.explainSingular()
+	}
+	outside, is := errors.AsType[*noise.DomainError](err)
+	if !is {
+		return err
+	}
+	r, where := n.model.Locate(outside.Observation)
+	pos, what, hint := r.Text.Pos, "the mean of "+r.Name, "add a background to the model, bound its amplitudes with min: 0, give other starts, or "+leaveOut
+	need := "positive"
+	switch r.Noise {
+	case noise.FittedSigma:
+		pos, what, hint = r.noise.text.Pos, "sigma", "give its parameters starts that make it so, use abs(fitted), or give it a floor"
+	case noise.Binomial, noise.Multinomial:
+		what, need, hint = "the probability of "+r.Name, "between 0 and 1", "the right side is a probability, as in logistic(a + b*x): check it and its starts, and where it must be 0 or 1 give it a background rate"
+	case noise.Diffusion:
+		what, hint = "the standard deviation of "+r.Name+", given the observations before it,", "check that each diffusion and sigma is finite at the start, and that they are not all 0"
+	case noise.Quasi:
+		need = "such that the variance is positive"
+	default:
+	}
+	return diag.New(pos, fmt.Sprintf("%s is %.4g in %s, but must be %s, and no fit was found that makes it so", what, outside.Value, where, need), hint)
+}
+
+func (n *NoiseModel) explainSingular() error {
+	for i, t := range n.Tables {
+		// The linear parameters of one response alone each take a row from it.
+		users, rows := make(map[int32]map[int]bool), 0
+		for _, traces := range t.Blocks {
+			rows += len(n.Mean.At(traces[0]).Y)
+			for j, r := range traces {
+				for _, q := range n.Mean.At(r).Parameters {
+					if users[q] == nil {
+						users[q] = make(map[int]bool)
+					}
+					users[q][j] = true
+				}
+			}
+		}
+		own, responses := 0, len(t.Blocks[0])
+		for q, by := range users {
+			if len(by) == 1 && n.Pilot.Parameters[q].Linear {
+				own++
+			}
+		}
+		if rows-own/responses < responses {
+			return n.tooFewRows(n.model.datasets[i], rows, own/responses, responses)
+		}
+	}
+	t := n.Tables[0]
+	return diag.New(n.model.datasets[0].noise.KindPos, fmt.Sprintf(
+		"the residuals of the %d responses are singular over the %d rows: some response is fitted exactly, or is linearly dependent on the others",
+		len(t.Blocks[0]), n.model.Observations/len(n.Responses)), "leave out any response that was computed from others, as one that makes them add up to a total")
+}
+
+// CheckShares returns an error unless the probabilities of each multinomial row add up to 1.
+func (n *NoiseModel) CheckShares(means []float64, when string) error {
+	for _, t := range n.Tables {
+		for _, traces := range t.Blocks {
+			from, to := n.Mean.Span(traces[0])
+			r, _ := n.model.Locate(from)
+			if r.Noise != noise.Multinomial {
+				break
+			}
+			sums := make([]float64, to-from)
+			for _, trace := range traces {
+				kernel.Add(sums, sums, n.Mean.Of(trace, means))
+			}
+			if at := slices.IndexFunc(sums, func(sum float64) bool { return sum < 1-1e-7 || sum > 1+1e-7 }); at >= 0 {
+				_, where := n.model.Locate(from + at)
+				return diag.New(r.dataset.noise.KindPos, fmt.Sprintf("the probabilities of the categories add up to %.8g in %s%s, and not to 1", sums[at], where, when),
+					"give every category a model line, and write the last as 1 less the others")
+			}
+		}
+	}
+	return nil
+}

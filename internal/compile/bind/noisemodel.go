@@ -1,0 +1,180 @@
+package bind
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/compile/block"
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/estimate/recast"
+	"github.com/fitscript/fitscript/solver"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// mostInHessian limits the unknowns under the noise models that need a dense Hessian.
+const mostInHessian = 1500
+
+// NoiseModel is a model compiled with its noise.
+type NoiseModel struct {
+	*noise.Model
+	// Names has one for each of Responses: under Separate and Correlated, each line of a
+	// matrix is one.
+	Names []string
+
+	model *Model
+	mean  *Problem
+	// These are nil without diffusion.
+	filters   *filters
+	smoothing *Smoothing
+}
+
+// CompileNoise makes the model for package noise, with the pilot from [Model.Compile].
+// It does not project out the iterated parameters.
+func (m *Model) CompileNoise(pilot *Problem, iterated ...*symbolic.Node) (*NoiseModel, error) {
+	if (m.Noise == noise.Correlated || m.Noise == noise.Likelihood) && len(m.Start) > mostInHessian {
+		given := m.datasets[0].noise
+		return nil, diag.New(given.KindPos, fmt.Sprintf("%s couples all %d parameter values; the limit is %d", given.Kind, len(m.Start), mostInHessian),
+			"merge levels with a let expression, or fit part of the data with where")
+	}
+	iterated = slices.Clip(iterated)
+	for _, r := range m.Responses {
+		iterated = append(iterated, symbolic.Vars(r.fitted()[1:]...)...)
+	}
+	projected := func(q *Parameter) bool {
+		return q.IsLinear && m.Job.Fit.Separate.Or(true) && !slices.Contains(iterated, q.Node) && m.Noise != noise.Diffusion
+	}
+	compile := func(vary func(r *Response)) (*Problem, error) {
+		variants := make([]*Response, len(m.Responses))
+		for i, r := range m.Responses {
+			own := *r
+			variants[i] = &own
+			vary(&own)
+		}
+		return m.compile(variants, projected, (*Response).observed)
+	}
+	mean, err := compile(func(r *Response) { r.moving = m.uncertainColumns() })
+	if err != nil {
+		return nil, err
+	}
+	mean.addConditions()
+	n := &NoiseModel{model: m, mean: mean, Model: &noise.Model{
+		Kind: m.Noise, Mean: mean.Source(), Pilot: pilot.Source(), KnownScale: m.KnownScale(), Scale: m.datasets[0].noise.Scale.Or(0), Phi: solver.None,
+	}}
+	for _, c := range mean.conditions {
+		n.Priors = append(n.Priors, c.IsPrior)
+	}
+	n.addResponses()
+	switch m.Noise {
+	case noise.FittedSigma:
+		var sigma *Problem
+		if sigma, err = compile(func(r *Response) { r.Formula = r.spread }); err == nil {
+			n.Sigma = sigma.Source()
+		}
+	case noise.Covariance, noise.AR1:
+		err = n.addSeries()
+	case noise.Random:
+		n.addEffects()
+	case noise.Diffusion:
+		n.addFilters()
+	case noise.Displaced:
+		err = n.addPredictors(compile)
+	default:
+	}
+	if err == nil {
+		err = n.addTables()
+	}
+	return n, err
+}
+
+func (n *NoiseModel) addResponses() {
+	m := n.model
+	for _, r := range m.Responses {
+		name := r.Name
+		if !m.Job.Lone {
+			name = r.dataset.name + ": " + name
+		}
+		from, to := r.Span()
+		if matrix := r.Frame.Source().Matrix; matrix != nil && (r.Noise == noise.Separate || r.Noise == noise.Correlated) {
+			for _, segments := range r.byLine() {
+				last := segments[len(segments)-1]
+				n.addResponse(fmt.Sprintf("%s[%g]", name, matrix.Second[last.Line]), noise.Response{From: segments[0].first, To: last.first + last.Rows.Len(), Kind: r.Noise})
+			}
+			continue
+		}
+		n.addResponse(name, noise.Response{From: from, To: to, Kind: r.Noise, NewVariance: m.varianceOf(r)})
+		if r.Trials != nil {
+			if n.Trials == nil {
+				n.Trials = slices.Repeat([]float64{1}, m.Observations)
+			}
+			r.Gather(n.Trials, r.Trials)
+		}
+	}
+}
+
+func (n *NoiseModel) addResponse(name string, r noise.Response) {
+	for slices.Contains(n.Names, name) {
+		name += "'" // an axis may repeat a value
+	}
+	n.Names, n.Responses = append(n.Names, name), append(n.Responses, r)
+}
+
+// varianceOf compiles a response's variance function, if it has one.
+func (m *Model) varianceOf(r *Response) func() noise.Variance {
+	if r.variance == nil {
+		return nil
+	}
+	variables, columns := []*symbolic.Node{m.fittedVariable()}, [][]float64{nil}
+	for _, v := range symbolic.Vars(r.variance) {
+		if v != variables[0] {
+			variables, columns = append(variables, v), append(columns, make([]float64, m.Observations))
+			r.Gather(columns[len(columns)-1], r.Frame.Eval(v))
+		}
+	}
+	values := []*symbolic.Node{m.Stable(r.variance)}
+	program := block.Compile(block.Source{Graph: m.Graph, Columns: variables, Values: values})
+	return func() noise.Variance {
+		machine, inputs := program.NewMachine(), make([][]float64, len(columns))
+		return func(dst, means []float64, first int) {
+			inputs[0] = means
+			for i, column := range columns[1:] {
+				inputs[1+i] = column[first:]
+			}
+			machine.Run(dst, 0, len(dst), inputs, nil, false)
+		}
+	}
+}
+
+// addTables lines up the segments of responses that are observed together.
+func (n *NoiseModel) addTables() error {
+	refs := n.mean.traces()
+	for _, ds := range n.model.datasets {
+		if !ds.responses[0].isJoint() {
+			continue
+		}
+		var lines [][]*Segment
+		for _, r := range ds.responses {
+			if r.Noise == noise.Correlated {
+				lines = append(lines, r.byLine()...)
+			} else { // each cell of a matrix is a row of its own
+				lines = append(lines, r.observed())
+			}
+		}
+		var table noise.Table
+		rows := 0
+		for i, first := range lines[0] {
+			var traces []recast.Ref
+			for _, line := range lines {
+				if len(line) != len(lines[0]) || !line[i].Rows.equal(first.Rows) {
+					return diag.New(ds.noise.KindPos, "the responses do not fall into the same levels row by row", "let each per column follow one axis of the matrix")
+				}
+				traces = append(traces, refs[line[i]])
+			}
+			table.Blocks, rows = append(table.Blocks, traces), rows+first.Rows.Len()
+		}
+		if n.Tables = append(n.Tables, table); n.Kind == noise.Correlated && rows < len(lines) {
+			return n.tooFewRows(ds, rows, 0, len(lines))
+		}
+	}
+	return nil
+}

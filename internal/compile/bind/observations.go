@@ -1,0 +1,263 @@
+package bind
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+func (m *Model) selectObservations() {
+	for _, r := range m.Responses {
+		before := len(m.faults)
+		s := newSelector(m, r)
+		if r.Noise == noise.Correlated && r.Frame.Lines > 1 {
+			s.findCompleteRows()
+		}
+		for line := 0; line < r.Frame.Lines && len(m.faults) == before; line++ {
+			s.segment(line)
+		}
+		count := 0
+		for _, segment := range r.Segments {
+			segment.first, count = m.Observations+count, count+segment.Rows.Len()
+		}
+		if m.Observations += count; count == 0 && len(m.faults) == before {
+			m.faults.Add(r.leftText.Pos, "no observation is left of "+r.Describe(),
+				"check where, the weights and the missing cells")
+		}
+	}
+}
+
+// fate is what becomes of a cell.
+type fate uint8
+
+const (
+	excluded fate = iota // by where: it has no level
+	unused               // missing, certain or of weight 0: it has a level and no observation
+	observed
+)
+
+// selector divides the lines of one response into segments.
+type selector struct {
+	*Model
+	r               *Response
+	where           *frame.Values
+	whereGaps       []*frame.Values // the columns of where that may have missing cells
+	gaps            []*frame.Values // those of the model
+	noiseGaps       []*frame.Values // those of the weight or sigma
+	dividers        []*frame.Values // the per columns that vary along rows
+	series          []span
+	counts          *frame.Values // of a response that is a share
+	predictorSigmas []*frame.Values
+	// certain is nil, or has the mean of each cell that the model leaves only one value.
+	certain *frame.Values
+	// plain says that every cell is observed; then fates is not filled in.
+	plain bool
+	// incomplete marks the rows of a matrix that some response lacks, if all must have each.
+	incomplete []bool
+
+	fates, lastFates []fate
+	last             []*Segment // of the line before
+}
+
+func newSelector(m *Model, r *Response) *selector {
+	f := r.Frame
+	s := &selector{Model: m, r: r, series: []span{{0, f.Rows}}}
+	gaps := func(roots ...*symbolic.Node) (found []*frame.Values) {
+		for _, v := range symbolic.Vars(slices.DeleteFunc(roots, func(n *symbolic.Node) bool { return n == nil })...) {
+			if f.Has(v) && f.Eval(v).MayLack {
+				found = append(found, f.Eval(v))
+			}
+		}
+		return found
+	}
+	if r.dataset.where != nil {
+		s.where, s.whereGaps = f.Eval(r.dataset.where), gaps(r.dataset.where)
+	}
+	s.gaps, s.noiseGaps = gaps(r.needs()...), gaps(r.noise.node)
+	for _, c := range r.per {
+		if c.values == nil {
+			c.values = f.Eval(c.node)
+		}
+		if c.values.Domain&frame.AlongRows != 0 {
+			s.dividers = append(s.dividers, c.values)
+		}
+	}
+	if r.Observed = f.Eval(r.Left); r.trials != nil {
+		s.counts, r.Trials, r.Observed = r.Observed, f.Eval(r.trials), f.Eval(m.Graph.Div(r.Left, r.trials))
+	}
+	if r.Noise == noise.Likelihood {
+		r.Observed = f.Cells(make([]float64, f.Rows*f.Lines))
+		r.Observed.MayLack = false
+	}
+	for _, u := range r.dataset.uncertain {
+		s.predictorSigmas = append(s.predictorSigmas, f.Eval(u.sigma))
+	}
+	r.noise.evaluate(m.Graph, f)
+	if r.Observed.Domain&frame.AlongRows == 0 || f.Lines > 1 && r.Observed.Domain != frame.AlongBoth {
+		m.faults.Add(r.leftText.Pos, "the left side does not use the cells of the matrix", "name them there as the value key does")
+	}
+	if r.axis != nil {
+		s.series = m.findSeries(r)
+	}
+	s.certain = m.certainMeans(r)
+	s.plain = s.allPossible() && s.certain == nil && s.where == nil && s.gaps == nil &&
+		r.noise.allPositive() && kernel.AllFinite(r.Observed.Data) &&
+		!slices.ContainsFunc(r.per, func(c *perColumn) bool { return !kernel.AllFinite(c.values.Data) })
+	if !s.plain {
+		s.fates, s.lastFates = make([]fate, f.Rows), make([]fate, f.Rows)
+	}
+	return s
+}
+
+func lacking(columns []*frame.Values, row, line int) bool {
+	for _, c := range columns {
+		if math.IsNaN(c.At(row, line)) {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *selector) drop(row, line int) {
+	const named = 3
+	if s.r.Dropped++; s.r.Dropped <= named {
+		s.r.FirstDropped = append(s.r.FirstDropped, s.r.Frame.Describe(row, line))
+	}
+}
+
+// judge returns the fate of a cell, and false after recording a fault in it.
+func (s *selector) judge(row, line int) (fate, bool) {
+	r := s.r
+	if s.where != nil && !(math.Abs(s.where.At(row, line)) > 0) {
+		if lacking(s.whereGaps, row, line) {
+			s.drop(row, line)
+		} else {
+			r.Excluded++
+		}
+		return excluded, true
+	}
+	given, y := r.noise.at(row, line), r.Observed.At(row, line)
+	lacks, weightless := lacking(s.gaps, row, line) || s.incomplete != nil && s.incomplete[row], given == 0 && !r.noise.isSigma
+	if lacks && (!weightless || lacking(s.noiseGaps, row, line)) {
+		s.drop(row, line)
+	}
+	for _, c := range r.per {
+		if v := c.values.At(row, line); math.IsNaN(v) || math.IsInf(v, 0) {
+			if !lacks {
+				s.faults.Add(r.Text.Pos, fmt.Sprintf("the level %s is %g in %s", c.name, v, r.Frame.Describe(row, line)), leaveOut)
+			}
+			return excluded, lacks
+		}
+	}
+	switch {
+	case lacks:
+		return unused, true
+	case !s.isPossible(row, line, weightless):
+	case weightless, r.Noise == noise.Multinomial && r.Trials.At(row, line) < 0:
+		return unused, true
+	case math.IsNaN(y) || math.IsInf(y, 0):
+		s.faults.Add(r.leftText.Pos, fmt.Sprintf("%s is %g in %s", r.Name, y, r.Frame.Describe(row, line)), leaveOut)
+	case s.isCertain(row, line):
+		return s.judgeCertain(row, line)
+	case given > 0 && given <= math.MaxFloat64:
+		return observed, true
+	case r.noise.isSigma:
+		s.faults.Add(r.noise.text.Pos, fmt.Sprintf("sigma is %g in %s, but must be positive and finite", given, r.Frame.Describe(row, line)),
+			"give it a floor with max(), or "+leaveOut)
+	default:
+		s.faults.Add(r.noise.text.Pos, fmt.Sprintf("the weight is %g in %s, but must be finite and not negative", given, r.Frame.Describe(row, line)),
+			"correct the expression, or "+leaveOut)
+	}
+	return excluded, false
+}
+
+const leaveOut = "leave such rows out with where"
+
+// mostLevels limits the segments of a response, each of which takes a kilobyte or two.
+const mostLevels = 1_000_000
+
+func (s *selector) refuseLevels() {
+	s.faults.Add(s.r.Text.Pos, fmt.Sprintf("the observations of %s fall into more than a million combinations of levels", s.r.Describe()),
+		"merge levels with a let expression, or fit part of the data with where")
+}
+
+// segment adds the segments of a line. Lines that divide alike share their Rows.
+func (s *selector) segment(line int) {
+	s.fates, s.lastFates = s.lastFates, s.fates
+	for row := range s.fates {
+		var ok bool
+		if s.fates[row], ok = s.judge(row, line); !ok {
+			return
+		}
+	}
+	varies := slices.ContainsFunc(s.dividers, func(v *frame.Values) bool { return v.Domain == frame.AlongBoth })
+	if line == 0 || varies || !slices.Equal(s.fates, s.lastFates) {
+		s.last = s.divide(line)
+	}
+	if len(s.r.Segments)+len(s.last) > mostLevels {
+		s.refuseLevels()
+		return
+	}
+	for _, segment := range s.last {
+		own := *segment
+		own.Line = line
+		s.r.Segments = append(s.r.Segments, &own)
+	}
+}
+
+func appendKey(key []byte, v float64) []byte {
+	if v == 0 {
+		v = 0 // one zero, not two
+	}
+	return binary.LittleEndian.AppendUint64(key, math.Float64bits(v))
+}
+
+func (s *selector) divide(line int) (segments []*Segment) {
+	var key []byte
+	for _, series := range s.series {
+		if s.plain && s.dividers == nil {
+			segments = append(segments, &Segment{Rows: &Rows{span: series}, at: series.from, series: series})
+			continue
+		}
+		byKey := make(map[string]*Segment)
+		var current *Segment
+		for row := series.from; row < series.to; row++ {
+			if !s.plain && s.fates[row] == excluded {
+				continue
+			}
+			if current == nil || !s.sameLevels(row, current.at, line) {
+				key = key[:0]
+				for _, d := range s.dividers {
+					key = appendKey(key, d.At(row, line))
+				}
+				if current = byKey[string(key)]; current == nil {
+					if len(segments) == mostLevels {
+						s.refuseLevels()
+						return nil
+					}
+					current = &Segment{Rows: new(Rows), at: row, series: series}
+					byKey[string(key)], segments = current, append(segments, current)
+				}
+			}
+			if s.plain || s.fates[row] == observed {
+				current.Rows.add(row)
+			}
+		}
+	}
+	return segments
+}
+
+func (s *selector) sameLevels(a, b, line int) bool {
+	for _, d := range s.dividers {
+		if d.At(a, line) != d.At(b, line) {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,212 @@
+package bind
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/compile/block"
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/estimate/shooting"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// mostOnPath limits the unknowns of a trajectory's observations under multiple shooting, where each
+// observation costs their square.
+const mostOnPath = 100
+
+// CheckShooting returns nil if the model can be fitted by multiple shooting, and otherwise why not.
+func (m *Model) CheckShooting() error {
+	const hint = "remove shooting"
+	pos := m.Job.Fit.ShootingPos
+	if m.Noise == noise.Diffusion {
+		return diag.New(pos, "multiple shooting cannot be used with diffusion", hint)
+	}
+	if m.Noise == noise.Likelihood {
+		return diag.New(pos, "multiple shooting starts from the observations, which loglik does not name", hint)
+	}
+	if slices.ContainsFunc(m.Responses, func(r *Response) bool { return r.axis != nil }) {
+		return diag.New(pos, "multiple shooting cannot be used with convolve", hint)
+	}
+	for _, t := range m.Trajectories {
+		unknowns := make(map[int]bool)
+		for _, o := range t.observers {
+			for _, v := range symbolic.Vars(o.Formula) {
+				if p := m.byNode[v]; p != nil && !p.Fixed {
+					unknowns[p.First+o.levelOf(p.Grouping, o.segment)] = true
+				}
+			}
+			if len(unknowns) > mostOnPath {
+				return diag.New(pos, fmt.Sprintf("the observations of one trajectory depend on more than %d parameter values, the limit of multiple shooting", mostOnPath),
+					"fit a few lines of the data first, and start from the result")
+			}
+		}
+	}
+	return nil
+}
+
+// TimeParameters returns those that say when the observations were made. Multiple shooting holds them.
+func (m *Model) TimeParameters() (held []*Parameter) {
+	for _, r := range m.Responses {
+		if r.equations == nil {
+			continue
+		}
+		for _, v := range symbolic.Vars(r.equations.Elapsed) {
+			if p := m.byNode[v]; p != nil && !p.Fixed {
+				held = append(held, p)
+			}
+		}
+	}
+	return held
+}
+
+// Paths returns the pilot as multiple shooting takes it: a path for each trajectory, and then for each
+// segment that observes none. The times are those at start.
+func (m *Model) Paths(start []float64) (paths []shooting.Path) {
+	outlines := make(map[*Response]*outline)
+	for i, pilot := range m.piloted() {
+		outlines[m.Responses[i]] = m.newOutline(pilot)
+	}
+	z := m.NewLineariser(Point{Values: start, Unused: func(*Parameter, int) bool { return false }})
+	for _, t := range m.Trajectories {
+		t.Prepare(t.Free)
+		path := m.newPath(t, outlines, z)
+		path.System = t.System
+		paths = append(paths, path)
+	}
+	for _, r := range m.Responses {
+		for _, s := range r.observed() {
+			if r.equations == nil {
+				paths = append(paths, m.newPath(&Trajectory{observers: []observing{{r, s}}}, outlines, z))
+			}
+		}
+	}
+	return paths
+}
+
+// outline computes a pilot's formula from the states, with its slopes by them and by its free parameters.
+type outline struct {
+	pilot *Response
+	// The program's inputs are the states, the parameters and the constants.
+	states     int
+	parameters []*Parameter
+	constants  []*symbolic.Node
+	program    *block.Scalars
+}
+
+func (m *Model) newOutline(pilot *Response) *outline {
+	o, formula := &outline{pilot: pilot}, m.Stable(m.Outline(pilot))
+	var variables []*symbolic.Node
+	if pilot.equations != nil {
+		variables = m.stateVariables()
+	}
+	o.states = len(variables)
+	for _, v := range symbolic.Vars(formula) {
+		if p := m.byNode[v]; p != nil && !p.Fixed {
+			o.parameters, variables = append(o.parameters, p), append(variables, v)
+		} else if !slices.Contains(variables, v) {
+			o.constants = append(o.constants, v)
+		}
+	}
+	outputs := []*symbolic.Node{formula}
+	for _, v := range variables {
+		outputs = append(outputs, m.Graph.Derivative(formula, v))
+	}
+	o.program = block.CompileScalars(slices.Concat(variables, o.constants), outputs)
+	return o
+}
+
+// pathObserver is a [shooting.Observer].
+type pathObserver []observation
+
+type observation struct {
+	*outlineRun
+	time, y, weight float64
+	constants       []float64
+}
+
+// outlineRun is an outline in one segment.
+type outlineRun struct {
+	*outline
+	// places says where each of its parameters is among the path's.
+	places          []int
+	frame           *block.Frame
+	inputs, outputs []float64
+}
+
+func (m *Model) newPath(t *Trajectory, outlines map[*Response]*outline, z *Lineariser) shooting.Path {
+	path := shooting.Path{Parameters: slices.Clone(t.unknowns), Constants: t.constants}
+	var all pathObserver
+	var squares float64
+	for _, o := range t.observers {
+		own, s := outlines[o.Response], o.segment
+		count := own.states + len(own.parameters)
+		run := &outlineRun{outline: own, frame: own.program.NewFrame(), inputs: make([]float64, count+len(own.constants)), outputs: make([]float64, 1+count)}
+		for _, p := range own.parameters {
+			q := int32(p.First + o.levelOf(p.Grouping, s))
+			if !slices.Contains(path.Parameters, q) {
+				path.Parameters = append(path.Parameters, q)
+			}
+			run.places = append(run.places, slices.Index(path.Parameters, q))
+		}
+		for i := range s.Rows.Len() {
+			row := s.Rows.At(i)
+			one := observation{outlineRun: run, y: own.pilot.Observed.At(row, s.Line), weight: own.pilot.Multiplier(row, s.Line)}
+			if t.Equations != nil {
+				one.time = z.Cell(t.Elapsed, o.Response, s, row).Value
+			}
+			for _, v := range own.constants {
+				one.constants = append(one.constants, m.constantAt(v, o.Response, s, row))
+			}
+			// What is observed before a scheme starts says nothing of its rates.
+			if one.time >= 0 || !t.emptyBefore {
+				one.time = max(one.time, 0)
+				all = append(all, one)
+			}
+		}
+		squares += variation(own.pilot, s)
+	}
+	slices.SortStableFunc(all, func(a, b observation) int { return cmp.Compare(a.time, b.time) })
+	for _, one := range all {
+		path.Times = append(path.Times, one.time)
+	}
+	if path.Observer, path.Spread = all, math.Sqrt(squares/float64(len(all))); !(path.Spread > 0) || notFinite(path.Spread) {
+		path.Spread = 1
+	}
+	return path
+}
+
+// variation returns the weighted sum of squares of a segment's observations about their mean, which counts a little too.
+func variation(r *Response, s *Segment) (squares float64) {
+	const shareOfMean = 0.99
+	var sum, weights float64
+	for i := range s.Rows.Len() {
+		w := r.Multiplier(s.Rows.At(i), s.Line)
+		sum, weights = sum+w*w*r.Observed.At(s.Rows.At(i), s.Line), weights+w*w
+	}
+	for i := range s.Rows.Len() {
+		deviation := r.Multiplier(s.Rows.At(i), s.Line) * (r.Observed.At(s.Rows.At(i), s.Line) - shareOfMean*sum/weights)
+		squares += deviation * deviation
+	}
+	return squares
+}
+
+func (p pathObserver) Residual(index int, states, values, byStates, byParameters []float64) float64 {
+	o := &p[index]
+	copy(o.inputs, states)
+	for i, place := range o.places {
+		o.inputs[o.states+i] = values[place]
+	}
+	copy(o.inputs[o.states+len(o.places):], o.constants)
+	o.program.Run(o.outputs, o.inputs, o.frame, 1)
+	for j := range byStates {
+		byStates[j] = o.weight * o.outputs[1+j]
+	}
+	clear(byParameters)
+	for i, place := range o.places {
+		byParameters[place] = o.weight * o.outputs[1+o.states+i]
+	}
+	return o.weight * (o.outputs[0] - o.y)
+}

@@ -1,0 +1,170 @@
+package bind
+
+import (
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// piloted returns the responses as plain least squares takes them, in order to come near
+// the answer under the noise model: with the variances that the observations suggest.
+func (m *Model) piloted() []*Response {
+	if m.Noise == noise.Normal {
+		return m.Responses
+	}
+	for _, r := range m.Responses[len(m.pilots):] {
+		pilot := *r
+		switch r.Noise {
+		case noise.Separate, noise.Correlated:
+			pilot.noise.byLine = r.levelled()
+		case noise.Poisson:
+			m.guessCounts(&pilot)
+		case noise.Gamma, noise.Binomial, noise.Multinomial, noise.Quasi, noise.FittedSigma:
+			m.guessVariances(&pilot)
+		default:
+		}
+		m.pilots = append(m.pilots, &pilot)
+	}
+	return m.pilots
+}
+
+// levelled returns weights for each line that give all the same variation, whatever their units.
+func (r *Response) levelled() *frame.Values {
+	weights := slices.Repeat([]float64{1}, r.Frame.Lines)
+	for _, segments := range r.byLine() {
+		var y []float64
+		line := segments[0].Line
+		for _, s := range segments {
+			y = append(y, s.Rows.Gather(r.Observed.Line(line))...)
+		}
+		size, mean := kernel.Norm(y), 0.0
+		for _, v := range y {
+			mean += v / float64(len(y))
+		}
+		kernel.AddScalar(y, y, -mean)
+		if size = max(kernel.Norm(y), 1e-9*size); size > 0 {
+			weights[line] = r.noise.byLine.At(0, line) * float64(len(y)) / size / size
+		}
+	}
+	return &frame.Values{Domain: frame.AlongLines, Data: weights}
+}
+
+// byLine returns the segments that have observations, line by line.
+func (r *Response) byLine() (lines [][]*Segment) {
+	for _, s := range r.observed() {
+		if n := len(lines); n == 0 || lines[n-1][0].Line != s.Line {
+			lines = append(lines, nil)
+		}
+		lines[len(lines)-1] = append(lines[len(lines)-1], s)
+	}
+	return lines
+}
+
+// guessVariances moves a pilot's observations off the edge of their domain, and weights them.
+func (m *Model) guessVariances(r *Response) {
+	f := r.Frame
+	means, weights := slices.Clone(r.Observed.Data), r.blank()
+	each := func(visit func(at, row, line int)) {
+		for _, s := range r.Segments {
+			for i := range s.Rows.Len() {
+				visit(s.Line*f.Rows+s.Rows.At(i), s.Rows.At(i), s.Line)
+			}
+		}
+	}
+	var size, count float64
+	each(func(at, _, _ int) { size, count = size+math.Abs(means[at]), count+1 })
+	size /= count
+	var variance func(at, row, line int) float64
+	switch r.Noise {
+	case noise.Gamma:
+		variance = func(at, _, _ int) float64 { return means[at] * means[at] }
+	case noise.Binomial, noise.Multinomial:
+		categories := 2.0
+		if r.Noise == noise.Multinomial {
+			categories = float64(len(r.dataset.responses))
+		}
+		each(func(at, row, line int) {
+			trials := r.Trials.At(row, line)
+			means[at] = (trials*means[at] + 1/categories) / (trials + 1)
+		})
+		variance = func(at, _, _ int) float64 { return means[at] * (1 - means[at]) }
+	default:
+		variance = m.observedVariance(r, means, size, each)
+	}
+	each(func(at, row, line int) { weights[at] = math.Abs(r.noise.at(row, line)) / variance(at, row, line) })
+	if r.noise.isSigma && r.noise.node != nil {
+		return // the job gives them
+	}
+	r.Observed, r.noise = f.Cells(means), weighting{node: m.Graph.Const(1), byLine: &frame.Values{Data: []float64{1}}, byRow: f.Cells(weights)}
+}
+
+// guessCounts is guessVariances for Poisson counts, of which there may be millions.
+func (m *Model) guessCounts(r *Response) {
+	means, weights := make([]float64, len(r.Observed.Data)), make([]float64, len(r.Observed.Data))
+	for at, count := range r.Observed.Data {
+		if means[at] = faintCount; count > faintCount {
+			means[at] = count
+		}
+	}
+	kernel.AddScalar(weights, means, 1)
+	kernel.ScalarDiv(weights, 1, weights)
+	for at := 0; at < len(weights) && r.noise.node != nil; at++ {
+		weights[at] *= r.noise.at(at%r.Frame.Rows, at/r.Frame.Rows)
+	}
+	r.Observed, r.noise = r.Frame.Cells(means), weighting{node: m.Graph.Const(1), byLine: &frame.Values{Data: []float64{1}}, byRow: r.Frame.Cells(weights)}
+}
+
+// faintCount is the mean that a pilot takes a count of 0 for.
+const faintCount = 0.05
+
+// observedVariance returns the variance or the squared sigma at the observations, as far as
+// it can be had without the parameters, and otherwise a constant.
+func (m *Model) observedVariance(r *Response, means []float64, size float64, each func(func(at, row, line int))) func(at, row, line int) float64 {
+	g, n := m.Graph, r.variance
+	with := map[*symbolic.Node]*symbolic.Node{m.fittedVariable(): r.Frame.Hold(r.Frame.Cells(means))}
+	if r.spread != nil {
+		n = g.Mul(r.spread, r.spread)
+		with = map[*symbolic.Node]*symbolic.Node{r.Formula: with[m.fittedVariable()]}
+		for _, p := range m.Parameters {
+			if p.InNoise && p.Start != nil {
+				with[p.Node] = g.Const(p.Start.Value)
+			}
+		}
+	}
+	constant := func(int, int, int) float64 { return max(size*size, 1e-250) }
+	if n = g.Substitute(n, with); !m.isData(n) {
+		return constant
+	}
+	usable, v := true, r.Frame.Eval(n)
+	each(func(at, row, line int) {
+		if own := v.At(row, line); !(own > 0) || notFinite(own) {
+			means[at] = size / 30
+		}
+	})
+	v = r.Frame.Eval(n)
+	var variances []float64
+	each(func(_, row, line int) {
+		usable, variances = usable && v.At(row, line) > 0 && !notFinite(v.At(row, line)), append(variances, v.At(row, line))
+	})
+	if !usable {
+		return constant
+	}
+	// An observation that noise has brought near 0 must not outweigh the rest.
+	slices.Sort(variances)
+	return func(_, row, line int) float64 { return max(v.At(row, line), variances[len(variances)/10]) }
+}
+
+// pilotPriorFactor weighs the priors in a pilot whose noise is of unknown size, as if that
+// were a few per cent of the data. It is 0 if they are to stay as they are.
+func (m *Model) pilotPriorFactor(p *Problem) float64 {
+	if m.KnownScale() || !slices.ContainsFunc(m.Conditions, func(c *Condition) bool { return c.IsPrior }) {
+		return 0
+	}
+	y, multipliers := p.Source().Observed()
+	kernel.Mul(y, y, multipliers)
+	return 0.03 * kernel.Norm(y) / math.Sqrt(float64(len(y)))
+}

@@ -1,0 +1,159 @@
+package bind
+
+import (
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// Site is a probe at one setting, with its parameters at the levels that this chooses.
+type Site struct {
+	*Probe
+	// Setting may be changed in columns that choose no level.
+	Setting Setting
+	// NewLevels is set by [Site.Linearise].
+	NewLevels []NewLevel
+
+	z             *Lineariser
+	first, second int
+	values        []float64
+	parts         []Linearised
+	own           Linearised
+}
+
+// NewLevel is a random effect at a level that was not fitted, and the model's slope by it.
+type NewLevel struct {
+	Effect *Parameter
+	Slope  float64
+}
+
+// At returns the site of a setting, which belongs to a cell of the target.
+func (p *Probe) At(z *Lineariser, s Setting, first, second int) *Site {
+	site := &Site{Probe: p, z: z, first: first, second: second, values: make([]float64, len(s)+len(p.parameters)+1), parts: make([]Linearised, len(p.parameters))}
+	site.Setting = site.values[:copy(site.values, s)]
+	for i, q := range p.parameters {
+		// A random effect stands at its mean in a level that was not fitted.
+		if level := p.level(q, s); !q.IsRandom() || level >= 0 && p.target.model.Reaches(q, level) {
+			z.setParameter(&site.parts[i], q, level)
+		}
+		site.values[len(s)+i] = site.parts[i].Value
+	}
+	return site
+}
+
+// Move sets the unknowns. It returns the model's value, and its slopes by them, which last
+// until the probe is used again. The model must not convolve.
+func (s *Site) Move(unknowns []float64) (mean float64, slopes []float64) {
+	for k, x := range unknowns {
+		s.Setting[s.target.Unknown[k]] = x
+	}
+	outputs := s.moving.run(s.values)
+	return outputs[0], outputs[1:][:len(unknowns)]
+}
+
+// Linearise returns the model's value with its slopes by the parameters. The result lasts
+// until the next call.
+func (s *Site) Linearise() *Linearised {
+	var outputs []float64
+	if s.whole != nil {
+		outputs = s.whole.at(s)
+	} else {
+		outputs = s.gradient.run(s.values)
+	}
+	l := &s.own
+	s.NewLevels = s.NewLevels[:0]
+	*l = Linearised{Value: outputs[0], Unknowns: l.Unknowns[:0], Slopes: l.Slopes[:0]}
+	for i, slope := range outputs[1:] {
+		part := &s.parts[i]
+		if l.Bounded, l.Unused = l.Bounded || part.Bounded, l.Unused || part.Unused && math.IsNaN(l.Value); slope != 0 {
+			l.AddSlopes(slope, part)
+		}
+		if q := s.parameters[i]; q.IsRandom() && part.Unknowns == nil {
+			s.NewLevels = append(s.NewLevels, NewLevel{q, slope})
+		}
+	}
+	if s.strays() == nil {
+		return l
+	}
+	return s.z.stray(l, s.Response, s.chainAt(s.Setting), s.loadings, func(part *Linearised, v *symbolic.Node) {
+		if q := s.target.model.byNode[v]; q != nil {
+			s.z.setParameter(part, q, s.level(q, s.Setting))
+		} else {
+			*part = Linearised{Value: s.values[s.source(v)]}
+		}
+	})
+}
+
+// Trials returns their number, or NaN if the site has none that is possible.
+func (s *Site) Trials() float64 {
+	if s.trials != nil {
+		if n := s.eval(s.trials, s.values); n >= 1 && n == math.Floor(n) && !notFinite(n) {
+			return n
+		}
+	}
+	return math.NaN()
+}
+
+// Deviation returns the standard deviation of an observation with that mean, but for the
+// factor that the residuals give, and for errors in predictors. It is NaN if there is none.
+func (s *Site) Deviation(mean float64) float64 {
+	s.values[len(s.values)-1] = mean
+	sd := 1.0
+	switch s.Noise {
+	case noise.FittedSigma:
+		sd = s.eval(s.ownSigma, s.values)
+	case noise.Diffusion:
+		if s.spread != nil {
+			sd = math.Abs(s.eval(s.ownSigma, s.values))
+		}
+	case noise.Quasi:
+		sd = math.Sqrt(s.eval(s.ownSigma, s.values))
+	case noise.Poisson:
+		sd = math.Sqrt(mean)
+	case noise.Gamma:
+		sd = mean
+	case noise.Binomial, noise.Multinomial:
+		sd = math.Sqrt(mean * (1 - mean) / s.Trials())
+	default:
+	}
+	switch given := s.weighting(); {
+	case given == nil, s.spread != nil:
+	case s.noise.isSigma:
+		sd *= s.eval(given, s.values)
+	default:
+		sd /= math.Sqrt(s.eval(given, s.values))
+	}
+	if sd < 0 || notFinite(sd) {
+		return math.NaN()
+	}
+	return sd
+}
+
+// Displacements returns how far the error of each predictor that is given moves the model.
+func (s *Site) Displacements() (moves []float64) {
+	for i, u := range s.displaced {
+		moves = append(moves, s.moving.run(s.values)[1+len(s.target.Unknown)+i]*s.eval(u.sigma, s.values))
+	}
+	return moves
+}
+
+// Line returns the line of the fitted data whose noise the site has, or −1.
+func (s *Site) Line() int {
+	if axis := s.lineAxis(); axis != nil {
+		return slices.Index(s.Frame.Source().Matrix.Second, s.Setting[s.source(axis)])
+	}
+	return 0
+}
+
+// LinesBefore counts the lines with observations that come before one.
+func (r *Response) LinesBefore(line int) (count int) {
+	last := -1
+	for _, s := range r.Segments {
+		if s.Line < line && s.Line != last && s.Rows.Len() > 0 {
+			count, last = count+1, s.Line
+		}
+	}
+	return count
+}

@@ -1,0 +1,161 @@
+package bind
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/fitscript/fitscript/dsl"
+	"github.com/fitscript/fitscript/internal/compile/block"
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// Bounds returns the parameter's bounds, infinite where it has none.
+func (p *Parameter) Bounds() (lower, upper float64) {
+	return p.Min.Or(math.Inf(-1)), p.Max.Or(math.Inf(1))
+}
+
+// setStarts gives every level of every parameter its start, or NaN.
+func (m *Model) setStarts() {
+	for _, p := range m.Parameters {
+		var starts []float64
+		if p.Fixed {
+			p.Values = make([]float64, p.Count())
+			starts = p.Values
+		} else {
+			starts = m.Start[p.First:][:p.Count()]
+		}
+		kernel.Fill(starts, p.Start.Or(math.NaN()))
+		if lower, upper := p.Bounds(); p.Prior != nil && !p.hasStart() && !p.IsLinear && (p.Prior.Mean > 0 || !p.Log) {
+			kernel.Fill(starts, max(lower, min(p.Prior.Mean, upper)))
+		}
+		for _, text := range p.Constants {
+			if e := m.parse(text); e != nil && p.Per != nil {
+				m.refuseOverriddenConstant(e)
+			}
+		}
+		if p.StartExpr != nil {
+			m.startFromExpression(p, starts)
+		}
+		if p.StartLevels != nil {
+			m.startFromLevels(p, starts)
+		}
+	}
+}
+
+func (m *Model) startFromExpression(p *Parameter, starts []float64) {
+	text := *p.StartExpr
+	scope := m.levelScopeWith(nil, func(names *dsl.Names) {
+		usual := names.Hint
+		names.Hint = func(name string) string { return cmp.Or(usual(name), m.startHint(p, name)) }
+	})
+	if scope == nil {
+		return
+	}
+	e := m.parse(text)
+	n := m.number(scope, e)
+	if n == nil {
+		return
+	}
+	if p.Per != nil {
+		m.refuseOverridden(e, m.lets)
+	}
+	columns := symbolic.Vars(n)
+	for _, v := range columns {
+		if m.byNode[v] != nil || !slices.Contains(p.per, v.Name()) {
+			m.faults.Add(text.Pos, fmt.Sprintf("the start of %s cannot depend on %s", p.Name.Value, v.Name()),
+				"a start is a number or, with per, an expression of the per columns")
+			return
+		}
+	}
+	program := block.CompileScalars(columns, []*symbolic.Node{n})
+	space, inputs := program.NewFrame(), make([]float64, len(columns))
+	lower, upper := p.Bounds()
+	for level := range starts {
+		for i, v := range columns {
+			inputs[i] = p.Grouping.Value(level, v.Name())
+		}
+		program.Run(starts[level:level+1], inputs, space, 1)
+		if v := starts[level]; !(v >= lower && v <= upper) || math.IsInf(v, 0) || p.Log && v <= 0 {
+			where := ""
+			if p.Grouping != nil {
+				where = " at " + m.LevelName(p.Grouping, level)
+			}
+			m.faults.Add(text.Pos, fmt.Sprintf("the start of %s is %g%s, which is outside its bounds", p.Name.Value, v, where),
+				"a start is finite, between min and max, and positive with transform: log")
+			return
+		}
+	}
+}
+
+// startHint advises on an unknown name in a start. It offers no free parameter, which a start cannot use.
+func (m *Model) startHint(p *Parameter, name string) string {
+	known := append(slices.Clone(p.per), "pi")
+	for _, l := range m.lets {
+		known = append(known, l.Name.Value)
+	}
+	for _, other := range m.Parameters {
+		if other.Node.Op() == symbolic.Const {
+			known = append(known, other.Name.Value)
+		}
+	}
+	if near := diag.Nearest(name, known); near != "" {
+		return fmt.Sprintf("did you mean %q?", near)
+	}
+	return "write a number, or define it under let"
+}
+
+func (m *Model) startFromLevels(p *Parameter, starts []float64) {
+	g := p.Grouping
+	for _, given := range p.StartLevels {
+		level := m.levelNamed(g, given.Level.Value)
+		switch {
+		case level < 0:
+			names := make([]string, g.Len())
+			for i := range names {
+				names[i] = m.LevelName(g, i)
+			}
+			m.faults.Add(given.Level.Pos, fmt.Sprintf("%s has no level %s", strings.Join(g.Columns, ", "), given.Level.Value),
+				diag.Suggest(given.Level.Value, "levels", names))
+		case !math.IsNaN(starts[level]):
+			m.faults.Add(given.Level.Pos, fmt.Sprintf("%s has two starts at the level %s", p.Name.Value, given.Level.Value), "keep one")
+		default:
+			starts[level] = given.Start.Value
+		}
+	}
+	for level, start := range starts {
+		if math.IsNaN(start) && m.IsIdle(p, level) {
+			starts[level] = p.StartLevels[0].Start.Value // any value within the bounds will do
+		}
+	}
+	if level := slices.IndexFunc(starts, math.IsNaN); level >= 0 && p.Fixed {
+		m.faults.Add(p.Name.Pos, fmt.Sprintf("%s is fixed, but has no value at the level %s", p.Name.Value, m.LevelName(g, level)), "give a start for every level")
+	}
+}
+
+// levelNamed returns the level that a job's text means, or −1.
+func (m *Model) levelNamed(g *Grouping, name string) int {
+	parts := []string{name}
+	if len(g.Columns) > 1 {
+		parts = strings.Split(name, ",")
+	}
+	if len(parts) != len(g.Columns) {
+		return -1
+	}
+	return g.find(func(column string) float64 {
+		part := strings.TrimSpace(parts[slices.Index(g.Columns, column)])
+		if m.textual[column] {
+			return float64(slices.Index(m.Labels.Texts(), frame.AsHeld(part, m.Labels.Texts())))
+		}
+		if v, err := strconv.ParseFloat(part, 64); err == nil {
+			return v
+		}
+		return math.NaN()
+	})
+}

@@ -1,0 +1,201 @@
+package bind
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/fitscript/fitscript/internal/compile/block"
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+func notFinite(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
+
+// WhyUndefined explains why the model is not finite at the start: the first
+// observation at which it is not, and the operation that fails there.
+func (p *Problem) WhyUndefined(start []float64) *diag.Error {
+	fault, _ := p.whyUndefined(start)
+	return fault
+}
+
+// Curable reports whether another start might remove the fault that WhyUndefined
+// finds at this one. If not, its message speaks of no start.
+func (p *Problem) Curable(start []float64) bool {
+	_, curable := p.whyUndefined(start)
+	return curable
+}
+
+func (p *Problem) whyUndefined(start []float64) (fault *diag.Error, curable bool) {
+	e := p.NewEvaluator()
+	for i, panel := range p.Panels {
+		form, rows := panel.Form, len(panel.Traces[0].Y)
+		columns, coefficients := make([]float64, form.Columns*rows), make([]float64, len(form.Values)+len(form.Slopes))
+		e.Columns(columns, rows, i, 0, rows, start, false)
+		bad := rows
+		for a := range form.ValueColumns {
+			if row := slices.IndexFunc(columns[a*rows:][:rows], notFinite); row >= 0 {
+				bad = min(bad, row)
+			}
+		}
+		for t := range panel.Traces {
+			r, s := p.Segment(i, t)
+			e.Coefficients(coefficients, i, t, start)
+			term := slices.IndexFunc(coefficients, notFinite)
+			if term >= 0 && term < len(form.Values) {
+				bad = 0
+			}
+			if bad < rows {
+				return p.model.undefinedAt(r, s, s.Rows.At(bad), start)
+			}
+			if term >= 0 {
+				q := p.panels[i].form.parameters[form.Slopes[term-len(form.Values)].By]
+				return diag.New(q.Name.Pos, "the derivative of the model by "+q.Name.Value+" is not finite at the start", "start a little away from that value"), true
+			}
+		}
+	}
+	m := p.model
+	if m.Job.Fit.Separate.Or(true) && !slices.ContainsFunc(m.Parameters, (*Parameter).isIterated) {
+		return diag.New(m.Responses[0].Text.Pos, "the sum of squares overflows", "change the units, so that the numbers are nearer 1"), false
+	}
+	return diag.New(m.Responses[0].Text.Pos, "the sum of squares overflows at the start", "choose start values at which the model is nearer the data"), true
+}
+
+func (p *Parameter) isIterated() bool { return p != nil && !p.Fixed && !p.IsLinear }
+
+// undefinedAt explains why the model is not finite at one observation.
+func (m *Model) undefinedAt(r *Response, s *Segment, row int, start []float64) (fault *diag.Error, curable bool) {
+	if fault := m.whyUnintegrated(r, s, row, start); fault != nil {
+		return fault, r.equations.Free > 0
+	}
+	values := m.valuesAt(r, s, row, start)
+	hopeless := m.hopeless(r.Formula, values)
+	if hopeless[r.Formula] {
+		pos, what := r.blame(values, func(n *symbolic.Node) bool { return hopeless[n] })
+		return diag.New(pos, fmt.Sprintf("the model is not finite for any values of the free parameters: %s in %s", what, r.Frame.Describe(row, s.Line)),
+			leaveOut+", or give the model's value there with if()"), false
+	}
+	pos, what := r.blame(values, func(n *symbolic.Node) bool { return notFinite(values[n]) })
+	return diag.New(pos, fmt.Sprintf("the model is not finite at the start: %s in %s", what, r.Frame.Describe(row, s.Line)),
+		"choose a start at which the model is defined for every row, or "+leaveOut), true
+}
+
+// hopeless marks the parts of a formula that are not finite at one observation
+// whatever the nonlinear parameters are. Not every such part dooms the whole:
+// exp(b*log(0)) is finite for b > 0.
+func (m *Model) hopeless(formula *symbolic.Node, values map[*symbolic.Node]float64) map[*symbolic.Node]bool {
+	settled, hopeless := make(map[*symbolic.Node]bool), make(map[*symbolic.Node]bool)
+	isZero := func(n *symbolic.Node) bool { return settled[n] && values[n] == 0 }
+	for _, n := range symbolic.Walk(formula) {
+		a := n.Operands()
+		settled[n] = !m.byNode[n].isIterated() && !slices.ContainsFunc(a, func(o *symbolic.Node) bool { return !settled[o] })
+		switch n.Op() {
+		case symbolic.Neg, symbolic.Add, symbolic.Sub:
+			hopeless[n] = hopeless[a[0]] || hopeless[a[len(a)-1]]
+		case symbolic.Mul:
+			settled[n] = settled[n] || values[n] == 0 && (isZero(a[0]) || isZero(a[1]))
+			hopeless[n] = hopeless[a[0]] || hopeless[a[1]]
+		case symbolic.Div:
+			settled[n] = settled[n] || values[n] == 0 && isZero(a[0])
+			hopeless[n] = hopeless[a[0]] || isZero(a[1])
+		case symbolic.If:
+			settled[n], hopeless[n] = settled[a[0]] && settled[taken(n, values)], settled[a[0]] && hopeless[taken(n, values)]
+		}
+		undefined := n.Op() != symbolic.If && slices.ContainsFunc(a, func(o *symbolic.Node) bool { return settled[o] && math.IsNaN(values[o]) })
+		settled[n] = settled[n] || undefined && math.IsNaN(values[n])
+		hopeless[n] = notFinite(values[n]) && (hopeless[n] || settled[n])
+	}
+	return hopeless
+}
+
+// taken returns the branch that a choice takes.
+func taken(choice *symbolic.Node, values map[*symbolic.Node]float64) *symbolic.Node {
+	if values[choice.Operands()[0]] == 0 {
+		return choice.Operands()[2]
+	}
+	return choice.Operands()[1]
+}
+
+// valuesAt computes every part of a formula at one observation.
+func (m *Model) valuesAt(r *Response, s *Segment, row int, start []float64) map[*symbolic.Node]float64 {
+	values := make(map[*symbolic.Node]float64)
+	for _, n := range symbolic.Walk(r.Formula) {
+		var args symbolic.Args
+		for i, a := range n.Operands() {
+			args[i] = values[a]
+		}
+		switch p := m.byNode[n]; {
+		case p != nil && p.Fixed:
+			values[n] = p.Values[r.levelOf(p.Grouping, s)]
+		case p != nil && p.IsLinear:
+			values[n] = 1
+		case p != nil:
+			values[n] = start[p.First+r.levelOf(p.Grouping, s)]
+		case n.Op() == symbolic.Var:
+			values[n] = r.Frame.Eval(n).At(row, s.Line)
+		case r.equations != nil && n.Op() == symbolic.External && slices.Contains(symbolic.Walk(r.Kinetics.States...), n) && isAlias(n):
+			values[n] = m.NewLineariser(Point{Values: m.withOnes(start), Unused: func(*Parameter, int) bool { return false }}).Cell(n, r, s, row).Value
+		case n.Op() == symbolic.External || n.Op() == symbolic.List:
+			values[n] = 1 + 0*(args[0]+args[1]+args[2]) // finite if its operands are
+		case n.Function() == nil || n.Function().Series == nil:
+			values[n] = n.Apply(args)
+		case n.Name() == "elapsed":
+			values[n] = args[0] - r.Frame.Eval(r.axis).At(s.series.from, s.Line)
+		default:
+			values[n] = args[0]
+		}
+	}
+	return values
+}
+
+func isAlias(n *symbolic.Node) bool {
+	_, is := n.Foreign().(*block.Alias)
+	return is
+}
+
+// withOnes returns a start in which each linear parameter is 1.
+func (m *Model) withOnes(start []float64) []float64 {
+	values := slices.Clone(start)
+	for _, p := range m.Parameters {
+		if p.IsLinear {
+			kernel.Fill(values[p.First:][:p.Count()], 1)
+		}
+	}
+	return values
+}
+
+// blame follows the parts that are at fault down to the operation that began it.
+func (r *Response) blame(values map[*symbolic.Node]float64, atFault func(*symbolic.Node) bool) (diag.Pos, string) {
+	pos, what := r.Text.Pos, "its value is "+strconv.FormatFloat(values[r.Formula], 'g', 6, 64)
+	for n := r.Formula; n != nil && atFault(n); {
+		operands := n.Operands()
+		if site, ok := r.Site(n); ok {
+			pos, what = site.Text.Pos, describeOperation(site.Operation, n, values)
+		}
+		if n.Op() == symbolic.If {
+			operands = []*symbolic.Node{taken(n, values)}
+		}
+		n = nil
+		if i := slices.IndexFunc(operands, atFault); i >= 0 {
+			n = operands[i]
+		}
+	}
+	return pos, what
+}
+
+func describeOperation(operation string, n *symbolic.Node, values map[*symbolic.Node]float64) string {
+	var operands []string
+	for _, a := range n.Operands() {
+		operands = append(operands, strconv.FormatFloat(values[a], 'g', 6, 64))
+	}
+	switch {
+	case n.Op() == symbolic.Call && len(operands) == 1 && n.Name() == operation:
+		operation += "(" + operands[0] + ")"
+	case len(operands) == 2 && strings.ContainsAny(operation, "/^"):
+		operation = "(" + operands[0] + ")" + operation + "(" + operands[1] + ")"
+	}
+	return fmt.Sprintf("%s is %g", operation, values[n])
+}

@@ -1,0 +1,123 @@
+package bind
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/fitscript/fitscript/internal/compile/block"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+const wholeSeriesHint = "convolve needs the whole series, with the measured response in every row; choose rows from it with where"
+
+// wholeSeries computes a model that convolves over the series of a target's source.
+type wholeSeries struct {
+	series  []span
+	columns []*symbolic.Node
+	machine *block.Machine
+	// done has the value and slopes along each series, for each set of parameter values.
+	done map[string][]float64
+}
+
+// findWholeSeries prepares the probes that convolve, for which the source must hold
+// series like those that were fitted.
+func (t *Target) findWholeSeries() {
+	m, f := t.model, t.rows.frame
+	for _, p := range t.Probes {
+		if !p.convolves() || t.request.Unknown != nil {
+			continue
+		}
+		t.rows.per = make(map[string]*perColumn)
+		for _, q := range p.parameters {
+			for _, name := range q.per {
+				if n := p.dataset.per[name].node; !q.InNoise {
+					t.rows.per[name] = &perColumn{name: name, node: n, values: f.Eval(n)}
+				}
+			}
+		}
+		r := &Response{Frame: f, Formula: p.Formula, dataset: t.rows, axis: p.axis}
+		r.Text.Pos = t.request.Pos
+		before, axis := len(m.faults), f.Eval(p.axis).Data
+		w := &wholeSeries{series: m.findSeries(r), done: make(map[string][]float64)}
+		for _, fault := range m.faults[before:] {
+			fault.Hint = wholeSeriesHint
+		}
+		for _, s := range w.series {
+			if length, needed := axis[s.to-1]-axis[s.from], p.shortestSeries(); length < needed*(1-1e-3) {
+				m.faults.Add(t.request.Pos, fmt.Sprintf("the series from %s spans %.6g in %s, but the fitted one spans %.6g", f.Describe(s.from, 0), length, p.axis, needed), wholeSeriesHint)
+				break
+			}
+		}
+		if len(m.faults) == before {
+			w.compile(p, r)
+		}
+	}
+}
+
+func (p *Probe) shortestSeries() float64 {
+	axis, shortest := p.Frame.Eval(p.axis).Data, math.Inf(1)
+	for _, s := range p.Segments {
+		shortest = min(shortest, axis[s.series.to-1]-axis[s.series.from])
+	}
+	return shortest
+}
+
+func (w *wholeSeries) compile(p *Probe, r *Response) {
+	g, formula := p.target.model.Graph, p.target.model.Stable(p.Formula)
+	if r.evenAxis != nil {
+		formula = g.Substitute(formula, map[*symbolic.Node]*symbolic.Node{r.axis: r.evenAxis})
+	}
+	source := block.Source{Graph: g, Values: []*symbolic.Node{formula}, Slopes: p.slopesByParameters(formula)}
+	for _, q := range p.parameters {
+		source.Scalars = append(source.Scalars, q.Node)
+	}
+	for _, v := range symbolic.Vars(formula) {
+		switch {
+		case !r.Frame.Has(v):
+		case p.isSteady(v):
+			source.Scalars = append(source.Scalars, v)
+		default:
+			source.Columns = append(source.Columns, v)
+		}
+	}
+	w.columns, w.machine, p.whole = slices.Concat(source.Scalars[len(p.parameters):], source.Columns), block.Compile(source).NewMachine(), w
+}
+
+// at returns the model at a site, then its slopes by the parameters.
+func (w *wholeSeries) at(s *Site) []float64 {
+	f := s.target.rows.frame
+	row, line := f.Cell(s.first, s.second)
+	series := w.series[sort.Search(len(w.series), func(i int) bool { return w.series[i].to > row })]
+	length, outputs := series.to-series.from, make([]float64, 1+len(s.parameters))
+	scalars := slices.Clone(s.values[len(s.Setting):][:len(s.parameters)])
+	for _, v := range w.columns {
+		if s.isSteady(v) {
+			scalars = append(scalars, s.Setting[s.source(v)])
+		}
+	}
+	key := binary.AppendUvarint(binary.AppendUvarint(nil, uint64(line)), uint64(series.from))
+	for _, x := range scalars {
+		key = appendKey(key, x)
+	}
+	all := w.done[string(key)]
+	if all == nil {
+		var columns [][]float64
+		for _, v := range w.columns[len(scalars)-len(s.parameters):] {
+			values, column := f.Eval(v), make([]float64, length)
+			for i := range column {
+				column[i] = values.At(series.from+i, line)
+			}
+			columns = append(columns, column)
+		}
+		all = make([]float64, length*len(outputs))
+		w.machine.Run(all, length, length, columns, scalars, true)
+		w.done[string(key)] = all
+	}
+	for i := range outputs {
+		outputs[i] = all[i*length+row-series.from]
+	}
+	return outputs
+}

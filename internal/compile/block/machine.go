@@ -1,0 +1,119 @@
+package block
+
+import (
+	"math"
+
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// Machine runs a program. It allocates only when a block is longer than any
+// before it.
+type Machine struct {
+	program   *Program
+	slots     [][]float64
+	registers []float64
+	frame     *Frame
+	siblings  [][]float64
+	scalars   []float64
+	series    [len(symbolic.Args{})][]float64
+	limits    bool // read 0·∞ and 0/0 as 0
+}
+
+// NewMachine returns a machine for p.
+func (p *Program) NewMachine() *Machine {
+	return &Machine{
+		program: p,
+		slots:   make([][]float64, p.columns+p.outputs+p.registers),
+		frame:   p.scalars.NewFrame(),
+		scalars: make([]float64, len(p.scalars.outputs)),
+	}
+}
+
+// Run computes rows rows from the input columns and scalars, putting output j
+// at dst[j*stride:]. It computes the slopes only if asked to; then a slope is
+// finite wherever the values are, one that has no finite limit being 0.
+func (m *Machine) Run(dst []float64, stride, rows int, columns [][]float64, scalars []float64, slopes bool) {
+	if rows == 0 {
+		return
+	}
+	p := m.program
+	outputs, steps := p.values, p.steps[:p.valueSteps]
+	for _, t := range m.frame.tables {
+		if eager, ok := t.Table.(Eager); ok {
+			eager.Expect(slopes)
+		}
+	}
+	if slopes {
+		outputs, steps = p.outputs, p.steps
+	}
+	// A family computed for a value also writes its slopes, wanted or not.
+	spare := p.registers + p.outputs - outputs
+	if len(m.registers) < spare*rows {
+		m.registers = make([]float64, spare*rows)
+	}
+	for i := range m.slots {
+		switch j := i - p.columns; {
+		case j < 0:
+			m.slots[i] = columns[i][:rows]
+		case j < outputs:
+			m.slots[i] = dst[j*stride:][:rows]
+		default:
+			m.slots[i] = m.registers[(j-outputs)*rows:][:rows]
+		}
+	}
+	m.execute(steps, scalars, false)
+	values, derivatives := m.slots[p.columns:][:p.values], m.slots[p.columns:][p.values:outputs]
+	if allFinite(derivatives) || !allFinite(values) {
+		return
+	}
+	m.execute(steps, scalars, true)
+	for _, column := range derivatives {
+		for i, v := range column {
+			if !finite(v) {
+				column[i] = 0
+			}
+		}
+	}
+}
+
+// execute takes limits, if at all, only in what the values do not need, so that
+// asking for slopes never changes them.
+func (m *Machine) execute(steps []step, scalars []float64, limits bool) {
+	firstSlope := len(m.scalars)
+	if limits {
+		firstSlope = m.program.valueScalars
+	}
+	m.program.scalars.Run(m.scalars, scalars, m.frame, firstSlope)
+	for i := range steps {
+		m.limits = limits && i >= m.program.valueSteps
+		steps[i].run(m, &steps[i])
+	}
+}
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+func allFinite(columns [][]float64) bool {
+	for _, column := range columns {
+		if !kernel.AllFinite(column) {
+			return false
+		}
+	}
+	return true
+}
+
+func (m *Machine) out(s *step) []float64 { return m.slots[s.dst[0]] }
+
+func (m *Machine) in(s *step, i int) []float64 { return m.slots[s.args[i].index] }
+
+// row gathers the step's first count operands at one row.
+func (m *Machine) row(s *step, count, row int) (a symbolic.Args) {
+	for i, arg := range s.args[:count] {
+		if arg.scalar {
+			a[i] = m.scalars[arg.index]
+		} else {
+			a[i] = m.slots[arg.index][row]
+		}
+	}
+	return a
+}

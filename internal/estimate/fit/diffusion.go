@@ -1,0 +1,204 @@
+package fit
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/solver"
+)
+
+// prepareDiffusion gives a start to whatever shapes the variances and has none. A rate gets
+// one at which the states forget neither at once nor never.
+func (f *Fit) prepareDiffusion() {
+	m := f.Model
+	if m.Variance != nil {
+		m.Start[m.Variance.First] = f.NoiseModel.Roughness()
+	}
+	pace := 1.0
+	for _, unknowns := range f.together(f.guessed) {
+		best, least := m.Start[unknowns[0]], math.Inf(1)
+		for _, v := range f.sizes(unknowns[0], best, math.Sqrt(10), 40) {
+			setAll(m.Start, unknowns, v)
+			if miss := math.Abs(math.Log(f.NoiseModel.Pace(m.Start) / pace)); miss < least-0.1 {
+				best, least = v, miss
+			}
+		}
+		if setAll(m.Start, unknowns, best); least < math.Inf(1) && !m.IsStrength(m.ParameterAt(unknowns[0])) {
+			pace *= 3 // rates that start equal could never part
+		}
+	}
+}
+
+// together splits unknowns into runs of one parameter.
+func (f *Fit) together(unknowns []int) (runs [][]int) {
+	for i, q := range unknowns {
+		if i == 0 || f.Model.ParameterAt(q) != f.Model.ParameterAt(unknowns[i-1]) {
+			runs = append(runs, nil)
+		}
+		runs[len(runs)-1] = append(runs[len(runs)-1], q)
+	}
+	return runs
+}
+
+func setAll(values []float64, unknowns []int, v float64) {
+	for _, q := range unknowns {
+		values[q] = v
+	}
+}
+
+// sizes returns a value and its multiples by so many powers of a factor either way, the nearest
+// first, as far as the bounds of an unknown allow.
+func (f *Fit) sizes(unknown int, v, factor float64, powers int) []float64 {
+	sizes := []float64{v}
+	for k := range powers {
+		power := math.Pow(factor, float64(k+1))
+		sizes = append(sizes, cmp.Or(v, 1)*power, cmp.Or(v, 1)/power)
+	}
+	lower, upper := f.Model.ParameterAt(unknown).Bounds()
+	return slices.DeleteFunc(sizes, func(v float64) bool { return v < lower || v > upper })
+}
+
+// scan gives some unknowns the best of some sizes, if that lowers the cost by more than gain.
+// It gives up a direction in which the cost has risen far.
+func (f *Fit) scan(ctx context.Context, values []float64, unknowns []int, sizes []float64, gain float64) (moved bool, err error) {
+	const far = 50
+	least, err := f.minimiser.Cost(ctx, values)
+	trial, origin, abandoned := slices.Clone(values), values[unknowns[0]], make(map[bool]bool)
+	for i := 0; i < len(sizes) && err == nil; i++ {
+		if sizes[i] == origin || abandoned[sizes[i] > origin] {
+			continue
+		}
+		setAll(trial, unknowns, sizes[i])
+		var cost float64
+		if cost, err = f.minimiser.Cost(ctx, trial); err == nil && cost < least-gain {
+			setAll(values, unknowns, sizes[i])
+			least, moved = cost, true
+		}
+		abandoned[sizes[i] > origin] = cost > least+far && origin != 0
+	}
+	return moved, err
+}
+
+// strengths lists the unknowns that only scale a diffusion or a sigma.
+func (f *Fit) strengths() (unknowns []int) {
+	var last *bind.Parameter
+	isStrength := false
+	for q, p := range f.nonlinear {
+		if p != last {
+			last, isStrength = p, f.Model.IsStrength(p)
+		}
+		if isStrength {
+			unknowns = append(unknowns, q)
+		}
+	}
+	return unknowns
+}
+
+// descendDiffusion iterates from the start. The pilot knows nothing of states that are diffuse or
+// stray far, so where it leads is only a second try.
+func (f *Fit) descendDiffusion(ctx context.Context, start []float64) (Solution, error) {
+	values := slices.Clone(start)
+	if _, err := f.solver.Project(ctx, values); err != nil {
+		return Solution{}, err
+	}
+	first, err := f.filterFrom(ctx, values)
+	if err != nil && !isUndefined(err) || !f.maySearch() || err == nil && first.sound && len(f.Model.Job.Odes.Initial) < len(f.Model.States) {
+		return first, err
+	}
+	const nearEnough = 0.1
+	pilot, failure := f.solver.Minimise(ctx, start, solver.Settings{Method: f.settings.Method, Tolerance: nearEnough, MaxIterations: 50})
+	if failure == nil && pilot.Iterations > 0 {
+		if second, failure := f.filterFrom(ctx, pilot.Values); failure == nil && (err != nil || f.beats(second, first)) {
+			return second, nil
+		}
+	}
+	return first, cmp.Or(ctx.Err(), err)
+}
+
+// filterFrom maximises the likelihood, once the variances have been brought to the scale of the data.
+// Where it has no maximum the iteration may overflow, and is then cut short, so that warnings can say why.
+func (f *Fit) filterFrom(ctx context.Context, values []float64) (s Solution, err error) {
+	const short = 30
+	if err := f.scaleVariances(ctx, values); err != nil {
+		return s, err
+	}
+	if s, err = f.climb(ctx, values, f.settings.MaxIterations); isUndefined(err) || errors.Is(err, solver.ErrData) {
+		return f.climb(ctx, values, short)
+	}
+	return s, err
+}
+
+// climb takes at most so many iterations, unless that is 0.
+func (f *Fit) climb(ctx context.Context, scaled []float64, limit int) (s Solution, err error) {
+	const mostRounds = 4
+	values, settings := slices.Clone(scaled), f.settings
+	settings.MaxIterations = limit
+	for range mostRounds {
+		before := s.Minimum
+		if s.Minimum, err = f.minimiser.Minimise(ctx, values, settings); err != nil {
+			return s, err
+		}
+		s.Minimum.Iterations, s.Minimum.Evaluations = s.Minimum.Iterations+before.Iterations, s.Minimum.Evaluations+before.Evaluations
+		if limit > 0 {
+			if settings.MaxIterations = limit - s.Minimum.Iterations; settings.MaxIterations <= 0 {
+				break
+			}
+		}
+		values = slices.Clone(s.Minimum.Values)
+		moved, err := f.tryBounds(ctx, values, scaled)
+		if err != nil {
+			return s, err
+		}
+		if !moved {
+			break
+		}
+	}
+	return s, f.judge(ctx, &s)
+}
+
+// scaleVariances scans each strength over all sizes, whatever its start, and then all that was guessed more finely.
+func (f *Fit) scaleVariances(ctx context.Context, values []float64) error {
+	// A gain too small to matter must not draw a strength down to where it has no slope.
+	const gain = 0.5
+	strengths := f.strengths()
+	others := slices.DeleteFunc(slices.Clone(f.guessed), func(q int) bool { return slices.Contains(strengths, q) })
+	if v := f.Model.Variance; v != nil {
+		others = append(others, v.First)
+	}
+	for _, round := range []struct {
+		unknowns []int
+		factor   float64
+		powers   int
+	}{{strengths, 100, 24}, {slices.Concat(strengths, others), 4, 4}, {slices.Concat(strengths, others), 3, 2}} {
+		for _, unknowns := range f.together(round.unknowns) {
+			if _, err := f.scan(ctx, values, unknowns, f.sizes(unknowns[0], values[unknowns[0]], round.factor, round.powers), gain); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// tryBounds moves strengths to or from 0, where the likelihood has no slope to show which is better.
+func (f *Fit) tryBounds(ctx context.Context, values, scaled []float64) (moved bool, err error) {
+	const negligible = 1e-7
+	for _, q := range f.strengths() {
+		p := f.Model.ParameterAt(q)
+		if lower, _ := p.Bounds(); lower != 0 || p.Log || f.Model.Job.Constraints != nil && values[q] != 0 {
+			continue
+		}
+		sizes, gain := []float64{0}, -negligible
+		if values[q] == 0 {
+			sizes, gain = f.sizes(q, scaled[q], 3, 10), 10*negligible
+		}
+		own, err := f.scan(ctx, values, []int{q}, sizes, gain)
+		if moved = moved || own; err != nil {
+			return false, err
+		}
+	}
+	return moved, nil
+}

@@ -1,0 +1,208 @@
+package fit
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/solver"
+)
+
+// Divergence is an unknown whose best value is at infinity or, for one on a
+// logarithmic scale, at 0.
+type Divergence struct {
+	Unknown int
+	ToZero  bool
+}
+
+// Diverging returns the unknowns that have run off: going further costs nothing,
+// while coming back costs something, which it would not along a mere ridge.
+func (f *Fit) Diverging(ctx context.Context) (found []Divergence, err error) {
+	if f.sound || f.ranOut() {
+		return nil, nil
+	}
+	var suspects []Divergence
+	for q, p := range f.nonlinear {
+		if !f.mayHaveRunOff(q, p) {
+			continue
+		}
+		suspects = append(suspects, Divergence{Unknown: q})
+		if len(suspects) > f.probes() {
+			break
+		}
+		d, escapes, err := f.escapesEitherWay(ctx, q, p)
+		if err != nil {
+			return nil, err
+		}
+		if escapes {
+			found = append(found, d)
+		}
+	}
+	if found == nil {
+		if found, err = f.cancelling(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if found == nil && f.saturated(f.Solution) != nil {
+		return f.separated(ctx)
+	}
+	if found == nil && f.Minimum.Status == solver.AtPrecisionLimit {
+		// Rounding error has spoilt the refits, but only a fit that runs off ends so.
+		return suspects, nil
+	}
+	return found, nil
+}
+
+// mayHaveRunOff reports whether an unknown is worth refits to find out.
+func (f *Fit) mayHaveRunOff(unknown int, p *bind.Parameter) bool {
+	e := f.Estimate
+	value := e.Values[unknown]
+	if p == f.Model.Phi() || value == 0 {
+		return false
+	}
+	switch state := e.States[unknown]; {
+	case state != solver.Determined && f.Minimum.Status == solver.AtWall:
+		return false // its derivative may only have overflowed
+	case state == solver.Redundant:
+		return true
+	case state == solver.Inert:
+		return f.Model.Reaches(p, unknown-p.First)
+	}
+	stoppedShort := !f.Minimum.Status.Converged() || f.Minimum.Status == solver.AtPrecisionLimit
+	return f.basin(f.Solution).Vague(unknown) || stoppedShort && e.Errors[unknown]*math.Sqrt(f.variance(f.Solution)) > math.Abs(value)
+}
+
+// escapesEitherWay tries an unknown towards infinity and, on a logarithmic scale, towards 0.
+func (f *Fit) escapesEitherWay(ctx context.Context, unknown int, p *bind.Parameter) (Divergence, bool, error) {
+	// What has shrunk to under this share of its start is near 0, where doubling it is free too.
+	const shrunk = 1e-3
+	if !(math.Abs(f.Estimate.Values[unknown]) < shrunk*math.Abs(f.Model.Start[unknown])) {
+		escapes, err := f.escapes(ctx, unknown, 2)
+		if escapes || err != nil {
+			return Divergence{Unknown: unknown}, escapes, err
+		}
+	}
+	if !p.Log {
+		return Divergence{}, false, nil
+	}
+	escapes, err := f.escapes(ctx, unknown, 0.5)
+	return Divergence{Unknown: unknown, ToZero: true}, escapes, err
+}
+
+// escapes reports whether multiplying an unknown by outward costs nothing, while dividing it does in the end.
+func (f *Fit) escapes(ctx context.Context, unknown int, outward float64) (bool, error) {
+	// These are in variances.
+	const free, costly = 1e-6, 1e-3
+	const mostSteps, shortStride, longestStride = 30, 0.5, 8
+	values := f.Estimate.Values
+	rise, beyond, err := f.holding(ctx, values, unknown, values[unknown]*outward)
+	// A value may have run all the way to where the model overflows.
+	if isWall := beyond == nil && f.Minimum.Status == solver.AtWall; rise > free && !isWall || err != nil {
+		return false, err
+	}
+	// A long stride may lose a ridge, so only a short one can show a cost.
+	stride := 1.0
+	lengthen := true
+	for range mostSteps {
+		rise, next, err := f.holding(ctx, values, unknown, values[unknown]/math.Pow(outward, stride))
+		switch {
+		case err != nil || rise < -costly || next == nil && stride <= shortStride:
+			return false, err
+		case rise > costly && stride <= shortStride:
+			isRidge, err := f.isEndOfRidge(ctx, unknown, values)
+			return !isRidge, err
+		case rise > costly:
+			stride /= 2
+			lengthen = false
+		case lengthen:
+			values = next
+			stride = min(2*stride, longestStride)
+		default:
+			values = next
+		}
+	}
+	return false, nil
+}
+
+// isEndOfRidge reports whether an unknown is still redundant at values from which moving it further in costs.
+// One that had run off would have its effect back by then, and the rank would have risen.
+func (f *Fit) isEndOfRidge(ctx context.Context, unknown int, values []float64) (bool, error) {
+	if f.Estimate.States[unknown] != solver.Redundant {
+		return false, nil
+	}
+	s := Solution{Minimum: solver.Minimum{Values: slices.Clone(values)}}
+	if err := f.assess(ctx, &s); err != nil {
+		return false, unlessUndefined(err)
+	}
+	return s.Estimate.Rank <= f.Estimate.Rank, nil
+}
+
+// Escape is the way by which some unknowns run off.
+type Escape struct {
+	// Ridge has all the unknowns that move along it, and points on the way back.
+	Ridge
+	// Growing and Vanishing are those whose size rises without limit, and falls to 0.
+	Growing, Vanishing []int
+}
+
+// Follow goes some steps back along the way by which an unknown has run off, to see what moves with it.
+// It returns nothing if those steps are not free.
+func (f *Fit) Follow(ctx context.Context, d Divergence) (way Escape, err error) {
+	// Over the steps the unknown changes eightfold. A power of it below a fifth is not told from a drift.
+	const steps, nearlyFree, leastPower = 3, 1e-2, 0.2
+	inward := 0.5
+	if d.ToZero {
+		inward = 2
+	}
+	values := f.Estimate.Values
+	for range steps {
+		var rise float64
+		if rise, values, err = f.holding(ctx, values, d.Unknown, values[d.Unknown]*inward); !(rise < nearlyFree) || err != nil {
+			return Escape{}, err
+		}
+		way.Points = append(way.Points, values)
+	}
+	for q, v := range f.Estimate.Values {
+		switch power := math.Log2(v/values[q]) / steps; {
+		case power > leastPower:
+			way.Growing = append(way.Growing, q)
+		case power < -leastPower:
+			way.Vanishing = append(way.Vanishing, q)
+		default:
+			continue
+		}
+		way.Unknowns = append(way.Unknowns, q)
+	}
+	return way, nil
+}
+
+// cancelling returns the linear unknowns whose terms dwarf the data and are not
+// determined, as happens when two terms merge into a derivative of one.
+func (f *Fit) cancelling(ctx context.Context) (found []Divergence, err error) {
+	const dwarfs = 100
+	e, sigma := f.Estimate, math.Sqrt(f.variance(f.Solution))
+	data := f.dataNorm()
+	if f.Noise != nil {
+		// The sizes of the terms have the noise model's weights, so the data must too.
+		fitted, err := f.Fitted(ctx)
+		if err != nil {
+			return nil, err
+		}
+		data = 0
+		for _, one := range fitted {
+			weighted := f.Space(len(one.Values))
+			copy(weighted, one.Observed.Data)
+			one.Weigh(weighted, 0)
+			data = math.Hypot(data, sigma*kernel.Norm(weighted))
+		}
+	}
+	for q, p := range f.projected.Parameters {
+		size := math.Abs(e.Values[q])
+		if p.Linear && size*e.Sizes[q] > dwarfs*data && !(sigma*e.Errors[q] < size) {
+			found = append(found, Divergence{Unknown: q})
+		}
+	}
+	return found, nil
+}

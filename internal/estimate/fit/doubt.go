@@ -1,0 +1,233 @@
+package fit
+
+import (
+	"context"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/estimate/search"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/solver"
+)
+
+// doubt is how much reason there is to think that a solution is a false minimum.
+type doubt uint8
+
+const (
+	noDoubt doubt = iota
+	// thresholdDoubt is left by any model that jumps or bends: the next gap may hold a lower minimum.
+	thresholdDoubt
+	// slightDoubt is raised by residuals that chance gives now and then.
+	slightDoubt
+	// patternDoubt is raised by residuals that are not noise. Those of real data seldom are.
+	patternDoubt
+	// weakFitDoubt is raised by a fit that explains little of the variance, although the rest may be noise.
+	weakFitDoubt
+	// graveDoubt means that there is no determined minimum, or that it misses most of the signal.
+	graveDoubt
+)
+
+const (
+	// A pattern with a probability under suggestive is worth a brief search, which costs little, and one
+	// under convincing is no chance.
+	suggestive, convincing = 0.01, 1e-4
+	// These are shares of the variance. From wellExplained on, a fit has surely found the main features.
+	mostOfIt, wellExplained = 0.5, 0.9
+	// With fewer degrees of freedom than this, the tests of residuals miss even gross misfit.
+	fewestDOFToTest = 20
+)
+
+// residualTests is what the residuals of a solution show.
+type residualTests struct {
+	// patternP is the probability that noise has as strong a pattern, and autocorrelation the largest of any response.
+	patternP, autocorrelation float64
+	// outlierP is that of the worst outlier, or 1.
+	outlierP float64
+	// explained is the share of the observations' variance that the fit accounts for.
+	explained float64
+	// suggestsTerm says that they hold a bump or a tone which a term of the model could be moved to.
+	suggestsTerm bool
+	// tooLarge says that they are far larger than a known sigma.
+	tooLarge bool
+}
+
+// isNoise reports whether nothing convincing speaks against the residuals being noise.
+func (t residualTests) isNoise() bool {
+	return t.patternP >= convincing && t.outlierP >= convincing && !t.tooLarge
+}
+
+// wantsSearch reports whether the job asks for a search, or the solution calls for one.
+func (f *Fit) wantsSearch(ctx context.Context) (bool, error) {
+	switch {
+	case f.Estimate == nil:
+		return true, nil
+	case !f.maySearch():
+		return false, nil
+	case f.Model.Job.Fit.Starts != nil:
+		return true, nil
+	case f.contradictory():
+		return false, nil
+	}
+	d, err := f.doubt(ctx)
+	return d > noDoubt, err
+}
+
+// doubted reports whether the solution is missing, or its residuals suggest a false minimum.
+func (f *Fit) doubted(ctx context.Context) (bool, error) {
+	d, err := f.doubt(ctx)
+	return d >= slightDoubt, err
+}
+
+func (f *Fit) doubt(ctx context.Context) (doubt, error) {
+	switch {
+	case !f.sound || f.stuckOnBound():
+		return graveDoubt, nil
+	case f.Exact() || f.Model.Noise == noise.Likelihood:
+		return noDoubt, nil
+	}
+	t, err := f.testResiduals(ctx)
+	isTestable := f.DOF() >= fewestDOFToTest
+	switch {
+	case err != nil:
+		return noDoubt, err
+	case t.explained < mostOfIt && (!isTestable || t.suggestsTerm || t.autocorrelation*(1-t.explained) > t.explained):
+		// The correlated share of the residuals is signal that the fit has missed.
+		return graveDoubt, nil
+	case t.explained < mostOfIt || !isTestable && t.explained < wellExplained:
+		return weakFitDoubt, nil
+	case !t.isNoise() || t.suggestsTerm:
+		return patternDoubt, nil
+	case t.patternP < suggestive || t.outlierP < 1:
+		// No row is called an outlier before a false minimum has been looked for.
+		return slightDoubt, nil
+	case f.structure().HasThresholds():
+		return thresholdDoubt, nil
+	}
+	return noDoubt, nil
+}
+
+// contradictory reports whether the fit is infeasible and every constraint is of
+// projected parameters alone. They then allow the same from any start.
+func (f *Fit) contradictory() bool {
+	p := f.projected
+	return f.Minimum.Status == solver.Infeasible && !slices.ContainsFunc(p.Conditions, func(c solver.Condition) bool {
+		return c.Kind != solver.Penalty && slices.ContainsFunc(c.Parameters, func(q int32) bool { return !p.Parameters[q].Linear })
+	})
+}
+
+// stuckOnBound reports whether a parameter is at a bound where it has no slope,
+// as a width has none at 0, so that nothing shows whether the bound binds.
+func (f *Fit) stuckOnBound() bool {
+	for q, p := range f.nonlinear {
+		if f.Estimate.States[q] == solver.AtBound && f.Estimate.Sizes[q] == 0 && !p.InNoise && f.Model.Reaches(p, q-p.First) {
+			return true
+		}
+	}
+	return false
+}
+
+// testResiduals tests those of the present solution, once.
+func (f *Fit) testResiduals(ctx context.Context) (residualTests, error) {
+	if f.tested == f.Estimate {
+		return f.tests, nil
+	}
+	fitted, err := f.Fitted(ctx)
+	if err != nil {
+		return residualTests{}, err
+	}
+	t := residualTests{patternP: 1, outlierP: 1, explained: f.explained(fitted)}
+	for _, one := range fitted {
+		if err := f.testPattern(ctx, one, &t); err != nil {
+			return t, err
+		}
+		if len(one.Outliers) > 0 {
+			t.outlierP = min(t.outlierP, one.Outliers[0].P)
+		}
+	}
+	// Ten times the expected χ², with room for its scatter at few degrees of freedom.
+	t.tooLarge = f.Model.KnownScale() && f.Squares() > 10*float64(f.DOF()+3)
+	t.suggestsTerm = f.structure().Suggests(func(r *bind.Response) []search.Residuals {
+		one := fitted[slices.Index(f.Model.Responses, r)]
+		scratch := f.Space(len(one.Values))
+		one.Tested(scratch, 0)
+		return one.bySegment(scratch)
+	})
+	f.tests = t
+	f.tested = f.Estimate
+	return t, nil
+}
+
+// explained returns the share of the observations' variance that the fit accounts for.
+func (f *Fit) explained(fitted []*Fitted) float64 {
+	var squares, total float64
+	for _, one := range fitted {
+		_, spread := one.Spread()
+		total += spread
+		if f.Noise != nil {
+			residuals := f.Space(len(one.Values))
+			one.Residuals(residuals)
+			one.Weigh(residuals, 0)
+			squares += kernel.Dot(residuals, residuals)
+		}
+	}
+	if f.Noise == nil {
+		squares = f.Squares()
+	}
+	if !(squares < total) {
+		return 0
+	}
+	return 1 - squares/total
+}
+
+// testPattern adds the tests of one response to t. They are those that a warning would rest on.
+func (f *Fit) testPattern(ctx context.Context, one *Fitted, t *residualTests) error {
+	singular, err := f.Singular(ctx, one)
+	if err != nil {
+		return err
+	}
+	if singular != nil && singular.HasPattern() {
+		t.patternP = 0
+	}
+	// Of a weak fit, the autocorrelation is needed too.
+	if singular != nil && singular.Suffices && t.explained >= mostOfIt {
+		return nil
+	}
+	scratch := f.Space(len(one.Values))
+	if s := f.Serial(one, scratch); s != nil {
+		t.patternP = min(t.patternP, s.P)
+		t.autocorrelation = max(t.autocorrelation, s.Autocorrelation)
+	}
+	if f.Uneven(one, scratch) != nil {
+		t.patternP = 0
+	}
+	return nil
+}
+
+// bySegment divides a value for each cell among the segments that have observations.
+func (f *Fitted) bySegment(cells []float64) (all []search.Residuals) {
+	for _, s := range f.Segments {
+		if s.Rows.Len() > 0 {
+			all = append(all, search.Residuals{Segment: s, Values: s.Rows.Gather(cells[s.Line*f.Frame.Rows:])})
+		}
+	}
+	return all
+}
+
+// structure returns the parts that the parameters play in the model.
+func (f *Fit) structure() *search.Structure {
+	if f.analysed == nil {
+		f.analysed = search.Analyse(f.Model)
+	}
+	return f.analysed
+}
+
+// IsThreshold reports whether the model jumps or bends where a parameter says.
+func (f *Fit) IsThreshold(p *bind.Parameter) bool { return f.structure().IsThreshold(p) }
+
+// MayBeFalse reports whether the model could have other minima, and the job has not asked for a long search.
+func (f *Fit) MayBeFalse() bool {
+	const long = 100
+	nonlinear, _ := f.countNonlinear()
+	return nonlinear > 0 && f.Minimum.Status != solver.AtWall && f.glm == nil && f.Model.Job.Fit.Starts.Or(0) < long
+}

@@ -1,0 +1,221 @@
+package fit
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/infer/profile"
+	"github.com/fitscript/fitscript/internal/parallel"
+	"github.com/fitscript/fitscript/solver"
+)
+
+// Quantity is an unknown or, if Derived is set, a level of that.
+type Quantity struct {
+	Unknown int
+	Derived *bind.Derived
+	Level   int
+	// Stderr is NaN at a bound.
+	Value, Stderr float64
+}
+
+// Profile is the two sides of one, the lower first.
+type Profile [2]profile.Side
+
+// profiler prepares, on one goroutine, targets that several can walk.
+type profiler struct {
+	*Fit
+	ctx      context.Context
+	critical float64
+	holder   *bind.Holder
+	free     *noise.Model
+	models   map[*bind.Derived]*noise.Model
+}
+
+// Profiles follows each quantity until the root of its rise is critical. The result has nil
+// for one that cannot be held.
+func (f *Fit) Profiles(ctx context.Context, quantities []Quantity, critical float64) ([]*Profile, error) {
+	free, err := f.whole()
+	if err != nil {
+		return nil, err
+	}
+	p := &profiler{free: free, Fit: f, ctx: ctx, critical: critical, holder: f.Model.NewHolder(), models: make(map[*bind.Derived]*noise.Model)}
+	// A function of one unknown mostly has that one's profile, which is quicker and has exact ends.
+	var unknowns []int
+	for _, q := range quantities {
+		if own, single := p.single(q); single && !slices.Contains(unknowns, own) {
+			unknowns = append(unknowns, own)
+		}
+	}
+	targets := make([]*profile.Target, len(unknowns))
+	for i, q := range unknowns {
+		targets[i] = p.unknownTarget(q)
+	}
+	walked, err := p.walk(targets)
+	if err != nil {
+		return nil, err
+	}
+	profiles, targets := make([]*Profile, len(quantities)), make([]*profile.Target, len(quantities))
+	for i, q := range quantities {
+		if own, single := p.single(q); single {
+			profiles[i] = walked[slices.Index(unknowns, own)]
+			if q.Derived != nil {
+				profiles[i] = p.mapped(q, own, profiles[i])
+			}
+		}
+		if profiles[i] == nil {
+			if targets[i], err = p.derivedTarget(q); err != nil {
+				return nil, err
+			}
+		}
+	}
+	walked, err = p.walk(targets)
+	for i, own := range walked {
+		profiles[i] = cmp.Or(profiles[i], own)
+	}
+	return profiles, err
+}
+
+func (p *profiler) single(q Quantity) (unknown int, is bool) {
+	if q.Derived == nil {
+		return q.Unknown, true
+	}
+	unknowns := p.holder.Unknowns(q.Derived, q.Level)
+	if len(unknowns) != 1 || p.Estimate.States[unknowns[0]] > solver.AtBound && !p.Separates(q) {
+		return 0, false
+	}
+	return int(unknowns[0]), true
+}
+
+func (p *profiler) walk(targets []*profile.Target) ([]*Profile, error) {
+	profiles, errs := make([]*Profile, len(targets)), make([]error, 2*len(targets))
+	for i, t := range targets {
+		if t != nil {
+			profiles[i] = new(Profile)
+		}
+	}
+	var done atomic.Int64
+	err := parallel.For(p.ctx, p.options.Threads, len(errs), func(_, task int) {
+		if t := targets[task/2]; t != nil {
+			profiles[task/2][task%2], errs[task] = t.Walk(float64(2*(task%2)-1), p.critical)
+		}
+		if p.options.Progress != nil {
+			p.options.Progress(fmt.Sprintf("profiling: %d of %d ends found", done.Add(1), len(errs)))
+		}
+	})
+	return profiles, cmp.Or(err, cmp.Or(errs...))
+}
+
+func (p *profiler) target(value, stderr float64, hold func(value float64) *noise.Model) *profile.Target {
+	refit := func(model *noise.Model, value float64, start []float64) (profile.Point, error) {
+		m, err := p.refit(p.ctx, model, start, solver.Settings{Tolerance: 1e-4, MaxIterations: 300}, true, 1)
+		if m.Status == solver.Infeasible {
+			m.RSS = math.Inf(1)
+		}
+		return profile.Point{Value: value, Rise: p.rise(m, p.Scale()*p.Scale()), Parameters: m.Values, Converged: m.Status.Converged()}, err
+	}
+	return &profile.Target{
+		Estimate: profile.Point{Value: value, Parameters: p.Estimate.Values, Converged: true}, Error: stderr, Min: math.Inf(-1), Max: math.Inf(1),
+		Hold:    func(value float64, start []float64) (profile.Point, error) { return refit(hold(value), value, start) },
+		Release: func(start []float64) (profile.Point, error) { return refit(p.free, math.NaN(), start) },
+	}
+}
+
+func (p *profiler) unknownTarget(q int) *profile.Target {
+	e := p.Estimate
+	stderr := p.Scale() * e.Errors[q]
+	if !(stderr > 0) {
+		stderr = p.Scale() / e.Sizes[q]
+	}
+	if math.IsInf(stderr, 0) {
+		stderr = cmp.Or(math.Abs(e.Values[q]), 0.1)
+	}
+	t := p.target(e.Values[q], stderr, func(value float64) *noise.Model {
+		values := slices.Clone(e.Values)
+		values[q] = value
+		return p.free.Holding(values, q)
+	})
+	own := p.free.Mean.Parameters[q]
+	t.Min, t.Max, t.Log = own.Min, own.Max, own.Log
+	if p.Separates(Quantity{Unknown: q}) {
+		p.allowForSeparation(t, q)
+	}
+	return t
+}
+
+func (p *profiler) derivedTarget(q Quantity) (*profile.Target, error) {
+	unknowns := p.holder.Unknowns(q.Derived, q.Level)
+	// The correlation of AR1 errors is not the solver's to move.
+	if phi := p.Model.Phi(); phi != nil && !phi.Fixed && slices.Contains(unknowns, int32(phi.First)) || !(q.Stderr > 0) {
+		return nil, nil
+	}
+	model := p.models[q.Derived]
+	if model == nil {
+		n, err := p.Model.CompileNoise(p.projected, p.Model.Bent(q.Derived)...)
+		if err != nil {
+			return nil, err
+		}
+		model, p.models[q.Derived] = n.Model, n.Model
+	}
+	return p.target(q.Value, q.Stderr, func(value float64) *noise.Model {
+		own := *model
+		own.Mean.Problem, own.Priors = p.holder.Holding(model.Mean.Problem, q.Derived, q.Level, unknowns, value), append(slices.Clip(model.Priors), false)
+		return &own
+	}), nil
+}
+
+// mapped returns the profile of a function of one unknown, or nil unless it is monotonic.
+func (p *profiler) mapped(q Quantity, unknown int, of *Profile) *Profile {
+	const between = 16
+	values := slices.Clone(p.Estimate.Values)
+	z := p.holder.NewLineariser(values)
+	at := func(v float64) float64 {
+		values[unknown] = v
+		z.MoveTo(values)
+		return z.Level(q.Derived, q.Level).Value
+	}
+	var own Profile
+	rising := 0.0
+	for i, side := range of {
+		own[i] = profile.Side{End: side.End, Limit: at(side.Limit), Lowest: side.Lowest}
+		last := p.Estimate.Values[unknown]
+		for _, point := range side.Points {
+			for k := range between {
+				from, to := last+(point.Value-last)*float64(k)/between, last+(point.Value-last)*float64(k+1)/between
+				change := (at(to) - at(from)) * float64(2*i-1)
+				if rising == 0 {
+					rising = change
+				}
+				if inside := (to-side.Limit)*float64(2*i-1) <= 0; inside && !(change*rising >= 0) {
+					return nil
+				}
+			}
+			if last = point.Value; math.Abs(at(last)) <= math.MaxFloat64 {
+				point.Value = at(last)
+				own[i].Points = append(own[i].Points, point)
+			}
+		}
+	}
+	if rising == 0 || math.IsNaN(rising) {
+		return nil
+	}
+	if rising < 0 {
+		own[0], own[1] = own[1], own[0]
+	}
+	for i := range own {
+		switch side := &own[i]; {
+		case side.End == profile.Lost:
+			side.Limit = math.NaN()
+		case !(math.Abs(side.Limit) <= math.MaxFloat64):
+			side.End, side.Limit = profile.Open, math.Inf(2*i-1)
+		case side.End == profile.Open:
+			side.End = profile.Bounded // by what the function can reach
+		}
+	}
+	return &own
+}

@@ -1,0 +1,67 @@
+package fit
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/solver"
+)
+
+// whole returns the model with its noise, even if that is plain.
+func (f *Fit) whole() (*noise.Model, error) {
+	if f.NoiseModel != nil {
+		return f.NoiseModel.Model, nil
+	}
+	if f.plainModel == nil {
+		n, err := f.Model.CompileNoise(f.projected)
+		if err != nil {
+			return nil, err
+		}
+		f.plainModel = n.Model
+	}
+	return f.plainModel, nil
+}
+
+// refit minimises a variant of the fit's model, from a start that it first moves within the
+// bounds. If frozen, the objective compares with the fit's. Where the model is not defined,
+// the objective is +Inf. Several goroutines may call it.
+func (f *Fit) refit(ctx context.Context, m *noise.Model, from []float64, settings solver.Settings, frozen bool, threads int) (solver.Minimum, error) {
+	start := make([]float64, len(from))
+	for q, p := range m.Mean.Parameters {
+		if start[q] = from[q]; p.Log && !(start[q] > 0) {
+			start[q] = f.Estimate.Values[q]
+		}
+		start[q] = max(p.Min, min(start[q], p.Max))
+	}
+	var minimum solver.Minimum
+	var err error
+	switch settings.Method = f.settings.Method; {
+	case f.Noise == nil:
+		var s *solver.Solver
+		if s, err = solver.New(m.Mean.Problem, threads); err == nil {
+			minimum, err = s.Minimise(ctx, start, settings)
+		}
+	case frozen:
+		minimum, err = noise.NewFrozen(m, f.Noise, threads).Minimise(ctx, start, settings)
+	default:
+		minimum, err = noise.NewMinimiser(m, threads).Minimise(ctx, start, settings)
+	}
+	if isUndefined(err) || errors.Is(err, noise.ErrSingular) || errors.Is(err, solver.ErrStart) {
+		return solver.Minimum{RSS: math.Inf(1)}, nil
+	}
+	return minimum, err
+}
+
+// rise returns by how many variances a frozen refit is worse than the fit.
+func (f *Fit) rise(m solver.Minimum, variance float64) float64 {
+	least := f.Estimate.RSS
+	if f.Noise != nil {
+		least = f.Noise.Cost
+	}
+	if math.Abs(m.RSS-least) <= m.Rounding+f.Minimum.Rounding {
+		return 0
+	}
+	return (m.RSS - least) / variance
+}

@@ -1,0 +1,232 @@
+package fit
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/numeric/distribution"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/solver"
+)
+
+// Fitted is the fit to one response. Its slices cover the whole frame, line
+// after line, with NaN where there is no observation.
+type Fitted struct {
+	*bind.Response
+	Values []float64
+	// Leverage is nil for a matrix.
+	Leverage []float64
+	// Outliers come in order of size, the largest first.
+	Outliers []Outlier
+
+	// These are nil for plain least squares; see [noise.Residuals].
+	Sigmas, Standardised, Normalised []float64
+	Predictors                       [][]float64
+
+	// These are nil until they are asked for.
+	serial   *Serial
+	singular *Singular
+	spread   *[2]float64
+}
+
+// Weighted reports whether residuals have multipliers other than 1.
+func (f *Fitted) Weighted() bool { return f.Sigmas != nil || f.Response.Weighted() }
+
+// Multiplier returns what the residual of an observation is multiplied by: under a noise
+// model, the inverse of its standard deviation.
+func (f *Fitted) Multiplier(row, line int) float64 {
+	if f.Sigmas == nil {
+		return f.Response.Multiplier(row, line)
+	}
+	if sigma := f.Sigmas[line*f.Frame.Rows+row]; sigma > 0 {
+		return 1 / sigma
+	}
+	return 0
+}
+
+// Shown returns the weighted residual of an observation as figures and tables show it.
+func (f *Fitted) Shown(row, line int) float64 {
+	at := line*f.Frame.Rows + row
+	if f.Standardised != nil {
+		return f.Standardised[at]
+	}
+	return (f.Observed.Data[at] - f.Values[at]) * f.Response.Multiplier(row, line)
+}
+
+// Tested sets dst to residuals that are independent and normal if the model is right,
+// with absent in the cells without an observation.
+func (f *Fitted) Tested(dst []float64, absent float64) {
+	if f.Normalised == nil {
+		f.Residuals(dst)
+		f.Weigh(dst, absent)
+		return
+	}
+	// The outliers that a loss allows for are no pattern.
+	const usual = 2.5
+	for i, z := range f.Normalised {
+		if dst[i] = z; math.IsNaN(z) {
+			dst[i] = absent
+		} else if f.Noise.IsLoss() {
+			dst[i] = max(-usual, min(z, usual))
+		}
+	}
+}
+
+// Outlier is an observation whose Studentised residual has a two-sided
+// probability P, by Bonferroni's bound over all observations, below 0.05.
+type Outlier struct {
+	Row, Line      int
+	Studentised, P float64
+}
+
+// Fitted returns the fit to each response. It is shared, must not be changed, and lasts
+// as long as the estimate does.
+func (f *Fit) Fitted(ctx context.Context) ([]*Fitted, error) { return f.describe(ctx, false) }
+
+// describe is Fitted. If rough, every leverage may be taken as the mean, which needs no slopes.
+func (f *Fit) describe(ctx context.Context, rough bool) ([]*Fitted, error) {
+	all := f.described
+	switch {
+	case f.describing != f.Estimate:
+		all = nil
+		for i, r := range f.Model.Responses {
+			one := &Fitted{Response: r, Values: f.blank(2*i, r.Frame.Rows*r.Frame.Lines)}
+			if r.Frame.Source().Matrix == nil {
+				one.Leverage = f.blank(2*i+1, r.Frame.Rows)
+			}
+			all = append(all, one)
+		}
+	case rough || !f.roughly:
+		return all, nil
+	}
+	var err error
+	if f.Noise != nil {
+		err = f.describeNoise(ctx, all)
+	} else {
+		err = f.describePlain(ctx, all, rough)
+	}
+	for _, one := range all {
+		slices.SortFunc(one.Outliers, func(a, b Outlier) int {
+			return cmp.Or(cmp.Compare(math.Abs(b.Studentised), math.Abs(a.Studentised)), a.Line-b.Line, a.Row-b.Row)
+		})
+	}
+	if err == nil {
+		f.described, f.describing, f.roughly = all, f.Estimate, rough && f.Noise == nil
+	}
+	return all, err
+}
+
+func (f *Fit) describePlain(ctx context.Context, all []*Fitted, rough bool) error {
+	byResponse, estimate := make(map[*bind.Response]*Fitted), f.Estimate
+	for _, one := range all {
+		byResponse[one.Response], one.Outliers = one, nil
+	}
+	if f.Succession != nil {
+		estimate = f.Succession.Refit
+	}
+	n, dof := float64(f.Model.Observations), float64(f.DOF()-1)
+	critical := distribution.Critical(0.05/n, dof)
+	// The bound on r²/(1 − leverage) that the bound on the Studentised residual means.
+	limit := f.Squares() * critical * critical / (dof + critical*critical)
+	var outliers sync.Mutex
+	// Where many parameters are coupled, a matrix makes do with the mean leverage.
+	const affordable = 1e9
+	exact := !rough && (f.solver.Cost() < affordable || slices.ContainsFunc(all, func(one *Fitted) bool { return one.Leverage != nil }))
+	usual := float64(f.Estimate.Rank) / n
+	return estimate.Fitted(ctx, exact, func(span solver.Span) {
+		r, segment := f.Problem.Segment(span.Panel, span.Trace)
+		one := byResponse[r]
+		line, observed := one.Values[segment.Line*r.Frame.Rows:], r.Observed.Line(segment.Line)
+		for i, v := range span.Fitted {
+			row, leverage := segment.Rows.At(span.From+i), usual
+			if exact {
+				leverage = min(span.Leverage[i], 1)
+			}
+			if line[row] = v; one.Leverage != nil {
+				one.Leverage[row] = leverage
+			}
+			residual := observed[row] - v
+			if r.Weighted() {
+				residual *= r.Multiplier(row, segment.Line)
+			}
+			if !(residual*residual > limit*(1-leverage)) {
+				continue
+			}
+			if t := f.studentised(residual, leverage); math.Abs(t) > critical {
+				outliers.Lock()
+				one.Outliers = append(one.Outliers, Outlier{row, segment.Line, t, n * distribution.TwoSided(t, dof)})
+				outliers.Unlock()
+			}
+		}
+	})
+}
+
+// Space returns scratch space, which lasts until the next call.
+func (f *Fit) Space(n int) []float64 { return f.space(-1, n) }
+
+// space returns the array of a number, which the fits of a series use in turn.
+func (f *Fit) space(number, n int) []float64 {
+	if len(f.arrays[number]) < n {
+		f.arrays[number] = make([]float64, n)
+	}
+	return f.arrays[number][:n]
+}
+
+func (f *Fit) blank(number, n int) []float64 {
+	values := f.space(number, n)
+	kernel.Fill(values, math.NaN())
+	return values
+}
+
+// Residuals sets dst to the observations less the fit.
+func (f *Fitted) Residuals(dst []float64) { kernel.Sub(dst, f.Observed.Data, f.Values) }
+
+// Weigh multiplies a value for each cell by the weight of its residual, and
+// puts absent in the cells without an observation.
+func (f *Fitted) Weigh(cells []float64, absent float64) {
+	if !f.Weighted() && kernel.AllFinite(f.Values) {
+		return
+	}
+	for line := range f.Frame.Lines {
+		for row := range f.Frame.Rows {
+			if at := line*f.Frame.Rows + row; math.IsNaN(f.Values[at]) {
+				cells[at] = absent
+			} else {
+				cells[at] *= f.Multiplier(row, line)
+			}
+		}
+	}
+}
+
+// exactlyFitted is how near 1 a leverage must be for its residual to say nothing.
+const exactlyFitted = 1e-10
+
+// Studentised sets dst to a table's residuals over their standard errors.
+func (f *Fit) Studentised(dst []float64, one *Fitted) {
+	for i := range dst {
+		r := one.Shown(i, 0)
+		if free := 1 - one.Leverage[i]; f.Model.KnownSigma && free >= exactlyFitted {
+			dst[i] = r / math.Sqrt(free)
+		} else {
+			dst[i] = f.studentised(r, one.Leverage[i])
+		}
+	}
+}
+
+// studentised divides a weighted residual by its standard error, the noise being
+// estimated from the other observations.
+func (f *Fit) studentised(residual, leverage float64) float64 {
+	free, dof := 1-leverage, float64(f.DOF()-1)
+	if f.Noise != nil && free >= exactlyFitted {
+		return f.studentisedNoise(residual, free)
+	}
+	// Away from a minimum a residual can seem to exceed the whole sum.
+	if free < exactlyFitted || dof < 1 || residual*residual/free > 1.001*f.Squares() {
+		return math.NaN()
+	}
+	return residual / math.Sqrt(free*max(f.Squares()-residual*residual/free, f.Minimum.Rounding)/dof)
+}

@@ -1,0 +1,34 @@
+package fit
+
+import (
+	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/estimate/selection"
+)
+
+// Selection is how the terms of a fit were chosen.
+type Selection struct {
+	// Full is the model with all candidates, whose unknowns Path and Substitutes refer to.
+	Full *bind.Model
+
+	// Start and Walk belong to stepwise selection.
+	Start selection.Score
+	Walk  selection.Walk
+
+	// Path is nil unless the method is the lasso.
+	Path selection.Path
+	// Substitutes are at 0, but could take over from others at no cost.
+	Substitutes []int
+}
+
+// IsShrunk reports whether the estimates are the lasso's.
+func (f *Fit) IsShrunk() bool { return f.Selection != nil && f.Selection.Path != nil }
+
+// become turns f into a prepared fit of the chosen model.
+func (f *Fit) become(chosen *bind.Model, how *Selection) error {
+	prepared, err := prepare(chosen, f.options)
+	if err == nil {
+		*f = *prepared
+		f.Selection = how
+	}
+	return err
+}

@@ -1,0 +1,80 @@
+package fit
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/estimate/selection"
+	"github.com/fitscript/fitscript/solver"
+)
+
+// shrink follows the lasso's path, and makes f the fit at the job's bound.
+func (f *Fit) shrink(ctx context.Context) error {
+	full := f.Model
+	design, err := selection.Reduce(ctx, f.projected.Source())
+	if errors.Is(err, solver.ErrNotFinite) {
+		return f.projected.WhyUndefined(full.Start)
+	}
+	if err != nil {
+		return err
+	}
+	how, penalised := &Selection{Full: full}, unknownsOf(full, full.Candidates())
+	if how.Path, err = design.Lasso(ctx, penalised); errors.Is(err, selection.ErrLost) {
+		return diag.New(full.Job.Select.Pos, "rounding error keeps the lasso's path from its end", "give the columns similar sizes, and remove those that almost repeat others")
+	}
+	if err != nil {
+		return err
+	}
+	values, lambda := how.Path.At(full.Job.Select.Bound.Value)
+	how.Substitutes = design.Substitutes(penalised, values, lambda)
+	dropped := slices.DeleteFunc(full.Candidates(), func(p *bind.Parameter) bool {
+		return slices.ContainsFunc(values[p.First:][:p.Count()], func(v float64) bool { return v != 0 })
+	})
+	chosen, err := full.Without(dropped, nil, nil)
+	if err == nil {
+		err = f.become(chosen, how)
+	}
+	if err != nil {
+		return err
+	}
+	return f.standAt(ctx, values, penalised)
+}
+
+// standAt takes values of the full model's unknowns as the solution. Levels that the
+// lasso has left at 0 are held there, so as not to count as parameters.
+func (f *Fit) standAt(ctx context.Context, values []float64, penalised []bool) (err error) {
+	own := make([]float64, len(f.Model.Start))
+	for i, p := range f.Model.Parameters {
+		for level := 0; level < p.Count() && !p.Fixed; level++ {
+			q, from := p.First+level, f.Selection.Full.Parameters[i].First+level
+			if own[q] = values[from]; penalised[from] && own[q] == 0 {
+				f.Problem.Parameters[q].Min, f.Problem.Parameters[q].Max = 0, 0
+			}
+		}
+	}
+	if f.solver, err = solver.New(&f.Problem.Problem, f.options.Threads); err != nil {
+		return err
+	}
+	// Least squares on the chosen terms supplies only the size of the rounding error.
+	if f.Minimum, err = f.solver.Minimise(ctx, own, solver.Settings{}); err != nil {
+		return err
+	}
+	if f.Estimate, err = f.solver.Examine(ctx, own); err == nil {
+		f.Minimum.Values, f.Minimum.RSS = own, f.Estimate.RSS
+	}
+	return err
+}
+
+// unknownsOf marks the levels of some free parameters among all unknowns.
+func unknownsOf(m *bind.Model, parameters []*bind.Parameter) []bool {
+	marks := make([]bool, len(m.Start))
+	for _, p := range parameters {
+		for level := range p.Count() {
+			marks[p.First+level] = true
+		}
+	}
+	return marks
+}

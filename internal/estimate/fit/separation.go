@@ -1,0 +1,235 @@
+package fit
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/solver"
+)
+
+// Separation says that the model can fit some counts of 0, or shares of 1, exactly, but only in a limit
+// (Albert and Anderson, Biometrika 71, 1984). What the other observations leave open has no finite estimate.
+type Separation struct {
+	Unknowns []int
+	// Observations counts those that the limit fits exactly.
+	Observations int
+	// Aliased says that some unknowns would be redundant even without separation.
+	Aliased bool
+
+	// linear and its estimate, design, are nil unless the model is a GLM.
+	linear *bind.LinkProblem
+	design *solver.Estimate
+}
+
+const (
+	// A mean within nearEdge of a count of 0 may be on its way there, at the coarsest default tolerance.
+	nearEdge = 1e-4
+	// An iteration to fineTolerance takes a mean that is on its way to within about its square, and
+	// so well within onEdge. A finite estimate that rests only on means so small is beyond reason.
+	fineTolerance, onEdge = 1e-7, 1e-9
+)
+
+// maySeparate reports whether means at the edge of their range point to separation. In other models of
+// counts they may as well be the tails of a peak.
+func (f *Fit) maySeparate() bool {
+	if f.glm != nil {
+		return f.glm.IsAsymptotic()
+	}
+	return f.Model.Noise == noise.Binomial || f.Model.Noise == noise.Multinomial
+}
+
+// findSeparation sets f.Separation, and then counts the parameters that have run off in the rank.
+func (f *Fit) findSeparation(ctx context.Context) error {
+	if !f.maySeparate() || f.ranOut() || f.Minimum.Status == solver.Infeasible {
+		return nil
+	}
+	suspected, _, err := f.separationAt(ctx, f.Solution, nearEdge)
+	if suspected == nil {
+		return err
+	}
+	limit := f.Solution
+	limit.Minimum, err = f.minimiser.Minimise(ctx, f.Estimate.Values, solver.Settings{Tolerance: fineTolerance})
+	if err == nil {
+		err = f.assess(ctx, &limit)
+	}
+	if err != nil {
+		return unlessUndefined(err)
+	}
+	found, rank, err := f.separationAt(ctx, limit, onEdge)
+	if found == nil {
+		return err
+	}
+	if err := f.retract(ctx, &limit, found.Unknowns); err != nil {
+		return err
+	}
+	// The further steps only bring the saturated means nearer, until rounding stops them.
+	if f.Minimum.Status.Converged() {
+		limit.Minimum.Status = f.Minimum.Status
+	}
+	limit.Minimum.Iterations += f.Minimum.Iterations
+	limit.Minimum.Evaluations += f.Minimum.Evaluations
+	limit.sound = false
+	limit.Noise.Recount(rank)
+	// Any error that is left only shows where the iteration stopped.
+	for _, q := range found.Unknowns {
+		limit.Estimate.Errors[q] = math.NaN()
+	}
+	f.Solution = limit
+	f.Separation = found
+	return nil
+}
+
+// retract brings separated unknowns as near to 0 as costs nothing. Once their means are saturated, a
+// step may take them anywhere, and a value of 1e200 helps neither a reader nor a profile.
+func (f *Fit) retract(ctx context.Context, s *Solution, unknowns []int) error {
+	allowed := s.Noise.Cost + onEdge*f.variance(*s)
+	values := slices.Clone(s.Estimate.Values)
+	// They are scaled together, which keeps a separating plane, and then the largest are cut down.
+	for _, together := range []bool{true, false} {
+		for halvings := 512.0; halvings >= 0.25; halvings /= 2 {
+			trial := f.shrunk(values, unknowns, math.Exp2(-halvings), together)
+			cost, err := f.minimiser.Cost(ctx, trial)
+			if err != nil {
+				return err
+			}
+			if cost <= allowed {
+				values = trial
+			}
+		}
+	}
+	s.Minimum.Values = values
+	return f.assess(ctx, s)
+}
+
+// shrunk returns values with some unknowns multiplied by a factor, or else limited to that share of the largest.
+func (f *Fit) shrunk(values []float64, unknowns []int, factor float64, together bool) []float64 {
+	largest := 0.0
+	for _, q := range unknowns {
+		largest = max(largest, math.Abs(values[q]))
+	}
+	result := slices.Clone(values)
+	for _, q := range unknowns {
+		v := max(-factor*largest, min(values[q], factor*largest))
+		if together {
+			v = factor * values[q]
+		}
+		if p := f.projected.Parameters[q]; v >= p.Min && v <= p.Max && (v > 0 || !p.Log) {
+			result[q] = v
+		}
+	}
+	return result
+}
+
+// unlessUndefined drops an error that only says that the model is not defined at some point.
+func unlessUndefined(err error) error {
+	if isUndefined(err) {
+		return nil
+	}
+	return err
+}
+
+// separationAt takes the means within gap of an edge to be on it. It returns nil if the other observations
+// determine as much as all could, and otherwise the rank of all too.
+func (f *Fit) separationAt(ctx context.Context, s Solution, gap float64) (found *Separation, rank int, err error) {
+	saturation, err := f.minimiser.Saturation(ctx, slices.Clone(s.Estimate.Values), gap)
+	if saturation == nil {
+		return nil, 0, unlessUndefined(err)
+	}
+	found = &Separation{Observations: saturation.Count, Unknowns: f.leftOpen(s, saturation.Rest)}
+	if found.Unknowns == nil {
+		return nil, 0, nil
+	}
+	// Without a design to count, each unknown that the data reach is taken to have a column of its own.
+	rank = s.Estimate.Rank + f.lostRank(s.Estimate, found.Unknowns)
+	if f.glm == nil {
+		return found, rank, nil
+	}
+	if err := f.examineDesign(ctx, found); err != nil {
+		return nil, 0, unlessUndefined(err)
+	}
+	aliases := f.deficiency(found.design)
+	if f.deficiency(saturation.Rest) <= aliases {
+		return nil, 0, nil
+	}
+	found.Aliased = slices.Contains(found.design.States, solver.Redundant)
+	own := slices.DeleteFunc(slices.Clone(found.Unknowns), func(q int) bool {
+		return found.design.States[q] == saturation.Rest.States[q]
+	})
+	if len(own) > 0 {
+		found.Unknowns = own
+	}
+	return found, max(s.Estimate.Rank, rank-aliases), nil
+}
+
+// leftOpen lists the unknowns that the unsaturated observations do not determine. It leaves out those
+// that reach the edge at a finite value, as an amplitude does at 0, and so are held there tightly.
+func (f *Fit) leftOpen(s Solution, rest *solver.Estimate) (unknowns []int) {
+	for q, p := range f.nonlinear {
+		isOpen := rest.States[q] == solver.Redundant || rest.States[q] == solver.Inert && f.Model.Reaches(p, q-p.First)
+		isHeld := s.Estimate.Errors[q] < math.Abs(s.Estimate.Values[q]) && f.glm == nil
+		if isOpen && !isHeld {
+			unknowns = append(unknowns, q)
+		}
+	}
+	return unknowns
+}
+
+// deficiency returns by how much the rank falls short of the unknowns that are free and in use.
+func (f *Fit) deficiency(e *solver.Estimate) int {
+	count := 0
+	for _, p := range f.Model.Parameters {
+		for level := 0; level < p.Count() && !p.Fixed; level++ {
+			if e.States[p.First+level] != solver.AtBound && f.Model.Reaches(p, level) {
+				count++
+			}
+		}
+	}
+	for _, isActive := range e.Active {
+		if isActive {
+			count--
+		}
+	}
+	return max(0, count-e.Rank)
+}
+
+// lostRank returns the rank that an estimate may have lost with the saturation of some unknowns.
+func (f *Fit) lostRank(e *solver.Estimate, unknowns []int) int {
+	if f.glm != nil {
+		return f.deficiency(e)
+	}
+	undetermined := 0
+	for _, q := range unknowns {
+		if e.States[q] != solver.Determined {
+			undetermined++
+		}
+	}
+	return min(undetermined, f.deficiency(e))
+}
+
+// examineDesign finds what a GLM's predictors would determine, were no mean saturated.
+func (f *Fit) examineDesign(ctx context.Context, s *Separation) (err error) {
+	if s.linear, err = f.glm.OnLinks(true); err != nil {
+		return err
+	}
+	design, err := solver.New(s.linear.Problem, f.options.Threads)
+	if err != nil {
+		return err
+	}
+	s.design, err = design.Estimate(ctx, make([]float64, len(f.Model.Start)))
+	return err
+}
+
+// Separates reports whether a quantity is an unknown that separation leaves open, or a function of just one.
+func (f *Fit) Separates(q Quantity) bool {
+	if f.Separation == nil {
+		return false
+	}
+	if q.Derived == nil {
+		return slices.Contains(f.Separation.Unknowns, q.Unknown)
+	}
+	unknowns := f.Model.NewHolder().Unknowns(q.Derived, q.Level)
+	return len(unknowns) == 1 && slices.Contains(f.Separation.Unknowns, int(unknowns[0]))
+}

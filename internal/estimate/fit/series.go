@@ -1,0 +1,52 @@
+package fit
+
+import (
+	"context"
+
+	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/read/spec"
+)
+
+// Series fits one set of data after another, for one goroutine. While only the observations change,
+// it keeps the compiled model and the solver's space. That changes no result.
+type Series struct {
+	Options Options
+
+	// prepared is a fit that has not been run, and uses counts the copies made of it.
+	prepared *Fit
+	refiller *bind.Refiller
+	uses     int
+}
+
+// Run binds and fits. The fit, and all that refers to its model, lasts until the next call.
+func (s *Series) Run(ctx context.Context, job *spec.Job, sources []*frame.Source) (*Fit, error) {
+	if !s.refill(job, sources) {
+		s.refiller, s.uses = nil, 0
+		m, err := bind.Bind(job, sources)
+		if err != nil {
+			return nil, err
+		}
+		if s.prepared, err = prepare(m, s.Options); err != nil {
+			return nil, err
+		}
+		if s.refiller = m.NewRefiller(); s.refiller != nil {
+			s.prepared.labeller()
+			s.prepared.structure()
+		}
+	}
+	f := *s.prepared
+	s.uses++
+	return &f, f.complete(ctx)
+}
+
+func (s *Series) refill(job *spec.Job, sources []*frame.Source) bool {
+	// Reports add to a model's graph, which must not grow without limit.
+	const mostUses = 1000
+	f := s.prepared
+	if s.refiller == nil || f.Model.Job != job || job.Select != nil || s.uses == mostUses || !s.refiller.Refill(sources, f.Problem, f.projected) {
+		return false
+	}
+	f.solver.Reload()
+	return true
+}

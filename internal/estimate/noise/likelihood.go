@@ -1,0 +1,84 @@
+package noise
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/solver"
+)
+
+// likelihood is a log-likelihood ℓ written by the user. The cost is −2Σℓ, and the surrogate
+// is Newton's, so that errors come from the observed information.
+type likelihood struct {
+	base
+	values []float64
+}
+
+func (l *likelihood) visit(ctx context.Context, values []float64) error {
+	l.values = slices.Clone(values)
+	return l.base.visit(ctx, values)
+}
+
+func (l *likelihood) cost() (sum float64) {
+	for i, m := range l.multipliers {
+		sum -= 2 * m * m * l.means[i]
+	}
+	return sum
+}
+
+func (l *likelihood) curvature(ctx context.Context) (*curvature, error) {
+	c, probe := newCurvature(len(l.values)), l.Mean.NewProbe()
+	c.resolution = 3e-8
+	var factors []float64
+	for r := range l.Mean.Traces {
+		for b := range l.Mean.Blocks(r) {
+			if ctx.Err() != nil {
+				return nil, ctx.Err()
+			}
+			factors = factors[:0]
+			for _, m := range l.Mean.Of(r, l.multipliers)[b.From:b.To] {
+				factors = append(factors, -m*m)
+			}
+			slopes := probe.Linearise(b, l.values)
+			for slot, q := range l.Mean.At(r).Parameters {
+				c.descent[q] -= kernel.Dot(slopes[(1+slot)*len(factors):][:len(factors)], factors)
+			}
+			c.addBending(probe, l.Mean, b, factors, l.values)
+		}
+	}
+	if !kernel.AllFinite(c.descent) {
+		return nil, solver.ErrNotFinite
+	}
+	// Where the cost is straight, a step of about the parameter's own size is worth a try.
+	for q, slope := range c.descent {
+		if c.matrix[q*c.n+q] == 0 {
+			c.sizes[q] = math.Abs(slope) / max(math.Abs(l.values[q]), 1e-3)
+		}
+	}
+	return c, nil
+}
+
+func (l *likelihood) anchor(ctx context.Context, stiffness float64) (*solver.Problem, error) {
+	c, err := l.curvature(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return c.problem(l.Model, l.values, stiffness), nil
+}
+
+func (l *likelihood) assess(ctx context.Context, a *assessor) error {
+	c, err := l.curvature(ctx)
+	if err != nil {
+		return err
+	}
+	a.LogLikelihood = -l.cost() / 2
+	return a.examine(ctx, c.problem(l.Model, a.values, 0), nil)
+}
+
+func (l *likelihood) describe(r *Residuals, _ *Assessment) {
+	r.Means = l.means
+	kernel.Fill(r.Sigmas, math.NaN())
+	kernel.Fill(r.Standardised, math.NaN())
+}

@@ -1,0 +1,236 @@
+package outcome
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/infer/calibrate"
+	"github.com/fitscript/fitscript/internal/numeric/distribution"
+	"github.com/fitscript/fitscript/jobs/report"
+)
+
+// inversion is a reading as package calibrate sees it.
+type inversion struct {
+	calibrate.Reading
+	sites []*bind.Site
+	// unweighted says that the noise is not known, and one size stands in for it.
+	unweighted bool
+}
+
+func (c *calibrator) newInversion(r *reading, unknowns []float64) *inversion {
+	v := &inversion{sites: c.sites(r, unknowns), Reading: calibrate.Reading{Affine: true}}
+	for _, one := range r.channels {
+		v.Y = append(v.Y, one.y)
+	}
+	v.Model = func(x, means []float64, slopes [][]float64) {
+		for j, s := range v.sites {
+			var own []float64
+			means[j], own = s.Move(x)
+			for k, slope := range own {
+				slopes[k][j] = slope
+			}
+		}
+	}
+	v.Noise = func(means []float64) calibrate.Noise {
+		if v.unweighted {
+			return calibrate.Noise{Scales: slices.Repeat([]float64{1e-3 * max(floats.Norm(v.Y, math.Inf(1)), 1e-100)}, len(means))}
+		}
+		return c.noiseOf(v.sites, means)
+	}
+	v.Spread = func(weights []float64) float64 {
+		var total bind.Linearised
+		for j, s := range v.sites {
+			total.AddSlopes(weights[j], s.Linearise())
+		}
+		return c.propagate(&total).Stderr
+	}
+	for _, s := range v.sites {
+		v.unweighted = v.unweighted || !(c.unit(s) > 0) || s.Setting.Lacks(slices.DeleteFunc(slices.Clone(s.NoiseNeeds), r.isUnknown))
+	}
+	return v
+}
+
+func (r *reading) isUnknown(column int) bool { return slices.Contains(r.Unknown, column) }
+
+// ranges returns those of the unknowns in the fitted data.
+func (r *reading) ranges() (ranges []calibrate.Range) {
+	for _, column := range r.Unknown {
+		all := bind.Extent{Low: math.Inf(1), High: math.Inf(-1)}
+		for _, one := range r.channels {
+			all = all.Join(one.Extents(one.setting)[column])
+		}
+		if all.Low > all.High { // The responses that use it are missing.
+			all = bind.Extent{}
+		}
+		ranges = append(ranges, calibrate.Range(all))
+	}
+	return ranges
+}
+
+func (c *calibrator) classical(r *reading) inverted {
+	v := c.newInversion(r, nil)
+	v.Ranges = r.ranges()
+	var solutions [][]float64
+	isCurve := len(v.Y) == 1
+	if isCurve {
+		for _, x := range c.curveOf(r, v).Solve(v.Y[0]) {
+			solutions = append(solutions, []float64{x})
+		}
+	} else {
+		v.Affine = !slices.ContainsFunc(v.sites, func(s *bind.Site) bool { return !s.IsAffine(r.Unknown) })
+		rise := distribution.RegionRise(c.fit.Model.Job.Intervals.Outside(), float64(len(r.Unknown)), c.fit.ScaleDOF())
+		if v.unweighted {
+			rise = 1e-6
+		}
+		for _, s := range v.Solve(rise) {
+			solutions = append(solutions, s.X)
+		}
+	}
+	switch {
+	case solutions == nil && isCurve:
+		return c.unreached(r, v)
+	case solutions == nil:
+		c.add(report.NoSolution, r.row, "the model reaches the reading at no value of the unknowns, or at none that the responses determine.", nil)
+		return inverted{}
+	}
+	x := solutions[0]
+	if c.warnUnweighted(r, v) {
+		c.warnSeveral(r, solutions, nil)
+		return inverted{values: x}
+	}
+	e := symmetric(x, v.Errors(x), c.critical)
+	if math.IsNaN(floats.Sum(e.errors)) {
+		c.add(report.Undefined, r.row, "the estimate has no standard error: the noise is not defined there, or the data do not determine the model.", nil)
+	} else if isCurve {
+		e.intervals[0] = c.curve.Interval(x[0], c.margin(v.sites[0], v.Y[0]))
+	}
+	c.warnSeveral(r, solutions, e.intervals)
+	c.testAgreement(r, v, x, len(x))
+	return e
+}
+
+// unreached gives a reading that its curve never meets the interval that it may have even so.
+func (c *calibrator) unreached(r *reading, v *inversion) (e inverted) {
+	y, side := v.Y[0], c.curve.Side(v.Y[0])
+	text := [3]string{"the reading lies below what the model reaches", "the model reaches the reading at no value of the unknown", "the reading lies above what the model reaches"}[1+side]
+	if !v.unweighted {
+		if ends, found := c.curve.Approach(y, c.margin(v.sites[0], y)); found {
+			e.intervals, text = [][2]float64{ends}, text+", but within the noise of it, so there is an interval and no estimate"
+		}
+	}
+	if c.add(report.NoSolution, r.row, text+".", nil); side > 0 {
+		c.note(report.NoteAboveCurve)
+	} else if side < 0 {
+		c.note(report.NoteBelowCurve)
+	}
+	return e
+}
+
+// curveOf surveys the model of a reading's one response, unless it was the last.
+func (c *calibrator) curveOf(r *reading, v *inversion) *calibrate.Curve {
+	s := v.sites[0]
+	if key := r.channels[0].setting.Key(s.Needs); s.Probe != c.curveProbe || key != c.curveKey {
+		c.curveProbe, c.curveKey = s.Probe, key
+		c.curve = calibrate.NewCurve(v.Ranges[0], func(x float64) (float64, float64) {
+			mean, slopes := s.Move([]float64{x})
+			return mean, slopes[0]
+		})
+	}
+	return c.curve
+}
+
+// margin returns how far inside the prediction interval at x a reading lies.
+func (c *calibrator) margin(s *bind.Site, y float64) func(x float64) float64 {
+	return func(x float64) float64 {
+		s.Move([]float64{x})
+		law := c.law(s)
+		ends := law.Prediction(c.critical)
+		if n := law.Trials; n > 0 { // Counts compare exactly, and their shares do not.
+			return min(math.Round(y*n)-math.Round(ends[0]*n), math.Round(ends[1]*n)-math.Round(y*n))
+		}
+		return min(y-ends[0], ends[1]-y)
+	}
+}
+
+// warnUnweighted reports whether a reading's noise is unknown, and says what follows.
+func (c *calibrator) warnUnweighted(r *reading, v *inversion) bool {
+	if !v.unweighted {
+		return false
+	}
+	at := max(0, slices.IndexFunc(v.sites, func(s *bind.Site) bool { return r.Lacking(s.NoiseNeeds) != nil || !(c.unit(s) > 0) }))
+	follows := "the estimate has no error or interval"
+	if len(v.Y) > 1 {
+		follows += ", and weighs the responses equally"
+	}
+	c.add(report.Undefined, r.row, follows+", as "+c.whyNoNoise(r.Target, v.sites[at])+".", nil)
+	return true
+}
+
+// testAgreement tests the residuals that are left after so many unknowns have been estimated.
+func (c *calibrator) testAgreement(r *reading, v *inversion, x []float64, estimated int) {
+	count, dof, above := float64(len(v.Y)-estimated), c.fit.ScaleDOF(), calibrate.FAbove
+	switch kind := v.sites[0].Noise; kind {
+	case noise.Multinomial:
+		count -= float64(len(v.Y) / len(r.Probes))
+	case noise.Separate:
+		dof /= float64(len(c.fit.NoiseModel.Responses))
+	case noise.Correlated:
+		above = calibrate.HotellingAbove
+	default:
+	}
+	if count < 1 {
+		return
+	}
+	if p := above(v.Disagreement(x), count, dof); p < c.strict {
+		c.add(report.InconsistentReading, r.row, "no value of the unknowns explains all of the reading within its noise. Look for a wrong response, or a sample unlike those fitted.",
+			func() string { return fmt.Sprintf("p = %.2g", p) })
+	}
+}
+
+// discrete chooses among the combinations of the unknowns in the fitted data.
+func (c *calibrator) discrete(r *reading) inverted {
+	var best *inversion
+	var solutions [][]float64
+	least := math.Inf(1)
+	for _, x := range c.combinations(r.Target) {
+		v := c.newInversion(r, x)
+		switch squares := v.Squares(nil); {
+		case squares < least*(1-1e-9):
+			best, least, solutions = v, squares, [][]float64{x}
+		case best != nil && squares <= least*(1+1e-9):
+			solutions = append(solutions, x)
+		}
+	}
+	if best == nil {
+		c.add(report.NoSolution, r.row, "the model or its noise is defined at none of the fitted values of the unknowns.", nil)
+		return inverted{}
+	}
+	if c.warnSeveral(r, solutions, nil); !c.warnUnweighted(r, best) {
+		c.testAgreement(r, best, nil, 0)
+	}
+	return inverted{values: solutions[0]}
+}
+
+func (c *calibrator) combinations(t *bind.Target) [][]float64 {
+	if c.candidates[t] != nil {
+		return c.candidates[t]
+	}
+	seen := make(map[string]bool)
+	for _, p := range t.Probes {
+		for _, setting := range p.Fitted {
+			if key := setting.Key(t.Unknown); !seen[key] && !setting.Lacks(t.Unknown) {
+				x := make([]float64, len(t.Unknown))
+				for k, column := range t.Unknown {
+					x[k] = setting[column]
+				}
+				seen[key], c.candidates[t] = true, append(c.candidates[t], x)
+			}
+		}
+	}
+	return c.candidates[t]
+}

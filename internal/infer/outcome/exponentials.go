@@ -1,0 +1,167 @@
+package outcome
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/kinetics"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/jobs/report"
+)
+
+// largestAmplitude is the size, for a unit amount, beyond which amplitudes say
+// nothing but that they cancel.
+const largestAmplitude = 1e3
+
+// solvedScheme is the exponentials of a scheme at some rates.
+type solvedScheme struct {
+	rates      []float64
+	components []kinetics.Component
+	cancelling bool
+}
+
+// solve returns the rates of the steps at a place, and updates c.solved.
+func (c *course) solve(p place) []bind.Linearised {
+	rates := c.lineariseAll(p, c.model.Rates)
+	values := make([]float64, len(rates))
+	for i := range rates {
+		values[i] = rates[i].Value
+	}
+	if c.solved.rates != nil && slices.Equal(values, c.solved.rates) {
+		return rates
+	}
+	c.solved = solvedScheme{rates: values}
+	if !kernel.AllFinite(values) {
+		c.note("Where a rate of the scheme has no value, the lifetimes, amplitudes and decay-associated spectra are left out.")
+		return rates
+	}
+	if c.solved.components = c.scheme.Components(values); c.solved.components == nil {
+		c.note("Where coupled states decay at equal rates, the scheme is not a sum of exponentials, so it has no lifetimes, amplitudes or decay-associated spectra.")
+	}
+	for _, component := range c.solved.components {
+		if slices.ContainsFunc(slices.Concat(component.Amplitude...), func(a complex128) bool { return cmplx.Abs(a) > largestAmplitude }) {
+			c.solved.cancelling = true
+			c.note("Where coupled states decay at nearly equal rates, the amplitudes and decay-associated spectra are huge and cancel, so they are left out.")
+		}
+	}
+	return rates
+}
+
+func decayName(index int) string { return fmt.Sprint("decay", index+1) }
+
+func realPart(z complex128) float64      { return real(z) }
+func imaginaryPart(z complex128) float64 { return imag(z) }
+
+// eigenvalue linearises one part of a component's complex rate.
+func eigenvalue(component kinetics.Component, part func(complex128) float64, rates []bind.Linearised) *bind.Linearised {
+	var s sum
+	s.Value = part(component.Rate)
+	for step, slope := range component.Slopes {
+		s.depend(part(slope.Rate), &rates[step])
+	}
+	return &s.Linearised
+}
+
+// isConserved reports whether a component's rate is 0 but for rounding, and stays
+// so when the rates change: that of an end product or of an equilibrium.
+func isConserved(component kinetics.Component, rates []float64) bool {
+	const rounding = 1e-13
+	return cmplx.Abs(component.Rate) <= rounding*kernel.Norm(rates) &&
+		!slices.ContainsFunc(component.Slopes, func(slope kinetics.Component) bool { return cmplx.Abs(slope.Rate) > math.Sqrt(rounding) })
+}
+
+func (c *course) lifetimes(ctx context.Context) report.Table {
+	ps := c.listed("lifetimes", c.responses, c.model.Rates...)
+	t := ps.table("component")
+	for at := 0; at < len(ps.all) && ctx.Err() == nil; at++ {
+		c.noteNegativeRates(ps.all[at])
+		rates := c.solve(ps.all[at])
+		for i, component := range c.solved.components {
+			names := &t.addRow(at)[0]
+			names.Texts = append(names.Texts, decayName(i))
+			rate := new(bind.Linearised)
+			if !isConserved(component, c.solved.rates) {
+				rate = eigenvalue(component, realPart, rates)
+			}
+			t.set(report.RateColumn, c.propagate(rate))
+			t.set(report.LifetimeColumn, c.lifetime(rate))
+			if imag(component.Rate) != 0 {
+				t.set(report.FrequencyColumn, c.propagate(eigenvalue(component, imaginaryPart, rates)))
+			}
+		}
+	}
+	return t.Table
+}
+
+func (c *course) noteNegativeRates(p place) {
+	for i, constant := range c.model.Constants {
+		if p.linearise(c.z, constant).Value < 0 {
+			c.note("The step " + c.fit.Model.Job.Kinetics.Steps[i].Text.Value +
+				" has a negative rate. If that is impossible, the scheme may be wrong; min: 0 or transform: log keeps a rate positive.")
+		}
+	}
+}
+
+func (c *course) lifetime(rate *bind.Linearised) report.Estimate {
+	if rate.Value == 0 {
+		return c.estimate(math.Inf(1), math.NaN(), report.NoteNoDecay)
+	}
+	var s sum
+	s.Value = 1 / rate.Value
+	s.depend(-s.Value*s.Value, rate)
+	return c.propagate(&s.Linearised)
+}
+
+// term is a real function of time, with its amplitude in each state.
+type term struct {
+	name       string
+	amplitudes []sum
+}
+
+// terms returns the scheme's exponentials at a place, an oscillating one as two.
+func (c *course) terms(p place) (terms []term) {
+	rates, amounts := c.solve(p), c.lineariseAll(p, c.model.Initial)
+	if c.solved.cancelling {
+		return nil
+	}
+	amplitudes := func(component kinetics.Component, part func(complex128) float64) []sum {
+		all := make([]sum, c.scheme.States)
+		for state := range all {
+			for source, from := range c.scheme.Sources {
+				var unit sum
+				unit.Value = part(component.Amplitude[source][state])
+				for step, slope := range component.Slopes {
+					unit.depend(part(slope.Amplitude[source][state]), &rates[step])
+				}
+				all[state].addProduct(&unit.Linearised, &amounts[from])
+			}
+		}
+		return all
+	}
+	for i, component := range c.solved.components {
+		terms = append(terms, term{decayName(i), amplitudes(component, realPart)})
+		if imag(component.Rate) != 0 {
+			terms = append(terms, term{decayName(i) + "_sine", amplitudes(component, imaginaryPart)})
+		}
+	}
+	return terms
+}
+
+func (c *course) amplitudes(ctx context.Context) report.Table {
+	ps := c.listed("amplitudes", c.responses, slices.Concat(c.model.Rates, c.model.Initial)...)
+	t := ps.table("component")
+	for at := 0; at < len(ps.all) && ctx.Err() == nil; at++ {
+		for _, term := range c.terms(ps.all[at]) {
+			names := &t.addRow(at)[0]
+			names.Texts = append(names.Texts, term.name)
+			for state, name := range c.fit.Model.States {
+				t.set(name, c.propagate(&term.amplitudes[state].Linearised))
+			}
+		}
+	}
+	return t.Table
+}

@@ -1,0 +1,72 @@
+package outcome
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fitscript/fitscript/internal/estimate/fit"
+	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/infer/calibrate"
+)
+
+// putInfluence adds what would change if each observation of a table were left out, to
+// first order in a model that is not linear.
+func (o *Outcome) putInfluence(s *sheet, one *fit.Fitted, joint [2][]float64) {
+	const pinned = 1 - 1e-10 // Without an observation of this leverage there is no fit.
+	deletion := slices.Repeat([]float64{math.NaN()}, one.Frame.Rows)
+	cook, scale := slices.Clone(deletion), o.fit.ResidualScale()
+	for row, h := range one.Leverage {
+		if !(h < pinned) {
+			continue
+		}
+		residual := one.Observed.Data[row] - one.Values[row]
+		scaled := residual * one.Multiplier(row, 0) / scale
+		// With correlated errors, the leverage is that of a whitened observation.
+		if one.Noise == noise.AR1 || one.Noise == noise.Covariance {
+			scaled = one.Standardised[row]
+		} else {
+			deletion[row] = residual / (1 - h)
+		}
+		cook[row] = scaled * scaled * h / ((1 - h) * (1 - h) * float64(o.fit.Estimate.Rank))
+	}
+	s.put("deletion", deletion, nil)
+	if s.put("cook", cook, nil); joint[0] != nil {
+		s.put("joint_deletion", joint[0], nil)
+		s.put("joint_p", joint[1], nil)
+	}
+}
+
+// jointDeletions returns for each row of a response's table the deletion statistic of all
+// its responses together, and its probability. They are nil unless there are several
+// responses with normal errors that are independent from row to row.
+func jointDeletions(all []*fit.Fitted, of *fit.Fitted) (columns [2][]float64) {
+	group := slices.DeleteFunc(slices.Clone(all), func(one *fit.Fitted) bool { return one.Frame != of.Frame })
+	if len(group) < 2 || of.Noise != noise.Normal && of.Noise != noise.Separate && of.Noise != noise.Correlated {
+		return columns
+	}
+	var rows []int
+	var residuals, leverages []float64
+	for row := range of.Frame.Rows {
+		if slices.ContainsFunc(group, func(one *fit.Fitted) bool { return math.IsNaN(one.Values[row]) }) {
+			continue
+		}
+		mean := 0.0
+		for _, one := range group {
+			residuals, mean = append(residuals, one.Shown(row, 0)), mean+one.Leverage[row]/float64(len(group))
+		}
+		rows, leverages = append(rows, row), append(leverages, mean)
+	}
+	if len(rows) <= len(group) {
+		return columns
+	}
+	statistics, probabilities := calibrate.Deletions(mat.NewDense(len(rows), len(group), residuals), leverages)
+	for k, values := range [][]float64{statistics, probabilities} {
+		columns[k] = slices.Repeat([]float64{math.NaN()}, of.Frame.Rows)
+		for i, row := range rows {
+			columns[k][row] = values[i]
+		}
+	}
+	return columns
+}

@@ -1,0 +1,117 @@
+package outcome
+
+import (
+	"context"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/kinetics"
+	"github.com/fitscript/fitscript/jobs/report"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// spectra returns what multiplies the states and the exponentials in a response.
+func (c *course) spectra(ctx context.Context, r *bind.Response) (s report.Spectra, ok bool) {
+	if c.model.Equations != nil && r.Frame.Source().Matrix == nil {
+		return s, false
+	}
+	nodes := c.fit.Model.Spectra(r)
+	if nodes == nil {
+		c.noSpectra(r, "its model is not linear in the states")
+		return s, false
+	}
+	for i, n := range nodes {
+		nodes[i] = unconvolved(c.fit.Model.Graph, n)
+	}
+	switch {
+	case !slices.ContainsFunc(nodes, func(n *symbolic.Node) bool { return !n.Is(0) }):
+		return s, false
+	case slices.Contains(symbolic.Vars(nodes...), c.clock), slices.ContainsFunc(symbolic.Walk(nodes...), isSeries):
+		c.noSpectra(r, "what multiplies a state changes with time")
+		return s, false
+	}
+	s = report.Spectra{Response: r.Name, Kind: report.SpeciesAssociated, States: c.stateSpectra(ctx, r, nodes)}
+	if c.model.Equations == nil {
+		s.Decays = c.decaySpectra(ctx, r, nodes)
+	}
+	if c.model.Equations == nil && isChain(&c.scheme) {
+		s.Kind = report.EvolutionAssociated
+	}
+	return s, s.States.Columns != nil
+}
+
+// noSpectra says why a scheme has none. Of odes, nobody expects any.
+func (c *course) noSpectra(r *bind.Response, why string) {
+	if c.fit.Model.Job.Odes == nil {
+		c.note("There are no spectra of " + r.Name + ": " + why + ".")
+	}
+}
+
+func isSeries(n *symbolic.Node) bool { return n.Function() != nil && n.Function().Series != nil }
+
+// unconvolved leaves out convolutions with a measured response, which act on the
+// states and not on what multiplies them.
+func unconvolved(g *symbolic.Graph, n *symbolic.Node) *symbolic.Node {
+	with := make(map[*symbolic.Node]*symbolic.Node)
+	for _, part := range symbolic.Walk(n) {
+		if part.Op() == symbolic.Call && part.Name() == "convolve" {
+			with[part] = g.Substitute(part.Operands()[0], with)
+		}
+	}
+	return g.Substitute(n, with)
+}
+
+// isChain reports whether everything starts in one state and passes through all
+// the others in turn.
+func isChain(s *kinetics.Scheme) bool {
+	if len(s.Sources) != 1 || s.States < 2 {
+		return false
+	}
+	var visited []int
+	for state := s.Sources[0]; state != kinetics.Lost; {
+		next := slices.DeleteFunc(slices.Clone(s.Steps), func(step kinetics.Step) bool { return step.From != state })
+		if len(next) > 1 || slices.Contains(visited, state) {
+			return false
+		}
+		if visited, state = append(visited, state), kinetics.Lost; len(next) == 1 {
+			state = next[0].To
+		}
+	}
+	return len(visited) == s.States
+}
+
+func (c *course) stateSpectra(ctx context.Context, r *bind.Response, nodes []*symbolic.Node) report.Table {
+	ps := c.listed("spectra", []*bind.Response{r}, nodes...)
+	t := ps.table()
+	for at := 0; at < len(ps.all) && ctx.Err() == nil; at++ {
+		t.addRow(at)
+		for state, name := range c.fit.Model.States {
+			t.set(name, c.propagate(ps.all[at].linearise(c.z, nodes[state])))
+		}
+	}
+	return t.Table
+}
+
+// decaySpectra multiplies the states' spectra by the amplitude matrix.
+func (c *course) decaySpectra(ctx context.Context, r *bind.Response, nodes []*symbolic.Node) report.Table {
+	ps := c.listed("decay-associated spectra", []*bind.Response{r}, slices.Concat(nodes, c.model.Rates, c.model.Initial)...)
+	t := ps.table()
+	var terms []term
+	var total sum
+	varies := len(c.placesOf([]*bind.Response{r}, slices.Concat(c.model.Rates, c.model.Initial)...).all) > 1
+	for at := 0; at < len(ps.all) && ctx.Err() == nil; at++ {
+		if at == 0 || varies {
+			terms = c.terms(ps.all[at])
+		}
+		t.addRow(at)
+		spectra := c.lineariseAll(ps.all[at], nodes)
+		for _, term := range terms {
+			total.Linearised = bind.Linearised{Unknowns: total.Unknowns[:0], Slopes: total.Slopes[:0]}
+			for state := range spectra {
+				total.addProduct(&term.amplitudes[state].Linearised, &spectra[state])
+			}
+			t.set(term.name, c.propagate(&total.Linearised))
+		}
+	}
+	return t.Table
+}

@@ -1,0 +1,93 @@
+package outcome
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/infer/calibrate"
+	"github.com/fitscript/fitscript/internal/read/spec"
+)
+
+// regress gives readings their inverse or orthogonal estimator. It is made from the fitted
+// rows that have the reading's levels and texts, and all its responses.
+func regress(t *bind.Target, readings []*reading, job *spec.Calibrate) error {
+	var texts []int
+	for _, p := range readProbes(t) {
+		numbers := slices.DeleteFunc(slices.Clone(p.Predictors), t.IsText)
+		if !p.IsAffine(numbers) {
+			return diag.New(job.MethodPos, fmt.Sprintf("the %s method needs a model that is linear in its predictors, and that of %s is not", job.Method, p.Describe()), "use method: classical")
+		}
+		texts = append(texts, slices.DeleteFunc(slices.Clone(p.Predictors), func(i int) bool { return !t.IsText(i) })...)
+	}
+	made := make(map[string]*reading)
+	for _, r := range readings {
+		if len(r.channels) == 0 || job.Method == spec.Orthogonal && len(r.channels) < len(t.Unknown) {
+			continue
+		}
+		key := r.channels[0].setting.Key(texts)
+		for _, c := range r.channels {
+			key += c.Name + "\x00" + c.LevelKey(c.setting)
+		}
+		if like := made[key]; like != nil {
+			r.estimator, r.dof, r.known = like.estimator, like.dof, like.known
+			continue
+		}
+		s, estimator := r.standards(texts), calibrate.Standards.Inverse
+		if job.Method == spec.Orthogonal {
+			estimator = calibrate.Standards.Orthogonal
+		}
+		var err error
+		switch r.estimator, err = estimator(s); {
+		case errors.Is(err, calibrate.ErrTooFew):
+			return diag.New(job.MethodPos, fmt.Sprintf("%s too few for the %s method with %s, as in %s",
+				plural(len(s.Unknown[0]), "fitted row is", "fitted rows are"), job.Method, plural(len(r.channels), "response", "responses"), t.Describe(r.row, 0)),
+				"add data, or use method: classical")
+		case err != nil:
+			return diag.New(job.MethodPos, fmt.Sprintf("the %s method has no answer for %s, as the fitted columns are linearly dependent", job.Method, t.Describe(r.row, 0)),
+				"leave out any response or predictor that follows from the others")
+		}
+		r.dof, made[key] = s.InverseDOF(), r
+	}
+	return nil
+}
+
+// standards returns the fitted rows that are like a reading, and notes the known predictors
+// that vary among them.
+func (r *reading) standards(texts []int) (s calibrate.Standards) {
+	var rows []bind.Setting
+	seen := make(map[int]int)
+	for j, c := range r.channels {
+		own := c.LevelKey(c.setting) + c.setting.Key(texts)
+		for row, setting := range c.Fitted {
+			if c.LevelKey(setting)+setting.Key(texts) != own || setting.Lacks(r.Unknown) {
+				continue
+			}
+			if seen[row]++; seen[row] == len(r.channels) && j == len(r.channels)-1 {
+				rows = append(rows, slices.Clone(setting))
+			}
+		}
+	}
+	gather := func(of func(bind.Setting) float64) []float64 {
+		column := make([]float64, len(rows))
+		for i, setting := range rows {
+			column[i] = of(setting)
+		}
+		return column
+	}
+	for _, i := range r.Unknown {
+		s.Unknown = append(s.Unknown, gather(func(row bind.Setting) float64 { return row[i] }))
+	}
+	for _, c := range r.channels {
+		s.Responses = append(s.Responses, gather(c.Observation))
+		for _, i := range c.Predictors {
+			varies := slices.ContainsFunc(rows, func(row bind.Setting) bool { return row[i] != rows[0][i] })
+			if varies && !slices.Contains(r.Unknown, i) && !slices.Contains(r.known, i) {
+				r.known, s.Known = append(r.known, i), append(s.Known, gather(func(row bind.Setting) float64 { return row[i] }))
+			}
+		}
+	}
+	return s
+}

@@ -1,0 +1,130 @@
+package explain
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/fitscript/fitscript/dsl"
+	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// equations describes odes, or those that a scheme gives by mass action.
+func (p *page) equations() {
+	users := slices.DeleteFunc(slices.Clone(p.Responses), func(r *bind.Response) bool { return r.Kinetics == nil })
+	states := fmt.Sprintf("%s (%s)", count(len(p.States), "state"), diag.Enumerate(p.States, mostItems))
+	var rates []string
+	var initial []spec.Definition
+	if o := p.Job.Odes; o != nil {
+		from := "0"
+		if o.From != nil {
+			from = oneLine(o.From.Value)
+		}
+		p.heading("Differential equations")
+		p.line(states + " along " + oneLine(o.Time.Value) + ", from " + from)
+		for _, rate := range o.Rates {
+			rates = append(rates, oneLine(rate.Body.Value))
+		}
+		initial = o.Initial
+	} else {
+		k, r := p.Job.Kinetics, users[0]
+		p.heading("Kinetics")
+		p.line(fmt.Sprintf("%s and %s by mass action, along %s", states, count(len(k.Steps), "step"), oneLine(k.Time.Value)))
+		if slices.ContainsFunc(users, func(other *bind.Response) bool {
+			return !slices.Equal(other.Kinetics.Equations.Rates, r.Kinetics.Equations.Rates)
+		}) {
+			p.line("The rates differ between datasets. In " + r.Frame.Source().Dataset + ":")
+		}
+		for _, rate := range r.Kinetics.Equations.Rates {
+			rates = append(rates, new(printer).print(newAlgebra(p.Model, r).of(rate)))
+		}
+		initial = k.Initial
+	}
+	var rows [][]string
+	for i, state := range p.States {
+		own := func(d spec.Definition) bool { return dsl.Normalize(d.Name.Value) == state }
+		start := "starts at 0"
+		if at := slices.IndexFunc(initial, own); at >= 0 {
+			start = "starts at " + oneLine(initial[at].Body.Value)
+		} else if p.Job.Diffuses() {
+			start = "starts anywhere (a diffuse prior)"
+		}
+		if p.Job.Diffuses() {
+			if at := slices.IndexFunc(p.Job.Odes.Diffusion, own); at >= 0 {
+				start += ", and diffuses with the strength " + oneLine(p.Job.Odes.Diffusion[at].Body.Value)
+			}
+		}
+		rows = append(rows, []string{state + "′ = " + rates[i], start})
+	}
+	p.table(rows)
+	if p.trajectories(); !p.Job.Diffuses() {
+		p.line(p.shooting())
+	}
+}
+
+func (p *page) trajectories() {
+	var apart []string
+	closed := 0
+	for _, t := range p.Trajectories {
+		if t.IsClosed() {
+			closed++
+		}
+	}
+	for _, group := range grouped(p.Trajectories, func(t *bind.Trajectory) *bind.Equations { return t.Equations }) {
+		if len(group) < len(p.Trajectories) {
+			apart = append(apart, "dataset")
+		}
+		for _, v := range group[0].Inputs {
+			if q := p.ParameterOf(v); q == nil {
+				apart = append(apart, v.Name())
+			} else if q.Grouping != nil {
+				apart = append(apart, q.Grouping.Columns...)
+			}
+		}
+	}
+	if n := len(p.Trajectories); n == 1 {
+		p.line("One trajectory.")
+	} else {
+		p.line(fmt.Sprintf("%d trajectories, told apart by %s.", n, diag.Enumerate(slices.Compact(slices.Sorted(slices.Values(apart))), mostItems)))
+	}
+	switch closed {
+	case len(p.Trajectories):
+		p.line("The equations are linear with constant coefficients, and are solved in closed form.")
+	case 0:
+		p.line("The equations are integrated, by an implicit method wherever they are stiff.")
+	default:
+		p.line(fmt.Sprintf("The closed form serves %d of them, and the rest are integrated.", closed))
+	}
+}
+
+func (p *page) shooting() string {
+	switch fit := &p.Job.Fit; {
+	case fit.Shooting == spec.MultipleShooting:
+		return "Multiple shooting, with nodes at the times of observation."
+	case fit.Shooting == spec.SingleShooting, fit.Method == spec.Successive, p.CheckShooting() != nil:
+		return "Single shooting."
+	}
+	return "Single shooting first, and multiple shooting if that fails or leaves doubt."
+}
+
+// reasonInEquations says why differential equations make a parameter nonlinear, or gives "".
+// linear holds it and the linear parameters.
+func (p *page) reasonInEquations(r *bind.Response, q *bind.Parameter, linear map[*symbolic.Node]bool) string {
+	switch e := r.Kinetics.Equations; {
+	case e == nil || symbolic.Affine(r.Formula, linear):
+		return ""
+	case holds(q, e.Elapsed):
+		return "in the time of the equations"
+	case !e.IsClosed() && holds(q, e.Rates...):
+		return "in a rate that is integrated"
+	case !e.IsClosed() && holds(q, e.Initial...):
+		return "in an initial value of equations that are integrated"
+	case slices.ContainsFunc(e.States, func(state *symbolic.Node) bool {
+		return slices.ContainsFunc(e.Rates, func(rate *symbolic.Node) bool { return holds(q, p.Graph.Derivative(rate, state)) })
+	}):
+		return "multiplies a state in a rate"
+	}
+	return ""
+}

@@ -1,0 +1,99 @@
+package explain
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/solver"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+func (p *page) scheme() {
+	k := p.Job.Kinetics
+	if p.Job.HasEquations() {
+		p.equations()
+		return
+	}
+	if k == nil {
+		return
+	}
+	p.heading("Kinetics")
+	p.line(fmt.Sprintf("%s (%s) and %s of first order, along %s", count(len(p.States), "state"),
+		diag.Enumerate(p.States, mostItems), count(len(k.Steps), "step"), oneLine(k.Time.Value)))
+	if len(k.Pulses) > 0 {
+		p.line("convolved with " + count(len(k.Pulses), "Gaussian"))
+	}
+}
+
+func (p *page) conditions(problem *bind.Problem) {
+	// Priors are listed with their parameters.
+	written := slices.DeleteFunc(slices.Clone(p.Conditions), func(c *bind.Condition) bool { return c.IsPrior })
+	if len(written) == 0 {
+		return
+	}
+	levels := make(map[*bind.Condition]int)
+	for i := range problem.Conditions {
+		c, _ := problem.Condition(i)
+		levels[c]++
+	}
+	kinds := map[solver.ConditionKind]string{solver.Penalty: "penalty", solver.Equality: "equality", solver.Inequality: "inequality"}
+	var rows [][]string
+	for _, c := range written {
+		where := ""
+		if c.Grouping != nil {
+			where = "at " + count(levels[c], "level")
+		}
+		rows = append(rows, []string{kinds[c.Kind], oneLine(c.Name.Value), where})
+	}
+	p.heading("Penalties and constraints")
+	p.table(rows)
+}
+
+func holds(q *bind.Parameter, nodes ...*symbolic.Node) bool {
+	return slices.Contains(symbolic.Vars(nodes...), q.Node)
+}
+
+// derivative differentiates a formula, naming the derivatives of its states.
+func (p *page) derivative(r *bind.Response, q *bind.Parameter) *symbolic.Node {
+	g, outline := p.Graph, p.Outline(r)
+	total := g.Derivative(outline, q.Node)
+	for i := 0; r.Kinetics != nil && i < len(p.States); i++ {
+		if holds(q, r.Kinetics.States[i]) {
+			total = g.Add(total, g.Mul(g.Derivative(outline, g.Var(p.States[i])), g.Var("∂"+p.States[i]+"/∂"+q.Name.Value)))
+		}
+	}
+	return total
+}
+
+// reasonOutsideFormulas says why the scheme or a condition makes a parameter
+// nonlinear, or gives "".
+func (p *page) reasonOutsideFormulas(q *bind.Parameter) string {
+	linear := map[*symbolic.Node]bool{q.Node: true}
+	for _, other := range p.Parameters {
+		linear[other.Node] = linear[other.Node] || other.IsLinear
+	}
+	affine := true
+	for _, r := range p.Responses {
+		affine = affine && symbolic.Affine(r.Formula, linear)
+		if r.Kinetics == nil {
+			continue
+		}
+		if reason := p.reasonInEquations(r, q, linear); reason != "" {
+			return reason
+		}
+		if holds(q, r.Kinetics.Rates...) {
+			return "in a rate of the scheme"
+		}
+		for _, pulse := range r.Kinetics.Pulses {
+			if holds(q, pulse.Time, pulse.Sigma, pulse.Share) {
+				return "in the scheme's time or response"
+			}
+		}
+	}
+	if affine {
+		return "a penalty or constraint is not linear in it"
+	}
+	return ""
+}

@@ -1,0 +1,51 @@
+package page
+
+import (
+	"encoding/base64"
+	"encoding/binary"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/fitscript/fitscript/internal/present/decimal"
+)
+
+// Numbers go into JSON as the base64 of their little-endian bytes, which is exact,
+// quick, and has room for NaN.
+type Numbers []float64
+
+// MarshalJSON tags the text, so that the scripts can tell it from a user's.
+func (n Numbers) MarshalJSON() ([]byte, error) {
+	raw := make([]byte, 0, 8*len(n))
+	for _, x := range n {
+		raw = binary.LittleEndian.AppendUint64(raw, math.Float64bits(x))
+	}
+	return append(base64.StdEncoding.AppendEncode([]byte(`{"float64":"`), raw), `"}`...), nil
+}
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+// Spread returns up to most of the indices below n, evenly spaced from the first
+// to the last.
+func Spread(n, most int) []int {
+	indices := make([]int, min(n, most))
+	for i := range indices {
+		indices[i] = i * (n - 1) / max(1, len(indices)-1)
+	}
+	return indices
+}
+
+// significant writes up to so many digits of x, or with −1 all that it needs.
+func significant(x float64, digits int) string { return typeset(decimal.Significant(x, digits)) }
+
+// typeset gives numbers the signs for minus and infinity.
+func typeset(numbers string) string {
+	return strings.ReplaceAll(strings.ReplaceAll(numbers, "-", "−"), "inf", "∞")
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.Itoa(n) + " " + noun
+}

@@ -1,0 +1,108 @@
+// Package pyglotaran translates the model and parameter files of pyglotaran 0.7
+// into the text of a job.
+//
+// In pyglotaran a dataset's megacomplexes give labelled columns over the model
+// axis, usually time. Each label has a coefficient (a "clp") at every point of the
+// global axis, usually wavelength, and linked datasets share them. Here a column
+// becomes an expression, a coefficient a per parameter, and the decays of all
+// datasets one scheme, in which whatever differs between datasets is a let name.
+//
+// The translation needs the axes of the data, because pyglotaran moves the ends of
+// some intervals to the nearest point. What cannot be translated is an error at
+// the item; what has no effect in pyglotaran is named in a comment.
+package pyglotaran
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/read/charset"
+	"github.com/fitscript/fitscript/internal/read/data"
+)
+
+// Translate returns the job for a model file, a parameter file, and a data file
+// for each of the model's datasets, in order. The job names the data files as given.
+func Translate(ctx context.Context, modelPath, parametersPath string, dataPaths []string, threads int) (string, error) {
+	r := new(reader)
+	m, parameters := r.model(modelPath), r.parameters(parametersPath)
+	if len(r.faults) == 0 {
+		r.attachData(ctx, m, dataPaths, threads)
+	}
+	if ctx.Err() != nil {
+		return "", ctx.Err()
+	}
+	if len(r.faults) > 0 {
+		return "", r.faults
+	}
+	t := newTranslator(m, parameters)
+	if t.translate(); len(t.faults) > 0 {
+		return "", t.faults
+	}
+	return t.job.text(filepath.Base(modelPath), filepath.Base(parametersPath)), nil
+}
+
+func (r *reader) unreadable(path string, err error, hint string) {
+	if system, ok := errors.AsType[*fs.PathError](err); ok {
+		err = system.Err
+	}
+	r.faults.Add(diag.Pos{File: path}, "cannot read the file: "+err.Error(), hint)
+}
+
+// file returns the text of a model or parameter file.
+func (r *reader) file(path string) (text string, ok bool) {
+	const (
+		largest = 16 << 20
+		hint    = "name the model, then the parameters, then the data"
+	)
+	file, err := os.Open(path)
+	if err != nil {
+		r.unreadable(path, err, hint)
+		return "", false
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	raw, err := io.ReadAll(io.LimitReader(file, largest+1))
+	if len(raw) > largest {
+		err = fmt.Errorf("it holds more than %d MB", largest>>20)
+	}
+	if err == nil {
+		raw, _, err = charset.Decode(raw, "")
+	}
+	if err != nil {
+		r.unreadable(path, err, hint)
+	}
+	return string(raw), err == nil
+}
+
+// attachData gives each dataset its file and axes.
+func (r *reader) attachData(ctx context.Context, m *model, paths []string, threads int) {
+	if len(paths) != len(m.datasets) {
+		var labels []string
+		for _, d := range m.datasets {
+			labels = append(labels, d.label.Value)
+		}
+		r.faults.Add(m.datasets[0].label.Pos, fmt.Sprintf("the number of datasets is %d, but that of data files %d", len(labels), len(paths)),
+			"give one file for each dataset, in the model's order: "+diag.Enumerate(labels, 12))
+		return
+	}
+	for i, path := range paths {
+		if slices.Contains([]string{".nc", ".sdt"}, strings.ToLower(filepath.Ext(path))) {
+			r.faults.Add(diag.Pos{File: path}, "data in this format cannot be read", "load them in pyglotaran, and save them with save_dataset as an .ascii file")
+			continue
+		}
+		file, err := data.Read(ctx, path, path, data.Options{Matrix: true, Threads: threads})
+		if _, ofSystem := errors.AsType[*fs.PathError](err); ofSystem {
+			r.unreadable(path, err, "name the data of the dataset "+m.datasets[i].label.Value)
+		} else if r.faults.Merge(diag.Pos{File: path}, err); err == nil {
+			m.datasets[i].file = filepath.ToSlash(path)
+			m.datasets[i].axes = map[axis][]float64{timeAxis: file.Matrix.First, spectralAxis: file.Matrix.Second}
+		}
+	}
+}

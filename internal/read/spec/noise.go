@@ -1,0 +1,203 @@
+package spec
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/read/spec/tree"
+)
+
+// Noise describes the errors of the observations. If nothing is set it means one
+// unknown variance, which a dataset can ask for in place of the job's noise.
+type Noise struct {
+	// At most one of these three is set. Sigmas has one for each named column.
+	Sigma  *diag.Text
+	Sigmas []Definition
+	Weight *diag.Text
+
+	Kind NoiseKind
+	// KindPos is where the job chose the kind.
+	KindPos diag.Pos
+	// Argument is the value of the key that names the kind: a file, a column or an expression.
+	Argument *diag.Text
+	Within   []diag.Text
+	Trials   *diag.Text
+	Scale    *Value[float64]
+
+	withinPos diag.Pos
+}
+
+// NoiseKind is what sets noise apart from independent normal errors, spelled as in the job.
+type NoiseKind string
+
+// The kinds of noise.
+const (
+	Normal      NoiseKind = ""
+	Covariance  NoiseKind = "covariance"
+	AR1         NoiseKind = "ar1"
+	Separate    NoiseKind = "responses: separate"
+	Correlated  NoiseKind = "responses: correlated"
+	Poisson     NoiseKind = "family: poisson"
+	Gamma       NoiseKind = "family: gamma"
+	Binomial    NoiseKind = "family: binomial"
+	Multinomial NoiseKind = "family: multinomial"
+	Variance    NoiseKind = "variance"
+	Loglik      NoiseKind = "loglik"
+	Absolute    NoiseKind = "loss: absolute"
+	Huber       NoiseKind = "loss: huber"
+	Cauchy      NoiseKind = "loss: cauchy"
+)
+
+// IsLoss reports whether the kind is a robust loss.
+func (k NoiseKind) IsLoss() bool { return k == Absolute || k == Huber || k == Cauchy }
+
+// IsShare reports whether the left side is a count, and the right a probability.
+func (k NoiseKind) IsShare() bool { return k == Binomial || k == Multinomial }
+
+// NoiseOf returns the noise that holds in a dataset, which is never nil. What the job
+// says of the responses holds also where a dataset gives weights of its own.
+func (j *Job) NoiseOf(dataset int) *Noise {
+	own := cmp.Or(j.Datasets[dataset].Noise, j.Noise, new(Noise))
+	if !j.Noise.reaches(own) {
+		return own
+	}
+	merged := *own
+	merged.Kind, merged.KindPos = j.Noise.Kind, j.Noise.KindPos
+	return &merged
+}
+
+// reaches reports whether the job's noise adds something to a dataset's own.
+func (n *Noise) reaches(own *Noise) bool {
+	return n != nil && (n.Kind == Separate || n.Kind == Correlated) && own.Kind == Normal && own.Sigma == nil && own.Sigmas == nil
+}
+
+func (p *parser) noise(e tree.Entry) *Noise {
+	if e.Value == nil || e.Value.Kind == tree.Null {
+		return nil
+	}
+	f := p.fields(e, noiseKeys)
+	p.exclude(f, "sigma", "weight", "sigma gives known standard deviations and weight relative ones; keep one")
+	noise := &Noise{
+		Weight: p.expression(f.get("weight")), Within: p.names(f.get("within")),
+		Trials: p.expression(f.get("trials")), Scale: p.number(f.get("scale")),
+	}
+	if f.has("within") {
+		noise.withinPos = f.get("within").Key.Pos
+	}
+	if sigma := f.get("sigma"); sigma.Value != nil && len(sigma.Value.Entries) > 0 {
+		noise.Sigmas = p.definitions(sigma)
+	} else {
+		noise.Sigma = p.expression(sigma)
+	}
+	p.checkPositive("weight", noise.Weight)
+	p.checkPositive("sigma", noise.Sigma)
+	p.checkPositive("trials", noise.Trials)
+	for _, d := range noise.Sigmas {
+		p.checkPositive("sigma", &d.Body)
+	}
+	if s := noise.Scale; s != nil && !(s.Value > 0 && s.Value <= math.MaxFloat64) {
+		p.fault(s.Pos, fmt.Sprintf(`"scale" cannot be %g`, s.Value), "give the size of a residual that is still ordinary noise")
+	}
+	before := p.refusals
+	if key := p.noiseKind(f, noise); p.refusals == before {
+		p.checkCompanions(f, noise.Kind, key)
+	}
+	return noise
+}
+
+// noiseKind sets the kind, and returns the key that chose it.
+func (p *parser) noiseKind(f fields, noise *Noise) (chosen string) {
+	for _, key := range []string{"family", "variance", "loglik", "loss", "covariance", "ar1", "responses"} {
+		e, kind := f.get(key), NoiseKind(key)
+		switch {
+		case e.Value == nil:
+			continue
+		case key == "family", key == "loss", key == "responses":
+			kind = NoiseKind(key + ": " + p.choice(e, map[string]vocabulary{"family": families, "loss": losses, "responses": responses}[key]))
+		case key == "covariance":
+			noise.Argument = p.path(e)
+		default:
+			noise.Argument = p.expression(e)
+		}
+		if kind != "responses: pooled" {
+			p.exclude(f, chosen, key, "each is a noise model of its own; keep one")
+			chosen, noise.Kind, noise.KindPos = key, kind, e.Key.Pos
+		}
+	}
+	return chosen
+}
+
+func (p *parser) checkCompanions(f fields, kind NoiseKind, key string) {
+	p.needs(f, "trials", kind == Binomial, "family: binomial")
+	p.needs(f, "scale", kind == Huber || kind == Cauchy, "loss: huber or cauchy")
+	if !kind.IsLoss() && !slices.Contains([]NoiseKind{Normal, AR1, Covariance}, kind) {
+		p.exclude(f, key, "sigma", string(kind)+" settles the variances itself; weight can make them relative")
+	}
+}
+
+// needs refuses a key that would have no effect.
+func (p *parser) needs(f fields, key string, met bool, what string) {
+	if f.has(key) && !met && !f.partial {
+		p.fault(f.get(key).Key.Pos, fmt.Sprintf("%q has no effect without %s", key, what), "add that, or remove this key")
+	}
+}
+
+// checkPositive checks an expression that is just a number.
+func (p *parser) checkPositive(key string, t *diag.Text) {
+	if t == nil {
+		return
+	}
+	if x, ok := parseNumber(t.Value); ok && (x <= 0 || math.IsInf(x, 0) || math.IsNaN(x)) {
+		p.fault(t.Pos, fmt.Sprintf("%s is %s for every row", key, t.Value), "it must be finite and above 0")
+	}
+}
+
+func (p *parser) prior(e tree.Entry) *Prior {
+	if e.Value == nil {
+		return nil
+	}
+	before := p.refusals
+	f := p.fields(e, priorKeys)
+	mean, sd := p.constant(f.get("mean")), p.constant(f.get("sd"))
+	switch {
+	case p.refusals > before:
+	case mean == nil || sd == nil:
+		p.fault(e.Key.Pos, `a prior needs "mean" and "sd"`, "write prior: {mean: 0.5, sd: 0.1}")
+	case !(math.Abs(mean.Value) <= math.MaxFloat64):
+		p.fault(mean.Pos, "the mean of a prior must be finite", "give the value that you expect")
+	case !(sd.Value > 0 && sd.Value <= math.MaxFloat64):
+		p.fault(sd.Pos, "the sd of a prior must be finite and above 0", "to hold the parameter, use fixed: true")
+	default:
+		return &Prior{e.Key.Pos, mean.Value, sd.Value}
+	}
+	return nil
+}
+
+// Phi names the correlation of AR1 errors at a distance of 1.
+const Phi = "phi"
+
+// declarePhi adds that parameter to a job with AR1 errors, or completes the job's own.
+func (p *parser) declarePhi(job *Job) {
+	for i := range job.Datasets {
+		noise := job.NoiseOf(i)
+		if noise.Kind != AR1 {
+			continue
+		}
+		at := slices.IndexFunc(job.Parameters, func(q Parameter) bool { return q.Name.Value == Phi })
+		if at < 0 {
+			at, job.Parameters = len(job.Parameters), append(job.Parameters, Parameter{Name: diag.Text{Value: Phi, Pos: noise.KindPos}})
+		}
+		phi := &job.Parameters[at]
+		phi.Min, phi.Max = cmp.Or(phi.Min, &Value[float64]{0, noise.KindPos}), cmp.Or(phi.Max, &Value[float64]{1, noise.KindPos})
+		start := phi.Start.Or(phi.Min.Value)
+		if phi.Per != nil || phi.Log || phi.Prior != nil || phi.Linear != nil || phi.StartExpr != nil ||
+			phi.Min.Value < 0 || phi.Max.Value > 1 || phi.Min.Value > phi.Max.Value || start < 0 || start >= 1 {
+			p.fault(phi.Name.Pos, "with ar1, phi is the errors' correlation: one number, from 0 to below 1",
+				"give it only start, fixed, min, max or unit; if it means something else, rename it")
+		}
+		return
+	}
+}
