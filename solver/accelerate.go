@@ -20,25 +20,39 @@ type accelerator struct {
 // visit is a point and its Gauss-Newton step, in the nonlinear parameters.
 type visit struct{ x, g []float64 }
 
-const memory = 5
+const (
+	// memory is the number of past steps that are mixed. Older ones add only ill-conditioning.
+	memory = 5
+	// slowRate is the ratio of successive gains above which a step wins less than a digit.
+	slowRate = 0.01
+	// nearMinimum is the share of the sum of squares that a step may promise where it is linear in x.
+	nearMinimum = 0.01
+	// independence is the least share of a past step that must be new for it to be mixed in.
+	independence = 0.01
+	// mostDoublings limits the wait after failed guesses.
+	mostDoublings = 5
+)
 
 // extrapolate records the current point and, if convergence is slow, sets step
 // to a better guess than the Gauss-Newton step.
 func (a *accelerator) extrapolate(s *Solver, step []float64) bool {
-	pt, n := s.current, len(s.nonlinear)
-	slow := pt.gain > 0.01*a.lastGain
+	pt := s.current
+	n := len(s.nonlinear)
+	slow := pt.gain > slowRate*a.lastGain
 	a.lastGain = pt.gain
-	if pt.gain > 0.01*pt.rss {
+	if pt.gain > nearMinimum*pt.rss {
 		a.history = a.history[:0]
 		return false
 	}
 	now := visit{make([]float64, n), make([]float64, n)}
 	for i, j := range s.nonlinear {
-		now.x[i], now.g[i] = pt.values[s.layout.parameter[j]], pt.newton[j]
+		now.x[i] = pt.values[s.layout.parameter[j]]
+		now.g[i] = pt.newton[j]
 	}
 	a.history = append(a.history[max(0, len(a.history)-min(memory, n)):], now)
 	past := a.history[:len(a.history)-1]
-	if a.wait--; len(past) == 0 || !slow || a.wait > 0 {
+	a.wait--
+	if len(past) == 0 || !slow || a.wait > 0 {
 		return false
 	}
 
@@ -63,7 +77,8 @@ func (a *accelerator) extrapolate(s *Solver, step []float64) bool {
 
 // mixture returns the shares of the past steps, the latest first.
 func (a *accelerator) mixture(s *Solver, now visit, past []visit) []float64 {
-	n, width := len(s.nonlinear), len(past)+1
+	n := len(s.nonlinear)
+	width := len(past) + 1
 	block := make([]float64, n*width)
 	for k := range width {
 		for i, j := range s.nonlinear {
@@ -74,7 +89,7 @@ func (a *accelerator) mixture(s *Solver, now visit, past []visit) []float64 {
 			block[k*n+i] = a.norms[j] * v
 		}
 	}
-	return anderson.Shares(block, n, len(past), 0.01)
+	return anderson.Shares(block, n, len(past), independence)
 }
 
 // extrapolated takes the verdict on a guess, and waits longer after each failure.
@@ -84,5 +99,6 @@ func (a *accelerator) extrapolated(accepted bool) {
 		return
 	}
 	a.failures++
-	a.history, a.wait = a.history[len(a.history)-1:], 1<<min(a.failures, 5)
+	a.history = a.history[len(a.history)-1:]
+	a.wait = 1 << min(a.failures, mostDoublings)
 }

@@ -27,13 +27,13 @@ type entry struct {
 
 // sums are the totals of one chunk of groups, added up in chunk order.
 type sums struct {
-	rss, data, blur, size float64
+	rss, data, rssError, size float64
 	// terms is size without the effect of rounding the parameters.
 	terms float64
-	// strain is the constraints' share of rss, and stiffFloor their rows' rounding error.
-	strain, stiffFloor float64
-	border             []float64 // the sizes of the border's columns
-	_                  [64]byte  // keeps two chunks off one cache line
+	// constraintRSS is the constraints' share of rss, and constraintError their rows' rounding error.
+	constraintRSS, constraintError float64
+	border                         []float64 // the sizes of the border's columns
+	_                              [64]byte  // keeps two chunks off one cache line
 }
 
 // goal says which rows an assembly builds.
@@ -56,20 +56,26 @@ type assembly struct {
 }
 
 // assemble runs an assembly in the solver's own space, so that it allocates nothing.
-func (s *Solver) assemble(ctx context.Context, goal goal, l *layout, system *bordered.System, values []float64) (sums, error) {
+func (s *Solver) assemble(ctx context.Context, goal goal, l *layout, system *bordered.System,
+	values []float64,
+) (sums, error) {
 	if s.assembly == nil {
 		s.assembly = &assembly{Solver: s}
 		s.assembly.fill = s.assembly.addGroup
 	}
 	a := s.assembly
-	a.goal, a.layout, a.system, a.values = goal, l, system, values
+	a.goal = goal
+	a.layout = l
+	a.system = system
+	a.values = values
 	return a.run(ctx)
 }
 
 func (a *assembly) addGroup(group int, rows *bordered.Rows) {
 	w := a.worker(rows.Worker)
 	width := a.layout.width(group)
-	w.row, w.sizes = grown(w.row, width), grown(w.sizes, width)
+	w.row = grown(w.row, width)
+	w.sizes = grown(w.sizes, width)
 	for _, pt := range a.groups[group] {
 		a.addPart(w, pt, rows, &a.sums[rows.Chunk])
 	}
@@ -95,10 +101,12 @@ func (a *assembly) run(ctx context.Context) (total sums, err error) {
 	clear(noise)
 	err = a.system.Build(ctx, a.fill)
 	for _, c := range chunks {
-		total.rss, total.blur, total.size = total.rss+c.rss, total.blur+c.blur, bordered.Hypot(total.size, c.size)
+		total.rss += c.rss
+		total.rssError += c.rssError
+		total.size = kernel.Hypot(total.size, c.size)
 		total.data += c.data
 		for j, size := range c.border {
-			noise[len(noise)-border+j] = bordered.Hypot(noise[len(noise)-border+j], size)
+			noise[len(noise)-border+j] = kernel.Hypot(noise[len(noise)-border+j], size)
 		}
 	}
 	if a.conditions != nil {
@@ -109,7 +117,8 @@ func (a *assembly) run(ctx context.Context) (total sums, err error) {
 	for j, q := range a.layout.parameter {
 		parameter := &a.problem.Parameters[q]
 		size := noise[j]
-		if noise[j] *= a.columnError(parameter); parameter.Linear {
+		noise[j] *= a.columnError(parameter)
+		if parameter.Linear {
 			continue
 		}
 		// A parameter's own rounding error moves the model too.
@@ -117,7 +126,7 @@ func (a *assembly) run(ctx context.Context) (total sums, err error) {
 		if parameter.Log {
 			resolution = 1
 		}
-		total.size = bordered.Hypot(total.size, resolution*size)
+		total.size = kernel.Hypot(total.size, resolution*size)
 	}
 	if a.conditions != nil {
 		a.sumConstraints(&total)
@@ -128,7 +137,9 @@ func (a *assembly) run(ctx context.Context) (total sums, err error) {
 func (a *assembly) addPart(w *worker, pt part, rows *bordered.Rows, sum *sums) {
 	pc := pt.piece
 	trace := a.traceOf(pt)
-	weight, row, last := trace.weight(), w.row, len(w.row)-1
+	weight := trace.weight()
+	row := w.row
+	last := len(w.row) - 1
 	entries := a.entriesOf(w, pt)
 
 	count := pc.rows
@@ -151,9 +162,9 @@ func (a *assembly) addPart(w *worker, pt part, rows *bordered.Rows, sum *sums) {
 	}
 	sum.rss += rss
 	sum.data += weight * weight * rest.total
-	sum.blur += weight * weight * rest.blur
+	sum.rssError += weight * weight * rest.rssError
 
-	sum.size = bordered.Hypot(sum.size, w.sizes[last]+weight*math.Sqrt(rest.total))
+	sum.size = kernel.Hypot(sum.size, w.sizes[last]+weight*math.Sqrt(rest.total))
 	for _, q := range trace.Parameters {
 		unknown := a.layout.unknown[q]
 		if unknown == None {
@@ -163,7 +174,7 @@ func (a *assembly) addPart(w *worker, pt part, rows *bordered.Rows, sum *sums) {
 		if place := a.layout.place[q]; place < 0 {
 			size = &sum.border[len(sum.border)+place]
 		}
-		*size = bordered.Hypot(*size, w.sizes[a.layout.column(q, last+1)])
+		*size = kernel.Hypot(*size, w.sizes[a.layout.column(q, last+1)])
 	}
 }
 
@@ -180,7 +191,7 @@ func scatter(row, columns []float64, entries []entry) {
 // slot is what a trace's parameter does in its rows.
 type slot struct {
 	place int32
-	// value multiplies the terms of a linear parameter, and chain the slopes by a
+	// value multiplies the terms of a linear parameter, and chain the derivatives by a
 	// nonlinear one.
 	value, chain float64
 }
@@ -203,10 +214,15 @@ func (a *assembly) slotsOf(w *worker, trace *Trace) []slot {
 func (a *assembly) entriesOf(w *worker, pt part) []entry {
 	panel := &a.problem.Panels[pt.piece.panel]
 	trace := &panel.Traces[pt.trace]
-	coefficients, slots, norms, scale := a.coefficientsOf(pt.piece.panel, pt.trace), a.slotsOf(w, trace), pt.piece.norms, trace.weight()
+	coefficients := a.coefficientsOf(pt.piece.panel, pt.trace)
+	slots := a.slotsOf(w, trace)
+	norms := pt.piece.norms
+	scale := trace.weight()
 	// Terms with the same column and place share an entry, which latest finds.
 	w.latest = grown(w.latest, len(w.row))
-	entries, latest, sizes := w.entries[:0], w.latest, w.sizes
+	entries := w.entries[:0]
+	latest := w.latest
+	sizes := w.sizes
 	clear(latest)
 	clear(sizes)
 	add := func(column, place int32, weight float64) {
@@ -218,23 +234,25 @@ func (a *assembly) entriesOf(w *worker, pt part) []entry {
 			latest[place] = int32(len(entries))
 		}
 	}
-	// Constraints are gauged by the sizes of the columns, even without rows.
-	withBasis, withSlopes := a.goal != residualOnly || a.conditions != nil, a.goal == jacobianRows
+	// Constraints are weighted by the sizes of the columns, even without rows.
+	withBasis := a.goal != residualOnly || a.conditions != nil
+	withDerivatives := a.goal == jacobianRows
 	order := a.termOrder[pt.piece.panel]
 	for i := range order {
 		t := &order[i]
-		if t.By != None && !withSlopes {
+		if t.By != None && !withDerivatives {
 			if t.Column >= panel.Form.ValueColumns {
 				break
 			}
 			continue
 		}
-		// A slope's coefficient may be infinite where its column is 0.
+		// A derivative's coefficient may be infinite where its column is 0.
 		weight := scale * coefficients[t.index]
 		if weight == 0 || norms[t.Column] == 0 {
 			continue
 		}
-		linear, by := &slots[1+t.Linear], &slots[1+t.By]
+		linear := &slots[1+t.Linear]
+		by := &slots[1+t.By]
 		if t.By == None && t.Linear != None {
 			if withBasis {
 				add(int32(t.Column), linear.place, weight)
@@ -251,16 +269,16 @@ func (a *assembly) entriesOf(w *worker, pt part) []entry {
 
 // project evaluates the model at values and replaces the linear parameters by
 // their best values. It reports whether all was finite.
-func (s *Solver) project(ctx context.Context, values []float64, slopes bool) (bool, error) {
-	if ok, err := s.evaluate(ctx, values, slopes); !ok {
+func (s *Solver) project(ctx context.Context, values []float64, derivatives bool) (bool, error) {
+	if ok, err := s.evaluate(ctx, values, derivatives); !ok {
 		return false, err
 	}
 	return s.solveLinear(ctx, values)
 }
 
 // evaluate is the part of project that reads the data.
-func (s *Solver) evaluate(ctx context.Context, values []float64, slopes bool) (bool, error) {
-	if ok, err := s.reduce(ctx, values, slopes); !ok || err != nil {
+func (s *Solver) evaluate(ctx context.Context, values []float64, derivatives bool) (bool, error) {
+	if ok, err := s.reduce(ctx, values, derivatives); !ok || err != nil {
 		return false, err
 	}
 	for _, c := range s.classes {

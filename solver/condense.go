@@ -39,15 +39,18 @@ func (s *Solver) condensedView(owner []int) *view {
 		} else if !s.alike(c.groups[0], parts) {
 			continue
 		}
-		classOf[g], c.groups = c, append(c.groups, parts)
+		classOf[g] = c
+		c.groups = append(c.groups, parts)
 	}
 
 	var classes []*class
 	var groups [][]part
-	kept, renumbered := make(map[*class]int), make([]int, len(classOf))
+	kept := make(map[*class]int)
+	renumbered := make([]int, len(classOf))
 	for g, c := range classOf {
 		if c != nil && len(c.groups) > 2*c.rows {
-			if kept[c]++; kept[c] == 1 {
+			kept[c]++
+			if kept[c] == 1 {
 				classes = append(classes, c)
 			}
 			if kept[c] > c.rows {
@@ -55,7 +58,8 @@ func (s *Solver) condensedView(owner []int) *view {
 				continue
 			}
 		}
-		renumbered[g], groups = len(groups), append(groups, s.full.groups[g])
+		renumbered[g] = len(groups)
+		groups = append(groups, s.full.groups[g])
 	}
 	if classes == nil {
 		return s.full
@@ -75,7 +79,8 @@ func (s *Solver) traceOf(pt part) *Trace { return &s.problem.Panels[pt.piece.pan
 
 func (s *Solver) condensable(parts []part, owner []int) bool {
 	for _, pt := range parts {
-		panel, trace := &s.problem.Panels[pt.piece.panel], s.traceOf(pt)
+		panel := &s.problem.Panels[pt.piece.panel]
+		trace := s.traceOf(pt)
 		if len(panel.Traces) == 1 || !panel.Uniform || trace.weight() != s.traceOf(parts[0]).weight() {
 			return false
 		}
@@ -110,28 +115,33 @@ func (s *Solver) condense(c *class) {
 	for _, pt := range c.groups[0] {
 		m += pt.piece.rows
 	}
-	c.triangle, c.block = grown(c.triangle, m*m), grown(c.block, m*blockRows)
+	c.triangle = grown(c.triangle, m*m)
+	c.block = grown(c.block, m*blockRows)
 	clear(c.triangle)
-	var outside, blur float64
+	var outside, rssError float64
 	for groups := range slices.Chunk(c.groups, blockRows) {
 		for i, parts := range groups {
-			weight, at := s.traceOf(parts[0]).weight(), i
+			weight := s.traceOf(parts[0]).weight()
+			at := i
 			for _, pt := range parts {
 				for _, z := range pt.reduced() {
 					c.block[at] = weight * z
 					at += blockRows
 				}
 				rest := &pt.piece.traces[pt.trace]
-				outside, blur = outside+weight*weight*rest.outside, blur+weight*weight*rest.blur
-				rest.outside, rest.blur = 0, 0
+				outside += weight * weight * rest.outside
+				rssError += weight * weight * rest.rssError
+				rest.outside = 0
+				rest.rssError = 0
 			}
 		}
 		kernel.Fold(c.triangle, m, c.block, blockRows, len(groups))
 	}
 	for i, parts := range c.groups[:c.rows] {
-		weight, at := s.traceOf(parts[0]).weight(), i*m
+		weight := s.traceOf(parts[0]).weight()
+		at := i * m
 		for _, pt := range parts {
-			// A pass without slopes has fewer rows than there are groups kept.
+			// A pass without derivatives has fewer rows than there are groups kept.
 			if z := pt.reduced(); i < m {
 				kernel.DivScalar(z, c.triangle[at:][:len(z)], weight)
 				at += len(z)
@@ -141,7 +151,8 @@ func (s *Solver) condense(c *class) {
 		}
 		if i == 0 {
 			rest := &parts[0].piece.traces[parts[0].trace]
-			rest.outside, rest.blur = outside/weight/weight, blur/weight/weight
+			rest.outside = outside / weight / weight
+			rest.rssError = rssError / weight / weight
 		}
 	}
 }

@@ -22,40 +22,46 @@ type conditions struct {
 	links       []int32 // the conditions that span groups
 	parameters  []Parameter
 
-	// These are as of the last assembly: the conditions' values and slopes and the
+	// These are as of the last assembly: the conditions' values and derivatives and the
 	// point they belong to, the size of each column of the data and the penalties, on
 	// the natural scale, the norm of the data, and the sum of the penalties.
 	values, at, sizes []float64
-	slopes            [][]float64
+	derivatives       [][]float64
 	norm, penalty     float64
 }
 
 type condition struct {
 	Condition
-	value  *float64
-	slopes []float64
-	slack  int32 // a parameter, or None
-	group  int   // whose row it is, unless it is a link
+	value       *float64
+	derivatives []float64
+	slack       int32 // a parameter, or None
+	group       int   // whose row it is, unless it is a link
 	// linear and nonlinear say which kinds of parameter it has.
 	linear, nonlinear bool
-	tension
+	multiplier
 }
 
 func newConditions(p *Problem, conditioner Conditioner) *conditions {
 	n := len(p.Conditions)
 	c := &conditions{
-		Conditioner: conditioner, list: make([]condition, n), parameters: p.Parameters,
-		values: make([]float64, n), slopes: make([][]float64, n), at: make([]float64, len(p.Parameters)),
+		Conditioner: conditioner,
+		list:        make([]condition, n),
+		parameters:  p.Parameters,
+		values:      make([]float64, n),
+		derivatives: make([][]float64, n),
+		at:          make([]float64, len(p.Parameters)),
 	}
 	var space arena
 	for i, given := range p.Conditions {
-		c.slopes[i] = space.take(len(given.Parameters))
+		c.derivatives[i] = space.take(len(given.Parameters))
 		r := &c.list[i]
-		*r = condition{Condition: given, value: &c.values[i], slopes: c.slopes[i], slack: None}
+		*r = condition{Condition: given, value: &c.values[i], derivatives: c.derivatives[i], slack: None}
 		for _, q := range given.Parameters {
-			r.linear, r.nonlinear = r.linear || p.Parameters[q].Linear, r.nonlinear || !p.Parameters[q].Linear
+			r.linear = r.linear || p.Parameters[q].Linear
+			r.nonlinear = r.nonlinear || !p.Parameters[q].Linear
 		}
-		if r.weight = 1; r.Kind != Penalty {
+		r.weight = 1
+		if r.Kind != Penalty {
 			c.constraints = append(c.constraints, r)
 		}
 	}
@@ -73,15 +79,16 @@ func (c *conditions) evaluate(values []float64, projecting bool) bool {
 			c.at[q] = 0
 		}
 	}
-	c.Evaluate(c.values, c.slopes, c.at)
-	return kernel.AllFinite(c.values) && !slices.ContainsFunc(c.slopes, func(v []float64) bool { return !kernel.AllFinite(v) })
+	c.Evaluate(c.values, c.derivatives, c.at)
+	notFinite := func(v []float64) bool { return !kernel.AllFinite(v) }
+	return kernel.AllFinite(c.values) && !slices.ContainsFunc(c.derivatives, notFinite)
 }
 
 // magnitude returns the size of a condition's terms.
 func (c *conditions) magnitude(r *condition) float64 {
 	sum := math.Abs(*r.value)
 	for k, q := range r.Parameters {
-		sum += math.Abs(r.slopes[k] * c.at[q])
+		sum += math.Abs(r.derivatives[k] * c.at[q])
 	}
 	return sum
 }
@@ -95,9 +102,9 @@ func (a *assembly) entries(r *condition, set func(parameter int32, entry float64
 		switch {
 		case a.layout.unknown[q] == None:
 		case a.problem.Parameters[q].Log:
-			set(q, r.weight*(r.slopes[k]*a.values[q]))
+			set(q, r.weight*(r.derivatives[k]*a.values[q]))
 		default:
-			set(q, r.weight*r.slopes[k])
+			set(q, r.weight*r.derivatives[k])
 		}
 	}
 	if r.slack != None {
@@ -126,7 +133,8 @@ func (a *assembly) addConditions(row []float64, group int, rows *bordered.Rows) 
 
 func (a *assembly) setLinks() {
 	for k, i := range a.conditions.links {
-		r, row := &a.conditions.list[i], a.system.Links[k]
+		r := &a.conditions.list[i]
+		row := a.system.Links[k]
 		clear(row)
 		a.entries(r, func(q int32, entry float64) { row[a.layout.unknown[q]] = entry })
 		row[len(row)-1] = a.residual(r)
@@ -136,26 +144,29 @@ func (a *assembly) setLinks() {
 // sumPenalties counts the penalties as if they were data, while the system's Noise
 // still holds the sizes of the columns, and keeps those.
 func (a *assembly) sumPenalties(total *sums) {
-	c, sizes := a.conditions, a.system.Noise
+	c := a.conditions
+	sizes := a.system.Noise
 	c.penalty = 0
 	for i := range c.list {
 		if r := &c.list[i]; r.Kind == Penalty {
 			c.penalty += *r.value * *r.value
-			total.size = bordered.Hypot(total.size, c.magnitude(r))
+			total.size = kernel.Hypot(total.size, c.magnitude(r))
 			a.entries(r, func(q int32, entry float64) {
 				j := a.layout.unknown[q]
-				sizes[j] = bordered.Hypot(sizes[j], entry)
+				sizes[j] = kernel.Hypot(sizes[j], entry)
 			})
 		}
 	}
 	total.rss += c.penalty
-	if c.norm = math.Sqrt(max(total.data, total.rss)); c.norm == 0 {
+	c.norm = math.Sqrt(max(total.data, total.rss))
+	if c.norm == 0 {
 		c.norm = 1
 	}
 	c.sizes = grown(c.sizes, len(a.problem.Parameters))
 	clear(c.sizes)
 	for j, q := range a.layout.parameter {
-		if c.sizes[q] = sizes[j]; a.problem.Parameters[q].Log {
+		c.sizes[q] = sizes[j]
+		if a.problem.Parameters[q].Log {
 			c.sizes[q] /= a.values[q]
 		}
 	}
@@ -165,14 +176,15 @@ func (a *assembly) sumPenalties(total *sums) {
 func (a *assembly) sumConstraints(total *sums) {
 	noise := a.system.Noise
 	for _, r := range a.conditions.constraints {
-		residual, floor := a.residual(r), epsilon*r.weight*(a.conditions.magnitude(r)+math.Abs(r.shift))
-		total.strain += residual * residual
-		total.blur += 2 * floor * (math.Abs(residual) + floor)
-		total.stiffFloor = bordered.Hypot(total.stiffFloor, floor)
+		residual := a.residual(r)
+		floor := epsilon * r.weight * (a.conditions.magnitude(r) + math.Abs(r.shift))
+		total.constraintRSS += residual * residual
+		total.rssError += 2 * floor * (math.Abs(residual) + floor)
+		total.constraintError = kernel.Hypot(total.constraintError, floor)
 		a.entries(r, func(q int32, entry float64) {
 			j := a.layout.unknown[q]
-			noise[j] = bordered.Hypot(noise[j], conditionError*entry)
+			noise[j] = kernel.Hypot(noise[j], conditionError*entry)
 		})
 	}
-	total.rss += total.strain
+	total.rss += total.constraintRSS
 }

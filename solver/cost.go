@@ -26,7 +26,12 @@ func (s *Solver) Effort() float64 {
 func (s *Solver) Cost() float64 { return s.PassCost() + s.algebraCost() }
 
 // These are in the units of [Solver.Cost].
-const eachPass, eachValue, eachPart, scalar = 2e5, 40, 1e4, 40
+const (
+	eachPass  = 2e5 // the fixed cost of a pass over the data
+	eachValue = 40  // one row of one column of the model
+	eachPart  = 1e4 // the fixed cost of a panel, or of a trace's piece
+	scalar    = 40  // an operation that is not vectorised
+)
 
 // PassCost is the part of [Solver.Cost] that goes to the pass over the data. The rest is linear algebra on the
 // reduced rows, which bounds, constraints and rejected steps repeat: [Solver.Effort] counts how often.
@@ -34,8 +39,10 @@ func (s *Solver) PassCost() float64 {
 	cost := eachPass
 	for i := range s.problem.Panels {
 		p := &s.problem.Panels[i]
-		rows, columns := float64(p.rows()), float64(p.Form.Columns)
-		if cost += eachPart + p.Form.Overhead + rows*columns*(eachValue+2*columns+2*float64(len(p.Traces))); p.Form.Whole {
+		rows := float64(p.rows())
+		columns := float64(p.Form.Columns)
+		cost += eachPart + p.Form.Overhead + rows*columns*(eachValue+2*columns+2*float64(len(p.Traces)))
+		if p.Form.Whole {
 			cost += 2 * rows * rows * columns
 		}
 	}

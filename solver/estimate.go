@@ -52,9 +52,9 @@ type Estimate struct {
 
 	solver *Solver
 	factor *bordered.Factor
-	// yielding is the factor with the active constraints less stiff, or nil if there
+	// softer is the factor with the active constraints less stiff, or nil if there
 	// are none.
-	yielding *bordered.Factor
+	softer   *bordered.Factor
 	whitener *whitener
 	// meat is nil unless the covariance is a sandwich.
 	meat meat
@@ -63,8 +63,12 @@ type Estimate struct {
 // Examine is like [Solver.Estimate], but takes the linear parameters as they are. It
 // gives the errors at a point that some other criterion has chosen.
 func (s *Solver) Examine(ctx context.Context, values []float64) (*Estimate, error) {
-	s.full.current.valid, s.unprojected = false, true
-	defer func() { s.full.current.valid, s.unprojected = false, false }()
+	s.full.current.valid = false
+	s.unprojected = true
+	defer func() {
+		s.full.current.valid = false
+		s.unprojected = false
+	}()
 	return s.Estimate(ctx, values)
 }
 
@@ -74,12 +78,21 @@ func (s *Solver) Estimate(ctx context.Context, values []float64) (*Estimate, err
 	if err := s.standAt(ctx, values); err != nil {
 		return nil, err
 	}
-	pt, n := s.current, len(values)
-	e := &Estimate{Values: slices.Clone(pt.values[:n]), Errors: make([]float64, n), States: make([]State, n), RSS: pt.rss, solver: s}
+	pt := s.current
+	n := len(values)
+	e := &Estimate{
+		Values: slices.Clone(pt.values[:n]),
+		Errors: make([]float64, n),
+		States: make([]State, n),
+		RSS:    pt.rss,
+		solver: s,
+	}
 	e.Sizes = make([]float64, n)
 	if s.conditions != nil {
-		e.Penalty, e.Active = s.conditions.penalty, s.conditions.active()
-		e.Conditions, e.Unmet = slices.Clone(s.conditions.values), s.conditions.unmet()
+		e.Penalty = s.conditions.penalty
+		e.Active = s.conditions.active()
+		e.Conditions = slices.Clone(s.conditions.values)
+		e.Unmet = s.conditions.unmet()
 	}
 	err := e.factorise(ctx)
 	if err != nil {
@@ -99,7 +112,7 @@ func (s *Solver) Estimate(ctx context.Context, values []float64) (*Estimate, err
 				continue
 			}
 			whiteners[worker].add(q, 1)
-			if size, determined := whiteners[worker].spread(); determined {
+			if size, determined := whiteners[worker].standardError(); determined {
 				e.Errors[q] = size
 			} else {
 				e.States[q] = Redundant
@@ -115,15 +128,18 @@ func (s *Solver) Estimate(ctx context.Context, values []float64) (*Estimate, err
 // classify sets the sizes, and the states that need no factor. It returns which
 // unknowns are held.
 func (e *Estimate) classify() (held []bool) {
-	s, noise := e.solver, e.solver.current.system.Noise
+	s := e.solver
+	noise := e.solver.current.system.Noise
 	held = make([]bool, len(noise))
 	for j, q := range s.layout.parameter {
 		if q >= s.count {
 			held[j] = true
 			continue
 		}
-		p, v := &s.problem.Parameters[q], e.Values[q]
-		if e.Sizes[q] = noise[j] / s.columnError(p); p.Log {
+		p := &s.problem.Parameters[q]
+		v := e.Values[q]
+		e.Sizes[q] = noise[j] / s.columnError(p)
+		if p.Log {
 			e.Sizes[q] /= v
 		}
 		if s.conditions != nil {
@@ -131,7 +147,8 @@ func (e *Estimate) classify() (held []bool) {
 		}
 		switch inert := noise[j] == 0; {
 		case (v == p.Min || v == p.Max) && (!inert || !p.Linear):
-			e.States[q], held[j] = AtBound, true
+			e.States[q] = AtBound
+			held[j] = true
 		case inert:
 			e.States[q] = Inert
 		}
@@ -139,25 +156,25 @@ func (e *Estimate) classify() (held []bool) {
 	return held
 }
 
-// add adds a slope by a parameter, on its natural scale, to w's gradient.
-func (e *Estimate) add(w *bordered.Whitener, parameter int, slope float64) {
+// add adds a derivative by a parameter, on its natural scale, to w's gradient.
+func (e *Estimate) add(w *bordered.Whitener, parameter int, derivative float64) {
 	if e.States[parameter] == AtBound {
 		return
 	}
 	if e.solver.problem.Parameters[parameter].Log {
-		slope *= e.Values[parameter]
+		derivative *= e.Values[parameter]
 	}
-	w.Add(e.solver.full.layout.unknown[parameter], slope)
+	w.Add(e.solver.full.layout.unknown[parameter], derivative)
 }
 
-// Propagate returns the error of a function with the given slopes by the given
+// Propagate returns the error of a function with the given derivatives by the given
 // parameters. It is NaN if the function depends on a direction that the data do
 // not determine; it may well be finite for a function of Redundant parameters.
-func (e *Estimate) Propagate(parameters []int, slopes []float64) float64 {
+func (e *Estimate) Propagate(parameters []int, derivatives []float64) float64 {
 	for i, q := range parameters {
-		e.whitener.add(q, slopes[i])
+		e.whitener.add(q, derivatives[i])
 	}
-	if size, determined := e.whitener.spread(); determined {
+	if size, determined := e.whitener.standardError(); determined {
 		return size
 	}
 	return math.NaN()
@@ -167,10 +184,12 @@ func (e *Estimate) Propagate(parameters []int, slopes []float64) float64 {
 // for those that are not Determined. One that constraints pin correlates with none.
 func (e *Estimate) Correlation(parameters []int) [][]float64 {
 	units := make([]sparse, len(parameters))
-	matrix, cells := make([][]float64, len(parameters)), make([]float64, len(parameters)*len(parameters))
+	matrix := make([][]float64, len(parameters))
+	cells := make([]float64, len(parameters)*len(parameters))
 	// The units share two arrays, which spares a small fit most of its allocations.
 	all := sparse{make([]int, 0, len(cells)), make([]float64, 0, len(cells))}
-	dense, w := make([]float64, len(e.solver.problem.Parameters)), e.factor.NewWhitener()
+	dense := make([]float64, len(e.solver.problem.Parameters))
+	w := e.factor.NewWhitener()
 	w.Complete = true
 	for i, q := range parameters {
 		matrix[i] = cells[i*len(parameters):][:len(parameters):len(parameters)]

@@ -26,7 +26,10 @@ func (e *Estimate) Fitted(ctx context.Context, leverage bool, visit func(Span)) 
 	return parallel.For(ctx, s.threads, len(s.plan.tasks), func(number, task int) {
 		sp := &s.worker(number).spanner
 		if sp.Estimate != e || sp.factored != e.factor {
-			sp.Estimate, sp.worker, sp.factored, sp.whitener = e, s.worker(number), e.factor, e.factor.NewWhitener()
+			sp.Estimate = e
+			sp.worker = s.worker(number)
+			sp.factored = e.factor
+			sp.whitener = e.factor.NewWhitener()
 		}
 		for _, t := range s.plan.tasks[task] {
 			sp.cover(t, leverage, visit)
@@ -49,10 +52,13 @@ type spanner struct {
 func (sp *spanner) cover(t tile, leverage bool, visit func(Span)) {
 	pc := t.piece
 	panel := &sp.solver.problem.Panels[pc.panel]
-	form, rows := panel.Form, pc.to-pc.from
-	sp.block, sp.basisOf = grown(sp.block, form.Columns*rows), nil
+	form := panel.Form
+	rows := pc.to - pc.from
+	sp.block = grown(sp.block, form.Columns*rows)
+	sp.basisOf = nil
 	sp.evaluator.Columns(sp.block, rows, pc.panel, pc.from, pc.to, sp.Values, leverage)
-	sp.coefficients, sp.mix = grown(sp.coefficients, len(form.Values)+len(form.Slopes)), grown(sp.mix, form.ValueColumns)
+	sp.coefficients = grown(sp.coefficients, len(form.Values)+len(form.Slopes))
+	sp.mix = grown(sp.mix, form.ValueColumns)
 	sp.fitted = grown(sp.fitted, rows)
 	for i := t.from; i < t.to; i++ {
 		trace := &panel.Traces[i]
@@ -81,7 +87,8 @@ func (sp *spanner) amplitude(trace *Trace, term Term) float64 {
 // leverages returns ‖R⁻ᵀj‖² for each row j of the Jacobian. A row is linear in
 // the columns, so each column's share is whitened once for all rows.
 func (sp *spanner) leverages(panel *Panel, trace *Trace, pc *piece) []float64 {
-	columns, rows := panel.Form.Columns, pc.to-pc.from
+	columns := panel.Form.Columns
+	rows := pc.to - pc.from
 	if sp.place == nil {
 		sp.place = make(map[int]int)
 	}
@@ -91,13 +98,13 @@ func (sp *spanner) leverages(panel *Panel, trace *Trace, pc *piece) []float64 {
 	for a := range columns {
 		for ; len(terms) > 0 && terms[0].Column == a; terms = terms[1:] {
 			t := terms[0]
-			if !finite(sp.coefficients[t.index]) {
+			if !kernel.Finite(sp.coefficients[t.index]) {
 				continue // its column is 0, or there would be no estimate
 			}
-			if slope := trace.weight() * sp.coefficients[t.index]; t.By != None {
-				sp.add(sp.whitener, int(trace.Parameters[t.By]), slope*sp.amplitude(trace, t.Term))
+			if derivative := trace.weight() * sp.coefficients[t.index]; t.By != None {
+				sp.add(sp.whitener, int(trace.Parameters[t.By]), derivative*sp.amplitude(trace, t.Term))
 			} else if t.Linear != None {
-				sp.add(sp.whitener, int(trace.Parameters[t.Linear]), slope)
+				sp.add(sp.whitener, int(trace.Parameters[t.Linear]), derivative)
 			}
 		}
 		sp.whitener.Whiten()
@@ -105,13 +112,15 @@ func (sp *spanner) leverages(panel *Panel, trace *Trace, pc *piece) []float64 {
 			at, ok := sp.place[j]
 			if !ok {
 				at = len(sp.directions)
-				sp.place[j], sp.directions = at, append(sp.directions, make([]float64, columns)...)
+				sp.place[j] = at
+				sp.directions = append(sp.directions, make([]float64, columns)...)
 			}
 			sp.directions[at+a] = sp.whitener.Value[k]
 		}
 	}
 
-	sp.leverage, sp.scratch = grown(sp.leverage, rows), grown(sp.scratch, rows)
+	sp.leverage = grown(sp.leverage, rows)
+	sp.scratch = grown(sp.scratch, rows)
 	clear(sp.leverage)
 	for at := 0; at < len(sp.directions); at += columns {
 		clear(sp.scratch)

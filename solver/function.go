@@ -56,7 +56,8 @@ func (c *Curve) Fit(ctx context.Context, start []float64, settings Settings) (*C
 	}
 	fit := &CurveFit{Minimum: m, Stderr: e.Errors, DOF: len(c.Y) - e.Rank}
 	for k := 0; k < len(start) && c.Sigma == nil; k++ {
-		if fit.Stderr[k] *= math.Sqrt(e.RSS / float64(fit.DOF)); fit.DOF == 0 {
+		fit.Stderr[k] *= math.Sqrt(e.RSS / float64(fit.DOF))
+		if fit.DOF == 0 {
 			fit.Stderr[k] = math.NaN()
 		}
 	}
@@ -65,7 +66,10 @@ func (c *Curve) Fit(ctx context.Context, start []float64, settings Settings) (*C
 
 func (c *Curve) problem(parameters int) *Problem {
 	form := &Form{Values: []Term{{0, None, None}}, Columns: 1 + parameters, ValueColumns: 1, Whole: true}
-	p := &Problem{Panels: []Panel{{Form: form, Traces: []Trace{{Y: c.Y}}}}, NewEvaluator: func() Evaluator { return &curveEvaluator{Curve: c} }}
+	p := &Problem{
+		Panels:       []Panel{{Form: form, Traces: []Trace{{Y: c.Y}}}},
+		NewEvaluator: func() Evaluator { return &curveEvaluator{Curve: c} },
+	}
 	panel := &p.Panels[0]
 	for k := range parameters {
 		own := Parameter{Min: math.Inf(-1), Max: math.Inf(1)}
@@ -75,7 +79,8 @@ func (c *Curve) problem(parameters int) *Problem {
 		if c.Max != nil {
 			own.Max = c.Max[k]
 		}
-		p.Parameters, form.Slopes = append(p.Parameters, own), append(form.Slopes, Term{1 + k, None, k})
+		p.Parameters = append(p.Parameters, own)
+		form.Slopes = append(form.Slopes, Term{1 + k, None, k})
 		panel.Traces[0].Parameters = append(panel.Traces[0].Parameters, int32(k))
 	}
 	for _, sigma := range c.Sigma {
@@ -92,10 +97,12 @@ type curveEvaluator struct {
 	differ difference.Differ
 }
 
-func (e *curveEvaluator) Columns(dst []float64, stride, _, _, _ int, values []float64, slopes bool) {
+func (e *curveEvaluator) Columns(dst []float64, stride, _, _, _ int, values []float64, derivatives bool) {
 	// The caller's functions get a copy, which they cannot spoil.
-	point, model := slices.Clone(values), dst[:len(e.Y)]
-	if e.Model(model, point); !slopes {
+	point := slices.Clone(values)
+	model := dst[:len(e.Y)]
+	e.Model(model, point)
+	if !derivatives {
 		return
 	}
 	columns := make([][]float64, len(values))

@@ -6,9 +6,11 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
-// A minimum can lie where the slopes mislead: at a kink, as when a breakpoint
+// A minimum can lie where the derivatives mislead: at a kink, as when a breakpoint
 // meets an observation, or where a column vanishes, as that of a width does at 0.
 // Steps then stall. Such a parameter is pinned while the others converge, and the
 // sum of squares itself must show that moving it either way only costs.
@@ -20,7 +22,9 @@ type pin struct {
 }
 
 // negligible returns a change in the sum of squares that means nothing.
-func (d *descent) negligible() float64 { return 1e-6*d.variance() + d.current.blur }
+func (d *descent) negligible() float64 {
+	return negligibleOffset*negligibleOffset*d.variance() + d.current.rssError
+}
 
 // riseAt returns how the sum of squares changes when some unknowns step. It is
 // +Inf outside the bounds or the model's domain.
@@ -43,11 +47,17 @@ func (d *descent) riseAt(ctx context.Context, moves ...pin) (float64, error) {
 // atKink reports whether every step in an unknown, from reach down, costs, and
 // the shortest costs far more than its column of that norm accounts for.
 func (d *descent) atKink(ctx context.Context, unknown int, reach, norm float64) (p pin, kinked bool, err error) {
-	const mostRungs = 30
+	const (
+		mostRungs = 30
+		rungRatio = 8
+		// A smooth minimum rises by (step·norm)², and a kink by many times that.
+		kinkFactor = 10
+	)
 	p.unknown = unknown
 	for _, sign := range []float64{1, -1} {
-		last, lastRise := 0.0, 0.0
-		for rung, h := 0, reach; rung < mostRungs; rung, h = rung+1, h/8 {
+		var last, lastRise float64
+		h := reach
+		for range mostRungs {
 			rise, err := d.riseAt(ctx, pin{unknown, sign * h})
 			if rise < -d.negligible() || err != nil {
 				return p, false, err
@@ -55,10 +65,13 @@ func (d *descent) atKink(ctx context.Context, unknown int, reach, norm float64) 
 			if math.Abs(rise) <= d.negligible() {
 				break
 			}
-			last, lastRise = h, rise
+			last = h
+			lastRise = rise
+			h /= rungRatio
 		}
-		if lastRise > 10*(last*norm)*(last*norm) && finite(lastRise) {
-			p.step, kinked = max(p.step, last), true
+		if lastRise > kinkFactor*(last*norm)*(last*norm) && kernel.Finite(lastRise) {
+			p.step = max(p.step, last)
+			kinked = true
 		}
 	}
 	return p, kinked, nil
@@ -67,7 +80,8 @@ func (d *descent) atKink(ctx context.Context, unknown int, reach, norm float64) 
 // pinKinks pins the unknowns that are at a kink, and reports whether any is new.
 func (d *descent) pinKinks(ctx context.Context) (bool, error) {
 	const mostTried = 32
-	pt, norms := d.current, make([]float64, len(d.step))
+	pt := d.current
+	norms := make([]float64, len(d.step))
 	pt.system.Norms(norms)
 	suspects := slices.DeleteFunc(slices.Clone(d.nonlinear), func(j int) bool { return pt.newton[j] == 0 })
 	slices.SortStableFunc(suspects, func(a, b int) int {
@@ -108,7 +122,9 @@ func (d *descent) unpin(ctx context.Context) (settled bool, err error) {
 			own := pin{p.unknown, factor * p.step}
 			trials = append(trials, []pin{own})
 			for _, other := range pins[:min(i, mostPaired)] {
-				trials = append(trials, []pin{own, {other.unknown, factor * other.step}}, []pin{own, {other.unknown, -factor * other.step}})
+				with := pin{other.unknown, factor * other.step}
+				against := pin{other.unknown, -factor * other.step}
+				trials = append(trials, []pin{own, with}, []pin{own, against})
 			}
 		}
 	}

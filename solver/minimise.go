@@ -39,10 +39,29 @@ type Settings struct {
 	Progress func(iteration int, rss float64)
 }
 
+const defaultMaxIterations = 1000
+
+// Relative offsets: distances to the minimum, in standard errors.
+const (
+	// tightestTolerance is for small problems, whose steps cost nothing.
+	tightestTolerance = 1e-9
+	// negligibleOffset has no statistical meaning; Bates and Watts stop there.
+	negligibleOffset = 1e-3
+	// shortOffset is the most that may be put down to rounding error.
+	shortOffset = 0.1
+)
+
+// Ratios of the actual to the predicted fall in the sum of squares.
+const (
+	sufficientRatio = 1e-4 // accepts a step, as in MINPACK
+	poorRatio       = 0.25 // below it the linear model is not to be trusted so far
+	goodRatio       = 0.85 // above it the trust region grows
+)
+
 // DefaultTolerance returns the default [Settings.Tolerance] for so many observations.
 func DefaultTolerance(observations int) float64 {
 	thousands := float64(observations) / 1000
-	return min(1e-9*max(1, thousands*thousands), 1e-3)
+	return min(tightestTolerance*max(1, thousands*thousands), negligibleOffset)
 }
 
 // Status says why an iteration ended.
@@ -62,7 +81,7 @@ const (
 	// IterationLimit means that MaxIterations steps were not enough.
 	IterationLimit
 	// AtKink means that the point is stationary in all parameters but some whose
-	// slopes jump or vanish there, and that moving those either way costs.
+	// derivatives jump or vanish there, and that moving those either way costs.
 	AtKink
 	// Infeasible means that no point nearby meets all constraints and bounds.
 	Infeasible
@@ -136,8 +155,8 @@ type descent struct {
 	step      []float64
 	// iterations counts the steps accepted so far.
 	iterations int
-	// wary says that no more strides are to be tried.
-	wary bool
+	// skipFullStep says that no more full steps are to be tried.
+	skipFullStep bool
 	// lastEffort and lastPass are those of the solver at which the descent must end.
 	lastEffort float64
 	lastPass   int
@@ -189,10 +208,10 @@ func (s *Solver) descend(ctx context.Context, start []float64, settings Settings
 	if err != nil {
 		return Minimum{}, err
 	}
-	s.gauge(s.current)
+	s.measureRounding(s.current)
 	m.Values = slices.Clone(s.current.values[:s.count])
 	m.RSS = s.current.rss
-	m.Rounding = s.current.blur
+	m.Rounding = s.current.rssError
 	m.LostDigits = s.current.lostDigits()
 	m.Iterations = d.iterations
 	m.Evaluations = s.passes - passes
@@ -221,16 +240,16 @@ func (s *Solver) newDescent(ctx context.Context, start []float64, settings Setti
 		return nil, err
 	}
 	if guarded {
-		s.gauge(s.current)
+		s.measureRounding(s.current)
 	}
 	d := &descent{
-		Solver:     s,
-		tolerance:  cmp.Or(settings.Tolerance, DefaultTolerance(s.observations)),
-		step:       make([]float64, len(s.layout.parameter)),
-		lastEffort: math.Inf(1),
-		lastPass:   math.MaxInt,
-		wary:       !settings.Bold || settings.Method == GaussNewton,
-		guarded:    guarded,
+		Solver:       s,
+		tolerance:    cmp.Or(settings.Tolerance, DefaultTolerance(s.observations)),
+		step:         make([]float64, len(s.layout.parameter)),
+		lastEffort:   math.Inf(1),
+		lastPass:     math.MaxInt,
+		skipFullStep: !settings.Bold || settings.Method == GaussNewton,
+		guarded:      guarded,
 	}
 	if settings.MaxEffort > 0 {
 		d.lastEffort = s.Effort() + settings.MaxEffort
@@ -247,15 +266,18 @@ func (d *descent) iterate(ctx context.Context, settings Settings, near bool) (st
 	restarts := 0
 	// A restart forgets the scales, which may be those of a region left long ago.
 	restart := func() {
-		d.stepper, d.accelerator = newTrustRegion(d.Solver, restarts == 0 && !near, restarts == 0 && near), accelerator{}
-		if restarts++; settings.Method == GaussNewton {
+		d.stepper = newTrustRegion(d.Solver, restarts == 0 && !near, restarts == 0 && near)
+		d.accelerator = accelerator{}
+		restarts++
+		if settings.Method == GaussNewton {
 			d.stepper = &lineSearch{Solver: d.Solver}
 		}
 	}
 	restart()
 	for {
-		if status = d.settled(); status == 0 {
-			if d.iterations == cmp.Or(settings.MaxIterations, 1000) || d.exhausted() {
+		status = d.settled()
+		if status == 0 {
+			if d.iterations == cmp.Or(settings.MaxIterations, defaultMaxIterations) || d.exhausted() {
 				return IterationLimit, nil
 			}
 			advanced, err := d.advance(ctx)
@@ -264,8 +286,9 @@ func (d *descent) iterate(ctx context.Context, settings Settings, near bool) (st
 			}
 			if advanced {
 				d.current, d.trial = d.trial, d.current
-				if d.iterations++; settings.Progress != nil {
-					settings.Progress(d.iterations, d.current.rss-d.current.strain)
+				d.iterations++
+				if settings.Progress != nil {
+					settings.Progress(d.iterations, d.current.rss-d.current.constraintRSS)
 				}
 				continue
 			}
@@ -278,10 +301,12 @@ func (d *descent) iterate(ctx context.Context, settings Settings, near bool) (st
 			again = again || d.exhausted() || restarts == 1 && settings.Method == LevenbergMarquardt
 		case status.Converged() && d.pins != nil:
 			var settled bool
-			if settled, err = d.unpin(ctx); settled {
+			settled, err = d.unpin(ctx)
+			if settled {
 				status = AtKink
 			} else {
-				status, again = Stalled, restarts < mostRestarts
+				status = Stalled
+				again = restarts < mostRestarts
 			}
 		}
 		if !again || err != nil {
@@ -306,14 +331,16 @@ func (d *descent) variance() float64 {
 	return d.current.rss / float64(max(1, d.observations-d.count))
 }
 
-// standardErrors returns the length of the remaining step in standard errors.
-func (d *descent) standardErrors() float64 { return math.Sqrt(d.current.gain / d.variance()) }
+// relativeOffset returns the length of the remaining step in standard errors.
+func (d *descent) relativeOffset() float64 { return math.Sqrt(d.current.gain / d.variance()) }
 
 func (d *descent) settled() Status {
+	// The rounding error is an upper bound, so steps go on until they are well below it.
+	const margin = 1.0 / 16
 	switch {
-	case len(d.nonlinear) == 0, d.current.gain == 0, d.standardErrors() <= d.tolerance:
+	case len(d.nonlinear) == 0, d.current.gain == 0, d.relativeOffset() <= d.tolerance:
 		return WithinTolerance
-	case d.lostInRounding(1.0 / 16):
+	case d.lostInRounding(margin):
 		return WithinRounding
 	}
 	return 0
@@ -321,7 +348,10 @@ func (d *descent) settled() Status {
 
 // nearlySettled reports whether a point from which no step helps may count as
 // stationary.
-func (d *descent) nearlySettled() bool { return d.standardErrors() <= 1e-3 || d.lostInRounding(8) }
+func (d *descent) nearlySettled() bool {
+	const margin = 8 // the failed steps are evidence too
+	return d.relativeOffset() <= negligibleOffset || d.lostInRounding(margin)
+}
 
 // lostInRounding reports whether the remaining step is within some multiple of
 // rounding error. Vast terms that cancel can hide a step of any size, so it must
@@ -329,7 +359,9 @@ func (d *descent) nearlySettled() bool { return d.standardErrors() <= 1e-3 || d.
 // all 0, as those of an equation to be solved are.
 func (d *descent) lostInRounding(multiple float64) bool {
 	pt := d.current
-	return math.Sqrt(pt.gain) <= multiple*pt.floor && (d.standardErrors() <= 0.1 || pt.rss <= 1e-12*pt.data || pt.data == 0)
+	const sixDigitsSquared = 1e-12
+	exact := pt.rss <= sixDigitsSquared*pt.data || pt.data == 0
+	return math.Sqrt(pt.gain) <= multiple*pt.floor && (d.relativeOffset() <= shortOffset || exact)
 }
 
 // advance looks for a better point and leaves it in d.trial.
@@ -337,27 +369,33 @@ func (d *descent) advance(ctx context.Context) (bool, error) {
 	d.arrive()
 	if d.extrapolate(d.Solver, d.step) && d.move(d.step) {
 		ratio, err := d.try(ctx, d.current.gain)
-		accepted := ratio > 0.25
-		if d.extrapolated(accepted); accepted || err != nil {
+		accepted := ratio > poorRatio
+		d.extrapolated(accepted)
+		if accepted || err != nil {
 			return accepted, err
 		}
 	}
-	if accepted, err := d.stride(ctx); accepted || err != nil {
+	if accepted, err := d.tryFullStep(ctx); accepted || err != nil {
 		return accepted, err
 	}
-	const sufficient, mostRejections, mostBlurred = 1e-4, 60, 3
-	blurred := 0
+	const (
+		mostRejections   = 60 // each at least halves the step, which is then lost in rounding
+		mostInconclusive = 3  // steps whose gain rounding error would hide
+	)
+	inconclusive := 0
 	for range mostRejections {
 		if err := d.propose(ctx, d.step); err != nil || !d.move(d.step) {
 			return false, err
 		}
 		predicted := d.current.system.Gain(d.step)
 		ratio, err := d.try(ctx, predicted)
-		if d.learn(ratio); ratio > sufficient || err != nil {
+		d.learn(ratio)
+		if ratio > sufficientRatio || err != nil {
 			return err == nil, err
 		}
-		if predicted <= d.current.blur && (ratio == 0 || d.nearlySettled()) {
-			if blurred++; blurred == mostBlurred {
+		if predicted <= d.current.rssError && (ratio == 0 || d.nearlySettled()) {
+			inconclusive++
+			if inconclusive == mostInconclusive {
 				break
 			}
 		}
@@ -365,12 +403,17 @@ func (d *descent) advance(ctx context.Context) (bool, error) {
 	return false, nil
 }
 
-// stride tries the whole Gauss-Newton step, which the trust region's caution would take several steps to
+// tryFullStep tries the whole Gauss-Newton step, which the trust region's caution would take several steps to
 // make. It must promise most of the sum of squares, keep that promise, and change no value's order of size.
-func (d *descent) stride(ctx context.Context) (bool, error) {
-	const promising, asPromised, mostFactor = 0.5, 0.75, 3
+func (d *descent) tryFullStep(ctx context.Context) (bool, error) {
+	const (
+		promising  = 0.5
+		asPromised = 0.75
+		mostFactor = 3
+	)
 	pt := d.current
-	if d.wary = d.wary || pt.gain < promising*pt.rss || d.constrained(); d.wary {
+	d.skipFullStep = d.skipFullStep || pt.gain < promising*pt.rss || d.constrained()
+	if d.skipFullStep {
 		return false, nil
 	}
 	for _, j := range d.nonlinear {
@@ -379,22 +422,25 @@ func (d *descent) stride(ctx context.Context) (bool, error) {
 		if d.problem.Parameters[q].Log {
 			factor = math.Exp(pt.newton[j])
 		}
-		if d.wary = !(factor*mostFactor > 1 && factor < mostFactor); d.wary {
+		d.skipFullStep = !(factor*mostFactor > 1 && factor < mostFactor)
+		if d.skipFullStep {
 			return false, nil
 		}
 	}
-	if copy(d.step, pt.newton); !d.move(d.step) {
+	copy(d.step, pt.newton)
+	if !d.move(d.step) {
 		return false, nil
 	}
 	ratio, err := d.try(ctx, pt.gain)
-	d.wary = !(ratio > asPromised)
-	return !d.wary, err
+	d.skipFullStep = !(ratio > asPromised)
+	return !d.skipFullStep, err
 }
 
 // try evaluates the trial point and returns the fall in rss over the predicted
-// one. Where rounding error hides both, the slope still shows progress: the
+// one. Where rounding error hides both, the derivative still shows progress: the
 // ratio is then 1 if the remaining step has shrunk, and 0 if not.
 func (d *descent) try(ctx context.Context, predicted float64) (float64, error) {
+	const shrunk = 0.9 // by more than rounding error would account for
 	from, to := d.current, d.trial
 	if err := d.linearise(ctx, to); err != nil || !to.valid {
 		d.blocked = true
@@ -402,15 +448,15 @@ func (d *descent) try(ctx context.Context, predicted float64) (float64, error) {
 	}
 	fall := from.rss - to.rss
 	if d.guarded {
-		d.gauge(to)
+		d.measureRounding(to)
 		surcharge := to.charge() - from.charge()
-		d.charged = d.charged || surcharge > max(math.Abs(fall), from.blur)
+		d.charged = d.charged || surcharge > max(math.Abs(fall), from.rssError)
 		fall -= surcharge
 	}
 	switch {
-	case predicted > from.blur || math.Abs(fall) > 2*from.blur:
-		return fall / max(predicted, from.blur), nil
-	case to.gain < 0.9*from.gain:
+	case predicted > from.rssError || math.Abs(fall) > 2*from.rssError:
+		return fall / max(predicted, from.rssError), nil
+	case to.gain < shrunk*from.gain:
 		return 1, nil
 	}
 	return 0, nil

@@ -16,9 +16,14 @@ type rounds struct {
 
 // done takes a round's worst excess.
 func (r *rounds) done(worst float64) bool {
-	const mostRounds, mostSlow = 24, 5
-	stuck := r.count > 0 && worst <= nearlyMet && worst > r.last/4
-	r.count, r.last = r.count+1, worst
+	const (
+		mostRounds = 24
+		mostSlow   = 5
+		leastFall  = 4 // an update that gains less has reached rounding error
+	)
+	stuck := r.count > 0 && worst <= nearlyMet && worst > r.last/leastFall
+	r.count++
+	r.last = worst
 	return worst <= 1 || stuck || r.count == mostRounds || r.slow == mostSlow
 }
 
@@ -35,20 +40,23 @@ func (r *rounds) update(c *conditions, patient bool) {
 // meets it. A stiff one of others would make a narrow valley, maybe a curved one,
 // and so those stiffen by stages as the iteration closes in.
 func (d *descent) constrain(ctx context.Context, settings Settings) (Status, error) {
-	c, stages, tolerance := d.conditions, []float64{1, 30, 1e3, stiff}, d.tolerance
+	c := d.conditions
+	stages := []float64{1, 30, 1e3, stiff} // multiples of the natural weight; each gains about three digits
+	tolerance := d.tolerance
 	if slices.ContainsFunc(c.constraints, func(r *condition) bool { return r.nonlinear }) {
-		d.tolerance = max(tolerance, 0.01)
+		const rough = 0.01 // the first stage only finds the weights
+		d.tolerance = max(tolerance, rough)
 	} else {
 		stages = stages[len(stages)-1:]
 	}
 	var progress rounds
-	for first := true; ; first, d.tolerance = false, tolerance {
-		c.gauge(false)
+	for first := true; ; first = false {
+		c.findNaturalWeights(false)
 		for _, r := range c.constraints {
 			if r.nonlinear {
-				r.pull(stages[0])
+				r.setWeight(stages[0])
 			} else {
-				r.pull(stiff)
+				r.setWeight(stiff)
 			}
 		}
 		status, err := d.stage(ctx, settings, !first)
@@ -63,9 +71,11 @@ func (d *descent) constrain(ctx context.Context, settings Settings) (Status, err
 			}
 			return status, nil
 		}
-		if progress.update(c, len(stages) > 1); worst > 1 && len(stages) > 1 {
+		progress.update(c, len(stages) > 1)
+		if worst > 1 && len(stages) > 1 {
 			stages = stages[1:]
 		}
+		d.tolerance = tolerance
 	}
 }
 
@@ -102,24 +112,25 @@ func (s *Solver) revisit(ctx context.Context) error {
 
 // enforce evaluates the model and projects, so that the linear parameters meet the
 // constraints as nearly as they can. It leaves the constraints without weight.
-func (s *Solver) enforce(ctx context.Context, values []float64, slopes bool) (bool, error) {
+func (s *Solver) enforce(ctx context.Context, values []float64, derivatives bool) (bool, error) {
 	c := s.conditions
 	c.relax()
 	defer c.relax()
-	if ok, err := s.evaluate(ctx, values, slopes); !ok {
+	if ok, err := s.evaluate(ctx, values, derivatives); !ok {
 		return false, err
 	}
 	if s.unprojected || !slices.ContainsFunc(c.constraints, func(r *condition) bool { return r.linear }) {
 		return s.solveLinear(ctx, values)
 	}
-	if total, err := s.assemble(ctx, linearRows, s.linear.layout, s.linear.system, values); err != nil || math.IsNaN(total.rss) {
+	total, err := s.assemble(ctx, linearRows, s.linear.layout, s.linear.system, values)
+	if err != nil || math.IsNaN(total.rss) {
 		return false, err
 	}
-	c.gauge(false)
+	c.findNaturalWeights(false)
 	for progress := new(rounds); ; progress.update(c, false) {
 		for _, r := range c.constraints {
-			if c.movesWithLinear(r) {
-				r.pull(stiff)
+			if c.dependsOnLinear(r) {
+				r.setWeight(stiff)
 			}
 		}
 		if ok, err := s.solveLinear(ctx, values); !ok || !c.evaluate(values, false) {
@@ -147,21 +158,23 @@ func (c *conditions) snap(values []float64) {
 		scale := c.scale(r)
 		for k, q := range r.Parameters {
 			gap := math.Abs(values[q] - nearest(q))
-			free[q] = free[q] || !(gap*math.Abs(r.slopes[k]) <= nearlyMet*conditionError*scale && gap*c.sizes[q] <= nearlyMet*conditionError*c.norm)
+			const slight = nearlyMet * conditionError
+			unnoticed := gap*math.Abs(r.derivatives[k]) <= slight*scale && gap*c.sizes[q] <= slight*c.norm
+			free[q] = free[q] || !unnoticed
 		}
 	}
 	for _, r := range c.constraints {
 		for k, q := range r.Parameters {
-			if !free[q] && c.parameters[q].Linear && r.slopes[k] != 0 {
+			if !free[q] && c.parameters[q].Linear && r.derivatives[k] != 0 {
 				values[q] = nearest(q)
 			}
 		}
 	}
 }
 
-func (c *conditions) movesWithLinear(r *condition) bool {
+func (c *conditions) dependsOnLinear(r *condition) bool {
 	for k, q := range r.Parameters {
-		if c.parameters[q].Linear && r.slopes[k] != 0 {
+		if c.parameters[q].Linear && r.derivatives[k] != 0 {
 			return true
 		}
 	}
@@ -169,15 +182,20 @@ func (c *conditions) movesWithLinear(r *condition) bool {
 }
 
 // measure enforces the constraints and returns the totals without them, having
-// gauged them: by all parameters if there are slopes, else by the linear ones.
-func (s *Solver) measure(ctx context.Context, values []float64, slopes bool) (total sums, err error) {
-	ok, err := s.enforce(ctx, values, slopes)
-	if goal, l, system := residualOnly, s.linear.layout, s.linear.system; ok {
-		if slopes {
-			goal, l, system = jacobianRows, s.layout, s.current.system
+// found their natural weights: by all parameters if there are derivatives, else by the linear ones.
+func (s *Solver) measure(ctx context.Context, values []float64, derivatives bool) (total sums, err error) {
+	ok, err := s.enforce(ctx, values, derivatives)
+	if ok {
+		goal := residualOnly
+		l := s.linear.layout
+		system := s.linear.system
+		if derivatives {
+			goal = jacobianRows
+			l = s.layout
+			system = s.current.system
 		}
 		total, err = s.assemble(ctx, goal, l, system, values)
-		ok = finite(total.rss) && kernel.AllFinite(system.Noise)
+		ok = kernel.Finite(total.rss) && kernel.AllFinite(system.Noise)
 	}
 	switch {
 	case err != nil:
@@ -185,7 +203,7 @@ func (s *Solver) measure(ctx context.Context, values []float64, slopes bool) (to
 	case !ok:
 		return total, s.problem.whyNotFinite()
 	}
-	s.conditions.gauge(false)
+	s.conditions.findNaturalWeights(false)
 	return total, nil
 }
 
@@ -195,7 +213,8 @@ func (s *Solver) screen(ctx context.Context, values []float64) (float64, error) 
 	if _, met := s.conditions.charge(); met || err != nil {
 		return total.rss, err
 	}
-	if total, err = s.measure(ctx, values, true); err != nil {
+	total, err = s.measure(ctx, values, true)
+	if err != nil {
 		return 0, err
 	}
 	charge, _ := s.conditions.charge()

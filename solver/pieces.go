@@ -2,12 +2,13 @@ package solver
 
 // Sizes of the units of work. None depends on the number of threads.
 const (
-	blockRows       = 504  // evaluated and folded at once, in cache
-	pieceRows       = 8064 // reduced to one triangle
-	sharedPieceRows = 2016 // the same for several traces, whose basis stays in cache
-	tileCells       = 32768
-	taskCells       = 4096
-	cellCost        = 500 // in the units of an overhead
+	blockRows       = 504   // evaluated and folded at once, in cache
+	pieceRows       = 8064  // reduced to one triangle
+	sharedPieceRows = 2016  // the same for several traces, whose basis stays in cache
+	tileCells       = 32768 // observations projected on one basis
+	leastTileTraces = 16    // enough to pay for that basis
+	taskCells       = 4096  // enough to pay for handing a task to a goroutine
+	cellCost        = 500   // in the units of an overhead
 )
 
 // piece is a range of a panel's rows, and what an orthogonal transformation Qᵀ
@@ -28,9 +29,9 @@ type piece struct {
 
 // remainder is what a trace holds beyond Qᵀy, as sums of squares.
 type remainder struct {
-	total   float64 // ‖y‖², or 0 if not yet known
-	outside float64 // ‖y‖² − ‖Qᵀy‖²
-	blur    float64 // the rounding error of outside, if found by that difference
+	total    float64 // ‖y‖², or 0 if not yet known
+	outside  float64 // ‖y‖² − ‖Qᵀy‖²
+	rssError float64 // the rounding error of outside, if found by that difference
 }
 
 // tile is some of the traces of a piece.
@@ -62,8 +63,10 @@ func newPlan(p *Problem, numbers numbering, groups int) plan {
 	cells := taskCells
 	for i := range p.Panels {
 		panel := &p.Panels[i]
-		form, traces := panel.Form, len(panel.Traces)
-		sets, length := traces, pieceRows
+		form := panel.Form
+		traces := len(panel.Traces)
+		length := pieceRows
+		sets := traces
 		if panel.Uniform {
 			sets = 1
 		}
@@ -77,17 +80,21 @@ func newPlan(p *Problem, numbers numbering, groups int) plan {
 		for from := 0; from < panel.rows(); from += length {
 			pc := &piece{panel: i, from: from, to: min(from+length, panel.rows()), traces: make([]remainder, traces)}
 			rows := min(pc.to-from, form.Columns)
-			pc.r, pc.norms, pc.z = space.take(rows*form.Columns), space.take(form.Columns), space.take(rows*traces)
+			pc.r = space.take(rows * form.Columns)
+			pc.norms = space.take(form.Columns)
+			pc.z = space.take(rows * traces)
 			for t, trace := range panel.Traces {
 				g := numbers.index(trace.Group)
 				pl.groups[g] = append(pl.groups[g], part{pc, t})
 			}
-			each := max(16, tileCells/(pc.to-from))
+			each := max(leastTileTraces, tileCells/(pc.to-from))
 			for t := 0; t < traces; t += each {
 				if cells >= taskCells {
-					pl.tasks, cells = append(pl.tasks, nil), 0
+					pl.tasks = append(pl.tasks, nil)
+					cells = 0
 				}
-				tl, last := tile{pc, t, min(t+each, traces)}, len(pl.tasks)-1
+				tl := tile{pc, t, min(t+each, traces)}
+				last := len(pl.tasks) - 1
 				pl.tasks[last] = append(pl.tasks[last], tl)
 				cells += (tl.to - tl.from) * (pc.to - from + form.Columns)
 				cells += int(min(form.Overhead/cellCost, taskCells))
@@ -115,7 +122,8 @@ type arena struct {
 
 func (a *arena) take(n int) []float64 {
 	if len(a.free) < n {
-		a.size = min(2*a.size+64, 1<<15)
+		const smallest, largest = 64, 1 << 15
+		a.size = min(2*a.size+smallest, largest)
 		a.free = make([]float64, max(n, a.size))
 	}
 	taken := a.free[:n:n]

@@ -11,7 +11,7 @@ const spanning = -4
 // place makes each condition a row of a group or a link, and returns the problem
 // with the slacks added to its parameters.
 func (c *conditions) place(p *Problem, o *ownership) *Problem {
-	c.shareBusy(o)
+	c.moveCommonToBorder(o)
 	// A parameter that no observation depends on joins those it has conditions with.
 	for _, found := range []bool{false, true} {
 		for i := range c.list {
@@ -22,38 +22,45 @@ func (c *conditions) place(p *Problem, o *ownership) *Problem {
 
 	// A few slacks are solved for most quickly in the border, and many in groups.
 	const mostInBorder = 8
-	wide, inBorder := *p, 0
+	wide := *p
+	inBorder := 0
 	wide.Parameters = slices.Clip(p.Parameters)
 	for i := range c.list {
 		r := &c.list[i]
 		owner := o.home(r.Parameters)
-		switch r.group = owner; owner {
+		r.group = owner
+		switch owner {
 		case spanning:
-			c.links, owner = append(c.links, int32(i)), shared
+			c.links = append(c.links, int32(i))
+			owner = shared
 		case shared:
-			if r.group = o.newGroup(); r.Kind == Inequality {
-				if inBorder++; inBorder > mostInBorder {
+			r.group = o.newGroup()
+			if r.Kind == Inequality {
+				inBorder++
+				if inBorder > mostInBorder {
 					owner = r.group
 				}
 			}
 		}
 		if r.Kind == Inequality {
-			r.slack, o.owner = int32(len(o.owner)), append(o.owner, owner)
+			r.slack = int32(len(o.owner))
+			o.owner = append(o.owner, owner)
 			wide.Parameters = append(wide.Parameters, Parameter{Max: math.Inf(1), Linear: true})
 		}
 	}
 	return &wide
 }
 
-// shareBusy moves to the border each parameter that is in many short conditions.
+// moveCommonToBorder moves to the border each parameter that is in many short conditions.
 // They would otherwise all be links, or crowd one group with slacks.
-func (c *conditions) shareBusy(o *ownership) {
+func (c *conditions) moveCommonToBorder(o *ownership) {
 	const short, many = 32, 16
 	uses := make([]int, len(o.owner))
 	for i := range c.list {
 		if own := c.list[i].Parameters; len(own) <= short {
 			for _, q := range own {
-				if uses[q]++; uses[q] > many {
+				uses[q]++
+				if uses[q] > many {
 					o.owner[q] = shared
 				}
 			}

@@ -22,14 +22,14 @@ const (
 	roundingCharge = 10
 )
 
-// gauge allows, at a point of the full view, for the digits that the model loses within its columns.
-func (s *Solver) gauge(pt *point) {
+// measureRounding allows, at a point of the full view, for the digits that the model loses within its columns.
+func (s *Solver) measureRounding(pt *point) {
 	if s.problem.RoundingError == nil {
 		return
 	}
 	within := s.problem.RoundingError(pt.values[:s.count]) * math.Sqrt(pt.data)
 	if within > pt.rounding {
-		pt.blur += roundingOfSquares(pt.rss, within) - roundingOfSquares(pt.rss, pt.rounding)
+		pt.rssError += roundingOfSquares(pt.rss, within) - roundingOfSquares(pt.rss, pt.rounding)
 		pt.rounding = within
 		pt.floor = max(pt.floor, within)
 	}
@@ -47,7 +47,8 @@ func (pt *point) lostDigits() bool {
 func (pt *point) charge() float64 { return roundingCharge * roundingOfSquares(pt.rss, pt.rounding) }
 
 // descendGuarded repeats a descent that has lost digits, and returns the better of the two ends.
-func (s *Solver) descendGuarded(ctx context.Context, start []float64, settings Settings, first Minimum) (Minimum, error) {
+func (s *Solver) descendGuarded(ctx context.Context, start []float64, settings Settings, first Minimum) (Minimum,
+	error) {
 	// A minimum that is merely ill-conditioned is reached again, with about the same rounding error.
 	const clearlyLess = 0.25
 	firstRounding := s.current.rounding

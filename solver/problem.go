@@ -104,8 +104,8 @@ type Panel struct {
 // not read the linear ones. A result that is not finite rejects the point.
 type Evaluator interface {
 	// Columns puts the rows from up to to of column j at dst[j*stride:], for the
-	// value columns or, with slopes, for all.
-	Columns(dst []float64, stride, panel, from, to int, values []float64, slopes bool)
+	// value columns or, with derivatives, for all.
+	Columns(dst []float64, stride, panel, from, to int, values []float64, derivatives bool)
 	// Coefficients sets dst to those of the form's Values and then, if dst is
 	// longer, of its Slopes.
 	Coefficients(dst []float64, panel, trace int, values []float64)
@@ -134,11 +134,11 @@ type Condition struct {
 
 // Conditioner computes the conditions of a problem.
 type Conditioner interface {
-	// Evaluate sets dst[i] to the value of condition i, and slopes[i][k] to its
+	// Evaluate sets dst[i] to the value of condition i, and derivatives[i][k] to its
 	// derivative by its parameter k, on the natural scale. It reads the linear
 	// parameters too, which may be outside their bounds. A result that is not
 	// finite rejects the point.
-	Evaluate(dst []float64, slopes [][]float64, values []float64)
+	Evaluate(dst []float64, derivatives [][]float64, values []float64)
 }
 
 // Problem is a model and its data. A solver reads it and never changes it, and

@@ -5,12 +5,14 @@ import (
 	"math"
 	"sync/atomic"
 
-	"github.com/fitscript/fitscript/internal/numeric/bordered"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/internal/parallel"
 )
 
-const epsilon = 0x1p-52
+const (
+	epsilon        = 0x1p-52
+	smallestNormal = 0x1p-1022
+)
 
 // worker is the space of one goroutine.
 type worker struct {
@@ -42,15 +44,15 @@ func (s *Solver) worker(number int) *worker {
 // pass is one evaluation of the model over all the data.
 type pass struct {
 	*Solver
-	values []float64
-	slopes bool
+	values      []float64
+	derivatives bool
 }
 
 // reduce evaluates the model and reduces every piece. It reports whether all
 // was finite.
-func (s *Solver) reduce(ctx context.Context, values []float64, slopes bool) (bool, error) {
+func (s *Solver) reduce(ctx context.Context, values []float64, derivatives bool) (bool, error) {
 	s.passes++
-	p := pass{s, values[:s.count], slopes}
+	p := pass{s, values[:s.count], derivatives}
 	if len(s.plan.tasks) == 1 {
 		return p.reduceTask(0, 0), ctx.Err()
 	}
@@ -73,7 +75,7 @@ func (p pass) reduceTask(number, task int) bool {
 }
 
 func (p pass) columns(form *Form) int {
-	if p.slopes {
+	if p.derivatives {
 		return form.Columns
 	}
 	return form.ValueColumns
@@ -102,7 +104,7 @@ func (p pass) reduceTile(w *worker, t tile) bool {
 	for i := range pc.rows {
 		for a, v := range pc.r[i*columns:][:columns] {
 			if v != 0 {
-				norms[a] = bordered.Hypot(norms[a], v)
+				norms[a] = kernel.Hypot(norms[a], v)
 			}
 		}
 	}
@@ -113,11 +115,11 @@ func (p pass) findCoefficients(w *worker, t tile) bool {
 	panel := &p.problem.Panels[t.piece.panel]
 	for trace := t.from; trace < t.to && (trace == 0 || !panel.Uniform); trace++ {
 		dst := p.coefficientsOf(t.piece.panel, trace)
-		if !p.slopes {
+		if !p.derivatives {
 			dst = dst[:len(panel.Form.Values)]
 		}
 		w.evaluator.Coefficients(dst, t.piece.panel, trace, p.values)
-		// A slope's coefficient may be infinite where its column is 0.
+		// A derivative's coefficient may be infinite where its column is 0.
 		if !kernel.AllFinite(dst[:len(panel.Form.Values)]) {
 			return false
 		}
@@ -131,8 +133,9 @@ func (p pass) evaluate(w *worker, panel, from, to int) {
 	columns := p.columns(pn.Form)
 	// An odd number of cache lines between columns keeps them from colliding.
 	w.stride = 8 * ((to-from+7)/8 | 1)
-	w.block, w.basisOf = grown(w.block, (columns+1)*w.stride), nil
-	w.evaluator.Columns(w.block, w.stride, panel, from, to, p.values, p.slopes)
+	w.block = grown(w.block, (columns+1)*w.stride)
+	w.basisOf = nil
+	w.evaluator.Columns(w.block, w.stride, panel, from, to, p.values, p.derivatives)
 	if pn.Weights != nil {
 		for a := range columns {
 			column := w.block[a*w.stride:][:to-from]
@@ -152,9 +155,12 @@ func (p *Panel) observations(dst []float64, trace, from int) {
 
 // copyRows keeps as they are rows that are too few to reduce.
 func (p pass) copyRows(w *worker, t tile, columns int) {
-	pc, rows := t.piece, t.piece.to-t.piece.from
+	pc := t.piece
+	rows := t.piece.to - t.piece.from
 	if t.from == 0 {
-		pc.rows, pc.columns, pc.triangular = rows, columns, false
+		pc.rows = rows
+		pc.columns = columns
+		pc.triangular = false
 		p.evaluate(w, pc.panel, pc.from, pc.to)
 		for i := range rows {
 			for a := range columns {
@@ -171,7 +177,8 @@ func (p pass) copyRows(w *worker, t tile, columns int) {
 
 // fold streams the one trace of a piece, with its columns, into a triangle.
 func (p pass) fold(w *worker, pc *piece, columns int) {
-	panel, n := &p.problem.Panels[pc.panel], columns+1
+	panel := &p.problem.Panels[pc.panel]
+	n := columns + 1
 	w.triangle = grown(w.triangle, n*n)
 	clear(w.triangle)
 	length := blockRows
@@ -186,7 +193,9 @@ func (p pass) fold(w *worker, pc *piece, columns int) {
 			kernel.Fold(w.triangle, n, w.block[at:], w.stride, min(blockRows, rows-at))
 		}
 	}
-	pc.rows, pc.columns, pc.triangular = columns, columns, true
+	pc.rows = columns
+	pc.columns = columns
+	pc.triangular = true
 	for i := range columns {
 		copy(pc.r[i*columns:][:columns], w.triangle[i*n:])
 		pc.z[i] = w.triangle[i*n+columns]
@@ -198,15 +207,19 @@ func (p pass) fold(w *worker, pc *piece, columns int) {
 // project reduces the traces of a tile with one orthonormal basis, in one read
 // of their observations.
 func (p pass) project(w *worker, t tile, columns int) {
-	pc, rows := t.piece, t.piece.to-t.piece.from
+	pc := t.piece
+	rows := t.piece.to - t.piece.from
 	panel := &p.problem.Panels[pc.panel]
 	if w.basisOf != pc || w.basisPass != p.passes {
 		p.evaluate(w, pc.panel, pc.from, pc.to)
 		w.orthonormalise(rows, columns)
-		w.basisOf, w.basisPass = pc, p.passes
+		w.basisOf = pc
+		w.basisPass = p.passes
 	}
 	if t.from == 0 {
-		pc.rows, pc.columns, pc.triangular = columns, columns, true
+		pc.rows = columns
+		pc.columns = columns
+		pc.triangular = true
 		copy(pc.r, w.triangle)
 	}
 
@@ -224,17 +237,21 @@ func (p pass) project(w *worker, t tile, columns int) {
 	// The rounding errors in a sum over the rows add up like a random walk.
 	sumError := epsilon * (4 + math.Sqrt(float64(rows))/2)
 	for i, y := range w.ys {
-		z, rest := pc.z[(t.from+i)*columns:][:columns], &pc.traces[t.from+i]
+		z := pc.z[(t.from+i)*columns:][:columns]
+		rest := &pc.traces[t.from+i]
 		if rest.total == 0 {
 			rest.total = kernel.Dot(y, y)
 		}
-		rest.outside, rest.blur = rest.total-kernel.Dot(z, z), sumError*rest.total
+		rest.outside = rest.total - kernel.Dot(z, z)
+		rest.rssError = sumError * rest.total
 		// Where the difference has lost five digits, form the residual instead.
-		if rest.outside < 1e-5*rest.total {
+		const fiveDigits = 1e-5
+		if rest.outside < fiveDigits*rest.total {
 			residual := w.block[columns*w.stride:][:rows]
 			kernel.MulScalar(residual, y, -1)
 			kernel.Combine(residual, w.block, w.stride, z)
-			rest.outside, rest.blur = kernel.Dot(residual, residual), 0
+			rest.outside = kernel.Dot(residual, residual)
+			rest.rssError = 0
 		}
 	}
 }
@@ -242,10 +259,13 @@ func (p pass) project(w *worker, t tile, columns int) {
 // orthonormalise factorises w.block as Q·w.triangle, in place, by Gram-Schmidt
 // done twice. A column that adds no direction becomes 0.
 func (w *worker) orthonormalise(rows, columns int) {
-	w.triangle, w.row, w.ys = grown(w.triangle, columns*columns), grown(w.row, columns), grown(w.ys, 1)
+	w.triangle = grown(w.triangle, columns*columns)
+	w.row = grown(w.row, columns)
+	w.ys = grown(w.ys, 1)
 	clear(w.triangle)
 	for a := range columns {
-		column, shares := w.block[a*w.stride:][:rows], w.row[:a]
+		column := w.block[a*w.stride:][:rows]
+		shares := w.row[:a]
 		w.ys[0] = column
 		var norms [2]float64
 		for round := range norms {
@@ -259,7 +279,8 @@ func (w *worker) orthonormalise(rows, columns int) {
 			}
 			norms[round] = kernel.Norm(column)
 		}
-		const smallest = 1e-290
+		// A column that the second round halves was rounding error (Kahan's "twice is enough").
+		const smallest = 1e-290 // its reciprocal is safely finite
 		if norms[1] < math.Max(norms[0]/2, smallest) {
 			clear(column)
 			continue

@@ -16,7 +16,8 @@ type meat map[[2]int]float64
 // however the variances of the observations differ. Penalties have no noise in it. It uses
 // the solver that made e.
 func (e *Estimate) Sandwich(ctx context.Context, variance float64) error {
-	s, sums := e.solver, make(meat)
+	s := e.solver
+	sums := make(meat)
 	sp := &spanner{Estimate: e, worker: s.worker(0), whitener: e.factor.NewWhitener()}
 	sp.whitener.Complete = true
 	var rows []float64
@@ -28,7 +29,8 @@ func (e *Estimate) Sandwich(ctx context.Context, variance float64) error {
 			sp.cover(t, true, func(span Span) { rows = sp.addMeat(sums, span, rows, variance) })
 		}
 	}
-	e.meat, e.whitener.stiff.Complete = sums, true
+	e.meat = sums
+	e.whitener.stiff.Complete = true
 	for q, size := range e.Errors {
 		if size > 0 {
 			e.Errors[q] = e.Propagate([]int{q}, []float64{1})
@@ -39,8 +41,10 @@ func (e *Estimate) Sandwich(ctx context.Context, variance float64) error {
 
 // addMeat adds the rows of a span whose leverages have just been found.
 func (sp *spanner) addMeat(sums meat, span Span, space []float64, variance float64) []float64 {
-	panel, n := &sp.solver.problem.Panels[span.Panel], len(span.Fitted)
-	trace, columns := &panel.Traces[span.Trace], panel.Form.Columns
+	panel := &sp.solver.problem.Panels[span.Panel]
+	n := len(span.Fitted)
+	trace := &panel.Traces[span.Trace]
+	columns := panel.Form.Columns
 	space = grown(space, n*(1+len(sp.place)))
 	clear(space)
 	factors := space[:n]

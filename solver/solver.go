@@ -52,7 +52,13 @@ func New(p *Problem, threads int) (*Solver, error) {
 	}
 	numbers := groupNumbers(p)
 	threads = parallel.Threads(threads)
-	s := &Solver{problem: p, count: len(p.Parameters), threads: threads, observations: p.Observations(), termOrder: orderTerms(p)}
+	s := &Solver{
+		problem:      p,
+		count:        len(p.Parameters),
+		threads:      threads,
+		observations: p.Observations(),
+		termOrder:    orderTerms(p),
+	}
 	o := newOwnership(p, numbers)
 	if len(p.Conditions) > 0 {
 		conditioner := p.NewConditioner()
@@ -76,7 +82,8 @@ func New(p *Problem, threads int) (*Solver, error) {
 // trace's by as many others. The solver then gives the results that a new one would. Its estimates
 // so far must no longer be used.
 func (s *Solver) Reload() {
-	s.full.current.valid, s.condensed.current.valid = false, false
+	s.full.current.valid = false
+	s.condensed.current.valid = false
 	for _, task := range s.plan.tasks {
 		for _, t := range task {
 			clear(t.piece.traces[t.from:t.to])
@@ -148,7 +155,7 @@ func (s *Solver) objective(ctx context.Context, values []float64) (float64, erro
 	if ok {
 		total, err = s.assemble(ctx, residualOnly, s.linear.layout, s.linear.system, values)
 	}
-	if err == nil && (!ok || !finite(total.rss)) {
+	if err == nil && (!ok || !kernel.Finite(total.rss)) {
 		err = s.problem.whyNotFinite()
 	}
 	return total.rss, err
@@ -172,25 +179,30 @@ func (s *Solver) complete(ctx context.Context, pt *point) error {
 		return err
 	}
 	total, err := s.assemble(ctx, jacobianRows, s.layout, pt.system, pt.values)
-	if err != nil || !finite(total.rss) || !kernel.AllFinite(pt.system.Noise) {
+	if err != nil || !kernel.Finite(total.rss) || !kernel.AllFinite(pt.system.Noise) {
 		return err
 	}
 	pt.take(total, s.problem.ValueError)
 
 	for j, q := range s.layout.parameter {
-		p, v := &s.problem.Parameters[q], pt.values[q]
-		if pt.lower[j], pt.upper[j] = p.Min-v, p.Max-v; p.Log {
-			pt.lower[j], pt.upper[j] = math.Log(max(p.Min, 0)/v), math.Log(p.Max/v)
+		p := &s.problem.Parameters[q]
+		v := pt.values[q]
+		pt.lower[j] = p.Min - v
+		pt.upper[j] = p.Max - v
+		if p.Log {
+			pt.lower[j] = math.Log(max(p.Min, 0) / v)
+			pt.upper[j] = math.Log(p.Max / v)
 		}
 	}
 	for _, p := range s.pins {
-		pt.lower[p.unknown], pt.upper[p.unknown] = 0, 0
+		pt.lower[p.unknown] = 0
+		pt.upper[p.unknown] = 0
 	}
 	if err := pt.system.Solve(ctx, pt.newton, pt.lower, pt.upper, nil); err != nil {
 		return err
 	}
 	pt.gain = max(pt.system.Gain(pt.newton), 0)
-	pt.valid = finite(pt.gain)
+	pt.valid = kernel.Finite(pt.gain)
 	return nil
 }
 
@@ -223,7 +235,9 @@ func (s *Solver) startAt(ctx context.Context, v *view, start []float64) error {
 // move sets the trial point's values to the current ones plus step, landing
 // exactly on any bound that the step reaches. It reports whether any changed.
 func (s *Solver) move(step []float64) bool {
-	from, to, moved := s.current, s.trial.values, false
+	from := s.current
+	to := s.trial.values
+	moved := false
 	copy(to, from.values)
 	for _, j := range s.nonlinear {
 		q := s.layout.parameter[j]
@@ -235,7 +249,7 @@ func (s *Solver) move(step []float64) bool {
 		case step[j] >= from.upper[j]:
 			to[q] = p.Max
 		case p.Log:
-			to[q] = max(p.Min, min(to[q]*math.Exp(step[j]), p.Max), 0x1p-1022)
+			to[q] = max(p.Min, min(to[q]*math.Exp(step[j]), p.Max), smallestNormal)
 		default:
 			to[q] = max(p.Min, min(to[q]+step[j], p.Max))
 		}

@@ -4,12 +4,11 @@ import (
 	"context"
 	"math"
 
-	"github.com/fitscript/fitscript/internal/numeric/bordered"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // longestLogStep keeps one step from changing a logarithmic parameter by more
-// than a factor of about 20, past which its slope says nothing.
+// than a factor of about 20, past which its derivative says nothing.
 const longestLogStep = 3
 
 // logExcess returns the largest logarithmic step over the longest allowed.
@@ -26,10 +25,11 @@ func (s *Solver) logExcess(step []float64) float64 {
 // norms sets dst to the norm of each nonlinear column at the current point. Stiff
 // constraints do not count in full, or no step along them would seem short.
 func (s *Solver) norms(dst []float64) {
-	if s.current.system.Norms(dst); !s.constrained() {
+	s.current.system.Norms(dst)
+	if !s.constrained() {
 		return
 	}
-	s.conditions.gauge(false)
+	s.conditions.findNaturalWeights(false)
 	for _, j := range s.nonlinear {
 		q := s.layout.parameter[j]
 		size := s.conditions.sizes[q]
@@ -56,11 +56,28 @@ type trustRegion struct {
 	near bool
 }
 
+const (
+	// firstRadius is the share of the residuals' norm that the first step may change.
+	firstRadius = 0.3
+	// cautionDecay is what is left of the floor on D after each step.
+	cautionDecay = 0.8
+	// radiusGrowth is the next radius over the length of a good step.
+	radiusGrowth = 2.5
+	// A step fits the radius if it is between these multiples of it. A closer fit is not worth a solution.
+	shortestFit, longestFit = 0.8, 1.1
+)
+
 func newTrustRegion(s *Solver, cautious, near bool) *trustRegion {
-	n, residual := len(s.layout.parameter), math.Sqrt(s.current.rss)
+	n := len(s.layout.parameter)
+	residual := math.Sqrt(s.current.rss)
 	t := &trustRegion{
-		Solver: s, radius: 0.3 * residual, near: near,
-		scale: make([]float64, n), largest: make([]float64, n), sizes: make([]float64, n), damping: make([]float64, n),
+		Solver:  s,
+		radius:  firstRadius * residual,
+		near:    near,
+		scale:   make([]float64, n),
+		largest: make([]float64, n),
+		sizes:   make([]float64, n),
+		damping: make([]float64, n),
 	}
 	if cautious {
 		t.caution = residual
@@ -73,16 +90,18 @@ func (t *trustRegion) arrive() {
 	for _, j := range t.nonlinear {
 		q := t.layout.parameter[j]
 		// A value on its way through 0 keeps some of its former size.
-		if t.sizes[j] = max(t.sizes[j]/2, math.Abs(t.current.values[q])); t.problem.Parameters[q].Log {
+		t.sizes[j] = max(t.sizes[j]/2, math.Abs(t.current.values[q]))
+		if t.problem.Parameters[q].Log {
 			t.sizes[j] = 1
 		}
 		t.largest[j] = max(t.largest[j], t.scale[j])
-		if t.scale[j] = t.largest[j]; t.sizes[j] > 0 {
+		t.scale[j] = t.largest[j]
+		if t.sizes[j] > 0 {
 			t.scale[j] = max(t.scale[j], t.caution/t.sizes[j])
 		}
 	}
-	t.caution *= 0.8
-	if t.near || t.current.gain <= t.current.blur {
+	t.caution *= cautionDecay
+	if t.near || t.current.gain <= t.current.rssError {
 		// Only a whole step can show progress that the sum of squares cannot.
 		t.radius = max(t.radius, t.lengthOf(t.current.newton))
 	}
@@ -92,13 +111,15 @@ func (t *trustRegion) arrive() {
 func (t *trustRegion) lengthOf(step []float64) float64 {
 	length := 0.0
 	for _, j := range t.nonlinear {
-		length = bordered.Hypot(length, t.scale[j]*step[j])
+		length = kernel.Hypot(length, t.scale[j]*step[j])
 	}
 	return length
 }
 
 func (t *trustRegion) propose(ctx context.Context, step []float64) error {
-	for range 50 {
+	// The radius shrinks until no logarithmic step is too long.
+	const mostCuts, leastCut = 50, 1.5
+	for range mostCuts {
 		if err := t.fitRadius(ctx, step); err != nil {
 			return err
 		}
@@ -106,7 +127,7 @@ func (t *trustRegion) propose(ctx context.Context, step []float64) error {
 		if !(excess > 1) {
 			break
 		}
-		t.radius = t.length / max(1.5, excess/2)
+		t.radius = t.length / max(leastCut, excess/2)
 	}
 	return nil
 }
@@ -117,16 +138,19 @@ func (t *trustRegion) propose(ctx context.Context, step []float64) error {
 func (t *trustRegion) fitRadius(ctx context.Context, step []float64) error {
 	pt := t.current
 	copy(step, pt.newton)
-	if t.length = t.lengthOf(step); t.length <= 1.1*t.radius {
+	t.length = t.lengthOf(step)
+	if t.length <= longestFit*t.radius {
 		t.lambda = 0
 		return nil
 	}
 	type sample struct{ lambda, inverse float64 }
 	// λ‖Dδ‖² cannot exceed the gain, which gives the upper end.
-	low, high := sample{0, 1 / t.length}, sample{pt.gain / t.radius / t.radius, math.NaN()}
+	low := sample{0, 1 / t.length}
+	high := sample{pt.gain / t.radius / t.radius, math.NaN()}
 	lambda := t.lambda
 	if !(lambda > 0 && lambda < high.lambda) {
-		lambda = high.lambda / 100
+		const firstGuess = 100 // the upper end is a loose bound
+		lambda = high.lambda / firstGuess
 	}
 	const mostRounds = 30
 	for round := 0; ; round++ {
@@ -134,9 +158,12 @@ func (t *trustRegion) fitRadius(ctx context.Context, step []float64) error {
 		if err := pt.system.Solve(ctx, step, pt.lower, pt.upper, t.damping); err != nil {
 			return err
 		}
-		t.lambda, t.length = lambda, t.lengthOf(step)
-		switch here := (sample{lambda, 1 / t.length}); {
-		case round == mostRounds, t.length <= 1.1*t.radius && (t.length >= 0.8*t.radius || round > mostRounds/2):
+		t.lambda = lambda
+		t.length = t.lengthOf(step)
+		here := sample{lambda, 1 / t.length}
+		fits := t.length <= longestFit*t.radius && (t.length >= shortestFit*t.radius || round > mostRounds/2)
+		switch {
+		case fits, round == mostRounds:
 			return nil
 		case t.length > t.radius:
 			low = here
@@ -145,17 +172,18 @@ func (t *trustRegion) fitRadius(ctx context.Context, step []float64) error {
 		}
 		lambda = low.lambda + (high.lambda-low.lambda)*(1/t.radius-low.inverse)/(high.inverse-low.inverse)
 		if round%2 == 1 || math.IsNaN(lambda) {
-			lambda = math.Sqrt(max(low.lambda, 1e-4*high.lambda)) * math.Sqrt(high.lambda)
+			const widest = 1e-4 // stands in for a lower end of 0
+			lambda = math.Sqrt(max(low.lambda, widest*high.lambda)) * math.Sqrt(high.lambda)
 		}
 	}
 }
 
 func (t *trustRegion) learn(ratio float64) {
 	switch {
-	case ratio < 0.25:
+	case ratio < poorRatio:
 		t.radius = min(t.radius, t.length) * shrinkage(ratio)
-	case ratio > 0.85:
-		t.radius = max(t.radius, 2.5*t.length)
+	case ratio > goodRatio:
+		t.radius = max(t.radius, radiusGrowth*t.length)
 	}
 }
 

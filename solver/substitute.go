@@ -30,7 +30,8 @@ func (e *Estimate) factorise(ctx context.Context) (err error) {
 		independent, err = e.substitute(ctx, active)
 	}
 	if err == nil {
-		e.Rank, e.whitener = e.factor.Rank-independent, e.newWhitener()
+		e.Rank = e.factor.Rank - independent
+		e.whitener = e.newWhitener()
 	}
 	return err
 }
@@ -38,30 +39,36 @@ func (e *Estimate) factorise(ctx context.Context) (err error) {
 // substitute factorises with rows for the active constraints, and returns how many
 // of them are independent.
 func (e *Estimate) substitute(ctx context.Context, active []*condition) (independent int, err error) {
-	e.solver.conditions.gauge(true)
+	e.solver.conditions.findNaturalWeights(true)
 	for _, r := range active {
 		// Others may pin its cheapest parameter, so it must be stiff against the rest too.
-		r.weight = stiff / (stiffening * stiffening) * min(r.strongest, 100*r.natural)
+		const mostOverNatural = 100
+		r.weight = stiff / (stiffening * stiffening) * min(r.strongest, mostOverNatural*r.natural)
 	}
 	const mostRounds = 3
 	for range mostRounds {
-		if e.yielding, err = e.stiffen(ctx, active); err != nil {
+		e.softer, err = e.stiffen(ctx, active)
+		if err != nil {
 			return 0, err
 		}
-		if e.factor, err = e.stiffen(ctx, active); err != nil {
+		e.factor, err = e.stiffen(ctx, active)
+		if err != nil {
 			return 0, err
 		}
 		// A stiff row has the leverage 1, which it shares with those that repeat it.
 		// Less shows that nearly parallel constraints leave some direction soft.
-		w, sum := e.factor.NewWhitener(), 0.0
+		w := e.factor.NewWhitener()
+		sum := 0.0
 		for _, r := range active {
 			for k, q := range r.Parameters {
-				e.add(w, int(q), r.weight*r.slopes[k])
+				e.add(w, int(q), r.weight*r.derivatives[k])
 			}
 			root, _ := w.Whiten()
 			sum += root * root
 		}
-		if independent = int(math.Round(sum)); math.Abs(sum-float64(independent)) <= 10*sum/(stiff*stiff) {
+		independent = int(math.Round(sum))
+		const margin = 10 // over the 1/stiff² by which a stiff row's leverage misses 1
+		if math.Abs(sum-float64(independent)) <= margin*sum/(stiff*stiff) {
 			break
 		}
 	}
@@ -77,43 +84,47 @@ func (e *Estimate) stiffen(ctx context.Context, active []*condition) (*bordered.
 	if _, err := s.assemble(ctx, jacobianRows, s.layout, s.current.system, s.current.values); err != nil {
 		return nil, err
 	}
-	s.conditions.gauge(true) // for the sizes of parameters that only constraints see
+	s.conditions.findNaturalWeights(true) // for the sizes of parameters that only constraints see
 	return s.current.system.Factor(ctx, e.classify())
 }
 
-// whitener finds the error of a function from its slopes, for one goroutine.
+// whitener finds the error of a function from its derivatives, for one goroutine.
 type whitener struct {
-	estimate        *Estimate
-	stiff, yielding *bordered.Whitener
+	estimate      *Estimate
+	stiff, softer *bordered.Whitener
 }
 
 func (e *Estimate) newWhitener() *whitener {
 	w := &whitener{estimate: e, stiff: e.factor.NewWhitener()}
-	if e.yielding != nil {
-		w.yielding = e.yielding.NewWhitener()
+	if e.softer != nil {
+		w.softer = e.softer.NewWhitener()
 	}
 	return w
 }
 
-func (w *whitener) add(parameter int, slope float64) {
-	if w.estimate.add(w.stiff, parameter, slope); w.yielding != nil {
-		w.estimate.add(w.yielding, parameter, slope)
+func (w *whitener) add(parameter int, derivative float64) {
+	w.estimate.add(w.stiff, parameter, derivative)
+	if w.softer != nil {
+		w.estimate.add(w.softer, parameter, derivative)
 	}
 }
 
-// spread returns the error, and starts a new function.
-func (w *whitener) spread() (size float64, determined bool) {
+// standardError returns the error, and starts a new function.
+func (w *whitener) standardError() (size float64, determined bool) {
 	size, determined = w.stiff.Whiten()
 	scaled := size
 	if m := w.estimate.meat; m != nil {
 		u := sparse{w.stiff.Index, w.stiff.Value}
 		scaled = math.Sqrt(max(0, m.between(u, u)))
 	}
-	if w.yielding == nil {
+	if w.softer == nil {
 		return scaled, determined
 	}
-	const squared, resolved = stiffening * stiffening, 1e-2
-	larger, _ := w.yielding.Whiten()
+	const (
+		squared  = stiffening * stiffening
+		resolved = 1e-2 // a smaller share of the variance may be the O(w⁻⁴) term alone
+	)
+	larger, _ := w.softer.Whiten()
 	if share := (squared - larger/size*(larger/size)) / (squared - 1); share > resolved {
 		if w.estimate.meat != nil {
 			return scaled, determined

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 var (
@@ -25,8 +27,6 @@ var (
 
 // mostColumns is beyond any form whose triangle fits in memory.
 const mostColumns = 1 << 16
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 func (p *Problem) validate() error {
 	if p == nil || len(p.Panels) == 0 || p.NewEvaluator == nil {
@@ -127,7 +127,7 @@ func (p *Problem) validateTrace(panel *Panel, trace *Trace) error {
 		return fmt.Errorf("it has %d rows, and the first has %d", len(trace.Y), panel.rows())
 	case trace.Group < 0:
 		return errors.New("its group is negative")
-	case trace.Weight < 0 || !finite(trace.Weight):
+	case trace.Weight < 0 || !kernel.Finite(trace.Weight):
 		return errors.New("its weight is negative or not finite")
 	}
 	for _, q := range trace.Parameters {
@@ -163,7 +163,7 @@ func (s *Settings) validate() error {
 
 func (p *Problem) checkStart(start []float64) error {
 	for i, q := range p.Parameters {
-		if v := start[i]; !q.Linear && (!finite(v) || v < q.Min || v > q.Max || q.Log && v <= 0) {
+		if v := start[i]; !q.Linear && (!kernel.Finite(v) || v < q.Min || v > q.Max || q.Log && v <= 0) {
 			return ErrStart
 		}
 	}
@@ -173,7 +173,7 @@ func (p *Problem) checkStart(start []float64) error {
 // whyNotFinite blames the data or the model for a failed evaluation. Checking the
 // data only now spares every other fit a pass over them.
 func (p *Problem) whyNotFinite() error {
-	notFinite := func(v float64) bool { return !finite(v) }
+	notFinite := func(v float64) bool { return !kernel.Finite(v) }
 	for i, panel := range p.Panels {
 		if row := slices.IndexFunc(panel.Weights, notFinite); row >= 0 {
 			return fmt.Errorf("%w: panel %d, weight %d", ErrData, i, row)

@@ -31,11 +31,11 @@ type point struct {
 	valid  bool
 	pass   int // that evaluated the model here
 	system *bordered.System
-	// rss is the sum of squares of all rows, strain the constraints' share of it, and
+	// rss is the sum of squares of all rows, constraintRSS the constraints' share of it, and
 	// data about that of the data.
-	rss, strain, data float64
-	// floor is the rounding error of the residual vector, and blur that of rss.
-	floor, blur float64
+	rss, constraintRSS, data float64
+	// floor is the rounding error of the residual vector, and rssError that of rss.
+	floor, rssError float64
 	// rounding is the part of floor that arises in evaluating the model at these very values.
 	rounding float64
 
@@ -46,10 +46,13 @@ type point struct {
 }
 
 func (pt *point) take(total sums, valueError float64) {
-	pt.rss, pt.strain, pt.data, pt.floor = total.rss, total.strain, total.data, max(epsilon, valueError)*total.size
+	pt.rss = total.rss
+	pt.constraintRSS = total.constraintRSS
+	pt.data = total.data
+	pt.floor = max(epsilon, valueError) * total.size
 	pt.rounding = epsilon * total.terms
-	pt.blur = total.blur + roundingOfSquares(pt.rss, pt.floor)
-	pt.floor = math.Hypot(pt.floor, total.stiffFloor)
+	pt.rssError = total.rssError + roundingOfSquares(pt.rss, pt.floor)
+	pt.floor = math.Hypot(pt.floor, total.constraintError)
 }
 
 // newView takes the number in this view of each of the problem's groups, or nil.
@@ -62,11 +65,15 @@ func (s *Solver) newView(groups [][]part, owner, renumbered []int) *view {
 		}
 	}
 	l := newLayout(p, owner, len(groups), true)
-	v.linear.layout, v.linear.system = l, s.newSystem(l)
+	v.linear.layout = l
+	v.linear.system = s.newSystem(l)
 	n := len(l.parameter)
-	v.linear.x, v.linear.lower, v.linear.upper = make([]float64, n), make([]float64, n), make([]float64, n)
+	v.linear.x = make([]float64, n)
+	v.linear.lower = make([]float64, n)
+	v.linear.upper = make([]float64, n)
 	for j, q := range l.parameter {
-		v.linear.lower[j], v.linear.upper[j] = p.Parameters[q].Min, p.Parameters[q].Max
+		v.linear.lower[j] = p.Parameters[q].Min
+		v.linear.upper[j] = p.Parameters[q].Max
 	}
 	v.current = s.newPoint(v.layout)
 	v.sums = make([]sums, max(v.linear.system.Chunks(), v.current.system.Chunks()))
@@ -88,7 +95,9 @@ func (s *Solver) newPoint(l *layout) *point {
 	n := len(l.parameter)
 	return &point{
 		values: make([]float64, len(s.problem.Parameters)),
-		lower:  make([]float64, n), upper: make([]float64, n), newton: make([]float64, n),
+		lower:  make([]float64, n),
+		upper:  make([]float64, n),
+		newton: make([]float64, n),
 		system: s.newSystem(l),
 	}
 }

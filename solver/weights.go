@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/fitscript/fitscript/internal/numeric/bordered"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // stiff is a constraint's full weight over its natural one. An update of its
@@ -12,15 +12,15 @@ import (
 const stiff = 1e4
 
 // conditionError is the relative rounding error allowed for in a constraint and its
-// slopes. It is less than in a column of data, lest a stiff row hide the data.
+// derivatives. It is less than in a column of data, lest a stiff row hide the data.
 const conditionError = 1e-14
 
 // Violations are measured in units of a constraint's rounding error. Up to nearlyMet
 // ends an iteration that cannot do better, and up to met counts as none.
 const nearlyMet, met = 1e4, 1e5
 
-// tension is how hard a constraint is pulled towards 0.
-type tension struct {
+// multiplier is a constraint's state in the method of multipliers.
+type multiplier struct {
 	weight, shift float64
 	// least is a weight that slow progress has shown to be needed.
 	least float64
@@ -30,41 +30,43 @@ type tension struct {
 	// natural is the weight with which the row counts as much as the data do against
 	// the cheapest way to change it, and strongest against the dearest parameter.
 	natural, strongest float64
-	// firm is strongest among the linear parameters, if there are any: the slopes by
+	// strongestLinear is strongest among the linear parameters, if there are any: the derivatives by
 	// the others may have a vanishing one as a factor.
-	firm float64
+	strongestLinear float64
 }
 
 // relax takes all weight off the constraints.
 func (c *conditions) relax() {
 	for _, r := range c.constraints {
-		r.tension = tension{}
+		r.multiplier = multiplier{}
 	}
 }
 
-// gauge finds the constraints' natural weights from the last assembly. A parameter
-// that the data do not see takes its size from a constraint that has been gauged.
-func (c *conditions) gauge(skipBounds bool) {
+// findNaturalWeights finds the constraints' natural weights from the last assembly. A parameter
+// that the data do not see takes its size from a constraint that has its weight.
+func (c *conditions) findNaturalWeights(skipBounds bool) {
 	const mostLayers = 8
 	pending := c.constraints
 	for layer := 0; len(pending) > 0; layer++ {
 		var left []*condition
 		for _, r := range pending {
-			if gauged := skipBounds && c.gaugeOne(r, true) || c.gaugeOne(r, false); !gauged {
+			found := skipBounds && c.findNaturalWeight(r, true) || c.findNaturalWeight(r, false)
+			if !found {
 				left = append(left, r)
 			}
 		}
 		if len(left) == len(pending) || layer == mostLayers {
 			for _, r := range left {
-				r.natural = c.blindWeight(r)
-				r.strongest, r.firm = r.natural, r.natural
+				r.natural = c.defaultWeight(r)
+				r.strongest = r.natural
+				r.strongestLinear = r.natural
 			}
 			left = nil
 		}
 		for _, r := range pending {
 			for k, q := range r.Parameters {
 				if c.sizes[q] == 0 {
-					c.sizes[q] = r.natural * math.Abs(r.slopes[k])
+					c.sizes[q] = r.natural * math.Abs(r.derivatives[k])
 				}
 			}
 		}
@@ -72,37 +74,43 @@ func (c *conditions) gauge(skipBounds bool) {
 	}
 }
 
-// gaugeOne reports whether any parameter with a size moves the constraint.
-func (c *conditions) gaugeOne(r *condition, skipBounds bool) bool {
+// findNaturalWeight reports whether any parameter with a size moves the constraint.
+func (c *conditions) findNaturalWeight(r *condition, skipBounds bool) bool {
 	spread := 0.0
-	r.natural, r.strongest, r.firm = 0, 0, 0
+	r.natural = 0
+	r.strongest = 0
+	r.strongestLinear = 0
 	for k, q := range r.Parameters {
-		p, v := &c.parameters[q], c.at[q]
+		p := &c.parameters[q]
+		v := c.at[q]
 		if p.Min == p.Max || skipBounds && (v == p.Min || v == p.Max) {
 			continue
 		}
-		if ratio := math.Abs(r.slopes[k]) / c.sizes[q]; finite(ratio) && finite(1/ratio) {
-			if spread, r.strongest = bordered.Hypot(spread, ratio), max(r.strongest, 1/ratio); p.Linear {
-				r.firm = max(r.firm, 1/ratio)
+		if ratio := math.Abs(r.derivatives[k]) / c.sizes[q]; kernel.Finite(ratio) && kernel.Finite(1/ratio) {
+			spread = kernel.Hypot(spread, ratio)
+			r.strongest = max(r.strongest, 1/ratio)
+			if p.Linear {
+				r.strongestLinear = max(r.strongestLinear, 1/ratio)
 			}
 		}
 	}
 	if spread > 0 {
-		r.natural, r.firm = 1/spread, cmp.Or(r.firm, r.strongest)
+		r.natural = 1 / spread
+		r.strongestLinear = cmp.Or(r.strongestLinear, r.strongest)
 	}
 	return spread > 0
 }
 
-// blindWeight is the natural weight of a constraint that the data say nothing of.
-func (c *conditions) blindWeight(r *condition) float64 {
-	if weight := c.norm / c.magnitude(r); finite(weight * stiff * stiff) {
+// defaultWeight is the natural weight of a constraint that the data say nothing of.
+func (c *conditions) defaultWeight(r *condition) float64 {
+	if weight := c.norm / c.magnitude(r); kernel.Finite(weight * stiff * stiff) {
 		return weight
 	}
 	return c.norm
 }
 
-// pull sets the weight to a multiple of the natural one, and keeps the multiplier.
-func (r *condition) pull(multiple float64) {
+// setWeight sets the weight to a multiple of the natural one, and keeps the multiplier.
+func (r *condition) setWeight(multiple float64) {
 	weight := max(multiple*r.natural, r.least)
 	if weight > 0 {
 		r.shift *= r.weight / weight * (r.weight / weight)
@@ -113,19 +121,26 @@ func (r *condition) pull(multiple float64) {
 // scale returns the size against which a constraint's value is rounded. Where its
 // terms may all be 0, that is not theirs but the one that the data lend them.
 func (c *conditions) scale(r *condition) float64 {
-	own, ofAll, ofLinear := c.magnitude(r), *r.value, *r.value
+	const (
+		lent        = 16    // the data's size over the part of it that they lend
+		homogeneous = 1e-12 // a constant term that small is rounding error
+	)
+	own := c.magnitude(r)
+	ofAll := *r.value
+	ofLinear := *r.value
 	for k, q := range r.Parameters {
-		if ofAll -= r.slopes[k] * c.at[q]; c.parameters[q].Linear {
-			ofLinear -= r.slopes[k] * c.at[q]
+		ofAll -= r.derivatives[k] * c.at[q]
+		if c.parameters[q].Linear {
+			ofLinear -= r.derivatives[k] * c.at[q]
 		}
 	}
 	switch {
 	case r.natural == 0:
 	case math.Abs(*r.value) <= 4*epsilon:
 		// Either terms near 1 have cancelled, as in exp(k) − 1, or all are vanishing.
-		return own + c.norm/r.natural/16
-	case min(math.Abs(ofAll), math.Abs(ofLinear)) <= 1e-12*own:
-		return own + c.norm/r.firm/16
+		return own + c.norm/r.natural/lent
+	case min(math.Abs(ofAll), math.Abs(ofLinear)) <= homogeneous*own:
+		return own + c.norm/r.strongestLinear/lent
 	}
 	return own
 }
@@ -161,17 +176,24 @@ func (c *conditions) worst() float64 {
 // update improves the multipliers. Unless patient, it raises the weight of each
 // constraint whose violation falls slowly, and reports whether there was one.
 func (c *conditions) update(patient bool) (slow bool) {
+	const (
+		leastFall = 16 // a stiff constraint's violation falls by far more
+		growth    = 30 // its square, by which the rate improves, is about a thousand
+	)
 	for _, r := range c.constraints {
 		if r.weight == 0 {
 			continue
 		}
 		violation := r.violation()
-		if r.shift += violation; c.excess(r, violation) <= nearlyMet {
+		r.shift += violation
+		if c.excess(r, violation) <= nearlyMet {
 			r.last = 0
 			continue
 		}
-		if violation = math.Abs(violation); !patient && r.last > 0 && violation > r.last/16 {
-			r.least, slow = max(30*r.weight, c.norm/max(c.scale(r), violation)), true
+		violation = math.Abs(violation)
+		if !patient && r.last > 0 && violation > r.last/leastFall {
+			r.least = max(growth*r.weight, c.norm/max(c.scale(r), violation))
+			slow = true
 		}
 		r.last = violation
 	}
@@ -210,7 +232,9 @@ func (c *conditions) charge() (charge float64, allMet bool) {
 	allMet = true
 	for _, r := range c.constraints {
 		if c.isUnmet(r) {
-			charge, allMet = charge+(r.natural**r.value)*(r.natural**r.value), false
+			residual := r.natural * *r.value
+			charge += residual * residual
+			allMet = false
 		}
 	}
 	return charge, allMet

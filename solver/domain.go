@@ -29,7 +29,7 @@ func (d *descent) beyondWall(ctx context.Context, status Status) ([]float64, err
 	if !d.blocked || status == WithinTolerance {
 		return nil, nil
 	}
-	for _, length := range []float64{d.relativeLength(pt.newton), d.standardErrors()} {
+	for _, length := range []float64{d.relativeLength(pt.newton), d.relativeOffset()} {
 		kernel.MulScalar(d.step, pt.newton, reach/max(reach, length))
 		if !d.move(d.step) {
 			continue
@@ -47,7 +47,10 @@ func (d *descent) beyondWall(ctx context.Context, status Status) ([]float64, err
 // beyondEdge is beyondWall for a point that passes for a kink. On the very edge of the model's domain
 // the derivatives say nothing of the way downhill, so each parameter is tried both ways.
 func (d *descent) beyondEdge(ctx context.Context) ([]float64, error) {
-	const reach, mostTried = 1e-5, 32
+	const (
+		reach     = 1e-5 // as a share of the value
+		mostTried = 32   // each costs two passes over the data
+	)
 	for _, j := range d.nonlinear[:min(len(d.nonlinear), mostTried)] {
 		q := d.layout.parameter[j]
 		step := reach
