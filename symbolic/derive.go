@@ -11,27 +11,27 @@ import "math"
 // none themselves, so that a second derivative through those is NaN.
 func (g *Graph) Derivative(n, variable *Node) *Node {
 	zero := g.Const(0)
-	slopes := map[*Node]*Node{variable: g.Const(1)}
-	var slope func(*Node) *Node
-	slope = func(n *Node) *Node {
-		d, ok := slopes[n]
+	derivatives := map[*Node]*Node{variable: g.Const(1)}
+	var derivative func(*Node) *Node
+	derivative = func(n *Node) *Node {
+		d, ok := derivatives[n]
 		if ok {
 			return d
 		}
 		var operands [len(Args{})]*Node
 		d = zero
-		moves := false
+		varies := false
 		for i, a := range n.args {
-			operands[i] = slope(a)
-			moves = moves || operands[i] != zero
+			operands[i] = derivative(a)
+			varies = varies || operands[i] != zero
 		}
-		if moves {
+		if varies {
 			d = g.chain(n, operands[:len(n.args)])
 		}
-		slopes[n] = d
+		derivatives[n] = d
 		return d
 	}
-	return slope(n)
+	return derivative(n)
 }
 
 // chain returns the derivative of n given d, those of its operands.
@@ -67,10 +67,10 @@ func (g *Graph) chain(n *Node, d []*Node) *Node {
 	}
 }
 
-// times returns partial·slope, which is 0 if slope is, whatever partial is.
-func (g *Graph) times(partial, slope *Node) *Node {
-	if slope.Is(0) {
-		return slope
+// times returns partial·derivative, which is 0 if derivative is, whatever partial is.
+func (g *Graph) times(partial, derivative *Node) *Node {
+	if derivative.Is(0) {
+		return derivative
 	}
-	return g.Mul(partial, slope)
+	return g.Mul(partial, derivative)
 }

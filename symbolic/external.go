@@ -7,7 +7,7 @@ type Foreign interface {
 	Name() string
 	// Slope returns the derivative of a call, given those of its operands. The
 	// derivative of a list is a list, which may stop short where the rest is 0.
-	Slope(g *Graph, call *Node, slopes []*Node) *Node
+	Slope(g *Graph, call *Node, derivatives []*Node) *Node
 }
 
 // External applies a foreign function to at most four operands.

@@ -31,7 +31,7 @@ type Function struct {
 	value func(Args) float64
 	// chain returns the derivative of a call given those of its arguments. It is
 	// nil for a function that only stands for another's derivative.
-	chain func(g *Graph, call *Node, slopes []*Node) *Node
+	chain func(g *Graph, call *Node, derivatives []*Node) *Node
 	// linear marks a function that is linear in its first argument.
 	linear bool
 }
@@ -66,21 +66,21 @@ var functions = make(map[string]*Function)
 // partial returns the derivative of a call by its argument number i.
 type partial func(g *Graph, call *Node, i int) *Node
 
-func (p partial) chain(g *Graph, call *Node, slopes []*Node) *Node {
+func (p partial) chain(g *Graph, call *Node, derivatives []*Node) *Node {
 	sum := g.Const(0)
-	for i, slope := range slopes {
-		if !slope.Is(0) {
-			sum = g.Add(sum, g.Mul(p(g, call, i), slope))
+	for i, derivative := range derivatives {
+		if !derivative.Is(0) {
+			sum = g.Add(sum, g.Mul(p(g, call, i), derivative))
 		}
 	}
 	return sum
 }
 
-// unary defines y = f(x), with the derivative that slope builds.
-func unary(name string, parity Parity, f func(float64) float64, slope func(g *Graph, x, y *Node) *Node) {
+// unary defines y = f(x), given a builder of its derivative, or nil.
+func unary(name string, parity Parity, f func(float64) float64, derivative func(g *Graph, x, y *Node) *Node) {
 	fn := &Function{Arity: 1, Parity: parity, value: func(a Args) float64 { return f(a[0]) }}
-	if slope != nil {
-		fn.chain = partial(func(g *Graph, call *Node, _ int) *Node { return slope(g, call.args[0], call) }).chain
+	if derivative != nil {
+		fn.chain = partial(func(g *Graph, call *Node, _ int) *Node { return derivative(g, call.args[0], call) }).chain
 	}
 	functions[name] = fn
 }
@@ -89,11 +89,11 @@ func binary(name string, f func(x, y float64) float64, chain func(*Graph, *Node,
 	functions[name] = &Function{Arity: 2, value: func(a Args) float64 { return f(a[0], a[1]) }, chain: chain}
 }
 
-func slopeIs(name string) func(g *Graph, x, y *Node) *Node {
+func derivativeIs(name string) func(g *Graph, x, y *Node) *Node {
 	return func(g *Graph, x, _ *Node) *Node { return g.Call(name, x) }
 }
 
-func flat(g *Graph, _, _ *Node) *Node { return g.Const(0) }
+func zeroDerivative(g *Graph, _, _ *Node) *Node { return g.Const(0) }
 
 func init() {
 	defineElementary()
@@ -106,20 +106,20 @@ func init() {
 
 func defineElementary() {
 	unary("exp", Neither, math.Exp, func(_ *Graph, _, y *Node) *Node { return y })
-	unary("expm1", Neither, math.Expm1, slopeIs("exp"))
+	unary("expm1", Neither, math.Expm1, derivativeIs("exp"))
 	unary("log", Neither, math.Log, func(g *Graph, x, _ *Node) *Node { return g.inverse(x) })
 	unary("log1p", Neither, math.Log1p, func(g *Graph, x, _ *Node) *Node { return g.inverse(g.Add(g.Const(1), x)) })
 	unary("log10", Neither, log10, func(g *Graph, x, _ *Node) *Node { return g.Div(g.Const(math.Log10E), x) })
 	unary("log2", Neither, log2, func(g *Graph, x, _ *Node) *Node { return g.Div(g.Const(math.Log2E), x) })
 	unary("sqrt", Neither, math.Sqrt, func(g *Graph, _, y *Node) *Node { return g.Div(g.Const(0.5), y) })
-	unary("abs", Even, math.Abs, slopeIs("sign"))
-	// A width is |x| with the slope 1 at 0, so that it can leave a bound there.
+	unary("abs", Even, math.Abs, derivativeIs("sign"))
+	// A width is |x| with the derivative 1 at 0, so that it can leave a bound there.
 	unary("width", Even, math.Abs, func(g *Graph, x, _ *Node) *Node {
 		return g.If(g.Less(x, g.Const(0)), g.Const(-1), g.Const(1))
 	})
-	unary("sign", Odd, sign, flat)
-	unary("floor", Neither, math.Floor, flat)
-	unary("ceil", Neither, math.Ceil, flat)
+	unary("sign", Odd, sign, zeroDerivative)
+	unary("floor", Neither, math.Floor, zeroDerivative)
+	unary("ceil", Neither, math.Ceil, zeroDerivative)
 	binary("pow", math.Pow, partial(func(g *Graph, call *Node, i int) *Node {
 		x, b := call.args[0], call.args[1]
 		if i == 0 {
@@ -139,18 +139,18 @@ func defineElementary() {
 }
 
 func defineTrigonometric() {
-	arcSlope := func(g *Graph, x, _ *Node) *Node {
+	asinDerivative := func(g *Graph, x, _ *Node) *Node {
 		one := g.Const(1)
 		return g.inverse(g.Call("sqrt", g.Mul(g.Sub(one, x), g.Add(one, x))))
 	}
-	unary("sin", Odd, math.Sin, slopeIs("cos"))
+	unary("sin", Odd, math.Sin, derivativeIs("cos"))
 	unary("cos", Even, math.Cos, func(g *Graph, x, _ *Node) *Node { return g.Neg(g.Call("sin", x)) })
 	unary("tan", Odd, math.Tan, func(g *Graph, _, y *Node) *Node { return g.Add(g.Const(1), g.square(y)) })
-	unary("asin", Odd, asin, arcSlope)
-	unary("acos", Neither, acos, func(g *Graph, x, y *Node) *Node { return g.Neg(arcSlope(g, x, y)) })
+	unary("asin", Odd, asin, asinDerivative)
+	unary("acos", Neither, acos, func(g *Graph, x, y *Node) *Node { return g.Neg(asinDerivative(g, x, y)) })
 	unary("atan", Odd, math.Atan, func(g *Graph, x, _ *Node) *Node { return g.inverse(g.Add(g.Const(1), g.square(x))) })
-	unary("sinh", Odd, math.Sinh, slopeIs("cosh"))
-	unary("cosh", Even, math.Cosh, slopeIs("sinh"))
+	unary("sinh", Odd, math.Sinh, derivativeIs("cosh"))
+	unary("cosh", Even, math.Cosh, derivativeIs("sinh"))
 	unary("tanh", Odd, math.Tanh, func(g *Graph, x, _ *Node) *Node { return g.square(g.inverse(g.Call("cosh", x))) })
 	binary("atan2", math.Atan2, func(g *Graph, call *Node, d []*Node) *Node {
 		y, x := call.args[0], call.args[1]
@@ -159,20 +159,20 @@ func defineTrigonometric() {
 }
 
 func defineSpecial() {
-	erfSlope := func(g *Graph, x, _ *Node) *Node {
+	erfDerivative := func(g *Graph, x, _ *Node) *Node {
 		return g.scale(2/math.SqrtPi, g.Call("exp", g.Neg(g.square(x))))
 	}
-	unary("erf", Odd, math.Erf, erfSlope)
-	unary("erfc", Neither, math.Erfc, func(g *Graph, x, y *Node) *Node { return g.Neg(erfSlope(g, x, y)) })
-	unary("erfcx", Neither, special.Erfcx, slopeIs("erfcx_slope"))
+	unary("erf", Odd, math.Erf, erfDerivative)
+	unary("erfc", Neither, math.Erfc, func(g *Graph, x, y *Node) *Node { return g.Neg(erfDerivative(g, x, y)) })
+	unary("erfcx", Neither, special.Erfcx, derivativeIs("erfcx_slope"))
 	unary("erfcx_slope", Neither, special.ErfcxSlope, nil)
 	unary("gamma", Neither, math.Gamma, func(g *Graph, x, y *Node) *Node { return g.Mul(y, g.Call("digamma", x)) })
-	unary("lgamma", Neither, lgamma, slopeIs("digamma"))
+	unary("lgamma", Neither, lgamma, derivativeIs("digamma"))
 	unary("digamma", Neither, special.Digamma, nil)
 	unary("logistic", Neither, special.Logistic, func(g *Graph, x, y *Node) *Node {
 		return g.Mul(y, g.Call("logistic", g.Neg(x)))
 	})
-	unary("log1p_ratio", Neither, special.Log1pRatio, slopeIs("log1p_ratio_slope"))
+	unary("log1p_ratio", Neither, special.Log1pRatio, derivativeIs("log1p_ratio_slope"))
 	unary("log1p_ratio_slope", Neither, special.Log1pRatioSlope, nil)
 }
 
@@ -198,7 +198,12 @@ func lgamma(x float64) float64 {
 func log10(x float64) float64 {
 	y := math.Log(x) * math.Log10E
 	// Pow10 is itself rounded, but no more than the logarithm must be.
-	if n := math.Round(y); n != 0 && math.Abs(y-n) < 1e-12 && math.Abs(x/math.Pow10(int(n))-1) < 3e-16 {
+	const (
+		nearInteger = 1e-12 // spares all other arguments the call of Pow10
+		oneRounding = 3e-16
+	)
+	n := math.Round(y)
+	if n != 0 && math.Abs(y-n) < nearInteger && math.Abs(x/math.Pow10(int(n))-1) < oneRounding {
 		return n
 	}
 	return y

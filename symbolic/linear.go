@@ -41,10 +41,12 @@ func Linear(models, candidates []*Node) map[*Node]bool {
 		}
 	}
 	// Each candidate visits only the nodes that those taken have not reached.
-	linear, reached := make(map[*Node]bool), make(map[*Node]bool)
+	linear := make(map[*Node]bool)
+	reached := make(map[*Node]bool)
 	depends := func(n *Node) bool { return reached[n] }
 	for _, c := range candidates {
-		added, affine := []*Node{c}, true
+		added := []*Node{c}
+		affine := true
 		reached[c] = true
 		for next := 0; next < len(added) && affine; next++ {
 			for _, user := range users[added[next]] {
@@ -52,7 +54,8 @@ func Linear(models, candidates []*Node) map[*Node]bool {
 					affine = affine && (a != added[next] || affineIn(user, i, depends))
 				}
 				if !reached[user] {
-					reached[user], added = true, append(added, user)
+					reached[user] = true
+					added = append(added, user)
 				}
 			}
 		}

@@ -64,7 +64,8 @@ func (n *Node) print(b *strings.Builder, context int) {
 	}
 	switch {
 	case symbol != "":
-		left, right := binds, binds+1
+		left := binds
+		right := binds + 1
 		if binds == bindsPower || binds == bindsComparison {
 			left++
 		}
@@ -92,7 +93,8 @@ func (n *Node) print(b *strings.Builder, context int) {
 }
 
 func (n *Node) printCall(b *strings.Builder) {
-	name, center := n.name, -1 // the argument that a shape's center goes before
+	name := n.name
+	center := -1 // the argument that a shape's center goes before
 	switch {
 	case n.op == If:
 		name = "if"

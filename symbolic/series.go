@@ -22,7 +22,7 @@ func defineSeries() {
 	functions["convolve"] = &Function{
 		Arity: 2, linear: true, Series: convolve,
 		chain: func(g *Graph, call *Node, d []*Node) *Node {
-			// Convolution commutes, which lets a zero slope drop out.
+			// Convolution commutes, which lets a zero derivative drop out.
 			return g.Add(g.Call("convolve", d[0], call.args[1]), g.Call("convolve", d[1], call.args[0]))
 		},
 	}
@@ -48,7 +48,8 @@ func convolve(dst []float64, a [][]float64) {
 	for from := 0; from < len(dst); from += strip {
 		to := min(from+strip, len(dst))
 		for j, weight := range g[:to] {
-			if first := max(from, j); weight != 0 {
+			if weight != 0 {
+				first := max(from, j)
 				kernel.Axpy(dst[first:to], weight, f[first-j:to-j])
 			}
 		}
@@ -57,7 +58,7 @@ func convolve(dst []float64, a [][]float64) {
 
 // delay interpolates g linearly at t − shift, g being 0 beyond its ends, or
 // gives the derivative of that by shift.
-func delay(dst, g, t []float64, shift float64, slope bool) {
+func delay(dst, g, t []float64, shift float64, derivative bool) {
 	n := len(g)
 	step := (t[n-1] - t[0]) / float64(n-1)
 	samples := shift / step
@@ -68,13 +69,15 @@ func delay(dst, g, t []float64, shift float64, slope bool) {
 	samples = max(-float64(n+1), min(samples, float64(n+1)))
 	whole := math.Floor(samples)
 	at := func(i int) float64 {
-		if i -= int(whole); i >= 0 && i < n {
+		i -= int(whole)
+		if i >= 0 && i < n {
 			return g[i]
 		}
 		return 0
 	}
 	for i := range dst {
-		if rise := at(i-1) - at(i); slope {
+		rise := at(i-1) - at(i)
+		if derivative {
 			dst[i] = rise / step
 		} else {
 			dst[i] = at(i) + (samples-whole)*rise

@@ -19,7 +19,7 @@ func defineShapes() {
 		value: func(a Args) float64 { return special.Decay(a[0], a[1], a[2]) },
 		chain: partial(func(g *Graph, call *Node, i int) *Node {
 			zero := g.Const(0)
-			return g.decaySlopes(pair{call, zero}, call.args[0], pair{call.args[1], zero}, call.args[2])[i].re
+			return g.decayDerivatives(pair{call, zero}, call.args[0], pair{call.args[1], zero}, call.args[2])[i].re
 		}).chain,
 	}
 
@@ -28,19 +28,19 @@ func defineShapes() {
 		return Args{cos, sin}
 	}}
 	for member, name := range []string{"decay_cos", "decay_sin"} {
-		functions[name] = &Function{Arity: 4, Family: wave, Member: member, chain: partial(waveSlope).chain}
+		functions[name] = &Function{Arity: 4, Family: wave, Member: member, chain: partial(waveDerivative).chain}
 	}
 
 	voigt := &Family{Values: func(a Args) (v Args) {
 		v[0], v[1], v[2], v[3] = special.Voigt(a[0], a[1], a[2])
 		return v
 	}}
-	slopes := []string{"voigt_by_x", "voigt_by_sigma", "voigt_by_gamma"}
+	derivatives := []string{"voigt_by_x", "voigt_by_sigma", "voigt_by_gamma"}
 	functions["voigt"] = &Function{
 		Arity: 3, Parity: Even, Family: voigt,
-		chain: partial(func(g *Graph, call *Node, i int) *Node { return g.Call(slopes[i], call.args...) }).chain,
+		chain: partial(func(g *Graph, call *Node, i int) *Node { return g.Call(derivatives[i], call.args...) }).chain,
 	}
-	for i, name := range slopes {
+	for i, name := range derivatives {
 		functions[name] = &Function{Arity: 3, Family: voigt, Member: 1 + i}
 	}
 }
@@ -55,13 +55,13 @@ func (g *Graph) mulPairs(a, b pair) pair {
 	}
 }
 
-// decaySlopes differentiates F, the convolution of exp(−κu) with the Gaussian
+// decayDerivatives differentiates F, the convolution of exp(−κu) with the Gaussian
 // G of area 1 and width σ:
 //
 //	∂F/∂u = G − κF
 //	∂F/∂κ = (κσ² − u)F − σ²G
 //	∂F/∂σ = −κσ·∂F/∂u − uG/σ
-func (g *Graph) decaySlopes(f pair, u *Node, kappa pair, sigma *Node) [3]pair {
+func (g *Graph) decayDerivatives(f pair, u *Node, kappa pair, sigma *Node) [3]pair {
 	// At σ = 0 the terms in G vanish, and must do so even if their scalar factors
 	// are taken apart from them.
 	sharpness := g.If(sigma, g.inverse(sigma), g.Const(0))
@@ -79,14 +79,14 @@ func (g *Graph) decaySlopes(f pair, u *Node, kappa pair, sigma *Node) [3]pair {
 	return [3]pair{byU, byKappa, bySigma}
 }
 
-// waveSlope treats a damped wave as a decay of the complex rate κ = k − iω.
-func waveSlope(g *Graph, call *Node, i int) *Node {
+// waveDerivative treats a damped wave as a decay of the complex rate κ = k − iω.
+func waveDerivative(g *Graph, call *Node, i int) *Node {
 	a := call.args
 	f := pair{g.Call("decay_cos", a...), g.Call("decay_sin", a...)}
-	d := g.decaySlopes(f, a[0], pair{a[1], g.Neg(a[2])}, a[3])
-	slope := [...]pair{d[0], d[1], {d[1].im, g.Neg(d[1].re)}, d[2]}[i]
+	d := g.decayDerivatives(f, a[0], pair{a[1], g.Neg(a[2])}, a[3])
+	derivative := [...]pair{d[0], d[1], {d[1].im, g.Neg(d[1].re)}, d[2]}[i]
 	if call.fn.Member == 0 {
-		return slope.re
+		return derivative.re
 	}
-	return slope.im
+	return derivative.im
 }

@@ -25,7 +25,7 @@ func defineStable() {
 	unary("log_erfc", Neither, special.LogErfc, logErfcDerivative)
 	unary("log_half_erfc", Neither, special.LogHalfErfc, logErfcDerivative)
 	binary("exp_erfc", special.ExpErfc, partial(expErfcPartial).chain)
-	unary("held", Neither, func(x float64) float64 { return x }, flat)
+	unary("held", Neither, func(x float64) float64 { return x }, zeroDerivative)
 }
 
 func ternary(name string, f func(x, y, z float64) float64, p partial) {
@@ -36,7 +36,8 @@ func ternary(name string, f func(x, y, z float64) float64, p partial) {
 func (g *Graph) expShare(c, d, u *Node) *Node { return g.Call("logistic_ratio", d, c, g.Neg(u)) }
 
 func logisticRatioPartial(g *Graph, call *Node, i int) *Node {
-	c, d, u := call.args[0], call.args[1], call.args[2]
+	c, d := call.args[0], call.args[1]
+	u := call.args[2]
 	switch i {
 	case 0:
 		return g.Neg(g.square(call))
@@ -65,7 +66,8 @@ func pow1pPartial(g *Graph, call *Node, i int) *Node {
 }
 
 func pow1pExpPartial(g *Graph, call *Node, i int) *Node {
-	d, u, a := call.args[0], call.args[1], call.args[2]
+	d, u := call.args[0], call.args[1]
+	a := call.args[2]
 	if i == 2 {
 		return g.Mul(call, g.Call("log1p_exp", d, u))
 	}
