@@ -93,7 +93,8 @@ func gaussian(g *symbolic.Graph, a []*symbolic.Node) *symbolic.Node {
 }
 
 func lorentzian(g *symbolic.Graph, a []*symbolic.Node) *symbolic.Node {
-	z, one := g.Div(g.Sub(a[0], a[1]), a[2]), g.Const(1)
+	z := g.Div(g.Sub(a[0], a[1]), a[2])
+	one := g.Const(1)
 	return g.Div(one, g.Add(one, g.Mul(z, z)))
 }
 

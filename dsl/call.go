@@ -20,7 +20,7 @@ func (l *lowering) call(n *ast.CallNode) Value {
 		return l.callBuiltin(n, name)
 	}
 	if len(n.Arguments) != 3 {
-		return l.miscounted(n, "condition, a, b")
+		return l.wrongArity(n, "condition, a, b")
 	}
 	return l.choice(n.Arguments[0], n.Arguments[1], n.Arguments[2])
 }
@@ -31,7 +31,7 @@ func (l *lowering) callDefined(n *ast.CallNode, d *Definition) Value {
 		for _, arg := range d.Args {
 			args = append(args, arg.Value)
 		}
-		return l.miscounted(n, strings.Join(args, ", "))
+		return l.wrongArity(n, strings.Join(args, ", "))
 	}
 	before := len(*l.faults)
 	arguments := make([]Value, len(n.Arguments))
@@ -39,7 +39,7 @@ func (l *lowering) callDefined(n *ast.CallNode, d *Definition) Value {
 		arguments[i] = l.value(a)
 	}
 	if len(*l.faults) > before {
-		return l.standIn() // any fault from a stand-in would mislead
+		return l.placeholder() // any fault from a placeholder would mislead
 	}
 	return l.expand(d, arguments)
 }
@@ -57,7 +57,7 @@ func (l *lowering) callBuiltin(n *ast.CallNode, name string) Value {
 		case !b.accepts(len(args)):
 			forms = append(forms, b.params)
 		case len(*l.faults) > before:
-			return l.standIn()
+			return l.placeholder()
 		default:
 			result, err := b.build(l.Scope, args)
 			if err != nil {
@@ -67,20 +67,23 @@ func (l *lowering) callBuiltin(n *ast.CallNode, name string) Value {
 		}
 	}
 	if forms != nil {
-		return l.miscounted(n, forms...)
+		return l.wrongArity(n, forms...)
 	}
 	if l.names.Function != nil {
-		if result, known, err := l.names.Function(name, args); err != nil {
+		result, known, err := l.names.Function(name, args)
+		if err != nil {
 			return l.failWith(n, err)
-		} else if known {
+		}
+		if known {
 			return Value{Number: result}
 		}
 	}
 	return l.fail(n, fmt.Sprintf("unknown function %q", name), l.functionHint(name))
 }
 
-func (l *lowering) miscounted(n *ast.CallNode, forms ...string) Value {
-	name, count := l.spelling(n), fmt.Sprintf("%d arguments", len(n.Arguments))
+func (l *lowering) wrongArity(n *ast.CallNode, forms ...string) Value {
+	name := l.spelling(n)
+	count := fmt.Sprintf("%d arguments", len(n.Arguments))
 	if len(n.Arguments) == 1 {
 		count = "1 argument"
 	}
@@ -89,7 +92,8 @@ func (l *lowering) miscounted(n *ast.CallNode, forms ...string) Value {
 
 func (l *lowering) functionHint(name string) string {
 	_, isArgument := l.arguments[name]
-	if _, known := l.names.Lookup(name); known || isArgument || name == "pi" || l.definitions[definitionKey{name, false}] != nil {
+	_, isKnown := l.names.Lookup(name)
+	if isKnown || isArgument || name == "pi" || l.definitions[definitionKey{name, false}] != nil {
 		return fmt.Sprintf("%s is a variable: write it alone, or as %s*(…) to multiply by it", name, name)
 	}
 	// The nearest spelling of these is another function.

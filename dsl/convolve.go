@@ -8,7 +8,10 @@ import (
 )
 
 func convolve(s *Scope, a []*symbolic.Node) (*symbolic.Node, error) {
-	g, f, response, t := s.graph, a[0], a[1], a[2]
+	g := s.graph
+	f := a[0]
+	response := a[1]
+	t := a[2]
 	refuse := func(message, hint string) (*symbolic.Node, error) { return nil, diag.New(diag.Pos{}, message, hint) }
 	isColumn := func(n *symbolic.Node) bool {
 		return s.names.IsData != nil && s.names.IsData(n) && len(symbolic.Vars(n)) > 0
@@ -21,7 +24,8 @@ func convolve(s *Scope, a []*symbolic.Node) (*symbolic.Node, error) {
 		return refuse("the third argument of convolve must be the evenly spaced column",
 			"to move time zero, give a fourth argument: convolve(f, g, t, shift)")
 	case len(a) == 4 && symbolic.Depends(s.names.IsData)(a[3]):
-		return refuse("the shift of convolve cannot depend on a column", "use a parameter, with per if it varies between traces")
+		return refuse("the shift of convolve cannot depend on a column",
+			"use a parameter, with per if it varies between traces")
 	}
 	// The model is evaluated at t − t[0], as a convolution within it already is.
 	parts := symbolic.Walk(f)
@@ -46,7 +50,9 @@ func convolve(s *Scope, a []*symbolic.Node) (*symbolic.Node, error) {
 
 // bypassing returns one of the variables that a formula uses other than through
 // the keys of through, or nil. parts is the formula's walk.
-func bypassing(parts []*symbolic.Node, through map[*symbolic.Node]*symbolic.Node, variables []*symbolic.Node) *symbolic.Node {
+func bypassing(
+	parts []*symbolic.Node, through map[*symbolic.Node]*symbolic.Node, variables []*symbolic.Node,
+) *symbolic.Node {
 	reached := map[*symbolic.Node]bool{parts[len(parts)-1]: true}
 	for _, part := range slices.Backward(parts) {
 		if !reached[part] || through[part] != nil {

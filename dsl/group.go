@@ -32,23 +32,32 @@ func (e *Expr) group(tokens []token) ([]token, error) {
 		var err error
 		switch t.form {
 		case "(":
-			outer, c = append(outer, c), clause{bracket: t.at}
+			outer = append(outer, c)
+			c = clause{bracket: t.at}
 		case ")":
 			if len(outer) == 0 {
 				return nil, e.errorAt(t.at, "this ) closes nothing", "remove it, or add the missing (")
 			}
 			err = end(t)
-			outer, c = outer[:len(outer)-1], outer[len(outer)-1]
+			c = outer[len(outer)-1]
+			outer = outer[:len(outer)-1]
 		case "&&", "||", "?", ":", ",":
 			err = end(t)
 		case "!":
 			err = e.checkNegation(c)
-			c = clause{bracket: c.bracket, negations: c.negations + 1, negation: t, operand: c.operand || c.arithmetic || c.compares}
+			c = clause{
+				bracket:   c.bracket,
+				negations: c.negations + 1,
+				negation:  t,
+				operand:   c.operand || c.arithmetic || c.compares,
+			}
 			grouped = append(grouped, t)
 			t.form = "("
 		case "<", "<=", ">", ">=", "==", "!=":
-			if c.equates = c.equates || t.form == "==" || t.form == "!="; c.equates && c.compares {
-				err = e.errorAt(t.at, "== and != cannot be part of a chain of comparisons", "join the comparisons with and, or put one in brackets")
+			c.equates = c.equates || t.form == "==" || t.form == "!="
+			if c.equates && c.compares {
+				err = e.errorAt(t.at, "== and != cannot be part of a chain of comparisons",
+					"join the comparisons with and, or put one in brackets")
 			}
 			c.compares = true
 		case "+", "-", "*", "/", "^":

@@ -20,7 +20,7 @@ const (
 )
 
 // lowering turns one expression into nodes. After a fault it goes on with a
-// stand-in value, to find the other faults.
+// placeholder value, to find the other faults.
 type lowering struct {
 	*Scope
 	expr      *Expr
@@ -34,7 +34,7 @@ type expansion struct {
 	fault *diag.Error
 }
 
-func (l *lowering) standIn() Value {
+func (l *lowering) placeholder() Value {
 	unknown := l.graph.Const(math.NaN())
 	return Value{Number: unknown, Text: unknown}
 }
@@ -47,7 +47,7 @@ func (l *lowering) failWith(at ast.Node, err error) Value {
 	var placed diag.List
 	placed.Merge(l.expr.text.At(l.expr.token(at).at), err)
 	*l.faults = append(*l.faults, placed...)
-	return l.standIn()
+	return l.placeholder()
 }
 
 func (l *lowering) spelling(n ast.Node) string { return l.expr.token(n).spelling }
@@ -65,15 +65,18 @@ func (l *lowering) asNumber(at ast.Node, v Value) *symbolic.Node {
 	if _, called := at.(*ast.CallNode); called {
 		what += "(…)"
 	}
-	return l.fail(at, what+" is text, but a number is needed here", `text can only be compared, as in state == "treated"`).Number
+	return l.fail(at, what+" is text, but a number is needed here",
+		`text can only be compared, as in state == "treated"`).Number
 }
 
 func (l *lowering) value(node ast.Node) Value {
-	switch l.work++; {
+	l.work++
+	switch {
 	case len(*l.faults) >= maxFaults, l.work > maxWork && len(*l.faults) > 0:
-		return l.standIn()
+		return l.placeholder()
 	case l.work > maxWork:
-		return l.fail(node, fmt.Sprintf("the definitions expand to more than %d operations", maxWork), "simplify the functions under let")
+		return l.fail(node, fmt.Sprintf("the definitions expand to more than %d operations", maxWork),
+			"simplify the functions under let")
 	}
 	switch n := node.(type) {
 	case *ast.IntegerNode:
@@ -151,7 +154,8 @@ func (l *lowering) variableHint(name string) string {
 	hint := diag.Suggest(name, "known names", known)
 	switch {
 	case l.definitions[definitionKey{name, true}] != nil, diag.Nearest(name, known) == "" && isBuiltin(name):
-		hint = fmt.Sprintf("%s is a function: give it its arguments, as in %s(x), or declare a parameter of that name", name, name)
+		hint = fmt.Sprintf("%s is a function: give it its arguments, as in %s(x), "+
+			"or declare a parameter of that name", name, name)
 	case name == "e":
 		hint = "write e^x as exp(x), or declare e under parameters"
 	case diag.Nearest(name, known) == "":
@@ -179,8 +183,9 @@ func (l *lowering) expand(d *Definition, arguments []Value) Value {
 		inner.arguments[Normalize(arg.Value)] = arguments[i]
 	}
 	before := len(*l.faults)
-	if e.value = inner.value(d.Body.root); len(*l.faults) > before {
-		e = expansion{l.standIn(), (*l.faults)[before]}
+	e.value = inner.value(d.Body.root)
+	if len(*l.faults) > before {
+		e = expansion{l.placeholder(), (*l.faults)[before]}
 	}
 	// Cut short by the faults of others, an expansion says nothing of its own.
 	if len(*l.faults) < maxFaults {

@@ -22,7 +22,8 @@ func (l *lowering) truth(n *symbolic.Node) *symbolic.Node {
 }
 
 func (l *lowering) unary(n *ast.UnaryNode) *symbolic.Node {
-	switch operand := l.number(n.Node); n.Operator {
+	operand := l.number(n.Node)
+	switch n.Operator {
 	case "-":
 		return l.graph.Neg(operand)
 	case "+":
@@ -43,7 +44,8 @@ func (l *lowering) binary(n *ast.BinaryNode) *symbolic.Node {
 		return l.connective(n)
 	}
 	g := l.graph
-	switch a, b := l.number(n.Left), l.number(n.Right); n.Operator {
+	a, b := l.number(n.Left), l.number(n.Right)
+	switch n.Operator {
 	case "+":
 		return g.Add(a, b)
 	case "-":
@@ -117,7 +119,9 @@ func neverEqual(v, text Value) error {
 }
 
 func (l *lowering) choice(condition, yes, no ast.Node) Value {
-	c, a, b := l.number(condition), l.value(yes), l.value(no)
+	c := l.number(condition)
+	a := l.value(yes)
+	b := l.value(no)
 	if a.Text != nil && b.Text != nil && (a.Number == nil || b.Number == nil) {
 		return Value{Text: l.graph.If(c, a.Text, b.Text), NotNumber: cmp.Or(a.NotNumber, b.NotNumber)}
 	}

@@ -48,7 +48,7 @@ const (
 // a location there into the number of a token.
 const cell = 3
 
-// Expr is an expression whose syntax is sound.
+// Expr is an expression whose syntax is valid.
 type Expr struct {
 	text   Text
 	tokens []token
@@ -65,13 +65,15 @@ func Parse(text Text) (*Expr, error) {
 	case strings.TrimSpace(text.Value) == "":
 		return nil, diag.New(text.Pos, "an expression is missing here", "write a formula, such as a*exp(-k*t)")
 	case utf8.RuneCountInString(text.Value) > maxLength:
-		return nil, e.errorAt(0, fmt.Sprintf("the expression is longer than %d characters", maxLength), "name its parts under let")
+		return nil, e.errorAt(0, fmt.Sprintf("the expression is longer than %d characters", maxLength),
+			"name its parts under let")
 	}
 	tokens, err := e.scan()
 	if err != nil {
 		return nil, err
 	}
-	if e.tokens, err = e.group(tokens); err != nil {
+	e.tokens, err = e.group(tokens)
+	if err != nil {
 		return nil, err
 	}
 	var forms strings.Builder
@@ -97,7 +99,8 @@ func ParseModel(text Text) (response, formula *Expr, err error) {
 	tilde := slices.Index(runes, '~')
 	if tilde < 0 {
 		hint := "write it as RESPONSE ~ FORMULA, such as y ~ a*exp(-k*t)"
-		if left, right, ok := strings.Cut(text.Value, "="); ok && !strings.ContainsAny(left, "<>!") && !strings.HasPrefix(right, "=") {
+		left, right, ok := strings.Cut(text.Value, "=")
+		if ok && !strings.ContainsAny(left, "<>!") && !strings.HasPrefix(right, "=") {
 			hint = "write ~ in place of =, as in y ~ a*exp(-k*t)"
 		}
 		return nil, nil, diag.New(text.Pos, "the model has no ~ between the response and the formula", hint)
@@ -145,7 +148,8 @@ func (e *Expr) syntaxError(err error) error {
 func (e *Expr) unexpected(i int) error {
 	afterValue := i > 0 && slices.Contains([]string{formName, formNumber, formText, ")"}, e.tokens[i-1].form)
 	if i >= len(e.tokens) || e.tokens[i].spelling == "" {
-		for i--; e.tokens[i].spelling == ""; {
+		i--
+		for e.tokens[i].spelling == "" {
 			i--
 		}
 		if afterValue {
@@ -156,17 +160,20 @@ func (e *Expr) unexpected(i int) error {
 	t := e.tokens[i]
 	if afterValue && t.form == "!" {
 		// expr has looked past it, for "not in".
-		return e.errorAt(t.at, fmt.Sprintf("%q cannot follow a value", t.spelling), "compare with !=, and write n! as gamma(n + 1)")
+		return e.errorAt(t.at, fmt.Sprintf("%q cannot follow a value", t.spelling),
+			"compare with !=, and write n! as gamma(n + 1)")
 	}
 	switch {
 	case t.form == "(" && e.tokens[max(i-1, 0)].form == "!":
 		return e.unexpected(i - 1)
 	case t.spelling == ",":
-		return e.errorAt(t.at, "a comma is not expected here", "write decimals with a point, as in 0.5, and one comma between arguments")
+		return e.errorAt(t.at, "a comma is not expected here",
+			"write decimals with a point, as in 0.5, and one comma between arguments")
 	case afterValue && slices.Contains([]string{formName, formNumber, formText, "("}, t.form):
 		return e.errorAt(t.at, fmt.Sprintf("an operator is missing before %q", t.spelling), "write * in a product")
 	case !afterValue:
-		return e.errorAt(t.at, fmt.Sprintf("a value is missing before %q", t.spelling), "write a name or a number there")
+		return e.errorAt(t.at, fmt.Sprintf("a value is missing before %q", t.spelling),
+			"write a name or a number there")
 	}
 	return e.errorAt(t.at, fmt.Sprintf("%q is not expected here", t.spelling), "a choice is written condition ? a : b")
 }

@@ -38,7 +38,8 @@ const operatorsHint = "the operators are + - * / ^, comparisons, and, or, not"
 
 // scan cuts the text into tokens.
 func (e *Expr) scan() ([]token, error) {
-	typed, source := []rune(e.text.Value), normalRunes(e.text.Value)
+	typed := []rune(e.text.Value)
+	source := normalRunes(e.text.Value)
 	var tokens []token
 	for at := 0; at < len(source); {
 		var t token
@@ -102,25 +103,30 @@ func (e *Expr) scanText(typed, source []rune, at int) (token, error) {
 func (e *Expr) scanNumber(source []rune, at int) (token, error) {
 	inNumber := func(r rune) bool { return InName(r) || r == '.' }
 	end := skip(source, at, inNumber)
-	if unicode.ToLower(source[end-1]) == 'e' && end+1 < len(source) && strings.ContainsRune("+-", source[end]) && isDigit(source[end+1]) {
+	endsInExponent := unicode.ToLower(source[end-1]) == 'e'
+	if endsInExponent && end+1 < len(source) && strings.ContainsRune("+-", source[end]) && isDigit(source[end+1]) {
 		end = skip(source, end+1, inNumber)
 	}
 	spelling := string(source[at:end])
 	number, err := strconv.ParseFloat(spelling, 64)
 	switch {
 	case errors.Is(err, strconv.ErrRange):
-		return token{}, e.errorAt(at, spelling+" is too large a number", "the largest is about 1.8e308; change the units")
+		return token{}, e.errorAt(at, spelling+" is too large a number",
+			"the largest is about 1.8e308; change the units")
 	case err != nil || strings.ContainsAny(spelling, "xX_"):
-		return token{}, e.errorAt(at, fmt.Sprintf("%q is not a number", spelling), "write * in a product, as in 2*x, and a number as 12, 0.5 or 1.5e-3")
+		return token{}, e.errorAt(at, fmt.Sprintf("%q is not a number", spelling),
+			"write * in a product, as in 2*x, and a number as 12, 0.5 or 1.5e-3")
 	}
 	return token{form: formNumber, spelling: spelling, number: number}, nil
 }
 
 func (e *Expr) scanOperator(source []rune, at int) (token, error) {
-	one, two := string(source[at]), string(source[at:min(at+2, len(source))])
+	one := string(source[at])
+	two := string(source[at:min(at+2, len(source))])
 	switch {
 	case two == "//" || two == "/*":
-		return token{}, e.errorAt(at, two+" is not an operator", "divide with one /, or write floor(a/b); a comment starts with #")
+		return token{}, e.errorAt(at, two+" is not an operator",
+			"divide with one /, or write floor(a/b); a comment starts with #")
 	case two == "=<" || two == "=>" || two == "<>":
 		return token{}, e.errorAt(at, two+" is not an operator", "write <=, >= or !=")
 	case operators[two] != "":
@@ -132,9 +138,11 @@ func (e *Expr) scanOperator(source []rune, at int) (token, error) {
 	case one == "&":
 		return token{}, e.errorAt(at, "a single & is not an operator", "join conditions with and")
 	case one == "|":
-		return token{}, e.errorAt(at, "a single | is not an operator", "join conditions with or, and write |x| as abs(x)")
+		return token{}, e.errorAt(at, "a single | is not an operator",
+			"join conditions with or, and write |x| as abs(x)")
 	}
-	return token{}, e.errorAt(at, fmt.Sprintf("%q cannot be used in an expression", source[at]), characterHint(source, at))
+	return token{}, e.errorAt(at, fmt.Sprintf("%q cannot be used in an expression", source[at]),
+		characterHint(source, at))
 }
 
 // isPercentage reports whether a % follows a number as its unit, with no divisor.
@@ -150,7 +158,8 @@ func characterHint(source []rune, at int) string {
 	case r == '%' && isPercentage(string(source[:at]), string(source[at+1:])):
 		return "write a percentage as a fraction, and say of what: 5% of y is 0.05*abs(y)"
 	case r == '[' && at > 0 && InName(source[at-1]):
-		return "a name takes no subscript: a parameter with per has the level of each observation by itself; group with round brackets"
+		return "a name takes no subscript: a parameter with per has the level of each observation by itself; " +
+			"group with round brackets"
 	case strings.ContainsRune("[]{}", r):
 		return "group with round brackets; a name holds only letters, digits and _"
 	case strings.ContainsRune("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", r):

@@ -124,7 +124,8 @@ func NewScope(g *symbolic.Graph, names Names, definitions ...Definition) (*Scope
 // refuses cycles, and nesting without reason.
 func (s *Scope) measure(d *Definition, path []*Definition, depths map[*Definition]int) error {
 	if len(path)+depths[d] > maxDepth {
-		return diag.New(path[0].Name.Pos, fmt.Sprintf("definitions are nested more than %d deep", maxDepth), "join some of them")
+		return diag.New(path[0].Name.Pos, fmt.Sprintf("definitions are nested more than %d deep", maxDepth),
+			"join some of them")
 	}
 	if depths[d] > 0 {
 		return nil
@@ -140,11 +141,13 @@ func (s *Scope) measure(d *Definition, path []*Definition, depths map[*Definitio
 	arguments := make(map[string]bool)
 	for _, arg := range d.Args {
 		if arguments[Normalize(arg.Value)] {
-			return diag.New(arg.Pos, fmt.Sprintf("%s has two arguments called %q", d.Name.Value, arg.Value), "give each a name of its own")
+			return diag.New(arg.Pos, fmt.Sprintf("%s has two arguments called %q", d.Name.Value, arg.Value),
+				"give each a name of its own")
 		}
 		arguments[Normalize(arg.Value)] = true
 	}
-	path, below := append(path, d), 0
+	path = append(path, d)
+	below := 0
 	for i, t := range d.Body.tokens {
 		key := definitionKey{t.spelling, d.Body.isCalled(i)}
 		if used := s.definitions[key]; used != nil && (key.function || !arguments[key.name]) {
@@ -159,7 +162,7 @@ func (s *Scope) measure(d *Definition, path []*Definition, depths map[*Definitio
 }
 
 // Number returns the node for an expression that must be numeric. With an error
-// it returns a stand-in, so that the caller can go on to find others.
+// it returns a placeholder, so that the caller can go on to find others.
 func (s *Scope) Number(e *Expr) (*symbolic.Node, error) {
 	l := lowering{Scope: s, expr: e, faults: new(diag.List)}
 	n := l.number(e.root)
