@@ -1,5 +1,8 @@
-// Package anderson mixes the last few steps of a slow iteration into a better one:
-// Anderson, J. ACM 12 (1965).
+// Package anderson mixes the last few steps of a slow fixed-point iteration into a better one.
+//
+// Near the fixed point the step g is a linear function of the point x. The combination of recent
+// points whose combined step is least is then a secant estimate of where g is 0, and finding it is
+// a small least-squares problem (Anderson, J. ACM 12, 1965).
 package anderson
 
 import (
@@ -13,7 +16,8 @@ import (
 // out the older steps from the first whose new direction is no more than least of its length.
 func Shares(block []float64, n, earlier int, least float64) []float64 {
 	width := earlier + 1
-	r, sizes := make([]float64, width*width), make([]float64, earlier)
+	r := make([]float64, width*width)
+	sizes := make([]float64, earlier)
 	for k := range sizes {
 		sizes[k] = kernel.Norm(block[k*n:][:n])
 	}
