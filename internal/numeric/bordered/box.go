@@ -1,6 +1,10 @@
 package bordered
 
-import "math"
+import (
+	"math"
+
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
+)
 
 // rounding is the relative error of a short sum of products.
 const rounding = 0x1p-50
@@ -17,9 +21,12 @@ func newBox(n int) box {
 
 // solve minimises ‖b − Ax‖ for t = [A b], from the feasible u.x and u.held.
 func (b *box) solve(t trapezoid, u *unknowns) {
-	work, target := trapezoid{b.work[:len(t.a)], t.n, t.width}, b.target[:t.n]
+	work := trapezoid{b.work[:len(t.a)], t.n, t.width}
+	target := b.target[:t.n]
 	freed := -1
-	for range 10 * (t.n + 1) {
+	// Each unknown changes sides only a few times, unless rounding makes the active set cycle.
+	const mostChangesEach = 10
+	for range mostChangesEach * (t.n + 1) {
 		copy(work.a, t.a)
 		work.release(u, b.row, nil)
 		copy(target, u.x)
@@ -32,7 +39,8 @@ func (b *box) solve(t trapezoid, u *unknowns) {
 			freed = -1
 			continue
 		}
-		if freed = b.steepestHeld(t, u); freed < 0 {
+		freed = b.steepestHeld(t, u)
+		if freed < 0 {
 			return
 		}
 		u.held[freed] = false
@@ -42,11 +50,15 @@ func (b *box) solve(t trapezoid, u *unknowns) {
 // advance moves u.x towards target as far as the bounds allow. If one stops it,
 // that unknown is held and returned; otherwise blocked is −1.
 func advance(u *unknowns, target []float64) (blocked int, moved bool) {
-	blocked, share, bound := -1, 1.0, 0.0
+	blocked = -1
+	share := 1.0
+	bound := 0.0
 	for j, to := range target {
 		if stop := max(u.lower[j], min(to, u.upper[j])); to < stop || to > stop {
 			if reach := (stop - u.x[j]) / (to - u.x[j]); reach <= share {
-				blocked, share, bound = j, reach, stop
+				blocked = j
+				share = reach
+				bound = stop
 			}
 		}
 	}
@@ -57,30 +69,40 @@ func advance(u *unknowns, target []float64) (blocked int, moved bool) {
 	for j, to := range target {
 		u.x[j] = max(u.lower[j], min(u.x[j]+share*(to-u.x[j]), u.upper[j]))
 	}
-	u.x[blocked], u.held[blocked] = bound, true
+	u.x[blocked] = bound
+	u.held[blocked] = true
 	return blocked, share > 0
+}
+
+// pointsInward reports whether an entry of Aᵀ(b − Ax) exceeds its rounding error in a direction in
+// which the bounds let unknown j move.
+func (u *unknowns) pointsInward(j int, gradient, noise float64) bool {
+	return gradient > noise && u.x[j] < u.upper[j] || gradient < -noise && u.x[j] > u.lower[j]
 }
 
 // steepestHeld returns the held unknown that most wants to leave its bound, or −1.
 func (b *box) steepestHeld(t trapezoid, u *unknowns) int {
-	steepest, residual, size := -1, b.row[:0], 0.0
+	steepest := -1
+	residual := b.row[:0]
+	size := 0.0
 	for j, held := range u.held {
 		if !held || u.noise[j] == 0 {
 			continue
 		}
 		for i := len(residual); i <= j; i++ {
 			row := t.row(i)
-			residual = append(residual, row[t.n]-dot(row[i:t.n], u.x[i:]))
+			residual = append(residual, row[t.n]-kernel.ShortDot(row[i:t.n], u.x[i:]))
 		}
-		slope, blur := 0.0, 0.0
+		var gradient, termSize float64
 		for i, r := range residual {
 			row := t.row(i)
-			slope += row[j] * r
-			blur += math.Abs(row[j] * row[t.n])
+			gradient += row[j] * r
+			termSize += math.Abs(row[j] * row[t.n])
 		}
-		inward := slope > rounding*blur && u.x[j] < u.upper[j] || slope < -rounding*blur && u.x[j] > u.lower[j]
-		if scaled := math.Abs(slope) / u.noise[j]; inward && scaled > size {
-			steepest, size = j, scaled
+		scaled := math.Abs(gradient) / u.noise[j]
+		if u.pointsInward(j, gradient, rounding*termSize) && scaled > size {
+			steepest = j
+			size = scaled
 		}
 	}
 	return steepest

@@ -7,8 +7,8 @@ import "math"
 // small gain beside a large b.
 type change struct {
 	gain float64
-	// slope is half the rate at which the step gains here, and firstSlope at its start.
-	slope, firstSlope float64
+	// derivative is half the rate at which the step gains here, and firstDerivative at its start.
+	derivative, firstDerivative float64
 	// moved is the squared distance between the two fits, and size the squared norm
 	// that the first would have if its terms did not cancel.
 	moved, size float64
@@ -18,8 +18,8 @@ type change struct {
 // border's whole step alone would move it, and its size.
 func (c *change) add(residual, moved, step, size float64) {
 	c.gain += moved * (2*residual - moved)
-	c.slope += step * (residual - moved)
-	c.firstSlope += step * residual
+	c.derivative += step * (residual - moved)
+	c.firstDerivative += step * residual
 	c.moved += moved * moved
 	c.size += size * size
 }
@@ -28,7 +28,8 @@ func (c *change) lostInRounding() bool { return !(c.moved > rounding*rounding*c.
 
 func (s *System) change() change {
 	var c change
-	x, border := s.all.x, s.border.first
+	x := s.all.x
+	border := s.border.first
 	aim := func(j int) float64 {
 		if j < border {
 			return 0
@@ -38,7 +39,10 @@ func (s *System) change() change {
 	add := func(t trapezoid, first int) {
 		for i := range t.n {
 			row := t.row(i)
-			residual, moved, step, size := row[t.width-1], 0.0, 0.0, 0.0
+			residual := row[t.width-1]
+			moved := 0.0
+			step := 0.0
+			size := 0.0
 			for k := i; k < t.width-1; k++ {
 				j := first + k
 				if k >= t.n {
@@ -57,7 +61,9 @@ func (s *System) change() change {
 	}
 	add(s.base(s.built), border)
 	for _, link := range s.Links {
-		residual, moved, size := link[len(x)], 0.0, 0.0
+		residual := link[len(x)]
+		moved := 0.0
+		size := 0.0
 		for j, from := range s.from {
 			residual -= link[j] * from
 			moved += link[j] * (x[j] - from)

@@ -3,21 +3,28 @@ package bordered
 import (
 	"context"
 	"math"
+
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // LogDeterminant returns that of AᵀA + D², D being the diagonal matrix of damping, without the unknowns
 // that are held or dependent. It also returns how many are left. The system must have no links.
-func (s *System) LogDeterminant(ctx context.Context, held []bool, damping []float64) (logarithm float64, rank int, err error) {
+func (s *System) LogDeterminant(
+	ctx context.Context, held []bool, damping []float64,
+) (logarithm float64, rank int, err error) {
 	if err := s.triangulate(ctx, held, damping); err != nil {
 		return 0, 0, err
 	}
 	// One logarithm of the product serves for all, with its exponent kept apart.
-	product, exponent := 1.0, 0
+	product := 1.0
+	exponent := 0
 	add := func(t trapezoid) {
 		for j := range t.n {
 			if d := t.diagonal(j); d != 0 {
 				fraction, own := math.Frexp(product * d)
-				product, exponent, rank = fraction, exponent+own, rank+1
+				product = fraction
+				exponent += own
+				rank++
 			}
 		}
 	}
@@ -36,7 +43,9 @@ func (s *System) triangulate(ctx context.Context, held []bool, damping []float64
 	if err := s.eliminate(ctx); err != nil {
 		return err
 	}
-	scratch, base, border := s.worker(0).scratch, s.base(s.work), s.borderUnknowns()
+	scratch := s.worker(0).scratch
+	base := s.base(s.work)
+	border := s.borderUnknowns()
 	base.damp(&border, scratch, nil)
 	base.release(&border, scratch, nil)
 	return nil
@@ -50,7 +59,8 @@ func (s *System) Correlate(ctx context.Context, x []float64, held []bool, dampin
 	}
 	solve := func(t trapezoid, own, border []float64) {
 		for j := range t.n {
-			t.row(j)[t.width-1], own[j] = own[j], 0
+			t.row(j)[t.width-1] = own[j]
+			own[j] = 0
 		}
 		t.backSolve(own, border)
 	}
@@ -68,7 +78,8 @@ func (s *System) Misfit(x []float64) (squares float64) {
 	add := func(t trapezoid, own, border []float64) {
 		for j := range t.n {
 			row := t.row(j)
-			residual := row[t.width-1] - dot(row[j:t.n], own[j:]) - dot(row[t.n:t.width-1], border)
+			residual := row[t.width-1] - kernel.ShortDot(row[j:t.n],
+				own[j:]) - kernel.ShortDot(row[t.n:t.width-1], border)
 			squares += residual * residual
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // solveByFaces solves a system with links and with bounds in its groups.
@@ -15,7 +17,8 @@ import (
 // gains nothing does it stop at each bound in turn, as Lawson and Hanson do.
 func (s *System) solveByFaces(ctx context.Context) error {
 	u := &s.all
-	for round := range 100 + s.Len() {
+	const spareRounds = 100 // beyond one for each unknown, against cycling by rounding
+	for round := range spareRounds + s.Len() {
 		s.from = append(s.from[:0], u.x...)
 		s.to = append(s.to[:0], u.x[s.border.first:]...)
 		u.holdAtBounds()
@@ -23,12 +26,12 @@ func (s *System) solveByFaces(ctx context.Context) error {
 			break
 		}
 		held := slices.Clone(u.held)
-		clipped, err := s.leap(ctx)
+		clipped, err := s.holdAllViolated(ctx)
 		c := s.change()
 		if err == nil && clipped && !(c.gain > 0 && !c.lostInRounding()) {
 			copy(u.x, s.from)
 			copy(u.held, held)
-			err = s.creep(ctx)
+			err = s.holdInTurn(ctx)
 			c = s.change()
 		}
 		if err != nil || round > 0 && (!(c.gain > 0) || c.lostInRounding()) {
@@ -47,28 +50,32 @@ func (s *System) solveFace(ctx context.Context) error {
 	return nil
 }
 
-// leap holds all unknowns that overshoot until none does, and reports whether any did.
-func (s *System) leap(ctx context.Context) (clipped bool, err error) {
+// holdAllViolated holds all unknowns that overshoot until none does, and reports whether any did.
+func (s *System) holdAllViolated(ctx context.Context) (clipped bool, err error) {
 	u := &s.all
-	for again := true; again; clipped = clipped || again {
+	for again := true; again; {
 		if err := s.solveFace(ctx); err != nil {
 			return false, err
 		}
 		again = false
 		for j, x := range u.x[:s.border.first] {
 			if x < u.lower[j] || x > u.upper[j] {
-				u.x[j], u.held[j], again = max(u.lower[j], min(x, u.upper[j])), true, true
+				u.x[j] = max(u.lower[j], min(x, u.upper[j]))
+				u.held[j] = true
+				again = true
+				clipped = true
 			}
 		}
 	}
 	return clipped, nil
 }
 
-// creep moves towards the minimum of the face, holding each unknown that meets a
+// holdInTurn moves towards the minimum of the face, holding each unknown that meets a
 // bound, until it gets there.
-func (s *System) creep(ctx context.Context) error {
+func (s *System) holdInTurn(ctx context.Context) error {
 	u := &s.all
-	at, target := make([]float64, len(u.x)), make([]float64, len(u.x))
+	at := make([]float64, len(u.x))
+	target := make([]float64, len(u.x))
 	for {
 		copy(at, u.x)
 		if err := s.solveFace(ctx); err != nil {
@@ -79,7 +86,8 @@ func (s *System) creep(ctx context.Context) error {
 		stuck := false
 		for j, to := range target {
 			if to < u.lower[j] && at[j] == u.lower[j] || to > u.upper[j] && at[j] == u.upper[j] {
-				u.held[j], stuck = true, true
+				u.held[j] = true
+				stuck = true
 			}
 		}
 		if !stuck {
@@ -95,19 +103,22 @@ func (s *System) creep(ctx context.Context) error {
 // freeInward frees the groups' held unknowns that would gain by leaving their
 // bounds, and reports whether there are any.
 func (s *System) freeInward() (freed bool) {
-	u, shared := &s.all, s.border.first
-	s.slope, s.blur = append(s.slope[:0], s.undamped...), append(s.blur[:0], s.undamped...)
+	u := &s.all
+	shared := s.border.first
+	s.gradient = append(s.gradient[:0], s.undamped...)
+	s.termSize = append(s.termSize[:0], s.undamped...)
 	add := func(own []float64, first int, tail []float64) {
 		side := tail[len(tail)-1]
-		residual := side - dot(own, u.x[first:]) - dot(u.x[shared:], tail)
+		residual := side - kernel.ShortDot(own, u.x[first:]) - kernel.ShortDot(u.x[shared:], tail)
 		for j, v := range own {
-			s.slope[first+j] += v * residual
-			s.blur[first+j] += math.Abs(v * side)
+			s.gradient[first+j] += v * residual
+			s.termSize[first+j] += math.Abs(v * side)
 		}
 	}
 	for i := range s.groups {
 		g := &s.groups[i]
-		for t, j := s.top(s.built, g), 0; j < t.n; j++ {
+		t := s.top(s.built, g)
+		for j := range t.n {
 			add(t.row(j)[j:t.n], g.first+j, t.row(j)[t.n:])
 		}
 	}
@@ -115,9 +126,10 @@ func (s *System) freeInward() (freed bool) {
 		add(link[:shared], 0, link[shared:])
 	}
 	for j, held := range u.held[:shared] {
-		slope, blur := s.slope[j]-u.damping[j]*(u.damping[j]*u.x[j]), rounding*s.blur[j]
-		if held && (slope > blur && u.x[j] < u.upper[j] || slope < -blur && u.x[j] > u.lower[j]) {
-			u.held[j], freed = false, true
+		gradient := s.gradient[j] - u.damping[j]*(u.damping[j]*u.x[j])
+		if held && u.pointsInward(j, gradient, rounding*s.termSize[j]) {
+			u.held[j] = false
+			freed = true
 		}
 	}
 	return freed

@@ -36,7 +36,10 @@ func (s *System) Factor(ctx context.Context, held []bool) (*Factor, error) {
 	s.base(s.work).release(&border, s.worker(0).scratch, nil)
 
 	f := &Factor{
-		shape: s, r: slices.Clone(s.work), slack: slices.Clone(u.slack), held: slices.Clone(held),
+		shape:   s,
+		r:       slices.Clone(s.work),
+		slack:   slices.Clone(u.slack),
+		held:    slices.Clone(held),
 		groupOf: make([]int32, s.border.first),
 	}
 	count := func(t trapezoid) {
@@ -80,20 +83,30 @@ type Whitener struct {
 	touched  []int32
 	excess   float64
 	// carry is Σuⱼ times row j's coefficients of the later groups. unseen lists the
-	// slopes along null directions, each over its slack.
+	// derivatives along null directions, each over its slack.
 	carry, unseen []float64
 }
 
 // NewWhitener returns a Whitener for one goroutine.
 func (f *Factor) NewWhitener() *Whitener {
-	n, links, room := len(f.held), len(f.Links), min(len(f.held), 16)
+	n := len(f.held)
+	links := len(f.Links)
+	const usualEntries = 16 // of a whitened gradient; more are appended
+	room := min(n, usualEntries)
 	space := make([]float64, n+links+room)
-	return &Whitener{factor: f, gradient: space[:n:n], carry: space[n:][:links:links], Value: space[n+links:][:0], Index: make([]int, 0, room), touched: make([]int32, 0, room)}
+	return &Whitener{
+		factor:   f,
+		gradient: space[:n:n],
+		carry:    space[n:][:links:links],
+		Value:    space[n+links:][:0],
+		Index:    make([]int, 0, room),
+		touched:  make([]int32, 0, room),
+	}
 }
 
-// Add adds slope to the gradient's entry for an unknown.
-func (w *Whitener) Add(unknown int, slope float64) {
-	w.gradient[unknown] += slope
+// Add adds derivative to the gradient's entry for an unknown.
+func (w *Whitener) Add(unknown int, derivative float64) {
+	w.gradient[unknown] += derivative
 	if groupOf := w.factor.groupOf; unknown < len(groupOf) {
 		w.touched = append(w.touched, groupOf[unknown])
 	}
@@ -103,7 +116,9 @@ func (w *Whitener) Add(unknown int, slope float64) {
 // function is determined unless it changes along a direction that A does not see.
 func (w *Whitener) Whiten() (norm float64, determined bool) {
 	s := w.factor.shape
-	w.Index, w.Value, w.excess = w.Index[:0], w.Value[:0], 0
+	w.Index = w.Index[:0]
+	w.Value = w.Value[:0]
+	w.excess = 0
 	if w.factor.Links != nil {
 		w.whitenLinked()
 	} else {
@@ -117,24 +132,27 @@ func (w *Whitener) Whiten() (norm float64, determined bool) {
 	w.touched = w.touched[:0]
 	w.forwardSolve(s.base(w.factor.r), s.border.first)
 	norm = kernel.Norm(w.Value)
-	const margin = 10
+	const margin = 10 // the slack is only an estimate of rounding error
 	return norm, w.excess <= margin*norm
 }
 
 func (w *Whitener) forwardSolve(t trapezoid, first int) {
-	own, border := w.gradient[first:][:t.n], w.gradient[w.factor.shape.border.first:]
+	own := w.gradient[first:][:t.n]
+	border := w.gradient[w.factor.shape.border.first:]
 	for j := range own {
-		row, g := t.row(j), own[j]
+		row := t.row(j)
+		g := own[j]
 		own[j] = 0
 		switch {
 		case row[j] == 0:
-			// What is left at a dependent column is the slope along a null direction.
+			// What is left at a dependent column is the derivative along a null direction.
 			if g != 0 && !w.factor.held[first+j] {
 				w.excess = max(w.excess, math.Abs(g)/w.factor.slack[first+j])
 			}
 		case g != 0:
 			u := g / row[j]
-			w.Index, w.Value = append(w.Index, first+j), append(w.Value, u)
+			w.Index = append(w.Index, first+j)
+			w.Value = append(w.Value, u)
 			for k := j + 1; k < t.n; k++ {
 				own[k] -= u * row[k]
 			}

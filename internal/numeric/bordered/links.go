@@ -1,6 +1,10 @@
 package bordered
 
-import "math"
+import (
+	"math"
+
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
+)
 
 // A link is a row that spans groups. Rotating it into a group's rows fills them
 // in the columns of all later groups, but only with multiples of the links' own
@@ -43,7 +47,8 @@ func (r *remnant) row(width int) []float64 { return r.tail[len(r.tail)-width:] }
 func (s *System) eliminateLinked() {
 	copy(s.work, s.built)
 	clear(s.ahead)
-	w, width := s.worker(0), s.border.Size+1
+	w := s.worker(0)
+	width := s.border.Size + 1
 	w.spill.triangle = s.work[s.border.at:]
 	for k, r := range s.remnants {
 		copy(r.row(width), s.Links[k][s.border.first:])
@@ -61,7 +66,8 @@ func (s *System) eliminateLinked() {
 
 // passLinks eliminates one group from the remnants of the links.
 func (s *System) passLinks(w *worker, g *group) {
-	t, u := s.top(s.work, g), s.unknownsOf(g)
+	t := s.top(s.work, g)
+	u := s.unknownsOf(g)
 	t.damp(&u, w.scratch, &w.spill)
 	for _, r := range s.remnants {
 		own := r.row(t.width)[:t.n]
@@ -75,7 +81,7 @@ func (s *System) passLinks(w *worker, g *group) {
 	for j := range t.n {
 		diagonal := t.diagonal(j)
 		for _, r := range s.remnants {
-			diagonal = Hypot(diagonal, r.row(t.width)[j])
+			diagonal = kernel.Hypot(diagonal, r.row(t.width)[j])
 		}
 		released := u.held[j] || t.dependent(j, math.Abs(diagonal), &u, w.scratch)
 		if released {
@@ -87,19 +93,13 @@ func (s *System) passLinks(w *worker, g *group) {
 			case released:
 				rest[len(rest)-1] -= rest[0] * u.x[j]
 			case rest[0] != 0:
-				norm := Hypot(pivot[0], rest[0])
-				cos, sin := pivot[0]/norm, rest[0]/norm
-				rotate(pivot, rest, cos, sin)
-				rotate(s.aheadOf(g.first+j), r.ahead, cos, sin)
+				norm := kernel.Hypot(pivot[0], rest[0])
+				cos := pivot[0] / norm
+				sin := rest[0] / norm
+				kernel.Rotate(pivot, rest, cos, sin)
+				kernel.Rotate(s.aheadOf(g.first+j), r.ahead, cos, sin)
 			}
 		}
-	}
-}
-
-func rotate(a, b []float64, cos, sin float64) {
-	b = b[:len(a)]
-	for k, v := range a {
-		a[k], b[k] = cos*v+sin*b[k], cos*b[k]-sin*v
 	}
 }
 
@@ -109,15 +109,17 @@ func (s *System) backSolveLinked(x, border []float64) {
 	later := make([]float64, len(s.Links))
 	for i := len(s.groups) - 1; i >= 0; i-- {
 		g := &s.groups[i]
-		t, own := s.top(s.work, g), x[g.first:][:g.Size]
+		t := s.top(s.work, g)
+		own := x[g.first:][:g.Size]
 		for j := t.n - 1; j >= 0; j-- {
 			if row := t.row(j); row[j] != 0 {
-				known := dot(own[j+1:], row[j+1:]) + dot(border, row[t.n:]) + dot(later, s.aheadOf(g.first+j))
+				known := kernel.ShortDot(own[j+1:], row[j+1:]) + kernel.ShortDot(border, row[t.n:]) +
+					kernel.ShortDot(later, s.aheadOf(g.first+j))
 				own[j] = (row[t.n+len(border)] - known) / row[j]
 			}
 		}
 		for k, link := range s.Links {
-			later[k] += dot(own, link[g.first:])
+			later[k] += kernel.ShortDot(own, link[g.first:])
 		}
 	}
 }

@@ -1,6 +1,10 @@
 package bordered
 
-import "context"
+import (
+	"context"
+
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
+)
 
 // solveNested solves a system with bounds in its groups.
 //
@@ -31,8 +35,12 @@ func (s *System) solveNested(ctx context.Context) error {
 // Otherwise the step's lowest point lies in another region, and search bisects
 // for it. Any lower point would not do: the rounds would zigzag across a valley.
 func (s *System) search(ctx context.Context) (solved bool, err error) {
-	const mostBisections, flat = 64, 0.1
-	short, long, share := 0.0, 1.0, 1.0
+	const (
+		mostBisections = 64  // exhaust the digits of a share
+		flat           = 0.1 // the constant of the strong Wolfe condition on the derivative
+	)
+	short, long := 0.0, 1.0
+	share := 1.0
 	for range mostBisections {
 		if err := s.solveGroups(ctx); err != nil {
 			return false, err
@@ -46,9 +54,9 @@ func (s *System) search(ctx context.Context) (solved bool, err error) {
 			short = share
 		case c.lostInRounding():
 			return true, nil
-		case c.gain <= 0, c.slope < -flat*c.firstSlope:
+		case c.gain <= 0, c.derivative < -flat*c.firstDerivative:
 			long = share
-		case share < 1 && c.slope > flat*c.firstSlope:
+		case share < 1 && c.derivative > flat*c.firstDerivative:
 			short = share
 		default:
 			return false, nil
@@ -93,13 +101,16 @@ func (s *System) sameRegion() bool {
 func (s *System) solveGroups(ctx context.Context) error {
 	s.Sweeps++
 	return s.each(ctx, func(s *System, w *worker, i int) {
-		g, border := &s.groups[i], s.all.x[s.border.first:]
-		top, u := s.top(s.built, g), s.unknownsOf(g)
+		g := &s.groups[i]
+		border := s.all.x[s.border.first:]
+		top := s.top(s.built, g)
+		u := s.unknownsOf(g)
 		t := trapezoid{w.small[:g.Size*(g.Size+1)], g.Size, g.Size + 1}
 		for j := range g.Size {
-			from, to := top.row(j), t.row(j)
+			from := top.row(j)
+			to := t.row(j)
 			copy(to, from[:g.Size])
-			to[g.Size] = from[top.width-1] - dot(from[g.Size:top.width-1], border)
+			to[g.Size] = from[top.width-1] - kernel.ShortDot(from[g.Size:top.width-1], border)
 		}
 		t.damp(&u, w.scratch, nil)
 		w.solve(t, &u)

@@ -11,8 +11,8 @@ type solution struct {
 	undamped []float64
 	// from is where a step of the border starts, and to where it aims.
 	from, to []float64
-	// slope is Aᵀ(b − Ax), and blur the size of its terms.
-	slope, blur []float64
+	// gradient is Aᵀ(b − Ax), and termSize the size of its terms.
+	gradient, termSize []float64
 }
 
 func newSolution(noise []float64) solution {
@@ -26,7 +26,10 @@ func newSolution(noise []float64) solution {
 // rest puts all unknowns at 0, undamped.
 func (s *solution) rest() {
 	u := &s.all
-	u.x, u.lower, u.upper, u.damping = s.undamped, s.undamped, s.undamped, s.undamped
+	u.x = s.undamped
+	u.lower = s.undamped
+	u.upper = s.undamped
+	u.damping = s.undamped
 }
 
 func (s *System) unknownsOf(g *group) unknowns { return s.all.slice(g.first, g.first+g.Size) }
@@ -47,10 +50,14 @@ func (s *System) Solve(ctx context.Context, x, lower, upper, damping []float64) 
 		damping = s.undamped
 	}
 	u := &s.all
-	u.x, u.lower, u.upper, u.damping = x, lower, upper, damping
+	u.x = x
+	u.lower = lower
+	u.upper = upper
+	u.damping = damping
 	boundedGroups := false
 	for j := range x {
-		x[j], u.held[j] = 0, false
+		x[j] = 0
+		u.held[j] = false
 		if !math.IsInf(lower[j], -1) || !math.IsInf(upper[j], 1) {
 			x[j] = max(lower[j], min(0, upper[j]))
 			u.held[j] = x[j] == lower[j] || x[j] == upper[j]
@@ -69,7 +76,8 @@ func (s *System) Solve(ctx context.Context, x, lower, upper, damping []float64) 
 		return err
 	}
 	return s.each(ctx, func(s *System, _ *worker, i int) {
-		g, x := &s.groups[i], s.all.x
+		g := &s.groups[i]
+		x := s.all.x
 		s.top(s.work, g).backSolve(x[g.first:], x[s.border.first:])
 	})
 }
@@ -84,7 +92,8 @@ func (s *System) eliminate(ctx context.Context) error {
 	copy(s.work[s.border.at:], s.built[s.border.at:])
 	return s.foldEach(ctx, s.work, func(s *System, w *worker, i int) {
 		g := &s.groups[i]
-		t, u := s.top(s.work, g), s.unknownsOf(g)
+		t := s.top(s.work, g)
+		u := s.unknownsOf(g)
 		copy(t.a, s.built[g.at:])
 		t.damp(&u, w.scratch, &w.spill)
 		t.release(&u, w.scratch, &w.spill)
@@ -97,7 +106,9 @@ func (s *System) solveBorder(ctx context.Context) error {
 	if err := s.eliminate(ctx); err != nil {
 		return err
 	}
-	w, t, u := s.worker(0), s.base(s.work), s.borderUnknowns()
+	w := s.worker(0)
+	t := s.base(s.work)
+	u := s.borderUnknowns()
 	t.damp(&u, w.scratch, nil)
 	w.solve(t, &u)
 	return nil

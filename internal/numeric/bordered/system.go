@@ -68,13 +68,19 @@ func New(groups []Block, border Block, threads int) *System {
 	square := (border.Size + 1) * (border.Size + 1)
 
 	// Enough chunks to share out, few enough that their triangles stay small.
-	const cellsEach, mostCells, mostChunks = 4096, 1 << 22, 32
-	cells := space + 8*len(groups)*(border.Size+1)
+	const (
+		cellsEach  = 4096
+		mostCells  = 1 << 22
+		mostChunks = 32
+		usualRows  = 8 // that a group passes to the border
+	)
+	cells := space + usualRows*len(groups)*(border.Size+1)
 	chunks := max(1, min(cells/cellsEach, mostCells/square, mostChunks, len(groups)))
 	for c := range chunks + 1 {
 		s.chunks = append(s.chunks, c*len(groups)/chunks)
 	}
-	s.built, s.work = make([]float64, space+square), make([]float64, space+square)
+	s.built = make([]float64, space+square)
+	s.work = make([]float64, space+square)
 	if chunks > 1 {
 		s.partial = make([]float64, chunks*square)
 	}
@@ -117,15 +123,19 @@ func (s *System) worker(number int) *worker {
 			small:   make([]float64, widest*(widest+1)),
 			box:     newBox(max(widest, s.border.Size)),
 		}
-		w.Worker, w.spill.width = number, s.border.Size+1
+		w.Worker = number
+		w.spill.width = s.border.Size + 1
 		s.workers[number] = w
 	}
 	return s.workers[number]
 }
 
+// groupTask is a worker's task on group g.
+type groupTask func(s *System, w *worker, g int)
+
 // each calls do for every group, in parallel. Nothing that a small system runs is a closure,
 // whose allocation would cost more than the arithmetic.
-func (s *System) each(ctx context.Context, do func(s *System, w *worker, g int)) error {
+func (s *System) each(ctx context.Context, do groupTask) error {
 	if s.Chunks() == 1 {
 		s.eachIn(0, 0, do)
 		return ctx.Err()
@@ -133,7 +143,7 @@ func (s *System) each(ctx context.Context, do func(s *System, w *worker, g int))
 	return parallel.For(ctx, s.threads, s.Chunks(), func(number, chunk int) { s.eachIn(number, chunk, do) })
 }
 
-func (s *System) eachIn(number, chunk int, do func(s *System, w *worker, g int)) {
+func (s *System) eachIn(number, chunk int, do groupTask) {
 	w := s.worker(number)
 	for g := s.chunks[chunk]; g < s.chunks[chunk+1]; g++ {
 		do(s, w, g)
@@ -141,7 +151,7 @@ func (s *System) eachIn(number, chunk int, do func(s *System, w *worker, g int))
 }
 
 // foldEach is each, with what the groups spill folded into store's border.
-func (s *System) foldEach(ctx context.Context, store []float64, do func(s *System, w *worker, g int)) error {
+func (s *System) foldEach(ctx context.Context, store []float64, do groupTask) error {
 	triangle := store[s.border.at:]
 	if s.Chunks() == 1 {
 		s.foldChunk(ctx, 0, 0, triangle, do)
@@ -160,10 +170,15 @@ func (s *System) foldEach(ctx context.Context, store []float64, do func(s *Syste
 	return err
 }
 
-func (s *System) foldChunk(ctx context.Context, number, chunk int, triangle []float64, do func(s *System, w *worker, g int)) {
+func (s *System) foldChunk(ctx context.Context, number, chunk int, triangle []float64, do groupTask) {
 	w := s.worker(number)
-	w.Chunk, w.spill.triangle = chunk, triangle
-	for g := s.chunks[chunk]; g < s.chunks[chunk+1] && (g%64 != 63 || ctx.Err() == nil); g++ {
+	w.Chunk = chunk
+	w.spill.triangle = triangle
+	const checkEvery = 64 // groups, since asking the context costs as much as a small one
+	for g := s.chunks[chunk]; g < s.chunks[chunk+1]; g++ {
+		if g%checkEvery == checkEvery-1 && ctx.Err() != nil {
+			break
+		}
 		do(s, w, g)
 	}
 	w.spill.flush()
@@ -204,6 +219,7 @@ type folder struct {
 	width, rows int
 }
 
+// foldRows is an odd number of cache lines, so that the columns of a block do not collide.
 const foldRows = 136
 
 // add takes a row. A nil folder discards it.
@@ -217,7 +233,8 @@ func (f *folder) add(row []float64) {
 	for j, v := range row {
 		f.block[j*foldRows+f.rows] = v
 	}
-	if f.rows++; f.rows == foldRows {
+	f.rows++
+	if f.rows == foldRows {
 		f.flush()
 	}
 }
@@ -238,7 +255,7 @@ func (s *System) Gain(x []float64) float64 {
 		sum += s.top(s.built, g).gain(x[g.first:], border)
 	}
 	for _, link := range s.Links {
-		moved := dot(x, link)
+		moved := kernel.ShortDot(x, link)
 		sum += moved * (2*link[len(x)] - moved)
 	}
 	return sum
@@ -261,10 +278,11 @@ func (s *System) Norms(dst []float64) {
 	add := func(t trapezoid, g *group) {
 		for i := g.Leading; i < t.n; i++ {
 			for j, v := range t.row(i)[i : t.width-1] {
-				if j += i; j < t.n {
-					dst[g.first+j] = Hypot(dst[g.first+j], v)
+				j += i
+				if j < t.n {
+					dst[g.first+j] = kernel.Hypot(dst[g.first+j], v)
 				} else {
-					border[j-t.n] = Hypot(border[j-t.n], v)
+					border[j-t.n] = kernel.Hypot(border[j-t.n], v)
 				}
 			}
 		}

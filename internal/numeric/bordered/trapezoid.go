@@ -1,6 +1,10 @@
 package bordered
 
-import "math"
+import (
+	"math"
+
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
+)
 
 // trapezoid is the top n rows of an upper triangle, stored by rows. Its last
 // column is the right-hand side. A row whose diagonal is 0 is 0 throughout.
@@ -13,13 +17,8 @@ func (t trapezoid) row(j int) []float64 { return t.a[j*t.width:][:t.width] }
 
 func (t trapezoid) diagonal(j int) float64 { return t.a[j*t.width+j] }
 
-// Hypot returns √(a² + b²) without overflow, quickly in the usual range.
-func Hypot(a, b float64) float64 {
-	if s := a*a + b*b; s > 1e-290 && s < 1e290 {
-		return math.Sqrt(s)
-	}
-	return math.Hypot(a, b)
-}
+// Hypot is [kernel.Hypot].
+func Hypot(a, b float64) float64 { return kernel.Hypot(a, b) }
 
 // absorb rotates a row, which is 0 before column from, into t. It reports
 // whether anything is left in the row beyond t's own columns.
@@ -28,17 +27,14 @@ func (t trapezoid) absorb(row []float64, from int) bool {
 		if row[j] == 0 {
 			continue
 		}
-		pivot, rest := t.row(j)[j:], row[j:t.width]
+		pivot := t.row(j)[j:]
+		rest := row[j:t.width]
 		if pivot[0] == 0 {
 			copy(pivot, rest)
 			return false
 		}
-		r := Hypot(pivot[0], rest[0])
-		c, s := pivot[0]/r, rest[0]/r
-		rest = rest[:len(pivot)]
-		for k, p := range pivot {
-			pivot[k], rest[k] = c*p+s*rest[k], c*rest[k]-s*p
-		}
+		r := kernel.Hypot(pivot[0], rest[0])
+		kernel.Rotate(pivot, rest, pivot[0]/r, rest[0]/r)
 	}
 	return true
 }
@@ -101,7 +97,8 @@ func (t trapezoid) handDown(j int, x float64, row []float64, spill *folder) {
 func (t trapezoid) backSolve(x, border []float64) {
 	for j := t.n - 1; j >= 0; j-- {
 		if row := t.row(j); row[j] != 0 {
-			x[j] = (row[t.width-1] - dot(row[j+1:t.n], x[j+1:]) - dot(row[t.n:t.width-1], border)) / row[j]
+			x[j] = (row[t.width-1] - kernel.ShortDot(row[j+1:t.n], x[j+1:]) - kernel.ShortDot(row[t.n:t.width-1],
+				border)) / row[j]
 		}
 	}
 }
@@ -111,17 +108,8 @@ func (t trapezoid) gain(x, border []float64) float64 {
 	sum := 0.0
 	for j := range t.n {
 		row := t.row(j)
-		moved := dot(row[j:t.n], x[j:]) + dot(row[t.n:t.width-1], border)
+		moved := kernel.ShortDot(row[j:t.n], x[j:]) + kernel.ShortDot(row[t.n:t.width-1], border)
 		sum += moved * (2*row[t.width-1] - moved)
-	}
-	return sum
-}
-
-func dot(a, b []float64) float64 {
-	b = b[:len(a)]
-	sum := 0.0
-	for i, v := range a {
-		sum += v * b[i]
 	}
 	return sum
 }
