@@ -1,6 +1,9 @@
 // Package distribution has the tail probabilities and quantiles that a report
 // needs. Student's t with infinitely many degrees of freedom is the normal
 // distribution. An argument outside a function's domain gives NaN.
+//
+// Tails come from the regularised incomplete beta and gamma functions. A quantile of t is found by
+// bisection on the bits of the number, so it inverts [TwoSided] as exactly as a float64 can.
 package distribution
 
 import (
@@ -36,8 +39,10 @@ func TwoSided(t, dof float64) float64 {
 // (Hill, Algorithm 395, Comm. ACM 13, 1970).
 func normalDeviate(square, dof float64) float64 {
 	a := dof - 0.5
-	b, y := 48*a*a, a*math.Log1p(square/dof)
-	y = min(y, 1e4) // the tail underflows long before the expansion fails
+	b := 48 * a * a
+	y := a * math.Log1p(square/dof)
+	const largest = 1e4 // the tail underflows long before the expansion fails
+	y = min(y, largest)
 	return (((((-0.4*y-3.3)*y-24)*y-85.5)/(0.8*y*y+100+b)+y+3)/b + 1) * math.Sqrt(y)
 }
 
@@ -52,14 +57,18 @@ func Critical(p, dof float64) float64 {
 		return 0
 	}
 	// Many fits side by side ask for the same few.
-	slot := &recent[(math.Float64bits(p)*31+math.Float64bits(dof))*0x9e3779b97f4a7c15>>56]
+	const goldenRatio = 0x9e3779b97f4a7c15 // Fibonacci hashing, whose top byte picks the slot
+	hash := (math.Float64bits(p)*31 + math.Float64bits(dof)) * goldenRatio
+	slot := &recent[hash>>56]
 	if known := slot.Load(); known != nil && known.p == p && known.dof == dof {
 		return known.t
 	}
 	// Positive numbers are ordered as their bits are, so this takes 63 steps.
-	low, high := uint64(0), math.Float64bits(math.Inf(1))
+	low := uint64(0)
+	high := math.Float64bits(math.Inf(1))
 	for high-low > 1 {
-		if middle := low + (high-low)/2; TwoSided(math.Float64frombits(middle), dof) > p {
+		middle := low + (high-low)/2
+		if TwoSided(math.Float64frombits(middle), dof) > p {
 			low = middle
 		} else {
 			high = middle
