@@ -47,23 +47,27 @@ type Innovations struct {
 
 // Filter returns the innovations of some sets of data, each with a value for every observation.
 func (s *System) Filter(d *Design, sets ...[]float64) *Innovations {
-	return s.filter(d, newStepper(s), sets, func(float64, *belief) {})
+	return s.filter(d, newStepper(s), sets, func(float64, *moments) {})
 }
 
-// filter visits the belief at each distinct time, from the origin on, once all is observed there.
-func (s *System) filter(d *Design, steps *stepper, sets [][]float64, visit func(time float64, b *belief)) *Innovations {
+// filter visits the distribution at each distinct time, from the origin on, once all is observed there.
+func (s *System) filter(d *Design, steps *stepper, sets [][]float64,
+	visit func(time float64, b *moments)) *Innovations {
 	in := &Innovations{SD: make([]float64, len(d.Times))}
 	for range sets {
 		in.Errors = append(in.Errors, make([]float64, len(d.Times)))
 	}
-	n, b, now := len(s.SD), newBelief(s, len(sets)), s.origin(d)
+	n := len(s.SD)
+	b := newMoments(s, len(sets))
+	now := s.origin(d)
 	for i, time := range d.Times {
 		if time > now {
 			visit(now, b)
 			b.advance(steps.over(time - now))
 			now = time
 		}
-		h, sd := d.Loadings[i*n:][:n], math.Abs(d.SD[i])
+		h := d.Loadings[i*n:][:n]
+		sd := math.Abs(d.SD[i])
 		in.SD[i] = b.absorb(h, sd)
 		absorbed := in.SD[i] != 0
 		if absorbed {
@@ -72,8 +76,9 @@ func (s *System) filter(d *Design, steps *stepper, sets [][]float64, visit func(
 			in.SD[i] = b.condition(h, sd)
 		}
 		for set, y := range sets {
-			if surprise := b.learn(set, h, y[i]); !absorbed {
-				in.Errors[set][i] = surprise
+			innovation := b.update(set, h, y[i])
+			if !absorbed {
+				in.Errors[set][i] = innovation
 			}
 		}
 	}

@@ -1,6 +1,10 @@
 package kalman
 
-import "math"
+import (
+	"math"
+
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
+)
 
 // matrix is columns of equal length, one after the other.
 type matrix struct {
@@ -35,24 +39,27 @@ func identity(n int) matrix {
 
 // setProduct makes m the product of the square a and of b, neither of which may be m.
 func (m *matrix) setProduct(a, b *matrix) {
-	m.rows, m.data = a.rows, m.data[:0]
+	m.rows = a.rows
+	m.data = m.data[:0]
 	for j := range b.columns() {
 		dst := m.extend()
 		for k, factor := range b.column(j) {
-			addScaled(dst, factor, a.column(k))
+			kernel.ShortAxpy(dst, factor, a.column(k))
 		}
 	}
 }
 
 // setFlushedProduct is setProduct for a matrix whose zeros must stay exact.
 func (m *matrix) setFlushedProduct(a, b *matrix) {
-	m.rows, m.data = a.rows, m.data[:0]
+	m.rows = a.rows
+	m.data = m.data[:0]
 	for j := range b.columns() {
 		for i := range a.rows {
 			var sum, size float64
 			for k, factor := range b.column(j) {
 				term := factor * a.column(k)[i]
-				sum, size = sum+term, size+math.Abs(term)
+				sum += term
+				size = size + math.Abs(term)
 			}
 			m.data = append(m.data, flushed(sum, size))
 		}
@@ -69,48 +76,22 @@ func (m *matrix) compress() {
 		pivot := m.column(i)[i:]
 		for j := i + 1; j < columns; j++ {
 			if other := m.column(j)[i:]; other[0] != 0 {
-				length := hypot(pivot[0], other[0])
-				rotate(pivot[1:], other[1:], pivot[0]/length, other[0]/length)
-				pivot[0], other[0] = length, 0
+				length := kernel.Hypot(pivot[0], other[0])
+				kernel.Rotate(pivot[1:], other[1:], pivot[0]/length, other[0]/length)
+				pivot[0] = length
+				other[0] = 0
 			}
 		}
 	}
 	m.data = m.data[:m.rows*m.rows]
 }
 
-// spread returns the length of mᵀ·h.
-func (m *matrix) spread(h []float64) (length float64) {
+// normAlong returns the length of mᵀ·h.
+func (m *matrix) normAlong(h []float64) (length float64) {
 	for j := range m.columns() {
-		length = hypot(length, dot(m.column(j), h))
+		length = kernel.Hypot(length, kernel.ShortDot(m.column(j), h))
 	}
 	return length
-}
-
-// hypot is math.Hypot, but quicker where the squares are in range.
-func hypot(x, y float64) float64 {
-	if sum := x*x + y*y; sum > 1e-290 && sum < 1e290 {
-		return math.Sqrt(sum)
-	}
-	return math.Hypot(x, y)
-}
-
-func rotate(x, y []float64, cos, sin float64) {
-	for i := range x {
-		x[i], y[i] = cos*x[i]+sin*y[i], cos*y[i]-sin*x[i]
-	}
-}
-
-func addScaled(dst []float64, factor float64, x []float64) {
-	for i, v := range x {
-		dst[i] += factor * v
-	}
-}
-
-func dot(x, y []float64) (sum float64) {
-	for i, v := range x {
-		sum += v * y[i]
-	}
-	return sum
 }
 
 // cancelled is the share of its terms below which a sum is taken for rounding error.
@@ -128,7 +109,8 @@ func flushed(sum, size float64) float64 {
 func flushedDot(x, y []float64) float64 {
 	var sum, size float64
 	for i, v := range x {
-		sum, size = sum+v*y[i], size+math.Abs(v*y[i])
+		sum += v * y[i]
+		size = size + math.Abs(v*y[i])
 	}
 	return flushed(sum, size)
 }

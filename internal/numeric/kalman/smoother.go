@@ -3,6 +3,8 @@ package kalman
 import (
 	"math"
 	"slices"
+
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // Smoother has the states given all observations. It serves one goroutine.
@@ -11,7 +13,7 @@ type Smoother struct {
 	steps              *stepper
 	times              []float64
 	filtered, smoothed []State
-	joint              belief
+	joint              moments
 	selector, sizes    []float64
 }
 
@@ -22,7 +24,7 @@ type State struct {
 	roots int
 }
 
-func (b *belief) state() State {
+func (b *moments) state() State {
 	return State{slices.Concat(b.means.data, b.root.data, b.diffuse.data), b.root.columns()}
 }
 
@@ -32,7 +34,7 @@ func (s State) parts(n int) (mean, root, diffuse matrix) {
 }
 
 // Mean returns that of the product of the states with h. It is arbitrary where SD is infinite.
-func (s State) Mean(h []float64) float64 { return dot(h, s.data) }
+func (s State) Mean(h []float64) float64 { return kernel.ShortDot(h, s.data) }
 
 // SD returns the standard deviation of that product, which is +Inf if the data do not determine it.
 func (s State) SD(h []float64) float64 {
@@ -42,15 +44,22 @@ func (s State) SD(h []float64) float64 {
 			return math.Inf(1)
 		}
 	}
-	return root.spread(h)
+	return root.normAlong(h)
 }
 
 // Smooth conditions the system on one set of data.
 func (s *System) Smooth(d *Design, y []float64) *Smoother {
 	n := len(s.SD)
-	z := &Smoother{states: n, steps: newStepper(s), selector: make([]float64, 2*n), sizes: make([]float64, n), joint: belief{gain: make([]float64, 2*n)}}
-	s.filter(d, z.steps, [][]float64{y}, func(time float64, b *belief) {
-		z.times, z.filtered = append(z.times, time), append(z.filtered, b.state())
+	z := &Smoother{
+		states:   n,
+		steps:    newStepper(s),
+		selector: make([]float64, 2*n),
+		sizes:    make([]float64, n),
+		joint:    moments{gain: make([]float64, 2*n)},
+	}
+	s.filter(d, z.steps, [][]float64{y}, func(time float64, b *moments) {
+		z.times = append(z.times, time)
+		z.filtered = append(z.filtered, b.state())
 	})
 	z.smoothed = slices.Clone(z.filtered)
 	for i := len(z.times) - 2; i >= 0; i-- {
@@ -77,7 +86,7 @@ func (z *Smoother) At(time float64) State {
 
 func (z *Smoother) moved(s State, gap float64) State {
 	mean, root, diffuse := s.parts(z.states)
-	b := belief{means: mean.clone(), root: root.clone(), diffuse: diffuse.clone()}
+	b := moments{means: mean.clone(), root: root.clone(), diffuse: diffuse.clone()}
 	b.advance(z.steps.over(gap))
 	return b.state()
 }
@@ -86,7 +95,9 @@ func (z *Smoother) moved(s State, gap float64) State {
 // and observes the latter exactly, one by one, so that no variance has to be invertible. The
 // smoothed later mean and each column of its spread are carried back as a set of data.
 func (z *Smoother) back(filtered State, gap float64, later State) State {
-	n, b, h := z.states, &z.joint, z.selector
+	n := z.states
+	b := &z.joint
+	h := z.selector
 	if n == 0 {
 		return filtered
 	}
@@ -99,13 +110,18 @@ func (z *Smoother) back(filtered State, gap float64, later State) State {
 	for i := range n {
 		for k := i; k < n; k++ {
 			h[n+k] = 1
-			z.sizes[k], h[n+k] = max(z.sizes[k], b.root.spread(h)), 0
+			z.sizes[k] = max(z.sizes[k], b.root.normAlong(h))
+			h[n+k] = 0
 		}
 		h[n+i] = 1
 		// A state that the others have settled says nothing more.
-		if b.absorb(h, 0) != 0 || b.root.spread(h) > cancelled*z.sizes[i] && b.condition(h, 0) > 0 {
+		informative := b.absorb(h, 0) != 0
+		if !informative && b.root.normAlong(h) > cancelled*z.sizes[i] {
+			informative = b.condition(h, 0) > 0
+		}
+		if informative {
 			for set := range sets {
-				b.learn(set, h, later.data[set*n+i])
+				b.update(set, h, later.data[set*n+i])
 			}
 		}
 		h[n+i] = 0
@@ -115,7 +131,7 @@ func (z *Smoother) back(filtered State, gap float64, later State) State {
 			dst.data = append(dst.data, m.column(j)[:n]...)
 		}
 	}
-	own := belief{means: matrix{n, b.means.data[:n]}, root: matrix{n, b.spare.data[:0]}, diffuse: matrix{rows: n}}
+	own := moments{means: matrix{n, b.means.data[:n]}, root: matrix{n, b.spare.data[:0]}, diffuse: matrix{rows: n}}
 	earlier(&own.root, &b.root, 0, b.root.columns())
 	earlier(&own.root, &b.means, 1, 1+later.roots)
 	earlier(&own.diffuse, &b.diffuse, 0, b.diffuse.columns())
@@ -126,11 +142,13 @@ func (z *Smoother) back(filtered State, gap float64, later State) State {
 	return own.state()
 }
 
-// join makes the joint belief that of some states, above the same after a step.
+// join makes the joint distribution that of some states, above the same after a step.
 func (z *Smoother) join(s State, over *step) {
-	n, b := z.states, &z.joint
+	n := z.states
+	b := &z.joint
 	stack := func(dst, m *matrix) {
-		dst.rows, dst.data = 2*n, dst.data[:0]
+		dst.rows = 2 * n
+		dst.data = dst.data[:0]
 		for j := range m.columns() {
 			dst.data = append(append(dst.data, m.column(j)...), b.spare.column(j)...)
 		}

@@ -3,6 +3,8 @@ package kalman
 import (
 	"math"
 	"slices"
+
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // step takes the states over a gap: x becomes transition·x + noise·ε.
@@ -17,7 +19,7 @@ type stepper struct {
 	sd []float64
 	// powers has (A/unit)ᵏ/k!, up to the last that matters.
 	powers           []matrix
-	moments          [][]float64
+	legendreMoments  [][]float64
 	radius, unit     float64
 	known            map[float64]*step
 	spare            step
@@ -47,14 +49,16 @@ func newStepper(s *System) *stepper {
 		}
 		st.powers = append(st.powers, next)
 	}
-	st.moments, st.changes = moments(len(st.powers)), make([]float64, n)
+	st.legendreMoments = legendreMoments(len(st.powers))
+	st.changes = make([]float64, n)
 	return st
 }
 
 // radius returns about the spectral radius of |a|. Unlike a norm, it hardly depends on the states' units.
 func radius(a matrix) float64 {
-	const squarings = 5
-	power, bound := a.clone(), 1.0
+	const squarings = 5 // the 32nd root of a power's size is within a small factor of the radius
+	power := a.clone()
+	bound := 1.0
 	var next matrix
 	for k := range squarings + 1 {
 		largest := 0.0
@@ -79,7 +83,7 @@ func (s *System) Speed() float64 { return radius(matrix{len(s.SD), s.Drift}) }
 
 // over returns the step over a gap, which lasts until the next call. A negative gap runs backwards.
 func (st *stepper) over(gap float64) *step {
-	const mostKnown = 64
+	const mostKnown = 64 // evenly spaced times have few distinct gaps, and others hardly repeat
 	if s := st.known[gap]; s != nil {
 		return s
 	}
@@ -105,8 +109,10 @@ func (st *stepper) setFactors(gap float64) {
 	const negligible = 1e-17
 	// Each state may pass a term on to the next before the radius begins to shrink it.
 	count := len(st.sd)
-	for k, size := 1.0, 1.0; size > negligible && count < len(st.powers); k++ {
-		count, size = count+1, size*st.radius*math.Abs(gap)/k
+	size := 1.0
+	for k := 1.0; size > negligible && count < len(st.powers); k++ {
+		count++
+		size = size * st.radius * math.Abs(gap) / k
 	}
 	st.factors = append(st.factors[:0], 1)
 	for k := 1; k < min(count, len(st.powers)); k++ {
@@ -117,15 +123,18 @@ func (st *stepper) setFactors(gap float64) {
 // setChange sets m to the transition over the short gap, less the identity.
 func (st *stepper) setChange(m *matrix) {
 	n := len(st.sd)
-	m.rows, m.data = n, append(m.data[:0], make([]float64, n*n)...)
+	m.rows = n
+	m.data = append(m.data[:0], make([]float64, n*n)...)
 	for k := 1; k < len(st.factors); k++ {
-		addScaled(m.data, st.factors[k], st.powers[k].data)
+		kernel.ShortAxpy(m.data, st.factors[k], st.powers[k].data)
 	}
 }
 
 func (st *stepper) setNoise(m *matrix, gap float64) {
-	n, root := len(st.sd), math.Sqrt(math.Abs(gap))
-	m.rows, m.data = n, m.data[:0]
+	n := len(st.sd)
+	root := math.Sqrt(math.Abs(gap))
+	m.rows = n
+	m.data = m.data[:0]
 	// The coefficients are squared in the variance, so half as many matter.
 	degrees := min(len(st.factors), n+(len(st.factors)-n+1)/2)
 	for state, sd := range st.sd {
@@ -134,7 +143,7 @@ func (st *stepper) setNoise(m *matrix, gap float64) {
 			for i := range dst {
 				sum := 0.0
 				for k := j; k < len(st.factors); k++ {
-					sum += st.moments[j][k] * st.factors[k] * st.powers[k].data[state*n+i]
+					sum += st.legendreMoments[j][k] * st.factors[k] * st.powers[k].data[state*n+i]
 				}
 				dst[i] = sd * root * sum
 			}
@@ -143,14 +152,17 @@ func (st *stepper) setNoise(m *matrix, gap float64) {
 	m.compress()
 }
 
-// moments returns, by j and k, the integral over [0, 1] of uᵏ times the orthonormal Legendre
+// legendreMoments returns, by j and k, the integral over [0, 1] of uᵏ times the orthonormal Legendre
 // polynomial j, which is √(2j+1)·k!²/((k−j)!(k+j+1)!).
-func moments(count int) [][]float64 {
-	all, leading := make([][]float64, count), 1.0
+func legendreMoments(count int) [][]float64 {
+	all := make([][]float64, count)
+	leading := 1.0
 	for j := range all {
 		all[j] = make([]float64, count)
-		for k, moment := j, leading*math.Sqrt(float64(2*j+1)); k < count; k++ {
-			all[j][k], moment = moment, moment*float64((k+1)*(k+1))/float64((k+1-j)*(k+j+2))
+		moment := leading * math.Sqrt(float64(2*j+1))
+		for k := j; k < count; k++ {
+			all[j][k] = moment
+			moment = moment * float64((k+1)*(k+1)) / float64((k+1-j)*(k+j+2))
 		}
 		leading *= float64(j+1) / float64(2*(2*j+3))
 	}
@@ -159,7 +171,8 @@ func moments(count int) [][]float64 {
 
 // double takes a step whose transition lacks the identity, and doubles its gap so many times.
 func (st *stepper) double(s *step, times int) {
-	t, n := &s.transition, len(st.sd)
+	t := &s.transition
+	n := len(st.sd)
 	// A slow state's diagonal entry is near 1, so its distance from 1 is what keeps its digits.
 	changes := st.changes
 	for i := range n {

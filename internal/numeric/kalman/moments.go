@@ -1,21 +1,30 @@
 package kalman
 
-import "math"
+import (
+	"math"
 
-// belief is a distribution of the states: a column of means, plus root·ε with ε standard
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
+)
+
+// moments is a distribution of the states: a column of means, plus root·ε with ε standard
 // normal, plus diffuse·δ with nothing known of δ. Each column of means belongs to one set of data.
-type belief struct {
+type moments struct {
 	means, root, diffuse matrix
 
-	// gain is how far the last observation moves the means, for each unit of surprise.
+	// gain is how far the last observation moves the means, for each unit of innovation.
 	gain  []float64
 	spare matrix
 }
 
-// newBelief returns the start of a system, for so many sets of data.
-func newBelief(s *System, sets int) *belief {
+// newMoments returns the start of a system, for so many sets of data.
+func newMoments(s *System, sets int) *moments {
 	n := len(s.SD)
-	b := &belief{means: matrix{n, make([]float64, n*sets)}, root: matrix{rows: n}, diffuse: matrix{rows: n}, gain: make([]float64, n)}
+	b := &moments{
+		means:   matrix{n, make([]float64, n*sets)},
+		root:    matrix{rows: n},
+		diffuse: matrix{rows: n},
+		gain:    make([]float64, n),
+	}
 	for i, isDiffuse := range s.Diffuse {
 		if isDiffuse {
 			b.diffuse.extend()[i] = 1
@@ -24,7 +33,7 @@ func newBelief(s *System, sets int) *belief {
 	return b
 }
 
-func (b *belief) advance(s *step) {
+func (b *moments) advance(s *step) {
 	b.spare.setProduct(&s.transition, &b.means)
 	b.means, b.spare = b.spare, b.means
 	b.spare.setFlushedProduct(&s.transition, &b.diffuse)
@@ -37,7 +46,7 @@ func (b *belief) advance(s *step) {
 
 // absorb spends an observation of h·x on a diffuse direction, if it sees any, and sets the gain.
 // It returns how strongly it sees that direction, or 0.
-func (b *belief) absorb(h []float64, sd float64) (seen float64) {
+func (b *moments) absorb(h []float64, sd float64) (seen float64) {
 	last := b.diffuse.columns() - 1
 	if last < 0 {
 		return 0
@@ -50,11 +59,12 @@ func (b *belief) absorb(h []float64, sd float64) (seen float64) {
 		if part == 0 {
 			continue
 		}
-		length := hypot(seen, part)
+		length := kernel.Hypot(seen, part)
 		cos, sin := seen/length, part/length
 		for i, x := range pivot {
 			y := other[i]
-			pivot[i], other[i] = flushed(cos*x+sin*y, math.Abs(cos*x)+math.Abs(sin*y)), flushed(cos*y-sin*x, math.Abs(cos*y)+math.Abs(sin*x))
+			pivot[i] = flushed(cos*x+sin*y, math.Abs(cos*x)+math.Abs(sin*y))
+			other[i] = flushed(cos*y-sin*x, math.Abs(cos*y)+math.Abs(sin*x))
 		}
 		seen = length
 	}
@@ -66,20 +76,20 @@ func (b *belief) absorb(h []float64, sd float64) (seen float64) {
 	}
 	b.diffuse.data = b.diffuse.data[:last*len(h)]
 	for j := range b.root.columns() {
-		addScaled(b.root.column(j), -dot(b.root.column(j), h), b.gain)
+		kernel.ShortAxpy(b.root.column(j), -kernel.ShortDot(b.root.column(j), h), b.gain)
 	}
-	addScaled(b.root.extend(), sd, b.gain)
+	kernel.ShortAxpy(b.root.extend(), sd, b.gain)
 	return math.Abs(seen)
 }
 
 // condition narrows the root by an observation of h·x that sees nothing diffuse, and sets the
-// gain. It returns the standard deviation of the surprise.
-func (b *belief) condition(h []float64, sd float64) float64 {
+// gain. It returns the standard deviation of the innovation.
+func (b *moments) condition(h []float64, sd float64) float64 {
 	clear(b.gain)
 	for j := range b.root.columns() {
-		if part := dot(b.root.column(j), h); part != 0 {
-			length := hypot(sd, part)
-			rotate(b.gain, b.root.column(j), sd/length, part/length)
+		if part := kernel.ShortDot(b.root.column(j), h); part != 0 {
+			length := kernel.Hypot(sd, part)
+			kernel.Rotate(b.gain, b.root.column(j), sd/length, part/length)
 			sd = length
 		}
 	}
@@ -89,10 +99,10 @@ func (b *belief) condition(h []float64, sd float64) float64 {
 	return sd
 }
 
-// learn moves one set's means by the gain, given its value of h·x. It returns the surprise.
-func (b *belief) learn(set int, h []float64, y float64) float64 {
+// update moves one set's means by the gain, given its value of h·x. It returns the innovation.
+func (b *moments) update(set int, h []float64, y float64) float64 {
 	mean := b.means.column(set)
-	surprise := y - dot(mean, h)
-	addScaled(mean, surprise, b.gain)
-	return surprise
+	innovation := y - kernel.ShortDot(mean, h)
+	kernel.ShortAxpy(mean, innovation, b.gain)
+	return innovation
 }
