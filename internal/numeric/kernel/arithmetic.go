@@ -2,7 +2,8 @@ package kernel
 
 // Add sets dst[i] = a[i] + b[i].
 func Add(dst, a, b []float64) {
-	a, b = a[:len(dst)], b[:len(dst)]
+	a = a[:len(dst)]
+	b = b[:len(dst)]
 	if useAVX2 {
 		addAVX2(dst, a, b)
 		return
@@ -12,7 +13,8 @@ func Add(dst, a, b []float64) {
 
 // Sub sets dst[i] = a[i] - b[i].
 func Sub(dst, a, b []float64) {
-	a, b = a[:len(dst)], b[:len(dst)]
+	a = a[:len(dst)]
+	b = b[:len(dst)]
 	if useAVX2 {
 		subAVX2(dst, a, b)
 		return
@@ -22,7 +24,8 @@ func Sub(dst, a, b []float64) {
 
 // Mul sets dst[i] = a[i] * b[i].
 func Mul(dst, a, b []float64) {
-	a, b = a[:len(dst)], b[:len(dst)]
+	a = a[:len(dst)]
+	b = b[:len(dst)]
 	if useAVX2 {
 		mulAVX2(dst, a, b)
 		return
@@ -32,7 +35,8 @@ func Mul(dst, a, b []float64) {
 
 // Div sets dst[i] = a[i] / b[i].
 func Div(dst, a, b []float64) {
-	a, b = a[:len(dst)], b[:len(dst)]
+	a = a[:len(dst)]
+	b = b[:len(dst)]
 	if useAVX2 {
 		divAVX2(dst, a, b)
 		return
@@ -101,7 +105,8 @@ func Fill(dst []float64, s float64) {
 
 // Less sets dst[i] to 1 where a[i] < b[i], and to 0 elsewhere.
 func Less(dst, a, b []float64) {
-	a, b = a[:len(dst)], b[:len(dst)]
+	a = a[:len(dst)]
+	b = b[:len(dst)]
 	if useAVX2 {
 		lessAVX2(dst, a, b)
 		return
@@ -111,7 +116,8 @@ func Less(dst, a, b []float64) {
 
 // LessEqual sets dst[i] to 1 where a[i] <= b[i], and to 0 elsewhere.
 func LessEqual(dst, a, b []float64) {
-	a, b = a[:len(dst)], b[:len(dst)]
+	a = a[:len(dst)]
+	b = b[:len(dst)]
 	if useAVX2 {
 		lessEqualAVX2(dst, a, b)
 		return
@@ -121,7 +127,8 @@ func LessEqual(dst, a, b []float64) {
 
 // Equal sets dst[i] to 1 where a[i] == b[i], and to 0 elsewhere.
 func Equal(dst, a, b []float64) {
-	a, b = a[:len(dst)], b[:len(dst)]
+	a = a[:len(dst)]
+	b = b[:len(dst)]
 	if useAVX2 {
 		equalAVX2(dst, a, b)
 		return
@@ -131,7 +138,9 @@ func Equal(dst, a, b []float64) {
 
 // Select sets dst[i] to a[i] where cond[i] != 0, as NaN is, and to b[i] elsewhere.
 func Select(dst, cond, a, b []float64) {
-	cond, a, b = cond[:len(dst)], a[:len(dst)], b[:len(dst)]
+	cond = cond[:len(dst)]
+	a = a[:len(dst)]
+	b = b[:len(dst)]
 	if useAVX2 {
 		selectAVX2(dst, cond, a, b)
 		return

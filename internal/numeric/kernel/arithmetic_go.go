@@ -5,7 +5,8 @@ import "math"
 // The commonest loops are unrolled, which the compiler does not do.
 
 func addGo(dst, a, b []float64) {
-	a, b = a[:len(dst)], b[:len(dst)]
+	a = a[:len(dst)]
+	b = b[:len(dst)]
 	i := 0
 	for ; i < len(dst)-3; i += 4 {
 		dst[i] = a[i] + b[i]
@@ -19,7 +20,8 @@ func addGo(dst, a, b []float64) {
 }
 
 func subGo(dst, a, b []float64) {
-	a, b = a[:len(dst)], b[:len(dst)]
+	a = a[:len(dst)]
+	b = b[:len(dst)]
 	i := 0
 	for ; i < len(dst)-3; i += 4 {
 		dst[i] = a[i] - b[i]
@@ -33,7 +35,8 @@ func subGo(dst, a, b []float64) {
 }
 
 func mulGo(dst, a, b []float64) {
-	a, b = a[:len(dst)], b[:len(dst)]
+	a = a[:len(dst)]
+	b = b[:len(dst)]
 	i := 0
 	for ; i < len(dst)-3; i += 4 {
 		dst[i] = a[i] * b[i]
@@ -47,7 +50,8 @@ func mulGo(dst, a, b []float64) {
 }
 
 func divGo(dst, a, b []float64) {
-	a, b = a[:len(dst)], b[:len(dst)]
+	a = a[:len(dst)]
+	b = b[:len(dst)]
 	for i := range dst {
 		dst[i] = a[i] / b[i]
 	}
@@ -109,28 +113,33 @@ func fillGo(dst []float64, s float64) {
 }
 
 func lessGo(dst, a, b []float64) {
-	a, b = a[:len(dst)], b[:len(dst)]
+	a = a[:len(dst)]
+	b = b[:len(dst)]
 	for i := range dst {
 		dst[i] = indicator(a[i] < b[i])
 	}
 }
 
 func lessEqualGo(dst, a, b []float64) {
-	a, b = a[:len(dst)], b[:len(dst)]
+	a = a[:len(dst)]
+	b = b[:len(dst)]
 	for i := range dst {
 		dst[i] = indicator(a[i] <= b[i])
 	}
 }
 
 func equalGo(dst, a, b []float64) {
-	a, b = a[:len(dst)], b[:len(dst)]
+	a = a[:len(dst)]
+	b = b[:len(dst)]
 	for i := range dst {
 		dst[i] = indicator(a[i] == b[i])
 	}
 }
 
 func selectGo(dst, cond, a, b []float64) {
-	cond, a, b = cond[:len(dst)], a[:len(dst)], b[:len(dst)]
+	cond = cond[:len(dst)]
+	a = a[:len(dst)]
+	b = b[:len(dst)]
 	for i := range dst {
 		if cond[i] != 0 {
 			dst[i] = a[i]

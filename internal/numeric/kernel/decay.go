@@ -11,10 +11,12 @@ import "math"
 // bell[i] = exp(−u[i]²/(2σ²)), which many rates share. dst must not be an input.
 // Any order of u gives the same results, but sorted u is the fastest.
 func Decay(dst, u, bell []float64, k, sigma float64) {
-	u, bell = u[:len(dst)], bell[:len(dst)]
-	// Below z = −6 the erfcx term is under a tenth of the last place of the other.
-	onset, width := k*sigma*sigma, sigma*math.Sqrt2
-	settled := onset + 6*width
+	u = u[:len(dst)]
+	bell = bell[:len(dst)]
+	const settledZ = 6 // below z = −6 the erfcx term is under a tenth of the last place of the other
+	onset := k * sigma * sigma
+	width := sigma * math.Sqrt2
+	settled := onset + settledZ*width
 	if useAVX2 {
 		decayTailAVX2(dst, u, k, onset)
 		decayRiseAVX2(dst, u, bell, onset, width, settled)

@@ -1,6 +1,6 @@
 // Package kernel holds the loops over slices in which a fit spends its time.
 //
-// Each kernel has an AVX2 and FMA implementation, chosen at run time, and a twin
+// Each vector kernel has an AVX2 and FMA implementation, chosen at run time, and a twin
 // in Go for other processors and for the build tag purego. The two agree to
 // rounding error, not bit for bit. The assembly is written by the program in gen.
 //

@@ -36,7 +36,9 @@ func ErfcxAt(x float64) float64 {
 		return 1 / math.SqrtPi / x
 	}
 	// Summing even and odd powers apart halves the chains of rounding errors.
-	p, q, s := &erfcxNumerator, &erfcxDenominator, x*x
+	p := &erfcxNumerator
+	q := &erfcxDenominator
+	s := x * x
 	pEven := p[0] + s*(p[2]+s*(p[4]+s*(p[6]+s*(p[8]+s*p[10]))))
 	pOdd := p[1] + s*(p[3]+s*(p[5]+s*(p[7]+s*p[9])))
 	qEven := q[0] + s*(q[2]+s*(q[4]+s*(q[6]+s*(q[8]+s*q[10]))))

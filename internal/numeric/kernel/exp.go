@@ -31,7 +31,8 @@ func Exp(dst, a []float64) {
 func expGo(dst, a []float64) {
 	a = a[:len(dst)]
 	for i := 0; i < len(dst); i++ {
-		if i += expOrdinary(dst[i:], a[i:]); i < len(dst) {
+		i += expOrdinary(dst[i:], a[i:])
+		if i < len(dst) {
 			dst[i] = ExpAt(a[i])
 		}
 	}
@@ -51,7 +52,8 @@ func expOrdinary(dst, a []float64) int {
 		}
 		// x = n·log(2)/steps + r.
 		shifted := x*(steps*math.Log2E) + rounder
-		n, whole := shifted-rounder, math.Float64bits(shifted)
+		n := shifted - rounder
+		whole := math.Float64bits(shifted)
 		r := x - n*(ln2High/steps) - n*(ln2Low/steps)
 		power := math.Float64frombits(math.Float64bits(expPowers[whole%steps]) + whole/steps<<52)
 		r2 := r * r
@@ -73,10 +75,12 @@ func ExpAt(x float64) float64 {
 	// x = n·log(2) + r.
 	shifted := x*math.Log2E + rounder
 	n := shifted - rounder
-	high, low := x-n*ln2High, n*ln2Low
+	high := x - n*ln2High
+	low := n * ln2Low
 	r := high - low
 
-	c, r2 := &expSeries, r*r
+	c := &expSeries
+	r2 := r * r
 	r4 := r2 * r2
 	rest := (c[2] + r*c[3] + r2*(c[4]+r*c[5])) + r4*(c[6]+r*c[7]+r2*(c[8]+r*c[9])+r4*(c[10]+r*c[11]))
 	p := 1 + (high + (r2*rest - low))

@@ -57,13 +57,16 @@ type reflectorPair struct {
 // panel applies the batch of reflectors that begins at column first to the columns
 // from start to end, making on the way those that come from these columns.
 func (f *folding) panel(first, start, end int) {
-	z, pending := f.scratch[:2*(end-start)], none
+	z := f.scratch[:2*(end-start)]
+	pending := none
 	for j := first; j < first+foldBatch; j += 2 {
 		pair := &f.pairs[(j-first)/2]
 		if j == start {
 			leaders := z[:min(4, len(z))]
 			f.makePair(pair, j, pending, leaders)
-			if start, z = start+2, z[len(leaders):]; len(z) == 0 {
+			start += 2
+			z = z[len(leaders):]
+			if len(z) == 0 {
 				return
 			}
 		}
@@ -71,7 +74,8 @@ func (f *folding) panel(first, start, end int) {
 		top, below := f.r[j*f.n+start:], f.r[(j+1)*f.n+start:]
 		for k := range len(z) / 2 {
 			weight := pair.first.apply(&top[k], z[2*k])
-			z[2*k], z[2*k+1] = weight, pair.second.apply(&below[k], z[2*k+1]-weight*pair.overlap)
+			z[2*k] = weight
+			z[2*k+1] = pair.second.apply(&below[k], z[2*k+1]-weight*pair.overlap)
 		}
 		pending = j
 	}
@@ -81,7 +85,8 @@ func (f *folding) panel(first, start, end int) {
 // makePair brings columns j and j+1 up to date with the pending pair, whose weights
 // are in z, and eliminates them. The last column may be alone.
 func (f *folding) makePair(pair *reflectorPair, j, pending int, z []float64) {
-	v, next := f.block.column(j), f.block.column(j+len(z)/2-1)
+	v := f.block.column(j)
+	next := f.block.column(j + len(z)/2 - 1)
 	squares, overlap := f.block.reflectLeaders(z, j, pending)
 	diagonal := j*f.n + j
 	pair.first, overlap = eliminate(&f.r[diagonal], v, next, squares, overlap)
@@ -103,17 +108,22 @@ func (h reflector) apply(top *float64, product float64) float64 {
 // v·other. It is given v·v and v·other, but if products with v could leave the range
 // of float64 it rescales v and takes them anew.
 func eliminate(diagonal *float64, v, other []float64, squares, overlap float64) (reflector, float64) {
-	alpha, unscale := *diagonal, 1.0
+	alpha := *diagonal
+	unscale := 1.0
 	squares += alpha * alpha
-	if squares < 0x1p-100 || squares > 0x1p100 {
+	// Within these, v's products with columns of any length that Fold allows stay in range.
+	const tiny, huge = 0x1p-100, 0x1p100
+	if squares < tiny || squares > huge {
 		size := max(math.Abs(alpha), largest(v))
 		if size == 0 {
 			return reflector{}, overlap
 		}
 		scale := unitScale(size)
 		MulScalar(v, v, scale)
-		alpha, unscale = alpha*scale, 1/scale
-		squares, overlap = alpha*alpha+Dot(v, v), Dot(v, other)
+		alpha *= scale
+		unscale = 1 / scale
+		squares = alpha*alpha + Dot(v, v)
+		overlap = Dot(v, other)
 	}
 	length := math.Copysign(math.Sqrt(squares), alpha)
 	*diagonal = -length * unscale

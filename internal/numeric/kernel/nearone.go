@@ -12,7 +12,8 @@ var expm1Series = [...]float64{
 
 // Expm1 sets dst[i] = exp(a[i]) − 1, to ten units in the last place, given exps[i] = exp(a[i]).
 func Expm1(dst, a, exps []float64) {
-	a, exps = a[:len(dst)], exps[:len(dst)]
+	a = a[:len(dst)]
+	exps = exps[:len(dst)]
 	if useAVX2 {
 		expm1AVX2(dst, a, exps)
 		return
@@ -26,7 +27,8 @@ func expm1Go(dst, a, exps []float64) {
 			dst[i] = exps[i] - 1
 			continue
 		}
-		c, x2 := &expm1Series, x*x
+		c := &expm1Series
+		x2 := x * x
 		low := c[1] + x*c[2] + x2*(c[3]+x*c[4])
 		high := c[5] + x*c[6] + x2*(c[7]+x*c[8]+x2*c[9])
 		dst[i] = x + x2*(low+x2*x2*high)

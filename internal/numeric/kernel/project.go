@@ -36,7 +36,7 @@ func checkColumns(q []float64, stride, count, rows int) {
 
 func projectTiled(z, q []float64, stride, p int, ys [][]float64) {
 	rows := len(ys[0])
-	for ; len(ys) >= tileBatch; z, ys = z[tileBatch*p:], ys[tileBatch:] {
+	for ; len(ys) >= tileBatch; ys = ys[tileBatch:] {
 		for first := 0; first < rows; first += projectRows {
 			count := min(projectRows, rows-first)
 			var batch [tileBatch]*float64
@@ -49,6 +49,7 @@ func projectTiled(z, q []float64, stride, p int, ys [][]float64) {
 				tileAVX2(&z[a], p, &q[a*stride+first], stride, min(tileWidth, p-a), &batch, count, &ahead[first])
 			}
 		}
+		z = z[tileBatch*p:]
 	}
 	for j, y := range ys {
 		for first := 0; first < rows; first += projectRows {
@@ -65,7 +66,10 @@ func projectGo(z, q []float64, stride, p int, ys [][]float64) {
 	rows := len(ys[0])
 	for j := 0; j < len(ys); j += 2 {
 		k := min(j+1, len(ys)-1)
-		x, y, zx, zy := ys[j][:rows], ys[k][:rows], z[j*p:][:p], z[k*p:][:p]
+		x := ys[j][:rows]
+		y := ys[k][:rows]
+		zx := z[j*p:][:p]
+		zy := z[k*p:][:p]
 		a := 0
 		for ; a+4 <= p; a += 4 {
 			tileGo(zx[a:a+4], zy[a:a+4], q[a*stride:], stride, x, y)
@@ -78,15 +82,29 @@ func projectGo(z, q []float64, stride, p int, ys [][]float64) {
 
 func tileGo(zx, zy, q []float64, stride int, x, y []float64) {
 	n := len(x)
-	y, q0, q1, q2, q3 := y[:n], q[:n], q[stride:][:n], q[2*stride:][:n], q[3*stride:][:n]
+	y = y[:n]
+	q0 := q[:n]
+	q1 := q[stride:][:n]
+	q2 := q[2*stride:][:n]
+	q3 := q[3*stride:][:n]
 	var x0, x1, x2, x3, y0, y1, y2, y3 float64
 	for i, xi := range x {
 		yi := y[i]
-		x0, y0 = x0+xi*q0[i], y0+yi*q0[i]
-		x1, y1 = x1+xi*q1[i], y1+yi*q1[i]
-		x2, y2 = x2+xi*q2[i], y2+yi*q2[i]
-		x3, y3 = x3+xi*q3[i], y3+yi*q3[i]
+		x0 += xi * q0[i]
+		y0 += yi * q0[i]
+		x1 += xi * q1[i]
+		y1 += yi * q1[i]
+		x2 += xi * q2[i]
+		y2 += yi * q2[i]
+		x3 += xi * q3[i]
+		y3 += yi * q3[i]
 	}
-	zx[0], zx[1], zx[2], zx[3] = x0, x1, x2, x3
-	zy[0], zy[1], zy[2], zy[3] = y0, y1, y2, y3
+	zx[0] = x0
+	zx[1] = x1
+	zx[2] = x2
+	zx[3] = x3
+	zy[0] = y0
+	zy[1] = y1
+	zy[2] = y2
+	zy[3] = y3
 }

@@ -46,17 +46,26 @@ func (c *columns) reflectPairGo(z []float64, start, v int, u0, u1 []float64) {
 // reflectColumnGo subtracts w0·v0 + w1·v1 from x, and then returns x·u0 and x·u1.
 func reflectColumnGo(x, v0, v1, u0, u1 []float64, w0, w1 float64) (float64, float64) {
 	n := len(x)
-	v0, v1, u0, u1 = v0[:n], v1[:n], u0[:n], u1[:n]
+	v0 = v0[:n]
+	v1 = v1[:n]
+	u0 = u0[:n]
+	u1 = u1[:n]
 	var even0, even1, odd0, odd1 float64
 	for i := 0; i < n-1; i += 2 {
-		even, odd := x[i]-w0*v0[i]-w1*v1[i], x[i+1]-w0*v0[i+1]-w1*v1[i+1]
-		x[i], x[i+1] = even, odd
-		even0, even1 = even0+even*u0[i], even1+even*u1[i]
-		odd0, odd1 = odd0+odd*u0[i+1], odd1+odd*u1[i+1]
+		even := x[i] - w0*v0[i] - w1*v1[i]
+		odd := x[i+1] - w0*v0[i+1] - w1*v1[i+1]
+		x[i] = even
+		x[i+1] = odd
+		even0 += even * u0[i]
+		even1 += even * u1[i]
+		odd0 = odd0 + odd*u0[i+1]
+		odd1 = odd1 + odd*u1[i+1]
 	}
-	if i := n - 1; n%2 == 1 {
+	if n%2 == 1 {
+		i := n - 1
 		x[i] = x[i] - w0*v0[i] - w1*v1[i]
-		even0, even1 = even0+x[i]*u0[i], even1+x[i]*u1[i]
+		even0 += x[i] * u0[i]
+		even1 += x[i] * u1[i]
 	}
 	return even0 + odd0, even1 + odd1
 }
@@ -95,13 +104,17 @@ func reflectOneGo(x, v []float64, weight float64) (squares, overlap float64) {
 	for ; i < len(x)-1; i += 2 {
 		v0, v1 := v[i], v[i+1]
 		even, odd := x[i]-weight*v0, x[i+1]-weight*v1
-		x[i], x[i+1] = even, odd
-		squares, overlap = squares+even*even, overlap+even*v0
-		oddSquares, oddOverlap = oddSquares+odd*odd, oddOverlap+odd*v1
+		x[i] = even
+		x[i+1] = odd
+		squares += even * even
+		overlap += even * v0
+		oddSquares += odd * odd
+		oddOverlap += odd * v1
 	}
 	if i < len(x) {
 		x[i] -= weight * v[i]
-		squares, overlap = squares+x[i]*x[i], overlap+x[i]*v[i]
+		squares += x[i] * x[i]
+		overlap += x[i] * v[i]
 	}
 	return squares + oddSquares, overlap + oddOverlap
 }

@@ -29,15 +29,19 @@ func dotGo(a, b []float64) float64 {
 
 // dotPairGo returns x·a and x·b, reading x once.
 func dotPairGo(x, a, b []float64) (float64, float64) {
-	a, b = a[:len(x)], b[:len(x)]
+	a = a[:len(x)]
+	b = b[:len(x)]
 	var evenA, evenB, oddA, oddB float64
 	i := 0
 	for ; i < len(x)-1; i += 2 {
-		evenA, evenB = evenA+x[i]*a[i], evenB+x[i]*b[i]
-		oddA, oddB = oddA+x[i+1]*a[i+1], oddB+x[i+1]*b[i+1]
+		evenA += x[i] * a[i]
+		evenB += x[i] * b[i]
+		oddA = oddA + x[i+1]*a[i+1]
+		oddB = oddB + x[i+1]*b[i+1]
 	}
 	if i < len(x) {
-		evenA, evenB = evenA+x[i]*a[i], evenB+x[i]*b[i]
+		evenA += x[i] * a[i]
+		evenB += x[i] * b[i]
 	}
 	return evenA + oddA, evenB + oddB
 }
@@ -69,9 +73,9 @@ func axpyGo(y []float64, alpha float64, x []float64) {
 // Norm returns the Euclidean length of a, without overflow or underflow on the way.
 // It is NaN if any element is.
 func Norm(a []float64) float64 {
-	// In this range the squares that underflowed are too small to matter.
+	const tiny = 0x1p-900 // above it the squares that underflowed are too small to matter
 	squares := Dot(a, a)
-	if squares >= 0x1p-900 && squares <= math.MaxFloat64 || math.IsNaN(squares) {
+	if squares >= tiny && squares <= math.MaxFloat64 || math.IsNaN(squares) {
 		return math.Sqrt(squares)
 	}
 	size := largest(a)
@@ -125,7 +129,7 @@ func AllFinite(a []float64) bool {
 
 func allFiniteGo(a []float64) bool {
 	for _, x := range a {
-		if !(math.Abs(x) <= math.MaxFloat64) {
+		if !Finite(x) {
 			return false
 		}
 	}

@@ -34,13 +34,18 @@ func arithmeticKernels() {
 		fill(func(group, int) vector { return s })
 	})
 	function("select", "(dst, cond, a, b []float64)", func() {
-		cond, a, b, zero := base("cond"), base("a"), base("b"), zeros(1)[0]
+		cond := base("cond")
+		a := base("a")
+		b := base("b")
+		zero := zeros(1)[0]
 		fill(func(g group, i int) vector {
 			return blend(compare(zero, notEqual, g.source(cond, i)), g.source(a, i), g.load(b, i))
 		})
 	})
 	function("axpy", "(dst []float64, alpha float64, x []float64)", func() {
-		y, alpha, x := base("dst"), scalar("alpha"), base("x")
+		y := base("dst")
+		alpha := scalar("alpha")
+		x := base("x")
 		fill(func(g group, i int) vector {
 			sum := g.load(y, i)
 			asm.VFMADD231PD(g.source(x, i), alpha, sum)
@@ -72,21 +77,25 @@ func binary(name string, instruction func(...operand.Op)) {
 
 func scalarRight(name string, instruction func(...operand.Op)) {
 	function(name, "(dst, a []float64, s float64)", func() {
-		a, s := base("a"), scalar("s")
+		a := base("a")
+		s := scalar("s")
 		fill(func(g group, i int) vector { return apply(instruction, s, g.load(a, i)) })
 	})
 }
 
 func scalarLeft(name string, instruction func(...operand.Op)) {
 	function(name, "(dst []float64, s float64, a []float64)", func() {
-		a, s := base("a"), scalar("s")
+		a := base("a")
+		s := scalar("s")
 		fill(func(g group, i int) vector { return apply(instruction, g.source(a, i), s) })
 	})
 }
 
 func comparison(name string, predicate operand.U8) {
 	function(name, "(dst, a, b []float64)", func() {
-		a, b, one := base("a"), base("b"), copyOf(splat(1))
+		a := base("a")
+		b := base("b")
+		one := copyOf(splat(1))
 		fill(func(g group, i int) vector {
 			return apply(asm.VANDPD, one, compare(g.load(a, i), predicate, g.source(b, i)))
 		})

@@ -82,7 +82,8 @@ func sweep(n reg.Register, sizes []int, body func(group)) {
 		asm.JLE(loop)
 		place(done)
 	}
-	end, mask := newLabel("end"), asm.GP64()
+	end := newLabel("end")
+	mask := asm.GP64()
 	asm.MOVQ(index, limit)
 	asm.SUBQ(n, limit)
 	asm.JZ(end)
@@ -123,7 +124,8 @@ func ifEqual(then, otherwise func()) {
 // specialise emits body for each width from 1 to widest, and runs the one that the
 // parameter named width asks for.
 func specialise(widest int, body func(width int)) {
-	width, join := word("width"), newLabel("join")
+	width := word("width")
+	join := newLabel("join")
 	for w := widest; w > 1; w-- {
 		narrower := newLabel("narrower")
 		asm.CMPQ(width, operand.U8(w))

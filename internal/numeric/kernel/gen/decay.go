@@ -23,11 +23,16 @@ func decayKernels() {
 	})
 
 	function("decayRise", "(dst, u, bell []float64, onset, width, settled float64)", func() {
-		dst, u, bell := base("dst"), base("u"), base("bell")
-		onset, width, settled := scalar("onset"), scalar("width"), scalar("settled")
+		dst := base("dst")
+		u := base("u")
+		bell := base("bell")
+		onset := scalar("onset")
+		width := scalar("width")
+		settled := scalar("settled")
 		sweep(length("dst"), []int{2, 1}, func(g group) {
 			matters := each(g.count, func(i int) vector {
-				return apply(asm.VANDPD, compare(settled, greaterEqual, g.source(u, i)), compare(g.load(bell, i), notEqual, splat(0)))
+				unsettled := compare(settled, greaterEqual, g.source(u, i))
+				return apply(asm.VANDPD, unsettled, compare(g.load(bell, i), notEqual, splat(0)))
 			})
 			ifAny(merge(asm.VORPD, g.count, func(i int) vector { return matters[i] }), func() {
 				zs := each(g.count, func(i int) vector {

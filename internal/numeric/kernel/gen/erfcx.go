@@ -29,13 +29,15 @@ func erfcxKernel() {
 func erfcxPositive(xs []vector) []vector {
 	squares := each(len(xs), func(i int) vector { return apply(asm.VMULPD, xs[i], xs[i]) })
 	polynomial := func(table string, terms int) []vector {
-		even, odd := horner(squares, table, 0, 2, (terms+1)/2), horner(squares, table, 1, 2, terms/2)
+		even := horner(squares, table, 0, 2, (terms+1)/2)
+		odd := horner(squares, table, 1, 2, terms/2)
 		for i, x := range xs {
 			asm.VFMADD231PD(x, odd[i], even[i])
 		}
 		return even
 	}
-	ps, qs := polynomial("erfcxNumerator", 11), polynomial("erfcxDenominator", 12)
+	ps := polynomial("erfcxNumerator", 11)
+	qs := polynomial("erfcxDenominator", 12)
 	return each(len(xs), func(i int) vector {
 		far := compare(xs[i], greaterEqual, splat(erfcxAsymptote))
 		return apply(asm.VDIVPD, blend(far, xs[i], qs[i]), blend(far, splat(1/math.SqrtPi), ps[i]))

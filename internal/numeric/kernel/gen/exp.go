@@ -36,7 +36,9 @@ func expKernel() {
 func expm1Kernel() {
 	const seriesLimit, terms = 0.125, 10
 	function("expm1", "(dst, a, exps []float64)", func() {
-		dst, a, exps := base("dst"), base("a"), base("exps")
+		dst := base("dst")
+		a := base("a")
+		exps := base("exps")
 		sweep(length("dst"), []int{4, 1}, func(g group) {
 			xs := g.loadAll(a)
 			ratios := horner(xs, "expm1Series", 0, 1, terms)

@@ -14,7 +14,8 @@ func logKernel() {
 		sweep(length("dst"), []int{3, 1}, func(g group) {
 			xs := g.loadAll(a)
 			normal := merge(asm.VANDPD, g.count, func(i int) vector {
-				return apply(asm.VANDPD, compare(xs[i], greaterEqual, splat(smallestNormal)), compare(xs[i], less, splat(math.Inf(1))))
+				largeEnough := compare(xs[i], greaterEqual, splat(smallestNormal))
+				return apply(asm.VANDPD, largeEnough, compare(xs[i], less, splat(math.Inf(1))))
 			})
 			ifAll(normal, func() { g.storeAll(dst, logScaled(xs, nil)) }, func() {
 				for i, x := range xs {

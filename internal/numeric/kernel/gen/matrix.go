@@ -15,13 +15,18 @@ const (
 
 func combineKernel() {
 	function("combine", "(y, q []float64, stride int, c []float64)", func() {
-		y, q, stride, c := base("y"), base("q"), word("stride"), base("c")
+		y := base("y")
+		q := base("q")
+		stride := word("stride")
+		c := base("c")
 		end := length("c")
 		asm.LEAQ(operand.Mem{Base: c, Index: end, Scale: floatBytes}, end)
 		asm.SHLQ(operand.U8(3), stride)
 		sweep(length("y"), []int{8, 4, 3, 2, 1}, func(g group) {
 			sums := g.loadAll(y)
-			column, weight, loop := asm.GP64(), asm.GP64(), newLabel("column")
+			column := asm.GP64()
+			weight := asm.GP64()
+			loop := newLabel("column")
 			asm.MOVQ(q, column)
 			asm.MOVQ(c, weight)
 			place(loop)
@@ -46,7 +51,9 @@ func broadcast(slice reg.Register, i int) vector {
 func dotsKernel() {
 	function("dots", "(z *float64, q *float64, stride, width int, y []float64)", func() {
 		specialise(dotsWidth, func(width int) {
-			columns, y, sums := strided(word("q"), word("stride"), width), base("y"), zeros(width)
+			columns := strided(word("q"), word("stride"), width)
+			y := base("y")
+			sums := zeros(width)
 			sweep(length("y"), []int{1}, func(g group) {
 				v := g.load(y, 0)
 				for a, column := range columns {
@@ -59,14 +66,17 @@ func dotsKernel() {
 }
 
 func tileKernel() {
-	function("tile", "(z *float64, p int, q *float64, stride, width int, ys *[4]*float64, rows int, ahead *float64)", func() {
+	const signature = "(z *float64, p int, q *float64, stride, width int, ys *[4]*float64, rows int, ahead *float64)"
+	function("tile", signature, func() {
 		specialise(tileWidth, func(width int) {
-			columns, ahead := strided(word("q"), word("stride"), width), word("ahead")
+			columns := strided(word("q"), word("stride"), width)
+			ahead := word("ahead")
 			batch := word("ys")
 			var ys [tileBatch]reg.Register
 			var sums [tileBatch][]vector
 			for j := range ys {
-				ys[j], sums[j] = asm.GP64(), zeros(width)
+				ys[j] = asm.GP64()
+				sums[j] = zeros(width)
 				asm.MOVQ(operand.Mem{Base: batch, Disp: j * 8}, ys[j])
 			}
 			sweep(word("rows"), []int{2, 1}, func(g group) {

@@ -144,9 +144,11 @@ func horner(xs []vector, table string, first, step, terms int) []vector {
 // at dst, or adds it to them. Every sum is associated alike, however many there are.
 func storeTotals(dst reg.Register, vs []vector, accumulate bool) {
 	for i := 0; i < len(vs); i += 2 {
-		add, move := asm.VADDPD, asm.VMOVUPD
+		add := asm.VADDPD
+		move := asm.VMOVUPD
 		if i+1 == len(vs) {
-			add, move = asm.VADDSD, asm.VMOVSD
+			add = asm.VADDSD
+			move = asm.VMOVSD
 		}
 		total := pairTotals(vs[i], vs[min(i+1, len(vs)-1)])
 		at := operand.Mem{Base: dst, Disp: i * floatBytes}
@@ -159,7 +161,8 @@ func storeTotals(dst reg.Register, vs []vector, accumulate bool) {
 
 // pairTotals returns the sums over the lanes of a and of b, in one register.
 func pairTotals(a, b vector) vector {
-	halves, totals := asm.YMM(), asm.XMM()
+	halves := asm.YMM()
+	totals := asm.XMM()
 	asm.VHADDPD(b, a, halves)
 	asm.VEXTRACTF128(operand.U8(1), halves, totals)
 	asm.VADDPD(halves.AsX(), totals, totals)

@@ -13,7 +13,9 @@ const passWidth = 3
 func reflectKernels() {
 	function("pairDots", "(z *float64, q *float64, stride, width, rows int, u0, u1 *float64)", func() {
 		specialise(passWidth, func(width int) {
-			columns, u0, u1 := strided(word("q"), word("stride"), width), word("u0"), word("u1")
+			columns := strided(word("q"), word("stride"), width)
+			u0 := word("u0")
+			u1 := word("u1")
 			gather(2*width, 2, func(g group, i int, sums []vector) {
 				us := []vector{g.load(u0, i), g.load(u1, i)}
 				for a, column := range columns {
@@ -27,10 +29,15 @@ func reflectKernels() {
 
 	function("reflectPair", "(z *float64, q *float64, stride, width, rows int, v, u *float64)", func() {
 		specialise(passWidth, func(width int) {
-			stride, weights := word("stride"), loadWeights(2*width)
-			columns, vs, us := strided(word("q"), stride, width), strided(word("v"), stride, 2), strided(word("u"), stride, 2)
+			stride := word("stride")
+			weights := loadWeights(2 * width)
+			columns := strided(word("q"), stride, width)
+			vs := strided(word("v"), stride, 2)
+			us := strided(word("u"), stride, 2)
 			gather(2*width, min(2, 1+passWidth-width), func(g group, i int, sums []vector) {
-				v0, v1, u0 := g.held(vs[0], i), g.held(vs[1], i), g.held(us[0], i)
+				v0 := g.held(vs[0], i)
+				v1 := g.held(vs[1], i)
+				u0 := g.held(us[0], i)
 				for a, column := range columns {
 					x := reflected(g, column, i, weights[2*a:], v0, v1)
 					asm.VFMADD231PD(u0(), x, sums[2*a])
@@ -42,8 +49,10 @@ func reflectKernels() {
 
 	function("reflectLeaders", "(z *float64, q *float64, stride, width, rows int, v *float64)", func() {
 		specialise(2, func(width int) {
-			stride, weights := word("stride"), loadWeights(2*width)
-			columns, vs := strided(word("q"), stride, width), strided(word("v"), stride, 2)
+			stride := word("stride")
+			weights := loadWeights(2 * width)
+			columns := strided(word("q"), stride, width)
+			vs := strided(word("v"), stride, 2)
 			gather(width, 2, func(g group, i int, sums []vector) {
 				v0, v1 := g.held(vs[0], i), g.held(vs[1], i)
 				xs := each(width, func(a int) vector { return reflected(g, columns[a], i, weights[2*a:], v0, v1) })
@@ -55,7 +64,9 @@ func reflectKernels() {
 	})
 
 	function("reflectOne", "(z *float64, x, v *float64, rows int)", func() {
-		column, vs, weights := word("x"), word("v"), loadWeights(1)
+		column := word("x")
+		vs := word("v")
+		weights := loadWeights(1)
 		gather(2, 4, func(g group, i int, sums []vector) {
 			v := g.held(vs, i)
 			x := reflected(g, column, i, weights, v)
