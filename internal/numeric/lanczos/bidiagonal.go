@@ -18,7 +18,8 @@ type bidiagonal struct{ alphas, betas []float64 }
 func (b *bidiagonal) size() int { return len(b.alphas) }
 
 func (b *bidiagonal) extend(alpha, beta float64) {
-	b.alphas, b.betas = append(b.alphas, alpha), append(b.betas, beta)
+	b.alphas = append(b.alphas, alpha)
+	b.betas = append(b.betas, beta)
 }
 
 func (b *bidiagonal) coupling() float64 {
@@ -33,14 +34,19 @@ func (b *bidiagonal) coupling() float64 {
 // the squared shares, so beyond their roots those add up to at most 1/Σpₖ(limit²)²
 // (the Chebyshev–Markov–Stieltjes inequality).
 func (b *bidiagonal) rulesOut(limit, share float64) bool {
-	p, sum, before, lastBeta := 1.0, 1.0, 0.0, 0.0
+	p := 1.0
+	sum := 1.0
+	var before, lastBeta float64
 	for k, alpha := range b.alphas {
 		link := alpha * b.betas[k]
 		next := ((limit*limit-alpha*alpha-lastBeta*lastBeta)*p - before) / link
 		if !(next > 0) { // a Ritz value has passed the limit
 			return false
 		}
-		p, sum, before, lastBeta = next, sum+next*next, link*p, b.betas[k]
+		before = link * p
+		p = next
+		sum += next * next
+		lastBeta = b.betas[k]
 	}
 	return sum*share*share > 1
 }
@@ -80,9 +86,11 @@ func (b *bidiagonal) ritzVectors(basis [][]float64, count int) ([][]float64, err
 // decompose returns Σ of B = X·Σ·Yᵀ. It multiplies the row left by X, and Yᵀ by the
 // square matrix right. Either may be nil.
 func (b *bidiagonal) decompose(left, right []float64) ([]float64, error) {
-	n, values := b.size(), slices.Clone(b.alphas)
-	if !(gonum.Implementation{}).Dbdsqr(blas.Upper, n, len(right)/n, len(left)/n, 0,
-		values, slices.Clone(b.betas), right, n, left, n, nil, 1, make([]float64, 4*n)) {
+	n := b.size()
+	values := slices.Clone(b.alphas)
+	converged := gonum.Implementation{}.Dbdsqr(blas.Upper, n, len(right)/n, len(left)/n, 0,
+		values, slices.Clone(b.betas), right, n, left, n, nil, 1, make([]float64, 4*n))
+	if !converged {
 		return nil, errors.New("the singular values did not converge")
 	}
 	return values, nil

@@ -58,7 +58,8 @@ func (a *matrix) condensed(ctx context.Context) (*matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	columns, weights := make([][]float64, n), make([]float64, n)
+	columns := make([][]float64, n)
+	weights := make([]float64, n)
 	for j := range columns {
 		columns[j] = lower[j*n:][:n]
 		clear(columns[j][:j])
@@ -67,7 +68,8 @@ func (a *matrix) condensed(ctx context.Context) (*matrix, error) {
 		}
 		rest := columns[j][j:]
 		kernel.Combine(rest, lower[j:], n, weights[:j])
-		if rest[0] += lift; rest[0] < lift/2 {
+		rest[0] += lift
+		if rest[0] < lift/2 {
 			return nil, nil
 		}
 		kernel.DivScalar(rest, rest, math.Sqrt(rest[0]))
@@ -80,12 +82,15 @@ func (a *matrix) gram(ctx context.Context) ([]float64, error) {
 	const stride = gramColumns + 8 // Rows a power of two apart would share cache sets.
 	n := a.rows
 	bands := (n + gramBand - 1) / gramBand
-	sum, products := make([]float64, n*n), make([]float64, min(parallel.Threads(a.threads), bands)*n*gramBand)
-	strip, rows := make([]float64, n*stride), make([][]float64, n)
+	sum := make([]float64, n*n)
+	products := make([]float64, min(parallel.Threads(a.threads), bands)*n*gramBand)
+	strip := make([]float64, n*stride)
+	rows := make([][]float64, n)
 	for first := 0; first < len(a.columns); first += gramColumns {
 		columns := a.columns[first:min(first+gramColumns, len(a.columns))]
 		err := parallel.For(ctx, a.threads, bands, func(_, band int) {
-			top, end := band*gramBand, min((band+1)*gramBand, n)
+			top := band * gramBand
+			end := min((band+1)*gramBand, n)
 			for j, column := range columns {
 				for i, x := range column[top:end] {
 					strip[(top+i)*stride+j] = x
@@ -101,7 +106,8 @@ func (a *matrix) gram(ctx context.Context) ([]float64, error) {
 		}
 		err = parallel.For(ctx, a.threads, bands, func(worker, task int) {
 			top := (bands - 1 - task) * gramBand // The longest go first.
-			height, z := min(gramBand, n-top), products[worker*n*gramBand:]
+			height := min(gramBand, n-top)
+			z := products[worker*n*gramBand:]
 			kernel.Project(z, strip[top*stride:], stride, height, rows[:top+height])
 			for j := range top + height {
 				part := sum[j*n+top:][:height]

@@ -76,7 +76,9 @@ func Decompose(ctx context.Context, columns [][]float64, count, threads int) (De
 			break
 		}
 		at := slices.Index(s.foundValues, value)
-		d.Values[i], d.Left, s.foundValues[at] = value*a.norm, append(d.Left, s.found[at]), 0
+		d.Values[i] = value * a.norm
+		d.Left = append(d.Left, s.found[at])
+		s.foundValues[at] = 0
 	}
 	d.Right = a.rightVectors(d.Left)
 	d.fixSigns()
@@ -122,7 +124,8 @@ func (a *matrix) search(ctx context.Context, count, steps int) (s *search, err e
 // run bidiagonalises what is left of the matrix until its Ritz values are settled,
 // and reports whether any of them joined the leading values.
 func (s *search) run(ctx context.Context) (again bool, err error) {
-	u, v := make([]float64, s.a.rows), make([]float64, len(s.a.columns))
+	u := make([]float64, s.a.rows)
+	v := make([]float64, len(s.a.columns))
 	for i := range u {
 		u[i] = s.rng.NormFloat64()
 	}
@@ -130,7 +133,8 @@ func (s *search) run(ctx context.Context) (again bool, err error) {
 	length := orthogonalise(u, basis)
 	var b bidiagonal
 	for check := 1; length > 0; {
-		if s.stepsLeft--; s.stepsLeft < 0 {
+		s.stepsLeft--
+		if s.stepsLeft < 0 {
 			return false, errOutOfSteps
 		}
 		kernel.DivScalar(u, u, length)
@@ -141,34 +145,36 @@ func (s *search) run(ctx context.Context) (again bool, err error) {
 			return false, err
 		}
 		kernel.Axpy(next, -alpha, u)
-		u, length = next, orthogonalise(next, basis)
+		u = next
+		length = orthogonalise(next, basis)
 		b.extend(alpha, length)
-		if b.rulesOut(s.leading[len(s.leading)-1], s.caution()) {
+		if b.rulesOut(s.leading[len(s.leading)-1], s.leastShare()) {
 			return false, nil
 		}
 		if b.size() < check && length > resolution {
 			continue
 		}
+		// Finding the Ritz values costs more as B grows, so it is done a tenth further on each time.
 		check = b.size() + 1 + b.size()/10
 
 		values, residuals, err := b.ritzValues()
 		if err != nil {
 			return false, err
 		}
-		if count, settled := s.newcomers(values, residuals); settled {
+		if count, settled := s.countEntering(values, residuals); settled {
 			return s.admit(values[:count], &b, basis[len(s.found):])
 		}
 	}
 	return false, nil
 }
 
-// caution returns the least share of a random start that a singular vector is
+// leastShare returns the least share of a random start that a singular vector is
 // expected to have.
-func (s *search) caution() float64 { return risk / math.Sqrt(float64(s.a.rows)) }
+func (s *search) leastShare() float64 { return risk / math.Sqrt(float64(s.a.rows)) }
 
-// newcomers counts the Ritz values that belong among the leading values, and reports
+// countEntering counts the Ritz values that belong among the leading values, and reports
 // whether they have converged or, if there are none, the largest is sure to stay out.
-func (s *search) newcomers(values, residuals []float64) (count int, settled bool) {
+func (s *search) countEntering(values, residuals []float64) (count int, settled bool) {
 	last := len(s.leading) - 1
 	for count < min(len(values), last+1) && exceeds(values[count], s.leading[last-count]) {
 		count++
@@ -180,7 +186,7 @@ func (s *search) newcomers(values, residuals []float64) (count int, settled bool
 		return count, slices.Max(residuals[:count]) <= allowed/float64(last+1)+resolution
 	}
 	// A value not yet seen shows in a residual only by its share of the random start.
-	return 0, residuals[0] <= s.caution()*max(allowed, s.leading[last]-values[0])+resolution
+	return 0, residuals[0] <= s.leastShare()*max(allowed, s.leading[last]-values[0])+resolution
 }
 
 // admit takes in the largest Ritz values of b, if any, and sets their vectors aside.
@@ -190,7 +196,8 @@ func (s *search) admit(values []float64, b *bidiagonal, basis [][]float64) (agai
 		return false, nil
 	}
 	vectors, err := b.ritzVectors(basis, len(values))
-	s.found, s.foundValues = append(s.found, vectors...), append(s.foundValues, values...)
+	s.found = append(s.found, vectors...)
+	s.foundValues = append(s.foundValues, values...)
 	return true, err
 }
 
@@ -216,7 +223,8 @@ func orthogonalise(u []float64, basis [][]float64) float64 {
 			kernel.Axpy(u, -kernel.Dot(q, u), q)
 		}
 		before := length
-		if length = kernel.Norm(u); length > before/2 {
+		length = kernel.Norm(u)
+		if length > before/2 {
 			return length
 		}
 	}

@@ -31,7 +31,8 @@ func newMatrix(columns [][]float64, threads int) (*matrix, error) {
 	for j, column := range columns {
 		lengths[j] = kernel.Norm(column)
 	}
-	if a.norm = kernel.Norm(lengths); !(a.norm <= math.MaxFloat64) {
+	a.norm = kernel.Norm(lengths)
+	if !(a.norm <= math.MaxFloat64) {
 		return nil, ErrNotFinite
 	}
 	a.partials = make([][]float64, max(1, min(a.rows*len(columns)/taskElements, len(columns)/taskColumns, maxTasks)))
