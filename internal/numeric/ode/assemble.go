@@ -36,7 +36,8 @@ func (a *assembler) register(n *symbolic.Node) int32 {
 			value = n.Value()
 		}
 		at = int32(len(a.registers))
-		a.place[n], a.registers = at, append(a.registers, value)
+		a.place[n] = at
+		a.registers = append(a.registers, value)
 	}
 	return at
 }
@@ -62,7 +63,8 @@ func (a *assembler) findFusions(roots []*symbolic.Node, moves func(*symbolic.Nod
 		}
 		for _, operand := range n.Operands() {
 			if operand.Op() == symbolic.Mul && a.uses[operand] == 1 && moves(operand) && !hosts[operand] {
-				a.fused[operand], hosts[n] = true, true
+				a.fused[operand] = true
+				hosts[n] = true
 				break
 			}
 		}

@@ -48,7 +48,8 @@ type code struct {
 
 func (c *code) run(r []float64) {
 	for steps := c.steps; len(steps) > 0; steps = steps[1:] {
-		if steps = runArithmetic(steps, r); len(steps) == 0 {
+		steps = runArithmetic(steps, r)
+		if len(steps) == 0 {
 			return
 		}
 		if s := &steps[0]; s.op == opExp {
@@ -128,7 +129,9 @@ func (c *code) runLimits(r []float64) {
 // propagate bounds the rounding error of each result of the last run, given those of the variables.
 func (c *code) propagate(r, bounds []float64) {
 	for _, s := range c.steps {
-		ea, eb, v := bounds[s.a], bounds[s.b], r[s.dst]
+		ea := bounds[s.a]
+		eb := bounds[s.b]
+		v := r[s.dst]
 		product := ea*math.Abs(r[s.b]) + eb*math.Abs(r[s.a]) + epsilon*math.Abs(r[s.a]*r[s.b])
 		var e float64
 		switch s.op {
@@ -145,7 +148,8 @@ func (c *code) propagate(r, bounds []float64) {
 		case opMulMul:
 			e = product*math.Abs(r[s.c]) + bounds[s.c]*math.Abs(r[s.a]*r[s.b])
 		case opIf:
-			if e = eb; r[s.a] == 0 {
+			e = eb
+			if r[s.a] == 0 {
 				e = bounds[s.c]
 			}
 		case opSqrt:
@@ -167,10 +171,8 @@ func (c *code) propagate(r, bounds []float64) {
 
 const epsilon = 0x1p-52
 
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
 func finiteOrZero(x float64) float64 {
-	if finite(x) {
+	if kernel.Finite(x) {
 		return x
 	}
 	return 0

@@ -30,6 +30,9 @@ func combine(dst, base, vectors, weights []float64, scale float64) {
 			at += width
 		}
 		d, b := dst[e:e+lanes:e+lanes], base[e:e+lanes:e+lanes]
-		d[0], d[1], d[2], d[3] = b[0]+scale*s0, b[1]+scale*s1, b[2]+scale*s2, b[3]+scale*s3
+		d[0] = b[0] + scale*s0
+		d[1] = b[1] + scale*s1
+		d[2] = b[2] + scale*s2
+		d[3] = b[3] + scale*s3
 	}
 }

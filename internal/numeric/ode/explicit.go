@@ -25,7 +25,7 @@ func (in *Integrator) explicitStages(first, last int, h float64) {
 func (in *Integrator) tryExplicit(h float64) float64 {
 	copy(in.stages, in.f)
 	in.explicitStages(1, endStage, h)
-	in.allow(slopeSlack)
+	in.allow(sensitivitySlack)
 	var ratios [len(explicitErrors)]float64
 	for k := len(ratios) - 1; k >= 0; k-- {
 		combine(in.work, in.zero, in.stages, explicitErrors[k][:], h)
@@ -33,7 +33,8 @@ func (in *Integrator) tryExplicit(h float64) float64 {
 	}
 	ratio := ratios[0]
 	if ratio > 0 {
-		low := 0.1 * ratios[1] / ratios[0]
+		const thirdOrderWeight = 0.1 // as in DOP853
+		low := thirdOrderWeight * ratios[1] / ratios[0]
 		ratio /= math.Sqrt(1 + low*low)
 	}
 	if !(ratio <= 1) {

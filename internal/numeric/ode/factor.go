@@ -26,13 +26,16 @@ func (f *factor) decompose(in *Integrator, shift complex128) {
 		f.sizes[i] = math.Abs(in.y[i*in.stride]) + Floor*in.size[i*in.stride] + tiniest
 	}
 	for k := range n {
-		best, largest := k, 0.0
+		best := k
+		largest := 0.0
 		for i := k; i < n; i++ {
 			if v := (math.Abs(real(a[i*n+k])) + math.Abs(imag(a[i*n+k]))) / f.sizes[i]; v > largest {
-				best, largest = i, v
+				best = i
+				largest = v
 			}
 		}
-		if f.pivots[k] = best; best != k {
+		f.pivots[k] = best
+		if best != k {
 			swap(a[k*n:][:n], a[best*n:])
 			f.sizes[best] = f.sizes[k]
 		}
@@ -61,7 +64,9 @@ func swap[T float64 | complex128](a, b []T) {
 
 // solve overwrites every column of re + i·im with its solution.
 func (f *factor) solve(re, im []float64, l layout) {
-	n, used, stride := len(f.pivots), 1+l.columns, l.stride
+	n := len(f.pivots)
+	used := 1 + l.columns
+	stride := l.stride
 	for k, p := range f.pivots {
 		if p != k {
 			swap(re[k*stride:][:used], re[p*stride:])
@@ -77,7 +82,8 @@ func (f *factor) solve(re, im []float64, l layout) {
 		inverse := f.lu[i*n+i]
 		for e := i * stride; e < i*stride+used; e++ {
 			v := inverse * complex(re[e], im[e])
-			re[e], im[e] = real(v), imag(v)
+			re[e] = real(v)
+			im[e] = imag(v)
 		}
 	}
 }
@@ -89,7 +95,8 @@ func eliminate(re, im []float64, dst, src, stride, used int, multiples []complex
 		if m == 0 {
 			continue
 		}
-		srcRe, srcIm := re[src+j*stride:][:used], im[src+j*stride:][:used]
+		srcRe := re[src+j*stride:][:used]
+		srcIm := im[src+j*stride:][:used]
 		for c := range dstRe {
 			v := m * complex(srcRe[c], srcIm[c])
 			dstRe[c] -= real(v)

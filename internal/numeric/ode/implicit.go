@@ -20,6 +20,8 @@ const (
 	newtonShare = 0.03
 	// unconverged is the error ratio that stands for a failed iteration: it about halves the step.
 	unconverged = 100
+	// slowContraction is the ratio of successive corrections above which a shorter step is cheaper.
+	slowContraction = 0.8
 )
 
 // mix sets dst to base plus a weighted sum of the set of stages that begins at first.
@@ -29,12 +31,13 @@ func (in *Integrator) mix(dst, base []float64, first int, weights *[radauStages]
 
 // tryImplicit computes a step, and returns the ratio of its error to that allowed.
 //
-// States and slopes are iterated together, every column with the states' factors
+// States and sensitivities are iterated together, every column with the states' factors
 // and to the states' tolerance.
 func (in *Integrator) tryImplicit(h float64, again bool) float64 {
 	in.predict(h)
 	// The Jacobian in the middle of the step is nearest to those at all the stages.
-	if copy(in.point, in.y); again {
+	copy(in.point, in.y)
+	if again {
 		in.load(in.t, in.point)
 	} else {
 		kernel.Axpy(in.point, 1, in.stage(stageIncrements+radauStages/2))
@@ -44,20 +47,21 @@ func (in *Integrator) tryImplicit(h float64, again bool) float64 {
 	for k, root := range radauRoots {
 		in.factors[k].decompose(in, complex(root[0]/h, root[1]/h))
 	}
-	if in.rough {
-		in.findRoughness()
+	if in.noisyNewton {
+		in.findImplicitNoise()
 	}
 	previous := 0.0
 	for in.iterations = 1; ; in.iterations++ {
 		change := in.iterate(h)
-		if !finite(change) {
+		if !kernel.Finite(change) {
 			return change
 		}
 		contraction := change / previous
 		if change <= newtonShare || contraction < 1 && change*contraction/(1-contraction) <= newtonShare {
 			break
 		}
-		if stuck := in.iterations > 2 && contraction > 0.8; stuck || in.iterations == maxIterations {
+		stuck := in.iterations > 2 && contraction > slowContraction
+		if stuck || in.iterations == maxIterations {
 			if in.stuckOnRounding() {
 				break
 			}
@@ -69,23 +73,25 @@ func (in *Integrator) tryImplicit(h float64, again bool) float64 {
 	if !kernel.AllFinite(in.nextRate) {
 		return math.NaN()
 	}
-	in.allow(slopeSlack)
+	in.allow(sensitivitySlack)
 	return in.defect(h)
 }
 
 // stuckOnRounding reports whether an iteration that gets no further has gone as far as it can.
 func (in *Integrator) stuckOnRounding() bool {
-	if in.allow(slopeSlack); in.correction() < 0.5 {
+	in.allow(sensitivitySlack)
+	if in.correction() < 0.5 {
 		return true
 	}
-	if in.rough {
+	if in.noisyNewton {
 		return false
 	}
-	in.findRoughness()
-	if in.allow(slopeSlack); in.correction() < 1 {
+	in.findImplicitNoise()
+	in.allow(sensitivitySlack)
+	if in.correction() < 1 {
 		return true
 	}
-	in.rough = false
+	in.noisyNewton = false
 	clear(in.noise)
 	return false
 }
@@ -107,7 +113,7 @@ func (in *Integrator) predict(h float64) {
 // iterate takes a simplified Newton step, and returns its ratio to the error allowed.
 func (in *Integrator) iterate(h float64) float64 {
 	for k, node := range radauNodes {
-		in.displace(in.point, k)
+		in.stageValue(in.point, k)
 		in.derive(in.stage(stageRates+k), in.t+node*h, in.point)
 	}
 	for k := range radauInverse {
@@ -125,7 +131,7 @@ func (in *Integrator) iterate(h float64) float64 {
 	}
 	n := radauStages * in.width
 	kernel.Axpy(in.stages[stageIncrements*in.width:][:n], 1, in.stages[stageCorrections*in.width:][:n])
-	in.displace(in.next, radauStages-1)
+	in.stageValue(in.next, radauStages-1)
 	in.allow(1)
 	return in.correction()
 }
@@ -139,9 +145,10 @@ func (in *Integrator) correction() float64 {
 	return max(middle, end)
 }
 
-// displace sets dst to the value at stage k.
-func (in *Integrator) displace(dst []float64, k int) {
-	y, z := in.y[:len(dst)], in.stage(stageIncrements + k)[:len(dst)]
+// stageValue sets dst to the value at stage k.
+func (in *Integrator) stageValue(dst []float64, k int) {
+	y := in.y[:len(dst)]
+	z := in.stage(stageIncrements + k)[:len(dst)]
 	for e := range dst {
 		dst[e] = y[e] + z[e]
 	}

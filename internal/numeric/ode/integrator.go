@@ -3,6 +3,8 @@ package ode
 import (
 	"math"
 	"slices"
+
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // Integrator is one goroutine's working space.
@@ -46,11 +48,11 @@ type progress struct {
 	sinceCheck, patience int
 	effort, nextReview   int
 	reviewedAt           float64
-	stalls, nudges       int
+	stalls, eulerSteps   int
 	rejections           int
 	// noisy says that rounding sets the error allowed in some entry.
-	// rough says that it also keeps the implicit method's iteration from converging.
-	noisy, rough bool
+	// noisyNewton says that it also keeps the implicit method's iteration from converging.
+	noisy, noisyNewton bool
 }
 
 // NewIntegrator returns working space for Solve.
@@ -69,13 +71,21 @@ func (p *Program) NewIntegrator() *Integrator {
 // Solve integrates. The result depends on the request alone.
 func (in *Integrator) Solve(q Request) *Solution {
 	in.prepare(q)
-	s := &Solution{layout: in.layout, states: in.states, from: q.From, initial: slices.Concat(q.Initial[:in.states], q.Slopes)}
+	s := &Solution{
+		layout:  in.layout,
+		states:  in.states,
+		from:    q.From,
+		initial: slices.Concat(q.Initial[:in.states], q.Slopes),
+	}
 	if q.To > q.From && in.states > 0 {
 		s.Failure = in.integrate()
 	}
-	s.Stiff, s.Steps, s.pieces = in.everStiff, len(in.pieces), slices.Clone(in.pieces)
+	s.Stiff = in.everStiff
+	s.Steps = len(in.pieces)
+	s.pieces = slices.Clone(in.pieces)
 	clear(in.pieces)
-	in.pieces, in.store = in.pieces[:0], nil
+	in.pieces = in.pieces[:0]
+	in.store = nil
 	return s
 }
 
@@ -84,22 +94,31 @@ const tightest, loosest = 1e-14, 1e-2
 
 func (in *Integrator) prepare(q Request) {
 	in.progress = progress{
-		from: q.From, to: q.To, span: q.To - q.From, longest: q.To - q.From,
-		tolerance: min(max(finiteOrZero(q.Tolerance), tightest), loosest),
-		mostSteps: q.MostSteps,
-		patience:  firstPatience, nextReview: reviewEvery,
+		from:       q.From,
+		to:         q.To,
+		span:       q.To - q.From,
+		longest:    q.To - q.From,
+		tolerance:  min(max(finiteOrZero(q.Tolerance), tightest), loosest),
+		mostSteps:  q.MostSteps,
+		patience:   firstPatience,
+		nextReview: reviewEvery,
 	}
 	if in.forced {
 		in.longest = min(in.longest, max(in.longest, finiteOrZero(q.Whole))/forcedSteps)
 	}
 	in.layout = newLayout(in.states, len(q.Slopes)/max(in.states, 1))
-	vectors := [...]*[]float64{&in.y, &in.f, &in.next, &in.nextRate, &in.point, &in.work, &in.spare, &in.zero, &in.size, &in.noise, &in.allowed}
+	vectors := [...]*[]float64{
+		&in.y, &in.f, &in.next, &in.nextRate,
+		&in.point, &in.work, &in.spare, &in.zero,
+		&in.size, &in.noise, &in.allowed,
+	}
 	total := (len(vectors) + max(len(explicitNodes), 4*radauStages)) * in.width
 	in.space = slices.Grow(in.space[:0], total)[:total]
 	clear(in.space)
 	in.stages = in.space
 	for _, v := range vectors {
-		*v, in.stages = in.stages[:in.width:in.width], in.stages[in.width:]
+		*v = in.stages[:in.width:in.width]
+		in.stages = in.stages[in.width:]
 	}
 	for i := range in.states {
 		row := in.y[i*in.stride:]
@@ -128,10 +147,11 @@ func (in *Integrator) integrate() *Failure {
 	in.switchAtStart()
 	h := in.firstStep()
 	for rejected := false; in.t < in.span; {
-		if in.mostSteps > 0 && len(in.pieces) >= in.mostSteps || in.hopeless() {
+		if in.mostSteps > 0 && len(in.pieces) >= in.mostSteps || in.outOfReach() {
 			return in.fail(TooManySteps, in.worst/in.stride)
 		}
-		if h = in.fitStep(min(h, in.longest)); in.noisy && !in.rough {
+		h = in.fitStep(min(h, in.longest))
+		if in.noisy && !in.noisyNewton {
 			in.findNoise(h)
 		}
 		var ratio float64
@@ -147,16 +167,19 @@ func (in *Integrator) integrate() *Failure {
 			if rejected {
 				growth = min(growth, 1)
 			}
-			if failure = in.advance(h); in.smooth {
+			failure = in.advance(h)
+			if in.smooth {
 				h *= growth
 			}
-			h, rejected = in.chooseMethod(h), false
+			h = in.chooseMethod(h)
+			rejected = false
 		case h > in.shortest():
-			in.relax(h)
-			h, rejected = max(h*in.stepFactor(ratio), in.shortest()/2), true
+			in.findErrorFloors(h)
+			h = max(h*in.stepFactor(ratio), in.shortest()/2)
+			rejected = true
 		default:
 			h = in.shortest()
-			failure = in.nudge(min(4*h, in.span-in.t), ratio)
+			failure = in.eulerStep(min(4*h, in.span-in.t), ratio)
 		}
 		if failure != nil {
 			return failure
@@ -170,7 +193,7 @@ func (in *Integrator) restart() *Failure {
 	in.smooth = false
 	in.derive(in.f, in.t, in.y)
 	for e, rate := range in.f {
-		if !finite(rate) || !finite(in.y[e]) {
+		if !kernel.Finite(rate) || !kernel.Finite(in.y[e]) {
 			return in.fail(NotFinite, e/in.stride)
 		}
 	}
@@ -199,8 +222,9 @@ func (in *Integrator) advance(h float64) *Failure {
 	} else {
 		in.explicitTerms(p.terms, h)
 	}
-	if h > 1000*in.shortest() {
-		in.nudges = 0
+	const recovered = 1000 // a step so far above the shortest has left the difficult instant behind
+	if h > recovered*in.shortest() {
+		in.eulerSteps = 0
 	}
 	return in.follow(p)
 }
@@ -211,17 +235,21 @@ func (in *Integrator) follow(p *piece) *Failure {
 	if p.length >= in.span-in.t {
 		end = in.span
 	}
-	in.t, in.smooth = end, true
+	in.t = end
+	in.smooth = true
 	if len(in.switches) > 0 {
 		if t, found := in.findSwitch(p, end); found && in.from+t < in.to {
-			in.t, p.until = t, in.from+t
+			in.t = t
+			p.until = in.from + t
 			return in.cross(p)
 		}
 	}
-	if p.until = in.from + end; end == in.span {
+	p.until = in.from + end
+	if end == in.span {
 		p.until = in.to
 	}
-	in.y, in.next, in.f, in.nextRate = in.next, in.y, in.nextRate, in.f
+	in.y, in.next = in.next, in.y
+	in.f, in.nextRate = in.nextRate, in.f
 	in.noteSizes()
 	if in.stalls > patientStalls {
 		// Kinks were passed over.
@@ -234,17 +262,18 @@ func (in *Integrator) follow(p *piece) *Failure {
 	return nil
 }
 
-// nudge crosses, by Euler's method, an instant that no step can resolve.
-func (in *Integrator) nudge(h, ratio float64) *Failure {
-	const most = 16
+// eulerStep crosses, by Euler's method, an instant that no step can resolve.
+func (in *Integrator) eulerStep(h, ratio float64) *Failure {
+	const most = 16 // in a row; more would be no instant
 	for e := range in.next {
 		in.next[e] = in.y[e] + h*in.f[e]
 	}
 	in.derive(in.nextRate, in.t+h, in.next)
-	in.nudges++
+	in.eulerSteps++
 	for i := range in.states {
 		e := i * in.stride
-		if size := in.size[e]; in.nudges > most || size > 0 && !(h*math.Abs(in.nextRate[e]-in.f[e]) <= in.tolerance*size) {
+		accurate := h*math.Abs(in.nextRate[e]-in.f[e]) <= in.tolerance*in.size[e]
+		if in.eulerSteps > most || in.size[e] > 0 && !accurate {
 			return in.diagnose(ratio)
 		}
 	}
@@ -259,20 +288,26 @@ func (in *Integrator) nudge(h, ratio float64) *Failure {
 
 // diagnose says why steps have shrunk to nothing.
 func (in *Integrator) diagnose(ratio float64) *Failure {
-	const huge, sudden = 1e290, 1e6
-	blamed, fastest := -1, 0.0
+	const (
+		huge   = 1e290 // about to overflow
+		sudden = 1e6   // relative growth, over the time so far, that only a pole explains
+	)
+	blamed := -1
+	fastest := 0.0
 	for i := range in.states {
-		x, rate := in.y[i*in.stride], in.f[i*in.stride]
+		x := in.y[i*in.stride]
+		rate := in.f[i*in.stride]
 		growth := rate / x * in.t
 		atPeak := math.Abs(x) >= in.size[i*in.stride]/2
 		if atPeak && growth > fastest && (growth > sudden || max(math.Abs(x), math.Abs(rate)) > huge) {
-			blamed, fastest = i, growth
+			blamed = i
+			fastest = growth
 		}
 	}
 	switch {
 	case blamed >= 0:
 		return in.fail(BlowUp, blamed)
-	case finite(ratio):
+	case kernel.Finite(ratio):
 		return in.fail(NotFinite, in.worst/in.stride)
 	}
 	return in.fail(NotFinite, in.undefined)

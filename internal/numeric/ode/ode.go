@@ -1,5 +1,19 @@
 // Package ode solves initial value problems ẋ = f(t, x, p) given as expression graphs,
-// with the sensitivities ∂x/∂p.
+// with the sensitivities S = ∂x/∂p.
+//
+// [Compile] turns the rates and their exact partial derivatives into register code. The sensitivities
+// obey Ṡ = (∂f/∂x)·S + ∂f/∂p, and are integrated with the states, in the same steps.
+//
+// An [Integrator] begins with Dormand and Prince's explicit pair of order 8. It changes to the implicit
+// Radau IIA method of order 11 when the fastest mode limits the step, and back when it no longer does
+// (Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I and II). Each step leaves a
+// polynomial, so that a [Solution] can be read at any time. The error allowed is relative to each
+// entry's size, and never less than a bound on what rounding in the rates adds to it.
+//
+// Comparisons, abs, min, floor and the like are switches. Each has a guard, whose value decides its
+// mode. Modes are held within a step, so that the rates are smooth. Where a guard crosses to another
+// mode the step is cut short, and the sensitivities jump by the change in the rates times the
+// derivative of the time of the switch.
 package ode
 
 import "github.com/fitscript/fitscript/symbolic"
@@ -9,7 +23,7 @@ type Equations struct {
 	Graph         *symbolic.Graph
 	Time          *symbolic.Node
 	States, Rates []*symbolic.Node
-	// Inputs do not change with time. There are slopes by the first Free of them.
+	// Inputs do not change with time. There are sensitivities to the first Free of them.
 	Inputs []*symbolic.Node
 	Free   int
 }

@@ -22,7 +22,7 @@ type Program struct {
 	guardCode, withGradients code
 
 	rates    []gradient
-	switches []toggle
+	switches []compiledSwitch
 	// forced says that time enters other than through switches at set times,
 	// and scheduled that every guard is a straight line in time alone.
 	forced, scheduled bool
@@ -46,7 +46,8 @@ func Compile(e Equations) *Program {
 	p := &Program{states: len(e.States), inputs: len(e.Inputs), free: e.Free, scheduled: true}
 	var modes, guards []*symbolic.Node
 	for _, s := range switches {
-		modes, guards = append(modes, s.mode), append(guards, s.guard)
+		modes = append(modes, s.mode)
+		guards = append(guards, s.guard)
 	}
 	moving := append([]*symbolic.Node{e.Time}, e.States...)
 	a := newAssembler(slices.Concat(moving, e.Inputs, modes))
@@ -59,33 +60,41 @@ func Compile(e Equations) *Program {
 					continue
 				}
 				if d := e.Graph.Derivative(n, v); !d.Is(0) {
-					found, *roots = append(found, partial{int32(i), a.result(d)}), append(*roots, d)
+					found = append(found, partial{int32(i), a.result(d)})
+					*roots = append(*roots, d)
 				}
 			}
 			return found
 		}
 		return gradient{value: a.result(n), byState: partials(e.States), byInput: partials(e.Inputs[:e.Free])}
 	}
-	partials, gradients := slices.Clone(rates), slices.Clone(guards)
-	timed, moves := dependsOn(e.Time), dependsOn(moving...)
+	partials := slices.Clone(rates)
+	gradients := slices.Clone(guards)
+	timed := dependsOn(e.Time)
+	moves := dependsOn(moving...)
 	for _, rate := range rates {
 		p.rates = append(p.rates, differentiate(rate, &partials))
 		p.forced = p.forced || timed(rate)
 	}
 	for _, s := range switches {
-		guard, byTime := differentiate(s.guard, &gradients), e.Graph.Derivative(s.guard, e.Time)
-		guard.byTime, gradients = a.result(byTime), append(gradients, byTime)
-		p.switches = append(p.switches, toggle{s.kind, guard})
+		guard := differentiate(s.guard, &gradients)
+		byTime := e.Graph.Derivative(s.guard, e.Time)
+		guard.byTime = a.result(byTime)
+		gradients = append(gradients, byTime)
+		p.switches = append(p.switches, compiledSwitch{s.kind, guard})
 		p.forced = p.forced || timed(byTime)
 		p.scheduled = p.scheduled && len(guard.byState) == 0 && !moves(byTime)
 	}
 
-	all, moded := slices.Concat(partials, gradients), dependsOn(modes...)
+	all := slices.Concat(partials, gradients)
+	moded := dependsOn(modes...)
 	a.findFusions(all, moves)
 	p.onInputs = a.assemble(all, func(n *symbolic.Node) bool { return !moves(n) && !moded(n) })
 	p.onModes = a.assemble(all, func(n *symbolic.Node) bool { return !moves(n) && moded(n) })
-	p.rateCode, p.withPartials = a.assemble(rates, moves), a.assemble(partials, moves)
-	p.guardCode, p.withGradients = a.assemble(guards, moves), a.assemble(gradients, moves)
+	p.rateCode = a.assemble(rates, moves)
+	p.withPartials = a.assemble(partials, moves)
+	p.guardCode = a.assemble(guards, moves)
+	p.withGradients = a.assemble(gradients, moves)
 	p.registers = a.registers
 	return p
 }

@@ -1,44 +1,53 @@
 package ode
 
-import "math"
+import (
+	"math"
+
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
+)
 
 // load puts a time, counted from the start, and the states of y in their registers.
 func (in *Integrator) load(t float64, y []float64) {
 	in.r[0] = in.from + t
-	x, stride := in.r[1:1+in.states], in.stride
+	x := in.r[1 : 1+in.states]
+	stride := in.stride
 	for i := range x {
 		x[i] = y[i*stride]
 	}
 }
 
-// derive sets f to the rates of the states and slopes in y.
+// derive sets f to the rates of the states and sensitivities in y.
 func (in *Integrator) derive(f []float64, t float64, y []float64) {
 	in.load(t, y)
 	if in.columns > 0 {
 		in.withPartials.run(in.r)
 		if !in.chain(f, y) {
-			in.rescue(f, y)
+			in.deriveNonFinite(f, y)
 		}
 		return
 	}
-	r, sum := in.r, 0.0
+	r := in.r
+	sum := 0.0
 	in.rateCode.run(r)
 	for i := range in.rates {
 		v := r[in.rates[i].value]
 		f[i] = v
 		sum += v
 	}
-	if !finite(sum) {
-		in.rescue(f, y)
+	if !kernel.Finite(sum) {
+		in.deriveNonFinite(f, y)
 	}
 }
 
 // chain sets f from the registers, and reports whether the rates and partials are finite.
 func (in *Integrator) chain(f, y []float64) bool {
-	r, stride, sum := in.r, in.stride, 0.0
+	r := in.r
+	stride := in.stride
+	sum := 0.0
 	rates := in.rates
 	for i := range rates {
-		rate, row := &rates[i], f[i*stride:][:stride]
+		rate := &rates[i]
+		row := f[i*stride:][:stride]
 		c := 0
 		for ; c+2*lanes <= stride; c += 2 * lanes {
 			sumEight((*[2 * lanes]float64)(row[c:]), rate.byState, r, y[c:], stride)
@@ -56,7 +65,7 @@ func (in *Integrator) chain(f, y []float64) bool {
 		sum += row[0] + v
 		row[0] = v
 	}
-	return finite(sum)
+	return kernel.Finite(sum)
 }
 
 // sumEight sets dst to the sum of the leading entries of rows of y, each times its partial.
@@ -64,7 +73,8 @@ func sumEight(dst *[2 * lanes]float64, partials []partial, r, y []float64, strid
 	var s0, s1, s2, s3, s4, s5, s6, s7 float64
 	for _, p := range partials {
 		at := int(p.by) * stride
-		v, s := r[p.register], y[at:at+2*lanes:at+2*lanes]
+		v := r[p.register]
+		s := y[at : at+2*lanes : at+2*lanes]
 		s0 += v * s[0]
 		s1 += v * s[1]
 		s2 += v * s[2]
@@ -74,26 +84,37 @@ func sumEight(dst *[2 * lanes]float64, partials []partial, r, y []float64, strid
 		s6 += v * s[6]
 		s7 += v * s[7]
 	}
-	dst[0], dst[1], dst[2], dst[3], dst[4], dst[5], dst[6], dst[7] = s0, s1, s2, s3, s4, s5, s6, s7
+	dst[0] = s0
+	dst[1] = s1
+	dst[2] = s2
+	dst[3] = s3
+	dst[4] = s4
+	dst[5] = s5
+	dst[6] = s6
+	dst[7] = s7
 }
 
 func sumFour(dst *[lanes]float64, partials []partial, r, y []float64, stride int) {
 	var s0, s1, s2, s3 float64
 	for _, p := range partials {
 		at := int(p.by) * stride
-		v, s := r[p.register], y[at:at+lanes:at+lanes]
+		v := r[p.register]
+		s := y[at : at+lanes : at+lanes]
 		s0 += v * s[0]
 		s1 += v * s[1]
 		s2 += v * s[2]
 		s3 += v * s[3]
 	}
-	dst[0], dst[1], dst[2], dst[3] = s0, s1, s2, s3
+	dst[0] = s0
+	dst[1] = s1
+	dst[2] = s2
+	dst[3] = s3
 }
 
-// rescue finishes derive where something is not finite. A state within its
+// deriveNonFinite finishes derive where something is not finite. A state within its
 // tolerance below 0 counts as 0, and a branch that has no value beyond its
 // switch gives way to the other.
-func (in *Integrator) rescue(f, y []float64) {
+func (in *Integrator) deriveNonFinite(f, y []float64) {
 	if !in.readRates(f) {
 		in.clamp()
 		copy(in.heldModes, in.modes)
@@ -104,7 +125,8 @@ func (in *Integrator) rescue(f, y []float64) {
 			return
 		}
 	}
-	if in.partials(); in.columns > 0 {
+	in.partials()
+	if in.columns > 0 {
 		in.chain(f, y)
 	}
 	// Terms that are linear at 0 go on below it, and draw the state back.
@@ -130,7 +152,8 @@ func (in *Integrator) readRates(f []float64) bool {
 	ok := true
 	for i := range in.rates {
 		v := in.r[in.rates[i].value]
-		if f[i*in.stride] = v; !finite(v) {
+		f[i*in.stride] = v
+		if !kernel.Finite(v) {
 			if ok {
 				in.undefined = i
 			}
@@ -157,7 +180,7 @@ func (in *Integrator) partialsFinite(force bool) bool {
 	for i := range in.rates {
 		for _, list := range [...][]partial{in.rates[i].byState, in.rates[i].byInput} {
 			for _, p := range list {
-				if finite(in.r[p.register]) {
+				if kernel.Finite(in.r[p.register]) {
 					continue
 				}
 				if !force {
@@ -201,11 +224,12 @@ func (in *Integrator) fastestRate(t float64, y []float64) float64 {
 				sum += math.Abs(in.r[p.register]) * v[p.by]
 			}
 			next[i] = sum
-			if size := max(in.size[i*in.stride], math.Abs(y[i*in.stride])); sum > growth*size && size > 0 {
+			size := max(in.size[i*in.stride], math.Abs(y[i*in.stride]))
+			if sum > growth*size && size > 0 {
 				growth = sum / size
 			}
 		}
-		if growth == 0 || !finite(growth) {
+		if growth == 0 || !kernel.Finite(growth) {
 			return diagonal
 		}
 		for i := range v {

@@ -6,8 +6,8 @@ import (
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
-// layout places states and slopes in a vector. Each state has a row: its value,
-// then its slopes. Rows with slopes, and whole vectors, are padded with zeros.
+// layout places states and sensitivities in a vector. Each state has a row: its value,
+// then its sensitivities. Rows with sensitivities, and whole vectors, are padded with zeros.
 type layout struct {
 	columns, stride, width int
 }
@@ -51,7 +51,9 @@ func (p *piece) at(y []float64, theta float64) {
 
 // statesAt is at for the states alone.
 func (p *piece) statesAt(x []float64, stride int, theta float64) {
-	v, w, u := p.terms, len(p.terms)/terms, theta*(1-theta)
+	v := p.terms
+	w := len(p.terms) / terms
+	u := theta * (1 - theta)
 	for i := range x {
 		e := i * stride
 		pair := func(k int) float64 { return v[e+k*w] + theta*v[e+k*w+w] }
@@ -75,14 +77,14 @@ type Solution struct {
 	pieces  []piece
 }
 
-// At sets x to the states at time t and slopes, unless it is nil, to their
-// slopes, laid out as in the request. It reports false if t was not reached.
-// At the very time of a switch, the slopes are those before it.
-func (s *Solution) At(t float64, x, slopes []float64) bool {
+// At sets x to the states at time t and sensitivities, unless it is nil, to their
+// sensitivities, laid out as in the request. It reports false if t was not reached.
+// At the very time of a switch, the sensitivities are those before it.
+func (s *Solution) At(t float64, x, sensitivities []float64) bool {
 	x = x[:s.states]
 	if t == s.from {
 		copy(x, s.initial)
-		copy(slopes, s.initial[s.states:])
+		copy(sensitivities, s.initial[s.states:])
 		return true
 	}
 	p := s.pieceAt(t)
@@ -90,8 +92,9 @@ func (s *Solution) At(t float64, x, slopes []float64) bool {
 		return false
 	}
 	theta := min(max((t-s.from-p.start)/p.length, 0), 1)
-	if p.statesAt(x, s.stride, theta); len(slopes) > 0 {
-		s.slopesAt(slopes, p, theta)
+	p.statesAt(x, s.stride, theta)
+	if len(sensitivities) > 0 {
+		s.sensitivitiesAt(sensitivities, p, theta)
 	}
 	return true
 }
@@ -105,21 +108,24 @@ func (s *Solution) pieceAt(t float64) *piece {
 	return &s.pieces[k]
 }
 
-// slopesAt evaluates a piece, a run of its vector at a time so that nothing is allocated.
-func (s *Solution) slopesAt(slopes []float64, p *piece, theta float64) {
+// sensitivitiesAt evaluates a piece, a run of its vector at a time so that nothing is allocated.
+func (s *Solution) sensitivitiesAt(sensitivities []float64, p *piece, theta float64) {
 	var buffer [32]float64
 	weights := basis(theta)
-	state, column := 0, -1
+	state := 0
+	column := -1 // the state's own value
 	for first := 0; first < s.width; first += len(buffer) {
 		run := buffer[:min(len(buffer), s.width-first)]
 		clear(run)
 		kernel.Combine(run, p.terms[first:], s.width, weights[:])
 		for _, v := range run {
 			if column >= 0 && column < s.columns {
-				slopes[column*s.states+state] = v
+				sensitivities[column*s.states+state] = v
 			}
-			if column++; column == s.stride-1 {
-				state, column = state+1, -1
+			column++
+			if column == s.stride-1 {
+				state++
+				column = -1
 			}
 		}
 	}

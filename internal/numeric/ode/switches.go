@@ -46,8 +46,8 @@ func (k switchKind) limits(mode float64) (low, high float64) {
 	return 0, math.Inf(1)
 }
 
-// toggle is a compiled switch.
-type toggle struct {
+// compiledSwitch is a compiled switch.
+type compiledSwitch struct {
 	kind  switchKind
 	guard gradient
 }
@@ -57,7 +57,7 @@ type eventSpace struct {
 	heldModes, startModes, guardsBefore []float64
 	atLow, atHigh, atTrial              []float64
 	samples                             []float64 // for each depth of a scan, for each node
-	bends                               []float64 // for each depth
+	curvatures                          []float64 // for each depth
 	scansLeft                           int
 }
 
@@ -66,7 +66,7 @@ func newEventSpace(switches int) (s eventSpace) {
 		*v = make([]float64, switches)
 	}
 	s.samples = make([]float64, scanDepth*len(scanNodes)*switches)
-	s.bends = make([]float64, scanDepth*switches)
+	s.curvatures = make([]float64, scanDepth*switches)
 	return s
 }
 
@@ -112,7 +112,9 @@ func (in *Integrator) cross(p *piece) *Failure {
 	}
 	in.noteSizes()
 	in.effort += 2
-	if in.stalls++; theta > 1e-7 {
+	in.stalls++
+	const atOnce = 1e-7 // as a share of the step
+	if theta > atOnce {
 		in.stalls = 0
 	}
 	turned := in.turnAll()
@@ -126,7 +128,7 @@ func (in *Integrator) cross(p *piece) *Failure {
 }
 
 // turnAll turns the switches that are due one by one, so that each moves the
-// slopes by its own timing. It returns the last.
+// sensitivities by its own timing. It returns the last.
 func (in *Integrator) turnAll() (last int) {
 	arrival, arrivalRate := in.next, in.nextRate
 	copy(arrival, in.y)
@@ -139,7 +141,8 @@ func (in *Integrator) turnAll() (last int) {
 		if same(s.kind.mode(in.r[s.guard.value]), in.modes[k]) {
 			continue
 		}
-		if last = k; s.kind == kink || in.columns == 0 {
+		last = k
+		if s.kind == kink || in.columns == 0 {
 			in.turn(k)
 			continue
 		}
@@ -173,11 +176,12 @@ func (in *Integrator) readGuards(dst []float64) {
 	}
 }
 
-// timeSwitch sets the first row of work to the slopes of the time at which
+// timeSwitch sets the first row of work to the sensitivities of the time at which
 // switch k turns, at the loaded point. It returns the rate of the guard.
 func (in *Integrator) timeSwitch(k int, y, f []float64) float64 {
 	in.withGradients.runLimits(in.r)
-	guard, delay := &in.switches[k].guard, in.work[1:1+in.columns]
+	guard := &in.switches[k].guard
+	delay := in.work[1 : 1+in.columns]
 	clear(delay)
 	speed := in.r[guard.byTime]
 	for _, p := range guard.byInput {
@@ -197,7 +201,7 @@ func (in *Integrator) timeSwitch(k int, y, f []float64) float64 {
 	return speed
 }
 
-// jump moves the slopes across the switch last timed: while it is delayed, the old rates hold.
+// jump moves the sensitivities across the switch last timed: while it is delayed, the old rates hold.
 func (in *Integrator) jump(before, after []float64) {
 	for i := range in.states {
 		e := i * in.stride
@@ -207,7 +211,7 @@ func (in *Integrator) jump(before, after []float64) {
 	}
 }
 
-// switchAtStart gives the slopes the jumps of switches that have turned exactly
+// switchAtStart gives the sensitivities the jumps of switches that have turned exactly
 // at the start. A switch at the end is left out, so that spans can be joined.
 func (in *Integrator) switchAtStart() {
 	if in.columns == 0 || len(in.switches) == 0 {
