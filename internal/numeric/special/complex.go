@@ -15,7 +15,8 @@ func polar(size, angle float64) complex128 {
 
 // reciprocal returns 1/z, by the plain formula where that cannot overflow.
 func reciprocal(z complex128) complex128 {
-	if square := real(z)*real(z) + imag(z)*imag(z); square > 1e-300 && square < 1e300 {
+	const tiny, huge = 1e-300, 1e300
+	if square := real(z)*real(z) + imag(z)*imag(z); square > tiny && square < huge {
 		return scale(1/square, complex(real(z), -imag(z)))
 	}
 	return 1 / z

@@ -36,12 +36,14 @@ func DampedWave(u, k, omega, sigma float64) (cos, sin float64) {
 	}
 	// erfcx(z) is w(x + iy).
 	t := u / sigma
-	x, y := omega*sigma/math.Sqrt2, (k*sigma-t)/math.Sqrt2
+	x := omega * sigma / math.Sqrt2
+	y := (k*sigma - t) / math.Sqrt2
 	var wave complex128
 	side := 1.0
 	if !(y > 0) {
 		onset := k * sigma * sigma
-		wave, side = polar(exp(k*(onset/2-u)-x*x), omega*(u-onset)), -1
+		wave = polar(exp(k*(onset/2-u)-x*x), omega*(u-onset))
+		side = -1
 	}
 	if bell := exp(-t * t / 2); bell > 0 {
 		wave += scale(side*bell/2, faddeeva(side*x, side*y).value)

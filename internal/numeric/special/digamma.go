@@ -8,7 +8,13 @@ const (
 	digammaRootLow  = 9.549995429965697e-17
 )
 
-// digammaAtRoot is the Taylor series there: mpmath's psi(k, root)/factorial(k) from k = 1.
+// The two series are exact to rounding error within nearRoot of that zero, and from asymptoticFrom.
+const (
+	nearRoot       = 0.1
+	asymptoticFrom = 10
+)
+
+// digammaAtRoot is the Taylor series at the zero: mpmath's psi(k, root)/factorial(k) from k = 1.
 var digammaAtRoot = [...]float64{
 	0.9676722454476212, -0.4427631689835921, 0.258499760955651, -0.16394270544240652,
 	0.10782405069126237, -0.07219956125645471, 0.04880428816414311, -0.03316112647484736,
@@ -29,11 +35,11 @@ func Digamma(x float64) float64 {
 		}
 		return Digamma(1-x) - math.Pi/math.Tan(math.Pi*offset)
 	}
-	if d := (x - digammaRootHigh) - digammaRootLow; math.Abs(d) < 0.1 {
+	if d := (x - digammaRootHigh) - digammaRootLow; math.Abs(d) < nearRoot {
 		return d * polynomial(d, digammaAtRoot[:])
 	}
 	steps := 0.0
-	for ; x < 10; x++ {
+	for ; x < asymptoticFrom; x++ {
 		steps += 1 / x
 	}
 	s := 1 / (x * x)

@@ -24,10 +24,11 @@ func Log1pRatio(x float64) float64 {
 
 // Log1pRatioSlope returns the derivative of Log1pRatio.
 func Log1pRatioSlope(x float64) float64 {
+	const seriesBelow = 0.125 // above it the plain formula loses at most a digit
 	switch {
 	case x == -1:
 		return math.Inf(-1)
-	case math.Abs(x) < 0.125:
+	case math.Abs(x) < seriesBelow:
 		// With s = x/(2 + x), log(1 + x) = 2s + 2s³·(1/3 + s²/5 + …), and the 2s cancels on paper.
 		d := 2 + x
 		s := x / d

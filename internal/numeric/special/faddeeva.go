@@ -34,7 +34,8 @@ func faddeeva(x, y float64) jet {
 	}
 	inverse := reciprocal(complex(x, y))
 	square := inverse * inverse
-	sums, lead := asymptoticSums(scale(0.5, square)), 1i/math.SqrtPi*inverse
+	sums := asymptoticSums(scale(0.5, square))
+	lead := 1i / math.SqrtPi * inverse
 	w := jet{lead * sums.value, -lead * inverse * sums.first, lead * square * sums.second}
 	if nearAxis(x, y) {
 		w = w.plus(gaussian(x, y))
@@ -44,15 +45,24 @@ func faddeeva(x, y float64) jet {
 
 // nearAxis reports whether exp(−z²), which the asymptotic series lacks, shows in the
 // far field. It does where the series' real part vanishes, along the real axis.
-func nearAxis(x, y float64) bool { return y < 0.01 && math.Abs(x) < 28 }
+func nearAxis(x, y float64) bool {
+	const (
+		height    = 0.01
+		underflow = 28 // where exp(−x²) is 0
+	)
+	return y < height && math.Abs(x) < underflow
+}
 
 // asymptoticSums returns the sums over n of (2n−1)!!·qⁿ times 1, (2n+1) and
 // (2n+1)(2n+2). With q = 1/(2z²) these are w, w′ and w″ but for a leading factor.
 func asymptoticSums(q complex128) jet {
 	var term, value, first, second complex128 = 1, 1, 1, 2
-	for odd := 3.0; math.Abs(real(term))+math.Abs(imag(term)) > 1e-19; odd += 2 {
+	const negligible = 1e-19 // below rounding error even with the factor of the second derivative
+	for odd := 3.0; math.Abs(real(term))+math.Abs(imag(term)) > negligible; odd += 2 {
 		term *= scale(odd-2, q)
-		value, first, second = value+term, first+scale(odd, term), second+scale(odd*(odd+1), term)
+		value += term
+		first = first + scale(odd, term)
+		second = second + scale(odd*(odd+1), term)
 	}
 	return jet{value, first, second}
 }
@@ -69,14 +79,18 @@ func faddeevaNear(x, y float64) jet {
 	// Nodes ±t together give 2z·d, with d = 1/(z² − t²). These sum d, d² and d³.
 	var s1, s2, s3 complex128
 	for k := int(halfway+1) & 1; k < len(nodeWeights); k += 2 {
-		t, weight := float64(k)*(step/2), nodeWeights[k]
+		t := float64(k) * (step / 2)
+		weight := nodeWeights[k]
 		if k == 0 {
 			weight /= 2
 		}
-		re, im := (x-t)*(x+t)-y*y, 2*x*y
+		re := (x-t)*(x+t) - y*y
+		im := 2 * x * y
 		d := scale(1/(re*re+im*im), complex(re, -im))
 		term := scale(weight, d)
-		s1, s2, s3 = s1+term, s2+term*d, s3+term*d*d
+		s1 += term
+		s2 += term * d
+		s3 += term * d * d
 	}
 	const factor = 2i * step / math.Pi
 	z := complex(x, y)
@@ -89,15 +103,20 @@ func faddeevaNear(x, y float64) jet {
 	// The residue is 2·exp(−z²)·p, where p = 1/(1 + e) and e = exp(−i·frequency·(offset + iy)).
 	e := polar(exp(frequency*y), -frequency*offset)
 	p := reciprocal(1 + e)
-	slope := 1i * frequency * p * (1 - p)
-	curve := 1i * frequency * slope * (1 - 2*p)
+	first := 1i * frequency * p * (1 - p)
+	second := 1i * frequency * first * (1 - 2*p)
 	g := gaussian(x, y)
-	return w.plus(jet{2 * g.value * p, 2 * (g.first*p + g.value*slope), 2 * (g.second*p + 2*g.first*slope + g.value*curve)})
+	return w.plus(jet{
+		2 * g.value * p,
+		2 * (g.first*p + g.value*first),
+		2 * (g.second*p + 2*g.first*first + g.value*second),
+	})
 }
 
 // gaussian returns exp(−z²) at z = x + iy.
 func gaussian(x, y float64) jet {
-	z, g := complex(x, y), polar(exp((y-x)*(y+x)), -2*x*y)
+	z := complex(x, y)
+	g := polar(exp((y-x)*(y+x)), -2*x*y)
 	return jet{g, -2 * z * g, (4*z*z - 2) * g}
 }
 

@@ -18,14 +18,16 @@ func Voigt(x, sigma, gamma float64) (value, byX, bySigma, byGamma float64) {
 		return 0, 0, 0, 0
 	}
 	width := sigma * math.Sqrt2
-	if max(math.Abs(x), gamma) > 1e9*sigma {
+	const lorentzianBeyond = 1e9 // the Gaussian's effect is of the order of its inverse square
+	if max(math.Abs(x), gamma) > lorentzianBeyond*sigma {
 		// The Lorentzian Re i/(π(x + iγ)) is exact here, and z might overflow.
 		inverse := reciprocal(complex(x, gamma))
 		profile := 1i / math.Pi * inverse
-		slope := -profile * inverse
-		return real(profile), real(slope), -2 * real(slope*scale(sigma, inverse)), -imag(slope)
+		derivative := -profile * inverse
+		return real(profile), real(derivative), -2 * real(derivative*scale(sigma, inverse)), -imag(derivative)
 	}
-	w, height := faddeeva(x/width, gamma/width), 1/math.SqrtPi/width
+	w := faddeeva(x/width, gamma/width)
+	height := 1 / math.SqrtPi / width
 	return height * real(w.value),
 		height * real(w.first) / width,
 		height * real(w.second) / (2 * sigma),
