@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -180,7 +181,7 @@ func TestPowersAtTheEdgesOfTheirDomain(t *testing.T) {
 			NewMachine().Run(got, len(edges), len(edges), [][]float64{edges}, []float64{b}, false)
 		for i, v := range got {
 			x := edges[i%len(edges)]
-			if want := math.Pow(x, b); v != want && (!finite(want) || !near(v, want)) && (!math.IsNaN(v) || !math.IsNaN(want)) {
+			if want := math.Pow(x, b); v != want && (!kernel.Finite(want) || !near(v, want)) && (!math.IsNaN(v) || !math.IsNaN(want)) {
 				t.Errorf("%v at x = %v, a = %v is %v, want %v", powers[i/len(edges)], x, b, v, want)
 			}
 		}

@@ -57,7 +57,7 @@ type familyKey struct {
 	args   [len(symbolic.Args{})]*symbolic.Node
 }
 
-// Compile compiles the source's values, then its slopes.
+// Compile compiles the source's values, then its derivatives.
 func Compile(source Source) *Program {
 	outputs := slices.Concat(source.Values, source.Slopes)
 	c := &compiler{
@@ -82,7 +82,8 @@ func Compile(source Source) *Program {
 		}
 		renamed[from.index] = p.columns + i
 		if i < p.values {
-			p.valueSteps, p.valueScalars = len(c.steps), len(c.hoisted)
+			p.valueSteps = len(c.steps)
+			p.valueScalars = len(c.hoisted)
 		}
 	}
 	p.steps = c.steps
@@ -171,7 +172,8 @@ func (c *compiler) negate(n *symbolic.Node) operand {
 }
 
 func (c *compiler) call(n *symbolic.Node) operand {
-	a, fn := n.Operands(), n.Function()
+	a := n.Operands()
+	fn := n.Function()
 	switch name := n.Name(); {
 	case fn.Series != nil:
 		return c.emit(runSeries, n, c.vectors(a...)...)
@@ -192,14 +194,17 @@ func (c *compiler) call(n *symbolic.Node) operand {
 
 // power multiplies out small whole powers and takes others through logarithms.
 func (c *compiler) power(n *symbolic.Node) operand {
-	g, x, b := c.Graph, n.Operands()[0], n.Operands()[1]
+	g := c.Graph
+	x := n.Operands()[0]
+	b := n.Operands()[1]
 	whole := b.Value()
+	const mostMultiplied = 32 // beyond it the products cost as much as the logarithm
 	switch {
 	case b.Is(0.5):
 		return c.operand(g.Call("sqrt", x))
-	case b.Op() != symbolic.Const || whole != math.Trunc(whole) || math.Abs(whole) > 32:
+	case b.Op() != symbolic.Const || whole != math.Trunc(whole) || math.Abs(whole) > mostMultiplied:
 		fast := g.Call("exp", g.Mul(b, g.Call("log", x)))
-		return c.mended(n, fast)
+		return c.withFallback(n, fast)
 	case whole < 0:
 		return c.operand(g.Div(g.Const(1), g.Call("pow", x, g.Const(-whole))))
 	}
@@ -243,7 +248,8 @@ func shareRegisters(steps []step, renamed map[int]int, columns, fixed int) (regi
 					free = append(free, fixed+registers)
 					registers++
 				}
-				renamed[slot], free = free[len(free)-1], free[:len(free)-1]
+				renamed[slot] = free[len(free)-1]
+				free = free[:len(free)-1]
 			}
 			if slot >= 0 {
 				s.dst[k] = renamed[slot]

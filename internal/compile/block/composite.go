@@ -7,7 +7,8 @@ import (
 
 // composite computes a function that has no kernel from those that have. It reports false if it knows no way.
 func (c *compiler) composite(n *symbolic.Node) (operand, bool) {
-	g, a := c.Graph, n.Operands()
+	g := c.Graph
+	a := n.Operands()
 	one := g.Const(1)
 	switch n.Name() {
 	case "held":
@@ -16,22 +17,22 @@ func (c *compiler) composite(n *symbolic.Node) (operand, bool) {
 		return c.operand(g.Div(one, g.Add(one, c.timesExp(one, g.Neg(a[0]))))), true
 	case "logistic_ratio":
 		if a[0] == g.Neg(a[1]) {
-			return c.mended(n, g.Div(one, g.Mul(a[1], g.Call("expm1", a[2])))), true
+			return c.withFallback(n, g.Div(one, g.Mul(a[1], g.Call("expm1", a[2])))), true
 		}
-		return c.mended(n, g.Div(one, g.Add(a[0], c.timesExp(a[1], a[2])))), true
+		return c.withFallback(n, g.Div(one, g.Add(a[0], c.timesExp(a[1], a[2])))), true
 	case "exp_erfc":
 		tail := g.Mul(g.Call("exp", g.Sub(a[0], g.Mul(a[1], a[1]))), g.Call("erfcx", g.Call("abs", a[1])))
 		body := g.Sub(g.Mul(g.Const(2), g.Call("exp", a[0])), tail)
-		return c.mended(n, g.If(g.Less(a[1], g.Const(0)), body, tail)), true
+		return c.withFallback(n, g.If(g.Less(a[1], g.Const(0)), body, tail)), true
 	case "log1p_exp":
 		if !a[0].Is(-1) { // 1 − exp(u) would cancel
-			return c.mended(n, g.Call("log1p", c.timesExp(a[0], a[1]))), true
+			return c.withFallback(n, g.Call("log1p", c.timesExp(a[0], a[1]))), true
 		}
 	case "pow1p_exp":
-		return c.mended(n, g.Call("exp", g.Mul(a[2], g.Call("log1p_exp", a[0], a[1])))), true
+		return c.withFallback(n, g.Call("exp", g.Mul(a[2], g.Call("log1p_exp", a[0], a[1])))), true
 	case "pow1p":
 		if !c.Exact {
-			return c.mended(n, g.Call("exp", g.Mul(a[1], g.Call("log1p", a[0])))), true
+			return c.withFallback(n, g.Call("exp", g.Mul(a[1], g.Call("log1p", a[0])))), true
 		}
 	case "log1p":
 		if !c.Exact {
@@ -45,9 +46,9 @@ func (c *compiler) composite(n *symbolic.Node) (operand, bool) {
 	return operand{}, false
 }
 
-// mended computes a call by a fast form, which must be right wherever it is finite.
-func (c *compiler) mended(n, fast *symbolic.Node) operand {
-	return c.emit(runMended, n, append(c.operands(n.Operands()...), c.vector(fast))...)
+// withFallback computes a call by a fast form, which must be right wherever it is finite.
+func (c *compiler) withFallback(n, fast *symbolic.Node) operand {
+	return c.emit(runWithFallback, n, append(c.operands(n.Operands()...), c.vector(fast))...)
 }
 
 // timesExp returns d·exp(u), by way of exp(−u) if that has been computed.

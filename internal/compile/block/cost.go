@@ -19,9 +19,9 @@ const (
 )
 
 // Time returns the nominal nanoseconds that [Machine.Run] takes for so many rows.
-func (p *Program) Time(rows int, slopes bool) (time float64) {
+func (p *Program) Time(rows int, derivatives bool) (time float64) {
 	steps := p.steps[:p.valueSteps]
-	if slopes {
+	if derivatives {
 		steps = p.steps
 	}
 	for i := range steps {

@@ -37,7 +37,8 @@ func (f *Factorer) Factor(n *symbolic.Node) Product {
 	if ok {
 		return p
 	}
-	g, a := f.graph, n.Operands()
+	g := f.graph
+	a := n.Operands()
 	switch {
 	case !f.varies(n):
 		p = Product{n, g.Const(1)}
@@ -68,7 +69,8 @@ func (f *Factorer) Expand(n *symbolic.Node) []Product {
 	if ok {
 		return sum
 	}
-	g, a := f.graph, n.Operands()
+	g := f.graph
+	a := n.Operands()
 	add := func(part *symbolic.Node, scale func(*symbolic.Node) *symbolic.Node) {
 		earlier := len(sum) // a part's own columns are distinct
 		for _, p := range f.Expand(part) {

@@ -1,8 +1,6 @@
 package block
 
 import (
-	"math"
-
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/symbolic"
 )
@@ -31,23 +29,25 @@ func (p *Program) NewMachine() *Machine {
 }
 
 // Run computes rows rows from the input columns and scalars, putting output j
-// at dst[j*stride:]. It computes the slopes only if asked to; then a slope is
+// at dst[j*stride:]. It computes the derivatives only if asked to; then a derivative is
 // finite wherever the values are, one that has no finite limit being 0.
-func (m *Machine) Run(dst []float64, stride, rows int, columns [][]float64, scalars []float64, slopes bool) {
+func (m *Machine) Run(dst []float64, stride, rows int, columns [][]float64, scalars []float64, derivatives bool) {
 	if rows == 0 {
 		return
 	}
 	p := m.program
-	outputs, steps := p.values, p.steps[:p.valueSteps]
+	outputs := p.values
+	steps := p.steps[:p.valueSteps]
 	for _, t := range m.frame.tables {
 		if eager, ok := t.Table.(Eager); ok {
-			eager.Expect(slopes)
+			eager.Expect(derivatives)
 		}
 	}
-	if slopes {
-		outputs, steps = p.outputs, p.steps
+	if derivatives {
+		outputs = p.outputs
+		steps = p.steps
 	}
-	// A family computed for a value also writes its slopes, wanted or not.
+	// A family computed for a value also writes its derivatives, wanted or not.
 	spare := p.registers + p.outputs - outputs
 	if len(m.registers) < spare*rows {
 		m.registers = make([]float64, spare*rows)
@@ -63,14 +63,15 @@ func (m *Machine) Run(dst []float64, stride, rows int, columns [][]float64, scal
 		}
 	}
 	m.execute(steps, scalars, false)
-	values, derivatives := m.slots[p.columns:][:p.values], m.slots[p.columns:][p.values:outputs]
-	if allFinite(derivatives) || !allFinite(values) {
+	values := m.slots[p.columns:][:p.values]
+	results := m.slots[p.columns:][p.values:outputs]
+	if allFinite(results) || !allFinite(values) {
 		return
 	}
 	m.execute(steps, scalars, true)
-	for _, column := range derivatives {
+	for _, column := range results {
 		for i, v := range column {
-			if !finite(v) {
+			if !kernel.Finite(v) {
 				column[i] = 0
 			}
 		}
@@ -78,20 +79,18 @@ func (m *Machine) Run(dst []float64, stride, rows int, columns [][]float64, scal
 }
 
 // execute takes limits, if at all, only in what the values do not need, so that
-// asking for slopes never changes them.
+// asking for derivatives never changes them.
 func (m *Machine) execute(steps []step, scalars []float64, limits bool) {
-	firstSlope := len(m.scalars)
+	firstDerivative := len(m.scalars)
 	if limits {
-		firstSlope = m.program.valueScalars
+		firstDerivative = m.program.valueScalars
 	}
-	m.program.scalars.Run(m.scalars, scalars, m.frame, firstSlope)
+	m.program.scalars.Run(m.scalars, scalars, m.frame, firstDerivative)
 	for i := range steps {
 		m.limits = limits && i >= m.program.valueSteps
 		steps[i].run(m, &steps[i])
 	}
 }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 func allFinite(columns [][]float64) bool {
 	for _, column := range columns {

@@ -5,7 +5,7 @@
 // of a formula that hold no column are computed once a block, and a part shared
 // by several outputs is computed once.
 //
-// An output may be marked as a slope. Where a slope is not finite it is computed
+// An output may be marked as a derivative. Where a derivative is not finite it is computed
 // again with 0·∞ and 0/0 read as 0, which gives the limit of a derivative.
 package block
 
@@ -60,7 +60,9 @@ func CompileScalars(inputs, outputs []*symbolic.Node) *Scalars {
 			for _, item := range symbolic.Items(n.Operands()[0]) {
 				plan.inputs = append(plan.inputs, place[item])
 			}
-			s.initial[step.dst], s.tables, s.steps = float64(len(s.tables)), append(s.tables, plan), append(s.steps, step)
+			s.initial[step.dst] = float64(len(s.tables))
+			s.tables = append(s.tables, plan)
+			s.steps = append(s.steps, step)
 		case Entry:
 			plan := &s.tables[int(s.initial[step.args[0]])]
 			plan.entries = append(plan.entries, entryPlace{int32(foreign), step.dst})
@@ -92,18 +94,19 @@ func (s *Scalars) NewFrame() *Frame {
 	return f
 }
 
-// Run sets dst to the leading outputs. Those from firstSlope on are slopes: one
+// Run sets dst to the leading outputs. Those from firstDerivative on are derivatives: one
 // that is NaN is replaced by its limit, and one that is infinite stays so.
-func (s *Scalars) Run(dst, inputs []float64, f *Frame, firstSlope int) {
+func (s *Scalars) Run(dst, inputs []float64, f *Frame, firstDerivative int) {
 	frame := f.values
 	copy(frame[:s.inputs], inputs)
 	s.execute(f, false)
 	limitsTaken := false
 	for i := range dst {
 		dst[i] = frame[s.outputs[i]]
-		if i >= firstSlope && !limitsTaken && math.IsNaN(dst[i]) {
+		if i >= firstDerivative && !limitsTaken && math.IsNaN(dst[i]) {
 			s.execute(f, true)
-			dst[i], limitsTaken = frame[s.outputs[i]], true
+			dst[i] = frame[s.outputs[i]]
+			limitsTaken = true
 		}
 	}
 }

@@ -38,7 +38,9 @@ func runNegate(m *Machine, s *step) { kernel.MulScalar(m.out(s), m.in(s, 0), -1)
 func runSelect(m *Machine, s *step) { kernel.Select(m.out(s), m.in(s, 0), m.in(s, 1), m.in(s, 2)) }
 
 func runComparison(m *Machine, s *step) {
-	switch dst, a, b := m.out(s), m.in(s, 0), m.in(s, 1); s.node.Op() {
+	dst := m.out(s)
+	a, b := m.in(s, 0), m.in(s, 1)
+	switch s.node.Op() {
 	case symbolic.Less:
 		kernel.Less(dst, a, b)
 	case symbolic.LessEqual:
@@ -49,8 +51,10 @@ func runComparison(m *Machine, s *step) {
 }
 
 func runArithmetic(m *Machine, s *step) {
-	dst, op := m.out(s), s.node.Op()
-	switch left, right := s.args[0], s.args[1]; {
+	dst := m.out(s)
+	op := s.node.Op()
+	left, right := s.args[0], s.args[1]
+	switch {
 	case left.scalar:
 		scalarWithVector(op, dst, m.scalars[left.index], m.in(s, 1))
 	case right.scalar:
@@ -108,34 +112,38 @@ func vectorWithVector(op symbolic.Op, dst, a, b []float64) {
 }
 
 func runPointwise(m *Machine, s *step) {
-	dst, arity := m.out(s), s.node.Function().Arity
+	dst := m.out(s)
+	arity := s.node.Function().Arity
 	for i := range dst {
 		dst[i] = s.node.Apply(m.row(s, arity, i))
 	}
 }
 
-// runMended takes a fast form of a call, which follows the call's own operands,
-// and mends the rows where that is not finite.
-func runMended(m *Machine, s *step) {
-	dst, arity := m.out(s), s.node.Function().Arity
+// runWithFallback takes a fast form of a call, which follows the call's own operands,
+// and recomputes the rows where that is not finite.
+func runWithFallback(m *Machine, s *step) {
+	dst := m.out(s)
+	arity := s.node.Function().Arity
 	copy(dst, m.in(s, arity))
 	if kernel.AllFinite(dst) {
 		return
 	}
 	for i, v := range dst {
-		if !finite(v) {
+		if !kernel.Finite(v) {
 			dst[i] = s.node.Apply(m.row(s, arity, i))
 		}
 	}
 }
 
-// runExpm1 has the exponential, which the slopes share, as its second operand.
+// runExpm1 has the exponential, which the derivatives share, as its second operand.
 func runExpm1(m *Machine, s *step) { kernel.Expm1(m.out(s), m.in(s, 0), m.in(s, 1)) }
 
-// runDecay has the Gaussian, which the slopes share, as its fourth operand.
+// runDecay has the Gaussian, which the derivatives share, as its fourth operand.
 func runDecay(m *Machine, s *step) {
-	k, sigma := m.scalars[s.args[1].index], m.scalars[s.args[2].index]
-	if !(sigma > 1e-150 && sigma < 1e150) {
+	k := m.scalars[s.args[1].index]
+	sigma := m.scalars[s.args[2].index]
+	const narrowest, widest = 1e-150, 1e150 // the kernel squares the width
+	if !(sigma > narrowest && sigma < widest) {
 		runPointwise(m, s)
 		return
 	}

@@ -19,10 +19,10 @@ type Table interface {
 	Columns(kind int, dst [][]float64, x, y []float64, s float64)
 }
 
-// Eager is a table that finds its values on the way to its slopes.
+// Eager is a table that finds its values on the way to its derivatives.
 type Eager interface {
-	// Expect says whether columns of slopes will be asked for next.
-	Expect(slopes bool)
+	// Expect says whether columns of derivatives will be asked for next.
+	Expect(derivatives bool)
 }
 
 // Solved stands for the table of the list that it is applied to.
@@ -34,9 +34,9 @@ type Solved struct {
 // Name returns the label.
 func (s *Solved) Name() string { return s.Label }
 
-// Slope passes on the slopes of the list.
-func (*Solved) Slope(_ *symbolic.Graph, _ *symbolic.Node, slopes []*symbolic.Node) *symbolic.Node {
-	return slopes[0]
+// Slope passes on the derivatives of the list.
+func (*Solved) Slope(_ *symbolic.Graph, _ *symbolic.Node, derivatives []*symbolic.Node) *symbolic.Node {
+	return derivatives[0]
 }
 
 // Entry is a scalar of the table that it is applied to.
@@ -65,15 +65,15 @@ func (Column) Slope(g *symbolic.Graph, _ *symbolic.Node, _ []*symbolic.Node) *sy
 // Alias has the value of its last operand, and a derivative of its own.
 type Alias struct {
 	Label  string
-	Derive func(call *symbolic.Node, slopes []*symbolic.Node) *symbolic.Node
+	Derive func(call *symbolic.Node, derivatives []*symbolic.Node) *symbolic.Node
 }
 
 // Name returns the label.
 func (a *Alias) Name() string { return a.Label }
 
 // Slope calls Derive.
-func (a *Alias) Slope(_ *symbolic.Graph, call *symbolic.Node, slopes []*symbolic.Node) *symbolic.Node {
-	return a.Derive(call, slopes)
+func (a *Alias) Slope(_ *symbolic.Graph, call *symbolic.Node, derivatives []*symbolic.Node) *symbolic.Node {
+	return a.Derive(call, derivatives)
 }
 
 // unalias returns the expression that gives a node its value.
@@ -105,7 +105,8 @@ func (f *Frame) refresh(index int, plan *tablePlan) {
 	t := &f.tables[index]
 	for i, place := range plan.inputs {
 		if v := f.values[place]; math.Float64bits(v) != math.Float64bits(t.inputs[i]) {
-			t.inputs[i], t.fresh = v, false
+			t.inputs[i] = v
+			t.fresh = false
 		}
 	}
 	if t.fresh {
@@ -115,7 +116,8 @@ func (f *Frame) refresh(index int, plan *tablePlan) {
 	for _, e := range plan.entries {
 		f.values[e.place] = entries[e.entry]
 	}
-	t.fresh, f.point.of[0] = true, -1
+	t.fresh = true
+	f.point.of[0] = -1
 }
 
 // point holds all the columns of a kind at one point.
@@ -128,7 +130,9 @@ type point struct {
 func (f *Frame) column(c Column, a symbolic.Args) float64 {
 	p := &f.point
 	if of := [...]float64{a[0], float64(c.Kind), a[1], a[2], a[3]}; of != p.of || len(p.columns) != c.Count {
-		for p.of, p.columns = of, p.columns[:min(cap(p.columns), c.Count)]; len(p.columns) < c.Count; {
+		p.of = of
+		p.columns = p.columns[:min(cap(p.columns), c.Count)]
+		for len(p.columns) < c.Count {
 			p.columns = append(p.columns, nil)
 		}
 		for i, column := range p.columns {
@@ -153,9 +157,11 @@ func (c *compiler) tableColumn(n *symbolic.Node, column Column) operand {
 			panic("block: a table varies by row")
 		}
 		at = len(c.steps)
-		c.family[key], c.steps = at, append(c.steps, step{run: runTable, node: n, args: args})
+		c.family[key] = at
+		c.steps = append(c.steps, step{run: runTable, node: n, args: args})
 		for range column.Count {
-			c.steps[at].dst, c.slots = append(c.steps[at].dst, c.slots), c.slots+1
+			c.steps[at].dst = append(c.steps[at].dst, c.slots)
+			c.slots++
 		}
 	}
 	return operand{index: c.steps[at].dst[column.Member]}
@@ -167,5 +173,6 @@ func runTable(m *Machine, s *step) {
 		m.siblings = append(m.siblings, m.slots[slot])
 	}
 	column, _ := s.node.Foreign().(Column)
-	m.frame.tables[int(m.scalars[s.args[0].index])].Columns(column.Kind, m.siblings, m.in(s, 1), m.in(s, 3), m.scalars[s.args[2].index])
+	table := &m.frame.tables[int(m.scalars[s.args[0].index])]
+	table.Columns(column.Kind, m.siblings, m.in(s, 1), m.in(s, 3), m.scalars[s.args[2].index])
 }
