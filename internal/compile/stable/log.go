@@ -11,7 +11,8 @@ func (r *rewriter) log(x *node) *node {
 	if x.Op() == symbolic.Add || x.Op() == symbolic.Sub {
 		return r.logOfSum(x)
 	}
-	switch scale, f := multiple(x); {
+	scale, f := multiple(x)
+	switch {
 	case scale == -1 && isCall(f, "expm1"):
 		return r.Call("log1p_exp", r.Const(-1), f.Operands()[0])
 	case scale == 1 && isCall(f, "expm1"):
@@ -45,7 +46,8 @@ func (r *rewriter) log1p(x *node) *node {
 // logOfProduct takes out the factors that are positive, and so leave the sign of the rest as it was.
 func (r *rewriter) logOfProduct(x *node) *node {
 	factors := r.appendFactors(nil, factor{node: x})
-	sum, found := r.zero, false
+	sum := r.zero
+	found := false
 	for i, f := range factors {
 		log := r.logOfPositive(f.node)
 		if log == nil {

@@ -77,7 +77,8 @@ func (r *rewriter) joinErfc(factors []factor) {
 		if !isCall(f.node, "erfc") {
 			continue
 		}
-		related, total := within(f.node), r.zero
+		related := within(f.node)
+		total := r.zero
 		for j, other := range factors {
 			u := r.exponent(other.node)
 			if u == nil || !related(u) {

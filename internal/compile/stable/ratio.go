@@ -32,7 +32,8 @@ func (r *rewriter) joinRatios(factors []factor) {
 
 // mergeExponentials makes one factor of the numerator's exponentials of the variables of bottom.
 func (r *rewriter) mergeExponentials(factors []factor, bottom *node) {
-	related, first := within(bottom), -1
+	related := within(bottom)
+	first := -1
 	for i, f := range factors {
 		switch u := r.exponent(f.node); {
 		case f.divides || u == nil || !related(u):
@@ -64,7 +65,8 @@ func (r *rewriter) joinRelated(factors []factor, bottom *node) *node {
 
 // join takes out the first numerator that has a wanted term, and returns its ratio to bottom.
 func (r *rewriter) join(factors []factor, bottom *node, wanted func(term) bool) *node {
-	related, below := within(bottom), r.factorTerms(bottom, r.exponent)
+	related := within(bottom)
+	below := r.factorTerms(bottom, r.exponent)
 	exponent := func(n *node) *node {
 		if u := r.exponent(n); u != nil && related(u) {
 			return u
