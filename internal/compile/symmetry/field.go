@@ -6,10 +6,7 @@ import (
 	"math/bits"
 )
 
-// Formulas are compared by evaluating them over the integers modulo a prime at
-// arbitrary points, with a hash standing in for each function. Two that agree
-// there are the same formula, up to the laws of arithmetic and the parity of
-// functions, but for a chance of about one in the prime (Schwartz and Zippel).
+// prime is a Mersenne prime, so that reducing a product takes only shifts.
 const prime = 1<<61 - 1
 
 type residue uint64
@@ -25,10 +22,11 @@ func (a residue) times(b residue) residue {
 
 func (a residue) power(n uint64) residue {
 	result := residue(1)
-	for ; n > 0; n, a = n>>1, a.times(a) {
+	for ; n > 0; n >>= 1 {
 		if n&1 == 1 {
 			result = result.times(a)
 		}
+		a = a.times(a)
 	}
 	return result
 }
@@ -48,11 +46,12 @@ func (f fraction) value() residue {
 
 func (f fraction) over(g fraction) fraction {
 	if g.top == 0 {
-		return whole(mix(f.value(), 3)) // a stand-in keeps the rest of the formula telling
+		return whole(mix(f.value(), 3)) // a placeholder keeps the rest of the formula telling
 	}
 	return fraction{f.top.times(g.bottom), f.bottom.times(g.top)}
 }
 
+// mix hashes two residues, with the multipliers of SplitMix64.
 func mix(a, b residue) residue {
 	h := (uint64(a)*0x9e3779b97f4a7c15 ^ uint64(b)) * 0xbf58476d1ce4e5b9
 	h = (h ^ h>>31) * 0x94d049bb133111eb

@@ -7,8 +7,8 @@ import (
 	"github.com/fitscript/fitscript/symbolic"
 )
 
-// printer takes fingerprints of some formulas.
-type printer struct {
+// hasher takes fingerprints of some formulas.
+type hasher struct {
 	steps  []step
 	roots  []int
 	values []fraction
@@ -24,8 +24,9 @@ type step struct {
 	parameter int     // or −1
 }
 
-func newPrinter(formulas, parameters []*symbolic.Node) *printer {
-	p, place := new(printer), make(map[*symbolic.Node]int)
+func newHasher(formulas, parameters []*symbolic.Node) *hasher {
+	p := new(hasher)
+	place := make(map[*symbolic.Node]int)
 	index := make(map[*symbolic.Node]int)
 	for i, v := range parameters {
 		index[v] = i + 1
@@ -38,18 +39,20 @@ func newPrinter(formulas, parameters []*symbolic.Node) *printer {
 		for _, a := range n.Operands() {
 			s.args = append(s.args, place[a])
 		}
-		place[n], p.steps = len(p.steps), append(p.steps, s)
+		place[n] = len(p.steps)
+		p.steps = append(p.steps, s)
 	}
 	for _, f := range formulas {
 		p.roots = append(p.roots, place[f])
 	}
-	p.values, p.saved = make([]fraction, len(p.steps)), make([]fraction, len(p.steps))
+	p.values = make([]fraction, len(p.steps))
+	p.saved = make([]fraction, len(p.steps))
 	p.downstream = make([][]int, len(parameters))
 	return p
 }
 
-// print returns the fingerprint of the formulas at the parameters' values.
-func (p *printer) print(parameters []residue) residue {
+// fingerprint returns the fingerprint of the formulas at the parameters' values.
+func (p *hasher) fingerprint(parameters []residue) residue {
 	for i := range p.steps {
 		if s := &p.steps[i]; s.parameter >= 0 {
 			p.values[i] = whole(parameters[s.parameter])
@@ -60,19 +63,20 @@ func (p *printer) print(parameters []residue) residue {
 	return p.combined()
 }
 
-func (p *printer) combined() (all residue) {
+func (p *hasher) combined() (all residue) {
 	for _, root := range p.roots {
 		all = mix(all, p.values[root].value())
 	}
 	return all
 }
 
-// printChanged returns what the last print would have given with another value for
+// fingerprintWith returns what the last fingerprint would have given with another value for
 // one parameter, working out only the steps that this moves.
-func (p *printer) printChanged(parameter int, value residue) residue {
+func (p *hasher) fingerprintWith(parameter int, value residue) residue {
 	moved := p.movedBy(parameter)
 	for k, i := range moved {
-		if p.saved[k] = p.values[i]; k == 0 {
+		p.saved[k] = p.values[i]
+		if k == 0 {
 			p.values[i] = whole(value)
 		} else {
 			p.values[i] = p.apply(&p.steps[i])
@@ -85,7 +89,7 @@ func (p *printer) printChanged(parameter int, value residue) residue {
 	return all
 }
 
-func (p *printer) movedBy(parameter int) []int {
+func (p *hasher) movedBy(parameter int) []int {
 	if p.downstream[parameter] == nil {
 		moves := make([]bool, len(p.steps))
 		for i, s := range p.steps {
@@ -98,7 +102,7 @@ func (p *printer) movedBy(parameter int) []int {
 	return p.downstream[parameter]
 }
 
-func (p *printer) apply(s *step) fraction {
+func (p *hasher) apply(s *step) fraction {
 	var operands [len(symbolic.Args{})]fraction
 	for i, at := range s.args {
 		operands[i] = p.values[at]
@@ -119,7 +123,8 @@ func (p *printer) apply(s *step) fraction {
 	case symbolic.Div:
 		return a.over(b)
 	case symbolic.If:
-		c, otherwise := mix(a.value(), 4), operands[2].value()
+		c := mix(a.value(), 4)
+		otherwise := operands[2].value()
 		return whole(c.times(b.value().plus(otherwise.negated())).plus(otherwise))
 	case symbolic.Call:
 		return call(s, operands[:len(s.args)])
@@ -137,7 +142,9 @@ func (p *printer) apply(s *step) fraction {
 func call(s *step, operands []fraction) fraction {
 	first := operands[0]
 	if s.node.Name() == "pow" {
-		if n := s.node.Operands()[1]; n.Op() == symbolic.Const && n.Value() == math.Trunc(n.Value()) && math.Abs(n.Value()) < 1e6 {
+		const largestExponent = 1e6 // any larger is hashed like a function's argument
+		n := s.node.Operands()[1]
+		if n.Op() == symbolic.Const && n.Value() == math.Trunc(n.Value()) && math.Abs(n.Value()) < largestExponent {
 			if n.Value() < 0 {
 				first = whole(1).over(first)
 			}
@@ -145,21 +152,26 @@ func call(s *step, operands []fraction) fraction {
 			return fraction{first.top.power(e), first.bottom.power(e)}
 		}
 	}
-	h, x := s.own, first.value()
+	h := s.own
+	x := first.value()
 	name := s.node.Name()
 	if name == "min" || name == "max" {
 		return whole(mix(h, x).plus(mix(h, operands[1].value())).power(3))
 	}
 	// The operand whose sign may not matter: a wave's frequency, or else the first.
-	signed, parity := 0, s.node.Function().Parity
+	signed := 0
+	parity := s.node.Function().Parity
 	switch name {
 	case "decay_cos":
-		signed, parity = 2, symbolic.Even
+		signed = 2
+		parity = symbolic.Even
 	case "decay_sin":
-		signed, parity = 2, symbolic.Odd
+		signed = 2
+		parity = symbolic.Odd
 	}
 	if signed > 0 {
-		h, x = mix(h, x), operands[signed].value()
+		h = mix(h, x)
+		x = operands[signed].value()
 	}
 	for i := 1; i < len(operands); i++ {
 		if i != signed {

@@ -1,5 +1,11 @@
 // Package symmetry finds the exchanges of terms and the changes of sign that
 // leave formulas as they are, whatever the data and the other parameters.
+//
+// Formulas are compared by their fingerprints: their values over the integers modulo a prime at
+// arbitrary points, with a hash standing in for each function. Two that agree there are the same
+// formula, up to the laws of arithmetic and the parity of functions, but for a chance of about one in
+// the prime (Schwartz and Zippel). Candidate exchanges come from colouring each parameter by how it is
+// used, as in the colour refinement of a graph, and each is then checked by its fingerprint.
 package symmetry
 
 import (
@@ -11,19 +17,19 @@ import (
 // Finder finds the symmetries of some formulas. Parameters are known by their
 // place in the list that it was made with. It is not safe for concurrent use.
 type Finder struct {
-	printer *printer
-	kinds   []string
-	generic []residue
-	print   residue
+	hasher      *hasher
+	kinds       []string
+	generic     []residue
+	fingerprint residue
 }
 
 // NewFinder returns a Finder. Only parameters of equal kind may be exchanged.
 func NewFinder(formulas, parameters []*symbolic.Node, kinds []string) *Finder {
-	f := &Finder{printer: newPrinter(formulas, parameters), kinds: kinds}
+	f := &Finder{hasher: newHasher(formulas, parameters), kinds: kinds}
 	for i := range parameters {
 		f.generic = append(f.generic, mix(residue(i), 5))
 	}
-	f.print = f.printer.print(f.generic)
+	f.fingerprint = f.hasher.fingerprint(f.generic)
 	return f
 }
 
@@ -52,15 +58,19 @@ func (f *Finder) Exchanges() []Exchange {
 		alone[i] = count[c] == 1
 	}
 	var all []Exchange
-	covered, seen := make(map[[2]int]bool), make(map[residue]bool)
+	covered := make(map[[2]int]bool)
+	seen := make(map[residue]bool)
 	add := func(e Exchange) {
 		var key residue // the same for any order of the pairs
 		for _, pair := range e {
-			low, high := min(pair[0], pair[1]), max(pair[0], pair[1])
-			covered[[2]int{low, high}], key = true, key.plus(mix(f.generic[low], f.generic[high]))
+			low := min(pair[0], pair[1])
+			high := max(pair[0], pair[1])
+			covered[[2]int{low, high}] = true
+			key = key.plus(mix(f.generic[low], f.generic[high]))
 		}
 		if !seen[key] {
-			seen[key], all = true, append(all, e)
+			seen[key] = true
+			all = append(all, e)
 		}
 	}
 	for p := range colours {
@@ -91,11 +101,11 @@ func (f *Finder) Exchanges() []Exchange {
 // colours returns a colour for each parameter, 0 for one that is to be skipped.
 func (f *Finder) colours(values []residue, skipped []bool) []residue {
 	const mark = 0x5eed
-	f.printer.print(values)
+	f.hasher.fingerprint(values)
 	colours := make([]residue, len(values))
 	for i, v := range values {
 		if skipped == nil || !skipped[i] {
-			colours[i] = mix(f.printer.printChanged(i, mix(v, mark)), v)
+			colours[i] = mix(f.hasher.fingerprintWith(i, mix(v, mark)), v)
 		}
 	}
 	return colours
@@ -104,17 +114,24 @@ func (f *Finder) colours(values []residue, skipped []bool) []residue {
 // complete returns the exchange in which p and q trade places, or nil. A
 // parameter that is alone in its colour cannot be part of it.
 func (f *Finder) complete(base []residue, alone []bool, p, q int) Exchange {
-	one, other, settled := slices.Clone(base), slices.Clone(base), slices.Clone(alone)
+	one := slices.Clone(base)
+	other := slices.Clone(base)
+	settled := slices.Clone(alone)
 	var e Exchange
 	// Where a parameter has a choice of partners, the first is taken and the colours
 	// are found again, since that may decide the choice for others.
 	for pairs := (Exchange{{p, q}}); pairs != nil; {
 		for _, pair := range pairs {
 			r, s := pair[0], pair[1]
-			one[r], one[s], other[r], other[s] = f.generic[r], f.generic[s], f.generic[s], f.generic[r]
-			settled[r], settled[s] = true, true
+			one[r] = f.generic[r]
+			one[s] = f.generic[s]
+			other[r] = f.generic[s]
+			other[s] = f.generic[r]
+			settled[r] = true
+			settled[s] = true
 		}
-		if e = append(e, pairs...); f.holds(e) {
+		e = append(e, pairs...)
+		if f.holds(e) {
 			return e
 		}
 		pairs = partners(f.colours(one, settled), f.colours(other, settled))
@@ -156,7 +173,7 @@ func (f *Finder) holds(e Exchange) bool {
 	for _, pair := range e {
 		values[pair[0]], values[pair[1]] = values[pair[1]], values[pair[0]]
 	}
-	return f.printer.print(values) == f.print
+	return f.hasher.fingerprint(values) == f.fingerprint
 }
 
 // conjugate returns e with its parameters renamed by other.
@@ -179,21 +196,25 @@ func (e Exchange) conjugate(other Exchange) Exchange {
 // parameters in which the formulas are jointly affine may join in.
 func (f *Finder) Flip(given []int, affine []int) []int {
 	flipped := slices.Clone(given)
-	plain, turned := slices.Clone(f.generic), slices.Clone(f.generic)
+	plain := slices.Clone(f.generic)
+	turned := slices.Clone(f.generic)
 	for _, p := range given {
 		turned[p] = turned[p].negated()
 	}
 	for _, p := range affine {
-		plain[p], turned[p] = 0, 0
+		plain[p] = 0
+		turned[p] = 0
 	}
-	if f.printer.print(plain) != f.printer.print(turned) {
+	if f.hasher.fingerprint(plain) != f.hasher.fingerprint(turned) {
 		return nil
 	}
 	for _, p := range affine {
-		plain[p], turned[p] = f.generic[p], f.generic[p]
-		if want := f.printer.print(plain); f.printer.print(turned) != want {
-			turned[p], flipped = turned[p].negated(), append(flipped, p)
-			if f.printer.print(turned) != want {
+		plain[p] = f.generic[p]
+		turned[p] = f.generic[p]
+		if want := f.hasher.fingerprint(plain); f.hasher.fingerprint(turned) != want {
+			turned[p] = turned[p].negated()
+			flipped = append(flipped, p)
+			if f.hasher.fingerprint(turned) != want {
 				return nil
 			}
 		}
