@@ -35,8 +35,8 @@ type blocks struct {
 	byLabel     [][]int
 }
 
-// pace is the rate at which a mode of a scheme changes in size.
-func pace(eigenvalue complex128) float64 { return math.Abs(real(eigenvalue)) }
+// absoluteRate is the rate at which a mode of a scheme changes in size.
+func absoluteRate(eigenvalue complex128) float64 { return math.Abs(real(eigenvalue)) }
 
 // separate block-diagonalises Z·T·Zᴴ. Eigenvalues are close if they differ by less
 // than closeness times their own rate of decay, or than that over the horizon.
@@ -48,7 +48,8 @@ func separate(z, t square, closeness, horizon float64, decay func(complex128) fl
 	// T·V = V·B, with V unit upper triangular.
 	v, inverse := newSquare(n), newSquare(n)
 	for j := range n {
-		v[j][j], bl.b[j][j] = 1, t[j][j]
+		v[j][j] = 1
+		bl.b[j][j] = t[j][j]
 		for i := j - 1; i >= 0; i-- {
 			sum := t[i][j]
 			for k := i + 1; k < j; k++ {
@@ -69,7 +70,8 @@ func separate(z, t square, closeness, horizon float64, decay func(complex128) fl
 			}
 		}
 	}
-	bl.x, bl.y = z.times(v), inverse
+	bl.x = z.times(v)
+	bl.y = inverse
 	return bl
 }
 
@@ -80,7 +82,8 @@ func (bl *blocks) findClusters(t square, closeness, slowest float64, decay func(
 	for j := range bl.label {
 		bl.label[j] = j
 		for i := range j {
-			if old, keep := bl.label[j], bl.label[i]; old != keep && near(t[i][i], t[j][j]) {
+			old, keep := bl.label[j], bl.label[i]
+			if old != keep && near(t[i][i], t[j][j]) {
 				for k := range bl.label[:j+1] {
 					if bl.label[k] == old {
 						bl.label[k] = keep
@@ -92,22 +95,27 @@ func (bl *blocks) findClusters(t square, closeness, slowest float64, decay func(
 	modes := 0
 	for label := range bl.label {
 		var c cluster
-		above, below := false, false
+		var above, below bool
 		for i, l := range bl.label {
 			if l == label {
-				c.members, c.centre = append(c.members, i), c.centre+t[i][i]
-				above, below = above || imag(t[i][i]) >= 0, below || imag(t[i][i]) <= 0
+				c.members = append(c.members, i)
+				c.centre += t[i][i]
+				above = above || imag(t[i][i]) >= 0
+				below = below || imag(t[i][i]) <= 0
 			}
 		}
 		if !above {
 			continue
 		}
-		if c.centre /= complex(float64(len(c.members)), 0); below {
+		c.centre /= complex(float64(len(c.members)), 0)
+		if below {
 			c.centre = complex(real(c.centre), 0)
 		}
-		c.unit, c.firstMode = max(decay(c.centre), slowest), modes
+		c.unit = max(decay(c.centre), slowest)
+		c.firstMode = modes
 		c.expand(t)
-		if modes += len(c.members); !c.isReal() {
+		modes += len(c.members)
+		if !c.isReal() {
 			modes += len(c.members)
 		}
 		bl.clusters = append(bl.clusters, c)
@@ -125,10 +133,14 @@ func (c *cluster) expand(t square) {
 			c.chi[k] -= root * c.chi[k+1]
 		}
 	}
-	const negligible, mostTerms = 1e-18, 100
+	const (
+		negligible = 1e-18 // below the rounding error of the first term, which is 1
+		mostTerms  = 100   // more than a tight cluster needs
+	)
+	matters := func(v complex128) bool { return cmplx.Abs(v) > negligible }
 	r := make([]complex128, 2*m)
 	r[0] = 1
-	for len(c.remainders) < 2*m+mostTerms && slices.ContainsFunc(r, func(v complex128) bool { return cmplx.Abs(v) > negligible }) {
+	for len(c.remainders) < 2*m+mostTerms && slices.ContainsFunc(r, matters) {
 		c.remainders = append(c.remainders, r)
 		// Multiplying by x shifts all up. A top power is χ less χ's lower terms.
 		next := make([]complex128, 2*m)
@@ -144,9 +156,10 @@ func (c *cluster) expand(t square) {
 // growth returns by how much the change of basis can magnify rounding error.
 func (bl *blocks) growth() (largest float64) {
 	for k := range bl.x {
-		column, row := 0.0, 0.0
+		var column, row float64
 		for i := range bl.x {
-			column, row = max(column, cmplx.Abs(bl.x[i][k])), max(row, cmplx.Abs(bl.y[k][i]))
+			column = max(column, cmplx.Abs(bl.x[i][k]))
+			row = max(row, cmplx.Abs(bl.y[k][i]))
 		}
 		largest = max(largest, column*row)
 	}
@@ -155,9 +168,10 @@ func (bl *blocks) growth() (largest float64) {
 
 // tight reports whether every cluster's Taylor series converges briskly.
 func (bl *blocks) tight() bool {
+	const widest = 0.55 // in the cluster's unit: each term is then about half of the last
 	for _, c := range bl.clusters {
 		for _, i := range c.members {
-			if cmplx.Abs(bl.b[i][i]-c.centre) > 0.55*c.unit {
+			if cmplx.Abs(bl.b[i][i]-c.centre) > widest*c.unit {
 				return false
 			}
 		}
@@ -171,15 +185,18 @@ func (bl *blocks) perturb(step Step) (e, w square) {
 	if bl.eigenvalues != nil {
 		return bl.perturbRefined(step)
 	}
-	n, b := len(bl.b), bl.b
-	e, w = newSquare(n), newSquare(n)
+	n := len(bl.b)
+	b := bl.b
+	e = newSquare(n)
+	w = newSquare(n)
 	for j := range n {
 		for i := n - 1; i >= 0; i-- {
 			change := bl.y[i][step.From]
 			if step.To != Lost {
 				change -= bl.y[i][step.To]
 			}
-			if change *= bl.x[step.From][j]; bl.label[i] == bl.label[j] {
+			change *= bl.x[step.From][j]
+			if bl.label[i] == bl.label[j] {
 				e[i][j] = change
 				continue
 			}
@@ -209,7 +226,8 @@ func (c *cluster) next(b square, p []complex128, e square, q []complex128) []com
 	y := make([]complex128, len(p))
 	for _, i := range c.members {
 		for _, j := range c.members {
-			if entry := b[i][j]; i == j {
+			entry := b[i][j]
+			if i == j {
 				y[i] += (entry - c.centre) * p[j]
 			} else {
 				y[i] += entry * p[j]

@@ -11,11 +11,12 @@ import (
 // all lead to each other, balanced. Everything after it is sums of products in
 // which the units cancel.
 func (s *Scheme) decomposeGeneral(rates []float64) *blocks {
-	n, entries := s.States, s.matrix(rates)
+	n := s.States
+	entries := s.matrix(rates)
 	if entries == nil {
 		return nil
 	}
-	groups := strongGroups(entries, n)
+	groups := strongComponents(entries, n)
 	units := balance(entries, n, groups)
 	a := newSquare(n)
 	for i, v := range entries {
@@ -25,33 +26,38 @@ func (s *Scheme) decomposeGeneral(rates []float64) *blocks {
 	if !ok {
 		return nil
 	}
-	bl := separateUncrowded(z, t, s.Horizon)
+	bl := separateStably(z, t, s.Horizon)
 	bl.refine(a, t)
 	for i, unit := range units {
 		for k := range n {
-			bl.x[i][k], bl.y[k][i] = scaled(bl.x[i][k], unit), scaled(bl.y[k][i], 1/unit)
+			bl.x[i][k] = scaled(bl.x[i][k], unit)
+			bl.y[k][i] = scaled(bl.y[k][i], 1/unit)
 		}
 	}
 	return bl
 }
 
-// strongGroups returns the sets of states that all lead to each other through
+// strongComponents returns the sets of states that all lead to each other through
 // entries that are not 0, each set before those that feed it.
-func strongGroups(a []float64, n int) (groups [][]int) {
+func strongComponents(a []float64, n int) (groups [][]int) {
 	links := Scheme{States: n}
 	for i, v := range a {
 		if v != 0 {
 			links.Steps = append(links.Steps, Step{From: i % n, To: i / n})
 		}
 	}
-	reach, reached := links.reach(), make([]int, n)
+	reach := links.reach()
+	reached := make([]int, n)
 	for state := range n {
 		for _, leads := range reach[state] {
 			if leads {
 				reached[state]++
 			}
 		}
-		if at := slices.IndexFunc(groups, func(g []int) bool { return reach[state][g[0]] && reach[g[0]][state] }); at >= 0 {
+		if at := slices.IndexFunc(groups, func(g []int) bool {
+			return reach[state][g[0]] &&
+				reach[g[0]][state]
+		}); at >= 0 {
 			groups[at] = append(groups[at], state)
 		} else {
 			groups = append(groups, []int{state})
@@ -65,27 +71,31 @@ func strongGroups(a []float64, n int) (groups [][]int) {
 // and column about the same sum within its group. The diagonal is left out of the
 // sums, or the result would depend on the units that the states came in.
 func balance(a []float64, n int, groups [][]int) []float64 {
+	const worthwhile = 0.95 // as in LAPACK's balancing
 	units := slices.Repeat([]float64{1}, n)
 	for _, group := range groups {
 		for changed := len(group) > 1; changed; {
 			changed = false
 			for _, i := range group {
-				row, column := 0.0, 0.0
+				var row, column float64
 				for _, j := range group {
 					if j != i {
-						row, column = row+math.Abs(a[i*n+j]), column+math.Abs(a[j*n+i])
+						row = row + math.Abs(a[i*n+j])
+						column = column + math.Abs(a[j*n+i])
 					}
 				}
 				factor := math.Exp2(math.Round((math.Log2(row) - math.Log2(column)) / 2))
-				if !(column*factor+row/factor < 0.95*(column+row)) {
+				if !(column*factor+row/factor < worthwhile*(column+row)) {
 					continue
 				}
 				for j := range n {
 					if j != i {
-						a[i*n+j], a[j*n+i] = a[i*n+j]/factor, a[j*n+i]*factor
+						a[i*n+j] /= factor
+						a[j*n+i] *= factor
 					}
 				}
-				units[i], changed = units[i]*factor, true
+				units[i] *= factor
+				changed = true
 			}
 		}
 	}
@@ -95,7 +105,8 @@ func balance(a []float64, n int, groups [][]int) []float64 {
 // schurByGroups factorises A as Z·T·Zᴴ without mixing states of different groups.
 func schurByGroups(a square, groups [][]int) (z, t square, ok bool) {
 	n := len(a)
-	z, t = newSquare(n), newSquare(n)
+	z = newSquare(n)
+	t = newSquare(n)
 	first := 0
 	for _, group := range groups {
 		own := make([]float64, 0, len(group)*len(group))
@@ -130,21 +141,23 @@ func schurByGroups(a square, groups [][]int) (z, t square, ok bool) {
 	return z, t, true
 }
 
-// fading is the rate at which a mode dies out. One that grows lasts for the whole horizon.
-func fading(eigenvalue complex128) float64 { return max(real(eigenvalue), 0) }
+// decayRate is the rate at which a mode dies out. One that grows lasts for the whole horizon.
+func decayRate(eigenvalue complex128) float64 { return max(real(eigenvalue), 0) }
 
-// separateUncrowded widens what counts as close while the eigenvalues that are left
+// separateStably widens what counts as close while the eigenvalues that are left
 // apart would cost more than a few digits.
-func separateUncrowded(z, t square, horizon float64) (best *blocks) {
+func separateStably(z, t square, horizon float64) (best *blocks) {
 	// Modes that barely part within the horizon cancel in every state far down a
 	// chain, so they are gathered more readily than those of a scheme.
 	horizon /= 4
 	const tolerable = 50
 	least := math.Inf(1)
 	for _, closeness := range closenesses {
-		bl := separate(z, t, closeness, horizon, fading)
-		if crowding := bl.crowding(1 / horizon); best == nil || bl.tight() && crowding < least {
-			best, least = bl, crowding
+		bl := separate(z, t, closeness, horizon, decayRate)
+		cancellation := bl.cancellation(1 / horizon)
+		if best == nil || bl.tight() && cancellation < least {
+			best = bl
+			least = cancellation
 		}
 		if least < tolerable {
 			break
@@ -153,14 +166,15 @@ func separateUncrowded(z, t square, horizon float64) (best *blocks) {
 	return best
 }
 
-// crowding estimates by how much modes cancel. Unlike growth it needs only the
+// cancellation estimates by how much modes cancel. Unlike growth it needs only the
 // eigenvalues, which have no units of states in them.
-func (bl *blocks) crowding(slowest float64) (largest float64) {
+func (bl *blocks) cancellation(slowest float64) (largest float64) {
 	for i := range bl.b {
 		product := 1.0
 		for j := range bl.b {
-			if p, q := bl.b[i][i], bl.b[j][j]; bl.label[i] != bl.label[j] {
-				product *= max(1, max(slowest, min(fading(p), fading(q)))/cmplx.Abs(p-q))
+			if bl.label[i] != bl.label[j] {
+				p, q := bl.b[i][i], bl.b[j][j]
+				product *= max(1, max(slowest, min(decayRate(p), decayRate(q)))/cmplx.Abs(p-q))
 			}
 		}
 		largest = max(largest, product)

@@ -40,7 +40,8 @@ func (m *Model) States(g *symbolic.Graph) []*symbolic.Node {
 		for source, from := range p.Sources {
 			for state, member := range members {
 				if p.reaches[from][state] {
-					states[member] = g.Add(states[member], g.Mul(m.Initial[members[from]], p.response(m.Pulses, source, state)))
+					amount := g.Mul(m.Initial[members[from]], p.response(m.Pulses, source, state))
+					states[member] = g.Add(states[member], amount)
 				}
 			}
 		}
@@ -61,7 +62,8 @@ func (m *Model) part(g *symbolic.Graph, members []int) *part {
 	p := &part{Scheme: Scheme{States: len(members), Horizon: m.Horizon, general: m.general}, g: g}
 	for i, step := range m.Steps {
 		if from := slices.Index(members, step.From); from >= 0 {
-			p.Steps, p.rates = append(p.Steps, Step{from, slices.Index(members, step.To)}), append(p.rates, m.Rates[i])
+			p.Steps = append(p.Steps, Step{from, slices.Index(members, step.To)})
+			p.rates = append(p.rates, m.Rates[i])
 		}
 	}
 	for state, member := range members {
@@ -94,9 +96,10 @@ func (p *part) of(kind int, u, width *symbolic.Node, source, state int) *symboli
 	if p.States == 1 {
 		return p.lone(kind, u, width)
 	}
-	solved := g.External(&block.Solved{Label: p.name(), New: func() block.Table { return &solution{Scheme: &p.Scheme, latest: &p.latest} }}, g.List(p.rates...))
+	newTable := func() block.Table { return &solution{Scheme: &p.Scheme, latest: &p.latest} }
+	solved := g.External(&block.Solved{Label: p.name(), New: newTable}, g.List(p.rates...))
 	r := &response{part: p, kind: kind, source: source, state: state}
-	alias := &block.Alias{Label: fmt.Sprint("response ", kind, source, state), Derive: r.slope}
+	alias := &block.Alias{Label: fmt.Sprint("response ", kind, source, state), Derive: r.derivative}
 	value := r.combine(solved, u, width, p.valueEntry(0, source, state), p.States)
 	if p.general {
 		// The modes add up to the initial values only to rounding error.
@@ -111,12 +114,14 @@ func (p *part) of(kind int, u, width *symbolic.Node, source, state int) *symboli
 
 func (p *part) lone(kind int, u, width *symbolic.Node) *symbolic.Node {
 	g := p.g
-	k, zero := g.Const(0), g.Const(0)
+	zero := g.Const(0)
+	k := zero
 	for _, rate := range p.rates {
 		k = g.Add(k, rate)
 	}
 	falling := g.Call("exp", g.Neg(g.Mul(k, u)))
-	switch turns := g.Mul(k, width); {
+	turns := g.Mul(k, width)
+	switch {
 	case kind == train:
 		counted := g.Less(g.Const(slowestInTrain), g.Call("abs", turns))
 		return g.If(counted, g.Div(falling, g.Neg(g.Call("expm1", g.Neg(turns)))), zero)
@@ -136,7 +141,8 @@ type response struct {
 // entry first on.
 func (r *response) combine(solved, u, width *symbolic.Node, first, count int) *symbolic.Node {
 	g := r.g
-	bell, sum := u, g.Const(0)
+	bell := u
+	sum := g.Const(0)
 	if r.kind == pulse && !width.Is(0) {
 		bell = g.Bell(u, width)
 	}
@@ -147,34 +153,41 @@ func (r *response) combine(solved, u, width *symbolic.Node, first, count int) *s
 	return sum
 }
 
-// slope differentiates D = d(A; u). With G the Gaussian of area 1, a pulse has
+// derivative differentiates D = d(A; u). With G the Gaussian of area 1, a pulse has
 //
 //	∂D/∂u = G − AD  and  ∂D/∂σ = σ·∂²D/∂u² = σA²D − σAG − uG/σ.
-func (r *response) slope(n *symbolic.Node, slopes []*symbolic.Node) *symbolic.Node {
-	g, from := r.g, r.Sources[r.source]
-	solved, u, width := n.Operands()[0], n.Operands()[1], n.Operands()[2]
+func (r *response) derivative(n *symbolic.Node, derivatives []*symbolic.Node) *symbolic.Node {
+	g := r.g
+	from := r.Sources[r.source]
+	solved := n.Operands()[0]
+	u := n.Operands()[1]
+	width := n.Operands()[2]
 	total := g.Const(0)
-	for step, slope := range symbolic.Items(slopes[0]) {
-		if start := r.Steps[step].From; !slope.Is(0) && r.reaches[from][start] && r.reaches[start][r.state] {
-			total = g.Add(total, g.Mul(slope, r.combine(solved, u, width, r.slopeEntry(step, r.source, r.state), 2*r.States)))
+	for step, derivative := range symbolic.Items(derivatives[0]) {
+		if start := r.Steps[step].From; !derivative.Is(0) && r.reaches[from][start] && r.reaches[start][r.state] {
+			byRate := r.combine(solved, u, width, r.derivativeEntry(step, r.source, r.state), 2*r.States)
+			total = g.Add(total, g.Mul(derivative, byRate))
 		}
 	}
 	power := func(p int) *symbolic.Node {
 		return r.combine(solved, u, width, r.valueEntry(p, r.source, r.state), r.States)
 	}
-	gauss, own := g.Const(0), g.Const(0)
+	gauss := g.Const(0)
+	own := g.Const(0)
 	if r.kind == pulse && !width.Is(0) {
 		gauss = g.Mul(g.Div(g.Const(gaussianHeight), width), g.Bell(u, width))
 	}
 	if from == r.state {
 		own = gauss
 	}
-	if !slopes[1].Is(0) {
-		total = g.Add(total, g.Mul(slopes[1], g.Sub(own, power(1))))
+	if !derivatives[1].Is(0) {
+		total = g.Add(total, g.Mul(derivatives[1], g.Sub(own, power(1))))
 	}
-	if r.kind == pulse && !slopes[2].Is(0) {
-		bySigma := g.Sub(g.Mul(width, g.Sub(power(2), g.Mul(r.entryOfA(symbolic.Items(solved.Operands()[0]), from), gauss))), g.Div(g.Mul(u, own), width))
-		total = g.Add(total, g.Mul(slopes[2], bySigma))
+	if r.kind == pulse && !derivatives[2].Is(0) {
+		twice := power(2)
+		entry := r.entryOfA(symbolic.Items(solved.Operands()[0]), from)
+		bySigma := g.Sub(g.Mul(width, g.Sub(twice, g.Mul(entry, gauss))), g.Div(g.Mul(u, own), width))
+		total = g.Add(total, g.Mul(derivatives[2], bySigma))
 	}
 	return total
 }

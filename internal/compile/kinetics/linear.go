@@ -13,7 +13,9 @@ import (
 //
 // The expressions are linear in the initial values and in the constant terms. The
 // coefficients of the states may not vary by row. The horizon is about the largest u.
-func Linear(g *symbolic.Graph, time *symbolic.Node, states, rates, initial []*symbolic.Node, u *symbolic.Node, horizon float64) []*symbolic.Node {
+func Linear(
+	g *symbolic.Graph, time *symbolic.Node, states, rates, initial []*symbolic.Node, u *symbolic.Node, horizon float64,
+) []*symbolic.Node {
 	if !hasConstantCoefficients(time, states, rates) {
 		return nil
 	}
@@ -21,10 +23,16 @@ func Linear(g *symbolic.Graph, time *symbolic.Node, states, rates, initial []*sy
 		horizon = 1
 	}
 	zero, one := g.Const(0), g.Const(1)
-	m := Model{Initial: slices.Clone(initial), Pulses: []Pulse{{Time: u, Sigma: zero, Share: one}}, Horizon: horizon, general: true}
+	m := Model{
+		Initial: slices.Clone(initial),
+		Pulses:  []Pulse{{Time: u, Sigma: zero, Share: one}},
+		Horizon: horizon,
+		general: true,
+	}
 	add := func(from, to int, rate *symbolic.Node) {
 		if !rate.Is(0) {
-			m.Steps, m.Rates = append(m.Steps, Step{from, to}), append(m.Rates, rate)
+			m.Steps = append(m.Steps, Step{from, to})
+			m.Rates = append(m.Rates, rate)
 		}
 	}
 	atOrigin := make(map[*symbolic.Node]*symbolic.Node, len(states))
@@ -33,7 +41,8 @@ func Linear(g *symbolic.Graph, time *symbolic.Node, states, rates, initial []*sy
 	}
 	for to, rate := range rates {
 		for from, state := range states {
-			if coefficient := g.Derivative(rate, state); from == to {
+			coefficient := g.Derivative(rate, state)
+			if from == to {
 				add(from, Lost, g.Neg(coefficient))
 			} else {
 				add(from, to, coefficient)

@@ -22,7 +22,7 @@ const slowestInTrain = 0.001
 
 const gaussianHeight = 1 / (math.Sqrt2 * math.SqrtPi)
 
-// Columns computes the modes of the values, then those that slopes need as well.
+// Columns computes the modes of the values, then those that derivatives need as well.
 // bell is exp(−u²/2σ²) for a pulse with a width.
 func (s *solution) Columns(kind int, dst [][]float64, u, bell []float64, width float64) {
 	if s.blocks == nil || math.IsNaN(width) {
@@ -31,33 +31,35 @@ func (s *solution) Columns(kind int, dst [][]float64, u, bell []float64, width f
 		}
 		return
 	}
-	if width < 1e-150 && kind == pulse {
+	const narrowest = 1e-150 // its square is about to underflow
+	if width < narrowest && kind == pulse {
 		width = 0
 	}
 	for i := range s.blocks.clusters {
 		c := &s.blocks.clusters[i]
-		values, slopes := dst[c.firstMode:], dst[s.States+c.firstMode:]
+		values := dst[c.firstMode:]
+		derivatives := dst[s.States+c.firstMode:]
 		if len(c.members) > 1 || !c.isReal() {
-			s.clusterModes(c, kind, values, slopes, u, bell, width)
+			s.clusterModes(c, kind, values, derivatives, u, bell, width)
 			continue
 		}
-		loneModes(kind, values[0], slopes[0], u, bell, real(c.centre), width)
-		kernel.MulScalar(slopes[0], slopes[0], c.unit)
+		loneModes(kind, values[0], derivatives[0], u, bell, real(c.centre), width)
+		kernel.MulScalar(derivatives[0], derivatives[0], c.unit)
 	}
 }
 
 // loneModes computes d(k; u) and its derivative by k.
-func loneModes(kind int, value, slope, u, bell []float64, k, width float64) {
+func loneModes(kind int, value, derivative, u, bell []float64, k, width float64) {
 	switch {
 	case kind == train && !(math.Abs(k)*width > slowestInTrain):
 		clear(value)
-		clear(slope)
+		clear(derivative)
 	case kind == train:
 		kernel.MulScalar(value, u, -k)
 		kernel.Exp(value, value)
 		kernel.DivScalar(value, value, -math.Expm1(-k*width))
-		kernel.ScalarSub(slope, -width/math.Expm1(k*width), u)
-		kernel.Mul(slope, slope, value)
+		kernel.ScalarSub(derivative, -width/math.Expm1(k*width), u)
+		kernel.Mul(derivative, derivative, value)
 	case width == 0:
 		kernel.MulScalar(value, u, -k)
 		kernel.Exp(value, value)
@@ -65,22 +67,26 @@ func loneModes(kind int, value, slope, u, bell []float64, k, width float64) {
 			if t < 0 {
 				value[i] = 0
 			}
-			slope[i] = -t * value[i]
+			derivative[i] = -t * value[i]
 		}
 	default:
 		kernel.Decay(value, u, bell, k, width)
-		kernel.ScalarSub(slope, k*width*width, u)
-		kernel.Mul(slope, slope, value)
-		kernel.Axpy(slope, -width*gaussianHeight, bell)
+		kernel.ScalarSub(derivative, k*width*width, u)
+		kernel.Mul(derivative, derivative, value)
+		kernel.Axpy(derivative, -width*gaussianHeight, bell)
 	}
 }
 
-func (s *solution) clusterModes(c *cluster, kind int, values, slopes [][]float64, u, bell []float64, width float64) {
-	m, terms := len(c.members), len(c.remainders)
+func (s *solution) clusterModes(c *cluster, kind int, values, derivatives [][]float64, u, bell []float64,
+	width float64) {
+	m := len(c.members)
+	terms := len(c.remainders)
 	if len(s.moments) < terms || len(s.sums) < 2*m {
-		s.moments, s.sums = make([]complex128, max(terms, len(s.moments))), make([]complex128, 2*s.States)
+		s.moments = make([]complex128, max(terms, len(s.moments)))
+		s.sums = make([]complex128, 2*s.States)
 	}
-	moments, sums := s.moments[:terms], s.sums[:2*m]
+	moments := s.moments[:terms]
+	sums := s.sums[:2*m]
 	for i, t := range u {
 		switch {
 		case kind == train:
@@ -100,10 +106,13 @@ func (s *solution) clusterModes(c *cluster, kind int, values, slopes [][]float64
 		}
 		for j := range m {
 			if c.isReal() {
-				values[j][i], slopes[j][i] = real(sums[j]), real(sums[m+j])
+				values[j][i] = real(sums[j])
+				derivatives[j][i] = real(sums[m+j])
 			} else {
-				values[2*j][i], values[2*j+1][i] = real(sums[j]), imag(sums[j])
-				slopes[2*j][i], slopes[2*j+1][i] = real(sums[m+j]), imag(sums[m+j])
+				values[2*j][i] = real(sums[j])
+				values[2*j+1][i] = imag(sums[j])
+				derivatives[2*j][i] = real(sums[m+j])
+				derivatives[2*j+1][i] = imag(sums[m+j])
 			}
 		}
 	}
@@ -151,10 +160,12 @@ func pulseMoments(moments []complex128, c *cluster, u, bell, sigma float64) {
 	w := sigma * c.unit
 	a := scaled(scaled(c.centre, sigma*sigma)-complex(u, 0), c.unit)
 	z := real(a) / (w * math.Sqrt2)
-	if z < 1.5 {
+	const forwardBelow = 1.5 // there the recurrence run forwards loses few digits
+	if z < forwardBelow {
 		before := complex(-bell*gaussianHeight/w, 0)
 		for p := 1; p < len(moments); p++ {
-			moments[p], before = scaled(a*moments[p-1]+scaled(before, w*w), 1/float64(p)), moments[p-1]
+			moments[p] = scaled(a*moments[p-1]+scaled(before, w*w), 1/float64(p))
+			before = moments[p-1]
 		}
 		return
 	}
@@ -165,7 +176,8 @@ func pulseMoments(moments []complex128, c *cluster, u, bell, sigma float64) {
 	depth := math.Sqrt(2*float64(len(moments))) + 18/z
 	var ratio complex128
 	for p := int(depth*depth/2) + 6; p > 0; p-- {
-		if ratio = complex(w*w, 0) / (scaled(ratio, float64(p+1)) - a); p < len(moments) {
+		ratio = complex(w*w, 0) / (scaled(ratio, float64(p+1)) - a)
+		if p < len(moments) {
 			moments[p] = ratio
 		}
 	}

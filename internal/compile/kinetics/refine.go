@@ -9,9 +9,11 @@ import (
 // all that feeds some state. The blocks of B are no longer triangular afterwards.
 func (bl *blocks) refine(a, t square) {
 	n := len(a)
-	bl.eigenvalues, bl.byLabel = make([]complex128, n), make([][]int, n)
+	bl.eigenvalues = make([]complex128, n)
+	bl.byLabel = make([][]int, n)
 	for i, label := range bl.label {
-		bl.eigenvalues[i], bl.byLabel[label] = t[i][i], append(bl.byLabel[label], i)
+		bl.eigenvalues[i] = t[i][i]
+		bl.byLabel[label] = append(bl.byLabel[label], i)
 	}
 	// A pass gains about 15 digits on the small entries.
 	const mostPasses = 12
@@ -29,9 +31,11 @@ func (bl *blocks) refine(a, t square) {
 		if pass == mostPasses || pass > 0 && bl.x.agrees(x) && bl.y.agrees(y) {
 			break
 		}
-		x, y = bl.x, bl.y
+		x = bl.x
+		y = bl.y
 		w := bl.decouple(outside)
-		bl.x, bl.y = x.plus(1, x.times(w)), y.plus(-1, w.times(y))
+		bl.x = x.plus(1, x.times(w))
+		bl.y = y.plus(-1, w.times(y))
 	}
 	for i := range bl.clusters {
 		if c := &bl.clusters[i]; len(c.members) == 1 {
@@ -39,7 +43,8 @@ func (bl *blocks) refine(a, t square) {
 			if c.isReal() {
 				bl.b[k][k] = complex(real(bl.b[k][k]), 0)
 			}
-			c.centre, bl.eigenvalues[k] = bl.b[k][k], bl.b[k][k]
+			c.centre = bl.b[k][k]
+			bl.eigenvalues[k] = bl.b[k][k]
 		}
 	}
 }
@@ -49,7 +54,9 @@ func (bl *blocks) refine(a, t square) {
 // which is the same in any units.
 func (bl *blocks) alignWithStates() {
 	n := len(bl.x)
-	x, y, projector := newSquare(n), newSquare(n), newSquare(n)
+	x := newSquare(n)
+	y := newSquare(n)
+	projector := newSquare(n)
 	for _, members := range bl.byLabel {
 		if members == nil {
 			continue
@@ -65,8 +72,8 @@ func (bl *blocks) alignWithStates() {
 		for _, k := range members {
 			pivot := 0
 			for i := range n {
-				// The margin keeps rounding error from deciding ties anew in each pass.
-				if size(projector[i][i]) > 1.01*size(projector[pivot][pivot]) {
+				const margin = 1.01 // keeps rounding error from deciding ties anew in each pass
+				if size(projector[i][i]) > margin*size(projector[pivot][pivot]) {
 					pivot = i
 				}
 			}
@@ -82,12 +89,14 @@ func (bl *blocks) alignWithStates() {
 			clear(projector[pivot])
 		}
 	}
-	bl.x, bl.y = x, y
+	bl.x = x
+	bl.y = y
 }
 
 // split returns the entries of a matrix that are inside the blocks, and the rest.
 func (bl *blocks) split(m square) (inside, outside square) {
-	inside, outside = newSquare(len(m)), newSquare(len(m))
+	inside = newSquare(len(m))
+	outside = newSquare(len(m))
 	for i, row := range m {
 		for j, v := range row {
 			if bl.label[i] == bl.label[j] {
@@ -102,9 +111,11 @@ func (bl *blocks) split(m square) (inside, outside square) {
 
 // perturbRefined is perturb for blocks that are not triangular.
 func (bl *blocks) perturbRefined(step Step) (e, w square) {
-	row, sign := step.To, -1.0
+	row := step.To
+	sign := -1.0
 	if row == Lost {
-		row, sign = step.From, 1
+		row = step.From
+		sign = 1
 	}
 	change := newSquare(len(bl.b))
 	for i := range change {
@@ -162,7 +173,8 @@ func (bl *blocks) decouple(c square) square {
 // pivots, whose choice would depend on units. p and next are space.
 func (bl *blocks) resolve(m square, rows []int, column int, mu complex128, p, next []complex128) {
 	for _, i := range rows {
-		p[i], m[i][column] = m[i][column], 0
+		p[i] = m[i][column]
+		m[i][column] = 0
 	}
 	for _, k := range rows {
 		lambda := bl.eigenvalues[k]
@@ -196,9 +208,10 @@ func (a square) plus(factor float64, b square) square {
 
 // agrees reports whether every entry is close to that of b for its own size.
 func (a square) agrees(b square) bool {
+	const tolerance = 1e-8 // Newton's step has then squared it
 	for i, row := range a {
 		for j, v := range row {
-			if size(v-b[i][j]) > 1e-8*size(v) {
+			if size(v-b[i][j]) > tolerance*size(v) {
 				return false
 			}
 		}

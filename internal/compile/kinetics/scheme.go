@@ -49,7 +49,7 @@ func (s *Scheme) valueEntry(power, source, state int) int {
 	return ((power*len(s.Sources)+source)*s.States + state) * s.States
 }
 
-func (s *Scheme) slopeEntry(step, source, state int) int {
+func (s *Scheme) derivativeEntry(step, source, state int) int {
 	return s.valueEntry(powers, 0, 0) + ((step*len(s.Sources)+source)*s.States+state)*2*s.States
 }
 
@@ -63,7 +63,8 @@ func (s *Scheme) reach() [][]bool {
 			grew = false
 			for _, step := range s.Steps {
 				if step.To != Lost && reach[from][step.From] && !reach[from][step.To] {
-					reach[from][step.To], grew = true, true
+					reach[from][step.To] = true
+					grew = true
 				}
 			}
 		}
@@ -81,7 +82,8 @@ func (s *Scheme) parts() (parts [][]int) {
 		if step.To == Lost {
 			continue
 		}
-		keep, drop := min(part[step.From], part[step.To]), max(part[step.From], part[step.To])
+		keep := min(part[step.From], part[step.To])
+		drop := max(part[step.From], part[step.To])
 		for i := range part {
 			if part[i] == drop {
 				part[i] = keep

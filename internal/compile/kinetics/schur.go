@@ -6,13 +6,16 @@ import (
 
 	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/gonum/lapack/gonum"
+
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // square is a complex matrix, by rows.
 type square [][]complex128
 
 func newSquare(n int) square {
-	cells, m := make([]complex128, n*n), make(square, n)
+	cells := make([]complex128, n*n)
+	m := make(square, n)
 	for i := range m {
 		m[i] = cells[i*n:][:n]
 	}
@@ -56,10 +59,8 @@ func (s *Scheme) matrix(rates []float64) []float64 {
 			a[step.To*n+step.From] -= rates[i]
 		}
 	}
-	for _, v := range a {
-		if math.IsNaN(v) || math.IsInf(v, 0) {
-			return nil
-		}
+	if !kernel.AllFinite(a) {
+		return nil
 	}
 	return a
 }
@@ -78,7 +79,11 @@ func (s *Scheme) schur(rates []float64) (z, t square, ok bool) {
 func complexSchur(a []float64, n int) (z, t square, ok bool) {
 	q := make([]float64, n*n)
 	var impl gonum.Implementation
-	order, tau, re, im, work := make([]float64, n), make([]float64, n-1), make([]float64, n), make([]float64, n), make([]float64, 11*n)
+	order := make([]float64, n)
+	tau := make([]float64, n-1)
+	re := make([]float64, n)
+	im := make([]float64, n)
+	work := make([]float64, 11*n)
 	lo, hi := impl.Dgebal(lapack.Permute, n, a, n, order)
 	impl.Dgehrd(n, lo, hi, a, n, tau, work, len(work))
 	copy(q, a)
@@ -88,10 +93,12 @@ func complexSchur(a []float64, n int) (z, t square, ok bool) {
 	}
 	impl.Dgebak(lapack.Permute, lapack.EVRight, n, lo, hi, order, n, q, n)
 
-	z, t = newSquare(n), newSquare(n)
+	z = newSquare(n)
+	t = newSquare(n)
 	for i := range n {
 		for j := range n {
-			if z[i][j] = complex(q[i*n+j], 0); j >= i || j == i-1 && im[j] > 0 {
+			z[i][j] = complex(q[i*n+j], 0)
+			if j >= i || j == i-1 && im[j] > 0 {
 				t[i][j] = complex(a[i*n+j], 0)
 			}
 		}
@@ -106,16 +113,24 @@ func complexSchur(a []float64, n int) (z, t square, ok bool) {
 
 // splitPair makes triangular the 2×2 block at j, one of whose eigenvalues is given.
 func splitPair(z, t square, j int, eigenvalue complex128) {
-	c, s := eigenvalue-t[j+1][j+1], t[j+1][j]
+	c := eigenvalue - t[j+1][j+1]
+	s := t[j+1][j]
 	norm := complex(math.Hypot(cmplx.Abs(c), cmplx.Abs(s)), 0)
-	c, s = c/norm, s/norm
+	c = c / norm
+	s = s / norm
 	for k := range t {
-		t[j][k], t[j+1][k] = cmplx.Conj(c)*t[j][k]+s*t[j+1][k], c*t[j+1][k]-s*t[j][k]
+		x, y := t[j][k], t[j+1][k]
+		t[j][k] = cmplx.Conj(c)*x + s*y
+		t[j+1][k] = c*y - s*x
 	}
 	for _, m := range []square{t, z} {
 		for _, row := range m {
-			row[j], row[j+1] = c*row[j]+s*row[j+1], cmplx.Conj(c)*row[j+1]-s*row[j]
+			x, y := row[j], row[j+1]
+			row[j] = c*x + s*y
+			row[j+1] = cmplx.Conj(c)*y - s*x
 		}
 	}
-	t[j][j], t[j+1][j+1], t[j+1][j] = eigenvalue, cmplx.Conj(eigenvalue), 0
+	t[j][j] = eigenvalue
+	t[j+1][j+1] = cmplx.Conj(eigenvalue)
+	t[j+1][j] = 0
 }

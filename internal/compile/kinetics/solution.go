@@ -31,7 +31,8 @@ type solvedAt struct {
 func (s *solution) Update(rates []float64) []float64 {
 	same := func(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }
 	if known := s.latest.Load(); known != nil && slices.EqualFunc(known.rates, rates, same) {
-		s.entries, s.blocks = known.entries, known.blocks
+		s.entries = known.entries
+		s.blocks = known.blocks
 	} else {
 		s.solve(rates)
 		s.latest.Store(&solvedAt{slices.Clone(rates), s.entries, s.blocks})
@@ -40,8 +41,9 @@ func (s *solution) Update(rates []float64) []float64 {
 }
 
 func (s *solution) solve(rates []float64) {
-	s.entries = make([]float64, s.slopeEntry(len(s.Steps), 0, 0))
-	if s.blocks = s.decompose(rates); s.blocks == nil {
+	s.entries = make([]float64, s.derivativeEntry(len(s.Steps), 0, 0))
+	s.blocks = s.decompose(rates)
+	if s.blocks == nil {
 		kernel.Fill(s.entries, math.NaN())
 		return
 	}
@@ -69,7 +71,7 @@ func (s *solution) solve(rates []float64) {
 		for source := range s.Sources {
 			moved := w.apply(s.sourceVector(source))
 			for i := range bl.clusters {
-				s.storeSlopes(&bl.clusters[i], chains[source][i], e, w, moved, s.slopeEntry(step, source, 0))
+				s.storeDerivatives(&bl.clusters[i], chains[source][i], e, w, moved, s.derivativeEntry(step, source, 0))
 			}
 		}
 	}
@@ -88,9 +90,10 @@ func (s *Scheme) decompose(rates []float64) (best *blocks) {
 	if !ok {
 		return nil
 	}
-	const tolerable = 1e3
+	const tolerable = 1e3 // three digits
 	for _, closeness := range closenesses {
-		if bl := separate(z, t, closeness, s.Horizon, pace); best == nil || bl.tight() && bl.growth() < best.growth() {
+		bl := separate(z, t, closeness, s.Horizon, absoluteRate)
+		if best == nil || bl.tight() && bl.growth() < best.growth() {
 			best = bl
 		}
 		if best.growth() < tolerable {
@@ -112,30 +115,33 @@ func (s *solution) sourceVector(source int) []complex128 {
 // The states' coefficients start at first and lie stride apart.
 func (s *solution) store(c *cluster, j int, p []complex128, first, stride int) {
 	for state, v := range s.blocks.x.apply(p) {
-		if at := first + state*stride + c.firstMode; c.isReal() {
+		at := first + state*stride + c.firstMode
+		if c.isReal() {
 			s.entries[at+j] = real(v)
 		} else {
-			s.entries[at+2*j], s.entries[at+2*j+1] = 2*real(v), -2*imag(v)
+			s.entries[at+2*j] = 2 * real(v)
+			s.entries[at+2*j+1] = -2 * imag(v)
 		}
 	}
 }
 
-// storeSlopes differentiates Nʲy and χ(N)·Nʲy, with χ held as it is.
-func (s *solution) storeSlopes(c *cluster, chain [][]complex128, e, w square, moved []complex128, first int) {
+// storeDerivatives differentiates Nʲy and χ(N)·Nʲy, with χ held as it is.
+func (s *solution) storeDerivatives(c *cluster, chain [][]complex128, e, w square, moved []complex128, first int) {
 	m := len(c.members)
-	slopes := [][]complex128{c.within(moved)}
-	for i := range slopes[0] {
-		slopes[0][i] = -slopes[0][i]
+	derivatives := [][]complex128{c.within(moved)}
+	for i := range derivatives[0] {
+		derivatives[0][i] = -derivatives[0][i]
 	}
 	for j, p := range chain[:2*m-1] {
-		slopes = append(slopes, c.next(s.blocks.b, slopes[j], e, p))
+		derivatives = append(derivatives, c.next(s.blocks.b, derivatives[j], e, p))
 	}
 	for j := range m {
-		own, beyond := w.apply(chain[j]), make([]complex128, s.States)
+		own := w.apply(chain[j])
+		beyond := make([]complex128, s.States)
 		for i := range own {
-			own[i] += slopes[j][i]
+			own[i] += derivatives[j][i]
 			for k, chi := range c.chi {
-				beyond[i] += chi * slopes[j+k][i]
+				beyond[i] += chi * derivatives[j+k][i]
 			}
 		}
 		s.store(c, j, own, first, 2*s.States)
@@ -161,8 +167,8 @@ func (s *Scheme) Components(rates []float64) (components []Component) {
 	if !ok {
 		return nil
 	}
-	const equal = 1e-6
-	bl := separate(z, t, equal, s.Horizon, pace)
+	const equal = 1e-6 // closer rates have vast amplitudes that cancel
+	bl := separate(z, t, equal, s.Horizon, absoluteRate)
 	for _, c := range bl.clusters {
 		// Equal rates that are not coupled, such as those of two end products, are one exponential.
 		for k, i := range c.members {
@@ -176,18 +182,19 @@ func (s *Scheme) Components(rates []float64) (components []Component) {
 	}
 	for _, step := range s.Steps {
 		e, w := bl.perturb(step)
-		left, right := bl.x.times(w), w.times(bl.y)
+		left := bl.x.times(w)
+		right := w.times(bl.y)
 		for k, c := range bl.clusters {
-			slope := Component{Amplitude: s.amplitudes(bl, &c, left, bl.y)}
+			derivative := Component{Amplitude: s.amplitudes(bl, &c, left, bl.y)}
 			for source, row := range s.amplitudes(bl, &c, bl.x, right) {
 				for state, v := range row {
-					slope.Amplitude[source][state] -= v
+					derivative.Amplitude[source][state] -= v
 				}
 			}
 			for _, i := range c.members {
-				slope.Rate += e[i][i] / complex(float64(len(c.members)), 0)
+				derivative.Rate += e[i][i] / complex(float64(len(c.members)), 0)
 			}
-			components[k].Slopes = append(components[k].Slopes, slope)
+			components[k].Slopes = append(components[k].Slopes, derivative)
 		}
 	}
 	slices.SortStableFunc(components, func(a, b Component) int { return cmp.Compare(real(b.Rate), real(a.Rate)) })
