@@ -42,7 +42,8 @@ func (c *cache) get(inputs []float64, r request, trace func() Curve) Curve {
 	}
 	if e == nil {
 		if c.young == nil || len(c.young) >= max(c.room, leastRoom) {
-			c.young, c.old = make(map[key]*entry), c.young
+			c.old = c.young
+			c.young = make(map[key]*entry)
 		}
 		e = new(entry)
 		c.young[k] = e

@@ -1,5 +1,10 @@
 // Package trajectory brings the solutions of differential equations into expression graphs,
 // where they have exact derivatives like any other function.
+//
+// A [Family] is a [block.Table] whose columns are the states at the times asked for, and their
+// sensitivities to the inputs. The derivative of a state follows from those by the chain rule, and
+// that by time is the rate itself. A [Source] finds the curves; [System] is the one that integrates
+// from time 0. Recent curves are cached, since several responses may observe one trajectory.
 package trajectory
 
 import (
@@ -14,21 +19,21 @@ import (
 
 // Curve is one trajectory. It is safe for concurrent use.
 type Curve interface {
-	// At sets the states at a time and, unless slopes is empty, a run of their slopes for each
+	// At sets the states at a time and, unless derivatives is empty, a run of their derivatives for each
 	// input. It reports whether the curve gets that far.
-	At(t float64, states, slopes []float64) bool
+	At(t float64, states, derivatives []float64) bool
 }
 
 // Tracer makes curves for one goroutine.
 type Tracer interface {
-	// Trace follows the states from time 0, with their slopes by so many leading inputs: none,
+	// Trace follows the states from time 0, with their derivatives by so many leading inputs: none,
 	// the free ones or all. It may give up after mostSteps, unless that is 0.
 	Trace(inputs []float64, to float64, columns, mostSteps int) Curve
 }
 
 // Source is a way to find a curve from some inputs.
 type Source interface {
-	// Prepare must precede a trace with slopes by so many inputs. It may extend the graph.
+	// Prepare must precede a trace with derivatives by so many inputs. It may extend the graph.
 	Prepare(columns int)
 	NewTracer() Tracer
 }
@@ -48,7 +53,7 @@ type Family struct {
 	recent cache
 }
 
-// The kinds of a family's columns: the states, and their slopes by the free inputs and by all.
+// The kinds of a family's columns: the states, and their derivatives by the free inputs and by all.
 const (
 	values = iota
 	byFree
@@ -69,10 +74,11 @@ func (f *Family) Nodes(u *symbolic.Node) (states []*symbolic.Node) {
 }
 
 func (f *Family) state(j int, solved, u *symbolic.Node) *symbolic.Node {
-	derive := func(call *symbolic.Node, slopes []*symbolic.Node) *symbolic.Node {
-		return f.slope(j, call.Operands()[0], call.Operands()[1], slopes)
+	derive := func(call *symbolic.Node, derivatives []*symbolic.Node) *symbolic.Node {
+		return f.derivative(j, call.Operands()[0], call.Operands()[1], derivatives)
 	}
-	return f.Graph.External(&block.Alias{Label: fmt.Sprint("state ", j, " of ", f.Label), Derive: derive}, solved, u, f.column(values, j, solved, u))
+	alias := &block.Alias{Label: fmt.Sprint("state ", j, " of ", f.Label), Derive: derive}
+	return f.Graph.External(alias, solved, u, f.column(values, j, solved, u))
 }
 
 func (f *Family) column(kind, member int, solved, u *symbolic.Node) *symbolic.Node {
@@ -80,12 +86,12 @@ func (f *Family) column(kind, member int, solved, u *symbolic.Node) *symbolic.No
 	return f.Graph.External(block.Column{Kind: kind, Member: member, Count: count}, solved, u, f.Graph.Const(0), u)
 }
 
-// slope applies the chain rule, given the slopes of the inputs and of the time.
-func (f *Family) slope(j int, solved, u *symbolic.Node, slopes []*symbolic.Node) *symbolic.Node {
+// derivative applies the chain rule, given the derivatives of the inputs and of the time.
+func (f *Family) derivative(j int, solved, u *symbolic.Node, derivatives []*symbolic.Node) *symbolic.Node {
 	g := f.Graph
 	total := g.Const(0)
-	for i, slope := range symbolic.Items(slopes[0]) {
-		if slope.Is(0) {
+	for i, derivative := range symbolic.Items(derivatives[0]) {
+		if derivative.Is(0) {
 			continue
 		}
 		kind := byFree
@@ -93,9 +99,9 @@ func (f *Family) slope(j int, solved, u *symbolic.Node, slopes []*symbolic.Node)
 			kind = byAll
 			f.Source.Prepare(len(f.Inputs))
 		}
-		total = g.Add(total, g.Mul(slope, f.column(kind, i*len(f.States)+j, solved, u)))
+		total = g.Add(total, g.Mul(derivative, f.column(kind, i*len(f.States)+j, solved, u)))
 	}
-	if slopes[1].Is(0) {
+	if derivatives[1].Is(0) {
 		return total
 	}
 	here := map[*symbolic.Node]*symbolic.Node{f.Time: u}
@@ -105,12 +111,13 @@ func (f *Family) slope(j int, solved, u *symbolic.Node, slopes []*symbolic.Node)
 	for k, state := range f.States {
 		here[state] = f.state(k, solved, u)
 	}
-	return g.Add(total, g.Mul(slopes[1], g.Substitute(f.Rates[j], here)))
+	return g.Add(total, g.Mul(derivatives[1], g.Substitute(f.Rates[j], here)))
 }
 
-// Curve returns that of some inputs up to the horizon, with its slopes by the free ones.
+// Curve returns that of some inputs up to the horizon, with its derivatives by the free ones.
 func (f *Family) Curve(inputs []float64) Curve {
-	return f.recent.get(inputs, request{kind: byFree}, func() Curve { return f.Source.NewTracer().Trace(inputs, f.Horizon, f.Free, 0) })
+	trace := func() Curve { return f.Source.NewTracer().Trace(inputs, f.Horizon, f.Free, 0) }
+	return f.recent.get(inputs, request{kind: byFree}, trace)
 }
 
 // table is one goroutine's view of a family. It is a [block.Table].
@@ -121,8 +128,8 @@ type table struct {
 	// expected is the kind whose curve gives the values.
 	expected int
 	// held has the curves that the inputs have needed so far.
-	held           []heldCurve
-	states, slopes []float64
+	held                []heldCurve
+	states, derivatives []float64
 }
 
 type heldCurve struct {
@@ -136,29 +143,39 @@ type request struct{ kind, doublings, mostSteps int }
 
 func (f *Family) newTable() block.Table {
 	n := len(f.States)
-	return &table{Family: f, tracer: f.Source.NewTracer(), states: make([]float64, n), slopes: make([]float64, n*len(f.Inputs))}
+	return &table{
+		Family:      f,
+		tracer:      f.Source.NewTracer(),
+		states:      make([]float64, n),
+		derivatives: make([]float64, n*len(f.Inputs)),
+	}
 }
 
 func (t *table) Update(inputs []float64) []float64 {
-	t.inputs, t.held = append(t.inputs[:0], inputs...), t.held[:0]
+	t.inputs = append(t.inputs[:0], inputs...)
+	t.held = t.held[:0]
 	return nil
 }
 
-func (t *table) Expect(slopes bool) {
-	if t.expected = values; slopes {
+func (t *table) Expect(derivatives bool) {
+	t.expected = values
+	if derivatives {
 		t.expected = byFree
 	}
 }
 
 func (t *table) Columns(kind int, dst [][]float64, times, _ []float64, _ float64) {
-	slopes, found := t.slopes[:len(t.States)*t.columnsOf(kind)], t.states
+	derivatives := t.derivatives[:len(t.States)*t.columnsOf(kind)]
+	found := t.states
 	if kind != values {
-		found = slopes
+		found = derivatives
 	}
 	for row, time := range times {
-		ok := time >= 0 && time <= math.MaxFloat64 && t.curve(max(kind, t.expected), time).At(time, t.states, slopes)
+		inDomain := time >= 0 && time <= math.MaxFloat64
+		ok := inDomain && t.curve(max(kind, t.expected), time).At(time, t.states, derivatives)
 		for i, v := range found {
-			if dst[i][row] = v; !ok {
+			dst[i][row] = v
+			if !ok {
 				dst[i][row] = math.NaN()
 			}
 		}

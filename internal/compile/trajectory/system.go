@@ -24,10 +24,10 @@ type System struct {
 	free, all atomic.Pointer[level]
 }
 
-// level is a system compiled for slopes by some number of inputs.
+// level is a system compiled for derivatives by some number of inputs.
 type level struct {
 	program *ode.Program
-	// start gives the initial states, then their slopes.
+	// start gives the initial states, then their derivatives.
 	start *block.Scalars
 }
 
@@ -38,12 +38,13 @@ func (s *System) levelOf(columns int) *atomic.Pointer[level] {
 	return &s.free
 }
 
-// Prepare compiles the system for slopes by the free inputs, or by all.
+// Prepare compiles the system for derivatives by the free inputs, or by all.
 func (s *System) Prepare(columns int) {
 	if s.levelOf(columns).Load() != nil {
 		return
 	}
-	equations, outputs := s.Equations, slices.Clone(s.Initial)
+	equations := s.Equations
+	outputs := slices.Clone(s.Initial)
 	equations.Free = max(columns, s.Free)
 	for _, input := range s.Inputs[:equations.Free] {
 		for _, initial := range s.Initial {
@@ -79,14 +80,20 @@ func (i *Integrator) workspace(columns int) *workspace {
 	s := i.system
 	l := s.levelOf(columns).Load()
 	if i.workspaces[l] == nil {
-		i.workspaces[l] = &workspace{l, l.program.NewIntegrator(), l.start.NewFrame(), make([]float64, len(s.States)*(1+len(s.Inputs)))}
+		i.workspaces[l] = &workspace{
+			level:      l,
+			integrator: l.program.NewIntegrator(),
+			frame:      l.start.NewFrame(),
+			outputs:    make([]float64, len(s.States)*(1+len(s.Inputs))),
+		}
 	}
 	return i.workspaces[l]
 }
 
-// Start returns the initial states, and their slopes by so many inputs. They last until the next call.
-func (i *Integrator) Start(inputs []float64, columns int) (states, slopes []float64) {
-	w, n := i.workspace(columns), len(i.system.States)
+// Start returns the initial states, and their derivatives by so many inputs. They last until the next call.
+func (i *Integrator) Start(inputs []float64, columns int) (states, derivatives []float64) {
+	w := i.workspace(columns)
+	n := len(i.system.States)
 	outputs := w.outputs[:n*(1+columns)]
 	w.start.Run(outputs, inputs, w.frame, n)
 	return outputs[:n], outputs[n:]
@@ -94,8 +101,15 @@ func (i *Integrator) Start(inputs []float64, columns int) (states, slopes []floa
 
 // Solve integrates from the initial states.
 func (i *Integrator) Solve(inputs []float64, to float64, columns int) *ode.Solution {
-	states, slopes := i.Start(inputs, columns)
-	return i.workspace(columns).integrator.Solve(ode.Request{Inputs: inputs, Initial: states, Slopes: slopes, To: to, MostSteps: i.mostSteps, Tolerance: i.system.Tolerance})
+	states, derivatives := i.Start(inputs, columns)
+	return i.workspace(columns).integrator.Solve(ode.Request{
+		Inputs:    inputs,
+		Initial:   states,
+		Slopes:    derivatives,
+		To:        to,
+		MostSteps: i.mostSteps,
+		Tolerance: i.system.Tolerance,
+	})
 }
 
 // Trace is Solve, with a limit on the steps.
@@ -105,6 +119,14 @@ func (i *Integrator) Trace(inputs []float64, to float64, columns, mostSteps int)
 }
 
 // Continue integrates from any states at any time. Slopes are as in an [ode.Request].
-func (i *Integrator) Continue(inputs, states, slopes []float64, from, to float64) *ode.Solution {
-	return i.workspace(0).integrator.Solve(ode.Request{Inputs: inputs, Initial: states, Slopes: slopes, From: from, To: to, Whole: i.system.Horizon, Tolerance: i.system.Tolerance})
+func (i *Integrator) Continue(inputs, states, derivatives []float64, from, to float64) *ode.Solution {
+	return i.workspace(0).integrator.Solve(ode.Request{
+		Inputs:    inputs,
+		Initial:   states,
+		Slopes:    derivatives,
+		From:      from,
+		To:        to,
+		Whole:     i.system.Horizon,
+		Tolerance: i.system.Tolerance,
+	})
 }
