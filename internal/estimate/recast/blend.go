@@ -46,14 +46,17 @@ func (b *Builder) AddBlend(s Source, blend Blend) {
 	for _, in := range blend.Inputs {
 		own := s.Panels[in.Panel].Form
 		r.places = append(r.places, place{values, form.Columns - own.ValueColumns, own.ValueColumns})
-		values, form.Columns = values+own.ValueColumns, form.Columns+own.Columns-own.ValueColumns
+		values += own.ValueColumns
+		form.Columns += own.Columns - own.ValueColumns
 		form.Overhead += own.Overhead
 		form.Whole = form.Whole || own.Whole || in.Map != nil
 	}
 	panel := solver.Panel{Form: form}
 	if blend.Shares == nil {
 		own := &s.Panels[blend.Inputs[0].Panel]
-		form.Values, form.Slopes, panel.Uniform = own.Form.Values, own.Form.Slopes, own.Uniform
+		form.Values = own.Form.Values
+		form.Slopes = own.Form.Slopes
+		panel.Uniform = own.Uniform
 		for i, m := range blend.Members {
 			trace := *s.At(r.ref(m))
 			trace.Y = blend.Y[i]
@@ -62,7 +65,11 @@ func (b *Builder) AddBlend(s Source, blend Blend) {
 	} else {
 		parameters := r.joinTerms(form)
 		for _, y := range blend.Y {
-			panel.Traces = append(panel.Traces, solver.Trace{Y: y, Parameters: parameters, Group: s.At(r.ref(blend.Members[0])).Group})
+			panel.Traces = append(panel.Traces, solver.Trace{
+				Y:          y,
+				Parameters: parameters,
+				Group:      s.At(r.ref(blend.Members[0])).Group,
+			})
 		}
 	}
 	r.form = form
@@ -76,14 +83,14 @@ type blended struct {
 	places []place // of each input
 }
 
-// place says where an input's columns go: its count value columns come before all slopes.
-type place struct{ values, slopes, count int }
+// place says where an input's columns go: its count value columns come before all derivatives.
+type place struct{ values, derivatives, count int }
 
 func (p place) of(column int) int {
 	if column < p.count {
 		return p.values + column
 	}
-	return p.slopes + column
+	return p.derivatives + column
 }
 
 func (r *blended) ref(m Member) Ref { return Ref{r.Inputs[m.Input].Panel, m.Trace} }
@@ -92,43 +99,54 @@ func (r *blended) ref(m Member) Ref { return Ref{r.Inputs[m.Input].Panel, m.Trac
 func (r *blended) joinTerms(form *solver.Form) (parameters []int32) {
 	slots := make(map[int32]int)
 	for _, m := range r.Members {
-		own, trace := r.source.Panels[r.ref(m).Panel].Form, r.source.At(r.ref(m))
+		own := r.source.Panels[r.ref(m).Panel].Form
+		trace := r.source.At(r.ref(m))
 		slot := func(old int) int {
 			if old == solver.None {
 				return old
 			}
 			q := trace.Parameters[old]
 			if _, known := slots[q]; !known {
-				slots[q], parameters = len(parameters), append(parameters, q)
+				slots[q] = len(parameters)
+				parameters = append(parameters, q)
 			}
 			return slots[q]
 		}
 		join := func(all, terms []solver.Term) []solver.Term {
 			for _, t := range terms {
-				all = append(all, solver.Term{Column: r.places[m.Input].of(t.Column), Linear: slot(t.Linear), By: slot(t.By)})
+				all = append(all, solver.Term{
+					Column: r.places[m.Input].of(t.Column),
+					Linear: slot(t.Linear),
+					By:     slot(t.By),
+				})
 			}
 			return all
 		}
-		form.Values, form.Slopes = join(form.Values, own.Values), join(form.Slopes, own.Slopes)
+		form.Values = join(form.Values, own.Values)
+		form.Slopes = join(form.Slopes, own.Slopes)
 	}
 	return parameters
 }
 
-func (r *blended) columns(e *evaluator, dst []float64, stride, from, to int, values []float64, slopes bool) {
+func (r *blended) columns(e *evaluator, dst []float64, stride, from, to int, values []float64, derivatives bool) {
 	for i, in := range r.Inputs {
 		panel := &r.source.Panels[in.Panel]
-		first, last, count := from, to, panel.Form.ValueColumns
+		first := from
+		last := to
+		count := panel.Form.ValueColumns
 		if in.Map != nil {
-			first, last = 0, len(panel.Traces[0].Y)
+			first = 0
+			last = len(panel.Traces[0].Y)
 		}
-		if slopes {
+		if derivatives {
 			count = panel.Form.Columns
 		}
 		rows := last - first
 		own := grow(&e.scratch, rows*count)
-		e.of(r.source.Problem).Columns(own, rows, in.Panel, first, last, values, slopes)
+		e.of(r.source.Problem).Columns(own, rows, in.Panel, first, last, values, derivatives)
 		for a := range count {
-			column, out := own[a*rows:][:rows], dst[r.places[i].of(a)*stride:][:to-from]
+			column := own[a*rows:][:rows]
+			out := dst[r.places[i].of(a)*stride:][:to-from]
 			if panel.Weights != nil {
 				kernel.Mul(column, column, panel.Weights[first:last])
 			}
@@ -150,17 +168,22 @@ func (r *blended) coefficients(e *evaluator, dst []float64, trace int, values []
 		inner.Coefficients(dst, r.Inputs[0].Panel, r.Members[trace].Trace, values)
 		return
 	}
-	terms, slopes := dst[:len(r.form.Values)], dst[len(r.form.Values):]
+	terms := dst[:len(r.form.Values)]
+	derivatives := dst[len(r.form.Values):]
 	for i, m := range r.Members {
 		ref := r.ref(m)
-		form, share := r.source.Panels[ref.Panel].Form, r.Shares[trace][i]*cmp.Or(r.source.At(ref).Weight, 1)
-		n, more := len(form.Values), min(len(form.Slopes), len(slopes))
+		form := r.source.Panels[ref.Panel].Form
+		share := r.Shares[trace][i] * cmp.Or(r.source.At(ref).Weight, 1)
+		n := len(form.Values)
+		more := min(len(form.Slopes), len(derivatives))
 		own := grow(&e.scratch, n+more)
-		if clear(own); share != 0 {
+		clear(own)
+		if share != 0 {
 			inner.Coefficients(own, ref.Panel, ref.Trace, values)
 		}
 		kernel.MulScalar(terms[:n], own[:n], share)
-		kernel.MulScalar(slopes[:more], own[n:], share)
-		terms, slopes = terms[n:], slopes[more:]
+		kernel.MulScalar(derivatives[:more], own[n:], share)
+		terms = terms[n:]
+		derivatives = derivatives[more:]
 	}
 }

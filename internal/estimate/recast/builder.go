@@ -15,19 +15,21 @@ type Builder struct {
 
 // recipe computes one panel.
 type recipe interface {
-	columns(e *evaluator, dst []float64, stride, from, to int, values []float64, slopes bool)
+	columns(e *evaluator, dst []float64, stride, from, to int, values []float64, derivatives bool)
 	coefficients(e *evaluator, dst []float64, trace int, values []float64)
 }
 
 // New returns a problem with the parameters and conditions of another, and no panels.
 func New(like *solver.Problem) *Builder {
 	b := &Builder{Problem: *like}
-	b.Panels, b.NewEvaluator = nil, func() solver.Evaluator { return &evaluator{builder: b} }
+	b.Panels = nil
+	b.NewEvaluator = func() solver.Evaluator { return &evaluator{builder: b} }
 	return b
 }
 
 func (b *Builder) add(p solver.Panel, r recipe) {
-	b.Panels, b.recipes = append(b.Panels, p), append(b.recipes, r)
+	b.Panels = append(b.Panels, p)
+	b.recipes = append(b.recipes, r)
 }
 
 type evaluator struct {
@@ -43,12 +45,13 @@ func (e *evaluator) of(source *solver.Problem) solver.Evaluator {
 			return e.inner[i]
 		}
 	}
-	e.sources, e.inner = append(e.sources, source), append(e.inner, source.NewEvaluator())
+	e.sources = append(e.sources, source)
+	e.inner = append(e.inner, source.NewEvaluator())
 	return e.inner[len(e.inner)-1]
 }
 
-func (e *evaluator) Columns(dst []float64, stride, panel, from, to int, values []float64, slopes bool) {
-	e.builder.recipes[panel].columns(e, dst, stride, from, to, values, slopes)
+func (e *evaluator) Columns(dst []float64, stride, panel, from, to int, values []float64, derivatives bool) {
+	e.builder.recipes[panel].columns(e, dst, stride, from, to, values, derivatives)
 }
 
 func (e *evaluator) Coefficients(dst []float64, panel, trace int, values []float64) {
@@ -59,8 +62,10 @@ func (e *evaluator) Coefficients(dst []float64, panel, trace int, values []float
 // weights in place of its own.
 func (b *Builder) AddTrace(s Source, r Ref, y, weights []float64) {
 	trace := *s.At(r)
-	trace.Y, trace.Weight = y, 1
-	b.add(solver.Panel{Form: s.Panels[r.Panel].Form, Traces: []solver.Trace{trace}, Weights: weights}, &borrowed{s.Problem, r})
+	trace.Y = y
+	trace.Weight = 1
+	panel := solver.Panel{Form: s.Panels[r.Panel].Form, Traces: []solver.Trace{trace}, Weights: weights}
+	b.add(panel, &borrowed{s.Problem, r})
 }
 
 type borrowed struct {
@@ -68,8 +73,8 @@ type borrowed struct {
 	Ref
 }
 
-func (r *borrowed) columns(e *evaluator, dst []float64, stride, from, to int, values []float64, slopes bool) {
-	e.of(r.source).Columns(dst, stride, r.Panel, from, to, values, slopes)
+func (r *borrowed) columns(e *evaluator, dst []float64, stride, from, to int, values []float64, derivatives bool) {
+	e.of(r.source).Columns(dst, stride, r.Panel, from, to, values, derivatives)
 }
 
 func (r *borrowed) coefficients(e *evaluator, dst []float64, _ int, values []float64) {
@@ -79,6 +84,7 @@ func (r *borrowed) coefficients(e *evaluator, dst []float64, _ int, values []flo
 // Clone returns a builder that can grow apart from b.
 func (b *Builder) Clone() *Builder {
 	own := New(&b.Problem)
-	own.Panels, own.recipes = slices.Clip(b.Panels), slices.Clip(b.recipes)
+	own.Panels = slices.Clip(b.Panels)
+	own.recipes = slices.Clip(b.recipes)
 	return own
 }

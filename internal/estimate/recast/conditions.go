@@ -25,7 +25,7 @@ func NewConditions(p *solver.Problem) *Conditions {
 	return c
 }
 
-// Evaluate sets the values and the slopes.
+// Evaluate sets the values and the derivatives.
 func (c *Conditions) Evaluate(values []float64) {
 	if c.conditioner != nil {
 		c.conditioner.Evaluate(c.Values, c.Slopes, values)
@@ -40,7 +40,8 @@ type Choice struct {
 
 // Choose gives p some of the conditions of c's problem, from. It is then for one goroutine.
 func (c *Conditions) Choose(p, from *solver.Problem, choices []Choice) {
-	p.Conditions, p.NewConditioner = nil, func() solver.Conditioner { return chosen{c, choices} }
+	p.Conditions = nil
+	p.NewConditioner = func() solver.Conditioner { return chosen{c, choices} }
 	for _, choice := range choices {
 		p.Conditions = append(p.Conditions, from.Conditions[choice.Index])
 	}
@@ -51,10 +52,10 @@ type chosen struct {
 	choices []Choice
 }
 
-func (c chosen) Evaluate(dst []float64, slopes [][]float64, values []float64) {
+func (c chosen) Evaluate(dst []float64, derivatives [][]float64, values []float64) {
 	c.all.Evaluate(values)
 	for i, choice := range c.choices {
 		dst[i] = choice.Factor * c.all.Values[choice.Index]
-		kernel.MulScalar(slopes[i], c.all.Slopes[choice.Index], choice.Factor)
+		kernel.MulScalar(derivatives[i], c.all.Slopes[choice.Index], choice.Factor)
 	}
 }

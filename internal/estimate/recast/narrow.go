@@ -20,13 +20,19 @@ type Narrowed struct {
 
 // Narrow narrows a problem. It evaluates it in wide, a value for each of its parameters.
 func Narrow(p *solver.Problem, wide []float64) *Narrowed {
-	n := &Narrowed{Problem: solver.Problem{SlopeError: p.SlopeError, ValueError: p.ValueError}, wide: wide, evaluator: p.NewEvaluator()}
+	n := &Narrowed{
+		Problem:   solver.Problem{SlopeError: p.SlopeError, ValueError: p.ValueError},
+		wide:      wide,
+		evaluator: p.NewEvaluator(),
+	}
 	places := make(map[int32]int32)
 	renumber := func(parameters []int32) []int32 {
 		own := make([]int32, len(parameters))
 		for i, q := range parameters {
 			if _, known := places[q]; !known {
-				places[q], n.Kept, n.Parameters = int32(len(n.Kept)), append(n.Kept, q), append(n.Parameters, p.Parameters[q])
+				places[q] = int32(len(n.Kept))
+				n.Kept = append(n.Kept, q)
+				n.Parameters = append(n.Parameters, p.Parameters[q])
 			}
 			own[i] = places[q]
 		}
@@ -45,7 +51,8 @@ func Narrow(p *solver.Problem, wide []float64) *Narrowed {
 	if n.Conditions != nil {
 		n.conditioner = p.NewConditioner()
 	}
-	n.NewEvaluator, n.NewConditioner = func() solver.Evaluator { return widener{n} }, func() solver.Conditioner { return widener{n} }
+	n.NewEvaluator = func() solver.Evaluator { return widener{n} }
+	n.NewConditioner = func() solver.Conditioner { return widener{n} }
 	return n
 }
 
@@ -68,14 +75,14 @@ func (n *Narrowed) Scatter(values []float64) []float64 {
 
 type widener struct{ *Narrowed }
 
-func (w widener) Columns(dst []float64, stride, panel, from, to int, values []float64, slopes bool) {
-	w.evaluator.Columns(dst, stride, panel, from, to, w.Scatter(values), slopes)
+func (w widener) Columns(dst []float64, stride, panel, from, to int, values []float64, derivatives bool) {
+	w.evaluator.Columns(dst, stride, panel, from, to, w.Scatter(values), derivatives)
 }
 
 func (w widener) Coefficients(dst []float64, panel, trace int, values []float64) {
 	w.evaluator.Coefficients(dst, panel, trace, w.Scatter(values))
 }
 
-func (w widener) Evaluate(dst []float64, slopes [][]float64, values []float64) {
-	w.conditioner.Evaluate(dst, slopes, w.Scatter(values[:len(w.Kept)]))
+func (w widener) Evaluate(dst []float64, derivatives [][]float64, values []float64) {
+	w.conditioner.Evaluate(dst, derivatives, w.Scatter(values[:len(w.Kept)]))
 }

@@ -18,12 +18,16 @@ type Block struct {
 // Blocks yields a trace in pieces that stay in cache, as far as its form allows.
 func (s Source) Blocks(r Ref) func(yield func(Block) bool) {
 	return func(yield func(Block) bool) {
-		rows, length := len(s.At(r).Y), 1008
+		rows := len(s.At(r).Y)
+		const blockRows = 1008 // twice what the solver folds at once
+		length := blockRows
 		if s.Panels[r.Panel].Form.Whole {
 			length = rows
 		}
-		for from := 0; from < rows && yield(Block{r, from, min(from+length, rows)}); {
-			from += length
+		for from := 0; from < rows; from += length {
+			if !yield(Block{r, from, min(from+length, rows)}) {
+				return
+			}
 		}
 	}
 }
@@ -46,10 +50,13 @@ func amplitude(trace *solver.Trace, t solver.Term, values []float64) float64 {
 }
 
 // Linearise returns, one after the other, a column of the model's values and one of its
-// slopes by each of the trace's parameters. They last until the next call.
+// derivatives by each of the trace's parameters. They last until the next call.
 func (p *Probe) Linearise(b Block, values []float64) []float64 {
-	form, trace, rows := p.source.Panels[b.Panel].Form, p.source.At(b.Ref), b.To-b.From
-	columns, coefficients := grow(&p.columns, form.Columns*rows), grow(&p.coefficients, len(form.Values)+len(form.Slopes))
+	form := p.source.Panels[b.Panel].Form
+	trace := p.source.At(b.Ref)
+	rows := b.To - b.From
+	columns := grow(&p.columns, form.Columns*rows)
+	coefficients := grow(&p.coefficients, len(form.Values)+len(form.Slopes))
 	p.evaluator.Columns(columns, rows, b.Panel, b.From, b.To, values, true)
 	p.evaluator.Coefficients(coefficients, b.Panel, b.Trace, values)
 	dense := grow(&p.dense, (1+len(trace.Parameters))*rows)
@@ -58,13 +65,15 @@ func (p *Probe) Linearise(b Block, values []float64) []float64 {
 		kernel.Axpy(dense[(1+slot)*rows:][:rows], factor, columns[column*rows:][:rows])
 	}
 	for i, t := range form.Values {
-		if add(solver.None, t.Column, coefficients[i]*amplitude(trace, t, values)); t.Linear != solver.None {
+		add(solver.None, t.Column, coefficients[i]*amplitude(trace, t, values))
+		if t.Linear != solver.None {
 			add(t.Linear, t.Column, coefficients[i])
 		}
 	}
 	for i, t := range form.Slopes {
 		// A coefficient may be infinite where its column is 0.
-		if c := coefficients[len(form.Values)+i]; !math.IsInf(c, 0) || kernel.Norm(columns[t.Column*rows:][:rows]) != 0 {
+		c := coefficients[len(form.Values)+i]
+		if !math.IsInf(c, 0) || kernel.Norm(columns[t.Column*rows:][:rows]) != 0 {
 			add(t.By, t.Column, c*amplitude(trace, t, values))
 		}
 	}
@@ -78,8 +87,10 @@ type tile struct {
 }
 
 func (p *Probe) predict(dst []float64, t tile, values []float64) {
-	panel, rows := &p.source.Panels[t.Panel], t.To-t.From
-	columns, coefficients := grow(&p.columns, panel.Form.ValueColumns*rows), grow(&p.coefficients, len(panel.Form.Values))
+	panel := &p.source.Panels[t.Panel]
+	rows := t.To - t.From
+	columns := grow(&p.columns, panel.Form.ValueColumns*rows)
+	coefficients := grow(&p.coefficients, len(panel.Form.Values))
 	p.evaluator.Columns(columns, rows, t.Panel, t.From, t.To, values, false)
 	for i := t.Trace; i < t.Trace+t.count; i++ {
 		if i == t.Trace || !panel.Uniform {
@@ -105,16 +116,23 @@ type Predictor struct {
 
 // NewPredictor returns a predictor that uses up to so many threads.
 func (s Source) NewPredictor(threads int) *Predictor {
-	const tracesEachTile, cellsEachTask = 64, 16384
-	p, cells := &Predictor{source: s}, cellsEachTask
+	const (
+		tracesEachTile = 64    // share one evaluation of the columns
+		cellsEachTask  = 16384 // pay for handing a task to a goroutine
+	)
+	p := &Predictor{source: s}
+	cells := cellsEachTask
 	for i, panel := range s.Panels {
 		for b := range s.Blocks(Ref{Panel: i}) {
 			for ; b.Trace < len(panel.Traces); b.Trace += tracesEachTile {
 				if cells >= cellsEachTask {
-					p.tasks, cells = append(p.tasks, nil), 0
+					p.tasks = append(p.tasks, nil)
+					cells = 0
 				}
-				t, last := tile{b, min(tracesEachTile, len(panel.Traces)-b.Trace)}, len(p.tasks)-1
-				p.tasks[last], cells = append(p.tasks[last], t), cells+t.count*(b.To-b.From)
+				t := tile{b, min(tracesEachTile, len(panel.Traces)-b.Trace)}
+				last := len(p.tasks) - 1
+				p.tasks[last] = append(p.tasks[last], t)
+				cells += t.count * (b.To - b.From)
 			}
 		}
 	}

@@ -19,8 +19,8 @@ type kept struct {
 	panel  int
 }
 
-func (r *kept) columns(e *evaluator, dst []float64, stride, from, to int, values []float64, slopes bool) {
-	e.of(r.source).Columns(dst, stride, r.panel, from, to, values, slopes)
+func (r *kept) columns(e *evaluator, dst []float64, stride, from, to int, values []float64, derivatives bool) {
+	e.of(r.source).Columns(dst, stride, r.panel, from, to, values, derivatives)
 }
 
 func (r *kept) coefficients(e *evaluator, dst []float64, trace int, values []float64) {
@@ -29,7 +29,8 @@ func (r *kept) coefficients(e *evaluator, dst []float64, trace int, values []flo
 
 // Groups returns, for each parameter, the group of a trace that uses it, or else one of its own.
 func (s Source) Groups() []int {
-	groups, next := make([]int, len(s.Parameters)), 0
+	groups := make([]int, len(s.Parameters))
+	next := 0
 	for r := range s.Traces {
 		next = max(next, s.At(r).Group+1)
 	}
@@ -48,7 +49,8 @@ func (s Source) Groups() []int {
 func (b *Builder) AddRidge(first int, groups []int, weight float64) {
 	form := &solver.Form{Values: []solver.Term{{By: solver.None}}, Columns: 1, ValueColumns: 1}
 	panel := solver.Panel{Form: form, Traces: make([]solver.Trace, len(groups)), Uniform: true}
-	zero, parameters := []float64{0}, make([]int32, len(groups))
+	zero := []float64{0}
+	parameters := make([]int32, len(groups))
 	for i, group := range groups {
 		parameters[i] = int32(first + i)
 		panel.Traces[i] = solver.Trace{Y: zero, Parameters: parameters[i : i+1], Group: group, Weight: weight}

@@ -23,7 +23,9 @@ func (b *Builder) AddRows(r Rows) {
 	if n == 0 {
 		return
 	}
-	form, y, own := &solver.Form{Columns: k, ValueColumns: k}, slices.Clone(r.Residuals), &quadratic{Rows: r}
+	form := &solver.Form{Columns: k, ValueColumns: k}
+	y := slices.Clone(r.Residuals)
+	own := &quadratic{Rows: r}
 	for j, q := range r.Parameters {
 		linear := solver.None
 		if b.Parameters[q].Linear {
@@ -31,7 +33,8 @@ func (b *Builder) AddRows(r Rows) {
 			kernel.Axpy(y, r.At[q], r.Matrix[j*n:][:n])
 		} else {
 			form.Slopes = append(form.Slopes, solver.Term{Column: j, Linear: solver.None, By: j})
-			own.iterated, own.centre = append(own.iterated, j), append(own.centre, r.At[q])
+			own.iterated = append(own.iterated, j)
+			own.centre = append(own.centre, r.At[q])
 		}
 		form.Values = append(form.Values, solver.Term{Column: j, Linear: linear, By: solver.None})
 	}

@@ -53,10 +53,12 @@ func (s Source) Of(r Ref, all []float64) []float64 {
 // Observed returns each observation, and what multiplies its residual.
 func (s Source) Observed() (y, multipliers []float64) {
 	n := s.Observations()
-	y, multipliers = make([]float64, n), make([]float64, n)
+	y = make([]float64, n)
+	multipliers = make([]float64, n)
 	for r := range s.Traces {
 		copy(s.Of(r, y), s.At(r).Y)
-		if weight, rows := cmp.Or(s.At(r).Weight, 1), s.Panels[r.Panel].Weights; rows == nil {
+		weight := cmp.Or(s.At(r).Weight, 1)
+		if rows := s.Panels[r.Panel].Weights; rows == nil {
 			kernel.Fill(s.Of(r, multipliers), weight)
 		} else {
 			kernel.MulScalar(s.Of(r, multipliers), rows, weight)
