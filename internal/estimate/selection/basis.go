@@ -13,7 +13,8 @@ type basis struct{ q, r [][]float64 }
 // split returns the coordinates of x in the basis, and what is left of it. The second pass
 // makes that orthogonal to rounding error.
 func (b *basis) split(x []float64) (coordinates, rest []float64) {
-	coordinates, rest = make([]float64, len(b.q)), slices.Clone(x)
+	coordinates = make([]float64, len(b.q))
+	rest = slices.Clone(x)
 	for range 2 {
 		for k, q := range b.q {
 			share := kernel.Dot(q, rest)
@@ -36,7 +37,8 @@ func (b *basis) add(x []float64) {
 	for i := range rest {
 		rest[i] /= size
 	}
-	b.q, b.r = append(b.q, rest), append(b.r, append(coordinates, size))
+	b.q = append(b.q, rest)
+	b.r = append(b.r, append(coordinates, size))
 }
 
 // remove takes a column out, and restores the triangle by Givens rotations.
@@ -45,13 +47,10 @@ func (b *basis) remove(at int) {
 	for k := at; k < len(b.r); k++ {
 		size := math.Hypot(b.r[k][k], b.r[k][k+1])
 		cos, sin := b.r[k][k]/size, b.r[k][k+1]/size
-		rotate := func(x, y *float64) { *x, *y = cos**x+sin**y, cos**y-sin**x }
 		for _, column := range b.r[k:] {
-			rotate(&column[k], &column[k+1])
+			kernel.Rotate(column[k:k+1], column[k+1:], cos, sin)
 		}
-		for i := range b.q[k] {
-			rotate(&b.q[k][i], &b.q[k+1][i])
-		}
+		kernel.Rotate(b.q[k], b.q[k+1], cos, sin)
 		b.r[k] = b.r[k][:k+1]
 	}
 	b.q = b.q[:len(b.r)]

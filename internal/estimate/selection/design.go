@@ -1,4 +1,10 @@
 // Package selection chooses among the terms of a model: step by step, or along the path of the lasso.
+//
+// [Stepwise] drops or restores one candidate at a time for as long as that lowers AIC, as R's step does.
+// For a linear model, [Reduce] first rotates the data into a triangle, so that no subset and no step of
+// a path costs a pass over them. The lasso's solution is piecewise linear in its multiplier, and
+// [Design.Lasso] follows it exactly from knot to knot, updating a QR factorisation as columns enter
+// and leave.
 package selection
 
 import (
@@ -23,18 +29,22 @@ type Design struct {
 // Reduce returns the weighted design of a source whose parameters are all linear, rotated
 // into an upper triangle with at most one more row than columns.
 func Reduce(ctx context.Context, s recast.Source) (Design, error) {
-	const spareRows = 512
+	const spareRows = 512 // gathered beyond the triangle, so that each reduction pays
 	count := len(s.Parameters)
-	all, zeros := make([][]float64, count+1), make([]float64, count)
+	all := make([][]float64, count+1)
+	zeros := make([]float64, count)
 	y, weights := s.Observed()
 	probe := s.NewProbe()
 	for r := range s.Traces {
 		for b := range s.Blocks(r) {
-			held, rows := len(all[0]), b.To-b.From
+			held := len(all[0])
+			rows := b.To - b.From
 			for j := range all {
 				all[j] = append(all[j], make([]float64, rows)...)
 			}
-			dense, own, observed := probe.Linearise(b, zeros), s.Of(r, weights)[b.From:b.To], s.Of(r, y)[b.From:b.To]
+			dense := probe.Linearise(b, zeros)
+			own := s.Of(r, weights)[b.From:b.To]
+			observed := s.Of(r, y)[b.From:b.To]
 			if !kernel.AllFinite(dense) {
 				return Design{}, solver.ErrNotFinite
 			}
@@ -93,14 +103,16 @@ func (d Design) Subset(omit []bool) (rss float64, rank int) {
 	var places []int
 	for j, c := range d.Columns {
 		if !omit[j] {
-			columns, places = append(columns, slices.Clone(c)), append(places, j)
+			columns = append(columns, slices.Clone(c))
+			places = append(places, j)
 		}
 	}
 	y := slices.Clone(d.Y)
 	columns = append(columns, y)
 	for k, j := range places {
 		// No rotation so far has reached below the diagonal of this column.
-		if end := min(j+1, len(y)); rank < end && kernel.Norm(columns[k][rank:end]) > dependent*kernel.Norm(d.Columns[j]) {
+		end := min(j+1, len(y))
+		if rank < end && kernel.Norm(columns[k][rank:end]) > dependent*kernel.Norm(d.Columns[j]) {
 			eliminate(columns[k:], rank, end)
 			rank++
 		}

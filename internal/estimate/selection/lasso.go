@@ -50,9 +50,9 @@ type homotopy struct {
 	signs     []float64
 }
 
-// segment is a straight part of the path: the active values are end − λ·slope, and the
-// residuals rest + λ·drift. It is found afresh from the basis, so that errors do not add up.
-type segment struct{ end, slope, rest, drift []float64 }
+// segment is a straight part of the path: the active values are end − λ·direction, and the
+// residuals rest + λ·equiangular. It is found afresh from the basis, so that errors do not add up.
+type segment struct{ end, direction, rest, equiangular []float64 }
 
 // event is a column that enters with a sign, or leaves if that is 0.
 type event struct {
@@ -65,17 +65,20 @@ type event struct {
 func (d Design) Lasso(ctx context.Context, penalised []bool) (Path, error) {
 	h := &homotopy{Design: d, penalised: penalised}
 	for j, column := range d.Columns {
-		if h.sizes = append(h.sizes, kernel.Norm(column)); !penalised[j] && !h.spans(column) {
+		h.sizes = append(h.sizes, kernel.Norm(column))
+		if !penalised[j] && !h.spans(column) {
 			h.enter(j, 0)
 		}
 	}
 	var path Path
 	lambda := math.Inf(1)
-	for range 100 * (len(d.Columns) + 1) {
+	const mostEventsEach = 100 // a column has a few, unless rounding makes the path cycle
+	for range mostEventsEach * (len(d.Columns) + 1) {
 		s := h.segment()
 		e := h.next(s, lambda)
 		if e.lambda < lambda {
-			lambda, path = e.lambda, append(path, h.knot(s, e.lambda))
+			lambda = e.lambda
+			path = append(path, h.knot(s, e.lambda))
 		}
 		switch {
 		case lambda == 0 || ctx.Err() != nil:
@@ -85,7 +88,8 @@ func (d Design) Lasso(ctx context.Context, penalised []bool) (Path, error) {
 		default:
 			at := slices.Index(h.active, e.column)
 			h.remove(at)
-			h.active, h.signs = slices.Delete(h.active, at, at+1), slices.Delete(h.signs, at, at+1)
+			h.active = slices.Delete(h.active, at, at+1)
+			h.signs = slices.Delete(h.signs, at, at+1)
 			path[len(path)-1].Values[e.column] = 0
 		}
 	}
@@ -94,7 +98,8 @@ func (d Design) Lasso(ctx context.Context, penalised []bool) (Path, error) {
 
 func (h *homotopy) enter(column int, sign float64) {
 	h.add(h.Columns[column])
-	h.active, h.signs = append(h.active, column), append(h.signs, sign)
+	h.active = append(h.active, column)
+	h.signs = append(h.signs, sign)
 }
 
 func (h *homotopy) segment() segment {
@@ -102,28 +107,32 @@ func (h *homotopy) segment() segment {
 	if kernel.Norm(rest) <= negligible/10*kernel.Norm(h.Y) {
 		clear(rest)
 	}
-	z, drift := h.solveTransposed(slices.Clone(h.signs)), make([]float64, len(rest))
+	z := h.solveTransposed(slices.Clone(h.signs))
+	equiangular := make([]float64, len(rest))
 	for k, q := range h.q {
-		kernel.Axpy(drift, z[k], q)
+		kernel.Axpy(equiangular, z[k], q)
 	}
-	return segment{h.solve(coordinates), h.solve(z), rest, drift}
+	return segment{h.solve(coordinates), h.solve(z), rest, equiangular}
 }
 
 // next returns the first event as the multiplier falls from lambda, or one at 0 if there is
 // none. Events that tie are taken one at a time, the least column first, which is Murty's
 // rule for the complementarity problem that they pose and cannot cycle.
 func (h *homotopy) next(s segment, lambda float64) event {
-	const tie = 1e-11
+	const tie = 1e-11 // multipliers this close differ only by rounding
 	var events []event
-	noise, restNoise := negligible*kernel.Norm(h.Y), negligible*kernel.Norm(s.rest)
+	noise := negligible * kernel.Norm(h.Y)
+	restNoise := negligible * kernel.Norm(s.rest)
 	for j, column := range h.Columns {
 		if at := slices.Index(h.active, j); at >= 0 {
 			if h.signs[at]*s.end[at]*h.sizes[j] < -noise {
-				events = append(events, event{j, math.Abs(s.end[at] / s.slope[at]), 0})
+				events = append(events, event{j, math.Abs(s.end[at] / s.direction[at]), 0})
 			}
-		} else if pull := kernel.Dot(column, s.rest); h.penalised[j] && math.Abs(pull) > restNoise*h.sizes[j] {
-			sign := math.Copysign(1, pull)
-			events = append(events, event{j, math.Abs(pull) / max(0, 1-sign*kernel.Dot(column, s.drift)), sign})
+		} else if correlation := kernel.Dot(column, s.rest); h.penalised[j] &&
+			math.Abs(correlation) > restNoise*h.sizes[j] {
+			sign := math.Copysign(1, correlation)
+			events = append(events, event{j, math.Abs(correlation) / max(0,
+				1-sign*kernel.Dot(column, s.equiangular)), sign})
 		}
 	}
 	for len(events) > 0 {
@@ -136,7 +145,8 @@ func (h *homotopy) next(s segment, lambda float64) event {
 			break
 		}
 		if e := events[at]; e.sign == 0 || !h.spans(h.Columns[e.column]) {
-			if e.lambda = first; first >= lambda*(1-tie) {
+			e.lambda = first
+			if first >= lambda*(1-tie) {
 				e.lambda = lambda
 			}
 			return e
@@ -150,12 +160,14 @@ func (h *homotopy) knot(s segment, lambda float64) Knot {
 	k := Knot{Lambda: lambda, Values: make([]float64, len(h.Columns))}
 	noise := negligible * kernel.Norm(h.Y)
 	for at, j := range h.active {
-		if v := s.end[at] - lambda*s.slope[at]; !h.penalised[j] || v*h.signs[at]*h.sizes[j] > noise {
-			k.Values[j], k.Norm = v, k.Norm+v*h.signs[at]
+		if v := s.end[at] - lambda*s.direction[at]; !h.penalised[j] || v*h.signs[at]*h.sizes[j] > noise {
+			k.Values[j] = v
+			k.Norm += v * h.signs[at]
 		}
 	}
-	rest, drift := kernel.Norm(s.rest), lambda*kernel.Norm(s.drift)
-	k.RSS = rest*rest + drift*drift
+	rest := kernel.Norm(s.rest)
+	equiangular := lambda * kernel.Norm(s.equiangular)
+	k.RSS = rest*rest + equiangular*equiangular
 	return k
 }
 
@@ -175,7 +187,11 @@ func (d Design) Substitutes(penalised []bool, values []float64, lambda float64) 
 		}
 	}
 	for j, column := range d.Columns {
-		if penalised[j] && values[j] == 0 && math.Abs(kernel.Dot(column, residuals)) >= lambda*(1-tie) && used.spans(column) && !fixed.spans(column) {
+		if !penalised[j] || values[j] != 0 {
+			continue
+		}
+		isTied := math.Abs(kernel.Dot(column, residuals)) >= lambda*(1-tie)
+		if isTied && used.spans(column) && !fixed.spans(column) {
 			columns = append(columns, j)
 		}
 	}

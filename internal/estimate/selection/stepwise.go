@@ -34,12 +34,15 @@ type Walk struct {
 
 // Stepwise starts from all candidates, which have the score full, and makes the best single
 // change until none lowers AIC. Several goroutines may call score at once.
-func Stepwise(ctx context.Context, threads, candidates int, full Score, score func(dropped []bool) Score) (Walk, error) {
-	w, current := Walk{Dropped: make([]bool, candidates)}, full
+func Stepwise(ctx context.Context, threads, candidates int, full Score, score func(dropped []bool) Score) (Walk,
+	error) {
+	w := Walk{Dropped: make([]bool, candidates)}
+	current := full
 	// A model on the way cannot be better than the present one. Barring them rules out cycles.
 	visited := [][]bool{w.Dropped}
 	for {
-		scores, models := make([]Score, candidates), make([][]bool, candidates)
+		scores := make([]Score, candidates)
+		models := make([][]bool, candidates)
 		err := parallel.For(ctx, threads, candidates, func(_, i int) {
 			models[i] = slices.Clone(w.Dropped)
 			models[i][i] = !models[i][i]
@@ -62,24 +65,30 @@ func Stepwise(ctx context.Context, threads, candidates int, full Score, score fu
 			return w, ctx.Err()
 		}
 		w.Steps = append(w.Steps, Step{best, w.Dropped[best], scores[best]})
-		w.Dropped, current, visited = models[best], scores[best], append(visited, models[best])
+		w.Dropped = models[best]
+		current = scores[best]
+		visited = append(visited, models[best])
 	}
 }
 
 // bestChange returns −1 if no change helps. As in R's step, candidates that add no parameter,
 // being aliased with others, leave before any, and the last of them first.
 func bestChange(current Score, scores []Score, dropped []bool) int {
-	// Differences within these are rounding error, and that of an iteration.
-	const tie, same = 1e-7, 1e-3
+	const (
+		tie  = 1e-7 // a smaller difference is rounding error
+		same = 1e-3 // and one within this may be that of an iteration
+	)
 	for i, s := range slices.Backward(scores) {
 		if !dropped[i] && s.Parameters == current.Parameters && s.AIC <= current.AIC+same {
 			return i
 		}
 	}
-	best, least := -1, current.AIC
+	best := -1
+	least := current.AIC
 	for i, s := range scores {
 		if s.AIC < least-tie {
-			best, least = i, s.AIC
+			best = i
+			least = s.AIC
 		}
 	}
 	return best
