@@ -43,11 +43,15 @@ func (a *Anchored) Add(nodes Nodes, inputs []float64) (values []float64) {
 // nearby returns a basis of the small changes that leave the nodes a trajectory, relative to the scales.
 // It projects random changes onto those, and so is nearly orthogonal however the modes grow.
 func (s *shooter) nearby(nodes *Nodes) (basis [][]float64) {
-	const tight, spare = 1e8, 4
-	count, rng := s.n+spare, rand.New(rand.NewPCG(1, 1))
+	const (
+		tight = 1e8 // the weight that makes the gaps act as constraints
+		spare = 4   // random changes beyond n, lest those be nearly dependent
+	)
+	count := s.n + spare
+	rng := rand.New(rand.NewPCG(1, 1))
 	c := newChain(s.n, s.free+count+1)
 	for k, from := range nodes.Times {
-		if k+1 < len(nodes.Times) && s.shoot(nodes.at(k), from, nodes.Times[k+1]).At(nodes.Times[k+1], s.states, s.slopes) {
+		if k+1 < len(nodes.Times) && s.shootTo(nodes.at(k), from, nodes.Times[k+1]) {
 			s.addGaps(c, nodes.at(k+1), nodes.Scales, tight)
 		}
 		for j, scale := range nodes.Scales {
@@ -89,16 +93,18 @@ func orthonormal(vectors [][]float64, count int) [][]float64 {
 // pivots returns, in order, the places that elimination with complete pivoting picks in a basis.
 func pivots(basis [][]float64) (places []int) {
 	for len(basis) > 0 {
-		vector, place := 0, 0
+		var vector, place int
 		for i, b := range basis {
 			for at, v := range b {
 				if math.Abs(v) > math.Abs(basis[vector][place]) {
-					vector, place = i, at
+					vector = i
+					place = at
 				}
 			}
 		}
 		pivot := basis[vector]
-		places, basis = append(places, place), slices.Delete(basis, vector, vector+1)
+		places = append(places, place)
+		basis = slices.Delete(basis, vector, vector+1)
 		for _, b := range basis {
 			kernel.Axpy(b, -b[place]/pivot[place], pivot)
 		}
@@ -107,7 +113,7 @@ func pivots(basis [][]float64) (places []int) {
 	return places
 }
 
-// Prepare does nothing. There are no slopes by the inputs that are not free.
+// Prepare does nothing. There are no derivatives by the inputs that are not free.
 func (*Anchored) Prepare(int) {}
 
 // NewTracer returns a tracer.
@@ -125,20 +131,27 @@ type closer struct {
 
 // Trace closes the gaps by Newton's method. They are equations along a chain, not squares for the solver.
 func (c *closer) Trace(inputs []float64, to float64, _, _ int) trajectory.Curve {
-	const mostSteps, closed, farthest = 12, 1e-6, 10.0
+	const (
+		mostSteps = 12
+		closed    = 1e-6 // a step, in scales, whose square is below the errors of integration
+		farthest  = 10.0 // a longer first step has left the reference
+	)
 	number := inputs[len(inputs)-1]
 	if !(number >= 0 && int(number) < len(c.references)) {
 		return new(joined)
 	}
-	r, anchors := &c.references[int(number)], inputs[c.free:][:c.n]
+	r := &c.references[int(number)]
+	anchors := inputs[c.free:][:c.n]
 	copy(c.inputs, inputs[:c.free])
 	copy(c.inputs[c.free:], inputs[c.free+c.n:])
-	nodes, constant := Nodes{r.Times, slices.Clone(r.States), r.Scales}, c.chain.unit(c.chain.border-1)
+	nodes := Nodes{r.Times, slices.Clone(r.States), r.Scales}
+	constant := c.chain.unit(c.chain.border - 1)
 	j := &joined{times: r.Times, n: c.n, free: c.free, correction: make([]float64, len(r.States))}
 	// Newton's method that does not contract has lost the reference, and wild legs are slow.
 	allowed := farthest
 	for range mostSteps {
-		if j.legs = c.linearise(&nodes, r.anchors, anchors); j.legs == nil {
+		j.legs = c.linearise(&nodes, r.anchors, anchors)
+		if j.legs == nil {
 			break
 		}
 		c.chain.solve(j.correction, constant)
@@ -149,11 +162,11 @@ func (c *closer) Trace(inputs []float64, to float64, _, _ int) trajectory.Curve 
 		if !(longest < allowed) {
 			break
 		}
-		// So short a last step is taken along the slopes, with an error of its square.
+		// So short a last step is taken along the derivatives, with an error of its square.
 		if longest < closed {
 			for i := range c.free + c.n {
-				j.slopes = append(j.slopes, make([]float64, len(r.States)))
-				c.chain.solve(j.slopes[i], c.chain.unit(i))
+				j.derivatives = append(j.derivatives, make([]float64, len(r.States)))
+				c.chain.solve(j.derivatives[i], c.chain.unit(i))
 			}
 			last := len(r.Times) - 1
 			j.legs = append(j.legs, c.shoot(nodes.at(last), r.Times[last], max(to, r.Times[last])))
@@ -171,14 +184,18 @@ func (c *closer) linearise(nodes *Nodes, places []int, anchors []float64) (legs 
 	c.chain.reset()
 	for k, from := range nodes.Times {
 		for i, at := range places {
-			if j := at % c.n; at/c.n == k {
+			if at/c.n == k {
+				j := at % c.n
 				w := 1 / nodes.Scales[j]
-				c.chain.here[j], c.chain.side[c.free+i], c.chain.side[c.free+c.n] = w, -w, w*(nodes.States[at]-anchors[i])
+				c.chain.here[j] = w
+				c.chain.side[c.free+i] = -w
+				c.chain.side[c.free+c.n] = w * (nodes.States[at] - anchors[i])
 				c.chain.add()
 			}
 		}
 		if k+1 < len(nodes.Times) {
-			if legs = append(legs, c.shoot(nodes.at(k), from, nodes.Times[k+1])); !legs[k].At(nodes.Times[k+1], c.states, c.slopes) {
+			legs = append(legs, c.shoot(nodes.at(k), from, nodes.Times[k+1]))
+			if !legs[k].At(nodes.Times[k+1], c.states, c.derivatives) {
 				return nil
 			}
 			c.addGaps(c.chain, nodes.at(k+1), nodes.Scales, 1)
@@ -193,12 +210,12 @@ type joined struct {
 	times   []float64
 	legs    []*ode.Solution
 	n, free int
-	// correction has what each node has yet to move, and slopes its slope by each free input and anchor.
-	correction []float64
-	slopes     [][]float64
+	// correction has what each node has yet to move, and derivatives its derivative by each free input and anchor.
+	correction  []float64
+	derivatives [][]float64
 }
 
-func (j *joined) At(t float64, states, slopes []float64) bool {
+func (j *joined) At(t float64, states, derivatives []float64) bool {
 	if j.legs == nil {
 		return false
 	}
@@ -216,13 +233,15 @@ func (j *joined) At(t float64, states, slopes []float64) bool {
 			kernel.Axpy(dst[:n], v, own[(j.free+i)*n:][:n])
 		}
 	}
-	if carry(states, j.correction); len(slopes) == 0 {
+	carry(states, j.correction)
+	if len(derivatives) == 0 {
 		return true
 	}
-	kernel.Fill(slopes, math.NaN())
-	clear(slopes[copy(slopes, own[:j.free*n]):][:n*n])
-	for i, byNodes := range j.slopes {
-		carry(slopes[i*n:], byNodes)
+	kernel.Fill(derivatives, math.NaN())
+	copied := copy(derivatives, own[:j.free*n])
+	clear(derivatives[copied:][:n*n])
+	for i, byNodes := range j.derivatives {
+		carry(derivatives[i*n:], byNodes)
 	}
 	return true
 }

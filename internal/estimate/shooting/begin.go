@@ -19,18 +19,19 @@ func (t *track) begin(values []float64) bool {
 		sizes := make([]float64, t.n)
 		for k, time := range pt.Times {
 			reached := slices.Clone(t.states)
-			if k > 0 && t.strays(reached, time) {
+			if k > 0 && t.missesData(reached, time) {
 				copy(reached, pt.at(0))
 			}
 			for j, v := range reached {
 				sizes[j] = max(sizes[j], math.Abs(v))
 			}
-			t.meet(pt.at(k), reached, sizes, time)
+			t.fitNode(pt.at(k), reached, sizes, time)
 			if k+1 == len(pt.Times) || t.reaches(k) {
 				continue
 			}
 			// Noise may have put the node where the rates have no value.
-			if copy(pt.at(k), reached); !t.reaches(k) {
+			copy(pt.at(k), reached)
+			if !t.reaches(k) {
 				return false
 			}
 		}
@@ -41,14 +42,15 @@ func (t *track) begin(values []float64) bool {
 	return !math.IsNaN(pt.cost)
 }
 
-// strays reports whether a leg ends so far from the observations that its hidden states are not to be trusted.
-func (t *track) strays(states []float64, time float64) bool {
-	const spreads = 1.5
+// missesData reports whether a leg ends so far from the observations that its hidden states are not to be trusted.
+func (t *track) missesData(states []float64, time float64) bool {
+	const spreads = 1.5 // well worse than the mean of the observations would fit
 	first, _ := slices.BinarySearch(t.Times, time)
-	squares, count := 0.0, 0.0
+	var squares, count float64
 	for i := first; i < len(t.Times) && t.Times[i] == time; i++ {
 		residual := t.Observer.Residual(i, states, t.base.values, t.byStates, t.border[:len(t.border)-1])
-		squares, count = squares+residual*residual, count+1
+		squares += residual * residual
+		count++
 	}
 	return math.Sqrt(squares/count) > spreads*t.Spread
 }
@@ -58,27 +60,34 @@ func (t *track) reaches(k int) bool {
 	return t.integrator.Continue(t.inputs, t.base.at(k), nil, from, to).At(to, t.states, nil)
 }
 
-// meet sets node to the states near some reached at which the observations of a time are fitted.
+// fitNode sets node to the states near some reached at which the observations of a time are fitted.
 // That is only a start, and wants the states that they leave open held, not a minimum from the solver.
-func (t *track) meet(node, reached, sizes []float64, time float64) {
-	const rounds, reluctance = 12, 0.02
+func (t *track) fitNode(node, reached, sizes []float64, time float64) {
+	const (
+		rounds  = 12
+		damping = 0.02 // holds the states that the observations leave open
+		met     = 1e-6 // of the observations' variance: a thousandth of their spread
+	)
 	first, _ := slices.BinarySearch(t.Times, time)
-	scales, c, step, best := slices.Clone(sizes), newChain(t.n, 1), make([]float64, t.n), math.Inf(1)
+	scales := slices.Clone(sizes)
+	c := newChain(t.n, 1)
+	step := make([]float64, t.n)
+	best := math.Inf(1)
 	fillZeros(scales)
 	copy(node, reached)
 	trial := slices.Clone(reached)
 	for range rounds {
-		cost, pull := 0.0, 0.0
+		var cost, sensitivity float64
 		c.reset()
 		for i := first; i < len(t.Times) && t.Times[i] == time; i++ {
 			c.side[0] = t.Observer.Residual(i, trial, t.base.values, c.here, t.border[:len(t.border)-1])
-			for j, slope := range c.here {
-				pull = max(pull, math.Abs(slope*scales[j]))
+			for j, derivative := range c.here {
+				sensitivity = max(sensitivity, math.Abs(derivative*scales[j]))
 			}
 			cost += c.side[0] * c.side[0]
 			c.add()
 		}
-		if !(cost < best && pull > 0 && finite(pull)) {
+		if !(cost < best && sensitivity > 0 && kernel.Finite(sensitivity)) {
 			if math.IsInf(best, 1) {
 				return
 			}
@@ -86,11 +95,12 @@ func (t *track) meet(node, reached, sizes []float64, time float64) {
 			kernel.Add(trial, node, step)
 			continue
 		}
-		if copy(node, trial); cost < 1e-6*t.Spread*t.Spread {
+		copy(node, trial)
+		if cost < met*t.Spread*t.Spread {
 			return
 		}
 		for j, scale := range scales {
-			c.here[j] = reluctance * min(pull, t.Spread) / scale
+			c.here[j] = damping * min(sensitivity, t.Spread) / scale
 			c.add()
 		}
 		c.advance()

@@ -1,10 +1,6 @@
 package shooting
 
-import (
-	"math"
-
-	"github.com/fitscript/fitscript/internal/numeric/bordered"
-)
+import "github.com/fitscript/fitscript/internal/numeric/kernel"
 
 // chain is a linear least-squares problem whose unknowns are n at each node, and in which a row
 // involves a node, the next one and a border. Plane rotations eliminate node after node, so the
@@ -23,7 +19,15 @@ type chain struct {
 func newChain(n, border int) *chain {
 	width := 2*n + border
 	row := make([]float64, width)
-	return &chain{n: n, border: border, triangle: make([]float64, width*width), row: row, here: row[:n], next: row[n : 2*n], side: row[2*n:]}
+	return &chain{
+		n:        n,
+		border:   border,
+		triangle: make([]float64, width*width),
+		row:      row,
+		here:     row[:n],
+		next:     row[n : 2*n],
+		side:     row[2*n:],
+	}
 }
 
 func (c *chain) reset() {
@@ -40,12 +44,10 @@ func (c *chain) add() {
 		if c.row[i] == 0 {
 			continue
 		}
-		top, row := c.line(i)[i:], c.row[i:]
-		length := bordered.Hypot(top[0], row[0])
-		cos, sin := top[0]/length, row[0]/length
-		for j, v := range top {
-			top[j], row[j] = cos*v+sin*row[j], cos*row[j]-sin*v
-		}
+		top := c.line(i)[i:]
+		row := c.row[i:]
+		length := kernel.Hypot(top[0], row[0])
+		kernel.Rotate(top, row, top[0]/length, row[0]/length)
 		row[0] = 0
 	}
 }
@@ -68,9 +70,11 @@ func (c *chain) reduced(i int) []float64 { return c.line(2*c.n + i)[2*c.n:] }
 
 // solve sets dst to the best unknowns of all nodes, given those of the border.
 func (c *chain) solve(dst, border []float64) {
-	n, width := c.n, len(c.row)
+	n := c.n
+	width := len(c.row)
 	for at := len(dst) - 1; at >= 0; at-- {
-		row, i := c.kept[at*width:][:width], at%n
+		row := c.kept[at*width:][:width]
+		i := at % n
 		sum := 0.0
 		for j, v := range dst[at+1 : min(at-i+2*n, len(dst))] {
 			sum += row[i+1+j] * v
@@ -88,5 +92,3 @@ func (c *chain) unit(column int) []float64 {
 	border[column] = 1
 	return border
 }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

@@ -25,7 +25,11 @@ type Result struct {
 // The gaps are penalised, ten times more in each round. With the nodes projected out, as by Ramsay,
 // Hooker, Campbell and Cao (J. R. Stat. Soc. B 69, 2007), a round is a small problem for the solver.
 func Fit(ctx context.Context, paths []Path, whole *solver.Problem, start []float64, threads int) (Result, error) {
-	const firm, stiffest, mostSteps = 100, 1e6, 40
+	const (
+		firm      = 100 // from this stiffness on, the parameters that holdObservers fixes are free
+		stiffest  = 1e6 // beyond it the errors of integration would outweigh the data
+		mostSteps = 40  // in a round
+	)
 	f, err := settleFactors(ctx, paths, whole, startObservers(paths, whole.Parameters, start), threads)
 	if err != nil {
 		return Result{}, err
@@ -40,7 +44,8 @@ func Fit(ctx context.Context, paths []Path, whole *solver.Problem, start []float
 	}
 	r := Result{Minimum: f.minimum}
 	for _, t := range f.tracks {
-		if r.Nodes = append(r.Nodes, t.base.Nodes); t.n > 0 {
+		r.Nodes = append(r.Nodes, t.base.Nodes)
+		if t.n > 0 {
 			copy(t.inputs, t.base.values[:t.free])
 			r.Growth = max(r.Growth, t.growth(&t.base.Nodes))
 		}
@@ -70,19 +75,26 @@ func (f *fitting) round(ctx context.Context, stiffness float64, mostSteps, threa
 		// The solver counts the reduced rows, of which about one for each path is spare.
 		Tolerance: standardErrors * math.Sqrt(float64(len(f.tracks))/float64(f.observations)),
 	})
-	next.Iterations, next.Evaluations = next.Iterations+f.minimum.Iterations, next.Evaluations+f.minimum.Evaluations
+	next.Iterations += f.minimum.Iterations
+	next.Evaluations += f.minimum.Evaluations
 	f.minimum = next
 	return err
 }
 
-// soften makes the first round, in stretches. The scales of hidden states are only guesses at
+// firstRound minimises at the least stiffness, in stretches. The scales of hidden states are only guesses at
 // the start, and each stretch measures them anew.
-func soften(ctx context.Context, paths []Path, whole *solver.Problem, start []float64, threads int) (*fitting, error) {
-	const mostStretches, steps, settled = 6, 6, 3
+func firstRound(ctx context.Context, paths []Path, whole *solver.Problem, start []float64, threads int) (*fitting,
+	error) {
+	const (
+		mostStretches = 6
+		steps         = 6 // in a stretch
+		settled       = 3 // a stretch of no more steps is the last
+	)
 	f, err := newFitting(paths, whole, start)
 	for i := 0; err == nil && i < mostStretches; i++ {
 		before := f.minimum.Iterations
-		if err = f.round(ctx, 1, steps, threads); f.minimum.Iterations-before <= settled {
+		err = f.round(ctx, 1, steps, threads)
+		if f.minimum.Iterations-before <= settled {
 			break
 		}
 	}
@@ -90,12 +102,21 @@ func soften(ctx context.Context, paths []Path, whole *solver.Problem, start []fl
 }
 
 func newFitting(paths []Path, whole *solver.Problem, start []float64) (*fitting, error) {
-	const eachLeg = 1e5
-	f := &fitting{problem: solver.Problem{Parameters: holdObservers(paths, whole.Parameters, start), Conditions: whole.Conditions, NewConditioner: whole.NewConditioner, ValueError: 1e-6}}
+	const (
+		eachLeg    = 1e5  // in the units of [solver.Solver.Cost]
+		valueError = 1e-6 // the nodes are iterated only to this share of the cost
+	)
+	f := &fitting{problem: solver.Problem{
+		Parameters:     holdObservers(paths, whole.Parameters, start),
+		Conditions:     whole.Conditions,
+		NewConditioner: whole.NewConditioner,
+		ValueError:     valueError,
+	}}
 	f.minimum.Values = start
 	f.problem.NewEvaluator = func() solver.Evaluator { return f }
 	for i, p := range paths {
-		t, count := newTrack(p), len(p.Parameters)
+		t := newTrack(p)
+		count := len(p.Parameters)
 		if !t.begin(t.gather(start)) {
 			return nil, solver.ErrNotFinite
 		}
@@ -108,7 +129,8 @@ func newFitting(paths []Path, whole *solver.Problem, start []float64) (*fitting,
 		}
 		trace := solver.Trace{Y: make([]float64, count+1), Parameters: p.Parameters, Group: i}
 		f.problem.Panels = append(f.problem.Panels, solver.Panel{Form: form, Traces: []solver.Trace{trace}})
-		f.tracks, f.observations = append(f.tracks, t), f.observations+len(p.Times)
+		f.tracks = append(f.tracks, t)
+		f.observations += len(p.Times)
 	}
 	return f, nil
 }
@@ -124,7 +146,8 @@ func (t *track) gather(values []float64) []float64 {
 // stiffen begins a round, with scales that suit the nodes as they now are.
 func (f *fitting) stiffen(stiffness float64) {
 	for _, t := range f.tracks {
-		if t.project(t.base.values); !math.IsNaN(t.latest.cost) {
+		t.project(t.base.values)
+		if !math.IsNaN(t.latest.cost) {
 			t.base.copyFrom(t.latest)
 		}
 		t.stiffness = stiffness
@@ -145,16 +168,20 @@ func (f *fitting) accept() {
 
 // closed reports whether the round before that of some stiffness left gaps that cost a small part of a variance.
 func (f *fitting) closed(stiffness float64) bool {
-	const softest, share = 1e3, 0.01
+	const (
+		softest = 1e3 // the rounds up to this stiffness are always made
+		share   = 0.01
+	)
 	var cost, gaps float64
 	for _, t := range f.tracks {
-		cost, gaps = cost+t.base.cost, gaps+t.base.gaps
+		cost += t.base.cost
+		gaps += t.base.gaps
 	}
 	return stiffness > softest && gaps <= share*cost/float64(f.observations)
 }
 
 // Columns may run for several panels at once, since each has a track of its own.
-func (f *fitting) Columns(dst []float64, stride, panel, _, rows int, values []float64, slopes bool) {
+func (f *fitting) Columns(dst []float64, stride, panel, _, rows int, values []float64, derivatives bool) {
 	t := f.tracks[panel]
 	if own := t.gather(values); !slices.Equal(own, t.latest.values) {
 		t.project(own)
@@ -163,12 +190,12 @@ func (f *fitting) Columns(dst []float64, stride, panel, _, rows int, values []fl
 	for i := range rows {
 		row := t.latest.chain.reduced(i)
 		dst[i] = row[last]
-		for k := 0; k < last && slopes; k++ {
+		for k := 0; k < last && derivatives; k++ {
 			dst[(1+k)*stride+i] = row[k]
 		}
 	}
 	// What the nodes have yet to gain counts too.
-	dst[last] = math.Sqrt(max(0, dst[last]*dst[last]+t.latest.promise()))
+	dst[last] = math.Sqrt(max(0, dst[last]*dst[last]+t.latest.predictedFall()))
 }
 
 func (*fitting) Coefficients(dst []float64, _, _ int, _ []float64) { kernel.Fill(dst, 1) }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -15,7 +16,8 @@ func holdObservers(paths []Path, parameters []solver.Parameter, start []float64)
 	for _, p := range paths {
 		for i := 0; p.System != nil && i < len(p.Parameters); i++ {
 			q := p.Parameters[i]
-			held[q].Min, held[q].Max = start[q], start[q]
+			held[q].Min = start[q]
+			held[q].Max = start[q]
 		}
 	}
 	for _, p := range paths {
@@ -34,7 +36,8 @@ func startObservers(paths []Path, parameters []solver.Parameter, given []float64
 		var places []int
 		for i, q := range p.Parameters {
 			if math.IsNaN(start[q]) {
-				places, start[q] = append(places, i), 1
+				places = append(places, i)
+				start[q] = 1
 			}
 		}
 		if places == nil {
@@ -42,7 +45,7 @@ func startObservers(paths []Path, parameters []solver.Parameter, given []float64
 		}
 		t := newTrack(p)
 		for i, change := range t.earlyStep(t.gather(start), places) {
-			if q := p.Parameters[places[i]]; finite(change) {
+			if q := p.Parameters[places[i]]; kernel.Finite(change) {
 				start[q] += change
 			}
 		}
@@ -58,7 +61,10 @@ func startObservers(paths []Path, parameters []solver.Parameter, given []float64
 
 // earlyStep returns the step in some of the path's parameters that best fits its first observations.
 func (t *track) earlyStep(values []float64, places []int) []float64 {
-	const share, reluctance = 20, 1e-6
+	const (
+		share   = 20 // one observation in so many counts as early
+		damping = 1e-6
+	)
 	count := len(t.Times)
 	var shot func(time float64) bool
 	if t.n > 0 {
@@ -67,17 +73,18 @@ func (t *track) earlyStep(values []float64, places []int) []float64 {
 		solution := t.integrator.Solve(t.inputs, t.Times[count-1], 0)
 		shot = func(time float64) bool { return solution.At(time, t.states, nil) }
 	}
-	c, slopes := newChain(len(places), 1), make([]float64, len(values))
+	c := newChain(len(places), 1)
+	derivatives := make([]float64, len(values))
 	for i := 0; i < count && (shot == nil || shot(t.Times[i])); i++ {
-		c.side[0] = t.Observer.Residual(i, t.states, values, t.byStates, slopes)
+		c.side[0] = t.Observer.Residual(i, t.states, values, t.byStates, derivatives)
 		for j, place := range places {
-			c.here[j] = slopes[place]
+			c.here[j] = derivatives[place]
 		}
 		c.add()
 	}
 	for j := range places {
 		// One that has no effect so early stays as it is.
-		c.here[j] = max(reluctance*math.Abs(c.line(0)[j]), math.SmallestNonzeroFloat64)
+		c.here[j] = max(damping*math.Abs(c.line(0)[j]), math.SmallestNonzeroFloat64)
 		c.add()
 	}
 	c.advance()
@@ -92,7 +99,9 @@ func (f *fitting) factors() (factors []int32) {
 		if t.n == 0 {
 			continue
 		}
-		values, states, unused := slices.Clone(t.base.values), t.base.at(len(t.base.Times)-1), make([]float64, len(t.Parameters))
+		values := slices.Clone(t.base.values)
+		states := t.base.at(len(t.base.Times) - 1)
+		unused := make([]float64, len(t.Parameters))
 		first, _ := slices.BinarySearch(t.Times, t.Times[len(t.Times)-1])
 		doubled := make([]float64, t.n)
 		for place := t.free; place < len(values); place++ {
@@ -101,7 +110,8 @@ func (f *fitting) factors() (factors []int32) {
 				t.Observer.Residual(i, states, t.base.values, t.byStates, unused)
 				values[place] *= 2
 				t.Observer.Residual(i, states, values, doubled, unused)
-				if values[place] = t.base.values[place]; !slices.Equal(doubled, t.byStates) {
+				values[place] = t.base.values[place]
+				if !slices.Equal(doubled, t.byStates) {
 					factors = append(factors, q)
 				}
 			}
@@ -112,9 +122,14 @@ func (f *fitting) factors() (factors []int32) {
 
 // settleFactors makes the first round. That holds the factors, and wrong ones put the states where the
 // equations act otherwise, so it is made again with them larger or smaller for as long as that helps.
-func settleFactors(ctx context.Context, paths []Path, whole *solver.Problem, start []float64, threads int) (*fitting, error) {
-	const mostMoves, clearly = 4, 0.9
-	best, err := soften(ctx, paths, whole, start, threads)
+func settleFactors(
+	ctx context.Context, paths []Path, whole *solver.Problem, start []float64, threads int,
+) (*fitting, error) {
+	const (
+		mostMoves = 4
+		clearly   = 0.9 // a first round is too rough to show a smaller gain
+	)
+	best, err := firstRound(ctx, paths, whole, start, threads)
 	if err != nil {
 		return nil, err
 	}
@@ -127,11 +142,12 @@ func settleFactors(ctx context.Context, paths []Path, whole *solver.Problem, sta
 		if slices.Equal(trial, start) {
 			return false
 		}
-		f, err := soften(ctx, paths, whole, trial, threads)
+		f, err := firstRound(ctx, paths, whole, trial, threads)
 		if err != nil || !(f.minimum.RSS < clearly*best.minimum.RSS) {
 			return false
 		}
-		best, start = f, trial
+		best = f
+		start = trial
 		return true
 	}
 	for _, by := range []float64{2, 0.5} {

@@ -32,7 +32,7 @@ type Path struct {
 
 // Observer computes the weighted residuals of a path.
 type Observer interface {
-	// Residual returns that of an observation, and sets its slopes by the states and by the path's
+	// Residual returns that of an observation, and sets its derivatives by the states and by the path's
 	// parameters, of which values has the values.
 	Residual(observation int, states, values, byStates, byParameters []float64) float64
 }
@@ -48,9 +48,13 @@ func (s *Nodes) at(k int) []float64 { return s.States[k*len(s.Scales):][:len(s.S
 
 // nodeTimes puts a node at every time of observation, or at every few of very many.
 func nodeTimes(times []float64) []float64 {
-	const ample, mostSkipped = 300, 10
+	const (
+		ample       = 300 // more nodes than this cost time and add little
+		mostSkipped = 10
+	)
 	distinct := slices.Compact(append([]float64{0}, times...))
-	stride, nodes := min(1+len(distinct)/ample, mostSkipped), []float64{0}
+	stride := min(1+len(distinct)/ample, mostSkipped)
+	nodes := []float64{0}
 	for i := 1; i < len(distinct); i++ {
 		if (len(distinct)-1-i)%stride == 0 {
 			nodes = append(nodes, distinct[i])
@@ -61,8 +65,9 @@ func nodeTimes(times []float64) []float64 {
 
 // rescale measures each state by its standard deviation over the nodes.
 func (s *Nodes) rescale() {
-	const steadiest = 1e-2
-	n, own := len(s.Scales), make([]float64, len(s.Times))
+	const steadiest = 1e-2 // the least scale, as a share of the mean
+	n := len(s.Scales)
+	own := make([]float64, len(s.Times))
 	for j := range n {
 		mean := 0.0
 		for k := range own {
@@ -79,20 +84,21 @@ func (s *Nodes) rescale() {
 func fillZeros(scales []float64) {
 	for j, scale := range scales {
 		if scale == 0 {
-			if scales[j] = slices.Max(scales); scales[j] == 0 {
+			scales[j] = slices.Max(scales)
+			if scales[j] == 0 {
 				scales[j] = 1
 			}
 		}
 	}
 }
 
-// shooter integrates legs, with slopes by the free inputs and then by the leg's own node.
+// shooter integrates legs, with derivatives by the free inputs and then by the leg's own node.
 type shooter struct {
 	integrator *trajectory.Integrator
 	n, free    int
 	inputs     []float64
-	// seed has the slopes at a node; states and slopes are those last read.
-	seed, states, slopes []float64
+	// seed has the derivatives at a node; states and derivatives are those last read.
+	seed, states, derivatives []float64
 }
 
 func newShooter(s *trajectory.System) *shooter {
@@ -101,8 +107,13 @@ func newShooter(s *trajectory.System) *shooter {
 	}
 	n := len(s.States)
 	sh := &shooter{
-		integrator: s.NewIntegrator(), n: n, free: s.Free, inputs: make([]float64, len(s.Inputs)),
-		seed: make([]float64, n*(s.Free+n)), states: make([]float64, n), slopes: make([]float64, n*(s.Free+n)),
+		integrator:  s.NewIntegrator(),
+		n:           n,
+		free:        s.Free,
+		inputs:      make([]float64, len(s.Inputs)),
+		seed:        make([]float64, n*(s.Free+n)),
+		states:      make([]float64, n),
+		derivatives: make([]float64, n*(s.Free+n)),
 	}
 	for j := range n {
 		sh.seed[(s.Free+j)*n+j] = 1
@@ -114,9 +125,14 @@ func (s *shooter) shoot(node []float64, from, to float64) *ode.Solution {
 	return s.integrator.Continue(s.inputs, node, s.seed, from, to)
 }
 
-func (s *shooter) byInput(input, state int) float64 { return s.slopes[input*s.n+state] }
+// shootTo integrates a leg and reads its end. It reports whether the leg gets that far.
+func (s *shooter) shootTo(node []float64, from, to float64) bool {
+	return s.shoot(node, from, to).At(to, s.states, s.derivatives)
+}
 
-func (s *shooter) byNode(from, state int) float64 { return s.slopes[(s.free+from)*s.n+state] }
+func (s *shooter) byInput(input, state int) float64 { return s.derivatives[input*s.n+state] }
+
+func (s *shooter) byNode(from, state int) float64 { return s.derivatives[(s.free+from)*s.n+state] }
 
 // addGaps adds the rows that ask the states last read to equal the next node, each relative to its
 // scale, and returns their sum of squares. The border has the free inputs first and the constant last.
@@ -130,7 +146,9 @@ func (s *shooter) addGaps(c *chain, next, scales []float64, weight float64) (squ
 			c.side[i] = w * s.byInput(i, j)
 		}
 		gap := w * (s.states[j] - next[j])
-		c.next[j], c.side[c.border-1], squares = -w, gap, squares+gap*gap
+		c.next[j] = -w
+		c.side[c.border-1] = gap
+		squares += gap * gap
 		c.add()
 	}
 	return squares
@@ -147,7 +165,7 @@ func (s *shooter) growth(nodes *Nodes) (largest float64) {
 			errors.side[j] = v / nodes.Scales[j] / math.Sqrt(float64(len(nodes.Times)))
 			errors.add()
 		}
-		if !s.shoot(nodes.at(k), nodes.Times[k], nodes.Times[k+1]).At(nodes.Times[k+1], s.states, s.slopes) {
+		if !s.shootTo(nodes.at(k), nodes.Times[k], nodes.Times[k+1]) {
 			return math.Inf(1)
 		}
 		copy(factor, errors.triangle)
@@ -160,7 +178,8 @@ func (s *shooter) growth(nodes *Nodes) (largest float64) {
 			}
 			errors.add()
 		}
-		if largest = max(largest, kernel.Norm(errors.triangle)); !finite(largest) {
+		largest = max(largest, kernel.Norm(errors.triangle))
+		if !kernel.Finite(largest) {
 			return math.Inf(1)
 		}
 	}

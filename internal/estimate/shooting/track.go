@@ -37,14 +37,20 @@ type point struct {
 func newTrack(p Path) *track {
 	t := &track{Path: p, shooter: newShooter(p.System), stiffness: 1, border: make([]float64, len(p.Parameters)+1)}
 	copy(t.inputs[t.free:], p.Constants)
-	times, scales := []float64{0}, make([]float64, t.n)
+	times := []float64{0}
+	scales := make([]float64, t.n)
 	if t.n > 0 {
 		times = nodeTimes(p.Times)
 	}
 	for _, pt := range []**point{&t.base, &t.latest, &t.spare} {
-		*pt = &point{Nodes: Nodes{times, make([]float64, len(times)*t.n), scales}, values: make([]float64, len(p.Parameters)), chain: newChain(t.n, len(t.border))}
+		*pt = &point{
+			Nodes:  Nodes{times, make([]float64, len(times)*t.n), scales},
+			values: make([]float64, len(p.Parameters)),
+			chain:  newChain(t.n, len(t.border)),
+		}
 	}
-	t.step, t.byStates = make([]float64, len(times)*t.n), make([]float64, t.n)
+	t.step = make([]float64, len(times)*t.n)
+	t.byStates = make([]float64, t.n)
 	return t
 }
 
@@ -52,7 +58,9 @@ func (pt *point) copyFrom(other *point) {
 	copy(pt.States, other.States)
 	copy(pt.values, other.values)
 	copy(pt.chain.triangle, other.chain.triangle)
-	pt.chain.kept, pt.cost, pt.gaps = append(pt.chain.kept[:0], other.chain.kept...), other.cost, other.gaps
+	pt.chain.kept = append(pt.chain.kept[:0], other.chain.kept...)
+	pt.cost = other.cost
+	pt.gaps = other.gaps
 	pt.steps = other.steps
 }
 
@@ -65,32 +73,39 @@ func (t *track) unit() float64 {
 func (t *track) linearise(pt *point) {
 	// Nothing else may bound a mode that grows unobserved.
 	const damping = 1e-3
-	c, weight, observation := pt.chain, t.stiffness*t.unit(), 0
+	c := pt.chain
+	weight := t.stiffness * t.unit()
+	observation := 0
 	c.reset()
 	copy(t.inputs, pt.values[:t.free])
-	pt.cost, pt.gaps, pt.steps = 0, t.addInitial(pt, weight), 0
+	pt.cost = 0
+	pt.gaps = t.addInitial(pt, weight)
+	pt.steps = 0
 	for k, from := range pt.Times {
 		var leg *ode.Solution
 		to := math.Inf(1)
 		if k+1 < len(pt.Times) {
 			to = pt.Times[k+1]
 			leg = t.shoot(pt.at(k), from, to)
-			pt.steps, t.allSteps = pt.steps+leg.Steps, t.allSteps+leg.Steps
+			pt.steps += leg.Steps
+			t.allSteps += leg.Steps
 		}
 		copy(t.states, pt.at(k))
-		copy(t.slopes, t.seed)
+		copy(t.derivatives, t.seed)
 		for time := from; observation < len(t.Times) && t.Times[observation] < to; observation++ {
 			if leg != nil && t.Times[observation] != time {
-				if time = t.Times[observation]; !leg.At(time, t.states, t.slopes) {
+				time = t.Times[observation]
+				if !leg.At(time, t.states, t.derivatives) {
 					break
 				}
 			}
 			pt.cost += t.addObservation(pt, observation)
 		}
-		if leg != nil && (t.crawls(pt) || !leg.At(to, t.states, t.slopes)) {
-			pt.cost = math.NaN()
-			return
-		} else if leg != nil {
+		if leg != nil {
+			if t.isTooSlow(pt) || !leg.At(to, t.states, t.derivatives) {
+				pt.cost = math.NaN()
+				return
+			}
 			pt.gaps += t.addGaps(c, pt.at(k+1), pt.Scales, weight)
 		}
 		for j, scale := range pt.Scales {
@@ -99,17 +114,23 @@ func (t *track) linearise(pt *point) {
 		}
 		c.advance()
 	}
-	if pt.cost += pt.gaps; !kernel.AllFinite(c.triangle) || !finite(pt.cost) {
+	pt.cost += pt.gaps
+	if !kernel.AllFinite(c.triangle) || !kernel.Finite(pt.cost) {
 		pt.cost = math.NaN()
 	}
 }
 
-// crawls reports whether a point takes far more steps than the start did. Legs that change so much
+// isTooSlow reports whether a point takes far more steps than the start did. Legs that change so much
 // faster than the data can show are no way to a minimum, and would take most of the time. A track
-// that has used up its budget of steps, as one of a hopeless model does, crawls everywhere.
-func (t *track) crawls(pt *point) bool {
-	const slower, ample, eachNode, passes = 10, 5000, 3000, 200
-	return t.firstSteps > 0 && (pt.steps > slower*t.firstSteps+ample || t.allSteps > eachNode*len(pt.Times)+passes*t.firstSteps)
+// that has used up its budget of steps, as one of a hopeless model does, is too slow everywhere.
+func (t *track) isTooSlow(pt *point) bool {
+	const (
+		slower, ample    = 10, 5000  // a point may take so many times the start's steps, and so many more
+		eachNode, passes = 3000, 200 // the budget: steps for each node, and passes like the start's
+	)
+	isSlow := pt.steps > slower*t.firstSteps+ample
+	isSpent := t.allSteps > eachNode*len(pt.Times)+passes*t.firstSteps
+	return t.firstSteps > 0 && (isSlow || isSpent)
 }
 
 // addInitial adds the gap between the initial values and the first node.
@@ -118,14 +139,16 @@ func (t *track) addInitial(pt *point, weight float64) (squares float64) {
 		return 0
 	}
 	c := pt.chain
-	initial, slopes := t.integrator.Start(t.inputs, t.free)
+	initial, derivatives := t.integrator.Start(t.inputs, t.free)
 	for j, scale := range pt.Scales {
 		w := weight / scale
 		for i := range t.free {
-			c.side[i] = w * slopes[i*t.n+j]
+			c.side[i] = w * derivatives[i*t.n+j]
 		}
 		gap := w * (initial[j] - pt.States[j])
-		c.here[j], c.side[c.border-1], squares = -w, gap, squares+gap*gap
+		c.here[j] = -w
+		c.side[c.border-1] = gap
+		squares += gap * gap
 		c.add()
 	}
 	return squares
@@ -135,12 +158,12 @@ func (t *track) addInitial(pt *point, weight float64) (squares float64) {
 func (t *track) addObservation(pt *point, observation int) float64 {
 	c := pt.chain
 	residual := t.Observer.Residual(observation, t.states, pt.values, t.byStates, c.side[:c.border-1])
-	for j, slope := range t.byStates {
-		for i := 0; i < t.free && slope != 0; i++ {
-			c.side[i] += slope * t.byInput(i, j)
+	for j, derivative := range t.byStates {
+		for i := 0; i < t.free && derivative != 0; i++ {
+			c.side[i] += derivative * t.byInput(i, j)
 		}
-		for i := 0; i < t.n && slope != 0; i++ {
-			c.here[i] += slope * t.byNode(i, j)
+		for i := 0; i < t.n && derivative != 0; i++ {
+			c.here[i] += derivative * t.byNode(i, j)
 		}
 	}
 	c.side[c.border-1] = residual
@@ -148,8 +171,8 @@ func (t *track) addObservation(pt *point, observation int) float64 {
 	return residual * residual
 }
 
-// promise returns the fall in cost that moving the nodes would bring, were all linear.
-func (pt *point) promise() float64 {
+// predictedFall returns the fall in cost that moving the nodes would bring, were all linear.
+func (pt *point) predictedFall() float64 {
 	left := 0.0
 	for i := range pt.chain.border {
 		v := pt.chain.reduced(i)[pt.chain.border-1]
@@ -161,9 +184,14 @@ func (pt *point) promise() float64 {
 // project makes latest the point at some parameters, with its best nodes. It iterates for itself:
 // each node is tied to the next, and the solver knows only bordered systems.
 func (t *track) project(values []float64) {
-	const mostSteps, mostHalvings, settled = 12, 4, 1e-6
+	const (
+		mostSteps = 12
+		mostCuts  = 4    // of a step, each to a third
+		settled   = 1e-6 // the share of the cost that may be left to gain
+	)
 	last := len(t.border) - 1
-	if copy(t.latest.values, values); math.IsNaN(t.base.cost) {
+	copy(t.latest.values, values)
+	if math.IsNaN(t.base.cost) {
 		t.latest.cost = math.NaN()
 		return
 	}
@@ -172,7 +200,8 @@ func (t *track) project(values []float64) {
 	t.border[last] = 0
 	t.base.chain.solve(t.step, t.border)
 	kernel.Add(t.latest.States, t.base.States, t.step)
-	if t.linearise(t.latest); math.IsNaN(t.latest.cost) {
+	t.linearise(t.latest)
+	if math.IsNaN(t.latest.cost) {
 		copy(t.latest.States, t.base.States)
 		t.linearise(t.latest)
 	}
@@ -180,16 +209,17 @@ func (t *track) project(values []float64) {
 	t.border[last] = 1
 	copy(t.spare.values, values)
 	for range mostSteps {
-		if !(t.latest.promise() > settled*t.latest.cost+t.noise()) {
+		if !(t.latest.predictedFall() > settled*t.latest.cost+t.noise()) {
 			return
 		}
 		t.latest.chain.solve(t.step, t.border)
-		for halvings := 0; ; halvings++ {
+		for cuts := 0; ; cuts++ {
 			kernel.Add(t.spare.States, t.latest.States, t.step)
-			if t.linearise(t.spare); t.spare.cost < t.latest.cost {
+			t.linearise(t.spare)
+			if t.spare.cost < t.latest.cost {
 				break
 			}
-			if halvings == mostHalvings {
+			if cuts == mostCuts {
 				return
 			}
 			kernel.MulScalar(t.step, t.step, 1.0/3)
