@@ -32,7 +32,9 @@ func (r *run) eliminate(l Level, active func(condition int) bool) *triangle {
 	t.entries = make([]float64, t.width*t.width)
 	for _, ref := range l.Traces {
 		for b := range r.Blocks(ref) {
-			rows, dense, weights := b.To-b.From, r.probe.Linearise(b, r.Values), r.Of(ref, r.weights)[b.From:]
+			rows := b.To - b.From
+			dense := r.probe.Linearise(b, r.Values)
+			weights := r.Of(ref, r.weights)[b.From:]
 			block := make([]float64, rows*t.width)
 			for slot, q := range r.At(ref).Parameters {
 				if j, free := columns[q]; free {
@@ -46,8 +48,9 @@ func (r *run) eliminate(l Level, active func(condition int) bool) *triangle {
 		}
 	}
 	r.addConditions(t, l.Conditions, columns, active)
+	const dependent = 1e-12 // the share of its length below which a column adds nothing to those before
 	for j := 0; j < len(t.own); {
-		if math.Abs(t.entries[j*t.width+j]) > 1e-12*t.size(j) {
+		if math.Abs(t.entries[j*t.width+j]) > dependent*t.size(j) {
 			j++
 		} else {
 			t.drop(j)
@@ -57,7 +60,7 @@ func (r *run) eliminate(l Level, active func(condition int) bool) *triangle {
 }
 
 func (r *run) addConditions(t *triangle, conditions []int, columns map[int32]int, active func(int) bool) {
-	const stiff = 1e5
+	const stiff = 1e5 // a constraint's weight against the data's: it then leaves 1e-10 of a variance
 	if len(conditions) > 0 {
 		r.conditions.Evaluate(r.Values)
 	}
@@ -66,21 +69,24 @@ func (r *run) addConditions(t *triangle, conditions []int, columns map[int32]int
 		sizes[j] = t.size(j)
 	}
 	for _, i := range conditions {
-		row, isPenalty, ease := make([]float64, t.width), r.Conditions[i].Kind == solver.Penalty, 0.0
+		row := make([]float64, t.width)
+		isPenalty := r.Conditions[i].Kind == solver.Penalty
+		sensitivity := 0.0
 		for k, q := range r.Conditions[i].Parameters {
 			if j, free := columns[q]; free {
-				if row[j] = r.conditions.Slopes[i][k]; sizes[j] > 0 {
-					ease = math.Hypot(ease, row[j]/sizes[j])
+				row[j] = r.conditions.Slopes[i][k]
+				if sizes[j] > 0 {
+					sensitivity = math.Hypot(sensitivity, row[j]/sizes[j])
 				}
 			}
 		}
 		switch {
 		case isPenalty:
 			row[t.width-1] = -r.conditions.Values[i]
-		case !active(i) || ease == 0:
+		case !active(i) || sensitivity == 0:
 			continue
 		default:
-			kernel.MulScalar(row, row, stiff/ease)
+			kernel.MulScalar(row, row, stiff/sensitivity)
 			t.pinned++
 		}
 		kernel.Fold(t.entries, t.width, row, 1, 1)
@@ -104,7 +110,8 @@ func (t *triangle) drop(column int) {
 		}
 	}
 	rows := t.width
-	t.own, t.width = slices.Delete(t.own, column, column+1), t.width-1
+	t.own = slices.Delete(t.own, column, column+1)
+	t.width--
 	t.entries = make([]float64, t.width*t.width)
 	kernel.Fold(t.entries, t.width, block, rows, rows)
 }

@@ -71,11 +71,18 @@ type run struct {
 
 // Run estimates from start, whose linear parameters are ignored.
 func (p *Plan) Run(ctx context.Context, start []float64, settings solver.Settings, threads int) (*Result, error) {
-	problem, evaluator, width := *p.Problem, p.NewEvaluator(), len(p.Common)+1
+	problem := *p.Problem
+	evaluator := p.NewEvaluator()
+	width := len(p.Common) + 1
 	problem.NewEvaluator = func() solver.Evaluator { return evaluator }
 	r := &run{
-		Plan: p, settings: settings, source: recast.Source{Problem: &problem, First: p.Source.First}, probe: p.NewProbe(),
-		conditions: recast.NewConditions(p.Problem), carried: make([]float64, width*width), centre: make([]float64, len(start)),
+		Plan:       p,
+		settings:   settings,
+		source:     recast.Source{Problem: &problem, First: p.Source.First},
+		probe:      p.NewProbe(),
+		conditions: recast.NewConditions(p.Problem),
+		carried:    make([]float64, width*width),
+		centre:     make([]float64, len(start)),
 	}
 	r.y, r.weights = p.Observed()
 	r.Values = slices.Clone(start)
@@ -84,10 +91,12 @@ func (p *Plan) Run(ctx context.Context, start []float64, settings solver.Setting
 			r.Values[q] = max(own.Min, min(0, own.Max))
 		}
 	}
-	for from, to := 0, min(p.First, len(p.Levels)); from < len(p.Levels); from, to = to, to+1 {
+	from := 0
+	for to := min(p.First, len(p.Levels)); from < len(p.Levels); to++ {
 		if err := r.step(ctx, p.Levels[from:to], from == 0); err != nil {
 			return nil, err
 		}
+		from = to
 	}
 	return &r.Result, r.finish(ctx, threads)
 }
@@ -124,13 +133,16 @@ func (r *run) choose(p *solver.Problem, conditions []int) {
 }
 
 func (r *run) note(m solver.Minimum) {
-	if r.Iterations, r.Evaluations = r.Iterations+m.Iterations, r.Evaluations+m.Evaluations; r.Status == 0 || r.Status.Converged() {
+	r.Iterations += m.Iterations
+	r.Evaluations += m.Evaluations
+	if r.Status == 0 || r.Status.Converged() {
 		r.Status = m.Status
 	}
 }
 
 func (r *run) step(ctx context.Context, levels []Level, isFirst bool) error {
-	b, conditions := recast.New(r.Problem), r.shared(isFirst, true)
+	b := recast.New(r.Problem)
+	conditions := r.shared(isFirst, true)
 	b.AddRows(r.rows()) // first, so that the common parameters keep their places
 	for _, l := range levels {
 		for _, ref := range l.Traces {
@@ -156,7 +168,8 @@ func (r *run) step(ctx context.Context, levels []Level, isFirst bool) error {
 	}
 	narrow.Scatter(e.Values)
 	r.note(m)
-	r.RSS, r.Rounding = r.spent+e.RSS, r.Rounding+m.Rounding
+	r.RSS = r.spent + e.RSS
+	r.Rounding += m.Rounding
 	step := Step{Values: e.Values[:len(r.Common)], Errors: e.Errors[:len(r.Common)], Variance: math.NaN()}
 	if r.dof > e.Rank {
 		step.Variance = max(0, r.RSS-r.penalties()) / float64(r.dof-e.Rank)
@@ -173,7 +186,8 @@ func (r *run) step(ctx context.Context, levels []Level, isFirst bool) error {
 	for _, l := range levels {
 		t := r.eliminate(l, func(i int) bool { return active[i] })
 		r.carry(t)
-		r.dof, r.Steps = r.dof-len(t.own)+t.pinned, append(r.Steps, step)
+		r.dof += t.pinned - len(t.own)
+		r.Steps = append(r.Steps, step)
 	}
 	residuals := r.rows().Residuals
 	r.spent = max(0, r.RSS-kernel.Dot(residuals, residuals))
@@ -205,7 +219,8 @@ func (r *run) recentre() {
 
 // carry adds what a level tells of the common parameters, whatever its own are.
 func (r *run) carry(t *triangle) {
-	n, own := len(r.Common)+1, len(t.own)
+	n := len(r.Common) + 1
+	own := len(t.own)
 	block := make([]float64, n*n)
 	for i := range n {
 		for j := i; j < n; j++ {
@@ -217,10 +232,12 @@ func (r *run) carry(t *triangle) {
 
 // finish refits the levels' own parameters at the final common ones, and finds the errors.
 func (r *run) finish(ctx context.Context, threads int) error {
-	held, conditions := *r.Problem, []int(nil)
+	held := *r.Problem
+	var conditions []int
 	held.Parameters = slices.Clone(held.Parameters)
 	for _, q := range r.Common {
-		held.Parameters[q].Min, held.Parameters[q].Max = r.Values[q], r.Values[q]
+		held.Parameters[q].Min = r.Values[q]
+		held.Parameters[q].Max = r.Values[q]
 	}
 	for _, l := range r.Levels {
 		conditions = append(conditions, l.Conditions...)
@@ -236,7 +253,8 @@ func (r *run) finish(ctx context.Context, threads int) error {
 	}
 	r.note(m)
 	r.Values = m.Values
-	if r.Refit, err = examine(ctx, r.Problem, r.Values, threads); err != nil {
+	r.Refit, err = examine(ctx, r.Problem, r.Values, threads)
+	if err != nil {
 		return err
 	}
 
@@ -248,16 +266,25 @@ func (r *run) finish(ctx context.Context, threads int) error {
 	b.AddRows(r.rows())
 	for i, l := range r.Levels {
 		rows := r.eliminate(l, func(i int) bool { return r.Refit.Active[i] }).ownRows(r.Common)
-		rows.At, rows.Group = r.Values, 1+i
+		rows.At = r.Values
+		rows.Group = 1 + i
 		b.AddRows(rows)
 	}
 	r.choose(&b.Problem, r.shared(false, true))
-	if r.Estimate, err = examine(ctx, &b.Problem, r.Values, threads); err != nil {
+	r.Estimate, err = examine(ctx, &b.Problem, r.Values, threads)
+	if err != nil {
 		return err
 	}
-	e, whole := r.Estimate, r.Refit
-	e.States, e.Sizes, e.Rank, e.RSS, e.Penalty = whole.States, whole.Sizes, whole.Rank, whole.RSS, whole.Penalty
-	e.Conditions, e.Active, e.Unmet = whole.Conditions, whole.Active, whole.Unmet
+	e := r.Estimate
+	whole := r.Refit
+	e.States = whole.States
+	e.Sizes = whole.Sizes
+	e.Rank = whole.Rank
+	e.RSS = whole.RSS
+	e.Penalty = whole.Penalty
+	e.Conditions = whole.Conditions
+	e.Active = whole.Active
+	e.Unmet = whole.Unmet
 	for q, size := range whole.Errors {
 		if !(size > 0) {
 			e.Errors[q] = size
