@@ -1,6 +1,11 @@
 // Package profile finds where the best fit, with one quantity held away from its estimate,
 // has worsened by a critical amount: Bates and Watts, Nonlinear Regression Analysis and Its
 // Applications (1988), section 6.1.
+//
+// The root of the rise, the profile t statistic, is a straight line in the quantity if the model is
+// linear. [Target.Walk] therefore takes steps that should each add a quarter of the critical root,
+// refitting from the line through the last two points, and finds the crossing by false position. A side
+// may instead end at a bound, level off short of the critical value, or be lost to failed refits.
 package profile
 
 import (
@@ -73,8 +78,15 @@ type walk struct {
 
 // Walk follows the profile in a direction, −1 or 1, until its root is critical.
 func (t *Target) Walk(direction, critical float64) (Side, error) {
-	w := &walk{Target: t, direction: direction, critical: critical, Side: Side{Points: []Point{t.Estimate}, Lowest: t.Estimate}, distances: []float64{0}}
-	switch w.End = w.run(); w.End {
+	w := &walk{
+		Target:    t,
+		direction: direction,
+		critical:  critical,
+		Side:      Side{Points: []Point{t.Estimate}, Lowest: t.Estimate},
+		distances: []float64{0},
+	}
+	w.End = w.run()
+	switch w.End {
 	case Open:
 		w.Limit = math.Inf(int(direction))
 	case Lost:
@@ -88,11 +100,13 @@ func (t *Target) Walk(direction, critical float64) (Side, error) {
 
 // searchDips looks for another minimum wherever the profile has fallen again.
 func (w *walk) searchDips() {
-	const noticeable = 1e-3
+	const noticeable = 1e-3 // in variances; less may be the tolerance of a refit
 	for i, p := range w.Points[1:] {
-		if isLast := i+2 == len(w.Points); p.Rise < w.Points[i].Rise-noticeable && (isLast || p.Rise <= w.Points[i+2].Rise) {
+		isLast := i+2 == len(w.Points)
+		if p.Rise < w.Points[i].Rise-noticeable && (isLast || p.Rise <= w.Points[i+2].Rise) {
 			other, err := w.Release(p.Parameters)
-			if w.err = cmp.Or(w.err, err); err == nil && other.Rise < w.Lowest.Rise {
+			w.err = cmp.Or(w.err, err)
+			if err == nil && other.Rise < w.Lowest.Rise {
 				w.Lowest = other
 			}
 		}
@@ -138,7 +152,8 @@ func (w *walk) at(distance float64) Point {
 	best := Point{Value: w.valueAt(distance), Rise: math.Inf(1)}
 	for _, start := range starts {
 		p, err := w.Hold(best.Value, start)
-		if w.err = cmp.Or(w.err, err); err == nil && p.Rise < best.Rise {
+		w.err = cmp.Or(w.err, err)
+		if err == nil && p.Rise < best.Rise {
 			best = p
 		}
 		if best.Converged && best.Root() < before.Root()+w.critical/2 {
@@ -153,18 +168,30 @@ func (w *walk) at(distance float64) Point {
 
 func (w *walk) keep(distance float64, p Point) {
 	if place, known := slices.BinarySearch(w.distances, distance); !known {
-		w.distances, w.Points = slices.Insert(w.distances, place, distance), slices.Insert(w.Points, place, p)
+		w.distances = slices.Insert(w.distances, place, distance)
+		w.Points = slices.Insert(w.Points, place, p)
 	}
 }
 
 func (w *walk) run() End {
-	const mostSteps, stepsToEnd = 100, 4
-	// Beyond this the model is at its limit, as far as a fit can tell.
-	horizon := cmp.Or(w.Horizon, 1e6*(1+math.Abs(w.Estimate.Value)/w.Error))
+	const (
+		mostSteps      = 100
+		stepsToEnd     = 4 // on a straight profile
+		mostRetreats   = 12
+		growth         = 4 // the most by which a step is lengthened, and by which a retreat shortens it
+		leap           = 3 // a step that adds so many times what it should has leapt
+		longestLogStep = 3 // a factor of about 20
+		// Beyond these the model is at its limit, as far as a fit can tell.
+		farthest    = 1e6 // times the estimate's size and error
+		farthestLog = 30
+	)
+	horizon := cmp.Or(w.Horizon, farthest*(1+math.Abs(w.Estimate.Value)/w.Error))
 	if w.Log {
-		horizon = 30 * w.Estimate.Value / w.Error
+		horizon = farthestLog * w.Estimate.Value / w.Error
 	}
-	step, stride, edge := w.critical/stepsToEnd, w.critical/stepsToEnd, w.distanceOf(w.bound())
+	rootStep := w.critical / stepsToEnd
+	step := rootStep
+	edge := w.distanceOf(w.bound())
 	if w.Log && w.bound() <= 0 {
 		edge = math.Inf(1)
 	}
@@ -172,7 +199,8 @@ func (w *walk) run() End {
 		step = min(step, w.Estimate.Value/w.Error)
 	}
 	for retreats := 0; len(w.Points) <= mostSteps && w.err == nil; {
-		last, from := w.Points[len(w.Points)-1], w.distances[len(w.Points)-1]
+		last := w.Points[len(w.Points)-1]
+		from := w.distances[len(w.Points)-1]
 		switch {
 		case from >= edge:
 			w.Limit = w.bound()
@@ -186,19 +214,22 @@ func (w *walk) run() End {
 		distance := min(from+step, edge, w.furthest(last, from))
 		p := w.at(distance)
 		// A leap may have lost the valley, and a refit that fails only bounds the rise from above.
-		if leapt := p.Root() > last.Root()+3*stride || !p.Converged; p.Root() > w.critical && leapt && retreats < 12 {
-			step, retreats = (distance-from)/4, retreats+1
+		leapt := p.Root() > last.Root()+leap*rootStep || !p.Converged
+		if p.Root() > w.critical && leapt && retreats < mostRetreats {
+			step = (distance - from) / growth
+			retreats++
 			continue
 		}
 		if p.Root() > w.critical {
 			return w.cross(root.Point{X: from, Y: last.Root() - w.critical}, distance, p)
 		}
 		w.keep(distance, p)
-		if step *= 4; p.Root() != last.Root() {
-			step = min(step, stride*(distance-from)/math.Abs(p.Root()-last.Root()))
+		step *= growth
+		if p.Root() != last.Root() {
+			step = min(step, rootStep*(distance-from)/math.Abs(p.Root()-last.Root()))
 		}
 		if w.Log {
-			step = min(step, 3*w.Estimate.Value/w.Error)
+			step = min(step, longestLogStep*w.Estimate.Value/w.Error)
 		}
 	}
 	return Lost
@@ -207,16 +238,26 @@ func (w *walk) run() End {
 // furthest keeps a step from leaping over 0, where a model often has a pole, unless the
 // profile has been straight so far.
 func (w *walk) furthest(last Point, from float64) float64 {
+	const (
+		atZero   = 1e-4 // in errors: so near, the next step may cross
+		straight = 0.01 // the relative departure from a line that still counts as one
+		approach = 0.7  // the share of the way to 0 that a step may go
+	)
 	size := math.Abs(last.Value)
-	if w.Log || last.Value*w.direction >= 0 || size < 1e-4*w.Error || from > 0 && math.Abs(last.Root()/from-1) < 0.01 {
+	isStraight := from > 0 && math.Abs(last.Root()/from-1) < straight
+	if w.Log || last.Value*w.direction >= 0 || size < atZero*w.Error || isStraight {
 		return math.Inf(1)
 	}
-	return from + 0.7*size/w.Error
+	return from + approach*size/w.Error
 }
 
 // cross finds the end between a point inside the interval and one outside.
 func (w *walk) cross(inside root.Point, distance float64, outside Point) End {
-	const slack = 1e-7
+	const (
+		tolerance = 1e-9 // relative, in the distance
+		slack     = 1e-7 // in the root
+		jump      = 1e-3 // a root that never comes this near the critical one has jumped over it
+	)
 	if !math.IsInf(outside.Rise, 1) {
 		w.keep(distance, outside)
 	}
@@ -225,7 +266,8 @@ func (w *walk) cross(inside root.Point, distance float64, outside Point) End {
 	at := root.Between(func(distance float64) float64 {
 		p := w.at(distance)
 		if gap := math.Abs(p.Root() - w.critical); gap < nearest {
-			end, nearest = p, gap
+			end = p
+			nearest = gap
 		}
 		if p.Root() > w.critical {
 			outside = p
@@ -233,12 +275,12 @@ func (w *walk) cross(inside root.Point, distance float64, outside Point) End {
 			w.keep(distance, p)
 		}
 		return p.Root() - w.critical
-	}, inside, root.Point{X: distance, Y: outside.Root() - w.critical}, 1e-9*distance, slack)
+	}, inside, root.Point{X: distance, Y: outside.Root() - w.critical}, tolerance*distance, slack)
 	w.Limit = w.valueAt(at)
 	switch {
-	case nearest > 1e-3 && math.IsInf(outside.Rise, 1):
+	case nearest > jump && math.IsInf(outside.Rise, 1):
 		return Bounded
-	case nearest > 1e-3 && !outside.Converged, nearest <= 1e-3 && !end.Converged:
+	case nearest > jump && !outside.Converged, nearest <= jump && !end.Converged:
 		return Lost
 	}
 	return Crossed
