@@ -2,12 +2,26 @@
 //
 // A [Curve] inverts one response in one unknown, a [Reading] any number of each by
 // generalised least squares, and [Standards] give the linear estimators that need no fit.
+//
+// A curve is first tabulated on a grid that is dense over the fitted range and reaches out towards 0
+// and infinity, with its turning points, poles and the edges of its domain located by bisection. Each
+// solution, and each end of an inversion interval such as Fieller's, then lies between two neighbours
+// in the table. A reading is solved by Gauss-Newton from many starts, and its errors come from the
+// delta method.
 package calibrate
 
 import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
+)
+
+// Relative differences between responses.
+const (
+	rounding   = 1e-15 // a few units in the last place
+	negligible = 1e-12 // what a formula's rounding errors may add up to
 )
 
 // Range is the values that an unknown had in the fitted data. It sets the scale of a search.
@@ -26,6 +40,7 @@ func (r Range) grid() []float64 {
 	for i := range inside {
 		points = append(points, r.Low+(r.High-r.Low)*float64(i)/inside)
 	}
+	// Both progressions begin finely and coarsen to a factor of 4, so that few points reach far.
 	for step := 1.0 / inside; step < 1<<octaves; step *= min(1.1+step/16, 4) {
 		points = append(points, r.Low-step*r.width(), r.High+step*r.width())
 	}
@@ -41,17 +56,15 @@ func (r Range) grid() []float64 {
 // Curve is a response as a function of one unknown.
 type Curve struct {
 	Range
-	at     func(x float64) (value, slope float64)
+	at     func(x float64) (value, derivative float64)
 	points []point
 }
 
-type point struct{ x, value, slope float64 }
-
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+type point struct{ x, value, derivative float64 }
 
 // NewCurve surveys a function, which is NaN where it is not defined. Outside the range it
 // stops at a pole, beyond which lies another branch than the one that was fitted.
-func NewCurve(r Range, at func(x float64) (value, slope float64)) *Curve {
+func NewCurve(r Range, at func(x float64) (value, derivative float64)) *Curve {
 	c := &Curve{Range: r, at: at}
 	for _, x := range r.grid() {
 		p := c.point(x)
@@ -61,18 +74,20 @@ func NewCurve(r Range, at func(x float64) (value, slope float64)) *Curve {
 		}
 		last := c.points[len(c.points)-1]
 		rise := p.value - last.value
-		switch isPole := last.slope*p.slope > 0 && rise*p.slope < 0 && c.hasPole(last, p); {
+		isPole := last.derivative*p.derivative > 0 && rise*p.derivative < 0 && c.hasPole(last, p)
+		switch {
 		case isPole && last.x >= r.High:
 			return c
 		case isPole && p.x <= r.Low:
 			c.points = c.points[:0]
-		case finite(last.value) && math.IsNaN(p.value):
+		case kernel.Finite(last.value) && math.IsNaN(p.value):
 			c.points = append(c.points, c.point(c.edge(last.x, x, c.isDefined)))
-		case math.IsNaN(last.value) && finite(p.value):
+		case math.IsNaN(last.value) && kernel.Finite(p.value):
 			c.points = append(c.points, c.point(c.edge(x, last.x, c.isDefined)))
-		case last.slope*p.slope < 0:
+		case last.derivative*p.derivative < 0:
 			// A turning point may hide two solutions.
-			c.points = append(c.points, c.point(c.edge(last.x, x, func(x float64) bool { return c.point(x).slope*last.slope > 0 })))
+			sameWay := func(x float64) bool { return c.point(x).derivative*last.derivative > 0 }
+			c.points = append(c.points, c.point(c.edge(last.x, x, sameWay)))
 		}
 		c.points = append(c.points, p)
 	}
@@ -80,16 +95,17 @@ func NewCurve(r Range, at func(x float64) (value, slope float64)) *Curve {
 }
 
 func (c *Curve) point(x float64) point {
-	value, slope := c.at(x)
-	return point{x, value, slope}
+	value, derivative := c.at(x)
+	return point{x, value, derivative}
 }
 
-func (c *Curve) isDefined(x float64) bool { return finite(c.point(x).value) }
+func (c *Curve) isDefined(x float64) bool { return kernel.Finite(c.point(x).value) }
 
-// hasPole tells a pole from a wave, between points where the curve has moved against its slopes.
+// hasPole tells a pole from a wave, between points where the curve has moved against its derivatives.
 func (c *Curve) hasPole(a, b point) bool {
-	x := c.edge(a.x, b.x, func(x float64) bool { return (c.point(x).value-a.value)*a.slope > 0 })
-	return !(math.Abs(c.point(x).value) < 1e4*(math.Abs(a.value)+math.Abs(b.value)))
+	x := c.edge(a.x, b.x, func(x float64) bool { return (c.point(x).value-a.value)*a.derivative > 0 })
+	const highestWave = 1e4 // over the values at the two points
+	return !(math.Abs(c.point(x).value) < highestWave*(math.Abs(a.value)+math.Abs(b.value)))
 }
 
 // edge returns where a condition that holds at one point, and not at another, ends.
@@ -97,7 +113,8 @@ func (c *Curve) edge(in, out float64, holds func(x float64) bool) float64 {
 	const halvings = 48
 	limit := out
 	for range halvings {
-		if middle := in + (out-in)/2; holds(middle) {
+		middle := in + (out-in)/2
+		if holds(middle) {
 			in = middle
 		} else {
 			out = middle
@@ -114,12 +131,12 @@ func (c *Curve) hasRounded(i int) bool {
 	p := c.points[i]
 	size := math.Abs(p.value)
 	for _, q := range c.points {
-		if c.beyond(q.x) == 0 && finite(q.value) {
+		if c.beyond(q.x) == 0 && kernel.Finite(q.value) {
 			size = max(size, math.Abs(q.value))
 		}
 	}
 	return slices.ContainsFunc(c.points[max(i-1, 0):min(i+2, len(c.points))], func(q point) bool {
-		return q.x != p.x && q.value == p.value && !(math.Abs(p.slope*(q.x-p.x)) > 1e-12*size)
+		return q.x != p.x && q.value == p.value && !(math.Abs(p.derivative*(q.x-p.x)) > negligible*size)
 	})
 }
 
@@ -129,26 +146,35 @@ func (c *Curve) Solve(y float64) []float64 {
 	var roots []float64
 	miss := func(x float64) float64 { return c.point(x).value - y }
 	for i, p := range c.points {
-		if p.value == y && p.slope != 0 && !c.hasRounded(i) {
+		if p.value == y && p.derivative != 0 && !c.hasRounded(i) {
 			roots = append(roots, p.x)
 		}
 		if i == 0 {
 			continue
 		}
 		from := c.points[i-1].x
-		before, after := c.points[i-1].value-y, p.value-y
-		if !(before < 0 && after > 0 || before > 0 && after < 0) || max(math.Abs(before), math.Abs(after)) < 1e-15*math.Abs(y) {
+		before := c.points[i-1].value - y
+		after := p.value - y
+		crosses := before < 0 && after > 0 || before > 0 && after < 0
+		larger := max(math.Abs(before), math.Abs(after))
+		if !crosses || larger < rounding*math.Abs(y) {
 			continue
 		}
 		x := c.edge(from, p.x, func(x float64) bool { return miss(x)*math.Copysign(1, before) > 0 })
 		// The sign changes at a step or a pole too.
+		const (
+			shrunk   = 1e-6  // bisection shrinks the miss by far more at a root
+			resolved = 1e-10 // or else leaves what so small a relative change of x explains
+		)
 		at := c.point(x)
-		if left := math.Abs(at.value - y); left <= 1e-6*min(math.Abs(before), math.Abs(after))+1e-12*math.Abs(y) ||
-			left <= max(math.Abs(before), math.Abs(after)) && left <= 1e-10*math.Abs(at.slope)*(p.x-from+math.Abs(x)) {
+		left := math.Abs(at.value - y)
+		hasShrunk := left <= shrunk*min(math.Abs(before), math.Abs(after))+negligible*math.Abs(y)
+		isSteep := left <= larger && left <= resolved*math.Abs(at.derivative)*(p.x-from+math.Abs(x))
+		if hasShrunk || isSteep {
 			roots = append(roots, x)
 		}
 	}
-	roots = slices.CompactFunc(roots, func(a, b float64) bool { return math.Abs(a-b) <= 1e-12*math.Abs(a) })
+	roots = slices.CompactFunc(roots, func(a, b float64) bool { return math.Abs(a-b) <= negligible*math.Abs(a) })
 	slices.SortStableFunc(roots, func(a, b float64) int { return cmp.Compare(c.beyond(a), c.beyond(b)) })
 	if far := slices.IndexFunc(roots, func(x float64) bool { return c.beyond(x) > c.beyond(roots[0])+1 }); far >= 0 {
 		return roots[:far]
@@ -169,17 +195,22 @@ func (c *Curve) Interval(estimate float64, margin func(x float64) float64) [2]fl
 		in := estimate
 		for i := next - 1 + side; i >= 0 && i < len(c.points); i += step {
 			x := c.points[i].x
-			if m := margin(x); math.IsNaN(m) && c.beyond(in) > far {
+			m := margin(x)
+			if math.IsNaN(m) && c.beyond(in) > far {
 				break
-			} else if !(m >= 0) {
+			}
+			if !(m >= 0) {
 				ends[side] = c.edge(in, x, holds)
 				break
 			}
 			in = x
 		}
 	}
-	first, last := c.points[0].x, c.points[len(c.points)-1].x
-	if finite(ends[0]) != finite(ends[1]) && min(c.beyond(first), c.beyond(last)) > 1e9 && holds(first) && holds(last) {
+	first := c.points[0].x
+	last := c.points[len(c.points)-1].x
+	const infinite = 1e9 // widths of the range
+	spansAll := min(c.beyond(first), c.beyond(last)) > infinite
+	if kernel.Finite(ends[0]) != kernel.Finite(ends[1]) && spansAll && holds(first) && holds(last) {
 		return [2]float64{math.Inf(-1), math.Inf(1)}
 	}
 	return ends

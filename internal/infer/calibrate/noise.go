@@ -21,6 +21,7 @@ type Noise struct {
 
 // Factorise returns the upper Cholesky factor of a covariance matrix, or nil if it is singular.
 func Factorise(covariance mat.Symmetric) *mat.TriDense {
+	const singular = 1e-13 // the share of a variance, left by the others, that is rounding error
 	var cholesky mat.Cholesky
 	if !cholesky.Factorize(covariance) {
 		return nil
@@ -28,7 +29,7 @@ func Factorise(covariance mat.Symmetric) *mat.TriDense {
 	factor := new(mat.TriDense)
 	cholesky.UTo(factor)
 	for i := range covariance.SymmetricDim() {
-		if !(factor.At(i, i)*factor.At(i, i) > 1e-13*covariance.At(i, i)) {
+		if !(factor.At(i, i)*factor.At(i, i) > singular*covariance.At(i, i)) {
 			return nil
 		}
 	}
@@ -60,7 +61,7 @@ func (n Noise) weigh(v []float64) {
 // FAbove returns the probability that a sum of count squares, over a variance with dof
 // degrees of freedom, exceeds a value.
 func FAbove(squares, count, dof float64) float64 {
-	const many = 1e6
+	const many = 1e6 // beyond it F is χ²/count to five digits
 	switch {
 	case !(squares >= 0 && count > 0 && dof > 0):
 		return math.NaN()

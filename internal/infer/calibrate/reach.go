@@ -8,8 +8,8 @@ import (
 
 // Side returns 1 if the curve never exceeds y, −1 if it never falls below, and otherwise 0.
 func (c *Curve) Side(y float64) int {
-	exceeds := slices.ContainsFunc(c.points, func(p point) bool { return p.value-y > 1e-15*math.Abs(y) })
-	fallsBelow := slices.ContainsFunc(c.points, func(p point) bool { return y-p.value > 1e-15*math.Abs(y) })
+	exceeds := slices.ContainsFunc(c.points, func(p point) bool { return p.value-y > rounding*math.Abs(y) })
+	fallsBelow := slices.ContainsFunc(c.points, func(p point) bool { return y-p.value > rounding*math.Abs(y) })
 	switch {
 	case exceeds == fallsBelow:
 		return 0

@@ -7,14 +7,16 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // Reading is new responses, with their model as a function of the unknowns.
 type Reading struct {
 	Y      []float64
 	Ranges []Range
-	// Model sets the means at x, and for each unknown their slopes by it.
-	Model func(x, means []float64, slopes [][]float64)
+	// Model sets the means at x, and for each unknown their derivatives by it.
+	Model func(x, means []float64, derivatives [][]float64)
 	// Noise and Spread concern the x last given to Model. Spread returns the standard
 	// error that the parameters give a weighted sum of the means.
 	Noise  func(means []float64) Noise
@@ -29,31 +31,33 @@ type Solution struct {
 	Squares float64
 }
 
-// view is the whitened residuals and slopes at a point.
-type view struct {
+// linearisation is the whitened residuals and derivatives at a point.
+type linearisation struct {
 	Noise
-	residuals []float64
-	slopes    [][]float64
-	squares   float64
+	residuals   []float64
+	derivatives [][]float64
+	squares     float64
 }
 
-// look describes a point, under its own noise unless another is given.
-func (r *Reading) look(x []float64, noise *Noise) view {
-	v := view{residuals: make([]float64, len(r.Y)), slopes: make([][]float64, len(x))}
+// linearise describes a point, under its own noise unless another is given.
+func (r *Reading) linearise(x []float64, noise *Noise) linearisation {
+	v := linearisation{residuals: make([]float64, len(r.Y)), derivatives: make([][]float64, len(x))}
 	for k := range x {
-		v.slopes[k] = make([]float64, len(r.Y))
+		v.derivatives[k] = make([]float64, len(r.Y))
 	}
-	if r.Model(x, v.residuals, v.slopes); noise != nil {
+	r.Model(x, v.residuals, v.derivatives)
+	if noise != nil {
 		v.Noise = *noise
 	} else {
 		v.Noise = r.Noise(v.residuals)
 	}
 	floats.SubTo(v.residuals, r.Y, v.residuals)
 	v.whiten(v.residuals)
-	for _, column := range v.slopes {
+	for _, column := range v.derivatives {
 		v.whiten(column)
 	}
-	if v.squares = floats.Dot(v.residuals, v.residuals); !finite(v.squares) {
+	v.squares = floats.Dot(v.residuals, v.residuals)
+	if !kernel.Finite(v.squares) {
 		v.squares = math.Inf(1)
 	}
 	return v
@@ -62,12 +66,18 @@ func (r *Reading) look(x []float64, noise *Noise) view {
 // pseudoInverse returns the rows of that of a matrix with these columns, or nil if they
 // are dependent.
 func pseudoInverse(columns [][]float64) [][]float64 {
+	const (
+		shortest       = 1e-150 // the square of a shorter column underflows
+		worstCondition = 1e10   // leaves six digits
+	)
 	if len(columns[0]) < len(columns) {
 		return nil
 	}
-	unit, sizes := mat.NewDense(len(columns[0]), len(columns), nil), make([]float64, len(columns))
+	unit := mat.NewDense(len(columns[0]), len(columns), nil)
+	sizes := make([]float64, len(columns))
 	for k, column := range columns {
-		if sizes[k] = floats.Norm(column, 2); !(sizes[k] > 1e-150 && finite(sizes[k])) {
+		sizes[k] = floats.Norm(column, 2)
+		if !(sizes[k] > shortest && kernel.Finite(sizes[k])) {
 			return nil
 		}
 		for i, v := range column {
@@ -75,7 +85,7 @@ func pseudoInverse(columns [][]float64) [][]float64 {
 		}
 	}
 	var svd mat.SVD
-	if !svd.Factorize(unit, mat.SVDThin) || !(svd.Cond() < 1e10) {
+	if !svd.Factorize(unit, mat.SVDThin) || !(svd.Cond() < worstCondition) {
 		return nil
 	}
 	var u, v, inverse mat.Dense
@@ -95,12 +105,19 @@ func pseudoInverse(columns [][]float64) [][]float64 {
 // whether it came to a minimum that determines every unknown. The solver would need a new
 // problem for each step, since the noise moves with the unknowns.
 func (r *Reading) descend(start []float64) (Solution, bool) {
-	const iterations, halvings = 200, 40
-	x, step, moved := slices.Clone(start), make([]float64, len(start)), make([]float64, len(start))
+	const (
+		iterations, halvings = 200, 40
+		tolerance            = 1e-9 // a step so short, by either measure, has converged
+		// A step that gains nothing has converged too if it is short by both.
+		shortInSizes, shortInErrors = 1e-3, 1e-4
+	)
+	x := slices.Clone(start)
+	step := make([]float64, len(start))
+	moved := make([]float64, len(start))
 	for range iterations {
-		v := r.look(x, nil)
-		inverse := pseudoInverse(v.slopes)
-		if inverse == nil || !finite(v.squares) {
+		v := r.linearise(x, nil)
+		inverse := pseudoInverse(v.derivatives)
+		if inverse == nil || !kernel.Finite(v.squares) {
 			break
 		}
 		// The longest part of the step, in standard errors and in the size of the unknown.
@@ -111,12 +128,13 @@ func (r *Reading) descend(start []float64) (Solution, bool) {
 			inSizes = max(inSizes, math.Abs(step[k])/(math.Abs(x[k])+r.Ranges[k].width()))
 		}
 		falls := false
-		for i := 0; i < halvings && !falls && inErrors > 1e-9; i++ {
-			falls = r.look(floats.AddScaledTo(moved, x, math.Ldexp(1, -i), step), &v.Noise).squares < v.squares
+		for i := 0; i < halvings && !falls && inErrors > tolerance; i++ {
+			falls = r.linearise(floats.AddScaledTo(moved, x, math.Ldexp(1, -i), step), &v.Noise).squares < v.squares
 		}
 		if !falls {
 			// On the way to an asymptote the steps stay long, however little they gain.
-			return Solution{x, v.squares}, inSizes < 1e-9 || inSizes < 1e-3 && inErrors < 1e-4*math.Sqrt(1+v.squares)
+			isShort := inSizes < shortInSizes && inErrors < shortInErrors*math.Sqrt(1+v.squares)
+			return Solution{x, v.squares}, inSizes < tolerance || isShort
 		}
 		copy(x, moved)
 	}
@@ -129,11 +147,11 @@ func (r *Reading) starts() [][]float64 {
 	for k, own := range r.Ranges {
 		centre[k] = own.Low + (own.High-own.Low)/2
 	}
-	if r.Affine && finite(r.look(centre, nil).squares) {
+	if r.Affine && kernel.Finite(r.linearise(centre, nil).squares) {
 		return [][]float64{centre}
 	}
 	var tried []Solution
-	try := func(x ...float64) { tried = append(tried, Solution{x, r.look(x, nil).squares}) }
+	try := func(x ...float64) { tried = append(tried, Solution{x, r.linearise(x, nil).squares}) }
 	if len(centre) == 1 {
 		for _, x := range r.Ranges[0].grid() {
 			try(x)
@@ -147,11 +165,15 @@ func (r *Reading) starts() [][]float64 {
 		}
 	}
 	// Roberts's low-discrepancy sequence, over the ranges and over a box three times as wide.
+	const (
+		ratioSteps = 30  // of the fixed-point iteration for the generalised golden ratio
+		pointsEach = 128 // for each unknown
+	)
 	ratio := 2.0
-	for range 30 {
+	for range ratioSteps {
 		ratio = math.Pow(1+ratio, 1/float64(len(centre)+1))
 	}
-	for i := 0; i < 128*len(centre) && len(centre) > 1; i++ {
+	for i := 0; i < pointsEach*len(centre) && len(centre) > 1; i++ {
 		x := slices.Clone(centre)
 		for k := range x {
 			_, share := math.Modf(float64(i/2+1) * math.Pow(ratio, -float64(k+1)))
@@ -179,26 +201,31 @@ func (r *Reading) beyond(s Solution) (widths float64) {
 // ranges first and the better of these before the worse. It leaves out distant ones as
 // [Curve.Solve] does.
 func (r *Reading) Solve(rise float64) []Solution {
+	const (
+		same     = 1e-4 // relative distance within which two descents have found one minimum
+		near     = 0.5  // widths outside the range within which the better fit decides
+		tieBreak = 1e-6 // orders equally good fits by their distance
+	)
 	var found []Solution
 	least := math.Inf(1)
 	for _, start := range r.starts() {
 		s, ok := r.descend(start)
 		isSame := func(other Solution) bool {
 			for k, own := range r.Ranges {
-				if math.Abs(s.X[k]-other.X[k]) > 1e-4*(own.width()+math.Abs(s.X[k])) {
+				if math.Abs(s.X[k]-other.X[k]) > same*(own.width()+math.Abs(s.X[k])) {
 					return false
 				}
 			}
 			return true
 		}
 		if ok && !slices.ContainsFunc(found, isSame) {
-			found, least = append(found, s), min(least, s.Squares)
+			found = append(found, s)
+			least = min(least, s.Squares)
 		}
 	}
 	found = slices.DeleteFunc(found, func(s Solution) bool { return s.Squares > least+rise })
-	// Half a width outside is near enough for the better fit to decide.
-	remoteness := func(s Solution) float64 { return max(r.beyond(s), 0.5) }
-	merit := func(s Solution) float64 { return s.Squares + 1e-6*r.beyond(s) }
+	remoteness := func(s Solution) float64 { return max(r.beyond(s), near) }
+	merit := func(s Solution) float64 { return s.Squares + tieBreak*r.beyond(s) }
 	slices.SortStableFunc(found, func(a, b Solution) int {
 		return cmp.Or(cmp.Compare(remoteness(a), remoteness(b)), cmp.Compare(merit(a), merit(b)))
 	})
@@ -211,8 +238,9 @@ func (r *Reading) Solve(rise float64) []Solution {
 // Errors returns the standard errors of a solution by the delta method, over the noise of
 // the reading and the errors of the parameters.
 func (r *Reading) Errors(x []float64) []float64 {
-	v, errors := r.look(x, nil), slices.Repeat([]float64{math.NaN()}, len(x))
-	for k, row := range pseudoInverse(v.slopes) {
+	v := r.linearise(x, nil)
+	errors := slices.Repeat([]float64{math.NaN()}, len(x))
+	for k, row := range pseudoInverse(v.derivatives) {
 		own := floats.Norm(row, 2)
 		v.weigh(row)
 		errors[k] = math.Hypot(own, r.Spread(row))
@@ -221,13 +249,13 @@ func (r *Reading) Errors(x []float64) []float64 {
 }
 
 // Squares returns (y − f)ᵀΣ⁻¹(y − f) at x, which is infinite where it is not defined.
-func (r *Reading) Squares(x []float64) float64 { return r.look(x, nil).squares }
+func (r *Reading) Squares(x []float64) float64 { return r.linearise(x, nil).squares }
 
 // Disagreement returns the squares at x, less the share that the errors of the parameters
 // explain along the residuals. For a multivariate regression that divides them by
 // 1 + leverage, which is exact; otherwise it errs on the low side.
 func (r *Reading) Disagreement(x []float64) float64 {
-	v := r.look(x, nil)
+	v := r.linearise(x, nil)
 	if v.squares == 0 {
 		return 0
 	}

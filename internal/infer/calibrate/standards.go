@@ -24,9 +24,11 @@ type Estimator func(known, responses []float64) (values, errors []float64)
 
 func centred(groups ...[][]float64) (columns [][]float64, means []float64) {
 	for _, column := range slices.Concat(groups...) {
-		own, mean := slices.Clone(column), stat.Mean(column, nil)
+		own := slices.Clone(column)
+		mean := stat.Mean(column, nil)
 		floats.AddConst(-mean, own)
-		columns, means = append(columns, own), append(means, mean)
+		columns = append(columns, own)
+		means = append(means, mean)
 	}
 	return columns, means
 }
@@ -61,7 +63,8 @@ func (s Standards) Inverse() (Estimator, error) {
 		}
 		leverage := 1/float64(len(weights)) + floats.Dot(weights, weights)
 		for k, unknown := range unknowns {
-			values, errors = append(values, means[k]+floats.Dot(weights, unknown)), append(errors, sigmas[k]*math.Sqrt(1+leverage))
+			values = append(values, means[k]+floats.Dot(weights, unknown))
+			errors = append(errors, sigmas[k]*math.Sqrt(1+leverage))
 		}
 		return values, errors
 	}, nil
@@ -81,8 +84,9 @@ func (s Standards) Orthogonal() (Estimator, error) {
 	slopes := make([][]float64, len(predictors))
 	residuals := mat.NewDense(len(responses), len(responses[0]), nil)
 	for j, y := range responses {
+		joint := mat.NewDense(len(predictors)+1, len(y), append(slices.Concat(predictors...), y...))
 		var svd mat.SVD
-		if !svd.Factorize(mat.NewDense(len(predictors)+1, len(y), append(slices.Concat(predictors...), y...)), mat.SVDThin) {
+		if !svd.Factorize(joint, mat.SVDThin) {
 			return nil, ErrDependent
 		}
 		var u mat.Dense
@@ -98,7 +102,8 @@ func (s Standards) Orthogonal() (Estimator, error) {
 	if len(responses) > len(s.Unknown) {
 		var covariance mat.SymDense
 		covariance.SymOuterK(1, residuals)
-		if noise.Factor = Factorise(&covariance); noise.Factor == nil {
+		noise.Factor = Factorise(&covariance)
+		if noise.Factor == nil {
 			return nil, ErrDependent
 		}
 	}
