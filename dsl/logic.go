@@ -44,8 +44,8 @@ func (l *lowering) condition(n *ast.BinaryNode, operand, other ast.Node) *symbol
 	if _, isNumber := operand.(*ast.IntegerNode); isNumber && l.expr.token(operand).number == 0 && !isListed {
 		return l.number(operand)
 	}
-	message := fmt.Sprintf("%s is not a condition, so it cannot stand alone beside %q", l.source(operand),
-		l.spelling(n))
+	message := fmt.Sprintf("%s is not a condition, so it cannot stand alone beside %q",
+		l.source(operand), l.spelling(n))
 	return l.fail(operand, message, l.connectiveHint(n, neighbour, operand)).Number
 }
 

@@ -56,8 +56,8 @@ type assembly struct {
 }
 
 // assemble runs an assembly in the solver's own space, so that it allocates nothing.
-func (s *Solver) assemble(ctx context.Context, goal goal, l *layout, system *bordered.System,
-	values []float64,
+func (s *Solver) assemble(
+	ctx context.Context, goal goal, l *layout, system *bordered.System, values []float64,
 ) (sums, error) {
 	if s.assembly == nil {
 		s.assembly = &assembly{Solver: s}

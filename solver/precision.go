@@ -47,8 +47,9 @@ func (pt *point) lostDigits() bool {
 func (pt *point) charge() float64 { return roundingCharge * roundingOfSquares(pt.rss, pt.rounding) }
 
 // descendGuarded repeats a descent that has lost digits, and returns the better of the two ends.
-func (s *Solver) descendGuarded(ctx context.Context, start []float64, settings Settings, first Minimum) (Minimum,
-	error) {
+func (s *Solver) descendGuarded(
+	ctx context.Context, start []float64, settings Settings, first Minimum,
+) (Minimum, error) {
 	// A minimum that is merely ill-conditioned is reached again, with about the same rounding error.
 	const clearlyLess = 0.25
 	firstRounding := s.current.rounding

@@ -80,8 +80,8 @@ func balance(a []float64, n int, groups [][]int) []float64 {
 				var row, column float64
 				for _, j := range group {
 					if j != i {
-						row = row + math.Abs(a[i*n+j])
-						column = column + math.Abs(a[j*n+i])
+						row += math.Abs(a[i*n+j])
+						column += math.Abs(a[j*n+i])
 					}
 				}
 				factor := math.Exp2(math.Round((math.Log2(row) - math.Log2(column)) / 2))

@@ -77,8 +77,9 @@ func loneModes(kind int, value, derivative, u, bell []float64, k, width float64)
 	}
 }
 
-func (s *solution) clusterModes(c *cluster, kind int, values, derivatives [][]float64, u, bell []float64,
-	width float64) {
+func (s *solution) clusterModes(
+	c *cluster, kind int, values, derivatives [][]float64, u, bell []float64, width float64,
+) {
 	m := len(c.members)
 	terms := len(c.remainders)
 	if len(s.moments) < terms || len(s.sums) < 2*m {

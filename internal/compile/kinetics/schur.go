@@ -116,8 +116,8 @@ func splitPair(z, t square, j int, eigenvalue complex128) {
 	c := eigenvalue - t[j+1][j+1]
 	s := t[j+1][j]
 	norm := complex(math.Hypot(cmplx.Abs(c), cmplx.Abs(s)), 0)
-	c = c / norm
-	s = s / norm
+	c /= norm
+	s /= norm
 	for k := range t {
 		x, y := t[j][k], t[j+1][k]
 		t[j][k] = cmplx.Conj(c)*x + s*y

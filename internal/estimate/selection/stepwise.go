@@ -34,8 +34,9 @@ type Walk struct {
 
 // Stepwise starts from all candidates, which have the score full, and makes the best single
 // change until none lowers AIC. Several goroutines may call score at once.
-func Stepwise(ctx context.Context, threads, candidates int, full Score, score func(dropped []bool) Score) (Walk,
-	error) {
+func Stepwise(
+	ctx context.Context, threads, candidates int, full Score, score func(dropped []bool) Score,
+) (Walk, error) {
 	w := Walk{Dropped: make([]bool, candidates)}
 	current := full
 	// A model on the way cannot be better than the present one. Barring them rules out cycles.

@@ -83,8 +83,9 @@ func (f *fitting) round(ctx context.Context, stiffness float64, mostSteps, threa
 
 // firstRound minimises at the least stiffness, in stretches. The scales of hidden states are only guesses at
 // the start, and each stretch measures them anew.
-func firstRound(ctx context.Context, paths []Path, whole *solver.Problem, start []float64, threads int) (*fitting,
-	error) {
+func firstRound(
+	ctx context.Context, paths []Path, whole *solver.Problem, start []float64, threads int,
+) (*fitting, error) {
 	const (
 		mostStretches = 6
 		steps         = 6 // in a stretch

@@ -51,8 +51,9 @@ func (s *System) Filter(d *Design, sets ...[]float64) *Innovations {
 }
 
 // filter visits the distribution at each distinct time, from the origin on, once all is observed there.
-func (s *System) filter(d *Design, steps *stepper, sets [][]float64,
-	visit func(time float64, b *moments)) *Innovations {
+func (s *System) filter(
+	d *Design, steps *stepper, sets [][]float64, visit func(time float64, b *moments),
+) *Innovations {
 	in := &Innovations{SD: make([]float64, len(d.Times))}
 	for range sets {
 		in.Errors = append(in.Errors, make([]float64, len(d.Times)))

@@ -59,7 +59,7 @@ func (m *matrix) setFlushedProduct(a, b *matrix) {
 			for k, factor := range b.column(j) {
 				term := factor * a.column(k)[i]
 				sum += term
-				size = size + math.Abs(term)
+				size += math.Abs(term)
 			}
 			m.data = append(m.data, flushed(sum, size))
 		}
@@ -110,7 +110,7 @@ func flushedDot(x, y []float64) float64 {
 	var sum, size float64
 	for i, v := range x {
 		sum += v * y[i]
-		size = size + math.Abs(v*y[i])
+		size += math.Abs(v * y[i])
 	}
 	return flushed(sum, size)
 }

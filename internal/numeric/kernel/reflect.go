@@ -58,8 +58,8 @@ func reflectColumnGo(x, v0, v1, u0, u1 []float64, w0, w1 float64) (float64, floa
 		x[i+1] = odd
 		even0 += even * u0[i]
 		even1 += even * u1[i]
-		odd0 = odd0 + odd*u0[i+1]
-		odd1 = odd1 + odd*u1[i+1]
+		odd0 += odd * u0[i+1]
+		odd1 += odd * u1[i+1]
 	}
 	if n%2 == 1 {
 		i := n - 1

@@ -36,8 +36,8 @@ func dotPairGo(x, a, b []float64) (float64, float64) {
 	for ; i < len(x)-1; i += 2 {
 		evenA += x[i] * a[i]
 		evenB += x[i] * b[i]
-		oddA = oddA + x[i+1]*a[i+1]
-		oddB = oddB + x[i+1]*b[i+1]
+		oddA += x[i+1] * a[i+1]
+		oddB += x[i+1] * b[i+1]
 	}
 	if i < len(x) {
 		evenA += x[i] * a[i]

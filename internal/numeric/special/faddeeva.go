@@ -61,8 +61,8 @@ func asymptoticSums(q complex128) jet {
 	for odd := 3.0; math.Abs(real(term))+math.Abs(imag(term)) > negligible; odd += 2 {
 		term *= scale(odd-2, q)
 		value += term
-		first = first + scale(odd, term)
-		second = second + scale(odd*(odd+1), term)
+		first += scale(odd, term)
+		second += scale(odd*(odd+1), term)
 	}
 	return jet{value, first, second}
 }
