@@ -12,14 +12,17 @@ func Nearest(name string, candidates []string) string {
 	if len(typed) > longest {
 		return ""
 	}
-	best, least := "", 1+(len(typed)+1)/3
+	best := ""
+	const lettersPerEdit = 3 // with more edits, unrelated short names would match
+	least := 1 + (len(typed)+1)/lettersPerEdit
 	for _, c := range candidates {
 		known := []rune(strings.ToLower(c))
 		if gap := len(known) - len(typed); gap >= least || -gap >= least {
 			continue
 		}
 		if d := distance(typed, known); d < least && d < max(len(typed), len(known)) {
-			best, least = c, d
+			best = c
+			least = d
 		}
 	}
 	return best
@@ -29,12 +32,24 @@ func Nearest(name string, candidates []string) string {
 // lists the candidates, which are called plural.
 func Suggest(name, plural string, candidates []string) string {
 	if near := Nearest(name, candidates); near != "" {
-		return fmt.Sprintf("did you mean %q?", near)
+		return DidYouMean(near)
 	}
 	if len(candidates) == 0 {
 		return "there are no " + plural
 	}
-	return fmt.Sprintf("the %s are %s", plural, Enumerate(candidates, 24))
+	const mostListed = 24 // a few lines
+	return fmt.Sprintf("the %s are %s", plural, Enumerate(candidates, mostListed))
+}
+
+// DidYouMean returns the hint that offers a correction.
+func DidYouMean(correction string) string { return fmt.Sprintf("did you mean %q?", correction) }
+
+// Count gives n with a noun whose plural ends in s: "1 line", "2 lines".
+func Count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
 }
 
 // Enumerate joins up to most items as prose: "a, b and c".
@@ -48,9 +63,12 @@ func Enumerate(items []string, most int) string {
 	return strings.Join(items, "")
 }
 
-// distance counts edits, a swap of neighbours being one.
+// distance is the optimal string alignment distance, a restricted Damerau-Levenshtein
+// distance: it counts edits, a swap of neighbours being one. It keeps three rows of the table.
 func distance(a, b []rune) int {
-	older, old, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
+	older := make([]int, len(b)+1)
+	old := make([]int, len(b)+1)
+	row := make([]int, len(b)+1)
 	for j := range row {
 		row[j] = j
 	}
