@@ -12,7 +12,8 @@ import (
 
 // readArray reads a NumPy array. As a matrix it has its axes where text has them.
 func (r *reader) readArray(ctx context.Context) (*File, error) {
-	if err := r.opts.refuse(r.origin, "a NumPy array", "encoding", "delimiter", "decimal", "skip", "sheet"); err != nil {
+	err := r.opts.refuse(r.origin, "a NumPy array", "encoding", "delimiter", "decimal", "skip", "sheet")
+	if err != nil {
 		return nil, err
 	}
 	l, err := npy.ReadHeader(r.source.text)
@@ -22,7 +23,8 @@ func (r *reader) readArray(ctx context.Context) (*File, error) {
 	case l.Rows == 0 || l.Columns == 0:
 		return nil, diag.New(r.pos(0), "the array is empty", "check that the export succeeded")
 	case l.Columns > maxColumns:
-		return nil, diag.New(r.pos(0), fmt.Sprintf("the array has more than the limit of %d columns", maxColumns), "save its transpose")
+		return nil, diag.New(r.pos(0),
+			fmt.Sprintf("the array has more than the limit of %d columns", maxColumns), "save its transpose")
 	case l.Rows > maxCells/l.Columns:
 		return nil, r.cellsError()
 	case l.Bytes > maxTextBytes:
@@ -82,11 +84,18 @@ func (t *Table) row(i int) []float64 {
 
 // isGrid reports whether an array is numbers alone, with room for two axes.
 func (t *Table) isGrid() bool {
-	return t.Rows > 1 && len(t.Columns) > 1 && !slices.ContainsFunc(t.Columns, func(c *Column) bool { return c.Header != "" || c.texts != nil })
+	return t.Rows > 1 && len(t.Columns) > 1 && !slices.ContainsFunc(t.Columns, func(c *Column) bool {
+		return c.Header != "" || c.texts != nil
+	})
 }
 
 func (t *Table) looksLikeMatrix() bool {
-	return t.isGrid() && t.Rows > 2 && areAxes(t.row(0), t.Columns[0].Numbers[1:], !isNotFinite(t.Columns[0].Numbers[0]), t.row(1), t.row(2))
+	if !t.isGrid() || t.Rows <= 2 {
+		return false
+	}
+	first := t.Columns[0].Numbers
+	numericCorner := !isNotFinite(first[0])
+	return areAxes(t.row(0), first[1:], numericCorner, t.row(1), t.row(2))
 }
 
 // asMatrix uses up the table, whose columns lie one after another in values.
@@ -97,8 +106,9 @@ func (t *Table) asMatrix(values []float64) (*Matrix, error) {
 	}
 	m := &Matrix{First: slices.Clone(t.Columns[0].Numbers[1:]), Second: t.row(0), Values: values[:0], origin: t.origin}
 	for _, axis := range [][]float64{m.First, m.Second} {
-		if slices.ContainsFunc(axis, isNotFinite) || !runsOneWay(axis) {
-			return nil, diag.New(t.origin.pos(0), "the first column or the top row of the array neither rises nor falls, so it may be data rather than an axis", hint)
+		if slices.ContainsFunc(axis, isNotFinite) || !isMonotonic(axis) {
+			return nil, diag.New(t.origin.pos(0), "the first column or the top row of the array neither rises nor "+
+				"falls, so it may be data rather than an axis", hint)
 		}
 	}
 	for _, c := range t.Columns[1:] {

@@ -11,7 +11,8 @@ import (
 func refuseBinary(pos diag.Pos, head []byte, encoding string) error {
 	const fromXarray = `export it as text; in Python: xarray.open_dataset(FILE)[VARIABLE].to_pandas().to_csv("data.csv")`
 	for _, format := range []struct{ magic, name, hint string }{
-		{"\xd0\xcf\x11\xe0", "an Excel 97 workbook (.xls) or one with a password", "save it as .xlsx with no password, or as CSV"},
+		{"\xd0\xcf\x11\xe0", "an Excel 97 workbook (.xls) or one with a password",
+			"save it as .xlsx with no password, or as CSV"},
 		{"\x89HDF", "an HDF5 or NetCDF-4 file", fromXarray + `, or numpy.save("data.npy", h5py.File(FILE)[NAME])`},
 		{"CDF\x01", "a NetCDF file", fromXarray},
 		{"CDF\x02", "a NetCDF file", fromXarray},
@@ -31,14 +32,16 @@ func refuseBinary(pos diag.Pos, head []byte, encoding string) error {
 		return nil
 	}
 	// Text may be padded with zero bytes, and hold a few other controls.
+	const strayControls, bytesPerControl = 2, 100
 	controls := 0
 	for _, c := range head {
 		if 0 < c && c < '\t' || '\r' < c && c < '\x1a' {
 			controls++
 		}
 	}
-	if controls > 2+len(head)/100 {
-		return diag.New(pos, "this is a binary file, not text", "export the data as CSV or ASCII from the program that wrote it")
+	if controls > strayControls+len(head)/bytesPerControl {
+		return diag.New(pos, "this is a binary file, not text",
+			"export the data as CSV or ASCII from the program that wrote it")
 	}
 	return nil
 }

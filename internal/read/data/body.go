@@ -30,10 +30,12 @@ func (r *reader) scanBody(ctx context.Context, l *layout, first line) (*body, er
 	for i := range scanners {
 		scanners[i].layout = l
 	}
-	window, spare := r.sample.text[first.offset:], []byte(nil)
+	window := r.sample.text[first.offset:]
+	var spare []byte
 	r.sample = sample{}
 	for len(window) > 0 {
-		texts := cutAtLines(window, max(r.source.window/piecesPerWindow, min(r.source.window, 32<<10)))
+		pieceBytes := max(r.source.window/piecesPerWindow, min(r.source.window, minPieceBytes))
+		texts := cutAtLines(window, pieceBytes)
 		var pieces []piece
 		if !b.notes.begun() {
 			pieces = make([]piece, len(texts))
@@ -67,12 +69,13 @@ func (r *reader) scanBody(ctx context.Context, l *layout, first line) (*body, er
 		window, spare = spare, window
 	}
 	if b.rows == 0 {
-		return nil, diag.New(r.pos(first.number), "there are no rows of data from this line on", "check that the export succeeded")
+		return nil, diag.New(r.pos(first.number), "there are no rows of data from this line on",
+			"check that the export succeeded")
 	}
 	r.reading.skip(b.notes.From, b.notes.To)
 	r.reading.ErrorCells = b.errorCells
 	if n := b.remarks.rows; n > 0 {
-		r.reading.assume(count(n, "row") + " behind a comment mark left out")
+		r.reading.assume(diag.Count(n, "row") + " behind a comment mark left out")
 	}
 	return b, nil
 }
@@ -82,7 +85,8 @@ func cutAtLines(text []byte, size int) [][]byte {
 	var texts [][]byte
 	for len(text) > size {
 		end := size + bytes.IndexByte(text[size:], '\n') + 1
-		texts, text = append(texts, text[:end]), text[end:]
+		texts = append(texts, text[:end])
+		text = text[end:]
 	}
 	return append(texts, text)
 }
@@ -99,8 +103,11 @@ func (b *body) merge(p piece) (rest []byte) {
 		b.remarks.headings = append(b.remarks.headings, heading{b.rows + h.row, b.next + h.line, h.names})
 	}
 	b.remarks.rows += p.remarks.rows
-	rest, p.rest, p.index = p.rest, nil, nil
-	b.pieces, b.starts = append(b.pieces, p), append(b.starts, b.cells)
+	rest = p.rest
+	p.rest = nil
+	p.index = nil
+	b.pieces = append(b.pieces, p)
+	b.starts = append(b.starts, b.cells)
 	b.rows += p.rows
 	b.errorCells += p.errorCells
 	b.cells += len(p.values)
@@ -112,11 +119,14 @@ func (b *body) merge(p piece) (rest []byte) {
 func (b *body) distribute(ctx context.Context, threads int, columns [][]float64) error {
 	width := len(columns)
 	return parallel.For(ctx, threads, len(b.pieces), func(_, i int) {
-		values, start := b.pieces[i].values, b.starts[i]
+		values := b.pieces[i].values
+		start := b.starts[i]
 		for k := range min(width, len(values)) {
 			column := columns[(start+k)%width][(start+k)/width:]
-			for row, at := 0, k; at < len(values); row, at = row+1, at+width {
+			row := 0
+			for at := k; at < len(values); at += width {
 				column[row] = values[at]
+				row++
 			}
 		}
 	})

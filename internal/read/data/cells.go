@@ -43,6 +43,7 @@ func startsRemark(text []byte) bool {
 	return text[0] == '#' && !isSheetError(text) && (len(text) == 1 || !isDigit(text[1]))
 }
 
+// cellEnd returns the index of the first delimiter, or len(text).
 func cellEnd(text []byte, delimiter byte) int {
 	for i, c := range text {
 		if c == delimiter || c <= ' ' && delimiter == whitespace {
@@ -76,7 +77,8 @@ func closingQuote(text []byte) int {
 		if n < 0 {
 			return -1
 		}
-		if at += n; at+1 == len(text) || text[at+1] != '"' {
+		at += n
+		if at+1 == len(text) || text[at+1] != '"' {
 			return at
 		}
 	}
@@ -92,8 +94,8 @@ func trim(cell []byte) []byte {
 	})
 }
 
-// filled drops the empty cells at the end.
-func filled(cells [][]byte) [][]byte {
+// trimEmpty drops the empty cells at the end.
+func trimEmpty(cells [][]byte) [][]byte {
 	for len(cells) > 0 && len(cells[len(cells)-1]) == 0 {
 		cells = cells[:len(cells)-1]
 	}

@@ -34,8 +34,9 @@ func (c *Column) settleClock(forms []calendar.Form) {
 		// seconds that are; the wrong choice makes time run to and fro.
 		mixed := has(calendar.WithHours) || has(calendar.WithFraction)
 		switch {
-		case namesMinutes(c.Header) || mixed && turns(minutes) <= turns(c.Times):
-			c.Times, c.clockNote = minutes, inMinutes
+		case namesMinutes(c.Header) || mixed && reversals(minutes) <= reversals(c.Times):
+			c.Times = minutes
+			c.clockNote = inMinutes
 		case mixed:
 			c.clockNote = "1:30 read as hours:minutes"
 		default:
@@ -46,8 +47,10 @@ func (c *Column) settleClock(forms []calendar.Form) {
 	if has(calendar.WithHours) {
 		return
 	}
-	if c.timeFault = passesHour(c.Times, hour); c.timeFault != nil {
-		c.Times, c.Unit = nil, ""
+	c.timeFault = hourRollover(c.Times, hour)
+	if c.timeFault != nil {
+		c.Times = nil
+		c.Unit = ""
 	}
 }
 
@@ -57,9 +60,11 @@ func namesMinutes(header string) bool {
 	return strings.Count(header, ":") == 1 && (strings.Contains(header, "m:s") || strings.Contains(header, "min:s"))
 }
 
-// turns counts the steps that go against the commoner direction.
-func turns(times []float64) int {
-	rises, falls, previous := 0, 0, math.NaN()
+// reversals counts the steps that go against the commoner direction.
+func reversals(times []float64) int {
+	rises := 0
+	falls := 0
+	previous := math.NaN()
 	for _, t := range times {
 		switch {
 		case math.IsNaN(t):
@@ -74,12 +79,15 @@ func turns(times []float64) int {
 	return min(rises, falls)
 }
 
-// passesHour finds times that fall only where one more step carries them over
+// hourRollover finds times that fall only where one more step carries them over
 // the hour, and not back to where they began, as a repeated series does.
-func passesHour(times []float64, hour float64) (fault *timeFault) {
-	start, previous, step := math.NaN(), math.NaN(), hour/60
+func hourRollover(times []float64, hour float64) (fault *timeFault) {
+	start := math.NaN()
+	previous := math.NaN()
+	step := hour / 60
 	for row, t := range times {
-		switch over := t + hour - previous; {
+		over := t + hour - previous // the step, if the hour has turned
+		switch {
 		case math.IsNaN(t):
 			continue
 		case t >= hour:
@@ -92,7 +100,8 @@ func passesHour(times []float64, hour float64) (fault *timeFault) {
 			return nil
 		case fault == nil:
 			fault = &timeFault{row, "the minutes start again here, so the times seem to have lost their hours",
-				"export them with the hours, as in 1:00:10.5 (in a spreadsheet, the format [h]:mm:ss.0), or save the sheet as .xlsx"}
+				"export them with the hours, as in 1:00:10.5 (in a spreadsheet, the format [h]:mm:ss.0), " +
+					"or save the sheet as .xlsx"}
 		}
 		previous = t
 	}
@@ -109,10 +118,11 @@ func (r *reader) readTimeAxis(m *Matrix, b *body, corner string) error {
 		}
 	}
 	c.survey()
-	doubtMidnights([]*Column{c})
+	rejectMidnightRollovers([]*Column{c})
 	if fault := c.timeFault; fault != nil {
 		return fault.at(m.Pos(fault.row, 0))
 	}
-	m.First, r.reading.Times = c.Times, []TimeColumn{{"the first axis", c.Unit, c.clockNote}}
+	m.First = c.Times
+	r.reading.Times = []TimeColumn{{"the first axis", c.Unit, c.clockNote}}
 	return nil
 }

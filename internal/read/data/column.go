@@ -62,7 +62,8 @@ func (c *Column) survey() {
 	c.FirstText = -1
 	for row := range c.written() {
 		if math.IsNaN(c.Numbers[row]) {
-			if c.TextCells++; c.FirstText < 0 {
+			c.TextCells++
+			if c.FirstText < 0 {
 				c.FirstText = row
 			}
 		}
@@ -75,6 +76,7 @@ func (c *Column) survey() {
 	c.readTimes()
 }
 
+// surveyNumbers counts the NaNs among values, and reports whether any is ±Inf.
 func surveyNumbers(values []float64) (nans int, infinite bool) {
 	for _, v := range values {
 		if !(math.Abs(v) <= math.MaxFloat64) {
@@ -107,18 +109,22 @@ func (c *Column) Labels() (codes []int32, labels []string) {
 	codes = make([]int32, 0, len(c.Numbers))
 	// Most cells are their own label. The others are decoded once for each spelling.
 	known := map[string]int32{}
-	spelled := map[string]int32{}
+	bySpelling := map[string]int32{}
 	add := func(cell []byte) {
 		codeOf := known
-		if bytes.ContainsFunc(cell, func(r rune) bool { return r >= utf8.RuneSelf || r == '"' || r == '\'' || r == innerBreak }) {
-			codeOf = spelled
+		if bytes.ContainsFunc(cell, func(r rune) bool {
+			return r >= utf8.RuneSelf || r == '"' || r == '\'' || r == innerBreak
+		}) {
+			codeOf = bySpelling
 		}
 		code, ok := codeOf[string(cell)]
 		if !ok {
 			label := unguarded(cellText(cell))
-			if code, ok = known[label]; !ok {
+			code, ok = known[label]
+			if !ok {
 				code = int32(len(labels))
-				labels, known[label] = append(labels, label), code
+				labels = append(labels, label)
+				known[label] = code
 			}
 			if label == string(cell) {
 				codeOf[label] = code

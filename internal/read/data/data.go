@@ -8,6 +8,13 @@
 // of the file at a time, up to the first line that is no row; the lines from
 // there on must all be notes.
 //
+// The layout is found by vote. Each line of the sample votes for a delimiter
+// (delimiter.go). Lines are then grouped by width and by which cells are text,
+// and the group richest in numbers gives the shape of a row (shape.go). From its
+// longest run, the reader works upwards to the first row (start.go) and the header
+// (header.go), or to the top row of a matrix (toprow.go). Last, the cells that can
+// be read with only one decimal mark choose the mark (decimal.go).
+//
 // One rule governs both stages: no doubt is settled in silence. A line that
 // might be data is read as a row, with text in the cells that are no numbers, or
 // it is refused with a hint; where one reading is very probably right, Reading
@@ -76,12 +83,17 @@ func readInWindows(ctx context.Context, path, shownName string, opts Options, wi
 		return nil, err
 	}
 	file.SHA256 = r.source.digest()
-	file.Reading, file.origin = r.reading, r.origin
-	file.Reading.Encoding, file.Reading.Gzip = r.source.encoding, r.source.gzipped
+	file.Reading = r.reading
+	file.origin = r.origin
+	file.Reading.Encoding = r.source.encoding
+	file.Reading.Gzip = r.source.gzipped
 	file.Reading.EncodingAssumed = opts.Encoding == "" && r.source.encoding == charset.Windows1252
 	if r.source.sheet != "" {
-		file.Reading.Sheet, file.Reading.Sheets = r.source.sheet, r.source.sheets
-		file.Reading.Encoding, file.Reading.Delimiter, file.Reading.Decimal = "", "", ""
+		file.Reading.Sheet = r.source.sheet
+		file.Reading.Sheets = r.source.sheets
+		file.Reading.Encoding = ""
+		file.Reading.Delimiter = ""
+		file.Reading.Decimal = ""
 	}
 	return file, nil
 }
@@ -117,19 +129,12 @@ func (r *reader) cellsError() error {
 
 func (r *reader) emptyError() error {
 	if r.opts.Skip > 0 {
-		return diag.New(r.pos(0), fmt.Sprintf("there are no data after the first %s", count(r.opts.Skip, "line")),
-			fmt.Sprintf("the file has %s; lower skip", count(r.source.lines, "line")))
+		return diag.New(r.pos(0), fmt.Sprintf("there are no data after the first %s", diag.Count(r.opts.Skip, "line")),
+			fmt.Sprintf("the file has %s; lower skip", diag.Count(r.source.lines, "line")))
 	}
 	if r.source.sheet != "" {
 		return diag.New(r.pos(0), fmt.Sprintf("the sheet %q holds no data", r.source.sheet), "name another with sheet")
 	}
-	return diag.New(r.pos(0), "the file holds no data", "it is empty, or has only comments; check that the export succeeded")
-}
-
-// count gives n with its noun: "1 line", "2 lines".
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
+	return diag.New(r.pos(0), "the file holds no data",
+		"it is empty, or has only comments; check that the export succeeded")
 }

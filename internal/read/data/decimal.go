@@ -32,7 +32,7 @@ func (f *numberFormat) parse(cell []byte, column int) (value float64, ok bool) {
 	}
 	value, how := parseNumber(cell, f.mark)
 	switch how {
-	case loneGroup:
+	case ambiguousGroup:
 		return value, f.forced || column < len(f.thousands) && f.thousands[column]
 	case spaceGrouped:
 		return value, f.delimiter == ';'
@@ -58,17 +58,24 @@ type markEvidence struct {
 // pointMayGroup reports whether cells such as 1.234 fit the whole numbers of
 // their column better as thousands than as fractions.
 func (e *markEvidence) pointMayGroup() bool {
-	return e.lonePoint && e.grouping && !e.noGrouping && (e.padded && e.whole > 0 || e.whole >= 100 && e.whole > e.lone)
+	// Counts that reach 1.000 are likely to pass through the hundreds.
+	const nearThousands = 100
+	return e.lonePoint && e.allowsGroups() && (e.padded && e.whole > 0 || e.whole >= nearThousands && e.whole > e.lone)
 }
+
+// allowsGroups reports whether the column could be whole numbers in groups of digits.
+func (e *markEvidence) allowsGroups() bool { return e.grouping && !e.noGrouping }
 
 func (e *markEvidence) add(cell []byte) {
 	value, asPoint := parseNumber(cell, '.')
 	_, asComma := parseNumber(cell, ',')
 	switch {
 	case asPoint == noNumber && asComma == noNumber:
-	case asComma == loneGroup:
-		e.lonePoint, e.lone, e.padded = true, max(e.lone, math.Abs(value)), e.padded || cell[len(cell)-1] == '0'
-	case asPoint == loneGroup:
+	case asComma == ambiguousGroup:
+		e.lonePoint = true
+		e.lone = max(e.lone, math.Abs(value))
+		e.padded = e.padded || cell[len(cell)-1] == '0'
+	case asPoint == ambiguousGroup:
 		e.loneComma = true
 	case asComma == noNumber:
 		e.point++
@@ -105,10 +112,12 @@ func (r *reader) detectNumbers(rows []sampleLine, delimiter byte) numberFormat {
 	var all markEvidence
 	mayGroup, pointMayGroup := false, false
 	for _, e := range columns {
-		all.point, all.comma = all.point+e.point, all.comma+e.comma
-		all.lonePoint, all.loneComma = all.lonePoint || e.lonePoint, all.loneComma || e.loneComma
-		f.thousands = append(f.thousands, e.grouping && !e.noGrouping)
-		mayGroup = mayGroup || e.grouping && !e.noGrouping && (e.lonePoint || e.loneComma)
+		all.point += e.point
+		all.comma += e.comma
+		all.lonePoint = all.lonePoint || e.lonePoint
+		all.loneComma = all.loneComma || e.loneComma
+		f.thousands = append(f.thousands, e.allowsGroups())
+		mayGroup = mayGroup || e.allowsGroups() && (e.lonePoint || e.loneComma)
 		pointMayGroup = pointMayGroup || e.pointMayGroup()
 	}
 	switch {
@@ -117,15 +126,18 @@ func (r *reader) detectNumbers(rows []sampleLine, delimiter byte) numberFormat {
 	case all.point > 0:
 		f.mark = '.'
 	case delimiter != ',' && pointMayGroup:
-		f.mark, f.thousands = 0, nil
+		f.mark = 0
 	case delimiter != ';':
-		f.mark, f.thousands = '.', nil
+		f.mark = '.'
 	case mayGroup || all.lonePoint && all.loneComma:
-		f.mark, f.thousands = 0, nil
+		f.mark = 0
 	case all.loneComma:
-		f.mark, f.thousands = ',', nil
+		f.mark = ','
 	default:
-		f.mark, f.thousands = '.', nil
+		f.mark = '.'
+	}
+	if all.point == 0 && all.comma == 0 {
+		f.thousands = nil // no cell demands a mark, so none shows that the other groups digits
 	}
 	if f.mark == '.' && all.point == 0 && all.lonePoint && delimiter != ',' {
 		f.assumed = []string{"decimal point assumed (set decimal if it groups thousands)"}
@@ -142,6 +154,8 @@ func notNumber(pos diag.Pos, cell []byte) *diag.Error {
 	return diag.New(pos, fmt.Sprintf("%s is not a number", quoted(cell)), notNumberHint(cell))
 }
 
+const nameTheMark = `name the decimal mark with decimal: "." or decimal: ","`
+
 func notNumberHint(cell []byte) string {
 	_, asPoint := parseNumber(cell, '.')
 	_, asComma := parseNumber(cell, ',')
@@ -151,10 +165,11 @@ func notNumberHint(cell []byte) string {
 	case isHashes(cell):
 		return "the spreadsheet's column was too narrow to show the number; widen it and export again"
 	case isTime(cell):
-		return "a spreadsheet may have turned a number into this date or time; if it is meant, write its whole column so, dates as 2024-01-31"
-	case slices.Contains(either, loneGroup):
-		return `its mark could be a decimal mark or group thousands; name the decimal mark with decimal: "." or decimal: ","`
-	case slices.Contains(either, spaceGrouped) || len(cell) > 0 && isGlued(cell):
+		return "a spreadsheet may have turned a number into this date or time; " +
+			"if it is meant, write its whole column so, dates as 2024-01-31"
+	case slices.Contains(either, ambiguousGroup):
+		return "its mark could be a decimal mark or group thousands; " + nameTheMark
+	case slices.Contains(either, spaceGrouped) || len(cell) > 0 && holdsSeveralCells(cell):
 		return "it may be several cells; name the separator with delimiter"
 	case kindOf(cell) == number:
 		return `its decimal mark is not the one in use; correct it, or name the mark with decimal: "." or decimal: ","`
@@ -165,10 +180,10 @@ func notNumberHint(cell []byte) string {
 
 // quoted shows a cell in a message.
 func quoted(cell []byte) string {
-	const most = 40
+	const maxRunes = 40
 	text := []rune(cellText(cell))
-	if len(text) > most {
-		text = append(text[:most], '…')
+	if len(text) > maxRunes {
+		text = append(text[:maxRunes], '…')
 	}
 	return fmt.Sprintf("%q", string(text))
 }

@@ -20,7 +20,8 @@ func (r *reader) splitLines(lines []sampleLine) (byte, error) {
 	splitAll(lines, delimiter)
 	for _, l := range lines {
 		if len(l.cells) > maxColumns {
-			return 0, diag.New(r.pos(l.number), fmt.Sprintf("this line has more than the limit of %d cells", maxColumns),
+			return 0, diag.New(r.pos(l.number),
+				fmt.Sprintf("this line has more than the limit of %d cells", maxColumns),
 				"write the long axis down the file")
 		}
 	}
@@ -39,7 +40,7 @@ func detectDelimiter(lines []sampleLine, mark byte) byte {
 			}
 			cells = split(cells[:0], l.text, d)
 			if share := numericShare(cells, d); share > 0 {
-				if !slices.ContainsFunc(cells[:min(len(cells), 4)], isKey) || d != whitespace {
+				if !hasKey(cells) || d != whitespace {
 					votes[i] += share * share
 				}
 				break
@@ -70,7 +71,7 @@ func numericShare(cells [][]byte, delimiter byte) float64 {
 	for _, cell := range cells {
 		switch k := kindOf(cell); {
 		case k == missing:
-		case delimiter != ';' && delimiter != whitespace && isGlued(cell):
+		case delimiter != ';' && delimiter != whitespace && holdsSeveralCells(cell):
 			return 0
 		case k == number || isTime(cell):
 			numbers++
@@ -84,9 +85,9 @@ func numericShare(cells [][]byte, delimiter byte) float64 {
 	return numbers / (numbers + texts)
 }
 
-// isGlued reports whether a cell is several numbers, or a number and a
+// holdsSeveralCells reports whether a cell is several numbers, or a number and a
 // separator.
-func isGlued(cell []byte) bool {
+func holdsSeveralCells(cell []byte) bool {
 	if last := cell[len(cell)-1]; last == ',' || last == ';' {
 		return kindOf(cell[:len(cell)-1]) == number
 	}

@@ -12,41 +12,49 @@ import (
 // The first and last rows of a table are where lines of numbers that are no
 // data turn up: numbered columns, counts, sums and means.
 
+// longRun is how many numbers in order are too many to be a row of data by chance.
+const longRun = 5
+
 // takeNumberedHeader looks for a header in a first row whose first cell is a
 // label or empty, such as that of a plate, and whose others are numbers.
 func (t *tableTop) takeNumberedHeader() error {
-	const many, fewestBelow = 5, 3
-	l, below := t.lines[t.first], *t
+	const fewestBelow = 3 // rows needed to judge what is unlike them
+	l := t.lines[t.first]
+	below := *t
 	below.first++
-	cells := filled(l.cells)
+	cells := trimEmpty(l.cells)
 	if len(cells) < 3 || below.first == len(t.lines) || len(cells[0]) > 0 && (!t.labels[0] || t.timed) {
 		return nil
 	}
-	values := roughValues(cells[1:])
+	values := valuesWithEitherMark(cells[1:])
 	next := t.lines[below.first].cells
 	if values == nil || len(next) < len(cells) || len(next[0]) == 0 {
 		return nil
 	}
-	numbered := numbersColumns(values) && (len(values) >= many || len(cells[0]) == 0) && !stepsByOne(roughValues(next[1:len(cells)]))
-	unlike := len(t.lines)-below.first >= fewestBelow && runsOneWay(values) && below.namesColumnsByNumber(cells)
+	numbered := numbersColumns(values) && (len(values) >= longRun || len(cells[0]) == 0) &&
+		!stepsByOne(valuesWithEitherMark(next[1:len(cells)]))
+	unlike := len(t.lines)-below.first >= fewestBelow && isMonotonic(values) && below.namesColumnsByNumber(cells)
 	switch {
 	case numbered || unlike && (len(cells[0]) == 0 || t.hasSkip && t.first == 0):
-		t.first, t.names, t.headerLine = below.first, l.cells, l.number
+		t.first = below.first
+		t.names = l.cells
+		t.headerLine = l.number
 	case unlike:
-		return diag.New(t.origin.pos(l.number), "the numbers on this line are unlike those below, so it could be a header or a row",
+		return diag.New(t.origin.pos(l.number),
+			"the numbers on this line are unlike those below, so it could be a header or a row",
 			fmt.Sprintf("if it is the header, give skip: %d; if it is a row, put a line of names above it", l.number-1))
 	}
 	return nil
 }
 
-// roughValues returns nil unless all the cells are numbers.
-func roughValues(cells [][]byte) []float64 {
+// valuesWithEitherMark returns nil unless all the cells are numbers.
+func valuesWithEitherMark(cells [][]byte) []float64 {
 	values := make([]float64, len(cells))
 	for i, cell := range cells {
 		if kindOf(cell) != number {
 			return nil
 		}
-		values[i] = roughValue(cell)
+		values[i] = valueWithEitherMark(cell)
 	}
 	return values
 }
@@ -67,14 +75,16 @@ func numbersColumns(values []float64) bool {
 
 // isWholeRow reports whether every cell is bare digits.
 func isWholeRow(cells [][]byte) bool {
-	return !slices.ContainsFunc(filled(cells), func(cell []byte) bool { return len(cell) == 0 || countDigits(cell) < len(cell) })
+	return !slices.ContainsFunc(trimEmpty(cells), func(cell []byte) bool {
+		return len(cell) == 0 || countDigits(cell) < len(cell)
+	})
 }
 
 // checkWholeFirstRow doubts a first row of whole numbers, with no header above
 // it, that numbers the columns or counts the rows. If the second row is whole
 // numbers too, only its values can set it apart.
 func (r *reader) checkWholeFirstRow(t *Table, secondIsWhole bool) error {
-	const fewest, many = 4, 5
+	const fewest = 4 // a trend takes three rows below the first
 	if t.Rows < fewest {
 		return nil
 	}
@@ -82,15 +92,18 @@ func (r *reader) checkWholeFirstRow(t *Table, secondIsWhole bool) error {
 	for _, c := range t.Columns {
 		first = append(first, c.Numbers[0])
 	}
-	rows, width := float64(t.Rows-1), float64(len(first))
+	rows := float64(t.Rows - 1)
+	width := float64(len(first))
 	notSize := func(v float64) bool { return v != rows && (v == 0 || v != width && v != width-1) }
 	sure := breaksTrend(t.Columns[0].Numbers)
 	var what string
 	switch {
 	case numbersColumns(first):
-		what, sure = "number the columns", sure || len(first) >= many && !secondIsWhole
+		what = "number the columns"
+		sure = sure || len(first) >= longRun && !secondIsWhole
 	case slices.Contains(first, rows) && !slices.ContainsFunc(first, notSize):
-		what, sure = "count the rows", sure || !secondIsWhole
+		what = "count the rows"
+		sure = sure || !secondIsWhole
 	case first[0] == rows && sure:
 		what = "count the rows"
 	default:
@@ -111,10 +124,13 @@ func (r *reader) checkWholeFirstRow(t *Table, secondIsWhole bool) error {
 // breaksTrend reports whether the values after the first run one way, and the
 // first is out of their order or far from them.
 func breaksTrend(values []float64) bool {
-	const seen, far = 20, 10
+	const (
+		seen = 20 // values that show the trend
+		far  = 10 // steps, more than a gap in an axis is likely to span
+	)
 	rest := values[1:min(len(values), seen)]
 	step := rest[1] - rest[0]
-	if step == 0 || !runsOneWay(rest) {
+	if step == 0 || !isMonotonic(rest) {
 		return false
 	}
 	steps := (rest[0] - values[0]) / step
@@ -123,7 +139,10 @@ func breaksTrend(values []float64) bool {
 
 // checkLastRows doubts the last few rows if they stand apart from the others.
 func (r *reader) checkLastRows(t *Table, commentedOut int) error {
-	const most, fewestAbove = 3, 3
+	const (
+		most        = 3 // rows of statistics, such as sum, mean and deviation
+		fewestAbove = 3 // rows worth summarising
+	)
 	row := int(t.index[len(t.index)-1].row)
 	if row < fewestAbove || t.Rows-row > most {
 		return nil
@@ -158,7 +177,10 @@ func summarize(values []float64) summary {
 	s := summary{low: math.Inf(1), high: math.Inf(-1)}
 	for _, v := range values {
 		if !math.IsNaN(v) {
-			s = summary{s.n + 1, s.sum + v, min(s.low, v), max(s.high, v)}
+			s.n++
+			s.sum += v
+			s.low = min(s.low, v)
+			s.high = max(s.high, v)
 		}
 	}
 	return s
@@ -167,9 +189,13 @@ func summarize(values []float64) summary {
 // hasMean also measures by the range, as values that vary little are all about
 // their mean.
 func (s summary) hasMean(v float64) bool {
+	const shareOfRange = 0.05
 	mean := s.sum / s.n
-	return isAbout(v, mean) && math.Abs(v-mean) < 0.05*(s.high-s.low)
+	return isAbout(v, mean) && math.Abs(v-mean) < shareOfRange*(s.high-s.low)
 }
 
 // isAbout allows for the rounding of a statistic as it is shown.
-func isAbout(shown, exact float64) bool { return math.Abs(exact-shown) < 0.005*math.Abs(exact) }
+func isAbout(shown, exact float64) bool {
+	const threeDigits = 0.005 // the largest relative error of rounding to three digits
+	return math.Abs(exact-shown) < threeDigits*math.Abs(exact)
+}

@@ -17,7 +17,9 @@ import (
 
 // keywords returns the words of a short line, in lower case.
 func keywords(text []byte) []string {
-	if text = bytes.TrimRight(text, ",; \t"); len(text) > 100 {
+	const longest = 100 // spares splitting rows of data
+	text = bytes.TrimRight(text, ",; \t")
+	if len(text) > longest {
 		return nil
 	}
 	return strings.FieldsFunc(strings.ToLower(string(text)), func(r rune) bool {
@@ -48,7 +50,7 @@ func endsGlotaranData(text []byte) bool {
 // or should, or -1. One of the two keyword lines is enough, so that a slip in
 // the other cannot let the file pass for a plain matrix with its axes swapped.
 func (s sample) glotaranKeyword() int {
-	const reach = 20
+	const reach = 20 // lines; the keywords belong on the third and fourth
 	lines := s.lines[:min(len(s.lines), reach)]
 	if i := slices.IndexFunc(lines, func(l sampleLine) bool { return isIntervalLine(l.text) }); i >= 0 {
 		return max(i-1, 0)
@@ -66,7 +68,12 @@ func (r *reader) readGlotaran(ctx context.Context, keyword int) (*Matrix, error)
 	if err != nil {
 		return nil, err
 	}
-	l := &layout{shape: numericShape(1+n, delimiter), numbers: r.detectNumbers(lines, delimiter), numbersOnly: true, wraps: true}
+	l := &layout{
+		shape:       numericShape(1+n, delimiter),
+		numbers:     r.detectNumbers(lines, delimiter),
+		numbersOnly: true,
+		wraps:       true,
+	}
 	across, used, err := r.glotaranAxis(lines, n, &l.numbers)
 	if err != nil {
 		return nil, err
@@ -86,12 +93,14 @@ func (r *reader) readGlotaran(ctx context.Context, keyword int) (*Matrix, error)
 
 // glotaranHeader reads the two keyword lines, and checks that more follow.
 func (r *reader) glotaranHeader(lines []sampleLine) (format Format, n int, err error) {
-	if format = glotaranFormat(lines[0].text); format == "" {
+	format = glotaranFormat(lines[0].text)
+	if format == "" {
 		return "", 0, diag.New(r.pos(lines[0].number), "the layout of this Glotaran file is not named",
 			`the line before Intervalnr must be "Time explicit" or "Wavelength explicit"`)
 	}
 	if len(lines) < 3 {
-		return "", 0, diag.New(r.pos(lines[len(lines)-1].number), "the file ends before its data", "check that the export succeeded")
+		return "", 0, diag.New(r.pos(lines[len(lines)-1].number), "the file ends before its data",
+			"check that the export succeeded")
 	}
 	if words := keywords(lines[1].text); len(words) == 2 && isIntervalLine(lines[1].text) {
 		if n, err := strconv.Atoi(words[1]); err == nil && 0 < n && n < maxColumns {
@@ -105,7 +114,7 @@ func (r *reader) glotaranHeader(lines []sampleLine) (format Format, n int, err e
 // glotaranAxis reads n axis values, and returns the number of lines they use.
 func (r *reader) glotaranAxis(lines []sampleLine, n int, format *numberFormat) (axis []float64, used int, err error) {
 	for ; len(axis) < n && used < len(lines); used++ {
-		cells := filled(lines[used].cells)
+		cells := trimEmpty(lines[used].cells)
 		if used == 0 && len(cells) > 0 && len(cells[0]) == 0 {
 			cells = cells[1:]
 		}
@@ -121,10 +130,12 @@ func (r *reader) glotaranAxis(lines []sampleLine, n int, format *numberFormat) (
 	}
 	switch {
 	case len(axis) != n:
-		return nil, 0, diag.New(r.pos(lines[0].number), fmt.Sprintf("the axis has %s, but Intervalnr is %d", count(len(axis), "value"), n),
+		return nil, 0, diag.New(r.pos(lines[0].number),
+			fmt.Sprintf("the axis has %s, but Intervalnr is %d", diag.Count(len(axis), "value"), n),
 			"correct Intervalnr or the axis")
 	case used == len(lines):
-		return nil, 0, diag.New(r.pos(lines[used-1].number), "there are no rows of data below this line", "check that the export succeeded")
+		return nil, 0, diag.New(r.pos(lines[used-1].number), "there are no rows of data below this line",
+			"check that the export succeeded")
 	}
 	return axis, used, nil
 }
@@ -137,10 +148,11 @@ func (r *reader) joinWrappedRows(b *body, n int) ([]int32, error) {
 		return nil, nil
 	}
 	starts := make([]int32, 0, b.rows)
-	cells, rowStart := 0, 0
+	var cells, rowStart int
 	short := func() error {
 		return diag.New(r.pos(b.index.line(rowStart)),
-			fmt.Sprintf("the row that starts here has %s after its axis value, but Intervalnr is %d", count(cells%width-1, "number"), n),
+			fmt.Sprintf("the row that starts here has %s after its axis value, but Intervalnr is %d",
+				diag.Count(cells%width-1, "number"), n),
 			"the file may be cut short; write NaN for a missing value")
 	}
 	for _, p := range b.pieces {

@@ -22,7 +22,8 @@ func (r *reader) looksLikeMatrix() bool {
 		if !ok {
 			break
 		}
-		if down = append(down, first); len(rows) < 2 {
+		down = append(down, first)
+		if len(rows) < 2 {
 			row := make([]float64, len(top.across))
 			for c, cell := range l.cells[1:min(len(l.cells), 1+len(row))] {
 				row[c], _ = top.layout.numbers.parse(cell, 1+c) // a missing cell counts as 0
@@ -37,15 +38,20 @@ func (r *reader) looksLikeMatrix() bool {
 // With a number in the corner the top row could be data, so it must also stand
 // out from the two rows below: by its size, or by being long and alone in order.
 func areAxes(across, down []float64, numericCorner bool, first, second []float64) bool {
-	const fewest, long, far = 3, 10, 10
-	if len(across) < fewest || slices.ContainsFunc(across, isNotFinite) || !runsOneWay(across) || !runsOneWay(down) {
+	const (
+		fewest = 3  // any two values are in order
+		long   = 10 // so many are not in order by chance
+		far    = 10 // times the distance between two rows of data
+	)
+	if len(across) < fewest || slices.ContainsFunc(across, isNotFinite) || !isMonotonic(across) || !isMonotonic(down) {
 		return false
 	}
 	distinct := len(slices.Compact(slices.Clone(across)))
-	return !numericCorner || distinct >= long && !runsOneWay(first) && !runsOneWay(second) ||
+	return !numericCorner || distinct >= long && !isMonotonic(first) && !isMonotonic(second) ||
 		distinct == len(across) && distance(across, first) > far*distance(first, second)
 }
 
+// distance is the 1-norm of a-b, without the missing values.
 func distance(a, b []float64) (sum float64) {
 	for i := range a {
 		if d := math.Abs(a[i] - b[i]); !math.IsNaN(d) {

@@ -17,22 +17,26 @@ func (t *tableTop) findHeader() error {
 	i := t.above(t.first)
 	for ; i >= 0; i = t.above(i) {
 		l := t.lines[i]
-		if l.cells = t.namesIn(l.text); l.cells == nil {
+		l.cells = t.namesIn(l.text)
+		if l.cells == nil {
 			break
 		}
-		if stack = append(stack, l); l.apart {
+		stack = append(stack, l)
+		if l.apart {
 			break
 		}
 	}
 	// A paragraph of settings that ends in words is no header.
-	if len(stack) > 0 && t.lines[t.first].apart && i >= 0 && !stack[len(stack)-1].apart &&
-		len(stack) > 1 && t.isRow(t.lines[i].cells) {
+	if len(stack) > 1 && t.lines[t.first].apart && i >= 0 && !stack[len(stack)-1].apart &&
+		t.isRow(t.lines[i].cells) {
 		stack = nil
 	}
 
 	if len(stack) > 1 && t.lacksValues(stack[0].cells) {
-		return diag.New(t.origin.pos(stack[0].number), "this line has no number, so it could be a header or a row without values",
-			fmt.Sprintf("if it is a row, write NA for each missing value or put # before it; if it is the header, give skip: %d", stack[0].number-1))
+		return diag.New(t.origin.pos(stack[0].number),
+			"this line has no number, so it could be a header or a row without values",
+			fmt.Sprintf("if it is a row, write NA for each missing value or put # before it; if it is the header, "+
+				"give skip: %d", stack[0].number-1))
 	}
 	if len(stack) > 0 {
 		chosen := stack[0]
@@ -45,14 +49,16 @@ func (t *tableTop) findHeader() error {
 		if top := stack[len(stack)-1]; t.hasSkip && top.number == t.lines[0].number {
 			chosen = top
 		}
-		if t.distinctNames(chosen.cells) >= min(2, t.named) || len(filled(chosen.cells)) >= t.least {
-			t.names, t.headerLine = chosen.cells, chosen.number
+		if t.distinctNames(chosen.cells) >= min(2, t.named) || len(trimEmpty(chosen.cells)) >= t.minCells {
+			t.names = chosen.cells
+			t.headerLine = chosen.number
 			return nil
 		}
 	}
 	remark := t.lines[t.first].remark
 	if names := t.namesInRemark(remark.text); names != nil {
-		t.names, t.headerLine = names, remark.number
+		t.names = names
+		t.headerLine = remark.number
 		return nil
 	}
 	return t.checkSplitDecimals()
@@ -60,7 +66,7 @@ func (t *tableTop) findHeader() error {
 
 // outranks reports whether the upper of two lines of text is the better header.
 func (t *tableTop) outranks(upper, lower sampleLine) bool {
-	if len(filled(upper.cells)) > max(t.width(), len(lower.cells)) || isKey(upper.cells[0]) {
+	if len(trimEmpty(upper.cells)) > max(t.width(), len(lower.cells)) || isKey(upper.cells[0]) {
 		return false
 	}
 	distinct := t.distinctNames(upper.cells)
@@ -88,7 +94,8 @@ func (t *tableTop) namesIn(text []byte) [][]byte {
 	if len(names) == t.named-1 && len(names) > 0 && t.hasRowNames() {
 		names = slices.Insert(names, 0, nil)
 	}
-	if t.delimiter == whitespace && len(names) != t.named || len(names) < t.least || len(filled(names)) > len(t.numeric)+maxAbsent {
+	if t.delimiter == whitespace && len(names) != t.named ||
+		len(names) < t.minCells || len(trimEmpty(names)) > len(t.numeric)+maxAbsent {
 		return nil
 	}
 	if seen := tallyOf(names, t.numeric); seen[number] > 0 || seen[word] == 0 && seen[damaged] > 0 {
@@ -103,7 +110,7 @@ func (t *tableTop) namesInRemark(text []byte) [][]byte {
 	if names == nil && t.delimiter != whitespace {
 		names = split(nil, text, whitespace) // "# t y" over tabs or commas
 	}
-	if len(filled(names)) != t.named || isKey(names[0]) || tallyOf(names, t.numeric).numberLike() > 0 {
+	if len(trimEmpty(names)) != t.named || isKey(names[0]) || tallyOf(names, t.numeric).numberLike() > 0 {
 		return nil
 	}
 	return names
@@ -116,7 +123,8 @@ func regroupNames(text []byte, words [][]byte, width int) [][]byte {
 	}
 	var wide, withUnits [][]byte
 	for name := range bytes.SplitSeq(bytes.ReplaceAll(text, []byte("\t"), []byte("  ")), []byte("  ")) {
-		if name = trim(name); len(name) > 0 {
+		name = trim(name)
+		if len(name) > 0 {
 			wide = append(wide, name)
 		}
 	}
@@ -152,12 +160,14 @@ func (t *tableTop) checkSplitDecimals() error {
 		return nil
 	}
 	l := t.lines[i]
-	names := len(filled(l.cells))
+	names := len(trimEmpty(l.cells))
 	hasPoint := func(row sampleLine) bool { return bytes.IndexByte(row.text, '.') >= 0 }
-	if names < 2 || names >= t.least || tallyOf(l.cells, t.numeric)[number] > 0 || slices.ContainsFunc(t.lines[t.first:], hasPoint) {
+	if names < 2 || names >= t.minCells || tallyOf(l.cells, t.numeric)[number] > 0 ||
+		slices.ContainsFunc(t.lines[t.first:], hasPoint) {
 		return nil
 	}
-	return diag.New(t.origin.pos(l.number), fmt.Sprintf("this header has %s, but the rows have %d cells", count(names, "name"), t.named),
+	return diag.New(t.origin.pos(l.number),
+		fmt.Sprintf("this header has %s, but the rows have %d cells", diag.Count(names, "name"), t.named),
 		"if commas are decimal marks too, export with semicolons or tabs; "+skipHint(l.number))
 }
 
@@ -183,11 +193,13 @@ func isUnit(cell []byte) bool {
 		words   = " - sec min h hr d day days year years deg degC au a.u. arb. counts cps ppm ppb rpm cm-1 unit units "
 	)
 	text := cellText(cell)
-	if text == "" || isBracketed(cell) || strings.ContainsAny(text, "/%°^") || strings.Contains(words, " "+strings.ToLower(text)+" ") {
+	if text == "" || isBracketed(cell) || strings.ContainsAny(text, "/%°^") ||
+		strings.Contains(words, " "+strings.ToLower(text)+" ") {
 		return true
 	}
 	for _, prefix := range []string{"", "f", "p", "n", "µ", "μ", "u", "m", "c", "k", "M", "G"} {
-		if symbol, ok := strings.CutPrefix(text, prefix); ok && symbol != "" && strings.Contains(symbols, " "+symbol+" ") {
+		symbol, ok := strings.CutPrefix(text, prefix)
+		if ok && symbol != "" && strings.Contains(symbols, " "+symbol+" ") {
 			return true
 		}
 	}

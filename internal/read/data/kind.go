@@ -43,7 +43,8 @@ func isMissing(cell []byte) bool {
 		// Microsoft's C library pads these with zeros, as it would a fraction.
 		return hasPrefix(cell[3:], "IND") || hasPrefix(cell[3:], "QNAN") || hasPrefix(cell[3:], "SNAN")
 	}
-	return len(cell) == 0 || string(cell) == "NA" || isDashes(cell) || len(cell) == 3 && bytes.EqualFold(cell, []byte("nan")) || isErrorValue(cell)
+	return len(cell) == 0 || string(cell) == "NA" || isDashes(cell) ||
+		len(cell) == 3 && bytes.EqualFold(cell, []byte("nan")) || isErrorValue(cell)
 }
 
 // isDashes reports whether a cell is missing among numbers, but a label among
@@ -59,7 +60,7 @@ func isUndetected(cell []byte) bool {
 // a date or time.
 func isDamaged(cell []byte) bool {
 	var digits, letters, dashes int
-	fraction, named := false, false
+	var fraction, named bool
 	for i, r := range string(cell) {
 		switch {
 		case unicode.IsDigit(r):
@@ -77,6 +78,7 @@ func isDamaged(cell []byte) bool {
 	if digits == 0 || dashes > 1 || isDottedDate(cell) {
 		return false
 	}
+	// One letter may be a slip or a unit; after a fraction, which no name has, two may.
 	return !named && letters <= 1 || fraction && letters <= 2
 }
 
@@ -93,9 +95,17 @@ func isKey(cell []byte) bool {
 	return last == ':' || last == '=' || bytes.Contains(cell, []byte(": "))
 }
 
+// hasKey reports whether a line is a note of the form "name: value", whose name
+// spaces may have parted into a few cells.
+func hasKey(cells [][]byte) bool {
+	const maxNameWords = 4
+	return slices.ContainsFunc(cells[:min(len(cells), maxNameWords)], isKey)
+}
+
 // isTotal reports whether a cell labels a row of sums.
 func isTotal(cell []byte) bool {
-	return isAmong(cell, "total", "totals", "grand total", "sum", "summe", "gesamt", "gesamtergebnis", "somme", "total général", "suma", "total general")
+	return isAmong(cell, "total", "totals", "grand total", "sum", "summe", "gesamt",
+		"gesamtergebnis", "somme", "total général", "suma", "total general")
 }
 
 // isSummary reports whether a cell labels a row of statistics of those above.
@@ -105,6 +115,7 @@ func isSummary(cell []byte) bool {
 		"media", "promedio", "mediana", "desviación estándar", "desviación típica")
 }
 
+// isAmong reports whether a cell is one of the words, in either case.
 func isAmong(cell []byte, words ...string) bool {
 	if len(cell) == 0 || isDigit(cell[0]) {
 		return false // every row of a dated table comes here

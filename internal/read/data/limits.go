@@ -17,10 +17,12 @@ const (
 const (
 	windowSize      = 2 << 20 // read at a time
 	piecesPerWindow = 16
+	minPieceBytes   = 32 << 10 // a smaller piece is not worth a task
 	sampleLines     = 1000
-	// A sample of long lines ends sooner: each line uses up to a sixth of
-	// sampleBytes.
-	sampleBytes = 96 << 10
+	// A sample of long lines ends sooner, at sampleBytes, but not before it has
+	// minSampleLines.
+	sampleBytes    = 96 << 10
+	minSampleLines = 6
 	// sampleReach ends a sample that finds little but comments.
 	sampleReach = 32 << 20
 )

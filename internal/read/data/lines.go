@@ -21,7 +21,8 @@ type line struct {
 // linesOf yields the lines of a window, the first of which has that number.
 func linesOf(window []byte, number int) iter.Seq[line] {
 	return func(yield func(line) bool) {
-		next, offset := number, 0
+		next := number
+		offset := 0
 		for text := range bytes.Lines(window) {
 			if !yield(line{text[:len(text)-1], next, offset}) {
 				return

@@ -52,12 +52,15 @@ func (m *Matrix) fill(ctx context.Context, threads int, b *body, across []float6
 	width := 1 + len(across)
 	rows := b.cells / width
 	down := make([]float64, rows)
-	m.index, m.Values = b.index, make([]float64, rows*len(across))
+	m.index = b.index
+	m.Values = make([]float64, rows*len(across))
 	if m.firstAcross {
-		m.First, m.Second = across, down
+		m.First = across
+		m.Second = down
 		b.concatenate(down, m.Values)
 	} else {
-		m.First, m.Second = down, across
+		m.First = down
+		m.Second = across
 		columns := slices.AppendSeq([][]float64{down}, slices.Chunk(m.Values, rows))
 		if err := b.distribute(ctx, threads, columns); err != nil {
 			return err
@@ -76,14 +79,18 @@ func (m *Matrix) fill(ctx context.Context, threads int, b *body, across []float6
 func (b *body) concatenate(down, values []float64) {
 	width := b.cells / len(down)
 	for i, p := range b.pieces {
-		for at, rest := b.starts[i], p.values; len(rest) > 0; {
-			row, column, n := at/width, at%width, 1
+		at := b.starts[i]
+		for rest := p.values; len(rest) > 0; {
+			row := at / width
+			column := at % width
+			n := 1
 			if column == 0 {
 				down[row] = rest[0]
 			} else {
 				n = copy(values[at-row-1:(row+1)*(width-1)], rest)
 			}
-			at, rest = at+n, rest[n:]
+			at += n
+			rest = rest[n:]
 		}
 	}
 }
@@ -99,7 +106,8 @@ func (r *reader) parseAxis(cells [][]byte, onLine int, format *numberFormat) ([]
 		case ok && !isNotFinite(value):
 			axis[i] = value
 		case ok || isMissing(cell):
-			return nil, diag.New(r.pos(onLine), "the axis on this line has a missing or infinite value", "every column needs a finite axis value")
+			return nil, diag.New(r.pos(onLine), "the axis on this line has a missing or infinite value",
+				"every column needs a finite axis value")
 		default:
 			err := notNumber(r.pos(onLine), cell)
 			if kindOf(cell) != number {

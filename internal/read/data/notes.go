@@ -34,18 +34,22 @@ func (n *notes) check(text []byte, number int) error {
 			n.From = l.number
 		}
 		n.To = l.number
-		if n.closed = n.closed || n.layout.wraps && endsGlotaranData(l.text); n.closed {
+		n.closed = n.closed || n.layout.wraps && endsGlotaranData(l.text)
+		if n.closed {
 			continue
 		}
 		n.cells = split(n.cells[:0], bytes.TrimPrefix(l.text, n.layout.margin), n.layout.delimiter)
 		switch first := l.number == n.From; {
 		case first && n.layout.numbersOnly && n.layout.isRow(n.cells), first && n.layout.isData(l.text, n.cells):
 			return n.faultIn(l, n.laterTableHint(text[l.offset:], l.number))
-		case !first && len(n.cells) > 0 && (!n.layout.labels[0] || n.layout.timed) && isAmong(n.cells[0], "min", "max", "count"):
+		case !first && len(n.cells) > 0 && (!n.layout.labels[0] || n.layout.timed) &&
+			isAmong(n.cells[0], "min", "max", "count"):
 			// These may be labels, so they only continue a block of statistics.
 		case n.layout.isData(l.text, n.cells):
-			return diag.New(n.origin.pos(n.From), fmt.Sprintf("this line is not a row of the table, but more data follow on line %d", l.number),
-				"correct it or put # before it; if the file holds several tables, give each a file of its own"+n.laterTableHint(text, number))
+			return diag.New(n.origin.pos(n.From),
+				fmt.Sprintf("this line is not a row of the table, but more data follow on line %d", l.number),
+				"correct it or put # before it; if the file holds several tables, give each a file of its own"+
+					n.laterTableHint(text, number))
 		}
 	}
 	return nil
@@ -54,8 +58,8 @@ func (n *notes) check(text []byte, number int) error {
 // laterTableHint says how to read a table that starts near the top of text, if
 // a line of names stands there over a row of as many cells.
 func (n *notes) laterTableHint(text []byte, first int) string {
-	const reach = 100
-	header, width := 0, 0
+	const reach = 100 // lines, enough for the preamble of a second table
+	var header, width int
 	for l := range linesOf(text, first) {
 		if l.number > first+reach || n.layout.numbersOnly {
 			break
@@ -63,14 +67,15 @@ func (n *notes) laterTableHint(text []byte, first int) string {
 		if _, isComment := comment(l.text); isComment || isBlank(l.text) {
 			continue
 		}
-		cells := filled(split(nil, l.text, n.layout.delimiter))
+		cells := trimEmpty(split(nil, l.text, n.layout.delimiter))
 		switch seen := tallyOf(cells, slices.Repeat([]bool{true}, len(cells))); {
 		case seen[number] > 1 && len(cells) == width:
 			return fmt.Sprintf("; to read the table whose header is on line %d, give skip: %d", header, header-1)
 		case seen[number] > 0:
 			width = 0
 		case len(cells) != width: // otherwise these are its units
-			header, width = l.number, len(cells)
+			header = l.number
+			width = len(cells)
 		}
 	}
 	return ""

@@ -13,6 +13,12 @@ var exactPowers = [...]float64{
 	1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
 }
 
+const (
+	maxExactInteger   = 1 << 53 // a float64 holds every whole number up to this
+	maxMantissaDigits = 19      // a uint64 holds every number of so many digits
+	maxExponent       = 1e6     // far beyond a float64, and far from overflowing an int
+)
+
 func isDigit(c byte) bool { return c-'0' < 10 }
 
 // scanFloat reads the plain decimal number at the start of text, correctly
@@ -38,14 +44,16 @@ func scanFloat(text []byte, mark byte) (value float64, length int) {
 	for ; i < len(text) && isDigit(text[i]); i++ {
 		mantissa = mantissa*10 + uint64(text[i]-'0')
 	}
-	digits, exponent := i-start, 0
+	digits := i - start
+	exponent := 0
 	if i < len(text) && text[i] == mark && mark != 0 {
 		i++
 		start = i
 		for ; i < len(text) && isDigit(text[i]); i++ {
 			mantissa = mantissa*10 + uint64(text[i]-'0')
 		}
-		digits, exponent = digits+i-start, start-i
+		digits += i - start
+		exponent = start - i
 	}
 	if digits == 0 {
 		return 0, 0
@@ -53,13 +61,14 @@ func scanFloat(text []byte, mark byte) (value float64, length int) {
 	if i < len(text) && isExponentLetter(text[i]) {
 		power, n := scanExponent(text[i+1:])
 		if n > 0 {
-			exponent, i = exponent+power, i+1+n
+			exponent += power
+			i += 1 + n
 		}
 	}
 
 	// One operation on two exact operands is correctly rounded (Clinger, 1990).
-	switch short := mantissa <= 1<<53; {
-	case digits > 19: // the mantissa has overflowed
+	switch short := mantissa <= maxExactInteger; {
+	case digits > maxMantissaDigits: // the mantissa has overflowed
 		return parseLong(text[:i]), i
 	case short && -len(exactPowers) < exponent && exponent <= 0:
 		value = float64(int64(mantissa)) / exactPowers[-exponent]
@@ -78,7 +87,8 @@ func scanFloat(text []byte, mark byte) (value float64, length int) {
 // records any remainder, so the conversion rounds as the exact ratio would.
 func divideLong(mantissa uint64, power int) float64 {
 	five := uint64(exactPowers[power] / float64(int64(1)<<power))
-	up, down := bits.LeadingZeros64(mantissa), bits.LeadingZeros64(five)
+	up := bits.LeadingZeros64(mantissa)
+	down := bits.LeadingZeros64(five)
 	mantissa <<= up
 	quotient, remainder := bits.Div64(mantissa>>1, mantissa<<63, five<<down)
 	quotient = quotient>>1 | quotient&1 | min(remainder, 1)
@@ -97,7 +107,7 @@ func scanExponent(text []byte) (power, length int) {
 	}
 	start := i
 	for ; i < len(text) && isDigit(text[i]); i++ {
-		power = min(power*10+int(text[i]-'0'), 1e6)
+		power = min(power*10+int(text[i]-'0'), maxExponent)
 	}
 	switch {
 	case i == start:
@@ -135,9 +145,9 @@ type spelling uint8
 const (
 	noNumber spelling = iota
 	ungrouped
-	grouped      // 1,234.5 or 1'234
-	loneGroup    // 1,234, where the comma might be a decimal mark
-	spaceGrouped // 1 234, which might be two numbers
+	grouped        // 1,234.5 or 1'234
+	ambiguousGroup // 1,234, where the comma might be a decimal mark
+	spaceGrouped   // 1 234, which might be two numbers
 )
 
 // parseNumber reads a whole cell as a number.
@@ -145,7 +155,7 @@ func parseNumber(cell []byte, mark byte) (float64, spelling) {
 	if value, n := scanFloat(cell, mark); n == len(cell) && n > 0 {
 		return value, ungrouped
 	}
-	const longest = 64
+	const longest = 64 // bytes; the copy below then stays on the stack
 	if len(cell) == 0 || len(cell) > longest {
 		return 0, noNumber
 	}
@@ -153,14 +163,16 @@ func parseNumber(cell []byte, mark byte) (float64, spelling) {
 	sign := 1
 	switch text[0] {
 	case '-':
-		sign, text = -1, text[1:]
+		sign = -1
+		text = text[1:]
 	case '+':
 		text = text[1:]
 	}
 	if len(text) == 0 || text[0] == '-' || text[0] == '+' {
 		return 0, noNumber
 	}
-	if !isDigit(text[0]) && (bytes.EqualFold(text, []byte("inf")) || bytes.EqualFold(text, []byte("infinity")) || string(text) == "∞") ||
+	if !isDigit(text[0]) &&
+		(bytes.EqualFold(text, []byte("inf")) || bytes.EqualFold(text, []byte("infinity")) || string(text) == "∞") ||
 		hasPrefix(text, "1.#INF") {
 		return math.Inf(sign), ungrouped
 	}
@@ -208,7 +220,7 @@ func ungroup(text []byte, mark byte) ([]byte, spelling) {
 	case separator == " ":
 		how = spaceGrouped
 	case groups == 1 && len(rest) == 0 && (separator == "," || separator == "."):
-		how = loneGroup
+		how = ambiguousGroup
 	}
 	return append(text[:kept], rest...), how
 }

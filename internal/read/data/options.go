@@ -56,7 +56,8 @@ func (o Options) refuse(file origin, what string, keys ...string) error {
 	}
 	for _, key := range keys {
 		if given[key] {
-			return diag.New(diag.Pos{}, fmt.Sprintf("%s does not apply to %s, which is %s", key, file.name, what), "remove "+key)
+			return diag.New(diag.Pos{},
+				fmt.Sprintf("%s does not apply to %s, which is %s", key, file.name, what), "remove "+key)
 		}
 	}
 	return nil
@@ -68,7 +69,8 @@ func (o Options) dialect() (dialect, error) {
 		return d, diag.New(diag.Pos{}, err.Error(), "leave encoding out to have it detected")
 	}
 	if o.Skip < 0 {
-		return d, diag.New(diag.Pos{}, "skip must not be negative", "it counts the lines to pass over at the top of the file")
+		return d, diag.New(diag.Pos{}, "skip must not be negative",
+			"it counts the lines to pass over at the top of the file")
 	}
 	switch name := strings.ToLower(o.Delimiter); name {
 	case "":

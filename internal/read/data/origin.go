@@ -47,7 +47,8 @@ func (o origin) quote(numbers []int) []string {
 	var window []byte
 	for i := 0; i < len(numbers); {
 		first := s.lines + 1
-		if window, err = s.next(window); err != nil || len(window) == 0 {
+		window, err = s.next(window)
+		if err != nil || len(window) == 0 {
 			break
 		}
 		if s.lines < numbers[i] {

@@ -68,14 +68,17 @@ type TimeColumn struct {
 // String describes the reading in one line, leaving out what goes without
 // saying.
 func (r Reading) String() string {
-	parts, line := []string{string(r.Format)}, "line"
+	parts := []string{string(r.Format)}
+	line := "line"
 	switch {
 	case r.Array:
 		parts = append(parts, "NumPy array")
 	case len(r.Sheets) > 1:
-		parts, line = append(parts, fmt.Sprintf("sheet %q of %d", r.Sheet, len(r.Sheets))), "row"
+		parts = append(parts, fmt.Sprintf("sheet %q of %d", r.Sheet, len(r.Sheets)))
+		line = "row"
 	case r.Sheet != "":
-		parts, line = append(parts, fmt.Sprintf("sheet %q", r.Sheet)), "row"
+		parts = append(parts, fmt.Sprintf("sheet %q", r.Sheet))
+		line = "row"
 	default:
 		parts = append(parts, r.Delimiter+"-separated")
 	}
@@ -111,7 +114,7 @@ func (r Reading) String() string {
 		parts = append(parts, noun+" "+diag.Enumerate(ranges, len(ranges))+" skipped")
 	}
 	if r.ErrorCells > 0 {
-		parts = append(parts, count(r.ErrorCells, "error cell")+" read as missing")
+		parts = append(parts, diag.Count(r.ErrorCells, "error cell")+" read as missing")
 	}
 	for _, c := range r.Times {
 		parts = append(parts, fmt.Sprintf("%s in %s", c.Name, c.Unit))

@@ -41,7 +41,8 @@ func takeSample(ctx context.Context, src *source, skip int) (sample, error) {
 		if len(s.lines) == 0 {
 			s.text = window
 		} else {
-			base, s.text = len(s.text), slices.Concat(s.text, window)
+			base = len(s.text)
+			s.text = slices.Concat(s.text, window)
 		}
 		for l := range linesOf(window, first) {
 			remark, isComment := comment(l.text)
@@ -58,8 +59,10 @@ func takeSample(ctx context.Context, src *source, skip int) (sample, error) {
 				pending.apart = true
 			default:
 				pending.line = line{l.text, l.number, base + l.offset}
-				s.lines, pending = append(s.lines, pending), sampleLine{}
-				if spent += min(len(l.text), sampleBytes/6); spent >= sampleBytes || len(s.lines) == sampleLines {
+				s.lines = append(s.lines, pending)
+				pending = sampleLine{}
+				spent += min(len(l.text), sampleBytes/minSampleLines)
+				if spent >= sampleBytes || len(s.lines) == sampleLines {
 					return s, nil
 				}
 			}

@@ -11,9 +11,9 @@ import (
 type layout struct {
 	shape
 	numbers numberFormat
-	// spelled marks the columns of labels, where even a number is kept as
+	// verbatim marks the columns of labels, where even a number is kept as
 	// written: 1.10 and 1.1 are two labels. It is nil if there are none.
-	spelled []bool
+	verbatim []bool
 	// numbersOnly makes a line with text in any cell no row.
 	numbersOnly bool
 	// wraps lets a row run over several lines, each of which is then scanned as
@@ -54,11 +54,13 @@ func (s *scanner) scan(text []byte) piece {
 	for len(text) > 0 {
 		before := len(s.values)
 		row := bytes.TrimPrefix(text, s.margin)
-		length, lines := s.scanPlainRow(row), 1
+		length := s.scanPlainRow(row)
+		lines := 1
 		if length == 0 {
 			length = bytes.IndexByte(row, '\n') + 1
 			if !s.scanAnyLine(row[:length-1], &p) {
-				s.values, p.rest = s.values[:before], text
+				s.values = s.values[:before]
+				p.rest = text
 				break
 			}
 			lines = countLines(row[:length])
@@ -83,10 +85,11 @@ func (s *scanner) scan(text []byte) piece {
 // scanPlainRow is the fast path, for a full row of plain numbers and empty
 // cells. It returns the length of the line, or 0 for any other line.
 func (s *scanner) scanPlainRow(text []byte) int {
-	if s.spelled != nil || s.numbers.axisUnit != "" {
+	if s.verbatim != nil || s.numbers.axisUnit != "" {
 		return 0
 	}
-	delimiter, mark := s.delimiter, s.numbers.mark
+	delimiter := s.delimiter
+	mark := s.numbers.mark
 	if mark == delimiter {
 		mark = 0
 	}
@@ -136,10 +139,12 @@ func (s *scanner) scanAnyLine(text []byte, p *piece) bool {
 		return true
 	}
 	s.cells = split(s.cells[:0], text, s.delimiter)
-	cells, width := s.cells, s.width()
+	cells := s.cells
+	width := s.width()
 	if s.wraps && !s.fits(cells) {
-		cells = filled(cells)
-		if width = len(cells); width == 0 || width > s.width() {
+		cells = trimEmpty(cells)
+		width = len(cells)
+		if width == 0 || width > s.width() {
 			return false
 		}
 	} else if !s.fits(cells) {
@@ -154,20 +159,21 @@ func (s *scanner) scanAnyLine(text []byte, p *piece) bool {
 		if !ok {
 			value = math.NaN()
 			if !isMissing(cell) {
-				hasText, misplacedText = true, misplacedText || s.isNumeric(c)
+				hasText = true
+				misplacedText = misplacedText || s.isNumeric(c)
 			}
 		}
 		s.values = append(s.values, value)
 	}
-	if hasText && (s.numbersOnly || s.timed && s.isAside(cells)) || misplacedText && !s.isRow(s.cells) {
+	if hasText && (s.numbersOnly || s.timed && s.isNote(cells)) || misplacedText && !s.isRow(s.cells) {
 		return false
 	}
 	for c, cell := range cells {
 		switch {
-		case !math.IsNaN(s.values[row+c]) && (s.spelled == nil || !s.spelled[c]):
+		case !math.IsNaN(s.values[row+c]) && (s.verbatim == nil || !s.verbatim[c]):
 		case isErrorValue(cell):
 			p.errorCells++
-		case !isMissing(cell), isDashes(cell) && s.spelled != nil && s.spelled[c] && !s.isNumeric(c):
+		case !isMissing(cell), isDashes(cell) && s.verbatim != nil && s.verbatim[c] && !s.isNumeric(c):
 			p.keepText(c, cell)
 		}
 	}

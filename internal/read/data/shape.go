@@ -14,9 +14,9 @@ type shape struct {
 	// numeric marks the columns in which the typical row has a number, and
 	// labels those in which it has text. Both are as long as that row.
 	numeric, labels []bool
-	// least is the number of cells that every row must have, and named the
+	// minCells is the number of cells that every row must have, and named the
 	// number that any row may fill.
-	least, named int
+	minCells, named int
 	// timed says that the rows start with a date or time, which is no label.
 	timed bool
 }
@@ -25,10 +25,12 @@ type shape struct {
 // returns the shape of the group that is richest in numbers and the first line
 // of that group's longest run, or -1 if no line has a number.
 func typicalShape(lines []sampleLine, delimiter byte) (shape, int) {
+	// A long preamble of "name: value" lines must not outweigh a short table.
+	const settingsDiscount = 100
 	type group struct {
 		shape
-		weight          float64
-		anchor, longest int
+		weight            float64
+		runStart, longest int
 	}
 	groups := map[string]*group{}
 	var best, previous *group
@@ -36,12 +38,14 @@ func typicalShape(lines []sampleLine, delimiter byte) (shape, int) {
 	var kinds []kind
 	run := 0
 	for i, l := range lines {
-		pattern, kinds = pattern[:0], kinds[:0]
+		pattern = pattern[:0]
+		kinds = kinds[:0]
 		var seen tally
 		for _, cell := range l.cells {
 			k := kindOf(cell)
 			seen[k]++
-			kinds, pattern = append(kinds, k), append(pattern, "nntt"[k])
+			kinds = append(kinds, k)
+			pattern = append(pattern, "nntt"[k]) // missing and number are alike, and so are damaged and word
 		}
 		if seen[number] == 0 {
 			previous = nil
@@ -49,20 +53,27 @@ func typicalShape(lines []sampleLine, delimiter byte) (shape, int) {
 		}
 		g := groups[string(pattern)]
 		if g == nil {
-			g = &group{shape: shape{delimiter: delimiter, numeric: make([]bool, len(kinds)), labels: make([]bool, len(kinds))}}
+			g = &group{shape: shape{
+				delimiter: delimiter,
+				numeric:   make([]bool, len(kinds)),
+				labels:    make([]bool, len(kinds)),
+			}}
 			groups[string(pattern)] = g
 		}
 		g.include(kinds)
 		weight := float64(seen[number]) * float64(seen[number]) / float64(len(kinds)-seen[missing])
-		if slices.ContainsFunc(l.cells[:min(len(l.cells), 4)], isKey) {
-			weight /= 100
+		if hasKey(l.cells) {
+			weight /= settingsDiscount
 		}
 		g.weight += weight
 		if g != previous {
-			previous, run = g, 0
+			previous = g
+			run = 0
 		}
-		if run++; run >= g.longest {
-			g.anchor, g.longest = i+1-run, run
+		run++
+		if run >= g.longest {
+			g.runStart = i + 1 - run
+			g.longest = run
 		}
 		if best == nil || g.weight >= best.weight {
 			best = g
@@ -71,8 +82,8 @@ func typicalShape(lines []sampleLine, delimiter byte) (shape, int) {
 	if best == nil {
 		return shape{}, -1
 	}
-	best.timed = isTime(lines[best.anchor].cells[0])
-	return best.shape, best.anchor
+	best.timed = isTime(lines[best.runStart].cells[0])
+	return best.shape, best.runStart
 }
 
 func (s *shape) include(kinds []kind) {
@@ -82,7 +93,8 @@ func (s *shape) include(kinds []kind) {
 		}
 		s.named = max(s.named, c+1)
 		if k == number {
-			s.numeric[c], s.least = true, max(s.least, c+1)
+			s.numeric[c] = true
+			s.minCells = max(s.minCells, c+1)
 		} else {
 			s.labels[c] = true
 		}
@@ -91,7 +103,13 @@ func (s *shape) include(kinds []kind) {
 
 // numericShape is the shape of rows of width numbers.
 func numericShape(width int, delimiter byte) shape {
-	return shape{delimiter, slices.Repeat([]bool{true}, width), make([]bool, width), width, width, false}
+	return shape{
+		delimiter: delimiter,
+		numeric:   slices.Repeat([]bool{true}, width),
+		labels:    make([]bool, width),
+		minCells:  width,
+		named:     width,
+	}
 }
 
 // width is the number of columns to store.
@@ -101,7 +119,8 @@ func (s *shape) isNumeric(column int) bool { return column < len(s.numeric) && s
 
 // fits reports whether there are as many cells as a row has.
 func (s *shape) fits(cells [][]byte) bool {
-	return len(cells) >= max(s.least, s.width()-maxAbsent) && (len(cells) == len(s.numeric) || len(filled(cells)) <= s.named)
+	return len(cells) >= max(s.minCells, s.width()-maxAbsent) &&
+		(len(cells) == len(s.numeric) || len(trimEmpty(cells)) <= s.named)
 }
 
 // tally counts cells by kind.
@@ -109,6 +128,7 @@ type tally [word + 1]int
 
 func (t tally) numberLike() int { return t[number] + t[damaged] }
 
+// tallyOf counts the cells in the marked columns.
 func tallyOf(cells [][]byte, columns []bool) tally {
 	var t tally
 	for c, cell := range cells[:min(len(cells), len(columns))] {
@@ -119,15 +139,15 @@ func tallyOf(cells [][]byte, columns []bool) tally {
 	return t
 }
 
-// isAside reports whether a line's first cell announces a note or statistics.
-func (s *shape) isAside(cells [][]byte) bool {
+// isNote reports whether a line's first cell announces a note or statistics.
+func (s *shape) isNote(cells [][]byte) bool {
 	return len(cells) > 0 && (!s.labels[0] || s.timed) && (isKey(cells[0]) || isSummary(cells[0]))
 }
 
 // isRow reports whether a line below the header is a row, be it with text
 // where numbers belong.
 func (s *shape) isRow(cells [][]byte) bool {
-	if !s.fits(cells) || s.isAside(cells) {
+	if !s.fits(cells) || s.isNote(cells) {
 		return false
 	}
 	t := tallyOf(cells, s.numeric)
@@ -143,8 +163,8 @@ func (s *shape) isRow(cells [][]byte) bool {
 	return labels[missing] == 0 && labels != tally{}
 }
 
-// isSoundRow reports whether a row has numbers, and no words in their place.
-func (s *shape) isSoundRow(cells [][]byte) bool {
+// isCleanRow reports whether a row has numbers, and no words in their place.
+func (s *shape) isCleanRow(cells [][]byte) bool {
 	seen := tallyOf(cells, s.numeric)
 	return seen[word] == 0 && seen.numberLike() > 0 && s.isRow(cells)
 }
@@ -152,20 +172,24 @@ func (s *shape) isSoundRow(cells [][]byte) bool {
 // resemblesRow reports whether a line that is no row might be one that has
 // lost or gained a cell, or has another delimiter.
 func (s *shape) resemblesRow(text []byte, cells [][]byte) bool {
-	if s.isAside(cells) {
+	if s.isNote(cells) {
 		return false
 	}
-	if t := tallyOf(cells, s.numeric); len(filled(cells)) > 1 && t[word] == 0 && t.numberLike() > 0 && !isKey(cells[0]) {
+	seen := tallyOf(cells, s.numeric)
+	if len(trimEmpty(cells)) > 1 && seen[word] == 0 && seen.numberLike() > 0 && !isKey(cells[0]) {
 		return true
 	}
 	var t tally
-	for token := range bytes.FieldsFuncSeq(text, func(r rune) bool { return r <= ' ' || r == ',' || r == ';' || r == '|' || r == '"' }) {
+	for token := range bytes.FieldsFuncSeq(text, func(r rune) bool {
+		return r <= ' ' || r == ',' || r == ';' || r == '|' || r == '"'
+	}) {
 		if t.numberLike() == 0 && (isKey(token) || string(token) == "=") {
 			return false
 		}
 		t[kindOf(token)]++
 	}
-	labels, tokens := countTrue(s.labels), t[missing]+t.numberLike()+t[word]
+	labels := countTrue(s.labels)
+	tokens := t[missing] + t.numberLike() + t[word]
 	if t.numberLike() > t[word] || t.numberLike() == countTrue(s.numeric) && t[word] == labels {
 		return true
 	}
@@ -199,9 +223,9 @@ func (s *shape) isData(text []byte, cells [][]byte) bool {
 func (s *shape) widthError(pos diag.Pos, cells [][]byte, orElse string) error {
 	have := len(cells)
 	if have > s.named {
-		have = max(len(filled(cells)), s.named)
+		have = max(len(trimEmpty(cells)), s.named)
 	}
-	return diag.New(pos, fmt.Sprintf("this row has %s, but the others have %d", count(have, "cell"), s.named),
+	return diag.New(pos, fmt.Sprintf("this row has %s, but the others have %d", diag.Count(have, "cell"), s.named),
 		fmt.Sprintf("look for a lost or extra separator (delimiter: %s is in use) and write NA for a missing value; %s",
 			dialect{delimiter: s.delimiter}.delimiterName(), orElse))
 }

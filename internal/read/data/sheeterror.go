@@ -43,6 +43,7 @@ func isErrorValue(cell []byte) bool {
 		return !bytes.ContainsFunc(cell, unicode.IsLower) && bytes.ContainsFunc(cell, unicode.IsUpper)
 	}
 	return slices.Contains([]string{
-		"#N/A", "#NV", "#N/D", "#N/B", "#N/V", "#I/T", "#Н/Д", "#YOK", "#BRAK", "#HIÁNYZIK", "#NENÍ_K_DISPOZICI", "#Δ/Υ",
+		"#N/A", "#NV", "#N/D", "#N/B", "#N/V", "#I/T", "#Н/Д",
+		"#YOK", "#BRAK", "#HIÁNYZIK", "#NENÍ_K_DISPOZICI", "#Δ/Υ",
 	}, string(cell))
 }

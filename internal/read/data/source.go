@@ -21,6 +21,12 @@ import (
 	"github.com/fitscript/fitscript/internal/read/data/npy"
 )
 
+// The first bytes of compressed files. A workbook is a zip archive.
+const (
+	gzipMagic = "\x1f\x8b"
+	zipMagic  = "PK\x03\x04"
+)
+
 // source delivers a file as windows of whole lines, each line ending in \n,
 // and hashes it on the way. Bytes that are not UTF-8 stay as they are, for
 // charset.Mend to read in the few cells that hold text.
@@ -67,7 +73,8 @@ func (s *source) identify(ctx context.Context) error {
 	}
 	raw := bufio.NewReaderSize(io.TeeReader(s.file, s.hash), charset.SniffSize)
 	head, err := raw.Peek(charset.SniffSize)
-	if s.gzipped = bytes.HasPrefix(head, []byte("\x1f\x8b")); s.gzipped {
+	s.gzipped = hasPrefix(head, gzipMagic)
+	if s.gzipped {
 		unzipped, zipErr := gzip.NewReader(raw)
 		if zipErr != nil {
 			return s.readError(zipErr)
@@ -81,11 +88,12 @@ func (s *source) identify(ctx context.Context) error {
 	if info.Mode().IsRegular() && !s.gzipped {
 		s.storedSize = info.Size()
 	}
-	if s.isArray = hasPrefix(head, npy.Magic); s.isArray {
+	s.isArray = hasPrefix(head, npy.Magic)
+	if s.isArray {
 		s.text = raw
 		return nil
 	}
-	if hasPrefix(head, "PK\x03\x04") {
+	if hasPrefix(head, zipMagic) {
 		return s.openSheet(ctx, raw)
 	}
 	if s.encoding, err = charset.Detect(head, s.origin.opts.Encoding); err != nil {
@@ -130,7 +138,8 @@ func (s *source) digest() string {
 func (s *source) next(buf []byte) ([]byte, error) {
 	for !s.ended {
 		var err error
-		if buf, err = s.fill(append(buf[:0], s.carry...)); err != nil {
+		buf, err = s.fill(append(buf[:0], s.carry...))
+		if err != nil {
 			return nil, err
 		}
 		cut := len(buf)
@@ -162,10 +171,12 @@ func (s *source) fill(buf []byte) ([]byte, error) {
 	// gzip stream.
 	for len(room) > 0 && !s.ended {
 		n, err := s.text.Read(room)
-		if s.ended = errors.Is(err, io.EOF); err != nil && !s.ended {
+		s.ended = errors.Is(err, io.EOF)
+		if err != nil && !s.ended {
 			return nil, s.readError(err)
 		}
-		buf, room = buf[:len(buf)+n], room[n:]
+		buf = buf[:len(buf)+n]
+		room = room[n:]
 		s.size += int64(n)
 	}
 	if s.size > maxTextBytes {
@@ -195,15 +206,18 @@ func (s *source) encodingError(text []byte) error {
 	pos := diag.Pos{File: s.origin.name}
 	for l := range linesOf(text, s.lines+1) {
 		if !utf8.Valid(l.text) {
-			pos.Line, pos.Source = l.number, string(charset.Mend(l.text))
+			pos.Line = l.number
+			pos.Source = string(charset.Mend(l.text))
 			break
 		}
 	}
-	return diag.New(pos, "this line is not valid UTF-8", "leave encoding out, or name the code page, such as windows-1252")
+	return diag.New(pos, "this line is not valid UTF-8",
+		"leave encoding out, or name the code page, such as windows-1252")
 }
 
 func (s *source) sizeError() error {
-	return diag.New(s.origin.pos(0), fmt.Sprintf("the file holds more than the limit of %d GB", maxTextBytes/1_000_000_000),
+	return diag.New(s.origin.pos(0),
+		fmt.Sprintf("the file holds more than the limit of %d GB", maxTextBytes/1_000_000_000),
 		"split it into several datasets, or bin the data")
 }
 

@@ -25,11 +25,12 @@ type tableTop struct {
 // findTableTop works upwards from the typical rows.
 func (r *reader) findTableTop(delimiter byte) (*tableTop, error) {
 	t := &tableTop{origin: r.origin, hasSkip: r.opts.HasSkip, lines: r.sample.lines}
-	if t.shape, t.first = typicalShape(t.lines, delimiter); t.first < 0 {
+	t.shape, t.first = typicalShape(t.lines, delimiter)
+	if t.first < 0 {
 		return t, t.takeLabelsOnly(delimiter)
 	}
 	t.allowForHeader()
-	if err := t.climbRows(); err != nil {
+	if err := t.extendRowsUpwards(); err != nil {
 		return nil, err
 	}
 	if err := t.checkFirstComments(); err != nil {
@@ -48,7 +49,7 @@ func (r *reader) findTableTop(delimiter byte) (*tableTop, error) {
 	if err := t.checkTitles(); err != nil {
 		return nil, err
 	}
-	t.named = max(t.named, len(filled(t.names)))
+	t.named = max(t.named, len(trimEmpty(t.names)))
 	return t, nil
 }
 
@@ -59,14 +60,23 @@ func (t *tableTop) takeLabelsOnly(delimiter byte) error {
 	if len(t.lines) == 1 || slices.ContainsFunc(t.lines, func(l sampleLine) bool { return len(l.cells) != width }) {
 		return noNumbersError(t.origin, t.lines)
 	}
-	t.shape = shape{delimiter, make([]bool, width), slices.Repeat([]bool{true}, width), width, width, false}
-	t.first, t.names, t.headerLine = 1, header.cells, header.number
+	t.shape = shape{
+		delimiter: delimiter,
+		numeric:   make([]bool, width),
+		labels:    slices.Repeat([]bool{true}, width),
+		minCells:  width,
+		named:     width,
+	}
+	t.first = 1
+	t.names = header.cells
+	t.headerLine = header.number
 	return nil
 }
 
 func noNumbersError(o origin, lines []sampleLine) error {
 	return diag.New(o.pos(lines[len(lines)-1].number), "there are no rows of numbers down to this line",
-		"check that the export succeeded; otherwise name the separator with delimiter, or pass over a long preamble with skip")
+		"check that the export succeeded; otherwise name the separator with delimiter, or pass over a long "+
+			"preamble with skip")
 }
 
 // allowForHeader lets rows fill the columns that a header names, although the
@@ -78,22 +88,22 @@ func (t *tableTop) allowForHeader() {
 	for i := t.first - 1; i >= 0; i-- {
 		if l := t.lines[i]; tallyOf(l.cells, t.numeric).numberLike() == 0 {
 			if i < t.first-1 {
-				t.named = max(t.named, len(filled(t.namesIn(l.text))))
+				t.named = max(t.named, len(trimEmpty(t.namesIn(l.text))))
 			}
 			return
 		}
 	}
 }
 
-// climbRows moves first up over every line that has the numbers of a row.
-func (t *tableTop) climbRows() error {
+// extendRowsUpwards moves first up over every line that has the numbers of a row.
+func (t *tableTop) extendRowsUpwards() error {
 	top := t.first
 	for ; top > 0 && t.isRow(t.lines[top-1].cells) && !isUnderline(t.lines[top-1].text); top-- {
 		cells := t.lines[top-1].cells
 		seen := tallyOf(cells, t.numeric)
 		if seen[word] == 0 && (seen.numberLike() > 0 || !t.labels[0] || t.isHeaded(top-1)) {
 			t.first = top - 1
-		} else if seen[number] == 0 && !t.isWordyRow(top-1) {
+		} else if seen[number] == 0 && !t.isRowWithoutNumbers(top-1) {
 			break
 		}
 	}
@@ -107,9 +117,12 @@ func (t *tableTop) climbRows() error {
 		t.first = top
 	case len(mixed) > 1 && t.areSettings(mixed):
 	case t.namesColumnsByNumber(mixed[0].cells):
-		t.first, t.names, t.headerLine = top+1, mixed[0].cells, mixed[0].number
+		t.first = top + 1
+		t.names = mixed[0].cells
+		t.headerLine = mixed[0].number
 	default:
-		return diag.New(t.origin.pos(mixed[0].number), "this line mixes words and numbers, so it could be a header or a row with a slip",
+		return diag.New(t.origin.pos(mixed[0].number),
+			"this line mixes words and numbers, so it could be a header or a row with a slip",
 			"correct the row; "+skipHint(mixed[0].number)+" and name the columns with columns")
 	}
 	return nil
@@ -117,7 +130,8 @@ func (t *tableTop) climbRows() error {
 
 // isHeaded reports whether a header stands over the line at index i.
 func (t *tableTop) isHeaded(i int) bool {
-	if i = t.above(i); i < 0 {
+	i = t.above(i)
+	if i < 0 {
 		return false
 	}
 	names := t.namesIn(t.lines[i].text)
@@ -126,20 +140,21 @@ func (t *tableTop) isHeaded(i int) bool {
 
 // above returns the index of the nearest line over i that is no ruler, or -1.
 func (t *tableTop) above(i int) int {
-	for i--; i >= 0 && isRuler(t.lines[i].text); {
+	i--
+	for i >= 0 && isRuler(t.lines[i].text) {
 		i--
 	}
 	return i
 }
 
-// isWordyRow reports whether a line with no number is a row all the same,
+// isRowWithoutNumbers reports whether a line with no number is a row all the same,
 // rather than the header or a row of units.
-func (t *tableTop) isWordyRow(i int) bool {
+func (t *tableTop) isRowWithoutNumbers(i int) bool {
 	cells := t.lines[i].cells
 	if t.timed && kindOf(cells[0]) == word && !bytes.ContainsAny(cells[0][:1], "0123456789") {
 		return isTime(cells[0])
 	}
-	if i > 0 && !t.lines[i].apart && t.isSoundRow(t.lines[i-1].cells) {
+	if i > 0 && !t.lines[i].apart && t.isCleanRow(t.lines[i-1].cells) {
 		return true
 	}
 	if t.isHeaded(i) && t.lacksValues(cells) {
@@ -179,7 +194,7 @@ func (t *tableTop) lacksValues(cells [][]byte) bool {
 func (t *tableTop) areSettings(lines []sampleLine) bool {
 	seen := map[string]bool{}
 	for _, l := range lines {
-		if kindOf(l.cells[0]) != word || len(filled(l.cells)) != 2 || seen[string(l.cells[0])] {
+		if kindOf(l.cells[0]) != word || len(trimEmpty(l.cells)) != 2 || seen[string(l.cells[0])] {
 			return false
 		}
 		seen[string(l.cells[0])] = true
@@ -191,7 +206,8 @@ func (t *tableTop) areSettings(lines []sampleLine) bool {
 // values beneath them: all far off or, if they are many and run one way as
 // wavelengths do, off at one end.
 func (t *tableTop) namesColumnsByNumber(cells [][]byte) bool {
-	const many = 5
+	// The margin is wide, as the first row of a steep decay is well above the rest.
+	const farSpreads = 20
 	var values []float64
 	var columns []int
 	for c, cell := range cells {
@@ -199,7 +215,8 @@ func (t *tableTop) namesColumnsByNumber(cells [][]byte) bool {
 		case k == damaged || isSheetError(cell):
 			return false
 		case k == number:
-			values, columns = append(values, roughValue(cell)), append(columns, c)
+			values = append(values, valueWithEitherMark(cell))
+			columns = append(columns, c)
 		}
 	}
 	isOff := func(i int, spreads float64) bool {
@@ -210,12 +227,11 @@ func (t *tableTop) namesColumnsByNumber(cells [][]byte) bool {
 		}
 		return values[i] > high+spreads*spread || values[i] < low-spreads*spread
 	}
-	if len(values) >= many {
-		return runsOneWay(values) && (isOff(0, 1) || isOff(len(values)-1, 1))
+	if len(values) >= longRun {
+		return isMonotonic(values) && (isOff(0, 1) || isOff(len(values)-1, 1))
 	}
 	for i := range values {
-		// The margin is wide, as the first row of a steep decay is well above the rest.
-		if !isOff(i, 20) {
+		if !isOff(i, farSpreads) {
 			return false
 		}
 	}
@@ -223,27 +239,29 @@ func (t *tableTop) namesColumnsByNumber(cells [][]byte) bool {
 }
 
 func (t *tableTop) rangeOf(column int) (low, high float64) {
-	low, high = math.Inf(1), math.Inf(-1)
+	low = math.Inf(1)
+	high = math.Inf(-1)
 	for _, l := range t.lines[t.first:] {
 		if column < len(l.cells) && kindOf(l.cells[column]) == number {
-			v := roughValue(l.cells[column])
-			low, high = min(low, v), max(high, v)
+			v := valueWithEitherMark(l.cells[column])
+			low = min(low, v)
+			high = max(high, v)
 		}
 	}
 	return low, high
 }
 
-// roughValue reads a number whose decimal mark is not yet known.
-func roughValue(cell []byte) float64 {
-	if value, how := parseNumber(cell, '.'); how != noNumber && how != loneGroup {
+// valueWithEitherMark reads a number whose decimal mark is not yet known.
+func valueWithEitherMark(cell []byte) float64 {
+	if value, how := parseNumber(cell, '.'); how != noNumber && how != ambiguousGroup {
 		return value
 	}
 	value, _ := parseNumber(cell, ',')
 	return value
 }
 
-// runsOneWay reports whether values rise or fall, as those of an axis do.
-func runsOneWay(values []float64) bool {
+// isMonotonic reports whether values rise or fall, as those of an axis do.
+func isMonotonic(values []float64) bool {
 	if len(values) < 2 {
 		return true
 	}
@@ -272,9 +290,11 @@ func (t *tableTop) checkTitles() error {
 		case l.number == t.headerLine || maySet && apart:
 		case i == nearest && l.number > t.headerLine && !t.isRow(l.cells) && t.resemblesRow(l.text, l.cells):
 			return t.widthError(t.origin.pos(l.number), l.cells, skipHint(l.number))
-		case t.isSoundRow(l.cells) && !isKey(l.cells[0]):
-			return diag.New(t.origin.pos(l.number), "this line looks like a row of the table, but text parts it from the rows below",
-				fmt.Sprintf("put # before the text between them; if the table starts on line %d, give skip: %d", start, start-1))
+		case t.isCleanRow(l.cells) && !isKey(l.cells[0]):
+			return diag.New(t.origin.pos(l.number),
+				"this line looks like a row of the table, but text parts it from the rows below",
+				fmt.Sprintf("put # before the text between them; if the table starts on line %d, give skip: %d",
+					start, start-1))
 		}
 	}
 	return nil

@@ -22,7 +22,13 @@ func (c *Column) Cutter() func(rows []int) *Column {
 	}
 	isLabels := 2*c.TextCells >= len(c.Numbers)-c.Missing
 	return func(rows []int) *Column {
-		part := &Column{Header: c.Header, Numbers: gathered(c.Numbers, rows), FirstText: -1, Unit: c.Unit, timeFault: c.timeFault}
+		part := &Column{
+			Header:    c.Header,
+			Numbers:   gather(c.Numbers, rows),
+			FirstText: -1,
+			Unit:      c.Unit,
+			timeFault: c.timeFault,
+		}
 		part.Missing, part.Infinite = surveyNumbers(part.Numbers)
 		if cells == nil {
 			return part
@@ -32,20 +38,25 @@ func (c *Column) Cutter() func(rows []int) *Column {
 			if cells[row] == nil {
 				continue
 			}
-			if texts.add(i, cells[row]); math.IsNaN(c.Numbers[row]) {
-				if part.TextCells++; part.FirstText < 0 {
+			texts.add(i, cells[row])
+			if math.IsNaN(c.Numbers[row]) {
+				part.TextCells++
+				if part.FirstText < 0 {
 					part.FirstText = row
 				}
 			}
 		}
-		if part.Missing -= part.TextCells; part.TextCells == 0 {
+		part.Missing -= part.TextCells
+		if part.TextCells == 0 {
 			if !isLabels {
 				return part
 			}
-			part.TextCells, part.FirstText = 1, c.FirstText
+			part.TextCells = 1
+			part.FirstText = c.FirstText
 		}
-		if part.texts = []*cellTexts{texts}; c.Times != nil {
-			part.Times = gathered(c.Times, rows)
+		part.texts = []*cellTexts{texts}
+		if c.Times != nil {
+			part.Times = gather(c.Times, rows)
 		}
 		if part.timeFault == nil {
 			fault := notNumber(diag.Pos{}, cells[part.FirstText])
@@ -57,7 +68,11 @@ func (c *Column) Cutter() func(rows []int) *Column {
 
 // Cut returns the cells at some points of each axis.
 func (m *Matrix) Cut(first, second []int) *Matrix {
-	part := &Matrix{First: gathered(m.First, first), Second: gathered(m.Second, second), Values: make([]float64, 0, len(first)*len(second))}
+	part := &Matrix{
+		First:  gather(m.First, first),
+		Second: gather(m.Second, second),
+		Values: make([]float64, 0, len(first)*len(second)),
+	}
 	for _, j := range second {
 		for _, i := range first {
 			part.Values = append(part.Values, m.Values[j*len(m.First)+i])
@@ -67,7 +82,7 @@ func (m *Matrix) Cut(first, second []int) *Matrix {
 	return part
 }
 
-func gathered(values []float64, at []int) []float64 {
+func gather(values []float64, at []int) []float64 {
 	part := make([]float64, len(at))
 	for i, from := range at {
 		part[i] = values[from]

@@ -46,7 +46,7 @@ func (r *reader) readTable(ctx context.Context) (*Table, error) {
 		return nil, err
 	}
 	headers := make([]string, top.width())
-	for c, name := range filled(top.names) {
+	for c, name := range trimEmpty(top.names) {
 		headers[c] = cellText(name)
 	}
 	l := r.tableLayout(top.shape, top.lines[top.first:])
@@ -54,7 +54,8 @@ func (r *reader) readTable(ctx context.Context) (*Table, error) {
 	r.reading = newReading(TextTable, l.numbers.dialect, top.headerLine, first.number)
 	r.reading.Assumed = slices.Concat(l.numbers.assumed, top.assumed)
 	rows := top.lines[top.first:]
-	mayBeNoRow := len(rows) > 1 && isWholeRow(rows[0].cells) && (top.headerLine == 0 || top.headerLine == rows[0].remark.number)
+	mayBeNoRow := len(rows) > 1 && isWholeRow(rows[0].cells) &&
+		(top.headerLine == 0 || top.headerLine == rows[0].remark.number)
 	secondIsWhole := mayBeNoRow && isWholeRow(rows[1].cells)
 
 	b, err := r.scanBody(ctx, l, first)
@@ -68,10 +69,11 @@ func (r *reader) readTable(ctx context.Context) (*Table, error) {
 	if delimiter == whitespace {
 		t.joinDateAndTime()
 	}
-	doubtMidnights(t.Columns)
+	rejectMidnightRollovers(t.Columns)
 	for i, c := range t.Columns {
 		if c.Unit != "" {
-			r.reading.Times = append(r.reading.Times, TimeColumn{cmp.Or(c.Header, fmt.Sprint("column ", i+1)), c.Unit, c.clockNote})
+			r.reading.Times = append(r.reading.Times,
+				TimeColumn{cmp.Or(c.Header, fmt.Sprint("column ", i+1)), c.Unit, c.clockNote})
 		}
 	}
 	if mayBeNoRow {
@@ -98,12 +100,12 @@ func (r *reader) tableLayout(s shape, lines []sampleLine) *layout {
 	}
 	l := &layout{shape: s, numbers: r.detectNumbers(lines, s.delimiter)}
 	for _, row := range lines {
-		for c, cell := range filled(row.cells) {
+		for c, cell := range trimEmpty(row.cells) {
 			if _, ok := l.numbers.parse(cell, c); !ok && !isMissing(cell) {
-				if l.spelled == nil {
-					l.spelled = make([]bool, s.width())
+				if l.verbatim == nil {
+					l.verbatim = make([]bool, s.width())
 				}
-				l.spelled[c] = true
+				l.verbatim[c] = true
 			}
 		}
 	}
@@ -130,7 +132,8 @@ func (b *body) columns(ctx context.Context, threads int, headers []string) ([]*C
 	}
 	// Trailing separators make no columns.
 	for n := len(columns) - 1; n > 0 && columns[n].Header == "" && columns[n].Missing == b.rows; n-- {
-		columns[n], columns = nil, columns[:n]
+		columns[n] = nil // frees its numbers
+		columns = columns[:n]
 	}
 	return columns, nil
 }

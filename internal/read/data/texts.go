@@ -38,7 +38,8 @@ func (t *cellTexts) compact() {
 				return false
 			}
 			code = uint8(len(known))
-			known[string(cell)], small.distinct = code, append(small.distinct, bytes.Clone(cell))
+			known[string(cell)] = code
+			small.distinct = append(small.distinct, bytes.Clone(cell))
 		}
 		small.codes = append(small.codes, code)
 		return true
@@ -69,7 +70,8 @@ func (t *cellTexts) each(yield func(row int, cell []byte) bool) bool {
 // last returns the last row that was added, and its cell.
 func (t *cellTexts) last() (row int, cell []byte) {
 	t.each(func(r int, c []byte) bool {
-		row, cell = r, c
+		row = r
+		cell = c
 		return true
 	})
 	return row, cell

@@ -38,7 +38,8 @@ func (c *Column) readTimes() {
 	orders := first.Orders
 	for row, cell := range c.written() {
 		stamp, ok := calendar.Parse(cell)
-		if orders &= stamp.Orders; !ok || stamp.Unit != first.Unit || orders == 0 {
+		orders &= stamp.Orders
+		if !ok || stamp.Unit != first.Unit || orders == 0 {
 			c.timeFault = &timeFault{row, fmt.Sprintf("%s is not a date or time like those above it", quoted(cell)),
 				"correct it, or write NA for a missing value"}
 			return
@@ -49,13 +50,16 @@ func (c *Column) readTimes() {
 	for row, cell := range c.written() {
 		stamp, _ := calendar.Parse(cell)
 		forms[row] = stamp.Form
-		if times[row], ok = stamp.Value(orders); !ok {
-			c.timeFault = &timeFault{row, fmt.Sprintf("in %s it is not clear which is the day and which the month", quoted(cell)),
+		times[row], ok = stamp.Value(orders)
+		if !ok {
+			c.timeFault = &timeFault{row,
+				fmt.Sprintf("in %s it is not clear which is the day and which the month", quoted(cell)),
 				"write the dates as year-month-day, as in 2024-01-31, or save the sheet as .xlsx"}
 			return
 		}
 	}
-	c.Times, c.Unit = times, first.Unit
+	c.Times = times
+	c.Unit = first.Unit
 	if c.Unit == calendar.Seconds {
 		c.settleClock(forms)
 	}
@@ -68,7 +72,8 @@ func (t *Table) joinDateAndTime() {
 		return
 	}
 	date, clock := t.Columns[0], t.Columns[1]
-	if date.Header != "" || clock.Header == "" || date.Times == nil && date.timeFault == nil || clock.Unit != calendar.Seconds {
+	if date.Header != "" || clock.Header == "" ||
+		date.Times == nil && date.timeFault == nil || clock.Unit != calendar.Seconds {
 		return
 	}
 	cells := make([]string, t.Rows)
@@ -81,9 +86,9 @@ func (t *Table) joinDateAndTime() {
 	t.Columns = slices.Replace(t.Columns, 0, 2, NewColumn(clock.Header, cells))
 }
 
-// doubtMidnights takes back clock times that seem to run into another day,
+// rejectMidnightRollovers takes back clock times that seem to run into another day,
 // unless a column of dates can tell the days apart.
-func doubtMidnights(columns []*Column) {
+func rejectMidnightRollovers(columns []*Column) {
 	if slices.ContainsFunc(columns, func(c *Column) bool { return c.Unit == calendar.Days }) {
 		for _, c := range columns {
 			if c.clockNote == hoursOrMinutes {
@@ -96,15 +101,17 @@ func doubtMidnights(columns []*Column) {
 		if c.Unit != calendar.Seconds {
 			continue
 		}
-		if c.timeFault = passesMidnight(c.Times); c.timeFault != nil {
-			c.Times, c.Unit = nil, ""
+		c.timeFault = midnightRollover(c.Times)
+		if c.timeFault != nil {
+			c.Times = nil
+			c.Unit = ""
 		}
 	}
 }
 
-// passesMidnight finds times that only ever fall by more than half a day, and
+// midnightRollover finds times that only ever fall by more than half a day, and
 // not back to where they began, as a repeated series does.
-func passesMidnight(times []float64) (fault *timeFault) {
+func midnightRollover(times []float64) (fault *timeFault) {
 	start, previous := math.NaN(), math.NaN()
 	for row, t := range times {
 		switch {
@@ -112,7 +119,8 @@ func passesMidnight(times []float64) (fault *timeFault) {
 			continue
 		case math.IsNaN(start):
 			start = t
-		case t >= calendar.SecondsPerDay, t < previous && (previous-t <= calendar.SecondsPerDay/2 || t == start && fault == nil):
+		case t >= calendar.SecondsPerDay,
+			t < previous && (previous-t <= calendar.SecondsPerDay/2 || t == start && fault == nil):
 			return nil
 		case t < previous && fault == nil:
 			fault = &timeFault{row, "the clock times pass midnight here, so they do not say how much time has gone by",

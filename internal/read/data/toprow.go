@@ -17,7 +17,9 @@ func (r *reader) readMatrix(ctx context.Context) (*Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	axis, first, unit := r.sample.lines[top.line].number, r.sample.lines[top.line+1].line, top.layout.numbers.axisUnit
+	axis := r.sample.lines[top.line].number
+	first := r.sample.lines[top.line+1].line
+	unit := top.layout.numbers.axisUnit
 	r.reading = newReading(TextMatrix, top.layout.numbers.dialect, axis, first.number)
 	r.reading.Assumed = top.layout.numbers.assumed
 	corner := cellText(r.sample.lines[top.line].cells[0])
@@ -66,11 +68,12 @@ func (r *reader) findMatrixTop() (*matrixTop, error) {
 	// A top row and a single row of data outweigh each other by chance.
 	width := typical.named
 	if top == len(lines)-2 {
-		width = len(filled(lines[top+1].cells))
+		width = len(trimEmpty(lines[top+1].cells))
 	}
 	cells, numericCorner := axisCells(lines[top].cells, width, delimiter)
 	if len(cells) == 0 {
-		return nil, diag.New(r.pos(lines[top].number), "this line should be the top row of a matrix, but has no axis values",
+		return nil, diag.New(r.pos(lines[top].number),
+			"this line should be the top row of a matrix, but has no axis values",
 			"name the separator with delimiter; "+skipHint(lines[top].number))
 	}
 	l := &layout{shape: numericShape(1+len(cells), delimiter), numbersOnly: true, margin: margin}
@@ -84,8 +87,9 @@ func (r *reader) findMatrixTop() (*matrixTop, error) {
 	}
 	if below := lines[top+1].cells; len(below) > 0 {
 		if _, unit, ok := calendar.Number(below[0]); ok {
-			l.numbers.axisUnit, l.spelled = unit, make([]bool, l.width())
-			l.spelled[0] = unit == calendar.Seconds
+			l.numbers.axisUnit = unit
+			l.verbatim = make([]bool, l.width())
+			l.verbatim[0] = unit == calendar.Seconds
 		}
 	}
 	return &matrixTop{top, across, numericCorner, l}, nil
@@ -115,13 +119,13 @@ func trimMargin(lines []sampleLine, delimiter byte) []byte {
 }
 
 // belongsToMatrix reports whether a line just above rows of the typical shape
-// is another row or the top row, sound or not.
+// is another row or the top row, with or without slips.
 func belongsToMatrix(l sampleLine, typical *shape) bool {
 	var t tally
 	for _, cell := range l.cells {
 		t[kindOf(cell)]++
 	}
-	cells := len(filled(l.cells))
+	cells := len(trimEmpty(l.cells))
 	switch {
 	case t.numberLike() == 0:
 		return t[word] == 0 && !isUnderline(l.text)
@@ -130,12 +134,13 @@ func belongsToMatrix(l sampleLine, typical *shape) bool {
 	case 2*cells < typical.named:
 		return false // a count, or a line of settings
 	}
-	return t.numberLike() > t[word] || t.numberLike() >= typical.named-1 && (cells == typical.named || typical.named > 2)
+	return t.numberLike() > t[word] ||
+		t.numberLike() >= typical.named-1 && (cells == typical.named || typical.named > 2)
 }
 
 // axisCells returns the top row without its corner, over rows of that width.
 func axisCells(cells [][]byte, width int, delimiter byte) (axis [][]byte, numericCorner bool) {
-	cells = filled(cells)
+	cells = trimEmpty(cells)
 	switch {
 	case len(cells) == 0:
 		return nil, false
@@ -162,8 +167,10 @@ func (r *reader) checkAboveMatrix(top int, s *shape, numericCorner bool, across 
 	}
 	settle := fmt.Sprintf("if the axis is on line %d, give skip: %d", lines[top].number, lines[top].number-1)
 	for _, l := range slices.Backward(lines[:top]) {
-		if t := tallyOf(l.cells, s.numeric); t[number] >= max(len(across), 2) && !isKey(l.cells[0]) && (numericCorner || t[word] == 0) {
-			return diag.New(r.pos(l.number), "this line looks like part of the matrix, but text parts it from the rows below",
+		t := tallyOf(l.cells, s.numeric)
+		if t[number] >= max(len(across), 2) && !isKey(l.cells[0]) && (numericCorner || t[word] == 0) {
+			return diag.New(r.pos(l.number),
+				"this line looks like part of the matrix, but text parts it from the rows below",
 				"put # before the text between them; "+settle)
 		}
 	}
@@ -171,15 +178,19 @@ func (r *reader) checkAboveMatrix(top int, s *shape, numericCorner bool, across 
 		return nil
 	}
 	if top > 0 && mayBeTopRow(lines[top-1].cells, s) && (s.delimiter != whitespace || !lines[top].apart) {
-		return diag.New(r.pos(lines[top-1].number), "this line looks like the top row of the matrix, but does not give a number for each column",
+		return diag.New(r.pos(lines[top-1].number),
+			"this line looks like the top row of the matrix, but does not give a number for each column",
 			"write the axis as bare numbers, or leave axes out to read a table; "+settle)
 	}
 	remark := lines[top].remark
-	if cells := split(nil, remark.text, s.delimiter); len(cells) <= s.named+1 && tallyOf(cells, s.numeric)[number] >= len(across) {
-		return diag.New(r.pos(remark.number), "this comment looks like the top row of the matrix", "remove its comment mark; "+settle)
+	cells := split(nil, remark.text, s.delimiter)
+	if len(cells) <= s.named+1 && tallyOf(cells, s.numeric)[number] >= len(across) {
+		return diag.New(r.pos(remark.number), "this comment looks like the top row of the matrix",
+			"remove its comment mark; "+settle)
 	}
-	if !runsOneWay(across) {
-		return diag.New(r.pos(lines[top].number), "the top row neither rises nor falls, so it may be data rather than an axis",
+	if !isMonotonic(across) {
+		return diag.New(r.pos(lines[top].number),
+			"the top row neither rises nor falls, so it may be data rather than an axis",
 			"add a row with the axis values; "+settle)
 	}
 	return nil
@@ -188,7 +199,7 @@ func (r *reader) checkAboveMatrix(top int, s *shape, numericCorner bool, across 
 // mayBeTopRow reports whether cells are names for the columns, or an axis that
 // has lost a value.
 func mayBeTopRow(cells [][]byte, s *shape) bool {
-	cells = filled(cells)
+	cells = trimEmpty(cells)
 	if len(cells) == 0 || isKey(cells[0]) {
 		return false
 	}

@@ -18,7 +18,8 @@ func (s *source) openSheet(ctx context.Context, raw io.Reader) error {
 	if err := opts.refuse(s.origin, "a workbook", "encoding", "delimiter"); err != nil {
 		return err
 	}
-	stored, size := []byte(nil), s.storedSize
+	var stored []byte
+	size := s.storedSize
 	if size <= xlsx.MaxFileBytes {
 		var err error
 		if stored, err = s.readAll(raw, xlsx.MaxFileBytes+1); err != nil {
@@ -44,7 +45,10 @@ func (s *source) openSheet(ctx context.Context, raw io.Reader) error {
 	if err != nil {
 		return s.origin.place(err)
 	}
-	s.sheet, s.sheets, s.encoding, s.text = sheet.Name, sheet.Names, charset.UTF8, bytes.NewReader(sheet.Text)
+	s.sheet = sheet.Name
+	s.sheets = sheet.Names
+	s.encoding = charset.UTF8
+	s.text = bytes.NewReader(sheet.Text)
 	s.window = min(s.window, len(sheet.Text)+1)
 	return nil
 }
@@ -62,20 +66,21 @@ type typedNumbers struct {
 func (t *typedNumbers) rewrite(cell []byte) (written []byte, isNumber bool) {
 	value, asPoint := parseNumber(cell, '.')
 	withComma, asComma := parseNumber(cell, ',')
-	t.loneComma = t.loneComma || asPoint == loneGroup
+	t.loneComma = t.loneComma || asPoint == ambiguousGroup
 	t.point = t.point || asPoint != noNumber && asComma == noNumber
 	t.commaGroups = t.commaGroups || asPoint == grouped && bytes.IndexByte(cell, ',') >= 0
 	switch {
 	case t.mark == ',' && asComma != noNumber:
 		value = withComma
 	case asPoint == ungrouped:
-		if asComma == loneGroup && t.mark == 0 {
+		if asComma == ambiguousGroup && t.mark == 0 {
 			t.lonePoint = string(cell)
 		}
 		return cell, true
 	case t.mark == 0 && asPoint == noNumber && asComma != noNumber:
-		value, t.comma = withComma, string(cell)
-	case asPoint == noNumber || t.mark == 0 && asPoint == loneGroup:
+		value = withComma
+		t.comma = string(cell)
+	case asPoint == noNumber || t.mark == 0 && asPoint == ambiguousGroup:
 		return cell, false
 	}
 	return strconv.AppendFloat(cell[:0], value, 'f', -1, 64), true
@@ -98,6 +103,7 @@ func (t *typedNumbers) doubt() error {
 	if t.comma == "" || t.lonePoint == "" {
 		return nil
 	}
-	return diag.New(diag.Pos{}, "the workbook stores both "+t.comma+" and "+t.lonePoint+" as text, so the point could group thousands",
-		`name the decimal mark with decimal: "." or decimal: ","`)
+	return diag.New(diag.Pos{},
+		"the workbook stores both "+t.comma+" and "+t.lonePoint+" as text, so the point could group thousands",
+		nameTheMark)
 }

@@ -100,7 +100,8 @@ func (s Stamp) Value(among Orders) (value float64, ok bool) {
 		if ok && other != value {
 			return 0, false
 		}
-		value, ok = other, true
+		value = other
+		ok = true
 	}
 	return value, ok
 }
@@ -115,7 +116,9 @@ func Number(text []byte) (value float64, unit Unit, ok bool) {
 }
 
 func (s Stamp) days(order Orders) (days int64, exists bool) {
-	year, month, day := s.fields[2], s.fields[1], s.fields[0]
+	year := s.fields[2]
+	month := s.fields[1]
+	day := s.fields[0]
 	switch order {
 	case YearFirst:
 		year, day = day, year
@@ -123,7 +126,8 @@ func (s Stamp) days(order Orders) (days int64, exists bool) {
 		month, day = day, month
 	}
 	// Two digits stand for 1969 to 2068, as in POSIX.
-	if year < 69 {
+	const pivot = 69
+	if year < pivot {
 		year += 2000
 	} else if year < 100 {
 		year += 1900
@@ -148,7 +152,7 @@ func (s *scanner) accept(prefix string) bool {
 func (s *scanner) skipSpaces() { *s = bytes.TrimLeft(*s, " \u00a0\u202f") }
 
 func (s *scanner) integer() (value, digits int) {
-	const most = 9
+	const most = 9 // digits, which cannot overflow
 	for ; digits < min(len(*s), most) && (*s)[digits]-'0' < 10; digits++ {
 		value = 10*value + int((*s)[digits]-'0')
 	}
@@ -162,7 +166,8 @@ func (s *scanner) clock() (seconds float64, form Form, ok bool) {
 	if digits == 0 {
 		return 0, 0, false
 	}
-	whole, parts := first, 1
+	whole := first
+	parts := 1
 	for ; parts < 3 && s.accept(":"); parts++ {
 		sixtieths, digits := s.integer()
 		if digits != 2 || sixtieths > 59 {
@@ -177,13 +182,15 @@ func (s *scanner) clock() (seconds float64, form Form, ok bool) {
 	case hasFraction:
 		form = WithFraction
 	default:
-		form, whole = TwoFields, 60*whole
+		form = TwoFields
+		whole *= 60
 	}
 	if len(*s) > 0 {
 		s.skipSpaces()
 		if morning := s.accept("AM"); morning || s.accept("PM") {
 			const half = SecondsPerDay / 2
-			if whole %= half; !morning {
+			whole %= half
+			if !morning {
 				whole += half
 			}
 			return float64(whole) + fraction, WithHours, parts > 1 && first <= 12
@@ -211,7 +218,8 @@ func (s *scanner) offset() float64 {
 		return 0
 	}
 	_ = s.accept("UTC") || s.accept("GMT")
-	start, sign := *s, 1
+	start := *s
+	sign := 1
 	if s.accept("-") {
 		sign = -1
 	} else if !s.accept("+") {
@@ -220,11 +228,13 @@ func (s *scanner) offset() float64 {
 	hours, digits := s.integer()
 	minutes := 0
 	if digits == 4 {
-		hours, minutes = hours/100, hours%100
+		minutes = hours % 100
+		hours /= 100
 	} else if s.accept(":") {
 		minutes, digits = s.integer()
 	}
-	if digits != 2 && digits != 4 || hours > 14 || minutes > 59 {
+	const maxOffsetHours = 14 // of any time zone
+	if digits != 2 && digits != 4 || hours > maxOffsetHours || minutes > 59 {
 		*s = start
 	}
 	return float64(sign * (3600*hours + 60*minutes))
@@ -237,8 +247,10 @@ func (s *scanner) date() Stamp {
 	var marks [2]byte
 	named := -1
 	for i := range stamp.fields {
-		if stamp.fields[i], digits[i] = s.integer(); digits[i] == 0 {
-			if stamp.fields[i] = s.month(); stamp.fields[i] == 0 || named >= 0 {
+		stamp.fields[i], digits[i] = s.integer()
+		if digits[i] == 0 {
+			stamp.fields[i] = s.month()
+			if stamp.fields[i] == 0 || named >= 0 {
 				return Stamp{}
 			}
 			named = i
@@ -247,7 +259,9 @@ func (s *scanner) date() Stamp {
 			if len(*s) < 2 || bytes.IndexByte([]byte("-/., "), (*s)[0]) < 0 {
 				return Stamp{}
 			}
-			if marks[i], *s = (*s)[0], (*s)[1:]; (*s)[0] == ' ' {
+			marks[i] = (*s)[0]
+			*s = (*s)[1:]
+			if (*s)[0] == ' ' {
 				*s = (*s)[1:]
 			}
 		}

@@ -52,7 +52,7 @@ func parseField(dtype string, mayPad bool) (Field, error) {
 	case ascii, unicode, padding:
 		if 0 < f.size && f.size <= longestText && (f.kind != padding || mayPad) {
 			if f.kind == unicode {
-				f.size *= 4
+				f.size *= 4 // UTF-32
 			}
 			return f, nil
 		}
@@ -90,16 +90,18 @@ func (f *Field) Number(data []byte, row int) float64 {
 	case f.kind != float:
 		return float64(bits)
 	case f.size == 2:
-		return half(bits)
+		return fromFloat16(bits)
 	case f.size == 4:
 		return float64(math.Float32frombits(uint32(bits)))
 	}
 	return math.Float64frombits(bits)
 }
 
-// half converts an IEEE 754 binary16.
-func half(bits uint64) float64 {
-	sign, exponent, fraction := 1-2*float64(bits>>15), int(bits>>10&31), float64(bits&1023)
+// fromFloat16 converts an IEEE 754 binary16.
+func fromFloat16(bits uint64) float64 {
+	sign := 1 - 2*float64(bits>>15)
+	exponent := int(bits >> 10 & 31)
+	fraction := float64(bits & 1023)
 	switch {
 	case exponent == 0:
 		return sign * math.Ldexp(fraction, -24)

@@ -44,7 +44,7 @@ func ReadHeader(r io.Reader) (*Layout, error) {
 			return nil, damaged()
 		}
 	}
-	const longest = 1 << 20
+	const longest = 1 << 20 // bytes of header; a damaged length must not claim gigabytes
 	size := binary.LittleEndian.Uint32(start[length:])
 	if start[version] < 1 || start[version] > 3 || size > longest {
 		return nil, damaged()
@@ -62,7 +62,9 @@ func parseHeader(header string) (*Layout, error) {
 	entry := func(key, value string) []string {
 		return regexp.MustCompile(`['"]` + key + `['"]\s*:\s*` + value).FindStringSubmatch(header)
 	}
-	descr, order, shape := entry("descr", `(['"][^'"]*['"]|\[.*\])`), entry("fortran_order", `(True|False)`), entry("shape", `\(([^)]*)\)`)
+	descr := entry("descr", `(['"][^'"]*['"]|\[.*\])`)
+	order := entry("fortran_order", `(True|False)`)
+	shape := entry("shape", `\(([^)]*)\)`)
 	if descr == nil || order == nil || shape == nil {
 		return nil, damaged()
 	}
@@ -80,11 +82,14 @@ func parseHeader(header string) (*Layout, error) {
 	}
 	switch {
 	case len(lengths) == 1:
-		l.Rows, l.Columns = lengths[0], len(l.fields)
+		l.Rows = lengths[0]
+		l.Columns = len(l.fields)
 	case len(lengths) == 2 && !l.isRecord:
-		l.Rows, l.Columns = lengths[0], lengths[1]
+		l.Rows = lengths[0]
+		l.Columns = lengths[1]
 	default:
-		return nil, diag.New(diag.Pos{}, fmt.Sprintf("the array has the shape (%s), which is neither a table nor a matrix", shape[1]),
+		return nil, diag.New(diag.Pos{},
+			fmt.Sprintf("the array has the shape (%s), which is neither a table nor a matrix", shape[1]),
 			"save one or two dimensions of it, or records in one")
 	}
 	bytes := float64(l.Rows) * float64(l.recordSize)
@@ -103,7 +108,8 @@ func (l *Layout) parseFields(descr string) error {
 	for rest := descr[1 : len(descr)-1]; rest != ""; {
 		found := pair.FindStringSubmatch(rest)
 		if found == nil {
-			return diag.New(diag.Pos{}, "the records of the array hold arrays or other records", "save one number or text in each field")
+			return diag.New(diag.Pos{}, "the records of the array hold arrays or other records",
+				"save one number or text in each field")
 		}
 		if err := l.addField(found[1]+found[2], found[3]); err != nil {
 			return err
@@ -118,8 +124,10 @@ func (l *Layout) addField(name, dtype string) error {
 	if err != nil {
 		return err
 	}
-	f.Name, f.offset = name, l.recordSize
-	if l.recordSize += f.size; f.kind != padding {
+	f.Name = name
+	f.offset = l.recordSize
+	l.recordSize += f.size
+	if f.kind != padding {
 		l.fields = append(l.fields, f)
 	}
 	return nil
@@ -133,8 +141,11 @@ func (l *Layout) Column(column int) Field {
 		return f
 	}
 	f := l.fields[0]
-	if f.offset, f.stride = column*f.size, l.Columns*f.size; l.columnMajor {
-		f.offset, f.stride = column*l.Rows*f.size, f.size
+	f.offset = column * f.size
+	f.stride = l.Columns * f.size
+	if l.columnMajor {
+		f.offset = column * l.Rows * f.size
+		f.stride = f.size
 	}
 	return f
 }

@@ -47,8 +47,10 @@ func (b *book) readStrings() error {
 		},
 		text: item.add,
 		end: func(name []byte) error {
-			if item.enter(name, false); string(name) == "si" {
-				b.shared, item.text = append(b.shared, b.storeText(item.text)), item.text[:0]
+			item.enter(name, false)
+			if string(name) == "si" {
+				b.shared = append(b.shared, b.storeText(item.text))
+				item.text = item.text[:0]
 			}
 			return b.checkSize(len(b.shared))
 		},
@@ -73,10 +75,13 @@ func errTooMuchText() error {
 	return tooLarge(fmt.Sprintf("the sheet holds more than the limit of %d MB of text", maxTextBytes/1_000_000))
 }
 
+// escapes pairs the escaped characters that are common in cells with what is kept of them.
+var escapes = []string{"_x000D_\n", " ", "_x000D_", " ", "_x000A_", " ", "_x0009_", " ", "_x005F_", "_"}
+
 // storeText keeps text on one line, in quotes if it could be taken for syntax.
 func (b *book) storeText(text []byte) content {
 	if bytes.Contains(text, []byte("_x00")) {
-		text = []byte(strings.NewReplacer("_x000D_\n", " ", "_x000D_", " ", "_x000A_", " ", "_x0009_", " ", "_x005F_", "_").Replace(string(text)))
+		text = []byte(strings.NewReplacer(escapes...).Replace(string(text)))
 	}
 	for i, c := range text {
 		if c < ' ' {
@@ -99,7 +104,7 @@ type sheetReader struct {
 	grid
 	value collector
 	// The cell in hand.
-	at              place
+	at              cellRef
 	kind            string
 	style           style
 	formula, valued bool
@@ -111,19 +116,24 @@ func (b *book) readSheet(part string) (*grid, error) {
 }
 
 func (r *sheetReader) start(e element) (err error) {
-	switch r.value.enter(e.name, true); string(e.name) {
+	r.value.enter(e.name, true)
+	switch string(e.name) {
 	case "row":
-		r.at = place{r.at.row + 1, 0}
+		r.at = cellRef{r.at.row + 1, 0}
 		if number := e.attribute("r"); number != "" {
-			r.at, err = parsePlace("A" + number)
+			r.at, err = parseCellRef("A" + number)
 			r.at.column = 0
 		}
 	case "c":
 		r.at.column++
 		if name := e.attribute("r"); name != "" {
-			r.at, err = parsePlace(name)
+			r.at, err = parseCellRef(name)
 		}
-		r.kind, r.style, r.formula, r.valued, r.value.text = e.attribute("t"), plain, false, false, r.value.text[:0]
+		r.kind = e.attribute("t")
+		r.style = plain
+		r.formula = false
+		r.valued = false
+		r.value.text = r.value.text[:0]
 		if index := e.attribute("s"); index != "" {
 			if i, err := strconv.Atoi(index); err == nil && 0 <= i && i < len(r.styles) {
 				r.style = r.styles[i]
@@ -140,7 +150,8 @@ func (r *sheetReader) start(e element) (err error) {
 }
 
 func (r *sheetReader) end(name []byte) error {
-	if r.value.enter(name, false); string(name) != "c" {
+	r.value.enter(name, false)
+	if string(name) != "c" {
 		return nil
 	}
 	c, err := r.content()

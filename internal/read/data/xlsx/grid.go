@@ -10,18 +10,19 @@ import (
 	"strings"
 )
 
-// place is a row and a column, both from 1.
-type place struct{ row, column int32 }
+// cellRef is a row and a column, both from 1.
+type cellRef struct{ row, column int32 }
 
-func (p place) compare(q place) int {
+func (p cellRef) compare(q cellRef) int {
 	return cmp.Or(cmp.Compare(p.row, q.row), cmp.Compare(p.column, q.column))
 }
 
-// parsePlace reads a name such as B7.
-func parsePlace(name string) (place, error) {
-	var p place
+// parseCellRef reads a name such as B7.
+func parseCellRef(name string) (cellRef, error) {
+	const maxLetters = 3 // the last column is XFD
+	var p cellRef
 	letters := 0
-	for ; letters < min(len(name), 3) && name[letters]-'A' < 26; letters++ {
+	for ; letters < min(len(name), maxLetters) && name[letters]-'A' < 26; letters++ {
 		p.column = 26*p.column + int32(name[letters]-'A') + 1
 	}
 	row, err := strconv.Atoi(name[letters:])
@@ -33,13 +34,13 @@ func parsePlace(name string) (place, error) {
 }
 
 type cell struct {
-	place
+	cellRef
 	content
 }
 
 // merge is a cell that reaches down to a later row.
 type merge struct {
-	place
+	cellRef
 	lastRow int32
 }
 
@@ -56,17 +57,19 @@ func (g *grid) addMerge(span string) error {
 	if !isSpan {
 		return nil
 	}
-	first, err := parsePlace(from)
+	first, err := parseCellRef(from)
 	if err != nil {
 		return err
 	}
-	last, err := parsePlace(to)
+	last, err := parseCellRef(to)
 	if err != nil || last.row <= first.row {
 		return err
 	}
 	g.merges = append(g.merges, merge{first, last.row})
-	if g.covered += int(last.row - first.row); g.covered > maxCovered {
-		return tooLarge(fmt.Sprintf("the sheet has more than the limit of %d million merged cells", maxCovered/1_000_000))
+	g.covered += int(last.row - first.row)
+	if g.covered > maxCovered {
+		return tooLarge(fmt.Sprintf("the sheet has more than the limit of %d million merged cells",
+			maxCovered/1_000_000))
 	}
 	return nil
 }
@@ -90,6 +93,7 @@ func (g *grid) rows() iter.Seq[[]cell] {
 // hasRowsOfNumbers tells a sheet of data from a cover or a list of settings: it
 // has three rows in succession with two numbers each, or ten with one.
 func (g *grid) hasRowsOfNumbers() bool {
+	const enoughPairs, enoughSingles = 3, 10
 	pairs, singles := 0, 0
 	for row := range g.rows() {
 		numbers := 0
@@ -98,13 +102,15 @@ func (g *grid) hasRowsOfNumbers() bool {
 				numbers++
 			}
 		}
-		if pairs, singles = pairs+1, singles+1; numbers < 2 {
+		pairs++
+		singles++
+		if numbers < 2 {
 			pairs = 0
 		}
 		if numbers == 0 {
 			singles = 0
 		}
-		if pairs == 3 || singles == 10 {
+		if pairs == enoughPairs || singles == enoughSingles {
 			return true
 		}
 	}
@@ -113,31 +119,34 @@ func (g *grid) hasRowsOfNumbers() bool {
 
 // arrange sorts the cells, and repeats each merged one in the rows that it spans.
 func (g *grid) arrange() {
-	byPlace := func(a, b cell) int { return a.compare(b.place) }
-	if !slices.IsSortedFunc(g.cells, byPlace) {
-		slices.SortStableFunc(g.cells, byPlace)
+	byRef := func(a, b cell) int { return a.compare(b.cellRef) }
+	if !slices.IsSortedFunc(g.cells, byRef) {
+		slices.SortStableFunc(g.cells, byRef)
 	}
 	written := g.cells
 	for _, m := range g.merges {
-		if i, found := slices.BinarySearchFunc(written, cell{place: m.place}, byPlace); found {
+		if i, found := slices.BinarySearchFunc(written, cell{cellRef: m.cellRef}, byRef); found {
 			for row := m.row + 1; row <= m.lastRow; row++ {
-				g.cells = append(g.cells, cell{place{row, m.column}, written[i].content})
+				g.cells = append(g.cells, cell{cellRef{row, m.column}, written[i].content})
 			}
 		}
 	}
 	if len(g.cells) > len(written) {
-		slices.SortStableFunc(g.cells, byPlace)
+		slices.SortStableFunc(g.cells, byRef)
 	}
-	g.cells = slices.CompactFunc(g.cells, func(a, b cell) bool { return a.place == b.place })
+	g.cells = slices.CompactFunc(g.cells, func(a, b cell) bool { return a.cellRef == b.cellRef })
 }
 
 // render writes rows of equal length, without the margin to the left of the
 // table. A title that stands alone in the margin moves into the first column.
 func (g *grid) render(contents []byte) ([]byte, error) {
-	if g.arrange(); len(g.cells) == 0 {
+	g.arrange()
+	if len(g.cells) == 0 {
 		return nil, nil
 	}
-	left, right, size := int32(math.MaxInt32), int32(0), 0
+	left := int32(math.MaxInt32)
+	right := int32(0)
+	size := 0
 	for row := range g.rows() {
 		if len(row) > 1 {
 			left = min(left, row[0].column)
@@ -148,7 +157,8 @@ func (g *grid) render(contents []byte) ([]byte, error) {
 		}
 	}
 	left = min(left, right) // a single column has no row of two cells
-	width, height := int(right-left)+1, int(g.cells[len(g.cells)-1].row)
+	width := int(right-left) + 1
+	height := int(g.cells[len(g.cells)-1].row)
 	if width*height > maxCells {
 		return nil, errTooManyCells()
 	}
@@ -156,7 +166,8 @@ func (g *grid) render(contents []byte) ([]byte, error) {
 		return nil, errTooMuchText()
 	}
 
-	text, line := make([]byte, 0, size+width*height), int32(1)
+	text := make([]byte, 0, size+width*height)
+	line := int32(1)
 	for row := range g.rows() {
 		for ; line < row[0].row; line++ {
 			text = append(text, '\n')

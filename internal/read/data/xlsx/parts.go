@@ -28,7 +28,8 @@ func (b *book) walk(name string, v visitor) error {
 		return damaged(fmt.Errorf("it lacks the part %q", name))
 	}
 	size := f.UncompressedSize64
-	if b.unpacked += min(size, maxPartBytes+1); b.unpacked > maxPartBytes {
+	b.unpacked += min(size, maxPartBytes+1)
+	if b.unpacked > maxPartBytes {
 		return tooLarge(fmt.Sprintf("the workbook unpacks to more than the limit of %d GB", maxPartBytes/1_000_000_000))
 	}
 	if size > smallPart && size/maxRatio > f.CompressedSize64 {
@@ -40,11 +41,15 @@ func (b *book) walk(name string, v visitor) error {
 	}
 	defer func() { _ = part.Close() }() // it was only read
 
+	const (
+		firstBufferBytes = 64 << 10
+		tokensPerCheck   = 4096 // asking the context costs more than a token does
+	)
 	scanner := bufio.NewScanner(part)
-	scanner.Buffer(make([]byte, min(size+1, 64<<10)), maxTokenBytes)
+	scanner.Buffer(make([]byte, min(size+1, firstBufferBytes)), maxTokenBytes)
 	scanner.Split(splitXML)
 	for n := 0; scanner.Scan(); n++ {
-		if n%4096 == 0 && b.ctx.Err() != nil {
+		if n%tokensPerCheck == 0 && b.ctx.Err() != nil {
 			return b.ctx.Err()
 		}
 		if err := v.visit(scanner.Bytes()); err != nil {
@@ -80,7 +85,8 @@ func (l links) ofKind(kind string) (part string) {
 // relationships reads the links of a part, or for "" those of the archive.
 func (b *book) relationships(part string) (links, error) {
 	folder, file := path.Split(part)
-	name, found := folder+"_rels/"+file+".rels", links{}
+	name := folder + "_rels/" + file + ".rels"
+	found := links{}
 	if b.find(name) == nil {
 		return found, nil
 	}

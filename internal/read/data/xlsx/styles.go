@@ -24,7 +24,8 @@ func (b *book) readStyles() error {
 		return nil
 	}
 	const mostStyles = 1 << 20
-	custom, ofCells := map[int]style{}, false
+	custom := map[int]style{}
+	ofCells := false
 	return b.walk(b.stylesPart, visitor{
 		start: func(e element) error {
 			id, _ := strconv.Atoi(e.attribute("numFmtId")) // 0, the default, is General
@@ -66,14 +67,17 @@ func builtInStyle(id int) style {
 func styleOf(code string) style {
 	var letters []byte
 	for code = strings.ToLower(code); code != ""; {
-		c, inside := code[0], ""
-		switch code = code[1:]; c {
+		c := code[0]
+		inside := ""
+		code = code[1:]
+		switch c {
 		case '"':
 			_, code, _ = strings.Cut(code, `"`)
 		case '\\', '_', '*':
 			code = code[min(1, len(code)):]
 		case '[':
-			if inside, code, _ = strings.Cut(code, "]"); inside != "" && strings.Trim(inside, "hms") == "" {
+			inside, code, _ = strings.Cut(code, "]")
+			if inside != "" && strings.Trim(inside, "hms") == "" {
 				return duration
 			}
 		default:
@@ -103,6 +107,10 @@ func (b *book) appendNumber(text []byte, value float64, s style) []byte {
 		// Below this, a cell that shows only a time is a duration and has no date.
 		longestDuration = 10_000
 		lastDate        = 2_958_465 // the end of 9999
+
+		epoch1900    = -25569 // 1899-12-30, in days since 1970
+		epoch1904    = epoch1900 + 1462
+		falseLeapDay = 60 // spreadsheets count a 29 February 1900
 	)
 	size := math.Abs(value)
 	switch milliseconds := int64(math.Round(value * day)); {
@@ -114,16 +122,17 @@ func (b *book) appendNumber(text []byte, value float64, s style) []byte {
 		return strconv.AppendFloat(text, value, format, -1, 64)
 	case s == duration || s == clock && value < longestDuration:
 		if milliseconds < 0 {
-			text, milliseconds = append(text, '-'), -milliseconds
+			text = append(text, '-')
+			milliseconds = -milliseconds
 		}
 		text = fmt.Appendf(text, "%d:", milliseconds/3_600_000)
 		return time.UnixMilli(milliseconds).UTC().AppendFormat(text, "04:05.999")
 	default:
-		epoch := int64(-25569) // 1899-12-30, in days since 1970
+		epoch := int64(epoch1900)
 		if b.from1904 {
-			epoch += 1462
-		} else if value < 60 {
-			epoch++ // spreadsheets count a 29 February 1900
+			epoch = epoch1904
+		} else if value < falseLeapDay {
+			epoch++
 		}
 		layout := "2006-01-02 15:04:05.999"
 		if milliseconds%day == 0 {

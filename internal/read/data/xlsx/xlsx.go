@@ -89,7 +89,8 @@ func Read(ctx context.Context, file io.ReaderAt, size int64, opts Options) (*She
 		}
 		found := g.hasRowsOfNumbers()
 		if found || best == nil || len(g.cells) > len(best.cells) {
-			best, sheet.Name = g, entry.name
+			best = g
+			sheet.Name = entry.name
 		}
 		if found {
 			break
@@ -138,7 +139,8 @@ func (b *book) readIndex() error {
 	if err != nil {
 		return err
 	}
-	b.stylesPart, b.stringsPart = links.ofKind("styles"), links.ofKind("sharedStrings")
+	b.stylesPart = links.ofKind("styles")
+	b.stringsPart = links.ofKind("sharedStrings")
 	const mostSheets = 10_000
 	return b.walk(index, visitor{start: func(e element) error {
 		switch string(e.name) {
@@ -150,8 +152,10 @@ func (b *book) readIndex() error {
 			if len(b.sheets) == mostSheets {
 				return tooLarge(fmt.Sprintf("the workbook has more than the limit of %d sheets", mostSheets))
 			}
-			link, state := links[e.attribute("id")], e.attribute("state")
-			b.sheets = append(b.sheets, sheetEntry{e.attribute("name"), link.part, state != "" && state != "visible" || link.kind != "worksheet"})
+			link := links[e.attribute("id")]
+			state := e.attribute("state")
+			b.sheets = append(b.sheets, sheetEntry{e.attribute("name"), link.part,
+				state != "" && state != "visible" || link.kind != "worksheet"})
 		}
 		return nil
 	}})
@@ -159,14 +163,18 @@ func (b *book) readIndex() error {
 
 // otherArchive is the error for a zip archive that is no workbook.
 func (b *book) otherArchive() error {
-	what, hint := "a zip archive", "unpack it, or compress the data file with gzip"
+	what := "a zip archive"
+	hint := "unpack it, or compress the data file with gzip"
 	switch {
 	case slices.ContainsFunc(b.archive.File, func(f *zip.File) bool { return path.Ext(f.Name) == ".npy" }):
-		what, hint = "a NumPy archive (.npz)", `save one of its arrays; in Python: numpy.save("data.npy", numpy.load(FILE)[NAME])`
+		what = "a NumPy archive (.npz)"
+		hint = `save one of its arrays; in Python: numpy.save("data.npy", numpy.load(FILE)[NAME])`
 	case b.find("content.xml") != nil:
-		what, hint = "an OpenDocument file (.ods)", "save the sheet as .xlsx or CSV"
+		what = "an OpenDocument file (.ods)"
+		hint = "save the sheet as .xlsx or CSV"
 	case b.find("xl/workbook.bin") != nil:
-		what, hint = "a binary workbook (.xlsb)", "save the sheet as .xlsx or CSV"
+		what = "a binary workbook (.xlsb)"
+		hint = "save the sheet as .xlsx or CSV"
 	}
 	return diag.New(diag.Pos{}, "this is "+what+", which fitscript does not read", hint)
 }
@@ -185,14 +193,18 @@ func names(sheets []sheetEntry) (all []string) {
 // candidates returns the sheets that may be meant. A name wins over a number,
 // which counts the visible sheets.
 func (b *book) candidates() ([]sheetEntry, error) {
-	visible, wanted := b.visible(), b.opts.Sheet
+	visible := b.visible()
+	wanted := b.opts.Sheet
 	if wanted == "" {
 		if len(visible) == 0 {
-			return nil, diag.New(diag.Pos{}, "this file has no visible sheet of cells", "save the data as .xlsx or CSV from a spreadsheet")
+			return nil, diag.New(diag.Pos{}, "this file has no visible sheet of cells",
+				"save the data as .xlsx or CSV from a spreadsheet")
 		}
 		return visible, nil
 	}
-	if i := slices.IndexFunc(b.sheets, func(s sheetEntry) bool { return strings.EqualFold(strings.TrimSpace(s.name), wanted) }); i >= 0 {
+	if i := slices.IndexFunc(b.sheets, func(s sheetEntry) bool {
+		return strings.EqualFold(strings.TrimSpace(s.name), wanted)
+	}); i >= 0 {
 		return b.sheets[i : i+1], nil
 	}
 	hint := diag.Suggest(wanted, "sheets", names(visible))

@@ -16,7 +16,8 @@ func splitXML(data []byte, atEOF bool) (advance int, token []byte, err error) {
 	case len(data) == 0:
 		return 0, nil, nil
 	case data[0] != '<':
-		if advance = bytes.IndexByte(data, '<'); advance < 0 && atEOF {
+		advance = bytes.IndexByte(data, '<')
+		if advance < 0 && atEOF {
 			advance = len(data)
 		}
 	case len(data) > 1 && data[1] == '!':
@@ -59,6 +60,7 @@ func tagLength(data []byte) int {
 // element is a start tag. Names have no prefixes. It is valid only during a visit.
 type element struct{ name, attributes []byte }
 
+// local drops the namespace prefix of a name.
 func local(name []byte) []byte {
 	for i, c := range name {
 		if c == ':' {
@@ -72,11 +74,13 @@ func local(name []byte) []byte {
 func (e element) raw(name string) []byte {
 	for rest := e.attributes; ; {
 		key, after, _ := bytes.Cut(rest, []byte{'='})
-		if after = bytes.TrimSpace(after); len(after) == 0 {
+		after = bytes.TrimSpace(after)
+		if len(after) == 0 {
 			return nil
 		}
 		var value []byte
-		if value, rest, _ = bytes.Cut(after[1:], after[:1]); string(local(bytes.TrimSpace(key))) == name {
+		value, rest, _ = bytes.Cut(after[1:], after[:1])
+		if string(local(bytes.TrimSpace(key))) == name {
 			return value
 		}
 	}
@@ -96,7 +100,8 @@ func unescape(text []byte) []byte {
 	var plain []byte
 	for {
 		before, after, found := bytes.Cut(text, []byte{'&'})
-		if plain = append(plain, before...); !found {
+		plain = append(plain, before...)
+		if !found {
 			return plain
 		}
 		var name []byte
@@ -118,9 +123,11 @@ func entity(name string) rune {
 	case "apos":
 		return '\''
 	}
-	digits, base := name[min(1, len(name)):], 10
+	digits := name[min(1, len(name)):]
+	base := 10
 	if digits != "" && digits[0] == 'x' {
-		digits, base = digits[1:], 16
+		digits = digits[1:]
+		base = 16
 	}
 	code, err := strconv.ParseInt(digits, base, 32)
 	if err != nil {
@@ -160,7 +167,8 @@ func (v *visitor) visit(token []byte) error {
 			return err
 		}
 	}
-	if v.depth--; v.end == nil {
+	v.depth--
+	if v.end == nil {
 		return nil
 	}
 	return v.end(name)
