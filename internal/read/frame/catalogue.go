@@ -100,7 +100,8 @@ func codesIn(columns []*data.Column) (codes []float64) {
 			}
 		}
 	}
-	if cells < 2*len(codes) {
+	const fewestRepeats = 2 // on average; numbers that do not repeat mark no groups
+	if cells < fewestRepeats*len(codes) {
 		return nil
 	}
 	slices.Sort(codes)

@@ -1,7 +1,6 @@
 package frame
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -27,10 +26,12 @@ func (f *Frame) Columns() []Column {
 		if f.source.Matrix != nil {
 			c.Values = f.variables[f.graph.Var(name)]
 		} else {
-			c.Header, c.IsText = f.source.columns[i].Header, f.source.columns[i].TextCells > 0 && f.source.columns[i].Times == nil
+			c.Header = f.source.columns[i].Header
+			c.IsText = f.source.columns[i].TextCells > 0 && f.source.columns[i].Times == nil
 		}
 		if spelling, used := f.spelling[i]; used {
-			c.Name, c.Values = spelling, f.variables[f.graph.Var(spelling)]
+			c.Name = spelling
+			c.Values = f.variables[f.graph.Var(spelling)]
 		}
 		columns[i] = c
 	}
@@ -50,16 +51,19 @@ func (s *Source) Unnamed() (headers []string) {
 // HeaderWith returns the first of the unnamed headers that starts with a word or,
 // failing that, holds it, or "".
 func (s *Source) HeaderWith(word string) string {
-	best, nearest := "", 0
+	best := ""
+	nearest := 0
 	for _, header := range s.Unnamed() {
 		words := strings.FieldsFunc(dsl.Normalize(header), func(r rune) bool { return r == '_' || !dsl.InName(r) })
 		// A word in another case counts only at the start: the s in "t (s)" is not S.
 		at := slices.Index(words, word)
-		if at < 0 && len(words) > 0 && (strings.EqualFold(words[0], word) || strings.EqualFold(strings.Join(words, "_"), word)) {
+		if at < 0 && len(words) > 0 &&
+			(strings.EqualFold(words[0], word) || strings.EqualFold(strings.Join(words, "_"), word)) {
 			at = len(words)
 		}
 		if at >= 0 && (best == "" || at < nearest) {
-			best, nearest = header, at
+			best = header
+			nearest = at
 		}
 	}
 	return best
@@ -75,7 +79,7 @@ func (s *Source) ColumnHint(name string, definitions []dsl.Definition) string {
 		}
 	}
 	if near := diag.Nearest(name, known); near != "" {
-		return fmt.Sprintf("did you mean %q?", near)
+		return diag.DidYouMean(near)
 	}
 	return "name a column, or define it under let; " + columns
 }

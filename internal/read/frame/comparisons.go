@@ -95,7 +95,8 @@ func codesWithout(c dsl.Comparison, s *Source) (labels []string) {
 func (c Comparisons) meant(unmatched dsl.Comparison, labels []string) string {
 	label := Misspelt(norm.NFC.String(unmatched.Literal.Value), labels)
 	isAlternative := func(other dsl.Comparison) bool {
-		here, there := unmatched.Literal.Pos, other.Literal.Pos
+		here := unmatched.Literal.Pos
+		there := other.Literal.Pos
 		return other.Literal.Value == label && other.Subject == unmatched.Subject &&
 			here.File == there.File && here.Line == there.Line
 	}
@@ -123,7 +124,7 @@ func (u Unmatched) Offer() string {
 func (u Unmatched) Fault() *diag.Error {
 	hint := u.Subject.Name() + " " + u.Offer()
 	if u.Meant != "" {
-		hint = fmt.Sprintf("did you mean %q?", u.Meant)
+		hint = diag.DidYouMean(u.Meant)
 	}
 	return diag.New(u.Literal.Pos, "no "+u.Absence(), hint)
 }

@@ -4,6 +4,12 @@
 // A frame is a grid of rows by lines. A table is a single line. A matrix has a
 // line for each point of one axis, and keeps each axis once, so it is never
 // stored as the long table of its cells.
+//
+// A [Source] is the data with their names, and never changes, so fits may share it.
+// A [Frame] is one job's view of a source: each column that an expression names becomes
+// a variable of the job's graph. A quantity is stored only over its [Domain], so an
+// expression of one axis costs as much as that axis, and is broadcast along the other.
+// Text is held as numbers, which [Labels] keeps the same in all the datasets of a job.
 package frame
 
 import (
@@ -79,10 +85,12 @@ func New(source *Source, g *symbolic.Graph, labels *Labels) *Frame {
 	}
 	m := source.Matrix
 	if m == nil {
-		f.Rows, f.Lines = len(source.columns[0].Numbers), 1
+		f.Rows = len(source.columns[0].Numbers)
+		f.Lines = 1
 		return f
 	}
-	f.Rows, f.Lines = len(m.First), len(m.Second)
+	f.Rows = len(m.First)
+	f.Lines = len(m.Second)
 	for i, v := range []*Values{
 		{Domain: AlongRows, Data: m.First},
 		{Domain: AlongLines, Data: m.Second},
@@ -113,26 +121,29 @@ func (f *Frame) Domain(n *symbolic.Node) (d Domain) {
 func (f *Frame) Transpose() {
 	for _, v := range f.variables {
 		if v.Domain == AlongBoth {
-			v.Data, v.rows = Transposed(v.Data, f.Rows), f.Lines
+			v.Data = Transposed(v.Data, f.Rows)
+			v.rows = f.Lines
 		} else {
 			v.Domain ^= AlongBoth
 		}
 	}
-	f.Rows, f.Lines, f.Transposed = f.Lines, f.Rows, !f.Transposed
+	f.Rows, f.Lines = f.Lines, f.Rows
+	f.Transposed = !f.Transposed
 }
 
 // Transposed returns a copy of a grid with that many rows, stored the other way.
 func Transposed(grid []float64, rows int) []float64 {
-	const strip = 16
-	lines, turned := len(grid)/rows, make([]float64, len(grid))
+	const strip = 16 // lines at a time, so that reads and writes both stay in the cache
+	lines := len(grid) / rows
+	transposed := make([]float64, len(grid))
 	for first := 0; first < lines; first += strip {
 		for row := range rows {
 			for line := first; line < min(first+strip, lines); line++ {
-				turned[row*lines+line] = grid[line*rows+row]
+				transposed[row*lines+line] = grid[line*rows+row]
 			}
 		}
 	}
-	return turned
+	return transposed
 }
 
 // Store computes an expression once, and returns a variable that holds it.
@@ -160,13 +171,16 @@ func (f *Frame) Eval(n *symbolic.Node) *Values {
 		return v
 	}
 	result := &Values{Domain: f.Domain(n), MayLack: true, rows: f.Rows}
-	length, runs, along := f.Rows, 1, AlongRows
+	length := f.Rows
+	runs := 1
+	along := AlongRows
 	switch result.Domain {
 	case 0:
 		result.Data = []float64{n.Eval(nil)}
 		return result
 	case AlongLines:
-		length, along = f.Lines, AlongLines
+		length = f.Lines
+		along = AlongLines
 	case AlongBoth:
 		runs = f.Lines
 	}
@@ -179,16 +193,18 @@ func (f *Frame) Eval(n *symbolic.Node) *Values {
 		}
 	}
 	machine := block.Compile(source).NewMachine()
-	columns, scalars := make([][]float64, len(source.Columns)), make([]float64, len(source.Scalars))
+	columns := make([][]float64, len(source.Columns))
+	scalars := make([]float64, len(source.Scalars))
 	result.Data = make([]float64, length*runs)
-	const blockRows = 1024
+	const blockRows = 1024 // keeps the intermediate columns in the cache
 	for run := range runs {
 		for i, v := range source.Scalars {
 			scalars[i] = f.variables[v].At(0, run)
 		}
 		for from := 0; from < length; from += blockRows {
 			for i, v := range source.Columns {
-				if columns[i] = f.variables[v].Data[from:]; f.variables[v].Domain == AlongBoth {
+				columns[i] = f.variables[v].Data[from:]
+				if f.variables[v].Domain == AlongBoth {
 					columns[i] = columns[i][run*length:]
 				}
 			}

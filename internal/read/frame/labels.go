@@ -25,7 +25,8 @@ func (l *Labels) Code(text string) float64 {
 			l.codes = make(map[string]float64)
 		}
 		code = float64(len(l.texts))
-		l.codes[text], l.texts = code, append(l.texts, text)
+		l.codes[text] = code
+		l.texts = append(l.texts, text)
 	}
 	return code
 }
@@ -49,7 +50,8 @@ func (l *Labels) encode(c *data.Column) (*Values, []string) {
 		// Growing step by step would double the memory of a million labels.
 		roomy := make(map[string]float64, len(l.texts)+len(texts))
 		maps.Copy(roomy, l.codes)
-		l.codes, l.texts = roomy, slices.Grow(l.texts, len(texts))
+		l.codes = roomy
+		l.texts = slices.Grow(l.texts, len(texts))
 	}
 	numbers := make([]float64, 1+len(texts))
 	numbers[0] = math.NaN()
@@ -73,7 +75,8 @@ func (f *Frame) timeLabels(name string, c *data.Column) *symbolic.Node {
 	}
 	distinct := make(map[uint64]bool)
 	for _, t := range c.Times {
-		if distinct[math.Float64bits(t)] = true; len(distinct) > most {
+		distinct[math.Float64bits(t)] = true
+		if len(distinct) > most {
 			return nil
 		}
 	}

@@ -23,7 +23,8 @@ func numberColumn(name string, numbers []float64) *data.Column {
 		return c
 	}
 	for _, v := range numbers {
-		if c.Infinite = c.Infinite || math.IsInf(v, 0); math.IsNaN(v) {
+		c.Infinite = c.Infinite || math.IsInf(v, 0)
+		if math.IsNaN(v) {
 			c.Missing++
 		}
 	}
@@ -34,13 +35,17 @@ func numberColumn(name string, numbers []float64) *data.Column {
 func FromMemory(d *spec.Data, columns map[string][]float64) (*Source, error) {
 	s := &Source{File: d.File.Value, Reading: "table in memory"}
 	var faults diag.List
-	if d.Columns != nil || d.Headers != nil || d.Matrix != nil || d.Skip != nil || d.Encoding != nil || d.Delimiter != nil || d.Decimal != nil || d.Sheet != nil {
-		faults.Add(d.File.Pos, s.File+" is a table in memory, to which only where applies", "remove the keys that say how to read a file")
+	if d.Columns != nil || d.Headers != nil || d.Matrix != nil || d.Skip != nil ||
+		d.Encoding != nil || d.Delimiter != nil || d.Decimal != nil || d.Sheet != nil {
+		faults.Add(d.File.Pos, s.File+" is a table in memory, to which only where applies",
+			"remove the keys that say how to read a file")
 	}
 	for _, name := range slices.Sorted(maps.Keys(columns)) {
 		s.addName(diag.Text{Value: name, Pos: d.File.Pos}, &faults)
-		if s.columns = append(s.columns, numberColumn(name, columns[name])); len(columns[name]) != len(s.columns[0].Numbers) {
-			faults.Add(d.File.Pos, fmt.Sprintf("the columns %s and %s differ in length", s.columns[0].Header, name), "mark a missing value as NaN")
+		s.columns = append(s.columns, numberColumn(name, columns[name]))
+		if len(columns[name]) != len(s.columns[0].Numbers) {
+			faults.Add(d.File.Pos, fmt.Sprintf("the columns %s and %s differ in length", s.columns[0].Header, name),
+				"mark a missing value as NaN")
 		}
 	}
 	if len(s.columns) == 0 || len(s.columns[0].Numbers) == 0 {
@@ -51,7 +56,8 @@ func FromMemory(d *spec.Data, columns map[string][]float64) (*Source, error) {
 
 // gridSource returns every combination of the axes, the first varying fastest.
 func gridSource(axes []spec.Axis) (*Source, error) {
-	s, cells := &Source{Reading: "grid", grid: axes}, 1
+	s := &Source{Reading: "grid", grid: axes}
+	cells := 1
 	for _, axis := range axes {
 		cells *= axis.Len()
 	}
@@ -70,18 +76,20 @@ func gridSource(axes []spec.Axis) (*Source, error) {
 		}
 		if own.TextCells > 0 {
 			// Only the first text cell is ever quoted, and it lies in the first period.
-			written.Cells = spread(axis.Cells, run, run*axis.Len())
-			own = data.NewColumn(axis.Name.Value, spread(texts, run, cells))
+			written.Cells = tile(axis.Cells, run, run*axis.Len())
+			own = data.NewColumn(axis.Name.Value, tile(texts, run, cells))
 		} else {
-			own = numberColumn(axis.Name.Value, spread(own.Numbers, run, cells))
+			own = numberColumn(axis.Name.Value, tile(own.Numbers, run, cells))
 		}
-		s.columns, s.inline, run = append(s.columns, own), append(s.inline, written), run*axis.Len()
+		s.columns = append(s.columns, own)
+		s.inline = append(s.inline, written)
+		run *= axis.Len()
 	}
 	return s, faults.Err()
 }
 
-// spread repeats each value run times, and the whole until it has that length.
-func spread[T float64 | string | diag.Text](values []T, run, length int) []T {
+// tile repeats each value run times, and the whole until it has that length.
+func tile[T float64 | string | diag.Text](values []T, run, length int) []T {
 	all := make([]T, length)
 	for i := range all {
 		all[i] = values[i/run%len(values)]
@@ -109,11 +117,12 @@ func (s *Source) Holds(name string) bool {
 // its cells. A grid of two long axes with one response becomes a matrix.
 func (s *Source) With(names []string, values [][]float64) *Source {
 	own := *s
-	own.grid, own.SHA256 = nil, ""
+	own.grid = nil
+	own.SHA256 = ""
 	if !strings.HasSuffix(own.Reading, "simulated") {
 		own.Reading += ", simulated"
 	}
-	const longAxis = 10
+	const longAxis = 10 // points; a shorter axis is more likely a factor of a design
 	isLong := func(i int) bool {
 		return s.grid[i].Len() >= longAxis && s.columns[i].TextCells+s.columns[i].Missing == 0 && !s.columns[i].Infinite
 	}
@@ -123,20 +132,26 @@ func (s *Source) With(names []string, values [][]float64) *Source {
 		for at := 0; at < s.Cells(); at += rows {
 			own.Matrix.Second = append(own.Matrix.Second, s.columns[1].Numbers[at])
 		}
-		own.names, own.columns, own.inline = append(slices.Clip(s.names), names[0]), nil, nil
+		own.names = append(slices.Clip(s.names), names[0])
+		own.columns = nil
+		own.inline = nil
 	}
 	if own.Matrix != nil {
 		matrix := *own.Matrix
-		matrix.Values, matrix.Missing, matrix.Infinite = values[0], numberColumn("", values[0]).Missing, false
+		matrix.Values = values[0]
+		matrix.Missing = numberColumn("", values[0]).Missing
+		matrix.Infinite = false
 		own.Matrix = &matrix
 		return &own
 	}
-	own.names, own.columns = slices.Clone(s.names), slices.Clone(s.columns)
+	own.names = slices.Clone(s.names)
+	own.columns = slices.Clone(s.columns)
 	for i, name := range names {
 		if found := s.find(name); len(found) == 1 {
 			own.columns[found[0]] = numberColumn(s.columns[found[0]].Header, values[i])
 		} else {
-			own.names, own.columns = append(own.names, name), append(own.columns, numberColumn(name, values[i]))
+			own.names = append(own.names, name)
+			own.columns = append(own.columns, numberColumn(name, values[i]))
 		}
 	}
 	return &own
@@ -151,7 +166,8 @@ func (s *Source) Table() (columns []tables.Column) {
 			codes, own.Texts = c.Labels()
 			own.Values = make([]float64, len(codes))
 			for row, code := range codes {
-				if own.Values[row] = float64(code); code < 0 {
+				own.Values[row] = float64(code)
+				if code < 0 {
 					own.Values[row] = math.NaN()
 				}
 			}

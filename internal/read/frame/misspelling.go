@@ -29,7 +29,8 @@ func joinWords(text string) (joined []rune) {
 	runes := []rune(text)
 	for i, r := range runes {
 		isBetween := i > 0 && i+1 < len(runes) && unicode.IsLetter(runes[i-1]) && unicode.IsLetter(runes[i+1])
-		if isSeparator := r == ' ' || r == '_' || r == '-'; !isBetween || !isSeparator {
+		isSeparator := r == ' ' || r == '_' || r == '-'
+		if !isBetween || !isSeparator {
 			joined = append(joined, r)
 		} else if isCode(runes[i+1:]) {
 			joined = append(joined, ' ')

@@ -40,7 +40,8 @@ func (s *Source) nameColumns(d *spec.Data) error {
 	for i, name := range d.Columns {
 		switch {
 		case i == len(s.columns):
-			faults.Add(name.Pos, fmt.Sprintf("%d columns are named, but %s has %d", len(d.Columns), s.File, len(s.columns)),
+			faults.Add(name.Pos,
+				fmt.Sprintf("%d columns are named, but %s has %d", len(d.Columns), s.File, len(s.columns)),
 				"it was read as: "+s.Reading)
 		case name.Value == "_":
 			given[i] = ""
@@ -55,9 +56,11 @@ func (s *Source) nameColumns(d *spec.Data) error {
 			faults.Add(h.Text.Pos, fmt.Sprintf("%s has no column headed %q", s.File, h.Text.Value),
 				diag.Suggest(h.Text.Value, "headers", nonEmpty(headers)))
 		case len(found) > 1:
-			faults.Add(h.Text.Pos, fmt.Sprintf("%d columns of %s are headed %q", len(found), s.File, h.Text.Value), byPosition)
+			faults.Add(h.Text.Pos,
+				fmt.Sprintf("%d columns of %s are headed %q", len(found), s.File, h.Text.Value), byPosition)
 		case given[found[0]] != "":
-			faults.Add(h.Text.Pos, fmt.Sprintf("the column %q is already called %s", h.Text.Value, given[found[0]]), "add a second name under let")
+			faults.Add(h.Text.Pos, fmt.Sprintf("the column %q is already called %s", h.Text.Value, given[found[0]]),
+				"add a second name under let")
 		default:
 			given[found[0]] = Name(h.Name, &faults)
 		}
@@ -117,7 +120,8 @@ func (s *Source) textError(column int) error {
 		return err
 	}
 	cell := s.inline[column].Cells[c.FirstText]
-	return diag.New(cell.Pos, fmt.Sprintf("%q in row %d of the column %s is not a number", cell.Value, c.FirstText+1, c.Header),
+	return diag.New(cell.Pos,
+		fmt.Sprintf("%q in row %d of the column %s is not a number", cell.Value, c.FirstText+1, c.Header),
 		`correct it, or write NA if it is missing; text can only be compared, as in state == "treated"`)
 }
 
@@ -126,20 +130,26 @@ func (s *Source) textError(column int) error {
 func (s *Source) find(name string) []int {
 	return slices.DeleteFunc(matches(s.names, name), func(i int) bool {
 		isHeader := (s.table != nil || s.isNew) && s.names[i] == dsl.Normalize(s.columns[i].Header)
-		return s.names[i] != name && (!isHeader || slices.Contains(s.fitted, name) && slices.Contains(s.fitted, s.names[i]))
+		return s.names[i] != name &&
+			(!isHeader || slices.Contains(s.fitted, name) && slices.Contains(s.fitted, s.names[i]))
 	})
 }
 
 // Texts returns the distinct cells of the text column with that name, if there is one.
 func (f *Frame) Texts(name string) []string {
 	found := f.source.find(name)
-	if f.source.Matrix != nil || len(found) != 1 || f.source.columns[found[0]].TextCells == 0 || f.source.columns[found[0]].Times != nil {
+	if f.source.Matrix != nil || len(found) != 1 {
 		return nil
 	}
-	if f.cellTexts[found[0]] == nil {
-		_, f.cellTexts[found[0]] = f.source.columns[found[0]].Labels()
+	at := found[0]
+	c := f.source.columns[at]
+	if c.TextCells == 0 || c.Times != nil {
+		return nil
 	}
-	return f.cellTexts[found[0]]
+	if f.cellTexts[at] == nil {
+		_, f.cellTexts[at] = c.Labels()
+	}
+	return f.cellTexts[at]
 }
 
 // Lookup returns what a name stands for in the frame, if anything.
@@ -153,15 +163,18 @@ func (f *Frame) Lookup(name string) (dsl.Value, bool) {
 		return dsl.Value{}, false
 	}
 	if len(found) > 1 {
-		return dsl.Value{NotNumber: diag.New(diag.Pos{}, fmt.Sprintf("%d columns of %s answer to %q", len(found), s.File, name), byPosition)}, true
+		return dsl.Value{NotNumber: diag.New(diag.Pos{},
+			fmt.Sprintf("%d columns of %s answer to %q", len(found), s.File, name), byPosition)}, true
 	}
 	// In exp(-t/T), T is a parameter that was not declared, and not the column t again.
 	if earlier, used := f.spelling[found[0]]; used && earlier != name {
-		return dsl.Value{NotNumber: diag.New(diag.Pos{}, fmt.Sprintf("%s and %s would both mean the column %q", earlier, name, s.names[found[0]]),
+		return dsl.Value{NotNumber: diag.New(diag.Pos{},
+			fmt.Sprintf("%s and %s would both mean the column %q", earlier, name, s.names[found[0]]),
 			"spell the column one way; if one of the two is a parameter, declare it")}, true
 	}
 	f.spelling[found[0]] = name
-	c, variable := s.columns[found[0]], f.graph.Var(name)
+	c := s.columns[found[0]]
+	variable := f.graph.Var(name)
 	if c.TextCells == 0 {
 		f.variables[variable] = &Values{Domain: AlongRows, Data: c.Numbers, MayLack: c.Missing > 0}
 		return dsl.Value{Number: variable}, true

@@ -51,7 +51,8 @@ func (s *Source) Except(names []string) (others []Carried) {
 		}
 		return []Carried{{Name: s.names[0], numbers: s.Matrix.First}}
 	}
-	left, taken := make(map[int]bool), make(map[string]bool)
+	left := make(map[int]bool)
+	taken := make(map[string]bool)
 	for _, name := range names {
 		taken[name] = true
 		for _, i := range s.find(name) {
@@ -69,7 +70,8 @@ func (s *Source) Except(names []string) (others []Carried) {
 		for taken[c.Name] {
 			c.Name += "_"
 		}
-		if taken[c.Name] = true; column.TextCells > 0 {
+		taken[c.Name] = true
+		if column.TextCells > 0 {
 			c.codes, c.texts = column.Labels()
 		}
 		others = append(others, c)

@@ -55,7 +55,10 @@ func Load(ctx context.Context, d *spec.Data, dir string, threads int) (*Source, 
 	if err != nil {
 		return nil, err
 	}
-	s.SHA256, s.Reading, s.Matrix, s.table = file.SHA256, file.Reading.String(), file.Matrix, file.Table
+	s.SHA256 = file.SHA256
+	s.Reading = file.Reading.String()
+	s.Matrix = file.Matrix
+	s.table = file.Table
 	s.CountsMinutes = file.Reading.CountsMinutes()
 	if s.Matrix == nil {
 		s.columns = s.table.Columns
@@ -115,7 +118,7 @@ func placeReadError(ctx context.Context, err error, file *diag.Text, path string
 			names = append(names, e.Name())
 		}
 		if near := diag.Nearest(filepath.Base(path), names); near != "" {
-			hint = fmt.Sprintf("did you mean %q?", near)
+			hint = diag.DidYouMean(near)
 		}
 		faults.Add(file.Pos, "the data file "+file.Value+" does not exist", hint)
 	case errors.As(err, &system):

@@ -26,7 +26,8 @@ func (s *Source) Cutter(along Domain) *Cutter {
 		c.columns = append(c.columns, column.Cutter())
 	}
 	if m := s.Matrix; m != nil {
-		if c.axis = numberColumn(s.names[1], m.Second); along == AlongLines {
+		c.axis = numberColumn(s.names[1], m.Second)
+		if along == AlongLines {
 			c.axis = numberColumn(s.names[0], m.First)
 		}
 		c.across = make([]int, len(c.axis.Numbers))
@@ -48,14 +49,19 @@ type origin struct {
 // matrix becomes a table. The covariance of a table must have a whole number of rows for
 // each of the table's; that of a matrix is kept, as it describes one line.
 func (c *Cutter) Cut(at []int) *Source {
-	s, part := c.Whole, *c.Whole
-	part.grid, part.origin = nil, &origin{whole: s, first: at}
+	s := c.Whole
+	part := *c.Whole
+	part.grid = nil
+	part.origin = &origin{whole: s, first: at}
 	if s.Matrix != nil {
-		if part.origin.second = c.across; c.along == AlongLines {
-			part.origin.first, part.origin.second = c.across, at
+		part.origin.second = c.across
+		if c.along == AlongLines {
+			part.origin.first = c.across
+			part.origin.second = at
 		}
 		if len(at) == 1 {
-			part.Matrix, part.columns = nil, c.flat(at[0])
+			part.Matrix = nil
+			part.columns = c.flat(at[0])
 		} else {
 			part.Matrix = s.Matrix.Cut(part.origin.first, part.origin.second)
 		}
@@ -64,7 +70,8 @@ func (c *Cutter) Cut(at []int) *Source {
 	part.columns = make([]*data.Column, len(s.columns))
 	for i, cut := range c.columns {
 		// A grid keeps the spelling of its first period only.
-		if part.columns[i] = cut(at); i < len(s.inline) && part.columns[i].FirstText >= len(s.inline[i].Cells) {
+		part.columns[i] = cut(at)
+		if i < len(s.inline) && part.columns[i].FirstText >= len(s.inline[i].Cells) {
 			part.columns[i].FirstText = s.columns[i].FirstText
 		}
 	}
@@ -76,13 +83,19 @@ func (c *Cutter) Cut(at []int) *Source {
 
 // flat returns one row or line of a matrix as the columns of a table. What it can share, it does not copy.
 func (c *Cutter) flat(at int) []*data.Column {
-	s, m := c.Whole, c.Whole.Matrix
+	names := c.Whole.names
+	m := c.Whole.Matrix
+	rows := len(m.First)
 	if c.along == AlongLines {
-		level := &data.Column{Header: s.names[1], Numbers: slices.Repeat(m.Second[at:at+1], len(m.First)), FirstText: -1}
-		return []*data.Column{c.axis, level, numberColumn(s.names[2], m.Values[at*len(m.First):][:len(m.First):len(m.First)])}
+		level := constantColumn(names[1], m.Second[at], rows)
+		return []*data.Column{c.axis, level, numberColumn(names[2], m.Values[at*rows:][:rows:rows])}
 	}
-	level := &data.Column{Header: s.names[0], Numbers: slices.Repeat(m.First[at:at+1], len(m.Second)), FirstText: -1}
-	return []*data.Column{level, c.axis, numberColumn(s.names[2], m.Cut([]int{at}, c.across).Values)}
+	level := constantColumn(names[0], m.First[at], len(m.Second))
+	return []*data.Column{level, c.axis, numberColumn(names[2], m.Cut([]int{at}, c.across).Values)}
+}
+
+func constantColumn(name string, value float64, rows int) *data.Column {
+	return &data.Column{Header: name, Numbers: slices.Repeat([]float64{value}, rows), FirstText: -1}
 }
 
 // Cells returns the number of cells in some rows or lines.
