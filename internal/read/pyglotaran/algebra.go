@@ -14,7 +14,7 @@ func number(x float64) string { return string(decimal.Append(nil, x)) }
 
 // cutTerms cuts an expression before each + or - that joins its terms.
 func cutTerms(e string) (terms []string) {
-	from, depth := 0, 0
+	var from, depth int
 	for i, r := range e {
 		switch {
 		case r == '(':
@@ -22,7 +22,8 @@ func cutTerms(e string) (terms []string) {
 		case r == ')':
 			depth--
 		case depth == 0 && (strings.HasPrefix(e[i:], " + ") || strings.HasPrefix(e[i:], " - ")):
-			terms, from = append(terms, e[from:i]), i+1
+			terms = append(terms, e[from:i])
+			from = i + 1
 		}
 	}
 	return append(terms, e[from:])
@@ -41,7 +42,8 @@ func without(list []string, drop ...string) []string {
 }
 
 func sum(terms ...string) string {
-	if terms = without(terms, "0"); len(terms) == 0 {
+	terms = without(terms, "0")
+	if len(terms) == 0 {
 		return "0"
 	}
 	return strings.Join(terms, " + ")
@@ -84,7 +86,8 @@ func choose(condition, then, otherwise string) string {
 }
 
 func anyOf(conditions ...string) string {
-	switch conditions = without(conditions, never); {
+	conditions = without(conditions, never)
+	switch {
 	case slices.Contains(conditions, always):
 		return always
 	case len(conditions) == 0:
@@ -95,7 +98,8 @@ func anyOf(conditions ...string) string {
 
 // allOf joins conditions that have no "or" outside brackets.
 func allOf(conditions ...string) string {
-	switch conditions = without(conditions, always); {
+	conditions = without(conditions, always)
+	switch {
 	case slices.Contains(conditions, never):
 		return never
 	case len(conditions) == 0:

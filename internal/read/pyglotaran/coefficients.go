@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// coefficient is what multiplies the columns of one label in a pool.
+// coefficient is what multiplies the columns of one label in a linked group.
 type coefficient struct {
 	column
 	// points are those of the global axis at which some dataset has such a column, sorted.
@@ -29,7 +29,7 @@ func (c *coefficient) isTied(x float64) bool {
 
 // findCoefficients applies relations first and constraints after, as pyglotaran does:
 // a target is 0 where its source is, and is not constrained where it is tied.
-func (t *translator) findCoefficients(p *pool) {
+func (t *translator) findCoefficients(p *linkedGroup) {
 	p.coefficients = make(map[string]*coefficient)
 	var all []*coefficient
 	for _, v := range p.views {
@@ -37,7 +37,8 @@ func (t *translator) findCoefficients(p *pool) {
 			c := p.coefficients[col.label]
 			if c == nil {
 				c = &coefficient{column: col}
-				p.coefficients[col.label], all = c, append(all, c)
+				p.coefficients[col.label] = c
+				all = append(all, c)
 			}
 			c.points = slices.Compact(slices.Sorted(slices.Values(slices.Concat(c.points, v.axes[p.per]))))
 		}
@@ -61,13 +62,15 @@ func (t *translator) findCoefficients(p *pool) {
 			if strings.Contains(c.value, "if(") {
 				e.comment = comment
 			}
-			t.job.lets, c.value = append(t.job.lets, e), c.name
+			t.job.lets = append(t.job.lets, e)
+			c.value = c.name
 		}
 	}
 }
 
-func (t *translator) relate(p *pool, r relation) {
-	source, target := p.coefficients[r.source.Value], p.coefficients[r.target.Value]
+func (t *translator) relate(p *linkedGroup, r relation) {
+	source := p.coefficients[r.source.Value]
+	target := p.coefficients[r.target.Value]
 	if source == nil || target == nil {
 		return
 	}
@@ -76,36 +79,45 @@ func (t *translator) relate(p *pool, r relation) {
 	case !slices.ContainsFunc(points, source.has):
 		return
 	case slices.ContainsFunc(points, func(x float64) bool { return !source.has(x) }):
-		t.faults.Add(r.source.Pos, fmt.Sprintf("the relation for %s covers points at which no dataset has its source %s", target.label, source.label),
+		t.faults.Add(r.source.Pos, fmt.Sprintf(
+			"the relation for %s covers points at which no dataset has its source %s", target.label, source.label),
 			"narrow its interval to the datasets that have both")
 	case slices.ContainsFunc(points, target.isTied):
-		t.faults.Add(r.target.Pos, "this relation for "+target.label+" overlaps an earlier one", "give them intervals that have no point in common")
+		t.faults.Add(r.target.Pos, "this relation for "+target.label+" overlaps an earlier one",
+			"give them intervals that have no point in common")
 	}
-	target.relations, t.effective[r.target.Pos] = append(target.relations, r), true
+	target.relations = append(target.relations, r)
+	t.effective[r.target.Pos] = true
 }
 
-func (t *translator) refuseChain(p *pool, r relation) {
+func (t *translator) refuseChain(p *linkedGroup, r relation) {
 	source := p.coefficients[r.source.Value]
-	if slices.ContainsFunc(p.coefficients[r.target.Value].points, func(x float64) bool { return inAny(r.intervals, x) && source.isTied(x) }) {
-		t.faults.Add(r.source.Pos, fmt.Sprintf("the source %s is itself the target of a relation, so pyglotaran drops %s from the fit", source.label, r.target.Value),
+	isChained := func(x float64) bool { return inAny(r.intervals, x) && source.isTied(x) }
+	if slices.ContainsFunc(p.coefficients[r.target.Value].points, isChained) {
+		t.faults.Add(r.source.Pos,
+			fmt.Sprintf("the source %s is itself the target of a relation, so pyglotaran drops %s from the fit",
+				source.label, r.target.Value),
 			"relate each target to a source that is free")
 	}
 }
 
 // constrain names a coefficient, and declares a parameter for the points at which it is free.
-func (t *translator) constrain(p *pool, c *coefficient) {
+func (t *translator) constrain(p *linkedGroup, c *coefficient) {
 	free := slices.DeleteFunc(slices.Clone(c.points), c.isTied)
 	var zero []string
 	for _, k := range t.constraints {
 		applies := func(x float64) bool { return inAny(k.intervals, x) != k.only }
-		if k.target.Value != c.label || !slices.ContainsFunc(c.points, func(x float64) bool { return applies(x) && !c.isTied(x) }) {
+		isZeroed := func(x float64) bool { return applies(x) && !c.isTied(x) }
+		if k.target.Value != c.label || !slices.ContainsFunc(c.points, isZeroed) {
 			continue
 		}
 		condition := inside(k.intervals, p.per, c.points)
 		if k.only {
 			condition = call("not", condition)
 		}
-		zero, free, t.effective[k.target.Pos] = append(zero, condition), slices.DeleteFunc(free, applies), true
+		zero = append(zero, condition)
+		free = slices.DeleteFunc(free, applies)
+		t.effective[k.target.Pos] = true
 	}
 	suffix := p.suffix
 	if strings.HasPrefix(c.stem, suffix+"_") {
@@ -124,9 +136,10 @@ func (t *translator) constrain(p *pool, c *coefficient) {
 	c.own = choose(anyOf(zero...), "0", name)
 }
 
-// penalise adds an equal-area penalty, unless the pool lacks one of its two sides.
-func (t *translator) penalise(p *pool, e penalty) {
-	source, target := t.area(p, e, e.source.Value, e.sourceIntervals), t.area(p, e, e.target.Value, e.targetIntervals)
+// penalise adds an equal-area penalty, unless the group lacks one of its two sides.
+func (t *translator) penalise(p *linkedGroup, e penalty) {
+	source := t.area(p, e, e.source.Value, e.sourceIntervals)
+	target := t.area(p, e, e.target.Value, e.targetIntervals)
 	if len(source) == 0 || len(target) == 0 {
 		return
 	}
@@ -135,28 +148,33 @@ func (t *translator) penalise(p *pool, e penalty) {
 		difference += " - " + factor(other)
 	}
 	if value := product(number(e.weight), difference); value != "0" {
-		t.job.penalties, t.effective[e.target.Pos] = append(t.job.penalties, value), true
+		t.job.penalties = append(t.job.penalties, value)
+		t.effective[e.target.Pos] = true
 	}
 }
 
 // area returns the sum of a coefficient over each interval in which it has points.
-func (t *translator) area(p *pool, e penalty, label string, intervals []interval) (sums []string) {
+func (t *translator) area(p *linkedGroup, e penalty, label string, intervals []interval) (sums []string) {
 	c := p.coefficients[label]
 	if c == nil {
 		return nil
 	}
-	first, last := slices.Min(p.points), slices.Max(p.points)
+	first := slices.Min(p.points)
+	last := slices.Max(p.points)
 	for _, v := range intervals {
 		if v.from > last || v.reversed && v.to > last {
 			continue // pyglotaran judges by the end that is written first
 		}
-		v.from, v.to = max(v.from, first), max(min(v.to, last), first)
+		v.from = max(v.from, first)
+		v.to = max(min(v.to, last), first)
 		v = t.snap(v, p.points)
 		if !slices.ContainsFunc(c.points, v.holds) {
 			continue
 		}
 		if slices.ContainsFunc(p.points, func(x float64) bool { return v.holds(x) && !c.has(x) && c.isTied(x) }) {
-			t.faults.Add(e.target.Pos, fmt.Sprintf("this penalty covers points at which no dataset has %s, but its relation holds", label), "narrow the interval of the one or the other")
+			t.faults.Add(e.target.Pos,
+				fmt.Sprintf("this penalty covers points at which no dataset has %s, but its relation holds", label),
+				"narrow the interval of the one or the other")
 		}
 		term := "0"
 		if c.value != "0" {

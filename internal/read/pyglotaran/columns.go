@@ -39,7 +39,9 @@ func (t *translator) megacomplexColumns(v *view, m *megacomplex, along axis) []c
 		return []column{{label, label, "1"}}
 	case guideType:
 		if len(v.parts)+len(v.globalParts) > 1 || len(v.axes[along]) > 1 {
-			t.faults.Add(v.label.Pos, fmt.Sprintf("dataset %s has the clp-guide %s, and so can have only that megacomplex and one row of data", v.label.Value, m.label.Value),
+			t.faults.Add(v.label.Pos,
+				fmt.Sprintf("dataset %s has the clp-guide %s, "+
+					"and so can have only that megacomplex and one row of data", v.label.Value, m.label.Value),
 				"give the guiding spectrum a dataset of its own, with a single time")
 		}
 		return []column{{m.columns[0].Value, "sas_" + m.columns[0].Value, "1"}}
@@ -56,47 +58,58 @@ func (t *translator) megacomplexColumns(v *view, m *megacomplex, along axis) []c
 // artifactColumns returns the response's first Gaussian, of height 1, and its derivatives in time.
 func (t *translator) artifactColumns(d *dataset, m *megacomplex) (columns []column) {
 	if d.irf == nil {
-		t.faults.Add(d.label.Pos, fmt.Sprintf("dataset %s has no irf, which megacomplex %s needs", d.label.Value, m.label.Value), "add one")
+		t.faults.Add(d.label.Pos,
+			fmt.Sprintf("dataset %s has no irf, which megacomplex %s needs", d.label.Value, m.label.Value), "add one")
 		return nil
 	}
 	in := t.instrument(d)
-	center, sigma := in.shifted(in.pulses[0]), in.pulses[0].width
+	center := in.shifted(in.pulses[0])
+	sigma := in.pulses[0].width
 	if m.width.Value != "" {
 		sigma = t.parameter(m.width)
 	}
-	bell := t.job.let("artifact_1", call("gaussian", string(timeAxis), center, sigma), "The coherent artifact: a Gaussian of height 1, and its derivatives.")
+	gaussian := t.job.let("artifact_1", call("gaussian", string(timeAxis), center, sigma),
+		"The coherent artifact: a Gaussian of height 1, and its derivatives.")
 	lag := fmt.Sprintf("(%s - %s)", center, timeAxis)
-	values := []string{bell, fmt.Sprintf("%s*%s/%s^2", bell, lag, sigma), fmt.Sprintf("%s*(%s^2 - %s^2)/%[3]s^4", bell, lag, sigma)}
+	values := []string{gaussian, fmt.Sprintf("%s*%s/%s^2", gaussian, lag, sigma),
+		fmt.Sprintf("%s*(%s^2 - %s^2)/%[3]s^4", gaussian, lag, sigma)}
 	for i, value := range values[:m.order] {
 		order := strconv.Itoa(i + 1)
-		columns = append(columns, column{"coherent_artifact_" + order + "_" + m.label.Value, "artifact_spectrum_" + order, t.job.let("artifact_"+order, value, "")})
+		columns = append(columns, column{"coherent_artifact_" + order + "_" + m.label.Value,
+			"artifact_spectrum_" + order, t.job.let("artifact_"+order, value, "")})
 	}
 	return columns
 }
 
 // oscillationColumns returns the real and imaginary parts of exp(-(rate + i·omega)·t).
 func (t *translator) oscillationColumns(d *dataset, m *megacomplex) (columns []column) {
-	j, in := t.job, t.instrument(d)
+	j := t.job
+	in := t.instrument(d)
 	offset := "0"
 	if d.irf == nil {
 		j.function("damped_cos(k, omega)", "exp(-k*t)*cos(omega*t)", "")
 		j.function("damped_sin(k, omega)", "-exp(-k*t)*sin(omega*t)", "")
 	} else {
-		j.function("wave_cos(k, omega, c, s)", "2*if(k < 0, decay_cos(-t, -k, omega, -c, s), decay_cos(t, k, omega, c, s))",
+		j.function("wave_cos(k, omega, c, s)",
+			"2*if(k < 0, decay_cos(-t, -k, omega, -c, s), decay_cos(t, k, omega, c, s))",
 			"pyglotaran's oscillations have the height 2. With a negative rate they come before the pulse.")
-		j.function("wave_sin(k, omega, c, s)", "2*if(k < 0, decay_sin(-t, -k, omega, -c, s), -decay_sin(t, k, omega, c, s))", "")
+		j.function("wave_sin(k, omega, c, s)",
+			"2*if(k < 0, decay_sin(-t, -k, omega, -c, s), -decay_sin(t, k, omega, c, s))", "")
 		offset = t.waveOffset()
 	}
 	for i, label := range m.columns {
-		rate, omega := t.parameter(m.rates[i]), t.angularFrequency(d, m, i)
+		rate := t.parameter(m.rates[i])
+		omega := t.angularFrequency(d, m, i)
 		for _, phase := range []string{"cos", "sin"} {
 			value := call("damped_"+phase, rate, omega)
 			if d.irf != nil {
 				terms := []string{offset}
 				for _, p := range in.pulses {
-					terms = append(terms, product(p.scale, call("wave_"+phase, rate, omega, sum(p.center, in.shift), p.width)))
+					terms = append(terms,
+						product(p.scale, call("wave_"+phase, rate, omega, sum(p.center, in.shift), p.width)))
 				}
-				if value = sum(terms...); in.totalScale != "1" {
+				value = sum(terms...)
+				if in.totalScale != "1" {
 					value = factor(value) + "/" + factor(in.totalScale)
 				}
 			}
@@ -122,13 +135,16 @@ func (t *translator) waveOffset() string {
 // limit that the time step sets; that is written out unless the start lies below it.
 func (t *translator) angularFrequency(d *dataset, m *megacomplex, i int) string {
 	const lightSpeed = 0.03 // cm/ps
-	times, step := d.axes[timeAxis], math.Inf(1)
+	times := d.axes[timeAxis]
+	step := math.Inf(1)
 	for k := 1; k < len(times); k++ {
 		step = min(step, math.Abs(times[k]-times[k-1]))
 	}
-	limit, p := 1/(2*lightSpeed*step), t.byLabel[m.frequencies[i].Value]
+	limit := 1 / (2 * lightSpeed * step)
+	p := t.byLabel[m.frequencies[i].Value]
 	value := product("2*pi", number(lightSpeed), t.parameter(m.frequencies[i]))
-	if p != nil && limit > 0 && !math.IsInf(limit, 1) && (p.expression.Value != "" || 2*math.Pi*lightSpeed*p.value >= limit) {
+	if p != nil && limit > 0 && !math.IsInf(limit, 1) &&
+		(p.expression.Value != "" || 2*math.Pi*lightSpeed*p.value >= limit) {
 		t.job.function("folded(omega, limit)", "if(omega < limit, omega, omega - limit*floor(omega/limit))",
 			"pyglotaran takes an angular frequency modulo 1/(0.06 times the least time step).")
 		value = call("folded", value, number(limit))
@@ -148,10 +164,12 @@ func (t *translator) shapeColumns(d *dataset, m *megacomplex, along axis) (colum
 		case "one":
 			value = "1"
 		case "gaussian":
-			t.job.function("band(x, location, fwhm)", "exp(-log(2)*(2*(x - location)/fwhm)^2)", "A shape's width is its full width at half maximum.")
+			t.job.function("band(x, location, fwhm)", "exp(-log(2)*(2*(x - location)/fwhm)^2)",
+				"A shape's width is its full width at half maximum.")
 			value = product(t.optional(s.amplitude), call("band", x, t.parameter(s.location), t.parameter(s.width)))
 		case "skewed-gaussian":
-			value = product(t.optional(s.amplitude), call("skewed_gaussian", x, t.parameter(s.location), t.parameter(s.width), t.parameter(s.skewness)))
+			value = product(t.optional(s.amplitude),
+				call("skewed_gaussian", x, t.parameter(s.location), t.parameter(s.width), t.parameter(s.skewness)))
 		}
 		label := m.columns[i].Value
 		columns = append(columns, column{label, "profile_" + label, t.job.let("shape_"+label, value, "")})

@@ -14,13 +14,24 @@ import (
 // pythonName returns the job's word for one of NumPy's functions or constants, or "".
 func pythonName(word string) string {
 	switch word {
-	case "exp", "expm1", "log", "ln", "log1p", "log10", "log2", "sqrt", "pow", "abs", "sign", "min", "max", "floor", "ceil",
+	case "exp", "expm1", "log", "ln", "log1p", "log10", "log2",
+		"sqrt", "pow", "abs", "sign", "min", "max", "floor", "ceil",
 		"sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "pi":
 		return word
 	case "arcsin", "arccos", "arctan", "arctan2":
 		return "a" + strings.TrimPrefix(word, "arc")
+	case "e":
+		return "exp(1)"
+	case "power":
+		return "pow"
+	case "fabs", "absolute":
+		return "abs"
+	case "minimum":
+		return "min"
+	case "maximum":
+		return "max"
 	}
-	return map[string]string{"e": "exp(1)", "power": "pow", "fabs": "abs", "absolute": "abs", "minimum": "min", "maximum": "max"}[word]
+	return ""
 }
 
 // tokenEnd returns the end of the token of Python that begins at from.
@@ -44,20 +55,26 @@ func tokenEnd(text []rune, from int) int {
 // expression translates a parameter's expression, which is Python with $label for a parameter.
 func (t *translator) expression(p *parameter) string {
 	refuse := func(pos diag.Pos, cause, hint string) string {
-		t.faults.Add(pos, fmt.Sprintf("the expression of the parameter %s cannot be translated: %s", p.label.Value, cause), hint)
+		t.faults.Add(pos,
+			fmt.Sprintf("the expression of the parameter %s cannot be translated: %s", p.label.Value, cause), hint)
 		return "1"
 	}
-	text, afterOperand := []rune(p.expression.Value), false
+	text := []rune(p.expression.Value)
+	afterOperand := false
 	var out strings.Builder
 	for from := 0; from < len(text); {
-		start, end := from, tokenEnd(text, from)
-		token, word := string(text[start:end]), ""
+		start := from
+		end := tokenEnd(text, from)
+		token := string(text[start:end])
+		word := ""
 		x, isNumber := parseNumber(token)
-		switch from = end; {
+		from = end
+		switch {
 		case unicode.IsSpace(text[start]):
 			continue
 		case token == "+" || token == "-":
-			if word = token; afterOperand {
+			word = token
+			if afterOperand {
 				word = " " + token + " "
 			}
 		case token == "*" || token == "/" || token == "(" || token == ")":
@@ -71,8 +88,10 @@ func (t *translator) expression(p *parameter) string {
 		case isNumber && !unicode.IsLetter(text[start]):
 			word = number(x)
 		default:
-			if word = pythonName(token); word == "" {
-				return refuse(p.expression.At(start), fmt.Sprintf("it uses %q", token), "use $labels, numbers, + - * / ** and elementary functions")
+			word = pythonName(token)
+			if word == "" {
+				return refuse(p.expression.At(start), fmt.Sprintf("it uses %q", token),
+					"use $labels, numbers, + - * / ** and elementary functions")
 			}
 		}
 		isOperand := !strings.ContainsAny(token[:1], "+-*/(),")
@@ -94,7 +113,9 @@ func checkExpression(text string) *diag.Error {
 	e, err := dsl.Parse(diag.Text{Value: text})
 	if err == nil {
 		// Without definitions there is nothing to refuse.
-		scope, _ := dsl.NewScope(g, dsl.Names{Lookup: func(name string) (dsl.Value, bool) { return dsl.Value{Number: g.Var(name)}, true }})
+		scope, _ := dsl.NewScope(g, dsl.Names{Lookup: func(name string) (dsl.Value, bool) {
+			return dsl.Value{Number: g.Var(name)}, true
+		}})
 		_, err = scope.Number(e)
 	}
 	if list, ok := errors.AsType[diag.List](err); ok {

@@ -56,7 +56,8 @@ func inside(intervals []interval, a axis, points []float64) string {
 // last but one if that end is infinite. An end that needs no moving stays as written.
 func (t *translator) snap(v interval, points []float64) interval {
 	if !slices.IsSorted(points) {
-		t.faults.Add(v.pos, "this interval lies on an axis that does not ascend, where pyglotaran does not take the points between its ends",
+		t.faults.Add(v.pos, "this interval lies on an axis that does not ascend, where pyglotaran does not take the "+
+			"points between its ends",
 			"sort the axis in the data file, or remove the item and write it in the job")
 		return v
 	}

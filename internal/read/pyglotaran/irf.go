@@ -26,7 +26,8 @@ func (t *translator) instrument(d *dataset) instrument {
 	in := instrument{shift: t.shift(d), totalScale: strconv.Itoa(len(f.centers))}
 	var scales []string
 	for i := range f.centers {
-		p := pulse{t.dispersed(f, "center", f.centers[i], f.centerDispersion), t.dispersed(f, "width", f.widths[i], f.widthDispersion), "1"}
+		p := pulse{t.dispersed(f, "center", f.centers[i], f.centerDispersion),
+			t.dispersed(f, "width", f.widths[i], f.widthDispersion), "1"}
 		if len(f.scales) > 0 {
 			p.scale = t.parameter(f.scales[i])
 			scales = append(scales, p.scale)
@@ -43,9 +44,11 @@ func (t *translator) dispersed(f *irf, what string, base diag.Text, coefficients
 	if len(coefficients) == 0 {
 		return terms[0]
 	}
-	form, comment := "(%s - %s)/100", "Dispersion is a polynomial in the distance from its centre, in hundreds of nm."
+	form := "(%s - %s)/100"
+	comment := "Dispersion is a polynomial in the distance from its centre, in hundreds of nm."
 	if f.inWavenumber {
-		form, comment = "1000/%s - 1000/%s", "Dispersion is a polynomial in the distance from its centre, in reciprocal µm."
+		form = "1000/%s - 1000/%s"
+		comment = "Dispersion is a polynomial in the distance from its centre, in reciprocal µm."
 	}
 	distance := t.job.let("distance", fmt.Sprintf(form, spectralAxis, t.parameter(f.reference)), comment)
 	for i, c := range coefficients {
@@ -60,12 +63,14 @@ func (t *translator) dispersed(f *irf, what string, base diag.Text, coefficients
 
 // shift returns the expression that picks each wavelength's own shift.
 func (t *translator) shift(d *dataset) string {
-	f, points := d.irf, d.axes[spectralAxis]
+	f := d.irf
+	points := d.axes[spectralAxis]
 	if len(f.shifts) == 0 {
 		return "0"
 	}
 	if len(f.shifts) < len(points) {
-		t.faults.Add(f.shifts[0].Pos, fmt.Sprintf("irf %s has %d shifts, but dataset %s has %d wavelengths", f.label.Value, len(f.shifts), d.label.Value, len(points)),
+		t.faults.Add(f.shifts[0].Pos, fmt.Sprintf("irf %s has %d shifts, but dataset %s has %d wavelengths",
+			f.label.Value, len(f.shifts), d.label.Value, len(points)),
 			"give one for each wavelength, in the order of the data")
 		return "0"
 	}
@@ -73,7 +78,8 @@ func (t *translator) shift(d *dataset) string {
 	for i, x := range points {
 		terms = append(terms, choose(fmt.Sprintf("%s == %s", spectralAxis, number(x)), t.parameter(f.shifts[i]), "0"))
 	}
-	return t.job.let("shift", sum(terms...), "pyglotaran subtracts a shift from the centre, but adds it for an oscillation.")
+	return t.job.let("shift", sum(terms...),
+		"pyglotaran subtracts a shift from the centre, but adds it for an oscillation.")
 }
 
 // shifted returns the centre of a pulse as decays and the artifact have it.

@@ -40,7 +40,8 @@ const response = "psi"
 
 func newJob() *job {
 	j := &job{taken: make(map[string]bool)}
-	for _, name := range []string{string(timeAxis), string(spectralAxis), response, "dataset", "pi", "if", always, never, "null", "Null", "NULL", "inf", "nan"} {
+	for _, name := range []string{string(timeAxis), string(spectralAxis), response,
+		"dataset", "pi", "if", always, never, "null", "Null", "NULL", "inf", "nan"} {
 		j.taken[name] = true
 	}
 	return j
@@ -103,9 +104,9 @@ func (j *job) note(text string) {
 	}
 }
 
-// reach returns the variables that expressions use, themselves or through definitions.
+// dependencies returns the variables that expressions use, themselves or through definitions.
 // A function is entered under its name with "(".
-func (j *job) reach(expressions ...string) map[string]bool {
+func (j *job) dependencies(expressions ...string) map[string]bool {
 	definitions := slices.Clone(j.lets)
 	for _, d := range j.datasets {
 		definitions = append(definitions, d.lets...)
@@ -153,7 +154,7 @@ func (j *job) fitted() []string {
 
 // prune removes the definitions and coefficients that nothing uses, and returns the names that stay.
 func (j *job) prune() map[string]bool {
-	used := j.reach(append(j.fitted(), j.derived...)...)
+	used := j.dependencies(append(j.fitted(), j.derived...)...)
 	isUnused := func(e entry) bool { return !used[strings.SplitAfter(e.key, "(")[0]] }
 	lists := []*[]entry{&j.lets, &j.coefficients}
 	for _, d := range j.datasets {

@@ -34,45 +34,61 @@ func (t *translator) scheme(v *view) *scheme {
 		return t.schemes[i]
 	}
 	if v.irf == nil && slices.Min(v.axes[timeAxis]) < 0 {
-		t.faults.Add(v.label.Pos, fmt.Sprintf("dataset %s has negative times and no irf: pyglotaran continues its decays back in time, but a scheme is empty before time 0", v.label.Value),
+		t.faults.Add(v.label.Pos, fmt.Sprintf("dataset %s has negative times and no irf: pyglotaran continues its "+
+			"decays back in time, but a scheme is empty before time 0", v.label.Value),
 			"give the dataset an irf, or remove those times from the data")
 	}
-	s := &scheme{view: v, instrument: t.instrument(v.dataset), occurrences: make(map[string]int), rates: make(map[step]string), amounts: make(map[string]string)}
+	s := &scheme{
+		view:        v,
+		instrument:  t.instrument(v.dataset),
+		occurrences: make(map[string]int),
+		rates:       make(map[step]string),
+		amounts:     make(map[string]string),
+	}
 	t.schemes = append(t.schemes, s)
 	return s
 }
 
 // decayColumns adds a megacomplex to the dataset's scheme, and returns its states.
 func (t *translator) decayColumns(v *view, m *megacomplex) (columns []column) {
-	s, transfers, compartments := t.scheme(v), m.transfers, m.columns
+	s := t.scheme(v)
+	transfers := m.transfers
+	compartments := m.columns
 	var amounts []string
 	if m.kind == decayType {
 		compartments, amounts = t.inputs(v.dataset, m)
 	}
 	for i, c := range m.columns {
-		to, amount := c.Value, "1"
+		to := c.Value
+		amount := "1"
 		switch {
 		case m.kind == parallelType && len(m.columns) > 1:
 			amount = "1/" + strconv.Itoa(len(m.columns))
 		case m.kind == sequentialType:
-			if to = m.columns[min(i+1, len(m.columns)-1)].Value; i > 0 {
+			to = m.columns[min(i+1, len(m.columns)-1)].Value
+			if i > 0 {
 				amount = "0"
 			}
 		}
-		transfers, amounts = append(transfers, transfer{c.Value, to, m.rates[i]}), append(amounts, amount)
+		transfers = append(transfers, transfer{c.Value, to, m.rates[i]})
+		amounts = append(amounts, amount)
 	}
 	gain := "1"
 	if v.irf != nil && !v.irf.normalize {
-		gain = t.job.let("irf_area", s.totalScale, "The response is not normalised, so decays grow with the sum of its scales.")
+		gain = t.job.let("irf_area", s.totalScale,
+			"The response is not normalised, so decays grow with the sum of its scales.")
 	}
 	states := make(map[string]string)
 	for i, c := range compartments {
 		key := stateKey{c.Value, s.occurrences[c.Value]}
-		if s.occurrences[c.Value]++; t.states[key] == "" {
+		s.occurrences[c.Value]++
+		if t.states[key] == "" {
 			t.states[key] = t.job.name(c.Value)
 		}
 		state := t.states[key]
-		states[c.Value], s.states, s.amounts[state] = state, append(s.states, state), amounts[i]
+		states[c.Value] = state
+		s.states = append(s.states, state)
+		s.amounts[state] = amounts[i]
 		columns = append(columns, column{c.Value, "sas_" + c.Value, product(gain, state)})
 	}
 	for _, tr := range transfers {
@@ -80,7 +96,8 @@ func (t *translator) decayColumns(v *view, m *megacomplex) (columns []column) {
 		if tr.to != tr.from {
 			st.to = states[tr.to]
 		}
-		s.steps, s.rates[st] = append(s.steps, st), t.parameter(tr.rate)
+		s.steps = append(s.steps, st)
+		s.rates[st] = t.parameter(tr.rate)
 	}
 	return columns
 }
@@ -89,14 +106,17 @@ func (t *translator) decayColumns(v *view, m *megacomplex) (columns []column) {
 func (t *translator) inputs(d *dataset, m *megacomplex) (compartments []diag.Text, amounts []string) {
 	in := d.input
 	if in == nil {
-		t.faults.Add(d.label.Pos, fmt.Sprintf("dataset %s has no initial_concentration, which megacomplex %s needs", d.label.Value, m.label.Value), "add one")
+		t.faults.Add(d.label.Pos, fmt.Sprintf("dataset %s has no initial_concentration, which megacomplex %s needs",
+			d.label.Value, m.label.Value), "add one")
 		return nil, nil
 	}
 	involved := make(map[string]bool)
 	for _, tr := range m.transfers {
 		for _, c := range []string{tr.from, tr.to} {
-			if involved[c] = true; indexOf(in.compartments, c) < 0 {
-				t.faults.Add(tr.rate.Pos, fmt.Sprintf("the compartment %s is not in initial_concentration %s", c, in.label.Value), "list it there, with an amount of 0 if it starts empty")
+			involved[c] = true
+			if indexOf(in.compartments, c) < 0 {
+				t.faults.Add(tr.rate.Pos, fmt.Sprintf("the compartment %s is not in initial_concentration %s",
+					c, in.label.Value), "list it there, with an amount of 0 if it starts empty")
 			}
 		}
 	}
@@ -107,7 +127,8 @@ func (t *translator) inputs(d *dataset, m *megacomplex) (compartments []diag.Tex
 		}
 	}
 	if len(counted) == 0 && len(in.exclude) < len(in.compartments) {
-		t.faults.Add(in.label.Pos, "the amounts of initial_concentration "+in.label.Value+" are divided by their sum, which is 0", "give one of them a value")
+		t.faults.Add(in.label.Pos, "the amounts of initial_concentration "+in.label.Value+
+			" are divided by their sum, which is 0", "give one of them a value")
 	}
 	total := t.job.let("total_"+in.label.Value, sum(counted...), "")
 	for i, c := range in.compartments {
@@ -124,10 +145,12 @@ func (t *translator) inputs(d *dataset, m *megacomplex) (compartments []diag.Tex
 		default:
 			amount += "/" + total
 		}
-		compartments, amounts = append(compartments, c), append(amounts, amount)
+		compartments = append(compartments, c)
+		amounts = append(amounts, amount)
 	}
 	if len(amounts) > 1 && isChain(compartments, m.transfers) && len(without(amounts[1:], "0")) > 0 {
-		t.job.note(fmt.Sprintf("The chain %s starts as %s says. pyglotaran starts a chain in its first compartment alone if its amounts sum to 1.", m.label.Value, in.label.Value))
+		t.job.note(fmt.Sprintf("The chain %s starts as %s says. pyglotaran starts a chain in its first compartment "+
+			"alone if its amounts sum to 1.", m.label.Value, in.label.Value))
 	}
 	return compartments, amounts
 }
@@ -140,7 +163,9 @@ func isChain(compartments []diag.Text, transfers []transfer) bool {
 		}
 	}
 	last := compartments[len(compartments)-1].Value
-	return len(transfers) == len(compartments) && slices.ContainsFunc(transfers, func(t transfer) bool { return t.from == last })
+	return len(transfers) == len(compartments) && slices.ContainsFunc(transfers, func(t transfer) bool {
+		return t.from == last
+	})
 }
 
 // isZero reports whether a parameter is held at 0.
@@ -154,7 +179,8 @@ func (t *translator) varying(stem string, value func(*scheme) string) string {
 	var datasets []*jobDataset
 	var values []string
 	for _, s := range t.schemes {
-		datasets, values = append(datasets, s.out), append(values, cmp.Or(value(s), "0"))
+		datasets = append(datasets, s.out)
+		values = append(values, cmp.Or(value(s), "0"))
 	}
 	return t.job.varying(stem, datasets, values)
 }
@@ -165,7 +191,9 @@ func (t *translator) kinetics() {
 	var states []string
 	pulses := 0
 	for _, s := range t.schemes {
-		steps, states, pulses = appendNew(steps, s.steps), appendNew(states, s.states), max(pulses, len(s.pulses))
+		steps = appendNew(steps, s.steps)
+		states = appendNew(states, s.states)
+		pulses = max(pulses, len(s.pulses))
 	}
 	for _, st := range steps {
 		key := st.from + " ->"
@@ -221,7 +249,10 @@ func (t *translator) pulse(i, n int) []entry {
 		{key: "sigma", value: t.varying("sigma"+suffix, func(s *scheme) string { return own(s).width })},
 	}
 	if n > 1 {
-		entries = append(entries, entry{key: "scale", value: t.varying("share"+suffix, func(s *scheme) string { return own(s).scale })})
+		entries = append(entries, entry{
+			key:   "scale",
+			value: t.varying("share"+suffix, func(s *scheme) string { return own(s).scale }),
+		})
 	}
 	return entries
 }
@@ -238,7 +269,8 @@ func (t *translator) backsweep() []entry {
 		}
 		period := t.parameter(s.irf.backsweep)
 		if len(t.free(period)) > 0 {
-			t.faults.Add(s.irf.backsweep.Pos, "the backsweep_period of irf "+s.irf.label.Value+" cannot be fitted", "give its parameter {vary: false}")
+			t.faults.Add(s.irf.backsweep.Pos, "the backsweep_period of irf "+s.irf.label.Value+" cannot be fitted",
+				"give its parameter {vary: false}")
 		}
 		return period
 	})

@@ -22,7 +22,8 @@ func (t *translator) parameter(label diag.Text) string {
 		t.faults.Add(label.Pos, fmt.Sprintf("the parameter file has no parameter %q", label.Value), hint)
 		return "1"
 	case slices.Contains(t.open, p):
-		t.faults.Add(label.Pos, "the expression of the parameter "+label.Value+" depends on itself", "give one parameter of the cycle a value in place of its expression")
+		t.faults.Add(label.Pos, "the expression of the parameter "+label.Value+" depends on itself",
+			"give one parameter of the cycle a value in place of its expression")
 	case t.names[p] == "":
 		t.names[p] = t.job.name(label.Value)
 		if p.expression.Value != "" {
@@ -47,7 +48,7 @@ func (p *parameter) isFree() bool { return p.vary && p.expression.Value == "" }
 
 // free returns the names of the free parameters on which an expression depends.
 func (t *translator) free(expression string) (names []string) {
-	reached := t.job.reach(expression)
+	reached := t.job.dependencies(expression)
 	for _, p := range t.parameters {
 		if p.isFree() && reached[t.names[p]] {
 			names = append(names, t.names[p])
@@ -60,14 +61,16 @@ func (t *translator) free(expression string) (names []string) {
 // reports each expression that the fit determines.
 func (t *translator) declareParameters() {
 	j := t.job
-	fitted := j.reach(j.fitted()...)
+	fitted := j.dependencies(j.fitted()...)
 	var derived []string
 	for _, p := range t.parameters {
 		if p.expression.Value == "" {
 			continue
 		}
 		name := t.parameter(p.label)
-		if free := t.free(name); len(free) > 0 && !slices.ContainsFunc(free, func(f string) bool { return !fitted[f] }) {
+		free := t.free(name)
+		isUnfitted := func(f string) bool { return !fitted[f] }
+		if len(free) > 0 && !slices.ContainsFunc(free, isUnfitted) {
 			derived = append(derived, name)
 		}
 	}
@@ -89,7 +92,8 @@ func (t *translator) declareParameters() {
 
 func (t *translator) declaration(p *parameter) entry {
 	refuse := func(cause, hint string) { t.faults.Add(p.label.Pos, "the parameter "+p.label.Value+" "+cause, hint) }
-	e, options := entry{key: t.names[p]}, []string{"start: " + number(p.value)}
+	e := entry{key: t.names[p]}
+	options := []string{"start: " + number(p.value)}
 	switch {
 	case math.IsNaN(p.value) || math.IsInf(p.value, 0):
 		refuse("has no finite value", "give it a value, or an expression")
@@ -98,7 +102,8 @@ func (t *translator) declaration(p *parameter) entry {
 	case p.value < p.min || p.value > p.max:
 		refuse("starts outside its bounds", "move the value, or the bound")
 	case p.nonNegative && p.value <= 0:
-		refuse("is non-negative, so its logarithm is fitted, but it starts at "+number(p.value), "start it above 0, or use min: 0 instead")
+		refuse("is non-negative, so its logarithm is fitted, but it starts at "+number(p.value),
+			"start it above 0, or use min: 0 instead")
 	default:
 		if !math.IsInf(p.min, -1) && (!p.nonNegative || p.min > 0) {
 			options = append(options, "min: "+number(p.min))
@@ -107,10 +112,12 @@ func (t *translator) declaration(p *parameter) entry {
 			options = append(options, "max: "+number(p.max))
 		}
 		if p.nonNegative {
-			options, e.comment = append(options, "transform: log"), "pyglotaran's non-negative is transform: log."
+			options = append(options, "transform: log")
+			e.comment = "pyglotaran's non-negative is transform: log."
 		}
 	}
-	if e.value = number(p.value); len(options) > 1 {
+	e.value = number(p.value)
+	if len(options) > 1 {
 		e.value = "{" + strings.Join(options, ", ") + "}"
 	}
 	return e

@@ -7,6 +7,9 @@
 // becomes an expression, a coefficient a per parameter, and the decays of all
 // datasets one scheme, in which whatever differs between datasets is a let name.
 //
+// There are three passes: a reader checks the files and builds a model (read_*.go), a
+// translator turns the model into a job (translate.go), and a writer spells that as YAML.
+//
 // The translation needs the axes of the data, because pyglotaran moves the ends of
 // some intervals to the nearest point. What cannot be translated is an error at
 // the item; what has no effect in pyglotaran is named in a comment.
@@ -32,7 +35,8 @@ import (
 // for each of the model's datasets, in order. The job names the data files as given.
 func Translate(ctx context.Context, modelPath, parametersPath string, dataPaths []string, threads int) (string, error) {
 	r := new(reader)
-	m, parameters := r.model(modelPath), r.parameters(parametersPath)
+	m := r.model(modelPath)
+	parameters := r.parameters(parametersPath)
 	if len(r.faults) == 0 {
 		r.attachData(ctx, m, dataPaths, threads)
 	}
@@ -43,7 +47,8 @@ func Translate(ctx context.Context, modelPath, parametersPath string, dataPaths 
 		return "", r.faults
 	}
 	t := newTranslator(m, parameters)
-	if t.translate(); len(t.faults) > 0 {
+	t.translate()
+	if len(t.faults) > 0 {
 		return "", t.faults
 	}
 	return t.job.text(filepath.Base(modelPath), filepath.Base(parametersPath)), nil
@@ -88,21 +93,28 @@ func (r *reader) attachData(ctx context.Context, m *model, paths []string, threa
 		for _, d := range m.datasets {
 			labels = append(labels, d.label.Value)
 		}
-		r.faults.Add(m.datasets[0].label.Pos, fmt.Sprintf("the number of datasets is %d, but that of data files %d", len(labels), len(paths)),
-			"give one file for each dataset, in the model's order: "+diag.Enumerate(labels, 12))
+		const mostListed = 12
+		r.faults.Add(m.datasets[0].label.Pos,
+			fmt.Sprintf("the number of datasets is %d, but that of data files %d", len(labels), len(paths)),
+			"give one file for each dataset, in the model's order: "+diag.Enumerate(labels, mostListed))
 		return
 	}
 	for i, path := range paths {
 		if slices.Contains([]string{".nc", ".sdt"}, strings.ToLower(filepath.Ext(path))) {
-			r.faults.Add(diag.Pos{File: path}, "data in this format cannot be read", "load them in pyglotaran, and save them with save_dataset as an .ascii file")
+			r.faults.Add(diag.Pos{File: path}, "data in this format cannot be read",
+				"load them in pyglotaran, and save them with save_dataset as an .ascii file")
 			continue
 		}
 		file, err := data.Read(ctx, path, path, data.Options{Matrix: true, Threads: threads})
 		if _, ofSystem := errors.AsType[*fs.PathError](err); ofSystem {
 			r.unreadable(path, err, "name the data of the dataset "+m.datasets[i].label.Value)
-		} else if r.faults.Merge(diag.Pos{File: path}, err); err == nil {
-			m.datasets[i].file = filepath.ToSlash(path)
-			m.datasets[i].axes = map[axis][]float64{timeAxis: file.Matrix.First, spectralAxis: file.Matrix.Second}
+			continue
 		}
+		if err != nil {
+			r.faults.Merge(diag.Pos{File: path}, err)
+			continue
+		}
+		m.datasets[i].file = filepath.ToSlash(path)
+		m.datasets[i].axes = map[axis][]float64{timeAxis: file.Matrix.First, spectralAxis: file.Matrix.Second}
 	}
 }

@@ -29,7 +29,8 @@ func readMegacomplexes(top item) section[megacomplex] {
 	default:
 		otherwise = top.choice("default_megacomplex", "", slices.Sorted(maps.Keys(keys))...)
 	}
-	matrices, shapes := readSection(top, "k_matrix", readMatrix), readSection(top, "shape", readShape)
+	matrices := readSection(top, "k_matrix", readMatrix)
+	shapes := readSection(top, "shape", readShape)
 	return readSection(top, "megacomplex", func(l labelled) *megacomplex {
 		it, kind := l.typed(otherwise, keys)
 		if kind == "" {
@@ -47,13 +48,16 @@ func readMegacomplexes(top item) section[megacomplex] {
 			m.columns = it.distinct("compartments")
 			m.rates = it.matching("rates", m.columns)
 		case artifactType:
-			m.width, m.order = it.label("width"), slices.Index([]string{"1", "2", "3"}, it.choice("order", "", "1", "2", "3"))+1
+			m.width = it.label("width")
+			m.order = slices.Index([]string{"1", "2", "3"}, it.choice("order", "", "1", "2", "3")) + 1
 		case oscillationType:
 			m.columns = it.distinct("labels")
-			m.rates, m.frequencies = it.matching("rates", m.columns), it.matching("frequencies", m.columns)
+			m.rates = it.matching("rates", m.columns)
+			m.frequencies = it.matching("frequencies", m.columns)
 		case spectralType:
 			for _, e := range it.entries("shape") {
-				m.columns, m.shapes = append(m.columns, e.Key), append(m.shapes, shapes.find(it, it.asLabel("shape", e.Value)))
+				m.columns = append(m.columns, e.Key)
+				m.shapes = append(m.shapes, shapes.find(it, it.asLabel("shape", e.Value)))
 			}
 		case guideType:
 			m.columns = []diag.Text{it.label("target")}
@@ -93,12 +97,14 @@ func readMatrix(l labelled) *[]transfer {
 	for _, e := range it.entries("matrix") {
 		ends := strings.FieldsFunc(e.Key.Value, func(r rune) bool { return strings.ContainsRune(`(), '"`, r) })
 		if len(ends) != 2 || !strings.HasPrefix(e.Key.Value, "(") || !strings.HasSuffix(e.Key.Value, ")") {
-			l.faults.Add(e.Key.Pos, fmt.Sprintf("%q in %s is not a pair of compartments", e.Key.Value, l.what), "write (to, from): rate")
+			l.faults.Add(e.Key.Pos, fmt.Sprintf("%q in %s is not a pair of compartments", e.Key.Value, l.what),
+				"write (to, from): rate")
 			continue
 		}
 		t := transfer{from: ends[1], to: ends[0], rate: it.asLabel("an entry", e.Value)}
 		if slices.ContainsFunc(transfers, t.joinsSame) {
-			l.faults.Add(e.Key.Pos, fmt.Sprintf("%s has the entry %s twice", l.what, e.Key.Value), "keep one of the two")
+			l.faults.Add(e.Key.Pos, fmt.Sprintf("%s has the entry %s twice", l.what, e.Key.Value),
+				"keep one of the two")
 		}
 		transfers = append(transfers, t)
 	}
@@ -107,6 +113,11 @@ func readMatrix(l labelled) *[]transfer {
 
 func readShape(l labelled) *shape {
 	const band = "amplitude location! width!"
-	it, kind := l.typed("", map[string]string{"gaussian": band, "skewed-gaussian": band + " skewness!", "one": "", "zero": ""})
+	it, kind := l.typed("", map[string]string{
+		"gaussian":        band,
+		"skewed-gaussian": band + " skewness!",
+		"one":             "",
+		"zero":            "",
+	})
 	return &shape{kind, it.label("amplitude"), it.label("location"), it.label("width"), it.label("skewness")}
 }

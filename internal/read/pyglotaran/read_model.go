@@ -41,7 +41,8 @@ func (s section[T]) find(from item, label diag.Text) *T {
 		if len(s.members) > 0 {
 			hint = diag.Suggest(label.Value, "labels", slices.Sorted(maps.Keys(s.members)))
 		}
-		from.faults.Add(label.Pos, fmt.Sprintf("%s refers to the %s %q, which the model does not have", from.what, s.key, label.Value), hint)
+		from.faults.Add(label.Pos,
+			fmt.Sprintf("%s refers to the %s %q, which the model does not have", from.what, s.key, label.Value), hint)
 	}
 	return found
 }
@@ -65,13 +66,15 @@ func (l labelled) with(keys string) item {
 
 // typed checks the keys that the member's type allows. The type is empty after a fault.
 func (l labelled) typed(otherwise string, keys map[string]string) (it item, kind string) {
-	probe, types := item{l.reader, l.what, l.label.Pos, make(map[string]*tree.Node)}, slices.Sorted(maps.Keys(keys))
+	probe := item{l.reader, l.what, l.label.Pos, make(map[string]*tree.Node)}
+	types := slices.Sorted(maps.Keys(keys))
 	for _, e := range l.node.Entries {
 		if e.Value.Kind != tree.Null {
 			probe.values[e.Key.Value] = e.Value
 		}
 	}
-	if kind = probe.choice("type", otherwise, types...); kind != "" {
+	kind = probe.choice("type", otherwise, types...)
+	if kind != "" {
 		return l.with(keys[kind] + " type"), kind
 	}
 	if probe.values["type"] == nil {
@@ -95,7 +98,8 @@ func (r *reader) model(path string) *model {
 	}
 	for _, e := range root.Entries {
 		if e.Key.Value == "library" || e.Key.Value == "experiments" {
-			r.faults.Add(e.Key.Pos, "this is a scheme in the format that follows pyglotaran 0.7", "give a 0.7 model, which has megacomplex and dataset")
+			r.faults.Add(e.Key.Pos, "this is a scheme in the format that follows pyglotaran 0.7",
+				"give a 0.7 model, which has megacomplex and dataset")
 			return nil
 		}
 	}
@@ -128,11 +132,16 @@ func readGroup(l labelled) *group {
 
 func readInput(l labelled) *input {
 	it := l.with("compartments! parameters! exclude_from_normalize")
-	in := &input{label: l.label, compartments: it.distinct("compartments"), exclude: it.labels("exclude_from_normalize")}
+	in := &input{
+		label:        l.label,
+		compartments: it.distinct("compartments"),
+		exclude:      it.labels("exclude_from_normalize"),
+	}
 	in.amounts = it.matching("parameters", in.compartments)
 	for _, c := range in.exclude {
 		if indexOf(in.compartments, c.Value) < 0 {
-			l.faults.Add(c.Pos, fmt.Sprintf("%s excludes %s, which is none of its compartments", l.what, c.Value), "correct the label, or remove it")
+			l.faults.Add(c.Pos, fmt.Sprintf("%s excludes %s, which is none of its compartments", l.what, c.Value),
+				"correct the label, or remove it")
 		}
 	}
 	return in
@@ -144,14 +153,21 @@ func readIRF(l labelled) *irf {
 		spectral = plain + ` dispersion_center center_dispersion_coefficients|center_dispersion
 			width_dispersion_coefficients|width_dispersion model_dispersion_with_wavenumber`
 	)
-	it, kind := l.typed("", map[string]string{"gaussian": plain, "multi-gaussian": plain, "spectral-gaussian": spectral, "spectral-multi-gaussian": spectral})
+	it, kind := l.typed("", map[string]string{
+		"gaussian":                plain,
+		"multi-gaussian":          plain,
+		"spectral-gaussian":       spectral,
+		"spectral-multi-gaussian": spectral,
+	})
 	if kind == "" {
 		return nil
 	}
 	f := &irf{
-		label: l.label, centers: it.labels("center"), widths: it.labels("width"), shifts: it.labels("shift"), normalize: it.flag("normalize", true),
+		label: l.label, centers: it.labels("center"), widths: it.labels("width"),
+		shifts: it.labels("shift"), normalize: it.flag("normalize", true),
 		reference: it.label("dispersion_center"), inWavenumber: it.flag("model_dispersion_with_wavenumber", false),
-		centerDispersion: it.labels("center_dispersion_coefficients"), widthDispersion: it.labels("width_dispersion_coefficients"),
+		centerDispersion: it.labels("center_dispersion_coefficients"),
+		widthDispersion:  it.labels("width_dispersion_coefficients"),
 	}
 	switch {
 	case len(f.centers) == 1:
@@ -162,13 +178,17 @@ func readIRF(l labelled) *irf {
 		it.matching("width", f.centers)
 	}
 	f.scales = it.matching("scale", f.centers)
-	if period := it.label("backsweep_period"); it.flag("backsweep", false) {
-		if f.backsweep = period; period.Value == "" {
-			l.faults.Add(l.label.Pos, l.what+" has backsweep, but no backsweep_period", "add the parameter that holds the period")
+	period := it.label("backsweep_period")
+	if it.flag("backsweep", false) {
+		f.backsweep = period
+		if period.Value == "" {
+			l.faults.Add(l.label.Pos, l.what+" has backsweep, but no backsweep_period",
+				"add the parameter that holds the period")
 		}
 	}
 	if len(f.centerDispersion)+len(f.widthDispersion) > 0 && f.reference.Value == "" {
-		l.faults.Add(l.label.Pos, l.what+" has dispersion, but no dispersion_center", "add the parameter that holds the wavelength of reference")
+		l.faults.Add(l.label.Pos, l.what+" has dispersion, but no dispersion_center",
+			"add the parameter that holds the wavelength of reference")
 	}
 	return f
 }
@@ -191,8 +211,10 @@ func (lib library) readDataset(l labelled) *dataset {
 		d.along = d.parts[i].along
 	}
 	for i, p := range slices.Concat(d.parts, d.globalParts) {
-		if isGlobal := i >= len(d.parts); p.along != "" && (p.along == d.along) == isGlobal {
-			l.faults.Add(l.label.Pos, fmt.Sprintf("in %s, the megacomplex %s has the wrong dimension", l.what, p.label.Value),
+		isGlobal := i >= len(d.parts)
+		if p.along != "" && (p.along == d.along) == isGlobal {
+			l.faults.Add(l.label.Pos,
+				fmt.Sprintf("in %s, the megacomplex %s has the wrong dimension", l.what, p.label.Value),
 				"those under megacomplex share one dimension, and those under global_megacomplex the other")
 		}
 	}
@@ -222,17 +244,19 @@ func (m *model) readLists(top item, datasets section[dataset]) {
 		}
 	}
 	// Without the key an item holds everywhere, and with an empty list nowhere.
-	reach := func(it item) []interval {
+	intervals := func(it item) []interval {
 		if it.values["interval"] == nil {
 			return []interval{{from: math.Inf(-1), to: math.Inf(1)}}
 		}
 		return it.intervals("interval")
 	}
 	each("clp_constraints", "type! target|compartment! interval", func(it item) {
-		m.constraints = append(m.constraints, constraint{it.label("target"), it.choice("type", "", "zero", "only") == "only", reach(it)})
+		m.constraints = append(m.constraints,
+			constraint{it.label("target"), it.choice("type", "", "zero", "only") == "only", intervals(it)})
 	})
 	each("clp_relations", "source|compartment! target! parameter! interval", func(it item) {
-		m.relations = append(m.relations, relation{it.label("source"), it.label("target"), it.label("parameter"), reach(it)})
+		m.relations = append(m.relations,
+			relation{it.label("source"), it.label("target"), it.label("parameter"), intervals(it)})
 	})
 	each("clp_penalties", "type source! source_intervals! target! target_intervals! parameter! weight!", func(it item) {
 		it.choice("type", "", "equal_area")
@@ -242,7 +266,11 @@ func (m *model) readLists(top item, datasets section[dataset]) {
 		})
 	})
 	each("weights", "datasets! global_interval model_interval value!", func(it item) {
-		w := weight{globalInterval: it.interval("global_interval"), modelInterval: it.interval("model_interval"), value: it.number("value", 1)}
+		w := weight{
+			globalInterval: it.interval("global_interval"),
+			modelInterval:  it.interval("model_interval"),
+			value:          it.number("value", 1),
+		}
 		for _, label := range it.labels("datasets") {
 			w.datasets = append(w.datasets, datasets.find(it, label))
 		}

@@ -23,10 +23,13 @@ const optionKeys = "vary non-negative|non_negative min|minimum max|maximum expr|
 
 // apply sets the options that are given. A standard error is an earlier fit's result.
 func (p *parameter) apply(options item) {
-	p.min, p.max = options.limit("min", p.min), options.limit("max", p.max)
-	p.vary, p.nonNegative = options.flag("vary", p.vary), options.flag("non-negative", p.nonNegative)
+	p.min = options.limit("min", p.min)
+	p.max = options.limit("max", p.max)
+	p.vary = options.flag("vary", p.vary)
+	p.nonNegative = options.flag("non-negative", p.nonNegative)
 	if n := options.values["expr"]; n != nil {
-		if p.expression = n.Text; n.Kind != tree.Scalar {
+		p.expression = n.Text
+		if n.Kind != tree.Scalar {
 			options.mustBe("expr", n, "text", "put the expression in quotes")
 		}
 	}
@@ -53,7 +56,8 @@ func (r *reader) parameters(path string) (all []*parameter) {
 	first := make(map[string]int)
 	for _, p := range all {
 		if line, repeated := first[p.label.Value]; repeated {
-			r.faults.Add(p.label.Pos, fmt.Sprintf("the parameter %s is given twice", p.label.Value), fmt.Sprintf("it is also on line %d; keep one of the two", line))
+			r.faults.Add(p.label.Pos, fmt.Sprintf("the parameter %s is given twice", p.label.Value),
+				fmt.Sprintf("it is also on line %d; keep one of the two", line))
 		}
 		first[p.label.Value] = p.label.Pos.Line
 	}
@@ -63,19 +67,22 @@ func (r *reader) parameters(path string) (all []*parameter) {
 // parameterGroup reads a list of parameters, or a mapping of groups. Labels begin with prefix.
 func (r *reader) parameterGroup(prefix string, n *tree.Node) (all []*parameter) {
 	if n.Kind == tree.Scalar {
-		r.faults.Add(n.Pos, "a group of parameters must be a list, or a mapping of groups", "write each parameter as - [label, value]")
+		r.faults.Add(n.Pos, "a group of parameters must be a list, or a mapping of groups",
+			"write each parameter as - [label, value]")
 	}
 	for _, e := range n.Entries {
 		all = append(all, r.parameterGroup(prefix+e.Key.Value+".", e.Value)...)
 	}
-	defaults, hasDefaults := newParameter(), false
+	defaults := newParameter()
+	hasDefaults := false
 	var members []*tree.Node
 	for _, member := range n.Items {
 		switch {
 		case member.Kind != tree.Mapping:
 			members = append(members, member)
 		case hasDefaults:
-			r.faults.Add(member.Pos, "this group already has default options", "pyglotaran ignores all but the first: merge them")
+			r.faults.Add(member.Pos, "this group already has default options",
+				"pyglotaran ignores all but the first: merge them")
 		default:
 			defaults.apply(r.item("the group's default options", member.Pos, member, optionKeys))
 			hasDefaults = true
@@ -104,9 +111,11 @@ func (r *reader) parameterEntry(p *parameter, prefix string, n *tree.Node) {
 		isNumber = isNumber && (f.Plain || strings.ContainsAny(f.Value, "eE"))
 		switch {
 		case isNumber && !hasValue:
-			p.value, hasValue = x, true
+			p.value = x
+			hasValue = true
 		case f.Kind == tree.Scalar && !isNumber && !hasLabel && n.Kind == tree.List:
-			p.label, hasLabel = f.Text, true
+			p.label = f.Text
+			hasLabel = true
 		case f.Kind == tree.Mapping && options == nil:
 			options = f
 		default:

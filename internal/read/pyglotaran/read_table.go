@@ -29,13 +29,17 @@ func (r *reader) table(path string, delimiter rune) (all []*parameter) {
 		return n
 	}
 	before := len(r.faults)
-	r.item("the header", header[0].Pos, mapping(header, func(_ string, text diag.Text) *tree.Node { return &tree.Node{Kind: tree.Scalar, Text: text} }), keys)
+	r.item("the header", header[0].Pos, mapping(header, func(_ string, text diag.Text) *tree.Node {
+		return &tree.Node{Kind: tree.Scalar, Text: text}
+	}), keys)
 	if len(r.faults) > before {
 		return nil
 	}
 	for _, row := range rows[1:] {
-		it, p := r.item("this row", row[0].Pos, mapping(row, cellNode), keys), newParameter()
-		p.label, p.value = it.label("label"), it.limit("value", p.value)
+		it := r.item("this row", row[0].Pos, mapping(row, cellNode), keys)
+		p := newParameter()
+		p.label = it.label("label")
+		p.value = it.limit("value", p.value)
 		p.apply(it)
 		all = append(all, &p)
 	}
@@ -47,8 +51,13 @@ func cellNode(column string, text diag.Text) *tree.Node {
 	if slices.Contains([]string{"", "none", "nan", "na", "null"}, strings.ToLower(text.Value)) {
 		return &tree.Node{Kind: tree.Null, Text: text}
 	}
-	if word, ok := map[string]string{"0": "false", "1": "true"}[text.Value]; ok && (column == "vary" || strings.HasSuffix(column, "negative")) {
-		text.Value = word
+	if column == "vary" || strings.HasSuffix(column, "negative") {
+		switch text.Value {
+		case "0":
+			text.Value = "false"
+		case "1":
+			text.Value = "true"
+		}
 	}
 	return &tree.Node{Kind: tree.Scalar, Text: text, Plain: true}
 }
@@ -62,18 +71,26 @@ func (r *reader) rows(path string, delimiter rune) (rows [][]diag.Text) {
 	lines := strings.Split(text, "\n")
 	pos := func(line, column int) diag.Pos {
 		source := strings.TrimSuffix(lines[min(line, len(lines))-1], "\r")
-		return diag.Pos{File: path, Line: line, Column: utf8.RuneCountInString(source[:max(0, min(column-1, len(source)))]) + 1, Source: source}
+		return diag.Pos{
+			File:   path,
+			Line:   line,
+			Column: utf8.RuneCountInString(source[:max(0, min(column-1, len(source)))]) + 1,
+			Source: source,
+		}
 	}
 	in := csv.NewReader(strings.NewReader(text))
-	// Trimming would take the tab of an empty cell for space.
-	in.Comma, in.FieldsPerRecord, in.TrimLeadingSpace = delimiter, -1, delimiter != '\t'
+
+	in.Comma = delimiter
+	in.FieldsPerRecord = -1
+	in.TrimLeadingSpace = delimiter != '\t' // trimming would take the tab of an empty cell for space
 	for {
 		record, err := in.Read()
 		if errors.Is(err, io.EOF) {
 			return rows
 		}
 		if syntax, ok := errors.AsType[*csv.ParseError](err); ok {
-			r.faults.Add(pos(syntax.Line, syntax.Column), "this line cannot be divided into cells: "+syntax.Err.Error(), "put quotes around a whole cell or none of it")
+			r.faults.Add(pos(syntax.Line, syntax.Column), "this line cannot be divided into cells: "+syntax.Err.Error(),
+				"put quotes around a whole cell or none of it")
 			return nil
 		}
 		row := make([]diag.Text, len(record))
@@ -83,7 +100,8 @@ func (r *reader) rows(path string, delimiter rune) (rows [][]diag.Text) {
 		switch {
 		case strings.TrimSpace(strings.Join(record, "")) == "":
 		case len(rows) > 0 && len(row) > len(rows[0]):
-			r.faults.Add(row[len(rows[0])].Pos, "this row has more cells than the header", "put quotes around an expression that has a comma")
+			r.faults.Add(row[len(rows[0])].Pos, "this row has more cells than the header",
+				"put quotes around an expression that has a comma")
 			return nil
 		default:
 			rows = append(rows, row)

@@ -21,7 +21,8 @@ func (r *reader) document(path string) *tree.Node {
 		return nil
 	}
 	root, faults := tree.Parse(path, text)
-	if r.faults = append(r.faults, faults...); len(faults) > 0 {
+	r.faults = append(r.faults, faults...)
+	if len(faults) > 0 {
 		return nil
 	}
 	return root
@@ -52,14 +53,16 @@ func (r *reader) item(what string, pos diag.Pos, n *tree.Node, keys string) item
 		for _, s := range spellings {
 			usual[s] = spellings[0]
 		}
-		if known = append(known, spellings[0]); needed {
+		known = append(known, spellings[0])
+		if needed {
 			required = append(required, spellings[0])
 		}
 	}
 	for _, e := range n.Entries {
 		switch key := usual[e.Key.Value]; {
 		case key == "":
-			r.faults.Add(e.Key.Pos, fmt.Sprintf("%s has the unknown key %q", what, e.Key.Value), diag.Suggest(e.Key.Value, "keys", known))
+			r.faults.Add(e.Key.Pos, fmt.Sprintf("%s has the unknown key %q", what, e.Key.Value),
+				diag.Suggest(e.Key.Value, "keys", known))
 			required = nil // it may be one of them, misspelt
 		case e.Value.Kind == tree.Null:
 		case it.values[key] != nil:
@@ -121,7 +124,8 @@ func (it item) distinct(key string) []diag.Text {
 func (it item) matching(key string, others []diag.Text) []diag.Text {
 	labels := it.labels(key)
 	if len(labels) > 0 && len(labels) != len(others) {
-		it.mustBe(key, it.values[key], fmt.Sprintf("a list of %d, not %d", len(others), len(labels)), "give one for each that it belongs to")
+		it.mustBe(key, it.values[key], fmt.Sprintf("a list of %d, not %d", len(others), len(labels)),
+			"give one for each that it belongs to")
 	}
 	return labels
 }
@@ -233,7 +237,8 @@ func (it item) choice(key, otherwise string, words ...string) string {
 		return otherwise
 	}
 	if !slices.Contains(words, word.Value) {
-		it.faults.Add(word.Pos, fmt.Sprintf("%s has the %s %q, which cannot be translated", it.what, key, word.Value), diag.Suggest(word.Value, "choices", words))
+		it.faults.Add(word.Pos, fmt.Sprintf("%s has the %s %q, which cannot be translated", it.what, key, word.Value),
+			diag.Suggest(word.Value, "choices", words))
 		return ""
 	}
 	return word.Value

@@ -49,15 +49,17 @@ func (t *translator) translate() {
 	var views []*view
 	for _, d := range t.datasets {
 		v := &view{dataset: d, out: &jobDataset{label: d.label.Value, file: d.file, weight: t.weight(d)}}
-		v.columns, v.globalColumns = t.columns(v, d.parts, d.along), t.columns(v, d.globalParts, d.along.other())
-		views, t.job.datasets = append(views, v), append(t.job.datasets, v.out)
+		v.columns = t.columns(v, d.parts, d.along)
+		v.globalColumns = t.columns(v, d.globalParts, d.along.other())
+		views = append(views, v)
+		t.job.datasets = append(t.job.datasets, v.out)
 	}
 	if len(t.faults) > 0 {
 		return
 	}
-	pools := t.pools(views)
-	for _, p := range pools {
-		if len(pools) == 1 {
+	groups := t.linkedGroups(views)
+	for _, p := range groups {
+		if len(groups) == 1 {
 			p.suffix = ""
 		}
 		t.fit(p)
@@ -90,7 +92,8 @@ func (t *translator) weight(d *dataset) string {
 }
 
 func (t *translator) leaveOut(what string, pos diag.Pos) {
-	t.job.note(fmt.Sprintf("Left out, having no effect in pyglotaran: %s (%s:%d).", what, filepath.Base(pos.File), pos.Line))
+	t.job.note(fmt.Sprintf("Left out, having no effect in pyglotaran: %s (%s:%d).",
+		what, filepath.Base(pos.File), pos.Line))
 }
 
 func (t *translator) noteIneffective() {

@@ -13,10 +13,13 @@ import (
 // width is the length beyond which a line is folded, where it can be.
 const width = 96
 
+// longTerm is the length beyond which a term may not fit beside its key, and is cut too.
+const longTerm = width * 3 / 4
+
 type writer struct {
 	strings.Builder
-	// said holds the comments so far. Each is given once, where it first applies.
-	said []string
+	// written holds the comments so far. Each is given once, where it first applies.
+	written []string
 }
 
 func (w *writer) line(depth int, text string) {
@@ -37,8 +40,8 @@ func (w *writer) folded(depth int, first, next string, pieces []string) {
 }
 
 func (w *writer) comment(depth int, text string) {
-	if text != "" && !slices.Contains(w.said, text) {
-		w.said = append(w.said, text)
+	if text != "" && !slices.Contains(w.written, text) {
+		w.written = append(w.written, text)
 		w.folded(depth, "#", "#", strings.Fields(diag.Printable(text)))
 	}
 }
@@ -53,7 +56,7 @@ func (w *writer) entries(depth int, entries ...entry) {
 // pieces cuts an expression into its terms, and a very long term at each sum within it.
 func pieces(expression string) (all []string) {
 	for _, term := range cutTerms(expression) {
-		if len(term) > width*3/4 {
+		if len(term) > longTerm {
 			term = strings.ReplaceAll(term, " + ", "\n+ ")
 		}
 		all = append(all, strings.Split(term, "\n")...)
@@ -80,10 +83,10 @@ func (w *writer) open(depth int, key, comment string) {
 
 // quote returns a label or a path as YAML.
 func quote(s string) string {
-	if strings.EqualFold(s, "null") || strings.HasPrefix(s, "-") ||
-		strings.ContainsFunc(s, func(r rune) bool {
-			return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_-./", r)
-		}) {
+	isSpecial := func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_-./", r)
+	}
+	if strings.EqualFold(s, "null") || strings.HasPrefix(s, "-") || strings.ContainsFunc(s, isSpecial) {
 		return strconv.Quote(s)
 	}
 	return s
@@ -151,7 +154,8 @@ func (d *jobDataset) model() entry { return entry{key: "model", value: response 
 func (w *writer) noise(depth int, d *jobDataset) {
 	if d.weight != "1" {
 		w.block(depth, "noise", "", []entry{{"weight", d.weight,
-			"pyglotaran's weights multiply residuals, so they are squared; an interval's ends move to the nearest point."}})
+			"pyglotaran's weights multiply residuals, so they are squared; " +
+				"an interval's ends move to the nearest point."}})
 	}
 }
 

@@ -5,10 +5,10 @@ import (
 	"strings"
 )
 
-// pool is a set of datasets that share their coefficients.
-type pool struct {
+// linkedGroup is a set of datasets that share their coefficients.
+type linkedGroup struct {
 	views []*view
-	// suffix tells its coefficients from those of other pools.
+	// suffix tells its coefficients from those of other groups.
 	suffix string
 	// per is the global axis, and points its values.
 	per    axis
@@ -17,38 +17,46 @@ type pool struct {
 	coefficients map[string]*coefficient
 }
 
-// pools links the datasets of each group, where pyglotaran would.
-func (t *translator) pools(views []*view) (pools []*pool) {
+// linkedGroups links the datasets of each group, where pyglotaran would.
+func (t *translator) linkedGroups(views []*view) (all []*linkedGroup) {
 	var groups []*group
 	for _, v := range views {
 		groups = appendNew(groups, []*group{v.group})
 	}
 	for _, g := range groups {
 		members := slices.DeleteFunc(slices.Clone(views), func(v *view) bool { return v.group != g })
-		linkable := !slices.ContainsFunc(members, func(v *view) bool { return len(v.globalParts) > 0 || v.along != members[0].along })
+		linkable := !slices.ContainsFunc(members, func(v *view) bool {
+			return len(v.globalParts) > 0 || v.along != members[0].along
+		})
 		if g.linked && !linkable {
-			t.faults.Add(g.label.Pos, "dataset_groups "+g.label.Value+" has link_clp, but its datasets differ in dimension or have a global_megacomplex",
+			t.faults.Add(g.label.Pos, "dataset_groups "+g.label.Value+
+				" has link_clp, but its datasets differ in dimension or have a global_megacomplex",
 				"remove link_clp, or give those datasets another group")
 		}
 		if linkable && !g.unlinked {
-			p := &pool{views: members, suffix: g.label.Value, per: members[0].along.other()}
+			p := &linkedGroup{views: members, suffix: g.label.Value, per: members[0].along.other()}
 			for _, v := range members {
 				p.points = append(p.points, v.axes[p.per]...)
 			}
 			slices.Sort(p.points)
 			p.points = slices.Compact(p.points)
-			pools = append(pools, p)
+			all = append(all, p)
 			continue
 		}
 		for _, v := range members {
-			pools = append(pools, &pool{views: []*view{v}, suffix: v.label.Value, per: v.along.other(), points: v.axes[v.along.other()]})
+			all = append(all, &linkedGroup{
+				views:  []*view{v},
+				suffix: v.label.Value,
+				per:    v.along.other(),
+				points: v.axes[v.along.other()],
+			})
 		}
 	}
-	return pools
+	return all
 }
 
-// fit writes the models of a pool's datasets, with their coefficients and penalties.
-func (t *translator) fit(p *pool) {
+// fit writes the models of a linked group's datasets, with their coefficients and penalties.
+func (t *translator) fit(p *linkedGroup) {
 	if v := p.views[0]; len(v.globalParts) > 0 {
 		t.fitFull(p, v)
 	} else {
@@ -66,14 +74,15 @@ func (t *translator) fit(p *pool) {
 	}
 	for _, v := range p.views {
 		if v.out.formula == "0" {
-			t.faults.Add(v.label.Pos, "the model of dataset "+v.label.Value+" is 0 everywhere", "remove a constraint, or the dataset")
+			t.faults.Add(v.label.Pos, "the model of dataset "+v.label.Value+" is 0 everywhere",
+				"remove a constraint, or the dataset")
 		}
 	}
 }
 
 // fitFull writes a model with functions of both axes. Every pair of them has a
 // coefficient, whatever their labels.
-func (t *translator) fitFull(p *pool, v *view) {
+func (t *translator) fitFull(p *linkedGroup, v *view) {
 	if v.scale.Value != "" {
 		t.leaveOut("the scale of a dataset with a global_megacomplex", v.scale.Pos)
 	}
@@ -82,7 +91,8 @@ func (t *translator) fitFull(p *pool, v *view) {
 		var inner []string
 		for _, c := range v.columns {
 			name := t.job.name("amplitude", global.label, c.label, p.suffix)
-			t.declareCoefficient(p, name, nil, "With a global megacomplex, pyglotaran gives every pair of components an amplitude.")
+			t.declareCoefficient(p, name, nil,
+				"With a global megacomplex, pyglotaran gives every pair of components an amplitude.")
 			inner = append(inner, product(name, c.value))
 		}
 		terms = append(terms, product(global.value, sum(inner...)))
@@ -90,9 +100,10 @@ func (t *translator) fitFull(p *pool, v *view) {
 	v.out.formula = sum(terms...)
 }
 
-func (t *translator) declareCoefficient(p *pool, name string, options []string, comment string) {
+func (t *translator) declareCoefficient(p *linkedGroup, name string, options []string, comment string) {
 	if p.views[0].group.nonNegative {
-		options, comment = append(options, "min: 0"), comment+" Non-negative least squares is min: 0."
+		options = append(options, "min: 0")
+		comment += " Non-negative least squares is min: 0."
 	}
 	t.job.coefficients = append(t.job.coefficients, entry{name, "{" + strings.Join(options, ", ") + "}", comment})
 }
