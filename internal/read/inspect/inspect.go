@@ -1,5 +1,10 @@
 // Package inspect describes a data file before there is a job for it: to a
 // person, to a program, or as a first job.
+//
+// A table is described by the ends and the kind of each column. A matrix is described by
+// its axes and its leading singular values; the number that stand out from the noise is
+// a guide to the number of components. The first job fits a straight line, or a mean,
+// so that it runs as it stands and shows that the file is read rightly.
 package inspect
 
 import (
@@ -18,15 +23,15 @@ type File struct {
 	Options data.Options
 }
 
-// spectrum is the leading singular values of a matrix, and how many of them
+// singularValues is the leading singular values of a matrix, and how many of them
 // stand out from its noise.
-type spectrum struct {
+type singularValues struct {
 	values []float64
 	rank   int
 }
 
-// spectrum takes missing and infinite cells as 0.
-func (f *File) spectrum(ctx context.Context) (spectrum, error) {
+// singularValues takes missing and infinite cells as 0.
+func (f *File) singularValues(ctx context.Context) (singularValues, error) {
 	m := f.Matrix
 	cells := m.Values
 	if m.Missing > 0 || m.Infinite {
@@ -37,12 +42,13 @@ func (f *File) spectrum(ctx context.Context) (spectrum, error) {
 			}
 		}
 	}
-	const leading = 20
-	values, err := lanczos.SingularValues(ctx, slices.Collect(slices.Chunk(cells, len(m.First))), leading, f.Options.Threads)
+	const leading = 20 // more components than a model is likely to have
+	values, err := lanczos.SingularValues(ctx,
+		slices.Collect(slices.Chunk(cells, len(m.First))), leading, f.Options.Threads)
 	if err != nil {
-		return spectrum{}, err
+		return singularValues{}, err
 	}
-	return spectrum{values, likelyRank(values, len(m.First), len(m.Second))}, nil
+	return singularValues{values, likelyRank(values, len(m.First), len(m.Second))}, nil
 }
 
 // likelyRank counts the singular values that noise alone would not reach. The
@@ -50,8 +56,12 @@ func (f *File) spectrum(ctx context.Context) (spectrum, error) {
 // matrix the factor is that of Gavish and Donoho (IEEE Trans. Inf. Theory 60,
 // 2014, eq. 5); in a large one the leading values of noise lie close together.
 func likelyRank(values []float64, rows, columns int) int {
-	const large = 100
-	short, factor := min(rows, columns), 1.5
+	const (
+		large       = 100 // rows and columns
+		largeFactor = 1.5
+	)
+	short := min(rows, columns)
+	factor := largeFactor
 	if short < large {
 		beta := float64(short) / float64(max(rows, columns))
 		factor = ((0.56*beta-0.95)*beta+1.82)*beta + 1.43
@@ -84,7 +94,8 @@ func extentOf(c *data.Column) extent {
 	e := extent{first: at(0), last: at(len(c.Numbers) - 1), kind: "numbers", text: c.TextCells}
 	switch filled := len(c.Numbers) - c.Missing; {
 	case c.Times != nil:
-		e.kind, e.text = string(c.Unit), 0
+		e.kind = string(c.Unit)
+		e.text = 0
 	case filled == 0:
 		e.kind = "empty"
 	case c.TextCells == filled:

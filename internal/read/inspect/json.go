@@ -70,11 +70,14 @@ func (f *File) JSON(ctx context.Context) ([]byte, error) {
 		out.Skipped = append(out.Skipped, spanJSON(lines))
 	}
 	if m := f.Matrix; m != nil {
-		s, err := f.spectrum(ctx)
+		s, err := f.singularValues(ctx)
 		if err != nil {
 			return nil, err
 		}
-		out.Shape, out.Missing, out.SingularValues, out.LikelyRank = []int{len(m.First), len(m.Second)}, &m.Missing, s.values, &s.rank
+		out.Shape = []int{len(m.First), len(m.Second)}
+		out.Missing = &m.Missing
+		out.SingularValues = s.values
+		out.LikelyRank = &s.rank
 		for _, axis := range [][]float64{m.First, m.Second} {
 			first, last := ends(axis)
 			out.Axes = append(out.Axes, endsJSON{first, last})
@@ -83,7 +86,8 @@ func (f *File) JSON(ctx context.Context) ([]byte, error) {
 		out.Rows = f.Table.Rows
 		for _, c := range f.Table.Columns {
 			e := extentOf(c)
-			out.Columns = append(out.Columns, columnJSON{c.Header, endsJSON{e.first, e.last}, e.kind, c.Missing, e.text})
+			out.Columns = append(out.Columns,
+				columnJSON{c.Header, endsJSON{e.first, e.last}, e.kind, c.Missing, e.text})
 		}
 	}
 	text, err := json.MarshalIndent(out, "", "  ")

@@ -17,7 +17,8 @@ import (
 func (f *File) chooseColumns() ([]int, error) {
 	t := f.Table
 	var varying, constant []int
-	var fault error = diag.New(diag.Pos{File: f.Path}, "no column holds only finite numbers, so there is nothing to fit",
+	var fault error = diag.New(diag.Pos{File: f.Path},
+		"no column holds only finite numbers, so there is nothing to fit",
 		"fitscript inspect shows how the file is read")
 	for i, c := range slices.Backward(t.Columns) {
 		values := c.Numbers
@@ -35,14 +36,16 @@ func (f *File) chooseColumns() ([]int, error) {
 		}
 	}
 	slices.Reverse(varying)
-	if len(varying) > 2 && varying[0] == 0 && countsRows(t.Columns[0]) && (t.Columns[0].Header == "") != (t.Columns[1].Header == "") {
+	if len(varying) > 2 && varying[0] == 0 && countsRows(t.Columns[0]) &&
+		(t.Columns[0].Header == "") != (t.Columns[1].Header == "") {
 		varying = varying[1:]
 	}
-	if y := slices.IndexFunc(varying, func(i int) bool { return t.Columns[i].Header == "y" }); y >= 0 && len(varying) > 1 {
+	isNamedY := func(i int) bool { return t.Columns[i].Header == "y" }
+	if y := slices.IndexFunc(varying, isNamedY); y >= 0 && len(varying) > 1 {
 		response := varying[y]
 		varying = slices.Insert(slices.Delete(varying, y, y+1), 1, response)
 	}
-	if len(varying) > 1 && t.Rows > 2 {
+	if len(varying) > 1 && t.Rows >= fewestForLine {
 		if y := slices.IndexFunc(varying[1:], func(i int) bool { return t.Columns[i].Times == nil }); y >= 0 {
 			return []int{varying[0], varying[1+y]}, nil
 		}
@@ -50,14 +53,14 @@ func (f *File) chooseColumns() ([]int, error) {
 	if all := slices.Concat(constant, varying); len(all) > 0 {
 		return all[len(all)-1:], nil
 	}
-	if i := slices.IndexFunc(t.Columns, isSpoilt); i >= 0 {
+	if i := slices.IndexFunc(t.Columns, isFaultyNumeric); i >= 0 {
 		fault = errors.Join(fault, f.textError(t.Columns[i]))
 	}
 	return nil, fault
 }
 
-// isSpoilt reports whether a column seems meant as numbers, but cannot serve so.
-func isSpoilt(c *data.Column) bool {
+// isFaultyNumeric reports whether a column seems meant as numbers, but cannot serve so.
+func isFaultyNumeric(c *data.Column) bool {
 	return extentOf(c).kind == "mixed" || c.DoubtfulTimes() || c.DoubtfulMark()
 }
 
@@ -76,12 +79,14 @@ func countsRows(c *data.Column) bool { return c.Numbers[1]-c.Numbers[0] == 1 }
 // be given by position, since headers cannot tell the chosen columns apart.
 func nameColumns(columns []*data.Column, chosen []int) (names []string, byPosition bool) {
 	names = make([]string, len(columns))
-	taken, headers := map[string]bool{}, map[string]bool{}
+	taken := map[string]bool{}
+	headers := map[string]bool{}
 	for i, c := range columns {
 		header := dsl.Normalize(c.Header)
 		byPosition = byPosition || header == "" || headers[header]
-		if headers[header] = true; dsl.IsName(c.Header) && !taken[strings.ToLower(header)] {
-			names[i] = fresh(c.Header, taken)
+		headers[header] = true
+		if dsl.IsName(c.Header) && !taken[strings.ToLower(header)] {
+			names[i] = uniqueName(c.Header, taken)
 		}
 	}
 	for i, c := range columns {
@@ -94,7 +99,7 @@ func nameColumns(columns []*data.Column, chosen []int) (names []string, byPositi
 		} else if name == "" {
 			name = fmt.Sprint("c", i+1)
 		}
-		names[i] = fresh(name, taken)
+		names[i] = uniqueName(name, taken)
 	}
 	return names, byPosition
 }
@@ -105,7 +110,8 @@ func wordsOf(header string) string {
 		header = header[:unit]
 	}
 	words := strings.FieldsFunc(dsl.Normalize(header), func(r rune) bool { return r == '_' || !dsl.InName(r) })
-	name := strings.Join(words[:min(len(words), 3)], "_")
+	const mostWords = 3 // a name has to be typed
+	name := strings.Join(words[:min(len(words), mostWords)], "_")
 	if name != "" && !dsl.IsName(name) {
 		return "c" + name
 	}
@@ -120,13 +126,14 @@ func setOf(names []string) map[string]bool {
 	return set
 }
 
-// fresh takes a name, numbered if it is taken already in either case.
-func fresh(name string, taken map[string]bool) string {
+// uniqueName takes a name, numbered if it is taken already in either case.
+func uniqueName(name string, taken map[string]bool) string {
 	free := name
 	// Past the first few, numbering from the count keeps many like headers from
 	// taking quadratic time.
+	const firstFew = 10
 	for n := 2; taken[strings.ToLower(dsl.Normalize(free))]; n++ {
-		if n == 10 {
+		if n == firstFew {
 			n += len(taken)
 		}
 		free = fmt.Sprint(name, "_", n)

@@ -15,6 +15,17 @@ import (
 	"github.com/fitscript/fitscript/internal/read/data"
 )
 
+// These keep a description to about a screen.
+const (
+	mostSheetsListed = 20
+	mostNamesListed  = 12
+	mostFaults       = 3 // each message reads the file again
+	lineWidth        = 100
+	// The singular values are listed to some beyond the rank, to show the level of the noise.
+	fewestValues     = 8
+	valuesBeyondRank = 3
+)
+
 func (c cell) String() string {
 	switch {
 	case c.text != "":
@@ -34,14 +45,14 @@ func (f *File) Text(ctx context.Context) ([]byte, error) {
 	var page bytes.Buffer
 	fmt.Fprintln(&page, diag.Printable(f.Path+": "+f.Reading.String()))
 	if sheets := f.Reading.Sheets; len(sheets) > 1 {
-		fmt.Fprintln(&page, "Sheets: "+diag.Printable(diag.Enumerate(sheets, 20)))
+		fmt.Fprintln(&page, "Sheets: "+diag.Printable(diag.Enumerate(sheets, mostSheetsListed)))
 	}
 	f.writeSkipped(&page)
 	if f.Table != nil {
 		f.writeColumns(&page)
 		return page.Bytes(), nil
 	}
-	s, err := f.spectrum(ctx)
+	s, err := f.singularValues(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -63,8 +74,9 @@ func (f *File) writeSkipped(page *bytes.Buffer) {
 	}
 	var rows [][]string
 	for i, text := range f.Quote(numbers) {
-		if text = strings.TrimSpace(text); text != "" {
-			rows = append(rows, []string{strconv.Itoa(numbers[i]), clip(text, 100)})
+		text = strings.TrimSpace(text)
+		if text != "" {
+			rows = append(rows, []string{strconv.Itoa(numbers[i]), clip(text, lineWidth)})
 		}
 	}
 	if rows != nil {
@@ -76,17 +88,17 @@ func (f *File) writeSkipped(page *bytes.Buffer) {
 func (f *File) writeColumns(page *bytes.Buffer) {
 	const mostShown, width = 50, 32
 	t := f.Table
-	fmt.Fprintf(page, "\n%s, %s\n", count(t.Rows, "row"), count(len(t.Columns), "column"))
+	fmt.Fprintf(page, "\n%s, %s\n", diag.Count(t.Rows, "row"), diag.Count(len(t.Columns), "column"))
 	rows := [][]string{{"", "Name", "First", "Last", "Missing", "Text", "Holds"}}
 	var faults []string
 	for i, c := range t.Columns[:min(len(t.Columns), mostShown)] {
 		e := extentOf(c)
 		rows = append(rows, []string{
-			strconv.Itoa(i + 1), clip(cmp.Or(c.Header, "(none)"), 2*width), clip(e.first.String(), width), clip(e.last.String(), width),
+			strconv.Itoa(i + 1), clip(cmp.Or(c.Header, "(none)"), 2*width),
+			clip(e.first.String(), width), clip(e.last.String(), width),
 			strconv.Itoa(c.Missing), strconv.Itoa(e.text), e.kind,
 		})
-		// Each message reads the file again.
-		if isSpoilt(c) && len(faults) < 3 {
+		if isFaultyNumeric(c) && len(faults) < mostFaults {
 			faults = append(faults, fmt.Sprintf("\nColumn %d can serve only as labels:\n%v\n", i+1, f.textError(c)))
 		}
 	}
@@ -97,7 +109,7 @@ func (f *File) writeColumns(page *bytes.Buffer) {
 	page.WriteString(strings.Join(faults, ""))
 }
 
-func (f *File) writeMatrix(page *bytes.Buffer, s spectrum) {
+func (f *File) writeMatrix(page *bytes.Buffer, s singularValues) {
 	m := f.Matrix
 	fmt.Fprintf(page, "\n%d × %d cells, %d missing\n", len(m.First), len(m.Second), m.Missing)
 	rows := [][]string{{"Axis", "Points", "First", "Last"}}
@@ -113,7 +125,7 @@ func (f *File) writeMatrix(page *bytes.Buffer, s spectrum) {
 	}
 	page.WriteString("\n")
 	rows = nil
-	for i, v := range s.values[:min(len(s.values), max(s.rank+3, 8))] {
+	for i, v := range s.values[:min(len(s.values), max(s.rank+valuesBeyondRank, fewestValues))] {
 		rows = append(rows, []string{strconv.Itoa(i + 1), strconv.FormatFloat(v, 'g', 5, 64)})
 	}
 	writeRows(page, rows)
@@ -142,11 +154,4 @@ func clip(text string, most int) string {
 		runes = append(runes[:most-1], '…')
 	}
 	return string(runes)
-}
-
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }
