@@ -88,7 +88,8 @@ func sniff(head []byte) string {
 			big++
 		}
 	}
-	switch half := len(head) / 4; {
+	half := len(head) / 4 // of the pairs of bytes
+	switch {
 	case little > half:
 		return utf16LE
 	case big > half:
@@ -123,7 +124,8 @@ func Mend(text []byte) []byte {
 	for len(text) > 0 {
 		r, size := utf8.DecodeRune(text)
 		if r == utf8.RuneError && size == 1 {
-			if r = charmap.Windows1252.DecodeByte(text[0]); r == utf8.RuneError {
+			r = charmap.Windows1252.DecodeByte(text[0])
+			if r == utf8.RuneError {
 				// Unassigned bytes stay distinct, so that labels do too.
 				r = rune(text[0])
 			}
