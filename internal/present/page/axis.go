@@ -26,6 +26,10 @@ const (
 // NewAxis returns an axis for some values, or a sample of them. It is linear
 // unless that would crowd half of them into its first tenth.
 func NewAxis(label string, values []float64) Axis {
+	const (
+		fewest     = 5   // distinct values, to judge their spacing by
+		leastRatio = 100 // a logarithmic axis is worth having over two decades
+	)
 	a := Axis{Label: label, Scale: Linear, Knee: 1}
 	sorted := slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return !finite(x) })
 	slices.Sort(sorted)
@@ -34,17 +38,19 @@ func NewAxis(label string, values []float64) Axis {
 	if positive < 0 {
 		return a
 	}
-	low, middle, high := sorted[0], sorted[(len(sorted)-1)/2], sorted[len(sorted)-1]
+	low := sorted[0]
+	middle := sorted[(len(sorted)-1)/2]
+	high := sorted[len(sorted)-1]
 	// The linear part holds what comes before zero, and a few values after it.
 	reach := min(max(-low, sorted[positive+(len(sorted)-positive)/10]), high/10)
 	if knee := math.Pow10(int(math.Round(math.Log10(reach)))); knee > 0 && finite(knee) {
 		a.Knee = knee
 	}
 	switch {
-	case len(sorted) < 5 || middle-low > (high-low)/10:
+	case len(sorted) < fewest || middle-low > (high-low)/10:
 	case low <= 0:
 		a.Scale = LinearLog
-	case high >= 100*low:
+	case high >= leastRatio*low:
 		a.Scale = Log
 	}
 	return a
@@ -67,7 +73,8 @@ func (a Axis) place(x float64) float64 {
 // so that no step is longer than 1/steps of the axis, nor a whole gap.
 func (a Axis) Fill(xs []float64, steps int) []float64 {
 	xs = slices.Compact(slices.Clone(xs))
-	filled, length := []float64{xs[0]}, a.place(xs[len(xs)-1])-a.place(xs[0])
+	filled := []float64{xs[0]}
+	length := a.place(xs[len(xs)-1]) - a.place(xs[0])
 	for i, to := range xs[1:] {
 		from := xs[i]
 		parts := 2

@@ -5,19 +5,24 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
-// standing returns the sentences that qualify a verdict, and whether one is a failure.
-func standing(r *report.Report) (sentences []string, failed bool) {
+// qualifications returns the sentences that qualify a verdict, and whether one is a failure.
+func qualifications(r *report.Report) (sentences []string, failed bool) {
 	if s := r.Simulation; s != nil && s.Replicates > 0 {
-		sentences = append(sentences, fmt.Sprintf("The data are simulated. The estimates and figures are those of the first of %s.", count(s.Replicates, "replicate")))
+		sentences = append(sentences,
+			fmt.Sprintf("The data are simulated. The estimates and figures are those of the first of %s.",
+				diag.Count(s.Replicates, "replicate")))
 	} else if s != nil {
 		sentences = append(sentences, "The data are simulated.")
 	}
 	for _, e := range r.Expectations {
 		if !e.Holds {
-			sentences, failed = append(sentences, strings.TrimSuffix("Expectation failed: "+e.Condition+", with "+e.Found, ", with ")), true
+			sentences = append(sentences,
+				strings.TrimSuffix("Expectation failed: "+e.Condition+", with "+e.Found, ", with "))
+			failed = true
 		}
 	}
 	if len(r.Expectations) > 0 && !failed {
@@ -41,7 +46,7 @@ func (d *document) conditions(r *report.Report) {
 		d.element("p", "The constraint "+c.Text+" is "+state+".")
 	}
 	for _, p := range r.Penalties {
-		d.element("p", "The penalty "+p.Text+" adds "+significant(p.Squares, 3)+" to the objective.")
+		d.element("p", "The penalty "+p.Text+" adds "+significant(p.Squares, ratioDigits)+" to the objective.")
 	}
 }
 
@@ -50,7 +55,8 @@ func (d *document) study(r *report.Report) {
 		return
 	}
 	d.markup("<section>\n")
-	d.element("h2", fmt.Sprintf("Study of %s, of which %d failed and are left out", count(r.Simulation.Replicates, "replicate"), r.Simulation.Failed))
+	d.element("h2", fmt.Sprintf("Study of %s, of which %d failed and are left out",
+		diag.Count(r.Simulation.Replicates, "replicate"), r.Simulation.Failed))
 	d.markup(`<table class="estimates"><tr class="heading"><th></th><th>True</th><th>Bias</th><th>Spread</th>` +
 		"<th>Mean error</th><th>Cramér-Rao</th><th>Coverage of " + r.Intervals.Percent() + "%</th><th></th></tr>\n")
 	for _, s := range r.Study {
@@ -65,7 +71,8 @@ func (d *document) study(r *report.Report) {
 }
 
 func (d *document) spread(name string, s report.Spread) {
-	values, digits := []float64{s.True, s.Mean - s.True, s.SD, s.MeanStderr, s.CramerRao, 100 * s.Coverage}, []int{6, 2, 3, 3, 3, 3}
+	values := []float64{s.True, s.Mean - s.True, s.SD, s.MeanStderr, s.CramerRao, 100 * s.Coverage}
+	digits := []int{6, 2, 3, 3, 3, 3}
 	cells := slices.Repeat([]string{"none"}, len(values))
 	for i, x := range values {
 		if finite(x) {

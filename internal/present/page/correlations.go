@@ -37,9 +37,12 @@ func (p *Page) correlations() *correlations {
 	c := &correlations{Total: len(unknowns), Radii: p.Radii[:]}
 	kept := mostCorrelated(matrix, most)
 	for _, i := range kept {
-		q, level := p.Report.Parameters[unknowns[i].Parameter], unknowns[i].Level
-		c.Names, c.Labels = append(c.Names, nameAt(q, level)), append(c.Labels, withUnit(nameAt(q, level), q.Unit))
-		c.Values, c.Stderrs = append(c.Values, q.Estimates[level].Value), append(c.Stderrs, q.Estimates[level].Stderr)
+		q := p.Report.Parameters[unknowns[i].Parameter]
+		level := unknowns[i].Level
+		c.Names = append(c.Names, nameAt(q, level))
+		c.Labels = append(c.Labels, withUnit(nameAt(q, level), q.Unit))
+		c.Values = append(c.Values, q.Estimates[level].Value)
+		c.Stderrs = append(c.Stderrs, q.Estimates[level].Stderr)
 		var row Numbers
 		for _, j := range kept {
 			row = append(row, matrix[i][j])
@@ -52,7 +55,8 @@ func (p *Page) correlations() *correlations {
 // mostCorrelated returns in order up to so many rows, those with the largest
 // entries off the diagonal.
 func mostCorrelated(matrix [][]float64, most int) []int {
-	rows, strongest := Spread(len(matrix), len(matrix)), make([]float64, len(matrix))
+	rows := Spread(len(matrix), len(matrix))
+	strongest := make([]float64, len(matrix))
 	for i, row := range matrix {
 		for j, r := range row {
 			if j != i && math.Abs(r) > strongest[i] {

@@ -55,7 +55,10 @@ type Band struct {
 
 // Add appends a point.
 func (b *Band) Add(x, y, low, high float64) {
-	b.X, b.Y, b.Low, b.High = append(b.X, x), append(b.Y, y), append(b.Low, low), append(b.High, high)
+	b.X = append(b.X, x)
+	b.Y = append(b.Y, y)
+	b.Low = append(b.Low, low)
+	b.High = append(b.High, high)
 }
 
 // Series is the observations that lie along one curve, in order of X.
@@ -85,7 +88,7 @@ type Points struct {
 // NewSeries returns observations as they are or, if they are more than most,
 // gathered into narrow strips of the axis.
 func NewSeries(name string, axis Axis, most int, from Points) Series {
-	const mostStrips = 600
+	const mostStrips = 600 // about one to a pixel
 	s := Series{Name: name, Count: from.Count}
 	if from.Count > most {
 		s.gather(axis, min(most/2, mostStrips), from)
@@ -98,7 +101,8 @@ func NewSeries(name string, axis Axis, most int, from Points) Series {
 	}
 	slices.SortStableFunc(points, func(a, b Point) int { return cmp.Compare(a.X, b.X) })
 	for _, p := range points {
-		if s.add(p); p.Sigma > 0 {
+		s.add(p)
+		if p.Sigma > 0 {
 			s.Sigma = append(s.Sigma, p.Sigma)
 		}
 	}
@@ -106,7 +110,9 @@ func NewSeries(name string, axis Axis, most int, from Points) Series {
 }
 
 func (s *Series) add(p Point) {
-	s.X, s.Y, s.Residual = append(s.X, p.X), append(s.Y, p.Y), append(s.Residual, p.Residual)
+	s.X = append(s.X, p.X)
+	s.Y = append(s.Y, p.Y)
+	s.Residual = append(s.Residual, p.Residual)
 	s.Fit.Add(p.X, p.Fit, p.Fit-p.Margin, p.Fit+p.Margin)
 }
 
@@ -158,10 +164,19 @@ func (s *Series) gather(axis Axis, count int, from Points) {
 	}
 	e := new(Extremes)
 	for _, one := range strips {
-		if n, sum := one.count, one.sum; n > 0 {
-			s.add(Point{X: sum.X / n, Y: sum.Y / n, Fit: sum.Fit / n, Residual: sum.Residual / n, Margin: sum.Margin / n})
-			e.Low, e.High = append(e.Low, one.y.low), append(e.High, one.y.high)
-			e.ResidualLow, e.ResidualHigh = append(e.ResidualLow, one.residual.low), append(e.ResidualHigh, one.residual.high)
+		if n := one.count; n > 0 {
+			sum := one.sum
+			s.add(Point{
+				X:        sum.X / n,
+				Y:        sum.Y / n,
+				Fit:      sum.Fit / n,
+				Residual: sum.Residual / n,
+				Margin:   sum.Margin / n,
+			})
+			e.Low = append(e.Low, one.y.low)
+			e.High = append(e.High, one.y.high)
+			e.ResidualLow = append(e.ResidualLow, one.residual.low)
+			e.ResidualHigh = append(e.ResidualHigh, one.residual.high)
 		}
 	}
 	s.Extremes = e

@@ -48,7 +48,8 @@ func (o *Overview) excerpts() (model []byte, taken excerpt, err error) {
 			return nil, taken, err
 		}
 		for _, r := range own.Responses[:min(len(own.Responses), mostOfEach)] {
-			if size += len(r["Curves"]) + len(r["Scatter"]); string(r["Matrix"]) != "null" || size > mostBytes {
+			size += len(r["Curves"]) + len(r["Scatter"])
+			if string(r["Matrix"]) != "null" || size > mostBytes {
 				continue
 			}
 			var heading string
@@ -62,7 +63,8 @@ func (o *Overview) excerpts() (model []byte, taken excerpt, err error) {
 			if r["Heading"], err = json.Marshal(name); err != nil {
 				return nil, taken, err
 			}
-			taken.Responses, taken.SigmaNote = append(taken.Responses, r), own.SigmaNote
+			taken.Responses = append(taken.Responses, r)
+			taken.SigmaNote = own.SigmaNote
 		}
 	}
 	return model, taken, nil

@@ -50,18 +50,19 @@ func (p *Page) sections() (sections []section) {
 			}
 		}
 		for _, spectra := range k.Spectra {
-			kind, of := "Species", ""
+			kind := "Species"
+			of := ""
 			if spectra.Kind == report.EvolutionAssociated {
 				kind = "Evolution"
 			}
 			if len(k.Spectra) > 1 {
 				of = " of " + spectra.Response
 			}
-			add(kind+"-associated spectra"+of, "amplitude", spectra.States, richest(spectra.States))
-			add("Decay-associated spectra"+of, "amplitude", spectra.Decays, richest(spectra.Decays))
+			add(kind+"-associated spectra"+of, "amplitude", spectra.States, longestAxis(spectra.States))
+			add("Decay-associated spectra"+of, "amplitude", spectra.Decays, longestAxis(spectra.Decays))
 			drawn = append(drawn, spectra.States.Columns...)
 		}
-		add("Dispersion", "centre of the response", k.Dispersion, richest(k.Dispersion))
+		add("Dispersion", "centre of the response", k.Dispersion, longestAxis(k.Dispersion))
 		if s.Plots != nil && len(sections) < len(p.Responses) {
 			sections = append(sections, s)
 		}
@@ -78,28 +79,36 @@ func (p *Page) quantityPlots(drawn []report.Column) (plots []plot) {
 	var groups [][]report.Quantity
 	for _, q := range slices.Concat(p.Report.Parameters, p.Report.Derived) {
 		repeats := func(c report.Column) bool {
-			return slices.EqualFunc(q.Estimates, c.Estimates, func(a, b report.Estimate) bool { return a.Note == report.NoteUnused || sameValue(a, b) })
+			return slices.EqualFunc(q.Estimates, c.Estimates, func(a, b report.Estimate) bool {
+				return a.Note == report.NoteUnused || sameValue(a, b)
+			})
 		}
 		if len(q.Estimates) <= mostListed || slices.ContainsFunc(drawn, repeats) {
 			continue
 		}
 		at := slices.IndexFunc(groups, func(g []report.Quantity) bool {
-			return q.Role == report.Linear && g[0].Role == q.Role && g[0].Unit == q.Unit && slices.Equal(g[0].Per, q.Per)
+			return q.Role == report.Linear && g[0].Role == q.Role &&
+				g[0].Unit == q.Unit && slices.Equal(g[0].Per, q.Per)
 		})
 		if at < 0 {
-			at, groups = len(groups), append(groups, nil)
+			at = len(groups)
+			groups = append(groups, nil)
 		}
 		groups[at] = append(groups[at], q)
 	}
 	for _, g := range groups {
-		t, label, title := report.Table{Per: g[0].Per, Levels: g[0].Levels}, g[0].Name, g[0].Name
+		t := report.Table{Per: g[0].Per, Levels: g[0].Levels}
+		label := g[0].Name
+		title := g[0].Name
 		for _, q := range g {
 			t.Columns = append(t.Columns, report.Column{Name: q.Name, Estimates: q.Estimates})
 		}
 		if len(g) > 1 {
-			label, title = "amplitude", "Linear parameters"
+			label = "amplitude"
+			title = "Linear parameters"
 		}
-		plots = append(plots, p.plot(title+" per "+strings.Join(t.Per, ", "), withUnit(label, g[0].Unit), t, richest(t)))
+		plots = append(plots,
+			p.plot(title+" per "+strings.Join(t.Per, ", "), withUnit(label, g[0].Unit), t, longestAxis(t)))
 	}
 	return plots
 }
@@ -111,12 +120,13 @@ func withUnit(name, unit string) string {
 	return name + " (" + unit + ")"
 }
 
-// richest returns the numeric per column with the most levels, or else the first.
-func richest(t report.Table) (best int) {
+// longestAxis returns the numeric per column with the most levels, or else the first.
+func longestAxis(t report.Table) (best int) {
 	most := 0
 	for i, l := range t.Levels {
 		if n := len(slices.Compact(slices.Sorted(slices.Values(l.Numbers)))); n > most {
-			best, most = i, n
+			best = i
+			most = n
 		}
 	}
 	return best
@@ -124,19 +134,23 @@ func richest(t report.Table) (best int) {
 
 func (p *Page) plot(title, label string, t report.Table, along int) plot {
 	const mostViews, mostPoints, allPoints = 25, 2000, 6000
-	name, xs := t.Per[along], t.Levels[along].Numbers
+	name := t.Per[along]
+	xs := t.Levels[along].Numbers
 	drawing := plot{Title: title, Label: label, X: NewAxis(cmp.Or(p.Labels[name], name), xs)}
 	places := make(map[string]int)
 	for _, text := range t.Levels[along].Texts {
 		if _, seen := places[text]; !seen {
-			places[text], drawing.Categories = len(places), append(drawing.Categories, text)
+			places[text] = len(places)
+			drawing.Categories = append(drawing.Categories, text)
 		}
 		xs = append(xs, float64(places[text]))
 	}
-	names, rows := divide(t, along)
-	shown, thinned := Spread(len(rows), mostViews), false
+	names, rows := groupRows(t, along)
+	shown := Spread(len(rows), mostViews)
+	thinned := false
 	for _, at := range shown {
-		v, own := view{Name: names[at]}, rows[at]
+		v := view{Name: names[at]}
+		own := rows[at]
 		slices.SortStableFunc(own, func(a, b int) int { return cmp.Compare(xs[a], xs[b]) })
 		kept := Spread(len(own), min(mostPoints, allPoints/len(shown)))
 		thinned = thinned || len(kept) < len(own)
@@ -156,14 +170,17 @@ func (p *Page) plot(title, label string, t report.Table, along int) plot {
 	return drawing
 }
 
-// divide returns the rows at each level of all per columns but one.
-func divide(t report.Table, except int) (names []string, rows [][]int) {
-	per, levels := slices.Delete(slices.Clone(t.Per), except, except+1), slices.Delete(slices.Clone(t.Levels), except, except+1)
+// groupRows returns the rows at each level of all per columns but one.
+func groupRows(t report.Table, except int) (names []string, rows [][]int) {
+	per := slices.Delete(slices.Clone(t.Per), except, except+1)
+	levels := slices.Delete(slices.Clone(t.Levels), except, except+1)
 	places := make(map[string]int)
 	for row := range t.Columns[0].Estimates {
 		name := levelName(per, levels, row)
 		if _, seen := places[name]; !seen {
-			places[name], names, rows = len(names), append(names, name), append(rows, nil)
+			places[name] = len(names)
+			names = append(names, name)
+			rows = append(rows, nil)
 		}
 		rows[places[name]] = append(rows[places[name]], row)
 	}

@@ -42,7 +42,8 @@ func NewSide(label string, values []float64, data, residual [][]float64) Side {
 	s := Side{Axis: NewAxis(label, values), Step: 1, Count: len(values), order: Spread(len(values), len(values))}
 	slices.SortStableFunc(s.order, func(a, b int) int { return cmp.Compare(values[a], values[b]) })
 	step := blocks(s.Count, mostPositions)
-	s.Values, s.Positions = values, s.means(values, step)
+	s.Values = values
+	s.Positions = s.means(values, step)
 	for _, vector := range data {
 		s.Data = append(s.Data, s.means(vector, step))
 	}
@@ -72,18 +73,21 @@ func (s *Side) means(values []float64, step int) (means Numbers) {
 // the weighted residuals; they are read when the page is written.
 func NewMatrix(first, second Side, most int, layers ...Layer) *Matrix {
 	for {
-		down, across := blocks(first.Count, first.Step), blocks(second.Count, second.Step)
+		down := blocks(first.Count, first.Step)
+		across := blocks(second.Count, second.Step)
 		if down*across <= most {
 			break
 		}
 		// Traces have the finer detail.
-		if down > 4*across {
+		const aspect = 4
+		if down > aspect*across {
 			first.Step++
 		} else {
 			second.Step++
 		}
 	}
-	first.Values, second.Values = first.means(first.Values, first.Step), second.means(second.Values, second.Step)
+	first.Values = first.means(first.Values, first.Step)
+	second.Values = second.means(second.Values, second.Step)
 	return &Matrix{First: first, Second: second, layers: layers}
 }
 
@@ -98,7 +102,8 @@ func (d *document) layers(response int, m *Matrix) {
 			trace = trace[:0]
 			for down := range slices.Chunk(m.First.order, m.First.Step) {
 				const half = 1 << 31 // rounds to nearest
-				trace = binary.LittleEndian.AppendUint32(trace, uint32((math.Float64bits(layer.mean(down, across))+half)>>32))
+				trace = binary.LittleEndian.AppendUint32(trace,
+					uint32((math.Float64bits(layer.mean(down, across))+half)>>32))
 			}
 			_, err := encoder.Write(trace)
 			d.err = cmp.Or(d.err, err)
@@ -113,7 +118,8 @@ func (l Layer) mean(down, across []int) float64 {
 	for _, j := range across {
 		for _, i := range down {
 			if v := l(i, j); !math.IsNaN(v) {
-				sum, n = sum+v, n+1
+				sum += v
+				n++
 			}
 		}
 	}

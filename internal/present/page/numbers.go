@@ -4,7 +4,6 @@ import (
 	"encoding/base64"
 	"encoding/binary"
 	"math"
-	"strconv"
 	"strings"
 
 	"github.com/fitscript/fitscript/internal/present/decimal"
@@ -43,9 +42,10 @@ func typeset(numbers string) string {
 	return strings.ReplaceAll(strings.ReplaceAll(numbers, "-", "−"), "inf", "∞")
 }
 
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return strconv.Itoa(n) + " " + noun
-}
+// Significant digits, by what a number is for.
+const (
+	ratioDigits = 3
+	valueDigits = 6 // with no error to round it by
+	placeDigits = 10
+	levelDigits = 12 // tells levels apart, and hides their rounding error
+)

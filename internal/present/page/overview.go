@@ -1,7 +1,6 @@
 package page
 
 import (
-	"bufio"
 	"cmp"
 	"encoding/json"
 	"fmt"
@@ -10,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/present/decimal"
 	"github.com/fitscript/fitscript/jobs/report"
 )
@@ -30,54 +30,60 @@ type Drawn struct {
 
 // Write writes the page.
 func (o *Overview) Write(w io.Writer) error {
-	d, title := &document{out: bufio.NewWriterSize(w, 64<<10)}, cmp.Or(o.Report.Title, "Fit report")
+	const style = ".fits { overflow-x: auto; }\n.fits .remark { padding-left: 14px; font-size: 13px; }\n"
+	const drawFits = `JSON.parse(document.getElementById("data").textContent, unpack).Fits` +
+		`?.forEach((r) => (r.Curves ? addCurves(r) : addScatter(r)));` + "\n"
 	model, taken, err := o.excerpts()
 	if err != nil {
 		return err
 	}
-	d.markup(head)
-	d.element("title", title)
-	d.markup("<style>\n")
-	d.asset("assets/page.css")
-	d.markup(".fits { overflow-x: auto; }\n.fits .remark { padding-left: 14px; font-size: 13px; }\n</style>\n</head>\n<body>\n<main>\n")
-	d.element("h1", title)
+	d := newDocument(w)
+	d.begin(o.Report.Title, style)
 	d.tally(o.Report)
 	if model != nil {
 		d.markup("<h2>Model</h2>\n" + modelStart + string(model) + "</dl>\n")
 	}
 	estimates := o.estimates()
 	d.fits(o.Report, estimates)
-	d.markup(`<div id="figures"><noscript><p>The figures need JavaScript.</p></noscript></div>` + "\n")
+	d.markup(figuresPlace)
 	d.sources(o.Report.Provenance)
 	d.markup("</main>\n" + dataStart)
-	if err := json.NewEncoder(d.out).Encode(overviewFigures{figures{Percent: o.Report.Intervals.Percent(), SigmaNote: taken.SigmaNote, Responses: []Response{}, Sections: o.plots(estimates)}, taken.Responses}); err != nil {
+	shared := figures{
+		Percent:   o.Report.Intervals.Percent(),
+		SigmaNote: taken.SigmaNote,
+		Responses: []Response{},
+		Sections:  o.plots(estimates),
+	}
+	if err := json.NewEncoder(d.out).Encode(overviewFigures{shared, taken.Responses}); err != nil {
 		return err
 	}
-	d.markup("</script>\n<script>\n\"use strict\";\n")
-	for _, name := range scripts {
-		d.asset(name)
-	}
-	d.markup(`JSON.parse(document.getElementById("data").textContent, unpack).Fits?.forEach((r) => (r.Curves ? addCurves(r) : addScatter(r)));` + "\n")
-	d.markup("</script>\n</body>\n</html>\n")
-	return cmp.Or(d.err, d.out.Flush())
+	d.markup("</script>\n")
+	return d.end(drawFits)
 }
 
 func (d *document) tally(r *report.Report) {
-	var counts [sound + 1]int
+	var counts [clean + 1]int
 	for _, f := range r.Fits {
 		rank, _ := troubleOf(f)
 		counts[rank]++
 	}
 	class := "good"
-	if counts[warned]+counts[routine]+counts[sound] < len(r.Fits) {
+	if counts[warned]+counts[routine]+counts[clean] < len(r.Fits) {
 		class = "bad"
 	} else if counts[warned]+counts[routine]+len(r.Warnings) > 0 {
 		class = "doubtful"
 	}
 	d.markup(`<div class="verdict ` + class + `"><p>`)
-	d.element("strong", fmt.Sprintf("%d of %s converged,", len(r.Fits)-counts[notFitted]-counts[notConverged], count(len(r.Fits), "fit")))
+	d.element("strong", fmt.Sprintf("%d of %s converged,",
+		len(r.Fits)-counts[notFitted]-counts[notConverged], diag.Count(len(r.Fits), "fit")))
 	d.text("one for each " + r.Each + ".")
-	for rank, phrase := range []string{"could not be fitted", "did not converge", "failed an expectation", "converged with warnings"} {
+	phrases := []string{
+		notFitted:    "could not be fitted",
+		notConverged: "did not converge",
+		unexpected:   "failed an expectation",
+		warned:       "converged with warnings",
+	}
+	for rank, phrase := range phrases {
 		if counts[rank] > 0 {
 			d.text(fmt.Sprintf(" %d %s.", counts[rank], phrase))
 		}
@@ -108,7 +114,11 @@ func (o *Overview) estimates() (columns []report.Column) {
 				}
 				at := slices.IndexFunc(columns, func(c report.Column) bool { return c.Name == name })
 				if at < 0 && len(columns) < most {
-					at, columns = len(columns), append(columns, report.Column{Name: name, Estimates: slices.Repeat([]report.Estimate{none}, len(o.Report.Fits))})
+					at = len(columns)
+					columns = append(columns, report.Column{
+						Name:      name,
+						Estimates: slices.Repeat([]report.Estimate{none}, len(o.Report.Fits)),
+					})
 				}
 				if at >= 0 {
 					columns[at].Estimates[i] = e
@@ -126,9 +136,14 @@ func (o *Overview) plots(estimates []report.Column) []section {
 			levels.Texts = append(levels.Texts, withoutFolders(f.Name, o.Report.Provenance))
 		}
 	}
-	s, p := section{Heading: "Estimates by " + o.Report.Each}, &Page{Report: o.Report}
+	s := section{Heading: "Estimates by " + o.Report.Each}
+	p := &Page{Report: o.Report}
 	for _, c := range estimates {
-		s.Plots = append(s.Plots, p.plot(c.Name, c.Name, report.Table{Per: []string{o.Report.Each}, Levels: []report.Labels{levels}, Columns: []report.Column{c}}, 0))
+		s.Plots = append(s.Plots, p.plot(c.Name, c.Name, report.Table{
+			Per:     []string{o.Report.Each},
+			Levels:  []report.Labels{levels},
+			Columns: []report.Column{c},
+		}, 0))
 	}
 	if s.Plots == nil {
 		return nil
@@ -139,7 +154,8 @@ func (o *Overview) plots(estimates []report.Column) []section {
 // fits lists the first few, those in trouble before the others.
 func (d *document) fits(r *report.Report, estimates []report.Column) {
 	const mostRows, mostColumns = 30, 6
-	ranks, order := make([]trouble, len(r.Fits)), make([]int, len(r.Fits))
+	ranks := make([]trouble, len(r.Fits))
+	order := make([]int, len(r.Fits))
 	for i, f := range r.Fits {
 		ranks[i], _ = troubleOf(f)
 		order[i] = i
@@ -156,7 +172,8 @@ func (d *document) fits(r *report.Report, estimates []report.Column) {
 	for _, i := range order[:min(len(order), mostRows)] {
 		f := r.Fits[i]
 		d.markup("<tr>")
-		if d.element("th", withoutFolders(f.Name, r.Provenance)); f.Report != nil {
+		d.element("th", withoutFolders(f.Name, r.Provenance))
+		if f.Report != nil {
 			d.element("td", strconv.Itoa(f.Report.Statistics.Observations))
 			for _, c := range shown {
 				d.element("td", withError(c.Estimates[i]))
@@ -175,7 +192,8 @@ func (d *document) fits(r *report.Report, estimates []report.Column) {
 	}
 	d.markup("</table></div>\n")
 	if len(order) > mostRows || len(shown) < len(estimates) {
-		d.markup(fmt.Sprintf(`<p class="note">Listed are %d of %s, and the first estimates; each.csv has all.</p>`+"\n", min(len(order), mostRows), count(len(order), "fit")))
+		d.markup(fmt.Sprintf(`<p class="note">Listed are %d of %s, and the first estimates; each.csv has all.</p>`+"\n",
+			min(len(order), mostRows), diag.Count(len(order), "fit")))
 	}
 }
 
@@ -184,7 +202,7 @@ func withError(e report.Estimate) string {
 		return ""
 	}
 	if !finite(e.Stderr) {
-		return significant(e.Value, 6)
+		return significant(e.Value, valueDigits)
 	}
 	value, stderr, _ := decimal.Estimate(e.Value, e.Stderr, e.Interval)
 	return typeset(value) + " ± " + typeset(stderr)
@@ -195,7 +213,8 @@ func (d *document) sources(from report.Provenance) {
 	d.markup("<footer>\n<h2>Provenance</h2>\n<dl>")
 	for _, s := range from.Data[:min(len(from.Data), most)] {
 		d.element("dt", s.Dataset)
-		if d.element("dd", withoutFolders(cmp.Or(s.File, s.Read), from)); s.SHA256 != "" {
+		d.element("dd", withoutFolders(cmp.Or(s.File, s.Read), from))
+		if s.SHA256 != "" {
 			d.element("dd", "SHA-256 "+s.SHA256)
 		}
 	}

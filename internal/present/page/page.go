@@ -91,7 +91,18 @@ func (p *Page) figures() figures {
 	} else if n != nil && n.Model == report.FittedSigma {
 		bars = "Bars are ± the fitted sigma."
 	}
-	return figures{p.Report.Intervals.Percent(), bars, p.Responses, p.predictions(), p.unknowns(), p.profiles(), p.sections(), p.successive(), p.lassoPath(), p.correlations()}
+	return figures{
+		Percent:      p.Report.Intervals.Percent(),
+		SigmaNote:    bars,
+		Responses:    p.Responses,
+		Predictions:  p.predictions(),
+		Unknowns:     p.unknowns(),
+		Profiles:     p.profiles(),
+		Sections:     p.sections(),
+		Successive:   p.successive(),
+		Lasso:        p.lassoPath(),
+		Correlations: p.correlations(),
+	}
 }
 
 const head = `<!DOCTYPE html>
@@ -99,24 +110,22 @@ const head = `<!DOCTYPE html>
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; ` +
+	`script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
 <link rel="icon" href="data:,">
 `
 
+// figuresPlace is the element into which the scripts draw.
+const figuresPlace = `<div id="figures"><noscript><p>The figures need JavaScript.</p></noscript></div>` + "\n"
+
 // Write writes the page.
 func (p *Page) Write(w io.Writer) error {
-	d := &document{out: bufio.NewWriterSize(w, 64<<10)}
-	title := cmp.Or(p.Report.Title, "Fit report")
-	d.markup(head)
-	d.element("title", title)
-	d.markup("<style>\n")
-	d.asset("assets/page.css")
-	d.markup("</style>\n</head>\n<body>\n<main>\n")
-	d.element("h1", title)
+	d := newDocument(w)
+	d.begin(p.Report.Title, "")
 	d.summary(p)
-	d.markup(`<div id="figures"><noscript><p>The figures need JavaScript.</p></noscript></div>` + "\n")
+	d.markup(figuresPlace)
 	d.provenance(p)
-	d.markup("</main>\n" + `<script type="application/json" id="data">`)
+	d.markup("</main>\n" + dataStart)
 	// The encoder escapes <, so no text can end the element.
 	if err := json.NewEncoder(d.out).Encode(p.figures()); err != nil {
 		return err
@@ -127,18 +136,41 @@ func (p *Page) Write(w io.Writer) error {
 			d.layers(i, r.Matrix)
 		}
 	}
-	d.markup("<script>\n\"use strict\";\n")
-	for _, name := range scripts {
-		d.asset(name)
-	}
-	d.markup("</script>\n</body>\n</html>\n")
-	return cmp.Or(d.err, d.out.Flush())
+	return d.end("")
 }
 
 // document writes HTML, and keeps the first error.
 type document struct {
 	out *bufio.Writer
 	err error
+}
+
+func newDocument(w io.Writer) *document {
+	const bufferBytes = 64 << 10
+	return &document{out: bufio.NewWriterSize(w, bufferBytes)}
+}
+
+// begin writes all down to the heading, with any rules beyond those that all pages share.
+func (d *document) begin(title, moreStyle string) {
+	title = cmp.Or(title, "Fit report")
+	d.markup(head)
+	d.element("title", title)
+	d.markup("<style>\n")
+	d.asset("assets/page.css")
+	d.markup(moreStyle)
+	d.markup("</style>\n</head>\n<body>\n<main>\n")
+	d.element("h1", title)
+}
+
+// end writes the scripts, with any statements to run after them, and returns the first error.
+func (d *document) end(moreScript string) error {
+	d.markup("<script>\n\"use strict\";\n")
+	for _, name := range scripts {
+		d.asset(name)
+	}
+	d.markup(moreScript)
+	d.markup("</script>\n</body>\n</html>\n")
+	return cmp.Or(d.err, d.out.Flush())
 }
 
 func (d *document) markup(s string) {

@@ -43,11 +43,16 @@ func (p *Page) predictions() (charts []prediction) {
 		if at < 0 || len(charts) == mostCharts {
 			continue
 		}
-		slices.SortStableFunc(group, func(a, b report.Prediction) int { return cmp.Compare(a.At[at].Number, b.At[at].Number) })
+		slices.SortStableFunc(group, func(a, b report.Prediction) int {
+			return cmp.Compare(a.At[at].Number, b.At[at].Number)
+		})
 		if name == "" && len(p.Responses) == 1 {
 			name = p.Responses[0].Label
 		}
-		chart := prediction{Response: cmp.Or(p.Labels[name], name, "response"), Note: selection(len(group), "predictions.csv")}
+		chart := prediction{
+			Response: cmp.Or(p.Labels[name], name, "response"),
+			Note:     selection(len(group), "predictions.csv"),
+		}
 		for _, i := range Spread(len(group), mostDrawn) {
 			one := group[i]
 			chart.Fit.Add(one.At[at].Number, one.Value, one.Interval[0], one.Interval[1])
@@ -63,13 +68,15 @@ func (p *Page) predictions() (charts []prediction) {
 // varying returns the place in At of the only column that varies, if that holds
 // numbers, and otherwise −1.
 func varying(group []report.Prediction) int {
-	found, first := -1, group[0].At
+	found := -1
+	first := group[0].At
 	for _, one := range group {
 		if len(one.At) != len(first) {
 			return -1
 		}
 		for at, c := range one.At {
-			switch same := c.Text == first[at].Text && (c.Text != "" || cmp.Compare(c.Number, first[at].Number) == 0); {
+			same := c.Text == first[at].Text && (c.Text != "" || cmp.Compare(c.Number, first[at].Number) == 0)
+			switch {
 			case same:
 			case c.Text != "" || first[at].Text != "" || found >= 0 && found != at:
 				return -1
@@ -100,8 +107,10 @@ func (d *document) predictions(r *report.Report) {
 			e.Note = report.NoteShrunk
 		}
 		cells := estimateCells(e)
+		// The width is about four standard errors, which set the rounding.
 		spread := (p.PredictionInterval[1] - p.PredictionInterval[0]) / 4
-		d.row(rowName(p.Row, p.Response), place(slices.Concat(p.At, p.Given)), cells[0], cells[1], cells[2], typeset(decimal.Interval(p.Value, spread, p.PredictionInterval)), p.Notes.String())
+		d.row(rowName(p.Row, p.Response), place(slices.Concat(p.At, p.Given)), cells[0], cells[1],
+			cells[2], typeset(decimal.Interval(p.Value, spread, p.PredictionInterval)), p.Notes.String())
 	}
 	d.endListing(len(r.Predictions), "predictions.csv")
 }
@@ -112,7 +121,7 @@ func place(at []report.Cell) string {
 		if c.Text == "" && math.IsNaN(c.Number) {
 			c.Text = "NA"
 		}
-		parts = append(parts, c.Column+" = "+cmp.Or(c.Text, significant(c.Number, 10)))
+		parts = append(parts, c.Column+" = "+cmp.Or(c.Text, significant(c.Number, placeDigits)))
 	}
 	if len(at) > mostListed {
 		parts = append(parts, "…")

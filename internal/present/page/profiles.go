@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -39,15 +40,18 @@ func (p *Page) profiles() *profiles {
 	for i, one := range all {
 		ends := intervals[i]
 		verdict, ok := judge(one, ends)
-		chart := profile{one.Name, verdict, one.Values, one.Roots, Numbers{one.Value, one.Stderr, one.Critical}, ends[:]}
-		if charts = append(charts, chart); ok {
+		chart := profile{one.Name, verdict, one.Values, one.Roots,
+			Numbers{one.Value, one.Stderr, one.Critical}, ends[:]}
+		charts = append(charts, chart)
+		if ok {
 			trusted = append(trusted, chart)
 		} else {
 			doubtful = append(doubtful, chart)
 		}
 	}
-	note := fmt.Sprintf("The symmetric error is trusted where both ends of the interval lie within %.0f%% of a half-width of where it puts them. That holds for %d of %s.",
-		100*trustedShift, len(trusted), count(len(all), "profile"))
+	note := fmt.Sprintf("The symmetric error is trusted where both ends of the interval lie within %.0f%% of a "+
+		"half-width of where it puts them. That holds for %d of %s.",
+		100*trustedShift, len(trusted), diag.Count(len(all), "profile"))
 	if len(charts) > mostCharts {
 		charts = slices.Concat(doubtful, trusted)[:mostCharts]
 		note += fmt.Sprintf(" Only %d are drawn, the doubtful ones first; profiles.csv has them all.", mostCharts)
@@ -65,7 +69,8 @@ func profiledIntervals(r *report.Report) [][2]float64 {
 	waiting := map[key][][2]float64{}
 	for _, q := range slices.Concat(r.Parameters, r.Derived) {
 		for _, e := range q.Estimates {
-			if k := (key{q.Name, e.Value}); !math.IsNaN(e.Interval[0]) || !math.IsNaN(e.Interval[1]) {
+			if !math.IsNaN(e.Interval[0]) || !math.IsNaN(e.Interval[1]) {
+				k := key{q.Name, e.Value}
 				waiting[k] = append(waiting[k], e.Interval)
 			}
 		}
@@ -74,7 +79,8 @@ func profiledIntervals(r *report.Report) [][2]float64 {
 	for i, p := range r.Profiles {
 		quantity, _, _ := strings.Cut(p.Name, "[")
 		if k := (key{quantity, p.Value}); len(waiting[k]) > 0 {
-			intervals[i], waiting[k] = waiting[k][0], waiting[k][1:]
+			intervals[i] = waiting[k][0]
+			waiting[k] = waiting[k][1:]
 		}
 	}
 	return intervals
@@ -86,7 +92,8 @@ func judge(p report.Profile, ends [2]float64) (verdict string, trusted bool) {
 	if !finite(p.Stderr) || p.Stderr <= 0 {
 		return "There is no symmetric error: use the interval.", false
 	}
-	half, shift := p.Critical*p.Stderr, 0.0
+	half := p.Critical * p.Stderr
+	shift := 0.0
 	for side, name := range []string{"lower", "upper"} {
 		switch p.Ends[side] {
 		case report.Open:
@@ -100,8 +107,11 @@ func judge(p report.Profile, ends [2]float64) (verdict string, trusted bool) {
 		}
 	}
 	if shift <= trustedShift {
-		return fmt.Sprintf("The symmetric error can be trusted: it puts both ends right to %.0f%%.", max(1, math.Ceil(100*shift))), true
+		return fmt.Sprintf("The symmetric error can be trusted: it puts both ends right to %.0f%%.",
+			max(1, math.Ceil(100*shift))), true
 	}
-	return distrust + "the interval reaches " + significant((p.Value-ends[0])/half, 3) + " times as far below the estimate, and " +
-		significant((ends[1]-p.Value)/half, 3) + " times as far above.", false
+	below := significant((p.Value-ends[0])/half, ratioDigits)
+	above := significant((ends[1]-p.Value)/half, ratioDigits)
+	return distrust + "the interval reaches " + below + " times as far below the estimate, and " +
+		above + " times as far above.", false
 }

@@ -34,11 +34,13 @@ func NewQuantiles(residuals iter.Seq[float64]) Quantiles {
 		if !finite(z) {
 			continue
 		}
-		if q.Count++; q.Count <= mostSorted {
+		q.Count++
+		if q.Count <= mostSorted {
 			first = append(first, z)
 		}
 		class := min(int((1+z/(bend+math.Abs(z)))*classes/2), classes-1)
-		if counts[class]++; counts[class] == 1 || z > greatest[class] {
+		counts[class]++
+		if counts[class] == 1 || z > greatest[class] {
 			greatest[class] = z
 		}
 		all.include(z)
@@ -53,7 +55,8 @@ func NewQuantiles(residuals iter.Seq[float64]) Quantiles {
 	q.add(1, all.low)
 	rank := 0
 	for class, n := range &counts {
-		if rank += n; n > 0 && rank > 1 {
+		rank += n
+		if n > 0 && rank > 1 {
 			q.add(rank, greatest[class])
 		}
 	}
@@ -63,5 +66,6 @@ func NewQuantiles(residuals iter.Seq[float64]) Quantiles {
 // add plots the residual of a rank, counted from 1, at Blom's position.
 func (q *Quantiles) add(rank int, z float64) {
 	p := (float64(rank) - 0.375) / (float64(q.Count) + 0.25)
-	q.Normal, q.Observed = append(q.Normal, math.Sqrt2*math.Erfinv(2*p-1)), append(q.Observed, z)
+	q.Normal = append(q.Normal, math.Sqrt2*math.Erfinv(2*p-1))
+	q.Observed = append(q.Observed, z)
 }

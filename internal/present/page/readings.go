@@ -21,7 +21,8 @@ func (p *Page) unknowns() (charts []unknown) {
 		return nil
 	}
 	for j, first := range all[0].Unknowns[:min(len(all[0].Unknowns), mostCharts)] {
-		chart := unknown{cmp.Or(p.Labels[first.Column], first.Column), selection(len(all), "calibration.csv"), Band{Name: first.Column}}
+		chart := unknown{cmp.Or(p.Labels[first.Column], first.Column),
+			selection(len(all), "calibration.csv"), Band{Name: first.Column}}
 		for _, i := range Spread(len(all), mostDrawn) {
 			if u := all[i].Unknowns[j]; u.Text == "" {
 				chart.Band.Add(float64(all[i].Row), u.Number, u.Interval[0], u.Interval[1])
@@ -41,8 +42,10 @@ func (d *document) readings(r *report.Report) {
 	uncertain := func(u report.Unknown) bool {
 		return !math.IsNaN(u.Stderr) || !math.IsNaN(u.Interval[0]) || !math.IsNaN(u.Interval[1])
 	}
-	listed, columns := r.Calibration[:min(len(r.Calibration), mostRows)], []string{"Row", "Reading", "Value"}
-	if slices.ContainsFunc(listed, func(c report.Calibrated) bool { return slices.ContainsFunc(c.Unknowns, uncertain) }) {
+	listed := r.Calibration[:min(len(r.Calibration), mostRows)]
+	columns := []string{"Row", "Reading", "Value"}
+	hasErrors := func(c report.Calibrated) bool { return slices.ContainsFunc(c.Unknowns, uncertain) }
+	if slices.ContainsFunc(listed, hasErrors) {
 		columns = append(columns, "Std. error", r.Intervals.Percent()+"% interval")
 	}
 	d.listing("Calibration", "readings", columns...)
@@ -55,7 +58,8 @@ func (d *document) readings(r *report.Report) {
 			case !uncertain(u):
 				cells[1] = ""
 			}
-			d.row(rowName(c.Row, u.Column), slices.Concat([]string{place(c.Given)}, cells[:len(columns)-2], []string{c.Notes.String()})...)
+			d.row(rowName(c.Row, u.Column),
+				slices.Concat([]string{place(c.Given)}, cells[:len(columns)-2], []string{c.Notes.String()})...)
 		}
 	}
 	d.endListing(len(r.Calibration), "calibration.csv")

@@ -40,7 +40,8 @@ func (p *Page) lassoPath() *lassoPath {
 		drawing.Lines = append(drawing.Lines, pathLine{c.Name, c.Values})
 	}
 	if len(drawing.Lines) < len(path.Coefficients) {
-		drawing.Note = fmt.Sprintf("Only the first %d to enter are drawn, of %d; lasso-path.csv has them all.", len(drawing.Lines), len(path.Coefficients))
+		drawing.Note = fmt.Sprintf("Only the first %d to enter are drawn, of %d; lasso-path.csv has them all.",
+			len(drawing.Lines), len(path.Coefficients))
 	}
 	return drawing
 }
@@ -49,7 +50,8 @@ func (d *document) steps(s *report.Selection) {
 	if s == nil || s.Steps == nil {
 		return
 	}
-	d.markup("<h2>Stepwise selection</h2>\n" + `<table class="estimates"><tr class="heading"><th>Step</th><th>AIC</th><th>Parameters</th></tr>` + "\n")
+	d.markup("<h2>Stepwise selection</h2>\n" +
+		`<table class="estimates"><tr class="heading"><th>Step</th><th>AIC</th><th>Parameters</th></tr>` + "\n")
 	for _, step := range s.Steps {
 		d.row(step.Action+" "+step.Parameter, typeset(fmt.Sprintf("%.2f", step.AIC)), strconv.Itoa(step.Parameters))
 	}

@@ -22,7 +22,8 @@ func (p *Page) kinetics() (all []report.Kinetics) {
 	rest := p.Report.Kinetics
 	for _, c := range p.Courses {
 		if at := slices.IndexFunc(rest, func(k report.Kinetics) bool { return k.Dataset == c.Dataset }); at >= 0 {
-			all, rest = append(all, rest[:at+1]...), rest[at+1:]
+			all = append(all, rest[:at+1]...)
+			rest = rest[at+1:]
 		} else {
 			all = append(all, report.Kinetics{Dataset: c.Dataset})
 		}
@@ -39,17 +40,21 @@ func (p *Page) course(dataset string) Course {
 
 func (p *Page) statePlots(c Course) (plots []plot) {
 	const mostNamed = 4
-	t, groups := c.States, [][]report.Column{c.States.Columns}
+	t := c.States
+	groups := [][]report.Column{c.States.Columns}
 	if len(t.Columns) == 0 {
 		return nil
 	}
 	if c.HasEquations {
 		groups = bySize(t.Columns)
 	}
-	for _, t.Columns = range groups {
-		title, label := "Concentrations", "concentration"
+	for _, group := range groups {
+		t.Columns = group
+		title := "Concentrations"
+		label := "concentration"
 		if c.IsOdes {
-			title, label = "States", "value"
+			title = "States"
+			label = "value"
 		}
 		if len(groups) > 1 && len(t.Columns) <= mostNamed {
 			var names []string
@@ -67,7 +72,10 @@ func (p *Page) statePlots(c Course) (plots []plot) {
 
 // bySize groups states so that none looks flat for sharing an axis with the others.
 func bySize(columns []report.Column) (groups [][]report.Column) {
-	const mostGroups, mostRatio = 8, 20
+	const (
+		mostGroups = 8
+		mostRatio  = 20 // a change of less than a twentieth of the axis looks flat
+	)
 	var spans []interval
 	var least []float64 // the smallest change of a state in each group
 	for _, c := range columns {
@@ -89,9 +97,12 @@ func bySize(columns []report.Column) (groups [][]report.Column) {
 			at++
 		}
 		if at == len(groups) {
-			groups, spans, least = append(groups, nil), append(spans, own), append(least, change)
+			groups = append(groups, nil)
+			spans = append(spans, own)
+			least = append(least, change)
 		}
-		groups[at], least[at] = append(groups[at], c), min(least[at], change)
+		groups[at] = append(groups[at], c)
+		least[at] = min(least[at], change)
 		spans[at] = interval{min(own.low, spans[at].low), max(own.high, spans[at].high)}
 	}
 	return groups

@@ -19,13 +19,14 @@ func (p *Page) successive() *successive {
 	if s == nil || len(s.Trajectories) == 0 {
 		return nil
 	}
-	drawing, total := &successive{Over: s.Over}, len(s.Trajectories[0].Values)
+	drawing := &successive{Over: s.Over}
+	total := len(s.Trajectories[0].Values)
 	steps := Spread(total, mostSteps)
 	for _, i := range steps {
 		if s.Levels.Texts != nil {
 			drawing.Levels = append(drawing.Levels, s.Levels.Texts[i])
 		} else {
-			drawing.Levels = append(drawing.Levels, significant(s.Levels.Numbers[i], 12))
+			drawing.Levels = append(drawing.Levels, significant(s.Levels.Numbers[i], levelDigits))
 		}
 	}
 	for _, t := range s.Trajectories[:min(len(s.Trajectories), mostCharts)] {

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/present/decimal"
 	"github.com/fitscript/fitscript/jobs/report"
 )
@@ -55,21 +56,27 @@ func (d *document) summary(p *Page) {
 }
 
 func (d *document) verdict(r *report.Report) {
-	effort := count(r.Solver.Iterations, "iteration")
+	effort := diag.Count(r.Solver.Iterations, "iteration")
 	if r.Solver.Starts > 1 {
 		effort += fmt.Sprintf(" (%d starts tried)", r.Solver.Starts)
 	}
-	class, verdict, detail := "good", "Converged", " in "+effort
+	class := "good"
+	verdict := "Converged"
+	detail := " in " + effort
 	switch {
 	case r.Status != report.Converged:
-		class, verdict, detail = "bad", "Not converged", " after "+effort+": "+r.Solver.Reason+". The values below are the best reached"
+		class = "bad"
+		verdict = "Not converged"
+		detail = " after " + effort + ": " + r.Solver.Reason + ". The values below are the best reached"
 	case r.Solver.Iterations == 0:
-		verdict, detail = "Solved", " without iterating"
+		verdict = "Solved"
+		detail = " without iterating"
 	}
 	if n := len(r.Warnings); n > 0 && r.Status == report.Converged {
-		class, detail = "doubtful", detail+", with "+count(n, "warning")
+		class = "doubtful"
+		detail += ", with " + diag.Count(n, "warning")
 	}
-	sentences, failed := standing(r)
+	sentences, failed := qualifications(r)
 	if failed {
 		class = "bad"
 	}
@@ -151,7 +158,7 @@ func (d *document) quantities(r *report.Report, heading string, list []report.Qu
 			}
 		}
 		if p := q.Prior; p != nil {
-			d.remark("", q.Name+" has the prior "+significant(p.Mean, 6)+" ± "+significant(p.SD, 6))
+			d.remark("", q.Name+" has the prior "+significant(p.Mean, valueDigits)+" ± "+significant(p.SD, valueDigits))
 		}
 	}
 }
@@ -159,12 +166,15 @@ func (d *document) quantities(r *report.Report, heading string, list []report.Qu
 // lifetimes lists those of each dataset that has others than the one before.
 func (d *document) lifetimes(r *report.Report) {
 	const mostRows = 3 * mostListed
-	all := slices.DeleteFunc(slices.Clone(r.Kinetics), func(k report.Kinetics) bool { return k.Lifetimes.Columns == nil })
+	all := slices.DeleteFunc(slices.Clone(r.Kinetics), func(k report.Kinetics) bool {
+		return k.Lifetimes.Columns == nil
+	})
 	all = slices.CompactFunc(all, func(a, b report.Kinetics) bool {
 		return slices.EqualFunc(a.Lifetimes.Columns[0].Estimates, b.Lifetimes.Columns[0].Estimates, sameValue)
 	})
 	for _, k := range all {
-		t, heading := k.Lifetimes, "Lifetime"
+		t := k.Lifetimes
+		heading := "Lifetime"
 		if len(all) > 1 {
 			heading += " in " + k.Dataset
 		}
@@ -172,7 +182,8 @@ func (d *document) lifetimes(r *report.Report) {
 		rows := len(t.Columns[0].Estimates)
 		for i := range min(rows, mostRows) {
 			for _, c := range t.Columns {
-				if name := levelName(t.Per, t.Levels, i); c.Name == report.LifetimeColumn {
+				name := levelName(t.Per, t.Levels, i)
+				if c.Name == report.LifetimeColumn {
 					d.estimate(name, c.Estimates[i], "")
 				} else if c.Name == report.FrequencyColumn && c.Estimates[i].Value > 0 {
 					d.estimate(name+" angular frequency", c.Estimates[i], "")
@@ -197,11 +208,12 @@ func estimateCells(e report.Estimate) []string {
 		value, stderr, interval := decimal.Estimate(e.Value, e.Stderr, e.Interval)
 		return []string{typeset(value), "± " + typeset(stderr), typeset(interval)}
 	}
-	digits := 6
+	digits := valueDigits
 	if e.Note == report.NoteFixed || e.Note == report.NoteAtBound {
 		digits = decimal.MaxDigits
 	}
-	return []string{significant(e.Value, digits), string(cmp.Or(e.Note, report.NoteUndetermined)), typeset(decimal.Interval(e.Value, math.NaN(), e.Interval))}
+	return []string{significant(e.Value, digits), string(cmp.Or(e.Note, report.NoteUndetermined)),
+		typeset(decimal.Interval(e.Value, math.NaN(), e.Interval))}
 }
 
 func (d *document) row(name string, cells ...string) {
@@ -235,7 +247,9 @@ func levelName(per []string, levels []report.Labels, i int) string {
 }
 
 // Level names a value of a numeric column.
-func Level(column string, value float64) string { return column + " = " + significant(value, 12) }
+func Level(column string, value float64) string {
+	return column + " = " + significant(value, levelDigits)
+}
 
 // withoutFolders shortens absolute paths, which mean nothing where the page is sent.
 func withoutFolders(text string, from report.Provenance) string {
@@ -248,10 +262,13 @@ func withoutFolders(text string, from report.Provenance) string {
 }
 
 func (d *document) provenance(p *Page) {
-	from, solver := p.Report.Provenance, p.Report.Solver
+	from := p.Report.Provenance
+	solver := p.Report.Solver
 	d.markup("<footer>\n")
 	if p.Undrawn > 0 {
-		d.element("p", fmt.Sprintf("Only the first %d of %d responses and datasets are drawn. The CSV files have them all.", len(p.Responses), len(p.Responses)+p.Undrawn))
+		d.element("p",
+			fmt.Sprintf("Only the first %d of %d responses and datasets are drawn. The CSV files have them all.",
+				len(p.Responses), len(p.Responses)+p.Undrawn))
 	}
 	d.markup("<h2>Provenance</h2>\n<dl>")
 	for _, s := range from.Data {
@@ -268,6 +285,7 @@ func (d *document) provenance(p *Page) {
 	d.element("dt", "job")
 	d.element("dd", "SHA-256 "+from.JobSHA256)
 	d.element("dt", "program")
-	d.element("dd", fmt.Sprintf("fitscript %s, %s with %s derivatives: %s", from.Fitscript, solver.Method, solver.Jacobian, solver.Reason))
+	d.element("dd", fmt.Sprintf("fitscript %s, %s with %s derivatives: %s",
+		from.Fitscript, solver.Method, solver.Jacobian, solver.Reason))
 	d.markup("</dl>\n</footer>\n")
 }

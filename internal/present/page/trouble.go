@@ -15,9 +15,9 @@ const (
 	notConverged
 	unexpected
 	warned
-	// routine fits have only such warnings as sound ones get too.
+	// routine fits have only such warnings as good ones get too.
 	routine
-	sound
+	clean
 )
 
 func troubleOf(f report.Fit) (trouble, string) {
@@ -39,7 +39,7 @@ func troubleOf(f report.Fit) (trouble, string) {
 	}
 	switch {
 	case messages == nil:
-		return sound, ""
+		return clean, ""
 	case slices.ContainsFunc(r.Warnings, func(w report.Warning) bool { return !w.Code.IsRoutine() }):
 		return warned, strings.Join(messages, " ")
 	}
@@ -49,5 +49,5 @@ func troubleOf(f report.Fit) (trouble, string) {
 // IsTroubled reports whether a fit failed in any way, or has a warning.
 func IsTroubled(f report.Fit) bool {
 	rank, _ := troubleOf(f)
-	return rank != sound
+	return rank != clean
 }
