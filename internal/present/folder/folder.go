@@ -87,7 +87,8 @@ func Check(dir string, names ...string) error {
 	f, err := open(ctx, dir)
 	if errors.Is(err, context.Canceled) {
 		return nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return explain(dir, err)
 	}
 	defer f.close(false)

@@ -87,11 +87,13 @@ func (f *folder) survey(names []string) (contents, error) {
 		if err != nil {
 			continue
 		}
-		if !slices.ContainsFunc(found.results, func(result string) bool {
+		isOccupant := func(result string) bool {
 			info, err := os.Lstat(f.join(result))
 			return err == nil && fold(result) == fold(name) && os.SameFile(info, occupant)
-		}) {
-			return found, diag.New(diag.Pos{File: name}, "the results would overwrite this, and fitscript has no record of writing it",
+		}
+		if !slices.ContainsFunc(found.results, isOccupant) {
+			return found, diag.New(diag.Pos{File: name},
+				"the results would overwrite this, and fitscript has no record of writing it",
 				"move or remove it, or "+elsewhere)
 		}
 	}

@@ -34,7 +34,7 @@ func (n *Names) New(stem, extension string) string {
 func fold(name string) string { return strings.ToLower(strings.ToUpper(norm.NFC.String(name))) }
 
 func safeStem(text string) string {
-	const mostBytes = 100
+	const mostBytes = 100 // well within the 255 that file systems allow a name
 	var b strings.Builder
 	for _, r := range text {
 		if b.Len() >= mostBytes {

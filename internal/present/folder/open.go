@@ -40,10 +40,14 @@ func (f *folder) join(names ...string) string {
 
 // open creates and locks dir, and repairs what a killed process left there.
 func open(ctx context.Context, dir string) (*folder, error) {
+	const (
+		mostRetries  = 10 // bounds the loop where dir can never be made
+		pollInterval = 10 * time.Millisecond
+	)
 	f := &folder{}
 	for vanished := 0; ; {
 		err := f.acquire(dir)
-		if errors.Is(err, fs.ErrNotExist) && vanished < 10 {
+		if errors.Is(err, fs.ErrNotExist) && vanished < mostRetries {
 			vanished++ // A process that had just made dir may have removed it.
 			continue
 		}
@@ -60,7 +64,7 @@ func open(ctx context.Context, dir string) (*folder, error) {
 		select {
 		case <-ctx.Done():
 			return nil, ctx.Err()
-		case <-time.After(10 * time.Millisecond):
+		case <-time.After(pollInterval):
 		}
 	}
 }
@@ -70,7 +74,8 @@ func (f *folder) acquire(dir string) error {
 		return err
 	}
 	var err error
-	if f.path, err = resolve(dir); err == nil {
+	f.path, err = resolve(dir)
+	if err == nil {
 		err = f.lock(f.path)
 	}
 	return err
@@ -82,7 +87,8 @@ func (f *folder) create(dir string) error {
 		return nil
 	}
 	if info, err := os.Lstat(dir); err == nil && !info.IsDir() {
-		return diag.New(diag.Pos{}, "the results cannot go here: "+filepath.Base(dir)+" is not a folder", "move it away, or "+elsewhere)
+		return diag.New(diag.Pos{}, "the results cannot go here: "+filepath.Base(dir)+" is not a folder",
+			"move it away, or "+elsewhere)
 	}
 	if parent := filepath.Dir(filepath.Clean(dir)); parent != dir {
 		if err := f.create(parent); err != nil {
@@ -92,7 +98,8 @@ func (f *folder) create(dir string) error {
 	err := os.Mkdir(dir, 0o777)
 	if errors.Is(err, fs.ErrExist) {
 		return nil
-	} else if err == nil {
+	}
+	if err == nil {
 		f.created = append(f.created, dir)
 	}
 	return err

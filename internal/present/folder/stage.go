@@ -32,7 +32,8 @@ func writeFile(ctx context.Context, path string, write func(io.Writer) error) (e
 		}
 	}()
 	// The buffer also keeps a write error that the caller overlooks.
-	buffered := bufio.NewWriterSize(cancellable{ctx, file}, 32<<10)
+	const bufferBytes = 32 << 10
+	buffered := bufio.NewWriterSize(cancellable{ctx, file}, bufferBytes)
 	if err := write(buffered); err != nil {
 		return err
 	}

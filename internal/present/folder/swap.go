@@ -29,7 +29,13 @@ func (f *folder) exchange() bool {
 		return false
 	}
 	// Locking the staged folder keeps the path locked after the exchange.
-	if f.lock(staging) != nil || os.Chmod(staging, old.Mode()) != nil || os.Rename(staging, f.beside()) != nil {
+	if err := f.lock(staging); err != nil {
+		return false
+	}
+	if err := os.Chmod(staging, old.Mode()); err != nil {
+		return false
+	}
+	if err := os.Rename(staging, f.beside()); err != nil {
 		return false
 	}
 	if exchangePaths(f.beside(), f.path) == nil {

@@ -16,10 +16,12 @@ func (f *folder) lock(dir string) error {
 	if err != nil {
 		return err
 	}
-	handle, err := windows.CreateFile(wide, windows.GENERIC_WRITE, 0, nil, windows.OPEN_ALWAYS, windows.FILE_FLAG_DELETE_ON_CLOSE, 0)
+	handle, err := windows.CreateFile(wide, windows.GENERIC_WRITE, 0,
+		nil, windows.OPEN_ALWAYS, windows.FILE_FLAG_DELETE_ON_CLOSE, 0)
 	if errors.Is(err, windows.ERROR_SHARING_VIOLATION) {
 		return errBusy
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	f.locks = append(f.locks, os.NewFile(uintptr(handle), path))
