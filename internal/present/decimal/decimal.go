@@ -1,4 +1,9 @@
 // Package decimal spells numbers in the one way that all result files share.
+//
+// For programs, [Append] writes the shortest decimal that reads back exactly, by Giulietti's
+// Schubfach method. For people, [Estimate] rounds a value and its interval to the second
+// significant digit of the standard error, and gives them one exponent. Rounding is done
+// once, in the decimal text, since scaling by a power of ten first would round twice.
 package decimal
 
 import (

@@ -12,7 +12,7 @@ func Estimate(value, stderr float64, ends [2]float64) (valueText, errorText, int
 	}
 	interval = Interval(value, stderr, ends)
 	if !finite(stderr) {
-		return Significant(value, 6), "", interval
+		return Significant(value, plainDigits), "", interval
 	}
 	round := roundingFor(value, stderr)
 	valueText = round.estimate(value)
@@ -44,7 +44,7 @@ func end(x, value, stderr float64) string {
 	case math.IsNaN(x):
 		return "open"
 	case !finite(distance):
-		return Significant(x, 6)
+		return Significant(x, plainDigits)
 	case !finite(stderr) && distance == 0:
 		return exactly(x)
 	case !finite(stderr) || narrow(distance, stderr):
@@ -61,6 +61,9 @@ func end(x, value, stderr float64) string {
 const farAway = 1e3
 
 // narrow reports whether the error's second digit is too coarse for a distance.
-func narrow(distance, stderr float64) bool { return distance > 0 && distance < stderr/5 }
+func narrow(distance, stderr float64) bool {
+	const ratio = 5 // below a fifth of the error, a distance may keep only one digit
+	return distance > 0 && distance < stderr/ratio
+}
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

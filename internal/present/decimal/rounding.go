@@ -11,7 +11,10 @@ import (
 func ToError(x, stderr float64) string { return roundingFor(x, stderr).estimate(x) }
 
 // NearOne prints enough digits to show how far x falls short of 1.
-func NearOne(x float64) string { return Significant(x, min(max(4, 1-decade(1-x, 0)), 10)) }
+func NearOne(x float64) string {
+	const fewest, most = 4, 10
+	return Significant(x, min(max(fewest, 1-decade(1-x, 0)), most))
+}
 
 // rounding prints the numbers of one estimate to the same decimal place and
 // with the same exponent.
@@ -24,13 +27,18 @@ type rounding struct {
 // MaxDigits is as many significant digits as a float64 always carries.
 const MaxDigits = 15
 
+// plainDigits are shown of a number that has no error to round it by.
+const plainDigits = 6
+
 // roundingFor shows two significant digits of a positive, finite error.
 func roundingFor(value, stderr float64) rounding {
 	place := decade(stderr, 2) - 1
 	lead := decade(max(math.Abs(value), stderr), 0)
 	place = max(place, lead-MaxDigits+1)
-	// Zeros that fill up to the decimal point would claim false precision.
-	if lead < -4 || place > 0 && lead >= 5 {
+	// Small numbers take an exponent where %g gives them one. In large ones, zeros that
+	// fill up to the decimal point would claim false precision.
+	const leastPlainDecade, largeDecade = -4, 5
+	if lead < leastPlainDecade || place > 0 && lead >= largeDecade {
 		return rounding{place, lead}
 	}
 	return rounding{place: place}
@@ -109,7 +117,7 @@ func exactly(x float64) string {
 	if text := Significant(x, short); text == Significant(x, short+3) {
 		return text
 	}
-	return Significant(x, 6)
+	return Significant(x, plainDigits)
 }
 
 // Significant prints up to so many significant digits of x.

@@ -27,26 +27,33 @@ var powersOfFive = [...]uint64{
 // The unit is chosen so that the numbers which round to size span from 1 to 10 units.
 // They then include an integer, and at most one multiple of ten (Giulietti's Schubfach).
 func shortest(size float64) (scaled uint64, places int, ok bool) {
-	const leading = 1 << 52
+	const (
+		leading = 1 << 52   // the implicit bit
+		bias    = 1023 + 52 // of the exponent, with the mantissa as an integer
+	)
 	raw := math.Float64bits(size)
-	mantissa, binaryPlaces := raw%leading+leading, 1075-int(raw/leading)
+	mantissa := raw%leading + leading
+	binaryPlaces := bias - int(raw/leading)
 	if mantissa == leading {
 		return 0, 0, false // The span is lopsided at a power of two.
 	}
 	places = binaryPlaces*78913>>18 + 1 // ⌈binaryPlaces·log₁₀2⌉
 
 	// The middle of the span is whole + fraction/2⁶⁴ units, and so is half its width.
-	five, shift := powersOfFive[places], uint(binaryPlaces-places+1)%64
+	five := powersOfFive[places]
+	shift := uint(binaryPlaces-places+1) % 64
 	high, low := bits.Mul64(2*mantissa, five)
-	whole, fraction := high<<(-shift%64)|low>>shift, low<<(-shift%64)
-	reach, reachFraction := five>>shift, five<<(-shift%64)
+	whole := high<<(-shift%64) | low>>shift
+	fraction := low << (-shift % 64)
+	halfWidth := five >> shift
+	halfWidthFraction := five << (-shift % 64)
 
 	// The ends are odd multiples of a power of ½, and so never integers.
-	_, carry := bits.Add64(fraction, reachFraction, 0)
-	_, borrow := bits.Sub64(fraction, reachFraction, 0)
+	_, carry := bits.Add64(fraction, halfWidthFraction, 0)
+	_, borrow := bits.Sub64(fraction, halfWidthFraction, 0)
 	_, up := bits.Add64(fraction, 1<<63-1, whole%2) // Ties go to even.
 	scaled = whole + up
-	if round := (whole + reach + carry) / 10 * 10; round > whole-reach-borrow {
+	if round := (whole + halfWidth + carry) / 10 * 10; round > whole-halfWidth-borrow {
 		scaled = round
 	}
 	return scaled, places, true
@@ -61,11 +68,14 @@ type digits struct {
 
 func (d *digits) spell(n uint64) {
 	const zeros = 0x3030303030303030
-	top, middle, bottom := n/1e16, eightDigits(n/1e8%1e8), eightDigits(n%1e8)
+	top := n / 1e16
+	middle := eightDigits(n / 1e8 % 1e8)
+	bottom := eightDigits(n % 1e8)
 	binary.LittleEndian.PutUint64(d.text[:], zeros|top<<56)
 	binary.LittleEndian.PutUint64(d.text[8:], zeros|middle)
 	binary.LittleEndian.PutUint64(d.text[16:], zeros|bottom)
-	d.first, d.end = 8-int(min(top, 1)), 24-bits.LeadingZeros64(bottom)/8
+	d.first = 8 - int(min(top, 1))
+	d.end = 24 - bits.LeadingZeros64(bottom)/8
 	if bottom == 0 {
 		d.end -= bits.LeadingZeros64(middle) / 8
 	}
