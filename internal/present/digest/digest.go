@@ -30,7 +30,8 @@ func (s *Sum) Add(x float64) {
 		x = 0 // one zero, not two
 	}
 	bits := math.Float64bits(x)
-	knot, past := bits>>spacingBits, bits%spacing
+	knot := bits >> spacingBits
+	past := bits % spacing
 	below, above := scramble(knot), scramble(knot+1)
 	s.first += below&height*(spacing-past) + above&height*past
 	s.second += below>>spacingBits*(spacing-past) + above>>spacingBits*past
@@ -54,7 +55,8 @@ func Same(a, b string, count int) bool {
 	if len(a) != 2*digits || len(b) != 2*digits {
 		return a == b
 	}
-	slack := uint64(8*count+256) << heightBits
+	const ulpsEach, ulpsSpare = 8, 256 // the spare ones matter where the numbers are few
+	slack := uint64(ulpsEach*count+ulpsSpare) << heightBits
 	for _, from := range []int{0, digits} {
 		x, errX := strconv.ParseUint(a[from:from+digits], 16, 64)
 		y, errY := strconv.ParseUint(b[from:from+digits], 16, 64)
