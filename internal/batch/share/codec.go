@@ -21,14 +21,17 @@ func encode(out []byte, v reflect.Value) []byte {
 	case reflect.String:
 		return append(binary.AppendUvarint(out, uint64(v.Len())), v.String()...)
 	case reflect.Pointer:
-		if out = appendFlag(out, !v.IsNil()); !v.IsNil() {
+		out = appendFlag(out, !v.IsNil())
+		if !v.IsNil() {
 			out = encode(out, v.Elem())
 		}
 	case reflect.Slice:
-		if out = appendFlag(out, !v.IsNil()); v.IsNil() {
+		out = appendFlag(out, !v.IsNil())
+		if v.IsNil() {
 			return out
 		}
-		if out = binary.AppendUvarint(out, uint64(v.Len())); isBytes(v) {
+		out = binary.AppendUvarint(out, uint64(v.Len()))
+		if isBytes(v) {
 			return append(out, v.Bytes()...)
 		}
 		fallthrough
@@ -72,7 +75,8 @@ func (d *decoder) decode(v reflect.Value) {
 	case reflect.Uint8, reflect.Uint64:
 		v.SetUint(d.unsigned())
 	case reflect.Float64:
-		if bits := d.rest; d.skip(8) {
+		bits := d.rest
+		if d.skip(8) {
 			v.SetFloat(math.Float64frombits(binary.LittleEndian.Uint64(bits)))
 		}
 	case reflect.String:
@@ -87,7 +91,8 @@ func (d *decoder) decode(v reflect.Value) {
 			return
 		}
 		n := d.length()
-		if v.Set(reflect.MakeSlice(v.Type(), n, n)); isBytes(v) {
+		v.Set(reflect.MakeSlice(v.Type(), n, n))
+		if isBytes(v) {
 			copy(v.Bytes(), d.take(n))
 			return
 		}
@@ -108,7 +113,8 @@ func (d *decoder) decode(v reflect.Value) {
 // skip passes over one byte or more.
 func (d *decoder) skip(n int) bool {
 	if n <= 0 || n > len(d.rest) {
-		d.rest, d.failed = nil, true
+		d.rest = nil
+		d.failed = true
 		return false
 	}
 	d.rest = d.rest[n:]
@@ -116,7 +122,8 @@ func (d *decoder) skip(n int) bool {
 }
 
 func (d *decoder) take(length int) (taken []byte) {
-	taken, d.rest = d.rest[:length], d.rest[length:]
+	taken = d.rest[:length]
+	d.rest = d.rest[length:]
 	return taken
 }
 
@@ -132,7 +139,8 @@ func (d *decoder) unsigned() uint64 {
 func (d *decoder) length() int {
 	n := d.unsigned()
 	if n > uint64(len(d.rest)) {
-		d.rest, d.failed = nil, true
+		d.rest = nil
+		d.failed = true
 		return 0
 	}
 	return int(n)
@@ -140,10 +148,12 @@ func (d *decoder) length() int {
 
 // describe appends the layout of a type, so that a build never misreads the shares of another.
 func describe(out []byte, t reflect.Type, seen map[reflect.Type]bool) []byte {
-	if out = append(out, t.String()+" "+t.Kind().String()+";"...); seen[t] {
+	out = append(out, t.String()+" "+t.Kind().String()+";"...)
+	if seen[t] {
 		return out
 	}
-	switch seen[t] = true; t.Kind() {
+	seen[t] = true
+	switch t.Kind() {
 	case reflect.Pointer, reflect.Slice, reflect.Array:
 		return describe(out, t.Elem(), seen)
 	case reflect.Struct:

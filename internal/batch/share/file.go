@@ -43,8 +43,10 @@ func unmarshal(file []byte) (*Share, error) {
 	if !isReadable {
 		return nil, errLayout
 	}
-	s, d := new(Share), decoder{rest: body}
-	if d.decode(reflect.ValueOf(s).Elem()); d.failed || len(d.rest) > 0 {
+	s := new(Share)
+	d := decoder{rest: body}
+	d.decode(reflect.ValueOf(s).Elem())
+	if d.failed || len(d.rest) > 0 {
 		return nil, errDamaged
 	}
 	return s, nil
@@ -74,10 +76,12 @@ func (s *Share) Write(dir string) error {
 		return unwritable(dir, err)
 	}
 	// Other machines read it, perhaps after this one has crashed.
-	if _, err = file.Write(contents); err == nil {
+	_, err = file.Write(contents)
+	if err == nil {
 		err = file.Sync()
 	}
-	if err = errors.Join(err, file.Close()); err == nil {
+	err = errors.Join(err, file.Close())
+	if err == nil {
 		err = os.Rename(file.Name(), s.Shard.Path(dir))
 	}
 	if err != nil {
@@ -98,7 +102,8 @@ func unwritable(path string, err error) error {
 	if err == nil {
 		return nil
 	}
-	return diag.New(diag.Pos{File: path}, "cannot write shares here: "+cause(err), "send the results elsewhere with --out")
+	return diag.New(diag.Pos{File: path}, "cannot write shares here: "+cause(err),
+		"send the results elsewhere with --out")
 }
 
 func cause(err error) string {

@@ -24,7 +24,7 @@ type Folder struct {
 // refusal says why a shard has no usable share.
 type refusal struct {
 	*diag.Error
-	// foreign marks a sound share of some other result.
+	// foreign marks an intact share of some other result.
 	foreign bool
 }
 
@@ -40,7 +40,8 @@ func (f Folder) read(shard Shard) (*Share, *refusal) {
 	contents, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return refuse("is missing", false)
-	} else if err != nil {
+	}
+	if err != nil {
 		return refuse("cannot be read: "+cause(err), false)
 	}
 	s, err := unmarshal(contents)
@@ -76,17 +77,20 @@ func (f Folder) Missing(ctx context.Context, count int) (indices []int, err erro
 func (f Folder) counts() ([]int, error) {
 	entries, err := os.ReadDir(f.Dir)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, diag.New(diag.Pos{File: f.Dir}, "cannot read the shares: "+cause(err), "give the --out with which they were made")
+		return nil, diag.New(diag.Pos{File: f.Dir}, "cannot read the shares: "+cause(err),
+			"give the --out with which they were made")
 	}
 	found := make(map[int]bool)
 	for _, entry := range entries {
 		var s Shard
-		if _, err := fmt.Sscanf(entry.Name(), fileFormat, &s.Index, &s.Count); err == nil && s.Path("") == entry.Name() && s.IsValid() {
+		_, err := fmt.Sscanf(entry.Name(), fileFormat, &s.Index, &s.Count)
+		if err == nil && s.Path("") == entry.Name() && s.IsValid() {
 			found[s.Count] = true
 		}
 	}
 	if len(found) == 0 {
-		return nil, diag.New(diag.Pos{File: f.Dir}, "there are no shares to merge", "make them with submit or --shard, and give merge the same --out; if tasks were run, their logs say why they ended")
+		return nil, diag.New(diag.Pos{File: f.Dir}, "there are no shares to merge", "make them with submit or "+
+			"--shard, and give merge the same --out; if tasks were run, their logs say why they ended")
 	}
 	return slices.SortedFunc(maps.Keys(found), func(a, b int) int { return b - a }), nil
 }
@@ -95,7 +99,7 @@ func (f Folder) counts() ([]int, error) {
 func (s Shard) IsValid() bool { return 1 <= s.Index && s.Index <= s.Count && s.Count <= MostShares }
 
 // Join reads count shares or, if that is 0, any complete set, since all give the same result.
-// Failing that, it names what is wrong with the set that has most sound shares.
+// Failing that, it names what is wrong with the set that has most usable shares.
 func (f Folder) Join(ctx context.Context, count int) (joined Joined, err error) {
 	counts := []int{count}
 	if count == 0 {
@@ -103,7 +107,7 @@ func (f Folder) Join(ctx context.Context, count int) (joined Joined, err error) 
 			return Joined{}, err
 		}
 	}
-	mostSound := -1
+	mostUsable := -1
 	for _, count := range counts {
 		var shares []*Share
 		var faults diag.List
@@ -119,8 +123,9 @@ func (f Folder) Join(ctx context.Context, count int) (joined Joined, err error) 
 			return Joined{}, ctx.Err()
 		case faults == nil:
 			return f.join(shares), nil
-		case len(shares) > mostSound:
-			mostSound, err = len(shares), faults
+		case len(shares) > mostUsable:
+			mostUsable = len(shares)
+			err = faults
 		}
 	}
 	return Joined{}, err

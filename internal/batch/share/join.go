@@ -12,7 +12,9 @@ type Joined struct {
 func (f Folder) join(shares []*Share) Joined {
 	j := Joined{dir: f.Dir, shares: shares}
 	for i := range f.Identity.Items {
-		switch from, at := shares[i%len(shares)].Work, i/len(shares); f.Identity.Kind {
+		from := shares[i%len(shares)].Work
+		at := i / len(shares)
+		switch f.Identity.Kind {
 		case Groups:
 			j.Pieces = append(j.Pieces, from.Pieces[at])
 		case Samples:
@@ -30,7 +32,8 @@ func (j Joined) CheckCentres(isCentre func([]float64) bool) error {
 	var faults diag.List
 	for _, s := range j.shares {
 		if len(s.Work.Samples) > 0 && !isCentre(s.Centre) {
-			faults.Add(diag.Pos{File: s.Shard.Path(j.dir)}, s.Shard.String()+" was resampled from another solution than this machine finds",
+			faults.Add(diag.Pos{File: s.Shard.Path(j.dir)},
+				s.Shard.String()+" was resampled from another solution than this machine finds",
 				"remove it, and run it on the same kind of processor as the merge; or give starts near the solution")
 		}
 	}

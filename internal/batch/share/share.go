@@ -1,6 +1,10 @@
 // Package share stores parts of a job's independent work, and joins them.
 //
 // The items of work are dealt out in turn: share I of N has the items I−1, I−1+N and so on.
+// Each task writes its share to a file of its own, under a hidden name that it then changes, so
+// a share is whole or absent. A file holds its values bit for bit, with a checksum and the
+// [Identity] of its job and data. Joining refuses any share that is damaged or from another
+// result, and restores the order of the items, so that the result is that of one machine.
 package share
 
 import (
@@ -110,8 +114,10 @@ func changed(before, now []Input) string {
 			names = append(names, in.Name)
 		}
 	}
-	if slices.Sort(names); names == nil {
+	slices.Sort(names)
+	if names == nil {
 		return "the order of the files changed"
 	}
-	return diag.Enumerate(slices.Compact(names), 5) + " changed"
+	const mostListed = 5
+	return diag.Enumerate(slices.Compact(names), mostListed) + " changed"
 }
