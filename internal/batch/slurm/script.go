@@ -7,7 +7,8 @@ import (
 
 // Script returns a script for sh that does what Submit does.
 func (s Submission) Script() string {
-	script, dependency := "#!/bin/sh\nset -e\nmkdir -p "+Quote(s.Logs)+"\n", ""
+	script := "#!/bin/sh\nset -e\nmkdir -p " + Quote(s.Logs) + "\n"
+	dependency := ""
 	if len(s.Tasks) > 0 {
 		script += "\narray=$(" + s.array().text("") + ")\n"
 		dependency = " " + afterArray + `"${array%%;*}"`
@@ -29,7 +30,8 @@ func Quote(words ...string) string {
 	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,:/@%"
 	quoted := make([]string, len(words))
 	for i, word := range words {
-		if quoted[i] = word; word == "" || strings.Trim(word, plain) != "" {
+		quoted[i] = word
+		if word == "" || strings.Trim(word, plain) != "" {
 			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 		}
 	}
@@ -39,8 +41,9 @@ func Quote(words ...string) string {
 // Ranges writes rising indices as in 1-3,7.
 func Ranges(indices []int) string {
 	var ranges []string
-	for first, last := 0, 0; first < len(indices); first = last + 1 {
-		for last = first; last+1 < len(indices) && indices[last+1] == indices[last]+1; {
+	for first := 0; first < len(indices); {
+		last := first
+		for last+1 < len(indices) && indices[last+1] == indices[last]+1 {
 			last++
 		}
 		text := strconv.Itoa(indices[first])
@@ -48,6 +51,7 @@ func Ranges(indices []int) string {
 			text += "-" + strconv.Itoa(indices[last])
 		}
 		ranges = append(ranges, text)
+		first = last + 1
 	}
 	return strings.Join(ranges, ",")
 }

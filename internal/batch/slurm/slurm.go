@@ -1,4 +1,8 @@
 // Package slurm submits an array of tasks, and a job that follows them, through sbatch.
+//
+// It calls sbatch twice, with the scripts on its standard input: once for the job array, and
+// once for the merge, which depends on the array's id. The merge starts however the tasks
+// end, and so can say which are missing. [Submission.Script] writes the same two calls for sh.
 package slurm
 
 import (
@@ -58,13 +62,17 @@ type call struct {
 
 // newCall puts the user's options after the defaults, since the last one counts.
 func (s Submission) newCall(name, log, command string, options []string) call {
-	defaults := []string{"--parsable", "--job-name=" + name, "--output=" + strings.ReplaceAll(s.Logs, "%", "%%") + "/" + log}
-	return call{slices.Concat(defaults, options), "#!/bin/sh\ncd " + Quote(s.Dir) + " || exit 2\nexec " + command + "\n"}
+	defaults := []string{"--parsable", "--job-name=" + name,
+		"--output=" + strings.ReplaceAll(s.Logs, "%", "%%") + "/" + log}
+	return call{slices.Concat(defaults, options),
+		"#!/bin/sh\ncd " + Quote(s.Dir) + " || exit 2\nexec " + command + "\n"}
 }
 
 // array leaves any waiting to the merge, which must be in the queue first.
 func (s Submission) array() call {
-	options := slices.DeleteFunc(slices.Clone(s.Options), func(option string) bool { return option == "--wait" || option == "-W" })
+	options := slices.DeleteFunc(slices.Clone(s.Options), func(option string) bool {
+		return option == "--wait" || option == "-W"
+	})
 	return s.newCall(s.Name, "task-%a.log", s.Task, append(options, "--array="+Ranges(s.Tasks)))
 }
 
@@ -105,10 +113,13 @@ func (s Submission) Submit(ctx context.Context, messages io.Writer) (q Queued, e
 func (c call) run(ctx context.Context, messages io.Writer) (id string, err error) {
 	var out bytes.Buffer
 	cmd := exec.CommandContext(ctx, "sbatch", c.args...)
-	cmd.Stdin, cmd.Stdout, cmd.Stderr = strings.NewReader(c.script), &out, messages
+	cmd.Stdin = strings.NewReader(c.script)
+	cmd.Stdout = &out
+	cmd.Stderr = messages
 	err = cmd.Run()
 	// A site's wrapper may print more, and a federation adds the cluster's name.
-	if found := regexp.MustCompile(`(?m)^(?:Submitted batch job )?(\d+)(?:;.*)?$`).FindSubmatch(out.Bytes()); found != nil {
+	idLine := regexp.MustCompile(`(?m)^(?:Submitted batch job )?(\d+)(?:;.*)?$`)
+	if found := idLine.FindSubmatch(out.Bytes()); found != nil {
 		return string(found[1]), err
 	}
 	if err == nil {
