@@ -1,5 +1,12 @@
 // Package diag reports faults in a user's files: where each is, what is wrong
 // and what to try.
+//
+// A [Text] carries its place in the file through every stage, so that a fault found
+// late still points at what the user wrote. A stage adds its faults to a [List] and
+// goes on, so that one run shows them all. A fault with no position is given one
+// by the caller that knows it, through [List.Merge].
+//
+// Whatever came from a user passes through [Printable] before it reaches a terminal.
 package diag
 
 import (
@@ -114,7 +121,8 @@ func excerpt(p Pos) (line string, caret int) {
 // the terminal nor reorder the line.
 func Printable(s string) string {
 	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) || r > unicode.MaxLatin1 && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp) {
+		if unicode.IsControl(r) ||
+			r > unicode.MaxLatin1 && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp) {
 			return ' '
 		}
 		return r
@@ -163,7 +171,7 @@ func (l List) Err() error {
 }
 
 func (l List) Error() string {
-	const most = 25
+	const most = 25 // later faults mostly follow from earlier ones
 	var parts []string
 	for _, e := range l[:min(len(l), most)] {
 		parts = append(parts, e.Error())
