@@ -12,6 +12,13 @@ import (
 // On an evenly spaced axis, frequencies that differ by whole cycles in each step give the same values, and so
 // do their mirror images. Of those aliases, the one to report is the nearest to the start, or else the lowest.
 
+// nyquist is the highest frequency that an evenly spaced axis shows, in cycles for each step.
+const nyquist = 0.5
+
+// linearity is the relative error within which an angle counts as linear in a parameter or
+// along an axis. It is far above the rounding error of a difference of angles.
+const linearity = 1e-6
+
 // unalias replaces a minimum by its preferred alias. It drops one that only escapes a bound by aliasing.
 func (s *Search) unalias(ctx context.Context, w *worker, c Candidate) (Candidate, error) {
 	// An axis that was rounded when it was written makes aliases differ a little, by chance.
@@ -86,30 +93,30 @@ func (f *folding) foldWave(w wave, level int) {
 		return
 	}
 	q := frequency.First + level
-	turn := f.turn(w)
+	cycles := f.cycles(w)
 	origin := f.at(w.axis, 0)
 	angle := f.angle(w, origin)
 	// The middle of the lowest band has every frequency of that band nearer to it than their aliases are.
-	target := 0.25 * math.Copysign(1, turn*f.point[q])
+	target := nyquist / 2 * math.Copysign(1, cycles*f.point[q])
 	hasStart := !math.IsNaN(f.start[q])
 	if hasStart {
 		f.set(frequency, f.start[q])
-		target = f.turn(w)
+		target = f.cycles(w)
 	}
-	for _, a := range f.aliases(turn, target) {
-		if a.turn == turn {
+	for _, a := range f.aliases(cycles, target) {
+		if a.cycles == cycles {
 			return
 		}
-		value := f.valueFor(w, frequency, f.point[q], turn, a.turn)
+		value := f.valueFor(w, frequency, f.point[q], cycles, a.cycles)
 		if math.IsNaN(value) {
 			return
 		}
 		if !allowed(frequency, value) {
-			f.escapes = f.escapes || hasStart && math.Abs(turn-target) > 0.5
+			f.escapes = f.escapes || hasStart && math.Abs(cycles-target) > nyquist
 			continue
 		}
 		f.point[q] = value
-		f.shifted = f.shifted || a.turn != -turn
+		f.shifted = f.shifted || a.cycles != -cycles
 		if phase != nil && phase.Count() == frequency.Count() {
 			f.point[phase.First+level] = f.phaseFor(w, phase, origin, a.sign*angle)
 		}
@@ -118,10 +125,10 @@ func (f *folding) foldWave(w wave, level int) {
 }
 
 // alias is a number of cycles in each step, and -1 if it is a mirror image, or else 1.
-type alias struct{ turn, sign float64 }
+type alias struct{ cycles, sign float64 }
 
 // aliases returns those of a wave that lie around a target, the nearest first.
-func (f *folding) aliases(turn, target float64) (all []alias) {
+func (f *folding) aliases(cycles, target float64) (all []alias) {
 	// Bounds may ask for a band above the lowest, but hardly for one beyond this.
 	const mostBands = 8
 	signs := []float64{1}
@@ -130,19 +137,21 @@ func (f *folding) aliases(turn, target float64) (all []alias) {
 	}
 	for _, sign := range signs {
 		for band := -mostBands; band <= mostBands; band++ {
-			all = append(all, alias{sign*turn - (math.Round(sign*turn-target) + float64(band)), sign})
+			all = append(all, alias{sign*cycles - (math.Round(sign*cycles-target) + float64(band)), sign})
 		}
 	}
-	slices.SortStableFunc(all, func(a, b alias) int { return cmp.Compare(math.Abs(a.turn-target), math.Abs(b.turn-target)) })
+	slices.SortStableFunc(all, func(a, b alias) int {
+		return cmp.Compare(math.Abs(a.cycles-target), math.Abs(b.cycles-target))
+	})
 	return all
 }
 
-// valueFor sets a frequency or a period, whose value gives a wave some turn, to give it another. It returns the
+// valueFor sets a frequency or a period, whose value gives a wave some cycles a step, to give it others. It returns the
 // new value, or NaN if the parameter is neither.
-func (p *prober) valueFor(w wave, parameter *bind.Parameter, value, turn, wanted float64) float64 {
-	for _, scaled := range []float64{value * wanted / turn, value * turn / wanted} {
+func (p *prober) valueFor(w wave, parameter *bind.Parameter, value, cycles, wanted float64) float64 {
+	for _, scaled := range []float64{value * wanted / cycles, value * cycles / wanted} {
 		p.set(parameter, scaled)
-		if math.Abs(p.turn(w)/wanted-1) < 1e-6 {
+		if math.Abs(p.cycles(w)/wanted-1) < linearity {
 			return scaled
 		}
 	}
@@ -159,13 +168,13 @@ func (p *prober) angle(w wave, place float64) float64 {
 	return angle
 }
 
-// turn returns the cycles that a wave makes in one step of its axis, or NaN if that is not the same at every step.
-func (p *prober) turn(w wave) float64 {
-	const steps, even = 16, 1e-6
+// cycles returns those that a wave makes in one step of its axis, or NaN if that is not the same at every step.
+func (p *prober) cycles(w wave) float64 {
+	const steps = 16 // enough for a chirp to show
 	origin := p.at(w.axis, 0)
 	first := p.angle(w, origin+w.step) - p.angle(w, origin)
 	mean := (p.angle(w, origin+steps*w.step) - p.angle(w, origin)) / steps
-	if !(math.Abs(first-mean) <= even*math.Abs(mean)) {
+	if !(math.Abs(first-mean) <= linearity*math.Abs(mean)) {
 		return math.NaN()
 	}
 	return mean / (2 * math.Pi)
@@ -176,19 +185,22 @@ func (p *prober) isHarmonic(i int) bool {
 	own := p.waves[i]
 	frequency, _ := p.roles(own)
 	return slices.ContainsFunc(p.waves, func(other wave) bool {
-		return slices.Contains(other.parameters, frequency) && math.Abs(p.turn(other)) < math.Abs(p.turn(own))
+		return slices.Contains(other.parameters, frequency) && math.Abs(p.cycles(other)) < math.Abs(p.cycles(own))
 	})
 }
 
 // roles returns the one parameter that sets a wave's frequency, and one that only shifts it. Either may be nil.
 func (p *prober) roles(w wave) (frequency, phase *bind.Parameter) {
-	const nudge, unmoved = 1e-3, 1e-7
-	turn := p.turn(w)
+	const (
+		nudge   = 1e-3 // the relative change in a parameter
+		unmoved = 1e-7 // a relative change in the frequency below this is rounding error
+	)
+	cycles := p.cycles(w)
 	count := 0
 	for _, own := range w.parameters {
 		value := p.values[own.First]
 		p.set(own, value*(1+nudge))
-		if math.Abs(p.turn(w)-turn) > unmoved*math.Abs(turn) {
+		if math.Abs(p.cycles(w)-cycles) > unmoved*math.Abs(cycles) {
 			frequency = own
 			count++
 		} else {

@@ -40,7 +40,7 @@ func (b Basin) Identifiable(ctx context.Context, s *Structure) (bool, error) {
 					return false, nil
 				}
 			case solver.Determined:
-				if far, err := b.isFarOut(ctx, p, p.First+level); far || err != nil {
+				if far, err := b.diverges(ctx, p, p.First+level); far || err != nil {
 					return false, err
 				}
 			case solver.AtBound:
@@ -55,11 +55,12 @@ func (b Basin) isAtBound(unknown int) bool { return b.States[unknown] == solver.
 // Vague reports whether an unknown's standard error dwarfs its value. That may
 // only mean that the value is near 0, but it is how one at infinity looks.
 func (b Basin) Vague(unknown int) bool {
-	return b.Errors[unknown]*b.Sigma > 30*math.Abs(b.Values[unknown])
+	const dwarfs = 30 // a true value of 0 is estimated so near 0 once in about forty times
+	return b.Errors[unknown]*b.Sigma > dwarfs*math.Abs(b.Values[unknown])
 }
 
-// isFarOut reports whether a vague nonlinear unknown is on its way to infinity, and not just near 0.
-func (b Basin) isFarOut(ctx context.Context, p *bind.Parameter, unknown int) (bool, error) {
+// diverges reports whether a vague nonlinear unknown is on its way to infinity, and not just near 0.
+func (b Basin) diverges(ctx context.Context, p *bind.Parameter, unknown int) (bool, error) {
 	if p.IsLinear || !b.Vague(unknown) {
 		return false, nil
 	}

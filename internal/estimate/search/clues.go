@@ -104,9 +104,10 @@ type tones struct {
 // distinctWaves returns one wave for each axis and grouping.
 func (f *formula) distinctWaves() (waves []wave) {
 	for _, w := range f.waves {
-		if !slices.ContainsFunc(waves, func(old wave) bool {
+		isAlike := func(old wave) bool {
 			return f.sameAxis(old.axis, w.axis) && old.finest().Grouping == w.finest().Grouping
-		}) {
+		}
+		if !slices.ContainsFunc(waves, isAlike) {
 			waves = append(waves, w)
 		}
 	}
@@ -125,16 +126,15 @@ func (f *formula) sameAxis(a, b int) bool {
 }
 
 // finest returns the parameter of a wave that has most levels.
-func (w wave) finest() *bind.Parameter {
-	return slices.MaxFunc(w.parameters, func(a, b *bind.Parameter) int { return a.Count() - b.Count() })
-}
+func (w wave) finest() *bind.Parameter { return finestOf(w.parameters) }
 
 // tonesOf returns the peaks of the periodogram of some residuals along a wave's axis, or nil if there are none.
 func (f *formula) tonesOf(w wave, residuals []Residuals) *tones {
 	// The traces of one level share a frequency, so a few of the strongest show it.
 	const mostPooled = 8
 	const workOfPoint Work = 6e-8
-	least, greatest := math.Inf(1), math.Inf(-1)
+	least := math.Inf(1)
+	greatest := math.Inf(-1)
 	for _, probe := range f.ends {
 		place := w.places.At(f.probes[probe].row, f.probes[probe].line)
 		least = min(least, place)

@@ -25,6 +25,9 @@ type Equivalents struct {
 	Moved  bool
 }
 
+// sameRSS is the relative difference up to which two sums of squares differ only by rounding.
+const sameRSS = 1e-9
+
 // fitsAsWell projects a point's linear parameters, and compares its fit.
 func (e *Equivalents) fitsAsWell(ctx context.Context, point []float64) (bool, error) {
 	rss, err := e.Solver.Project(ctx, point)
@@ -35,7 +38,7 @@ func (e *Equivalents) fitsAsWell(ctx context.Context, point []float64) (bool, er
 }
 
 func (e *Equivalents) equal(rss, other float64) bool {
-	return math.Abs(rss-other) <= 1e-9*rss+2*e.Minimum.Rounding
+	return math.Abs(rss-other) <= sameRSS*rss+2*e.Minimum.Rounding
 }
 
 // try moves one unknown to a value, if that fits as well.
@@ -44,7 +47,8 @@ func (e *Equivalents) try(ctx context.Context, unknown int, value float64) (bool
 	point[unknown] = value
 	same, err := e.fitsAsWell(ctx, point)
 	if same {
-		e.Values, e.Moved = point, true
+		e.Values = point
+		e.Moved = true
 	}
 	return same, err
 }
@@ -60,7 +64,8 @@ func (e *Equivalents) Unwind(ctx context.Context, halves bool) error {
 	for _, p := range d.parameters {
 		for level := range p.Count() {
 			q := p.First + level
-			period, target := d.period(e.Values, p, level), e.Model.Start[q]
+			period := d.period(e.Values, p, level)
+			target := e.Model.Start[q]
 			if math.IsNaN(target) {
 				target = 0
 			}
@@ -93,7 +98,7 @@ func (e *Equivalents) scalars() (unknowns []int) {
 // linear ones can make up for it, as they can in a sigmoid.
 func (e *Equivalents) Reflect(ctx context.Context) error {
 	for _, q := range e.scalars() {
-		if v := e.Values[q]; v != 0 && v < 0 != (e.Model.Start[q] < 0) {
+		if v := e.Values[q]; v != 0 && (v < 0) != (e.Model.Start[q] < 0) {
 			if _, err := e.try(ctx, q, -v); err != nil {
 				return err
 			}
@@ -105,7 +110,8 @@ func (e *Equivalents) Reflect(ctx context.Context) error {
 // Reorder puts pairs that can trade values, as the rates of a chain can, in the
 // order of their starts. It returns the other orders of those whose starts do not decide.
 func (e *Equivalents) Reorder(ctx context.Context) (others [][]float64, err error) {
-	scalars, start := e.scalars(), e.Model.Start
+	scalars := e.scalars()
+	start := e.Model.Start
 	for i, p := range scalars {
 		for _, q := range scalars[:i] {
 			agreement := (e.Values[p] - e.Values[q]) * (start[p] - start[q])
@@ -114,11 +120,13 @@ func (e *Equivalents) Reorder(ctx context.Context) (others [][]float64, err erro
 			}
 			point := slices.Clone(e.Values)
 			point[p], point[q] = point[q], point[p]
-			switch same, err := e.fitsAsWell(ctx, point); {
+			same, err := e.fitsAsWell(ctx, point)
+			switch {
 			case err != nil:
 				return nil, err
 			case same && agreement < 0:
-				e.Values, e.Moved = point, true
+				e.Values = point
+				e.Moved = true
 			case same:
 				others = append(others, point)
 			}
@@ -134,7 +142,8 @@ func (d *drawer) period(point []float64, p *bind.Parameter, level int) float64 {
 		d.values[other.First] = point[other.First+min(level, other.Count()-1)]
 	}
 	own := d.values[p.First]
-	step := max(math.Abs(own), 0x1p-1000)
+	const tiny = 0x1p-1000 // a step from 0 that is still a normal number
+	step := max(math.Abs(own), tiny)
 	for _, f := range d.formulas[p] {
 		for _, n := range f.nodes {
 			if n.Op() != symbolic.Call || !isPeriodic(n.Name()) || len(n.args) > 1 {
@@ -147,7 +156,7 @@ func (d *drawer) period(point []float64, p *bind.Parameter, level int) float64 {
 			}
 			first, last := angles(own)
 			movedFirst, movedLast := angles(own + step)
-			if turn := movedFirst - first; turn != 0 && math.Abs(movedLast-last-turn) < 1e-6*math.Abs(turn) {
+			if turn := movedFirst - first; turn != 0 && math.Abs(movedLast-last-turn) < linearity*math.Abs(turn) {
 				return math.Abs(2 * math.Pi * step / turn)
 			}
 		}

@@ -32,9 +32,9 @@ type formula struct {
 
 	// The rest depends on the observations, and is set in copies made for one search.
 
-	// striking numbers the probes whose response is farthest from usual, and spread is its typical size.
-	striking []int
-	spread   float64
+	// extreme numbers the probes whose response is farthest from the median, and spread is its largest size.
+	extreme []int
+	spread  float64
 	// window says that the probes surround a bump, into which positions are to be drawn.
 	window bool
 	// tones suggests frequencies for a wave.
@@ -120,7 +120,8 @@ func (f *formula) firstPredictor() int {
 // all its steps there are whole multiples of that, and otherwise 0.
 func evenStep(column *frame.Values, segments []*bind.Segment) float64 {
 	// The slack allows for values that were rounded when they were written.
-	const looked, slack = 256, 0.05
+	const slack = 0.05
+	const looked = 256 // values, enough to show uneven steps
 	s := slices.MaxFunc(segments, func(a, b *bind.Segment) int { return a.Rows.Len() - b.Rows.Len() })
 	values := make([]float64, min(s.Rows.Len(), looked))
 	for i := range values {
@@ -146,11 +147,12 @@ func evenStep(column *frame.Values, segments []*bind.Segment) float64 {
 	return (values[len(values)-1] - values[0]) / count
 }
 
-// resolved returns the number of evenly spaced observations that would resolve
+// effectivePoints returns the number of evenly spaced observations that would resolve
 // the same frequencies. Uneven ones have no sharp limit.
-func (f *formula) resolved() int {
+func (f *formula) effectivePoints() int {
+	const unevenGain = 8
 	if f.uneven {
-		return 8 * f.points
+		return unevenGain * f.points
 	}
 	return f.points
 }
@@ -192,12 +194,13 @@ func (f *formula) setProbes(cells []cell) {
 		for k, c := range cells {
 			n.column[k] = values.At(c.row, c.line)
 		}
-		f.ends = append(f.ends, slices.Index(n.column, slices.Min(n.column)), slices.Index(n.column, slices.Max(n.column)))
+		f.ends = append(f.ends, slices.Index(n.column, slices.Min(n.column)),
+			slices.Index(n.column, slices.Max(n.column)))
 	}
 }
 
-// observing returns a copy that knows the observations at its probes.
-func (f *formula) observing() *formula {
+// withObservations returns a copy that knows the observations at its probes.
+func (f *formula) withObservations() *formula {
 	own := *f
 	count := len(f.probes)
 	y := make([]float64, count)
@@ -207,10 +210,13 @@ func (f *formula) observing() *formula {
 		order[i] = i
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(y[a], y[b]) })
-	usual := y[order[count/2]]
+	median := y[order[count/2]]
 	own.spread = max(math.Abs(y[order[0]]), math.Abs(y[order[count-1]]))
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(math.Abs(y[b]-usual), math.Abs(y[a]-usual)) })
-	own.striking = order[:(count+7)/8]
+	slices.SortStableFunc(order, func(a, b int) int {
+		return cmp.Compare(math.Abs(y[b]-median), math.Abs(y[a]-median))
+	})
+	const oneIn = 8 // probes is extreme, rounding up
+	own.extreme = order[:(count+oneIn-1)/oneIn]
 	return &own
 }
 
@@ -220,7 +226,7 @@ func (f *formula) within(cells []cell) *formula {
 	own.nodes = slices.Clone(f.nodes)
 	own.window = true
 	own.setProbes(cells)
-	return own.observing()
+	return own.withObservations()
 }
 
 func (n *node) isSum() bool {

@@ -14,8 +14,7 @@ import (
 // unguided returns the best minimum, or else the best identifiable one, if no guided round has set out from it.
 // The very best may be terms that have merged and cancel, from which no single move leads away.
 func (s *Search) unguided() (Candidate, bool) {
-	// Less than this many variances is the same minimum, a little better converged.
-	const clearGain = 0.05
+
 	isNew := func(c Candidate) bool {
 		last, guided := s.guidedFrom[c.Identifiable]
 		return !guided || c.RSS < last.RSS-clearGain*s.variance(c)-last.Rounding
@@ -38,8 +37,8 @@ func (s *Search) mayGuide() bool {
 	return may
 }
 
-// guide makes a round of starts that a minimum and its residuals suggest.
-func (s *Search) guide(ctx context.Context) error {
+// guidedRound makes a round of starts that a minimum and its residuals suggest.
+func (s *Search) guidedRound(ctx context.Context) error {
 	best, _ := s.unguided()
 	isFirst := len(s.guidedFrom) == 0
 	s.guidedFrom[best.Identifiable] = best
@@ -102,7 +101,8 @@ func (s *Search) residuals(ctx context.Context, point []float64) (map[*bind.Resp
 	e, err := s.workers[0].solver.Estimate(ctx, point)
 	if errors.Is(err, solver.ErrNotFinite) {
 		return byResponse, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	values := make([][][]float64, len(s.problem.Panels))
@@ -128,7 +128,9 @@ func (s *Search) residuals(ctx context.Context, point []float64) (map[*bind.Resp
 // segment returns the observations of a trace, with the model's own response in place of a pilot's copy.
 func (s *Search) segment(panel, trace int) (*bind.Response, *bind.Segment) {
 	r, segment := s.problem.Segment(panel, trace)
-	at := slices.IndexFunc(s.model.Responses, func(own *bind.Response) bool { return own.Frame == r.Frame && own.Name == r.Name })
+	at := slices.IndexFunc(s.model.Responses, func(own *bind.Response) bool {
+		return own.Frame == r.Frame && own.Name == r.Name
+	})
 	return s.model.Responses[at], segment
 }
 
@@ -149,16 +151,14 @@ func (s *Search) observations(r *bind.Response) (all []Residuals) {
 func (s *Search) moveToBump(parent []float64, f *formula, b bump) move {
 	const drawsOfPosition = 6
 	window := s.space.using(f.within(b.cells()))
-	terms := make([][]*bind.Parameter, len(f.positions))
-	for i, p := range f.positions {
-		terms[i] = f.termOf(p)
-	}
+	terms := f.positionTerms()
 	draws := min(s.draws, 4*drawsOfPosition) * (4 + len(terms)) / 4
 	return s.redrawn(window, draws, func(w *worker, point []float64) {
 		copy(point, parent)
 		i := w.rng.IntN(len(terms))
-		p, term := f.positions[i], terms[i]
-		if w.chance(0.3) {
+		p := f.positions[i]
+		term := terms[i]
+		if w.chance(chanceOfPositionAlone) {
 			term = f.positions[i : i+1] // the width may be right already, or belong to other terms too
 		}
 		w.redraw(point, term, f.response.LevelIn(p, b.segment))
@@ -173,7 +173,8 @@ func (s *Search) toneMoves(parent []float64, f *formula, residuals []Residuals) 
 			break
 		}
 		tuned := *f
-		if tuned.tones = f.tonesOf(axis, residuals); tuned.tones == nil {
+		tuned.tones = f.tonesOf(axis, residuals)
+		if tuned.tones == nil {
 			continue
 		}
 		s.spent += tuned.tones.work
@@ -186,8 +187,8 @@ func (s *Search) toneMoves(parent []float64, f *formula, residuals []Residuals) 
 			moves = append(moves, s.redrawn(space, s.draws, func(w *worker, point []float64) {
 				copy(point, parent)
 				term := f.waves[w.rng.IntN(len(f.waves))].parameters
-				if w.chance(0.5) {
-					term = f.termOf(term[0]) // with its envelope
+				if w.chance(chanceOfEnvelope) {
+					term = f.termOf(term[0])
 				}
 				w.redraw(point, term, allLevels)
 			}))
@@ -214,7 +215,7 @@ func (s *Search) redrawn(in *space, draws int, draw func(w *worker, point []floa
 // sweepIn returns a sweep, in a space of its own, of the parameters that have some grouping.
 func (s *Search) sweepIn(in *space, parent []float64, grouping *bind.Grouping) move {
 	stream := s.nextStream()
-	term := slices.DeleteFunc(slices.Clone(in.parameters), func(p *bind.Parameter) bool { return p.Grouping != grouping })
+	term := withGrouping(in.parameters, grouping)
 	return func(ctx context.Context, w *worker) (Candidate, error) {
 		w.seed(s.Seed, stream)
 		w.space = in

@@ -27,17 +27,18 @@ type sweep struct {
 // sweepTerm chooses the parameters for a sweep, or returns nil if none has levels.
 func (w *worker) sweepTerm() []*bind.Parameter {
 	term := w.terms[w.rng.IntN(len(w.terms))]
-	if w.chance(0.6) {
+	if w.chance(chanceOfSweepingAll) {
 		term = w.parameters
 	}
-	if term = slices.DeleteFunc(slices.Clone(term), (*bind.Parameter).IsBent); len(term) == 0 {
+	term = slices.DeleteFunc(slices.Clone(term), (*bind.Parameter).IsBent)
+	if len(term) == 0 {
 		return nil
 	}
-	finest := slices.MaxFunc(term, func(a, b *bind.Parameter) int { return a.Count() - b.Count() })
+	finest := finestOf(term)
 	if finest.Count() == 1 {
 		return nil
 	}
-	return slices.DeleteFunc(term, func(p *bind.Parameter) bool { return p.Grouping != finest.Grouping })
+	return withGrouping(term, finest.Grouping)
 }
 
 func (s *Search) sweep(ctx context.Context, w *worker, parent []float64, term []*bind.Parameter) (Candidate, error) {
@@ -96,24 +97,30 @@ func (sw *sweep) offer(ctx context.Context, point []float64) error {
 }
 
 func (sw *sweep) parametersOfLevels() []*bind.Parameter {
-	return slices.DeleteFunc(slices.Clone(sw.w.parameters), func(p *bind.Parameter) bool { return p.Grouping != sw.term[0].Grouping })
+	return withGrouping(sw.w.parameters, sw.term[0].Grouping)
 }
 
 // sumSquares finds the sum of squares at each level.
 func (sw *sweep) sumSquares(values []float64) {
-	w, first := sw.w, sw.term[0].First
+	w := sw.w
+	first := sw.term[0].First
 	if w.evaluator == nil {
 		w.evaluator = sw.problem.NewEvaluator()
 	}
 	clear(sw.squares)
 	for i, panel := range sw.problem.Panels {
-		form, rows := panel.Form, len(panel.Traces[0].Y)
+		form := panel.Form
+		rows := len(panel.Traces[0].Y)
 		size := rows*(form.ValueColumns+1) + len(form.Values)
 		w.scratch = slices.Grow(w.scratch[:0], size)[:size]
-		coefficients, residuals, columns := w.scratch[:len(form.Values)], w.scratch[len(form.Values):][:rows], w.scratch[len(form.Values)+rows:]
+		coefficients := w.scratch[:len(form.Values)]
+		residuals := w.scratch[len(form.Values):][:rows]
+		columns := w.scratch[len(form.Values)+rows:]
 		w.evaluator.Columns(columns, rows, i, 0, rows, values, false)
 		for t, trace := range panel.Traces {
-			at := slices.IndexFunc(trace.Parameters, func(q int32) bool { return int(q) >= first && int(q) < first+len(sw.squares) })
+			at := slices.IndexFunc(trace.Parameters, func(q int32) bool {
+				return int(q) >= first && int(q) < first+len(sw.squares)
+			})
 			if at < 0 {
 				continue
 			}
@@ -128,7 +135,8 @@ func (sw *sweep) sumSquares(values []float64) {
 			if panel.Weights != nil {
 				kernel.Mul(residuals, residuals, panel.Weights)
 			}
-			sw.squares[int(trace.Parameters[at])-first] += trace.Weight * trace.Weight * kernel.Dot(residuals, residuals)
+			level := int(trace.Parameters[at]) - first
+			sw.squares[level] += trace.Weight * trace.Weight * kernel.Dot(residuals, residuals)
 		}
 	}
 }

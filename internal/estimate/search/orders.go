@@ -13,29 +13,32 @@ import (
 // constraints no path of single trades need lead there, so plain, which has none,
 // shows which parameters can trade values, and their orders are tried nearest first.
 func (e *Equivalents) Permute(ctx context.Context, plain *Plain) error {
-	const mostTried = 120
-	classes, err := e.tradingClasses(ctx, plain)
+	const mostTried = 120 // all the orders of five
+	classes, err := e.exchangeableClasses(ctx, plain)
 	if err != nil {
 		return err
 	}
-	traders := slices.Concat(classes...)
+	exchangeable := slices.Concat(classes...)
 	// The squares of the values are the same in every order, so only this differs.
 	nearness := func(values []float64) (sum float64) {
-		for i, q := range traders {
+		for i, q := range exchangeable {
 			sum += values[i] * e.Model.Start[q]
 		}
 		return sum
 	}
-	present := make([]float64, len(traders))
-	for i, q := range traders {
+	present := make([]float64, len(exchangeable))
+	for i, q := range exchangeable {
 		present[i] = e.Values[q]
 	}
+	const rounding = 1e-12 // a sum of the same terms in another order is no nearer
 	least := nearness(present)
-	nearer := slices.DeleteFunc(orders(present, classes), func(order []float64) bool { return nearness(order) <= least+1e-12*math.Abs(least) })
+	nearer := slices.DeleteFunc(orders(present, classes), func(order []float64) bool {
+		return nearness(order) <= least+rounding*math.Abs(least)
+	})
 	slices.SortStableFunc(nearer, func(a, b []float64) int { return cmp.Compare(nearness(b), nearness(a)) })
 	for _, order := range nearer[:min(len(nearer), mostTried)] {
 		point := slices.Clone(e.Values)
-		for i, q := range traders {
+		for i, q := range exchangeable {
 			point[q] = order[i]
 		}
 		if HasBent(e.Model) {
@@ -44,15 +47,16 @@ func (e *Equivalents) Permute(ctx context.Context, plain *Plain) error {
 			}
 		}
 		if same, err := e.fitsAsWell(ctx, point); same || err != nil {
-			e.Values, e.Moved = point, true
+			e.Values = point
+			e.Moved = true
 			return err
 		}
 	}
 	return nil
 }
 
-// tradingClasses returns the sets of unknowns with starts that can trade values.
-func (e *Equivalents) tradingClasses(ctx context.Context, plain *Plain) (classes [][]int, err error) {
+// exchangeableClasses returns the sets of unknowns with starts that can trade values.
+func (e *Equivalents) exchangeableClasses(ctx context.Context, plain *Plain) (classes [][]int, err error) {
 	own, err := plain.project(ctx, e.Values)
 	if err != nil {
 		return nil, err
@@ -82,15 +86,16 @@ next:
 // orders returns the rearrangements of values within each class, the classes
 // lying end to end. Beyond some thousands, the later values stay where they are.
 func orders(values []float64, classes [][]int) [][]float64 {
-	const most = 5040
-	all, first := [][]float64{values}, 0
+	const most = 5040 // all the orders of seven
+	all := [][]float64{values}
+	first := 0
 	for _, class := range classes {
 		for i := 1; i < len(class) && len(all)*(i+1) <= most; i++ {
 			for _, order := range all {
 				for j := range i {
-					traded := slices.Clone(order)
-					traded[first+i], traded[first+j] = traded[first+j], traded[first+i]
-					all = append(all, traded)
+					swapped := slices.Clone(order)
+					swapped[first+i], swapped[first+j] = swapped[first+j], swapped[first+i]
+					all = append(all, swapped)
 				}
 			}
 		}

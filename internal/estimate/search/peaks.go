@@ -36,7 +36,8 @@ func (f *formula) findPeaks() {
 		if n.Op() != symbolic.Sub || n.linear {
 			continue
 		}
-		predictor, centre := n.args[0], n.args[1]
+		predictor := n.args[0]
+		centre := n.args[1]
 		if f.nodes[centre].varies {
 			predictor, centre = centre, predictor
 		}
@@ -48,7 +49,8 @@ func (f *formula) findPeaks() {
 			return slices.Contains(n.searched, p)
 		})
 		if len(widths) > 0 {
-			f.peaks = append(f.peaks, peak{shape, i, predictor, centre, f.response.Frame.Eval(f.nodes[predictor].Node), widths})
+			f.peaks = append(f.peaks,
+				peak{shape, i, predictor, centre, f.response.Frame.Eval(f.nodes[predictor].Node), widths})
 		}
 	}
 }
@@ -149,7 +151,10 @@ func (f *formula) parametersUnder(i int) (parameters []*bind.Parameter) {
 // height returns that of a peak at some distance from its centre, as a share of that at the centre.
 // It is NaN for a pole, and for a shape that does not come down to one baseline on both sides, far beyond reach.
 func (p *prober) height(k peak, distance, reach float64) float64 {
-	const far, level = 10, 1e-3
+	const (
+		far   = 10   // times the reach, where only the baseline is left
+		level = 1e-3 // the share of the height by which the two baselines may differ
+	)
 	at := func(u float64) float64 { return p.given(k.shape, k.distance, u) }
 	baseline := at(far * reach)
 	top := at(0) - baseline
@@ -171,7 +176,13 @@ type nearest struct {
 
 func newNearest(centre float64) *nearest {
 	inf := math.Inf(1)
-	return &nearest{centre: centre, places: [3]float64{inf, inf, inf}, distances: [3]float64{inf, inf, inf}, least: inf, greatest: -inf}
+	return &nearest{
+		centre:    centre,
+		places:    [3]float64{inf, inf, inf},
+		distances: [3]float64{inf, inf, inf},
+		least:     inf,
+		greatest:  -inf,
+	}
 }
 
 func (n *nearest) offer(place float64, c cell) {

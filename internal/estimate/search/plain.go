@@ -31,7 +31,8 @@ func (p *Plain) project(ctx context.Context, point []float64) (float64, error) {
 	for _, own := range p.model.Parameters {
 		lower, upper := own.Bounds()
 		for q := own.First; own.IsLinear && q < own.First+own.Count(); q++ {
-			if p.point[q] = p.model.Start[q]; math.IsNaN(p.point[q]) {
+			p.point[q] = p.model.Start[q]
+			if math.IsNaN(p.point[q]) {
 				p.point[q] = max(lower, min(1, upper))
 			}
 		}

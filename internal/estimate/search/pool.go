@@ -19,6 +19,10 @@ type Candidate struct {
 	returns int
 }
 
+// clearGain is the least fall in the sum of squares, in residual variances, that counts as progress.
+// Less is the same minimum better converged, or a start that crept further along the same valley.
+const clearGain = 0.05
+
 // pool is the best distinct minima so far, the best first.
 type pool struct {
 	candidates []Candidate
@@ -37,8 +41,7 @@ func (p *pool) same(a, b Candidate) bool {
 // admit adds a candidate unless it is one already known, and reports whether it
 // is clearly the best so far of its kind.
 func (p *pool) admit(c Candidate) (progress bool) {
-	// A gain of fewer variances than this is a start that crept further along the same valley.
-	const clearGain = 0.05
+
 	if c.Values == nil {
 		return false
 	}
@@ -81,7 +84,8 @@ func (p *pool) countReturns(found []Candidate) {
 // promising returns the minima of a sample that are worth trying on all the data, apart from the job's own.
 func (p *pool) promising() (list []Candidate) {
 	// A sample's sums of squares differ by chance, but not by this factor.
-	const hopeless, mostOfAKind = 1.5, 3
+	const hopeless = 1.5
+	const mostOfAKind = 3 // each costs a fit of all the data
 	taken := make(map[bool]int)
 	for _, c := range p.candidates {
 		if !c.FromStart && taken[c.Identifiable] < mostOfAKind && c.RSS <= hopeless*p.candidates[0].RSS {

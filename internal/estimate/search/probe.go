@@ -41,6 +41,16 @@ func (p *prober) load(f *formula, point []float64, level int) {
 // unknownOf returns a parameter's unknown at a level, which may be one of a parameter that has more.
 func unknownOf(p *bind.Parameter, level int) int { return p.First + max(0, min(level, p.Count()-1)) }
 
+// finestOf returns the first of the parameters that have most levels.
+func finestOf(parameters []*bind.Parameter) *bind.Parameter {
+	return slices.MaxFunc(parameters, func(a, b *bind.Parameter) int { return a.Count() - b.Count() })
+}
+
+// withGrouping returns those of the parameters that have a grouping.
+func withGrouping(parameters []*bind.Parameter, grouping *bind.Grouping) []*bind.Parameter {
+	return slices.DeleteFunc(slices.Clone(parameters), func(p *bind.Parameter) bool { return p.Grouping != grouping })
+}
+
 // mostLevels returns the number of levels of the parameter that has most.
 func mostLevels(parameters []*bind.Parameter) (levels int) {
 	for _, p := range parameters {

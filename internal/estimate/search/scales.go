@@ -13,6 +13,7 @@ import (
 // less than twice for each observation, a term comparable with the others in its
 // sum. climb draws such a value at the nearest such place above the parameter,
 // and undoes the operations in between at a random observation.
+// Sizes are drawn log-uniformly, over the few decades in which the function changes.
 
 // measure says what of a column-like factor a size is to be divided by.
 type measure uint8
@@ -37,24 +38,29 @@ type climb struct {
 	rng *rand.Rand
 	// level is the one being drawn for, or allLevels.
 	level int
-	// here and near are the probes in use. hasty takes an unknown factor as 1.
+	// here and near are the probes in use. assumeUnit takes an unknown factor as 1.
 	here, near int
-	hasty      bool
+	assumeUnit bool
 }
 
 func (c *climb) begin(f *formula) {
 	c.use(f)
 	n := len(f.probes)
-	if c.here = c.rng.IntN(n); c.chance(0.3) {
-		c.here = f.striking[c.rng.IntN(len(f.striking))]
+	c.here = c.rng.IntN(n)
+	if c.chance(chanceOfExtremeProbe) {
+		c.here = f.extreme[c.rng.IntN(len(f.extreme))]
 	}
 	gap := int(math.Pow(float64(n), math.Sqrt(c.rng.Float64())))
-	if c.near = c.here + gap; c.near >= n || c.here >= gap && c.chance(0.5) {
+	c.near = c.here + gap
+	if c.near >= n || c.here >= gap && c.chance(evenChance) {
 		c.near = max(0, c.here-gap)
 	}
 }
 
 func (c *climb) chance(p float64) bool { return c.rng.Float64() < p }
+
+// earlyIndex draws an index into a list of n, the best first. Half the draws fall in its first eighth.
+func (c *climb) earlyIndex(n int) int { return int(math.Pow(c.rng.Float64(), 3) * float64(n)) }
 
 // decades returns 10^u, u being uniform between from and to.
 func (c *climb) decades(from, to float64) float64 {
@@ -63,17 +69,19 @@ func (c *climb) decades(from, to float64) float64 {
 
 // extent returns the least and greatest of a quantity over the data, roughly.
 func (c *climb) extent(of func(probe int) float64) (least, greatest float64) {
-	least, greatest = min(of(c.here), of(c.near)), max(of(c.here), of(c.near))
+	least = min(of(c.here), of(c.near))
+	greatest = max(of(c.here), of(c.near))
 	for _, probe := range c.ends {
 		if v := of(probe); !math.IsInf(v, 0) {
-			least, greatest = min(least, v), max(greatest, v)
+			least = min(least, v)
+			greatest = max(greatest, v)
 		}
 	}
 	return least, greatest
 }
 
-// over divides an aim by a factor, which is a node or, inverted, its inverse.
-func (c *climb) over(t aim, factor int, inverted bool) aim {
+// divide returns an aim divided by a factor, which is a node or, inverted, its inverse.
+func (c *climb) divide(t aim, factor int, inverted bool) aim {
 	of := func(probe int) float64 {
 		if inverted {
 			return 1 / c.at(factor, probe)
@@ -81,15 +89,18 @@ func (c *climb) over(t aim, factor int, inverted bool) aim {
 		return c.at(factor, probe)
 	}
 	size := of(c.here)
-	if n := &c.nodes[factor]; n.linear || c.hasty && math.IsNaN(size) {
+	n := &c.nodes[factor]
+	if n.linear || c.assumeUnit && math.IsNaN(size) {
 		return aim{value: t.value, measure: t.measure}
-	} else if n.varies && t.measure != atProbe {
+	}
+	if n.varies && t.measure != atProbe {
 		change := math.Abs(size - of(c.near))
 		if t.measure == acrossData || change == 0 {
 			least, greatest := c.extent(of)
 			change = greatest - least
 		}
-		if t.measure = atProbe; change > 0 {
+		t.measure = atProbe
+		if change > 0 {
 			size = change
 		}
 	}
@@ -110,11 +121,11 @@ func (c *climb) aimFor(i int) aim {
 		return c.aimInSum(i, u)
 	case symbolic.Mul:
 		if other := user.args[1-u.operand]; other != i {
-			return c.over(c.aimFor(u.user), other, false)
+			return c.divide(c.aimFor(u.user), other, false)
 		}
 		return c.root(u.user, 2)
 	case symbolic.Div:
-		t := c.over(c.aimFor(u.user), user.args[1-u.operand], u.operand == 0)
+		t := c.divide(c.aimFor(u.user), user.args[1-u.operand], u.operand == 0)
 		if u.operand == 1 {
 			t.value = 1 / t.value
 		}
@@ -126,7 +137,7 @@ func (c *climb) aimFor(i int) aim {
 	case symbolic.Call:
 		return c.aimInCall(i, u)
 	default:
-		return c.meeting(user.args[1-u.operand])
+		return c.aimAtValueOf(user.args[1-u.operand])
 	}
 }
 
@@ -135,8 +146,8 @@ func (c *climb) root(power int, exponent float64) aim {
 	return aim{value: math.Pow(math.Abs(c.aimFor(power).value), 1/exponent)}
 }
 
-// meeting aims at a value that another node takes within the data.
-func (c *climb) meeting(other int) aim {
+// aimAtValueOf aims at a value that another node takes within the data.
+func (c *climb) aimAtValueOf(other int) aim {
 	here := c.at(other, c.here)
 	if !c.nodes[other].varies && here == 0 {
 		return aim{value: c.decades(-1, 1)}
@@ -158,7 +169,8 @@ func (c *climb) sumOthers(top, skip, probe int) (sum float64, pending bool) {
 	}
 	for k, a := range n.args {
 		v, waits := c.sumOthers(a, skip, probe)
-		sum, pending = sum+n.sign(k)*v, pending || waits
+		sum += n.sign(k) * v
+		pending = pending || waits
 	}
 	return sum, pending
 }
@@ -166,13 +178,15 @@ func (c *climb) sumOthers(top, skip, probe int) (sum float64, pending bool) {
 // aimInSum aims a term at cancelling the others, which makes it a position, or
 // at being comparable with them.
 func (c *climb) aimInSum(term int, u use) aim {
-	top, sign := u.user, c.nodes[u.user].sign(u.operand)
+	top := u.user
+	sign := c.nodes[u.user].sign(u.operand)
 	for users := c.nodes[top].users; users != nil; users = c.nodes[top].users {
 		next := users[c.rng.IntN(len(users))]
 		if !c.nodes[next.user].isSum() {
 			break
 		}
-		top, sign = next.user, sign*c.nodes[next.user].sign(next.operand)
+		top = next.user
+		sign *= c.nodes[next.user].sign(next.operand)
 	}
 	others := func(probe int) float64 {
 		sum, _ := c.sumOthers(top, term, probe)
@@ -183,27 +197,27 @@ func (c *climb) aimInSum(term int, u use) aim {
 	least, greatest := c.extent(others)
 	isOffset := !c.nodes[term].varies
 	switch {
-	case isOffset && pending && least == greatest && !c.hasty:
+	case isOffset && pending && least == greatest && !c.assumeUnit:
 		return aim{value: math.NaN()}
-	case least == 0 && greatest == 0, c.chance(0.15) && !c.window:
+	case least == 0 && greatest == 0, c.chance(chanceOfWholeSum) && !c.window:
 		t := c.aimFor(top)
 		t.value *= sign
 		return t
 	case least == greatest || !isOffset:
 		return aim{value: here * c.decades(-2.5, 1.5)}
 	}
-	within := 0.75
+	within := chanceInside
 	if c.window {
 		within = 1
 	} else if c.singularAtZero(top) {
-		within = 0.15
+		within = chanceInsideIfSingular
 	}
 	switch roll := c.rng.Float64(); {
 	case roll < within:
 		return aim{value: -(here + c.rng.Float64()*c.rng.Float64()*(others(c.near)-here)), signed: true}
 	case roll < (1+within)/2:
-		return aim{value: here * c.decades(-1.5, 1.5), signed: c.chance(0.7)}
-	case c.chance(0.6):
+		return aim{value: here * c.decades(-1.5, 1.5), signed: c.chance(chanceOfSameSign)}
+	case c.chance(chanceBefore):
 		return aim{value: (greatest-least)*c.decades(-2.5, 1) - least, signed: true}
 	}
 	return aim{value: -(greatest-least)*c.decades(-2.5, 1) - greatest, signed: true}
@@ -221,7 +235,7 @@ func (c *climb) singularAtZero(i int) bool {
 // exponent aims at the argument of an exponential or a sigmoid.
 func (c *climb) exponent() aim {
 	t := aim{value: c.decades(-0.8, 1)}
-	if c.chance(0.5) {
+	if c.chance(evenChance) {
 		t.measure = acrossTwo
 	}
 	return t
@@ -232,9 +246,9 @@ func (c *climb) phase(call int) aim {
 	if cycles, suggested := c.suggestedCycles(call); suggested {
 		return aim{value: 2 * math.Pi * cycles, measure: acrossData}
 	}
-	limit := max(1, float64(c.resolved()-1)/2)
+	limit := max(1, float64(c.effectivePoints()-1)/2)
 	cycles := limit * c.rng.Float64()
-	if c.chance(0.5) {
+	if c.chance(evenChance) {
 		cycles = c.decades(-0.7, math.Log10(limit))
 	}
 	return aim{value: 2 * math.Pi * cycles, measure: acrossData}
@@ -249,8 +263,8 @@ func (c *climb) suggestedCycles(call int) (cycles float64, suggested bool) {
 	if peaks == nil {
 		return 0, false
 	}
-	cycles = peaks[int(math.Pow(c.rng.Float64(), 3)*float64(len(peaks)))]
-	if c.chance(0.15) || c.nodes[call].Name() == "tan" {
+	cycles = peaks[c.earlyIndex(len(peaks))]
+	if c.chance(chanceOfHalfFrequency) || c.nodes[call].Name() == "tan" {
 		cycles /= 2 // a tangent, or the square of a wave, repeats twice in a turn
 	}
 	return cycles, true
@@ -258,12 +272,12 @@ func (c *climb) suggestedCycles(call int) (cycles float64, suggested bool) {
 
 // width aims at a fraction of the distance from a centre.
 func (c *climb) width(distance int) aim {
-	return aim{value: 1 / c.over(aim{value: c.decades(0, 1.7)}, distance, false).value}
+	return aim{value: 1 / c.divide(aim{value: c.decades(0, 1.7)}, distance, false).value}
 }
 
 // rate aims at a decay that shows over the time since its start.
 func (c *climb) rate(time int) aim {
-	return aim{value: math.Abs(c.over(c.exponent(), time, false).value), signed: true}
+	return aim{value: math.Abs(c.divide(c.exponent(), time, false).value), signed: true}
 }
 
 // aimInScheme aims at a rate of a reaction scheme, or at the width of its response.
@@ -274,7 +288,9 @@ func (c *climb) aimInScheme(u use) aim {
 		return c.width(user.args[1])
 	}
 	for len(user.args) <= 2 {
-		user = &c.nodes[slices.MaxFunc(user.users, func(a, b use) int { return len(c.nodes[a.user].args) - len(c.nodes[b.user].args) }).user]
+		user = &c.nodes[slices.MaxFunc(user.users, func(a, b use) int {
+			return len(c.nodes[a.user].args) - len(c.nodes[b.user].args)
+		}).user]
 	}
 	if c.nodes[u.user].Op() == symbolic.List {
 		return c.rate(user.args[1])
@@ -283,7 +299,8 @@ func (c *climb) aimInScheme(u use) aim {
 }
 
 func (c *climb) aimInCall(i int, u use) aim {
-	call, varies := &c.nodes[u.user], c.nodes[i].varies
+	call := &c.nodes[u.user]
+	varies := c.nodes[i].varies
 	switch name := call.Name(); name {
 	case "pow":
 		return c.aimInPower(u)
@@ -292,7 +309,7 @@ func (c *climb) aimInCall(i int, u use) aim {
 	case "abs", "width", "convolve":
 		return aim{value: c.aimFor(u.user).value}
 	case "min", "max":
-		return c.meeting(call.args[1-u.operand])
+		return c.aimAtValueOf(call.args[1-u.operand])
 	case "exp":
 		if !varies {
 			return aim{value: math.Log(math.Abs(c.aimFor(u.user).value)), signed: true}
@@ -322,7 +339,7 @@ func (c *climb) aimInCall(i int, u use) aim {
 		case u.operand == 1:
 			return c.rate(call.args[0])
 		default:
-			return c.over(c.phase(u.user), call.args[0], false)
+			return c.divide(c.phase(u.user), call.args[0], false)
 		}
 	}
 	return c.exponent()
@@ -335,8 +352,8 @@ func (c *climb) aimInPower(u use) aim {
 	case u.operand == 0 && exponent.Op() == symbolic.Const:
 		return c.root(u.user, exponent.Value())
 	case u.operand == 0 && exponent.varies:
-		rate := c.over(c.exponent(), args[1], false).value
-		return aim{value: math.Exp(math.Copysign(rate, c.rng.Float64()-0.6)), signed: true}
+		rate := c.divide(c.exponent(), args[1], false).value
+		return aim{value: math.Exp(math.Copysign(rate, c.rng.Float64()-chanceOfDecay)), signed: true}
 	case u.operand == 0:
 		return aim{value: c.decades(-0.5, 0.5), signed: true}
 	case base.Op() != symbolic.Const:

@@ -32,7 +32,8 @@ func (s *Search) Screened(ctx context.Context, count int) (Result, error) {
 			return Result{}, err
 		}
 		if found {
-			result.Candidates = append(result.Candidates, Candidate{Minimum: solver.Minimum{Values: slices.Clone(w.best)}})
+			result.Candidates = append(result.Candidates,
+				Candidate{Minimum: solver.Minimum{Values: slices.Clone(w.best)}})
 		}
 	}
 	result.Spent = w.spent

@@ -11,6 +11,16 @@
 // bump in the residuals, gives a wave a frequency from their periodogram, and moves a
 // threshold past the neighbouring observations.
 //
+// The method is multistart with screening, and its redrawn terms make it an iterated local
+// search. The parts are these:
+//
+//   - [Structure] finds in the formulas which parameters are positions, frequencies and thresholds.
+//   - A draw picks a plausible value for a function's argument, and solves for the parameter at
+//     a probe, which is one of a sample of the observations (scales.go).
+//   - A pool keeps the best distinct minima, and [Basin] says which are identifiable.
+//   - [Equivalents] chooses among points that fit equally well: aliases, signs and permutations.
+//   - [Work] is the budget, counted from the size of the problem and not by a clock.
+//
 // The result depends on the seed, and not on the number of threads.
 package search
 
@@ -30,6 +40,10 @@ const (
 	// mostSteps lets a start show which minimum it leads to, and usualSteps is about how many it needs.
 	mostSteps  = 60
 	usualSteps = 25
+	// screeningTolerance is loose, since only the best minimum is converged in full.
+	screeningTolerance = 1e-3
+	// A start is the best of minDraws draws or, to find a frequency, of up to maxDraws.
+	minDraws, maxDraws = 24, 128
 	// sampleSize is about the most observations that random starts look at.
 	sampleSize = 4096
 	// FullWork bounds an automatic search that has no good minimum to begin with.
@@ -106,8 +120,8 @@ type Search struct {
 	moves, streams int
 	// guidedFrom has the last minimum from which a guided round set out, by whether it is identifiable.
 	guidedFrom map[bool]Candidate
-	// fruitless counts the random starts since the last clear gain, and improved says that there was one.
-	fruitless int
+	// sinceGain counts the random starts since the last clear gain, and improved says that there was one.
+	sinceGain int
 	improved  bool
 	// explained says that the best minimum leaves only noise.
 	explained bool
@@ -147,10 +161,10 @@ func newSearch(structure *Structure, whole *bind.Problem, sample int, opts Optio
 	s.guidedFrom = make(map[bool]Candidate)
 	s.dof = max(1, s.problem.Observations()-len(s.space.parameters))
 	// A frequency has a basin for every few observations.
-	s.draws = max(24, min(s.space.points/2, 128))
+	s.draws = max(minDraws, min(s.space.points/2, maxDraws))
 	s.Settings = solver.Settings{
 		Method:        opts.Settings.Method,
-		Tolerance:     1e-3,
+		Tolerance:     screeningTolerance,
 		MaxIterations: min(cmp.Or(opts.Settings.MaxIterations, mostSteps), mostSteps),
 	}
 	return s, nil
@@ -194,7 +208,7 @@ func (s *Search) runSampled(ctx context.Context, reached []float64) (Result, err
 		return Result{}, err
 	}
 	for fine.mayGuide() && fine.hasWork() {
-		if err := fine.guide(ctx); err != nil {
+		if err := fine.guidedRound(ctx); err != nil {
 			return Result{}, err
 		}
 	}
@@ -247,9 +261,9 @@ func (s *Search) explore(ctx context.Context) (Result, error) {
 		var err error
 		switch {
 		case s.mayGuide():
-			err = s.guide(ctx)
+			err = s.guidedRound(ctx)
 		case s.wanted() > 0:
-			err = s.scatter(ctx)
+			err = s.randomRound(ctx)
 		default:
 			return s.result(), nil
 		}
@@ -261,7 +275,7 @@ func (s *Search) explore(ctx context.Context) (Result, error) {
 		}
 	}
 	result := s.result()
-	result.Unfinished = s.improved && s.fruitless < startsEachRound
+	result.Unfinished = s.improved && s.sinceGain < startsEachRound
 	return result, nil
 }
 
@@ -296,7 +310,7 @@ func (s *Search) wanted() int {
 	case s.Persistence == GuidedOnly, s.Persistence == Confirming && s.startIsConfirmed():
 		return 0
 	case s.Persistence == Brief:
-		return startsEachRound/2 - s.fruitless
+		return startsEachRound/2 - s.sinceGain
 	}
 	// More parameters leave more ways to be wrong, unless only noise is left to explain.
 	const roundsOfExplained = 6
@@ -304,7 +318,7 @@ func (s *Search) wanted() int {
 	if s.explained {
 		rounds = min(rounds, roundsOfExplained)
 	}
-	return startsEachRound*rounds - s.fruitless
+	return startsEachRound*rounds - s.sinceGain
 }
 
 // startIsConfirmed reports whether most starts so far have led back to the job's own minimum.
@@ -315,11 +329,12 @@ func (s *Search) startIsConfirmed() bool {
 		return false
 	}
 	best := s.candidates[0]
-	return best.FromStart && best.Identifiable && best.returns >= fewestReturns && 4*best.returns >= 3*s.fruitless
+	mostReturned := 4*best.returns >= 3*s.sinceGain // three starts in four
+	return best.FromStart && best.Identifiable && best.returns >= fewestReturns && mostReturned
 }
 
-// scatter makes a round of random starts.
-func (s *Search) scatter(ctx context.Context) error {
+// randomRound makes a round of random starts.
+func (s *Search) randomRound(ctx context.Context) error {
 	count := min(s.wanted(), startsEachRound)
 	if s.starts == 1 {
 		count = min(count, startsEachRound/2) // these may be enough to confirm the job's own
@@ -331,7 +346,7 @@ func (s *Search) scatter(ctx context.Context) error {
 		moves[i] = func(ctx context.Context, w *worker) (Candidate, error) { return s.start(ctx, w, number) }
 	}
 	s.starts += count
-	s.fruitless += count
+	s.sinceGain += count
 	found, err := s.round(ctx, moves)
 	s.countReturns(found)
 	return err
@@ -369,10 +384,11 @@ func (s *Search) limitSteps(starts int) {
 // mostPasses returns how many a start may take. Showing that a minimum lies at a kink takes hundreds,
 // which are wasted on a smooth model that has merely stalled.
 func (s *Search) mostPasses() int {
+	const passesAtKink, passesIfSmooth = 10 * mostSteps, 2 * mostSteps
 	if s.structure.HasThresholds() || s.problem.Conditions != nil {
-		return 10 * mostSteps
+		return passesAtKink
 	}
-	return 2 * mostSteps
+	return passesIfSmooth
 }
 
 // move makes one start and follows it.
@@ -392,13 +408,14 @@ func (s *Search) round(ctx context.Context, moves []move) ([]Candidate, error) {
 		}
 		errs[i] = err
 	})
-	if err = cmp.Or(err, cmp.Or(errs...)); err != nil {
+	err = cmp.Or(err, cmp.Or(errs...))
+	if err != nil {
 		return nil, err
 	}
 	for i, c := range found {
 		s.spent += spent[i]
 		if s.admit(c) {
-			s.fruitless = 0
+			s.sinceGain = 0
 			s.improved = s.improved || slices.Equal(s.candidates[0].Values, c.Values)
 		}
 	}

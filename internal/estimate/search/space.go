@@ -28,12 +28,13 @@ func newSpace(structure *Structure) *space {
 	s := &space{start: m.Start, formulas: make(map[*bind.Parameter][]*formula)}
 	for _, p := range m.Parameters {
 		if !p.Fixed && !p.IsLinear && !p.InNoise {
-			s.parameters, s.terms = append(s.parameters, p), append(s.terms, []*bind.Parameter{p})
+			s.parameters = append(s.parameters, p)
+			s.terms = append(s.terms, []*bind.Parameter{p})
 		}
 	}
 	singles := len(s.terms)
 	for _, f := range structure.formulas {
-		f = f.observing()
+		f = f.withObservations()
 		s.all = append(s.all, f)
 		for p := range f.leaves {
 			s.formulas[p] = append(s.formulas[p], f)
@@ -44,15 +45,15 @@ func newSpace(structure *Structure) *space {
 			}
 		}
 		if f.waves != nil {
-			s.points = max(s.points, f.resolved())
+			s.points = max(s.points, f.effectivePoints())
 		}
 	}
 	// Whole terms are the likelier to help, so they are listed thrice.
 	s.terms = slices.Concat(s.terms, s.terms[singles:], s.terms[singles:])
 	// Redrawing what will be projected changes nothing.
-	if useful := slices.DeleteFunc(slices.Clone(s.terms), func(term []*bind.Parameter) bool {
-		return !slices.ContainsFunc(term, func(p *bind.Parameter) bool { return !p.IsBent() || p.Grouping == nil })
-	}); len(useful) > 0 {
+	isDrawn := func(p *bind.Parameter) bool { return !p.IsBent() || p.Grouping == nil }
+	isProjected := func(term []*bind.Parameter) bool { return !slices.ContainsFunc(term, isDrawn) }
+	if useful := slices.DeleteFunc(slices.Clone(s.terms), isProjected); len(useful) > 0 {
 		s.terms = useful
 	}
 	return s
@@ -100,12 +101,17 @@ func (d *drawer) redraw(point []float64, parameters []*bind.Parameter, level int
 		d.values[p.First] = math.NaN()
 	}
 	// A parameter whose scale needs another's value waits for it, within reason.
-	const patient, hasty = 3, 8
-	for failures, waiting := 0, d.waiting; len(waiting) > 0; {
-		p, rounds := waiting[0], failures/len(waiting)
-		d.hasty = rounds >= patient
+	const (
+		patientRounds = 3 // after these, unknown factors are taken as 1
+		mostRounds    = 8 // after these, only the bounds are used
+	)
+	failures := 0
+	for waiting := d.waiting; len(waiting) > 0; {
+		p := waiting[0]
+		rounds := failures / len(waiting)
+		d.assumeUnit = rounds >= patientRounds
 		v := d.draw(p)
-		if math.IsNaN(v) && rounds < hasty {
+		if math.IsNaN(v) && rounds < mostRounds {
 			copy(waiting, waiting[1:])
 			waiting[len(waiting)-1] = p
 			failures++
@@ -114,7 +120,9 @@ func (d *drawer) redraw(point []float64, parameters []*bind.Parameter, level int
 		if math.IsNaN(v) {
 			v = d.withinBounds(p)
 		}
-		d.values[p.First], waiting, failures = v, waiting[1:], 0
+		d.values[p.First] = v
+		waiting = waiting[1:]
+		failures = 0
 		for l := range p.Count() {
 			if level == allLevels || p.First+l == unknownOf(p, level) {
 				point[p.First+l] = v
@@ -132,14 +140,15 @@ func allowed(p *bind.Parameter, v float64) bool {
 func (d *drawer) draw(p *bind.Parameter) float64 {
 	lower, upper := p.Bounds()
 	formulas := d.formulas[p]
-	if formulas == nil || !math.IsInf(upper-lower, 0) && d.chance(0.3) {
+	if formulas == nil || !math.IsInf(upper-lower, 0) && d.chance(chanceOfBoundsAlone) {
 		return d.withinBounds(p)
 	}
 	d.begin(formulas[d.rng.IntN(len(formulas))])
 	t := d.aimFor(d.leaves[p])
 	if !t.signed {
 		// People write a model so that its parameters are positive, or as they start.
-		if t.value = math.Abs(t.value); d.start[p.First] < 0 != d.chance(0.25) {
+		t.value = math.Abs(t.value)
+		if (d.start[p.First] < 0) != d.chance(chanceOfOtherSign) {
 			t.value = -t.value
 		}
 		if !allowed(p, t.value) {
@@ -162,18 +171,22 @@ func (d *drawer) withinBounds(p *bind.Parameter) float64 {
 	if !(size > 0) {
 		size = 1
 	}
+	const (
+		belowUpper = 6 // decades, where the lower bound is 0 or nearly
+		aroundSize = 2 // decades either way, where a bound is missing
+	)
 	var v float64
 	switch bounded := !math.IsInf(upper-lower, 0); {
-	case bounded && lower >= 0 && d.chance(0.5):
-		v = upper * d.decades(max(-6, math.Log10(lower/upper)), 0)
+	case bounded && lower >= 0 && d.chance(evenChance):
+		v = upper * d.decades(max(-belowUpper, math.Log10(lower/upper)), 0)
 	case bounded:
 		v = upper - (upper-lower)*d.rng.Float64()
 	case !math.IsInf(lower, 0):
-		v = lower + max(size, math.Abs(lower))*d.decades(-2, 2)
+		v = lower + max(size, math.Abs(lower))*d.decades(-aroundSize, aroundSize)
 	case !math.IsInf(upper, 0):
-		v = upper - max(size, math.Abs(upper))*d.decades(-2, 2)
+		v = upper - max(size, math.Abs(upper))*d.decades(-aroundSize, aroundSize)
 	default:
-		v = size * d.decades(-2, 2)
+		v = size * d.decades(-aroundSize, aroundSize)
 	}
 	return max(lower, min(v, upper))
 }
@@ -184,7 +197,8 @@ func (d *drawer) fromStart(point []float64, decades float64) {
 	copy(point, d.start)
 	var lacking []*bind.Parameter
 	for _, p := range d.parameters {
-		own, factor := point[p.First:][:p.Count()], d.decades(-decades, decades)
+		own := point[p.First:][:p.Count()]
+		factor := d.decades(-decades, decades)
 		if slices.ContainsFunc(own, math.IsNaN) {
 			lacking = append(lacking, p)
 		}

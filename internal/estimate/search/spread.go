@@ -24,13 +24,16 @@ type layout struct {
 // around their minima, into equally many observations, and into equal areas above the least.
 func (s *space) layouts(f *formula) (layouts []layout) {
 	const fewestTerms, fewestProbes = 3, 4
-	column, count := f.firstPredictor(), len(f.positions)
+	column := f.firstPredictor()
+	count := len(f.positions)
 	if column < 0 || count < fewestTerms || len(f.probes) < fewestProbes*count {
 		return nil
 	}
 	places := f.response.Frame.Eval(f.nodes[column].Node)
 	cells := slices.Clone(f.probes)
-	slices.SortStableFunc(cells, func(a, b cell) int { return cmp.Compare(places.At(a.row, a.line), places.At(b.row, b.line)) })
+	slices.SortStableFunc(cells, func(a, b cell) int {
+		return cmp.Compare(places.At(a.row, a.line), places.At(b.row, b.line))
+	})
 	heights := make([]float64, len(cells))
 	for i, c := range cells {
 		heights[i] = f.response.Observed.At(c.row, c.line)
@@ -38,10 +41,7 @@ func (s *space) layouts(f *formula) (layouts []layout) {
 	kernel.AddScalar(heights, heights, -slices.Min(heights))
 	depths := make([]float64, len(cells))
 	kernel.MulScalar(depths, heights, -1)
-	terms := make([][]*bind.Parameter, count)
-	for i, p := range f.positions {
-		terms[i] = f.termOf(p)
-	}
+	terms := f.positionTerms()
 	for _, spans := range [][]pattern.Span{
 		pattern.Summits(heights, count),
 		pattern.Summits(depths, count),
@@ -61,8 +61,8 @@ func (s *space) layouts(f *formula) (layouts []layout) {
 	return layouts
 }
 
-// spread draws each term within its window, and then improves them one by one.
-func (s *Search) spread(ctx context.Context, w *worker, l layout) (Candidate, error) {
+// startInWindows draws each term within its window, and then improves them one by one.
+func (s *Search) startInWindows(ctx context.Context, w *worker, l layout) (Candidate, error) {
 	const sweeps = 10
 	defer func() { w.space = s.space }()
 	w.fromStart(w.best, 0)

@@ -50,7 +50,9 @@ func (s *Structure) HasThresholds() bool {
 // IsThreshold reports whether the model jumps or bends where a parameter says.
 func (s *Structure) IsThreshold(p *bind.Parameter) bool {
 	return slices.ContainsFunc(s.formulas, func(f *formula) bool {
-		return slices.ContainsFunc(f.thresholds, func(t threshold) bool { return !t.isPole && slices.Contains(t.parameters, p) })
+		return slices.ContainsFunc(f.thresholds, func(t threshold) bool {
+			return !t.isPole && slices.Contains(t.parameters, p)
+		})
 	})
 }
 
@@ -97,6 +99,15 @@ func (n *node) isSwitch() bool {
 		return n.Name() == "min" || n.Name() == "max"
 	}
 	return n.Op() == symbolic.Less || n.Op() == symbolic.LessEqual
+}
+
+// positionTerms returns the term of each position.
+func (f *formula) positionTerms() [][]*bind.Parameter {
+	terms := make([][]*bind.Parameter, len(f.positions))
+	for i, p := range f.positions {
+		terms[i] = f.termOf(p)
+	}
+	return terms
 }
 
 // termOf returns the parameters of the smallest term that has p and others, or p alone if there is none.

@@ -30,9 +30,19 @@ func (f *formula) findThresholds() {
 		}
 		switch {
 		case n.isSwitch() && !n.linear:
-			f.thresholds = append(f.thresholds, threshold{left: n.args[0], right: n.args[1], parameters: n.searched, isJump: n.Op() != symbolic.Call})
+			f.thresholds = append(f.thresholds, threshold{
+				left:       n.args[0],
+				right:      n.args[1],
+				parameters: n.searched,
+				isJump:     n.Op() != symbolic.Call,
+			})
 		case n.Op() == symbolic.Call && (n.Name() == "abs" || n.Name() == "sign") && !n.linear:
-			f.thresholds = append(f.thresholds, threshold{left: n.args[0], right: -1, parameters: n.searched, isJump: n.Name() == "sign"})
+			f.thresholds = append(f.thresholds, threshold{
+				left:       n.args[0],
+				right:      -1,
+				parameters: n.searched,
+				isJump:     n.Name() == "sign",
+			})
 		case n.Op() == symbolic.Div:
 			f.findPoles(n.args[1])
 		}
@@ -55,6 +65,7 @@ func (f *formula) findPoles(i int) {
 	}
 }
 
+// margins returns, at each probe, the difference that is 0 at the threshold.
 func (p *prober) margins(t threshold) []float64 {
 	margins := make([]float64, len(p.probes))
 	for probe := range margins {
@@ -110,13 +121,13 @@ type site struct {
 // sites yields those of a point.
 func (s *Structure) sites(point []float64) iter.Seq2[*prober, site] {
 	// Beyond so many levels of one parameter, moving each alone would cost more than all the rest of a search.
-	const mostLevels = 16
+	const mostMoved = 16
 	return func(yield func(*prober, site) bool) {
 		p := newProber(len(point))
 		for _, f := range s.formulas {
 			for _, t := range f.thresholds {
 				for _, parameter := range t.parameters {
-					for level := range min(parameter.Count(), mostLevels) {
+					for level := range min(parameter.Count(), mostMoved) {
 						p.load(f, point, level)
 						if !yield(&p, site{t, parameter, parameter.First + level}) {
 							return
@@ -155,7 +166,8 @@ func (s *Search) thresholdMoves(parent []float64) []move {
 		if !at.isJump {
 			values = append(values, justBeyond(crossings, parent[at.unknown])...)
 		} else if values != nil {
-			strides = append(strides, stride{at.parameter, at.unknown, (slices.Max(values) - slices.Min(values)) / float64(len(values))})
+			strides = append(strides,
+				stride{at.parameter, at.unknown, (slices.Max(values) - slices.Min(values)) / float64(len(values))})
 		}
 		for _, value := range values {
 			if allowed(at.parameter, value) {
@@ -248,7 +260,7 @@ func (s *Search) walk(parent []float64, strides []stride) move {
 			}
 			var rss float64
 			rss, err = s.sumOfSquares(ctx, w, w.point)
-			if rss < least*(1-1e-9) {
+			if rss < least*(1-sameRSS) {
 				idle = 0
 			}
 			if rss <= least {

@@ -10,6 +10,7 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
+// worker makes and refines starts, for one goroutine.
 type worker struct {
 	*drawer
 	solver      *solver.Solver
@@ -51,9 +52,9 @@ func (s *Search) start(ctx context.Context, w *worker, number int) (Candidate, e
 	w.seed(s.Seed, -number)
 	// One start in four gives the terms windows of their own, where there are many.
 	if s.layouts != nil && number%4 == 2 {
-		return s.spread(ctx, w, s.layouts[number/4%len(s.layouts)])
+		return s.startInWindows(ctx, w, s.layouts[number/4%len(s.layouts)])
 	}
-	if number > startsEachRound && s.candidates != nil && w.chance(0.7) {
+	if number > startsEachRound && s.candidates != nil && w.chance(chanceOfSweep) {
 		if term := w.sweepTerm(); term != nil {
 			return s.sweep(ctx, w, s.candidates[0].Values, term)
 		}
@@ -77,7 +78,8 @@ func (s *Search) screen(ctx context.Context, w *worker, start int) (bool, error)
 }
 
 // bestOf leaves in w.best the best of some draws, and reports whether the model was finite at any.
-func (s *Search) bestOf(ctx context.Context, w *worker, draws int, leaveSingle bool, draw func(point []float64)) (bool, error) {
+func (s *Search) bestOf(ctx context.Context, w *worker, draws int,
+	leaveSingle bool, draw func(point []float64)) (bool, error) {
 	least := math.Inf(1)
 	for i := 0; i < draws && s.mayContinue(w) || math.IsInf(least, 1) && i < 2*s.draws; i++ {
 		draw(w.point)
@@ -153,14 +155,17 @@ func (s *Search) strategy(w *worker, start int) func(point []float64) {
 	given, lacking := false, false
 	for _, p := range w.parameters {
 		own := w.start[p.First:][:p.Count()]
-		given, lacking = given || !math.IsNaN(own[0]), lacking || !p.IsBent() && slices.ContainsFunc(own, math.IsNaN)
+		given = given || !math.IsNaN(own[0])
+		lacking = lacking || !p.IsBent() && slices.ContainsFunc(own, math.IsNaN)
 	}
 	pool := s.candidates
 	switch {
-	case start > startsEachRound && pool != nil && w.chance(0.65):
-		parent := pool[int(math.Pow(w.rng.Float64(), 3)*float64(len(pool)))].Values
+	case start > startsEachRound && pool != nil && w.chance(chanceOfRedraw):
+		parent := pool[w.earlyIndex(len(pool))].Values
 		term := w.terms[w.rng.IntN(len(w.terms))]
-		if other := w.terms[w.rng.IntN(len(w.terms))]; w.chance(0.25) && !slices.ContainsFunc(other, func(p *bind.Parameter) bool { return slices.Contains(term, p) }) {
+		other := w.terms[w.rng.IntN(len(w.terms))]
+		isInTerm := func(p *bind.Parameter) bool { return slices.Contains(term, p) }
+		if w.chance(chanceOfSecondTerm) && !slices.ContainsFunc(other, isInTerm) {
 			term = slices.Concat(term, other)
 		}
 		return func(point []float64) {
@@ -169,7 +174,7 @@ func (s *Search) strategy(w *worker, start int) func(point []float64) {
 		}
 	case given && lacking && start%2 == 0:
 		return func(point []float64) { w.fromStart(point, 0) }
-	case given && w.chance(0.3):
+	case given && w.chance(chanceNearStart):
 		return func(point []float64) { w.fromStart(point, 1) }
 	}
 	return func(point []float64) { w.redraw(point, w.parameters, allLevels) }
@@ -190,7 +195,8 @@ func (s *Search) descend(ctx context.Context, w *worker, point []float64) (c Can
 	c.Minimum, err = w.solver.Minimise(ctx, point, s.Settings)
 	if err == nil && c.Status.Converged() {
 		var e *solver.Estimate
-		if e, err = w.solver.Estimate(ctx, c.Values); err == nil {
+		e, err = w.solver.Estimate(ctx, c.Values)
+		if err == nil {
 			c.Identifiable, err = BasinOf(s.model, w.solver, c.Minimum, e).Identifiable(ctx, s.structure)
 		}
 	}
