@@ -24,7 +24,8 @@ type stretch struct {
 // stretches of 1, 2, 4, … residuals, which allows for there being total residuals in all traces.
 func Bumps(t Trace, total, most int) (bumps []Bump) {
 	// The largest of n normal values is about √(2 log n). Noise exceeds that by this margin once in some hundred times.
-	const margin, fewest = 1.1, 8
+	const margin = 1.1
+	const fewest = 8 // residuals, to estimate the noise from
 	n := len(t.Residuals)
 	if n < fewest {
 		return nil
@@ -34,7 +35,7 @@ func Bumps(t Trace, total, most int) (bumps []Bump) {
 	for i := range sums {
 		sums[i] = t.Residuals[order.at(i)]
 	}
-	found := stretchesAbove(sums, noiseOf(sums)*(math.Sqrt(2*math.Log(float64(total)))+margin))
+	found := stretchesAbove(sums, noiseSD(sums)*(math.Sqrt(2*math.Log(float64(total)))+margin))
 	for len(found) > 0 && len(bumps) < most {
 		best := slices.MaxFunc(found, func(a, b stretch) int { return cmp.Compare(a.squares, b.squares) })
 		found = slices.DeleteFunc(found, func(s stretch) bool { return s.from < best.to && s.to > best.from })
@@ -72,9 +73,9 @@ func stretchesAbove(sums []float64, limit float64) (found []stretch) {
 	return found
 }
 
-// noiseOf estimates the standard deviation of the noise from the differences between neighbours,
+// noiseSD estimates the standard deviation of the noise from the differences between neighbours,
 // which a smooth misfit hardly changes.
-func noiseOf(residuals []float64) float64 {
+func noiseSD(residuals []float64) float64 {
 	sum := 0.0
 	for i, next := range residuals[1:] {
 		sum += math.Abs(next - residuals[i])

@@ -55,9 +55,9 @@ func project(v []float64, basis [][]float64) {
 	}
 }
 
-// null is what is expected of one trace's residuals, in units of the variance of the noise. With A
+// nullMoments is what is expected of one trace's residuals, in units of the variance of the noise. With A
 // the matrix of the autocorrelation's numerator and M = I − H, the dof is tr M.
-type null struct {
+type nullMoments struct {
 	// order lists the rows by their predictor, without those that the fit passes through. Nil means all, as they come.
 	order []int
 	// first is tr MA, and second is tr MAMA or, where traces share parameters, a bound above it.
@@ -68,11 +68,11 @@ type null struct {
 	contrasts [][]float64
 }
 
-func newNull(t Trace) null {
+func newNullMoments(t Trace) nullMoments {
 	order := sortedRows(t.Predictor)
 	if t.Hat == nil {
 		n := float64(len(t.Predictor))
-		return null{order: order, dof: n, first: 1, second: n / 2, changes: (n - 1) / 2}
+		return nullMoments{order: order, dof: n, first: 1, second: n / 2, changes: (n - 1) / 2}
 	}
 	variances := make([]float64, len(t.Predictor))
 	kernel.Fill(variances, 1)
@@ -81,13 +81,14 @@ func newNull(t Trace) null {
 			variances[i] -= p * q[i]
 		}
 	}
-	z := null{order: withoutExact(order, variances)}
-	variances = arranged(variances, z.order)
+	z := nullMoments{order: withoutExact(order, variances)}
+	variances = permuted(variances, z.order)
 	n := len(variances)
 	if n < 2 {
 		return z
 	}
-	basis, images := arrangedAll(t.Hat.Basis, z.order), arrangedAll(t.Hat.Images, z.order)
+	basis := permutedAll(t.Hat.Basis, z.order)
+	images := permutedAll(t.Hat.Images, z.order)
 	z.first, z.second = tracesOfProducts(basis, images, n)
 	z.dof = variances[0]
 	for i := 1; i < n; i++ {
@@ -113,7 +114,9 @@ func tracesOfProducts(basis, images [][]float64, n int) (first, second float64) 
 	first = 1
 	second = float64(n) / 2
 	space := make([]float64, 2*n+count*count)
-	ap, aq, inner := space[:n], space[n:2*n], space[2*n:]
+	ap := space[:n]
+	aq := space[n : 2*n]
+	inner := space[2*n:]
 	for j, p := range images {
 		averageNeighbours(ap, p)
 		averageNeighbours(aq, basis[j])

@@ -30,7 +30,7 @@ func sortedRows(x []float64) []int {
 		if a.predictor != b.predictor {
 			return cmp.Compare(a.predictor, b.predictor)
 		}
-		return cmp.Compare(lot(a.row), lot(b.row))
+		return cmp.Compare(tieBreak(a.row), tieBreak(b.row))
 	})
 	rows := make([]int, len(x))
 	for i, e := range entries {
@@ -39,8 +39,8 @@ func sortedRows(x []float64) []int {
 	return rows
 }
 
-// lot scrambles a row's number, as the generator SplitMix64 does its state.
-func lot(row int) uint64 {
+// tieBreak scrambles a row's number, as the generator SplitMix64 does its state.
+func tieBreak(row int) uint64 {
 	z := uint64(row+1) * 0x9e3779b97f4a7c15
 	return (z ^ z>>29) * 0xbf58476d1ce4e5b9
 }
@@ -60,8 +60,8 @@ func withoutExact(order []int, variances []float64) []int {
 	return slices.DeleteFunc(order, func(row int) bool { return !(variances[row] > none) })
 }
 
-// arranged returns the values in an order, without copying if that is nil.
-func arranged(values []float64, order []int) []float64 {
+// permuted returns the values in an order, without copying if that is nil.
+func permuted(values []float64, order []int) []float64 {
 	if order == nil {
 		return values
 	}
@@ -72,13 +72,13 @@ func arranged(values []float64, order []int) []float64 {
 	return result
 }
 
-func arrangedAll(vectors [][]float64, order []int) [][]float64 {
+func permutedAll(vectors [][]float64, order []int) [][]float64 {
 	if order == nil {
 		return vectors
 	}
 	result := make([][]float64, len(vectors))
 	for i, v := range vectors {
-		result[i] = arranged(v, order)
+		result[i] = permuted(v, order)
 	}
 	return result
 }

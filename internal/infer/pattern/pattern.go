@@ -3,6 +3,11 @@
 // That is not independent noise. A fit takes one direction out of it for each parameter, so that
 // the residuals of a short trace alternate, and those of many short traces do so beyond all
 // chance. The tests therefore take their null distributions from the hat matrix.
+//
+// [Pool] makes the tests: Durbin and Watson's of autocorrelation, Wald and Wolfowitz's of runs,
+// and Student's of a shape that many short traces share. The rest of the package finds where a
+// pattern lies, for a search to act on: [Bumps] by a scan statistic, [Periodogram] by its
+// frequencies, and [Summits] by their prominence.
 package pattern
 
 import (
@@ -49,8 +54,8 @@ type Serial struct {
 
 // Pool holds the sums over some traces that the tests need.
 type Pool struct {
-	squares, jumps     float64
-	dof, first, second float64
+	squares, squaredDifferences float64
+	dof, first, second          float64
 	// The runs are expected given the counts of each sign, and given the hat matrix.
 	runs                            int
 	bySigns, bySignsVariance, byHat float64
@@ -67,11 +72,11 @@ func (t tally) explained() float64 { return t.sum * t.sum / t.count }
 // NewPool pools traces, each in order of its predictor.
 func NewPool(traces []Trace) *Pool {
 	p := new(Pool)
-	var z null
+	var z nullMoments
 	var scratch []float64
 	for i, t := range traces {
 		if i == 0 || t.Hat != traces[i-1].Hat || !slices.Equal(t.Predictor, traces[i-1].Predictor) {
-			z = newNull(t)
+			z = newNullMoments(t)
 		}
 		residuals := t.Residuals
 		if t.Hat != nil {
@@ -80,32 +85,36 @@ func NewPool(traces []Trace) *Pool {
 			project(scratch, t.Hat.Basis[:t.Hat.Own])
 			residuals = scratch
 		}
-		if r := arranged(residuals, z.order); len(r) > 1 {
+		if r := permuted(residuals, z.order); len(r) > 1 {
 			p.add(r, z)
 		}
 	}
 	return p
 }
 
-func (p *Pool) add(r []float64, z null) {
+func (p *Pool) add(r []float64, z nullMoments) {
 	// The signs of noise are counted without branches, which would guess them wrong half the time.
-	above, runs, jumps := 0, 1, 0.0
-	last, lastSign := r[0], isPositive(r[0])
+	above := 0
+	runs := 1
+	squaredDifferences := 0.0
+	last := r[0]
+	lastSign := isPositive(r[0])
 	for _, v := range r {
 		sign := isPositive(v)
 		above += sign
 		runs += sign ^ lastSign
-		jumps += (v - last) * (v - last)
+		squaredDifferences += (v - last) * (v - last)
 		last = v
 		lastSign = sign
 	}
 	p.squares += kernel.Dot(r, r)
-	p.jumps += jumps
+	p.squaredDifferences += squaredDifferences
 	p.dof += z.dof
 	p.first += z.first
 	p.second += z.second
 
-	n, positive := float64(len(r)), float64(above)
+	n := float64(len(r))
+	positive := float64(above)
 	changes := 2 * positive * (n - positive) / n
 	p.runs += runs
 	p.bySigns += 1 + changes
@@ -129,7 +138,7 @@ func (p *Pool) add(r []float64, z null) {
 // noise, and for the correlations that the fit causes.
 func (p *Pool) Test(unknown float64) Serial {
 	s := Serial{
-		Autocorrelation: 1 - p.jumps/p.squares/2, ExpectedAutocorrelation: p.first / p.dof,
+		Autocorrelation: 1 - p.squaredDifferences/p.squares/2, ExpectedAutocorrelation: p.first / p.dof,
 		Runs: p.runs, ExpectedRuns: min(p.bySigns, p.byHat), ShortTraces: int(p.contrasts[0].count),
 		AutocorrelationP: 1, AlternationP: 1, RunsP: 1, CommonP: 1,
 	}
@@ -202,7 +211,8 @@ func betaAbove(x, mean, variance float64) float64 {
 // noise of unit variance exceeds once in a thousand times, by the Tracy-Widom
 // law (Johnstone, Ann. Stat. 29, 2001).
 func NoiseSingularValue(rows, columns int) float64 {
-	const quantile = 3.27
-	a, b := math.Sqrt(float64(rows)-0.5), math.Sqrt(float64(columns)-0.5)
+	const quantile = 3.27 // at 0.999, for real matrices
+	a := math.Sqrt(float64(rows) - 0.5)
+	b := math.Sqrt(float64(columns) - 0.5)
 	return math.Sqrt((a+b)*(a+b) + quantile*(a+b)*math.Cbrt(1/a+1/b))
 }

@@ -17,7 +17,8 @@ const (
 	// Uneven times have no Nyquist limit, and can show a period far shorter than their mean gap. The scan goes
 	// to cyclesOfPoint cycles for each observation or mostCycles in all, but to no fewer than leastCyclesOfPoint.
 	cyclesOfPoint, mostCycles, leastCyclesOfPoint = 80, 10000, 1
-	// longestTransform bounds the memory, at 32 MB. It leaves out high frequencies only among half a million uneven times.
+	// longestTransform bounds the memory, at 32 MB. It leaves out high frequencies only among half a million
+	// uneven times.
 	longestTransform = 1 << 22
 	// mostPeaks is enough to hold the true frequency among its aliases.
 	mostPeaks = 24
@@ -55,9 +56,10 @@ func Strongest(traces []Trace, most int) []Trace {
 
 // NewPeriodogram adds up the power of some traces. step is that of an evenly spaced predictor, or 0.
 func NewPeriodogram(traces []Trace, step float64) Periodogram {
-	const fewest = 5
+	const fewest = 5 // a line and a tone take four
 	g := Periodogram{P: 1}
-	span, points := 0.0, 0
+	span := 0.0
+	points := 0
 	for _, t := range traces {
 		span = max(span, slices.Max(t.Predictor)-slices.Min(t.Predictor))
 		points = max(points, len(t.Predictor))
@@ -146,7 +148,9 @@ func peaksOf(power []float64) (places []float64) {
 		if !isTop || len(tops) == mostPeaks && power[k] <= power[tops[mostPeaks-1]] {
 			continue
 		}
-		at, _ := slices.BinarySearchFunc(tops, power[k], func(top int, own float64) int { return cmp.Compare(own, power[top]) })
+		at, _ := slices.BinarySearchFunc(tops, power[k], func(top int, own float64) int {
+			return cmp.Compare(own, power[top])
+		})
 		tops = slices.Insert(tops, at, k)
 		tops = tops[:min(len(tops), mostPeaks)]
 	}

@@ -67,7 +67,8 @@ func runningMean(values []float64, reach int) []float64 {
 	}
 	means := make([]float64, len(values))
 	for i := range means {
-		from, to := max(0, i-reach), min(len(values), i+reach+1)
+		from := max(0, i-reach)
+		to := min(len(values), i+reach+1)
 		means[i] = (sums[to] - sums[from]) / float64(to-from)
 	}
 	return means
