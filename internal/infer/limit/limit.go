@@ -1,6 +1,8 @@
 // Package limit names the simple curve that a model has become when its parameters have run off.
 //
 // It knows nothing of the formula: it tries a few families on the fitted values, the simplest first.
+// Each family is a + b*shape(x, p), in the values or their logarithms. The correlation with the
+// shape disposes of a and b, and p is found by a scan in logarithmic steps and a pattern search.
 package limit
 
 import (
@@ -57,7 +59,8 @@ func Name(x, y []float64, predictor string) string {
 	if len(x) < fewest {
 		return ""
 	}
-	least, greatest := slices.Min(y), slices.Max(y)
+	least := slices.Min(y)
+	greatest := slices.Max(y)
 	if greatest-least <= match*math.Abs(greatest) {
 		return "a constant"
 	}
@@ -84,7 +87,8 @@ func Name(x, y []float64, predictor string) string {
 func step(x, y []float64, predictor string) string {
 	tolerance := match * (slices.Max(y) - slices.Min(y))
 	first := slices.IndexFunc(y, func(v float64) bool { return math.Abs(v-y[0]) > tolerance })
-	if first < 0 || slices.ContainsFunc(y[first+1:], func(v float64) bool { return math.Abs(v-y[len(y)-1]) > tolerance }) {
+	differsFromLast := func(v float64) bool { return math.Abs(v-y[len(y)-1]) > tolerance }
+	if first < 0 || slices.ContainsFunc(y[first+1:], differsFromLast) {
 		return ""
 	}
 	if math.Abs(y[0]-y[len(y)-1]) <= tolerance {
@@ -112,12 +116,13 @@ func (f family) fit(x, y []float64) (p, misfit float64) {
 		try(size)
 		try(-size)
 	}
+	const shrink = 1.5 // less than 2, so that later steps can undo a wrong one
 	step := p * (ratio - 1)
 	for range refinements {
 		centre := p
 		try(centre + step)
 		try(centre - step)
-		step /= 1.5
+		step /= shrink
 	}
 	return p, misfit
 }
