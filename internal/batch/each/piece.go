@@ -108,7 +108,8 @@ func (a *attempt) patches(ctx context.Context) (patches []Patch, err error) {
 				continue
 			}
 			residuals := make([]float64, len(one.Values))
-			if one.Residuals(residuals); one.Noise == noise.Likelihood {
+			one.Residuals(residuals)
+			if one.Noise.Has(noise.NoResponse) {
 				kernel.Fill(residuals, math.NaN())
 			}
 			patches = append(patches, Patch{i, one.Name, one.Frame.Rows, one.Frame.Transposed, slices.Clone(one.Values), residuals})

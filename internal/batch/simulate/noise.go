@@ -17,18 +17,18 @@ import (
 // standIn returns values of a response with which every row of the design is an observation.
 func standIn(given *spec.Noise, m measured, source *frame.Source, pos diag.Pos, faults *diag.List) []float64 {
 	cells := slices.Repeat([]float64{1}, source.Cells())
-	switch {
-	case m.isLogarithm && (given.Kind.IsShare() || given.Kind == spec.Poisson || given.Kind == spec.Gamma):
+	switch l := given.Kind.Likelihood(); {
+	case m.isLogarithm && l.IsFamily():
 		faults.Add(pos, "a logarithm cannot be drawn from "+string(given.Kind), "put the column itself on the left side")
-	case given.Weight != nil && (given.Kind.IsShare() || given.Kind == spec.Poisson):
+	case given.Weight != nil && l.Has(noise.Counts):
 		faults.Add(given.Weight.Pos, "counts cannot be drawn with a weight, which makes one row stand for several", "remove it, and use where to leave rows out")
-	case given.Kind == spec.Multinomial:
+	case l.Has(noise.Categories):
 		// The measured counts give each row its total.
 		if cells = source.Numbers(m.name); cells == nil {
 			faults.Add(pos, "a multinomial is simulated with the totals of the data, which have no counts of "+m.name,
 				"give a table with a column for each category; only the sum of each row matters")
 		}
-	case given.Kind == spec.Binomial:
+	case l.Has(noise.GivenTrials):
 		clear(cells)
 	}
 	return cells
@@ -38,22 +38,24 @@ func standIn(given *spec.Noise, m measured, source *frame.Source, pos diag.Pos, 
 // they are those that give the family's information.
 func (g *Generator) deviationsOf(r *bind.Response, means []float64, settings *spec.Simulate) ([]float64, error) {
 	sigma, given := r.GivenSigma()
+	discrete, isDiscrete := r.Noise.Density().(noise.Discrete)
 	switch {
-	case r.Noise.IsFamily() && r.Noise != noise.Gamma:
+	case isDiscrete:
 		if settings.Sigma != nil {
 			return nil, diag.New(settings.Sigma.Pos, "counts are drawn from their family, so sigma has no effect", "remove it")
 		}
-		return countDeviations(r, means)
+		return countDeviations(r, discrete, means)
 	case settings.Sigma != nil:
 		sigma = *settings.Sigma
-	case r.Noise == noise.Covariance && !given:
+	case r.Frame.Source().Covariance != nil && !given:
 		sigma = diag.Text{Value: "1", Pos: settings.Pos}
-	case r.Noise == noise.Gamma:
-		return nil, diag.New(settings.Pos, "there is no sigma to give the gamma family its spread", "add simulate: {sigma: 0.1*fitted}")
+	case r.Noise.IsFamily():
+		return nil, diag.New(settings.Pos, "there is no sigma to give the "+r.Noise.Name()+" family its spread",
+			"add simulate: {sigma: 0.1*fitted}")
 	case !given:
 		return nil, diag.New(settings.Pos, "there is no sigma to simulate noise with", "add simulate: {sigma: 0.1}, or sigma: 0 for exact data")
 	}
-	if at := slices.IndexFunc(means, func(mean float64) bool { return mean <= 0 }); at >= 0 && r.Noise == noise.Gamma {
+	if at := slices.IndexFunc(means, r.Noise.Support().Excludes); at >= 0 {
 		return nil, impossible(r, means, at)
 	}
 	return g.truth.Deviations(r, sigma, means)
@@ -64,8 +66,7 @@ func impossible(r *bind.Response, means []float64, at int) error {
 		"choose values under simulate that keep a mean positive, and a probability between 0 and 1")
 }
 
-func countDeviations(r *bind.Response, means []float64) ([]float64, error) {
-	const faintest = 1e-10
+func countDeviations(r *bind.Response, density noise.Discrete, means []float64) ([]float64, error) {
 	if r.TrialsUseLeft() {
 		return nil, diag.New(r.Text.Pos, "the trials depend on "+r.Name+", which is to be simulated", "give the trials as a column of their own")
 	}
@@ -74,10 +75,7 @@ func countDeviations(r *bind.Response, means []float64) ([]float64, error) {
 		if mean < 0 || r.Trials != nil && mean > 1 {
 			return nil, impossible(r, means, at)
 		}
-		variance := max(mean, faintest)
-		if r.Noise == noise.Binomial {
-			variance *= max(1-mean, faintest)
-		}
+		variance := density.WorkingVariance(mean)
 		if r.Trials != nil {
 			variance /= r.Trials.At(at%r.Frame.Rows, at/r.Frame.Rows)
 		}
@@ -88,7 +86,7 @@ func countDeviations(r *bind.Response, means []float64) ([]float64, error) {
 
 func (g *Generator) prepareNoise() error {
 	m := g.truth
-	if !m.Noise.IsFamily() && !slices.Contains([]noise.Kind{noise.AR1, noise.Covariance, noise.Displaced}, m.Noise) {
+	if !m.Noise.IsFamily() && !m.Noise.Has(noise.Serial|noise.LatentPredictors) {
 		return nil
 	}
 	if phi := m.Phi(); phi != nil && !(g.phi() >= 0 && g.phi() < 1) {

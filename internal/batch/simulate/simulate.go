@@ -90,7 +90,7 @@ func (g *Generator) design(dataset int, source *frame.Source, faults *diag.List)
 		lines = g.job.Model
 	}
 	given := g.job.NoiseOf(dataset)
-	if given.Kind == spec.Loglik {
+	if given.Kind.Has(noise.NoResponse) {
 		faults.Add(given.KindPos, "data cannot be drawn from a loglik", "simulate a job that has a model and a family, and fit its data with this one")
 	}
 	var names []string

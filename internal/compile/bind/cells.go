@@ -65,5 +65,5 @@ func (r *Response) Counts(all []float64) []float64 {
 
 // TrialsUseLeft reports whether a binomial's trials are computed from its count.
 func (r *Response) TrialsUseLeft() bool {
-	return r.Noise == noise.Binomial && slices.Contains(symbolic.Vars(r.trials), r.Left)
+	return r.Noise.Has(noise.GivenTrials) && slices.Contains(symbolic.Vars(r.trials), r.Left)
 }

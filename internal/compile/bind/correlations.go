@@ -40,7 +40,7 @@ func (n *NoiseModel) addSeries() error {
 	for _, ds := range n.model.datasets {
 		f := seriesFinder{n, ds, make(map[*Rows]*noise.Pattern)}
 		strands, pattern := f.serialStrands(), f.serialPattern
-		if n.Kind == noise.Covariance {
+		if !n.Likelihood.Has(noise.Decaying) {
 			strands, pattern = f.coveredStrands(), f.coveredPattern
 		}
 		for _, s := range strands {

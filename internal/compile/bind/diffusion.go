@@ -82,10 +82,11 @@ func (m *Model) attachDiffusion() {
 	if !m.Job.Diffuses() {
 		return
 	}
-	m.Noise = noise.Diffusion
+	m.Noise = m.Noise.With(noise.Diffusion)
 	for _, r := range m.Responses {
 		m.checkDiffusingNoise(r)
-		if r.Noise = noise.Diffusion; r.convolves() {
+		r.Noise = r.Noise.With(noise.Diffusion)
+		if r.convolves() {
 			m.faults.Add(r.Text.Pos, "convolve cannot be used together with diffusion", "write the response of the instrument as a further state")
 		}
 		if r.equations == nil {
@@ -150,7 +151,7 @@ func (r *Response) meanRoots() []*symbolic.Node {
 
 // shapesVariance reports whether the filter's gains depend on a parameter.
 func (r *Response) shapesVariance(p *Parameter) bool {
-	return r.Noise == noise.Diffusion && slices.Contains(symbolic.Vars(r.fitted()[1:]...), p.Node)
+	return r.Noise.Has(noise.Filtered) && slices.Contains(symbolic.Vars(r.fitted()[1:]...), p.Node)
 }
 
 // ShapesVariance reports whether, under diffusion, the variance of some observation depends on a parameter.
@@ -194,7 +195,7 @@ func (e *Equations) Dividers() (nodes []*symbolic.Node) {
 // IsStrength reports whether a parameter is a factor of a diffusion or of a sigma, and plays no
 // other part in the model. Its sign is then immaterial.
 func (m *Model) IsStrength(p *Parameter) bool {
-	if m.Noise != noise.Diffusion || p.Fixed || !p.InNoise {
+	if !m.Noise.Has(noise.Filtered) || p.Fixed || !p.InNoise {
 		return false
 	}
 	uses := func(n *symbolic.Node) bool { return n != nil && slices.Contains(symbolic.Vars(n), p.Node) }
@@ -227,7 +228,7 @@ func isFactor(v, n *symbolic.Node) bool {
 
 // addVariance keeps the strengths from being negative, and adds the unknown variance of the observations.
 func (m *Model) addVariance() {
-	if m.Noise != noise.Diffusion {
+	if !m.Noise.Has(noise.Filtered) {
 		return
 	}
 	for _, p := range m.Parameters {

@@ -14,8 +14,7 @@ import (
 // then has no variance, as for a count of zero exposure. It is NaN elsewhere, and nil if there are no
 // such cells.
 func (m *Model) certainMeans(r *Response) *frame.Values {
-	kinds := []noise.Kind{noise.Poisson, noise.Binomial, noise.Gamma, noise.Quasi}
-	if !slices.Contains(kinds, r.Noise) || m.Job.IsDesign {
+	if !r.Noise.Has(noise.Exponential) || m.Job.IsDesign {
 		return nil
 	}
 	g := m.Graph
@@ -24,12 +23,11 @@ func (m *Model) certainMeans(r *Response) *frame.Values {
 		return nil
 	}
 	variance := mean
-	switch r.Noise {
-	case noise.Binomial:
+	switch {
+	case r.trials != nil:
 		variance = g.Mul(mean, g.Sub(g.Const(1), mean))
-	case noise.Quasi:
+	case r.variance != nil:
 		variance = g.Substitute(r.variance, map[*symbolic.Node]*symbolic.Node{m.fittedVariable(): mean})
-	default:
 	}
 	certain := r.Frame.Eval(g.If(g.Equal(variance, g.Const(0)), mean, g.Const(math.NaN())))
 	if !slices.ContainsFunc(certain.Data, func(v float64) bool { return !math.IsNaN(v) }) {
@@ -136,16 +134,14 @@ func (s *selector) judgeCertain(row, line int) (fate, bool) {
 	if r.Observed.At(row, line) == mean {
 		return unused, true
 	}
-	given, what, need := r.Observed, "mean", "positive"
-	switch {
-	case s.counts != nil:
-		given, what, need = s.counts, "probability", "between 0 and 1"
-	case r.Noise == noise.Quasi:
-		need = "such that the variance is positive"
+	given := r.Observed
+	if s.counts != nil {
+		given = s.counts
 	}
+	what, need, _ := r.Noise.Range(r.Name)
 	s.faults.Add(r.Text.Pos,
-		fmt.Sprintf("the %s of %s is %g in %s, but must be %s, as %s is %g there; no parameter can change it",
-			what, r.Name, mean, r.Frame.Describe(row, line), need, r.Name, given.At(row, line)),
+		fmt.Sprintf("%s is %g in %s, but must be %s, as %s is %g there; no parameter can change it",
+			what, mean, r.Frame.Describe(row, line), need, r.Name, given.At(row, line)),
 		"check the row's exposure, add a background to the model, or "+leaveOut)
 	return excluded, false
 }

@@ -91,8 +91,8 @@ func (r *Response) GivenSigma() (diag.Text, bool) { return r.noise.text, r.noise
 func (m *Model) Idealise(means, deviations [][]float64) {
 	m.KnownSigma, m.pilots, m.Over = true, nil, nil
 	m.Conditions = slices.DeleteFunc(m.Conditions, func(c *Condition) bool { return c.IsPrior })
-	ownSigma := m.Noise == noise.FittedSigma && m.Job.Simulate.Sigma == nil
-	if m.Noise != noise.Covariance && m.Noise != noise.AR1 && m.Noise != noise.Displaced && !ownSigma {
+	ownSigma := m.Noise.Has(noise.SigmaFormula) && m.Job.Simulate.Sigma == nil
+	if !m.Noise.Has(noise.Serial|noise.LatentPredictors) && !ownSigma {
 		m.Noise = noise.Normal
 	}
 	if phi := m.Phi(); phi != nil && !phi.Fixed {

@@ -32,8 +32,7 @@ type recogniser struct {
 
 // AsGLM returns nil unless the model is a generalised linear one, with conditions that are affine.
 func (m *Model) AsGLM() *GLM {
-	kinds := []noise.Kind{noise.Poisson, noise.Binomial, noise.Gamma, noise.Quasi}
-	if slices.ContainsFunc(m.Responses, func(r *Response) bool { return !slices.Contains(kinds, r.Noise) }) {
+	if slices.ContainsFunc(m.Responses, func(r *Response) bool { return !r.Noise.Has(noise.Exponential) }) {
 		return nil
 	}
 	z := recogniser{Model: m, free: make(map[*symbolic.Node]bool), isAmplitude: make(map[*symbolic.Node]bool)}

@@ -74,14 +74,15 @@ func (m *Model) workingResponse(r *Response, mean linkedMean, flat bool) *Respon
 		}
 	}
 	from, to := r.Span()
-	rates := guessRates(r.Noise, mean.linkFunction, y[from:to], exposures[from:to], weights[from:to], flat)
+	rates := guessRates(r.Noise.Support(), mean.linkFunction, y[from:to], exposures[from:to], weights[from:to], flat)
 	variances := make([]float64, len(rates))
 	means := make([]float64, len(rates))
+	density := r.Noise.Density()
 	for i, rate := range rates {
 		means[i] = rate * exposures[from+i]
-		variances[i] = familyVariance(r.Noise, means[i])
+		variances[i] = density.Variance(means[i])
 	}
-	if r.Noise == noise.Quasi {
+	if r.variance != nil {
 		m.varianceOf(r)()(variances, means, from)
 	}
 	links := make([]float64, m.Observations)
@@ -105,7 +106,7 @@ func (m *Model) workingResponse(r *Response, mean linkedMean, flat bool) *Respon
 }
 
 // guessRates returns means over their exposures at which the link is finite.
-func guessRates(kind noise.Kind, l *linkFunction, y, exposures, weights []float64, flat bool) []float64 {
+func guessRates(support *noise.Support, l *linkFunction, y, exposures, weights []float64, flat bool) []float64 {
 	// R adds this to a count. Values of unknown scale get that share of their average, if they need it.
 	const added = 0.1
 	var total, exposure float64
@@ -120,9 +121,9 @@ func guessRates(kind noise.Kind, l *linkFunction, y, exposures, weights []float6
 		switch {
 		case flat && average > 0 && (average < 1 || !l.isShare):
 			rate = average
-		case l.isShare || kind == noise.Binomial && exposures[i] == 1:
+		case l.isShare || support.Domain == noise.Share && exposures[i] == 1:
 			rate = (weights[i]*max(0, min(rate, 1)) + 0.5) / (weights[i] + 1)
-		case kind == noise.Poisson:
+		case support.Whole:
 			rate += added / exposures[i]
 		case rate <= 0:
 			rate = added * average
@@ -130,15 +131,4 @@ func guessRates(kind noise.Kind, l *linkFunction, y, exposures, weights []float6
 		rates[i] = rate
 	}
 	return rates
-}
-
-func familyVariance(kind noise.Kind, mean float64) float64 {
-	switch kind {
-	case noise.Binomial:
-		return mean * (1 - mean)
-	case noise.Gamma:
-		return mean * mean
-	default:
-		return mean
-	}
 }

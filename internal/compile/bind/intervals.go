@@ -15,7 +15,7 @@ func (m *Model) checkIntervals() {
 	refuse := func(what, hint string) {
 		m.faults.Add(given.Pos, string(given.Method)+" intervals cannot be had with "+what, hint)
 	}
-	independent := []noise.Kind{noise.Normal, noise.Poisson, noise.Gamma, noise.Binomial, noise.Quasi, noise.Covariance, noise.Separate}
+	lacksSandwich := func(r *Response) bool { return r.Noise.Has(noise.NoSandwich) }
 	switch {
 	case given.Method == spec.Linear:
 	case m.Job.Fit.Over != nil:
@@ -23,7 +23,7 @@ func (m *Model) checkIntervals() {
 	case given.Method == spec.Profile:
 	case slices.ContainsFunc(m.Parameters, func(p *Parameter) bool { return p.Prior != nil }):
 		refuse("a prior, whose uncertainty is not in the residuals", "use method: profile")
-	case given.Method == spec.Sandwich && slices.ContainsFunc(m.Responses, func(r *Response) bool { return !slices.Contains(independent, r.Noise) }):
+	case given.Method == spec.Sandwich && slices.ContainsFunc(m.Responses, lacksSandwich):
 		refuse("this noise model", "use method: bootstrap")
 	}
 	var names []string

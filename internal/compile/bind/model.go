@@ -40,8 +40,8 @@ type Model struct {
 	Observations int
 	// KnownSigma says that the job gives the standard deviations.
 	KnownSigma bool
-	// Noise is the kind that the responses have or, if they differ, the first that is not Normal.
-	Noise noise.Kind
+	// Noise is that of the responses or, if they differ, the first that is not plain, with any random effects.
+	Noise noise.Likelihood
 	// Over has the levels of a successive fit.
 	Over *Grouping
 	// Variance is that of the observations under diffusion, unless the job gives sigma. No report lists it.
@@ -112,7 +112,7 @@ type Response struct {
 	FirstDropped []string
 	// Excluded counts the cells for which where does not hold.
 	Excluded int
-	Noise    noise.Kind
+	Noise    noise.Likelihood
 	// OnBothSides names the columns of the left side if the formula uses them all, and is otherwise nil.
 	OnBothSides []string
 	// Trials is nil unless the observations are shares of them.

@@ -11,14 +11,6 @@ import (
 	"github.com/fitscript/fitscript/symbolic"
 )
 
-func kindOf(given spec.NoiseKind) noise.Kind {
-	return map[spec.NoiseKind]noise.Kind{
-		spec.Covariance: noise.Covariance, spec.AR1: noise.AR1, spec.Separate: noise.Separate, spec.Correlated: noise.Correlated,
-		spec.Poisson: noise.Poisson, spec.Gamma: noise.Gamma, spec.Binomial: noise.Binomial, spec.Multinomial: noise.Multinomial,
-		spec.Variance: noise.Quasi, spec.Loglik: noise.Likelihood, spec.Absolute: noise.Absolute, spec.Huber: noise.Huber, spec.Cauchy: noise.Cauchy,
-	}[given]
-}
-
 // uncertain is a predictor that is measured with errors.
 type uncertain struct {
 	column, sigma *symbolic.Node
@@ -57,11 +49,12 @@ func (m *Model) data(ds *dataset, text diag.Text, what, hint string) *symbolic.N
 // resolveNoise gives the responses of one dataset their noise.
 func (m *Model) resolveNoise(ds *dataset) {
 	given, before := ds.noise, len(m.faults)
-	if given.Kind == spec.Loglik {
+	chosen := given.Kind.Likelihood()
+	if chosen.Has(noise.NoResponse) {
 		m.resolveLoglik(ds)
 	}
 	for _, r := range ds.responses {
-		r.Noise = kindOf(given.Kind)
+		r.Noise = chosen
 	}
 	if text := given.Weight; text != nil {
 		weight := m.data(ds, *text, "a weight", "for noise that grows with the model use variance or sigma, which may use fitted")
@@ -75,19 +68,25 @@ func (m *Model) resolveNoise(ds *dataset) {
 	for _, entry := range given.Sigmas {
 		m.resolveSigmaEntry(ds, entry)
 	}
-	switch given.Kind {
-	case spec.Variance:
+	if chosen.Has(noise.VarianceFormula) {
 		m.resolveVariance(ds)
-	case spec.AR1:
-		ds.along, m.named[spec.Phi] = m.data(ds, *given.Argument, "ar1", "name the column that holds the time or the position"), true
-		if ds.along != nil && len(symbolic.Vars(ds.along)) == 0 {
-			m.faults.Add(given.Argument.Pos, "ar1 names no column", "name the column that holds the time or the position; to hold the correlation, fix the parameter phi")
-		}
-	case spec.Binomial, spec.Multinomial:
-		if len(m.faults) == before {
-			m.resolveTrials(ds)
-		}
-	default:
+	}
+	if chosen.Has(noise.Decaying) {
+		m.resolveDistance(ds)
+	}
+	if chosen.Support().Domain == noise.Share && len(m.faults) == before {
+		m.resolveTrials(ds)
+	}
+}
+
+// resolveDistance finds the expression along which correlations decay.
+func (m *Model) resolveDistance(ds *dataset) {
+	const hint = "name the column that holds the time or the position"
+	text := *ds.noise.Argument
+	ds.along = m.data(ds, text, "ar1", hint)
+	m.named[spec.Phi] = true
+	if ds.along != nil && len(symbolic.Vars(ds.along)) == 0 {
+		m.faults.Add(text.Pos, "ar1 names no column", hint+"; to hold the correlation, fix the parameter phi")
 	}
 }
 
@@ -114,14 +113,16 @@ func (m *Model) giveSigma(ds *dataset, text diag.Text, responses ...*Response) {
 		}
 		return
 	}
-	if ds.noise.Kind != spec.Normal {
-		m.faults.Add(text.Pos, "a sigma that depends on parameters or on fitted cannot be used together with "+string(ds.noise.Kind), "make it an expression of columns")
+	if noise.FittedSigma.Conflicts(ds.noise.Kind.Likelihood()) {
+		m.faults.Add(text.Pos, "a sigma that depends on parameters or on fitted cannot be used together with "+string(ds.noise.Kind),
+			noise.FittedSigma.Remedy())
 	}
 	if slices.ContainsFunc(symbolic.Walk(n), func(part *symbolic.Node) bool { return part.Function() != nil && part.Function().Series != nil }) {
 		m.faults.Add(text.Pos, "sigma cannot use convolve", "write fitted for the model's value")
 	}
 	for _, r := range responses {
-		r.Noise, r.noise = noise.FittedSigma, weighting{text: text, isSigma: true}
+		r.Noise = r.Noise.With(noise.FittedSigma)
+		r.noise = weighting{text: text, isSigma: true}
 		r.spread = m.Graph.Substitute(n, map[*symbolic.Node]*symbolic.Node{m.fittedVariable(): r.Formula})
 	}
 }
@@ -165,7 +166,7 @@ func (m *Model) resolveTrials(ds *dataset) {
 	if given.Trials != nil {
 		trials = m.data(ds, *given.Trials, "trials", "give a number or an expression of columns")
 	}
-	if given.Kind == spec.Multinomial {
+	if given.Kind.Has(noise.Categories) {
 		if trials = g.Const(0); len(ds.responses) < 2 {
 			m.faults.Add(given.KindPos, "a multinomial needs a model line for each category", "list them all; for one of two outcomes use family: binomial")
 		}
@@ -181,17 +182,17 @@ func (m *Model) resolveTrials(ds *dataset) {
 
 // KnownScale reports whether the noise model leaves no factor on the variances to estimate.
 func (m *Model) KnownScale() bool {
-	return m.KnownSigma || m.Noise == noise.Likelihood || m.Noise == noise.Diffusion || m.Noise.IsFamily() && m.Noise != noise.Gamma
+	return m.KnownSigma || m.Noise.Has(noise.NoScale)
 }
 
 // IsPlain reports whether the fit is least squares with weights that are known beforehand.
 func (m *Model) IsPlain() bool {
-	return m.Noise == noise.Normal && (m.KnownSigma || !slices.ContainsFunc(m.Conditions, func(c *Condition) bool { return c.IsPrior }))
+	return m.Noise.IsPlain() && (m.KnownSigma || !slices.ContainsFunc(m.Conditions, func(c *Condition) bool { return c.IsPrior }))
 }
 
 // Phi returns the parameter of AR1 errors, or nil.
 func (m *Model) Phi() *Parameter {
-	if m.Noise != noise.AR1 {
+	if !m.Noise.Has(noise.Decaying) {
 		return nil
 	}
 	return m.byName[spec.Phi]

@@ -10,7 +10,7 @@ import (
 	"github.com/fitscript/fitscript/symbolic"
 )
 
-// checkNoise sees that the noise of all responses makes one model, and finds its kind.
+// checkNoise sees that the noise of all responses makes one model, and finds its likelihood.
 func (m *Model) checkNoise() {
 	for _, ds := range m.datasets {
 		for _, entry := range ds.noise.Sigmas {
@@ -21,29 +21,28 @@ func (m *Model) checkNoise() {
 	if len(m.faults) > 0 {
 		return
 	}
-	first := m.Responses[max(0, slices.IndexFunc(m.Responses, func(r *Response) bool { return r.Noise != noise.Normal }))]
+	first := m.Responses[max(0, slices.IndexFunc(m.Responses, func(r *Response) bool { return !r.Noise.IsPlain() }))]
 	m.Noise = first.Noise
-	isCounted := func(k noise.Kind) bool { return k.IsFamily() && k != noise.Gamma }
 	for _, r := range m.Responses {
-		isKnown := r.Noise == noise.Normal && r.noise.isSigma
+		isKnown := r.Noise.IsPlain() && r.noise.isSigma
 		switch {
 		case r.Noise == m.Noise && r.dataset.noise.Scale.Or(0) == first.dataset.noise.Scale.Or(0):
-		case isCounted(m.Noise) && (isKnown || isCounted(r.Noise)):
-		case isKnown && m.Noise == noise.FittedSigma:
+		case m.Noise.Has(noise.Counts) && (isKnown || r.Noise.Has(noise.Counts)):
+		case isKnown && m.Noise.Has(noise.SigmaFormula):
 			r.Noise, r.spread = m.Noise, r.noise.node
-		case r.Noise == noise.Normal && m.Noise == noise.Displaced:
+		case r.Noise.IsPlain() && m.Noise.Has(noise.LatentPredictors):
 			r.Noise = m.Noise
-		case r.Noise == noise.Normal && m.Noise == noise.FittedSigma: // refused below
+		case r.Noise.IsPlain() && m.Noise.Has(noise.SigmaFormula): // refused below
 		default:
 			m.faults.Add(cmp.Or(first.dataset.noise.KindPos, first.noise.text.Pos), "the noise of "+first.Describe()+" is of another kind than that of "+r.Describe(),
 				"a dataset's own noise replaces the job's, so repeat the kind there; only poisson, binomial, multinomial and known sigma can be mixed")
 			return
 		}
 	}
-	if !isCounted(m.Noise) {
+	if !m.Noise.Has(noise.Counts) {
 		m.refuseMixedScales()
 	}
-	if m.Noise == noise.Correlated && len(m.datasets) > 1 {
+	if m.Noise.Has(noise.Covarying) && len(m.datasets) > 1 {
 		for _, ds := range m.datasets {
 			if len(ds.responses) == 1 && ds.frame.Source().Matrix == nil {
 				m.faults.Add(ds.noise.KindPos, "the dataset "+ds.name+" has one response, and responses are correlated only within a dataset",
@@ -74,8 +73,8 @@ func (m *Model) checkUncertain(ds *dataset) {
 		}
 		const remove = "give sigma for the responses only"
 		switch {
-		case ds.noise.Kind != spec.Normal:
-			refuse("together with "+string(ds.noise.Kind), remove)
+		case noise.Displaced.Conflicts(ds.noise.Kind.Likelihood()):
+			refuse("together with "+string(ds.noise.Kind), noise.Displaced.Remedy())
 		case slices.ContainsFunc(ds.responses, func(r *Response) bool { return !r.noise.isSigma }):
 			refuse("unless every response has one", "add an entry for each response")
 		case slices.ContainsFunc(ds.responses, func(r *Response) bool { return r.spread != nil }):
@@ -90,7 +89,7 @@ func (m *Model) checkUncertain(ds *dataset) {
 			refuse("in a model that convolves", remove)
 		}
 		for _, r := range ds.responses {
-			r.Noise = noise.Displaced
+			r.Noise = r.Noise.With(noise.Displaced)
 		}
 	}
 }
@@ -102,7 +101,7 @@ func (r *Response) convolves() bool {
 // refuseMixedScales refuses known standard deviations beside unknown ones.
 func (m *Model) refuseMixedScales() {
 	known := slices.IndexFunc(m.Responses, func(r *Response) bool { return r.noise.isSigma })
-	m.KnownSigma = known >= 0 && !m.Noise.IsLoss()
+	m.KnownSigma = known >= 0 && !m.Noise.Has(noise.Robust)
 	for _, r := range m.Responses {
 		if known >= 0 && !r.noise.isSigma {
 			m.faults.Add(m.Responses[known].noise.text.Pos,

@@ -5,20 +5,14 @@ import (
 
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/read/frame"
-	"github.com/fitscript/fitscript/internal/read/spec"
 	"github.com/fitscript/fitscript/symbolic"
 )
-
-// isJoint reports whether the responses of a row are observed together or not at all.
-func (r *Response) isJoint() bool {
-	return r.Noise == noise.Correlated || r.Noise == noise.Multinomial || r.Noise == noise.Displaced
-}
 
 // needs returns the expressions without which a row is no observation. Some may be nil.
 func (r *Response) needs() []*symbolic.Node {
 	all := []*symbolic.Node{r.dataset.along, r.variance}
 	for _, other := range r.dataset.responses {
-		if other == r || r.isJoint() {
+		if other == r || r.Noise.Has(noise.Joint) {
 			all = append(append(all, other.Columns()...), other.Left, other.noise.node)
 		}
 	}
@@ -40,7 +34,7 @@ func (m *Model) divideForNoise(ds *dataset) {
 		}
 	}
 	for _, r := range ds.responses {
-		if r.isJoint() {
+		if r.Noise.Has(noise.Joint) {
 			columns = append(columns, r.per...)
 		}
 	}
@@ -59,10 +53,10 @@ func (r *Response) divideBy(columns ...*perColumn) {
 
 // noiseAxis returns the axis of a matrix along which the noise needs its lines to run, or 0.
 func (ds *dataset) noiseAxis() frame.Domain {
-	switch kind := ds.noise.Kind; {
+	switch {
 	case ds.along != nil:
 		return ds.frame.Domain(ds.along)
-	case kind == spec.Covariance || kind == spec.Separate || kind == spec.Correlated:
+	case ds.noise.Kind.Has(noise.Serial | noise.PerResponse):
 		return frame.AlongRows
 	}
 	return 0

@@ -29,18 +29,13 @@ func (n *NoiseModel) Explain(err error) error {
 		return err
 	}
 	r, where := n.model.Locate(outside.Observation)
-	pos, what, hint := r.Text.Pos, "the mean of "+r.Name, "add a background to the model, bound its amplitudes with min: 0, give other starts, or "+leaveOut
-	need := "positive"
-	switch r.Noise {
-	case noise.FittedSigma:
-		pos, what, hint = r.noise.text.Pos, "sigma", "give its parameters starts that make it so, use abs(fitted), or give it a floor"
-	case noise.Binomial, noise.Multinomial:
-		what, need, hint = "the probability of "+r.Name, "between 0 and 1", "the right side is a probability, as in logistic(a + b*x): check it and its starts, and where it must be 0 or 1 give it a background rate"
-	case noise.Diffusion:
-		what, hint = "the standard deviation of "+r.Name+", given the observations before it,", "check that each diffusion and sigma is finite at the start, and that they are not all 0"
-	case noise.Quasi:
-		need = "such that the variance is positive"
-	default:
+	what, need, hint := r.Noise.Range(r.Name)
+	if hint == "" {
+		hint = "add a background to the model, bound its amplitudes with min: 0, give other starts, or " + leaveOut
+	}
+	pos := r.Text.Pos
+	if r.Noise.Has(noise.SigmaFormula) {
+		pos = r.noise.text.Pos
 	}
 	return diag.New(pos, fmt.Sprintf("%s is %.4g in %s, but must be %s, and no fit was found that makes it so", what, outside.Value, where, need), hint)
 }
@@ -82,7 +77,7 @@ func (n *NoiseModel) CheckShares(means []float64, when string) error {
 		for _, traces := range t.Blocks {
 			from, to := n.Mean.Span(traces[0])
 			r, _ := n.model.Locate(from)
-			if r.Noise != noise.Multinomial {
+			if !r.Noise.Has(noise.Categories) {
 				break
 			}
 			sums := make([]float64, to-from)

@@ -32,7 +32,7 @@ type NoiseModel struct {
 // CompileNoise makes the model for package noise, with the pilot from [Model.Compile].
 // It does not project out the iterated parameters.
 func (m *Model) CompileNoise(pilot *Problem, iterated ...*symbolic.Node) (*NoiseModel, error) {
-	if (m.Noise == noise.Correlated || m.Noise == noise.Likelihood) && len(m.Start) > mostInHessian {
+	if m.Noise.Has(noise.DenseHessian) && len(m.Start) > mostInHessian {
 		given := m.datasets[0].noise
 		return nil, diag.New(given.KindPos, fmt.Sprintf("%s couples all %d parameter values; the limit is %d", given.Kind, len(m.Start), mostInHessian),
 			"merge levels with a let expression, or fit part of the data with where")
@@ -42,7 +42,7 @@ func (m *Model) CompileNoise(pilot *Problem, iterated ...*symbolic.Node) (*Noise
 		iterated = append(iterated, symbolic.Vars(r.fitted()[1:]...)...)
 	}
 	projected := func(q *Parameter) bool {
-		return q.IsLinear && m.Job.Fit.Separate.Or(true) && !slices.Contains(iterated, q.Node) && m.Noise != noise.Diffusion
+		return q.IsLinear && m.Job.Fit.Separate.Or(true) && !slices.Contains(iterated, q.Node) && !m.Noise.Has(noise.Filtered)
 	}
 	compile := func(vary func(r *Response)) (*Problem, error) {
 		variants := make([]*Response, len(m.Responses))
@@ -59,32 +59,47 @@ func (m *Model) CompileNoise(pilot *Problem, iterated ...*symbolic.Node) (*Noise
 	}
 	mean.addConditions()
 	n := &NoiseModel{model: m, mean: mean, Model: &noise.Model{
-		Kind: m.Noise, Mean: mean.Source(), Pilot: pilot.Source(), KnownScale: m.KnownScale(), Scale: m.datasets[0].noise.Scale.Or(0), Phi: solver.None,
+		Likelihood: m.Noise,
+		Mean:       mean.Source(),
+		Pilot:      pilot.Source(),
+		KnownScale: m.KnownScale(),
+		Scale:      m.datasets[0].noise.Scale.Or(0),
+		Phi:        solver.None,
 	}}
 	for _, c := range mean.conditions {
 		n.Priors = append(n.Priors, c.IsPrior)
 	}
 	n.addResponses()
-	switch m.Noise {
-	case noise.FittedSigma:
-		var sigma *Problem
-		if sigma, err = compile(func(r *Response) { r.Formula = r.spread }); err == nil {
-			n.Sigma = sigma.Source()
+	return n, n.addInputs(compile)
+}
+
+// addInputs compiles what the parts of the likelihood need besides the means.
+func (n *NoiseModel) addInputs(compile func(vary func(*Response)) (*Problem, error)) error {
+	l := n.Likelihood
+	if l.Has(noise.SigmaFormula) {
+		sigma, err := compile(func(r *Response) { r.Formula = r.spread })
+		if err != nil {
+			return err
 		}
-	case noise.Covariance, noise.AR1:
-		err = n.addSeries()
-	case noise.Random:
-		n.addEffects()
-	case noise.Diffusion:
+		n.Sigma = sigma.Source()
+	}
+	if l.Has(noise.Serial) {
+		if err := n.addSeries(); err != nil {
+			return err
+		}
+	}
+	if l.Has(noise.LatentPredictors) {
+		if err := n.addPredictors(compile); err != nil {
+			return err
+		}
+	}
+	if l.Has(noise.Filtered) {
 		n.addFilters()
-	case noise.Displaced:
-		err = n.addPredictors(compile)
-	default:
 	}
-	if err == nil {
-		err = n.addTables()
+	if l.Has(noise.LatentEffects) {
+		n.addEffects()
 	}
-	return n, err
+	return n.addTables()
 }
 
 func (n *NoiseModel) addResponses() {
@@ -95,14 +110,14 @@ func (n *NoiseModel) addResponses() {
 			name = r.dataset.name + ": " + name
 		}
 		from, to := r.Span()
-		if matrix := r.Frame.Source().Matrix; matrix != nil && (r.Noise == noise.Separate || r.Noise == noise.Correlated) {
+		if matrix := r.Frame.Source().Matrix; matrix != nil && r.Noise.Has(noise.PerResponse) {
 			for _, segments := range r.byLine() {
 				last := segments[len(segments)-1]
-				n.addResponse(fmt.Sprintf("%s[%g]", name, matrix.Second[last.Line]), noise.Response{From: segments[0].first, To: last.first + last.Rows.Len(), Kind: r.Noise})
+				n.addResponse(fmt.Sprintf("%s[%g]", name, matrix.Second[last.Line]), noise.Response{From: segments[0].first, To: last.first + last.Rows.Len(), Likelihood: r.Noise})
 			}
 			continue
 		}
-		n.addResponse(name, noise.Response{From: from, To: to, Kind: r.Noise, NewVariance: m.varianceOf(r)})
+		n.addResponse(name, noise.Response{From: from, To: to, Likelihood: r.Noise, NewVariance: m.varianceOf(r)})
 		if r.Trials != nil {
 			if n.Trials == nil {
 				n.Trials = slices.Repeat([]float64{1}, m.Observations)
@@ -149,12 +164,12 @@ func (m *Model) varianceOf(r *Response) func() noise.Variance {
 func (n *NoiseModel) addTables() error {
 	refs := n.mean.traces()
 	for _, ds := range n.model.datasets {
-		if !ds.responses[0].isJoint() {
+		if !ds.responses[0].Noise.Has(noise.Joint) {
 			continue
 		}
 		var lines [][]*Segment
 		for _, r := range ds.responses {
-			if r.Noise == noise.Correlated {
+			if r.Noise.Has(noise.Covarying) {
 				lines = append(lines, r.byLine()...)
 			} else { // each cell of a matrix is a row of its own
 				lines = append(lines, r.observed())
@@ -172,7 +187,8 @@ func (n *NoiseModel) addTables() error {
 			}
 			table.Blocks, rows = append(table.Blocks, traces), rows+first.Rows.Len()
 		}
-		if n.Tables = append(n.Tables, table); n.Kind == noise.Correlated && rows < len(lines) {
+		n.Tables = append(n.Tables, table)
+		if n.Likelihood.Has(noise.Covarying) && rows < len(lines) {
 			return n.tooFewRows(ds, rows, 0, len(lines))
 		}
 	}

@@ -16,7 +16,7 @@ func (m *Model) selectObservations() {
 	for _, r := range m.Responses {
 		before := len(m.faults)
 		s := newSelector(m, r)
-		if r.Noise == noise.Correlated && r.Frame.Lines > 1 {
+		if r.Noise.Has(noise.Covarying) && r.Frame.Lines > 1 {
 			s.findCompleteRows()
 		}
 		for line := 0; line < r.Frame.Lines && len(m.faults) == before; line++ {
@@ -91,7 +91,7 @@ func newSelector(m *Model, r *Response) *selector {
 	if r.Observed = f.Eval(r.Left); r.trials != nil {
 		s.counts, r.Trials, r.Observed = r.Observed, f.Eval(r.trials), f.Eval(m.Graph.Div(r.Left, r.trials))
 	}
-	if r.Noise == noise.Likelihood {
+	if r.Noise.Has(noise.NoResponse) {
 		r.Observed = f.Cells(make([]float64, f.Rows*f.Lines))
 		r.Observed.MayLack = false
 	}
@@ -159,7 +159,7 @@ func (s *selector) judge(row, line int) (fate, bool) {
 	case lacks:
 		return unused, true
 	case !s.isPossible(row, line, weightless):
-	case weightless, r.Noise == noise.Multinomial && r.Trials.At(row, line) < 0:
+	case weightless, r.Noise.Has(noise.Categories) && r.Trials.At(row, line) < 0:
 		return unused, true
 	case math.IsNaN(y) || math.IsInf(y, 0):
 		s.faults.Add(r.leftText.Pos, fmt.Sprintf("%s is %g in %s", r.Name, y, r.Frame.Describe(row, line)), leaveOut)

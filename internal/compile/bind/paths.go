@@ -21,10 +21,10 @@ const mostOnPath = 100
 func (m *Model) CheckShooting() error {
 	const hint = "remove shooting"
 	pos := m.Job.Fit.ShootingPos
-	if m.Noise == noise.Diffusion {
+	if m.Noise.Has(noise.Filtered) {
 		return diag.New(pos, "multiple shooting cannot be used with diffusion", hint)
 	}
-	if m.Noise == noise.Likelihood {
+	if m.Noise.Has(noise.NoResponse) {
 		return diag.New(pos, "multiple shooting starts from the observations, which loglik does not name", hint)
 	}
 	if slices.ContainsFunc(m.Responses, func(r *Response) bool { return r.axis != nil }) {

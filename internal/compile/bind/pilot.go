@@ -13,19 +13,18 @@ import (
 // piloted returns the responses as plain least squares takes them, in order to come near
 // the answer under the noise model: with the variances that the observations suggest.
 func (m *Model) piloted() []*Response {
-	if m.Noise == noise.Normal {
+	if m.Noise.IsPlain() {
 		return m.Responses
 	}
 	for _, r := range m.Responses[len(m.pilots):] {
 		pilot := *r
-		switch r.Noise {
-		case noise.Separate, noise.Correlated:
+		switch {
+		case r.Noise.Has(noise.PerResponse):
 			pilot.noise.byLine = r.levelled()
-		case noise.Poisson:
+		case r.Noise.Support().Whole:
 			m.guessCounts(&pilot)
-		case noise.Gamma, noise.Binomial, noise.Multinomial, noise.Quasi, noise.FittedSigma:
+		case r.Noise.Has(noise.MeanVariance | noise.SigmaFormula):
 			m.guessVariances(&pilot)
-		default:
 		}
 		m.pilots = append(m.pilots, &pilot)
 	}
@@ -78,21 +77,19 @@ func (m *Model) guessVariances(r *Response) {
 	var size, count float64
 	each(func(at, _, _ int) { size, count = size+math.Abs(means[at]), count+1 })
 	size /= count
-	var variance func(at, row, line int) float64
-	switch r.Noise {
-	case noise.Gamma:
-		variance = func(at, _, _ int) float64 { return means[at] * means[at] }
-	case noise.Binomial, noise.Multinomial:
+	if r.Noise.Support().Domain == noise.Share {
 		categories := 2.0
-		if r.Noise == noise.Multinomial {
+		if r.Noise.Has(noise.Categories) {
 			categories = float64(len(r.dataset.responses))
 		}
 		each(func(at, row, line int) {
 			trials := r.Trials.At(row, line)
 			means[at] = (trials*means[at] + 1/categories) / (trials + 1)
 		})
-		variance = func(at, _, _ int) float64 { return means[at] * (1 - means[at]) }
-	default:
+	}
+	density := r.Noise.Density()
+	variance := func(at, _, _ int) float64 { return density.Variance(means[at]) }
+	if !r.Noise.IsFamily() {
 		variance = m.observedVariance(r, means, size, each)
 	}
 	each(func(at, row, line int) { weights[at] = math.Abs(r.noise.at(row, line)) / variance(at, row, line) })

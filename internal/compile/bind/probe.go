@@ -50,7 +50,7 @@ type expression struct {
 func (t *Target) newProbe(r *Response) *Probe {
 	m := t.model
 	p := &Probe{Response: r, target: t, ownSigma: r.variance, others: make(map[*symbolic.Node]*expression)}
-	if r.Noise == noise.FittedSigma || r.Noise == noise.Diffusion && r.spread != nil {
+	if r.Noise.Has(noise.SigmaFormula|noise.Filtered) && r.spread != nil {
 		p.ownSigma = m.withFitted(r.dataset, r.noise.text, m.fittedVariable())
 	}
 	ofNoise := []*symbolic.Node{p.weighting(), p.ownSigma, r.trials}
@@ -93,7 +93,7 @@ func (t *Target) newProbe(r *Response) *Probe {
 // weighting returns the sigma or weight that a new observation has, or nil. The weight
 // of a count says how often its row counts, and nothing of its noise.
 func (p *Probe) weighting() *symbolic.Node {
-	if p.Noise.IsFamily() && p.Noise != noise.Gamma {
+	if p.Noise.Has(noise.Counts) {
 		return nil
 	}
 	return p.noise.node
@@ -101,7 +101,7 @@ func (p *Probe) weighting() *symbolic.Node {
 
 // lineAxis returns the second axis of a matrix whose lines each have their own noise, or nil.
 func (p *Probe) lineAxis() *symbolic.Node {
-	if source := p.Frame.Source(); source.Matrix != nil && (p.Noise == noise.Separate || p.Noise == noise.Correlated) {
+	if source := p.Frame.Source(); source.Matrix != nil && p.Noise.Has(noise.PerResponse) {
 		return p.target.model.Graph.Var(source.Names()[1])
 	}
 	return nil
@@ -274,18 +274,16 @@ func (p *Probe) CheckReading(s Setting, first, second int) error {
 	refuse := func(what string, v float64, but, hint string) error {
 		return diag.New(p.target.request.Pos, fmt.Sprintf("%s is %g in %s of the readings, but %s", what, v, p.target.Describe(first, second), but), hint)
 	}
-	const whole = "a count must be a whole number, 0 or more"
+	support := p.Noise.Support()
 	switch y := p.eval(p.Left, s); {
 	case notFinite(y):
-	case p.Noise == noise.Gamma && y <= 0:
-		return refuse(p.Name, y, "the gamma family needs values above 0", "correct it, or write NA")
-	case p.Noise == noise.Poisson && !isCount(y):
-		return refuse(p.Name, y, whole, "give the raw count")
-	case p.trials != nil && !isCount(y):
-		return refuse(p.Name, y, whole, "give the count, and not the proportion")
-	case p.Noise == noise.Binomial:
-		if trials := p.eval(p.trials, s); !isCount(trials) {
-			return refuse("trials", trials, whole, "correct it, or write NA")
+	case support.Excludes(y):
+		return refuse(p.Name, y, support.Need, support.ReadingRemedy)
+	case p.trials != nil && !noise.IsCount(y):
+		return refuse(p.Name, y, noise.NeedCount, "give the count, and not the proportion")
+	case p.Noise.Has(noise.GivenTrials):
+		if trials := p.eval(p.trials, s); !noise.IsCount(trials) {
+			return refuse("trials", trials, noise.NeedCount, "correct it, or write NA")
 		} else if math.Round(y) > math.Round(trials) {
 			return refuse(p.Name, y, fmt.Sprintf("the number of trials is %g", trials), "give each reading its own number of trials")
 		}

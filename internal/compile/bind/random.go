@@ -25,12 +25,12 @@ func (m *Model) checkEffects() {
 		}
 		return
 	}
-	if m.Noise != noise.Normal {
+	if noise.Random.Conflicts(m.Noise) {
 		given := m.datasets[0].noise
 		m.faults.Add(effects[0].Random.Pos, "random effects cannot be used together with "+
-			cmp.Or(string(given.Kind), "a sigma that is fitted or is that of a predictor"), "their likelihood is exact only for independent normal errors, with a weight or a known sigma")
+			cmp.Or(string(given.Kind), "a sigma that is fitted or is that of a predictor"), noise.Random.Remedy())
 	}
-	m.Noise = noise.Random
+	m.Noise = m.Noise.With(noise.Random)
 	for _, p := range effects {
 		if !slices.Contains(symbolic.Vars(m.Formulas()...), p.Node) && !m.Job.Inherits(p.Name) {
 			m.faults.Add(p.Random.Pos, "no model uses the random effect "+p.Name.Value, "add it to a model, as in y ~ mu + "+p.Name.Value)

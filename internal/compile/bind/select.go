@@ -45,8 +45,9 @@ func (m *Model) bindSelection() {
 		}
 		if s.IsLasso() {
 			m.checkLasso()
-		} else if m.Noise == noise.Quasi || m.Noise == noise.Huber || m.Noise == noise.Cauchy {
-			m.faults.Add(s.Pos, "stepwise selection needs an AIC, which a Huber or Cauchy loss or a quasi-likelihood does not have", "choose the terms under normal noise, a family or loss: absolute")
+		} else if part := m.Noise.LacksAIC(); part != "" {
+			m.faults.Add(s.Pos, "stepwise selection needs an AIC, which "+part+" does not have",
+				"choose the terms under normal noise, a family or loss: absolute")
 		}
 	}
 }
@@ -81,13 +82,13 @@ func (m *Model) checkCandidates() {
 // canVanish allows a family's parameters inside its link, and those of a log-likelihood,
 // none of which is projected out.
 func (m *Model) canVanish(p *Parameter) bool {
-	return p.IsLinear || !p.Log && !p.InNoise && (m.Noise.IsFamily() || m.Noise == noise.Likelihood)
+	return p.IsLinear || !p.Log && !p.InNoise && (m.Noise.IsFamily() || m.Noise.Has(noise.NoResponse))
 }
 
 func (m *Model) checkLasso() {
 	const instead = "use method: stepwise"
 	at, candidates := m.Job.Select.Pos, m.Candidates()
-	if m.Noise != noise.Normal {
+	if !m.Noise.IsPlain() {
 		m.faults.Add(at, "the lasso needs independent normal errors, with a weight or a known sigma if any", "remove the noise model, or "+instead)
 		return
 	}

@@ -100,23 +100,16 @@ func (s *Site) Trials() float64 {
 // factor that the residuals give, and for errors in predictors. It is NaN if there is none.
 func (s *Site) Deviation(mean float64) float64 {
 	s.values[len(s.values)-1] = mean
-	sd := 1.0
-	switch s.Noise {
-	case noise.FittedSigma:
-		sd = s.eval(s.ownSigma, s.values)
-	case noise.Diffusion:
-		if s.spread != nil {
-			sd = math.Abs(s.eval(s.ownSigma, s.values))
-		}
-	case noise.Quasi:
+	var sd float64
+	switch {
+	case s.ownSigma == nil:
+		sd = s.Noise.Density().Deviation(mean, s.Trials())
+	case s.Noise.Has(noise.VarianceFormula):
 		sd = math.Sqrt(s.eval(s.ownSigma, s.values))
-	case noise.Poisson:
-		sd = math.Sqrt(mean)
-	case noise.Gamma:
-		sd = mean
-	case noise.Binomial, noise.Multinomial:
-		sd = math.Sqrt(mean * (1 - mean) / s.Trials())
+	case s.Noise.Has(noise.Filtered): // A filter takes only the square.
+		sd = math.Abs(s.eval(s.ownSigma, s.values))
 	default:
+		sd = s.eval(s.ownSigma, s.values)
 	}
 	switch given := s.weighting(); {
 	case given == nil, s.spread != nil:

@@ -26,7 +26,7 @@ func (m *Model) split() {
 		candidates[i] = p.Node
 	}
 	candidates = slices.DeleteFunc(candidates, func(n *symbolic.Node) bool {
-		return m.byNode[n].InNoise || m.Noise == noise.Likelihood || m.ShapesVariance(m.byNode[n])
+		return m.byNode[n].InNoise || m.Noise.Has(noise.NoResponse) || m.ShapesVariance(m.byNode[n])
 	})
 	linear := symbolic.Linear(m.conditioned(), candidates)
 	plain := linear

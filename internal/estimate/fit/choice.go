@@ -149,7 +149,7 @@ func (f *Fit) weigh(ctx context.Context, first, other Solution) (verdict, error)
 	switch {
 	case isClose && gain <= f.region(other):
 		return sameAnswer, nil
-	case f.Model.Job.Fit.Starts != nil, f.Model.Noise == noise.Likelihood, isClose:
+	case f.Model.Job.Fit.Starts != nil, f.Model.Noise.Has(noise.NoResponse), isClose:
 		return givesWay, nil
 	case f.dof(other) == 0:
 		return givesWay, nil // only an exact fit is lower, and the first was none
@@ -289,10 +289,10 @@ func (f *Fit) region(s Solution) float64 {
 func (f *Fit) beats(a, b Solution) bool {
 	gain := b.Estimate.RSS - a.Estimate.RSS
 	// A likelihood may grow without limit, as a mixture's does on one observation.
-	unbounded := slices.Contains([]noise.Kind{noise.FittedSigma, noise.Diffusion, noise.Correlated, noise.Separate}, f.Model.Noise)
+	unbounded := f.Model.Noise.Has(noise.Unbounded)
 	aConverged, bConverged := a.Minimum.Status.Converged(), b.Minimum.Status.Converged()
 	switch {
-	case a.sound != b.sound && (f.Model.Noise == noise.Likelihood || unbounded && aConverged != bConverged):
+	case a.sound != b.sound && (f.Model.Noise.Has(noise.NoResponse) || unbounded && aConverged != bConverged):
 		return a.sound
 	case a.sound && !b.sound:
 		return gain >= -f.region(b)-f.blur(a, b)

@@ -83,7 +83,7 @@ func (f *Fit) doubt(ctx context.Context) (doubt, error) {
 	switch {
 	case !f.sound || f.stuckOnBound():
 		return graveDoubt, nil
-	case f.Exact() || f.Model.Noise == noise.Likelihood:
+	case f.Exact() || f.Model.Noise.Has(noise.NoResponse):
 		return noDoubt, nil
 	}
 	t, err := f.testResiduals(ctx)

@@ -59,7 +59,7 @@ func (f *Fit) descendFromLinks(ctx context.Context, flat bool) error {
 		return err
 	}
 	// Only the job's own variance function can give the cost a second minimum.
-	if f.sound && f.Model.Noise != noise.Quasi {
+	if f.sound && !f.Model.Noise.Has(noise.VarianceFormula) {
 		cost, err := f.minimiser.Cost(ctx, start)
 		if err != nil || cost >= f.Noise.Cost {
 			return err

@@ -161,7 +161,7 @@ func (p *projection) hat(one *Fitted, s *bind.Segment, slots []int) (hat *patter
 	for hat.Own < len(basis) && p.isOwn(int32(unknowns[from[hat.Own]])) {
 		hat.Own++
 	}
-	if mixesRows(one.Noise) {
+	if one.Noise.Has(noise.MixesRows) {
 		guessed = float64(hat.Own)
 	}
 
@@ -181,11 +181,6 @@ func (p *projection) hat(one *Fitted, s *bind.Segment, slots []int) (hat *patter
 		}
 	}
 	return hat, guessed
-}
-
-// mixesRows reports whether a noise model's residuals are other than the model's, weighted row by row.
-func mixesRows(kind noise.Kind) bool {
-	return slices.Contains([]noise.Kind{noise.AR1, noise.Covariance, noise.Correlated, noise.Diffusion}, kind)
 }
 
 // covariance returns that of some linear functions of the unknowns, row after row, under noise of

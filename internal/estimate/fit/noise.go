@@ -27,10 +27,10 @@ func (f *Fit) prepareNoise() (err error) {
 	f.glm = m.AsGLM()
 	f.NoiseModel.Edgeless = f.glm != nil && f.glm.IsEdgeless()
 	f.minimiser = noise.NewMinimiser(f.NoiseModel.Model, f.options.Threads)
-	if m.Noise == noise.Diffusion {
+	if m.Noise.Has(noise.Filtered) {
 		f.prepareDiffusion()
 	}
-	f.minimiser.Cautious = m.Noise == noise.Displaced && f.staysLocal() && !slices.ContainsFunc(m.Start, math.IsNaN)
+	f.minimiser.Cautious = m.Noise.Has(noise.LatentPredictors) && f.staysLocal() && !slices.ContainsFunc(m.Start, math.IsNaN)
 	return nil
 }
 
@@ -43,10 +43,10 @@ func isUndefined(err error) bool {
 // descendNoise iterates from where the pilot leads. It goes from the start itself too if
 // that fails, or if the outliers that a loss is meant for may have misled the pilot.
 func (f *Fit) descendNoise(ctx context.Context, start []float64) (Solution, error) {
-	if f.Model.Noise == noise.Likelihood {
+	if f.Model.Noise.Has(noise.NoResponse) {
 		return f.reweight(ctx, solver.Minimum{Values: start})
 	}
-	if f.Model.Noise == noise.Diffusion {
+	if f.Model.Noise.Has(noise.Filtered) {
 		return f.descendDiffusion(ctx, start)
 	}
 	// The pilot would discard the starts of linear parameters, which here choose among minima.
@@ -63,14 +63,14 @@ func (f *Fit) descendNoise(ctx context.Context, start []float64) (Solution, erro
 		return Solution{}, err
 	}
 	first, err := f.reweight(ctx, pilot)
-	if err != nil && !isUndefined(err) || err == nil && (pilot.Iterations == 0 || first.sound && !f.Model.Noise.IsLoss()) {
+	if err != nil && !isUndefined(err) || err == nil && (pilot.Iterations == 0 || first.sound && !f.Model.Noise.Has(noise.Robust)) {
 		return first, err
 	}
 	values := slices.Clone(start)
 	if _, err := f.solver.Project(ctx, values); err != nil {
 		return Solution{}, err
 	}
-	if f.Model.Noise.IsLoss() {
+	if f.Model.Noise.Has(noise.Robust) {
 		if err := f.projectRobustly(ctx, values); err != nil {
 			return Solution{}, err
 		}
@@ -90,7 +90,7 @@ func (f *Fit) projectRobustly(ctx context.Context, values []float64) error {
 		held = append(held, q)
 	}
 	model := f.NoiseModel.Holding(values, held...)
-	model.Kind = noise.Absolute
+	model.Likelihood = noise.Absolute
 	m, err := noise.NewMinimiser(model, f.options.Threads).Minimise(ctx, values, solver.Settings{MaxIterations: 12})
 	if err == nil {
 		copy(values, m.Values)
@@ -245,13 +245,13 @@ func (f *Fit) findNoiseOutliers(one *Fitted) {
 	critical := distribution.Critical(0.05/n, dof)
 	// Neither a median nor a fitted sigma allows for the fit having drawn the residuals towards 0.
 	shrinkage := 1.0
-	if one.Noise.IsLoss() || one.Noise == noise.FittedSigma {
+	if one.Noise.Has(noise.Robust | noise.SigmaFormula) {
 		shrinkage = math.Sqrt(float64(f.DOF()) / n)
 	}
 	for at, z := range one.Standardised {
 		z *= shrinkage
 		// A small count must be far out by both measures.
-		if (one.Noise.IsFamily() || one.Noise == noise.Quasi) && math.Abs(one.Normalised[at]) < math.Abs(z) {
+		if one.Noise.Has(noise.MeanVariance) && math.Abs(one.Normalised[at]) < math.Abs(z) {
 			z = one.Normalised[at]
 		}
 		leverage := min(float64(f.Estimate.Rank)/n, 0.5)
@@ -268,11 +268,8 @@ func (f *Fit) findNoiseOutliers(one *Fitted) {
 // square, it leaves the observation out of that.
 func (f *Fit) studentisedNoise(z, free float64) float64 {
 	z /= math.Sqrt(free)
-	dof := float64(f.DOF())
-	if f.Model.Noise == noise.Separate {
-		dof /= float64(len(f.NoiseModel.Responses))
-	}
-	if f.Model.KnownScale() || f.Model.Noise.IsLoss() || z*z >= dof {
+	dof := float64(f.DOF()) / float64(f.NoiseModel.Variances())
+	if f.Model.KnownScale() || f.Model.Noise.Has(noise.Robust) || z*z >= dof {
 		return z
 	}
 	return z * math.Sqrt((dof-1)/(dof-z*z))

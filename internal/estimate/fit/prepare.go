@@ -23,7 +23,7 @@ func tolerance(m *bind.Model) (coarsest float64) {
 	if m.Observations < 1e5 && (m.IsIntegrated() || m.Anchors() > 0) {
 		coarsest = integrated // The errors of integration hide shorter steps.
 	}
-	if m.Noise == noise.Diffusion { // Some slopes are differences.
+	if m.Noise.Has(noise.Filtered) { // Some slopes are differences.
 		coarsest = max(coarsest, differenced, solver.DefaultTolerance(m.Observations))
 	}
 	return coarsest

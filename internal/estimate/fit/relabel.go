@@ -43,7 +43,7 @@ func (f *Fit) settle(ctx context.Context) error {
 		return err
 	}
 	e := search.Equivalents{Model: f.Model, Structure: f.structure(), Solver: s, Minimum: f.Minimum, Values: f.Estimate.Values}
-	if f.Model.Noise == noise.Likelihood {
+	if f.Model.Noise.Has(noise.NoResponse) {
 		return nil
 	}
 	if f.Noise != nil {

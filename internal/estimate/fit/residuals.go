@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/numeric/distribution"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/solver"
@@ -70,7 +71,7 @@ func (f *Fitted) Tested(dst []float64, absent float64) {
 	for i, z := range f.Normalised {
 		if dst[i] = z; math.IsNaN(z) {
 			dst[i] = absent
-		} else if f.Noise.IsLoss() {
+		} else if f.Noise.Has(noise.Robust) {
 			dst[i] = max(-usual, min(z, usual))
 		}
 	}

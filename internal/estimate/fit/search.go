@@ -112,10 +112,10 @@ func (f *Fit) search(ctx context.Context) error {
 
 // candidates returns the starts that a search finds worth iterating from to the end.
 func (f *Fit) candidates(ctx context.Context, opts search.Options) (found search.Result, err error) {
-	if f.Model.Noise == noise.Likelihood {
+	if f.Model.Noise.Has(noise.NoResponse) {
 		return f.screened(ctx, opts)
 	}
-	if f.Model.Noise.IsLoss() && opts.Work < search.FullWork {
+	if f.Model.Noise.Has(noise.Robust) && opts.Work < search.FullWork {
 		opts.Work /= 2 // the other half is for starts that outliers cannot mislead
 	}
 	s, err := search.New(f.structure(), f.projected, opts)
@@ -135,7 +135,7 @@ func (f *Fit) candidates(ctx context.Context, opts search.Options) (found search
 	}
 	found.Improved = found.Improved || slices.ContainsFunc(found.Candidates, f.pilotMovedOn)
 	found.Candidates = f.shortlist(found.Candidates, opts.Work < search.FullWork)
-	if !f.Model.Noise.IsLoss() {
+	if !f.Model.Noise.Has(noise.Robust) {
 		return found, nil
 	}
 	more, err := f.screened(ctx, opts)
@@ -206,7 +206,7 @@ func (f *Fit) screened(ctx context.Context, opts search.Options) (search.Result,
 	opts.Judge = f.minimiser.Cost
 	// Each start is then iterated to the end, which takes about as many passes as it had draws.
 	opts.JudgeWork = prices.Value + 2*prices.Step
-	if f.Model.Noise.IsLoss() {
+	if f.Model.Noise.Has(noise.Robust) {
 		count = startsOfLoss
 		opts.Judge = f.robustCriterion
 		opts.JudgeWork = robustPasses * prices.Step

@@ -38,7 +38,7 @@ func (f *Fit) maySeparate() bool {
 	if f.glm != nil {
 		return f.glm.IsAsymptotic()
 	}
-	return f.Model.Noise == noise.Binomial || f.Model.Noise == noise.Multinomial
+	return f.Model.Noise.Support().Domain == noise.Share
 }
 
 // findSeparation sets f.Separation, and then counts the parameters that have run off in the rank.

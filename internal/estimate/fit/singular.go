@@ -38,7 +38,7 @@ func (f *Fit) Singular(ctx context.Context, one *Fitted) (_ *Singular, err error
 		return one.singular, nil
 	}
 	cells := f.Space(len(one.Values))
-	if one.Noise == noise.Correlated {
+	if one.Noise.Has(noise.Covarying) {
 		one.Residuals(cells)
 		one.Weigh(cells, 0)
 	} else {
@@ -49,7 +49,7 @@ func (f *Fit) Singular(ctx context.Context, one *Fitted) (_ *Singular, err error
 		return nil, err
 	}
 	one.singular = s
-	if one.Noise == noise.Correlated {
+	if one.Noise.Has(noise.Covarying) {
 		return s, nil // what the lines have in common is part of the noise
 	}
 	// With holes, the fullest row and line bound what noise can do. A line loses the directions of its own parameters.

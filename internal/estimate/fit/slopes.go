@@ -38,7 +38,7 @@ func (f *Fit) staysLocal() bool {
 func (f *Fit) searchSlopes(ctx context.Context) error {
 	// The work, in evaluations of a row, is twice the fit's and about a quarter of a second more.
 	const timesTheFit, spareWork = 2, 6e6
-	if f.Model.Noise != noise.Displaced || f.staysLocal() || f.ranOut() || f.Exact() {
+	if !f.Model.Noise.Has(noise.LatentPredictors) || f.staysLocal() || f.ranOut() || f.Exact() {
 		return nil
 	}
 	if f.sound && (f.isDeming() || !f.hasLargePredictorErrors()) {

@@ -99,10 +99,10 @@ func (f *Fit) strongest(
 	tests := float64(len(orders) * len(f.Model.Responses))
 	test := func(pool *pattern.Pool, unknown float64) *Serial {
 		s := &Serial{Serial: pool.Test(unknown)}
-		if one.Noise == noise.Quasi {
+		if one.Noise.Has(noise.VarianceFormula) {
 			s.RunsP = 1 // skewed noise has long runs of one sign
 		}
-		if mixesRows(one.Noise) {
+		if one.Noise.Has(noise.MixesRows) {
 			s.CommonP = 1 // the contrasts are not known
 		}
 		s.P = min(1, tests*min(s.AutocorrelationP, s.RunsP, s.CommonP, AlternationDiscount*s.AlternationP))

@@ -10,6 +10,20 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
+// Absolute is the loss that fits the median.
+var Absolute = (&part{
+	key:    "loss: absolute",
+	name:   "absolute",
+	aspect: ofDistribution,
+	traits: Robust | TakesSigma | NoSandwich | annealed,
+	lacks:  anyAspect,
+	newLaw: func(b base) law { return &absolute{split: newSplit(b)} },
+	wording: wording{
+		cost:   always("the sum of the absolute residuals"),
+		errors: "Standard errors come from the density of the residuals at their median.",
+	},
+}).likelihood()
+
 // absolute is the loss Σ|r|. It is approached through Σ√(r² + δ²) as δ shrinks, by the
 // primal-dual Newton method of Chan, Golub and Mulet (SIAM J. Sci. Comput. 20, 1999),
 // which needs tens of rounds where plain reweighting needs thousands.

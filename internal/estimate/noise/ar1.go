@@ -2,6 +2,7 @@ package noise
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -9,6 +10,30 @@ import (
 	"github.com/fitscript/fitscript/internal/numeric/root"
 	"github.com/fitscript/fitscript/solver"
 )
+
+// AR1 errors are correlated as a power of their distance: a first-order autoregression.
+var AR1 = (&part{
+	key:    "ar1",
+	name:   "ar1",
+	aspect: ofCorrelation,
+	traits: Serial | Decaying | TakesSigma | NoSandwich,
+	lacks:  anyAspect,
+	newLaw: newAR1,
+	wording: wording{
+		cost: always(fullLikelihood),
+		remark: func(m *Model) string {
+			const format = "Errors are correlated as phi to the power of their distance, in %d series."
+			return fmt.Sprintf(format, len(m.Series))
+		},
+		residual: "whitened residual",
+	},
+}).likelihood()
+
+func newAR1(b base) law {
+	l := newSerial(b)
+	l.decay = newDecay(l)
+	return l
+}
 
 // decay estimates the correlation φ^distance of AR1 errors from their residuals. It works
 // with the rate λ = −log φ, which unlike φ has all its digits in any unit of distance.
@@ -151,7 +176,9 @@ func (d *decay) best(low, high float64) float64 {
 // assess adds φ to the estimate, with its expected information. It is independent of the
 // mean's parameters, and like the variance takes no degree of freedom from them.
 func (d *decay) assess(ctx context.Context, a *assessor) error {
-	if a.Length = 1 / d.rate; d.Phi == solver.None {
+	a.Length = 1 / d.rate
+	a.Series = len(d.Series)
+	if d.Phi == solver.None {
 		return nil
 	}
 	var information, withVariance float64

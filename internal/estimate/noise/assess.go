@@ -28,10 +28,11 @@ type Assessment struct {
 	Inside int
 	// Exact says that the residuals are only rounding error.
 	Exact bool
-	// LossScale is 0 unless the loss is Huber's or Cauchy's.
+	// LossScale is 0 unless the loss is Tunable.
 	LossScale float64
-	// Length is the distance over which AR1 errors forget.
+	// Length is the distance over which AR1 errors forget, and Series counts theirs.
 	Length float64
+	Series int
 	// Sigmas has one for each response under Separate, and Covariances one for each
 	// table under Correlated.
 	Sigmas      []float64
@@ -63,7 +64,7 @@ func (z *Minimiser) Assess(ctx context.Context, values []float64) (*Assessment, 
 	if !finite(cost) {
 		return nil, z.law.fault()
 	}
-	if z.model.Kind != Absolute {
+	if !z.model.Likelihood.Has(annealed) {
 		z.adapt(0)
 	}
 	none := math.NaN()

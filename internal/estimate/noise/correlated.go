@@ -3,6 +3,7 @@ package noise
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/blas"
@@ -13,6 +14,22 @@ import (
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/solver"
 )
+
+// Correlated responses have errors that move together within a row.
+var Correlated = (&part{
+	key:    "responses: correlated",
+	name:   "correlated",
+	aspect: ofCorrelation,
+	traits: Covarying | PerResponse | Joint | Unbounded | NoOrigin | DenseHessian | NoSandwich,
+	lacks:  anyAspect,
+	newLaw: func(b base) law { return newCorrelated(b) },
+	wording: wording{
+		cost: func(m *Model) string {
+			return "the determinant of the residuals' cross products, for " + m.countResponses()
+		},
+		errors: "The responses' covariance is estimated, and standard errors come from the criterion's Hessian.",
+	},
+}).likelihood()
 
 func (t *Table) rows(s recast.Source) (n int) {
 	for _, block := range t.Blocks {
@@ -217,4 +234,22 @@ func (l *correlated) describe(r *Residuals, a *Assessment) {
 	for _, t := range l.tables {
 		l.mix(r.Normalised, residuals, t, t.shares)
 	}
+}
+
+// resample draws whole rows of residuals. The responses of a table number their rows alike.
+func (*correlated) resample(rng *rand.Rand, s *Resampler, into *Model) {
+	errors := make([]float64, len(s.pool))
+	responses := s.Responses
+	for _, t := range s.Tables {
+		own := responses[:len(t.Blocks[0])]
+		rows := t.rows(s.Mean)
+		for row := range rows {
+			other := rng.IntN(rows)
+			for _, r := range own {
+				errors[r.From+row] = s.pool[r.From+other]
+			}
+		}
+		responses = responses[len(own):]
+	}
+	into.Mean = s.withErrors(errors)
 }

@@ -10,6 +10,20 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
+// Displaced means errors in the predictors too.
+var Displaced = (&part{
+	name:   "errors-in-variables",
+	aspect: ofCorrelation,
+	traits: LatentPredictors | Joint | NoSandwich,
+	lacks:  anyAspect,
+	remedy: "give sigma for the responses only",
+	newLaw: func(b base) law { return newDisplaced(b) },
+	wording: wording{
+		cost:     always("χ² of responses and predictors, whose true values are further unknowns"),
+		residual: "orthogonal residual",
+	},
+}).likelihood()
+
 // displaced is orthogonal distance regression. Each row's predictors move by u standard
 // deviations to where ‖r‖² + ‖u‖² is least, r being its weighted residuals. With B the
 // slopes of the weighted model by u, the row then tells as much as r + Bu would with the

@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // Draw returns observations with those means. Counts follow their family, and shares stay
@@ -15,65 +14,20 @@ import (
 func (m *Model) Draw(rng *rand.Rand, means, sigmas []float64, phi float64) []float64 {
 	y := make([]float64, len(means))
 	for _, r := range m.Responses {
-		for i := r.From; i < r.To; i++ {
-			switch r.Kind {
-			case Poisson:
-				y[i] = distuv.Poisson{Lambda: max(means[i], 0), Src: rng}.Rand()
-			case Binomial:
-				y[i] = drawCount(rng, m.Trials[i], means[i]) / m.Trials[i]
-			case Gamma:
-				if y[i] = means[i]; sigmas[i] > 0 {
-					shape := means[i] / sigmas[i] * means[i] / sigmas[i]
-					y[i] = max(distuv.Gamma{Alpha: shape, Beta: shape / means[i], Src: rng}.Rand(), 1e-100*means[i])
-				}
-			case Multinomial:
-			default:
-				y[i] = rng.NormFloat64()
-			}
-		}
+		r.Likelihood.Density().draw(rng, m, r, y, means, sigmas)
 	}
 	m.colour(y, -math.Log(phi))
 	for _, r := range m.Responses {
-		for i := r.From; i < r.To && !r.Kind.IsFamily(); i++ {
+		for i := r.From; i < r.To && !r.Likelihood.IsFamily(); i++ {
 			y[i] = means[i] + sigmas[i]*y[i]
 		}
 	}
 	for _, t := range m.Tables {
-		if m.Kind != Correlated && m.Kind != Displaced {
+		if m.Likelihood.Has(Counts) {
 			m.drawShares(rng, t, y, means)
 		}
 	}
 	return y
-}
-
-// IsFamily reports whether the kind is a distribution other than the normal.
-func (k Kind) IsFamily() bool { return k == Poisson || k == Gamma || k == Binomial || k == Multinomial }
-
-func drawCount(rng *rand.Rand, trials, p float64) float64 {
-	switch {
-	case trials == 0 || !(p > 0):
-		return 0
-	case p >= 1:
-		return trials
-	}
-	return distuv.Binomial{N: trials, P: p, Src: rng}.Rand()
-}
-
-// drawShares draws each category from the trials that those before it have left.
-func (m *Model) drawShares(rng *rand.Rand, t Table, y, means []float64) {
-	for _, block := range t.Blocks {
-		for row := range m.Mean.At(block[0]).Y {
-			trials := m.Mean.Of(block[0], m.Trials)[row]
-			left, chance := trials, 1.0
-			for j, r := range block {
-				p, count := m.Mean.Of(r, means)[row], left
-				if j < len(block)-1 {
-					count = drawCount(rng, left, p/chance)
-				}
-				m.Mean.Of(r, y)[row], left, chance = count/trials, left-count, chance-p
-			}
-		}
-	}
 }
 
 // colour gives independent errors the covariance of the model's series, if it has any. That

@@ -48,15 +48,16 @@ func (l *scoring) assessEdges(ctx context.Context, a *assessor) error {
 // eachEmpty visits the observations of one response that are at an edge of their domain,
 // with the distance of the mean from that.
 func (l *scoring) eachEmpty(from, to int, visit func(i int, room, weight float64)) {
-	kind := l.Responses[l.responseAt(from)].Kind
-	if kind == Normal || kind == Gamma || kind == Quasi {
+	own := l.Responses[l.responseAt(from)].Likelihood
+	if !own.Has(Counts) {
 		return
 	}
+	ceiling := own.Density().ceiling()
 	for i := from; i < to; i++ {
 		if l.y[i] == 0 {
 			visit(i, l.means[i], l.multipliers[i]*l.multipliers[i])
-		} else if kind == Binomial && l.y[i] == 1 {
-			visit(i, 1-l.means[i], l.multipliers[i]*l.multipliers[i])
+		} else if l.y[i] == ceiling {
+			visit(i, ceiling-l.means[i], l.multipliers[i]*l.multipliers[i])
 		}
 	}
 }

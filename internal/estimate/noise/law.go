@@ -3,6 +3,7 @@ package noise
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/estimate/recast"
@@ -10,7 +11,7 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
-// law is one kind of noise. All but visit concern the point visited last.
+// law is how a likelihood is fitted. All but visit concern the point visited last.
 type law interface {
 	// visit evaluates the model. It may set parameters of the noise to their best values.
 	visit(ctx context.Context, values []float64) error
@@ -36,6 +37,11 @@ type law interface {
 	spread() float64
 	assess(ctx context.Context, a *assessor) error
 	describe(r *Residuals, a *Assessment)
+
+	// prepareResampling adjusts what a resampler has taken from the residuals at values. resample
+	// then gives a copy of the model new data, and must be safe for concurrent use.
+	prepareResampling(ctx context.Context, s *Resampler, values []float64) error
+	resample(rng *rand.Rand, s *Resampler, into *Model)
 }
 
 type adaptation struct {
@@ -61,28 +67,7 @@ func newLaw(m *Model, threads int) law {
 	b := base{Model: m, threads: threads, predictor: m.Mean.NewPredictor(threads)}
 	b.y, b.multipliers = m.Mean.Observed()
 	b.means = make([]float64, len(b.y))
-	switch m.Kind {
-	case Normal, Separate:
-		return &pooled{base: b}
-	case Absolute:
-		return &absolute{split: newSplit(b)}
-	case Huber, Cauchy:
-		return &robust{split: newSplit(b), scale: m.Scale}
-	case FittedSigma, Diffusion:
-		return newFittedSigma(b)
-	case Covariance, AR1:
-		return newSerial(b)
-	case Correlated:
-		return newCorrelated(b)
-	case Displaced:
-		return newDisplaced(b)
-	case Random:
-		return newRandom(b)
-	case Likelihood:
-		return &likelihood{base: b}
-	default:
-		return newScoring(b)
-	}
+	return m.Likelihood.newLaw(b)
 }
 
 func (b *base) visit(ctx context.Context, values []float64) error {

@@ -1,84 +1,138 @@
 package noise
 
-import (
-	"context"
-	"math"
-	"slices"
+// Likelihood is a choice of parts: a distribution, a scale, a correlation and random effects. The zero
+// value is that of plain least squares: normal, of one variance, independent, and with fixed effects.
+//
+// The package's variables, such as [Poisson] and [AR1], each have one part, and [Likelihood.With]
+// joins them. Callers should ask what a likelihood does, and not which it is.
+type Likelihood struct {
+	// A nil part is the plain one.
+	distribution, scale, correlation, effects *part
+	traits                                    Trait
+}
 
-	"github.com/fitscript/fitscript/internal/numeric/kernel"
-	"github.com/fitscript/fitscript/solver"
+// Normal is the likelihood of plain least squares. It needs this package only for priors.
+var Normal Likelihood
+
+// aspect is one of the four things that a likelihood chooses, or a set of them.
+type aspect uint8
+
+const (
+	ofDistribution aspect = 1 << iota
+	ofScale
+	ofCorrelation
+	ofEffects
+
+	anyAspect = ofDistribution | ofScale | ofCorrelation | ofEffects
 )
 
-// likelihood is a log-likelihood ℓ written by the user. The cost is −2Σℓ, and the surrogate
-// is Newton's, so that errors come from the observed information.
-type likelihood struct {
-	base
-	values []float64
+// part is one choice for an aspect, and all that follows from it.
+type part struct {
+	// key is how a job asks for it, if one key does, and name is what a report calls it.
+	key, name string
+	aspect    aspect
+	traits    Trait
+	// lacks has the aspects that the part's law can only take plain. remedy is the hint in a refusal.
+	lacks  aspect
+	remedy string
+
+	newLaw func(base) law
+	// density and support are set for a distribution other than the normal.
+	density Density
+	support Support
+	wording
 }
 
-func (l *likelihood) visit(ctx context.Context, values []float64) error {
-	l.values = slices.Clone(values)
-	return l.base.visit(ctx, values)
-}
+// likelihood returns the one in which all other parts are plain.
+func (p *part) likelihood() Likelihood { return Likelihood{}.with(p) }
 
-func (l *likelihood) cost() (sum float64) {
-	for i, m := range l.multipliers {
-		sum -= 2 * m * m * l.means[i]
+func (l Likelihood) with(p *part) Likelihood {
+	switch p.aspect {
+	case ofDistribution:
+		l.distribution = p
+	case ofScale:
+		l.scale = p
+	case ofCorrelation:
+		l.correlation = p
+	default:
+		l.effects = p
 	}
-	return sum
+	l.traits |= p.traits
+	return l
 }
 
-func (l *likelihood) curvature(ctx context.Context) (*curvature, error) {
-	c, probe := newCurvature(len(l.values)), l.Mean.NewProbe()
-	c.resolution = 3e-8
-	var factors []float64
-	for r := range l.Mean.Traces {
-		for b := range l.Mean.Blocks(r) {
-			if ctx.Err() != nil {
-				return nil, ctx.Err()
-			}
-			factors = factors[:0]
-			for _, m := range l.Mean.Of(r, l.multipliers)[b.From:b.To] {
-				factors = append(factors, -m*m)
-			}
-			slopes := probe.Linearise(b, l.values)
-			for slot, q := range l.Mean.At(r).Parameters {
-				c.descent[q] -= kernel.Dot(slopes[(1+slot)*len(factors):][:len(factors)], factors)
-			}
-			c.addBending(probe, l.Mean, b, factors, l.values)
+// parts yields those that are not plain, the outermost first: effects are integrated out of a
+// likelihood that whitens what has been scaled.
+func (l Likelihood) parts(yield func(*part) bool) {
+	for _, p := range [...]*part{l.effects, l.correlation, l.scale, l.distribution} {
+		if p != nil && !yield(p) {
+			return
 		}
 	}
-	if !kernel.AllFinite(c.descent) {
-		return nil, solver.ErrNotFinite
-	}
-	// Where the cost is straight, a step of about the parameter's own size is worth a try.
-	for q, slope := range c.descent {
-		if c.matrix[q*c.n+q] == 0 {
-			c.sizes[q] = math.Abs(slope) / max(math.Abs(l.values[q]), 1e-3)
+}
+
+// Conflicts reports whether a part of either likelihood lacks a way to work with one of the other.
+func (l Likelihood) Conflicts(other Likelihood) bool {
+	for p := range l.parts {
+		for q := range other.parts {
+			if (p.aspect|p.lacks)&q.aspect != 0 || q.lacks&p.aspect != 0 {
+				return true
+			}
 		}
 	}
-	return c, nil
+	return false
 }
 
-func (l *likelihood) anchor(ctx context.Context, stiffness float64) (*solver.Problem, error) {
-	c, err := l.curvature(ctx)
-	if err != nil {
-		return nil, err
+// With returns the other likelihood, joined by those of l's parts that do not conflict with it.
+func (l Likelihood) With(other Likelihood) Likelihood {
+	for p := range l.parts {
+		if !other.Conflicts(p.likelihood()) {
+			other = other.with(p)
+		}
 	}
-	return c.problem(l.Model, l.values, stiffness), nil
+	return other
 }
 
-func (l *likelihood) assess(ctx context.Context, a *assessor) error {
-	c, err := l.curvature(ctx)
-	if err != nil {
-		return err
+// Conditional returns the likelihood of the observations once the random effects are given.
+func (l Likelihood) Conditional() Likelihood {
+	var rest Likelihood
+	for p := range l.parts {
+		if p.aspect != ofEffects {
+			rest = rest.with(p)
+		}
 	}
-	a.LogLikelihood = -l.cost() / 2
-	return a.examine(ctx, c.problem(l.Model, a.values, 0), nil)
+	return rest
 }
 
-func (l *likelihood) describe(r *Residuals, _ *Assessment) {
-	r.Means = l.means
-	kernel.Fill(r.Sigmas, math.NaN())
-	kernel.Fill(r.Standardised, math.NaN())
+// IsPlain reports whether every part is that of plain least squares.
+func (l Likelihood) IsPlain() bool { return l == Likelihood{} }
+
+// Has reports whether some part has any of the traits.
+func (l Likelihood) Has(traits Trait) bool { return l.traits&traits != 0 }
+
+// IsFamily reports whether the observations have a density other than the normal.
+func (l Likelihood) IsFamily() bool { return l.distribution != nil && l.distribution.density != nil }
+
+// Density returns that of an observation. A robust loss takes most of them to be normal.
+func (l Likelihood) Density() Density {
+	if !l.IsFamily() {
+		return normal{}
+	}
+	return l.distribution.density
+}
+
+// Support returns the values that an observation can have.
+func (l Likelihood) Support() *Support {
+	if l.distribution == nil {
+		return &reals
+	}
+	return &l.distribution.support
+}
+
+// newLaw returns the law of the outermost part.
+func (l Likelihood) newLaw(b base) law {
+	for p := range l.parts {
+		return p.newLaw(b)
+	}
+	return &pooled{base: b}
 }

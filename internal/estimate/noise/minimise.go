@@ -74,7 +74,7 @@ func (z *Minimiser) total() float64 {
 // isSquares reports whether the cost is a sum of squares of unknown scale. With priors
 // R, the objective is then cost·exp(R/N), whose slope is that of cost + (cost/N)·R.
 func (m *Model) isSquares() bool {
-	return !m.KnownScale && (m.Kind == Normal || m.Kind == Covariance || m.Kind == AR1)
+	return !m.KnownScale && (m.Likelihood.IsPlain() || m.Likelihood.Has(Serial))
 }
 
 // objective returns what is minimised, which compares between minima.

@@ -1,7 +1,11 @@
 // Package noise fits under errors that are not independent and normal with known
 // weights. It knows numbers only.
 //
-// Every noise model has a cost, mostly −2 log L, and a surrogate: a least-squares
+// A [Likelihood] is composed of a distribution, a scale, a correlation and random effects. Each
+// part is declared in the file that fits it, with its traits, its wording and what it cannot be
+// joined with. One that a job names by a key is also listed in registry.go.
+//
+// Every likelihood has a cost, mostly −2 log L, and a surrogate: a least-squares
 // problem that has the slope of the cost at one point, the anchor, and about its
 // curvature. The solver minimises the surrogate, with projection, bounds and
 // constraints as ever, and the anchor moves there if the cost has fallen. For a family
@@ -23,46 +27,11 @@ import (
 	"github.com/fitscript/fitscript/internal/estimate/recast"
 )
 
-// Kind is a noise model.
-type Kind uint8
-
-// The kinds.
-const (
-	// Normal errors are independent. Alone, they need this package only for priors.
-	Normal Kind = iota
-	Poisson
-	Gamma
-	// Binomial and Multinomial observations are shares of their trials.
-	Binomial
-	Multinomial
-	Quasi
-	Absolute
-	Huber
-	Cauchy
-	// FittedSigma errors are normal, with standard deviations that the model gives.
-	FittedSigma
-	Covariance
-	AR1
-	Separate
-	Correlated
-	// Displaced means errors in the predictors too.
-	Displaced
-	// Likelihood means that the model's value is each observation's log-likelihood.
-	Likelihood
-	// Random errors are normal, and some linear parameters are random effects.
-	Random
-	// Diffusion is FittedSigma for the innovations of a Kalman filter.
-	Diffusion
-)
-
-// IsLoss reports whether the kind is a robust loss.
-func (k Kind) IsLoss() bool { return k == Absolute || k == Huber || k == Cauchy }
-
 // Model is a problem and its noise. Minimisers only read it.
 type Model struct {
-	// Kind is that of the first response that is not Normal. Others can differ only
-	// among Normal, Poisson, Binomial and Multinomial, with KnownScale.
-	Kind Kind
+	// Likelihood is that of the first response that is not plain. Others can differ only
+	// if all have Counts or are plain, with KnownScale.
+	Likelihood Likelihood
 	// Mean has the weights that are known beforehand, those of trials included.
 	Mean recast.Source
 	// Pilot is plain least squares that comes near the answer, with observations that
@@ -79,7 +48,7 @@ type Model struct {
 	Trials []float64
 	// Edgeless says that no finite parameters bring a mean to the edge of its range.
 	Edgeless bool
-	// Scale is that of a Huber or Cauchy loss, or 0 to take it from the residuals.
+	// Scale is that of a Tunable loss, or 0 to take it from the residuals.
 	Scale float64
 	// Sigma gives the standard deviations under FittedSigma.
 	Sigma recast.Source
@@ -107,8 +76,8 @@ type Model struct {
 
 // Response is the observations numbered from From up to To.
 type Response struct {
-	From, To int
-	Kind     Kind
+	From, To   int
+	Likelihood Likelihood
 	// NewVariance returns, under Quasi, the variance function for one goroutine.
 	NewVariance func() Variance
 }

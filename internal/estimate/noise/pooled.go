@@ -7,8 +7,7 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
-// pooled is independent normal errors of one variance or, under Separate, one for each
-// response. The cost is then Σ nⱼ·log RSSⱼ.
+// pooled is independent normal errors of one variance.
 type pooled struct {
 	base
 	// sums has the RSS of each response, at least its rounding error, which floors has.
@@ -32,63 +31,41 @@ func (l *pooled) visit(ctx context.Context, values []float64) error {
 func (r *Response) count() float64 { return float64(r.To - r.From) }
 
 func (l *pooled) cost() (cost float64) {
-	for j, sum := range l.sums {
-		if l.Kind == Separate {
-			sum = l.Responses[j].count() * math.Log(sum)
-		}
+	for _, sum := range l.sums {
 		cost += sum
 	}
 	return cost
 }
 
 func (l *pooled) variance() float64 {
-	if l.Kind == Separate || l.KnownScale {
+	if l.KnownScale {
 		return 1
 	}
 	return l.cost() / l.count()
 }
 
 func (l *pooled) anchor(context.Context, float64) (*solver.Problem, error) {
-	if l.Kind == Normal {
-		return l.Mean.Problem, nil
-	}
-	return l.reweighted(func(first int) float64 {
-		j := l.responseAt(first)
-		return math.Sqrt(l.Responses[j].count() / l.sums[j])
-	}), nil
+	return l.Mean.Problem, nil
 }
 
 func (l *pooled) assess(ctx context.Context, a *assessor) error {
-	a.Squares, a.LogLikelihood = l.squares(0, len(l.y)), l.logMultipliers()
-	p, _ := l.anchor(ctx, 1)
-	err := a.examine(ctx, p, func() {
-		switch {
-		case l.Kind == Separate:
-			a.Variance = a.over(l.count())
-		case !l.KnownScale:
+	a.Squares = l.squares(0, len(l.y))
+	err := a.examine(ctx, l.Mean.Problem, func() {
+		if !l.KnownScale {
 			a.Variance = a.over(a.Squares)
 		}
 	})
-	switch a.leverFrom(l.Mean.First); {
-	case l.Kind == Separate:
-		for j, r := range l.Responses {
-			a.LogLikelihood += normalLikelihood(l.sums[j], r.count())
-			a.Nuisance, a.Sigmas = a.Nuisance+1, append(a.Sigmas, math.Sqrt(a.Variance*l.sums[j]/r.count()))
-		}
-	case l.KnownScale:
+	a.leverFrom(l.Mean.First)
+	a.LogLikelihood = l.logMultipliers()
+	if l.KnownScale {
 		a.LogLikelihood -= (l.count()*math.Log(2*math.Pi) + a.Squares) / 2
-	default:
-		a.LogLikelihood, a.Nuisance = a.LogLikelihood+normalLikelihood(a.Squares, l.count()), 1
+	} else {
+		a.LogLikelihood += normalLikelihood(a.Squares, l.count())
+		a.Nuisance = 1
 	}
 	return err
 }
 
 func (l *pooled) describe(r *Residuals, a *Assessment) {
-	for j, response := range l.Responses {
-		sigma := math.Sqrt(a.Variance)
-		if l.Kind == Separate {
-			sigma = a.Sigmas[j]
-		}
-		l.describeNormal(r, response.From, response.To, sigma)
-	}
+	l.describeNormal(r, 0, len(l.y), math.Sqrt(a.Variance))
 }

@@ -6,6 +6,22 @@ import (
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
+// Quasi errors have a variance that is a given function of the mean, but for a common factor.
+var Quasi = (&part{
+	key:    "variance",
+	name:   "quasi-likelihood",
+	aspect: ofScale,
+	traits: MeanVariance | VarianceFormula | Dispersed | Exponential | NoOrigin,
+	lacks:  anyAspect,
+	newLaw: newScoring,
+	wording: wording{
+		cost:   always("the quasi-deviance, by Fisher scoring"),
+		errors: scaledInformation,
+		need:   "such that the variance is positive",
+		noAIC:  withoutAIC,
+	},
+}).likelihood()
+
 // quasi is a family known only by its variance V. Its deviance, 2∫(t − y)/V(t) dt from y
 // to the mean (Wedderburn, Biometrika 61, 1974), is found by quadrature.
 type quasi struct {

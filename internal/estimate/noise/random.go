@@ -11,6 +11,26 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
+// Random makes some linear parameters random effects.
+var Random = (&part{
+	name:   "random-effects",
+	aspect: ofEffects,
+	traits: LatentEffects | NoOrigin,
+	lacks:  anyAspect,
+	remedy: "their likelihood is exact only for independent normal errors, with a weight or a known sigma",
+	newLaw: func(b base) law { return newRandom(b) },
+	wording: wording{
+		cost: func(m *Model) string {
+			if m.Restricted {
+				return "-2 times the restricted log-likelihood (REML), with the random effects integrated out"
+			}
+			return "-2 times the log-likelihood (ML), with the random effects integrated out"
+		},
+		errors: "A standard deviation is estimated for each random effect, " +
+			"and the standard errors allow for the variation between levels.",
+	},
+}).likelihood()
+
 // Effect is the linear parameters from First on, which are drawn from one normal distribution about 0.
 type Effect struct{ First, Count int }
 

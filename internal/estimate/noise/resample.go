@@ -6,8 +6,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/fitscript/fitscript/internal/estimate/recast"
 )
 
@@ -18,6 +16,7 @@ import (
 type Resampler struct {
 	*Model
 	*Residuals
+	law  law
 	pool []float64
 }
 
@@ -28,27 +27,17 @@ func (m *Model) NewResampler(ctx context.Context, values []float64, threads int)
 	if err != nil {
 		return nil, err
 	}
-	s := &Resampler{Model: m, Residuals: r, pool: slices.Clone(r.Standardised)}
-	switch m.Kind {
-	case Quasi:
-		s.pool = slices.Clone(r.Normalised)
-	case Covariance:
-		_, multipliers := m.Mean.Observed()
-		for i, multiplier := range multipliers {
-			r.Sigmas[i] = math.Sqrt(r.of.Variance) / multiplier
-		}
-	case Displaced:
-		moved, _ := m.Move(r.Predictors)
-		err = moved.NewPredictor(threads).Predict(ctx, r.Means, values)
-	default:
-	}
+	s := &Resampler{Model: m, Residuals: r, law: z.law, pool: slices.Clone(r.Standardised)}
+	err = s.law.prepareResampling(ctx, s, values)
 	s.standardise()
 	return s, err
 }
 
+func (*base) prepareResampling(context.Context, *Resampler, []float64) error { return nil }
+
 // pools returns the runs of observations whose residuals can stand for each other.
 func (s *Resampler) pools() []Response {
-	if s.Kind == Separate || s.Kind == Correlated {
+	if s.Likelihood.Has(PerResponse) {
 		return s.Responses
 	}
 	return []Response{{To: len(s.pool)}}
@@ -57,7 +46,7 @@ func (s *Resampler) pools() []Response {
 // standardise centres the residuals, and makes up for what fitting has taken from them.
 func (s *Resampler) standardise() {
 	n := float64(len(s.pool))
-	if s.Kind == Correlated {
+	if s.Likelihood.Has(Covarying) {
 		n = 0
 		for _, t := range s.Tables {
 			n += float64(t.rows(s.Mean))
@@ -72,7 +61,7 @@ func (s *Resampler) standardise() {
 			}
 			mean += own[i] / r.count()
 		}
-		if s.Kind.IsLoss() {
+		if s.Likelihood.Has(Robust) {
 			mean = 0 // the loss has centred them in its own way
 		}
 		for i, e := range own {
@@ -84,87 +73,26 @@ func (s *Resampler) standardise() {
 // Draw returns the model with new data.
 func (s *Resampler) Draw(rng *rand.Rand) *Model {
 	own := *s.Model
-	switch {
-	case s.Kind == Likelihood:
-		own.Mean = s.drawRows(rng)
-	case s.Kind == Displaced:
-		own.Mean, own.Predictors = s.Mean.With(s.drawDisplaced(rng)), s.drawPredictors(rng)
-	case s.Kind.IsFamily():
-		own.Mean = s.Mean.With(s.Model.Draw(rng, s.Means, s.Sigmas, 0))
-	default:
-		y := s.drawErrors(rng)
-		for i, e := range y {
-			y[i] = s.Means[i] + s.Sigmas[i]*e
-		}
-		own.Mean = s.Mean.With(y)
-	}
+	s.law.resample(rng, s, &own)
 	return &own
 }
 
-func (s *Resampler) drawErrors(rng *rand.Rand) []float64 {
+// resample draws each error from its pool of residuals.
+func (*base) resample(rng *rand.Rand, s *Resampler, into *Model) {
 	errors := make([]float64, len(s.pool))
-	if s.Kind != Correlated {
-		for _, r := range s.pools() {
-			for i := r.From; i < r.To; i++ {
-				errors[i] = s.pool[r.From+rng.IntN(r.To-r.From)]
-			}
+	for _, r := range s.pools() {
+		for i := r.From; i < r.To; i++ {
+			errors[i] = s.pool[r.From+rng.IntN(r.To-r.From)]
 		}
-		s.colour(errors, 1/s.of.Length)
-		return errors
 	}
-	// The responses of a table number their rows alike.
-	responses := s.Responses
-	for _, t := range s.Tables {
-		own, rows := responses[:len(t.Blocks[0])], t.rows(s.Mean)
-		for row := range rows {
-			other := rng.IntN(rows)
-			for _, r := range own {
-				errors[r.From+row] = s.pool[r.From+other]
-			}
-		}
-		responses = responses[len(own):]
-	}
-	return errors
+	s.colour(errors, 1/s.of.Length)
+	into.Mean = s.withErrors(errors)
 }
 
-func (s *Resampler) drawDisplaced(rng *rand.Rand) []float64 {
-	y, multipliers := s.Mean.Observed()
-	for i := range y {
-		y[i] = s.Means[i] + rng.NormFloat64()/multipliers[i]
+// withErrors returns the data that have those standardised errors, which it overwrites.
+func (s *Resampler) withErrors(errors []float64) recast.Source {
+	for i, e := range errors {
+		errors[i] = s.Means[i] + s.Sigmas[i]*e
 	}
-	return y
-}
-
-func (s *Resampler) drawPredictors(rng *rand.Rand) (drawn []Predictor) {
-	for k, p := range s.Model.Predictors {
-		p.Values = slices.Clone(s.Residuals.Predictors[k])
-		for _, t := range s.Tables {
-			for _, block := range t.Blocks {
-				for row := range s.Mean.At(block[0]).Y {
-					e := rng.NormFloat64()
-					for _, r := range block {
-						s.Mean.Of(r, p.Values)[row] += e * s.Mean.Of(r, p.Sigmas)[row]
-					}
-				}
-			}
-		}
-		drawn = append(drawn, p)
-	}
-	return drawn
-}
-
-// drawRows weights each row by the number of times that it is drawn.
-func (s *Resampler) drawRows(rng *rand.Rand) recast.Source {
-	y, multipliers := s.Mean.Observed()
-	b, counts := recast.New(s.Mean.Problem), make([]float64, len(y))
-	// A row of weight w stands for w rows, so each is drawn about that often.
-	for i, m := range multipliers {
-		counts[i] = math.Sqrt(distuv.Poisson{Lambda: m * m, Src: rng}.Rand())
-	}
-	source := recast.Source{Problem: &b.Problem}
-	for r := range s.Mean.Traces {
-		b.AddTrace(s.Mean, r, s.Mean.Of(r, y), s.Mean.Of(r, counts))
-		source.First = append(source.First, s.Mean.First[r.Panel][r.Trace:][:1])
-	}
-	return source
+	return s.Mean.With(errors)
 }

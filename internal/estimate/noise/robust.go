@@ -7,31 +7,54 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
-// robust is Huber's or Cauchy's loss ΣS²ρ((r/S)²), by reweighting with ρ′.
+// loss is a robust loss S²ρ((r/S)²) of a residual r at a scale S, which is r² for small residuals.
+type loss struct {
+	// name follows "loss:" in a job, and noAIC is how a message calls it.
+	name, noAIC string
+	// tuning is the default scale, in standard deviations. By custom it is the one that loses 5% of
+	// efficiency on normal errors.
+	tuning float64
+	// rho returns the loss, the weight ψ(r)/r and the curvature ψ′(r), ψ being half the loss's slope.
+	rho func(r, scale float64) (loss, weight, curvature float64)
+}
+
+// likelihood returns the part that minimises the loss.
+func (f loss) likelihood() Likelihood {
+	p := &part{
+		key:    "loss: " + f.name,
+		name:   f.name,
+		aspect: ofDistribution,
+		traits: Robust | Tunable | TakesSigma | NoSandwich,
+		lacks:  anyAspect,
+		newLaw: func(b base) law { return &robust{split: newSplit(b), loss: f, scale: b.Scale} },
+		wording: wording{
+			cost:   describeLoss,
+			errors: "Standard errors come from the residuals, by Huber's formula.",
+			noAIC:  f.noAIC,
+		},
+	}
+	return p.likelihood()
+}
+
+func describeLoss(m *Model) string {
+	if m.Scale == 0 {
+		return "the loss, at a scale that follows from the median size of the residuals"
+	}
+	return "the loss at that scale"
+}
+
+// robust minimises a loss by iteratively reweighted least squares.
 type robust struct {
 	split
+	loss
 	scale float64
 }
 
 func (l *robust) adapt(float64) adaptation {
 	if l.Scale == 0 {
-		// Either loses 5% of efficiency on normal errors.
-		l.scale = map[Kind]float64{Huber: 1.345, Cauchy: 2.385}[l.Kind] * l.spread()
+		l.scale = l.tuning * l.spread()
 	}
 	return adaptation{drifted: l.Scale == 0}
-}
-
-// rho returns the loss of a residual, its weight ψ(r)/r, and ψ′(r).
-func (l *robust) rho(r float64) (loss, weight, curvature float64) {
-	z := math.Abs(r) / l.scale
-	switch {
-	case l.Kind == Cauchy:
-		weight = 1 / (1 + z*z)
-		return l.scale * l.scale * math.Log1p(z*z), weight, weight * (2*weight - 1)
-	case z <= 1:
-		return r * r, 1, 1
-	}
-	return l.scale * l.scale * (2*z - 1), 1 / z, 0
 }
 
 func (l *robust) cost() (sum float64) {
@@ -39,7 +62,7 @@ func (l *robust) cost() (sum float64) {
 		l.adapt(0)
 	}
 	for i := range l.y {
-		loss, _, _ := l.rho(l.residual(i))
+		loss, _, _ := l.rho(l.residual(i), l.scale)
 		sum += loss
 	}
 	return sum
@@ -49,7 +72,7 @@ func (l *robust) cost() (sum float64) {
 func (l *robust) moments() (squares, mean, variance float64) {
 	for i := range l.y {
 		r := l.residual(i)
-		_, weight, curvature := l.rho(r)
+		_, weight, curvature := l.rho(r, l.scale)
 		squares, mean, variance = squares+weight*r*weight*r, mean+curvature, variance+curvature*curvature
 	}
 	n := l.count()
@@ -64,7 +87,7 @@ func (l *robust) variance() float64 {
 func (l *robust) anchor(context.Context, float64) (*solver.Problem, error) {
 	copy(l.targets, l.y)
 	for i, m := range l.multipliers {
-		_, weight, _ := l.rho(l.residual(i))
+		_, weight, _ := l.rho(l.residual(i), l.scale)
 		l.roots[i] = m * math.Sqrt(weight)
 	}
 	return &l.builder.Problem, nil

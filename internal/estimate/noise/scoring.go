@@ -3,6 +3,7 @@ package noise
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
@@ -26,18 +27,22 @@ type scoring struct {
 // run is a task's share of one response.
 type run struct {
 	from, to int
-	kind     Kind
+	Likelihood
 	family
 	sum float64
 }
 
-func newScoring(b base) *scoring {
+func newScoring(b base) law {
 	const length = 4096
 	l := &scoring{split: newSplit(b), deviances: make([]float64, len(b.y)), anchored: make([]float64, len(b.y))}
 	for _, r := range b.Responses {
 		for from := r.From; from < r.To; from += length {
 			to := min(from+length, r.To)
-			l.runs = append(l.runs, run{from: from, to: to, kind: r.Kind, family: newFamily(r, b.y, from, to)})
+			own := run{from: from, to: to, Likelihood: r.Likelihood, family: r.Likelihood.Density()}
+			if r.Likelihood.Has(VarianceFormula) {
+				own.family = newQuasi(r.NewVariance(), b.y[from:to], from)
+			}
+			l.runs = append(l.runs, own)
 		}
 	}
 	return l
@@ -99,7 +104,7 @@ func (l *scoring) pearson() (sum float64) {
 		roots, residuals := l.variances(r), l.targets[r.from:r.to]
 		kernel.Sqrt(roots, roots)
 		kernel.Div(roots, l.multipliers[r.from:], roots)
-		for i := 0; i < len(roots) && r.kind == Quasi; i++ {
+		for i := 0; i < len(roots) && r.Has(VarianceFormula); i++ {
 			if !finite(roots[i]) {
 				roots[i] = 0 // the mean is the observation, with no variance
 			}
@@ -146,7 +151,7 @@ func (l *scoring) anchor(ctx context.Context, stiffness float64) (*solver.Proble
 	return &l.builder.Problem, l.eachRun(ctx, func(r *run) {
 		y, means, targets, multipliers := l.y[r.from:r.to], l.means[r.from:r.to], l.targets[r.from:r.to], l.multipliers[r.from:r.to]
 		copy(l.anchored[r.from:], means)
-		positive, roots := r.kind != Normal && r.kind != Quasi, l.variances(r)
+		positive, roots := r.IsFamily(), l.variances(r)
 		for i, v := range roots {
 			factor := stiffness
 			if l.holds != nil {
@@ -185,7 +190,7 @@ func (l *scoring) assess(ctx context.Context, a *assessor) error {
 	for _, t := range l.Tables {
 		a.Observations -= t.rows(l.Mean) // the last category follows from the others
 	}
-	if l.Kind == Gamma {
+	if l.Likelihood.IsFamily() && l.Likelihood.Has(Dispersed) {
 		a.Nuisance = 1
 	}
 	if l.isPartial() {
@@ -207,21 +212,23 @@ func (l *scoring) describe(out *Residuals, a *Assessment) {
 	out.Means = slices.Clone(l.means)
 	for k := range l.runs {
 		r := &l.runs[k]
+		isFamily, ceiling := r.IsFamily(), r.Density().ceiling()
 		r.variance(out.Sigmas[r.from:r.to], l.y[r.from:r.to], l.means[r.from:r.to])
 		for i := r.from; i < r.to; i++ {
-			if r.kind == Multinomial {
+			if r.Has(Categories) {
 				out.Sigmas[i] *= max(1-l.means[i], faintest)
 			}
 			out.Sigmas[i] = math.Sqrt(out.Sigmas[i]*a.Variance) / l.multipliers[i]
 			out.Standardised[i] = math.Copysign(l.multipliers[i]*math.Sqrt(max(l.deviances[i], 0)/a.Variance), l.y[i]-l.means[i])
-			if r.kind.IsFamily() && out.Means[i] < 0 {
+			if isFamily && out.Means[i] < 0 {
 				out.Means[i] = 0
-			} else if r.kind == Binomial && out.Means[i] > 1 {
-				out.Means[i] = 1
+			} else if out.Means[i] > ceiling {
+				out.Means[i] = ceiling
 			}
 		}
 	}
-	if l.normalise(out); l.Kind != Quasi {
+	l.normalise(out)
+	if !l.Likelihood.Has(VarianceFormula) {
 		return
 	}
 	// Nothing is known of the distribution, but Pearson's residuals have the mean 0.
@@ -233,4 +240,39 @@ func (l *scoring) describe(out *Residuals, a *Assessment) {
 	if math.IsNaN(a.Deviance) {
 		out.Standardised = out.Normalised
 	}
+}
+
+// trialsOf returns an observation's trials, or 1, and the weight that it has besides.
+func (l *scoring) trialsOf(i int) (trials, weight float64) {
+	if weight = l.multipliers[i] * l.multipliers[i]; l.Trials == nil {
+		return 1, weight
+	}
+	return l.Trials[i], weight / l.Trials[i]
+}
+
+func (l *scoring) logLikelihood() float64 {
+	if l.Likelihood.Has(VarianceFormula) {
+		return math.NaN()
+	}
+	sum := l.Likelihood.Density().fromDeviance(l)
+	best := new(saturated)
+	for _, r := range l.Responses {
+		sum = r.Likelihood.Density().addSaturated(sum, l, r, best)
+	}
+	return sum
+}
+
+// prepareResampling pools Pearson's residuals, which only a quasi-likelihood uses.
+func (l *scoring) prepareResampling(_ context.Context, s *Resampler, _ []float64) error {
+	copy(s.pool, s.Normalised)
+	return nil
+}
+
+// resample draws from the family, if that is known.
+func (l *scoring) resample(rng *rand.Rand, s *Resampler, into *Model) {
+	if !l.Likelihood.IsFamily() {
+		l.base.resample(rng, s, into)
+		return
+	}
+	into.Mean = l.Mean.With(l.Draw(rng, s.Means, s.Sigmas, 0))
 }

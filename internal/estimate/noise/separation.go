@@ -48,19 +48,19 @@ func (z *Minimiser) Saturation(ctx context.Context, values []float64, gap float6
 // saturated lists the observations at which the variance vanishes, and whose means are within gap of them.
 func (l *scoring) saturated(gap float64) (observations []int) {
 	// Under Quasi the observations need not be counts, so the gap is in units of their size.
-	if size := math.Sqrt(sumOfSquares(l.y) / l.count()); l.Kind == Quasi && size > 0 {
+	if size := math.Sqrt(sumOfSquares(l.y) / l.count()); l.Likelihood.Has(VarianceFormula) && size > 0 {
 		gap *= size
 	}
 	for _, r := range l.runs {
 		own := l.y[r.from:r.to]
 		var variances []float64
-		if r.kind == Quasi {
+		if r.Has(VarianceFormula) {
 			variances = make([]float64, len(own))
 			r.variance(variances, own, own)
 		}
+		isFamily, isShare := r.IsFamily(), r.Support().Domain == Share
 		for i, y := range own {
-			isShare := r.kind == Binomial || r.kind == Multinomial
-			atEdge := r.kind.IsFamily() && y == 0 || isShare && y == 1 || variances != nil && variances[i] == 0
+			atEdge := isFamily && y == 0 || isShare && y == 1 || variances != nil && variances[i] == 0
 			if atEdge && math.Abs(l.means[r.from+i]-y) < gap {
 				observations = append(observations, r.from+i)
 			}

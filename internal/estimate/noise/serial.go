@@ -12,6 +12,20 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
+// Covariance errors have a given covariance matrix, but for a common factor.
+var Covariance = (&part{
+	key:    "covariance",
+	name:   "covariance",
+	aspect: ofCorrelation,
+	traits: Serial | TakesSigma,
+	lacks:  anyAspect,
+	newLaw: func(b base) law { return newSerial(b) },
+	wording: wording{
+		cost:     always("the sum of squares of the residuals, whitened by that matrix"),
+		residual: "whitened residual",
+	},
+}).likelihood()
+
 // serial is generalised least squares: errors correlated within series, by a given matrix
 // R or as AR1. The cost is RSS·|R|^(1/N) under AR1, whose minimum is that of −2 log L, or
 // χ² + log|R| if the scale is known.
@@ -84,9 +98,6 @@ func newSerial(b base) *serial {
 	}
 	for _, blend := range blends {
 		l.builder.AddBlend(b.Mean, blend)
-	}
-	if b.Kind == AR1 {
-		l.decay = newDecay(l)
 	}
 	return l
 }
@@ -222,4 +233,15 @@ func (l *serial) describe(r *Residuals, a *Assessment) {
 			}
 		}
 	}
+}
+
+// prepareResampling gives each error the scale that the given matrix multiplies.
+func (l *serial) prepareResampling(_ context.Context, s *Resampler, _ []float64) error {
+	if l.decay != nil {
+		return nil
+	}
+	for i, multiplier := range l.multipliers {
+		s.Sigmas[i] = math.Sqrt(s.of.Variance) / multiplier
+	}
+	return nil
 }

@@ -8,6 +8,37 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
+// FittedSigma errors have standard deviations that the model gives.
+var FittedSigma = (&part{
+	name:   "fitted-sigma",
+	aspect: ofScale,
+	traits: SigmaFormula | Unbounded | NoOrigin | NoSandwich,
+	lacks:  anyAspect,
+	remedy: "make it an expression of columns",
+	newLaw: newFittedSigma,
+	wording: wording{
+		cost:      always(fullLikelihood),
+		errors:    expectedInformation,
+		quantity:  "sigma",
+		rangeHint: "give its parameters starts that make it so, use abs(fitted), or give it a floor",
+	},
+}).likelihood()
+
+// Diffusion is FittedSigma for the innovations of a Kalman filter.
+var Diffusion = (&part{
+	name:   "diffusion",
+	aspect: ofCorrelation,
+	traits: Filtered | NoScale | Unbounded | NoOrigin | NoSandwich,
+	lacks:  anyAspect,
+	newLaw: newFittedSigma,
+	wording: wording{
+		cost:      always("-2 times the log-likelihood from a Kalman filter; the fitted values are smoothed"),
+		errors:    "Standard errors come from the information in the filter's innovations.",
+		quantity:  "the standard deviation of NAME, given the observations before it,",
+		rangeHint: "check that each diffusion and sigma is finite at the start, and that they are not all 0",
+	},
+}).likelihood()
+
 // fittedSigma is the full normal likelihood, by Fisher scoring. Each observation gives
 // two rows: one for its mean, and one for its standard deviation, with the information 2/σ².
 type fittedSigma struct {
@@ -17,7 +48,7 @@ type fittedSigma struct {
 	absorbed                         []int
 }
 
-func newFittedSigma(b base) *fittedSigma {
+func newFittedSigma(b base) law {
 	n := len(b.y)
 	l := &fittedSigma{
 		split: newSplit(b), spreads: b.Sigma.NewPredictor(b.threads),
@@ -33,7 +64,7 @@ func (l *fittedSigma) visit(ctx context.Context, values []float64) error {
 	if err := l.base.visit(ctx, values); err != nil {
 		return err
 	}
-	if l.Kind == Diffusion {
+	if l.Absorbed != nil {
 		l.absorbed = l.Absorbed(values)
 	}
 	return l.spreads.Predict(ctx, l.sigmas, values)
@@ -98,7 +129,8 @@ func (l *fittedSigma) assess(ctx context.Context, a *assessor) error {
 		a.Squares += l.standardised(i) * l.standardised(i)
 	}
 	err := a.examine(ctx, &l.builder.Problem, nil)
-	if a.leverFrom(l.first); err == nil && l.Kind == Diffusion {
+	a.leverFrom(l.first)
+	if err == nil && l.Absorbed != nil {
 		l.countDiffuse(a)
 	}
 	return err

@@ -7,7 +7,6 @@ import (
 
 	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/diag"
-	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -64,7 +63,7 @@ func (o *Outcome) describeBounded(p *bind.Parameter, levels []int) bounded {
 		name:          p.Name.Value,
 		bounds:        strings.Join(reached, " or "),
 		levels:        o.atLevels(p, levels),
-		isAbsentNoise: model.Noise == noise.Diffusion && model.IsStrength(p) && values[levels[0]] == 0,
+		isAbsentNoise: model.IsStrength(p) && values[levels[0]] == 0,
 	}
 }
 

@@ -174,14 +174,13 @@ func (c *calibrator) warnUnweighted(r *reading, v *inversion) bool {
 // testAgreement tests the residuals that are left after so many unknowns have been estimated.
 func (c *calibrator) testAgreement(r *reading, v *inversion, x []float64, estimated int) {
 	count, dof, above := float64(len(v.Y)-estimated), c.fit.ScaleDOF(), calibrate.FAbove
-	switch kind := v.sites[0].Noise; kind {
-	case noise.Multinomial:
+	switch l := v.sites[0].Noise; {
+	case l.Has(noise.Categories):
 		count -= float64(len(v.Y) / len(r.Probes))
-	case noise.Separate:
-		dof /= float64(len(c.fit.NoiseModel.Responses))
-	case noise.Correlated:
+	case l.Has(noise.Covarying):
 		above = calibrate.HotellingAbove
-	default:
+	case l.Has(noise.PerResponse):
+		dof /= float64(c.fit.NoiseModel.Variances())
 	}
 	if count < 1 {
 		return

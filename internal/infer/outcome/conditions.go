@@ -110,10 +110,9 @@ func (o *Outcome) ties() func(a, b string) bool {
 // penalised returns the objective of which penalties are a share. One that is a
 // logarithm has no natural 0, and the degrees of freedom stand for the data's part.
 func (o *Outcome) penalised() float64 {
-	switch e := o.fit.Estimate; o.fit.Model.Noise {
-	case noise.Separate, noise.Correlated, noise.FittedSigma, noise.Likelihood, noise.Quasi, noise.Random, noise.Diffusion:
+	e := o.fit.Estimate
+	if o.fit.Model.Noise.Has(noise.NoOrigin) {
 		return e.Penalty + float64(o.fit.DOF())*o.scale*o.scale
-	default:
-		return e.RSS
 	}
+	return e.RSS
 }

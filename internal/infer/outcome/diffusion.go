@@ -25,7 +25,7 @@ func (o *Outcome) exactObservations() []report.Warning {
 // diffuse likelihood rises without limit as parameters hide such a start from the observations.
 func (o *Outcome) pulledByStart() []report.Warning {
 	const notable = 0.3
-	if o.fit.Model.Noise != noise.Diffusion {
+	if !o.fit.Model.Noise.Has(noise.Filtered) {
 		return nil
 	}
 	var pulled []int

@@ -16,7 +16,7 @@ func (o *Outcome) Digests() (observations, weights string) {
 	}
 	for _, one := range o.fitted {
 		rows, data := one.Frame.Rows, one.Observed.Data
-		if one.Noise == noise.Likelihood {
+		if one.Noise.Has(noise.NoResponse) {
 			data = columnSums(one.Response)
 		}
 		for _, segment := range one.Segments {

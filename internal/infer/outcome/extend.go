@@ -51,7 +51,7 @@ func newExtension(m *bind.Model, predict, calibrate *frame.Source) (e extension,
 }
 
 func findTargets(m *bind.Model, request bind.Request) ([]*bind.Target, error) {
-	if m.Noise == noise.Likelihood {
+	if m.Noise.Has(noise.NoResponse) {
 		return nil, diag.New(request.Pos, request.Key+" needs a model of the response, and loglik gives none",
 			"write the quantity that you want under derived, or give a model and a noise family")
 	}

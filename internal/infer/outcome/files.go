@@ -41,7 +41,8 @@ func (o *Outcome) Files() []folder.File {
 		matrix := func(suffix string, cells func() []float64) folder.File {
 			return folder.File{Name: names.New(stem+suffix, ".csv"), Write: func(w io.Writer) error { return o.writeMatrix(w, one.Frame, cells()) }}
 		}
-		if files = append(files, matrix("", func() []float64 { return one.Values })); one.Noise == noise.Likelihood {
+		files = append(files, matrix("", func() []float64 { return one.Values }))
+		if one.Noise.Has(noise.NoResponse) {
 			continue
 		}
 		if one.Standardised != nil {

@@ -24,7 +24,7 @@ func (o *Outcome) putInfluence(s *sheet, one *fit.Fitted, joint [2][]float64) {
 		residual := one.Observed.Data[row] - one.Values[row]
 		scaled := residual * one.Multiplier(row, 0) / scale
 		// With correlated errors, the leverage is that of a whitened observation.
-		if one.Noise == noise.AR1 || one.Noise == noise.Covariance {
+		if one.Noise.Has(noise.Serial) {
 			scaled = one.Standardised[row]
 		} else {
 			deletion[row] = residual / (1 - h)
@@ -43,7 +43,7 @@ func (o *Outcome) putInfluence(s *sheet, one *fit.Fitted, joint [2][]float64) {
 // responses with normal errors that are independent from row to row.
 func jointDeletions(all []*fit.Fitted, of *fit.Fitted) (columns [2][]float64) {
 	group := slices.DeleteFunc(slices.Clone(all), func(one *fit.Fitted) bool { return one.Frame != of.Frame })
-	if len(group) < 2 || of.Noise != noise.Normal && of.Noise != noise.Separate && of.Noise != noise.Correlated {
+	if len(group) < 2 || !of.Noise.IsPlain() && !of.Noise.Has(noise.PerResponse) {
 		return columns
 	}
 	var rows []int

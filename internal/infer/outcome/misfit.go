@@ -11,7 +11,7 @@ import (
 
 // misfit warns of residuals that do not look like noise.
 func (o *Outcome) misfit() (warnings []report.Warning) {
-	if o.fit.Exact() || o.fit.Model.Noise == noise.Likelihood {
+	if o.fit.Exact() || o.fit.Model.Noise.Has(noise.NoResponse) {
 		return nil
 	}
 	for _, one := range o.fitted {

@@ -32,14 +32,14 @@ func (o *Outcome) newForecaster() *forecaster {
 
 // unit returns the factor that the residuals give [bind.Site.Deviation], or NaN.
 func (f *forecaster) unit(s *bind.Site) float64 {
-	switch kind := s.Noise; {
+	switch {
 	case f.fit.Noise == nil:
 		return f.fit.ResidualScale()
-	case kind == noise.Gamma, kind == noise.Quasi:
+	case s.Noise.Has(noise.Dispersed):
 		return math.Sqrt(f.fit.Noise.Dispersion)
 	case f.fit.Model.Variance != nil:
 		return f.observationSigma()
-	case kind.IsFamily(), kind == noise.FittedSigma, kind == noise.Displaced, kind == noise.Diffusion:
+	case s.Noise.Has(noise.NoScale | noise.SigmaFormula | noise.LatentPredictors):
 		return 1
 	}
 	key := responseLine{s.Response, s.Line()}
@@ -56,7 +56,7 @@ func (f *forecaster) unit(s *bind.Site) float64 {
 func commonSigma(one *fit.Fitted, line int) float64 {
 	common := math.NaN()
 	for _, s := range one.Segments {
-		if s.Line != line && (one.Noise == noise.Separate || one.Noise == noise.Correlated) {
+		if s.Line != line && one.Noise.Has(noise.PerResponse) {
 			continue
 		}
 		for i := range s.Rows.Len() {
@@ -81,35 +81,33 @@ func (f *forecaster) law(s *bind.Site) predict.Law {
 		scatter = append(scatter, level.Slope*f.components().Deviations[slices.Index(f.fit.Model.Effects(), level.Effect)])
 	}
 	return predict.Law{
-		Kind: s.Noise, Mean: e.Value, Stderr: e.Stderr, Trials: s.Trials(), Domain: domainOf(s),
+		Density: s.Noise.Density(), Mean: e.Value, Stderr: e.Stderr, Trials: s.Trials(), Domain: domainOf(s),
 		SD:       math.Hypot(f.unit(s)*s.Deviation(e.Value), floats.Norm(scatter, 2)),
 		Additive: op == symbolic.Add || op == symbolic.Sub,
 	}
 }
 
 // domainOf takes the domain of a quasi-likelihood to end where its variance vanishes.
-func domainOf(s *bind.Site) predict.Domain {
-	switch kind := s.Noise; {
-	case kind == noise.Binomial, kind == noise.Multinomial:
-		return predict.Share
-	case kind.IsFamily():
-		return predict.Positive
-	case kind != noise.Quasi, s.Deviation(0) != 0, s.Deviation(-0.5) > 0 && !s.IsNeverNegative():
-		return predict.Real
+func domainOf(s *bind.Site) noise.Domain {
+	switch {
+	case !s.Noise.Has(noise.VarianceFormula):
+		return s.Noise.Support().Domain
+	case s.Deviation(0) != 0, s.Deviation(-0.5) > 0 && !s.IsNeverNegative():
+		return noise.Real
 	case s.Deviation(1) == 0:
-		return predict.Share
+		return noise.Share
 	}
-	return predict.Positive
+	return noise.Positive
 }
 
 // whyNoNoise explains why the noise at a site is not known.
 func (f *forecaster) whyNoNoise(t *bind.Target, s *bind.Site) string {
 	switch lacking := t.Lacking(s.NoiseNeeds); {
-	case lacking != nil && s.Noise == noise.Multinomial:
+	case lacking != nil && s.Noise.Has(noise.Categories):
 		return "that needs the total count, which is the sum of " + diag.Enumerate(slices.Sorted(slices.Values(lacking)), 8) + "; give those columns, with any counts of that total"
 	case lacking != nil:
 		return "the noise of " + s.Name + " depends on " + diag.Enumerate(lacking, 4) + ", which the rows do not give"
-	case s.Noise == noise.Covariance && math.IsNaN(f.unit(s)):
+	case s.Frame.Source().Covariance != nil && math.IsNaN(f.unit(s)):
 		return "the covariance matrix gives the observations different variances, and none for a new one"
 	case math.IsNaN(f.unit(s)), f.unit(s) == 0:
 		return "the fit gives no estimate of the noise there"

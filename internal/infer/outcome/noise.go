@@ -39,11 +39,13 @@ func (o *Outcome) addNoise() {
 		s.Sigma = o.observationSigma()
 	case m.KnownSigma:
 		// A sigma that was fitted to the residuals cannot be tested by them.
-		if s.Chi2 = new(s.RSS); m.Noise != noise.FittedSigma && m.Noise != noise.Diffusion || !slices.ContainsFunc(m.Parameters, func(p *bind.Parameter) bool { return p.InNoise && !p.Fixed }) {
+		s.Chi2 = new(s.RSS)
+		isFitted := func(p *bind.Parameter) bool { return p.InNoise && !p.Fixed }
+		if !m.Noise.Has(noise.SigmaFormula|noise.Filtered) || !slices.ContainsFunc(m.Parameters, isFitted) {
 			s.Chi2P = new(distribution.ChiSquaredAbove(s.RSS, float64(a.DOF)))
 		}
 	}
-	if m.Noise == noise.Normal {
+	if m.Noise.IsPlain() {
 		total := 0.0
 		for _, one := range o.fitted {
 			_, own := (&fit.Fitted{Response: one.Response}).Spread()
@@ -53,51 +55,39 @@ func (o *Outcome) addNoise() {
 			s.RSquared = new(1 - s.RSS/total)
 		}
 	}
-	if o.Report.Statistics = s; m.Noise == noise.Normal {
+	o.Report.Statistics = s
+	if m.Noise.IsPlain() {
 		return
 	}
-	n := &report.Noise{Model: noiseName(m), Sigmas: a.Sigmas, Length: optional(a.Length)}
-	switch o.Report.Noise = n; m.Noise {
-	case noise.Huber, noise.Cauchy:
+	n := &report.Noise{Model: noiseName(m), Sigmas: a.Sigmas, Series: a.Series, Length: optional(a.Length)}
+	o.Report.Noise = n
+	if a.LossScale > 0 {
 		n.Scale = &a.LossScale
-	case noise.AR1:
-		n.Series = len(o.fit.NoiseModel.Series)
-	case noise.Random:
-		n.Model, n.Criterion = report.RandomEffects, string(m.Job.Fit.Criterion)
-	case noise.Separate:
+	}
+	if a.Components != nil {
+		n.Criterion = string(m.Job.Fit.Criterion)
+	}
+	if a.Sigmas != nil {
 		n.Responses = o.fit.NoiseModel.Names
-	case noise.Correlated:
+	}
+	if a.Covariances != nil {
 		o.addResponseCovariance()
-	default:
 	}
 }
 
 func noiseName(m *bind.Model) report.NoiseModel {
-	if slices.ContainsFunc(m.Responses, func(r *bind.Response) bool { return r.Noise != m.Noise }) {
+	if slices.ContainsFunc(m.Responses, func(r *bind.Response) bool { return r.Noise != m.Noise.Conditional() }) {
 		return report.Mixed
 	}
-	return map[noise.Kind]report.NoiseModel{
-		noise.Poisson: report.Poisson, noise.Gamma: report.Gamma, noise.Binomial: report.Binomial, noise.Multinomial: report.Multinomial,
-		noise.Quasi: report.QuasiLikelihood, noise.Likelihood: report.OwnLikelihood, noise.FittedSigma: report.FittedSigma,
-		noise.Covariance: report.GivenCovariance, noise.AR1: report.AR1, noise.Displaced: report.ErrorsInVariables,
-		noise.Absolute: report.AbsoluteLoss, noise.Huber: report.HuberLoss, noise.Cauchy: report.CauchyLoss,
-		noise.Separate: report.Separate, noise.Correlated: report.Correlated, noise.Diffusion: report.Diffusion,
-	}[m.Noise]
+	return report.NoiseModel(m.Noise.Name())
 }
 
 // residualName returns what the page calls a response's weighted residuals, or "".
 func residualName(one *fit.Fitted) string {
-	switch {
-	case one.Standardised == nil:
+	if one.Standardised == nil {
 		return ""
-	case one.Noise.IsFamily():
-		return "deviance residual"
-	case one.Noise == noise.AR1, one.Noise == noise.Covariance:
-		return "whitened residual"
-	case one.Noise == noise.Displaced:
-		return "orthogonal residual"
 	}
-	return "scaled residual"
+	return one.Noise.ResidualName()
 }
 
 func (o *Outcome) addResponseCovariance() {

@@ -34,7 +34,7 @@ func (o *Outcome) noiseWarnings(undetermined []report.Warning) []report.Warning 
 			"Only %d of %d residuals lie within the scale of %g, so the errors cannot be trusted. Give scale the size of ordinary noise, or leave it out.",
 			a.Inside, a.Observations, a.LossScale)})
 	}
-	if o.fit.Model.Noise == noise.Likelihood && (has(report.Diverging) || has(report.NotIdentifiable)) {
+	if o.fit.Model.Noise.Has(noise.NoResponse) && (has(report.Diverging) || has(report.NotIdentifiable)) {
 		warnings = append(warnings, report.Warning{Code: report.Undefined, Message: "loglik is maximised, and has no clear maximum here. " +
 			"Check that it is the logarithm of a density or a probability, and not its negative, nor the density itself."})
 	}
@@ -113,10 +113,7 @@ func (o *Outcome) overdispersed() []report.Warning {
 	if !o.fit.Model.KnownScale() || !(s.Sigma > 1) || !(distribution.ChiSquaredAbove(squares*float64(s.Observations)/count, float64(s.Observations)) < convincing) {
 		return nil
 	}
-	remedy := "variance: fitted"
-	if o.fit.Model.Noise != noise.Poisson {
-		remedy = "variance: fitted*(1 - fitted), with the proportion on the left and the trials as weight. Check too that the right side is a probability, and not a count"
-	}
+	remedy := o.fit.Model.Noise.OverdispersionRemedy()
 	return []report.Warning{{Code: report.LargeChi2, Message: fmt.Sprintf(
 		"The counts scatter %.3g times as much as their family allows, so the errors are too small. Improve the model or, to let the residuals set the scale, use %s.",
 		s.Sigma, remedy)}}

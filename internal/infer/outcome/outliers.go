@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/fitscript/fitscript/internal/estimate/fit"
+	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -19,7 +20,7 @@ func (o *Outcome) outliers(one *fit.Fitted) report.Warning {
 		places = append(places, "and others")
 	}
 	advice := "Look for a slip in the data, or for noise that needs weights; the where key leaves rows out."
-	if one.Noise.IsLoss() {
+	if one.Noise.Has(noise.Robust) {
 		advice = "The loss gives such observations little say, but they may be slips worth correcting."
 	}
 	switch {

@@ -20,7 +20,7 @@ const mostDrawn, pagePoints, pageCells = 24, 24_000, 260_000
 func (o *Outcome) writePage(w io.Writer) error {
 	drawn := o.fitted[:min(mostDrawn, len(o.fitted))]
 	undrawn := len(o.fitted) - len(drawn)
-	if o.fit.Model.Noise == noise.Likelihood {
+	if o.fit.Model.Noise.Has(noise.NoResponse) {
 		drawn, undrawn = nil, 0 // there are no residuals
 	}
 	p := page.Page{

@@ -17,17 +17,17 @@ import (
 func (c *calibrator) noiseOf(sites []*bind.Site, means []float64) calibrate.Noise {
 	n := calibrate.Noise{Scales: make([]float64, len(sites))}
 	for j, s := range sites {
+		n.Scales[j] = c.unit(s) * s.Deviation(means[j])
 		// With the variances of Poisson counts, independent categories give Pearson's χ².
-		if n.Scales[j] = c.unit(s) * s.Deviation(means[j]); s.Noise == noise.Multinomial {
+		if s.Noise.Has(noise.Categories) {
 			n.Scales[j] = math.Sqrt(means[j] / s.Trials())
 		}
 	}
-	switch sites[0].Noise {
-	case noise.Correlated:
+	switch l := sites[0].Noise; {
+	case l.Has(noise.Covarying):
 		n.Factor = c.correlationFactor(sites)
-	case noise.Displaced:
+	case l.Has(noise.LatentPredictors):
 		n.Factor = displacementFactor(sites, n.Scales)
-	default:
 	}
 	return n
 }

@@ -110,7 +110,7 @@ func checkCalibration(t *bind.Target, job *spec.Calibrate, request bind.Request)
 	probes, first := readProbes(t), t.Probes[0]
 	_, lines := t.Shape()
 	responses := len(probes) * lines
-	if first.Noise == noise.Multinomial {
+	if first.Noise.Has(noise.Categories) {
 		responses -= lines
 	}
 	isLinear := job.Method == spec.InverseRegression || job.Method == spec.Orthogonal

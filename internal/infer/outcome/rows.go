@@ -76,7 +76,7 @@ func (o *Outcome) writeTables(w io.Writer, all []*fit.Fitted) error {
 			places.put(v.Name(), one.Frame.Eval(v).Data, texts)
 		}
 		places.height += count
-		if one.Noise == noise.Likelihood {
+		if one.Noise.Has(noise.NoResponse) {
 			results.put("loglik", one.Values, nil)
 			results.height += count
 			continue

@@ -23,7 +23,7 @@ type Singular struct {
 
 func (o *Outcome) addSingularValues(ctx context.Context, one *fit.Fitted) (err error) {
 	matrix, names := one.Frame.Source().Matrix, one.Frame.Source().Names()
-	if matrix == nil || one.Noise == noise.Likelihood {
+	if matrix == nil || one.Noise.Has(noise.NoResponse) {
 		return nil
 	}
 	s := Singular{

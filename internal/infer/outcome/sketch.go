@@ -180,7 +180,7 @@ func (k *sketch) curves(x predictor, others []predictor, strands []strand) *page
 		series := page.NewSeries(k.name(s, others), c.X, min(mostPoints, k.points/len(shown)), page.Points{
 			Count: s.len(), X: func(i int) float64 { return x.values[s.row(i)] }, At: func(i int, p *page.Point) { k.read(p, s.row(i)) },
 		})
-		if distinct := slices.Compact(slices.Clone(series.X)); !k.convolves && series.Extremes == nil && (len(distinct) < own || k.one.Noise == noise.Diffusion) {
+		if distinct := slices.Compact(slices.Clone(series.X)); !k.convolves && series.Extremes == nil && (len(distinct) < own || k.one.Noise.Has(noise.Filtered)) {
 			series.Fit = page.Band{}
 			for _, between := range c.X.Fill(distinct, own) {
 				e := k.propagate(z.Between(k.one.Response, s.segment, s.row(0), x.node, between))
@@ -264,7 +264,7 @@ func (k *sketch) axis(p predictor) page.Axis {
 func (k *sketch) read(p *page.Point, row int) {
 	one := k.one
 	w := one.Multiplier(row, 0)
-	if one.Noise == noise.Diffusion && w == 0 {
+	if one.Noise.Has(noise.Filtered) && w == 0 {
 		w = math.Inf(1) // the observation is exact
 	}
 	p.Y, p.Fit, p.Margin = one.Observed.Data[row], one.Values[row], k.critical*k.fit.ResidualScale()*math.Sqrt(one.Leverage[row])/w

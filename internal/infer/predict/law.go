@@ -7,37 +7,14 @@ import (
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 )
 
-// Domain is where a mean and its observations can lie.
-type Domain uint8
-
-// The domains.
-const (
-	Real Domain = iota
-	Positive
-	Share
-)
-
-// Holds reports whether x is a number in the domain or at its edge.
-func (d Domain) Holds(x float64) bool { return d.clip(x) == x }
-
-func (d Domain) clip(x float64) float64 {
-	if d != Real {
-		x = max(x, 0)
-	}
-	if d == Share {
-		x = min(x, 1)
-	}
-	return x
-}
-
 // Law is an estimated mean, and how a new observation scatters about the true one.
 type Law struct {
-	Kind         noise.Kind
+	Density      noise.Density
 	Mean, Stderr float64
 	// SD is that of an observation, and NaN if it is unknown. Trials is the number of
 	// which it is a share.
 	SD, Trials float64
-	Domain     Domain
+	Domain     noise.Domain
 	// Additive says that the mean is a sum, whose error does not shrink towards the edge
 	// of the domain.
 	Additive bool
@@ -46,7 +23,7 @@ type Law struct {
 func none() [2]float64 { return [2]float64{math.NaN(), math.NaN()} }
 
 func (l Law) around(margin float64) [2]float64 {
-	return [2]float64{l.Domain.clip(l.Mean - margin), l.Domain.clip(l.Mean + margin)}
+	return [2]float64{l.Domain.Clip(l.Mean - margin), l.Domain.Clip(l.Mean + margin)}
 }
 
 // Confidence returns the interval of the mean, of critical standard errors to each side.
@@ -56,9 +33,9 @@ func (l Law) Confidence(critical float64) [2]float64 {
 	switch {
 	case !l.Domain.Holds(l.Mean):
 		return none()
-	case l.Domain == Real, l.Additive, l.Mean == 0, l.Domain == Share && l.Mean == 1:
+	case l.Domain == noise.Real, l.Additive, l.Mean == 0, l.Domain == noise.Share && l.Mean == 1:
 		return l.around(margin)
-	case l.Domain == Share:
+	case l.Domain == noise.Share:
 		against, factor := (1-l.Mean)/l.Mean, math.Exp(margin/(l.Mean*(1-l.Mean)))
 		return [2]float64{1 / (1 + against*factor), 1 / (1 + against/factor)}
 	}
@@ -77,14 +54,7 @@ func (l Law) Prediction(critical float64) [2]float64 {
 	}
 	// Taking the tail from Student's t allows for a dispersion that is estimated.
 	tail := math.Erfc(critical/math.Sqrt2) / 2
-	switch l.Kind {
-	case noise.Poisson:
-		return l.counts(tail, margin)
-	case noise.Binomial, noise.Multinomial:
-		return l.shares(tail, margin)
-	case noise.Gamma:
-		return l.positives(tail, margin)
-	default:
-		return l.around(margin)
-	}
+	return l.Density.Predict(noise.Forecast{
+		Mean: l.Mean, Stderr: l.Stderr, SD: l.SD, Trials: l.Trials, Tail: tail, Normal: l.around(margin),
+	})
 }

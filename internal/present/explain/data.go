@@ -92,7 +92,7 @@ func (p *page) observations(r *bind.Response, d *spec.Dataset) {
 	for _, s := range r.Segments {
 		kept += s.Rows.Len()
 	}
-	if r.Noise == noise.Likelihood {
+	if r.Noise.Has(noise.NoResponse) {
 		p.line(count(kept, "observation"))
 	} else {
 		p.line(count(kept, "observation") + " of " + r.Name)

@@ -12,7 +12,6 @@ import (
 
 	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/diag"
-	"github.com/fitscript/fitscript/internal/estimate/noise"
 )
 
 // Limits on the text.
@@ -30,7 +29,7 @@ func Text(m *bind.Model) (string, error) {
 		return "", err
 	}
 	p := &page{Model: m}
-	if m.Noise != noise.Normal {
+	if !m.Noise.IsPlain() {
 		if p.compiled, err = m.CompileNoise(problem); err != nil {
 			return "", err
 		}

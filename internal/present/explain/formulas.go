@@ -24,7 +24,7 @@ func (p *page) models() {
 	for _, responses := range all[:min(len(all), mostModels)] {
 		r := responses[0]
 		p.heading("Model" + which(responses, all))
-		if r.Noise == noise.Likelihood {
+		if r.Noise.Has(noise.NoResponse) {
 			p.line("loglik: " + oneLine(r.Text.Value))
 		} else {
 			p.line(r.Name + " ~ " + oneLine(r.Text.Value))

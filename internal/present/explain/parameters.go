@@ -81,7 +81,7 @@ func (p *page) start(q *bind.Parameter) string {
 	given := slices.DeleteFunc(slices.Clone(p.Start[q.First:][:q.Count()]), math.IsNaN)
 	lacking := "searched for"
 	switch projected := q.IsLinear && p.Job.Fit.Separate.Or(true); {
-	case projected && len(given) > 0 && p.Noise.IsLoss(): // It is tried beside the projection, which outliers sway.
+	case projected && len(given) > 0 && p.Noise.Has(noise.Robust): // It is tried beside the projection, which outliers sway.
 		lacking = "starts at its projection"
 	case projected && len(given) > 0:
 		return "its start is ignored"
@@ -115,7 +115,7 @@ func (p *page) role(q *bind.Parameter) string {
 		return "noise: no mean uses it"
 	case !slices.Contains(symbolic.Vars(p.Objective()...), q.Node):
 		return "no model depends on it"
-	case p.Noise == noise.Likelihood:
+	case p.Noise.Has(noise.NoResponse):
 		return "iterated, as all are under loglik"
 	case q.IsLinear && p.Job.Fit.Separate.Or(true) && !p.isProjected(q):
 		return "linear, but iterated: sigma depends on it"

@@ -15,7 +15,7 @@ import (
 
 func (p *page) structure(problem *bind.Problem) {
 	p.heading("Structure")
-	if p.Noise != noise.Normal && p.Noise != noise.Likelihood {
+	if !p.Noise.IsPlain() && !p.Noise.Has(noise.NoResponse) {
 		p.line("A least-squares pilot gives the noise model its start. The traces, columns and groups here are the pilot's.")
 	}
 	var rows, values, slopes []int

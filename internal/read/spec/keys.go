@@ -36,8 +36,6 @@ var (
 	jacobians       = vocabulary{"jacobian", "exact numeric"}
 	transforms      = vocabulary{"transform", "log"}
 	responses       = vocabulary{"responses", "pooled separate correlated"}
-	families        = vocabulary{"family", "poisson gamma binomial multinomial"}
-	losses          = vocabulary{"loss", "absolute huber cauchy"}
 )
 
 func has(words, word string) bool { return slices.Contains(strings.Fields(words), word) }

@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/read/spec/tree"
 )
 
@@ -33,29 +35,22 @@ type Noise struct {
 // NoiseKind is what sets noise apart from independent normal errors, spelled as in the job.
 type NoiseKind string
 
-// The kinds of noise.
+// The kinds whose keys change how the rest of a job is read. Package noise has them all.
 const (
-	Normal      NoiseKind = ""
-	Covariance  NoiseKind = "covariance"
-	AR1         NoiseKind = "ar1"
-	Separate    NoiseKind = "responses: separate"
-	Correlated  NoiseKind = "responses: correlated"
-	Poisson     NoiseKind = "family: poisson"
-	Gamma       NoiseKind = "family: gamma"
-	Binomial    NoiseKind = "family: binomial"
-	Multinomial NoiseKind = "family: multinomial"
-	Variance    NoiseKind = "variance"
-	Loglik      NoiseKind = "loglik"
-	Absolute    NoiseKind = "loss: absolute"
-	Huber       NoiseKind = "loss: huber"
-	Cauchy      NoiseKind = "loss: cauchy"
+	Normal     NoiseKind = ""
+	AR1        NoiseKind = "ar1"
+	Covariance NoiseKind = "covariance"
+	Loglik     NoiseKind = "loglik"
 )
 
-// IsLoss reports whether the kind is a robust loss.
-func (k NoiseKind) IsLoss() bool { return k == Absolute || k == Huber || k == Cauchy }
+// Likelihood returns the part that the kind spells.
+func (k NoiseKind) Likelihood() noise.Likelihood { return noise.Lookup(string(k)) }
 
-// IsShare reports whether the left side is a count, and the right a probability.
-func (k NoiseKind) IsShare() bool { return k == Binomial || k == Multinomial }
+// Has reports whether the kind's part has any of the traits.
+func (k NoiseKind) Has(traits noise.Trait) bool { return k.Likelihood().Has(traits) }
+
+// partsOf returns the words that can follow a key, and name parts of a likelihood.
+func partsOf(key string) vocabulary { return vocabulary{key, strings.Join(noise.Choices(key, 0), " ")} }
 
 // NoiseOf returns the noise that holds in a dataset, which is never nil. What the job
 // says of the responses holds also where a dataset gives weights of its own.
@@ -71,7 +66,7 @@ func (j *Job) NoiseOf(dataset int) *Noise {
 
 // reaches reports whether the job's noise adds something to a dataset's own.
 func (n *Noise) reaches(own *Noise) bool {
-	return n != nil && (n.Kind == Separate || n.Kind == Correlated) && own.Kind == Normal && own.Sigma == nil && own.Sigmas == nil
+	return n != nil && n.Kind.Has(noise.PerResponse) && own.Kind == Normal && own.Sigma == nil && own.Sigmas == nil
 }
 
 func (p *parser) noise(e tree.Entry) *Noise {
@@ -109,31 +104,40 @@ func (p *parser) noise(e tree.Entry) *Noise {
 }
 
 // noiseKind sets the kind, and returns the key that chose it.
-func (p *parser) noiseKind(f fields, noise *Noise) (chosen string) {
+func (p *parser) noiseKind(f fields, n *Noise) (chosen string) {
 	for _, key := range []string{"family", "variance", "loglik", "loss", "covariance", "ar1", "responses"} {
 		e, kind := f.get(key), NoiseKind(key)
 		switch {
 		case e.Value == nil:
 			continue
-		case key == "family", key == "loss", key == "responses":
-			kind = NoiseKind(key + ": " + p.choice(e, map[string]vocabulary{"family": families, "loss": losses, "responses": responses}[key]))
+		case key == "family", key == "loss":
+			kind = NoiseKind(key + ": " + p.choice(e, partsOf(key)))
+		case key == "responses":
+			kind = NoiseKind(key + ": " + p.choice(e, responses))
 		case key == "covariance":
-			noise.Argument = p.path(e)
+			n.Argument = p.path(e)
 		default:
-			noise.Argument = p.expression(e)
+			n.Argument = p.expression(e)
 		}
-		if kind != "responses: pooled" {
-			p.exclude(f, chosen, key, "each is a noise model of its own; keep one")
-			chosen, noise.Kind, noise.KindPos = key, kind, e.Key.Pos
+		if kind == "responses: pooled" {
+			continue
 		}
+		// A Noise has room for one kind, and every keyed part lacks the others as yet.
+		p.exclude(f, chosen, key, kind.Likelihood().Remedy())
+		chosen = key
+		n.Kind = kind
+		n.KindPos = e.Key.Pos
 	}
 	return chosen
 }
 
 func (p *parser) checkCompanions(f fields, kind NoiseKind, key string) {
-	p.needs(f, "trials", kind == Binomial, "family: binomial")
-	p.needs(f, "scale", kind == Huber || kind == Cauchy, "loss: huber or cauchy")
-	if !kind.IsLoss() && !slices.Contains([]NoiseKind{Normal, AR1, Covariance}, kind) {
+	needs := func(companion, owner string, trait noise.Trait) {
+		p.needs(f, companion, kind.Has(trait), owner+": "+strings.Join(noise.Choices(owner, trait), " or "))
+	}
+	needs("trials", "family", noise.GivenTrials)
+	needs("scale", "loss", noise.Tunable)
+	if kind != Normal && !kind.Has(noise.TakesSigma) {
 		p.exclude(f, key, "sigma", string(kind)+" settles the variances itself; weight can make them relative")
 	}
 }
@@ -182,16 +186,16 @@ const Phi = "phi"
 // declarePhi adds that parameter to a job with AR1 errors, or completes the job's own.
 func (p *parser) declarePhi(job *Job) {
 	for i := range job.Datasets {
-		noise := job.NoiseOf(i)
-		if noise.Kind != AR1 {
+		given := job.NoiseOf(i)
+		if !given.Kind.Has(noise.Decaying) {
 			continue
 		}
 		at := slices.IndexFunc(job.Parameters, func(q Parameter) bool { return q.Name.Value == Phi })
 		if at < 0 {
-			at, job.Parameters = len(job.Parameters), append(job.Parameters, Parameter{Name: diag.Text{Value: Phi, Pos: noise.KindPos}})
+			at, job.Parameters = len(job.Parameters), append(job.Parameters, Parameter{Name: diag.Text{Value: Phi, Pos: given.KindPos}})
 		}
 		phi := &job.Parameters[at]
-		phi.Min, phi.Max = cmp.Or(phi.Min, &Value[float64]{0, noise.KindPos}), cmp.Or(phi.Max, &Value[float64]{1, noise.KindPos})
+		phi.Min, phi.Max = cmp.Or(phi.Min, &Value[float64]{0, given.KindPos}), cmp.Or(phi.Max, &Value[float64]{1, given.KindPos})
 		start := phi.Start.Or(phi.Min.Value)
 		if phi.Per != nil || phi.Log || phi.Prior != nil || phi.Linear != nil || phi.StartExpr != nil ||
 			phi.Min.Value < 0 || phi.Max.Value > 1 || phi.Min.Value > phi.Max.Value || start < 0 || start >= 1 {
