@@ -34,12 +34,8 @@ func (f *Fit) stayAtStart(ctx context.Context) error {
 		values, err = f.projectMissing(ctx, values)
 	}
 	if err == nil {
-		f.Minimum = solver.Minimum{Values: values, Status: solver.IterationLimit, Evaluations: 1}
-		if f.NoiseModel == nil {
-			f.Estimate, err = f.solver.Examine(ctx, values)
-		} else {
-			err = f.assess(ctx, &f.Solution)
-		}
+		start := solver.Minimum{Values: values, Status: solver.IterationLimit, Evaluations: 1}
+		f.Solution, err = f.objective().examine(ctx, start)
 	}
 	if errors.Is(err, solver.ErrNotFinite) {
 		return f.projected.WhyUndefined(f.Model.Start)
@@ -62,7 +58,7 @@ func (f *Fit) projectMissing(ctx context.Context, start []float64) ([]float64, e
 	if len(given) == len(start) {
 		return values, nil
 	}
-	whole, err := f.whole()
+	whole, err := f.objective().whole()
 	if err != nil {
 		return nil, err
 	}

@@ -23,7 +23,7 @@ type Resamples struct {
 
 // Resample refits the samples with the given numbers. None depends on which others are fitted.
 func (f *Fit) Resample(ctx context.Context, samples []int) (Resamples, error) {
-	model, err := f.whole()
+	model, err := f.objective().whole()
 	if err != nil {
 		return Resamples{}, err
 	}

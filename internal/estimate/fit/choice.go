@@ -99,7 +99,7 @@ func (f *Fit) Collapsed() []search.Collapse {
 	if f.sound {
 		return nil
 	}
-	return f.basin(f.Solution).Collapsed(f.structure())
+	return f.objective().basin(f.Solution).Collapsed(f.structure())
 }
 
 // chooseBesideStart decides between the determined minimum to which the job's starts led and the others.
@@ -122,7 +122,7 @@ func (f *Fit) chooseBesideStart(ctx context.Context, first Solution, all []Solut
 		}
 	}
 	// What is lower but undetermined is worth a word, unless it is a spike.
-	lowest := f.best(all, func(s Solution) bool { return s.sound || f.basin(s).Collapsed(f.structure()) == nil })
+	lowest := f.best(all, func(s Solution) bool { return s.sound || f.objective().basin(s).Collapsed(f.structure()) == nil })
 	if f.Better == nil && !lowest.sound && f.beats(lowest, f.Solution) {
 		f.Better = &lowest
 	}
@@ -191,10 +191,7 @@ func (f *Fit) chasesOutlier(own explanation, other Solution, gain float64) bool 
 // squareAt returns what one observation adds to the objective of the present solution.
 func (f *Fit) squareAt(one *Fitted, row, line int) float64 {
 	residual := one.Shown(row, line)
-	if f.Noise != nil {
-		return residual * residual * f.variance(f.Solution)
-	}
-	return residual * residual
+	return residual * residual * f.objective().squareCost()
 }
 
 // margin returns the gain by which another solution rules out the present one, in a likelihood-ratio test.

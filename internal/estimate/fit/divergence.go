@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/compile/bind"
-	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -71,7 +70,7 @@ func (f *Fit) mayHaveRunOff(unknown int, p *bind.Parameter) bool {
 		return f.Model.Reaches(p, unknown-p.First)
 	}
 	stoppedShort := !f.Minimum.Status.Converged() || f.Minimum.Status == solver.AtPrecisionLimit
-	return f.basin(f.Solution).Vague(unknown) || stoppedShort && e.Errors[unknown]*math.Sqrt(f.variance(f.Solution)) > math.Abs(value)
+	return f.objective().basin(f.Solution).Vague(unknown) || stoppedShort && e.Errors[unknown]*math.Sqrt(f.variance(f.Solution)) > math.Abs(value)
 }
 
 // escapesEitherWay tries an unknown towards infinity and, on a logarithmic scale, towards 0.
@@ -183,20 +182,9 @@ func (f *Fit) Follow(ctx context.Context, d Divergence) (way Escape, err error) 
 func (f *Fit) cancelling(ctx context.Context) (found []Divergence, err error) {
 	const dwarfs = 100
 	e, sigma := f.Estimate, math.Sqrt(f.variance(f.Solution))
-	data := f.dataNorm()
-	if f.Noise != nil {
-		// The sizes of the terms have the noise model's weights, so the data must too.
-		fitted, err := f.Fitted(ctx)
-		if err != nil {
-			return nil, err
-		}
-		data = 0
-		for _, one := range fitted {
-			weighted := f.Space(len(one.Values))
-			copy(weighted, one.Observed.Data)
-			one.Weigh(weighted, 0)
-			data = math.Hypot(data, sigma*kernel.Norm(weighted))
-		}
+	data, err := f.objective().weightedDataNorm(ctx)
+	if err != nil {
+		return nil, err
 	}
 	for q, p := range f.projected.Parameters {
 		size := math.Abs(e.Values[q])

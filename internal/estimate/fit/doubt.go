@@ -7,7 +7,6 @@ import (
 	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/estimate/search"
-	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -160,20 +159,12 @@ func (f *Fit) testResiduals(ctx context.Context) (residualTests, error) {
 
 // explained returns the share of the observations' variance that the fit accounts for.
 func (f *Fit) explained(fitted []*Fitted) float64 {
-	var squares, total float64
+	var total float64
 	for _, one := range fitted {
 		_, spread := one.Spread()
 		total += spread
-		if f.Noise != nil {
-			residuals := f.Space(len(one.Values))
-			one.Residuals(residuals)
-			one.Weigh(residuals, 0)
-			squares += kernel.Dot(residuals, residuals)
-		}
 	}
-	if f.Noise == nil {
-		squares = f.Squares()
-	}
+	squares := f.objective().weightedSquares(fitted)
 	if !(squares < total) {
 		return 0
 	}

@@ -123,25 +123,16 @@ func (f *Fit) countNonlinear() (all, lacking int) {
 }
 
 // descend iterates from a start.
-func (f *Fit) descend(ctx context.Context, start []float64) (s Solution, err error) {
-	if f.NoiseModel != nil {
-		return f.descendNoise(ctx, start)
-	}
-	if start, err = f.completed(ctx, start); err != nil {
-		return s, err
-	}
-	if s.Minimum, err = f.solver.Minimise(ctx, start, f.settings); err != nil {
-		return s, err
-	}
-	return s, f.judge(ctx, &s)
+func (f *Fit) descend(ctx context.Context, start []float64) (Solution, error) {
+	return f.objective().descend(ctx, start)
 }
 
 // assess finds the errors at a solution's minimum.
-func (f *Fit) assess(ctx context.Context, s *Solution) (err error) {
-	if f.NoiseModel == nil {
-		s.Estimate, err = f.solver.Estimate(ctx, s.Minimum.Values)
-	} else if s.Noise, err = f.minimiser.Assess(ctx, s.Minimum.Values); err == nil {
-		s.Estimate = s.Noise.Estimate
+func (f *Fit) assess(ctx context.Context, s *Solution) error {
+	assessed, err := f.objective().assess(ctx, s.Minimum)
+	if err == nil {
+		s.Estimate = assessed.Estimate
+		s.Noise = assessed.Noise
 	}
 	return err
 }
@@ -149,19 +140,10 @@ func (f *Fit) assess(ctx context.Context, s *Solution) (err error) {
 // judge assesses a solution, and finds whether it is sound.
 func (f *Fit) judge(ctx context.Context, s *Solution) (err error) {
 	if err = f.assess(ctx, s); err == nil && s.Minimum.Status.Converged() {
-		s.sound, err = f.basin(*s).Identifiable(ctx, f.structure())
+		s.sound, err = f.objective().basin(*s).Identifiable(ctx, f.structure())
 		s.sound = s.sound && f.saturated(*s) == nil
 	}
 	return err
-}
-
-func (f *Fit) basin(s Solution) search.Basin {
-	if s.Noise == nil {
-		return search.BasinOf(f.Model, f.solver, s.Minimum, s.Estimate)
-	}
-	return search.Basin{
-		Estimate: s.Estimate, Status: s.Minimum.Status, Sigma: math.Sqrt(f.variance(s)), Least: s.Noise.Cost, Cost: f.minimiser.Cost,
-	}
 }
 
 // maySearch reports whether the job allows a search, and has anything to search for.
@@ -211,10 +193,7 @@ func (f *Fit) complete(ctx context.Context) error {
 	if err == nil && f.Model.Job.Intervals.Method == spec.Sandwich {
 		err = f.sandwich(ctx)
 	}
-	if err != nil && f.NoiseModel != nil {
-		err = f.NoiseModel.Explain(err)
-	}
-	return err
+	return f.objective().explain(err)
 }
 
 // runFormulas iterates from the job's start, and searches if that is missing or in doubt.

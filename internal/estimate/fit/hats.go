@@ -37,10 +37,7 @@ type projection struct {
 }
 
 func (f *Fit) newProjection() *projection {
-	problem := f.Problem
-	if f.NoiseModel != nil {
-		problem = f.NoiseModel.MeanProblem()
-	}
+	problem := f.objective().means()
 	p := &projection{fit: f, estimate: f.Estimate}
 	if f.Succession != nil {
 		p.estimate = f.Succession.Refit
@@ -231,7 +228,7 @@ func (f *Fit) Room(one *Fitted) (dof float64, inLine int) {
 	for _, users := range p.users {
 		all += float64(min(users, 1))
 	}
-	if rank := f.takenUp(); rank < all {
+	if rank := float64(f.objective().parameters()); rank < all {
 		cells := float64(observed(one))
 		dof = cells - (cells-dof)*rank/all
 	}

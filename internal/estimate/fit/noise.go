@@ -263,14 +263,3 @@ func (f *Fit) findNoiseOutliers(one *Fitted) {
 		}
 	}
 }
-
-// studentisedNoise takes a standardised residual. Where the size of the noise is a mean
-// square, it leaves the observation out of that.
-func (f *Fit) studentisedNoise(z, free float64) float64 {
-	z /= math.Sqrt(free)
-	dof := float64(f.DOF()) / float64(f.NoiseModel.Variances())
-	if f.Model.KnownScale() || f.Model.Noise.Has(noise.Robust) || z*z >= dof {
-		return z
-	}
-	return z * math.Sqrt((dof-1)/(dof-z*z))
-}

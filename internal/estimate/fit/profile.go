@@ -40,7 +40,7 @@ type profiler struct {
 // Profiles follows each quantity until the root of its rise is critical. The result has nil
 // for one that cannot be held.
 func (f *Fit) Profiles(ctx context.Context, quantities []Quantity, critical float64) ([]*Profile, error) {
-	free, err := f.whole()
+	free, err := f.objective().whole()
 	if err != nil {
 		return nil, err
 	}

@@ -9,21 +9,6 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
-// whole returns the model with its noise, even if that is plain.
-func (f *Fit) whole() (*noise.Model, error) {
-	if f.NoiseModel != nil {
-		return f.NoiseModel.Model, nil
-	}
-	if f.plainModel == nil {
-		n, err := f.Model.CompileNoise(f.projected)
-		if err != nil {
-			return nil, err
-		}
-		f.plainModel = n.Model
-	}
-	return f.plainModel, nil
-}
-
 // refit minimises a variant of the fit's model, from a start that it first moves within the
 // bounds. If frozen, the objective compares with the fit's. Where the model is not defined,
 // the objective is +Inf. Several goroutines may call it.
@@ -35,19 +20,8 @@ func (f *Fit) refit(ctx context.Context, m *noise.Model, from []float64, setting
 		}
 		start[q] = max(p.Min, min(start[q], p.Max))
 	}
-	var minimum solver.Minimum
-	var err error
-	switch settings.Method = f.settings.Method; {
-	case f.Noise == nil:
-		var s *solver.Solver
-		if s, err = solver.New(m.Mean.Problem, threads); err == nil {
-			minimum, err = s.Minimise(ctx, start, settings)
-		}
-	case frozen:
-		minimum, err = noise.NewFrozen(m, f.Noise, threads).Minimise(ctx, start, settings)
-	default:
-		minimum, err = noise.NewMinimiser(m, threads).Minimise(ctx, start, settings)
-	}
+	settings.Method = f.settings.Method
+	minimum, err := f.objective().minimiseVariant(ctx, variant{m, frozen, threads}, start, settings)
 	if isUndefined(err) || errors.Is(err, noise.ErrSingular) || errors.Is(err, solver.ErrStart) {
 		return solver.Minimum{RSS: math.Inf(1)}, nil
 	}
@@ -56,10 +30,7 @@ func (f *Fit) refit(ctx context.Context, m *noise.Model, from []float64, setting
 
 // rise returns by how many variances a frozen refit is worse than the fit.
 func (f *Fit) rise(m solver.Minimum, variance float64) float64 {
-	least := f.Estimate.RSS
-	if f.Noise != nil {
-		least = f.Noise.Cost
-	}
+	least := f.objective().cost(f.Solution)
 	if math.Abs(m.RSS-least) <= m.Rounding+f.Minimum.Rounding {
 		return 0
 	}

@@ -110,11 +110,7 @@ func (f *Fit) moveTo(ctx context.Context, values []float64) error {
 	if !f.Minimum.Status.Converged() {
 		settings.Tolerance = math.Inf(1) // stay where the iteration ended
 	}
-	minimise := f.solver.Minimise
-	if f.NoiseModel != nil {
-		minimise = f.minimiser.Minimise
-	}
-	moved, err := minimise(ctx, values, settings)
+	moved, err := f.objective().minimise(ctx, values, settings)
 	// Bounds that differ between two terms can make their exchange a worse fit.
 	if isUndefined(err) || err == nil && !f.asGood(moved) {
 		return nil

@@ -104,19 +104,16 @@ func (f *Fit) describe(ctx context.Context, rough bool) ([]*Fitted, error) {
 	case rough || !f.roughly:
 		return all, nil
 	}
-	var err error
-	if f.Noise != nil {
-		err = f.describeNoise(ctx, all)
-	} else {
-		err = f.describePlain(ctx, all, rough)
-	}
+	roughly, err := f.objective().describe(ctx, all, rough)
 	for _, one := range all {
 		slices.SortFunc(one.Outliers, func(a, b Outlier) int {
 			return cmp.Or(cmp.Compare(math.Abs(b.Studentised), math.Abs(a.Studentised)), a.Line-b.Line, a.Row-b.Row)
 		})
 	}
 	if err == nil {
-		f.described, f.describing, f.roughly = all, f.Estimate, rough && f.Noise == nil
+		f.described = all
+		f.describing = f.Estimate
+		f.roughly = roughly
 	}
 	return all, err
 }
@@ -221,13 +218,9 @@ func (f *Fit) Studentised(dst []float64, one *Fitted) {
 // studentised divides a weighted residual by its standard error, the noise being
 // estimated from the other observations.
 func (f *Fit) studentised(residual, leverage float64) float64 {
-	free, dof := 1-leverage, float64(f.DOF()-1)
-	if f.Noise != nil && free >= exactlyFitted {
-		return f.studentisedNoise(residual, free)
-	}
-	// Away from a minimum a residual can seem to exceed the whole sum.
-	if free < exactlyFitted || dof < 1 || residual*residual/free > 1.001*f.Squares() {
+	free := 1 - leverage
+	if !(free >= exactlyFitted) {
 		return math.NaN()
 	}
-	return residual / math.Sqrt(free*max(f.Squares()-residual*residual/free, f.Minimum.Rounding)/dof)
+	return f.objective().studentised(residual, free)
 }

@@ -3,22 +3,12 @@ package fit
 import "math"
 
 // Observations counts those that are independent.
-func (f *Fit) Observations() int {
-	if f.Noise != nil {
-		return f.Noise.Observations
-	}
-	return f.Model.Observations
-}
+func (f *Fit) Observations() int { return f.objective().observations() }
 
 // DOF returns the degrees of freedom of the residuals.
 func (f *Fit) DOF() int { return f.dof(f.Solution) }
 
-func (f *Fit) dof(s Solution) int {
-	if s.Noise != nil {
-		return s.Noise.DOF
-	}
-	return f.Model.Observations - s.Estimate.Rank
-}
+func (f *Fit) dof(s Solution) int { return f.objective().dof(s) }
 
 // Scale returns what multiplies the errors of the Estimate: 1 if the size of the noise is
 // known, and otherwise its estimate, which is NaN without degrees of freedom.
@@ -33,12 +23,7 @@ func (f *Fit) Scale() float64 {
 }
 
 // ResidualScale returns the standard deviation of a residual times its [Fitted.Multiplier].
-func (f *Fit) ResidualScale() float64 {
-	if f.Noise != nil {
-		return 1
-	}
-	return f.Scale()
-}
+func (f *Fit) ResidualScale() float64 { return f.objective().residualScale() }
 
 // ScaleDOF returns the degrees of freedom of Scale.
 func (f *Fit) ScaleDOF() float64 {
@@ -50,23 +35,8 @@ func (f *Fit) ScaleDOF() float64 {
 
 // variance returns by how much the objective rises over a standard error, judging by a
 // solution's residuals.
-func (f *Fit) variance(s Solution) float64 {
-	switch {
-	case s.Noise != nil && math.IsNaN(s.Noise.Variance):
-		return 0
-	case s.Noise != nil:
-		return s.Noise.Variance
-	case f.Succession != nil:
-		return max(0, s.Minimum.RSS-s.Estimate.Penalty) / float64(max(1, f.dof(s)))
-	}
-	return s.Squares() / float64(max(1, f.dof(s)))
-}
+func (f *Fit) variance(s Solution) float64 { return f.objective().variance(s) }
 
 // Exact reports whether the residuals are no more than rounding error, in which
 // no pattern means anything.
-func (f *Fit) Exact() bool {
-	if f.Noise != nil {
-		return f.Noise.Exact
-	}
-	return f.Squares() <= 1e3*f.Minimum.Rounding
-}
+func (f *Fit) Exact() bool { return f.objective().exact() }

@@ -50,10 +50,7 @@ func (f *Fit) chooseStepwise(ctx context.Context) error {
 func (c *chooser) fitFull(ctx context.Context) error {
 	f, at := c.full, c.model.Job.Select.Pos
 	if err := f.run(ctx); err != nil {
-		if f.NoiseModel != nil {
-			return f.NoiseModel.Explain(err)
-		}
-		return err
+		return f.objective().explain(err)
 	}
 	if f.Noise == nil {
 		fitted, err := f.Fitted(ctx)

@@ -126,14 +126,6 @@ func (f *Fit) strongest(
 	return strongest, least
 }
 
-// takenUp counts the directions that the tested residuals lack. Random effects are drawn anew for them.
-func (f *Fit) takenUp() float64 {
-	if f.Noise != nil {
-		return float64(f.Estimate.Rank - f.Noise.Latent)
-	}
-	return float64(f.Estimate.Rank)
-}
-
 // Unevenness is a segment whose residuals are far larger than those of most.
 type Unevenness struct {
 	Segment *bind.Segment
