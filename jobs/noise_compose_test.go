@@ -12,7 +12,8 @@ import (
 var decayNoises = []string{
 	"{family: poisson}", "{family: gamma}", "{family: binomial, trials: 200}", "{variance: fitted^1.5}",
 	"{sigma: 0.1*fitted + 1}", "{sigma: {y: 5, t: 0.05}}", "{ar1: t}", "{ar1: t, sigma: 6}", "{covariance: v.csv}",
-	"{loss: absolute}", "{loss: huber}", "{loss: cauchy, scale: 8}", "{responses: separate}", "{responses: correlated}",
+	"{loss: absolute}", "{loss: huber}", "{loss: cauchy, scale: 8}", "{loss: bisquare}",
+	"{responses: separate}", "{responses: correlated}",
 	"{loglik: y*log(mu) - mu}",
 }
 

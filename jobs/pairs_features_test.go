@@ -64,7 +64,7 @@ func noiseFeatures() []pairFeature {
 	return []pairFeature{
 		{name: "weight", keys: jobKeys{"noise.weight": "(t < 6)/(1 + t/20)"}, shows: countsAll},
 		{name: "sigma", keys: jobKeys{"noise.sigma": "0.012"}, shows: func(f pairFit) bool {
-			return f.Statistics.Chi2 != nil || f.problem.has("absolute", "huber", "cauchy", "random", "diffusion")
+			return f.Statistics.Chi2 != nil || f.problem.has("absolute", "huber", "cauchy", "bisquare", "random", "diffusion")
 		}, moves: "noise.sigma"},
 		{name: "fitted-sigma", keys: jobKeys{"noise.sigma": "s", "parameters.s.start": "0.02"}, shows: func(f pairFit) bool {
 			return f.values["s"] > pairSigma/2 && f.values["s"] < 2*pairSigma && f.values["s.stderr"] > 0
@@ -83,6 +83,7 @@ func noiseFeatures() []pairFeature {
 		{name: "absolute", keys: jobKeys{"noise.loss": "absolute"}, shows: noiseIs(report.AbsoluteLoss)},
 		{name: "huber", keys: jobKeys{"noise.loss": "huber"}, shows: noiseIs(report.HuberLoss)},
 		{name: "cauchy", keys: jobKeys{"noise.loss": "cauchy"}, shows: noiseIs(report.CauchyLoss)},
+		{name: "bisquare", keys: jobKeys{"noise.loss": "bisquare"}, shows: noiseIs(report.BisquareLoss)},
 	}
 }
 

@@ -21,26 +21,30 @@ import (
 var refusedPairs = map[string]string{
 	"weight": "sigma fitted-sigma errors-in-variables",
 	"sigma":  "separate correlated poisson gamma binomial multinomial variance loglik",
-	"fitted-sigma": "covariance ar1 separate correlated poisson gamma binomial multinomial variance loglik absolute huber cauchy " +
-		"random lasso successive sandwich",
-	"errors-in-variables": "covariance ar1 separate correlated poisson gamma binomial multinomial variance loglik absolute huber cauchy " +
-		"matrix random diffusion lasso successive sandwich",
-	"covariance": "ar1 separate correlated poisson gamma binomial multinomial variance loglik absolute huber cauchy random " +
-		"diffusion lasso successive",
-	"ar1": "separate correlated poisson gamma binomial multinomial variance loglik absolute huber cauchy random diffusion " +
-		"lasso successive sandwich",
-	"separate": "poisson gamma binomial multinomial variance loglik absolute huber cauchy random diffusion lasso successive",
-	"correlated": "poisson gamma binomial multinomial variance loglik absolute huber cauchy random diffusion lasso successive " +
-		"sandwich",
-	"poisson":        "variance loglik absolute huber cauchy random diffusion lasso successive",
-	"gamma":          "variance loglik absolute huber cauchy random diffusion lasso successive",
-	"binomial":       "variance loglik absolute huber cauchy random diffusion lasso successive",
-	"multinomial":    "variance loglik absolute huber cauchy matrix random diffusion lasso successive sandwich",
-	"variance":       "loglik absolute huber cauchy random diffusion stepwise lasso successive",
-	"loglik":         "absolute huber cauchy random diffusion lasso shooting successive sandwich predict calibrate simulate",
+	"fitted-sigma": "covariance ar1 separate correlated poisson gamma binomial multinomial variance " +
+		"loglik absolute huber cauchy bisquare random lasso successive sandwich",
+	"errors-in-variables": "covariance ar1 separate correlated poisson gamma binomial multinomial " +
+		"variance loglik absolute huber cauchy bisquare matrix random diffusion lasso successive sandwich",
+	"covariance": "ar1 separate correlated poisson gamma binomial multinomial variance loglik absolute " +
+		"huber cauchy bisquare random diffusion lasso successive",
+	"ar1": "separate correlated poisson gamma binomial multinomial variance loglik absolute huber " +
+		"cauchy bisquare random diffusion lasso successive sandwich",
+	"separate": "poisson gamma binomial multinomial variance loglik absolute huber cauchy bisquare " +
+		"random diffusion lasso successive",
+	"correlated": "poisson gamma binomial multinomial variance loglik absolute huber cauchy bisquare " +
+		"random diffusion lasso successive sandwich",
+	"poisson":  "variance loglik absolute huber cauchy bisquare random diffusion lasso successive",
+	"gamma":    "variance loglik absolute huber cauchy bisquare random diffusion lasso successive",
+	"binomial": "variance loglik absolute huber cauchy bisquare random diffusion lasso successive",
+	"multinomial": "variance loglik absolute huber cauchy bisquare matrix random diffusion lasso " +
+		"successive sandwich",
+	"variance": "loglik absolute huber cauchy bisquare random diffusion stepwise lasso successive",
+	"loglik": "absolute huber cauchy bisquare random diffusion lasso shooting successive " +
+		"sandwich predict calibrate simulate",
 	"absolute":       "random diffusion lasso successive sandwich",
 	"huber":          "random diffusion stepwise lasso successive sandwich",
 	"cauchy":         "random diffusion stepwise lasso successive sandwich",
+	"bisquare":       "random diffusion stepwise lasso successive sandwich",
 	"prior":          "lasso successive bootstrap sandwich",
 	"random":         "diffusion lasso successive unprojected bootstrap sandwich calibrate simulate",
 	"first-order":    "linear-odes nonlinear-odes diffusion shooting",

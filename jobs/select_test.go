@@ -217,6 +217,7 @@ func TestSelectionRefusals(t *testing.T) {
 		{allFree + "select: {method: stepwise, among: [a], bound: 1}", "needs method: lasso"},
 		{allFree + "select: {method: stepwise, among: [wt]}", "wt is a column"},
 		{allFree + byAIC + "noise: {loss: huber}", "needs an AIC"},
+		{allFree + byAIC + "noise: {loss: bisquare}", "which the bisquare loss does not have"},
 		{allFree + byLasso + "noise: {family: gamma}", "independent normal errors"},
 		{allFree + byLasso + "constraints: [a < 0]", "constraints or penalties"},
 		{allFree + byLasso + "intervals: {method: bootstrap}", "together with intervals"},

@@ -3,7 +3,7 @@ package report
 // Noise says what was assumed of the errors, and what was found.
 type Noise struct {
 	Model NoiseModel
-	// Scale is the residual size at which a Huber or Cauchy loss leaves the square.
+	// Scale is the residual size at which a Huber, Cauchy or bisquare loss leaves the square.
 	Scale *float64
 	// Series counts the independent series of [AR1] errors, and Length is the distance
 	// over which their correlation falls to 1/e.
@@ -37,6 +37,7 @@ const (
 	AbsoluteLoss      NoiseModel = "absolute"
 	HuberLoss         NoiseModel = "huber"
 	CauchyLoss        NoiseModel = "cauchy"
+	BisquareLoss      NoiseModel = "bisquare"
 	Separate          NoiseModel = "separate"
 	Correlated        NoiseModel = "correlated"
 	RandomEffects     NoiseModel = "random-effects"

@@ -5,7 +5,7 @@ import "strings"
 // keyed has the parts that a job asks for by one key, in the order in which messages list them.
 var keyed = []Likelihood{
 	Poisson, Gamma, Binomial, Multinomial, Loglik,
-	Absolute, Huber, Cauchy,
+	Absolute, Huber, Cauchy, Bisquare,
 	Quasi, Separate,
 	Covariance, AR1, Correlated,
 }

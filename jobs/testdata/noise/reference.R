@@ -83,6 +83,10 @@ m <- rlm(I(wild/s) ~ 0 + I(X/s), d, acc = 1e-13, maxit = 999); put("huber weight
 m <- rlm(wild ~ 0 + factor(g) + x, d, acc = 1e-13, maxit = 999); put("huber per", est(coef(m), vcov(m), per))
 cauchy <- function(u, deriv = 0) { q <- (u/2.385)^2; if (deriv) (1 - q)/(1 + q)^2 else 1/(1 + q) }
 m <- rlm(wild ~ x, d, psi = cauchy, acc = 1e-13, maxit = 999); put("cauchy", est(coef(m), vcov(m)))
+biweight <- function(formula) rlm(formula, d, psi = psi.bisquare, acc = 1e-13, maxit = 999)
+m <- biweight(wild ~ x); put("bisquare", est(coef(m), vcov(m)))
+m <- biweight(I(wild/s) ~ 0 + I(X/s)); put("bisquare weight", est(coef(m), vcov(m)))
+m <- biweight(wild ~ 0 + factor(g) + x); put("bisquare per", est(coef(m), vcov(m), per))
 
 # The errors are from the expected information of a normal mean and standard deviation.
 spread <- function(p) p[3]*c(X %*% p[1:2])^p[4]
