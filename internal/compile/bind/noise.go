@@ -114,8 +114,8 @@ func (m *Model) giveSigma(ds *dataset, text diag.Text, responses ...*Response) {
 		return
 	}
 	if noise.FittedSigma.Conflicts(ds.noise.Kind.Likelihood()) {
-		m.faults.Add(text.Pos, "a sigma that depends on parameters or on fitted cannot be used together with "+string(ds.noise.Kind),
-			noise.FittedSigma.Remedy())
+		const refusal = "a sigma that depends on parameters or on fitted cannot be used together with "
+		m.faults.Add(text.Pos, refusal+string(ds.noise.Kind), noise.FittedSigma.Remedy())
 	}
 	if slices.ContainsFunc(symbolic.Walk(n), func(part *symbolic.Node) bool { return part.Function() != nil && part.Function().Series != nil }) {
 		m.faults.Add(text.Pos, "sigma cannot use convolve", "write fitted for the model's value")
@@ -187,7 +187,8 @@ func (m *Model) KnownScale() bool {
 
 // IsPlain reports whether the fit is least squares with weights that are known beforehand.
 func (m *Model) IsPlain() bool {
-	return m.Noise.IsPlain() && (m.KnownSigma || !slices.ContainsFunc(m.Conditions, func(c *Condition) bool { return c.IsPrior }))
+	isPrior := func(c *Condition) bool { return c.IsPrior }
+	return m.Noise.IsPlain() && (m.KnownSigma || !slices.ContainsFunc(m.Conditions, isPrior))
 }
 
 // Phi returns the parameter of AR1 errors, or nil.

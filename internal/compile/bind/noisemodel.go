@@ -41,8 +41,9 @@ func (m *Model) CompileNoise(pilot *Problem, iterated ...*symbolic.Node) (*Noise
 	for _, r := range m.Responses {
 		iterated = append(iterated, symbolic.Vars(r.fitted()[1:]...)...)
 	}
+	projects := m.Job.Fit.Separate.Or(true) && !m.Noise.Has(noise.Filtered)
 	projected := func(q *Parameter) bool {
-		return q.IsLinear && m.Job.Fit.Separate.Or(true) && !slices.Contains(iterated, q.Node) && !m.Noise.Has(noise.Filtered)
+		return projects && q.IsLinear && !slices.Contains(iterated, q.Node)
 	}
 	compile := func(vary func(r *Response)) (*Problem, error) {
 		variants := make([]*Response, len(m.Responses))
@@ -113,7 +114,8 @@ func (n *NoiseModel) addResponses() {
 		if matrix := r.Frame.Source().Matrix; matrix != nil && r.Noise.Has(noise.PerResponse) {
 			for _, segments := range r.byLine() {
 				last := segments[len(segments)-1]
-				n.addResponse(fmt.Sprintf("%s[%g]", name, matrix.Second[last.Line]), noise.Response{From: segments[0].first, To: last.first + last.Rows.Len(), Likelihood: r.Noise})
+				line := noise.Response{From: segments[0].first, To: last.first + last.Rows.Len(), Likelihood: r.Noise}
+				n.addResponse(fmt.Sprintf("%s[%g]", name, matrix.Second[last.Line]), line)
 			}
 			continue
 		}

@@ -122,7 +122,9 @@ func (f *Fit) chooseBesideStart(ctx context.Context, first Solution, all []Solut
 		}
 	}
 	// What is lower but undetermined is worth a word, unless it is a spike.
-	lowest := f.best(all, func(s Solution) bool { return s.sound || f.objective().basin(s).Collapsed(f.structure()) == nil })
+	lowest := f.best(all, func(s Solution) bool {
+		return s.sound || f.objective().basin(s).Collapsed(f.structure()) == nil
+	})
 	if f.Better == nil && !lowest.sound && f.beats(lowest, f.Solution) {
 		f.Better = &lowest
 	}

@@ -70,7 +70,8 @@ func (f *Fit) mayHaveRunOff(unknown int, p *bind.Parameter) bool {
 		return f.Model.Reaches(p, unknown-p.First)
 	}
 	stoppedShort := !f.Minimum.Status.Converged() || f.Minimum.Status == solver.AtPrecisionLimit
-	return f.objective().basin(f.Solution).Vague(unknown) || stoppedShort && e.Errors[unknown]*math.Sqrt(f.variance(f.Solution)) > math.Abs(value)
+	return f.objective().basin(f.Solution).Vague(unknown) ||
+		stoppedShort && e.Errors[unknown]*math.Sqrt(f.variance(f.Solution)) > math.Abs(value)
 }
 
 // escapesEitherWay tries an unknown towards infinity and, on a logarithmic scale, towards 0.

@@ -30,7 +30,8 @@ func (f *Fit) prepareNoise() (err error) {
 	if m.Noise.Has(noise.Filtered) {
 		f.prepareDiffusion()
 	}
-	f.minimiser.Cautious = m.Noise.Has(noise.LatentPredictors) && f.staysLocal() && !slices.ContainsFunc(m.Start, math.IsNaN)
+	f.minimiser.Cautious = m.Noise.Has(noise.LatentPredictors) && f.staysLocal() &&
+		!slices.ContainsFunc(m.Start, math.IsNaN)
 	return nil
 }
 
@@ -63,14 +64,15 @@ func (f *Fit) descendNoise(ctx context.Context, start []float64) (Solution, erro
 		return Solution{}, err
 	}
 	first, err := f.reweight(ctx, pilot)
-	if err != nil && !isUndefined(err) || err == nil && (pilot.Iterations == 0 || first.sound && !f.Model.Noise.Has(noise.Robust)) {
+	isRobust := f.Model.Noise.Has(noise.Robust)
+	if err != nil && !isUndefined(err) || err == nil && (pilot.Iterations == 0 || first.sound && !isRobust) {
 		return first, err
 	}
 	values := slices.Clone(start)
 	if _, err := f.solver.Project(ctx, values); err != nil {
 		return Solution{}, err
 	}
-	if f.Model.Noise.Has(noise.Robust) {
+	if isRobust {
 		if err := f.projectRobustly(ctx, values); err != nil {
 			return Solution{}, err
 		}

@@ -57,7 +57,8 @@ func (l *absolute) adapt(distance float64) adaptation {
 	a := adaptation{historic: true, drifted: true}
 	switch {
 	case math.IsInf(distance, 1):
-		l.smoothing, l.anchored = max(spread/3, finest), nil
+		l.smoothing = max(spread/3, finest)
+		l.anchored = nil
 	case l.smoothing > 2*finest && distance*distance*spread < l.smoothing:
 		l.smoothing = max(finest, l.smoothing/10)
 	default:
@@ -70,15 +71,21 @@ func (l *absolute) adapt(distance float64) adaptation {
 func (l *absolute) anchor(_ context.Context, stiffness float64) (*solver.Problem, error) {
 	const flattest = 1e-3
 	if n := len(l.y); l.anchored == nil {
-		l.anchored, l.slopes, l.curvatures = make([]float64, n), make([]float64, n), make([]float64, n)
+		l.anchored = make([]float64, n)
+		l.slopes = make([]float64, n)
+		l.curvatures = make([]float64, n)
 	}
 	for i, m := range l.multipliers {
 		r := l.residual(i)
-		size, dual := bordered.Hypot(r, l.smoothing), max(-1, min(l.slopes[i]+l.curvatures[i]*(r-l.anchored[i]), 1))
+		size := bordered.Hypot(r, l.smoothing)
+		dual := max(-1, min(l.slopes[i]+l.curvatures[i]*(r-l.anchored[i]), 1))
 		slope := r / size
 		curvature := max(1-dual*slope, min(flattest*stiffness, 1)) * max(1, flattest*stiffness) / size
-		l.anchored[i], l.slopes[i], l.curvatures[i] = r, slope, curvature
-		l.targets[i], l.roots[i] = l.means[i]+slope/curvature/m, m*math.Sqrt(curvature/2)
+		l.anchored[i] = r
+		l.slopes[i] = slope
+		l.curvatures[i] = curvature
+		l.targets[i] = l.means[i] + slope/curvature/m
+		l.roots[i] = m * math.Sqrt(curvature/2)
 	}
 	return &l.builder.Problem, nil
 }
@@ -92,7 +99,8 @@ func (l *absolute) sparsity(rank int) float64 {
 		residuals[i] = l.residual(i)
 	}
 	slices.SortFunc(residuals, func(a, b float64) int { return cmp.Compare(math.Abs(a), math.Abs(b)) })
-	if residuals = residuals[min(rank, len(residuals)):]; len(residuals) < 2 {
+	residuals = residuals[min(rank, len(residuals)):]
+	if len(residuals) < 2 {
 		return math.NaN()
 	}
 	slices.Sort(residuals)
@@ -110,15 +118,19 @@ func (l *absolute) sparsity(rank int) float64 {
 // likelihood of Laplace's distribution.
 func (l *absolute) assess(ctx context.Context, a *assessor) error {
 	sizes := l.loss()
-	a.Squares, a.Objective = l.squares(0, len(l.y)), a.Objective-l.cost()+sizes
-	a.LogLikelihood, a.Nuisance = l.logMultipliers()-l.count()*(1+math.Log(2*sizes/l.count())), 1
+	a.Squares = l.squares(0, len(l.y))
+	a.Objective = a.Objective - l.cost() + sizes
+	a.LogLikelihood = l.logMultipliers() - l.count()*(1+math.Log(2*sizes/l.count()))
+	a.Nuisance = 1
 	sparsity := 4 * l.variance()
 	// The first time only finds the rank.
 	for range 2 {
-		if err := a.examine(ctx, l.reweighted(func(int) float64 { return 1 / math.Sqrt(sparsity) }), func() { a.Variance = sparsity / 4 }); err != nil {
+		p := l.reweighted(func(int) float64 { return 1 / math.Sqrt(sparsity) })
+		if err := a.examine(ctx, p, func() { a.Variance = sparsity / 4 }); err != nil {
 			return err
 		}
-		if sparsity = l.sparsity(a.Estimate.Rank); math.IsNaN(sparsity) {
+		sparsity = l.sparsity(a.Estimate.Rank)
+		if math.IsNaN(sparsity) {
 			a.Variance = sparsity
 			break
 		}

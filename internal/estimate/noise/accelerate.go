@@ -34,20 +34,27 @@ func (d *descent) extrapolate(ctx context.Context) (better bool, err error) {
 	if len(d.history) < 2 {
 		return false, nil
 	}
-	now, past := d.history[len(d.history)-1], d.history[:len(d.history)-1]
-	guess, shares := make([]float64, len(now.to)), d.mixture(now, past)
+	now := d.history[len(d.history)-1]
+	past := d.history[:len(d.history)-1]
+	guess := make([]float64, len(now.to))
+	shares := d.mixture(now, past)
 	for q, p := range d.model.Mean.Parameters {
 		guess[q] = now.to[q]
 		for k, share := range shares {
 			guess[q] -= share * (now.to[q] - past[len(past)-1-k].to[q])
 		}
-		if guess[q] = max(p.Min, min(guess[q], p.Max)); p.Log && guess[q] <= 0 || !finite(guess[q]) {
+		guess[q] = max(p.Min, min(guess[q], p.Max))
+		if p.Log && guess[q] <= 0 || !finite(guess[q]) {
 			return false, nil
 		}
 	}
 	cost, err := d.Cost(ctx, guess)
-	if d.anchor, d.guessed = guess, true; cost < d.reference && !d.model.constrained() {
-		d.Values, d.guessed, d.reference = guess, false, cost
+	d.anchor = guess
+	d.guessed = true
+	if cost < d.reference && !d.model.constrained() {
+		d.Values = guess
+		d.guessed = false
+		d.reference = cost
 		return true, err
 	}
 	// The cost of a guess may mislead, by rounding or by a constraint that it misses. The
@@ -65,7 +72,8 @@ func (d *descent) stretch(ctx context.Context) error {
 	for step := d.last; ; {
 		further := make([]float64, len(step.to))
 		for q, p := range d.model.Mean.Parameters {
-			if further[q] = max(p.Min, min(2*step.to[q]-step.from[q], p.Max)); p.Log && further[q] <= 0 {
+			further[q] = max(p.Min, min(2*step.to[q]-step.from[q], p.Max))
+			if p.Log && further[q] <= 0 {
 				return d.fallBack(ctx)
 			}
 		}
@@ -73,13 +81,16 @@ func (d *descent) stretch(ctx context.Context) error {
 		if err != nil || !(cost < d.reference) {
 			return cmp.Or(err, d.fallBack(ctx))
 		}
-		d.Values, d.reference, step.to = further, cost, further
+		d.Values = further
+		d.reference = cost
+		step.to = further
 	}
 }
 
 // mixture returns the shares of the past steps, the latest first.
 func (a *accelerator) mixture(now move, past []move) []float64 {
-	n, width := len(now.to), len(past)+1
+	n := len(now.to)
+	width := len(past) + 1
 	block := make([]float64, n*width)
 	for k := range width {
 		for q, unit := range a.units {

@@ -60,9 +60,12 @@ func newDecay(l *serial) *decay {
 		span := 0.0
 		for _, gap := range f.Gaps {
 			if _, known := byGap[gap]; !known {
-				byGap[gap], d.classes = len(d.classes), append(d.classes, class{gap: gap})
+				byGap[gap] = len(d.classes)
+				d.classes = append(d.classes, class{gap: gap})
 			}
-			d.classOf[f], span, d.fastest = append(d.classOf[f], byGap[gap]), span+gap, max(d.fastest, 30/gap)
+			d.classOf[f] = append(d.classOf[f], byGap[gap])
+			span += gap
+			d.fastest = max(d.fastest, 30/gap)
 		}
 		d.slowest = min(d.slowest, 1e-6/span)
 	}
@@ -77,20 +80,27 @@ func (d *decay) gather() {
 	for _, s := range d.series {
 		d.opening += s.whitened[0] * s.whitened[0]
 		for i, k := range d.classOf[s.filter] {
-			c, a := &d.classes[k], s.whitened[i]
+			c := &d.classes[k]
+			a := s.whitened[i]
 			step := s.whitened[i+1] - a
-			c.count, c.dd, c.da, c.aa = c.count+1, c.dd+step*step, c.da+step*a, c.aa+a*a
+			c.count++
+			c.dd += step * step
+			c.da += step * a
+			c.aa += a * a
 		}
 	}
 }
 
 // profile returns −2 log L at a rate, but for a constant, its slope by log λ, and log|R|.
 func (d *decay) profile(rate float64) (cost, slope, logDeterminant float64) {
-	squares, bySquares := d.opening, 0.0
+	squares := d.opening
+	bySquares := 0.0
 	for _, c := range d.classes {
 		lost := -math.Expm1(-rate * c.gap) // 1 − ρ
-		fresh, own := lost*(2-lost), c.dd+lost*(2*c.da+lost*c.aa)
-		squares, logDeterminant = squares+own/fresh, logDeterminant+c.count*math.Log(fresh)
+		fresh := lost * (2 - lost)
+		own := c.dd + lost*(2*c.da+lost*c.aa)
+		squares += own / fresh
+		logDeterminant += c.count * math.Log(fresh)
 		if lost < 1 {
 			pace := rate * c.gap * (1 - lost)
 			bySquares += pace * 2 * (c.da + lost*c.aa - own*(1-lost)/fresh) / fresh
@@ -110,18 +120,23 @@ func (d *decay) estimate() float64 {
 	if d.Phi != solver.None {
 		bounds = d.Mean.Parameters[d.Phi]
 	}
-	least, most := -math.Log(bounds.Max), -math.Log(bounds.Min)
-	low, high := min(max(least, d.slowest), most), max(min(most, d.fastest), least)
-	if d.rate = d.best(low, high); d.rate >= high {
+	least := -math.Log(bounds.Max)
+	most := -math.Log(bounds.Min)
+	low := min(max(least, d.slowest), most)
+	high := max(min(most, d.fastest), least)
+	d.rate = d.best(low, high)
+	if d.rate >= high {
 		d.rate = most
 	}
 	_, _, d.logDeterminant = d.profile(d.rate)
 	for _, f := range d.filters {
 		for i, gap := range f.Gaps {
 			if i > 0 && gap == f.Gaps[i-1] {
-				f.correlations[i+1], f.inverses[i+1] = f.correlations[i], f.inverses[i]
+				f.correlations[i+1] = f.correlations[i]
+				f.inverses[i+1] = f.inverses[i]
 			} else {
-				f.correlations[i+1], f.inverses[i+1] = math.Exp(-d.rate*gap), 1/math.Sqrt(-math.Expm1(-2*d.rate*gap))
+				f.correlations[i+1] = math.Exp(-d.rate * gap)
+				f.inverses[i+1] = 1 / math.Sqrt(-math.Expm1(-2*d.rate*gap))
 			}
 		}
 	}
@@ -145,7 +160,8 @@ func (d *decay) best(low, high float64) float64 {
 		least, _, _ := d.profile(high)
 		for other := high / 3; other > low; other /= 3 {
 			if cost, _, _ := d.profile(other); cost < least-1e-9 {
-				rate, least = other, cost
+				rate = other
+				least = cost
 			}
 		}
 		if rate == high && high == d.fastest {
@@ -183,9 +199,11 @@ func (d *decay) assess(ctx context.Context, a *assessor) error {
 	}
 	var information, withVariance float64
 	for _, c := range d.classes {
-		rho, fresh := math.Exp(-d.rate*c.gap), -math.Expm1(-2*d.rate*c.gap)
+		rho := math.Exp(-d.rate * c.gap)
+		fresh := -math.Expm1(-2 * d.rate * c.gap)
 		pace := c.gap * rho / a.values[d.Phi]
-		information, withVariance = information+c.count*pace*pace*(1+rho*rho)/(fresh*fresh), withVariance+c.count*pace*rho/fresh
+		information += c.count * pace * pace * (1 + rho*rho) / (fresh * fresh)
+		withVariance += c.count * pace * rho / fresh
 	}
 	if !d.KnownScale {
 		information -= 2 * withVariance * withVariance / d.count()
@@ -198,11 +216,18 @@ func (d *decay) assess(ctx context.Context, a *assessor) error {
 		return nil
 	}
 	p := d.builder.Clone()
-	p.AddRows(recast.Rows{Parameters: []int32{int32(d.Phi)}, Matrix: []float64{entry}, Residuals: []float64{0}, At: slices.Clone(a.values)})
-	rank, dof := a.Estimate.Rank, a.DOF
+	p.AddRows(recast.Rows{
+		Parameters: []int32{int32(d.Phi)},
+		Matrix:     []float64{entry},
+		Residuals:  []float64{0},
+		At:         slices.Clone(a.values),
+	})
+	rank := a.Estimate.Rank
+	dof := a.DOF
 	err := a.examine(ctx, &p.Problem, nil)
 	if err == nil {
-		a.Estimate.Rank, a.DOF = rank, dof
+		a.Estimate.Rank = rank
+		a.DOF = dof
 	}
 	return err
 }

@@ -69,8 +69,17 @@ func (z *Minimiser) Assess(ctx context.Context, values []float64) (*Assessment, 
 	}
 	none := math.NaN()
 	a := &assessor{Minimiser: z, values: values, Assessment: Assessment{
-		Variance: 1, Observations: z.model.Mean.Observations(), Cost: z.total(), Objective: z.objective(), priorWeight: z.priorWeight,
-		Squares: none, LogLikelihood: none, Deviance: none, Dispersion: none, Determinant: none, Length: none,
+		Variance:      1,
+		Observations:  z.model.Mean.Observations(),
+		Cost:          z.total(),
+		Objective:     z.objective(),
+		priorWeight:   z.priorWeight,
+		Squares:       none,
+		LogLikelihood: none,
+		Deviance:      none,
+		Dispersion:    none,
+		Determinant:   none,
+		Length:        none,
 	}}
 	a.Exact = z.law.exact()
 	objective := a.Objective
@@ -117,7 +126,8 @@ func (a *Assessment) over(sum float64) float64 {
 // leverFrom takes the leverages from the estimate in hand, whose leading panels'
 // observations are numbered by first.
 func (a *Assessment) leverFrom(first [][]int) {
-	a.leverages, a.place = a.Estimate, func(panel, trace, row int) int {
+	a.leverages = a.Estimate
+	a.place = func(panel, trace, row int) int {
 		if panel >= len(first) {
 			return -1
 		}
@@ -150,14 +160,16 @@ func (z *Minimiser) Residuals(ctx context.Context, values []float64, leverages b
 	n := z.model.Mean.Observations()
 	r := &Residuals{of: a, Sigmas: make([]float64, n), Standardised: make([]float64, n)}
 	r.Normalised = r.Standardised
-	if z.law.describe(r, a); r.Means == nil {
+	z.law.describe(r, a)
+	if r.Means == nil {
 		r.Means = make([]float64, n)
 		err = z.model.Mean.NewPredictor(z.threads).Predict(ctx, r.Means, values)
 	}
 	if err != nil || !leverages {
 		return r, err
 	}
-	if r.Leverages = make([]float64, n); a.leverages == nil {
+	r.Leverages = make([]float64, n)
+	if a.leverages == nil {
 		return r, nil
 	}
 	return r, a.leverages.Fitted(ctx, true, func(span solver.Span) {
@@ -173,6 +185,7 @@ func (z *Minimiser) Residuals(ctx context.Context, values []float64, leverages b
 func (b *base) describeNormal(r *Residuals, from, to int, sigma float64) {
 	r.Means = b.means
 	for i := from; i < to; i++ {
-		r.Sigmas[i], r.Standardised[i] = sigma/b.multipliers[i], b.residual(i)/sigma
+		r.Sigmas[i] = sigma / b.multipliers[i]
+		r.Standardised[i] = b.residual(i) / sigma
 	}
 }

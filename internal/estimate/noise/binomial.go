@@ -80,7 +80,8 @@ func (binomial) Predict(f Forecast) [2]float64 {
 	}
 	// The estimate is worth that many trials.
 	worth := max(min(p*(1-p)/(f.Stderr*f.Stderr), 1e9), 1e-3)
-	a, b := p*worth, (1-p)*worth
+	a := p * worth
+	b := (1 - p) * worth
 	return [2]float64{lowerCount(n, a, b, f.Tail) / n, 1 - lowerCount(n, b, a, f.Tail)/n}
 }
 
@@ -92,9 +93,11 @@ func lowerCount(n, a, b, tail float64) float64 {
 		worth := min(max(1/(1/n+1/(a+b+1))-1, 1e-3), nearlyNormal/(p*(1-p)))
 		return math.Floor(n * betaQuantile(p*worth, (1-p)*worth, tail))
 	}
-	logMass, sum := mathext.Lbeta(a, n+b)-mathext.Lbeta(a, b), 0.0
+	logMass := mathext.Lbeta(a, n+b) - mathext.Lbeta(a, b)
+	sum := 0.0
 	for k := 0.0; k < n; k++ {
-		if sum += math.Exp(logMass); sum >= tail {
+		sum += math.Exp(logMass)
+		if sum >= tail {
 			return k
 		}
 		logMass += math.Log((n - k) * (k + a) / ((k + 1) * (n - k - 1 + b)))
@@ -105,7 +108,8 @@ func lowerCount(n, a, b, tail float64) float64 {
 // betaQuantile bisects, as the library's inverse is unsafe for extreme shapes.
 func betaQuantile(a, b, p float64) float64 {
 	// Positive numbers are ordered as their bits are; the last few do not matter.
-	low, high := uint64(0), math.Float64bits(1)
+	low := uint64(0)
+	high := math.Float64bits(1)
 	for high-low > 1<<12 {
 		if middle := low + (high-low)/2; mathext.RegIncBeta(a, b, math.Float64frombits(middle)) < p {
 			low = middle

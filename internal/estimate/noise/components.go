@@ -41,12 +41,20 @@ func (c *Components) DOF(stderr float64, of func(*solver.Estimate) float64) floa
 }
 
 func (l *random) assess(ctx context.Context, a *assessor) error {
-	c := &Components{Sigma: l.sigma(), Deviations: l.deviations(), Errors: slices.Repeat([]float64{math.NaN()}, len(l.Effects))}
-	a.Components, a.Squares, a.Nuisance = c, l.squares(0, len(l.y)), len(l.Effects)
-	if a.LogLikelihood = l.logMultipliers() - (l.determinant+l.gram)/2; l.KnownScale {
+	c := &Components{
+		Sigma:      l.sigma(),
+		Deviations: l.deviations(),
+		Errors:     slices.Repeat([]float64{math.NaN()}, len(l.Effects)),
+	}
+	a.Components = c
+	a.Squares = l.squares(0, len(l.y))
+	a.Nuisance = len(l.Effects)
+	a.LogLikelihood = l.logMultipliers() - (l.determinant+l.gram)/2
+	if l.KnownScale {
 		a.LogLikelihood -= (l.free()*math.Log(2*math.Pi) + l.q) / 2
 	} else {
-		a.LogLikelihood, a.Nuisance = a.LogLikelihood+normalLikelihood(l.q, l.free()), a.Nuisance+1
+		a.LogLikelihood += normalLikelihood(l.q, l.free())
+		a.Nuisance++
 	}
 	if err := a.examine(ctx, &l.penalised(c.Sigma, c.Deviations).Problem, nil); err != nil {
 		return err
@@ -58,11 +66,13 @@ func (l *random) assess(ctx context.Context, a *assessor) error {
 	for effect, e := range l.Effects {
 		for q := e.First; q < e.First+e.Count; q++ {
 			if size := a.Estimate.Errors[q]; size > 0 {
-				a.Estimate.Rank, taken = a.Estimate.Rank-1, taken+1-square(size/c.Deviations[effect])
+				a.Estimate.Rank--
+				taken = taken + 1 - square(size/c.Deviations[effect])
 			}
 		}
 	}
-	a.DOF, a.Latent = a.Observations-a.Estimate.Rank, int(math.Round(taken))
+	a.DOF = a.Observations - a.Estimate.Rank
+	a.Latent = int(math.Round(taken))
 	a.Estimate.Rank += a.Latent
 	if err := l.complete(ctx); err != nil {
 		return err
@@ -73,10 +83,12 @@ func (l *random) assess(ctx context.Context, a *assessor) error {
 // complete sets the residuals at a seeded draw of the effects, given the data. Those are independent
 // if the model is right, while the residuals at the conditional means are not.
 func (l *random) complete(ctx context.Context) error {
-	rng, sigma := rand.New(rand.NewPCG(1, 1)), l.sigma()
+	rng := rand.New(rand.NewPCG(1, 1))
+	sigma := l.sigma()
 	l.logDeterminant(ctx, l.sizes)
 	for j, effect := range l.effectOf {
-		l.x[j], l.held[j] = sigma*rng.NormFloat64(), l.held[j] || effect < 0
+		l.x[j] = sigma * rng.NormFloat64()
+		l.held[j] = l.held[j] || effect < 0
 	}
 	if err := l.design.Correlate(ctx, l.x, l.held, l.damping); err != nil {
 		return err
@@ -103,7 +115,8 @@ func (l *random) shakeVariances(ctx context.Context, a *assessor) error {
 		deviations := make([]float64, len(v.sizes))
 		for effect := range deviations {
 			deviations[effect] = v.sigma * l.ratio(v.sizes, effect)
-			if shifts[effect] = math.Hypot(shifts[effect], deviations[effect]-c.Deviations[effect]); l.sizes[effect] > 0 {
+			shifts[effect] = math.Hypot(shifts[effect], deviations[effect]-c.Deviations[effect])
+			if l.sizes[effect] > 0 {
 				c.Errors[effect] = shifts[effect] / shake
 			}
 		}
@@ -126,8 +139,15 @@ func (l *random) shakeVariances(ctx context.Context, a *assessor) error {
 func (l *random) axes(ctx context.Context) (axes []variances, err error) {
 	// A variance that moves by a factor of e for less than flat is not determined.
 	const step, flat = 1e-3, 1e-3
-	values, q, determinant, sigma := slices.Clone(l.values), l.q, l.determinant, l.sigma()
-	defer func() { l.values, l.q, l.determinant = values, q, determinant }()
+	values := slices.Clone(l.values)
+	q := l.q
+	determinant := l.determinant
+	sigma := l.sigma()
+	defer func() {
+		l.values = values
+		l.q = q
+		l.determinant = determinant
+	}()
 	if !l.KnownScale {
 		axes = append(axes, variances{l.sizes, sigma * math.Exp(shake/math.Sqrt(2*l.free()))})
 	}
@@ -142,7 +162,8 @@ func (l *random) axes(ctx context.Context) (axes []variances, err error) {
 		sizes := make([]float64, len(l.sizes))
 		for effect, size := range l.sizes {
 			if size > 0 {
-				sizes[effect], point = math.Abs(point[0]), point[1:]
+				sizes[effect] = math.Abs(point[0])
+				point = point[1:]
 			}
 		}
 		return sizes

@@ -64,22 +64,37 @@ type crossed struct {
 }
 
 func newCorrelated(b base) *correlated {
-	l := &correlated{base: b, builder: recast.New(b.Mean.Problem), weighted: make([]float64, len(b.y)), targets: make([]float64, len(b.y))}
+	l := &correlated{
+		base:     b,
+		builder:  recast.New(b.Mean.Problem),
+		weighted: make([]float64, len(b.y)),
+		targets:  make([]float64, len(b.y)),
+	}
 	kernel.Mul(l.weighted, b.y, b.multipliers)
 	for _, table := range b.Tables {
 		m := len(table.Blocks[0])
-		t := &crossed{Table: table, rows: table.rows(b.Mean), responses: m, factor: make([]float64, m*m), floors: make([]float64, m)}
+		t := &crossed{
+			Table:     table,
+			rows:      table.rows(b.Mean),
+			responses: m,
+			factor:    make([]float64, m*m),
+			floors:    make([]float64, m),
+		}
 		t.shares = slices.Collect(slices.Chunk(make([]float64, m*m), m))
 		for _, block := range table.Blocks {
-			blend, first := recast.Blend{Shares: t.shares}, []int(nil)
+			blend := recast.Blend{Shares: t.shares}
+			var first []int
 			for j, r := range block {
 				input := slices.IndexFunc(blend.Inputs, func(in recast.Input) bool { return in.Panel == r.Panel })
 				if input < 0 {
-					input, blend.Inputs = len(blend.Inputs), append(blend.Inputs, recast.Input{Panel: r.Panel})
+					input = len(blend.Inputs)
+					blend.Inputs = append(blend.Inputs, recast.Input{Panel: r.Panel})
 				}
 				from, to := b.Mean.Span(r)
-				blend.Members, blend.Y = append(blend.Members, recast.Member{Input: input, Trace: r.Trace}), append(blend.Y, l.targets[from:to])
-				first, t.floors[j] = append(first, from), max(t.floors[j], 10*b.resolution(from, to))
+				blend.Members = append(blend.Members, recast.Member{Input: input, Trace: r.Trace})
+				blend.Y = append(blend.Y, l.targets[from:to])
+				first = append(first, from)
+				t.floors[j] = max(t.floors[j], 10*b.resolution(from, to))
 			}
 			l.builder.AddBlend(b.Mean, blend)
 			l.first = append(l.first, first)
@@ -95,7 +110,8 @@ func (l *correlated) visit(ctx context.Context, values []float64) error {
 	l.singular = false
 	for _, t := range l.tables {
 		m := t.responses
-		if clear(t.factor); t.scratch == nil {
+		clear(t.factor)
+		if t.scratch == nil {
 			t.scratch = make([]float64, m*strip)
 		}
 		for _, block := range t.Blocks {
@@ -180,25 +196,31 @@ func (l *correlated) assess(ctx context.Context, a *assessor) error {
 		return err
 	}
 	a.leverFrom(l.first)
-	rank, c := a.Estimate.Rank, newCurvature(len(a.values))
+	rank := a.Estimate.Rank
+	c := newCurvature(len(a.values))
 	// Only where the surrogate is singular can a small curvature be one of 0.
-	if c.resolution = 1e-14; slices.Contains(a.Estimate.States, solver.Redundant) {
+	c.resolution = 1e-14
+	if slices.Contains(a.Estimate.States, solver.Redundant) {
 		c.resolution = 1e-6
 	}
-	rows, dof := 0, 0
-	a.Squares, a.LogLikelihood = l.squares(0, len(l.y)), l.logMultipliers()
+	var rows, dof int
+	a.Squares = l.squares(0, len(l.y))
+	a.LogLikelihood = l.logMultipliers()
 	for _, t := range l.tables {
 		used, err := l.addCurvature(ctx, c, t, a.values, a.Estimate)
 		if err != nil {
 			return err
 		}
 		n, m := float64(t.rows), float64(t.responses)
-		rows, dof, a.Nuisance = rows+t.rows, dof+t.rows-min(used, rank), a.Nuisance+t.responses*(t.responses+1)/2
+		rows += t.rows
+		dof += t.rows - min(used, rank)
+		a.Nuisance += t.responses * (t.responses + 1) / 2
 		a.LogLikelihood -= n / 2 * (m*(math.Log(2*math.Pi/n)+1) + t.logDeterminant())
 	}
 	// With hundreds of responses only its logarithm may be within range.
 	if logarithm := l.tables[0].logDeterminant(); len(l.tables) == 1 && math.Abs(logarithm) < 700 {
-		a.Determinant, a.Objective = math.Exp(logarithm), math.Exp(a.Objective/float64(rows))
+		a.Determinant = math.Exp(logarithm)
+		a.Objective = math.Exp(a.Objective / float64(rows))
 	}
 	err := a.examine(ctx, c.problem(l.Model, a.values, 0), func() {
 		a.DOF = max(dof, 0)

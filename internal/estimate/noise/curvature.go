@@ -29,7 +29,8 @@ func newCurvature(n int) *curvature {
 
 // addPair adds to an entry and, if mirrored, to its mirror image too.
 func (c *curvature) addPair(p, q int32, term float64, mirrored bool) {
-	if c.matrix[int(p)*c.n+int(q)] += term; mirrored {
+	c.matrix[int(p)*c.n+int(q)] += term
+	if mirrored {
 		c.matrix[int(q)*c.n+int(p)] += term
 	}
 }
@@ -37,7 +38,8 @@ func (c *curvature) addPair(p, q int32, term float64, mirrored bool) {
 // addBending adds the model's second derivatives in a block, each row's times its factor.
 // They are differences of the exact slopes, which serves models of every kind.
 func (c *curvature) addBending(probe *recast.Probe, s recast.Source, b recast.Block, factors, values []float64) {
-	parameters, rows := s.At(b.Ref).Parameters, b.To-b.From
+	parameters := s.At(b.Ref).Parameters
+	rows := b.To - b.From
 	at := slices.Clone(probe.Linearise(b, values)[rows:])
 	// Each slope counts alike in the choice of a step.
 	units := make([]float64, len(parameters))
@@ -47,7 +49,8 @@ func (c *curvature) addBending(probe *recast.Probe, s recast.Source, b recast.Bl
 		}
 	}
 	for slot := range units {
-		if units[slot] = kernel.Norm(at[slot*rows:][:rows]); units[slot] == 0 {
+		units[slot] = kernel.Norm(at[slot*rows:][:rows])
+		if units[slot] == 0 {
 			units[slot] = 1
 		}
 	}
@@ -79,7 +82,8 @@ func (c *curvature) addBending(probe *recast.Probe, s recast.Source, b recast.Bl
 // it is a surrogate, in which what curves downwards is turned up. Without one it is for
 // errors, and such a direction is not determined.
 func (c *curvature) problem(m *Model, values []float64, stiffness float64) *solver.Problem {
-	n, units := c.n, make([]float64, c.n)
+	n := c.n
+	units := make([]float64, c.n)
 	for q := range units {
 		units[q] = math.Sqrt(max(c.sizes[q], math.Abs(c.matrix[q*n+q])))
 	}
@@ -99,7 +103,8 @@ func (c *curvature) problem(m *Model, values []float64, stiffness float64) *solv
 		c.spectralRows(&rows, h, units, stiffness)
 	}
 	b := recast.New(m.Mean.Problem)
-	b.Parameters, b.SlopeError = slices.Clone(b.Parameters), c.resolution
+	b.Parameters = slices.Clone(b.Parameters)
+	b.SlopeError = c.resolution
 	for q := range b.Parameters {
 		b.Parameters[q].Linear = false
 	}
@@ -132,7 +137,8 @@ func (c *curvature) scaled(m *Model, values, units []float64) *mat.SymDense {
 		if condition.Kind == solver.Penalty {
 			continue
 		}
-		normal, binds := make([]float64, c.n), true
+		normal := make([]float64, c.n)
+		binds := true
 		for k, q := range condition.Parameters {
 			if p := m.Mean.Parameters[q]; !held(int(q)) {
 				normal[q] = conditions.Slopes[i][k] / units[q]
@@ -160,7 +166,8 @@ func (c *curvature) spectralRows(rows *recast.Rows, h *mat.SymDense, units []flo
 			value = max(math.Abs(value), 10*c.resolution) + (stiffness-1)/30
 		}
 		for q := 0; q < c.n && value > c.resolution; q++ {
-			if rows.Matrix[q*c.n+i] = math.Sqrt(value) * vectors.At(q, i) * units[q]; units[q] > 0 {
+			rows.Matrix[q*c.n+i] = math.Sqrt(value) * vectors.At(q, i) * units[q]
+			if units[q] > 0 {
 				rows.Residuals[i] += vectors.At(q, i) * c.descent[q] / units[q] / math.Sqrt(value)
 			}
 		}

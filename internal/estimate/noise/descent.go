@@ -13,6 +13,9 @@ import (
 // stiffest is the factor on the surrogate's curvature beyond which its steps are lost in rounding.
 const stiffest = 1e12
 
+// negligibleStep is a step, in standard errors, that no conclusion could depend on.
+const negligibleStep = 1e-3
+
 // descent is one iteration. Its Minimum has the best point so far.
 type descent struct {
 	*Minimiser
@@ -44,7 +47,8 @@ func (d *descent) enter(ctx context.Context) (err error) {
 	var pilot *recast.Builder
 	var y, weights []float64
 	for round := 0; ; round++ {
-		if d.reference, err = d.Cost(ctx, d.Values); err != nil || finite(d.reference) {
+		d.reference, err = d.Cost(ctx, d.Values)
+		if err != nil || finite(d.reference) {
 			return err
 		}
 		outside := d.law.outside()
@@ -69,23 +73,27 @@ func (d *descent) enter(ctx context.Context) (err error) {
 		if err != nil {
 			return blameThePoint(err)
 		}
-		d.Values, d.Evaluations = m.Values, d.Evaluations+m.Evaluations
+		d.Values = m.Values
+		d.Evaluations += m.Evaluations
 	}
 }
 
 // round minimises the surrogate once, and judges the result.
 func (d *descent) round(ctx context.Context) error {
-	const nearEnough, patience = 1e-3, 8
+	// After so many rounds without a shorter step, only rounding error is moving the point.
+	const patience = 8
 	limit := cmp.Or(d.settings.MaxIterations, 1000)
 	if d.Iterations >= limit {
 		d.Status = solver.IterationLimit
 		return nil
 	}
-	state, last := d.adapt(d.distance), d.distance
+	state := d.adapt(d.distance)
+	last := d.distance
 	if state.drifted {
 		d.reference = d.total()
 	}
-	if d.rounds++; d.rounds == 1 && d.model.constrained() {
+	d.rounds++
+	if d.rounds == 1 && d.model.constrained() {
 		d.reference = math.Inf(1) // the start need not meet the constraints
 	}
 	tolerance := max(d.tolerance/2, min(last, 3)/30)
@@ -102,40 +110,50 @@ func (d *descent) round(ctx context.Context) error {
 	if !d.guessed {
 		d.safe = d.Values
 	}
-	d.Iterations, d.Evaluations = min(limit, d.Iterations+trial.Iterations+1), d.Evaluations+trial.Evaluations
+	d.Iterations = min(limit, d.Iterations+trial.Iterations+1)
+	d.Evaluations += trial.Evaluations
 	cost, err := d.Cost(ctx, trial.Values)
 	if err != nil {
 		return err
 	}
 	if trial.Status == solver.Infeasible && finite(cost) {
-		d.Values, d.Status = trial.Values, trial.Status
+		d.Values = trial.Values
+		d.Status = trial.Status
 		return nil
 	}
 
-	if d.idle++; d.distance < d.least || state.pending {
-		d.least, d.idle = d.distance, 0
+	d.idle++
+	if d.distance < d.least || state.pending {
+		d.least = d.distance
+		d.idle = 0
 	}
-	if d.idle >= patience && d.distance < nearEnough/10 {
+	if d.idle >= patience && d.distance < negligibleStep/10 {
 		d.Status = solver.WithinRounding
 		return nil
 	}
 	// Where rounding hides the fall in cost, shrinking steps still show progress.
 	blur := 1e-13 * math.Abs(d.reference)
-	if d.distance < min(last, nearEnough) || d.distance <= d.tolerance {
-		blur = max(1e3*blur, 1e-9*d.stiffness*d.unit*d.unit, d.rounding*d.unit*math.Sqrt(float64(d.model.Mean.Observations())))
+	if d.distance < min(last, negligibleStep) || d.distance <= d.tolerance {
+		blur = max(1e3*blur, 1e-9*d.stiffness*d.unit*d.unit,
+			d.rounding*d.unit*math.Sqrt(float64(d.model.Mean.Observations())))
 	}
 	if state.historic || d.distance > min(1, 2*last) {
 		d.forget()
 	}
-	if d.record(d.anchor, trial.Values); !(cost <= d.reference+blur && finite(cost)) {
+	d.record(d.anchor, trial.Values)
+	if !(cost <= d.reference+blur && finite(cost)) {
 		return d.reject(ctx, trial.Values)
 	}
 	if d.settings.Progress != nil {
 		d.settings.Progress(d.Iterations, cost)
 	}
-	d.Values, d.anchor, d.guessed, d.reference = trial.Values, trial.Values, false, cost
+	d.Values = trial.Values
+	d.anchor = trial.Values
+	d.guessed = false
+	d.reference = cost
 	switch {
-	case d.distance <= d.tolerance && tolerance <= d.tolerance && !state.pending && trial.Status != solver.IterationLimit:
+	case d.distance <= d.tolerance && tolerance <= d.tolerance &&
+		!state.pending && trial.Status != solver.IterationLimit:
 		d.Status = trial.Status
 		d.Beyond = trial.Beyond
 	case d.stiffness > 1 && (d.distance > 0.1 || d.distance > last/2 && d.rounds%4 == 0):
@@ -143,7 +161,8 @@ func (d *descent) round(ctx context.Context) error {
 		d.forget()
 	case d.distance > last/20:
 		var better bool
-		if better, err = d.extrapolate(ctx); err == nil && !better && d.distance > max(0.8*last, nearEnough) && !d.model.constrained() {
+		better, err = d.extrapolate(ctx)
+		if err == nil && !better && d.distance > max(0.8*last, negligibleStep) && !d.model.constrained() {
 			err = d.stretch(ctx)
 		}
 	}
@@ -165,7 +184,11 @@ func (d *descent) propose(ctx context.Context, tolerance float64, iterations int
 	if d.scatter > d.unit {
 		tolerance *= max(d.unit/d.scatter, 1e-6)
 	}
-	m, err := s.Minimise(ctx, d.anchor, solver.Settings{Method: d.settings.Method, MaxIterations: iterations, Tolerance: tolerance})
+	m, err := s.Minimise(ctx, d.anchor, solver.Settings{
+		Method:        d.settings.Method,
+		MaxIterations: iterations,
+		Tolerance:     tolerance,
+	})
 	if err != nil {
 		return m, err
 	}
@@ -173,16 +196,19 @@ func (d *descent) propose(ctx context.Context, tolerance float64, iterations int
 	if err != nil {
 		return m, err
 	}
-	d.scatter, d.units = math.Sqrt(m.RSS/float64(max(1, p.Observations()-len(m.Values)))), e.Errors
+	d.scatter = math.Sqrt(m.RSS / float64(max(1, p.Observations()-len(m.Values))))
+	d.units = e.Errors
 	longest := 0.0
 	d.rounding = 0
 	for q, v := range m.Values {
 		if !(d.units[q] > 0) {
 			d.units[q] = 1 / e.Sizes[q]
 		}
-		longest, d.rounding = max(longest, math.Abs(v-d.anchor[q])/d.units[q]), max(d.rounding, max(1e-14, d.model.Mean.ValueError)*math.Abs(v)*e.Sizes[q])
+		longest = max(longest, math.Abs(v-d.anchor[q])/d.units[q])
+		d.rounding = max(d.rounding, max(1e-14, d.model.Mean.ValueError)*math.Abs(v)*e.Sizes[q])
 	}
-	if d.distance = 0; longest > d.rounding {
+	d.distance = 0
+	if longest > d.rounding {
 		d.distance = (longest - d.rounding) / d.unit
 	}
 	return m, nil
@@ -193,7 +219,8 @@ func (d *descent) fallBack(ctx context.Context) (err error) {
 	if d.guessed {
 		d.forget()
 	}
-	d.anchor, d.guessed = d.Values, false
+	d.anchor = d.Values
+	d.guessed = false
 	d.reference, err = d.Cost(ctx, d.Values)
 	return err
 }
@@ -224,7 +251,8 @@ func (d *descent) reject(ctx context.Context, trial []float64) error {
 	if d.guessed {
 		return d.fallBack(ctx)
 	}
-	retreated, share := d.law.retreat(), 0.0
+	retreated := d.law.retreat()
+	share := 0.0
 	if retreated || d.model.constrained() {
 		d.forget()
 	}
@@ -233,7 +261,8 @@ func (d *descent) reject(ctx context.Context, trial []float64) error {
 		return err
 	}
 	// A straight line would leave a curved constraint.
-	for t, i := 0.5, 0; i < mostHalvings && share == 0 && !d.model.constrained(); t, i = t/2, i+1 {
+	for i := 1; i <= mostHalvings && share == 0 && !d.model.constrained(); i++ {
+		t := math.Ldexp(1, -i)
 		point := make([]float64, len(trial))
 		for q, v := range d.Values {
 			point[q] = max(min(v, trial[q]), min(v+t*(trial[q]-v), max(v, trial[q])))
@@ -243,7 +272,8 @@ func (d *descent) reject(ctx context.Context, trial []float64) error {
 			return err
 		}
 		if cost < d.reference {
-			d.Values, share = point, t
+			d.Values = point
+			share = t
 		}
 	}
 	if share < 0.25 && (!retreated || share == 0 && d.rounds%3 == 0) {
@@ -251,7 +281,8 @@ func (d *descent) reject(ctx context.Context, trial []float64) error {
 		d.forget()
 	}
 	if d.stiffness > stiffest {
-		if d.Status = solver.Stalled; d.distance < 1e-3 {
+		d.Status = solver.Stalled
+		if d.distance < negligibleStep {
 			d.Status = solver.WithinRounding
 		}
 	}

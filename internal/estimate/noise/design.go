@@ -29,12 +29,14 @@ type design struct {
 func newDesign(s recast.Source, threads int) *design {
 	const unseen, shared = -2, -1
 	d := &design{source: s, column: make([]int, len(s.Parameters)), probes: make([]*recast.Probe, threads)}
-	owners, numbers := slices.Repeat([]int{unseen}, len(s.Parameters)), make(map[int]int)
+	owners := slices.Repeat([]int{unseen}, len(s.Parameters))
+	numbers := make(map[int]int)
 	for r := range s.Traces {
 		g, known := numbers[s.At(r).Group]
 		if !known {
 			g = len(d.groups)
-			numbers[s.At(r).Group], d.groups = g, append(d.groups, nil)
+			numbers[s.At(r).Group] = g
+			d.groups = append(d.groups, nil)
 		}
 		d.groups[g] = append(d.groups[g], r)
 		for _, q := range s.At(r).Parameters {
@@ -45,32 +47,38 @@ func newDesign(s recast.Source, threads int) *design {
 			}
 		}
 	}
-	own, border := make([][]int, len(d.groups)), []int(nil)
+	own := make([][]int, len(d.groups))
+	var border []int
 	for q, g := range owners {
 		switch {
 		case !s.Parameters[q].Linear || g == unseen:
 		case g == shared:
 			border = append(border, q)
 		default:
-			d.column[q], own[g] = len(own[g]), append(own[g], q)
+			d.column[q] = len(own[g])
+			own[g] = append(own[g], q)
 		}
 	}
 	blocks := make([]bordered.Block, len(own))
 	for g, list := range own {
-		blocks[g].Size, d.parameters, d.widths = len(list), append(d.parameters, list...), append(d.widths, len(list)+len(border)+1)
+		blocks[g].Size = len(list)
+		d.parameters = append(d.parameters, list...)
+		d.widths = append(d.widths, len(list)+len(border)+1)
 	}
 	for j, q := range border {
 		d.column[q] = j - len(border) - 1
 	}
 	d.parameters = append(d.parameters, border...)
-	d.System, d.sizes = bordered.New(blocks, bordered.Block{Size: len(border)}, threads), make([]float64, len(d.parameters))
+	d.System = bordered.New(blocks, bordered.Block{Size: len(border)}, threads)
+	d.sizes = make([]float64, len(d.parameters))
 	return d
 }
 
 // build takes the columns at some values, with the residuals there as the right side.
 func (d *design) build(ctx context.Context, values, y, multipliers []float64) error {
 	const columnError = 1e-12
-	squares, rows := make([]float64, d.Chunks()), make([][]float64, len(d.probes))
+	squares := make([]float64, d.Chunks())
+	rows := make([][]float64, len(d.probes))
 	err := d.Build(ctx, func(group int, into *bordered.Rows) {
 		if d.probes[into.Worker] == nil {
 			d.probes[into.Worker] = d.source.NewProbe()
@@ -78,9 +86,11 @@ func (d *design) build(ctx context.Context, values, y, multipliers []float64) er
 		row := slices.Grow(rows[into.Worker][:0], d.widths[group])[:d.widths[group]]
 		rows[into.Worker] = row
 		for _, r := range d.groups[group] {
-			first, parameters := d.source.First[r.Panel][r.Trace], d.source.At(r).Parameters
+			first := d.source.First[r.Panel][r.Trace]
+			parameters := d.source.At(r).Parameters
 			for b := range d.source.Blocks(r) {
-				dense, length := d.probes[into.Worker].Linearise(b, values), b.To-b.From
+				dense := d.probes[into.Worker].Linearise(b, values)
+				length := b.To - b.From
 				for i := range length {
 					w := multipliers[first+b.From+i]
 					clear(row)
@@ -90,7 +100,8 @@ func (d *design) build(ctx context.Context, values, y, multipliers []float64) er
 						}
 					}
 					residual := w * (y[first+b.From+i] - dense[i])
-					row[len(row)-1], squares[into.Chunk] = residual, squares[into.Chunk]+residual*residual
+					row[len(row)-1] = residual
+					squares[into.Chunk] += residual * residual
 					into.Add(row)
 				}
 			}
@@ -102,7 +113,8 @@ func (d *design) build(ctx context.Context, values, y, multipliers []float64) er
 	}
 	d.Norms(d.sizes)
 	for j, size := range d.sizes {
-		if d.Noise[j] = columnError * size; !finite(size) {
+		d.Noise[j] = columnError * size
+		if !finite(size) {
 			d.squares = math.NaN()
 		}
 	}

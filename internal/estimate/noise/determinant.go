@@ -31,8 +31,11 @@ type overlap struct {
 
 // addCurvature adds half the Hessian of a table's cost. It returns the most free parameters
 // on which one response depends.
-func (l *correlated) addCurvature(ctx context.Context, c *curvature, t *crossed, values []float64, e *solver.Estimate) (int, error) {
-	m, n := t.responses, float64(t.rows)
+func (l *correlated) addCurvature(
+	ctx context.Context, c *curvature, t *crossed, values []float64, e *solver.Estimate,
+) (int, error) {
+	m := t.responses
+	n := float64(t.rows)
 	inverse := mat.NewSymDense(m, nil)
 	whitening := mat.NewDense(m, m, nil)
 	for j, row := range t.shares {
@@ -43,7 +46,8 @@ func (l *correlated) addCurvature(ctx context.Context, c *curvature, t *crossed,
 	for j := range g {
 		g[j] = mat.Row(nil, j, inverse)
 	}
-	z, u := make([]float64, len(l.y)), make([]float64, len(l.y))
+	z := make([]float64, len(l.y))
+	u := make([]float64, len(l.y))
 	for i := range z {
 		z[i] = l.residual(i)
 	}
@@ -60,7 +64,8 @@ func (l *correlated) addCurvature(ctx context.Context, c *curvature, t *crossed,
 		var slopes []slope
 		for j, r := range block {
 			rows := len(l.Mean.At(r).Y)
-			dense, multipliers := probe.Linearise(recast.Block{Ref: r, To: rows}, values), l.Mean.Of(r, l.multipliers)
+			dense := probe.Linearise(recast.Block{Ref: r, To: rows}, values)
+			multipliers := l.Mean.Of(r, l.multipliers)
 			for slot, q := range l.Mean.At(r).Parameters {
 				key := pairing{q, j}
 				if byPairing[key] == nil {
@@ -73,7 +78,8 @@ func (l *correlated) addCurvature(ctx context.Context, c *curvature, t *crossed,
 					own.withZ[k] += kernel.Dot(own.column, l.Mean.Of(other, z))
 					own.withU[k] += kernel.Dot(own.column, l.Mean.Of(other, u))
 				}
-				own.moves, slopes = own.moves || kernel.Norm(own.column) > 0, append(slopes, own)
+				own.moves = own.moves || kernel.Norm(own.column) > 0
+				slopes = append(slopes, own)
 			}
 			factors := make([]float64, rows)
 			kernel.Mul(factors, l.Mean.Of(r, u), multipliers)
@@ -86,7 +92,8 @@ func (l *correlated) addCurvature(ctx context.Context, c *curvature, t *crossed,
 			}
 			for k, b := range slopes[:i+1] {
 				term := n * g[a.response][b.response] * kernel.Dot(a.column, b.column)
-				if c.addPair(a.parameter, b.parameter, term, k != i); k == i {
+				c.addPair(a.parameter, b.parameter, term, k != i)
+				if k == i {
 					c.sizes[a.parameter] += term
 				}
 			}
@@ -95,7 +102,9 @@ func (l *correlated) addCurvature(ctx context.Context, c *curvature, t *crossed,
 	used := make([]int, m)
 	for i, a := range overlaps {
 		for k, b := range overlaps[:i+1] {
-			c.addPair(a.parameter, b.parameter, -n*(g[a.response][b.response]*kernel.Dot(a.withZ, b.withU)+b.withU[a.response]*a.withU[b.response]), k != i)
+			cross := g[a.response][b.response]*kernel.Dot(a.withZ, b.withU) +
+				b.withU[a.response]*a.withU[b.response]
+			c.addPair(a.parameter, b.parameter, -n*cross, k != i)
 		}
 		if a.moves && e.States[a.parameter] != solver.AtBound {
 			used[a.response]++
@@ -104,7 +113,10 @@ func (l *correlated) addCurvature(ctx context.Context, c *curvature, t *crossed,
 	// An active constraint among a response's parameters takes the place of one.
 	for i, condition := range l.Mean.Conditions {
 		for j := 0; j < m && e.Active[i]; j++ {
-			if !slices.ContainsFunc(condition.Parameters, func(q int32) bool { return byPairing[pairing{q, j}] == nil || !byPairing[pairing{q, j}].moves }) {
+			isIdle := func(q int32) bool {
+				return byPairing[pairing{q, j}] == nil || !byPairing[pairing{q, j}].moves
+			}
+			if !slices.ContainsFunc(condition.Parameters, isIdle) {
 				used[j]--
 			}
 		}

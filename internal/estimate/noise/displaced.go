@@ -58,10 +58,13 @@ type shifted struct {
 func newDisplaced(b base) *displaced {
 	l := &displaced{base: b, targets: make([]float64, len(b.y))}
 	for _, p := range b.Predictors {
-		l.x, l.slopes = append(l.x, slices.Clone(p.Values)), append(l.slopes, make([]float64, len(b.y)))
+		l.x = append(l.x, slices.Clone(p.Values))
+		l.slopes = append(l.slopes, make([]float64, len(b.y)))
 	}
 	moved, slopes := b.Move(l.x)
-	l.moved, l.builder, l.predictor = moved, recast.New(b.Mean.Problem), moved.NewPredictor(b.threads)
+	l.moved = moved
+	l.builder = recast.New(b.Mean.Problem)
+	l.predictor = moved.NewPredictor(b.threads)
 	for _, s := range slopes {
 		l.slopers = append(l.slopers, s.NewPredictor(b.threads))
 	}
@@ -74,7 +77,9 @@ func newDisplaced(b base) *displaced {
 }
 
 func (l *displaced) addBlock(block []recast.Ref) {
-	rows, m, k := len(l.moved.At(block[0]).Y), len(block), len(l.x)
+	rows := len(l.moved.At(block[0]).Y)
+	m := len(block)
+	k := len(l.x)
 	s := &shifted{
 		rows: rows, u: make([]float64, rows*k), from: make([]float64, rows*k), best: make([]float64, rows),
 		b: make([]float64, m*k), l: make([]float64, m*m), e: make([]float64, m), inverse: make([][][]float64, m),
@@ -84,11 +89,13 @@ func (l *displaced) addBlock(block []recast.Ref) {
 		blend := recast.Blend{Y: [][]float64{l.targets[from:to]}, Shares: [][]float64{slices.Repeat([]float64{1}, j+1)}}
 		for i, other := range block[:j+1] {
 			factors := make([]float64, rows)
-			s.inverse[j], blend.Members = append(s.inverse[j], factors), append(blend.Members, recast.Member{Input: i, Trace: other.Trace})
+			s.inverse[j] = append(s.inverse[j], factors)
+			blend.Members = append(blend.Members, recast.Member{Input: i, Trace: other.Trace})
 			blend.Inputs = append(blend.Inputs, recast.Input{Panel: other.Panel, Factors: factors})
 		}
 		l.builder.AddBlend(l.moved, blend)
-		s.first, l.first = append(s.first, from), append(l.first, []int{from})
+		s.first = append(s.first, from)
+		l.first = append(l.first, []int{from})
 	}
 	l.blocks = append(l.blocks, s)
 }
@@ -119,9 +126,11 @@ func (l *displaced) factorise(s *shifted, row int) float64 {
 	u := s.u[row*k:][:k]
 	cost := dot(u, u)
 	for j, first := range s.first {
-		i, b := first+row, s.b[j*k:][:k]
+		i := first + row
+		b := s.b[j*k:][:k]
 		for p := range b {
-			if b[p] = 0; l.Predictors[p].Sigmas[i] > 0 {
+			b[p] = 0
+			if l.Predictors[p].Sigmas[i] > 0 {
 				b[p] = l.multipliers[i] * l.slopes[p][i] * l.Predictors[p].Sigmas[i]
 			}
 		}
@@ -131,7 +140,8 @@ func (l *displaced) factorise(s *shifted, row int) float64 {
 		}
 		own[j] = math.Sqrt(max(1, 1+dot(b, b)-dot(own[:j], own)))
 		r := l.residual(i)
-		s.e[j], cost = (r+dot(b, u)-dot(own[:j], s.e))/own[j], cost+r*r
+		s.e[j] = (r + dot(b, u) - dot(own[:j], s.e)) / own[j]
+		cost += r * r
 	}
 	if !finite(dot(s.e, s.e)) {
 		return math.NaN()
@@ -151,7 +161,8 @@ func dot(a, b []float64) (sum float64) {
 // more. It returns the length of the step.
 func (l *displaced) advance(s *shifted, row int) (length float64) {
 	m, k := len(s.first), len(l.x)
-	u, from := s.u[row*k:][:k], s.from[row*k:][:k]
+	u := s.u[row*k:][:k]
+	from := s.from[row*k:][:k]
 	cost := l.factorise(s, row)
 	if !(cost <= s.best[row]*(1+1e-12)+1e-12) || !finite(cost) {
 		for p := range u {
@@ -236,7 +247,8 @@ func (l *displaced) anchor(_ context.Context, stiffness float64) (*solver.Proble
 		for row := range s.rows {
 			l.factorise(s, row)
 			for j, first := range s.first {
-				own, target := s.l[j*len(s.first):], s.e[j]/root
+				own := s.l[j*len(s.first):]
+				target := s.e[j] / root
 				for k, factors := range s.inverse[j] {
 					entry := 0.0
 					if k == j {
@@ -258,7 +270,8 @@ func (l *displaced) anchor(_ context.Context, stiffness float64) (*solver.Proble
 // assess gives the likelihood of the responses given the measured predictors, to first order.
 func (l *displaced) assess(ctx context.Context, a *assessor) error {
 	p, _ := l.anchor(ctx, 1)
-	a.Squares, a.LogLikelihood = l.total, l.logMultipliers()-(l.count()*math.Log(2*math.Pi)+l.total)/2
+	a.Squares = l.total
+	a.LogLikelihood = l.logMultipliers() - (l.count()*math.Log(2*math.Pi)+l.total)/2
 	for _, s := range l.blocks {
 		for j := range s.first {
 			for _, factor := range s.inverse[j][j] {
@@ -279,7 +292,8 @@ func (l *displaced) describe(r *Residuals, _ *Assessment) {
 			l.factorise(s, row)
 			for j, first := range s.first {
 				own := s.l[j*len(s.first):][:j+1]
-				r.Sigmas[first+row], r.Standardised[first+row] = math.Sqrt(dot(own, own))/l.multipliers[first+row], s.e[j]
+				r.Sigmas[first+row] = math.Sqrt(dot(own, own)) / l.multipliers[first+row]
+				r.Standardised[first+row] = s.e[j]
 			}
 		}
 	}

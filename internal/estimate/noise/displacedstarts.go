@@ -97,7 +97,8 @@ func (m *Model) LeastScatter() float64 {
 	for _, p := range m.Predictors {
 		for r := range m.Mean.Traces {
 			var sum, weights, squares float64
-			x, sigmas := m.Mean.Of(r, p.Values), m.Mean.Of(r, p.Sigmas)
+			x := m.Mean.Of(r, p.Values)
+			sigmas := m.Mean.Of(r, p.Sigmas)
 			for i, sigma := range sigmas {
 				sum += x[i] / sigma / sigma
 				weights += 1 / sigma / sigma

@@ -34,10 +34,12 @@ func (m *Model) Draw(rng *rand.Rand, means, sigmas []float64, phi float64) []flo
 // of AR1 decays at the rate.
 func (m *Model) colour(errors []float64, rate float64) {
 	for _, s := range m.Series {
-		own, numbers := make([]float64, len(s.Places)), make([]int, 0, len(s.Places))
+		own := make([]float64, len(s.Places))
+		numbers := make([]int, 0, len(s.Places))
 		for _, r := range s.Traces {
 			for i, to := m.Mean.Span(r); i < to; i++ {
-				own[s.Places[len(numbers)]], numbers = errors[i], append(numbers, i)
+				own[s.Places[len(numbers)]] = errors[i]
+				numbers = append(numbers, i)
 			}
 		}
 		if s.Factor != nil {

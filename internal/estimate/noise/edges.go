@@ -16,8 +16,12 @@ func (l *scoring) assessEdges(ctx context.Context, a *assessor) error {
 	found := false
 	for r := range l.Mean.Traces {
 		from, to := l.Mean.Span(r)
-		empty, edge := 0.0, false
-		l.eachEmpty(from, to, func(_ int, room, weight float64) { empty, edge = empty+weight, edge || room < reached })
+		empty := 0.0
+		edge := false
+		l.eachEmpty(from, to, func(_ int, room, weight float64) {
+			empty += weight
+			edge = edge || room < reached
+		})
 		if !edge {
 			continue
 		}

@@ -27,7 +27,8 @@ func (gamma) ceiling() float64                  { return math.Inf(1) }
 func (gamma) deviance(dst, y, means []float64) {
 	for i, mean := range means {
 		excess := (y[i] - mean) / mean
-		if dst[i] = 2 * (excess - math.Log1p(excess)); excess < -0.5 {
+		dst[i] = 2 * (excess - math.Log1p(excess))
+		if excess < -0.5 {
 			dst[i] = 2 * (excess - math.Log(y[i]/mean))
 		}
 	}
@@ -62,11 +63,14 @@ func (gamma) addSaturated(sum float64, l *scoring, r Response, _ *saturated) flo
 
 // Predict returns the mean times quantiles of F, the ratio of two gamma variables.
 func (gamma) Predict(f Forecast) [2]float64 {
-	shape, size := f.Mean/f.SD*(f.Mean/f.SD), f.Mean/f.Stderr*(f.Mean/f.Stderr)
+	shape := f.Mean / f.SD * (f.Mean / f.SD)
+	size := f.Mean / f.Stderr * (f.Mean / f.Stderr)
 	if !(min(shape, size) < nearlyNormal) {
 		return f.Normal
 	}
-	shape, size = min(shape, 1e3*nearlyNormal), min(max(size, 1e-10), 1e3*nearlyNormal)
-	low, high := betaQuantile(shape, size, f.Tail), betaQuantile(size, shape, f.Tail)
+	shape = min(shape, 1e3*nearlyNormal)
+	size = min(max(size, 1e-10), 1e3*nearlyNormal)
+	low := betaQuantile(shape, size, f.Tail)
+	high := betaQuantile(size, shape, f.Tail)
 	return [2]float64{f.Mean * size / shape * low / (1 - low), f.Mean * size / shape * (1 - high) / high}
 }

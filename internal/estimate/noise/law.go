@@ -145,7 +145,12 @@ type split struct {
 }
 
 func newSplit(b base) split {
-	s := split{base: b, builder: recast.New(b.Mean.Problem), targets: make([]float64, len(b.y)), roots: make([]float64, len(b.y))}
+	s := split{
+		base:    b,
+		builder: recast.New(b.Mean.Problem),
+		targets: make([]float64, len(b.y)),
+		roots:   make([]float64, len(b.y)),
+	}
 	for r := range b.Mean.Traces {
 		s.builder.AddTrace(b.Mean, r, b.Mean.Of(r, s.targets), b.Mean.Of(r, s.roots))
 		s.first = append(s.first, b.Mean.First[r.Panel][r.Trace:][:1])

@@ -23,6 +23,7 @@ const (
 	ofCorrelation
 	ofEffects
 
+	// anyAspect is what a part lacks whose law takes all the others to be plain.
 	anyAspect = ofDistribution | ofScale | ofCorrelation | ofEffects
 )
 

@@ -47,7 +47,8 @@ func (l *loglik) cost() (sum float64) {
 }
 
 func (l *loglik) curvature(ctx context.Context) (*curvature, error) {
-	c, probe := newCurvature(len(l.values)), l.Mean.NewProbe()
+	c := newCurvature(len(l.values))
+	probe := l.Mean.NewProbe()
 	c.resolution = 3e-8
 	var factors []float64
 	for r := range l.Mean.Traces {
@@ -104,7 +105,8 @@ func (l *loglik) describe(r *Residuals, _ *Assessment) {
 // resample weights each row by the number of times that it is drawn.
 func (*loglik) resample(rng *rand.Rand, s *Resampler, into *Model) {
 	y, multipliers := s.Mean.Observed()
-	b, counts := recast.New(s.Mean.Problem), make([]float64, len(y))
+	b := recast.New(s.Mean.Problem)
+	counts := make([]float64, len(y))
 	// A row of weight w stands for w rows, so each is drawn about that often.
 	for i, m := range multipliers {
 		counts[i] = math.Sqrt(distuv.Poisson{Lambda: m * m, Src: rng}.Rand())

@@ -5,6 +5,9 @@ import (
 	"slices"
 )
 
+// normalQuartile is the median size of a standard normal error, to the digits that MASS uses.
+const normalQuartile = 0.6745
+
 // spread returns the standard deviation that normal residuals of their median size have.
 func (b *base) spread() float64 {
 	if b.knownSpread == 0 {
@@ -12,7 +15,7 @@ func (b *base) spread() float64 {
 		for i := range b.y {
 			b.sizes = append(b.sizes, math.Abs(b.residual(i)))
 		}
-		b.knownSpread = max(median(b.sizes)/0.6745, b.resolution(0, len(b.y)))
+		b.knownSpread = max(median(b.sizes)/normalQuartile, b.resolution(0, len(b.y)))
 	}
 	return b.knownSpread
 }
@@ -24,8 +27,9 @@ func median(v []float64) float64 {
 	}
 	middle := len(v) / 2
 	for low, high := 0, len(v)-1; low < high; {
-		a, b, c := v[low], v[middle], v[high]
-		pivot, i, j := max(min(a, b), min(max(a, b), c)), low, high
+		a, b := v[low], v[middle]
+		pivot := max(min(a, b), min(max(a, b), v[high]))
+		i, j := low, high
 		for i <= j {
 			for v[i] < pivot {
 				i++
@@ -35,7 +39,8 @@ func median(v []float64) float64 {
 			}
 			if i <= j {
 				v[i], v[j] = v[j], v[i]
-				i, j = i+1, j-1
+				i++
+				j--
 			}
 		}
 		if j < middle {

@@ -27,7 +27,13 @@ type Minimiser struct {
 
 // NewMinimiser returns one that uses up to so many threads, or all if that is 0.
 func NewMinimiser(m *Model, threads int) *Minimiser {
-	return &Minimiser{model: m, threads: threads, law: newLaw(m, threads), conditions: recast.NewConditions(m.Mean.Problem), priorWeight: 1}
+	return &Minimiser{
+		model:       m,
+		threads:     threads,
+		law:         newLaw(m, threads),
+		conditions:  recast.NewConditions(m.Mean.Problem),
+		priorWeight: 1,
+	}
 }
 
 // NewFrozen returns a minimiser whose costs compare with that of an assessment: it
@@ -36,7 +42,8 @@ func NewFrozen(m *Model, at *Assessment, threads int) *Minimiser {
 	own := *m
 	own.Scale = at.LossScale
 	z := NewMinimiser(&own, threads)
-	z.frozen, z.priorWeight = true, at.priorWeight
+	z.frozen = true
+	z.priorWeight = at.priorWeight
 	return z
 }
 
@@ -88,7 +95,8 @@ func (z *Minimiser) objective() float64 {
 func (z *Minimiser) adapt(distance float64) adaptation {
 	a := z.law.adapt(distance)
 	if !z.frozen && !z.model.KnownScale && z.model.hasPriors() {
-		z.priorWeight, a.drifted = z.law.variance(), true
+		z.priorWeight = z.law.variance()
+		a.drifted = true
 		if penalties, _ := z.charges(); z.model.isSquares() {
 			z.priorWeight += penalties / float64(z.model.Mean.Observations())
 		}
@@ -98,9 +106,11 @@ func (z *Minimiser) adapt(distance float64) adaptation {
 
 // solverOf returns a solver for a problem, with the priors at that weight.
 func (z *Minimiser) solverOf(p *solver.Problem, priorWeight float64) (*solver.Solver, error) {
-	own, choices := *p, make([]recast.Choice, len(z.model.Priors))
+	own := *p
+	choices := make([]recast.Choice, len(z.model.Priors))
 	for i, isPrior := range z.model.Priors {
-		if choices[i] = (recast.Choice{Index: i, Factor: 1}); isPrior {
+		choices[i] = recast.Choice{Index: i, Factor: 1}
+		if isPrior {
 			choices[i].Factor = math.Sqrt(priorWeight)
 		}
 	}

@@ -123,7 +123,8 @@ func (m *Model) Holding(values []float64, parameters ...int) *Model {
 		p := *s.Problem
 		p.Parameters = slices.Clone(p.Parameters)
 		for _, q := range parameters {
-			p.Parameters[q].Min, p.Parameters[q].Max = values[q], values[q]
+			p.Parameters[q].Min = values[q]
+			p.Parameters[q].Max = values[q]
 		}
 		s.Problem = &p
 	}

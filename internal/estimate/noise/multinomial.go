@@ -25,13 +25,17 @@ func (m *Model) drawShares(rng *rand.Rand, t Table, y, means []float64) {
 	for _, block := range t.Blocks {
 		for row := range m.Mean.At(block[0]).Y {
 			trials := m.Mean.Of(block[0], m.Trials)[row]
-			left, chance := trials, 1.0
+			left := trials
+			chance := 1.0
 			for j, r := range block {
-				p, count := m.Mean.Of(r, means)[row], left
+				p := m.Mean.Of(r, means)[row]
+				count := left
 				if j < len(block)-1 {
 					count = drawCount(rng, left, p/chance)
 				}
-				m.Mean.Of(r, y)[row], left, chance = count/trials, left-count, chance-p
+				m.Mean.Of(r, y)[row] = count / trials
+				left -= count
+				chance -= p
 			}
 		}
 	}

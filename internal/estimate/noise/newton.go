@@ -10,16 +10,19 @@ import (
 // differentiate returns the gradient and Hessian of f at x, where it has the value at, by differences
 // of step h that keep every variable from going below 0.
 func differentiate(f func([]float64) float64, x []float64, at, h float64) (gradient []float64, hessian *mat.SymDense) {
-	gradient, hessian = make([]float64, len(x)), mat.NewSymDense(len(x), nil)
+	gradient = make([]float64, len(x))
+	hessian = mat.NewSymDense(len(x), nil)
 	moved := func(i int, by float64, j int, also float64) float64 {
 		y := slices.Clone(x)
 		y[i] += by
 		y[j] += also
 		return f(y) - at
 	}
-	ahead, behind := make([]float64, len(x)), make([]float64, len(x))
+	ahead := make([]float64, len(x))
+	behind := make([]float64, len(x))
 	for i := range x {
-		if ahead[i] = moved(i, h, i, 0); x[i] >= h {
+		ahead[i] = moved(i, h, i, 0)
+		if x[i] >= h {
 			behind[i] = moved(i, -h, i, 0)
 			gradient[i] = (ahead[i] - behind[i]) / (2 * h)
 			hessian.SetSym(i, i, (ahead[i]+behind[i])/(h*h))
@@ -59,7 +62,8 @@ func descendNewton(f func([]float64) float64, x []float64, limit float64) {
 		if !(gain > 0) {
 			return
 		}
-		share, trial := min(1, longest/max(slices.Max(step), -slices.Min(step))), make([]float64, len(x))
+		share := min(1, longest/max(slices.Max(step), -slices.Min(step)))
+		trial := make([]float64, len(x))
 		for halvings := 0; ; halvings, share = halvings+1, share/2 {
 			for i := range x {
 				trial[i] = max(0, min(x[i]+share*step[i], limit))

@@ -31,7 +31,8 @@ func (poisson) atMost(k, _, mean float64) float64    { return mathext.GammaIncRe
 
 func (poisson) deviance(dst, y, means []float64) {
 	for i, mean := range means {
-		if dst[i] = 1; y[i] > 0 {
+		dst[i] = 1
+		if y[i] > 0 {
 			dst[i] = y[i] / mean
 		}
 	}

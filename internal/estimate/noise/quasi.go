@@ -57,7 +57,13 @@ func (q *quasi) findWide(means []float64) {
 
 func newQuasi(of Variance, y []float64, first int) *quasi {
 	n := len(y)
-	q := &quasi{of: of, first: first, origins: make([]float64, n), nodes: make([]float64, n), heights: make([]float64, n)}
+	q := &quasi{
+		of:      of,
+		first:   first,
+		origins: make([]float64, n),
+		nodes:   make([]float64, n),
+		heights: make([]float64, n),
+	}
 	copy(q.origins, y)
 	size := kernel.Norm(y) / math.Sqrt(float64(n))
 	if size == 0 {
@@ -74,13 +80,17 @@ func newQuasi(of Variance, y []float64, first int) *quasi {
 	shifted := func(by float64) []float64 {
 		return at(make([]float64, n), func(y float64) float64 { return y + by*size })
 	}
-	own, near, far, below := shifted(0), shifted(1e-6), shifted(2e-6), shifted(-1e-6)
+	own := shifted(0)
+	near := shifted(1e-6)
+	far := shifted(2e-6)
+	below := shifted(-1e-6)
 	inside := at(q.heights, func(float64) float64 { return size })
 	for i := range y {
 		// At a simple root of V the integrand stays finite.
 		simple := own[i] == 0 && (usable(near[i]) && far[i] < 3.5*near[i] || !usable(near[i]) && usable(below[i]))
 		if !simple && (!usable(own[i]) || y[i] < 0 && q.vanishesAtZero(i)) && usable(inside[i]) {
-			q.origins[i], q.partial = size, true
+			q.origins[i] = size
+			q.partial = true
 		}
 	}
 	return q
@@ -102,7 +112,8 @@ func (q *quasi) deviance(dst, y, means []float64) {
 	for k := -count; k <= count; k++ {
 		u := math.Pi / 2 * math.Sinh(float64(k)*step)
 		// The distance from the nearer end keeps its digits.
-		nearness, weight := 1/(1+math.Exp(2*math.Abs(u))), step*math.Pi/2*math.Cosh(float64(k)*step)/(math.Cosh(u)*math.Cosh(u))
+		nearness := 1 / (1 + math.Exp(2*math.Abs(u)))
+		weight := step * math.Pi / 2 * math.Cosh(float64(k)*step) / (math.Cosh(u) * math.Cosh(u))
 		from, to := q.origins, means
 		share := nearness
 		if k > 0 {

@@ -69,18 +69,30 @@ type random struct {
 const largestSize = 60
 
 func newRandom(b base) *random {
-	l := &random{base: b, design: newDesign(b.Mean, parallel.Threads(b.threads)), tied: make([]bool, len(b.Mean.Parameters))}
+	l := &random{
+		base:   b,
+		design: newDesign(b.Mean, parallel.Threads(b.threads)),
+		tied:   make([]bool, len(b.Mean.Parameters)),
+	}
 	n := l.design.Len()
-	l.x, l.lower, l.upper, l.damping, l.held = make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n), make([]bool, n)
+	l.x = make([]float64, n)
+	l.lower = make([]float64, n)
+	l.upper = make([]float64, n)
+	l.damping = make([]float64, n)
+	l.held = make([]bool, n)
 	for _, q := range l.design.parameters {
-		l.effectOf = append(l.effectOf, slices.IndexFunc(b.Effects, func(e Effect) bool { return q >= e.First && q < e.First+e.Count }))
+		l.effectOf = append(l.effectOf, slices.IndexFunc(b.Effects, func(e Effect) bool {
+			return q >= e.First && q < e.First+e.Count
+		}))
 	}
 	for _, c := range b.Mean.Conditions {
 		for _, q := range c.Parameters {
 			l.tied[q] = true
 		}
 	}
-	l.sizes, l.units, l.rounding = slices.Repeat([]float64{1}, len(b.Effects)), make([]float64, len(b.Effects)), math.Pow(b.resolution(0, len(b.y)), 2)
+	l.sizes = slices.Repeat([]float64{1}, len(b.Effects))
+	l.units = make([]float64, len(b.Effects))
+	l.rounding = math.Pow(b.resolution(0, len(b.y)), 2)
 	return l
 }
 
@@ -89,7 +101,8 @@ func (l *random) ratio(sizes []float64, effect int) float64 {
 }
 
 func (l *random) visit(ctx context.Context, values []float64) error {
-	l.values, l.q = append(l.values[:0], values...), math.NaN()
+	l.values = append(l.values[:0], values...)
+	l.q = math.NaN()
 	if err := l.centre(ctx); err != nil || !finite(l.design.squares) {
 		return err
 	}
@@ -99,7 +112,8 @@ func (l *random) visit(ctx context.Context, values []float64) error {
 	ridge := 0.0
 	for j, q := range l.design.parameters {
 		p := &l.Mean.Parameters[q]
-		values[q], ridge = max(p.Min, min(l.values[q]+l.x[j], p.Max)), ridge+square(l.damping[j]*l.x[j])
+		values[q] = max(p.Min, min(l.values[q]+l.x[j], p.Max))
+		ridge += square(l.damping[j] * l.x[j])
 	}
 	copy(l.values, values)
 	err := l.base.visit(ctx, values)
@@ -119,7 +133,8 @@ func (l *random) centre(ctx context.Context) error {
 		return err
 	}
 	clear(l.x)
-	l.unexplained, l.floor = l.design.squares-l.design.Misfit(l.x), l.rounding
+	l.unexplained = l.design.squares - l.design.Misfit(l.x)
+	l.floor = l.rounding
 	if cancelled := 1e-4; l.unexplained < cancelled*l.design.squares {
 		return l.measureUnexplained(ctx)
 	}
@@ -132,7 +147,8 @@ func (l *random) measureUnexplained(ctx context.Context) error {
 	const leastNoise = 1e-10 // beside the effects
 	solve := func(reach float64) error {
 		for j, effect := range l.effectOf {
-			if l.upper[j] = math.Inf(1); effect >= 0 {
+			l.upper[j] = math.Inf(1)
+			if effect >= 0 {
 				l.upper[j] = reach
 			}
 			l.lower[j] = -l.upper[j]
@@ -156,7 +172,8 @@ func (l *random) measureUnexplained(ctx context.Context) error {
 
 // residualsAfter visits the weighted residuals after a step in the design's unknowns.
 func (l *random) residualsAfter(ctx context.Context, step []float64, visit func(i int, residual float64)) error {
-	values, means := slices.Clone(l.values), make([]float64, len(l.y))
+	values := slices.Clone(l.values)
+	means := make([]float64, len(l.y))
 	for j, q := range l.design.parameters {
 		values[q] += step[j]
 	}
@@ -169,7 +186,8 @@ func (l *random) residualsAfter(ctx context.Context, step []float64, visit func(
 
 // build takes the design at l.values.
 func (l *random) build(ctx context.Context) (err error) {
-	if err = l.design.build(ctx, l.values, l.y, l.multipliers); err != nil || !l.Restricted {
+	err = l.design.build(ctx, l.values, l.y, l.multipliers)
+	if err != nil || !l.Restricted {
 		return err
 	}
 	clear(l.damping)
@@ -197,12 +215,14 @@ func (l *random) measureUnits() {
 // logDeterminant sets the ridge, and returns the determinant's part of the cost. Under the restricted
 // likelihood it is relative to that of XᵀX, or else a nonlinear parameter would gain by shrinking a column of X.
 func (l *random) logDeterminant(ctx context.Context, sizes []float64) float64 {
-	ridges, counts := make([]float64, len(sizes)), make([]float64, len(sizes))
+	ridges := make([]float64, len(sizes))
+	counts := make([]float64, len(sizes))
 	for effect := range sizes {
 		ridges[effect] = 1 / l.ratio(sizes, effect)
 	}
 	for j, effect := range l.effectOf {
-		l.damping[j], l.held[j] = 0, effect < 0 && !l.Restricted || effect >= 0 && sizes[effect] == 0
+		l.damping[j] = 0
+		l.held[j] = effect < 0 && !l.Restricted || effect >= 0 && sizes[effect] == 0
 		if effect >= 0 && !l.held[j] {
 			l.damping[j] = ridges[effect]
 			counts[effect]++
@@ -224,11 +244,14 @@ func (l *random) logDeterminant(ctx context.Context, sizes []float64) float64 {
 func (l *random) profiled(ctx context.Context, sizes []float64) float64 {
 	l.determinant = l.logDeterminant(ctx, sizes)
 	for j, q := range l.design.parameters {
-		p, effect := &l.Mean.Parameters[q], l.effectOf[j]
-		l.lower[j], l.upper[j] = p.Min-l.values[q], p.Max-l.values[q]
+		p := &l.Mean.Parameters[q]
+		effect := l.effectOf[j]
+		l.lower[j] = p.Min - l.values[q]
+		l.upper[j] = p.Max - l.values[q]
 		// What conditions bear on is left to the solver.
 		if l.tied[q] || effect >= 0 && sizes[effect] == 0 {
-			l.lower[j], l.upper[j] = 0, 0
+			l.lower[j] = 0
+			l.upper[j] = 0
 		}
 	}
 	if l.design.Solve(ctx, l.x, l.lower, l.upper, l.damping) != nil {
@@ -270,7 +293,8 @@ func (l *random) penalised(sigma float64, deviations []float64) *recast.Builder 
 			continue
 		}
 		for q := e.First; q < e.First+e.Count; q++ {
-			b.Parameters[q].Min, b.Parameters[q].Max = 0, 0
+			b.Parameters[q].Min = 0
+			b.Parameters[q].Max = 0
 		}
 	}
 	return b
@@ -286,18 +310,30 @@ func (l *random) deviations() (all []float64) {
 // anchor adds, for each nonlinear parameter, a row that has the determinant's slope and next to no curvature.
 func (l *random) anchor(ctx context.Context, _ float64) (*solver.Problem, error) {
 	const residual = 3
-	b, at, groups := l.penalised(l.sigma(), l.deviations()), slices.Clone(l.values), l.Mean.Groups()
+	b := l.penalised(l.sigma(), l.deviations())
+	at := slices.Clone(l.values)
+	groups := l.Mean.Groups()
 	var differ difference.Differ
 	for _, q := range l.design.movers() {
 		// The offset stands for the terms of the determinant, which may cancel.
-		offset, slope := l.count(), []float64{0}
+		offset := l.count()
+		slope := []float64{0}
 		differ.Slope(slope, []float64{offset + l.determinant}, at[q], func(dst []float64, x float64) {
-			if l.values[q], dst[0] = x, math.NaN(); l.build(ctx) == nil && finite(l.design.squares) {
+			l.values[q] = x
+			dst[0] = math.NaN()
+			if l.build(ctx) == nil && finite(l.design.squares) {
 				dst[0] = offset + l.logDeterminant(ctx, l.sizes)
 			}
 		})
-		if l.values[q] = at[q]; finite(slope[0]) {
-			b.AddRows(recast.Rows{Parameters: []int32{int32(q)}, Matrix: []float64{-slope[0] / (2 * residual)}, Residuals: []float64{residual}, At: at, Group: groups[q]})
+		l.values[q] = at[q]
+		if finite(slope[0]) {
+			b.AddRows(recast.Rows{
+				Parameters: []int32{int32(q)},
+				Matrix:     []float64{-slope[0] / (2 * residual)},
+				Residuals:  []float64{residual},
+				At:         at,
+				Group:      groups[q],
+			})
 		}
 	}
 	return &b.Problem, l.build(ctx)

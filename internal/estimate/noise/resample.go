@@ -54,7 +54,8 @@ func (s *Resampler) standardise() {
 	}
 	inflation := math.Sqrt(n / float64(s.of.DOF))
 	for _, r := range s.pools() {
-		own, mean := s.pool[r.From:r.To], 0.0
+		own := s.pool[r.From:r.To]
+		mean := 0.0
 		for i, e := range own {
 			if !finite(e) {
 				own[i] = 0 // the fit is exact

@@ -73,7 +73,9 @@ func (l *robust) moments() (squares, mean, variance float64) {
 	for i := range l.y {
 		r := l.residual(i)
 		_, weight, curvature := l.rho(r, l.scale)
-		squares, mean, variance = squares+weight*r*weight*r, mean+curvature, variance+curvature*curvature
+		squares += weight * r * weight * r
+		mean += curvature
+		variance += curvature * curvature
 	}
 	n := l.count()
 	return squares, max(mean, 1) / n, max(0, variance-mean*mean/n) / max(1, n-1)
@@ -96,7 +98,8 @@ func (l *robust) anchor(context.Context, float64) (*solver.Problem, error) {
 // assess gives Huber's errors (Robust Statistics, 1981, section 7.6), as MASS does for rlm.
 func (l *robust) assess(ctx context.Context, a *assessor) error {
 	squares, mean, variance := l.moments()
-	a.Squares, a.LossScale = l.squares(0, len(l.y)), l.scale
+	a.Squares = l.squares(0, len(l.y))
+	a.LossScale = l.scale
 	for i := range l.y {
 		if math.Abs(l.residual(i)) <= l.scale {
 			a.Inside++

@@ -57,7 +57,9 @@ func (l *scoring) visit(ctx context.Context, values []float64) error {
 		return err
 	}
 	err := l.eachRun(ctx, func(r *run) {
-		own, multipliers, sum := l.deviances[r.from:r.to], l.multipliers[r.from:r.to], 0.0
+		own := l.deviances[r.from:r.to]
+		multipliers := l.multipliers[r.from:r.to]
+		sum := 0.0
 		r.deviance(own, l.y[r.from:r.to], l.means[r.from:r.to])
 		for i, d := range own {
 			sum += multipliers[i] * multipliers[i] * d
@@ -101,7 +103,8 @@ func (l *scoring) variances(r *run) []float64 {
 // pearson returns χ². It leaves the expected information in the surrogate.
 func (l *scoring) pearson() (sum float64) {
 	_ = l.eachRun(context.Background(), func(r *run) { // it fails only when cancelled
-		roots, residuals := l.variances(r), l.targets[r.from:r.to]
+		roots := l.variances(r)
+		residuals := l.targets[r.from:r.to]
 		kernel.Sqrt(roots, roots)
 		kernel.Div(roots, l.multipliers[r.from:], roots)
 		for i := 0; i < len(roots) && r.Has(VarianceFormula); i++ {
@@ -149,9 +152,13 @@ func (l *scoring) anchor(ctx context.Context, stiffness float64) (*solver.Proble
 		}
 	}
 	return &l.builder.Problem, l.eachRun(ctx, func(r *run) {
-		y, means, targets, multipliers := l.y[r.from:r.to], l.means[r.from:r.to], l.targets[r.from:r.to], l.multipliers[r.from:r.to]
+		y := l.y[r.from:r.to]
+		means := l.means[r.from:r.to]
+		targets := l.targets[r.from:r.to]
+		multipliers := l.multipliers[r.from:r.to]
 		copy(l.anchored[r.from:], means)
-		positive, roots := r.IsFamily(), l.variances(r)
+		positive := r.IsFamily()
+		roots := l.variances(r)
 		for i, v := range roots {
 			factor := stiffness
 			if l.holds != nil {
@@ -161,7 +168,9 @@ func (l *scoring) anchor(ctx context.Context, stiffness float64) (*solver.Proble
 			if positive && y[i] > 1e3*means[i] && y[i] > 0 {
 				factor *= y[i] / means[i] / 1e3
 			}
-			if targets[i], roots[i] = y[i], 0; factor != 1 {
+			targets[i] = y[i]
+			roots[i] = 0
+			if factor != 1 {
 				targets[i] = means[i] + (y[i]-means[i])/factor
 			}
 			if v > 0 {
@@ -186,7 +195,9 @@ func (l *scoring) retreat() bool {
 }
 
 func (l *scoring) assess(ctx context.Context, a *assessor) error {
-	a.Squares, a.Deviance, a.LogLikelihood = l.pearson(), l.total, l.logLikelihood()
+	a.Squares = l.pearson()
+	a.Deviance = l.total
+	a.LogLikelihood = l.logLikelihood()
 	for _, t := range l.Tables {
 		a.Observations -= t.rows(l.Mean) // the last category follows from the others
 	}
@@ -198,7 +209,8 @@ func (l *scoring) assess(ctx context.Context, a *assessor) error {
 	}
 	err := a.examine(ctx, &l.builder.Problem, func() {
 		if !l.KnownScale {
-			a.Variance, a.Dispersion = a.over(a.Squares), a.over(a.Squares)
+			a.Dispersion = a.over(a.Squares)
+			a.Variance = a.Dispersion
 		}
 	})
 	if err == nil && !l.Edgeless {
@@ -212,14 +224,16 @@ func (l *scoring) describe(out *Residuals, a *Assessment) {
 	out.Means = slices.Clone(l.means)
 	for k := range l.runs {
 		r := &l.runs[k]
-		isFamily, ceiling := r.IsFamily(), r.Density().ceiling()
+		isFamily := r.IsFamily()
+		ceiling := r.Density().ceiling()
 		r.variance(out.Sigmas[r.from:r.to], l.y[r.from:r.to], l.means[r.from:r.to])
 		for i := r.from; i < r.to; i++ {
 			if r.Has(Categories) {
 				out.Sigmas[i] *= max(1-l.means[i], faintest)
 			}
 			out.Sigmas[i] = math.Sqrt(out.Sigmas[i]*a.Variance) / l.multipliers[i]
-			out.Standardised[i] = math.Copysign(l.multipliers[i]*math.Sqrt(max(l.deviances[i], 0)/a.Variance), l.y[i]-l.means[i])
+			size := l.multipliers[i] * math.Sqrt(max(l.deviances[i], 0)/a.Variance)
+			out.Standardised[i] = math.Copysign(size, l.y[i]-l.means[i])
 			if isFamily && out.Means[i] < 0 {
 				out.Means[i] = 0
 			} else if out.Means[i] > ceiling {
@@ -233,7 +247,8 @@ func (l *scoring) describe(out *Residuals, a *Assessment) {
 	}
 	// Nothing is known of the distribution, but Pearson's residuals have the mean 0.
 	for i, sigma := range out.Sigmas {
-		if out.Normalised[i] = 0; sigma > 0 {
+		out.Normalised[i] = 0
+		if sigma > 0 {
 			out.Normalised[i] = (l.y[i] - l.means[i]) / sigma
 		}
 	}
@@ -244,7 +259,8 @@ func (l *scoring) describe(out *Residuals, a *Assessment) {
 
 // trialsOf returns an observation's trials, or 1, and the weight that it has besides.
 func (l *scoring) trialsOf(i int) (trials, weight float64) {
-	if weight = l.multipliers[i] * l.multipliers[i]; l.Trials == nil {
+	weight = l.multipliers[i] * l.multipliers[i]
+	if l.Trials == nil {
 		return 1, weight
 	}
 	return l.Trials[i], weight / l.Trials[i]

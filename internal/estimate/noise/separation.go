@@ -58,7 +58,8 @@ func (l *scoring) saturated(gap float64) (observations []int) {
 			variances = make([]float64, len(own))
 			r.variance(variances, own, own)
 		}
-		isFamily, isShare := r.IsFamily(), r.Support().Domain == Share
+		isFamily := r.IsFamily()
+		isShare := r.Support().Domain == Share
 		for i, y := range own {
 			atEdge := isFamily && y == 0 || isShare && y == 1 || variances != nil && variances[i] == 0
 			if atEdge && math.Abs(l.means[r.from+i]-y) < gap {

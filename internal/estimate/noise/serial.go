@@ -69,10 +69,15 @@ func newSerial(b base) *serial {
 	for i, s := range b.Series {
 		if filters[s.Pattern] == nil {
 			n := len(s.Places)
-			filters[s.Pattern] = &filter{Pattern: s.Pattern, correlations: make([]float64, n), inverses: make([]float64, n)}
+			filters[s.Pattern] = &filter{
+				Pattern:      s.Pattern,
+				correlations: make([]float64, n),
+				inverses:     make([]float64, n),
+			}
 			l.filters = append(l.filters, filters[s.Pattern])
 		}
-		f, n := filters[s.Pattern], len(s.Places)
+		f := filters[s.Pattern]
+		n := len(s.Places)
 		own := filtered{filter: f, observations: make([]int, n), whitened: make([]float64, n), own: make([]float64, n)}
 		var blend recast.Blend
 		places := s.Places
@@ -82,19 +87,24 @@ func newSerial(b base) *serial {
 				own.observations[place] = from + j
 			}
 			blend.Inputs = append(blend.Inputs, recast.Input{Panel: r.Panel, Map: l.mapOf(f, places[:to-from])})
-			blend.Members, places = append(blend.Members, recast.Member{Input: k, Trace: r.Trace}), places[to-from:]
+			blend.Members = append(blend.Members, recast.Member{Input: k, Trace: r.Trace})
+			places = places[to-from:]
 		}
-		l.series, blend.Y = append(l.series, own), [][]float64{own.own}
+		l.series = append(l.series, own)
+		blend.Y = [][]float64{own.own}
 		if len(s.Traces) > 1 {
 			blend.Shares = [][]float64{make([]float64, len(s.Traces))}
 			kernel.Fill(blend.Shares[0], 1)
 		} else if at, shared := blendOf[key{s.Traces[0].Panel, f}]; shared {
-			blends[at].Members, blends[at].Y, l.panels[at] = append(blends[at].Members, blend.Members...), append(blends[at].Y, own.own), append(l.panels[at], i)
+			blends[at].Members = append(blends[at].Members, blend.Members...)
+			blends[at].Y = append(blends[at].Y, own.own)
+			l.panels[at] = append(l.panels[at], i)
 			continue
 		} else {
 			blendOf[key{s.Traces[0].Panel, f}] = len(blends)
 		}
-		blends, l.panels = append(blends, blend), append(l.panels, []int{i})
+		blends = append(blends, blend)
+		l.panels = append(l.panels, []int{i})
 	}
 	for _, blend := range blends {
 		l.builder.AddBlend(b.Mean, blend)
@@ -198,11 +208,13 @@ func (l *serial) anchor(context.Context, float64) (*solver.Problem, error) {
 }
 
 func (l *serial) assess(ctx context.Context, a *assessor) error {
-	a.Squares, a.LogLikelihood = l.sum, l.logMultipliers()-l.logDeterminant()/2
+	a.Squares = l.sum
+	a.LogLikelihood = l.logMultipliers() - l.logDeterminant()/2
 	if l.KnownScale {
 		a.LogLikelihood -= (l.count()*math.Log(2*math.Pi) + l.sum) / 2
 	} else {
-		a.LogLikelihood, a.Nuisance = a.LogLikelihood+normalLikelihood(l.sum, l.count()), 1
+		a.LogLikelihood += normalLikelihood(l.sum, l.count())
+		a.Nuisance = 1
 	}
 	p, _ := l.anchor(ctx, 1)
 	err := a.examine(ctx, p, func() {
@@ -213,7 +225,8 @@ func (l *serial) assess(ctx context.Context, a *assessor) error {
 	if err == nil && l.decay != nil {
 		err = l.decay.assess(ctx, a)
 	}
-	a.leverages, a.place = a.Estimate, func(panel, trace, row int) int {
+	a.leverages = a.Estimate
+	a.place = func(panel, trace, row int) int {
 		if panel >= len(l.panels) {
 			return -1
 		}
@@ -227,7 +240,8 @@ func (l *serial) describe(r *Residuals, a *Assessment) {
 	l.describeNormal(r, 0, len(l.y), sigma)
 	for _, s := range l.series {
 		for place, i := range s.observations {
-			if r.Standardised[i] = s.whitened[place] / sigma; s.Factor != nil {
+			r.Standardised[i] = s.whitened[place] / sigma
+			if s.Factor != nil {
 				column := s.Factor.RawTriangular()
 				r.Sigmas[i] *= blas64.Nrm2(blas64.Vector{N: place + 1, Inc: column.Stride, Data: column.Data[place:]})
 			}

@@ -112,8 +112,10 @@ func (l *fittedSigma) anchor(_ context.Context, stiffness float64) (*solver.Prob
 func (l *fittedSigma) weigh(ofMeans, ofSigmas float64) {
 	for i, sigma := range l.sigmas {
 		z := l.standardised(i)
-		l.targets[i], l.roots[i] = l.means[i]+z*sigma/ofMeans, math.Sqrt(ofMeans)/sigma
-		l.sigmaTargets[i], l.sigmaRoots[i] = sigma*(1+(z*z-1)/2/ofSigmas), math.Sqrt(2*ofSigmas)/sigma
+		l.targets[i] = l.means[i] + z*sigma/ofMeans
+		l.roots[i] = math.Sqrt(ofMeans) / sigma
+		l.sigmaTargets[i] = sigma * (1 + (z*z-1)/2/ofSigmas)
+		l.sigmaRoots[i] = math.Sqrt(2*ofSigmas) / sigma
 	}
 	// These equal their means, and their sigmas are not in the units of the data, so that their
 	// rows would hold nothing but a rounding error of any size.
@@ -124,7 +126,8 @@ func (l *fittedSigma) weigh(ofMeans, ofSigmas float64) {
 
 func (l *fittedSigma) assess(ctx context.Context, a *assessor) error {
 	l.weigh(1, 1)
-	a.Squares, a.LogLikelihood = 0, -l.cost()/2
+	a.Squares = 0
+	a.LogLikelihood = -l.cost() / 2
 	for i := range l.y {
 		a.Squares += l.standardised(i) * l.standardised(i)
 	}
@@ -138,15 +141,18 @@ func (l *fittedSigma) assess(ctx context.Context, a *assessor) error {
 
 // countDiffuse counts as a restricted likelihood does, with the observations' variance as no parameter of the model.
 func (l *fittedSigma) countDiffuse(a *assessor) {
-	if l.Variance != solver.None && a.Estimate.States[l.Variance] != solver.AtBound && a.Estimate.States[l.Variance] != solver.Inert {
-		a.Latent, a.Nuisance = 1, 1
+	if l.Variance != solver.None && a.Estimate.States[l.Variance] != solver.AtBound &&
+		a.Estimate.States[l.Variance] != solver.Inert {
+		a.Latent = 1
+		a.Nuisance = 1
 	}
 	a.Integrated = len(l.absorbed)
 	a.DOF = max(0, a.DOF+a.Latent-a.Integrated)
 }
 
 func (l *fittedSigma) describe(r *Residuals, _ *Assessment) {
-	r.Means, r.Sigmas = l.means, l.sigmas
+	r.Means = l.means
+	r.Sigmas = l.sigmas
 	for i := range l.y {
 		r.Standardised[i] = l.standardised(i)
 	}

@@ -180,7 +180,8 @@ func (k *sketch) curves(x predictor, others []predictor, strands []strand) *page
 		series := page.NewSeries(k.name(s, others), c.X, min(mostPoints, k.points/len(shown)), page.Points{
 			Count: s.len(), X: func(i int) float64 { return x.values[s.row(i)] }, At: func(i int, p *page.Point) { k.read(p, s.row(i)) },
 		})
-		if distinct := slices.Compact(slices.Clone(series.X)); !k.convolves && series.Extremes == nil && (len(distinct) < own || k.one.Noise.Has(noise.Filtered)) {
+		distinct := slices.Compact(slices.Clone(series.X))
+		if !k.convolves && series.Extremes == nil && (len(distinct) < own || k.one.Noise.Has(noise.Filtered)) {
 			series.Fit = page.Band{}
 			for _, between := range c.X.Fill(distinct, own) {
 				e := k.propagate(z.Between(k.one.Response, s.segment, s.row(0), x.node, between))

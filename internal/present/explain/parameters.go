@@ -81,7 +81,8 @@ func (p *page) start(q *bind.Parameter) string {
 	given := slices.DeleteFunc(slices.Clone(p.Start[q.First:][:q.Count()]), math.IsNaN)
 	lacking := "searched for"
 	switch projected := q.IsLinear && p.Job.Fit.Separate.Or(true); {
-	case projected && len(given) > 0 && p.Noise.Has(noise.Robust): // It is tried beside the projection, which outliers sway.
+	case projected && len(given) > 0 && p.Noise.Has(noise.Robust):
+		// It is tried beside the projection, which outliers sway.
 		lacking = "starts at its projection"
 	case projected && len(given) > 0:
 		return "its start is ignored"

@@ -75,32 +75,33 @@ func (p *parser) noise(e tree.Entry) *Noise {
 	}
 	f := p.fields(e, noiseKeys)
 	p.exclude(f, "sigma", "weight", "sigma gives known standard deviations and weight relative ones; keep one")
-	noise := &Noise{
+	n := &Noise{
 		Weight: p.expression(f.get("weight")), Within: p.names(f.get("within")),
 		Trials: p.expression(f.get("trials")), Scale: p.number(f.get("scale")),
 	}
 	if f.has("within") {
-		noise.withinPos = f.get("within").Key.Pos
+		n.withinPos = f.get("within").Key.Pos
 	}
 	if sigma := f.get("sigma"); sigma.Value != nil && len(sigma.Value.Entries) > 0 {
-		noise.Sigmas = p.definitions(sigma)
+		n.Sigmas = p.definitions(sigma)
 	} else {
-		noise.Sigma = p.expression(sigma)
+		n.Sigma = p.expression(sigma)
 	}
-	p.checkPositive("weight", noise.Weight)
-	p.checkPositive("sigma", noise.Sigma)
-	p.checkPositive("trials", noise.Trials)
-	for _, d := range noise.Sigmas {
+	p.checkPositive("weight", n.Weight)
+	p.checkPositive("sigma", n.Sigma)
+	p.checkPositive("trials", n.Trials)
+	for _, d := range n.Sigmas {
 		p.checkPositive("sigma", &d.Body)
 	}
-	if s := noise.Scale; s != nil && !(s.Value > 0 && s.Value <= math.MaxFloat64) {
+	if s := n.Scale; s != nil && !(s.Value > 0 && s.Value <= math.MaxFloat64) {
 		p.fault(s.Pos, fmt.Sprintf(`"scale" cannot be %g`, s.Value), "give the size of a residual that is still ordinary noise")
 	}
 	before := p.refusals
-	if key := p.noiseKind(f, noise); p.refusals == before {
-		p.checkCompanions(f, noise.Kind, key)
+	key := p.noiseKind(f, n)
+	if p.refusals == before {
+		p.checkCompanions(f, n.Kind, key)
 	}
-	return noise
+	return n
 }
 
 // noiseKind sets the kind, and returns the key that chose it.
@@ -192,10 +193,12 @@ func (p *parser) declarePhi(job *Job) {
 		}
 		at := slices.IndexFunc(job.Parameters, func(q Parameter) bool { return q.Name.Value == Phi })
 		if at < 0 {
-			at, job.Parameters = len(job.Parameters), append(job.Parameters, Parameter{Name: diag.Text{Value: Phi, Pos: given.KindPos}})
+			at = len(job.Parameters)
+			job.Parameters = append(job.Parameters, Parameter{Name: diag.Text{Value: Phi, Pos: given.KindPos}})
 		}
 		phi := &job.Parameters[at]
-		phi.Min, phi.Max = cmp.Or(phi.Min, &Value[float64]{0, given.KindPos}), cmp.Or(phi.Max, &Value[float64]{1, given.KindPos})
+		phi.Min = cmp.Or(phi.Min, &Value[float64]{0, given.KindPos})
+		phi.Max = cmp.Or(phi.Max, &Value[float64]{1, given.KindPos})
 		start := phi.Start.Or(phi.Min.Value)
 		if phi.Per != nil || phi.Log || phi.Prior != nil || phi.Linear != nil || phi.StartExpr != nil ||
 			phi.Min.Value < 0 || phi.Max.Value > 1 || phi.Min.Value > phi.Max.Value || start < 0 || start >= 1 {
