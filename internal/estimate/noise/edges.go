@@ -58,9 +58,10 @@ func (l *scoring) eachEmpty(from, to int, visit func(i int, room, weight float64
 	}
 	ceiling := own.Density().ceiling()
 	for i := from; i < to; i++ {
-		if l.y[i] == 0 {
+		switch l.y[i] {
+		case 0:
 			visit(i, l.means[i], l.multipliers[i]*l.multipliers[i])
-		} else if l.y[i] == ceiling {
+		case ceiling:
 			visit(i, ceiling-l.means[i], l.multipliers[i]*l.multipliers[i])
 		}
 	}
