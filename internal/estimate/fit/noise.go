@@ -250,10 +250,11 @@ func (f *Fit) findNoiseOutliers(one *Fitted) {
 	if one.Noise.Has(noise.Robust | noise.SigmaFormula) {
 		shrinkage = math.Sqrt(float64(f.DOF()) / n)
 	}
+	hasDeviances := one.Noise.Has(noise.MeanVariance)
 	for at, z := range one.Standardised {
 		z *= shrinkage
 		// A small count must be far out by both measures.
-		if one.Noise.Has(noise.MeanVariance) && math.Abs(one.Normalised[at]) < math.Abs(z) {
+		if hasDeviances && math.Abs(one.Normalised[at]) < math.Abs(z) {
 			z = one.Normalised[at]
 		}
 		leverage := min(float64(f.Estimate.Rank)/n, 0.5)

@@ -68,10 +68,11 @@ func (f *Fitted) Tested(dst []float64, absent float64) {
 	}
 	// The outliers that a loss allows for are no pattern.
 	const usual = 2.5
+	isRobust := f.Noise.Has(noise.Robust)
 	for i, z := range f.Normalised {
 		if dst[i] = z; math.IsNaN(z) {
 			dst[i] = absent
-		} else if f.Noise.Has(noise.Robust) {
+		} else if isRobust {
 			dst[i] = max(-usual, min(z, usual))
 		}
 	}

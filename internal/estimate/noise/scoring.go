@@ -225,10 +225,11 @@ func (l *scoring) describe(out *Residuals, a *Assessment) {
 	for k := range l.runs {
 		r := &l.runs[k]
 		isFamily := r.IsFamily()
+		isCategory := r.Has(Categories)
 		ceiling := r.Density().ceiling()
 		r.variance(out.Sigmas[r.from:r.to], l.y[r.from:r.to], l.means[r.from:r.to])
 		for i := r.from; i < r.to; i++ {
-			if r.Has(Categories) {
+			if isCategory {
 				out.Sigmas[i] *= max(1-l.means[i], faintest)
 			}
 			out.Sigmas[i] = math.Sqrt(out.Sigmas[i]*a.Variance) / l.multipliers[i]
