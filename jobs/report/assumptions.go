@@ -39,7 +39,9 @@ func (r *Report) model() NoiseModel {
 	return r.Noise.Model
 }
 
-func (m NoiseModel) robust() bool { return m == AbsoluteLoss || m == HuberLoss || m == CauchyLoss }
+func (m NoiseModel) robust() bool {
+	return m == AbsoluteLoss || m == HuberLoss || m == CauchyLoss || m == BisquareLoss
+}
 
 func (m NoiseModel) describe() string {
 	switch m {
@@ -71,6 +73,8 @@ func (m NoiseModel) describe() string {
 		return "may have outliers; fitted with Huber's loss"
 	case CauchyLoss:
 		return "may have outliers; fitted with the Cauchy loss"
+	case BisquareLoss:
+		return "may have outliers; fitted with Tukey's bisquare loss"
 	case Separate:
 		return "normal, with a variance for each response"
 	case Correlated:
