@@ -99,7 +99,7 @@ func (f *Fit) Collapsed() []search.Collapse {
 	if f.sound {
 		return nil
 	}
-	return f.basin(f.Solution).Collapsed(f.structure())
+	return f.objective().basin(f.Solution).Collapsed(f.structure())
 }
 
 // chooseBesideStart decides between the determined minimum to which the job's starts led and the others.
@@ -122,7 +122,9 @@ func (f *Fit) chooseBesideStart(ctx context.Context, first Solution, all []Solut
 		}
 	}
 	// What is lower but undetermined is worth a word, unless it is a spike.
-	lowest := f.best(all, func(s Solution) bool { return s.sound || f.basin(s).Collapsed(f.structure()) == nil })
+	lowest := f.best(all, func(s Solution) bool {
+		return s.sound || f.objective().basin(s).Collapsed(f.structure()) == nil
+	})
 	if f.Better == nil && !lowest.sound && f.beats(lowest, f.Solution) {
 		f.Better = &lowest
 	}
@@ -149,7 +151,7 @@ func (f *Fit) weigh(ctx context.Context, first, other Solution) (verdict, error)
 	switch {
 	case isClose && gain <= f.region(other):
 		return sameAnswer, nil
-	case f.Model.Job.Fit.Starts != nil, f.Model.Noise == noise.Likelihood, isClose:
+	case f.Model.Job.Fit.Starts != nil, f.Model.Noise.Has(noise.NoResponse), isClose:
 		return givesWay, nil
 	case f.dof(other) == 0:
 		return givesWay, nil // only an exact fit is lower, and the first was none
@@ -191,10 +193,7 @@ func (f *Fit) chasesOutlier(own explanation, other Solution, gain float64) bool 
 // squareAt returns what one observation adds to the objective of the present solution.
 func (f *Fit) squareAt(one *Fitted, row, line int) float64 {
 	residual := one.Shown(row, line)
-	if f.Noise != nil {
-		return residual * residual * f.variance(f.Solution)
-	}
-	return residual * residual
+	return residual * residual * f.objective().squareCost()
 }
 
 // margin returns the gain by which another solution rules out the present one, in a likelihood-ratio test.
@@ -289,10 +288,10 @@ func (f *Fit) region(s Solution) float64 {
 func (f *Fit) beats(a, b Solution) bool {
 	gain := b.Estimate.RSS - a.Estimate.RSS
 	// A likelihood may grow without limit, as a mixture's does on one observation.
-	unbounded := slices.Contains([]noise.Kind{noise.FittedSigma, noise.Diffusion, noise.Correlated, noise.Separate}, f.Model.Noise)
+	unbounded := f.Model.Noise.Has(noise.Unbounded)
 	aConverged, bConverged := a.Minimum.Status.Converged(), b.Minimum.Status.Converged()
 	switch {
-	case a.sound != b.sound && (f.Model.Noise == noise.Likelihood || unbounded && aConverged != bConverged):
+	case a.sound != b.sound && (f.Model.Noise.Has(noise.NoResponse) || unbounded && aConverged != bConverged):
 		return a.sound
 	case a.sound && !b.sound:
 		return gain >= -f.region(b)-f.blur(a, b)

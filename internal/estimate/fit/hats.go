@@ -37,10 +37,7 @@ type projection struct {
 }
 
 func (f *Fit) newProjection() *projection {
-	problem := f.Problem
-	if f.NoiseModel != nil {
-		problem = f.NoiseModel.MeanProblem()
-	}
+	problem := f.objective().means()
 	p := &projection{fit: f, estimate: f.Estimate}
 	if f.Succession != nil {
 		p.estimate = f.Succession.Refit
@@ -161,7 +158,7 @@ func (p *projection) hat(one *Fitted, s *bind.Segment, slots []int) (hat *patter
 	for hat.Own < len(basis) && p.isOwn(int32(unknowns[from[hat.Own]])) {
 		hat.Own++
 	}
-	if mixesRows(one.Noise) {
+	if one.Noise.Has(noise.MixesRows) {
 		guessed = float64(hat.Own)
 	}
 
@@ -181,11 +178,6 @@ func (p *projection) hat(one *Fitted, s *bind.Segment, slots []int) (hat *patter
 		}
 	}
 	return hat, guessed
-}
-
-// mixesRows reports whether a noise model's residuals are other than the model's, weighted row by row.
-func mixesRows(kind noise.Kind) bool {
-	return slices.Contains([]noise.Kind{noise.AR1, noise.Covariance, noise.Correlated, noise.Diffusion}, kind)
 }
 
 // covariance returns that of some linear functions of the unknowns, row after row, under noise of
@@ -236,7 +228,7 @@ func (f *Fit) Room(one *Fitted) (dof float64, inLine int) {
 	for _, users := range p.users {
 		all += float64(min(users, 1))
 	}
-	if rank := f.takenUp(); rank < all {
+	if rank := float64(f.objective().parameters()); rank < all {
 		cells := float64(observed(one))
 		dof = cells - (cells-dof)*rank/all
 	}

@@ -99,10 +99,10 @@ func (f *Fit) strongest(
 	tests := float64(len(orders) * len(f.Model.Responses))
 	test := func(pool *pattern.Pool, unknown float64) *Serial {
 		s := &Serial{Serial: pool.Test(unknown)}
-		if one.Noise == noise.Quasi {
+		if one.Noise.Has(noise.VarianceFormula) {
 			s.RunsP = 1 // skewed noise has long runs of one sign
 		}
-		if mixesRows(one.Noise) {
+		if one.Noise.Has(noise.MixesRows) {
 			s.CommonP = 1 // the contrasts are not known
 		}
 		s.P = min(1, tests*min(s.AutocorrelationP, s.RunsP, s.CommonP, AlternationDiscount*s.AlternationP))
@@ -124,14 +124,6 @@ func (f *Fit) strongest(
 		}
 	}
 	return strongest, least
-}
-
-// takenUp counts the directions that the tested residuals lack. Random effects are drawn anew for them.
-func (f *Fit) takenUp() float64 {
-	if f.Noise != nil {
-		return float64(f.Estimate.Rank - f.Noise.Latent)
-	}
-	return float64(f.Estimate.Rank)
 }
 
 // Unevenness is a segment whose residuals are far larger than those of most.

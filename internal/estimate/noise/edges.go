@@ -16,8 +16,12 @@ func (l *scoring) assessEdges(ctx context.Context, a *assessor) error {
 	found := false
 	for r := range l.Mean.Traces {
 		from, to := l.Mean.Span(r)
-		empty, edge := 0.0, false
-		l.eachEmpty(from, to, func(_ int, room, weight float64) { empty, edge = empty+weight, edge || room < reached })
+		empty := 0.0
+		edge := false
+		l.eachEmpty(from, to, func(_ int, room, weight float64) {
+			empty += weight
+			edge = edge || room < reached
+		})
 		if !edge {
 			continue
 		}
@@ -48,15 +52,17 @@ func (l *scoring) assessEdges(ctx context.Context, a *assessor) error {
 // eachEmpty visits the observations of one response that are at an edge of their domain,
 // with the distance of the mean from that.
 func (l *scoring) eachEmpty(from, to int, visit func(i int, room, weight float64)) {
-	kind := l.Responses[l.responseAt(from)].Kind
-	if kind == Normal || kind == Gamma || kind == Quasi {
+	own := l.Responses[l.responseAt(from)].Likelihood
+	if !own.Has(Counts) {
 		return
 	}
+	ceiling := own.Density().ceiling()
 	for i := from; i < to; i++ {
-		if l.y[i] == 0 {
+		switch l.y[i] {
+		case 0:
 			visit(i, l.means[i], l.multipliers[i]*l.multipliers[i])
-		} else if kind == Binomial && l.y[i] == 1 {
-			visit(i, 1-l.means[i], l.multipliers[i]*l.multipliers[i])
+		case ceiling:
+			visit(i, ceiling-l.means[i], l.multipliers[i]*l.multipliers[i])
 		}
 	}
 }

@@ -3,6 +3,7 @@ package noise
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
@@ -26,18 +27,22 @@ type scoring struct {
 // run is a task's share of one response.
 type run struct {
 	from, to int
-	kind     Kind
+	Likelihood
 	family
 	sum float64
 }
 
-func newScoring(b base) *scoring {
+func newScoring(b base) law {
 	const length = 4096
 	l := &scoring{split: newSplit(b), deviances: make([]float64, len(b.y)), anchored: make([]float64, len(b.y))}
 	for _, r := range b.Responses {
 		for from := r.From; from < r.To; from += length {
 			to := min(from+length, r.To)
-			l.runs = append(l.runs, run{from: from, to: to, kind: r.Kind, family: newFamily(r, b.y, from, to)})
+			own := run{from: from, to: to, Likelihood: r.Likelihood, family: r.Likelihood.Density()}
+			if r.Likelihood.Has(VarianceFormula) {
+				own.family = newQuasi(r.NewVariance(), b.y[from:to], from)
+			}
+			l.runs = append(l.runs, own)
 		}
 	}
 	return l
@@ -52,7 +57,9 @@ func (l *scoring) visit(ctx context.Context, values []float64) error {
 		return err
 	}
 	err := l.eachRun(ctx, func(r *run) {
-		own, multipliers, sum := l.deviances[r.from:r.to], l.multipliers[r.from:r.to], 0.0
+		own := l.deviances[r.from:r.to]
+		multipliers := l.multipliers[r.from:r.to]
+		sum := 0.0
 		r.deviance(own, l.y[r.from:r.to], l.means[r.from:r.to])
 		for i, d := range own {
 			sum += multipliers[i] * multipliers[i] * d
@@ -96,10 +103,11 @@ func (l *scoring) variances(r *run) []float64 {
 // pearson returns χ². It leaves the expected information in the surrogate.
 func (l *scoring) pearson() (sum float64) {
 	_ = l.eachRun(context.Background(), func(r *run) { // it fails only when cancelled
-		roots, residuals := l.variances(r), l.targets[r.from:r.to]
+		roots := l.variances(r)
+		residuals := l.targets[r.from:r.to]
 		kernel.Sqrt(roots, roots)
 		kernel.Div(roots, l.multipliers[r.from:], roots)
-		for i := 0; i < len(roots) && r.kind == Quasi; i++ {
+		for i := 0; i < len(roots) && r.Has(VarianceFormula); i++ {
 			if !finite(roots[i]) {
 				roots[i] = 0 // the mean is the observation, with no variance
 			}
@@ -144,9 +152,13 @@ func (l *scoring) anchor(ctx context.Context, stiffness float64) (*solver.Proble
 		}
 	}
 	return &l.builder.Problem, l.eachRun(ctx, func(r *run) {
-		y, means, targets, multipliers := l.y[r.from:r.to], l.means[r.from:r.to], l.targets[r.from:r.to], l.multipliers[r.from:r.to]
+		y := l.y[r.from:r.to]
+		means := l.means[r.from:r.to]
+		targets := l.targets[r.from:r.to]
+		multipliers := l.multipliers[r.from:r.to]
 		copy(l.anchored[r.from:], means)
-		positive, roots := r.kind != Normal && r.kind != Quasi, l.variances(r)
+		positive := r.IsFamily()
+		roots := l.variances(r)
 		for i, v := range roots {
 			factor := stiffness
 			if l.holds != nil {
@@ -156,7 +168,9 @@ func (l *scoring) anchor(ctx context.Context, stiffness float64) (*solver.Proble
 			if positive && y[i] > 1e3*means[i] && y[i] > 0 {
 				factor *= y[i] / means[i] / 1e3
 			}
-			if targets[i], roots[i] = y[i], 0; factor != 1 {
+			targets[i] = y[i]
+			roots[i] = 0
+			if factor != 1 {
 				targets[i] = means[i] + (y[i]-means[i])/factor
 			}
 			if v > 0 {
@@ -181,11 +195,13 @@ func (l *scoring) retreat() bool {
 }
 
 func (l *scoring) assess(ctx context.Context, a *assessor) error {
-	a.Squares, a.Deviance, a.LogLikelihood = l.pearson(), l.total, l.logLikelihood()
+	a.Squares = l.pearson()
+	a.Deviance = l.total
+	a.LogLikelihood = l.logLikelihood()
 	for _, t := range l.Tables {
 		a.Observations -= t.rows(l.Mean) // the last category follows from the others
 	}
-	if l.Kind == Gamma {
+	if l.Likelihood.IsFamily() && l.Likelihood.Has(Dispersed) {
 		a.Nuisance = 1
 	}
 	if l.isPartial() {
@@ -193,7 +209,8 @@ func (l *scoring) assess(ctx context.Context, a *assessor) error {
 	}
 	err := a.examine(ctx, &l.builder.Problem, func() {
 		if !l.KnownScale {
-			a.Variance, a.Dispersion = a.over(a.Squares), a.over(a.Squares)
+			a.Dispersion = a.over(a.Squares)
+			a.Variance = a.Dispersion
 		}
 	})
 	if err == nil && !l.Edgeless {
@@ -207,30 +224,72 @@ func (l *scoring) describe(out *Residuals, a *Assessment) {
 	out.Means = slices.Clone(l.means)
 	for k := range l.runs {
 		r := &l.runs[k]
+		isFamily := r.IsFamily()
+		isCategory := r.Has(Categories)
+		ceiling := r.Density().ceiling()
 		r.variance(out.Sigmas[r.from:r.to], l.y[r.from:r.to], l.means[r.from:r.to])
 		for i := r.from; i < r.to; i++ {
-			if r.kind == Multinomial {
+			if isCategory {
 				out.Sigmas[i] *= max(1-l.means[i], faintest)
 			}
 			out.Sigmas[i] = math.Sqrt(out.Sigmas[i]*a.Variance) / l.multipliers[i]
-			out.Standardised[i] = math.Copysign(l.multipliers[i]*math.Sqrt(max(l.deviances[i], 0)/a.Variance), l.y[i]-l.means[i])
-			if r.kind.IsFamily() && out.Means[i] < 0 {
+			size := l.multipliers[i] * math.Sqrt(max(l.deviances[i], 0)/a.Variance)
+			out.Standardised[i] = math.Copysign(size, l.y[i]-l.means[i])
+			if isFamily && out.Means[i] < 0 {
 				out.Means[i] = 0
-			} else if r.kind == Binomial && out.Means[i] > 1 {
-				out.Means[i] = 1
+			} else if out.Means[i] > ceiling {
+				out.Means[i] = ceiling
 			}
 		}
 	}
-	if l.normalise(out); l.Kind != Quasi {
+	l.normalise(out)
+	if !l.Likelihood.Has(VarianceFormula) {
 		return
 	}
 	// Nothing is known of the distribution, but Pearson's residuals have the mean 0.
 	for i, sigma := range out.Sigmas {
-		if out.Normalised[i] = 0; sigma > 0 {
+		out.Normalised[i] = 0
+		if sigma > 0 {
 			out.Normalised[i] = (l.y[i] - l.means[i]) / sigma
 		}
 	}
 	if math.IsNaN(a.Deviance) {
 		out.Standardised = out.Normalised
 	}
+}
+
+// trialsOf returns an observation's trials, or 1, and the weight that it has besides.
+func (l *scoring) trialsOf(i int) (trials, weight float64) {
+	weight = l.multipliers[i] * l.multipliers[i]
+	if l.Trials == nil {
+		return 1, weight
+	}
+	return l.Trials[i], weight / l.Trials[i]
+}
+
+func (l *scoring) logLikelihood() float64 {
+	if l.Likelihood.Has(VarianceFormula) {
+		return math.NaN()
+	}
+	sum := l.Likelihood.Density().fromDeviance(l)
+	best := new(saturated)
+	for _, r := range l.Responses {
+		sum = r.Likelihood.Density().addSaturated(sum, l, r, best)
+	}
+	return sum
+}
+
+// prepareResampling pools Pearson's residuals, which only a quasi-likelihood uses.
+func (l *scoring) prepareResampling(_ context.Context, s *Resampler, _ []float64) error {
+	copy(s.pool, s.Normalised)
+	return nil
+}
+
+// resample draws from the family, if that is known.
+func (l *scoring) resample(rng *rand.Rand, s *Resampler, into *Model) {
+	if !l.Likelihood.IsFamily() {
+		l.base.resample(rng, s, into)
+		return
+	}
+	into.Mean = l.Mean.With(l.Draw(rng, s.Means, s.Sigmas, 0))
 }
