@@ -4,6 +4,9 @@ package docs
 
 import "embed"
 
+// The schemas are written from the tables of job keys and report fields.
+//go:generate go test ../internal/read/spec ../jobs/report -run TestSchemaIsCurrent -update
+
 // Files has the pages, as NAME.md, and the JSON Schemas job.schema.json and
 // report.schema.json. The wording and the set of pages change between releases.
 //

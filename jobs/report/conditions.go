@@ -30,39 +30,6 @@ func (r *Report) Feasible() bool {
 	return !slices.ContainsFunc(r.Constraints, func(c Constraint) bool { return !c.Met })
 }
 
-func (e *encoder) conditions(r *Report) {
-	if len(r.Constraints) > 0 {
-		e.key("constraints").list(len(r.Constraints), func(i int) {
-			e.object(func() {
-				e.key("text").text(r.Constraints[i].Text)
-				e.key("instances").integer(r.Constraints[i].Instances)
-				e.key("active").integer(r.Constraints[i].Active)
-				e.key("met").boolean(r.Constraints[i].Met)
-			})
-		})
-	}
-	if len(r.Penalties) > 0 {
-		e.key("penalties").list(len(r.Penalties), func(i int) {
-			e.object(func() {
-				e.key("text").text(r.Penalties[i].Text)
-				e.key("squares").number(r.Penalties[i].Squares)
-				e.key("share").number(r.Penalties[i].Share)
-			})
-		})
-	}
-}
-
-func (o object) conditions(r *Report) {
-	for _, item := range o.get("constraints").list() {
-		c := item.object()
-		r.Constraints = append(r.Constraints, Constraint{c.need("text").text(), c.need("instances").integer(), c.need("active").integer(), c.need("met").boolean()})
-	}
-	for _, item := range o.get("penalties").list() {
-		p := item.object()
-		r.Penalties = append(r.Penalties, Penalty{p.need("text").text(), p.need("squares").number(), p.need("share").number()})
-	}
-}
-
 func (r *Report) summariseConditions(b *strings.Builder) {
 	oneLine := func(text string) string { return strings.Join(strings.Fields(text), " ") }
 	if len(r.Penalties) > 0 {

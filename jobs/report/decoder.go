@@ -124,13 +124,6 @@ func (n node) number() float64 {
 	return x
 }
 
-func (n node) optionalNumber() *float64 {
-	if !n.present() {
-		return nil
-	}
-	return new(n.number())
-}
-
 func (n node) integer() int {
 	i, err := strconv.Atoi(string(n.raw))
 	if n.present() && err != nil {
@@ -140,22 +133,3 @@ func (n node) integer() int {
 }
 
 func (n node) boolean() bool { return !n.starts('f') && n.is('t', "true or false") }
-
-func (n node) texts() (list []string) {
-	for _, item := range n.list() {
-		list = append(list, item.text())
-	}
-	return list
-}
-
-func (n node) numbers() (list []float64) {
-	for _, item := range n.list() {
-		list = append(list, item.number())
-	}
-	return list
-}
-
-func (n node) numbersOf(length int) []float64 {
-	n.listOf(length)
-	return n.numbers()
-}

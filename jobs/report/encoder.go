@@ -21,6 +21,9 @@ type encoder struct {
 	empty bool
 }
 
+// indentation has two spaces for each of 16 levels. The layout of a report nests 10 deep.
+const indentation = "                                "
+
 func newEncoder(w io.Writer) *encoder {
 	return &encoder{out: bufio.NewWriterSize(w, 32<<10)}
 }
@@ -37,9 +40,7 @@ func (e *encoder) newline() {
 		e.pending = e.pending[:0]
 	}
 	e.pending = append(e.pending, '\n')
-	for range e.depth {
-		e.pending = append(e.pending, "  "...)
-	}
+	e.pending = append(e.pending, indentation[:2*e.depth]...)
 }
 
 // item starts a member of a list.
@@ -59,28 +60,41 @@ func (e *encoder) key(name string) *encoder {
 	return e
 }
 
-func (e *encoder) nest(opening, closing byte, members func()) {
-	e.pending = append(e.pending, opening)
+// plainKey is like key, for a name that needs no escapes.
+func (e *encoder) plainKey(name string) {
+	e.item()
+	e.pending = append(append(append(e.pending, '"'), name...), `": `...)
+}
+
+// open starts a list or an object.
+func (e *encoder) open(bracket byte) {
+	e.pending = append(e.pending, bracket)
 	e.depth++
 	e.empty = true
-	members()
+}
+
+func (e *encoder) close(bracket byte) {
 	e.depth--
 	if !e.empty {
 		e.newline()
 	}
 	e.empty = false
-	e.pending = append(e.pending, closing)
+	e.pending = append(e.pending, bracket)
 }
 
-func (e *encoder) object(members func()) { e.nest('{', '}', members) }
+func (e *encoder) object(members func()) {
+	e.open('{')
+	members()
+	e.close('}')
+}
 
 func (e *encoder) list(length int, member func(i int)) {
-	e.nest('[', ']', func() {
-		for i := range length {
-			e.item()
-			member(i)
-		}
-	})
+	e.open('[')
+	for i := range length {
+		e.item()
+		member(i)
+	}
+	e.close(']')
 }
 
 func (e *encoder) text(s string) {
@@ -114,10 +128,6 @@ func (e *encoder) number(x float64) {
 		return
 	}
 	e.pending = decimal.Append(e.pending, x)
-}
-
-func (e *encoder) texts(list []string) {
-	e.list(len(list), func(i int) { e.text(list[i]) })
 }
 
 func (e *encoder) numbers(list []float64) {

@@ -48,31 +48,3 @@ func (in *Integration) String() string {
 	}
 	return "Equations: " + trajectories + " " + solved + "."
 }
-
-func (e *encoder) integration(in *Integration) {
-	e.object(func() {
-		e.key("method").text(string(in.Method))
-		e.key("trajectories").integer(in.Trajectories)
-		if in.Method != ClosedForm {
-			e.key("relative_tolerance").number(in.RelativeTolerance)
-			e.key("floor").number(in.Floor)
-		}
-		if in.Nodes == 0 {
-			e.key("shooting").text("single")
-			return
-		}
-		e.key("shooting").text("multiple")
-		e.key("nodes").integer(in.Nodes)
-	})
-}
-
-func (o object) integration() *Integration {
-	if !o.present() {
-		return nil
-	}
-	in := &Integration{Method: Integrator(o.need("method").text()), Trajectories: o.need("trajectories").integer(), Nodes: o.get("nodes").integer()}
-	if in.Method != ClosedForm {
-		in.RelativeTolerance, in.Floor = o.get("relative_tolerance").number(), o.get("floor").number()
-	}
-	return in
-}

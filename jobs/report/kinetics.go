@@ -64,63 +64,6 @@ type Column struct {
 	Estimates []Estimate
 }
 
-func (e *encoder) kinetics(list []Kinetics) {
-	e.object(func() {
-		for _, k := range list {
-			e.key(k.Dataset).object(func() {
-				e.optionalTable("lifetimes", k.Lifetimes)
-				e.optionalTable("amplitudes", k.Amplitudes)
-				if len(k.Spectra) > 0 {
-					e.key("spectra").spectra(k.Spectra)
-				}
-				e.optionalTable("dispersion", k.Dispersion)
-				e.key("notes").texts(k.Notes)
-			})
-		}
-	})
-}
-
-func (e *encoder) spectra(list []Spectra) {
-	e.object(func() {
-		for _, s := range list {
-			e.key(s.Response).object(func() {
-				e.key("kind").text(string(s.Kind))
-				e.optionalTable("states", s.States)
-				e.optionalTable("decays", s.Decays)
-			})
-		}
-	})
-}
-
-// optionalTable gives the levels once and no intervals, to keep the report short.
-func (e *encoder) optionalTable(name string, t Table) {
-	if len(t.Columns) == 0 {
-		return
-	}
-	rows := len(t.Columns[0].Estimates)
-	field := func(name string, write func(i int)) {
-		if e.key(name); len(t.Per) > 0 {
-			e.list(rows, write)
-		} else {
-			write(0)
-		}
-	}
-	e.key(name).object(func() {
-		if len(t.Per) > 0 {
-			e.key("per").texts(t.Per)
-			field("levels", func(i int) { e.level(t.Levels, i) })
-		}
-		e.key("columns").object(func() {
-			for _, c := range t.Columns {
-				e.key(c.Name).object(func() {
-					field("value", func(i int) { e.number(c.Estimates[i].Value) })
-					field("stderr", func(i int) { e.number(c.Estimates[i].Stderr) })
-				})
-			}
-		})
-	})
-}
-
 // lifetimeRows returns the summary's lifetimes, once if all datasets share them.
 func (r *Report) lifetimeRows() []row {
 	var sections [][]row

@@ -1,7 +1,5 @@
 package report
 
-import "math"
-
 // Deviations returns the standard deviation of each random effect as a quantity of its own,
 // named as in "sd(b)".
 func (r *Report) Deviations() (list []Quantity) {
@@ -11,22 +9,4 @@ func (r *Report) Deviations() (list []Quantity) {
 		}
 	}
 	return list
-}
-
-// deviation is nil unless the object is a random effect.
-func (o object) deviation() *Estimate {
-	if !o.get("sd").present() {
-		return nil
-	}
-	none := math.NaN()
-	e := &Estimate{Value: o.get("sd").number(), Stderr: o.get("sd_stderr").number(), T: none, P: none, Interval: [2]float64{none, none}}
-	for side, end := range o.get("sd_interval").listOf(2) {
-		e.Interval[side] = end.number()
-	}
-	if e.Value == 0 {
-		e.Note = NoteAtBound
-	} else if !finite(e.Stderr) {
-		e.Note = NoteUndetermined
-	}
-	return e
 }

@@ -66,22 +66,6 @@ const (
 	NotConverged Status = "not_converged"
 )
 
-// Statistics describes the fit as a whole.
-type Statistics struct {
-	Observations int
-	// Parameters is the rank of the full Jacobian.
-	Parameters int
-	DOF        int
-	// RSS is weighted, and Objective is what was minimised.
-	RSS, Objective float64
-	// Sigma is √(RSS/DOF).
-	Sigma                   float64
-	LogLikelihood, AIC, BIC float64
-	Chi2, Chi2P, RSquared   *float64
-	// Dispersion is Pearson's, and Determinant that of the residuals' cross products.
-	Deviance, Dispersion, Determinant *float64
-}
-
 // Quantity is a parameter or a derived value.
 type Quantity struct {
 	Name string

@@ -45,55 +45,6 @@ type Spread struct {
 	CramerRao float64
 }
 
-// spreadKeys are the JSON keys of a spread's fields.
-var spreadKeys = []string{"true", "mean", "sd", "mean_stderr", "coverage", "cramer_rao"}
-
-func (s *Spread) fields() []*float64 {
-	return []*float64{&s.True, &s.Mean, &s.SD, &s.MeanStderr, &s.Coverage, &s.CramerRao}
-}
-
-// checks writes the sections that judge a fit or a design.
-func (e *encoder) checks(r *Report) {
-	if len(r.Expectations) > 0 {
-		e.key("expectations").list(len(r.Expectations), func(i int) {
-			e.object(func() {
-				e.key("condition").text(r.Expectations[i].Condition)
-				e.key("holds").boolean(r.Expectations[i].Holds)
-				e.optionalText("found", r.Expectations[i].Found)
-			})
-		})
-	}
-	if s := r.Simulation; s != nil {
-		e.key("simulation").object(func() {
-			e.key("seed").text(fmt.Sprint(s.Seed))
-			e.key("replicates").integer(s.Replicates)
-			e.key("failed").integer(s.Failed)
-		})
-	}
-	if len(r.Study) > 0 {
-		e.key("study").object(func() {
-			for _, s := range r.Study {
-				e.key(s.Name).object(func() { e.studied(s) })
-			}
-		})
-	}
-}
-
-func (e *encoder) studied(s Studied) {
-	if len(s.Per) > 0 {
-		e.key("per").texts(s.Per)
-		e.key("levels").list(len(s.Spreads), func(i int) { e.level(s.Levels, i) })
-	}
-	for field, key := range spreadKeys {
-		write := func(i int) { e.number(*s.Spreads[i].fields()[field]) }
-		if e.key(key); len(s.Per) > 0 {
-			e.list(len(s.Spreads), write)
-		} else {
-			write(0)
-		}
-	}
-}
-
 // summariseChecks writes the study, and how many expectations hold.
 func (r *Report) summariseChecks(b *strings.Builder) {
 	if len(r.Expectations) > 0 {

@@ -8,12 +8,19 @@ import (
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
-// statistics names those that an expectation may call, as in sigma().
-var statistics = []string{"observations", "parameters", "dof", "rss", "objective", "sigma", "log_likelihood", "aic", "bic", "chi2", "chi2_p", "r_squared",
-	"deviance", "dispersion", "determinant"}
+// isStatistic reports whether an expectation may call the name, as in sigma().
+func isStatistic(name string) bool {
+	for key := range new(report.Statistics).All() {
+		if key == name {
+			return true
+		}
+	}
+	return false
+}
 
 // Reading is something that only a finished fit has: a statistic or, if Of is set,
 // the standard error of that.
@@ -44,7 +51,7 @@ func (m *Model) reading(function string, args []*symbolic.Node) (*symbolic.Node,
 		r = &Reading{Of: &Derived{Node: args[0]}, Variable: m.Graph.Var(fmt.Sprintf("stderr(%s) %d", args[0], len(m.readings)))}
 	case function == "stderr":
 		return refuse("stderr takes one argument", "write stderr(NAME)")
-	case !slices.Contains(statistics, function):
+	case !isStatistic(function):
 		return nil, false, nil
 	case len(args) > 0:
 		return refuse(function+" takes no arguments", "write "+function+"()")
@@ -67,7 +74,7 @@ func (m *Model) resolveExpectations(derived map[string]*symbolic.Node) {
 		hint := names.Hint
 		names.Function = m.reading
 		names.Hint = func(name string) string {
-			if slices.Contains(statistics, name) {
+			if isStatistic(name) {
 				return "a statistic is written as a function: " + name + "()"
 			}
 			return hint(name)

@@ -14,7 +14,7 @@ func (o *Outcome) expectations() (all []report.Expectation) {
 	z, errs := o.lineariser(), o.lineariser()
 	z.Read = func(r *bind.Reading, level int) (float64, bool) {
 		if r.Of == nil {
-			return o.statistic(r.Statistic), false
+			return o.Report.Statistics.Value(r.Statistic), false
 		}
 		l := errs.Level(r.Of, level)
 		return o.propagate(l).Stderr, l.Unused
@@ -44,17 +44,4 @@ func (o *Outcome) expectations() (all []report.Expectation) {
 		all = append(all, e)
 	}
 	return all
-}
-
-func (o *Outcome) statistic(name string) float64 {
-	s := &o.Report.Statistics
-	value := map[string]*float64{
-		"observations": new(float64(s.Observations)), "parameters": new(float64(s.Parameters)), "dof": new(float64(s.DOF)),
-		"rss": &s.RSS, "objective": &s.Objective, "sigma": &s.Sigma, "log_likelihood": &s.LogLikelihood, "aic": &s.AIC, "bic": &s.BIC,
-		"chi2": s.Chi2, "chi2_p": s.Chi2P, "r_squared": s.RSquared, "deviance": s.Deviance, "dispersion": s.Dispersion, "determinant": s.Determinant,
-	}[name]
-	if value == nil {
-		return math.NaN()
-	}
-	return *value
 }

@@ -46,7 +46,7 @@ func (s *sheet) each(r *report.Report, long map[string]bool) {
 			continue
 		}
 		s.text(own("status"), row, string(f.Report.Status))
-		s.statistics(row, f.Report.Statistics)
+		s.statistics(row, &f.Report.Statistics)
 	}
 	for row, f := range r.Fits {
 		if f.Report == nil {
@@ -66,17 +66,11 @@ func (s *sheet) each(r *report.Report, long map[string]bool) {
 	}
 }
 
-func (s *sheet) statistics(row int, of report.Statistics) {
-	values := []*float64{
-		new(float64(of.Observations)), new(float64(of.Parameters)), new(float64(of.DOF)), &of.RSS, &of.Sigma, &of.LogLikelihood, &of.AIC, &of.BIC,
-		of.Chi2, of.Chi2P, of.Deviance, of.Dispersion, of.Determinant, of.RSquared,
-	}
-	for i, name := range []string{
-		"observations", "parameters", "dof", "rss", "sigma", "log_likelihood", "aic", "bic",
-		"chi2", "chi2_p", "deviance", "dispersion", "determinant", "r_squared",
-	} {
-		if values[i] != nil {
-			s.number(own(name), row, *values[i])
+// statistics fills in those that apply to the fit, but for the objective.
+func (s *sheet) statistics(row int, of *report.Statistics) {
+	for key, value := range of.All() {
+		if value != nil && key != "objective" {
+			s.number(own(key), row, *value)
 		}
 	}
 }

@@ -56,27 +56,36 @@ func (c *checker) statistics() {
 	if c.fresh.Noise != nil || c.fresh.Successive != nil {
 		squares, objective = slack+c.drift()*now.RSS, slack+c.drift()*math.Abs(now.Objective)
 	}
-	if !c.number("rss", was.RSS, now.RSS, squares) || !c.number("objective", was.Objective, now.Objective, objective) || c.exact || c.differences != nil {
+	agree := func(key string, allowed float64) bool { return c.number(key, was.Value(key), now.Value(key), allowed) }
+	if !agree("rss", squares) || !agree("objective", objective) || c.exact || c.differences != nil {
 		return
 	}
 	relative := squares / now.RSS
-	c.number("sigma", was.Sigma, now.Sigma, relative*now.Sigma)
 	likelihood := slack
 	if !knownScale(now) {
 		likelihood *= float64(now.Observations) / now.RSS
 	}
 	likelihood += lastDigits * float64(now.Observations) // for the logarithms of the weights
-	_ = c.number("log_likelihood", was.LogLikelihood, now.LogLikelihood, likelihood/2) &&
-		c.number("aic", was.AIC, now.AIC, likelihood) && c.number("bic", was.BIC, now.BIC, likelihood)
-	if was.Chi2 != nil && now.Chi2 != nil {
-		c.number("chi2", *was.Chi2, *now.Chi2, squares)
+	for key, fresh := range now.All() {
+		switch key {
+		case "dof", "rss", "objective": // compared above
+		case "observations", "parameters", "chi2_p", "aic", "bic": // told with what they follow from
+		case "log_likelihood":
+			_ = agree(key, likelihood/2) && agree("aic", likelihood) && agree("bic", likelihood)
+		case "chi2":
+			if was.Chi2 != nil && fresh != nil {
+				agree(key, squares)
+			}
+		case "r_squared":
+			if was.RSquared != nil && fresh != nil {
+				agree(key, relative*(1-*fresh)+lastDigits)
+			}
+		case "deviance":
+			agree(key, slack)
+		default: // Any other may change by the same fraction as the sum of squares.
+			agree(key, relative*math.Abs(optional(fresh)))
+		}
 	}
-	if was.RSquared != nil && now.RSquared != nil {
-		c.number("r_squared", *was.RSquared, *now.RSquared, relative*(1-*now.RSquared)+lastDigits)
-	}
-	c.number("deviance", optional(was.Deviance), optional(now.Deviance), slack)
-	c.relatively("dispersion", optional(was.Dispersion), optional(now.Dispersion), relative)
-	c.relatively("determinant", optional(was.Determinant), optional(now.Determinant), relative)
 }
 
 // relatively is like number, with the allowance as a fraction of the fresh value.
