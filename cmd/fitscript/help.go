@@ -68,7 +68,7 @@ func helpEntries(name string) (entries []string) {
 		}
 		return []string{"The keys of a job file. A dataset also takes those of data. For more, see\nfitscript help KEY.\n", list.String()}
 	}
-	if rest, found := strings.CutPrefix(name, "datasets."); found && !slices.ContainsFunc(keys, func(t topic) bool { return t.name == name }) {
+	if rest, found := strings.CutPrefix(name, "datasets."); found && !hasTopic(keys, name) {
 		name = rest
 	}
 	for _, t := range append(functionTopics(), keys...) {

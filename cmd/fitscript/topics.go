@@ -1,12 +1,11 @@
 package main
 
 import (
-	"encoding/json"
-	"maps"
 	"slices"
 	"strings"
 
-	"github.com/fitscript/fitscript/docs"
+	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/internal/schema"
 )
 
 // topic is a function or a key of the job file.
@@ -14,7 +13,7 @@ type topic struct {
 	// name is a key's whole path, such as kinetics.irf.center.
 	name  string
 	isKey bool
-	// summary is a key's description in the schema.
+	// summary is a key's description in the table of keys.
 	summary string
 	passage page
 }
@@ -39,7 +38,7 @@ func functionTopics() (topics []topic) {
 			names = codeNames(b.text)[:1]
 		}
 		for _, name := range names {
-			if slices.ContainsFunc(topics, func(t topic) bool { return t.name == name }) {
+			if hasTopic(topics, name) {
 				continue
 			}
 			topics = append(topics, topic{name: name, passage: manual.where(func(other block) bool {
@@ -50,36 +49,21 @@ func functionTopics() (topics []topic) {
 	return topics
 }
 
-// schemaNode is the part of JSON Schema that leads to keys.
-type schemaNode struct {
-	Ref         string `json:"$ref"`
-	Description string
-	Properties  map[string]*schemaNode
-	AnyOf       []*schemaNode
-	Items       *schemaNode
-	Others      json.RawMessage        `json:"additionalProperties"`
-	Definitions map[string]*schemaNode `json:"$defs"`
-}
-
 // keysBelow returns the keys that n describes, passing through lists and names
 // of the user's choice.
-func (n *schemaNode) keysBelow(root *schemaNode, prefix string) (topics []topic) {
-	for _, key := range slices.Sorted(maps.Keys(n.Properties)) {
-		if property := n.Properties[key]; property.Description != "" { // Otherwise it repeats another key.
-			topics = append(topics, topic{name: prefix + key, isKey: true, summary: property.Description})
-			topics = append(topics, property.keysBelow(root, prefix+key+".")...)
-		}
+func keysBelow(n *schema.Node, prefix string) (topics []topic) {
+	if n == nil {
+		return nil
 	}
-	var named *schemaNode
-	if json.Unmarshal(n.Others, &named) != nil { // absent, or false
-		named = nil
+	byKey := func(a, b schema.Property) int { return strings.Compare(a.Key, b.Key) }
+	for _, property := range slices.SortedFunc(slices.Values(n.Properties), byKey) {
+		name := prefix + property.Key
+		topics = append(topics, topic{name: name, isKey: true, summary: property.Description})
+		topics = append(topics, keysBelow(property.Value, name+".")...)
 	}
-	for _, next := range append([]*schemaNode{root.Definitions[strings.TrimPrefix(n.Ref, "#/$defs/")], n.Items, named}, n.AnyOf...) {
-		if next == nil {
-			continue
-		}
-		for _, t := range next.keysBelow(root, prefix) {
-			if !slices.ContainsFunc(topics, func(other topic) bool { return other.name == t.name }) {
+	for _, next := range append([]*schema.Node{n.Base, n.Items, n.Others}, n.AnyOf...) {
+		for _, t := range keysBelow(next, prefix) {
+			if !hasTopic(topics, t.name) {
 				topics = append(topics, t)
 			}
 		}
@@ -87,18 +71,23 @@ func (n *schemaNode) keysBelow(root *schemaNode, prefix string) (topics []topic)
 	return topics
 }
 
-// keyTopics takes the keys from the schema, and what is said of each from the manual.
+func hasTopic(topics []topic, name string) bool {
+	return slices.ContainsFunc(topics, func(t topic) bool { return t.name == name })
+}
+
+// keyTopics takes the keys from the job's table of them, and what is said of each from the manual.
 func keyTopics() (topics []topic) {
-	var root schemaNode
-	text, _ := docs.Files.ReadFile("job.schema.json")
-	_ = json.Unmarshal(text, &root) // It is embedded, and tested.
 	manual, files := readPage("job-file"), readPage("data-files")
-	for _, t := range root.keysBelow(&root, "") {
-		repeats := func(prefix string) bool { return strings.HasPrefix(t.name, prefix) }
-		if slices.ContainsFunc([]string{"datasets.noise.", "predict.", "calibrate.data."}, repeats) { // the keys of noise or data
+	all := keysBelow(spec.Schema(), "")
+	for _, t := range all {
+		// The keys of noise and of data are listed once, where they first stand.
+		under := func(prefix string) bool { return strings.HasPrefix(t.name, prefix) }
+		if under("datasets.noise.") || under("predict.") || under("calibrate.data.") ||
+			under("datasets.") && hasTopic(all, "data."+strings.TrimPrefix(t.name, "datasets.")) {
 			continue
 		}
-		if t.passage = passageOn(t, manual); len(t.passage) == 0 {
+		t.passage = passageOn(t, manual)
+		if len(t.passage) == 0 {
 			t.passage = files.where(func(b block) bool { return slices.Contains(codeNames(b.term), t.word()) })
 		}
 		topics = append(topics, t)

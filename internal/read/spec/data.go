@@ -30,7 +30,7 @@ func (p *parser) datasets(e tree.Entry) []Dataset {
 }
 
 // data reads a path or a mapping, whose fields it returns too.
-func (p *parser) data(e tree.Entry, keys vocabulary) (Data, fields) {
+func (p *parser) data(e tree.Entry, keys section) (Data, fields) {
 	switch e.Value.Kind {
 	case tree.Mapping:
 	case tree.List:

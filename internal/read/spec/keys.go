@@ -1,34 +1,17 @@
 package spec
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 
-	"github.com/fitscript/fitscript/internal/diag"
-	"github.com/fitscript/fitscript/internal/read/spec/tree"
+	"github.com/fitscript/fitscript/internal/schema"
 )
 
-// vocabulary lists the words allowed in one place, separated by spaces.
-type vocabulary struct {
-	// place is how messages refer to it.
-	place string
-	words string
-}
+// This file states each key of a job and each word that a key may choose. The parser accepts just
+// these, its hints list them in this order, and the job's schema and the command's help are made
+// from them. After a change, run go generate ./docs.
 
-const sourceKeys = "file table grid columns axes value where skip encoding delimiter decimal sheet"
-
+// The words.
 var (
-	jobKeys       = vocabulary{"the top level", "version title extends data datasets let kinetics odes model parameters noise constraints penalties derived fit each intervals predict calibrate select simulate expect"}
-	dataKeys      = vocabulary{"data", sourceKeys}
-	datasetKeys   = vocabulary{"a dataset", sourceKeys + " let model noise"}
-	parameterKeys = vocabulary{"a parameter", "start min max fixed per transform linear unit prior random"}
-	priorKeys     = vocabulary{"a prior", "mean sd"}
-	noiseKeys     = vocabulary{"noise", "sigma weight responses covariance ar1 within family trials variance loglik loss scale"}
-	fitKeys       = vocabulary{"fit", "method jacobian separate starts max_iterations tolerance seed over order first shooting criterion"}
-	intervalKeys  = vocabulary{"intervals", "method level samples of"}
-	calibrateKeys = vocabulary{"calibrate", "data unknown method"}
-
 	intervalMethods = vocabulary{"method", "linear profile bootstrap sandwich"}
 	calibrations    = vocabulary{"method", "classical inverse orthogonal discrete"}
 	methods         = vocabulary{"method", string(LevenbergMarquardt + " " + GaussNewton + " " + Successive)}
@@ -38,85 +21,178 @@ var (
 	responses       = vocabulary{"responses", "pooled separate correlated"}
 	families        = vocabulary{"family", "poisson gamma binomial multinomial"}
 	losses          = vocabulary{"loss", "absolute huber cauchy"}
+	shootings       = vocabulary{"shooting", "auto single multiple"}
+	criteria        = vocabulary{"criterion", "reml ml"}
+	selections      = vocabulary{"method", "stepwise lasso"}
+	spacings        = vocabulary{"spacing", "linear log"}
 )
 
-func has(words, word string) bool { return slices.Contains(strings.Fields(words), word) }
+var jobKeys = section{"the top level", []key{
+	{"version", aVersion, "The version of the job format."},
+	{"title", aLabel, "Heads the summary and the report."},
+	{"extends", aText, "The path of a job over which this one is merged."},
+	{"data", schema.AnyOf(aText, aSource), "The observations: a path, or a mapping with one of file, table and grid."},
+	{"datasets", nonEmptyMap(schema.AnyOf(aText, aDataset)), "Several named sources, fitted at once."},
+	{"let", someDefinitions, "Names for constants, expressions and functions."},
+	{"kinetics", kineticsKeys.mapping(), "A reaction scheme, whose states the model uses."},
+	{"odes", odesKeys.mapping(), "Differential equations, whose states the model uses."},
+	{"model", aModel, "RESPONSE ~ FORMULA, or a list of them."},
+	{"parameters", schema.AnyOf(aText, someParameters, nonEmptyList(schema.AnyOf(aText, someParameters))),
+		"What is estimated: a list of names, or a mapping from names to a start or to settings."},
+	{"noise", aNoise,
+		"What the errors are like. Without it they are independent and normal, with one unknown variance."},
+	{"constraints", someExpressions, "Equations or inequalities that the parameters must meet."},
+	{"penalties", someExpressions, "Expressions that are squared and added to the objective."},
+	{"derived", someDefinitions, "Functions of the estimates, reported with their errors."},
+	{"fit", fitKeys.mappingOrNull(), "The solver's settings."},
+	{"each", aLabel,
+		"A column whose levels are fitted one by one, or the word file for every file that a glob matches."},
+	{"intervals", intervalKeys.mappingOrNull(), "How the uncertainty of the estimates is found."},
+	{"predict", schema.AnyOf(aLabel, aSource),
+		"New rows at which to give the model's value, with confidence and prediction intervals."},
+	{"calibrate", calibrateKeys.mappingOrNull(), "Estimates predictors from new responses."},
+	{"select", selectKeys.mappingOrNull(), "Chooses which terms stay in the model."},
+	{"simulate", simulateKeys.mappingOrNull(), "How to make data, for a data file or a Monte Carlo study."},
+	{"expect", someExpressions, "Conditions on the result. One that fails makes the exit status 1."},
+}}
 
-// nearest returns a hint naming the word that word is likely a slip for.
-func (v vocabulary) nearest(word string) string {
-	near := diag.Nearest(word, strings.Fields(v.words))
-	if near == "" {
-		return ""
-	}
-	return fmt.Sprintf("did you mean %q?", near)
-}
+var dataKeys = section{"data", []key{
+	{"file", aText, "The path of a data file, relative to this file."},
+	{"table", nonEmptyMap(someCells), "Columns written in the job, in place of a file."},
+	{"grid", nonEmptyMap(schema.AnyOf(someCells, aText, axisKeys.mapping())),
+		"Every combination of some values, the first name varying fastest."},
+	{"columns", schema.AnyOf(someNames, schema.Map(aText)),
+		"Names for the columns: a list by position, in which _ skips one, or a mapping from name to header."},
+	{"axes", someNames.With(`"maxItems": 2`),
+		"The names of a matrix's two axes: down the first column, then along the top row."},
+	{"value", someNames, "The name of a matrix's cells."},
+	{"where", anExpression, "A condition that the rows or cells to keep must meet."},
+	{"skip", wholeFrom(0), "The number of lines to pass over at the top of the file."},
+	{"encoding", aText, "The file's encoding, such as windows-1251, in place of the one detected."},
+	{"delimiter", character(",", ";", "tab", "space"),
+		"The character between cells, or the word tab or space, in place of the one detected."},
+	{"decimal", character(".", ","), "The decimal mark, in place of the one detected."},
+	{"sheet", aText, "The name of a workbook's sheet, or its number from 1."},
+}}
 
-func (v vocabulary) offer() string {
-	return diag.Enumerate(strings.Fields(v.words), 24)
-}
+var datasetKeys = section{"a dataset", slices.Concat(dataKeys.keys, []key{
+	{"let", someDefinitions, "Definitions that add to the job's, or override them, for this dataset."},
+	{"model", aModel, "This dataset's model, in place of the job's."},
+	{"noise", aNoise, "This dataset's noise, in place of the job's."},
+})}
 
-// keyHint suggests what to do about an unknown key.
-func (v vocabulary) keyHint(key string) string {
-	for _, other := range []vocabulary{jobKeys, dataKeys, parameterKeys, noiseKeys, fitKeys, intervalKeys, calibrateKeys} {
-		if !has(other.words, key) {
-			continue
-		}
-		hint := fmt.Sprintf("%q is a key of %s; check where it stands and how it is indented", key, other.place)
-		if other == dataKeys && key != "file" && key != "table" && key != "grid" {
-			hint += fmt.Sprintf(". It goes beside the file, in a dataset too: {file: …, %s: …}", key)
-		}
-		if near := v.nearest(key); near != "" {
-			return near + " " + hint
-		}
-		return hint
-	}
-	if near := v.nearest(key); near != "" {
-		return near
-	}
-	return fmt.Sprintf("the keys of %s are %s", v.place, v.offer())
-}
+var axisKeys = section{"an axis of a grid", []key{
+	{"from", anExpression, "The first value: a number or a constant expression."},
+	{"to", anExpression, "The last value: a number or a constant expression."},
+	{"points", wholeFrom(2), "The number of values."},
+	{"spacing", spacings.choice(), "linear for equal steps, or log for equal ratios."},
+}}
 
-// fields holds the known keys of a mapping.
-type fields struct {
-	entries map[string]tree.Entry
-	// partial is set if something was refused. A key that is missing may then
-	// just be misspelt, and is not worth a fault of its own.
-	partial bool
-}
+var kineticsKeys = section{"kinetics", []key{
+	{"time", anExpression, "The time: a column, or an expression such as t - t0."},
+	{"steps", someSteps, "Reactions and their rate constants, such as A -> B: k1 or B <-> C: [kf, kb]."},
+	{"initial", someDefinitions, "The amounts at time 0. Other states start at 0."},
+	{"irf", oneOrList(aPulse), "A Gaussian instrument response, or a list of them."},
+}}
 
-// get returns the entry for key. Its Value is nil if it was left out, and
-// every reader of values passes that on as nil.
-func (f fields) get(key string) tree.Entry { return f.entries[key] }
+var pulseKeys = section{"irf", []key{
+	{"center", anExpression, "The time of the Gaussian's peak."},
+	{"sigma", anExpression, "The Gaussian's standard deviation."},
+	{"fwhm", anExpression, "The Gaussian's full width at half maximum, in place of sigma."},
+	{"scale", anExpression, "The share of this Gaussian in a list of several."},
+	{"backsweep", anExpression, "The period of a synchroscan streak camera."},
+}}
 
-func (f fields) has(key string) bool { return f.get(key).Value != nil }
+var odesKeys = section{"odes", []key{
+	{"time", anExpression, "The time: a column, or an expression such as t - t0."},
+	{"from", anExpression.With(`"default": 0`), "The time at which the initial values hold."},
+	{"rates", someDefinitions, "Each state's derivative by time, such as A: -k*A^2."},
+	{"initial", someDefinitions, "The states at the start. Others start at 0 or, with diffusion, are unknown."},
+	{"diffusion", someDefinitions,
+		"For each state that a Wiener process drives, its strength: the variance added per unit time is the square."},
+}}
 
-func (p *parser) fields(e tree.Entry, v vocabulary) fields {
-	before := p.refusals
-	f := fields{entries: map[string]tree.Entry{}}
-	for _, entry := range p.entries(e) {
-		if key := entry.Key.Value; has(v.words, key) {
-			f.entries[key] = entry
-		} else {
-			p.fault(entry.Key.Pos, fmt.Sprintf("unknown key %q", key), v.keyHint(key))
-		}
-	}
-	f.partial = p.refusals > before
-	return f
-}
+var parameterKeys = section{"a parameter", []key{
+	{"start", aStart,
+		"The start value: a number or, with per, an expression of the per columns or a mapping from level to number."},
+	{"min", anExpression, "The lower bound: a number or a constant expression."},
+	{"max", anExpression, "The upper bound: a number or a constant expression."},
+	{"fixed", aSwitch, "true holds the parameter at its start."},
+	{"per", someNames, "One value for each distinct level of these columns."},
+	{"transform", transforms.choice(), "log iterates on the logarithm, which keeps the parameter positive."},
+	{"linear", aSwitch, "false keeps the parameter from being projected out, and true insists on it."},
+	{"unit", aLabel, "A label for reports."},
+	{"prior", priorKeys.mapping(), "A normal prior on the parameter."},
+	{"random", aSwitch,
+		"true makes a linear parameter with per a normal random effect, whose standard deviation is estimated."},
+}}
 
-// choice returns the word of v that e has, or "".
-func (p *parser) choice(e tree.Entry, v vocabulary) string {
-	t := p.text(e, "a word")
-	switch {
-	case t == nil:
-	case has(v.words, t.Value):
-		return t.Value
-	default:
-		hint := v.nearest(t.Value)
-		if hint == "" {
-			hint = "the choices are: " + v.offer()
-		}
-		p.fault(t.Pos, fmt.Sprintf("unknown %s %q", v.place, t.Value), hint)
-	}
-	return ""
-}
+var priorKeys = section{"a prior", []key{
+	{"mean", anExpression, "The value expected beforehand: a number or a constant expression."},
+	{"sd", anExpression.With(positive), "The prior's standard deviation: a number or a constant expression."},
+}}
+
+var noiseKeys = section{"noise", []key{
+	{"sigma", schema.AnyOf(anExpression, schema.Map(anExpression)),
+		"Standard deviations: an expression, which may use parameters and fitted, or one for each " +
+			"response and uncertain predictor."},
+	{"weight", anExpression,
+		"Relative inverse variances, which multiply the squared residuals. 0 leaves an observation out."},
+	{"responses", responses.choice().With(`"default": "pooled"`),
+		"One variance for all responses, one for each, or an unknown covariance between them."},
+	{"covariance", aText, "The path of the observations' covariance matrix, known up to a factor."},
+	{"ar1", anExpression, "The column along which errors are correlated, as phi to the power of their distance."},
+	{"within", someNames, "The columns whose levels are independent series of ar1 errors."},
+	{"family", families.choice(), "The distribution of the observations."},
+	{"trials", anExpression.With(`"default": 1`), "The number of trials of a binomial count."},
+	{"variance", anExpression, "An expression of fitted, to which the variance is proportional."},
+	{"loglik", anExpression, "Each row's log-likelihood, in place of a model."},
+	{"loss", losses.choice(), "A robust loss, in place of the square."},
+	{"scale", aNumber.With(positive), "The residual size at which a Huber or Cauchy loss leaves the square."},
+}}
+
+var fitKeys = section{"fit", []key{
+	{"method", methods.choice().With(`"default": "levenberg-marquardt"`),
+		"How steps are chosen, or successive to fit level by level."},
+	{"jacobian", jacobians.choice().With(`"default": "exact"`), "Exact derivatives, or central differences."},
+	{"separate", aSwitch.With(`"default": true`), "false turns the projection of linear parameters off."},
+	{"starts", wholeFrom(1), "The number of starting points. It is chosen automatically if left out."},
+	{"max_iterations", wholeFrom(0), "The most iterations to make. With 0, the model is reported at its starts."},
+	{"tolerance", aFraction, "The distance to the minimum at which to stop, in standard errors."},
+	{"seed", aSeed, "Seeds the search for starting points, and a random order of levels."},
+	{"over", aText, "The column whose levels a successive fit takes in turn."},
+	{"order", orders.choice().With(`"default": "direct"`), "The order in which a successive fit takes the levels."},
+	{"first", wholeFrom(1).With(`"default": 4`), "The number of levels with which a successive fit begins."},
+	{"shooting", shootings.choice().With(`"default": "auto"`), "How differential equations are fitted."},
+	{"criterion", criteria.choice().With(`"default": "reml"`),
+		"The likelihood by which random effects are fitted: restricted, or full."},
+}}
+
+var intervalKeys = section{"intervals", []key{
+	{"method", intervalMethods.choice().With(`"default": "linear"`),
+		"The linear approximation, profiles, a bootstrap, or errors that allow for unequal variances."},
+	{"level", aFraction.With(`"default": 0.95`), "The confidence level, as a fraction."},
+	{"samples", wholeFrom(2).With(`"maximum": 1000000`, `"default": 1000`), "The number of refits in a bootstrap."},
+	{"of", someNames, "The parameters and derived values to profile, in place of all."},
+}}
+
+var calibrateKeys = section{"calibrate", []key{
+	{"data", schema.AnyOf(aText, aSource), "The new readings, one a row."},
+	{"unknown", someNames, "The predictors to estimate."},
+	{"method", calibrations.choice().With(`"default": "classical"`),
+		"Invert the model, regress the unknowns on the responses, use total least squares, or choose " +
+			"among the fitted rows."},
+}}
+
+var selectKeys = section{"select", []key{
+	{"method", selections.choice(), "In steps by AIC, or by the lasso."},
+	{"among", someNames, "The parameters that may be left out."},
+	{"bound", aNumber, "For the lasso: the most that their sizes may add up to."},
+}}
+
+var simulateKeys = section{"simulate", []key{
+	{"values", mapOrNull(aStart), "The true values of parameters. Others take their start."},
+	{"sigma", anExpression, "The standard deviation of the noise to add, which may use fitted."},
+	{"seed", aSeed, "Seeds the noise."},
+	{"replicates", wholeFrom(2), "The number of data sets in a Monte Carlo study."},
+}}

@@ -44,11 +44,6 @@ type Pulse struct {
 	Scale, Backsweep *diag.Text
 }
 
-var (
-	kineticsKeys = vocabulary{"kinetics", "time steps initial irf"}
-	pulseKeys    = vocabulary{"irf", "center sigma fwhm scale backsweep"}
-)
-
 // require refuses the lack of a key, unless it may only be misspelt.
 func (p *parser) require(e tree.Entry, f fields, key, example string) {
 	if !f.has(key) && !f.partial {

@@ -29,11 +29,6 @@ const (
 	MultipleShooting Shooting = "multiple"
 )
 
-var (
-	odesKeys  = vocabulary{"odes", "time from rates initial diffusion"}
-	shootings = vocabulary{"shooting", "auto single multiple"}
-)
-
 func (p *parser) odes(e tree.Entry) *Odes {
 	if e.Value == nil {
 		return nil

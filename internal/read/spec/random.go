@@ -16,8 +16,6 @@ const (
 	ML   Criterion = "ml"
 )
 
-var criteria = vocabulary{"criterion", "reml ml"}
-
 // IsRandom reports whether the parameter is a random effect.
 func (p *Parameter) IsRandom() bool { return p.Random.Or(false) }
 

@@ -33,11 +33,6 @@ const (
 	Lasso    Selection = "lasso"
 )
 
-var (
-	selectKeys = vocabulary{"select", "method among bound"}
-	selections = vocabulary{"method", "stepwise lasso"}
-)
-
 func (p *parser) selection(e tree.Entry) *Select {
 	if e.Value == nil {
 		return nil

@@ -33,12 +33,6 @@ type Simulate struct {
 	Replicates *Value[int]
 }
 
-var (
-	simulateKeys = vocabulary{"simulate", "values sigma seed replicates"}
-	axisKeys     = vocabulary{"an axis of a grid", "from to points spacing"}
-	spacings     = vocabulary{"spacing", "linear log"}
-)
-
 func (p *parser) simulate(e tree.Entry) *Simulate {
 	if e.Value == nil {
 		return nil
