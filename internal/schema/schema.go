@@ -38,30 +38,11 @@ type Property struct {
 	Value            *Node
 }
 
-// Named returns a copy of n that is defined once under the name.
-func (n Node) Named(name string) *Node {
-	n.Name = name
-	return &n
-}
 
-// With returns a node that adds rules to n.
-func (n *Node) With(rules ...string) *Node { return &Node{Base: n, Rules: rules} }
 
-// AnyOf describes a value that has one of several forms.
-func AnyOf(forms ...*Node) *Node { return &Node{AnyOf: forms} }
 
-// Array describes a list of like items.
-func Array(items *Node, rules ...string) *Node {
-	return &Node{Type: "array", Items: items, Rules: rules}
-}
 
-// Map describes an object with keys of any name, and like values.
-func Map(values *Node, rules ...string) *Node {
-	return &Node{Type: "object", Others: values, Rules: rules}
-}
 
-// Type describes a value of any of the JSON types, which are separated by spaces.
-func Type(types string, rules ...string) *Node { return &Node{Type: types, Rules: rules} }
 
 // Strings returns a JSON list, for use in a rule.
 func Strings(list ...string) string {

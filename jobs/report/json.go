@@ -15,7 +15,7 @@ func (r *Report) WriteJSON(w io.Writer) error {
 
 // fields lays out report.json. See [place] for how it writes, reads and describes it.
 func (r *Report) fields(o place) {
-	o.needed("version", "The version of this layout.").as(versionSchema).count(new(Version))
+	o.needed("version", "The version of this layout.").count(new(Version))
 	o.optionalText("title", &r.Title, "The job's title.")
 	r.status(o)
 	section(o, "intervals", &r.Intervals, (*Intervals).fields,

@@ -237,7 +237,8 @@ func (p place) array(length int, item func(i int, p place)) {
 			item(i, reading(n))
 		}
 	case p.schema != nil:
-		*p.schema = *schema.Array(new(schema.Node), p.schema.Rules...)
+		p.schema.Type = "array"
+		p.schema.Items = new(schema.Node)
 		item(0, place{schema: p.schema.Items})
 	}
 }

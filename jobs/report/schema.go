@@ -3,33 +3,32 @@ package report
 import (
 	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/fitscript/fitscript/internal/schema"
 )
 
-// The schemas of the values in a report.
+// The schemas of the values in a report. They are literals, which cost nothing when the program starts.
 var (
-	textSchema     = schema.Type("string")
-	booleanSchema  = schema.Type("boolean")
-	integerSchema  = schema.Type("integer")
-	finiteSchema   = schema.Type("number")
-	fractionSchema = schema.Type("number", `"exclusiveMinimum": 0`, `"exclusiveMaximum": 1`)
-	digitsSchema   = schema.Type("string", `"pattern": "^[0-9]+$"`)
-	versionSchema  = &schema.Node{Rules: []string{`"const": ` + strconv.Itoa(Version)}}
+	textSchema     = &schema.Node{Type: "string"}
+	booleanSchema  = &schema.Node{Type: "boolean"}
+	integerSchema  = &schema.Node{Type: "integer"}
+	finiteSchema   = &schema.Node{Type: "number"}
+	fractionSchema = &schema.Node{Type: "number", Rules: []string{`"exclusiveMinimum": 0`, `"exclusiveMaximum": 1`}}
+	digitsSchema   = &schema.Node{Type: "string", Rules: []string{`"pattern": "^[0-9]+$"`}}
 
-	countSchema     = schema.Type("integer", `"minimum": 0`).Named("count")
-	numberSchema    = schema.Type("number null").Named("number")
-	numbersSchema   = schema.Array(numberSchema).Named("numbers")
-	valuesSchema    = schema.AnyOf(numberSchema, numbersSchema).Named("values")
-	intervalSchema  = numbersSchema.With(twoItems...).Named("interval")
-	intervalsSchema = schema.AnyOf(intervalSchema, schema.Array(intervalSchema))
-	textsSchema     = schema.Array(textSchema).Named("texts")
-	cellSchema      = schema.Type("string number null").Named("cell")
-	labelSchema     = schema.Type("string number").Named("label")
-	levelsSchema    = schema.Array(schema.AnyOf(labelSchema, schema.Array(labelSchema)))
-	sha256Schema    = schema.Type("string", `"pattern": "^[0-9a-f]{64}$"`).Named("sha256")
-	digestSchema    = schema.Type("string", `"pattern": "^[0-9a-f]{32}$"`).Named("digest")
+	countSchema     = &schema.Node{Name: "count", Type: "integer", Rules: []string{`"minimum": 0`}}
+	numberSchema    = &schema.Node{Name: "number", Type: "number null"}
+	numbersSchema   = &schema.Node{Name: "numbers", Type: "array", Items: numberSchema}
+	valuesSchema    = &schema.Node{Name: "values", AnyOf: []*schema.Node{numberSchema, numbersSchema}}
+	intervalSchema  = &schema.Node{Name: "interval", Base: numbersSchema, Rules: twoItems}
+	intervalsSchema = &schema.Node{AnyOf: []*schema.Node{intervalSchema, {Type: "array", Items: intervalSchema}}}
+	textsSchema     = &schema.Node{Name: "texts", Type: "array", Items: textSchema}
+	cellSchema      = &schema.Node{Name: "cell", Type: "string number null"}
+	labelSchema     = &schema.Node{Name: "label", Type: "string number"}
+	levelSchema     = &schema.Node{AnyOf: []*schema.Node{labelSchema, {Type: "array", Items: labelSchema}}}
+	levelsSchema    = &schema.Node{Type: "array", Items: levelSchema}
+	sha256Schema    = &schema.Node{Name: "sha256", Type: "string", Rules: []string{`"pattern": "^[0-9a-f]{64}$"`}}
+	digestSchema    = &schema.Node{Name: "digest", Type: "string", Rules: []string{`"pattern": "^[0-9a-f]{32}$"`}}
 
 	twoItems = []string{`"minItems": 2`, `"maxItems": 2`}
 
@@ -54,6 +53,7 @@ func reportSchema() *schema.Node {
 	at := func(key string) int {
 		return slices.IndexFunc(root.Properties, func(p schema.Property) bool { return p.Key == key })
 	}
+	root.Properties[at("version")].Value = &schema.Node{Rules: []string{fmt.Sprint(`"const": `, Version)}}
 	parameters := root.Properties[at("parameters")].Value
 	parameters.Others = &schema.Node{Base: parameters.Others, Required: []string{"role"}}
 
@@ -67,7 +67,7 @@ func reportSchema() *schema.Node {
 	root.Properties = slices.Insert(root.Properties, at("each")+1, schema.Property{
 		Key:         "fits",
 		Description: "With each, in place of the single fit: the fit of each level or file.",
-		Value:       schema.Map(fitSchema(results.Properties)),
+		Value:       &schema.Node{Type: "object", Others: fitSchema(results.Properties)},
 	})
 	return root
 }

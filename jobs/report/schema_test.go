@@ -58,7 +58,7 @@ func spellOut(n *schema.Node, constants map[string][]string) {
 	switch {
 	case len(n.Enum) != 1:
 	case n.Enum[0] == "report.Code": // an open set
-		*n = *schema.Type("string", `"examples": `+schema.Strings(constants[n.Enum[0]]...))
+		*n = schema.Node{Type: "string", Rules: []string{`"examples": ` + schema.Strings(constants[n.Enum[0]]...)}}
 	case constants[n.Enum[0]] != nil:
 		n.Enum = constants[n.Enum[0]]
 	}

@@ -1,7 +1,6 @@
 package spec
 
 import (
-	"slices"
 	"strconv"
 	"strings"
 
@@ -9,79 +8,128 @@ import (
 )
 
 // Schema describes a job file, as far as the keys and the forms of their values go.
-func Schema() *schema.Node { return jobKeys.mapping(neverBoth("data datasets")) }
+func Schema() *schema.Node { return neverBoth{&jobKeys, "data/datasets"}.schema() }
 
-const positive = `"exclusiveMinimum": 0`
+// A form is what a key's value may look like. Forms are literals that are turned into a schema
+// only on demand, so that the table of keys costs nothing when the program starts.
+type form interface{ schema() *schema.Node }
 
-// The forms of values. YAML lets any scalar be quoted, and reads some texts as numbers or truth values.
-var (
-	aText     = schema.Type("string number boolean", `"minLength": 1`).Named("text")
-	aLabel    = schema.Type("string number boolean null").Named("label")
-	aNumber   = schema.Type("number string", decimalPattern).Named("number")
-	aFraction = aNumber.With(positive, `"exclusiveMaximum": 1`)
-	aSeed     = schema.Type("integer string", `"minimum": 0`, `"pattern": "^[0-9]+$"`).Named("seed")
-	aSwitch   = schema.Node{Rules: []string{`"enum": [true, false, "true", "false"]`}}.Named("switch")
-	aVersion  = &schema.Node{Rules: []string{`"enum": [1, "1"]`}}
-	someNames = oneOrList(aText).Named("names")
-	someCells = nonEmptyList(aLabel).Named("cells")
-
-	anExpression    = aText.With().Named("expression")
-	someExpressions = oneOrList(anExpression).Named("expressions")
-	someDefinitions = mapOrNull(anExpression).Named("definitions")
-	aStart          = schema.AnyOf(anExpression, schema.Map(anExpression)).Named("start")
-	aModel          = oneOrList(schema.Type("string", `"pattern": "[~∼]"`).Named("equation")).Named("model")
-	someSteps       = schema.Map(someExpressions.With(`"maxItems": 2`), `"propertyNames": {"pattern": "->|<=>|[→⇌↔]"}`)
-
-	oneSource      = neverBoth("file table", "file grid", "table grid", "axes columns")
-	aSource        = dataKeys.mapping(oneSource).Named("data")
-	aDataset       = datasetKeys.mapping(oneSource).Named("dataset")
-	aPulse         = pulseKeys.mapping(neverBoth("sigma fwhm")).Named("pulse")
-	aNoise         = noiseKeys.mappingOrNull(neverBoth("sigma weight")).Named("noise")
-	aParameter     = parameterKeys.mappingOrNull().Named("parameter")
-	someParameters = mapOrNull(schema.AnyOf(anExpression, aParameter)).Named("parameters")
+// Rules in JSON Schema.
+const (
+	positive = `"exclusiveMinimum": 0`
+	nonEmpty = `"minProperties": 1`
+	nonBlank = `"minLength": 1`
+	decimal  = `"pattern": "^[-+−]?(\\.?[Ii][Nn][Ff]|[0-9.]+([eE][-+−]?[0-9]+)?)$"`
 )
 
-const decimalPattern = `"pattern": "^[-+−]?(\\.?[Ii][Nn][Ff]|[0-9.]+([eE][-+−]?[0-9]+)?)$"`
+// The forms that keys share. YAML lets any scalar be quoted, and reads some texts as numbers or truth values.
+var (
+	aText      = &defined{"text", with{scalar("string number boolean"), nonBlank}}
+	aLabel     = &defined{"label", scalar("string number boolean null")}
+	aCharacter = &with{scalar("string"), nonBlank}
+	aNumber    = &defined{"number", with{scalar("number string"), decimal}}
+	aFraction  = &with{aNumber, positive + `, "exclusiveMaximum": 1`}
+	aSeed      = &defined{"seed", with{scalar("integer string"), `"minimum": 0, "pattern": "^[0-9]+$"`}}
+	aSwitch    = &defined{"switch", with{scalar(""), `"enum": [true, false, "true", "false"]`}}
+	aVersion   = &with{scalar(""), `"enum": [1, "1"]`}
+	someNames  = &defined{"names", oneOrList{aText}}
+	someCells  = &defined{"cells", listOf{aLabel}}
 
-// mapping describes one that has only the section's keys.
-func (s section) mapping(rules ...string) *schema.Node {
-	n := schema.Type("object", slices.Insert(rules, 0, `"additionalProperties": false`)...)
-	n.Properties = make([]schema.Property, len(s.keys))
-	for i, k := range s.keys {
-		n.Properties[i] = schema.Property{Key: k.name, Description: k.about, Value: k.value}
+	anExpression    = &defined{"expression", aText}
+	someExpressions = &defined{"expressions", oneOrList{anExpression}}
+	someDefinitions = &defined{"definitions", orNull{mapOf{anExpression}}}
+	aStart          = &defined{"start", anyOf{anExpression, mapOf{anExpression}}}
+	aModel          = &defined{"model", oneOrList{with{scalar("string"), `"pattern": "[~∼]"`}}}
+	someRates       = &with{someExpressions, `"maxItems": 2`}
+	someSteps       = &with{mapOf{someRates}, `"propertyNames": {"pattern": "->|<=>|[→⇌↔]"}`}
+
+	aSource        = &defined{"data", neverBoth{&dataKeys, rivalSources}}
+	aPathOrSource  = &anyOf{aText, aSource}
+	aDataset       = &defined{"dataset", neverBoth{&datasetKeys, rivalSources}}
+	someDatasets   = &with{mapOf{anyOf{aText, aDataset}}, nonEmpty}
+	aPulse         = &defined{"pulse", neverBoth{&pulseKeys, "sigma/fwhm"}}
+	aNoise         = &defined{"noise", neverBoth{orNull{&noiseKeys}, "sigma/weight"}}
+	aParameter     = &defined{"parameter", orNull{&parameterKeys}}
+	someParameters = &defined{"parameters", orNull{mapOf{anyOf{anExpression, aParameter}}}}
+)
+
+const rivalSources = "file/table file/grid table/grid axes/columns"
+
+// The ways to make a form. A [section] and a [vocabulary] are forms too.
+type (
+	// scalar lists JSON types, separated by spaces.
+	scalar string
+	// wholeFrom is a whole number that is at least so large, and may be written as 1e4.
+	wholeFrom int
+	anyOf     []form
+	// listOf is a list that is not empty.
+	listOf    struct{ item form }
+	oneOrList struct{ item form }
+	// mapOf is a mapping whose keys the user chooses.
+	mapOf  struct{ value form }
+	orNull struct{ mapping form }
+	// with adds keywords of JSON Schema to a form.
+	with struct {
+		base  form
+		rules string
+	}
+	// neverBoth refuses some pairs of keys, written as in "a/b a/c".
+	neverBoth struct {
+		mapping form
+		pairs   string
+	}
+	// defined is a form that the schema states once, under a name.
+	defined struct {
+		name string
+		base form
+	}
+)
+
+func (f scalar) schema() *schema.Node     { return &schema.Node{Type: string(f)} }
+func (f oneOrList) schema() *schema.Node  { return anyOf{f.item, listOf(f)}.schema() }
+func (f mapOf) schema() *schema.Node      { return &schema.Node{Type: "object", Others: f.value.schema()} }
+func (f defined) schema() *schema.Node    { return &schema.Node{Name: f.name, Base: f.base.schema()} }
+func (v vocabulary) schema() *schema.Node { return &schema.Node{Enum: strings.Fields(v.words)} }
+
+func (f with) schema() *schema.Node {
+	return &schema.Node{Base: f.base.schema(), Rules: []string{f.rules}}
+}
+
+func (f listOf) schema() *schema.Node {
+	return &schema.Node{Type: "array", Items: f.item.schema(), Rules: []string{`"minItems": 1`}}
+}
+
+func (f wholeFrom) schema() *schema.Node {
+	rules := []string{`"minimum": ` + strconv.Itoa(int(f)), `"pattern": "^\\+?[0-9][0-9.eE+]*$"`}
+	return &schema.Node{Type: "integer string", Rules: rules}
+}
+
+func (f anyOf) schema() *schema.Node {
+	n := new(schema.Node)
+	for _, choice := range f {
+		n.AnyOf = append(n.AnyOf, choice.schema())
 	}
 	return n
 }
 
-func (s section) mappingOrNull(rules ...string) *schema.Node {
-	n := s.mapping(rules...)
-	n.Type = "object null"
+func (f orNull) schema() *schema.Node {
+	n := f.mapping.schema()
+	n.Type += " null"
 	return n
 }
 
-func (v vocabulary) choice() *schema.Node { return &schema.Node{Enum: strings.Fields(v.words)} }
-
-// neverBoth returns the rule against each pair of keys, which are separated by a space.
-func neverBoth(pairs ...string) string {
+func (f neverBoth) schema() *schema.Node {
 	var both []string
-	for _, pair := range pairs {
-		both = append(both, `{"required": `+schema.Strings(strings.Fields(pair)...)+"}")
+	for pair := range strings.FieldsSeq(f.pairs) {
+		both = append(both, `{"required": `+schema.Strings(strings.Split(pair, "/")...)+"}")
 	}
-	return `"not": {"type": "object", "anyOf": [` + strings.Join(both, ", ") + "]}"
+	return with{f.mapping, `"not": {"type": "object", "anyOf": [` + strings.Join(both, ", ") + "]}"}.schema()
 }
 
-// wholeFrom describes a whole number, which may be written as 1e4.
-func wholeFrom(least int) *schema.Node {
-	return schema.Type("integer string", `"minimum": `+strconv.Itoa(least), `"pattern": "^\\+?[0-9][0-9.eE+]*$"`)
-}
-
-func character(examples ...string) *schema.Node {
-	return schema.Type("string", `"minLength": 1`, `"examples": `+schema.Strings(examples...))
-}
-
-func nonEmptyList(items *schema.Node) *schema.Node { return schema.Array(items, `"minItems": 1`) }
-func nonEmptyMap(values *schema.Node) *schema.Node { return schema.Map(values, `"minProperties": 1`) }
-func oneOrList(item *schema.Node) *schema.Node     { return schema.AnyOf(item, nonEmptyList(item)) }
-func mapOrNull(values *schema.Node) *schema.Node {
-	return &schema.Node{Type: "object null", Others: values}
+func (s section) schema() *schema.Node {
+	n := &schema.Node{Type: "object", Rules: []string{`"additionalProperties": false`}}
+	for _, k := range s.all() {
+		n.Properties = append(n.Properties, schema.Property{Key: k.name, Description: k.about, Value: k.value.schema()})
+	}
+	return n
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/read/spec/tree"
-	"github.com/fitscript/fitscript/internal/schema"
 )
 
 // vocabulary lists the words allowed in one place, separated by spaces.
@@ -21,23 +20,32 @@ type vocabulary struct {
 type section struct {
 	// place is how messages refer to it.
 	place string
-	keys  []key
+	// base, if set, has further keys, which come first.
+	base *section
+	keys []key
 }
 
 // key is a key of a job, with the form of its value and a description for editors and for help.
 type key struct {
 	name  string
-	value *schema.Node
+	value form
 	about string
 }
 
+func (s section) all() []key {
+	if s.base == nil {
+		return s.keys
+	}
+	return slices.Concat(s.base.all(), s.keys)
+}
+
 func (s section) has(name string) bool {
-	return slices.ContainsFunc(s.keys, func(k key) bool { return k.name == name })
+	return slices.ContainsFunc(s.all(), func(k key) bool { return k.name == name })
 }
 
 func (s section) vocabulary() vocabulary {
 	var names []string
-	for _, k := range s.keys {
+	for _, k := range s.all() {
 		names = append(names, k.name)
 	}
 	return vocabulary{s.place, strings.Join(names, " ")}
