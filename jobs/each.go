@@ -14,16 +14,18 @@ import (
 func (j *Job) loadMatches(ctx context.Context, dataset int, dir string, complete func(*frame.Source)) (err error) {
 	file := j.spec.Datasets[dataset].File
 	if j.files != nil {
-		return diag.New(file.Pos, "only one dataset can have a pattern", "name one file here, which every fit then shares")
+		return diag.New(file.Pos, "only one dataset can have a pattern",
+			"name one file here, which every fit then shares")
 	}
-	j.files, err = each.ReadFiles(ctx, j.spec, dataset, dir, j.options.Threads, func(d *spec.Data, threads int) (*frame.Source, error) {
+	load := func(d *spec.Data, threads int) (*frame.Source, error) {
 		j.options.note("reading " + d.File.Value)
 		s, err := frame.Load(ctx, d, dir, threads)
 		if err == nil {
 			complete(s)
 		}
 		return s, err
-	})
+	}
+	j.files, err = each.ReadFiles(ctx, j.spec, dataset, dir, j.options.Threads, load)
 	return err
 }
 
@@ -50,7 +52,8 @@ func (j *Job) fitEach(ctx context.Context, sources []*frame.Source) (*Result, er
 		return nil, err
 	}
 	from := j.provenance(j.files.Sources(j.spec, sources))
-	from.Observations, from.Weights = o.Report.Provenance.Observations, o.Report.Provenance.Weights
+	from.Observations = o.Report.Provenance.Observations
+	from.Weights = o.Report.Provenance.Weights
 	o.Report.Provenance = from
 	return &Result{Report: o.Report, FitTime: time.Since(began), outcome: o, options: j.options}, nil
 }

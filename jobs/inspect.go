@@ -39,15 +39,22 @@ type Inspection struct{ file inspect.File }
 func Inspect(ctx context.Context, path string, options InspectOptions) (*Inspection, error) {
 	const mostThreads = 1024
 	opts := data.Options{
-		Encoding: options.Encoding, Delimiter: options.Delimiter, Decimal: options.Decimal, Sheet: options.Sheet,
-		Matrix: options.Layout == MatrixLayout, Guess: options.Layout == DetectLayout, Threads: min(options.Threads, mostThreads),
+		Encoding:  options.Encoding,
+		Delimiter: options.Delimiter,
+		Decimal:   options.Decimal,
+		Sheet:     options.Sheet,
+		Matrix:    options.Layout == MatrixLayout,
+		Guess:     options.Layout == DetectLayout,
+		Threads:   min(options.Threads, mostThreads),
 	}
 	if options.Skip != nil {
-		opts.Skip, opts.HasSkip = *options.Skip, true
+		opts.Skip = *options.Skip
+		opts.HasSkip = true
 	}
 	file, err := data.Read(ctx, path, path, opts)
 	if system, ok := errors.AsType[*fs.PathError](err); ok {
-		return nil, diag.New(diag.Pos{File: path}, "cannot read the file: "+system.Err.Error(), "name a data file that you may read")
+		return nil, diag.New(diag.Pos{File: path}, "cannot read the file: "+system.Err.Error(),
+			"name a data file that you may read")
 	}
 	if err != nil {
 		return nil, err

@@ -39,7 +39,8 @@ func Read(ctx context.Context, r io.Reader, name, dir string, options Options) (
 		return nil, unreadable(name, err)
 	}
 	if len(source) > largest {
-		return nil, diag.New(diag.Pos{File: name}, fmt.Sprintf("a job file may hold at most %d MB", largest>>20), "keep the data in a file of their own")
+		return nil, diag.New(diag.Pos{File: name}, fmt.Sprintf("a job file may hold at most %d MB", largest>>20),
+			"keep the data in a file of their own")
 	}
 	// Readers set space aside for each thread, whether or not it has a core.
 	const mostThreads = 1024
@@ -66,7 +67,8 @@ func Read(ctx context.Context, r io.Reader, name, dir string, options Options) (
 		faults.Merge(j.spec.Datasets[i].Name.Pos, err)
 		j.sources = append(j.sources, s)
 	}
-	if j.predict = loadNew(ctx, j.spec.Predict, "predict", dir, options, &faults); j.spec.Calibrate != nil {
+	j.predict = loadNew(ctx, j.spec.Predict, "predict", dir, options, &faults)
+	if j.spec.Calibrate != nil {
 		j.calibrate = loadNew(ctx, &j.spec.Calibrate.NewData, "calibrate", dir, options, &faults)
 	}
 	if ctx.Err() != nil {
@@ -88,7 +90,8 @@ func (j *Job) loadDataset(ctx context.Context, i int, dir string) (s *frame.Sour
 		covariance, unread = frame.LoadCovariance(ctx, noise.Argument, dir, j.options.Threads)
 	}
 	complete := func(s *frame.Source) {
-		if s.Covariance = covariance; !j.spec.Lone {
+		s.Covariance = covariance
+		if !j.spec.Lone {
 			s.Dataset = d.Name.Value
 		}
 	}
@@ -106,7 +109,8 @@ func loadNew(ctx context.Context, d *spec.NewData, name, dir string, options Opt
 		return nil
 	}
 	s, err := load(ctx, &d.Data, dir, options)
-	if faults.Merge(d.Pos, err); err != nil {
+	faults.Merge(d.Pos, err)
+	if err != nil {
 		return nil
 	}
 	s.Dataset = name

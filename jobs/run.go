@@ -45,7 +45,8 @@ func (j *Job) Run(ctx context.Context) (*Result, error) {
 }
 
 func (j *Job) fit(ctx context.Context, sources []*frame.Source) (*Result, error) {
-	if j.options.note("fitting"); j.spec.Each != nil {
+	j.options.note("fitting")
+	if j.spec.Each != nil {
 		return j.fitEach(ctx, sources)
 	}
 	began := time.Now()
@@ -93,7 +94,8 @@ func (j *Job) estimate(ctx context.Context, sources []*frame.Source) (*fit.Fit, 
 }
 
 func (j *Job) provenance(sources []*frame.Source) report.Provenance {
-	all := slices.DeleteFunc(slices.Concat(sources, []*frame.Source{j.predict, j.calibrate}), func(s *frame.Source) bool { return s == nil })
+	all := slices.Concat(sources, []*frame.Source{j.predict, j.calibrate})
+	all = slices.DeleteFunc(all, func(s *frame.Source) bool { return s == nil })
 	return report.Provenance{Fitscript: Version, JobSHA256: j.sha256, Data: outcome.Provenance(all)}
 }
 

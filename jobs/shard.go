@@ -61,14 +61,17 @@ func (j *Job) Split(dir string) (*Split, error) {
 	s := j.newSplit(dir, sources, j.isDesign())
 	switch id := &s.folder.Identity; {
 	case j.IsStudy() && j.isDesign():
-		id.Kind, id.Items = share.Replicates, j.spec.Simulate.Replicates.Value
+		id.Kind = share.Replicates
+		id.Items = j.spec.Simulate.Replicates.Value
 	case j.HasEach():
 		if s.plan, err = each.Divide(j.input(sources), j.files); err != nil {
 			return nil, err
 		}
-		id.Kind, id.Items = share.Groups, s.plan.Len()
+		id.Kind = share.Groups
+		id.Items = s.plan.Len()
 	default:
-		id.Kind, id.Items = share.Samples, j.spec.Intervals.Samples
+		id.Kind = share.Samples
+		id.Items = j.spec.Intervals.Samples
 	}
 	return s, nil
 }
@@ -83,7 +86,8 @@ func (j *Job) SplitStudy(dir string) (*Split, error) {
 		return nil, err
 	}
 	s := j.newSplit(dir, g.Sources(0), true)
-	s.folder.Identity.Kind, s.folder.Identity.Items = share.Replicates, j.spec.Simulate.Replicates.Value
+	s.folder.Identity.Kind = share.Replicates
+	s.folder.Identity.Items = j.spec.Simulate.Replicates.Value
 	return s, nil
 }
 
@@ -103,7 +107,8 @@ func (s *Split) Prepare() error { return share.Prepare(s.folder.Dir) }
 
 // Describe says what share index of count holds, as in "250 of 1000 replicates".
 func (s *Split) Describe(index, count int) string {
-	id, shard := s.folder.Identity, share.Shard{Index: index, Count: count}
+	id := s.folder.Identity
+	shard := share.Shard{Index: index, Count: count}
 	if !shard.IsValid() {
 		return "nothing"
 	}
@@ -152,7 +157,11 @@ func (s *Split) fitGroups(ctx context.Context, numbers []int, done *Share) error
 	pieces, err := s.plan.Fit(ctx, numbers, s.job.fitOptions())
 	done.stored.Work.Pieces = pieces
 	for i, piece := range pieces {
-		done.Fits = append(done.Fits, report.Fit{Name: s.plan.Name(numbers[i]), Report: piece.Report, Error: piece.Error})
+		done.Fits = append(done.Fits, report.Fit{
+			Name:   s.plan.Name(numbers[i]),
+			Report: piece.Report,
+			Error:  piece.Error,
+		})
 	}
 	return err
 }
@@ -162,12 +171,14 @@ func (s *Split) fitSamples(ctx context.Context, numbers []int, done *Share) erro
 	if err != nil {
 		return err
 	}
-	if done.Fits = []report.Fit{{Report: o.Report}}; !o.CanRefit() {
+	done.Fits = []report.Fit{{Report: o.Report}}
+	if !o.CanRefit() {
 		done.stored.Work.Samples = make([][]float64, len(numbers))
 		return nil
 	}
 	refits, err := f.Resample(ctx, numbers)
-	done.stored.Centre, done.stored.Work.Samples = slices.Clone(refits.Centre), refits.Estimates
+	done.stored.Centre = slices.Clone(refits.Centre)
+	done.stored.Work.Samples = refits.Estimates
 	return err
 }
 

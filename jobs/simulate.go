@@ -20,7 +20,8 @@ func isGrid(s *frame.Source) bool { return s != nil && s.IsGrid() }
 
 func (j *Job) generator() (*simulate.Generator, error) {
 	if j.files != nil {
-		return nil, diag.New(j.spec.Each.Pos, "data cannot be simulated for each file", "name one file, and remove each")
+		return nil, diag.New(j.spec.Each.Pos, "data cannot be simulated for each file",
+			"name one file, and remove each")
 	}
 	return simulate.New(j.spec, j.sources)
 }
@@ -31,7 +32,8 @@ func (j *Job) observed() ([]*frame.Source, error) {
 		return j.sources, nil
 	}
 	if at := slices.IndexFunc(j.sources, func(s *frame.Source) bool { return !isGrid(s) }); at >= 0 {
-		return nil, diag.New(j.spec.Datasets[at].Name.Pos, "measured data cannot be fitted together with a grid, which is simulated",
+		return nil, diag.New(j.spec.Datasets[at].Name.Pos,
+			"measured data cannot be fitted together with a grid, which is simulated",
 			"use the simulate command, which replaces the responses of every dataset")
 	}
 	g, err := j.generator()
@@ -57,7 +59,8 @@ func (j *Job) Simulate(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	s := &report.Simulation{Seed: g.Seed}
-	if result.Report.Simulation = s; j.IsStudy() {
+	result.Report.Simulation = s
+	if j.IsStudy() {
 		s.Replicates = j.spec.Simulate.Replicates.Value
 		if err := g.Study(ctx, result.Report, j.merged.Replicates, j.fitOptions()); err != nil {
 			return nil, err
@@ -73,13 +76,17 @@ func (j *Job) simulatedFiles() (files []folder.File, err error) {
 	}
 	var names folder.Names
 	for i, s := range g.Sources(0) {
-		files = append(files, folder.File{Name: names.New(j.spec.Datasets[i].Name.Value, ".csv"), Write: func(w io.Writer) error {
-			if m := s.Matrix; m != nil {
-				down, across := tables.Column{Name: s.Names()[0], Values: m.First}, tables.Column{Name: s.Names()[1], Values: m.Second}
-				return tables.WriteMatrix(w, j.options.Threads, down, across, slices.Collect(slices.Chunk(m.Values, len(m.First))))
-			}
-			return tables.WriteColumns(w, j.options.Threads, s.Table())
-		}})
+		files = append(files, folder.File{
+			Name: names.New(j.spec.Datasets[i].Name.Value, ".csv"),
+			Write: func(w io.Writer) error {
+				if m := s.Matrix; m != nil {
+					down := tables.Column{Name: s.Names()[0], Values: m.First}
+					across := tables.Column{Name: s.Names()[1], Values: m.Second}
+					return tables.WriteMatrix(w, j.options.Threads, down, across,
+						slices.Collect(slices.Chunk(m.Values, len(m.First))))
+				}
+				return tables.WriteColumns(w, j.options.Threads, s.Table())
+			}})
 	}
 	return files, nil
 }

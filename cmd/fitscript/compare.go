@@ -38,7 +38,9 @@ The exit status is 0, or 1 if a fit did not converge, or 2 if one cannot be read
 			p.eachJob(cmd.Context(), paths, func(path string) error {
 				r, err := p.reportOf(cmd.Context(), path)
 				if err == nil && r.Each != "" {
-					err = diag.New(diag.Pos{File: path}, "this has a fit for each "+r.Each+", and compare takes single fits", "remove each, and choose one group with where")
+					err = diag.New(diag.Pos{File: path},
+						"this has a fit for each "+r.Each+", and compare takes single fits",
+						"remove each, and choose one group with where")
 				}
 				if err == nil {
 					fits = append(fits, report.Named{Name: path, Report: r})

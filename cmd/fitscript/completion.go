@@ -20,7 +20,12 @@ func addCompletions(root *cobra.Command) {
 		"decimal":   words(".", ","),
 		"encoding":  words("utf-8", "utf-16", "windows-1250", "windows-1251", "windows-1252"),
 		"set":       completeSetting,
-		"threads":   words(), "skip": words(), "sheet": words(), "tolerance": words(), "shard": words(), "tasks": words(),
+		"threads":   words(),
+		"skip":      words(),
+		"sheet":     words(),
+		"tolerance": words(),
+		"shard":     words(),
+		"tasks":     words(),
 	}
 	for _, cmd := range append([]*cobra.Command{root}, root.Commands()...) {
 		if strings.Contains(cmd.Use, " JOB") {
@@ -37,7 +42,8 @@ func addCompletions(root *cobra.Command) {
 // completeSetting offers the keys whose paths hold no name of the user's.
 func completeSetting(_ *cobra.Command, _ []string, typed string) (keys []string, _ cobra.ShellCompDirective) {
 	for _, t := range keyTopics() {
-		named := strings.HasPrefix(t.name, "parameters.") || strings.HasPrefix(t.name, "datasets.") || strings.HasPrefix(t.name, "data.grid.")
+		named := strings.HasPrefix(t.name, "parameters.") || strings.HasPrefix(t.name, "datasets.") ||
+			strings.HasPrefix(t.name, "data.grid.")
 		if strings.HasPrefix(t.name, typed) && !named && t.name != "extends" {
 			keys = append(keys, cobra.CompletionWithDesc(t.name, strings.ReplaceAll(t.summary, "`", "")))
 		}

@@ -27,7 +27,8 @@ A job named - is read from standard input.`,
 				if err == nil {
 					err = interruptible(cmd.Context(), func() error { return job.Explain(cmd.Context(), &text) })
 				}
-				if p.progress.stop(); err == nil {
+				p.progress.stop()
+				if err == nil {
 					_, err = text.WriteTo(p.stdout)
 				}
 				return err

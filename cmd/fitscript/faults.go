@@ -10,7 +10,8 @@ import (
 
 // failed reports whether any fit is missing, did not converge or missed an expectation.
 func failed(r *report.Report) bool {
-	return r.Status != report.Converged || slices.ContainsFunc(r.Expectations, func(e report.Expectation) bool { return !e.Holds }) ||
+	return r.Status != report.Converged ||
+		slices.ContainsFunc(r.Expectations, func(e report.Expectation) bool { return !e.Holds }) ||
 		slices.ContainsFunc(r.Fits, func(f report.Fit) bool { return f.Report == nil || failed(f.Report) })
 }
 
@@ -33,7 +34,8 @@ func (d *digest) add(kind, fit, label, text string) {
 	n := d.kinds[kind]
 	if n == nil {
 		n = &note{label: label, text: text}
-		d.kinds[kind], d.notes = n, append(d.notes, n)
+		d.kinds[kind] = n
+		d.notes = append(d.notes, n)
 	}
 	if len(n.fits) == 0 || n.fits[len(n.fits)-1] != fit {
 		n.fits = append(n.fits, fit)
@@ -45,7 +47,8 @@ func (d *digest) lines() (lines []string) {
 	for _, n := range d.notes {
 		line := n.label + ": " + d.each + " " + n.fits[0] + ": " + n.text
 		if len(n.fits) > 1 {
-			line = strings.TrimSuffix(line, ".") + ". Likewise " + d.each + " " + diag.Enumerate(n.fits[1:], named) + "."
+			others := diag.Enumerate(n.fits[1:], named)
+			line = strings.TrimSuffix(line, ".") + ". Likewise " + d.each + " " + others + "."
 		}
 		lines = append(lines, diag.Printable(line))
 	}
@@ -55,13 +58,17 @@ func (d *digest) lines() (lines []string) {
 // fitFailures says why any of a report's many fits have failed.
 func fitFailures(r *report.Report) []string {
 	const mostCauses = 10
-	d, causes := newDigest(r), 0
+	d := newDigest(r)
+	causes := 0
 	for _, f := range r.Fits {
 		if f.Report == nil {
-			kind, text := "error "+f.Error, f.Error
+			kind := "error " + f.Error
+			text := f.Error
 			if d.kinds[kind] == nil {
-				if causes++; causes > mostCauses {
-					kind, text = "other errors", "not fitted; the report has the cause"
+				causes++
+				if causes > mostCauses {
+					kind = "other errors"
+					text = "not fitted; the report has the cause"
 				}
 			}
 			d.add(kind, f.Name, "error", text)
@@ -72,7 +79,8 @@ func fitFailures(r *report.Report) []string {
 		}
 		for _, e := range f.Report.Expectations {
 			if !e.Holds {
-				d.add("expect "+e.Condition, f.Name, "expectation failed", strings.TrimSuffix(e.Condition+"; "+e.Found, "; "))
+				d.add("expect "+e.Condition, f.Name, "expectation failed",
+					strings.TrimSuffix(e.Condition+"; "+e.Found, "; "))
 			}
 		}
 	}

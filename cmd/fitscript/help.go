@@ -27,7 +27,9 @@ per or kinetics.irf. The names functions and keys list them all, and the name of
 a page of the manual, such as job-file or cluster, prints it.`,
 		Args: cobra.MaximumNArgs(2),
 		ValidArgsFunction: func(_ *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
-			return slices.DeleteFunc(helpNames(root), func(name string) bool { return len(args) > 0 || !strings.HasPrefix(name, typed) }), cobra.ShellCompDirectiveNoFileComp
+			return slices.DeleteFunc(helpNames(root), func(name string) bool {
+				return len(args) > 0 || !strings.HasPrefix(name, typed)
+			}), cobra.ShellCompDirectiveNoFileComp
 		},
 		RunE: func(_ *cobra.Command, args []string) error { return p.help(root, args) },
 	})
@@ -66,7 +68,10 @@ func helpEntries(name string) (entries []string) {
 		for _, t := range keys {
 			list = append(list, block{kind: tableRow, term: t.name, text: t.summary})
 		}
-		return []string{"The keys of a job file. A dataset also takes those of data. For more, see\nfitscript help KEY.\n", list.String()}
+		return []string{
+			"The keys of a job file. A dataset also takes those of data. For more, see\nfitscript help KEY.\n",
+			list.String(),
+		}
 	}
 	if rest, found := strings.CutPrefix(name, "datasets."); found && !hasTopic(keys, name) {
 		name = rest

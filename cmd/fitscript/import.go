@@ -24,7 +24,8 @@ Whatever cannot be translated is an error that names the item.`,
 			case len(args) > 0 && args[0] != "pyglotaran":
 				return fmt.Errorf("the format to import must be pyglotaran, not %q", args[0])
 			case len(args) < 4:
-				return errors.New("write import pyglotaran, then the model, the parameters and a data file for each dataset")
+				return errors.New("write import pyglotaran, then the model, " +
+					"the parameters and a data file for each dataset")
 			}
 			return nil
 		},
@@ -32,10 +33,12 @@ Whatever cannot be translated is an error that names the item.`,
 			p.eachJob(cmd.Context(), args[1:2], func(model string) error {
 				var text string
 				err := interruptible(cmd.Context(), func() (err error) {
-					text, err = jobs.ImportPyglotaran(cmd.Context(), model, args[2], args[3:], jobs.Options{Threads: p.threads})
+					text, err = jobs.ImportPyglotaran(cmd.Context(), model, args[2], args[3:],
+						jobs.Options{Threads: p.threads})
 					return err
 				})
-				if p.progress.stop(); err == nil {
+				p.progress.stop()
+				if err == nil {
 					_, err = io.WriteString(p.stdout, text)
 				}
 				return err

@@ -17,7 +17,8 @@ func (p *program) inspectCommand() *cobra.Command {
 		}
 		return file.Text(ctx)
 	})
-	cmd.Use, cmd.Short = "inspect FILE", "Show how a data file is read"
+	cmd.Use = "inspect FILE"
+	cmd.Short = "Show how a data file is read"
 	cmd.Long = `Show what is detected in a data file and which lines are skipped. For a table,
 describe each column; for a matrix, give its axes, singular values and likely rank.`
 	cmd.Flags().BoolVar(&json, "json", false, "print JSON")
@@ -41,7 +42,8 @@ func (p *program) dataCommand(describe func(context.Context, *jobs.Inspection) (
 			return nil
 		},
 		Run: func(cmd *cobra.Command, paths []string) {
-			if options.Threads = p.threads; cmd.Flags().Changed("skip") {
+			options.Threads = p.threads
+			if cmd.Flags().Changed("skip") {
 				options.Skip = &skip
 			}
 			if matrix {
@@ -59,7 +61,8 @@ func (p *program) dataCommand(describe func(context.Context, *jobs.Inspection) (
 					}
 					return err
 				})
-				if p.progress.stop(); err == nil {
+				p.progress.stop()
+				if err == nil {
 					_, err = p.stdout.Write(text)
 				}
 				return err

@@ -68,8 +68,10 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 			return nil
 		},
 	}
-	root.PersistentFlags().IntVar(&p.threads, "threads", 0, "use at most `N` cores (default all); the results are the same")
-	root.AddCommand(p.allowOverrides(p.runCommand()), p.allowOverrides(p.checkCommand()), p.allowOverrides(p.explainCommand()))
+	root.PersistentFlags().IntVar(&p.threads, "threads", 0,
+		"use at most `N` cores (default all); the results are the same")
+	root.AddCommand(p.allowOverrides(p.runCommand()), p.allowOverrides(p.checkCommand()),
+		p.allowOverrides(p.explainCommand()))
 	root.AddCommand(p.allowOverrides(p.simulateCommand()), p.importCommand(), p.inspectCommand(), p.initCommand())
 	root.AddCommand(p.allowOverrides(p.verifyCommand()), p.compareCommand(), p.schemaCommand())
 	root.AddCommand(p.allowOverrides(p.submitCommand()), p.allowOverrides(p.mergeCommand()))
@@ -86,7 +88,8 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 
 // allowOverrides gives a command the --set flag.
 func (p *program) allowOverrides(cmd *cobra.Command) *cobra.Command {
-	cmd.Flags().StringArrayVar(&p.overrides, "set", nil, "override a key of the job, as in parameters.k.min=0 (`KEY=VALUE`, repeatable)")
+	cmd.Flags().StringArrayVar(&p.overrides, "set", nil,
+		"override a key of the job, as in parameters.k.min=0 (`KEY=VALUE`, repeatable)")
 	return cmd
 }
 
@@ -164,7 +167,8 @@ func (p *program) checkCommand() *cobra.Command {
 				if err == nil {
 					err = interruptible(cmd.Context(), func() error { return job.Check(cmd.Context()) })
 				}
-				if p.progress.stop(); err == nil {
+				p.progress.stop()
+				if err == nil {
 					_, err = fmt.Fprintf(p.stdout, "%s: no errors\n", path)
 				}
 				return err

@@ -141,15 +141,18 @@ func wrap(text, indent string) string {
 	const width = 80
 	var out strings.Builder
 	for line := range strings.Lines(text) {
-		used, gap := 0, indent
+		used := 0
+		gap := indent
 		for word := range strings.FieldsSeq(line) {
 			length := utf8.RuneCountInString(word)
 			if used > 0 && used+1+length > width {
 				out.WriteString("\n")
-				used, gap = 0, indent
+				used = 0
+				gap = indent
 			}
 			out.WriteString(gap + word)
-			used, gap = used+len(gap)+length, " "
+			used += len(gap) + length
+			gap = " "
 		}
 		out.WriteString("\n")
 	}

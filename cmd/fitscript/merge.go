@@ -88,5 +88,7 @@ func (r *runner) merge(ctx context.Context, path string) error {
 	if r.json {
 		dir = r.out
 	}
-	return r.fitAndReport(ctx, func(ctx context.Context) (*jobs.Result, error) { return split.Merge(ctx, r.tasks) }, path, dir)
+	return r.fitAndReport(ctx, func(ctx context.Context) (*jobs.Result, error) {
+		return split.Merge(ctx, r.tasks)
+	}, path, dir)
 }

@@ -38,7 +38,8 @@ func startProgress(w io.Writer) *progress {
 func newProgress(w io.Writer, width int, patience time.Duration) *progress {
 	p := &progress{quit: make(chan struct{})}
 	p.drawing.Go(func() {
-		began, shown := time.Now(), 0
+		began := time.Now()
+		shown := 0
 		// Spaces erase the old line on terminals without escape codes too.
 		draw := func(line []rune) {
 			_, _ = fmt.Fprint(w, "\r", string(line), strings.Repeat(" ", max(0, shown-len(line))), "\r")

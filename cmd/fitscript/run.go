@@ -56,14 +56,16 @@ group or file that cannot be fitted does not stop the others, and gives 1.`,
 			r.several = len(paths) > 1
 			p.eachJob(cmd.Context(), paths, func(path string) error { return r.run(cmd.Context(), path) })
 			if r.timing {
-				p.say(fmt.Sprintf(`{"read": %.6f, "fit": %.6f, "write": %.6f}`, r.read.Seconds(), r.fit.Seconds(), r.write.Seconds()))
+				p.say(fmt.Sprintf(`{"read": %.6f, "fit": %.6f, "write": %.6f}`, r.read.Seconds(), r.fit.Seconds(),
+					r.write.Seconds()))
 			}
 			return nil
 		},
 	}
 	cmd.Flags().StringVar(&r.out, "out", "", "write the results to `DIR`")
 	cmd.Flags().BoolVar(&r.json, "json", false, "print the report as JSON, and write a folder only with --out")
-	cmd.Flags().BoolVar(&r.timing, "timing", false, "end standard error with the seconds spent reading, fitting and writing")
+	cmd.Flags().BoolVar(&r.timing, "timing", false,
+		"end standard error with the seconds spent reading, fitting and writing")
 	r.allowShard(cmd)
 	return cmd
 }
@@ -92,7 +94,8 @@ func (r *runner) refuseSharedFolders(paths []string) error {
 func (r *runner) run(ctx context.Context, path string) error {
 	began := time.Now()
 	job, err := r.load(ctx, path)
-	if r.read += time.Since(began); err != nil {
+	r.read += time.Since(began)
+	if err != nil {
 		return err
 	}
 	if job.HasEach() {
@@ -115,12 +118,15 @@ const manyReports = 250
 func collectEarly() {
 	const small = 1 << 20
 	var memory runtime.MemStats
-	if runtime.ReadMemStats(&memory); memory.HeapAlloc > small {
+	runtime.ReadMemStats(&memory)
+	if memory.HeapAlloc > small {
 		debug.SetGCPercent(30)
 	}
 }
 
-func (r *runner) fitAndReport(ctx context.Context, fit func(context.Context) (*jobs.Result, error), path, dir string) error {
+func (r *runner) fitAndReport(
+	ctx context.Context, fit func(context.Context) (*jobs.Result, error), path, dir string,
+) error {
 	if dir != "" {
 		if err := jobs.CheckFolder(dir); err != nil {
 			return err
@@ -144,11 +150,13 @@ func (r *runner) fitAndReport(ctx context.Context, fit func(context.Context) (*j
 	}
 	var unwritten error
 	if dir != "" {
-		if unwritten = result.Write(ctx, dir); unwritten != nil {
+		unwritten = result.Write(ctx, dir)
+		if unwritten != nil {
 			dir = ""
 		}
 	}
-	if r.progress.stop(); unwritten != nil && ctx.Err() != nil {
+	r.progress.stop()
+	if unwritten != nil && ctx.Err() != nil {
 		return unwritten
 	}
 	// The estimates are printed even if they could not be stored.
@@ -163,7 +171,8 @@ func (r *runner) print(rep *report.Report, path, dir string) error {
 	if r.printed {
 		summary.WriteString("\n")
 	}
-	if r.printed = true; r.several {
+	r.printed = true
+	if r.several {
 		summary.WriteString(diag.Printable(path) + ":\n")
 	}
 	err := rep.WriteSummary(&summary)
@@ -183,7 +192,8 @@ func (r *runner) warn(rep *report.Report, path string) error {
 	err := rep.WriteWarnings(&warnings)
 	for _, e := range rep.Expectations {
 		if !e.Holds {
-			warnings.WriteString(diag.Printable(strings.TrimSuffix("expectation failed: "+e.Condition+"; "+e.Found, "; ")) + "\n")
+			warnings.WriteString(diag.Printable(strings.TrimSuffix("expectation failed: "+e.Condition+"; "+e.Found,
+				"; ")) + "\n")
 		}
 	}
 	for _, line := range slices.Concat(fitWarnings(rep), fitFailures(rep)) {

@@ -94,7 +94,8 @@ func (r *runner) runShard(ctx context.Context, job *jobs.Job, path string) error
 	}
 	// The log of a task that dies should show that it began.
 	if r.progress == nil {
-		if _, err := fmt.Fprintf(r.stdout, "Share %d of %d: %s\n", r.shard.index, r.shard.count, split.Describe(r.shard.index, r.shard.count)); err != nil {
+		work := split.Describe(r.shard.index, r.shard.count)
+		if _, err := fmt.Fprintf(r.stdout, "Share %d of %d: %s\n", r.shard.index, r.shard.count, work); err != nil {
 			return err
 		}
 	}
@@ -104,12 +105,14 @@ func (r *runner) runShard(ctx context.Context, job *jobs.Job, path string) error
 		share, err = split.Run(ctx, r.shard.index, r.shard.count)
 		return err
 	})
-	if r.fit += time.Since(began); err != nil {
+	r.fit += time.Since(began)
+	if err != nil {
 		return err
 	}
 	began = time.Now()
 	file, err := share.Write()
-	if r.write += time.Since(began); err != nil {
+	r.write += time.Since(began)
+	if err != nil {
 		return err
 	}
 	r.progress.stop()

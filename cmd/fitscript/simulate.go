@@ -42,7 +42,8 @@ func (r *runner) simulate(ctx context.Context, path string) error {
 		}
 		return r.fitAndReport(ctx, job.Simulate, path, dir)
 	case r.json:
-		return errors.New(path + ": --json prints a study, and this job has none\n  hint: add simulate.replicates, or leave out --json for data as CSV")
+		return errors.New(path + ": --json prints a study, and this job has none\n" +
+			"  hint: add simulate.replicates, or leave out --json for data as CSV")
 	case r.out != "":
 		return job.WriteSimulated(ctx, r.out)
 	}

@@ -41,7 +41,8 @@ What follows -- goes to sbatch. Each task uses the CPUs that Slurm grants it;
 		DisableFlagsInUseLine: true,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if dash := cmd.ArgsLenAtDash(); dash >= 0 {
-				args, s.options = args[:dash], args[dash:]
+				s.options = args[dash:]
+				args = args[:dash]
 			}
 			switch {
 			case len(args) != 1:
@@ -73,7 +74,8 @@ func (s *submitter) submit(ctx context.Context, path string) error {
 		missing, err = split.Missing(ctx, s.tasks)
 		return err
 	})
-	if s.progress.stop(); err != nil {
+	s.progress.stop()
+	if err != nil {
 		return err
 	}
 	submission, err := s.submission(path, missing)
@@ -85,7 +87,8 @@ func (s *submitter) submit(ctx context.Context, path string) error {
 		return err
 	}
 	if _, err := exec.LookPath("sbatch"); err != nil {
-		return errors.New("fitscript: Slurm's sbatch is not on the PATH\n  hint: submit from the cluster's login node; without Slurm, use run --shard and merge")
+		return errors.New("fitscript: Slurm's sbatch is not on the PATH\n" +
+			"  hint: submit from the cluster's login node; without Slurm, use run --shard and merge")
 	}
 	if err := jobs.CheckFolder(s.results(path)); err != nil {
 		return err
@@ -114,15 +117,18 @@ func (s *submitter) submission(path string, missing []int) (slurm.Submission, er
 	if s.out != "" {
 		flags = append(flags, "--out="+s.out)
 	}
-	options, threads := s.options, slurm.GrantedCPUs
+	options := s.options
+	threads := slurm.GrantedCPUs
 	if s.threads > 0 {
 		threads = strconv.Itoa(s.threads)
 		options = slices.Insert(slices.Clone(options), 0, "--cpus-per-task="+threads)
 	}
-	count, rest := strconv.Itoa(s.tasks), " --threads "+threads+" "+slurm.Quote(append(flags, "--", path)...)
+	count := strconv.Itoa(s.tasks)
+	rest := " --threads " + threads + " " + slurm.Quote(append(flags, "--", path)...)
 	task, merge := " run", " merge"
 	if s.study {
-		task, merge = " simulate", " merge --study"
+		task = " simulate"
+		merge = " merge --study"
 	}
 	submission := slurm.Submission{
 		Name: diag.Printable(filepath.Base(path)), Dir: dir, Logs: logs, Tasks: missing, Options: options,
@@ -130,7 +136,8 @@ func (s *submitter) submission(path string, missing []int) (slurm.Submission, er
 		Merge: slurm.Quote(program) + merge + " --tasks " + count + rest,
 	}
 	if err := submission.Check(); err != nil {
-		return submission, diag.New(diag.Pos{File: path}, err.Error(), "change it; --out moves the results and their logs")
+		return submission, diag.New(diag.Pos{File: path}, err.Error(),
+			"change it; --out moves the results and their logs")
 	}
 	return submission, nil
 }
@@ -144,7 +151,8 @@ func (s *submitter) announce(queued slurm.Queued, missing []int, path string) er
 		text += fmt.Sprintf("Job %s runs shares %s of %d\n", queued.Array, slurm.Ranges(missing), s.tasks)
 	}
 	if results := s.results(path); queued.Merge != "" {
-		text += fmt.Sprintf("Job %s merges them into %s\nLogs are in %s\n", queued.Merge, diag.Printable(results), diag.Printable(jobs.ShareFolder(results)))
+		text += fmt.Sprintf("Job %s merges them into %s\nLogs are in %s\n", queued.Merge, diag.Printable(results),
+			diag.Printable(jobs.ShareFolder(results)))
 	}
 	_, err := io.WriteString(s.stdout, text)
 	return err
@@ -157,13 +165,15 @@ func (s *submitter) explain(queued slurm.Queued, err error) error {
 	case err == nil:
 		return nil
 	case queued.Merge != "" && hasExited:
-		if s.status = badInput; exit.ExitCode() == int(notConverged) {
+		s.status = badInput
+		if exit.ExitCode() == int(notConverged) {
 			s.status = notConverged
 		}
 		s.say("fitscript: the merge ended with " + exit.Error() + "\n  hint: see merge.log")
 		return nil
 	case queued.Array != "" && queued.Merge == "":
-		return fmt.Errorf("fitscript: sbatch did not take the merge: %w\n  hint: when job %s has ended, submit again or run fitscript merge", err, queued.Array)
+		return fmt.Errorf("fitscript: sbatch did not take the merge: %w\n"+
+			"  hint: when job %s has ended, submit again or run fitscript merge", err, queued.Array)
 	}
 	return fmt.Errorf("fitscript: sbatch failed: %w\n  hint: --dry-run shows what it was asked", err)
 }

@@ -42,7 +42,8 @@ func functionTopics() (topics []topic) {
 				continue
 			}
 			topics = append(topics, topic{name: name, passage: manual.where(func(other block) bool {
-				return other.section == b.section && other.kind != heading && (other.kind != tableRow || slices.Contains(codeNames(other.term), name))
+				return other.section == b.section && other.kind != heading &&
+					(other.kind != tableRow || slices.Contains(codeNames(other.term), name))
 			})})
 		}
 	}
@@ -77,7 +78,8 @@ func hasTopic(topics []topic, name string) bool {
 
 // keyTopics takes the keys from the job's table of them, and what is said of each from the manual.
 func keyTopics() (topics []topic) {
-	manual, files := readPage("job-file"), readPage("data-files")
+	manual := readPage("job-file")
+	files := readPage("data-files")
 	all := keysBelow(spec.Schema(), "")
 	for _, t := range all {
 		// The keys of noise and of data are listed once, where they first stand.
@@ -98,13 +100,15 @@ func keyTopics() (topics []topic) {
 // passageOn returns a key's section or, failing that, its rows, or what mentions
 // it in the section of the key above.
 func passageOn(t topic, manual page) page {
+	separates := func(r rune) bool { return r == ' ' || r == ',' || r == '`' }
 	headed := func(key string) page {
 		return manual.where(func(b block) bool {
-			return b.kind != heading && slices.Contains(strings.FieldsFunc(b.section, func(r rune) bool { return r == ' ' || r == ',' || r == '`' }), key)
+			return b.kind != heading && slices.Contains(strings.FieldsFunc(b.section, separates), key)
 		})
 	}
 	top, _, nested := strings.Cut(t.name, ".")
-	word, section := t.word(), headed(top)
+	word := t.word()
+	section := headed(top)
 	if !nested && len(section) > 0 {
 		return section
 	}

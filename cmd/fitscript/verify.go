@@ -126,7 +126,8 @@ func (v *verifier) print(path string, changes jobs.Changes, stored, fresh *repor
 	}
 	for _, e := range fresh.Expectations {
 		if !e.Holds {
-			failures = append(failures, strings.TrimSuffix("expectation failed: "+e.Condition+", with "+e.Found, ", with "))
+			failures = append(failures,
+				strings.TrimSuffix("expectation failed: "+e.Condition+", with "+e.Found, ", with "))
 		}
 	}
 	edited := changes.Job || changes.Files != nil
@@ -195,7 +196,9 @@ func whyFailed(r *report.Report) string {
 
 func describeChanges(c jobs.Changes) []string {
 	const mostResults = 20
-	job, data, files := "unchanged", "unchanged", diag.Enumerate(c.Files, 5)
+	job := "unchanged"
+	data := "unchanged"
+	files := diag.Enumerate(c.Files, 5)
 	if c.Job {
 		job = "its text changed"
 	}

@@ -38,12 +38,6 @@ type Property struct {
 	Value            *Node
 }
 
-
-
-
-
-
-
 // Strings returns a JSON list, for use in a rule.
 func Strings(list ...string) string {
 	quoted := make([]string, len(list))

@@ -145,5 +145,6 @@ func span(figure, noun string, values []float64) string {
 	if n == 0 {
 		return text + "undetermined."
 	}
-	return text + decimal.Significant(sorted[0], 3) + " to " + decimal.Significant(sorted[n-1], 3) + ", median " + decimal.Significant(middle(sorted), 3) + "."
+	return text + decimal.Significant(sorted[0], 3) + " to " + decimal.Significant(sorted[n-1], 3) + ", median " +
+		decimal.Significant(middle(sorted), 3) + "."
 }

@@ -35,7 +35,8 @@ type Comparison struct {
 func Compare(fits ...Named) *Comparison {
 	for _, f := range fits {
 		if f.Report.Each != "" {
-			return &Comparison{refusal: diag.New(diag.Pos{File: f.Name}, "this holds a fit for each "+f.Report.Each+", and only single fits can be compared",
+			return &Comparison{refusal: diag.New(diag.Pos{File: f.Name},
+				"this holds a fit for each "+f.Report.Each+", and only single fits can be compared",
 				"fit one of them in a job without each, or set the each.csv files side by side")}
 		}
 	}
@@ -69,19 +70,21 @@ type entry struct {
 }
 
 func align(fits []Named, pick func(*Report) []Quantity) (all []aligned) {
-	type place struct{ quantity, entry int }
-	quantities, entries := map[string]int{}, map[string]place{}
+	type position struct{ quantity, entry int }
+	quantities := map[string]int{}
+	entries := map[string]position{}
 	for fit, f := range fits {
 		for _, q := range pick(f.Report) {
 			at, found := quantities[q.Name]
 			if !found {
-				at, quantities[q.Name] = len(all), len(all)
+				at = len(all)
+				quantities[q.Name] = at
 				all = append(all, aligned{name: q.Name})
 			}
 			for level := range q.Estimates {
 				name := q.NameAt(level)
 				if _, found := entries[name]; !found {
-					entries[name] = place{at, len(all[at].entries)}
+					entries[name] = position{at, len(all[at].entries)}
 					all[at].entries = append(all[at].entries, entry{name, make([]*Estimate, len(fits))})
 				}
 				p := entries[name]
@@ -120,7 +123,8 @@ func differentData(a, b Named) string {
 	case m != n:
 		return fmt.Sprintf(different, a.Name, b.Name, fmt.Sprintf("%d observations against %d", m, n))
 	case !digest.Same(a.Report.Provenance.Observations, b.Report.Provenance.Observations, n):
-		return fmt.Sprintf(different, a.Name, b.Name, "the observed values, the rows kept or the left sides of the models differ")
+		return fmt.Sprintf(different, a.Name, b.Name,
+			"the observed values, the rows kept or the left sides of the models differ")
 	}
 	return ""
 }
@@ -150,11 +154,15 @@ func differentLikelihoods(a, b Named) string {
 	case m != n:
 		return fmt.Sprintf("the likelihood of %s is %s, and that of %s is %s", a.Name, m, b.Name, n)
 	case !slices.Equal(a.Report.restriction(), b.Report.restriction()):
-		return a.Name + " and " + b.Name + " are not both fitted by REML with the same other parameters, so their likelihoods do not compare; use criterion: ml"
+		return a.Name + " and " + b.Name + " are not both fitted by REML with the same other parameters, " +
+			"so their likelihoods do not compare; use criterion: ml"
 	case a.Report.diffuseStates() != b.Report.diffuseStates():
-		return a.Name + " and " + b.Name + " have different numbers of diffuse states, so their likelihoods are in different units"
-	case a.Report.model().weighsLikelihood() && !digest.Same(a.Report.Provenance.Weights, b.Report.Provenance.Weights, 2*a.Report.Statistics.Observations):
-		return a.Name + " and " + b.Name + " weight the observations differently, and here weights multiply the log-likelihood"
+		return a.Name + " and " + b.Name +
+			" have different numbers of diffuse states, so their likelihoods are in different units"
+	case a.Report.model().weighsLikelihood() &&
+		!digest.Same(a.Report.Provenance.Weights, b.Report.Provenance.Weights, 2*a.Report.Statistics.Observations):
+		return a.Name + " and " + b.Name +
+			" weight the observations differently, and here weights multiply the log-likelihood"
 	}
 	return ""
 }

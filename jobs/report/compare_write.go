@@ -37,12 +37,15 @@ func (c *Comparison) WriteSummary(w io.Writer) error {
 		pair := t.smaller.Name + " against " + t.larger.Name
 		switch {
 		case t.refusal != "":
-			writeLine(&b, "No test of "+pair+": "+strings.TrimPrefix(t.refusal, t.smaller.Name+" and "+t.larger.Name+" are ")+".")
+			writeLine(&b,
+				"No test of "+pair+": "+strings.TrimPrefix(t.refusal, t.smaller.Name+" and "+t.larger.Name+" are ")+".")
 			continue
 		case t.likelihoodRatio:
-			writeLine(&b, fmt.Sprintf("Likelihood-ratio test of %s: χ²(%d) = %s, p = %s", pair, t.extra, decimal.Significant(t.statistic, 5), decimal.Significant(t.p, 3)))
+			writeLine(&b, fmt.Sprintf("Likelihood-ratio test of %s: χ²(%d) = %s, p = %s", pair, t.extra,
+				decimal.Significant(t.statistic, 5), decimal.Significant(t.p, 3)))
 		default:
-			writeLine(&b, fmt.Sprintf("F test of %s: F(%d, %d) = %s, p = %s", pair, t.extra, t.larger.Report.Statistics.DOF, decimal.Significant(t.statistic, 5), decimal.Significant(t.p, 3)))
+			writeLine(&b, fmt.Sprintf("F test of %s: F(%d, %d) = %s, p = %s", pair, t.extra,
+				t.larger.Report.Statistics.DOF, decimal.Significant(t.statistic, 5), decimal.Significant(t.p, 3)))
 		}
 		writeLine(&b, t.assumption())
 	}
@@ -97,7 +100,8 @@ func (q aligned) overview(fit int) string {
 			values++
 		}
 		if shift := math.Abs(e.shift(fit)); shift > size {
-			largest, size = e, shift
+			largest = e
+			size = shift
 		}
 	}
 	switch {
@@ -106,14 +110,22 @@ func (q aligned) overview(fit int) string {
 	case size < 0:
 		return count(values, "value")
 	}
-	return fmt.Sprintf("%s (up to %s, at %s)", count(values, "value"), signed(largest.shift(fit)), strings.Trim(largest.name[len(q.name):], "[]"))
+	return fmt.Sprintf("%s (up to %s, at %s)", count(values, "value"), signed(largest.shift(fit)),
+		strings.Trim(largest.name[len(q.name):], "[]"))
 }
+
+const (
+	// roundsToZero is the size below which two decimals show nothing.
+	roundsToZero = 0.005
+	// needsExponent is the size from which a shift would be too wide for its column.
+	needsExponent = 1e6
+)
 
 func signed(x float64) string {
 	switch size := math.Abs(x); {
-	case size < 0.005:
+	case size < roundsToZero:
 		return "0.00"
-	case size >= 1e6:
+	case size >= needsExponent:
 		return fmt.Sprintf("%+.2e", x)
 	}
 	return fmt.Sprintf("%+.2f", x)
@@ -129,33 +141,37 @@ func (c *Comparison) statisticsRows() [][]string {
 		c.row("RSS", func(i int) string { return decimal.Significant(of(i).RSS, 6) }),
 	}
 	if slices.ContainsFunc(c.fits, func(f Named) bool { return f.Report.Statistics.Deviance != nil }) {
-		rows = append(rows, c.row("Deviance", func(i int) string { return decimal.Significant(byDeviance.misfit(of(i)), 6) }))
+		rows = append(rows, c.row("Deviance", func(i int) string {
+			return decimal.Significant(byDeviance.misfit(of(i)), 6)
+		}))
 	}
 	if slices.ContainsFunc(c.fits, func(f Named) bool { return f.Report.Noise != nil }) {
-		rows = slices.Insert(rows, 1, c.row("Noise", func(i int) string { return cmp.Or(string(c.fits[i].Report.model()), "normal") }))
+		rows = slices.Insert(rows, 1, c.row("Noise", func(i int) string {
+			return cmp.Or(string(c.fits[i].Report.model()), "normal")
+		}))
 	}
 	if c.noCriteria != "" {
 		return rows
 	}
-	criterion := func(name string, pick func(Statistics) float64) []string {
+	criterion := func(name, key string) []string {
 		least := math.Inf(1)
 		for i := range c.fits {
-			if x := pick(of(i)); finite(x) {
+			if x := c.fits[i].Report.Statistics.Value(key); finite(x) {
 				least = min(least, x)
 			}
 		}
 		return c.row(name, func(i int) string {
-			switch x := pick(of(i)); {
+			switch x := c.fits[i].Report.Statistics.Value(key); {
 			case !finite(x):
 				return "n/a"
-			case x-least < 0.005:
+			case x-least < roundsToZero:
 				return fmt.Sprintf("%.2f, lowest", x)
 			default:
 				return fmt.Sprintf("%.2f, %.2f more", x, x-least)
 			}
 		})
 	}
-	return append(rows, criterion("AIC", func(s Statistics) float64 { return s.AIC }), criterion("BIC", func(s Statistics) float64 { return s.BIC }))
+	return append(rows, criterion("AIC", "aic"), criterion("BIC", "bic"))
 }
 
 func writeColumns(b *strings.Builder, rows [][]string) {
@@ -194,7 +210,8 @@ func (c *Comparison) WriteJSON(w io.Writer) error {
 func (e *encoder) comparedFit(f Named, criteria bool) {
 	s := f.Report.Statistics
 	if !criteria {
-		s.AIC, s.BIC = math.NaN(), math.NaN()
+		s.AIC = math.NaN()
+		s.BIC = math.NaN()
 	}
 	e.object(func() {
 		e.key("name").text(f.Name)
@@ -226,7 +243,9 @@ func (e *encoder) entry(one entry) {
 		if estimate == nil {
 			estimate = &Estimate{Value: math.NaN(), Stderr: math.NaN()}
 		}
-		values, stderrs, shifts = append(values, estimate.Value), append(stderrs, estimate.Stderr), append(shifts, one.shift(fit))
+		values = append(values, estimate.Value)
+		stderrs = append(stderrs, estimate.Stderr)
+		shifts = append(shifts, one.shift(fit))
 	}
 	e.key("value").numbers(values)
 	e.key("stderr").numbers(stderrs)

@@ -36,7 +36,8 @@ func (r *Report) summariseConditions(b *strings.Builder) {
 		writeLine(b, "Objective "+decimal.Significant(r.Statistics.Objective, 6)+", with the penalties")
 	}
 	for _, p := range r.Penalties {
-		writeLine(b, fmt.Sprintf("Penalty %s: adds %s, %s%% of the objective", oneLine(p.Text), decimal.Significant(p.Squares, 3), decimal.Significant(100*p.Share, 3)))
+		writeLine(b, fmt.Sprintf("Penalty %s: adds %s, %s%% of the objective", oneLine(p.Text),
+			decimal.Significant(p.Squares, 3), decimal.Significant(100*p.Share, 3)))
 	}
 	for _, c := range r.Constraints {
 		writeLine(b, "Constraint "+oneLine(c.Text)+": "+c.state())

@@ -90,7 +90,8 @@ func (n node) list() []node {
 	}
 	items := make([]node, len(raws))
 	for i, raw := range raws {
-		items[i], items[i].raw = n, raw
+		items[i] = n
+		items[i].raw = raw
 	}
 	return items
 }

@@ -19,7 +19,8 @@ func (r *Report) summariseFits(b *strings.Builder) {
 	for _, f := range r.Fits {
 		if f.Report != nil {
 			made = append(made, Named{f.Name, f.Report})
-			predictions, readings = predictions+len(f.Report.Predictions), readings+len(f.Report.Calibration)
+			predictions += len(f.Report.Predictions)
+			readings += len(f.Report.Calibration)
 		}
 	}
 	if len(made) <= mostRows {
@@ -48,7 +49,8 @@ func (r *Report) tally() string {
 		case f.Report == nil:
 			failed++
 		case f.Report.Status == Converged:
-			converged, warned = converged+1, warned+min(len(f.Report.Warnings), 1)
+			converged++
+			warned += min(len(f.Report.Warnings), 1)
 		}
 	}
 	line := fmt.Sprintf("%s, one for each %s: %d converged", count(len(r.Fits), "fit"), r.Each, converged)
@@ -109,10 +111,12 @@ func summariseSpread(b *strings.Builder, fits []Named) {
 				name += " (all levels)"
 			}
 			if pools[name] == nil {
-				names, pools[name] = append(names, name), new(pool)
+				names = append(names, name)
+				pools[name] = new(pool)
 			}
 			for _, e := range q.Estimates {
-				pools[name].values, pools[name].stderrs = append(pools[name].values, e.Value), append(pools[name].stderrs, e.Stderr)
+				pools[name].values = append(pools[name].values, e.Value)
+				pools[name].stderrs = append(pools[name].stderrs, e.Stderr)
 			}
 		}
 	}
@@ -122,11 +126,20 @@ func summariseSpread(b *strings.Builder, fits []Named) {
 		if len(values) == 0 {
 			continue
 		}
-		typical, spell := "none", func(x float64) string { return decimal.Significant(x, 6) }
+		typical := "none"
+		spell := func(x float64) string { return decimal.Significant(x, 6) }
 		if len(stderrs) > 0 && middle(stderrs) > 0 {
-			typical, spell = decimal.Significant(middle(stderrs), 2), func(x float64) string { return decimal.ToError(x, middle(stderrs)) }
+			typical = decimal.Significant(middle(stderrs), 2)
+			spell = func(x float64) string { return decimal.ToError(x, middle(stderrs)) }
 		}
-		rows = append(rows, []string{"  " + name, spell(middle(values)), spell(values[0]), spell(values[len(values)-1]), typical, strconv.Itoa(len(values))})
+		rows = append(rows, []string{
+			"  " + name,
+			spell(middle(values)),
+			spell(values[0]),
+			spell(values[len(values)-1]),
+			typical,
+			strconv.Itoa(len(values)),
+		})
 	}
 	if len(rows) > 1 {
 		writeListing(b, rows, 0, "")
@@ -177,7 +190,7 @@ func (f Fit) fault() string {
 	return ""
 }
 
-// IsRoutine reports whether some among many sound fits are bound to have the warning.
+// IsRoutine reports whether some among many good fits are bound to have the warning.
 func (c Code) IsRoutine() bool { return c == Outlier || c == DroppedObservations || c == Shrunk }
 
 // codes leaves out Shrunk, which every fit of a lasso has.

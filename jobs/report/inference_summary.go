@@ -38,7 +38,14 @@ func (r *Report) summarisePredictions(b *strings.Builder) {
 			e.Note = NoteShrunk
 		}
 		cells := e.row()
-		rows = append(rows, []string{rowName(p.Response, p.Row), strings.Join(at, ", "), cells.value, cells.stderr, cells.interval, decimal.Interval(p.Value, p.spread(), p.PredictionInterval)})
+		rows = append(rows, []string{
+			rowName(p.Response, p.Row),
+			strings.Join(at, ", "),
+			cells.value,
+			cells.stderr,
+			cells.interval,
+			decimal.Interval(p.Value, p.spread(), p.PredictionInterval),
+		})
 	}
 	writeListing(b, rows, len(r.Predictions)-len(listed), "predictions.csv")
 }
@@ -61,13 +68,15 @@ func (r *Report) summariseCalibration(b *strings.Builder) {
 			switch cells := (Estimate{Value: u.Number, Stderr: u.Stderr, Interval: u.Interval}).row(); {
 			case u.Text != "":
 			case !finite(u.Number) && u.uncertain():
-				line, rows[0] = append(line[:1], c.absence(), "", cells.interval), append(rows[0][:2], "± Std. error", r.Intervals.heading())
+				line = append(line[:1], c.absence(), "", cells.interval)
+				rows[0] = append(rows[0][:2], "± Std. error", r.Intervals.heading())
 			case !finite(u.Number):
 				line[1] = c.absence()
 			case !u.uncertain():
 				line[1] = cells.value
 			default:
-				line, rows[0] = append(line[:1], cells.value, cells.stderr, cells.interval), append(rows[0][:2], "± Std. error", r.Intervals.heading())
+				line = append(line[:1], cells.value, cells.stderr, cells.interval)
+				rows[0] = append(rows[0][:2], "± Std. error", r.Intervals.heading())
 			}
 			rows = append(rows, line)
 		}
@@ -97,7 +106,8 @@ func (c Cell) label() string {
 // writeListing writes a table whose first row is its heading, and says where more rows are.
 func writeListing(b *strings.Builder, rows [][]string, more int, file string) {
 	b.WriteString("\n")
-	if writeColumns(b, rows); more > 0 {
+	writeColumns(b, rows)
+	if more > 0 {
 		writeLine(b, fmt.Sprintf("  and %d more, in %s", more, file))
 	}
 }

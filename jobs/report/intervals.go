@@ -66,7 +66,8 @@ func (i *Intervals) describe() string {
 	case i.Method == "sandwich":
 		return "Standard errors and intervals are sandwich estimates, which allow for unequal variances."
 	case i.Method == "bootstrap" && i.Failed > 0:
-		return fmt.Sprintf("Intervals are percentiles of a bootstrap of %d refits; %d failed and are left out.", i.Samples, i.Failed)
+		return fmt.Sprintf("Intervals are percentiles of a bootstrap of %d refits; %d failed and are left out.",
+			i.Samples, i.Failed)
 	case i.Method == "bootstrap":
 		return fmt.Sprintf("Intervals are percentiles of a bootstrap of %d refits; none failed.", i.Samples)
 	}

@@ -21,7 +21,7 @@ type Kinetics struct {
 	Spectra    []Spectra
 	// Dispersion has a column for the centre of each Gaussian of the response.
 	Dispersion Table
-	// Notes say in sentences why something is absent, and what looks like a slip.
+	// Notes say in sentences why something is absent, and what looks like a mistake.
 	Notes []string
 }
 
@@ -70,10 +70,12 @@ func (r *Report) lifetimeRows() []row {
 	var datasets []string
 	for _, k := range r.Kinetics {
 		if rows := r.section("Lifetime", k.lifetimes()); rows != nil {
-			sections, datasets = append(sections, rows), append(datasets, k.Dataset)
+			sections = append(sections, rows)
+			datasets = append(datasets, k.Dataset)
 		}
 	}
-	if len(sections) > 0 && !slices.ContainsFunc(sections, func(rows []row) bool { return !slices.Equal(rows, sections[0]) }) {
+	if len(sections) > 0 &&
+		!slices.ContainsFunc(sections, func(rows []row) bool { return !slices.Equal(rows, sections[0]) }) {
 		return sections[0]
 	}
 	for i, rows := range sections {
@@ -100,9 +102,11 @@ func (k Kinetics) lifetimes() (quantities []Quantity) {
 			}
 			at := slices.IndexFunc(quantities, func(q Quantity) bool { return q.Name == name })
 			if at < 0 {
-				at, quantities = len(quantities), append(quantities, Quantity{Name: name, Per: t.Per[:last], Levels: make([]Labels, last)})
+				at = len(quantities)
+				quantities = append(quantities, Quantity{Name: name, Per: t.Per[:last], Levels: make([]Labels, last)})
 			}
-			q, e := &quantities[at], c.Estimates[i]
+			q := &quantities[at]
+			e := c.Estimates[i]
 			if !(e.Stderr > 0) { // computed from given rates, so its last digits are rounding
 				e.Value, _ = strconv.ParseFloat(strconv.FormatFloat(e.Value, 'g', 6, 64), 64)
 			}

@@ -13,13 +13,17 @@ const rounding = 1e-9
 // Measures returns the name and rounded value of each statistic that says how close
 // the fit is under its noise model. The choice and wording may change between releases.
 func (r *Report) Measures() (names, values []string) {
-	s, model := r.Statistics, r.model()
+	s := r.Statistics
+	model := r.model()
 	var shown []float64
 	add := func(name string, x float64, digits int) {
-		names, values, shown = append(names, name), append(values, decimal.Significant(x, digits)), append(shown, x)
+		names = append(names, name)
+		values = append(values, decimal.Significant(x, digits))
+		shown = append(shown, x)
 	}
 	addChi2 := func(name string, chi2 float64) {
-		if add(name, chi2, 6); s.DOF > 0 {
+		add(name, chi2, 6)
+		if s.DOF > 0 {
 			add("χ²/dof", chi2/float64(s.DOF), 4)
 		}
 	}
@@ -61,11 +65,13 @@ func (r *Report) Measures() (names, values []string) {
 		add("p", *s.Chi2P, 2)
 	}
 	if s.RSquared != nil && finite(*s.RSquared) {
-		names, values = append(names, "R²"), append(values, decimal.NearOne(*s.RSquared))
+		names = append(names, "R²")
+		values = append(values, decimal.NearOne(*s.RSquared))
 	}
 	// Penalties are listed with their part in the objective, and a marginal likelihood is given as such.
 	isObjective := func(x float64) bool { return math.Abs(x-s.Objective) <= rounding*math.Abs(x) }
-	if finite(s.Objective) && model != RandomEffects && model != Diffusion && len(r.Penalties) == 0 && !slices.ContainsFunc(shown, isObjective) {
+	if finite(s.Objective) && model != RandomEffects && model != Diffusion && len(r.Penalties) == 0 &&
+		!slices.ContainsFunc(shown, isObjective) {
 		add("Objective", s.Objective, 6)
 	}
 	return names, values

@@ -72,26 +72,33 @@ func newTest(a, b Named) test {
 		smaller: a, larger: b, extra: by.unknowns(large) - by.unknowns(small),
 		likelihoodRatio: by == byLikelihood || by == bySquares && large.Chi2 != nil,
 	}
-	t.refusal = cmp.Or(differentData(a, b), a.untestable(), b.untestable(), differentLikelihoods(a, b), t.differentNoise(), t.obstacle(by))
+	t.refusal = cmp.Or(differentData(a, b), a.untestable(), b.untestable(), differentLikelihoods(a, b),
+		t.differentNoise(), t.obstacle(by))
 	if t.refusal != "" {
 		return t
 	}
-	gain, extra, dof := max(by.misfit(small)-by.misfit(large), 0), float64(t.extra), float64(large.DOF)
+	gain := max(by.misfit(small)-by.misfit(large), 0)
+	extra := float64(t.extra)
+	dof := float64(large.DOF)
 	if t.likelihoodRatio {
-		t.statistic, t.p = gain, distribution.ChiSquaredAbove(gain, extra)
+		t.statistic = gain
+		t.p = distribution.ChiSquaredAbove(gain, extra)
 		return t
 	}
 	squares := large.RSS
 	if by == byDeviance {
 		squares = *large.Dispersion * dof
 	}
-	t.statistic, t.p = gain/extra/(squares/dof), mathext.RegIncBeta(dof/2, extra/2, squares/(squares+gain))
+	t.statistic = gain / extra / (squares / dof)
+	t.p = mathext.RegIncBeta(dof/2, extra/2, squares/(squares+gain))
 	return t
 }
 
 // untestable says why a fit can enter no test, or returns "".
 func (f Named) untestable() string {
-	r, s, by := f.Report, f.Report.Statistics, f.Report.basis()
+	r := f.Report
+	s := f.Report.Statistics
+	by := f.Report.basis()
 	switch {
 	case r.Status != Converged || by == bySquares && !(s.RSS >= 0):
 		return f.Name + " did not converge"
@@ -153,7 +160,8 @@ func (t test) obstacle(by basis) string {
 	case t.extra == 0:
 		return "they have the same number of parameters"
 	case by.misfit(large) > by.misfit(small)+rounding*size:
-		return t.larger.Name + " has more parameters but fits worse, so the models are not nested or it is in a local minimum"
+		return t.larger.Name +
+			" has more parameters but fits worse, so the models are not nested or it is in a local minimum"
 	case !t.likelihoodRatio && (large.DOF <= 0 || large.RSS == 0):
 		return t.larger.Name + " fits exactly, which leaves no estimate of the noise"
 	}
@@ -162,7 +170,8 @@ func (t test) obstacle(by basis) string {
 
 // assumption says what the reader must judge.
 func (t test) assumption() string {
-	text := "This assumes that the models are nested: " + t.smaller.Name + " must be a special case of " + t.larger.Name + "."
+	text := "This assumes that the models are nested: " + t.smaller.Name + " must be a special case of " +
+		t.larger.Name + "."
 	switch m := t.larger.Report.model(); {
 	case m == GivenCovariance:
 		text += " Both must have the same covariance matrix."

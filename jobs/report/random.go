@@ -5,7 +5,12 @@ package report
 func (r *Report) Deviations() (list []Quantity) {
 	for _, q := range r.Parameters {
 		if q.SD != nil {
-			list = append(list, Quantity{Name: "sd(" + q.Name + ")", Role: q.Role, Unit: q.Unit, Estimates: []Estimate{*q.SD}})
+			list = append(list, Quantity{
+				Name:      "sd(" + q.Name + ")",
+				Role:      q.Role,
+				Unit:      q.Unit,
+				Estimates: []Estimate{*q.SD},
+			})
 		}
 	}
 	return list

@@ -42,7 +42,8 @@ func Load(path string) (*Report, error) {
 	}
 	o := root.object()
 	if version := o.need("version").integer(); err == nil && version != Version {
-		return nil, diag.New(at, fmt.Sprintf("report version %d is not supported", version), "a later version needs a newer fitscript")
+		return nil, diag.New(at, fmt.Sprintf("report version %d is not supported", version),
+			"a later version needs a newer fitscript")
 	}
 	r := new(Report)
 	r.fields(place{in: &o})
@@ -94,5 +95,7 @@ func (r *Report) inferNotes() {
 }
 
 func (r *Report) warns(code Code, parameter string) bool {
-	return slices.ContainsFunc(r.Warnings, func(w Warning) bool { return w.Code == code && slices.Contains(w.Parameters, parameter) })
+	return slices.ContainsFunc(r.Warnings, func(w Warning) bool {
+		return w.Code == code && slices.Contains(w.Parameters, parameter)
+	})
 }

@@ -5,6 +5,9 @@
 // parameter, is NaN or infinite here and null in JSON. A statistic that does
 // not apply to the fit is a nil pointer, and is left out. Lists keep the order
 // of the job.
+//
+// [Report.WriteJSON] writes a report and [Load] reads one back. Both follow one statement of
+// the layout, from which its JSON Schema is made too. [Compare] sets several fits side by side.
 package report
 
 // Version is the version of the JSON layout.

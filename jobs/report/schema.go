@@ -49,7 +49,8 @@ func describe(fields func(place)) *schema.Node {
 
 // reportSchema describes a single fit's report by its fields, and adds the alternative of each.
 func reportSchema() *schema.Node {
-	root, results := describe(new(Report).fields), describe(new(Report).results)
+	root := describe(new(Report).fields)
+	results := describe(new(Report).results)
 	at := func(key string) int {
 		return slices.IndexFunc(root.Properties, func(p schema.Property) bool { return p.Key == key })
 	}

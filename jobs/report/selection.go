@@ -48,7 +48,8 @@ type Coefficient struct {
 func (r *Report) isShrunk() bool { return r.Selection != nil && r.Selection.Path != nil }
 
 func (r *Report) describeSelection() string {
-	s, kept := r.Selection, 0
+	s := r.Selection
+	kept := 0
 	for _, q := range r.Parameters {
 		if q.Role != Dropped && slices.Contains(s.Among, q.Name) {
 			kept++
@@ -56,7 +57,8 @@ func (r *Report) describeSelection() string {
 	}
 	outcome := fmt.Sprintf("kept %d of %s", kept, count(len(s.Among), "candidate"))
 	if s.Path == nil || len(s.Path.Norms) == 0 {
-		return "Stepwise selection by AIC " + outcome + ". The errors are those of the chosen model, and do not allow for the choosing."
+		return "Stepwise selection by AIC " + outcome +
+			". The errors are those of the chosen model, and do not allow for the choosing."
 	}
 	return "The lasso " + outcome + " at the bound " + decimal.Significant(s.Path.Bound, 6) +
 		"; its path reaches least squares at " + decimal.Significant(s.Path.Norms[len(s.Path.Norms)-1], 6) + "."

@@ -55,12 +55,23 @@ func (r *Report) summariseChecks(b *strings.Builder) {
 		return
 	}
 	b.WriteString("\n")
-	writeLine(b, fmt.Sprintf("Study of %d replicates, the first of which is shown above; %d failed and are left out.", r.Simulation.Replicates, r.Simulation.Failed))
-	table := [][]string{{"", "True", "Bias", "Spread", "Mean error", "Cramér-Rao", "Coverage of " + r.Intervals.Percent() + "%"}}
+	writeLine(b, fmt.Sprintf("Study of %d replicates, the first of which is shown above; %d failed and are left out.",
+		r.Simulation.Replicates, r.Simulation.Failed))
+	table := [][]string{{
+		"", "True", "Bias", "Spread", "Mean error", "Cramér-Rao", "Coverage of " + r.Intervals.Percent() + "%",
+	}}
 	for _, s := range r.Study {
 		if len(s.Per) == 0 {
 			one := s.Spreads[0]
-			table = append(table, []string{"  " + s.Name, shown(one.True, 6), shown(one.Mean-one.True, 2), shown(one.SD, 3), shown(one.MeanStderr, 3), shown(one.CramerRao, 3), percent(one.Coverage)})
+			table = append(table, []string{
+				"  " + s.Name,
+				shown(one.True, 6),
+				shown(one.Mean-one.True, 2),
+				shown(one.SD, 3),
+				shown(one.MeanStderr, 3),
+				shown(one.CramerRao, 3),
+				percent(one.Coverage),
+			})
 			continue
 		}
 		median := func(of func(Spread) float64) float64 {
@@ -70,15 +81,20 @@ func (r *Report) summariseChecks(b *strings.Builder) {
 					values = append(values, of(one))
 				}
 			}
-			if slices.Sort(values); values == nil {
+			slices.Sort(values)
+			if values == nil {
 				return math.NaN()
 			}
 			return values[len(values)/2]
 		}
 		table = append(table, []string{
-			fmt.Sprintf("  %s (median of %d)", s.Name, len(s.Spreads)), "", shown(median(func(s Spread) float64 { return s.Mean - s.True }), 2),
-			shown(median(func(s Spread) float64 { return s.SD }), 3), shown(median(func(s Spread) float64 { return s.MeanStderr }), 3),
-			shown(median(func(s Spread) float64 { return s.CramerRao }), 3), percent(median(func(s Spread) float64 { return s.Coverage })),
+			fmt.Sprintf("  %s (median of %d)", s.Name, len(s.Spreads)),
+			"",
+			shown(median(func(s Spread) float64 { return s.Mean - s.True }), 2),
+			shown(median(func(s Spread) float64 { return s.SD }), 3),
+			shown(median(func(s Spread) float64 { return s.MeanStderr }), 3),
+			shown(median(func(s Spread) float64 { return s.CramerRao }), 3),
+			percent(median(func(s Spread) float64 { return s.Coverage })),
 		})
 	}
 	widths := make([]int, len(table[0]))

@@ -36,7 +36,12 @@ func (r *Report) summariseFit(b *strings.Builder) {
 	if r.Integration != nil {
 		writeLine(b, r.Integration.String())
 	}
-	b.WriteString(layOut(slices.Concat(r.section("Parameter", r.Parameters), r.section("Random effect", r.Deviations()), r.section("Derived", r.Derived), r.lifetimeRows())))
+	b.WriteString(layOut(slices.Concat(
+		r.section("Parameter", r.Parameters),
+		r.section("Random effect", r.Deviations()),
+		r.section("Derived", r.Derived),
+		r.lifetimeRows(),
+	)))
 	for _, note := range r.kineticsNotes() {
 		b.WriteString("\n")
 		writeLine(b, note)
@@ -116,12 +121,17 @@ func (r *Report) section(heading string, quantities []Quantity) []row {
 			rows[1].unit = "Unit"
 		}
 		if len(q.Estimates) > mostLevels {
-			rows = append(rows, row{name: "  " + q.Name, remark: strings.TrimSuffix(q.overview()+"; "+q.Prior.describe(), "; ")})
+			rows = append(rows, row{
+				name:   "  " + q.Name,
+				remark: strings.TrimSuffix(q.overview()+"; "+q.Prior.describe(), "; "),
+			})
 			continue
 		}
 		for i, e := range q.Estimates {
 			line := e.row()
-			line.name, line.unit, line.prior = "  "+q.NameAt(i), q.Unit, q.Prior.describe()
+			line.name = "  " + q.NameAt(i)
+			line.unit = q.Unit
+			line.prior = q.Prior.describe()
 			rows = append(rows, line)
 		}
 	}
@@ -141,7 +151,11 @@ func (e Estimate) row() row {
 		if e.Note == NoteFixed || e.Note == NoteAtBound {
 			digits = decimal.MaxDigits // The user chose this number.
 		}
-		return row{value: decimal.Significant(e.Value, digits), stderr: "  " + string(cmp.Or(e.Note, NoteUndetermined)), interval: decimal.Interval(e.Value, math.NaN(), e.Interval)}
+		return row{
+			value:    decimal.Significant(e.Value, digits),
+			stderr:   "  " + string(cmp.Or(e.Note, NoteUndetermined)),
+			interval: decimal.Interval(e.Value, math.NaN(), e.Interval),
+		}
 	}
 	value, stderr, interval := decimal.Estimate(e.Value, e.Stderr, e.Interval)
 	return row{value: value, stderr: "± " + stderr, interval: interval}
@@ -168,12 +182,14 @@ func (q Quantity) subscript(i int) string {
 
 // overview sums up a quantity with too many levels to list.
 func (q Quantity) overview() string {
-	low, high := math.Inf(1), math.Inf(-1)
+	low := math.Inf(1)
+	high := math.Inf(-1)
 	var stderrs []float64
 	notes := map[Note]int{}
 	for _, e := range q.Estimates {
 		if finite(e.Value) {
-			low, high = min(low, e.Value), max(high, e.Value)
+			low = min(low, e.Value)
+			high = max(high, e.Value)
 		}
 		if finite(e.Stderr) {
 			stderrs = append(stderrs, e.Stderr)
@@ -183,16 +199,22 @@ func (q Quantity) overview() string {
 	}
 	line := fmt.Sprintf("%d values per %s", len(q.Estimates), strings.Join(q.Per, ", "))
 	if low <= high {
-		from, to, typical := decimal.Significant(low, 6), decimal.Significant(high, 6), ""
+		from := decimal.Significant(low, 6)
+		to := decimal.Significant(high, 6)
+		typical := ""
 		slices.Sort(stderrs)
 		if n := len(stderrs); n > 0 && stderrs[n/2] > 0 {
 			median := stderrs[n/2]
-			from, to = decimal.ToError(low, median), decimal.ToError(high, median)
+			from = decimal.ToError(low, median)
+			to = decimal.ToError(high, median)
 			typical = ", typically ± " + Estimate{Stderr: median}.row().stderr[len("± "):]
 		}
 		line += strings.TrimRight(": "+from+" to "+to+" "+q.Unit, " ") + typical
 	}
-	for _, note := range []Note{NoteFixed, NoteAtBound, NoteUndetermined, NoteUnused, NoteInfeasible, NoteNoDecay, NoteDropped, NoteShrunk} {
+	reasons := []Note{
+		NoteFixed, NoteAtBound, NoteUndetermined, NoteUnused, NoteInfeasible, NoteNoDecay, NoteDropped, NoteShrunk,
+	}
+	for _, note := range reasons {
 		if n := notes[note]; n > 0 {
 			line += fmt.Sprintf("; %s: %d", note, n)
 		}
@@ -202,7 +224,8 @@ func (q Quantity) overview() string {
 
 func (r *Report) statisticsLines() []string {
 	s := r.Statistics
-	lines := []string{count(s.Observations, "observation") + ", " + count(s.Parameters, "parameter") + ", " + count(s.DOF, "degree") + " of freedom"}
+	lines := []string{count(s.Observations, "observation") + ", " + count(s.Parameters, "parameter") + ", " +
+		count(s.DOF, "degree") + " of freedom"}
 	if measures, values := r.Measures(); measures != nil {
 		for i, value := range values {
 			measures[i] += " " + value

@@ -45,10 +45,14 @@ func (m *Model) reading(function string, args []*symbolic.Node) (*symbolic.Node,
 	r := &Reading{Statistic: function, Variable: m.Graph.Var(function + "()")}
 	switch {
 	case function == "stderr" && len(args) == 1:
-		if slices.ContainsFunc(symbolic.Vars(m.inlined(args[0])), func(v *symbolic.Node) bool { return m.readingOf(v) != nil }) {
+		isReading := func(v *symbolic.Node) bool { return m.readingOf(v) != nil }
+		if slices.ContainsFunc(symbolic.Vars(m.inlined(args[0])), isReading) {
 			return refuse("a statistic or a standard error has no standard error", "write stderr(NAME)")
 		}
-		r = &Reading{Of: &Derived{Node: args[0]}, Variable: m.Graph.Var(fmt.Sprintf("stderr(%s) %d", args[0], len(m.readings)))}
+		r = &Reading{
+			Of:       &Derived{Node: args[0]},
+			Variable: m.Graph.Var(fmt.Sprintf("stderr(%s) %d", args[0], len(m.readings))),
+		}
 	case function == "stderr":
 		return refuse("stderr takes one argument", "write stderr(NAME)")
 	case !isStatistic(function):
@@ -87,7 +91,8 @@ func (m *Model) resolveExpectations(derived map[string]*symbolic.Node) {
 			continue
 		}
 		if !isCondition(n) {
-			m.faults.Add(text.Pos, "an expectation must be a condition", "compare it with something, as in abs(k - 0.5) < 3*stderr(k)")
+			m.faults.Add(text.Pos, "an expectation must be a condition",
+				"compare it with something, as in abs(k - 0.5) < 3*stderr(k)")
 		}
 		for _, a := range m.Aggregates[aggregates:] {
 			a.Of.Name = text
@@ -129,13 +134,18 @@ func (m *Model) Compared(e *Derived) (sides []*Derived) {
 	}
 	for _, a := range m.Aggregates {
 		if names[a.Variable] == nil {
-			names[a.Variable] = m.Graph.Var(map[bool]string{false: "sum(", true: "mean("}[a.Mean] + spell(a.Of.Node) + ")")
+			function := "sum"
+			if a.Mean {
+				function = "mean"
+			}
+			names[a.Variable] = m.Graph.Var(function + "(" + spell(a.Of.Node) + ")")
 		}
 	}
 	var visit func(*symbolic.Node)
 	visit = func(n *symbolic.Node) {
 		switch {
-		case n.Op() == symbolic.Const, m.textual[n.Name()], slices.ContainsFunc(sides, func(side *Derived) bool { return side.Node == n }):
+		case n.Op() == symbolic.Const, m.textual[n.Name()],
+			slices.ContainsFunc(sides, func(side *Derived) bool { return side.Node == n }):
 		case isCondition(n):
 			for _, operand := range n.Operands() {
 				visit(operand)
@@ -150,7 +160,8 @@ func (m *Model) Compared(e *Derived) (sides []*Derived) {
 
 func (z *Lineariser) reading(r *Reading, d *Derived, level int) (l Linearised) {
 	if r.Of != nil {
-		if level = d.Grouping.Within(level, r.Of.Grouping); level < 0 {
+		level = d.Grouping.Within(level, r.Of.Grouping)
+		if level < 0 {
 			return Linearised{Value: math.NaN(), Unused: true}
 		}
 	}

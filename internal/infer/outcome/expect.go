@@ -23,22 +23,28 @@ func (o *Outcome) expectations() (all []report.Expectation) {
 		e := report.Expectation{Condition: strings.Join(strings.Fields(d.Name.Value), " "), Holds: true}
 		sides := o.fit.Model.Compared(d)
 		for level := 0; level < d.Grouping.Len() && e.Holds; level++ {
-			holds, unused := z.Level(d, level).Value == 1, false
+			holds := z.Level(d, level).Value == 1
+			unused := false
 			var found []string
 			for _, side := range sides {
 				l := z.Level(side, level)
 				text := fmt.Sprintf("%s = %.6g", side.Name.Value, l.Value)
 				// What does not exist meets no expectation, however that is negated.
-				if unused = unused || l.Unused; math.IsNaN(l.Value) {
-					holds, text = false, side.Name.Value+" does not exist"
+				unused = unused || l.Unused
+				if math.IsNaN(l.Value) {
+					holds = false
+					text = side.Name.Value + " does not exist"
 				}
 				found = append(found, text)
 			}
-			if e.Holds = holds || unused; e.Holds {
+			e.Holds = holds || unused
+			if e.Holds {
 				continue
 			}
-			if e.Found = strings.Join(found, ", "); d.Grouping != nil {
-				e.Found += " at " + strings.Join(d.Grouping.Columns, ", ") + " = " + o.fit.Model.LevelName(d.Grouping, level)
+			e.Found = strings.Join(found, ", ")
+			if d.Grouping != nil {
+				e.Found += " at " + strings.Join(d.Grouping.Columns, ", ") + " = " +
+					o.fit.Model.LevelName(d.Grouping, level)
 			}
 		}
 		all = append(all, e)

@@ -85,13 +85,15 @@ func writeRows(w io.Writer, threads int, header []byte, rows, width int, appendR
 		blocks := batch[:min(batchBlocks, (rows-first+blockRows-1)/blockRows)]
 		// A batch is brief, and cancellation arrives as an error from w.
 		_ = parallel.For(context.Background(), threads, len(blocks), func(_, block int) {
-			b, from := blocks[block][:0], first+block*blockRows
+			b := blocks[block][:0]
+			from := first + block*blockRows
 			for i := from; i < min(from+blockRows, rows); i++ {
 				b = append(appendRow(b, i), '\n')
 			}
 			blocks[block] = b
 		})
-		if writing.Wait(); err != nil {
+		writing.Wait()
+		if err != nil {
 			break
 		}
 		writing.Go(func() {

@@ -21,13 +21,16 @@ func eachFiles(r *report.Report) []folder.File {
 // manyLevels names the quantities that have, over all fits, too many levels for a column each.
 func manyLevels(r *report.Report) map[string]bool {
 	const mostLevels = 8
-	long, seen, counts := map[string]bool{}, map[string]bool{}, map[string]int{}
+	long := map[string]bool{}
+	seen := map[string]bool{}
+	counts := map[string]int{}
 	for _, f := range made(r) {
 		for _, q := range slices.Concat(f.Report.Parameters, f.Report.Deviations(), f.Report.Derived) {
 			for i := 0; i < len(q.Estimates) && !long[q.Name]; i++ {
 				if name := q.NameAt(i); !seen[name] {
 					seen[name] = true
-					if counts[q.Name]++; counts[q.Name] > mostLevels {
+					counts[q.Name]++
+					if counts[q.Name] > mostLevels {
 						long[q.Name] = true
 					}
 				}
@@ -41,7 +44,8 @@ func manyLevels(r *report.Report) map[string]bool {
 // which fit comes first.
 func (s *sheet) each(r *report.Report, long map[string]bool) {
 	for row, f := range r.Fits {
-		if s.text(own("name"), row, f.Name); f.Report == nil {
+		s.text(own("name"), row, f.Name)
+		if f.Report == nil {
 			s.text(own("status"), row, "failed")
 			continue
 		}
@@ -54,7 +58,8 @@ func (s *sheet) each(r *report.Report, long map[string]bool) {
 		}
 		for _, q := range slices.Concat(f.Report.Parameters, f.Report.Deviations(), f.Report.Derived) {
 			for i := 0; i < len(q.Estimates) && !long[q.Name]; i++ {
-				name, e := q.NameAt(i), q.Estimates[i]
+				name := q.NameAt(i)
+				e := q.Estimates[i]
 				s.number(heading{name: name}, row, e.Value)
 				s.uncertainty(name, row, e.Stderr, e.Interval)
 			}

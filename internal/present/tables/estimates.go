@@ -46,10 +46,14 @@ func Estimates(r *report.Report) []folder.File {
 		})
 	}
 	if s := r.Successive; s != nil {
-		files = append(files, folder.File{Name: "successive.csv", Write: func(w io.Writer) error { return WriteTable(w, 0, trajectories(s)) }})
+		files = append(files, folder.File{Name: "successive.csv", Write: func(w io.Writer) error {
+			return WriteTable(w, 0, trajectories(s))
+		}})
 	}
 	if c := r.ResponseCovariance; len(c.Names) > 0 {
-		files = append(files, folder.File{Name: "response-covariance.csv", Write: func(w io.Writer) error { return WriteColumns(w, 0, covarianceColumns(c)) }})
+		files = append(files, folder.File{Name: "response-covariance.csv", Write: func(w io.Writer) error {
+			return WriteColumns(w, 0, covarianceColumns(c))
+		}})
 	}
 	return append(files, inferences(r)...)
 }
@@ -85,7 +89,9 @@ func writeScalars(w io.Writer, scalars []report.Quantity, level string) error {
 		for _, e := range q.Estimates {
 			role := string(q.Role)
 			if role == "" {
-				role, e.T, e.P = "derived", math.NaN(), math.NaN()
+				role = "derived"
+				e.T = math.NaN()
+				e.P = math.NaN()
 			}
 			b = append(b, textCell(q.Name)+","+role...)
 			for _, x := range []float64{e.Value, e.Stderr, e.T, e.P, e.Interval[0], e.Interval[1]} {
@@ -140,7 +146,8 @@ func quantityColumns(q report.Quantity, rows []int, length int, level string) []
 			columns[j].Values[rows[i]] = existing(x)
 		}
 		if e.Note != "" {
-			notes.Values[rows[i]], notes.Texts = float64(len(notes.Texts)), append(notes.Texts, string(e.Note))
+			notes.Values[rows[i]] = float64(len(notes.Texts))
+			notes.Texts = append(notes.Texts, string(e.Note))
 		}
 	}
 	if notes.Texts == nil {

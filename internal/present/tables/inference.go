@@ -44,7 +44,8 @@ func (s *sheet) predictions(r *report.Report) {
 			row := len(all)
 			all = append(all, p)
 			s.fit(row, r, f)
-			if s.number(own("row"), row, float64(p.Row)); p.Response != "" {
+			s.number(own("row"), row, float64(p.Row))
+			if p.Response != "" {
 				s.text(own("response"), row, p.Response)
 			}
 			for _, c := range slices.Concat(p.At, p.Given) {
@@ -73,13 +74,15 @@ func (s *sheet) calibration(r *report.Report) {
 			}
 			all = append(all, c)
 			for _, u := range c.Unknowns {
-				uncertain[u.Column] = uncertain[u.Column] || !math.IsNaN(u.Stderr) || !math.IsNaN(u.Interval[0]) || !math.IsNaN(u.Interval[1])
+				uncertain[u.Column] = uncertain[u.Column] || !math.IsNaN(u.Stderr) || !math.IsNaN(u.Interval[0]) ||
+					!math.IsNaN(u.Interval[1])
 			}
 		}
 	}
 	for row, c := range all {
 		for _, u := range c.Unknowns {
-			if s.cell(row, u.Cell); uncertain[u.Column] {
+			s.cell(row, u.Cell)
+			if uncertain[u.Column] {
 				s.uncertainty(u.Column, row, u.Stderr, u.Interval)
 			}
 		}

@@ -35,8 +35,10 @@ func sheetFile(name string, r *report.Report, fill func(*sheet, *report.Report))
 func (s *sheet) column(h heading, row int) *Column {
 	place, seen := s.places[h]
 	if !seen {
-		place, s.places[h] = len(s.columns), len(s.columns)
-		s.columns, s.headings = append(s.columns, Column{}), append(s.headings, h)
+		place = len(s.columns)
+		s.places[h] = len(s.columns)
+		s.columns = append(s.columns, Column{})
+		s.headings = append(s.headings, h)
 	}
 	c := &s.columns[place]
 	for len(c.Values) <= row {
@@ -47,7 +49,8 @@ func (s *sheet) column(h heading, row int) *Column {
 
 func (s *sheet) number(h heading, row int, x float64) {
 	c := s.column(h, row)
-	if c.Values[row] = existing(x); c.Texts != nil {
+	c.Values[row] = existing(x)
+	if c.Texts != nil {
 		c.spell(row)
 	}
 }
@@ -59,13 +62,15 @@ func (s *sheet) text(h heading, row int, text string) {
 			c.spell(i)
 		}
 	}
-	c.Values[row], c.Texts = float64(len(c.Texts)), append(c.Texts, text)
+	c.Values[row] = float64(len(c.Texts))
+	c.Texts = append(c.Texts, text)
 }
 
 // spell turns a number into text, to stand among other text.
 func (c *Column) spell(row int) {
 	if x := c.Values[row]; !math.IsNaN(x) {
-		c.Values[row], c.Texts = float64(len(c.Texts)), append(c.Texts, string(decimal.Append(nil, x)))
+		c.Values[row] = float64(len(c.Texts))
+		c.Texts = append(c.Texts, string(decimal.Append(nil, x)))
 	}
 }
 
@@ -99,7 +104,8 @@ func (s *sheet) named() []Column {
 		for h.word != "" && taken[name] {
 			name += "_"
 		}
-		s.columns[j].Name, taken[name] = name, true
+		s.columns[j].Name = name
+		taken[name] = true
 	}
 	return s.columns
 }

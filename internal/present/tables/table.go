@@ -19,9 +19,11 @@ func WriteTable(w io.Writer, threads int, t report.Table) error {
 	for _, c := range t.Columns {
 		values, stderrs := make([]float64, len(c.Estimates)), make([]float64, len(c.Estimates))
 		for i, e := range c.Estimates {
-			values[i], stderrs[i] = existing(e.Value), existing(e.Stderr)
+			values[i] = existing(e.Value)
+			stderrs[i] = existing(e.Stderr)
 		}
-		columns = append(columns, Column{Name: c.Name, Values: values}, Column{Name: c.Name + "_stderr", Values: stderrs})
+		columns = append(columns, Column{Name: c.Name, Values: values},
+			Column{Name: c.Name + "_stderr", Values: stderrs})
 	}
 	return WriteColumns(w, threads, columns)
 }

@@ -11,7 +11,9 @@ import (
 
 // pair calls compare on the items that have the same text but for spacing, and
 // records those without a partner.
-func pair[T report.Constraint | report.Penalty](c *checker, noun string, was, now []T, text func(T) string, compare func(name string, was, now T)) {
+func pair[T report.Constraint | report.Penalty](
+	c *checker, noun string, was, now []T, text func(T) string, compare func(name string, was, now T),
+) {
 	spaced := func(item T, space string) string { return strings.Join(strings.Fields(text(item)), space) }
 	left := slices.Clone(was)
 	for _, fresh := range now {
@@ -44,9 +46,10 @@ func (c *checker) penalties() {
 	pair(c, "penalty", c.stored.Penalties, c.fresh.Penalties, func(p report.Penalty) string { return p.Text },
 		func(name string, was, now report.Penalty) {
 			// Only the whole objective is stationary, not its parts.
-			allowed := c.slack() + 2*math.Sqrt(now.Squares)*(math.Sqrt(c.tolerance*c.slack())+c.blur)
+			allowed := c.slack() + 2*math.Sqrt(now.Squares)*(math.Sqrt(c.tolerance*c.slack())+c.roundoff)
 			if c.number("what "+name+" adds", was.Squares, now.Squares, allowed) && !c.exact {
-				c.number("the share of "+name, was.Share, now.Share, allowed/math.Abs(c.fresh.Statistics.Objective)+c.drift()*math.Abs(now.Share))
+				c.number("the share of "+name, was.Share, now.Share,
+					allowed/math.Abs(c.fresh.Statistics.Objective)+c.drift()*math.Abs(now.Share))
 			}
 		})
 }

@@ -18,7 +18,8 @@ func (c *checker) fits(rounding float64) {
 	var added, gone, lines []string
 	for _, now := range c.fresh.Fits {
 		was, found := unmatched[now.Name]
-		if delete(unmatched, now.Name); !found {
+		delete(unmatched, now.Name)
+		if !found {
 			added = append(added, now.Name)
 		} else if line := c.member(was, now, rounding); line != "" {
 			lines = append(lines, "fit "+now.Name+": "+line)
@@ -36,7 +37,8 @@ func (c *checker) fits(rounding float64) {
 		c.add("there is now also a fit for " + diag.Enumerate(added, mostNamed))
 	}
 	if len(lines) > mostLines {
-		lines = slices.Replace(lines, mostLines, len(lines), fmt.Sprintf("%d of the %d fits differ", len(lines), len(c.fresh.Fits)))
+		lines = slices.Replace(lines, mostLines, len(lines),
+			fmt.Sprintf("%d of the %d fits differ", len(lines), len(c.fresh.Fits)))
 	}
 	c.differences = append(c.differences, lines...)
 }
@@ -53,7 +55,8 @@ func (c *checker) member(was, now report.Fit, rounding float64) string {
 		return "it now fails: " + now.Error
 	}
 	one := &checker{stored: was.Report, fresh: now.Report, tolerance: c.tolerance, rule: c.rule}
-	switch one.fit(rounding); len(one.differences) {
+	one.fit(rounding)
+	switch len(one.differences) {
 	case 0:
 		return ""
 	case 1:

@@ -18,7 +18,9 @@ func method(i *report.Intervals) string {
 
 // intervals compares how they were found, and returns what that means for their ends.
 func (c *checker) intervals() endRule {
-	was, now, before := c.stored.Intervals, c.fresh.Intervals, len(c.differences)
+	was := c.stored.Intervals
+	now := c.fresh.Intervals
+	before := len(c.differences)
 	c.words("the method of the intervals", method(was), method(now))
 	c.words("the level of the intervals", was.Percent()+"%", now.Percent()+"%")
 	if len(c.differences) > before {
@@ -71,7 +73,8 @@ func (c *checker) profiles() {
 	var lines []string
 	for _, p := range c.fresh.Profiles {
 		if was, found := ends[p.Name]; found && was != p.Ends && !c.exact {
-			lines = append(lines, fmt.Sprintf("the ends of the profile of %s were %s and %s, and are now %s and %s", p.Name, was[0], was[1], p.Ends[0], p.Ends[1]))
+			lines = append(lines, fmt.Sprintf("the ends of the profile of %s were %s and %s, and are now %s and %s",
+				p.Name, was[0], was[1], p.Ends[0], p.Ends[1]))
 		}
 	}
 	c.first(lines, "profiles")
@@ -92,7 +95,8 @@ func (c *checker) inferred(name string, was, now report.Estimate, size float64) 
 	bare := func(e report.Estimate) report.Estimate {
 		return report.Estimate{Value: e.Value, Stderr: e.Stderr, Interval: [2]float64{math.NaN(), math.NaN()}}
 	}
-	return cmp.Or(c.estimate(name, bare(was), bare(now), size).text, c.ends("interval of "+name, was.Interval, now.Interval, now.Value, c.leeway(now.Stderr, size)))
+	return cmp.Or(c.estimate(name, bare(was), bare(now), size).text,
+		c.ends("interval of "+name, was.Interval, now.Interval, now.Value, c.leeway(now.Stderr, size)))
 }
 
 func (c *checker) leeway(stderr, size float64) float64 {
@@ -111,7 +115,8 @@ func larger(size, x float64) float64 {
 
 func (c *checker) predictions() {
 	stored, fresh := c.stored.Predictions, c.fresh.Predictions
-	if !c.number("the number of predictions", float64(len(stored)), float64(len(fresh)), 0) || c.warns(report.Diverging) {
+	if !c.number("the number of predictions", float64(len(stored)), float64(len(fresh)), 0) ||
+		c.warns(report.Diverging) {
 		return
 	}
 	size := 0.0
@@ -120,13 +125,17 @@ func (c *checker) predictions() {
 	}
 	var lines []string
 	for i, now := range fresh {
-		was, name := stored[i], fmt.Sprintf("the prediction in row %d", now.Row)
+		was := stored[i]
+		name := fmt.Sprintf("the prediction in row %d", now.Row)
 		if now.Response != "" {
 			name = fmt.Sprintf("the prediction of %s in row %d", now.Response, now.Row)
 		}
 		line := cmp.Or(
-			c.inferred(name, report.Estimate{Value: was.Value, Stderr: was.Stderr, Interval: was.Interval}, report.Estimate{Value: now.Value, Stderr: now.Stderr, Interval: now.Interval}, size),
-			c.ends("prediction interval of "+name, was.PredictionInterval, now.PredictionInterval, now.Value, c.leeway(now.Stderr, size)))
+			c.inferred(name,
+				report.Estimate{Value: was.Value, Stderr: was.Stderr, Interval: was.Interval},
+				report.Estimate{Value: now.Value, Stderr: now.Stderr, Interval: now.Interval}, size),
+			c.ends("prediction interval of "+name, was.PredictionInterval, now.PredictionInterval, now.Value,
+				c.leeway(now.Stderr, size)))
 		if was.Response != now.Response && was.Response != "" || !slices.EqualFunc(was.At, now.At, sameCell) {
 			line = name + " is now for another response or other predictors"
 		}
@@ -143,7 +152,8 @@ func sameCell(a, b report.Cell) bool {
 
 func (c *checker) calibration() {
 	stored, fresh := c.stored.Calibration, c.fresh.Calibration
-	if !c.number("the number of calibrated readings", float64(len(stored)), float64(len(fresh)), 0) || c.warns(report.Diverging) {
+	if !c.number("the number of calibrated readings", float64(len(stored)), float64(len(fresh)), 0) ||
+		c.warns(report.Diverging) {
 		return
 	}
 	sizes := map[string]float64{}
@@ -167,7 +177,9 @@ func (c *checker) reading(stored, fresh report.Calibrated, sizes map[string]floa
 		if at < 0 || len(stored.Unknowns) != len(fresh.Unknowns) {
 			return fmt.Sprintf("row %d is now calibrated for other unknowns", fresh.Row)
 		}
-		switch was, name := stored.Unknowns[at], fmt.Sprintf("the calibrated %s in row %d", now.Column, fresh.Row); {
+		was := stored.Unknowns[at]
+		name := fmt.Sprintf("the calibrated %s in row %d", now.Column, fresh.Row)
+		switch {
 		case was.Text != now.Text:
 			return fmt.Sprintf("%s was %q, and is now %q", name, was.Text, now.Text)
 		case now.Text == "":

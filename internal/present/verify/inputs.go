@@ -12,10 +12,13 @@ import (
 // Files names the data files whose bytes differ, or that only one fit reads.
 func Files(stored, fresh *report.Report) (names []string) {
 	was, now := stored.Provenance.Data, fresh.Provenance.Data
-	before, after, named := digests(was), digests(now), map[string]bool{"": true}
+	before := digests(was)
+	after := digests(now)
+	named := map[string]bool{"": true}
 	for _, s := range slices.Concat(now, was) {
 		if !named[s.File] && (!before[s.SHA256] || !after[s.SHA256]) {
-			names, named[s.File] = append(names, s.File), true
+			names = append(names, s.File)
+			named[s.File] = true
 		}
 	}
 	return names

@@ -29,7 +29,8 @@ func (c *checker) noise() {
 	c.relatively("the correlation length", optional(was.Length), optional(now.Length), allowed+c.lengthDrift())
 	c.members("response", was.Responses, now.Responses)
 	for i, name := range now.Responses {
-		if at := slices.Index(was.Responses, name); at >= 0 && !c.relatively("the sigma of "+name, was.Sigmas[at], now.Sigmas[i], allowed) {
+		at := slices.Index(was.Responses, name)
+		if at >= 0 && !c.relatively("the sigma of "+name, was.Sigmas[at], now.Sigmas[i], allowed) {
 			break
 		}
 	}
@@ -58,7 +59,9 @@ func (c *checker) responseCovariance(allowed float64) {
 		places[i] = slices.Index(was.Names, a)
 		for j, b := range now.Names[:i+1] {
 			size := math.Sqrt(now.Matrix[i][i]) * math.Sqrt(now.Matrix[j][j])
-			if places[i] >= 0 && places[j] >= 0 && !c.number("the covariance of "+b+" and "+a, was.Matrix[places[i]][places[j]], now.Matrix[i][j], allowed*size) {
+			if places[i] >= 0 && places[j] >= 0 &&
+				!c.number("the covariance of "+b+" and "+a, was.Matrix[places[i]][places[j]], now.Matrix[i][j],
+					allowed*size) {
 				return
 			}
 		}

@@ -47,7 +47,8 @@ func (c *checker) quantity(was, now report.Quantity) {
 			continue
 		}
 		if f := c.estimate(now.Name+label(now, i), was.Estimates[j], now.Estimates[i], size); f.text != "" {
-			if count++; count == 1 || f.shift > worst.shift {
+			count++
+			if count == 1 || f.shift > worst.shift {
 				worst = f
 			}
 		}
@@ -73,10 +74,13 @@ func (c *checker) match(was, now report.Quantity) []int {
 		name := label(now, i)
 		j, found := unmatched[name]
 		if !found && i < len(was.Estimates) && sameLevel(was, now, i) {
-			j, name, found = i, label(was, i), true
+			j = i
+			name = label(was, i)
+			found = true
 		}
 		if !found {
-			j, added = -1, append(added, name)
+			j = -1
+			added = append(added, name)
 		}
 		partners[i] = j
 		delete(unmatched, name)
@@ -101,7 +105,7 @@ func sameLevel(a, b report.Quantity, i int) bool {
 		if x.Texts != nil || y.Texts != nil {
 			return x.Texts != nil && y.Texts != nil && x.Texts[i] == y.Texts[i]
 		}
-		return math.Abs(x.Numbers[i]-y.Numbers[i]) <= 1e-15*math.Abs(x.Numbers[i])
+		return math.Abs(x.Numbers[i]-y.Numbers[i]) <= sameLabel*math.Abs(x.Numbers[i])
 	})
 }
 
@@ -114,7 +118,8 @@ func (c *checker) arbitrary(q report.Quantity, was, now report.Estimate) bool {
 	}) {
 		return true
 	}
-	return now.Note == report.NoteUndetermined && !finite(was.Stderr) && (c.warns(report.NotIdentifiable) || c.warns(report.Diverging))
+	return now.Note == report.NoteUndetermined && !finite(was.Stderr) &&
+		(c.warns(report.NotIdentifiable) || c.warns(report.Diverging))
 }
 
 // finding is a difference in one estimate, which has shifted by so many errors.
@@ -125,20 +130,24 @@ type finding struct {
 
 // estimate compares two estimates of a quantity whose largest value is size.
 func (c *checker) estimate(name string, was, now report.Estimate, size float64) finding {
-	stderr, unitError := 0.0, 0.0
+	var stderr, unitError float64
 	for i, e := range []report.Estimate{was, now} {
 		if s := scale([]*report.Report{c.stored, c.fresh}[i].Statistics); e.Stderr > 0 && finite(e.Stderr) && s > 0 {
-			stderr, unitError = max(stderr, e.Stderr), max(unitError, e.Stderr/s)
+			stderr = max(stderr, e.Stderr)
+			unitError = max(unitError, e.Stderr/s)
 		}
 	}
-	allowed := c.tolerance*stderr + c.blur*unitError + lastDigits*size
+	allowed := c.tolerance*stderr + c.roundoff*unitError + lastDigits*size
 	if stderr == 0 && now.Note != report.NoteFixed && now.Note != report.NoteAtBound {
-		allowed = withoutError*size + c.nought
+		allowed = withoutError*size + c.negligible
 	}
 	switch shift := math.Abs(now.Value-was.Value) / stderr; {
 	case near(was.Value, now.Value, allowed):
 	case finite(shift) && !c.exact:
-		return finding{fmt.Sprintf("%s (a shift of %.2g standard errors)", change(name, was.Value, now.Value), shift), shift}
+		return finding{
+			fmt.Sprintf("%s (a shift of %.2g standard errors)", change(name, was.Value, now.Value), shift),
+			shift,
+		}
 	default:
 		return finding{change(name, was.Value, now.Value), math.Inf(1)}
 	}
@@ -155,19 +164,20 @@ func (c *checker) estimate(name string, was, now report.Estimate, size float64) 
 		// On a logarithmic scale an end moves far more than the error does.
 		reach := math.Abs(now.Interval[side]-now.Value) / stderr
 		if stderr > 0 && !near(was.Interval[side], now.Interval[side], allowed*(1+reach*(1+math.Log1p(reach)))) {
-			return finding{text: change("the "+end+" end of the interval of "+name, was.Interval[side], now.Interval[side])}
+			return finding{text: change("the "+end+" end of the interval of "+name, was.Interval[side],
+				now.Interval[side])}
 		}
 	}
 	return finding{}
 }
 
-// nought returns the size below which an exact fit without errors cannot tell a
+// negligible returns the size below which an exact fit without errors cannot tell a
 // value from 0.
-func nought(r *report.Report) (size float64) {
+func negligible(r *report.Report) (size float64) {
 	for _, q := range r.Parameters {
 		for _, e := range q.Estimates {
 			if q.Role == report.Linear && finite(e.Value) {
-				size = max(size, 1e-14*math.Abs(e.Value))
+				size = max(size, cancellation*math.Abs(e.Value))
 			}
 		}
 	}
@@ -180,7 +190,10 @@ func kineticResults(r *report.Report) (list []report.Quantity) {
 		add := func(name string, t report.Table) {
 			for _, column := range t.Columns {
 				list = append(list, report.Quantity{
-					Name: "kinetics." + k.Dataset + "." + name + "." + column.Name, Per: t.Per, Levels: t.Levels, Estimates: column.Estimates,
+					Name:      "kinetics." + k.Dataset + "." + name + "." + column.Name,
+					Per:       t.Per,
+					Levels:    t.Levels,
+					Estimates: column.Estimates,
 				})
 			}
 		}

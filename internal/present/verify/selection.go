@@ -37,7 +37,8 @@ func (c *checker) steps(was, now []report.SelectionStep) {
 	for i := range min(len(was), len(now)) {
 		what := fmt.Sprintf("step %d of the selection", i)
 		c.words(what, describe(was[i]), describe(now[i]))
-		if c.differences != nil || !c.number("the AIC at "+what, was[i].AIC, now[i].AIC, c.tolerance+withoutError*math.Abs(now[i].AIC)) {
+		if c.differences != nil ||
+			!c.number("the AIC at "+what, was[i].AIC, now[i].AIC, c.tolerance+withoutError*math.Abs(now[i].AIC)) {
 			return
 		}
 	}
@@ -61,11 +62,14 @@ func (c *checker) lassoPath(was, now *report.LassoPath) {
 		}
 		return true
 	}
-	if !agree("the norm", was.Norms, now.Norms) || !agree("lambda", was.Lambdas, now.Lambdas) || !agree("rss", was.RSS, now.RSS) {
+	if !agree("the norm", was.Norms, now.Norms) || !agree("lambda", was.Lambdas, now.Lambdas) ||
+		!agree("rss", was.RSS, now.RSS) {
 		return
 	}
 	for _, fresh := range now.Coefficients {
-		at := slices.IndexFunc(was.Coefficients, func(stored report.Coefficient) bool { return stored.Name == fresh.Name })
+		at := slices.IndexFunc(was.Coefficients, func(stored report.Coefficient) bool {
+			return stored.Name == fresh.Name
+		})
 		if at >= 0 && !agree(fresh.Name, was.Coefficients[at].Values, fresh.Values) {
 			return
 		}

@@ -27,7 +27,7 @@ func (c *checker) slack() (allowed float64) {
 		allowed = c.tolerance * s * s
 	}
 	if finite(now.RSS) {
-		allowed += c.blur * (2*math.Sqrt(now.RSS) + c.blur)
+		allowed += c.roundoff * (2*math.Sqrt(now.RSS) + c.roundoff)
 	}
 	return allowed
 }
@@ -54,7 +54,8 @@ func (c *checker) statistics() {
 	slack := c.slack()
 	squares, objective := slack, slack
 	if c.fresh.Noise != nil || c.fresh.Successive != nil {
-		squares, objective = slack+c.drift()*now.RSS, slack+c.drift()*math.Abs(now.Objective)
+		squares = slack + c.drift()*now.RSS
+		objective = slack + c.drift()*math.Abs(now.Objective)
 	}
 	agree := func(key string, allowed float64) bool { return c.number(key, was.Value(key), now.Value(key), allowed) }
 	if !agree("rss", squares) || !agree("objective", objective) || c.exact || c.differences != nil {

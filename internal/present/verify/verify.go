@@ -20,16 +20,24 @@ const (
 	// the one allowed to an estimate that has no standard error to measure by.
 	lastDigits   = 1e-12
 	withoutError = 1e-6
+	// sameLabel is the relative difference, a few units in the last place, within which two levels are one.
+	sameLabel = 1e-15
+	// cancellation is the share of the largest estimate that rounding may leave in one that should be 0.
+	cancellation = 1e-14
+	// exactFit is the multiple of its rounding error up to which a sum of squares says nothing of the noise.
+	exactFit = 1e4
+	// float64Digits tell any two numbers apart.
+	float64Digits = 17
 )
 
 type checker struct {
 	stored, fresh *report.Report
 	tolerance     float64
-	// blur bounds the length of the rounding error of the weighted residuals.
-	blur float64
+	// roundoff bounds the length of the rounding error of the weighted residuals.
+	roundoff float64
 	// exact says that the residuals are little more than that.
 	exact       bool
-	nought      float64
+	negligible  float64
 	rule        endRule
 	differences []string
 }
@@ -38,10 +46,12 @@ type checker struct {
 // errors, and rounding is the largest rounding error of a fresh sum of squares.
 func Results(stored, fresh *report.Report, tolerance, rounding float64) []string {
 	c := &checker{stored: stored, fresh: fresh, tolerance: tolerance}
-	if c.words("each", stored.Each, fresh.Each); c.differences != nil {
+	c.words("each", stored.Each, fresh.Each)
+	if c.differences != nil {
 		return c.differences
 	}
-	if c.rule = c.intervals(); fresh.Each == "" {
+	c.rule = c.intervals()
+	if fresh.Each == "" {
 		c.fit(rounding)
 	} else {
 		c.fits(rounding)
@@ -53,12 +63,15 @@ func Results(stored, fresh *report.Report, tolerance, rounding float64) []string
 // fit compares single fits.
 func (c *checker) fit(rounding float64) {
 	const margin = 8
-	stored, fresh, rss := c.stored, c.fresh, c.fresh.Statistics.RSS
+	stored := c.stored
+	fresh := c.fresh
+	rss := c.fresh.Statistics.RSS
 	if finite(rss) && finite(rounding) {
-		c.blur, c.exact = margin*(math.Sqrt(rss+rounding)-math.Sqrt(rss)), rss <= 1e4*rounding
+		c.roundoff = margin * (math.Sqrt(rss+rounding) - math.Sqrt(rss))
+		c.exact = rss <= exactFit*rounding
 	}
 	if c.exact {
-		c.nought = nought(fresh)
+		c.negligible = negligible(fresh)
 	}
 	c.words("status", string(stored.Status), string(fresh.Status))
 	c.words("the noise model", noiseModel(stored), noiseModel(fresh))
@@ -121,7 +134,7 @@ func change(what string, was, now float64) string {
 		return strconv.FormatFloat(x, 'g', digits, 64)
 	}
 	digits := 6
-	for digits < 17 && spell(was, digits-1) == spell(now, digits-1) {
+	for digits < float64Digits && spell(was, digits-1) == spell(now, digits-1) {
 		digits++
 	}
 	return what + " was " + spell(was, digits) + ", and is now " + spell(now, digits)
@@ -133,7 +146,8 @@ func (c *checker) correlation() {
 		for j, b := range now.Names[:i] {
 			row, column := slices.Index(was.Names, a), slices.Index(was.Names, b)
 			if row >= 0 && column >= 0 && !c.warns(report.Diverging) {
-				c.number("the correlation of "+b+" and "+a, was.Matrix[row][column], now.Matrix[i][j], c.tolerance+withoutError)
+				c.number("the correlation of "+b+" and "+a, was.Matrix[row][column], now.Matrix[i][j],
+					c.tolerance+withoutError)
 			}
 		}
 	}
@@ -141,7 +155,9 @@ func (c *checker) correlation() {
 
 func (c *checker) singularValues() {
 	for _, now := range c.fresh.SingularValues {
-		at := slices.IndexFunc(c.stored.SingularValues, func(s report.SingularValues) bool { return s.Dataset == now.Dataset })
+		at := slices.IndexFunc(c.stored.SingularValues, func(s report.SingularValues) bool {
+			return s.Dataset == now.Dataset
+		})
 		if at < 0 || len(now.Data) == 0 {
 			continue
 		}

@@ -29,7 +29,8 @@ func (p *parser) checkDiffusion(job *Job) {
 	}
 	for _, n := range noises {
 		if n.Kind != Normal {
-			refuse(string(n.Kind), "the filter needs independent normal errors; for a size of their own in each response, write sigma: {a: sa, b: sb} with parameters")
+			refuse(string(n.Kind), "the filter needs independent normal errors; "+
+				"for a size of their own in each response, write sigma: {a: sa, b: sb} with parameters")
 			return
 		}
 	}

@@ -40,7 +40,8 @@ type layers struct {
 // read returns the tree of a file, merged over its base. Paths in it come to start
 // at the job's folder; chain lists the files that extend it.
 func (l *layers) read(name, folder string, source []byte, chain []string) *tree.Node {
-	l.sources, l.files = append(l.sources, source), append(l.files, name)
+	l.sources = append(l.sources, source)
+	l.files = append(l.files, name)
 	root, faults := parseTree(name, source)
 	for _, fault := range faults {
 		l.faults.Merge(fault.Pos, fault)
@@ -50,7 +51,8 @@ func (l *layers) read(name, folder string, source []byte, chain []string) *tree.
 	if at < 0 {
 		return root
 	}
-	given, own := l.path(root.Entries[at]), *root
+	given := l.path(root.Entries[at])
+	own := *root
 	own.Entries = slices.Delete(slices.Clone(root.Entries), at, at+1)
 	if given == nil {
 		return &tree.Node{}
@@ -62,12 +64,14 @@ func (l *layers) read(name, folder string, source []byte, chain []string) *tree.
 	}
 	const deepest = 32
 	if slices.Contains(chain, file) || len(chain) == deepest {
-		l.fault(given.Pos, given.Value+" extends itself, directly or through others", "let one of the files stand alone")
+		l.fault(given.Pos, given.Value+" extends itself, directly or through others",
+			"let one of the files stand alone")
 		return &tree.Node{}
 	}
 	base, err := readBase(file)
 	if err != nil {
-		l.fault(given.Pos, fmt.Sprintf("cannot read %s: %v", given.Value, err), "a path is relative to the file that names it")
+		l.fault(given.Pos, fmt.Sprintf("cannot read %s: %v", given.Value, err),
+			"a path is relative to the file that names it")
 		return &tree.Node{}
 	}
 	return merged(l.read(file, path.Dir(relative), base, append(chain, file)), &own, nil)
@@ -100,7 +104,8 @@ func rebased(root *tree.Node, folder string) *tree.Node {
 			return changed(n, "file", source)
 		}
 		moved := *n
-		moved.Value, moved.Locate = join(folder, strings.TrimSpace(n.Value)), func(int) diag.Pos { return n.Pos }
+		moved.Value = join(folder, strings.TrimSpace(n.Value))
+		moved.Locate = func(int) diag.Pos { return n.Pos }
 		return &moved
 	}
 	if folder == "." {
@@ -163,11 +168,20 @@ func (l *layers) override(root *tree.Node, setting string) *tree.Node {
 }
 
 func mapping(key diag.Text, value *tree.Node) *tree.Node {
-	return &tree.Node{Kind: tree.Mapping, Text: diag.Text{Pos: key.Pos}, Entries: []tree.Entry{{Key: key, Value: value}}}
+	return &tree.Node{
+		Kind:    tree.Mapping,
+		Text:    diag.Text{Pos: key.Pos},
+		Entries: []tree.Entry{{Key: key, Value: value}},
+	}
 }
 
 // rivals are keys of which a mapping has only one, so that each replaces the others.
 var rivals = [][]string{{"data", "datasets"}, {"file", "table", "grid"}, {"sigma", "weight", "fwhm"}}
+
+// mergedByName hold mappings whose keys are the user's names, which have no rivals.
+var mergedByName = []string{
+	"parameters", "let", "derived", "datasets", "table", "grid", "columns", "values", "initial", "sigma",
+}
 
 // merged returns over merged into base, at the place that keys lead to: mappings
 // key by key, and anything else replaced.
@@ -178,11 +192,13 @@ func merged(base, over *tree.Node, keys []string) *tree.Node {
 	if over.Kind != tree.Mapping {
 		return over
 	}
-	if base, over = longhand(base, keys), longhand(over, keys); base.Kind != tree.Mapping {
+	base = longhand(base, keys)
+	over = longhand(over, keys)
+	if base.Kind != tree.Mapping {
 		return over
 	}
 	// Names that the user chose are nobody's rivals.
-	named := len(keys) > 0 && slices.Contains([]string{"parameters", "let", "derived", "datasets", "table", "grid", "columns", "values", "initial", "sigma"}, keys[len(keys)-1])
+	named := len(keys) > 0 && slices.Contains(mergedByName, keys[len(keys)-1])
 	result := *over
 	result.Entries = slices.DeleteFunc(slices.Clone(base.Entries), func(old tree.Entry) bool {
 		return !named && slices.ContainsFunc(over.Entries, func(e tree.Entry) bool {
@@ -193,13 +209,16 @@ func merged(base, over *tree.Node, keys []string) *tree.Node {
 	})
 	inherited := len(result.Entries)
 	for _, e := range over.Entries {
-		at := slices.IndexFunc(result.Entries[:inherited], func(old tree.Entry) bool { return sameKey(old.Key.Value, e.Key.Value, keys) })
+		at := slices.IndexFunc(result.Entries[:inherited], func(old tree.Entry) bool {
+			return sameKey(old.Key.Value, e.Key.Value, keys)
+		})
 		if at < 0 {
 			result.Entries = append(result.Entries, e)
 			continue
 		}
 		if removes(e.Value, keys) {
-			result.Entries, inherited = slices.Delete(result.Entries, at, at+1), inherited-1
+			result.Entries = slices.Delete(result.Entries, at, at+1)
+			inherited--
 			continue
 		}
 		e.Value = merged(result.Entries[at].Value, e.Value, append(slices.Clip(keys), e.Key.Value))
@@ -211,7 +230,8 @@ func merged(base, over *tree.Node, keys []string) *tree.Node {
 // removes reports whether a value takes an inherited key away. An empty parameter
 // is one without settings.
 func removes(value *tree.Node, keys []string) bool {
-	return (value.Kind == tree.Null || value.Kind == tree.List && len(value.Items) == 0) && !slices.Equal(keys, []string{"parameters"})
+	return (value.Kind == tree.Null || value.Kind == tree.List && len(value.Items) == 0) &&
+		!slices.Equal(keys, []string{"parameters"})
 }
 
 // sameKey lets a step differ in its spaces, and a function in the names of its arguments.
@@ -241,7 +261,10 @@ func longhand(n *tree.Node, keys []string) *tree.Node {
 	for _, item := range quiet.items(tree.Entry{Value: n}) {
 		entries := item.Value.Entries
 		if item.Value.Kind == tree.Scalar {
-			entries = []tree.Entry{{Key: item.Value.Text, Value: &tree.Node{Kind: tree.Null, Text: diag.Text{Pos: item.Value.Pos}}}}
+			entries = []tree.Entry{{
+				Key:   item.Value.Text,
+				Value: &tree.Node{Kind: tree.Null, Text: diag.Text{Pos: item.Value.Pos}},
+			}}
 		}
 		for _, e := range entries {
 			for _, name := range quiet.split(e.Key) {

@@ -65,15 +65,26 @@ const (
 
 func (p *parser) intervals(e tree.Entry) Intervals {
 	f := p.fields(e, intervalKeys)
-	method, level, samples := p.choice(f.get("method"), intervalMethods), p.number(f.get("level")), p.count(f.get("samples"), 2)
-	own := Intervals{Method: cmp.Or(IntervalMethod(method), Linear), Level: level.Or(0.95), Samples: samples.Or(1000), Of: p.names(f.get("of"))}
+	method := p.choice(f.get("method"), intervalMethods)
+	level := p.number(f.get("level"))
+	samples := p.count(f.get("samples"), 2)
+	own := Intervals{
+		Method:  cmp.Or(IntervalMethod(method), Linear),
+		Level:   level.Or(0.95),
+		Samples: samples.Or(1000),
+		Of:      p.names(f.get("of")),
+	}
 	if method != "" {
 		own.Pos = f.get("method").Value.Pos
 	}
-	const mostSamples = 1_000_000
+	const (
+		mostSamples = 1_000_000
+		rounding    = 1e-6 // of needed, which is a whole number at the usual levels
+	)
+	needed := 2 / (1 - own.Level) // for one sample in each tail
 	if !(own.Level > 0 && own.Level < 1) {
 		p.fault(level.Pos, fmt.Sprintf(`"level" cannot be %g`, own.Level), "write a fraction, such as 0.95")
-	} else if needed := 2 / (1 - own.Level); own.Method == Bootstrap && (float64(own.Samples+1) < needed-1e-6 || own.Samples > mostSamples) {
+	} else if own.Method == Bootstrap && (float64(own.Samples+1) < needed-rounding || own.Samples > mostSamples) {
 		p.fault(own.Pos, fmt.Sprintf("%d samples cannot give a %.10g%% interval", own.Samples, 100*own.Level),
 			fmt.Sprintf("give samples of about %.0f, and at most a million", 25*needed))
 	}
@@ -97,16 +108,24 @@ func (p *parser) calibrate(e tree.Entry) *Calibrate {
 	}
 	before := p.refusals
 	f := p.fields(e, calibrateKeys)
-	data, unknown := p.newData(f.get("data")), p.names(f.get("unknown"))
-	c := &Calibrate{Unknown: unknown, Method: cmp.Or(CalibrationMethod(p.choice(f.get("method"), calibrations)), Classical), MethodPos: e.Key.Pos}
-	if p.distinct(unknown, "unknown"); p.refusals > before {
+	data := p.newData(f.get("data"))
+	unknown := p.names(f.get("unknown"))
+	c := &Calibrate{
+		Unknown:   unknown,
+		Method:    cmp.Or(CalibrationMethod(p.choice(f.get("method"), calibrations)), Classical),
+		MethodPos: e.Key.Pos,
+	}
+	p.distinct(unknown, "unknown")
+	if p.refusals > before {
 		return nil
 	}
 	if data == nil || unknown == nil {
-		p.fault(e.Key.Pos, `calibrate needs "data" and "unknown"`, "write calibrate: {data: readings.csv, unknown: [conc]}")
+		p.fault(e.Key.Pos, `calibrate needs "data" and "unknown"`,
+			"write calibrate: {data: readings.csv, unknown: [conc]}")
 		return nil
 	}
-	if c.NewData = *data; f.has("method") {
+	c.NewData = *data
+	if f.has("method") {
 		c.MethodPos = f.get("method").Value.Pos
 	}
 	return c

@@ -7,6 +7,9 @@
 //
 // Everything keeps the order of the file. A key that was left out is a nil
 // pointer or an empty slice; text that is present is never empty.
+//
+// The keys and the words that a job may have are stated once, in keys.go. The
+// parser, its hints and [Schema] all follow that table.
 package spec
 
 import (

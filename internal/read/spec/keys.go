@@ -53,7 +53,7 @@ var jobKeys = section{place: "the top level", keys: []key{
 var dataKeys = section{place: "data", keys: []key{
 	{"file", aText, "The path of a data file, relative to this file."},
 	{"table", with{mapOf{someCells}, nonEmpty}, "Columns written in the job, in place of a file."},
-	{"grid", with{mapOf{anyOf{someCells, aText, &axisKeys}}, nonEmpty},
+	{"grid", with{mapOf{anyOf{someCells, aText, anAxis}}, nonEmpty},
 		"Every combination of some values, the first name varying fastest."},
 	{"columns", anyOf{someNames, mapOf{aText}},
 		"Names for the columns: a list by position, in which _ skips one, or a mapping from name to header."},
@@ -166,7 +166,7 @@ var intervalKeys = section{place: "intervals", keys: []key{
 	{"method", with{&intervalMethods, `"default": "linear"`},
 		"The linear approximation, profiles, a bootstrap, or errors that allow for unequal variances."},
 	{"level", with{aFraction, `"default": 0.95`}, "The confidence level, as a fraction."},
-	{"samples", with{with{wholeFrom(2), `"maximum": 1000000`}, `"default": 1000`}, "The number of refits in a bootstrap."},
+	{"samples", with{wholeFrom(2), `"maximum": 1000000, "default": 1000`}, "The number of refits in a bootstrap."},
 	{"of", someNames, "The parameters and derived values to profile, in place of all."},
 }}
 

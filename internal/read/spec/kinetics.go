@@ -55,7 +55,8 @@ func (p *parser) kinetics(e tree.Entry) *Kinetics {
 	if e.Value == nil {
 		return nil
 	}
-	f, before := p.fields(e, kineticsKeys), p.refusals
+	f := p.fields(e, kineticsKeys)
+	before := p.refusals
 	k := &Kinetics{Pos: e.Key.Pos, Initial: p.definitions(f.get("initial"))}
 	if time := p.expression(f.get("time")); time != nil {
 		k.Time = *time
@@ -71,7 +72,8 @@ func (p *parser) kinetics(e tree.Entry) *Kinetics {
 	if p.refusals == before && !f.partial && len(k.Steps) == 0 {
 		p.fault(e.Key.Pos, "kinetics has no steps", "add steps: {A -> B: k1, B ->: k2}")
 	}
-	if p.refusals == before && !f.partial && len(k.Initial) == 0 && !slices.ContainsFunc(k.Steps, func(s Step) bool { return s.Reactants == nil }) {
+	if p.refusals == before && !f.partial && len(k.Initial) == 0 &&
+		!slices.ContainsFunc(k.Steps, func(s Step) bool { return s.Reactants == nil }) {
 		p.fault(e.Key.Pos, "kinetics has no initial amounts, so every state would be 0", "add initial: {A: 1}")
 	}
 	return k
@@ -79,7 +81,11 @@ func (p *parser) kinetics(e tree.Entry) *Kinetics {
 
 func (p *parser) pulse(e tree.Entry, oneOfSeveral bool) (pulse Pulse) {
 	f := p.fields(e, pulseKeys)
-	pulse = Pulse{IsFWHM: f.has("fwhm"), Scale: p.expression(f.get("scale")), Backsweep: p.expression(f.get("backsweep"))}
+	pulse = Pulse{
+		IsFWHM:    f.has("fwhm"),
+		Scale:     p.expression(f.get("scale")),
+		Backsweep: p.expression(f.get("backsweep")),
+	}
 	width := "sigma"
 	if pulse.IsFWHM {
 		width = "fwhm"
@@ -95,7 +101,8 @@ func (p *parser) pulse(e tree.Entry, oneOfSeveral bool) (pulse Pulse) {
 	if oneOfSeveral && !f.has("scale") && !f.partial {
 		p.fault(e.Value.Pos, "this Gaussian has no scale", "give each Gaussian of the list one, such as scale: 1")
 	} else if !oneOfSeveral && f.has("scale") {
-		p.fault(f.get("scale").Key.Pos, "a lone Gaussian is divided by its own scale, which so has no effect", "remove scale, or scale the initial amounts")
+		p.fault(f.get("scale").Key.Pos, "a lone Gaussian is divided by its own scale, which so has no effect",
+			"remove scale, or scale the initial amounts")
 	}
 	return pulse
 }
@@ -109,7 +116,8 @@ func (p *parser) steps(e tree.Entry) []Step {
 		if !found {
 			continue
 		}
-		at, faults := utf8.RuneCountInString(before), p.refusals
+		at := utf8.RuneCountInString(before)
+		faults := p.refusals
 		left := p.species(text.Slice(0, at), forms)
 		right := p.species(text.Slice(at+utf8.RuneCountInString(arrow), utf8.RuneCountInString(text.Value)), forms)
 		steps := []Step{{Text: text, Reactants: left, Products: right}, {Text: text, Reactants: right, Products: left}}
@@ -120,11 +128,14 @@ func (p *parser) steps(e tree.Entry) []Step {
 		switch {
 		case p.refusals > faults:
 			return nil
-		case slices.EqualFunc(left, right, func(a, b Species) bool { return a.Name.Value == b.Name.Value && a.Count == b.Count }):
+		case slices.EqualFunc(left, right, func(a, b Species) bool {
+			return a.Name.Value == b.Name.Value && a.Count == b.Count
+		}):
 			p.fault(text.Pos, "this step changes nothing", forms)
 			return nil
 		case len(rates) != len(steps):
-			p.fault(text.Pos, fmt.Sprintf("%s needs %s", text.Value, []string{"one rate", "two rates"}[len(steps)-1]), forms)
+			p.fault(text.Pos, fmt.Sprintf("%s needs %s", text.Value, []string{"one rate", "two rates"}[len(steps)-1]),
+				forms)
 			return nil
 		}
 		for j := range steps {
@@ -140,7 +151,8 @@ func (p *parser) steps(e tree.Entry) []Step {
 
 // species reads one side of a step, such as "2 A + B". It may be empty.
 func (p *parser) species(side diag.Text, hint string) (all []Species) {
-	if side = trim(side); side.Value == "" {
+	side = trim(side)
+	if side.Value == "" {
 		return nil
 	}
 	from := 0
@@ -156,7 +168,8 @@ func (p *parser) species(side diag.Text, hint string) (all []Species) {
 		}
 		odd := func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune("<>-→", r) }
 		if err != nil || s.Count == 0 || s.Name.Value == "" || strings.ContainsFunc(s.Name.Value, odd) {
-			p.fault(term.Pos, fmt.Sprintf("%q is not a state, or a number and a state", term.Value), "give each step a line of its own: "+hint)
+			p.fault(term.Pos, fmt.Sprintf("%q is not a state, or a number and a state", term.Value),
+				"give each step a line of its own: "+hint)
 			return nil
 		}
 		all = append(all, s)

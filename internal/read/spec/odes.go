@@ -33,15 +33,23 @@ func (p *parser) odes(e tree.Entry) *Odes {
 	if e.Value == nil {
 		return nil
 	}
-	f, before := p.fields(e, odesKeys), p.refusals
-	o := &Odes{Pos: e.Key.Pos, From: p.expression(f.get("from")), Rates: p.definitions(f.get("rates")), Initial: p.definitions(f.get("initial"))}
+	f := p.fields(e, odesKeys)
+	before := p.refusals
+	o := &Odes{
+		Pos:     e.Key.Pos,
+		From:    p.expression(f.get("from")),
+		Rates:   p.definitions(f.get("rates")),
+		Initial: p.definitions(f.get("initial")),
+	}
 	if time := p.expression(f.get("time")); time != nil {
 		o.Time = *time
 	}
 	if given := f.get("diffusion"); given.Value != nil {
 		faults := len(p.faults)
-		if o.Diffusion = p.definitions(given); len(o.Diffusion) == 0 && len(p.faults) == faults {
-			p.fault(given.Key.Pos, "diffusion names no state", "give a state the strength of its noise, as in diffusion: {level: q}")
+		o.Diffusion = p.definitions(given)
+		if len(o.Diffusion) == 0 && len(p.faults) == faults {
+			p.fault(given.Key.Pos, "diffusion names no state",
+				"give a state the strength of its noise, as in diffusion: {level: q}")
 		}
 	}
 	p.require(e, f, "time", "time: t")
@@ -56,14 +64,16 @@ func (s Step) isFirstOrder() bool { return len(s.Reactants) == 1 && s.Reactants[
 
 // HasEquations reports whether the job has odes, or a scheme that becomes such.
 func (j *Job) HasEquations() bool {
-	return j.Odes != nil || j.Kinetics != nil && slices.ContainsFunc(j.Kinetics.Steps, func(s Step) bool { return !s.isFirstOrder() })
+	return j.Odes != nil ||
+		j.Kinetics != nil && slices.ContainsFunc(j.Kinetics.Steps, func(s Step) bool { return !s.isFirstOrder() })
 }
 
 func (p *parser) checkEquations(job *Job) {
 	p.checkDiffusion(job)
 	switch fit := &job.Fit; {
 	case fit.ShootingPos != diag.Pos{} && !job.HasEquations():
-		p.fault(fit.ShootingPos, `"shooting" needs odes, or a scheme with a step that is not of first order`, "remove it")
+		p.fault(fit.ShootingPos, `"shooting" needs odes, or a scheme with a step that is not of first order`,
+			"remove it")
 	case fit.Shooting == MultipleShooting && fit.Method == Successive:
 		p.fault(fit.ShootingPos, "a successive fit cannot use multiple shooting", "remove one of them")
 	case job.Kinetics != nil && job.Kinetics.Pulses != nil && job.HasEquations():

@@ -18,9 +18,11 @@ func (p *parser) parameters(e tree.Entry) []Parameter {
 	declare := func(names []diag.Text, settings Parameter) {
 		for _, settings.Name = range names {
 			if strings.Contains(settings.Name.Value, ":") {
-				p.fault(settings.Name.Pos, fmt.Sprintf("%q is not a name", settings.Name.Value), "a colon after a name needs a space after it")
+				p.fault(settings.Name.Pos, fmt.Sprintf("%q is not a name", settings.Name.Value),
+					"a colon after a name needs a space after it")
 			}
-			list, all = append(list, settings), append(all, settings.Name)
+			list = append(list, settings)
+			all = append(all, settings.Name)
 		}
 	}
 	for _, item := range p.items(e) {
@@ -44,7 +46,8 @@ func (p *parser) parameters(e tree.Entry) []Parameter {
 // setting would hold for both names, but with them it holds for b alone.
 func (p *parser) ambiguousComma(bare, next diag.Text) {
 	p.fault(bare.Pos, fmt.Sprintf("between braces, the settings of %q do not reach %q", next.Value, bare.Value),
-		fmt.Sprintf(`to share them, put the names in quotes, "%s, %s"; otherwise write "%[1]s: {}"`, bare.Value, next.Value))
+		fmt.Sprintf(`to share them, put the names in quotes, "%s, %s"; otherwise write "%[1]s: {}"`, bare.Value,
+			next.Value))
 }
 
 // parameter reads the settings of e, leaving the name to the caller.
@@ -84,10 +87,12 @@ func (p *parser) parameter(e tree.Entry) Parameter {
 	name := e.Key.Value
 	p.checkRandom(name, par, f)
 	if par.Fixed && !par.IsRandom() && !f.has("start") && !f.partial {
-		p.fault(f.get("fixed").Key.Pos, fmt.Sprintf("%q is fixed but has no start", name), "add start:, the value at which to hold it")
+		p.fault(f.get("fixed").Key.Pos, fmt.Sprintf("%q is fixed but has no start", name),
+			"add start:, the value at which to hold it")
 	}
 	if par.StartLevels != nil && !f.has("per") && !f.partial {
-		p.fault(start.Key.Pos, fmt.Sprintf("%q has a start for each level, but no per", name), "add per:, the column that has these levels")
+		p.fault(start.Key.Pos, fmt.Sprintf("%q has a start for each level, but no per", name),
+			"add per:, the column that has these levels")
 	}
 	if par.Linear.Or(false) && par.Log {
 		p.fault(par.Linear.Pos, fmt.Sprintf("%q cannot be linear: transform: log makes it nonlinear", name),
@@ -120,7 +125,8 @@ func (p *parser) refuseLevels(e tree.Entry, hint string) bool {
 }
 
 func (p *parser) bound(e tree.Entry) *Value[float64] {
-	if p.refuseLevels(e, `give one number for all levels, or give that level a parameter of its own: if(g == "wt", a_wt, a)`) {
+	if p.refuseLevels(e,
+		`give one number for all levels, or give that level a parameter of its own: if(g == "wt", a_wt, a)`) {
 		return nil
 	}
 	return p.constant(e)
@@ -154,16 +160,21 @@ func (p *parser) levelStarts(entries []tree.Entry) []LevelStart {
 
 // checkBounds reports whether the bounds leave room for a value.
 func (p *parser) checkBounds(name string, par Parameter) bool {
-	low, high := par.Min.Or(math.Inf(-1)), par.Max.Or(math.Inf(1))
+	low := par.Min.Or(math.Inf(-1))
+	high := par.Max.Or(math.Inf(1))
 	switch {
 	case low > high:
-		p.fault(par.Min.Pos, fmt.Sprintf("the min of %q, %g, is above its max, %g", name, low, high), "exchange the two")
+		p.fault(par.Min.Pos, fmt.Sprintf("the min of %q, %g, is above its max, %g", name, low, high),
+			"exchange the two")
 	case math.IsInf(low, 1):
-		p.fault(par.Min.Pos, fmt.Sprintf("the min of %q is infinite", name), "for no lower bound, write -inf or leave min out")
+		p.fault(par.Min.Pos, fmt.Sprintf("the min of %q is infinite", name),
+			"for no lower bound, write -inf or leave min out")
 	case math.IsInf(high, -1):
-		p.fault(par.Max.Pos, fmt.Sprintf("the max of %q is minus infinity", name), "for no upper bound, write inf or leave max out")
+		p.fault(par.Max.Pos, fmt.Sprintf("the max of %q is minus infinity", name),
+			"for no upper bound, write inf or leave max out")
 	case par.Log && high <= 0:
-		p.fault(par.Max.Pos, fmt.Sprintf("the max of %q is %g, but transform: log keeps it positive", name, high), "raise max, or remove the transform")
+		p.fault(par.Max.Pos, fmt.Sprintf("the max of %q is %g, but transform: log keeps it positive", name, high),
+			"raise max, or remove the transform")
 	default:
 		return true
 	}
@@ -175,13 +186,17 @@ func (p *parser) checkStart(name string, par Parameter, start Value[float64]) {
 	var problem, hint string
 	switch x := start.Value; {
 	case math.IsInf(x, 0) || math.IsNaN(x):
-		problem, hint = "is not a finite number", "write a rough guess at its value"
+		problem = "is not a finite number"
+		hint = "write a rough guess at its value"
 	case x < par.Min.Or(x):
-		problem, hint = fmt.Sprintf("is below its min, %g", par.Min.Value), move
+		problem = fmt.Sprintf("is below its min, %g", par.Min.Value)
+		hint = move
 	case x > par.Max.Or(x):
-		problem, hint = fmt.Sprintf("is above its max, %g", par.Max.Value), move
+		problem = fmt.Sprintf("is above its max, %g", par.Max.Value)
+		hint = move
 	case par.Log && x <= 0:
-		problem, hint = "has no logarithm", "transform: log needs a start above 0"
+		problem = "has no logarithm"
+		hint = "transform: log needs a start above 0"
 	default:
 		return
 	}

@@ -28,7 +28,8 @@ func (o Origin) Parse(source []byte) (*Job, error) {
 	job := p.job(root)
 	if len(p.faults) == 0 {
 		job.findUses(root)
-		job.Sources, job.files = l.sources, l.files
+		job.Sources = l.sources
+		job.files = l.files
 		if o.Set == nil {
 			job.files = job.files[1:]
 		}
@@ -81,7 +82,8 @@ func checkCodePage(name, text string) *diag.Error {
 		code, _, _ := strings.Cut(line, "#")
 		run := 0
 		for _, r := range code {
-			if run++; r <= unicode.MaxASCII || unicode.IsSpace(r) {
+			run++
+			if r <= unicode.MaxASCII || unicode.IsSpace(r) {
 				run = 0
 			}
 			if run > longestRun {
@@ -115,7 +117,8 @@ func (p *parser) job(root *tree.Node) *Job {
 		if root.Kind == tree.Null {
 			message = "the job is empty"
 		}
-		p.fault(root.Pos, message, `a job has lines such as "data: run.csv", "model: y ~ a + b*x" and "parameters: [a, b]"`)
+		p.fault(root.Pos, message,
+			`a job has lines such as "data: run.csv", "model: y ~ a + b*x" and "parameters: [a, b]"`)
 		return nil
 	}
 	f := p.fields(tree.Entry{Value: root}, jobKeys)
@@ -173,7 +176,8 @@ func (p *parser) checkOverrides(job *Job, f fields, start diag.Pos) {
 		usesNoise = usesNoise || d.Noise == nil || job.Noise.reaches(d.Noise) && job.Noise.Weight == nil
 		switch noise := job.NoiseOf(i); {
 		case noise.Kind == Loglik && (d.Model != nil || job.Model != nil):
-			p.fault(noise.KindPos, `"loglik" takes the place of "model"`, "remove the model; a formula that loglik needs can go under let")
+			p.fault(noise.KindPos, `"loglik" takes the place of "model"`,
+				"remove the model; a formula that loglik needs can go under let")
 		case noise.Kind == Loglik:
 		case d.Model != nil || job.Model != nil:
 		case job.Lone:
@@ -223,16 +227,19 @@ func (p *parser) lets(e tree.Entry) []Let {
 	for _, d := range p.definitions(e) {
 		let := Let{Name: d.Name, Body: d.Body}
 		if head := []rune(d.Name.Value); strings.ContainsAny(d.Name.Value, "()") {
-			open, last := slices.Index(head, '('), len(head)-1
+			open := slices.Index(head, '(')
+			last := len(head) - 1
 			if open < 1 || slices.Index(head, ')') != last || slices.Contains(head[open+1:], '(') {
-				p.fault(d.Name.Pos, fmt.Sprintf("%q is neither a name nor a function", d.Name.Value), "write name: … or name(a, b): …")
+				p.fault(d.Name.Pos, fmt.Sprintf("%q is neither a name nor a function", d.Name.Value),
+					"write name: … or name(a, b): …")
 				continue
 			}
 			let.Name = trim(d.Name.Slice(0, open))
 			let.Args = p.split(d.Name.Slice(open+1, last))
 			p.distinct(let.Args, "argument")
 		}
-		list, names = append(list, let), append(names, let.Name)
+		list = append(list, let)
+		names = append(names, let.Name)
 	}
 	p.distinct(names, "let name")
 	return list

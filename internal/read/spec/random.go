@@ -25,7 +25,8 @@ func (p *parser) checkRandom(name string, par Parameter, f fields) {
 		return
 	}
 	if !f.has("per") && !f.partial {
-		p.fault(par.Random.Pos, fmt.Sprintf("%q is random, but has no per", name), "add per:, the column over whose levels it varies")
+		p.fault(par.Random.Pos, fmt.Sprintf("%q is random, but has no per", name),
+			"add per:, the column over whose levels it varies")
 	}
 	for _, key := range []string{"start", "min", "max", "transform", "prior"} {
 		if f.has(key) && (key != "start" || !par.Fixed) {

@@ -39,7 +39,8 @@ var (
 	someExpressions = &defined{"expressions", oneOrList{anExpression}}
 	someDefinitions = &defined{"definitions", orNull{mapOf{anExpression}}}
 	aStart          = &defined{"start", anyOf{anExpression, mapOf{anExpression}}}
-	aModel          = &defined{"model", oneOrList{with{scalar("string"), `"pattern": "[~∼]"`}}}
+	anEquation      = &defined{"equation", with{scalar("string"), `"pattern": "[~∼]"`}}
+	aModel          = &defined{"model", oneOrList{anEquation}}
 	someRates       = &with{someExpressions, `"maxItems": 2`}
 	someSteps       = &with{mapOf{someRates}, `"propertyNames": {"pattern": "->|<=>|[→⇌↔]"}`}
 
@@ -47,6 +48,7 @@ var (
 	aPathOrSource  = &anyOf{aText, aSource}
 	aDataset       = &defined{"dataset", neverBoth{&datasetKeys, rivalSources}}
 	someDatasets   = &with{mapOf{anyOf{aText, aDataset}}, nonEmpty}
+	anAxis         = &defined{"axis", &axisKeys}
 	aPulse         = &defined{"pulse", neverBoth{&pulseKeys, "sigma/fwhm"}}
 	aNoise         = &defined{"noise", neverBoth{orNull{&noiseKeys}, "sigma/weight"}}
 	aParameter     = &defined{"parameter", orNull{&parameterKeys}}

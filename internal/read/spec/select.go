@@ -39,16 +39,24 @@ func (p *parser) selection(e tree.Entry) *Select {
 	}
 	before := p.refusals
 	f := p.fields(e, selectKeys)
-	s := &Select{Pos: e.Key.Pos, Method: Selection(p.choice(f.get("method"), selections)), Among: p.names(f.get("among")), Bound: p.number(f.get("bound"))}
+	s := &Select{
+		Pos:    e.Key.Pos,
+		Method: Selection(p.choice(f.get("method"), selections)),
+		Among:  p.names(f.get("among")),
+		Bound:  p.number(f.get("bound")),
+	}
 	p.require(e, f, "method", "method: stepwise, or method: lasso")
 	p.require(e, f, "among", "among: [b1, b2], the parameters that may be left out")
 	p.distinct(s.Among, "parameter")
 	switch {
 	case p.refusals > before || f.partial:
 	case len(s.Among) == 0:
-		p.fault(s.Pos, "select has no parameters to choose among", "list those that may be left out, as in among: [b1, b2]")
+		p.fault(s.Pos, "select has no parameters to choose among",
+			"list those that may be left out, as in among: [b1, b2]")
 	case s.Method == Lasso && s.Bound == nil:
-		p.fault(s.Pos, `the lasso needs "bound"`, "add bound: 10, the most that the sizes of the parameters may add up to; the report has the path for all bounds")
+		p.fault(s.Pos, `the lasso needs "bound"`,
+			"add bound: 10, the most that the sizes of the parameters may add up to; "+
+				"the report has the path for all bounds")
 	case s.Method == Lasso && s.Bound.Value < 0:
 		p.fault(s.Bound.Pos, "the bound is negative", "it limits a sum of sizes, so give 0 or more")
 	case s.Method == Lasso && math.IsInf(s.Bound.Value, 1):

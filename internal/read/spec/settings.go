@@ -31,13 +31,15 @@ func (p *parser) fit(e tree.Entry) Fit {
 		fit.ShootingPos = f.get("shooting").Value.Pos
 	}
 	if fit.Method == Successive && !f.has("over") && !f.partial {
-		p.fault(f.get("method").Value.Pos, `a successive fit needs "over"`, "name the column whose levels are taken in turn, as in over: wl")
+		p.fault(f.get("method").Value.Pos, `a successive fit needs "over"`,
+			"name the column whose levels are taken in turn, as in over: wl")
 	}
 	for _, key := range []string{"over", "order", "first"} {
 		p.needs(f, key, fit.Method == Successive, "method: successive")
 	}
 	if fit.MaxIterations.Or(1) == 0 && (fit.Starts.Or(1) > 1 || fit.Method == Successive) {
-		p.fault(fit.MaxIterations.Pos, "max_iterations: 0 shows the model at its starts, so it cannot go with a search or a successive fit",
+		p.fault(fit.MaxIterations.Pos,
+			"max_iterations: 0 shows the model at its starts, so it cannot go with a search or a successive fit",
 			"remove max_iterations, or else fit.starts and fit.method")
 	}
 	if t := fit.Tolerance; t != nil && (t.Value <= 0 || t.Value >= 1) {
@@ -53,7 +55,8 @@ func (p *parser) seed(e tree.Entry) *Value[uint64] {
 	}
 	seed, err := strconv.ParseUint(t.Value, 10, 64)
 	if err != nil {
-		p.fault(t.Pos, fmt.Sprintf(`"seed" cannot be %s`, t.Value), "write a whole number that is not negative, in digits")
+		p.fault(t.Pos, fmt.Sprintf(`"seed" cannot be %s`, t.Value),
+			"write a whole number that is not negative, in digits")
 		return nil
 	}
 	return &Value[uint64]{seed, t.Pos}

@@ -38,13 +38,19 @@ func (p *parser) simulate(e tree.Entry) *Simulate {
 		return nil
 	}
 	f := p.fields(e, simulateKeys)
-	s := &Simulate{Pos: e.Key.Pos, Sigma: p.expression(f.get("sigma")), Seed: p.seed(f.get("seed")), Replicates: p.count(f.get("replicates"), 2)}
+	s := &Simulate{
+		Pos:        e.Key.Pos,
+		Sigma:      p.expression(f.get("sigma")),
+		Seed:       p.seed(f.get("seed")),
+		Replicates: p.count(f.get("replicates"), 2),
+	}
 	var names []diag.Text
 	for _, entry := range p.entries(f.get("values")) {
 		var value Parameter
 		p.start(&value, entry)
 		for _, value.Name = range p.split(entry.Key) {
-			s.Values, names = append(s.Values, value), append(names, value.Name)
+			s.Values = append(s.Values, value)
+			names = append(names, value.Name)
 		}
 		if value.Start != nil && (math.IsNaN(value.Start.Value) || math.IsInf(value.Start.Value, 0)) {
 			p.fault(value.Start.Pos, "a true value must be finite", "give a number")
@@ -55,15 +61,21 @@ func (p *parser) simulate(e tree.Entry) *Simulate {
 }
 
 func (p *parser) grid(e tree.Entry) (axes []Axis) {
-	before, cells := p.refusals, 1
+	before := p.refusals
+	cells := 1
 	for _, entry := range p.entries(e) {
-		axis, room := Axis{Name: entry.Key}, mostGridCells/cells
-		if entry.Value.Kind == tree.Mapping {
+		axis := Axis{Name: entry.Key}
+		room := mostGridCells / cells
+		switch entry.Value.Kind {
+		case tree.Mapping:
 			axis.Numbers = p.spaced(entry, room)
-		} else if entry.Value.Kind == tree.Scalar {
+		case tree.Scalar:
 			axis.Cells = []diag.Text{entry.Value.Text}
-		} else if axis.Cells = p.cells(entry); axis.Len() > room {
-			p.tooManyCells(entry.Key.Pos)
+		default:
+			axis.Cells = p.cells(entry)
+			if axis.Len() > room {
+				p.tooManyCells(entry.Key.Pos)
+			}
 		}
 		if axis.Len() == 0 && p.refusals == before {
 			p.fault(entry.Key.Pos, entry.Key.Value+" has no values", "write a list, or {from: 0, to: 10, points: 11}")
@@ -71,7 +83,8 @@ func (p *parser) grid(e tree.Entry) (axes []Axis) {
 		if p.refusals > before {
 			return nil
 		}
-		axes, cells = append(axes, axis), cells*axis.Len()
+		axes = append(axes, axis)
+		cells *= axis.Len()
 	}
 	if e.Value != nil && axes == nil && p.refusals == before {
 		p.fault(e.Key.Pos, "the grid has no axes", "add one, such as t: {from: 0, to: 10, points: 11}")
@@ -86,7 +99,9 @@ func (p *parser) tooManyCells(pos diag.Pos) {
 // spaced reads {from, to, points}, which may give at most room values.
 func (p *parser) spaced(e tree.Entry, room int) []float64 {
 	f := p.fields(e, axisKeys)
-	from, to, points := p.constant(f.get("from")), p.constant(f.get("to")), p.count(f.get("points"), 2)
+	from := p.constant(f.get("from"))
+	to := p.constant(f.get("to"))
+	points := p.count(f.get("points"), 2)
 	geometric := p.choice(f.get("spacing"), spacings) == "log"
 	for _, key := range []string{"from", "to", "points"} {
 		p.require(e, f, key, "all of from, to and points")
@@ -104,7 +119,8 @@ func (p *parser) spaced(e tree.Entry, room int) []float64 {
 		p.fault(from.Pos, "with spacing: log, from and to must be positive", "start above 0, or list the values")
 		return nil
 	}
-	values, last := make([]float64, points.Value), float64(points.Value-1)
+	values := make([]float64, points.Value)
+	last := float64(points.Value - 1)
 	for i := range values {
 		v := (from.Value*(last-float64(i)) + to.Value*float64(i)) / last
 		if geometric {
@@ -113,6 +129,7 @@ func (p *parser) spaced(e tree.Entry, room int) []float64 {
 		// Fifteen digits make 0.3 of 0.30000000000000004, so that t == 0.3 holds.
 		values[i], _ = strconv.ParseFloat(strconv.FormatFloat(v, 'g', 15, 64), 64)
 	}
-	values[0], values[len(values)-1] = from.Value, to.Value
+	values[0] = from.Value
+	values[len(values)-1] = to.Value
 	return values
 }

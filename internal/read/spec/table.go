@@ -37,7 +37,8 @@ func (p *parser) cells(e tree.Entry) []diag.Text {
 	}
 	cells := make([]diag.Text, len(n.Items))
 	for i, item := range n.Items {
-		switch cells[i] = item.Text; item.Kind {
+		cells[i] = item.Text
+		switch item.Kind {
 		case tree.List, tree.Mapping:
 			p.fault(e.Key.Pos, fmt.Sprintf("row %d of column %q is not a single value", i+1, e.Key.Value),
 				example+`; text with ": " or brackets in it needs quotes`)
@@ -45,7 +46,8 @@ func (p *parser) cells(e tree.Entry) []diag.Text {
 		case tree.Null:
 			cells[i].Value = ""
 		case tree.Scalar:
-			if word := strings.ToLower(strings.TrimLeft(item.Value, "+-")); item.Plain && (word == ".nan" || word == ".inf") {
+			word := strings.ToLower(strings.TrimLeft(item.Value, "+-"))
+			if item.Plain && (word == ".nan" || word == ".inf") {
 				cells[i].Value = strings.Replace(item.Value, ".", "", 1)
 			}
 		}
@@ -55,7 +57,8 @@ func (p *parser) cells(e tree.Entry) []diag.Text {
 
 func (p *parser) checkShape(columns []TableColumn) {
 	const commaHint = "a comma separates values, so write 0.5 and not 0,5"
-	first, allPaired := columns[0], true
+	first := columns[0]
+	allPaired := true
 	for _, c := range columns {
 		allPaired = allPaired && paired(c.Cells)
 		if len(c.Cells) == len(first.Cells) {
@@ -77,7 +80,8 @@ func (p *parser) checkShape(columns []TableColumn) {
 // paired reports whether cells are spaced as [0,5, 1,5] is.
 func paired(cells []diag.Text) bool {
 	for i := 1; i < len(cells); i++ {
-		left, right := cells[i-1], cells[i]
+		left := cells[i-1]
+		right := cells[i]
 		tight := right.Pos.Line == left.Pos.Line && right.Pos.Column == left.Pos.Column+len(left.Value)+1
 		if tight != (i%2 == 1) {
 			return false

@@ -14,7 +14,8 @@ import (
 
 // mismatch refuses the value of e, which should have been want.
 func (p *parser) mismatch(e tree.Entry, want string) {
-	n, key := e.Value, e.Key.Value
+	n := e.Value
+	key := e.Key.Value
 	const quote = "put the whole value in quotes"
 	var found, hint string
 	switch {
@@ -22,17 +23,21 @@ func (p *parser) mismatch(e tree.Entry, want string) {
 		p.refusals++
 		return
 	case n.Kind == tree.List:
-		found, hint = "YAML reads a list here", `if it is one value that begins with "[" or "- ", `+quote
+		found = "YAML reads a list here"
+		hint = `if it is one value that begins with "[" or "- ", ` + quote
 	case n.Kind == tree.Mapping:
-		found, hint = "YAML reads keys and values here", `if it is one value that has ": " or braces in it, `+quote
+		found = "YAML reads keys and values here"
+		hint = `if it is one value that has ": " or braces in it, ` + quote
 	case n.Kind == tree.Null || strings.TrimSpace(n.Value) == "":
 		p.fault(e.Key.Pos, fmt.Sprintf("%q has no value", key),
 			fmt.Sprintf("it must be %s; a value that begins with # or another symbol needs quotes", want))
 		return
 	case strings.Contains(n.Value, ":"):
-		found, hint = fmt.Sprintf("it is the text %q", n.Value), "a colon after a key needs a space after it"
+		found = fmt.Sprintf("it is the text %q", n.Value)
+		hint = "a colon after a key needs a space after it"
 	default:
-		found, hint = fmt.Sprintf("it is the text %q", n.Value), "write each key: value on an indented line of its own"
+		found = fmt.Sprintf("it is the text %q", n.Value)
+		hint = "write each key: value on an indented line of its own"
 	}
 	p.fault(n.Pos, fmt.Sprintf("%q must be %s, but %s", key, want, found), hint)
 }
@@ -126,12 +131,15 @@ func (p *parser) split(t diag.Text) []diag.Text {
 	from := 0
 	for part := range strings.SplitSeq(t.Value, ",") {
 		offset := from
-		name := trim(diag.Text{Value: part, Pos: t.At(offset), Locate: func(i int) diag.Pos { return t.At(offset + i) }})
+		name := trim(diag.Text{Value: part, Pos: t.At(offset), Locate: func(i int) diag.Pos {
+			return t.At(offset + i)
+		}})
 		switch {
 		case name.Value == "":
 			p.fault(name.Pos, "a name is missing here", "write one name on each side of a comma")
 		case strings.ContainsFunc(name.Value, unicode.IsSpace):
-			p.fault(name.Pos, fmt.Sprintf("%q is not a name", name.Value), "a name has no spaces; separate several with commas")
+			p.fault(name.Pos, fmt.Sprintf("%q is not a name", name.Value),
+				"a name has no spaces; separate several with commas")
 		default:
 			names = append(names, name)
 		}

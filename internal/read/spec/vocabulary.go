@@ -53,7 +53,7 @@ func (s section) vocabulary() vocabulary {
 
 func (v vocabulary) has(word string) bool { return slices.Contains(strings.Fields(v.words), word) }
 
-// nearest returns a hint naming the word that word is likely a slip for.
+// nearest returns a hint naming the word that word is likely a misspelling of.
 func (v vocabulary) nearest(word string) string {
 	near := diag.Nearest(word, strings.Fields(v.words))
 	if near == "" {

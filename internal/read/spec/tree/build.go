@@ -82,7 +82,8 @@ func (b *builder) alias(y *yaml.Node) *Node {
 		return b.fault(b.pos(y), fmt.Sprintf("the alias *%s stands inside its own anchor", y.Value),
 			"an alias can repeat only a value that is complete")
 	}
-	if b.aliased += target.size; b.aliased > mostAliased {
+	b.aliased += target.size
+	if b.aliased > mostAliased {
 		b.overgrown = true
 		return b.fault(b.pos(y), "the aliases up to here expand to more than a million values",
 			"use fewer aliases inside one another, and keep large tables in data files")
@@ -111,7 +112,8 @@ func (b *builder) mapping(y *yaml.Node) *Node {
 	var entries []Entry
 	firstLine := map[string]int{}
 	for i := 0; i < len(y.Content); i += 2 {
-		key, value := b.node(y.Content[i]), b.node(y.Content[i+1])
+		key := b.node(y.Content[i])
+		value := b.node(y.Content[i+1])
 		if key.Plain && value.Kind == Null && strings.HasSuffix(key.Value, ":") {
 			// In {a:, b: 1}, yaml.v3 takes the colon for part of the name.
 			key = &Node{Kind: Scalar, Text: key.Slice(0, utf8.RuneCountInString(key.Value)-1)}

@@ -30,7 +30,8 @@ func split(line string) parts {
 		content = item
 	}
 	if key, value, found := strings.Cut(content+" ", ": "); found && !strings.ContainsAny(key, "?~[{") {
-		p.hasKey, content = true, strings.TrimSuffix(value, " ")
+		p.hasKey = true
+		content = strings.TrimSuffix(value, " ")
 	}
 	p.value = strings.TrimLeft(content, " \t")
 	p.valueAt = len(line) - len(p.value)
@@ -45,11 +46,14 @@ func (s *source) explain(line int, c complaint) *diag.Error {
 	value := s.place(line, p.valueAt)
 	switch {
 	case strings.HasPrefix(text, "```"):
-		return diag.New(s.place(line, 0), "this line is a Markdown fence, not part of a job", "remove the lines that begin with ```")
+		return diag.New(s.place(line, 0), "this line is a Markdown fence, not part of a job",
+			"remove the lines that begin with ```")
 	case strings.Contains(text[:p.indent], "\t"):
-		return diag.New(s.place(line, strings.Index(text, "\t")), "YAML does not allow a tab in indentation", "indent with spaces")
+		return diag.New(s.place(line, strings.Index(text, "\t")), "YAML does not allow a tab in indentation",
+			"indent with spaces")
 	case c.mentions("escape") || c.mentions("hexdecimal"):
-		return diag.New(s.place(line, strings.Index(text, `\`)), "between double quotes, YAML takes a backslash for an escape",
+		return diag.New(s.place(line, strings.Index(text, `\`)),
+			"between double quotes, YAML takes a backslash for an escape",
 			"use single quotes, or forward slashes in a path")
 	case c.mentions("unknown anchor"):
 		return diag.New(s.place(line, strings.Index(text, "*")), "YAML takes * for an alias: "+c.problem,
@@ -66,18 +70,25 @@ func (s *source) explain(line int, c complaint) *diag.Error {
 	}
 	switch {
 	case first == '!':
-		return diag.New(value, `YAML takes "!" for the start of a tag, and a job has no tags`, quoteHint+", or write not(…)")
+		return diag.New(value, `YAML takes "!" for the start of a tag, and a job has no tags`,
+			quoteHint+", or write not(…)")
 	case first == '"' || first == '\'':
-		return diag.New(value, "YAML ends a quoted value at the closing quote, but more follows", quoteHint+" of the other kind")
-	case strings.ContainsRune("[]{}*&|>%@`,", first) || strings.HasPrefix(p.value+" ", "- ") || strings.HasPrefix(p.value, "? "):
-		return diag.New(value, fmt.Sprintf("YAML gives %q a meaning of its own at the start of a value", string(first)), quoteHint)
+		return diag.New(value, "YAML ends a quoted value at the closing quote, but more follows",
+			quoteHint+" of the other kind")
+	case strings.ContainsRune("[]{}*&|>%@`,", first) || strings.HasPrefix(p.value+" ", "- ") ||
+		strings.HasPrefix(p.value, "? "):
+		return diag.New(value, fmt.Sprintf("YAML gives %q a meaning of its own at the start of a value", string(first)),
+			quoteHint)
 	case c.mentions("mapping values"):
 		if strings.Contains(p.value, "?") {
-			return diag.New(s.colon(line, p), "YAML takes the colon of this condition for that of a key", quoteHint+", or write if(condition, a, b)")
+			return diag.New(s.colon(line, p), "YAML takes the colon of this condition for that of a key",
+				quoteHint+", or write if(condition, a, b)")
 		}
-		return diag.New(s.colon(line, p), "YAML takes this colon for that of a second key", quoteHint+"; or, if it is a key, give it a line of its own")
+		return diag.New(s.colon(line, p), "YAML takes this colon for that of a second key",
+			quoteHint+"; or, if it is a key, give it a line of its own")
 	}
-	return diag.New(s.place(line, p.indent), "YAML cannot read this line: "+c.problem, "check its indentation; if it holds an expression, "+quoteHint)
+	return diag.New(s.place(line, p.indent), "YAML cannot read this line: "+c.problem,
+		"check its indentation; if it holds an expression, "+quoteHint)
 }
 
 // colon finds the colon that YAML saw in the value.
@@ -85,12 +96,13 @@ func (s *source) colon(line int, p parts) diag.Pos {
 	return s.place(line, p.valueAt+max(0, strings.Index(p.value+" ", ": ")))
 }
 
-// misaligned finds a line that is sound by itself but does not go with the
+// misaligned finds a line that is valid by itself but does not go with the
 // lines above it.
 func (s *source) misaligned(line int, c complaint) *diag.Error {
 	p := split(s.lines[line])
 	isItem := strings.HasPrefix(s.lines[line][p.indent:], "- ")
-	if _, err := decode(s.lines[line]); err != nil || !p.hasKey && !isItem || p.hasKey && p.valueAt-p.indent <= 2 && p.value != "" {
+	if _, err := decode(s.lines[line]); err != nil || !p.hasKey && !isItem ||
+		p.hasKey && p.valueAt-p.indent <= 2 && p.value != "" {
 		return nil
 	}
 	above := line - 1
@@ -106,5 +118,6 @@ func (s *source) misaligned(line int, c complaint) *diag.Error {
 		return diag.New(s.place(line, p.indent), "this list item does not go with the lines above it",
 			"items line up under a key of their own; if the dash is a minus sign, "+quoteHint)
 	}
-	return diag.New(s.place(line, p.indent), "the indentation of this line does not go with the lines above it", indentHint)
+	return diag.New(s.place(line, p.indent), "the indentation of this line does not go with the lines above it",
+		indentHint)
 }

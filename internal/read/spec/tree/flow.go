@@ -26,7 +26,8 @@ func (b *builder) cutExpression(y *yaml.Node) *Node {
 		case open > 0 && opener == nil:
 			opener = member
 		case open < 0 && opener != nil:
-			return b.fault(b.pos(opener), fmt.Sprintf("YAML ends %q at the comma, because it stands in braces or brackets", opener.Value),
+			return b.fault(b.pos(opener),
+				fmt.Sprintf("YAML ends %q at the comma, because it stands in braces or brackets", opener.Value),
 				"put the whole expression in quotes, or on a line of its own")
 		}
 	}
@@ -46,7 +47,8 @@ func (b *builder) strayKey(y *yaml.Node) *Node {
 				fmt.Sprintf("write %s: %s", name, value))
 		} else if i > 0 && b.splitsNumber(y.Content[i-1], key) {
 			whole := y.Content[i-1]
-			fault = b.fault(b.pos(whole), fmt.Sprintf("%s,%s is not a number: YAML ends the value at the comma", whole.Value, key.Value),
+			fault = b.fault(b.pos(whole),
+				fmt.Sprintf("%s,%s is not a number: YAML ends the value at the comma", whole.Value, key.Value),
 				fmt.Sprintf("numbers have a decimal point and no other separator, as in %s.%s", whole.Value, key.Value))
 		}
 	}

@@ -29,7 +29,8 @@ func newSource(name, text string) *source {
 	for i, r := range s.runes {
 		switch {
 		case r == '\n' || r == '\u0085' || r == '\u2028' || r == '\u2029':
-			s.runes[i], indent = '\n', true
+			s.runes[i] = '\n'
+			indent = true
 			s.starts = append(s.starts, i+1)
 		case unicode.Is(unicode.Zs, r) && (indent || s.runes[i-1] == ':'):
 			// Text copied from a web page has no-break spaces in these places.

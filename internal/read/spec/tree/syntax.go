@@ -38,7 +38,8 @@ func (c complaint) mentions(words string) bool { return strings.Contains(c.probl
 // syntaxFault explains why the source does not parse. The line at fault is
 // the first with which the same complaint arises.
 func (s *source) syntaxFault() *diag.Error {
-	c, tail := s.complain(len(s.lines), ""), ""
+	c := s.complain(len(s.lines), "")
+	tail := ""
 	inFlow := c.mentions("expected ',' or")
 	if inFlow || c.mentions("node content") {
 		from := c.line - 1
@@ -54,7 +55,8 @@ func (s *source) syntaxFault() *diag.Error {
 	}
 	line := sort.Search(len(s.lines)-1, func(i int) bool { return s.complain(i+1, tail) == c })
 	for _, lines := range []int{line + 1, line} {
-		if open := s.complain(lines, ""); open.mentions("unexpected end of stream") && !c.mentions("escape") && !c.mentions("hexdecimal") {
+		if open := s.complain(lines, ""); open.mentions("unexpected end of stream") && !c.mentions("escape") &&
+			!c.mentions("hexdecimal") {
 			line = max(0, min(open.line-2, line))
 			return diag.New(s.place(line, strings.IndexAny(s.lines[line], `"'`)),
 				"a quotation on this line is not closed", "end it with the same kind of quote")
@@ -101,7 +103,8 @@ scan:
 	}
 	last := open[len(open)-1]
 	return diag.New(s.pos(last), fmt.Sprintf("this %c is not closed", s.runes[last]),
-		fmt.Sprintf("add the missing %c; if this is part of an expression, put the whole of it in quotes", partner(s.runes[last])))
+		fmt.Sprintf("add the missing %c; if this is part of an expression, put the whole of it in quotes",
+			partner(s.runes[last])))
 }
 
 func partner(opening rune) rune {
