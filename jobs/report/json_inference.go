@@ -73,10 +73,10 @@ func (c *Cell) value(p place) {
 }
 
 // notes walks the member that joins them into one text.
-func (o place) notes(notes *Notes, description string) {
+func (p place) notes(notes *Notes, description string) {
 	joined := notes.String()
-	o.optionalText("note", &joined, description)
-	if o.in == nil {
+	p.optionalText("note", &joined, description)
+	if p.in == nil {
 		return
 	}
 	*notes = nil

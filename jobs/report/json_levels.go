@@ -13,20 +13,20 @@ type rows struct {
 }
 
 // levels walks the members that give an object its rows, of which so many are to be written.
-func (o place) levels(per *[]string, levels *[]Labels, count int) rows {
-	o.optional("per", len(*per) > 0, "The columns over whose levels the numbers vary. With it, each is a list.").
+func (p place) levels(per *[]string, levels *[]Labels, count int) rows {
+	p.optional("per", len(*per) > 0, "The columns over whose levels the numbers vary. With it, each is a list.").
 		texts(per)
 	listed := len(*per) > 0
-	p := o.optional("levels", listed, "A label for each level or, with several columns, a list of labels.").
+	labels := p.optional("levels", listed, "A label for each level or, with several columns, a list of labels.").
 		as(levelsSchema)
 	if !listed {
 		return rows{count: 1}
 	}
-	if p.in != nil {
+	if labels.in != nil {
 		*levels = make([]Labels, len(*per))
 	}
-	count = p.need(true).length(count)
-	p.array(count, func(row int, p place) {
+	count = labels.need(true).length(count)
+	labels.array(count, func(row int, p place) {
 		if len(*levels) == 1 {
 			(*levels)[0].label(row, p)
 			return
@@ -133,8 +133,8 @@ func (s *Spectra) fields(o place) {
 
 // table walks a member that is left out if it has no columns. It gives the levels once
 // and no intervals, to keep the report short.
-func (o place) table(key string, t *Table) {
-	o.optional(key, len(t.Columns) > 0, "").object(func(o place) {
+func (p place) table(key string, t *Table) {
+	p.optional(key, len(t.Columns) > 0, "").object(func(o place) {
 		o.define("table")
 		count := 0
 		if len(t.Columns) > 0 {

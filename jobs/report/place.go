@@ -24,31 +24,31 @@ type place struct {
 func reading(n node) place { return place{in: &object{node: n}} }
 
 // optional returns a member of an object, which is written only if it is set.
-func (o place) optional(key string, set bool, description string) place {
+func (p place) optional(key string, set bool, description string) place {
 	switch {
-	case o.out != nil && set:
-		o.out.plainKey(key)
-		return o
-	case o.in != nil:
-		return reading(o.in.get(key))
-	case o.schema != nil:
+	case p.out != nil && set:
+		p.out.plainKey(key)
+		return p
+	case p.in != nil:
+		return reading(p.in.get(key))
+	case p.schema != nil:
 		property := schema.Property{Key: key, Description: description, Value: new(schema.Node)}
-		o.schema.Properties = append(o.schema.Properties, property)
+		p.schema.Properties = append(p.schema.Properties, property)
 		return place{schema: property.Value}
 	}
 	return place{}
 }
 
 // always returns a member that is always written, but that [Load] can do without.
-func (o place) always(key, description string) place {
-	if o.schema != nil {
-		o.schema.Required = append(o.schema.Required, key)
+func (p place) always(key, description string) place {
+	if p.schema != nil {
+		p.schema.Required = append(p.schema.Required, key)
 	}
-	return o.optional(key, true, description)
+	return p.optional(key, true, description)
 }
 
 // needed returns a member without which [Load] refuses the report.
-func (o place) needed(key, description string) place { return o.always(key, description).need(true) }
+func (p place) needed(key, description string) place { return p.always(key, description).need(true) }
 
 // need makes [Load] refuse a report that lacks the value, if the condition holds.
 func (p place) need(condition bool) place {
@@ -75,11 +75,11 @@ func (p place) length(written int) int {
 }
 
 // group reports whether to walk some members that are left out together, of which key is one.
-func (o place) group(key string, set bool) bool {
-	if o.in != nil {
-		return o.in.get(key).present()
+func (p place) group(key string, set bool) bool {
+	if p.in != nil {
+		return p.in.get(key).present()
 	}
-	return set || o.schema != nil
+	return set || p.schema != nil
 }
 
 // with adds rules to the value's schema.
@@ -100,9 +100,9 @@ func (p place) as(n *schema.Node) place {
 }
 
 // define names the schema of an object that stands in several places.
-func (o place) define(name string) {
-	if o.schema != nil {
-		o.schema.Name = name
+func (p place) define(name string) {
+	if p.schema != nil {
+		p.schema.Name = name
 	}
 }
 
@@ -126,9 +126,9 @@ func (p place) number(x *float64) {
 }
 
 // optionalNumber walks a member that is left out if it is nil.
-func (o place) optionalNumber(key string, x **float64, description string) {
-	if p := o.optional(key, *x != nil, description); has(p, x) {
-		p.number(*x)
+func (p place) optionalNumber(key string, x **float64, description string) {
+	if member := p.optional(key, *x != nil, description); has(member, x) {
+		member.number(*x)
 	}
 }
 
@@ -166,8 +166,8 @@ func (p place) text(s *string) {
 }
 
 // optionalText walks a member that is left out if it is empty.
-func (o place) optionalText(key string, s *string, description string) {
-	o.optional(key, *s != "", description).text(s)
+func (p place) optionalText(key string, s *string, description string) {
+	p.optional(key, *s != "", description).text(s)
 }
 
 // oneOf walks a text that is one of the words.
