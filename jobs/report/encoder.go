@@ -21,8 +21,8 @@ type encoder struct {
 	empty bool
 }
 
-// indentation has two spaces for each of 16 levels. The layout of a report nests 10 deep.
-const indentation = "                                "
+// lineBreak is followed by two spaces for each of 16 levels, which is deeper than a report nests.
+const lineBreak = "\n                                "
 
 func newEncoder(w io.Writer) *encoder {
 	return &encoder{out: bufio.NewWriterSize(w, 32<<10)}
@@ -39,8 +39,7 @@ func (e *encoder) newline() {
 		_, _ = e.out.Write(e.pending)
 		e.pending = e.pending[:0]
 	}
-	e.pending = append(e.pending, '\n')
-	e.pending = append(e.pending, indentation[:2*e.depth]...)
+	e.pending = append(e.pending, lineBreak[:1+2*e.depth]...)
 }
 
 // item starts a member of a list.
@@ -63,7 +62,7 @@ func (e *encoder) key(name string) *encoder {
 // plainKey is like key, for a name that needs no escapes.
 func (e *encoder) plainKey(name string) {
 	e.item()
-	e.pending = append(append(append(e.pending, '"'), name...), `": `...)
+	e.pending = append(append(append(e.pending, '"'), name...), '"', ':', ' ')
 }
 
 // open starts a list or an object.
@@ -106,10 +105,13 @@ func (e *encoder) text(s string) {
 	e.pending = append(e.pending, quoted...)
 }
 
+// escaped marks the printable characters that encoding/json escapes.
+var escaped = [256]bool{'"': true, '\\': true, '<': true, '>': true, '&': true}
+
 // plain reports whether encoding/json would leave s as it is.
 func plain(s string) bool {
 	for i := range len(s) {
-		if c := s[i]; c < ' ' || c > '~' || c == '"' || c == '\\' || c == '<' || c == '>' || c == '&' {
+		if c := s[i]; c < ' ' || c > '~' || escaped[c] {
 			return false
 		}
 	}
