@@ -21,7 +21,7 @@ type Kinetics struct {
 	Spectra    []Spectra
 	// Dispersion has a column for the centre of each Gaussian of the response.
 	Dispersion Table
-	// Notes say in sentences why something is absent, and what looks like a slip.
+	// Notes say in sentences why something is absent, and what looks like a mistake.
 	Notes []string
 }
 
@@ -64,73 +64,18 @@ type Column struct {
 	Estimates []Estimate
 }
 
-func (e *encoder) kinetics(list []Kinetics) {
-	e.object(func() {
-		for _, k := range list {
-			e.key(k.Dataset).object(func() {
-				e.optionalTable("lifetimes", k.Lifetimes)
-				e.optionalTable("amplitudes", k.Amplitudes)
-				if len(k.Spectra) > 0 {
-					e.key("spectra").spectra(k.Spectra)
-				}
-				e.optionalTable("dispersion", k.Dispersion)
-				e.key("notes").texts(k.Notes)
-			})
-		}
-	})
-}
-
-func (e *encoder) spectra(list []Spectra) {
-	e.object(func() {
-		for _, s := range list {
-			e.key(s.Response).object(func() {
-				e.key("kind").text(string(s.Kind))
-				e.optionalTable("states", s.States)
-				e.optionalTable("decays", s.Decays)
-			})
-		}
-	})
-}
-
-// optionalTable gives the levels once and no intervals, to keep the report short.
-func (e *encoder) optionalTable(name string, t Table) {
-	if len(t.Columns) == 0 {
-		return
-	}
-	rows := len(t.Columns[0].Estimates)
-	field := func(name string, write func(i int)) {
-		if e.key(name); len(t.Per) > 0 {
-			e.list(rows, write)
-		} else {
-			write(0)
-		}
-	}
-	e.key(name).object(func() {
-		if len(t.Per) > 0 {
-			e.key("per").texts(t.Per)
-			field("levels", func(i int) { e.level(t.Levels, i) })
-		}
-		e.key("columns").object(func() {
-			for _, c := range t.Columns {
-				e.key(c.Name).object(func() {
-					field("value", func(i int) { e.number(c.Estimates[i].Value) })
-					field("stderr", func(i int) { e.number(c.Estimates[i].Stderr) })
-				})
-			}
-		})
-	})
-}
-
 // lifetimeRows returns the summary's lifetimes, once if all datasets share them.
 func (r *Report) lifetimeRows() []row {
 	var sections [][]row
 	var datasets []string
 	for _, k := range r.Kinetics {
 		if rows := r.section("Lifetime", k.lifetimes()); rows != nil {
-			sections, datasets = append(sections, rows), append(datasets, k.Dataset)
+			sections = append(sections, rows)
+			datasets = append(datasets, k.Dataset)
 		}
 	}
-	if len(sections) > 0 && !slices.ContainsFunc(sections, func(rows []row) bool { return !slices.Equal(rows, sections[0]) }) {
+	if len(sections) > 0 &&
+		!slices.ContainsFunc(sections, func(rows []row) bool { return !slices.Equal(rows, sections[0]) }) {
 		return sections[0]
 	}
 	for i, rows := range sections {
@@ -157,9 +102,11 @@ func (k Kinetics) lifetimes() (quantities []Quantity) {
 			}
 			at := slices.IndexFunc(quantities, func(q Quantity) bool { return q.Name == name })
 			if at < 0 {
-				at, quantities = len(quantities), append(quantities, Quantity{Name: name, Per: t.Per[:last], Levels: make([]Labels, last)})
+				at = len(quantities)
+				quantities = append(quantities, Quantity{Name: name, Per: t.Per[:last], Levels: make([]Labels, last)})
 			}
-			q, e := &quantities[at], c.Estimates[i]
+			q := &quantities[at]
+			e := c.Estimates[i]
 			if !(e.Stderr > 0) { // computed from given rates, so its last digits are rounding
 				e.Value, _ = strconv.ParseFloat(strconv.FormatFloat(e.Value, 'g', 6, 64), 64)
 			}

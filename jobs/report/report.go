@@ -5,6 +5,9 @@
 // parameter, is NaN or infinite here and null in JSON. A statistic that does
 // not apply to the fit is a nil pointer, and is left out. Lists keep the order
 // of the job.
+//
+// [Report.WriteJSON] writes a report and [Load] reads one back. Both follow one statement of
+// the layout, from which its JSON Schema is made too. [Compare] sets several fits side by side.
 package report
 
 // Version is the version of the JSON layout.
@@ -65,22 +68,6 @@ const (
 	// NotConverged reports hold the best point reached.
 	NotConverged Status = "not_converged"
 )
-
-// Statistics describes the fit as a whole.
-type Statistics struct {
-	Observations int
-	// Parameters is the rank of the full Jacobian.
-	Parameters int
-	DOF        int
-	// RSS is weighted, and Objective is what was minimised.
-	RSS, Objective float64
-	// Sigma is √(RSS/DOF).
-	Sigma                   float64
-	LogLikelihood, AIC, BIC float64
-	Chi2, Chi2P, RSquared   *float64
-	// Dispersion is Pearson's, and Determinant that of the residuals' cross products.
-	Deviance, Dispersion, Determinant *float64
-}
 
 // Quantity is a parameter or a derived value.
 type Quantity struct {

@@ -8,12 +8,19 @@ import (
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
-// statistics names those that an expectation may call, as in sigma().
-var statistics = []string{"observations", "parameters", "dof", "rss", "objective", "sigma", "log_likelihood", "aic", "bic", "chi2", "chi2_p", "r_squared",
-	"deviance", "dispersion", "determinant"}
+// isStatistic reports whether an expectation may call the name, as in sigma().
+func isStatistic(name string) bool {
+	for key := range new(report.Statistics).All() {
+		if key == name {
+			return true
+		}
+	}
+	return false
+}
 
 // Reading is something that only a finished fit has: a statistic or, if Of is set,
 // the standard error of that.
@@ -38,21 +45,25 @@ func (m *Model) reading(function string, args []*symbolic.Node) (*symbolic.Node,
 	r := &Reading{Statistic: function, Variable: m.Graph.Var(function + "()")}
 	switch {
 	case function == "stderr" && len(args) == 1:
-		if slices.ContainsFunc(symbolic.Vars(m.inlined(args[0])), func(v *symbolic.Node) bool { return m.readingOf(v) != nil }) {
+		isReading := func(v *symbolic.Node) bool { return m.readingOf(v) != nil }
+		if slices.ContainsFunc(symbolic.Vars(m.inlined(args[0])), isReading) {
 			return refuse("a statistic or a standard error has no standard error", "write stderr(NAME)")
 		}
-		r = &Reading{Of: &Derived{Node: args[0]}, Variable: m.Graph.Var(fmt.Sprintf("stderr(%s) %d", args[0], len(m.readings)))}
+		r = &Reading{
+			Of:       &Derived{Node: args[0]},
+			Variable: m.Graph.Var(fmt.Sprintf("stderr(%s) %d", args[0], len(m.readings))),
+		}
 	case function == "stderr":
 		return refuse("stderr takes one argument", "write stderr(NAME)")
-	case !slices.Contains(statistics, function):
+	case !isStatistic(function):
 		return nil, false, nil
 	case len(args) > 0:
 		return refuse(function+" takes no arguments", "write "+function+"()")
 	case (function == "chi2" || function == "chi2_p") && !m.KnownSigma:
 		return refuse("there is no "+function+" without noise.sigma", "use rss() or sigma()")
-	case function == "deviance" && !m.Noise.IsFamily() && m.Noise != noise.Quasi,
-		function == "dispersion" && m.Noise != noise.Gamma && m.Noise != noise.Quasi,
-		function == "determinant" && m.Noise != noise.Correlated:
+	case function == "deviance" && !m.Noise.Has(noise.MeanVariance),
+		function == "dispersion" && !m.Noise.Has(noise.Dispersed),
+		function == "determinant" && !m.Noise.Has(noise.Covarying):
 		return refuse("this noise model has no "+function, "use objective() or sigma()")
 	}
 	m.readings = append(m.readings, r)
@@ -67,7 +78,7 @@ func (m *Model) resolveExpectations(derived map[string]*symbolic.Node) {
 		hint := names.Hint
 		names.Function = m.reading
 		names.Hint = func(name string) string {
-			if slices.Contains(statistics, name) {
+			if isStatistic(name) {
 				return "a statistic is written as a function: " + name + "()"
 			}
 			return hint(name)
@@ -80,7 +91,8 @@ func (m *Model) resolveExpectations(derived map[string]*symbolic.Node) {
 			continue
 		}
 		if !isCondition(n) {
-			m.faults.Add(text.Pos, "an expectation must be a condition", "compare it with something, as in abs(k - 0.5) < 3*stderr(k)")
+			m.faults.Add(text.Pos, "an expectation must be a condition",
+				"compare it with something, as in abs(k - 0.5) < 3*stderr(k)")
 		}
 		for _, a := range m.Aggregates[aggregates:] {
 			a.Of.Name = text
@@ -122,13 +134,18 @@ func (m *Model) Compared(e *Derived) (sides []*Derived) {
 	}
 	for _, a := range m.Aggregates {
 		if names[a.Variable] == nil {
-			names[a.Variable] = m.Graph.Var(map[bool]string{false: "sum(", true: "mean("}[a.Mean] + spell(a.Of.Node) + ")")
+			function := "sum"
+			if a.Mean {
+				function = "mean"
+			}
+			names[a.Variable] = m.Graph.Var(function + "(" + spell(a.Of.Node) + ")")
 		}
 	}
 	var visit func(*symbolic.Node)
 	visit = func(n *symbolic.Node) {
 		switch {
-		case n.Op() == symbolic.Const, m.textual[n.Name()], slices.ContainsFunc(sides, func(side *Derived) bool { return side.Node == n }):
+		case n.Op() == symbolic.Const, m.textual[n.Name()],
+			slices.ContainsFunc(sides, func(side *Derived) bool { return side.Node == n }):
 		case isCondition(n):
 			for _, operand := range n.Operands() {
 				visit(operand)
@@ -143,7 +160,8 @@ func (m *Model) Compared(e *Derived) (sides []*Derived) {
 
 func (z *Lineariser) reading(r *Reading, d *Derived, level int) (l Linearised) {
 	if r.Of != nil {
-		if level = d.Grouping.Within(level, r.Of.Grouping); level < 0 {
+		level = d.Grouping.Within(level, r.Of.Grouping)
+		if level < 0 {
 			return Linearised{Value: math.NaN(), Unused: true}
 		}
 	}

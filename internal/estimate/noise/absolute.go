@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/numeric/bordered"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -37,7 +37,7 @@ type absolute struct {
 
 func (l *absolute) cost() (sum float64) {
 	for i := range l.y {
-		sum += bordered.Hypot(l.residual(i), l.smoothing)
+		sum += kernel.Hypot(l.residual(i), l.smoothing)
 	}
 	return sum
 }
@@ -77,7 +77,7 @@ func (l *absolute) anchor(_ context.Context, stiffness float64) (*solver.Problem
 	}
 	for i, m := range l.multipliers {
 		r := l.residual(i)
-		size := bordered.Hypot(r, l.smoothing)
+		size := kernel.Hypot(r, l.smoothing)
 		dual := max(-1, min(l.slopes[i]+l.curvatures[i]*(r-l.anchored[i]), 1))
 		slope := r / size
 		curvature := max(1-dual*slope, min(flattest*stiffness, 1)) * max(1, flattest*stiffness) / size

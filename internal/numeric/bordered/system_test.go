@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats/scalar"
 
 	"github.com/fitscript/fitscript/internal/numeric/bordered"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 func TestGain(t *testing.T) {
@@ -148,7 +149,7 @@ func TestNoRows(t *testing.T) {
 
 func TestHypot(t *testing.T) {
 	for _, scale := range []float64{0, 1e-300, 1e-160, 1e-145, 1, 1e145, 1e160, 1e300} {
-		if got := bordered.Hypot(3*scale, -4*scale); !scalar.EqualWithinULP(got, 5*scale, 2) {
+		if got := kernel.Hypot(3*scale, -4*scale); !scalar.EqualWithinULP(got, 5*scale, 2) {
 			t.Errorf("got %v, want %v", got, 5*scale)
 		}
 	}

@@ -17,9 +17,6 @@ func (t trapezoid) row(j int) []float64 { return t.a[j*t.width:][:t.width] }
 
 func (t trapezoid) diagonal(j int) float64 { return t.a[j*t.width+j] }
 
-// Hypot is [kernel.Hypot].
-func Hypot(a, b float64) float64 { return kernel.Hypot(a, b) }
-
 // absorb rotates a row, which is 0 before column from, into t. It reports
 // whether anything is left in the row beyond t's own columns.
 func (t trapezoid) absorb(row []float64, from int) bool {

@@ -21,13 +21,16 @@ func eachFiles(r *report.Report) []folder.File {
 // manyLevels names the quantities that have, over all fits, too many levels for a column each.
 func manyLevels(r *report.Report) map[string]bool {
 	const mostLevels = 8
-	long, seen, counts := map[string]bool{}, map[string]bool{}, map[string]int{}
+	long := map[string]bool{}
+	seen := map[string]bool{}
+	counts := map[string]int{}
 	for _, f := range made(r) {
 		for _, q := range slices.Concat(f.Report.Parameters, f.Report.Deviations(), f.Report.Derived) {
 			for i := 0; i < len(q.Estimates) && !long[q.Name]; i++ {
 				if name := q.NameAt(i); !seen[name] {
 					seen[name] = true
-					if counts[q.Name]++; counts[q.Name] > mostLevels {
+					counts[q.Name]++
+					if counts[q.Name] > mostLevels {
 						long[q.Name] = true
 					}
 				}
@@ -41,12 +44,13 @@ func manyLevels(r *report.Report) map[string]bool {
 // which fit comes first.
 func (s *sheet) each(r *report.Report, long map[string]bool) {
 	for row, f := range r.Fits {
-		if s.text(own("name"), row, f.Name); f.Report == nil {
+		s.text(own("name"), row, f.Name)
+		if f.Report == nil {
 			s.text(own("status"), row, "failed")
 			continue
 		}
 		s.text(own("status"), row, string(f.Report.Status))
-		s.statistics(row, f.Report.Statistics)
+		s.statistics(row, &f.Report.Statistics)
 	}
 	for row, f := range r.Fits {
 		if f.Report == nil {
@@ -54,7 +58,8 @@ func (s *sheet) each(r *report.Report, long map[string]bool) {
 		}
 		for _, q := range slices.Concat(f.Report.Parameters, f.Report.Deviations(), f.Report.Derived) {
 			for i := 0; i < len(q.Estimates) && !long[q.Name]; i++ {
-				name, e := q.NameAt(i), q.Estimates[i]
+				name := q.NameAt(i)
+				e := q.Estimates[i]
 				s.number(heading{name: name}, row, e.Value)
 				s.uncertainty(name, row, e.Stderr, e.Interval)
 			}
@@ -66,17 +71,11 @@ func (s *sheet) each(r *report.Report, long map[string]bool) {
 	}
 }
 
-func (s *sheet) statistics(row int, of report.Statistics) {
-	values := []*float64{
-		new(float64(of.Observations)), new(float64(of.Parameters)), new(float64(of.DOF)), &of.RSS, &of.Sigma, &of.LogLikelihood, &of.AIC, &of.BIC,
-		of.Chi2, of.Chi2P, of.Deviance, of.Dispersion, of.Determinant, of.RSquared,
-	}
-	for i, name := range []string{
-		"observations", "parameters", "dof", "rss", "sigma", "log_likelihood", "aic", "bic",
-		"chi2", "chi2_p", "deviance", "dispersion", "determinant", "r_squared",
-	} {
-		if values[i] != nil {
-			s.number(own(name), row, *values[i])
+// statistics fills in those that apply to the fit, but for the objective.
+func (s *sheet) statistics(row int, of *report.Statistics) {
+	for key, value := range of.All() {
+		if value != nil && key != "objective" {
+			s.number(own(key), row, *value)
 		}
 	}
 }
