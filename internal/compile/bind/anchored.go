@@ -19,24 +19,34 @@ import (
 // It starts from those values.
 func (m *Model) Anchored(nodes []shooting.Nodes, values []float64) *Model {
 	a := *m
-	a.byNode, a.gradients, a.pilots = maps.Clone(m.byNode), make(map[*symbolic.Node]*gradient), nil
-	a.datasets, a.Responses, a.Conditions = nil, nil, slices.Clip(m.Conditions)
+	a.byNode = maps.Clone(m.byNode)
+	a.gradients = make(map[*symbolic.Node]*gradient)
+	a.pilots = nil
+	a.datasets = nil
+	a.Responses = nil
+	a.Conditions = slices.Clip(m.Conditions)
 	a.Start = slices.Clone(values)
 	a.iterateInputs()
 	for _, old := range m.datasets {
-		ds, with := *old, make(map[*symbolic.Node]*symbolic.Node)
+		ds := *old
+		with := make(map[*symbolic.Node]*symbolic.Node)
 		if slices.ContainsFunc(old.responses, func(r *Response) bool { return r.equations != nil }) {
 			k := *old.kinetics
-			k.States, ds.kinetics = a.anchor(old, nodes), &k
+			k.States = a.anchor(old, nodes)
+			ds.kinetics = &k
 			for j, state := range old.kinetics.States {
-				with[m.Graph.Var(m.States[j])], with[state] = k.States[j], k.States[j]
+				with[m.Graph.Var(m.States[j])] = k.States[j]
+				with[state] = k.States[j]
 			}
 		}
 		ds.responses = nil
 		for _, r := range old.responses {
 			own := *r
-			if own.dataset, own.Kinetics = &ds, ds.kinetics; r.equations != nil {
-				own.Formula, own.anchored = m.Graph.Substitute(m.Outline(r), with), true
+			own.dataset = &ds
+			own.Kinetics = ds.kinetics
+			if r.equations != nil {
+				own.Formula = m.Graph.Substitute(m.Outline(r), with)
+				own.anchored = true
 			}
 			if r.spread != nil {
 				with[r.Formula] = own.Formula
@@ -44,30 +54,38 @@ func (m *Model) Anchored(nodes []shooting.Nodes, values []float64) *Model {
 			}
 			ds.responses = append(ds.responses, &own)
 		}
-		a.datasets, a.Responses = append(a.datasets, &ds), append(a.Responses, ds.responses...)
+		a.datasets = append(a.datasets, &ds)
+		a.Responses = append(a.Responses, ds.responses...)
 	}
 	return &a
 }
 
 // iterateInputs gives up projecting what only a closed form is linear in.
 func (m *Model) iterateInputs() {
-	m.Parameters, m.byName = slices.Clone(m.Parameters), maps.Clone(m.byName)
+	m.Parameters = slices.Clone(m.Parameters)
+	m.byName = maps.Clone(m.byName)
 	for i, p := range m.Parameters {
 		if p.linearIfPlain && slices.ContainsFunc(m.Trajectories, func(t *Trajectory) bool { return slices.Contains(t.Inputs, p.Node) }) {
 			own := *p
-			own.IsLinear, own.linearIfPlain = false, false
-			m.Parameters[i], m.byNode[p.Node], m.byName[p.Node.Name()] = &own, &own, &own
+			own.IsLinear = false
+			own.linearIfPlain = false
+			m.Parameters[i] = &own
+			m.byNode[p.Node] = &own
+			m.byName[p.Node.Name()] = &own
 		}
 	}
 }
 
 // anchor adds the anchors and the constraints of a dataset's trajectories, and returns its states.
 func (m *Model) anchor(ds *dataset, nodes []shooting.Nodes) []*symbolic.Node {
-	e, g := ds.kinetics.Equations, m.Graph
-	source, levels := &shooting.Anchored{System: e.System}, m.trajectoryLevels(ds)
+	e := ds.kinetics.Equations
+	g := m.Graph
+	source := &shooting.Anchored{System: e.System}
+	levels := m.trajectoryLevels(ds)
 	var anchors [][]float64
 	number := m.hiddenParameter("the trajectory in "+ds.name, levels)
-	number.Fixed, number.Values = true, make([]float64, levels.Len())
+	number.Fixed = true
+	number.Values = make([]float64, levels.Len())
 	for i, t := range m.Trajectories {
 		if t.Equations != e {
 			continue
@@ -81,7 +99,9 @@ func (m *Model) anchor(ds *dataset, nodes []shooting.Nodes) []*symbolic.Node {
 	family.Inputs = slices.Clone(e.Inputs[:e.Free])
 	for j := range e.States {
 		p := m.hiddenParameter(fmt.Sprint("anchor ", j+1, " in ", ds.name), levels)
-		p.First, m.anchors, family.Inputs = len(m.Start), append(m.anchors, p), append(family.Inputs, p.Node)
+		p.First = len(m.Start)
+		m.anchors = append(m.anchors, p)
+		family.Inputs = append(family.Inputs, p.Node)
 		for _, trajectory := range number.Values {
 			m.Start = append(m.Start, anchors[int(trajectory)][j])
 		}
@@ -98,7 +118,8 @@ func (m *Model) anchor(ds *dataset, nodes []shooting.Nodes) []*symbolic.Node {
 // hiddenParameter returns one that no report lists.
 func (m *Model) hiddenParameter(name string, levels *Grouping) *Parameter {
 	p := &Parameter{Parameter: &spec.Parameter{Name: diag.Text{Value: name}}, Node: m.Graph.Var(name), Grouping: levels, hidden: true}
-	if m.byNode[p.Node] = p; levels != nil {
+	m.byNode[p.Node] = p
+	if levels != nil {
 		p.per = levels.Columns
 	}
 	p.reached = slices.Repeat([]bool{true}, p.Count())
@@ -114,7 +135,8 @@ func (m *Model) trajectoryLevels(ds *dataset) *Grouping {
 			g.Columns = append(g.Columns, p.per...)
 		}
 	}
-	if g.Columns = slices.Compact(slices.Sorted(slices.Values(g.Columns))); len(g.Columns) == 0 {
+	g.Columns = slices.Compact(slices.Sorted(slices.Values(g.Columns)))
+	if len(g.Columns) == 0 {
 		return nil
 	}
 	for _, t := range m.Trajectories {
@@ -126,9 +148,11 @@ func (m *Model) trajectoryLevels(ds *dataset) *Grouping {
 			var level []float64
 			for _, c := range g.Columns {
 				v := ds.per[c].values.At(o.segment.at, o.segment.Line)
-				key, level = appendKey(key, v), append(level, v)
+				key = appendKey(key, v)
+				level = append(level, v)
 			}
-			g.index[string(key)], g.Levels = len(g.Levels), append(g.Levels, level)
+			g.index[string(key)] = len(g.Levels)
+			g.Levels = append(g.Levels, level)
 		}
 	}
 	return g

@@ -42,7 +42,8 @@ func newArranger(p *Problem, r *Response, segments []*Segment, projected func(*P
 		byCell:   r.noise.byRow != nil && r.noise.byRow.Domain == frame.AlongBoth,
 		byRows:   make(map[*Rows]*inputs), byContent: make(map[uint64][]*inputs), panelOf: make(map[string]int),
 	}
-	f, formula := a.form, m.Stable(r.Formula)
+	f := a.form
+	formula := m.Stable(r.Formula)
 	if r.moving == nil {
 		formula = m.hoist(r)
 	}
@@ -56,7 +57,8 @@ func newArranger(p *Problem, r *Response, segments []*Segment, projected func(*P
 		case r.isSteady(v) || !slices.Contains(r.moving, v) && a.isConstant(r.Frame.Eval(v)):
 			f.constants, a.constants = append(f.constants, v), append(a.constants, r.Frame.Eval(v))
 		default:
-			f.vectors, a.values = append(f.vectors, v), append(a.values, r.Frame.Eval(v))
+			f.vectors = append(f.vectors, v)
+			a.values = append(a.values, r.Frame.Eval(v))
 			a.byCell = a.byCell || r.Frame.Eval(v).Domain == frame.AlongBoth
 		}
 	}
@@ -135,7 +137,8 @@ func (a *arranger) add(s *Segment, group int) {
 	level := 0
 	for i, p := range f.parameters {
 		if p.Grouping != grouping {
-			grouping, level = p.Grouping, r.levelOf(p.Grouping, s)
+			grouping = p.Grouping
+			level = r.levelOf(p.Grouping, s)
 		}
 		trace.Parameters[i] = int32(p.First + level)
 	}
@@ -159,8 +162,11 @@ func (a *arranger) add(s *Segment, group int) {
 		a.Panels = append(a.Panels, solver.Panel{Form: &f.Form, Weights: in.weights, Uniform: true})
 		a.panels = append(a.panels, panel{form: f, response: r, vectors: in.vectors})
 	}
-	shared, own := &a.Panels[at], &a.panels[at]
-	shared.Traces, own.segments, own.constants = append(shared.Traces, trace), append(own.segments, s), append(own.constants, constants...)
+	shared := &a.Panels[at]
+	own := &a.panels[at]
+	shared.Traces = append(shared.Traces, trace)
+	own.segments = append(own.segments, s)
+	own.constants = append(own.constants, constants...)
 
 	a.key = appendInputs(a.key[:0], f.inCoefficients, trace.Parameters, constants)
 	length := len(a.key)

@@ -42,7 +42,8 @@ func (z *Lineariser) with(n *symbolic.Node, set setter) *Linearised {
 // the value of each in one of them.
 func (r *Response) Divisions(s *Segment) (columns []string, values []float64) {
 	for _, c := range r.per {
-		columns, values = append(columns, c.name), append(values, c.values.At(s.at, s.Line))
+		columns = append(columns, c.name)
+		values = append(values, c.values.At(s.at, s.Line))
 	}
 	return columns, values
 }

@@ -82,7 +82,8 @@ func (m *Model) findChains() {
 			}
 			if c == nil {
 				c = &chain{diffusion: d, system: m.newReader(systems[d], r, s), variance: -1}
-				if m.chains = append(m.chains, c); r.strays() != nil {
+				m.chains = append(m.chains, c)
+				if r.strays() != nil {
 					m.series[r.chainKey(s)] = c
 				}
 			}
@@ -120,21 +121,24 @@ func (c *chain) order() {
 	}
 	slices.SortStableFunc(all, func(a, b observation) int { return cmp.Compare(a.time, b.time) })
 	for place, o := range all {
-		c.times, *o.place = append(c.times, o.time), place
+		c.times = append(c.times, o.time)
+		*o.place = place
 	}
 }
 
 func (m *Model) listUnknowns(c *chain) {
 	var shaping []int32
 	if m.Variance != nil {
-		c.variance, shaping = m.Variance.First, append(shaping, int32(m.Variance.First))
+		c.variance = m.Variance.First
+		shaping = append(shaping, int32(m.Variance.First))
 	}
 	for _, l := range c.links {
 		for i, root := range l.fitted() {
 			for _, v := range symbolic.Vars(root) {
 				if p := m.byNode[v]; p != nil && !p.Fixed {
 					q := int32(p.First + l.levelOf(p.Grouping, l.segment))
-					if c.unknowns = append(c.unknowns, q); i > 0 {
+					c.unknowns = append(c.unknowns, q)
+					if i > 0 {
 						shaping = append(shaping, q)
 					}
 				}
@@ -156,7 +160,8 @@ func (c *chain) systemAt(values []float64) *kalman.System {
 }
 
 func (c *chain) designAt(values []float64) *kalman.Design {
-	n, unit := len(c.sd), 1.0
+	n := len(c.sd)
+	unit := 1.0
 	d := &kalman.Design{Times: c.times, Loadings: make([]float64, n*len(c.times)), SD: make([]float64, len(c.times))}
 	if c.variance >= 0 {
 		unit = math.Sqrt(values[c.variance])
@@ -167,7 +172,8 @@ func (c *chain) designAt(values []float64) *kalman.Design {
 			row := l.segment.Rows.At(i)
 			own := read(row)
 			copy(d.Loadings[place*n:], own[:n])
-			if d.SD[place] = math.Abs(unit * own[n]); l.spread == nil && l.Weighted() {
+			d.SD[place] = math.Abs(unit * own[n])
+			if l.spread == nil && l.Weighted() {
 				d.SD[place] /= l.Multiplier(row, l.segment.Line)
 			}
 		}
@@ -213,7 +219,10 @@ func (m *Model) newReader(f *formulas, r *Response, s *Segment) reader {
 
 // open returns a function of the row, whose result lasts until its next call.
 func (e *reader) open(values []float64) func(row int) []float64 {
-	space, inputs, outputs, stale := e.program.NewFrame(), make([]float64, len(e.variables)), make([]float64, e.count), true
+	space := e.program.NewFrame()
+	inputs := make([]float64, len(e.variables))
+	outputs := make([]float64, e.count)
+	stale := true
 	return func(row int) []float64 {
 		for i, column := range e.columns {
 			old := inputs[i]

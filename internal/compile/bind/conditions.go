@@ -98,7 +98,9 @@ func cutOutsideBrackets(text diag.Text, marks ...string) (parts []diag.Text, fou
 		}
 		parts = append(parts, text.Slice(from, to))
 	}
-	from, depth, quote := 0, 0, rune(0)
+	from := 0
+	depth := 0
+	quote := rune(0)
 	for i := 0; i < len(runes); i++ {
 		switch r := runes[i]; {
 		case quote != 0:
@@ -116,7 +118,9 @@ func cutOutsideBrackets(text diag.Text, marks ...string) (parts []diag.Text, fou
 			for _, mark := range marks {
 				if end := i + len([]rune(mark)); strings.HasPrefix(ahead, mark) && (!inWord(i) || !inWord(i-1) && !inWord(end)) {
 					cut(from, i)
-					found, from, i = append(found, mark), end, end-1
+					found = append(found, mark)
+					from = end
+					i = end - 1
 					break
 				}
 			}
@@ -228,7 +232,8 @@ func (p *Problem) addConditions() {
 				continue
 			}
 			own := solver.Condition{Kind: c.Kind, Parameters: listed(l)}
-			p.Conditions, p.conditions = append(p.Conditions, own), append(p.conditions, conditionLevel{c, level})
+			p.Conditions = append(p.Conditions, own)
+			p.conditions = append(p.conditions, conditionLevel{c, level})
 		}
 	}
 	p.NewConditioner = func() solver.Conditioner { return &conditioner{p, m.NewLineariser(at)} }

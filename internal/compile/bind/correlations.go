@@ -39,9 +39,11 @@ func (n *NoiseModel) addSeries() error {
 	refs := n.mean.traces()
 	for _, ds := range n.model.datasets {
 		f := seriesFinder{n, ds, make(map[*Rows]*noise.Pattern)}
-		strands, pattern := f.serialStrands(), f.serialPattern
+		strands := f.serialStrands()
+		pattern := f.serialPattern
 		if !n.Likelihood.Has(noise.Decaying) {
-			strands, pattern = f.coveredStrands(), f.coveredPattern
+			strands = f.coveredStrands()
+			pattern = f.coveredPattern
 		}
 		for _, s := range strands {
 			if len(s.segments) > mostJoined {
@@ -51,7 +53,8 @@ func (n *NoiseModel) addSeries() error {
 			series := noise.Series{Pattern: f.patterns[s.segments[0].Rows]}
 			if series.Pattern == nil || len(s.segments) > 1 {
 				var err error
-				if series.Pattern, err = pattern(s); err != nil {
+				series.Pattern, err = pattern(s)
+				if err != nil {
 					return err
 				}
 			}
@@ -122,9 +125,12 @@ func (f seriesFinder) serialStrands() (strands []strand) {
 				}
 				at, known := byKey[string(key)]
 				if !known || repeats {
-					at, byKey[string(key)], strands = len(strands), len(strands), append(strands, strand{})
+					at = len(strands)
+					byKey[string(key)] = len(strands)
+					strands = append(strands, strand{})
 				}
-				strands[at].responses, strands[at].segments = append(strands[at].responses, r), append(strands[at].segments, s)
+				strands[at].responses = append(strands[at].responses, r)
+				strands[at].segments = append(strands[at].segments, s)
 			}
 		}
 	}
@@ -132,8 +138,10 @@ func (f seriesFinder) serialStrands() (strands []strand) {
 }
 
 func (f seriesFinder) serialPattern(s strand) (*noise.Pattern, error) {
-	entries, text := s.sorted(f.position()), f.ds.noise.Argument
-	p, describe := patternOf(entries), func(e entry) string { return f.ds.frame.Describe(e.row, s.segments[0].Line) }
+	entries := s.sorted(f.position())
+	text := f.ds.noise.Argument
+	p := patternOf(entries)
+	describe := func(e entry) string { return f.ds.frame.Describe(e.row, s.segments[0].Line) }
 	for i, e := range entries {
 		switch {
 		case notFinite(e.key):
@@ -162,14 +170,18 @@ func (f seriesFinder) coveredStrands() (strands []strand) {
 	}
 	var all strand
 	for _, s := range strands {
-		all.responses, all.segments = append(all.responses, s.responses...), append(all.segments, s.segments...)
+		all.responses = append(all.responses, s.responses...)
+		all.segments = append(all.segments, s.segments...)
 	}
 	return []strand{all}
 }
 
 func (f seriesFinder) coveredPattern(s strand) (*noise.Pattern, error) {
-	whole, rows, pos := f.ds.frame.Source().Covariance, f.ds.frame.Rows, f.ds.noise.Argument.Pos
-	size, stacked := whole.SymmetricDim(), s.responses[0] != s.responses[len(s.responses)-1]
+	whole := f.ds.frame.Source().Covariance
+	rows := f.ds.frame.Rows
+	pos := f.ds.noise.Argument.Pos
+	size := whole.SymmetricDim()
+	stacked := s.responses[0] != s.responses[len(s.responses)-1]
 	entries := s.sorted(func(r *Response, row, _ int) float64 {
 		if stacked {
 			row += rows * slices.Index(f.ds.responses, r)
@@ -191,8 +203,10 @@ func (f seriesFinder) coveredPattern(s strand) (*noise.Pattern, error) {
 		}
 	}
 	var cholesky mat.Cholesky
-	p, definite := patternOf(entries), cholesky.Factorize(part)
-	if p.Factor = new(mat.TriDense); definite {
+	p := patternOf(entries)
+	definite := cholesky.Factorize(part)
+	p.Factor = new(mat.TriDense)
+	if definite {
 		cholesky.UTo(p.Factor)
 	}
 	for i := 0; i < len(entries) && definite; i++ {

@@ -153,7 +153,8 @@ func (m *Model) resolveDerived() {
 		for _, a := range m.Aggregates[first:] {
 			a.Of.Name = d.Name
 		}
-		known[name], m.Derived = n, append(m.Derived, &Derived{Name: d.Name, Node: n})
+		known[name] = n
+		m.Derived = append(m.Derived, &Derived{Name: d.Name, Node: n})
 	}
 	m.resolveConditions(scope)
 	m.addPriors()
@@ -189,7 +190,8 @@ func (m *Model) groupDerived() {
 	}
 	for _, d := range all {
 		columns := m.perColumnsOf(d.Node)
-		if d.Grouping = m.grouping(columns); d.Grouping.Len() == 0 {
+		d.Grouping = m.grouping(columns)
+		if d.Grouping.Len() == 0 {
 			m.faults.Add(d.Name.Pos, fmt.Sprintf("%s varies with %s, which no model uses together", d.Name.Value, diag.Enumerate(columns, 8)),
 				"reduce one of them with sum() or mean()")
 		}

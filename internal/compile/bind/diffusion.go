@@ -61,7 +61,8 @@ func (r *schemeReader) setDrift(o *spec.Odes, e *Equations) {
 		}
 		for j, state := range e.States {
 			coefficient := r.Graph.Derivative(rate, state)
-			if e.diffusion.drift = append(e.diffusion.drift, coefficient); slices.Contains(symbolic.Vars(coefficient), e.Time) {
+			e.diffusion.drift = append(e.diffusion.drift, coefficient)
+			if slices.Contains(symbolic.Vars(coefficient), e.Time) {
 				r.faults.Add(o.Rates[i].Body.Pos, fmt.Sprintf("in the rate of %s, what multiplies %s changes with time, which diffusion does not allow", r.States[i], r.States[j]),
 					"only terms without a state may use the time")
 			}
@@ -162,7 +163,8 @@ func (m *Model) ShapesVariance(p *Parameter) bool {
 // divideIntoSeries finds what tells series apart, once the per columns are known.
 func (m *Model) divideIntoSeries() {
 	for _, r := range m.Responses {
-		d, ds := r.strays(), r.dataset
+		d := r.strays()
+		ds := r.dataset
 		if d == nil {
 			continue
 		}
@@ -200,9 +202,11 @@ func (m *Model) IsStrength(p *Parameter) bool {
 	}
 	uses := func(n *symbolic.Node) bool { return n != nil && slices.Contains(symbolic.Vars(n), p.Node) }
 	for _, r := range m.Responses {
-		sizes, others := []*symbolic.Node{r.spread}, r.loadings
+		sizes := []*symbolic.Node{r.spread}
+		others := r.loadings
 		if d := r.strays(); d != nil {
-			sizes, others = append(sizes, d.sd...), slices.Concat(others, d.drift, r.equations.Inputs)
+			sizes = append(sizes, d.sd...)
+			others = slices.Concat(others, d.drift, r.equations.Inputs)
 		}
 		if slices.ContainsFunc(others, uses) || slices.ContainsFunc(sizes, func(n *symbolic.Node) bool { return uses(n) && !isFactor(p.Node, n) }) {
 			return false
@@ -236,7 +240,8 @@ func (m *Model) addVariance() {
 			continue
 		}
 		own := *p.Parameter
-		own.Min, p.Parameter = new(spec.Value[float64]), &own
+		own.Min = new(spec.Value[float64])
+		p.Parameter = &own
 		for q := p.First; q < p.First+p.Count(); q++ {
 			m.Start[q] = max(m.Start[q], -m.Start[q])
 		}
@@ -244,7 +249,9 @@ func (m *Model) addVariance() {
 	if !m.KnownSigma {
 		// As a variance, it keeps a slope at its bound.
 		m.Variance = m.hiddenParameter("the variance of the observations", nil)
-		m.Variance.Min, m.Variance.InNoise, m.Variance.First = new(spec.Value[float64]), true, len(m.Start)
+		m.Variance.Min = new(spec.Value[float64])
+		m.Variance.InNoise = true
+		m.Variance.First = len(m.Start)
 		m.Start = append(m.Start, 1)
 	}
 }
@@ -257,7 +264,8 @@ func (p *Probe) checkSeries(s Setting, first, second int) error {
 	}
 	asked := &Grouping{Levels: make([][]float64, 1)}
 	for _, c := range d.dividers {
-		asked.Columns, asked.Levels[0] = append(asked.Columns, c.name), append(asked.Levels[0], p.perValue(c.name, s))
+		asked.Columns = append(asked.Columns, c.name)
+		asked.Levels[0] = append(asked.Levels[0], p.perValue(c.name, s))
 	}
 	return diag.New(p.target.request.Pos, fmt.Sprintf("no series was observed at %s = %s, which %s asks for",
 		strings.Join(asked.Columns, ", "), p.target.model.LevelName(asked, 0), p.target.Describe(first, second)),

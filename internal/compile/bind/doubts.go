@@ -31,7 +31,8 @@ func unreached(k *spec.Kinetics) (mentions []diag.Text) {
 	for _, step := range k.Steps {
 		for _, s := range slices.Concat(step.Reactants, step.Products) {
 			if isEmpty(s) {
-				mentions, known[dsl.Normalize(s.Name.Value)] = append(mentions, s.Name), true
+				mentions = append(mentions, s.Name)
+				known[dsl.Normalize(s.Name.Value)] = true
 			}
 		}
 	}

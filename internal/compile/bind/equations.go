@@ -77,14 +77,16 @@ func (m *Model) stateVariables() []*symbolic.Node {
 
 // readOdes returns the rates, as expressions of the states and of the columns.
 func (r *schemeReader) readOdes(o *spec.Odes) (rates []*symbolic.Node, elapsed *symbolic.Node) {
-	if elapsed = r.k.Time; o.From != nil {
+	elapsed = r.k.Time
+	if o.From != nil {
 		elapsed = r.Graph.Sub(elapsed, r.timeless(*o.From, "from"))
 	}
 	states := r.stateVariables()
 	r.scope = r.scopeWith(r.ds, func(i int) dsl.Value { return dsl.Value{Number: states[i]} })
 	for _, rate := range o.Rates {
 		n := r.read(rate.Body)
-		if rates = append(rates, n); r.k.Clock != nil && slices.ContainsFunc(symbolic.Walk(n), r.isInstant) {
+		rates = append(rates, n)
+		if r.k.Clock != nil && slices.ContainsFunc(symbolic.Walk(n), r.isInstant) {
 			r.faults.Add(rate.Body.Pos, "this rate compares the time with ==, which holds for no length of time and so has no effect",
 				"give a dose as a short infusion, as in if(t >= 12 and t < 12.001, dose/0.001, 0)")
 		}
@@ -99,17 +101,20 @@ func (r *schemeReader) isInstant(n *symbolic.Node) bool {
 
 // massAction returns the rates that the steps of a scheme give.
 func (r *schemeReader) massAction(steps []spec.Step) (rates []*symbolic.Node) {
-	g, states := r.Graph, r.stateVariables()
+	g := r.Graph
+	states := r.stateVariables()
 	index := func(s spec.Species) int { return slices.Index(r.States, dsl.Normalize(s.Name.Value)) }
 	rates = slices.Repeat([]*symbolic.Node{g.Const(0)}, len(states))
 	for _, step := range steps {
-		speed, change := r.timeless(step.Rate, "a rate"), make([]float64, len(states))
+		speed := r.timeless(step.Rate, "a rate")
+		change := make([]float64, len(states))
 		for _, s := range step.Reactants {
 			amount := states[index(s)]
 			if s.Count != math.Trunc(s.Count) {
 				amount = g.Call("max", amount, g.Const(0)) // such a step can use its reactant up
 			}
-			speed, change[index(s)] = g.Mul(speed, g.Call("pow", amount, g.Const(s.Count))), change[index(s)]-s.Count
+			speed = g.Mul(speed, g.Call("pow", amount, g.Const(s.Count)))
+			change[index(s)] = change[index(s)] - s.Count
 		}
 		for _, s := range step.Products {
 			change[index(s)] += s.Count
@@ -151,10 +156,12 @@ func (r *schemeReader) newEquations(rates []*symbolic.Node, elapsed *symbolic.No
 		case p != nil, slices.Contains(k.steady, v):
 			constants = append(constants, v)
 		default:
-			constants, k.steady = append(constants, v), append(k.steady, v)
+			constants = append(constants, v)
+			k.steady = append(k.steady, v)
 		}
 	}
-	e.Free, e.Inputs = len(e.Inputs), append(e.Inputs, constants...)
+	e.Free = len(e.Inputs)
+	e.Inputs = append(e.Inputs, constants...)
 	return e
 }
 
@@ -169,9 +176,11 @@ func (e *Equations) staysEmpty() bool {
 
 // solveEquations sets the states' expressions.
 func (r *schemeReader) solveEquations() {
-	k, e := r.k, r.k.Equations
+	k := r.k
+	e := r.k.Equations
 	_, last := r.extent(e.Elapsed)
-	if k.Horizon = last; e.heldBefore {
+	k.Horizon = last
+	if e.heldBefore {
 		k.Horizon *= 1.25 // so that it seldom has to be extended as the parameters move
 	}
 	if !(k.Horizon > 0) {
@@ -192,7 +201,8 @@ func (r *schemeReader) solveEquations() {
 // along returns the states at any time, given them at a time that is not negative.
 func (e *Equations) along(at func(u *symbolic.Node) []*symbolic.Node) []*symbolic.Node {
 	g := e.Graph
-	before, zero := g.Less(e.Elapsed, g.Const(0)), g.Const(0)
+	before := g.Less(e.Elapsed, g.Const(0))
+	zero := g.Const(0)
 	if !e.emptyBefore && !e.heldBefore {
 		return at(g.If(before, g.Const(math.NaN()), e.Elapsed))
 	}
@@ -205,14 +215,16 @@ func (e *Equations) along(at func(u *symbolic.Node) []*symbolic.Node) []*symboli
 
 // attachEquations divides a response that observes a state by all that tells trajectories apart.
 func (m *Model) attachEquations(r *Response) {
-	e, ds := r.Kinetics.Equations, r.dataset
+	e := r.Kinetics.Equations
+	ds := r.dataset
 	if !slices.ContainsFunc(symbolic.Vars(m.Outline(r)), func(v *symbolic.Node) bool { return slices.Contains(e.States, v) }) {
 		return
 	}
 	r.equations = e
 	for _, v := range r.Kinetics.steady {
 		if ds.per[v.Name()] == nil {
-			ds.per[v.Name()], m.textual[v.Name()] = &perColumn{name: v.Name(), node: v}, ds.frame.IsText(v)
+			ds.per[v.Name()] = &perColumn{name: v.Name(), node: v}
+			m.textual[v.Name()] = ds.frame.IsText(v)
 		}
 		r.divideBy(ds.per[v.Name()])
 	}

@@ -47,7 +47,8 @@ func (e *evaluator) load(panel, trace int, values []float64) (*panel, *machine) 
 
 func (e *evaluator) Columns(dst []float64, stride, panel, from, to int, values []float64, slopes bool) {
 	p, m := e.load(panel, 0, values)
-	rows, f := to-from, p.form
+	rows := to - from
+	f := p.form
 	e.run(p, m, dst, stride, from, to, slopes && f.differences == nil)
 	if !slopes {
 		return
@@ -62,7 +63,8 @@ func (e *evaluator) Columns(dst []float64, stride, panel, from, to int, values [
 				copy(out[i*rows:][:rows], in[a*stride:])
 			}
 		}
-		at, slope := grow(&e.at, rows*len(d.columns)), grow(&e.slope, rows*len(d.columns))
+		at := grow(&e.at, rows*len(d.columns))
+		slope := grow(&e.slope, rows*len(d.columns))
 		pick(at, dst, stride)
 		x := m.inputs[d.input]
 		e.differ.Slope(slope, at, x, func(out []float64, x float64) {
@@ -88,7 +90,8 @@ func (e *evaluator) run(p *panel, m *machine, dst []float64, stride, from, to in
 		return
 	}
 	// A convolution runs over the whole series, before any row is left out.
-	s, columns := p.segments[0], p.form.ValueColumns
+	s := p.segments[0]
+	columns := p.form.ValueColumns
 	if slopes {
 		columns = p.form.Columns
 	}

@@ -85,7 +85,8 @@ func (m *Model) resolveExpectations(derived map[string]*symbolic.Node) {
 		}
 	})
 	for _, text := range m.Job.Expect {
-		aggregates, readings := len(m.Aggregates), len(m.readings)
+		aggregates := len(m.Aggregates)
+		readings := len(m.readings)
 		n := m.number(scope, m.parse(text))
 		if n == nil {
 			continue

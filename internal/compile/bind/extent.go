@@ -33,7 +33,8 @@ func (p *Probe) Fitted(yield func(row int, s Setting) bool) {
 	s := make(Setting, len(p.target.Columns))
 	for _, segment := range p.Segments {
 		for i := range segment.Rows.Len() {
-			if p.readFitted(s, segment.Rows.At(i), segment.Line); !yield(segment.Rows.At(i), s) {
+			p.readFitted(s, segment.Rows.At(i), segment.Line)
+			if !yield(segment.Rows.At(i), s) {
 				return
 			}
 		}
@@ -66,7 +67,8 @@ func (p *Probe) widen(segment *Segment, keys ...string) {
 		}
 	}
 	for _, column := range p.Predictors {
-		values, own := p.Frame.Eval(p.target.Columns[column]), empty
+		values := p.Frame.Eval(p.target.Columns[column])
+		own := empty
 		for i := range segment.Rows.Len() {
 			x := values.At(segment.Rows.At(i), segment.Line)
 			own = own.Join(Extent{x, x})

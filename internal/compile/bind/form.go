@@ -38,7 +38,8 @@ type formBuilder struct {
 func (b *formBuilder) term(p block.Product, linear, by int) solver.Term {
 	column := slices.Index(b.columns, p.Column)
 	if column < 0 {
-		column, b.columns = len(b.columns), append(b.columns, p.Column)
+		column = len(b.columns)
+		b.columns = append(b.columns, p.Column)
 	}
 	b.coefficients = append(b.coefficients, p.Scalar)
 	return solver.Term{Column: column, Linear: linear, By: by}
@@ -55,8 +56,10 @@ func (f *form) compile(g *symbolic.Graph, formula *symbolic.Node, projected func
 	var inputs []*symbolic.Node
 	zeros := make(map[*symbolic.Node]*symbolic.Node)
 	for slot, p := range f.parameters {
-		if inputs = append(inputs, p.Node); projected(p) {
-			bases, zeros[p.Node] = append(bases, basis{g.Derivative(formula, p.Node), slot}), g.Const(0)
+		inputs = append(inputs, p.Node)
+		if projected(p) {
+			bases = append(bases, basis{g.Derivative(formula, p.Node), slot})
+			zeros[p.Node] = g.Const(0)
 		}
 	}
 	inputs = append(inputs, f.constants...)
@@ -74,7 +77,8 @@ func (f *form) compile(g *symbolic.Graph, formula *symbolic.Node, projected func
 		slopes := f.slopes(g, bases)
 		b.addSlopes(slopes, whole)
 		for _, other := range []*formBuilder{valueTerms(bases, whole), valueTerms(bases, factorer.Expand)} {
-			if other.addSlopes(slopes, factorer.Expand); other.Columns < b.Columns {
+			other.addSlopes(slopes, factorer.Expand)
+			if other.Columns < b.Columns {
 				b = other
 			}
 		}
@@ -86,7 +90,8 @@ func (f *form) compile(g *symbolic.Graph, formula *symbolic.Node, projected func
 		Graph: g, Columns: f.vectors, Scalars: inputs, Values: b.columns[:b.ValueColumns], Slopes: b.columns[b.ValueColumns:],
 	})
 	f.coefficients = block.CompileScalars(inputs, b.coefficients)
-	f.inColumns, f.inCoefficients = reads(b.columns, inputs), reads(b.coefficients, inputs)
+	f.inColumns = reads(b.columns, inputs)
+	f.inCoefficients = reads(b.coefficients, inputs)
 }
 
 // splitter writes an expression as a sum of products.
@@ -134,7 +139,8 @@ func (b *formBuilder) addSlopes(slopes []slope, split splitter) {
 }
 
 func reads(outputs, inputs []*symbolic.Node) []bool {
-	used, read := symbolic.Vars(outputs...), make([]bool, len(inputs))
+	used := symbolic.Vars(outputs...)
+	read := make([]bool, len(inputs))
 	for i, input := range inputs {
 		read[i] = slices.Contains(used, input)
 	}
@@ -150,7 +156,8 @@ func (f *form) planDifferences(b *formBuilder) {
 		moves := symbolic.Depends(func(v *symbolic.Node) bool { return v == p.Node })
 		for i, t := range b.Values {
 			if moves(b.coefficients[i]) {
-				d.terms, b.Slopes = append(d.terms, i), append(b.Slopes, solver.Term{Column: t.Column, Linear: t.Linear, By: slot})
+				d.terms = append(d.terms, i)
+				b.Slopes = append(b.Slopes, solver.Term{Column: t.Column, Linear: t.Linear, By: slot})
 			}
 		}
 		for a, column := range b.columns {
@@ -162,7 +169,8 @@ func (f *form) planDifferences(b *formBuilder) {
 					b.Slopes = append(b.Slopes, solver.Term{Column: b.Columns, Linear: t.Linear, By: slot})
 				}
 			}
-			d.columns, b.Columns = append(d.columns, a), b.Columns+1
+			d.columns = append(d.columns, a)
+			b.Columns = b.Columns + 1
 		}
 		if d.terms != nil || d.columns != nil {
 			f.differences = append(f.differences, d)

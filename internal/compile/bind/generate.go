@@ -32,7 +32,8 @@ func (m *Model) Means() ([][]float64, error) {
 	e := p.NewEvaluator()
 	var columns, sum []float64
 	for i, panel := range p.Panels {
-		form, rows := panel.Form, len(panel.Traces[0].Y)
+		form := panel.Form
+		rows := len(panel.Traces[0].Y)
 		coefficients := make([]float64, len(form.Values))
 		e.Columns(grow(&columns, rows*form.ValueColumns), rows, i, 0, rows, m.Start, false)
 		for t, trace := range panel.Traces {
@@ -69,11 +70,13 @@ func (m *Model) Deviations(r *Response, text diag.Text, mean []float64) ([]float
 	deviations := r.blank()
 	for _, s := range r.Segments {
 		for i := range s.Rows.Len() {
-			row, sigma := s.Rows.At(i), n.Value()
+			row := s.Rows.At(i)
+			sigma := n.Value()
 			if n.Op() != symbolic.Const {
 				sigma = z.Cell(n, r, s, row).Value
 			}
-			if deviations[s.Line*r.Frame.Rows+row] = sigma; !(sigma >= 0) || notFinite(sigma) {
+			deviations[s.Line*r.Frame.Rows+row] = sigma
+			if !(sigma >= 0) || notFinite(sigma) {
 				return nil, diag.New(text.Pos, fmt.Sprintf("sigma is %g in %s, but must be finite and not negative", sigma, r.Frame.Describe(row, s.Line)),
 					"use abs(fitted) where the model can be negative")
 			}
@@ -89,7 +92,9 @@ func (r *Response) GivenSigma() (diag.Text, bool) { return r.noise.text, r.noise
 // deviations, which must be positive. Of the noise model it keeps what those do not
 // tell: correlations, errors in predictors and, if it made them, a sigma with parameters.
 func (m *Model) Idealise(means, deviations [][]float64) {
-	m.KnownSigma, m.pilots, m.Over = true, nil, nil
+	m.KnownSigma = true
+	m.pilots = nil
+	m.Over = nil
 	m.Conditions = slices.DeleteFunc(m.Conditions, func(c *Condition) bool { return c.IsPrior })
 	ownSigma := m.Noise.Has(noise.SigmaFormula) && m.Job.Simulate.Sigma == nil
 	if !m.Noise.Has(noise.Serial|noise.LatentPredictors) && !ownSigma {
@@ -98,10 +103,14 @@ func (m *Model) Idealise(means, deviations [][]float64) {
 	if phi := m.Phi(); phi != nil && !phi.Fixed {
 		held := *phi.Parameter
 		held.Min = &spec.Value[float64]{Value: m.Start[phi.First]}
-		held.Max, phi.Parameter = held.Min, &held
+		held.Max = held.Min
+		phi.Parameter = &held
 	}
 	for i, r := range m.Responses {
-		if r.Observed, r.Noise, r.Trials = r.Frame.Cells(means[i]), m.Noise, nil; !ownSigma {
+		r.Observed = r.Frame.Cells(means[i])
+		r.Noise = m.Noise
+		r.Trials = nil
+		if !ownSigma {
 			r.spread = nil
 		}
 		r.noise = weighting{node: m.Graph.Const(1), isSigma: true, byLine: &frame.Values{Data: []float64{1}}, byRow: r.Frame.Cells(deviations[i])}

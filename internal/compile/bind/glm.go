@@ -166,7 +166,8 @@ func (z recogniser) readProduct(factors []factor) *symbolic.Node {
 
 // logarithm returns that of an exponential, a power, a constant or a fixed parameter, and otherwise nil.
 func (z recogniser) logarithm(n *symbolic.Node) *symbolic.Node {
-	g, a := z.Graph, n.Operands()
+	g := z.Graph
+	a := n.Operands()
 	switch {
 	case n.Op() == symbolic.Const, n.Op() == symbolic.Var && !z.free[n]:
 		return g.Call("log", n)

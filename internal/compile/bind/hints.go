@@ -24,7 +24,8 @@ func (m *Model) labelHint(name string) string {
 // nameHint advises on a name that a dataset does not know, if its data show why.
 func (m *Model) nameHint(ds *dataset, name string) string {
 	source := ds.frame.Source()
-	file, unnamed := source.File, source.Unnamed()
+	file := source.File
+	unnamed := source.Unnamed()
 	if source.Dataset != "" {
 		file += " (dataset " + source.Dataset + ")"
 	}
@@ -86,7 +87,8 @@ func (m *Model) refuseSubscript(body diag.Text, derived map[string]*symbolic.Nod
 	if at == nil {
 		return false
 	}
-	name, levels := text[at[2]:at[3]], strings.Split(text[at[4]:at[5]], ",")
+	name := text[at[2]:at[3]]
+	levels := strings.Split(text[at[4]:at[5]], ",")
 	var columns []string
 	if p := m.byName[name]; p != nil {
 		columns = p.per

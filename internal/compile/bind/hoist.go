@@ -9,7 +9,8 @@ import (
 // once, as far as a budget of memory allows.
 func (m *Model) hoist(r *Response) *symbolic.Node {
 	const budget = 1 << 21
-	costly, plain := make(map[*symbolic.Node]bool), make(map[*symbolic.Node]bool)
+	costly := make(map[*symbolic.Node]bool)
+	plain := make(map[*symbolic.Node]bool)
 	stored := make(map[*symbolic.Node]*symbolic.Node)
 	formula := m.Stable(r.Formula)
 	if r.evenAxis != nil {
@@ -20,7 +21,8 @@ func (m *Model) hoist(r *Response) *symbolic.Node {
 		plain[n] = m.byNode[n] == nil && (fn == nil || fn.Series == nil) && n.Op() != symbolic.External && n.Op() != symbolic.List && !r.isSteady(n)
 		costly[n] = fn != nil && (n.Name() != "pow" || !n.Operands()[1].Is(2))
 		for _, a := range n.Operands() {
-			plain[n], costly[n] = plain[n] && plain[a], costly[n] || costly[a]
+			plain[n] = plain[n] && plain[a]
+			costly[n] = costly[n] || costly[a]
 		}
 		for _, a := range n.Operands() {
 			if !plain[n] && plain[a] && costly[a] && stored[a] == nil &&

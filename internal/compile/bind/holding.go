@@ -10,7 +10,8 @@ import (
 
 // Bent returns the linear parameters that cannot be projected out while a derived value is held.
 func (m *Model) Bent(d *Derived) []*symbolic.Node {
-	n, linear := m.inlined(d.Node), make(map[*symbolic.Node]bool)
+	n := m.inlined(d.Node)
+	linear := make(map[*symbolic.Node]bool)
 	used := slices.DeleteFunc(symbolic.Vars(n), func(v *symbolic.Node) bool { return m.byNode[v] == nil || !m.byNode[v].IsLinear })
 	for _, v := range used {
 		linear[v] = true

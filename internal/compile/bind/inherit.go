@@ -59,7 +59,8 @@ func without(job *spec.Job, names []string) *spec.Job {
 	own.Parameters = slices.DeleteFunc(slices.Clone(job.Parameters), isGone)
 	if job.Simulate != nil {
 		simulate := *job.Simulate
-		simulate.Values, own.Simulate = slices.DeleteFunc(slices.Clone(simulate.Values), isGone), &simulate
+		simulate.Values = slices.DeleteFunc(slices.Clone(simulate.Values), isGone)
+		own.Simulate = &simulate
 	}
 	own.Datasets = slices.Clone(job.Datasets)
 	goes := func(name, body diag.Text, arguments []diag.Text) bool {
@@ -73,7 +74,8 @@ func without(job *spec.Job, names []string) *spec.Job {
 		return slices.DeleteFunc(slices.Clone(all), func(l spec.Let) bool { return goes(l.Name, l.Body, l.Args) })
 	}
 	for count := 0; count < len(names); {
-		count, own.Let = len(names), lets(own.Let)
+		count = len(names)
+		own.Let = lets(own.Let)
 		for i := range own.Datasets {
 			own.Datasets[i].Let = lets(own.Datasets[i].Let)
 		}

@@ -45,8 +45,10 @@ type pass struct {
 // addFilters replaces the mean, which must project nothing.
 func (n *NoiseModel) addFilters() {
 	f := &filters{solution: n.Mean, traces: n.mean.traces()}
-	means, first := *n.Mean.Problem, [][]int(nil)
-	means.Panels, means.SlopeError = nil, max(means.SlopeError, difference.Error)
+	means := *n.Mean.Problem
+	first := [][]int(nil)
+	means.Panels = nil
+	means.SlopeError = max(means.SlopeError, difference.Error)
 	for group, c := range n.model.chains {
 		run := &filterRun{chain: c}
 		form := &solver.Form{Values: []solver.Term{{Linear: solver.None, By: solver.None}}, Columns: 1 + len(c.unknowns), ValueColumns: 1, Whole: true}
@@ -55,7 +57,8 @@ func (n *NoiseModel) addFilters() {
 		}
 		for _, l := range c.links {
 			trace := solver.Trace{Y: f.solution.At(f.traces[l.segment]).Y, Parameters: c.unknowns, Group: group}
-			means.Panels, first = append(means.Panels, solver.Panel{Form: form, Traces: []solver.Trace{trace}}), append(first, []int{l.segment.first})
+			means.Panels = append(means.Panels, solver.Panel{Form: form, Traces: []solver.Trace{trace}})
+			first = append(first, []int{l.segment.first})
 			f.panels = append(f.panels, filterPanel{l, run})
 		}
 		f.runs = append(f.runs, run)
@@ -65,8 +68,12 @@ func (n *NoiseModel) addFilters() {
 	sigmas.NewEvaluator = func() solver.Evaluator {
 		return &filterEvaluator{filters: f, probe: f.solution.NewProbe(), ofSigmas: true}
 	}
-	n.filters, n.Mean, n.Sigma = f, recast.Source{Problem: &means, First: first}, recast.Source{Problem: &sigmas, First: first}
-	if n.Absorbed, n.Variance = f.absorbed, solver.None; n.model.Variance != nil {
+	n.filters = f
+	n.Mean = recast.Source{Problem: &means, First: first}
+	n.Sigma = recast.Source{Problem: &sigmas, First: first}
+	n.Absorbed = f.absorbed
+	n.Variance = solver.None
+	if n.model.Variance != nil {
 		n.Variance = n.model.Variance.First
 	}
 }
@@ -86,7 +93,8 @@ func (f *filters) absorbed(values []float64) (observations []int) {
 // DiffuseSlopes returns the slope, by each unknown, of the part of the log-likelihood that the
 // observations spent on a diffuse start give, which does not depend on their values.
 func (n *NoiseModel) DiffuseSlopes(values []float64) []float64 {
-	e, slopes := filterEvaluator{filters: n.filters, probe: n.filters.solution.NewProbe()}, make([]float64, len(values))
+	e := filterEvaluator{filters: n.filters, probe: n.filters.solution.NewProbe()}
+	slopes := make([]float64, len(values))
 	for _, run := range e.runs {
 		p := e.pass(run, values, true)
 		for _, k := range run.shaping {
@@ -108,7 +116,8 @@ func (f *filters) residuals(c *chain, probe *recast.Probe, values []float64, slo
 		ref := f.traces[l.segment]
 		trace := f.solution.At(ref)
 		for b := range f.solution.Blocks(ref) {
-			dense, places := probe.Linearise(b, values), l.places[b.From:b.To]
+			dense := probe.Linearise(b, values)
+			places := l.places[b.From:b.To]
 			for i, place := range places {
 				columns[0][place] = trace.Y[b.From+i] - dense[i]
 			}
@@ -135,9 +144,11 @@ func (e *filterEvaluator) Coefficients(dst []float64, _, _ int, _ []float64) { k
 func (e *filterEvaluator) Columns(dst []float64, stride, panel, from, to int, values []float64, slopes bool) {
 	own := e.panels[panel]
 	p := e.pass(own.run, values, slopes)
-	columns, sign := p.errors, -1.0
+	columns := p.errors
+	sign := -1.0
 	if e.ofSigmas {
-		columns, sign = p.sigmas, 1
+		columns = p.sigmas
+		sign = 1
 	}
 	if !slopes {
 		columns = columns[:1]
@@ -183,19 +194,22 @@ func (e *filterEvaluator) pass(run *filterRun, values []float64, slopes bool) *p
 // addShaping adds the slopes that act through the filter's gains, by differences. Errors and
 // sigmas are differenced in units of the sigmas, in which they all count alike.
 func (e *filterEvaluator) addShaping(p *pass, c *chain, values, residuals []float64) {
-	n, units := len(residuals), p.sigmas[0]
+	n := len(residuals)
+	units := p.sigmas[0]
 	scaled := func(dst, errors, sigmas []float64) {
 		kernel.Div(dst[:n], errors, units)
 		kernel.Div(dst[n:], sigmas, units)
 	}
-	here, slope := make([]float64, 2*n), make([]float64, 2*n)
+	here := make([]float64, 2*n)
+	slope := make([]float64, 2*n)
 	scaled(here, p.errors[0], units)
 	for _, k := range c.shaping {
 		q := c.unknowns[k]
 		e.differ.Slope(slope, here, p.at[k], func(dst []float64, x float64) {
 			values[q] = x
 			in := c.systemAt(values).Filter(c.designAt(values), residuals)
-			if scaled(dst, in.Errors[0], in.SD); !slices.Equal(in.Absorbed, p.absorbed) {
+			scaled(dst, in.Errors[0], in.SD)
+			if !slices.Equal(in.Absorbed, p.absorbed) {
 				dst[0] = math.NaN() // the likelihood there is of other observations
 			}
 		})
@@ -212,14 +226,16 @@ func (e *filterEvaluator) addShaping(p *pass, c *chain, values, residuals []floa
 func (n *NoiseModel) Roughness() float64 {
 	var sum, count float64
 	for _, p := range n.filters.panels {
-		y, rows := n.filters.solution.At(n.filters.traces[p.segment]).Y, make([]int, len(p.places))
+		y := n.filters.solution.At(n.filters.traces[p.segment]).Y
+		rows := make([]int, len(p.places))
 		for i := range rows {
 			rows[i] = i
 		}
 		slices.SortFunc(rows, func(a, b int) int { return p.places[a] - p.places[b] })
 		for k, i := range rows[1:] {
 			change := (y[i] - y[rows[k]]) * p.Multiplier(p.segment.Rows.At(i), p.segment.Line)
-			sum, count = sum+change*change, count+2
+			sum = sum + change*change
+			count = count + 2
 		}
 	}
 	if !(sum > 0) {

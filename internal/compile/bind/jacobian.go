@@ -40,7 +40,8 @@ func (j *Jacobian) Unknowns(s *Segment) []int32 {
 // Alike reports whether two segments are sure to have the same weights, to a factor, and the same
 // derivatives by some slots of their Unknowns.
 func (j *Jacobian) Alike(s, other *Segment, slots []int) bool {
-	panel, unknowns := j.traces[s].Panel, j.Unknowns(s)
+	panel := j.traces[s].Panel
+	unknowns := j.Unknowns(s)
 	nonlinear := func(slot int) bool { return !j.problem.Parameters[unknowns[slot]].Linear }
 	if panel != j.traces[other].Panel || !j.problem.Panels[panel].Uniform {
 		return false
@@ -50,7 +51,9 @@ func (j *Jacobian) Alike(s, other *Segment, slots []int) bool {
 
 // Derivatives returns a new column for each of some slots of a segment's Unknowns.
 func (j *Jacobian) Derivatives(s *Segment, slots []int) [][]float64 {
-	ref, rows, unknowns := j.traces[s], s.Rows.Len(), j.Unknowns(s)
+	ref := j.traces[s]
+	rows := s.Rows.Len()
+	unknowns := j.Unknowns(s)
 	form := j.problem.Panels[ref.Panel].Form
 	if j.evaluator == nil {
 		j.evaluator = j.problem.NewEvaluator()

@@ -109,7 +109,8 @@ func (m *Model) attachKinetics() {
 			continue
 		}
 		used = true
-		if r.Kinetics = k; k.Equations != nil {
+		r.Kinetics = k
+		if k.Equations != nil {
 			m.attachEquations(r)
 			continue
 		}
@@ -143,9 +144,11 @@ func (m *Model) Outline(r *Response) *symbolic.Node {
 // Spectra returns what multiplies each state in a response's formula, or nil if
 // the formula is not a sum of such products and a remainder.
 func (m *Model) Spectra(r *Response) (spectra []*symbolic.Node) {
-	outline, states := m.Outline(r), make(map[*symbolic.Node]bool)
+	outline := m.Outline(r)
+	states := make(map[*symbolic.Node]bool)
 	for _, name := range m.States {
-		states[m.Graph.Var(name)], spectra = true, append(spectra, m.Graph.Derivative(outline, m.Graph.Var(name)))
+		states[m.Graph.Var(name)] = true
+		spectra = append(spectra, m.Graph.Derivative(outline, m.Graph.Var(name)))
 	}
 	if r.Kinetics == nil || !symbolic.Affine(outline, states) {
 		return nil

@@ -21,7 +21,8 @@ func (m *Model) parseLets(lets []spec.Let) []dsl.Definition {
 			frame.Name(arg, &m.faults)
 		}
 		body, err := dsl.Parse(l.Body)
-		if m.faults.Merge(l.Body.Pos, err); err != nil {
+		m.faults.Merge(l.Body.Pos, err)
+		if err != nil {
 			continue
 		}
 		d := dsl.Definition{Name: l.Name, Args: l.Args, Body: body}

@@ -65,7 +65,8 @@ func (m *Model) IsText(column string) bool { return m.textual[column] }
 func (m *Model) LevelName(g *Grouping, level int) string {
 	parts := make([]string, len(g.Columns))
 	for i, v := range g.Levels[level] {
-		if parts[i] = strconv.FormatFloat(v, 'g', -1, 64); m.textual[g.Columns[i]] {
+		parts[i] = strconv.FormatFloat(v, 'g', -1, 64)
+		if m.textual[g.Columns[i]] {
 			parts[i] = m.Labels.Texts()[int(v)]
 		}
 	}
@@ -114,7 +115,8 @@ func (m *Model) grouping(columns []string) *Grouping {
 				}
 			}
 			if _, ok := g.index[string(keyOf(level))]; !ok {
-				g.index[string(key)], g.Levels = len(g.Levels), append(g.Levels, slices.Clone(level))
+				g.index[string(key)] = len(g.Levels)
+				g.Levels = append(g.Levels, slices.Clone(level))
 			}
 		}
 	}

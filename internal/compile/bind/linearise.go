@@ -33,12 +33,14 @@ type aggregateSlope struct {
 // AddSlopes adds factor times the slopes of another.
 func (l *Linearised) AddSlopes(factor float64, other *Linearised) {
 	for i, q := range other.Unknowns {
-		l.Unknowns, l.Slopes = append(l.Unknowns, q), append(l.Slopes, factor*other.Slopes[i])
+		l.Unknowns = append(l.Unknowns, q)
+		l.Slopes = append(l.Slopes, factor*other.Slopes[i])
 	}
 	for _, term := range other.through {
 		at := slices.IndexFunc(l.through, func(own aggregateSlope) bool { return own.by == term.by })
 		if at < 0 {
-			at, l.through = len(l.through), append(l.through, aggregateSlope{by: term.by})
+			at = len(l.through)
+			l.through = append(l.through, aggregateSlope{by: term.by})
 		}
 		l.through[at].slope += factor * term.slope
 	}
@@ -179,11 +181,14 @@ func (z *Lineariser) setParameter(l *Linearised, p *Parameter, level int) {
 	*l = Linearised{Unknowns: l.Unknowns[:0], Slopes: l.Slopes[:0]}
 	switch {
 	case level < 0 || z.at.Unused(p, level):
-		l.Value, l.Unused = math.NaN(), true
+		l.Value = math.NaN()
+		l.Unused = true
 	case p.Fixed:
 		l.Value = p.Values[level]
 	default:
-		l.Value, l.Unknowns, l.Slopes = z.at.Values[p.First+level], append(l.Unknowns, p.First+level), append(l.Slopes, 1)
+		l.Value = z.at.Values[p.First+level]
+		l.Unknowns = append(l.Unknowns, p.First+level)
+		l.Slopes = append(l.Slopes, 1)
 		l.Bounded = z.at.Bounded != nil && z.at.Bounded(p, level)
 	}
 }
@@ -191,14 +196,16 @@ func (z *Lineariser) setParameter(l *Linearised, p *Parameter, level int) {
 func (z *Lineariser) finish(run *gradientRun) *Linearised {
 	lacking := false
 	for i := range run.parts {
-		run.inputs[i], lacking = run.parts[i].Value, lacking || run.parts[i].Unused
+		run.inputs[i] = run.parts[i].Value
+		lacking = lacking || run.parts[i].Unused
 	}
 	run.program.Run(run.results, run.inputs, run.frame, 1)
 	l := &run.own
 	*l = Linearised{Value: run.results[0], Unknowns: l.Unknowns[:0], Slopes: l.Slopes[:0], through: l.through[:0]}
 	l.Unused = lacking && math.IsNaN(l.Value)
 	for i, slope := range run.results[1:] {
-		if l.Bounded = l.Bounded || run.parts[i].Bounded; slope != 0 || z.structural {
+		l.Bounded = l.Bounded || run.parts[i].Bounded
+		if slope != 0 || z.structural {
 			l.AddSlopes(slope, &run.parts[i])
 		}
 	}
@@ -208,15 +215,18 @@ func (z *Lineariser) finish(run *gradientRun) *Linearised {
 // total linearises a sum or mean, as one slope by its expanded total.
 func (z *Lineariser) total(a *Aggregate) *Linearised {
 	if z.totals[a.Variable] == nil {
-		sum, count := new(Linearised), 0.0
+		sum := new(Linearised)
+		count := 0.0
 		for level := range a.Of.Grouping.Len() {
 			if l := z.level(&a.Of, level); !l.Unused {
-				sum.Value, sum.Bounded = sum.Value+l.Value, sum.Bounded || l.Bounded
+				sum.Value = sum.Value + l.Value
+				sum.Bounded = sum.Bounded || l.Bounded
 				sum.AddSlopes(1, l)
 				count++
 			}
 		}
-		if sum.expand(); !a.Mean {
+		sum.expand()
+		if !a.Mean {
 			count = 1
 		}
 		z.totals[a.Variable] = &Linearised{Value: sum.Value / count, through: []aggregateSlope{{sum, 1 / count}}, Bounded: sum.Bounded}

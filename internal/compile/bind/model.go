@@ -159,7 +159,8 @@ func Bind(job *spec.Job, sources []*frame.Source) (*Model, error) {
 		textual: make(map[string]bool), named: make(map[string]bool), gradients: make(map[*symbolic.Node]*gradient),
 		stable: new(stableForms),
 	}
-	if m.resolve(sources); len(m.faults) > 0 {
+	m.resolve(sources)
+	if len(m.faults) > 0 {
 		return nil, m.faults
 	}
 	if names := m.outgrown(); names != nil {
@@ -174,7 +175,8 @@ func Bind(job *spec.Job, sources []*frame.Source) (*Model, error) {
 		m.findTrajectories,
 		func() { m.addVariance(); m.findChains() },
 	} {
-		if stage(); len(m.faults) > 0 {
+		stage()
+		if len(m.faults) > 0 {
 			return nil, m.faults
 		}
 	}

@@ -29,14 +29,16 @@ func (m *Model) declareParameters() {
 			p.Node = m.Graph.Var(name)
 			m.byNode[p.Node] = p
 		}
-		m.Parameters, m.byName[name] = append(m.Parameters, p), p
+		m.Parameters = append(m.Parameters, p)
+		m.byName[name] = p
 	}
 }
 
 // parse parses an expression and notes its names. It returns nil after a fault.
 func (m *Model) parse(text diag.Text) *dsl.Expr {
 	e, err := dsl.Parse(text)
-	if m.faults.Merge(text.Pos, err); err != nil {
+	m.faults.Merge(text.Pos, err)
+	if err != nil {
 		return nil
 	}
 	m.noteNames(e)
@@ -119,7 +121,8 @@ func (m *Model) textsOf(name string) (texts []string) {
 func (m *Model) heldTexts() (held []string) {
 	for _, name := range slices.Sorted(maps.Keys(m.named)) {
 		for _, ds := range m.datasets {
-			if held = append(held, ds.frame.Texts(name)...); name == "dataset" {
+			held = append(held, ds.frame.Texts(name)...)
+			if name == "dataset" {
 				held = append(held, ds.name)
 			}
 		}

@@ -40,7 +40,8 @@ func (m *Model) withFittedAmong(names dsl.Names, ds *dataset, text diag.Text, fi
 // data resolves an expression of columns alone.
 func (m *Model) data(ds *dataset, text diag.Text, what, hint string) *symbolic.Node {
 	n := m.withFittedAmong(m.dataNames(ds), ds, text, m.fittedVariable())
-	if m.requireData(n, text, what, hint); n != nil && slices.Contains(symbolic.Vars(n), m.fittedVariable()) {
+	m.requireData(n, text, what, hint)
+	if n != nil && slices.Contains(symbolic.Vars(n), m.fittedVariable()) {
 		m.faults.Add(text.Pos, what+" cannot depend on fitted", hint)
 	}
 	return n
@@ -48,7 +49,8 @@ func (m *Model) data(ds *dataset, text diag.Text, what, hint string) *symbolic.N
 
 // resolveNoise gives the responses of one dataset their noise.
 func (m *Model) resolveNoise(ds *dataset) {
-	given, before := ds.noise, len(m.faults)
+	given := ds.noise
+	before := len(m.faults)
 	chosen := given.Kind.Likelihood()
 	if chosen.Has(noise.NoResponse) {
 		m.resolveLoglik(ds)
@@ -96,7 +98,8 @@ func (m *Model) resolveLoglik(ds *dataset) {
 	if r.Formula == nil {
 		return
 	}
-	if ds.responses = []*Response{r}; !slices.ContainsFunc(symbolic.Vars(r.Formula), ds.frame.Has) {
+	ds.responses = []*Response{r}
+	if !slices.ContainsFunc(symbolic.Vars(r.Formula), ds.frame.Has) {
 		m.faults.Add(text.Pos, "loglik uses no column", "write the logarithm of one row's probability or density")
 	}
 }
@@ -129,13 +132,16 @@ func (m *Model) giveSigma(ds *dataset, text diag.Text, responses ...*Response) {
 
 // resolveSigmaEntry gives a sigma to the responses that an entry names, or else to a predictor.
 func (m *Model) resolveSigmaEntry(ds *dataset, entry spec.Definition) {
-	column, isResponse, isPredictor := m.Graph.Var(dsl.Normalize(entry.Name.Value)), false, false
+	column := m.Graph.Var(dsl.Normalize(entry.Name.Value))
+	isResponse := false
+	isPredictor := false
 	for _, r := range ds.responses {
 		isPredictor = isPredictor || ds.frame.Has(column) && slices.Contains(symbolic.Vars(r.Formula), column)
 		if r.Name != entry.Name.Value && !slices.Equal(symbolic.Vars(r.Left), []*symbolic.Node{column}) {
 			continue
 		}
-		if isResponse = true; r.noise.isSigma {
+		isResponse = true
+		if r.noise.isSigma {
 			m.faults.Add(entry.Name.Pos, "sigma is given twice for "+r.Name, "keep one entry for each response")
 		}
 		m.giveSigma(ds, entry.Body, r)
@@ -148,7 +154,8 @@ func (m *Model) resolveSigmaEntry(ds *dataset, entry spec.Definition) {
 func (m *Model) resolveVariance(ds *dataset) {
 	text := *ds.noise.Argument
 	n := m.withFitted(ds, text, m.fittedVariable())
-	if m.requireData(n, text, "variance", "to estimate a parameter of the noise, write sigma instead, as in sigma: s*fitted^power"); n == nil {
+	m.requireData(n, text, "variance", "to estimate a parameter of the noise, write sigma instead, as in sigma: s*fitted^power")
+	if n == nil {
 		return
 	}
 	if !slices.Contains(symbolic.Vars(n), m.fittedVariable()) {
@@ -161,13 +168,15 @@ func (m *Model) resolveVariance(ds *dataset) {
 
 // resolveTrials makes the trials a factor of the weight, as the observations become shares of them.
 func (m *Model) resolveTrials(ds *dataset) {
-	g, given := m.Graph, ds.noise
+	g := m.Graph
+	given := ds.noise
 	trials := g.Const(1)
 	if given.Trials != nil {
 		trials = m.data(ds, *given.Trials, "trials", "give a number or an expression of columns")
 	}
 	if given.Kind.Has(noise.Categories) {
-		if trials = g.Const(0); len(ds.responses) < 2 {
+		trials = g.Const(0)
+		if len(ds.responses) < 2 {
 			m.faults.Add(given.KindPos, "a multinomial needs a model line for each category", "list them all; for one of two outcomes use family: binomial")
 		}
 		for _, r := range ds.responses {
@@ -176,7 +185,8 @@ func (m *Model) resolveTrials(ds *dataset) {
 	}
 	for i := 0; i < len(ds.responses) && trials != nil; i++ {
 		r := ds.responses[i]
-		r.trials, r.noise.node = trials, g.Mul(trials, cmp.Or(r.noise.node, g.Const(1)))
+		r.trials = trials
+		r.noise.node = g.Mul(trials, cmp.Or(r.noise.node, g.Const(1)))
 	}
 }
 
@@ -200,7 +210,8 @@ func (m *Model) Phi() *Parameter {
 }
 
 func (m *Model) findNoiseParameters() {
-	inMeans, inAny := symbolic.Vars(m.Formulas()...), symbolic.Vars(m.conditioned()...)
+	inMeans := symbolic.Vars(m.Formulas()...)
+	inAny := symbolic.Vars(m.conditioned()...)
 	for _, p := range m.Parameters {
 		p.InNoise = p == m.Phi() || !slices.Contains(inMeans, p.Node) && slices.ContainsFunc(m.Responses, func(r *Response) bool { return r.uses(p) })
 	}

@@ -29,7 +29,8 @@ func (m *Model) checkNoise() {
 		case r.Noise == m.Noise && r.dataset.noise.Scale.Or(0) == first.dataset.noise.Scale.Or(0):
 		case m.Noise.Has(noise.Counts) && (isKnown || r.Noise.Has(noise.Counts)):
 		case isKnown && m.Noise.Has(noise.SigmaFormula):
-			r.Noise, r.spread = m.Noise, r.noise.node
+			r.Noise = m.Noise
+			r.spread = r.noise.node
 		case r.Noise.IsPlain() && m.Noise.Has(noise.LatentPredictors):
 			r.Noise = m.Noise
 		case r.Noise.IsPlain() && m.Noise.Has(noise.SigmaFormula): // refused below

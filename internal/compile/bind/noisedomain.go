@@ -30,7 +30,8 @@ func (m *Model) divideForNoise(ds *dataset) {
 	var columns []*perColumn
 	for i := 0; i < len(ds.noise.Within) && ds.scope != nil; i++ {
 		if c := m.perColumn(ds, frame.Name(ds.noise.Within[i], &m.faults), ds.noise.Within[i]); c != nil {
-			columns, m.named[c.name] = append(columns, c), true
+			columns = append(columns, c)
+			m.named[c.name] = true
 		}
 	}
 	for _, r := range ds.responses {

@@ -43,7 +43,8 @@ func (n *NoiseModel) Explain(err error) error {
 func (n *NoiseModel) explainSingular() error {
 	for i, t := range n.Tables {
 		// The linear parameters of one response alone each take a row from it.
-		users, rows := make(map[int32]map[int]bool), 0
+		users := make(map[int32]map[int]bool)
+		rows := 0
 		for _, traces := range t.Blocks {
 			rows += len(n.Mean.At(traces[0]).Y)
 			for j, r := range traces {
@@ -55,7 +56,8 @@ func (n *NoiseModel) explainSingular() error {
 				}
 			}
 		}
-		own, responses := 0, len(t.Blocks[0])
+		own := 0
+		responses := len(t.Blocks[0])
 		for q, by := range users {
 			if len(by) == 1 && n.Pilot.Parameters[q].Linear {
 				own++

@@ -133,7 +133,8 @@ func (n *NoiseModel) addResponse(name string, r noise.Response) {
 	for slices.Contains(n.Names, name) {
 		name += "'" // an axis may repeat a value
 	}
-	n.Names, n.Responses = append(n.Names, name), append(n.Responses, r)
+	n.Names = append(n.Names, name)
+	n.Responses = append(n.Responses, r)
 }
 
 // varianceOf compiles a response's variance function, if it has one.
@@ -141,17 +142,20 @@ func (m *Model) varianceOf(r *Response) func() noise.Variance {
 	if r.variance == nil {
 		return nil
 	}
-	variables, columns := []*symbolic.Node{m.fittedVariable()}, [][]float64{nil}
+	variables := []*symbolic.Node{m.fittedVariable()}
+	columns := [][]float64{nil}
 	for _, v := range symbolic.Vars(r.variance) {
 		if v != variables[0] {
-			variables, columns = append(variables, v), append(columns, make([]float64, m.Observations))
+			variables = append(variables, v)
+			columns = append(columns, make([]float64, m.Observations))
 			r.Gather(columns[len(columns)-1], r.Frame.Eval(v))
 		}
 	}
 	values := []*symbolic.Node{m.Stable(r.variance)}
 	program := block.Compile(block.Source{Graph: m.Graph, Columns: variables, Values: values})
 	return func() noise.Variance {
-		machine, inputs := program.NewMachine(), make([][]float64, len(columns))
+		machine := program.NewMachine()
+		inputs := make([][]float64, len(columns))
 		return func(dst, means []float64, first int) {
 			inputs[0] = means
 			for i, column := range columns[1:] {
@@ -187,7 +191,8 @@ func (n *NoiseModel) addTables() error {
 				}
 				traces = append(traces, refs[line[i]])
 			}
-			table.Blocks, rows = append(table.Blocks, traces), rows+first.Rows.Len()
+			table.Blocks = append(table.Blocks, traces)
+			rows = rows + first.Rows.Len()
 		}
 		n.Tables = append(n.Tables, table)
 		if n.Likelihood.Has(noise.Covarying) && rows < len(lines) {

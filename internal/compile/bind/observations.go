@@ -24,9 +24,11 @@ func (m *Model) selectObservations() {
 		}
 		count := 0
 		for _, segment := range r.Segments {
-			segment.first, count = m.Observations+count, count+segment.Rows.Len()
+			segment.first = m.Observations + count
+			count = count + segment.Rows.Len()
 		}
-		if m.Observations += count; count == 0 && len(m.faults) == before {
+		m.Observations += count
+		if count == 0 && len(m.faults) == before {
 			m.faults.Add(r.leftText.Pos, "no observation is left of "+r.Describe(),
 				"check where, the weights and the missing cells")
 		}
@@ -79,7 +81,8 @@ func newSelector(m *Model, r *Response) *selector {
 	if r.dataset.where != nil {
 		s.where, s.whereGaps = f.Eval(r.dataset.where), gaps(r.dataset.where)
 	}
-	s.gaps, s.noiseGaps = gaps(r.needs()...), gaps(r.noise.node)
+	s.gaps = gaps(r.needs()...)
+	s.noiseGaps = gaps(r.noise.node)
 	for _, c := range r.per {
 		if c.values == nil {
 			c.values = f.Eval(c.node)
@@ -88,8 +91,11 @@ func newSelector(m *Model, r *Response) *selector {
 			s.dividers = append(s.dividers, c.values)
 		}
 	}
-	if r.Observed = f.Eval(r.Left); r.trials != nil {
-		s.counts, r.Trials, r.Observed = r.Observed, f.Eval(r.trials), f.Eval(m.Graph.Div(r.Left, r.trials))
+	r.Observed = f.Eval(r.Left)
+	if r.trials != nil {
+		s.counts = r.Observed
+		r.Trials = f.Eval(r.trials)
+		r.Observed = f.Eval(m.Graph.Div(r.Left, r.trials))
 	}
 	if r.Noise.Has(noise.NoResponse) {
 		r.Observed = f.Cells(make([]float64, f.Rows*f.Lines))
@@ -110,7 +116,8 @@ func newSelector(m *Model, r *Response) *selector {
 		r.noise.allPositive() && kernel.AllFinite(r.Observed.Data) &&
 		!slices.ContainsFunc(r.per, func(c *perColumn) bool { return !kernel.AllFinite(c.values.Data) })
 	if !s.plain {
-		s.fates, s.lastFates = make([]fate, f.Rows), make([]fate, f.Rows)
+		s.fates = make([]fate, f.Rows)
+		s.lastFates = make([]fate, f.Rows)
 	}
 	return s
 }
@@ -126,7 +133,8 @@ func lacking(columns []*frame.Values, row, line int) bool {
 
 func (s *selector) drop(row, line int) {
 	const named = 3
-	if s.r.Dropped++; s.r.Dropped <= named {
+	s.r.Dropped++
+	if s.r.Dropped <= named {
 		s.r.FirstDropped = append(s.r.FirstDropped, s.r.Frame.Describe(row, line))
 	}
 }
@@ -142,8 +150,10 @@ func (s *selector) judge(row, line int) (fate, bool) {
 		}
 		return excluded, true
 	}
-	given, y := r.noise.at(row, line), r.Observed.At(row, line)
-	lacks, weightless := lacking(s.gaps, row, line) || s.incomplete != nil && s.incomplete[row], given == 0 && !r.noise.isSigma
+	given := r.noise.at(row, line)
+	y := r.Observed.At(row, line)
+	lacks := lacking(s.gaps, row, line) || s.incomplete != nil && s.incomplete[row]
+	weightless := given == 0 && !r.noise.isSigma
 	if lacks && (!weightless || lacking(s.noiseGaps, row, line)) {
 		s.drop(row, line)
 	}
@@ -192,7 +202,8 @@ func (s *selector) segment(line int) {
 	s.fates, s.lastFates = s.lastFates, s.fates
 	for row := range s.fates {
 		var ok bool
-		if s.fates[row], ok = s.judge(row, line); !ok {
+		s.fates[row], ok = s.judge(row, line)
+		if !ok {
 			return
 		}
 	}
@@ -236,13 +247,15 @@ func (s *selector) divide(line int) (segments []*Segment) {
 				for _, d := range s.dividers {
 					key = appendKey(key, d.At(row, line))
 				}
-				if current = byKey[string(key)]; current == nil {
+				current = byKey[string(key)]
+				if current == nil {
 					if len(segments) == mostLevels {
 						s.refuseLevels()
 						return nil
 					}
 					current = &Segment{Rows: new(Rows), at: row, series: series}
-					byKey[string(key)], segments = current, append(segments, current)
+					byKey[string(key)] = current
+					segments = append(segments, current)
 				}
 			}
 			if s.plain || s.fates[row] == observed {

@@ -97,7 +97,8 @@ type outline struct {
 }
 
 func (m *Model) newOutline(pilot *Response) *outline {
-	o, formula := &outline{pilot: pilot}, m.Stable(m.Outline(pilot))
+	o := &outline{pilot: pilot}
+	formula := m.Stable(m.Outline(pilot))
 	var variables []*symbolic.Node
 	if pilot.equations != nil {
 		variables = m.stateVariables()
@@ -105,7 +106,8 @@ func (m *Model) newOutline(pilot *Response) *outline {
 	o.states = len(variables)
 	for _, v := range symbolic.Vars(formula) {
 		if p := m.byNode[v]; p != nil && !p.Fixed {
-			o.parameters, variables = append(o.parameters, p), append(variables, v)
+			o.parameters = append(o.parameters, p)
+			variables = append(variables, v)
 		} else if !slices.Contains(variables, v) {
 			o.constants = append(o.constants, v)
 		}
@@ -141,7 +143,8 @@ func (m *Model) newPath(t *Trajectory, outlines map[*Response]*outline, z *Linea
 	var all pathObserver
 	var squares float64
 	for _, o := range t.observers {
-		own, s := outlines[o.Response], o.segment
+		own := outlines[o.Response]
+		s := o.segment
 		count := own.states + len(own.parameters)
 		run := &outlineRun{outline: own, frame: own.program.NewFrame(), inputs: make([]float64, count+len(own.constants)), outputs: make([]float64, 1+count)}
 		for _, p := range own.parameters {
@@ -172,7 +175,9 @@ func (m *Model) newPath(t *Trajectory, outlines map[*Response]*outline, z *Linea
 	for _, one := range all {
 		path.Times = append(path.Times, one.time)
 	}
-	if path.Observer, path.Spread = all, math.Sqrt(squares/float64(len(all))); !(path.Spread > 0) || notFinite(path.Spread) {
+	path.Observer = all
+	path.Spread = math.Sqrt(squares / float64(len(all)))
+	if !(path.Spread > 0) || notFinite(path.Spread) {
 		path.Spread = 1
 	}
 	return path
@@ -184,7 +189,8 @@ func variation(r *Response, s *Segment) (squares float64) {
 	var sum, weights float64
 	for i := range s.Rows.Len() {
 		w := r.Multiplier(s.Rows.At(i), s.Line)
-		sum, weights = sum+w*w*r.Observed.At(s.Rows.At(i), s.Line), weights+w*w
+		sum = sum + w*w*r.Observed.At(s.Rows.At(i), s.Line)
+		weights = weights + w*w
 	}
 	for i := range s.Rows.Len() {
 		deviation := r.Multiplier(s.Rows.At(i), s.Line) * (r.Observed.At(s.Rows.At(i), s.Line) - shareOfMean*sum/weights)

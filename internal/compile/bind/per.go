@@ -87,10 +87,12 @@ func (m *Model) perColumn(ds *dataset, name string, text diag.Text) *perColumn {
 		return nil
 	}
 	v, err := valueIn(m.dataScope(ds), text)
-	if m.faults.Merge(text.Pos, err); err != nil {
+	m.faults.Merge(text.Pos, err)
+	if err != nil {
 		return nil
 	}
-	c, isText := &perColumn{name: name, node: v.Number}, v.Text != nil
+	c := &perColumn{name: name, node: v.Number}
+	isText := v.Text != nil
 	if isText {
 		c.node = v.Text
 	}
@@ -98,7 +100,8 @@ func (m *Model) perColumn(ds *dataset, name string, text diag.Text) *perColumn {
 	if was, ok := m.textual[name]; ok && was != isText {
 		m.faults.Add(text.Pos, text.Value+" holds text in one dataset and numbers in another", "look for a mistyped number in that column")
 	}
-	ds.per[name], m.textual[name] = c, isText
+	ds.per[name] = c
+	m.textual[name] = isText
 	return c
 }
 

@@ -40,12 +40,14 @@ func (r *Response) levelled() *frame.Values {
 		for _, s := range segments {
 			y = append(y, s.Rows.Gather(r.Observed.Line(line))...)
 		}
-		size, mean := kernel.Norm(y), 0.0
+		size := kernel.Norm(y)
+		mean := 0.0
 		for _, v := range y {
 			mean += v / float64(len(y))
 		}
 		kernel.AddScalar(y, y, -mean)
-		if size = max(kernel.Norm(y), 1e-9*size); size > 0 {
+		size = max(kernel.Norm(y), 1e-9*size)
+		if size > 0 {
 			weights[line] = r.noise.byLine.At(0, line) * float64(len(y)) / size / size
 		}
 	}
@@ -66,7 +68,8 @@ func (r *Response) byLine() (lines [][]*Segment) {
 // guessVariances moves a pilot's observations off the edge of their domain, and weights them.
 func (m *Model) guessVariances(r *Response) {
 	f := r.Frame
-	means, weights := slices.Clone(r.Observed.Data), r.blank()
+	means := slices.Clone(r.Observed.Data)
+	weights := r.blank()
 	each := func(visit func(at, row, line int)) {
 		for _, s := range r.Segments {
 			for i := range s.Rows.Len() {
@@ -75,7 +78,10 @@ func (m *Model) guessVariances(r *Response) {
 		}
 	}
 	var size, count float64
-	each(func(at, _, _ int) { size, count = size+math.Abs(means[at]), count+1 })
+	each(func(at, _, _ int) {
+		size = size + math.Abs(means[at])
+		count = count + 1
+	})
 	size /= count
 	if r.Noise.Support().Domain == noise.Share {
 		categories := 2.0
@@ -96,14 +102,17 @@ func (m *Model) guessVariances(r *Response) {
 	if r.noise.isSigma && r.noise.node != nil {
 		return // the job gives them
 	}
-	r.Observed, r.noise = f.Cells(means), weighting{node: m.Graph.Const(1), byLine: &frame.Values{Data: []float64{1}}, byRow: f.Cells(weights)}
+	r.Observed = f.Cells(means)
+	r.noise = weighting{node: m.Graph.Const(1), byLine: &frame.Values{Data: []float64{1}}, byRow: f.Cells(weights)}
 }
 
 // guessCounts is guessVariances for Poisson counts, of which there may be millions.
 func (m *Model) guessCounts(r *Response) {
-	means, weights := make([]float64, len(r.Observed.Data)), make([]float64, len(r.Observed.Data))
+	means := make([]float64, len(r.Observed.Data))
+	weights := make([]float64, len(r.Observed.Data))
 	for at, count := range r.Observed.Data {
-		if means[at] = faintCount; count > faintCount {
+		means[at] = faintCount
+		if count > faintCount {
 			means[at] = count
 		}
 	}
@@ -112,7 +121,8 @@ func (m *Model) guessCounts(r *Response) {
 	for at := 0; at < len(weights) && r.noise.node != nil; at++ {
 		weights[at] *= r.noise.at(at%r.Frame.Rows, at/r.Frame.Rows)
 	}
-	r.Observed, r.noise = r.Frame.Cells(means), weighting{node: m.Graph.Const(1), byLine: &frame.Values{Data: []float64{1}}, byRow: r.Frame.Cells(weights)}
+	r.Observed = r.Frame.Cells(means)
+	r.noise = weighting{node: m.Graph.Const(1), byLine: &frame.Values{Data: []float64{1}}, byRow: r.Frame.Cells(weights)}
 }
 
 // faintCount is the mean that a pilot takes a count of 0 for.
@@ -121,7 +131,8 @@ const faintCount = 0.05
 // observedVariance returns the variance or the squared sigma at the observations, as far as
 // it can be had without the parameters, and otherwise a constant.
 func (m *Model) observedVariance(r *Response, means []float64, size float64, each func(func(at, row, line int))) func(at, row, line int) float64 {
-	g, n := m.Graph, r.variance
+	g := m.Graph
+	n := r.variance
 	with := map[*symbolic.Node]*symbolic.Node{m.fittedVariable(): r.Frame.Hold(r.Frame.Cells(means))}
 	if r.spread != nil {
 		n = g.Mul(r.spread, r.spread)
@@ -133,10 +144,12 @@ func (m *Model) observedVariance(r *Response, means []float64, size float64, eac
 		}
 	}
 	constant := func(int, int, int) float64 { return max(size*size, 1e-250) }
-	if n = g.Substitute(n, with); !m.isData(n) {
+	n = g.Substitute(n, with)
+	if !m.isData(n) {
 		return constant
 	}
-	usable, v := true, r.Frame.Eval(n)
+	usable := true
+	v := r.Frame.Eval(n)
 	each(func(at, row, line int) {
 		if own := v.At(row, line); !(own > 0) || notFinite(own) {
 			means[at] = size / 30
@@ -145,7 +158,8 @@ func (m *Model) observedVariance(r *Response, means []float64, size float64, eac
 	v = r.Frame.Eval(n)
 	var variances []float64
 	each(func(_, row, line int) {
-		usable, variances = usable && v.At(row, line) > 0 && !notFinite(v.At(row, line)), append(variances, v.At(row, line))
+		usable = usable && v.At(row, line) > 0 && !notFinite(v.At(row, line))
+		variances = append(variances, v.At(row, line))
 	})
 	if !usable {
 		return constant

@@ -20,7 +20,8 @@ func (m *Model) uncertainColumns() (columns []*symbolic.Node) {
 }
 
 func (n *NoiseModel) addPredictors(compile func(vary func(*Response)) (*Problem, error)) error {
-	m, columns := n.model, n.model.uncertainColumns()
+	m := n.model
+	columns := n.model.uncertainColumns()
 	var slopes []*Problem
 	for _, column := range columns {
 		p := noise.Predictor{Values: make([]float64, m.Observations), Sigmas: make([]float64, m.Observations)}
@@ -39,7 +40,8 @@ func (n *NoiseModel) addPredictors(compile func(vary func(*Response)) (*Problem,
 		if err != nil {
 			return err
 		}
-		n.Predictors, slopes = append(n.Predictors, p), append(slopes, slope)
+		n.Predictors = append(n.Predictors, p)
+		slopes = append(slopes, slope)
 	}
 	uncertain := make(map[*symbolic.Node]bool)
 	for _, column := range columns {
@@ -67,7 +69,8 @@ func (m *Model) PredictorNames() (names []string) {
 // value of each for every observation.
 func (p *Problem) reading(columns []*symbolic.Node, x [][]float64) *Problem {
 	own := *p
-	own.panels, own.NewEvaluator = slices.Clone(p.panels), own.newEvaluator
+	own.panels = slices.Clone(p.panels)
+	own.NewEvaluator = own.newEvaluator
 	for i := range own.panels {
 		panel := &own.panels[i]
 		panel.vectors = slices.Clone(panel.vectors)

@@ -54,7 +54,8 @@ func (t *Target) newProbe(r *Response) *Probe {
 		p.ownSigma = m.withFitted(r.dataset, r.noise.text, m.fittedVariable())
 	}
 	ofNoise := []*symbolic.Node{p.weighting(), p.ownSigma, r.trials}
-	dividers, inMean := r.equations.Dividers(), symbolic.Vars(r.meanRoots()...)
+	dividers := r.equations.Dividers()
+	inMean := symbolic.Vars(r.meanRoots()...)
 	for _, q := range m.Parameters {
 		if m.byNode[q.Node] == nil || !r.uses(q) {
 			continue
@@ -79,11 +80,14 @@ func (t *Target) newProbe(r *Response) *Probe {
 	for _, u := range r.dataset.uncertain {
 		isUnknown := slices.ContainsFunc(t.request.Unknown, func(name diag.Text) bool { return name.Value == u.entry.Name.Value })
 		if !isUnknown {
-			p.displaced, ofNoise = append(p.displaced, u), append(ofNoise, u.sigma)
+			p.displaced = append(p.displaced, u)
+			ofNoise = append(ofNoise, u.sigma)
 		}
 	}
-	p.Predictors, p.Dividers = t.columnsOf(r.meanRoots()...), t.columnsOf(dividers...)
-	p.Needs, p.NoiseNeeds = t.columnsOf(append(r.meanRoots(), dividers...)...), t.columnsOf(append(ofNoise, p.lineAxis())...)
+	p.Predictors = t.columnsOf(r.meanRoots()...)
+	p.Dividers = t.columnsOf(dividers...)
+	p.Needs = t.columnsOf(append(r.meanRoots(), dividers...)...)
+	p.NoiseNeeds = t.columnsOf(append(ofNoise, p.lineAxis())...)
 	if t.request.Unknown != nil {
 		p.Reads = t.columnsOf(r.Left, r.trials)
 	}

@@ -62,7 +62,8 @@ func (m *Model) checkLevelsOfEffects() {
 func (p *Problem) holdEffects() {
 	for _, e := range p.model.Effects() {
 		for q := e.First; q < e.First+e.Count(); q++ {
-			p.Parameters[q].Min, p.Parameters[q].Max = 0, 0
+			p.Parameters[q].Min = 0
+			p.Parameters[q].Max = 0
 		}
 	}
 }

@@ -43,13 +43,18 @@ func (m *Model) influence(p *Parameter, formula *symbolic.Node) *symbolic.Node {
 	g := m.Graph
 	never, always := g.Const(0), g.Const(1)
 	// For each node, live is 0 where it must be 0, and moves is 0 where p cannot move it.
-	live, moves := make(map[*symbolic.Node]*symbolic.Node), make(map[*symbolic.Node]*symbolic.Node)
+	live := make(map[*symbolic.Node]*symbolic.Node)
+	moves := make(map[*symbolic.Node]*symbolic.Node)
 	isData := make(map[*symbolic.Node]bool)
 	for _, n := range symbolic.Walk(formula) {
-		a, isSeries := n.Operands(), n.Function() != nil && n.Function().Series != nil
-		isData[n], live[n], moves[n] = m.byNode[n] == nil && !isSeries && n.Op() != symbolic.External && n.Op() != symbolic.List, always, never
+		a := n.Operands()
+		isSeries := n.Function() != nil && n.Function().Series != nil
+		isData[n] = m.byNode[n] == nil && !isSeries && n.Op() != symbolic.External && n.Op() != symbolic.List
+		live[n] = always
+		moves[n] = never
 		for _, operand := range a {
-			isData[n], moves[n] = isData[n] && isData[operand], g.If(moves[n], always, moves[operand])
+			isData[n] = isData[n] && isData[operand]
+			moves[n] = g.If(moves[n], always, moves[operand])
 		}
 		switch {
 		case n == p.Node, isSeries && !moves[n].Is(0):
@@ -57,7 +62,8 @@ func (m *Model) influence(p *Parameter, formula *symbolic.Node) *symbolic.Node {
 		case isData[n]:
 			live[n] = g.If(g.Equal(n, never), never, always)
 		case n.Op() == symbolic.If && isData[a[0]]:
-			live[n], moves[n] = g.If(a[0], live[a[1]], live[a[2]]), g.If(a[0], moves[a[1]], moves[a[2]])
+			live[n] = g.If(a[0], live[a[1]], live[a[2]])
+			moves[n] = g.If(a[0], moves[a[1]], moves[a[2]])
 		case n.Op() == symbolic.Mul:
 			live[n] = g.If(live[a[0]], live[a[1]], never)
 		case n.Op() == symbolic.Div, n.Op() == symbolic.Neg:

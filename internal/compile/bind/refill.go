@@ -31,7 +31,8 @@ func (m *Model) NewRefiller() *Refiller {
 			if !kernel.AllFinite(r.Observed.Data) {
 				return nil
 			}
-			left, design = append(left, r.Left), append(append(design, r.Columns()...), r.noise.node)
+			left = append(left, r.Left)
+			design = append(append(design, r.Columns()...), r.noise.node)
 		}
 		if k := ds.kinetics; k != nil {
 			design = append(append(design, k.Time), k.States...)
@@ -50,7 +51,8 @@ func (f *Refiller) Refill(sources []*frame.Source, problems ...*Problem) bool {
 			return false
 		}
 		for _, r := range ds.responses {
-			if r.Observed = ds.frame.Eval(r.Left); !kernel.AllFinite(r.Observed.Data) {
+			r.Observed = ds.frame.Eval(r.Left)
+			if !kernel.AllFinite(r.Observed.Data) {
 				return false
 			}
 		}

@@ -40,7 +40,8 @@ func (m *Model) resolve(sources []*frame.Source) {
 			lets: slices.Concat(m.lets, m.parseLets(d.Let)), per: make(map[string]*perColumn), noise: m.Job.NoiseOf(i),
 		})
 	}
-	if m.declareStates(); len(m.faults) > 0 {
+	m.declareStates()
+	if len(m.faults) > 0 {
 		return
 	}
 	for i, ds := range m.datasets {
@@ -75,7 +76,8 @@ func (m *Model) number(scope *dsl.Scope, e *dsl.Expr) *symbolic.Node {
 		return nil
 	}
 	n, err := scope.Number(e)
-	if m.faults.Merge(e.Text().Pos, err); err != nil {
+	m.faults.Merge(e.Text().Pos, err)
+	if err != nil {
 		return nil
 	}
 	return n
@@ -115,7 +117,8 @@ func (m *Model) resolveDataset(ds *dataset, d *spec.Dataset) {
 		}
 	}
 	scope, err := dsl.NewScope(m.Graph, m.datasetNames(ds), ds.lets...)
-	if m.faults.Merge(d.Name.Pos, err); len(m.faults) > before || err != nil {
+	m.faults.Merge(d.Name.Pos, err)
+	if len(m.faults) > before || err != nil {
 		return
 	}
 	ds.scope = scope
@@ -139,7 +142,8 @@ func (m *Model) resolveDataset(ds *dataset, d *spec.Dataset) {
 // resolveModel returns the response of one model line, or nil after a fault.
 func (m *Model) resolveModel(ds *dataset, line diag.Text, earlier []*Response) *Response {
 	left, right, err := dsl.ParseModel(line)
-	if m.faults.Merge(line.Pos, err); err != nil {
+	m.faults.Merge(line.Pos, err)
+	if err != nil {
 		return nil
 	}
 	m.noteNames(left)

@@ -33,7 +33,8 @@ func (m *Model) sampler(observations int) func(*Response) []*Segment {
 				thinned[s.Rows] = s.Rows.thin(max(fewestRows, share/len(segments), 8*len(m.Parameters)))
 			}
 			own := *s
-			own.Rows, segments[i] = thinned[s.Rows], &own
+			own.Rows = thinned[s.Rows]
+			segments[i] = &own
 		}
 		return segments
 	}
@@ -51,9 +52,11 @@ func (r *Rows) thin(count int) *Rows {
 	if n <= count {
 		return r
 	}
-	thinned, jitter := new(Rows), rand.New(rand.NewPCG(1, 1))
+	thinned := new(Rows)
+	jitter := rand.New(rand.NewPCG(1, 1))
 	for i := range count {
-		from, to := i*n/count, (i+1)*n/count
+		from := i * n / count
+		to := (i + 1) * n / count
 		thinned.add(r.At(from + jitter.IntN(to-from)))
 	}
 	return thinned

@@ -29,7 +29,8 @@ func (m *Model) stateKeys() (pos diag.Pos, time diag.Text, initial []spec.Defini
 }
 
 func (m *Model) resolveKinetics(ds *dataset) *Kinetics {
-	g, before := m.Graph, len(m.faults)
+	g := m.Graph
+	before := len(m.faults)
 	pos, time, initials := m.stateKeys()
 	r := schemeReader{Model: m, ds: ds, k: new(Kinetics)}
 	r.scope = m.scopeWith(ds, func(i int) dsl.Value {
@@ -40,7 +41,8 @@ func (m *Model) resolveKinetics(ds *dataset) *Kinetics {
 			"a step's rate is a rate constant: A -> B: k moves k*A. Write any other rate under odes")}
 	})
 	k := r.k
-	if k.Time = r.read(time); len(m.faults) == before && r.columns(k.Time) == nil {
+	k.Time = r.read(time)
+	if len(m.faults) == before && r.columns(k.Time) == nil {
 		m.faults.Add(time.Pos, "time uses no column", "name the column or axis that holds the time")
 	}
 	k.Clock = r.clock(time)
@@ -53,7 +55,8 @@ func (m *Model) resolveKinetics(ds *dataset) *Kinetics {
 		strays := r.readDiffusion(m.Job.Odes)
 		rates, elapsed := r.readOdes(m.Job.Odes)
 		k.Equations = r.newEquations(rates, elapsed, time)
-		if k.Equations.diffusion = strays; len(m.faults) == before && strays != nil {
+		k.Equations.diffusion = strays
+		if len(m.faults) == before && strays != nil {
 			r.setDrift(m.Job.Odes, k.Equations)
 		} else if len(m.faults) == before && k.Equations.staysEmpty() {
 			m.faults.Add(pos, "every state starts at 0 and stays there", fmt.Sprintf("add initial: {%s: 1}", m.States[0]))
@@ -145,11 +148,14 @@ func (r *schemeReader) steady(text diag.Text, what string) *symbolic.Node {
 // leaves the reactant used up once.
 func (r *schemeReader) addStep(step spec.Step) {
 	index := func(s spec.Species) int { return slices.Index(r.States, dsl.Normalize(s.Name.Value)) }
-	rate, from, lost := r.steady(step.Rate, "a rate"), index(step.Reactants[0]), 1.0
+	rate := r.steady(step.Rate, "a rate")
+	from := index(step.Reactants[0])
+	lost := 1.0
 	r.k.Constants = append(r.k.Constants, rate)
 	add := func(to int, count float64) {
 		if count != 0 && to != from {
-			r.k.Steps, r.k.Rates = append(r.k.Steps, kinetics.Step{From: from, To: to}), append(r.k.Rates, r.Graph.Mul(r.Graph.Const(count), rate))
+			r.k.Steps = append(r.k.Steps, kinetics.Step{From: from, To: to})
+			r.k.Rates = append(r.k.Rates, r.Graph.Mul(r.Graph.Const(count), rate))
 		}
 	}
 	for _, product := range step.Products {
@@ -178,7 +184,9 @@ func (r *schemeReader) addPulses(pulses []spec.Pulse) {
 			p.Period = r.steady(*given.Backsweep, "backsweep")
 			r.checkPeriod(p.Period, *given.Backsweep)
 		}
-		k.Pulses, k.Centers, total = append(k.Pulses, p), append(k.Centers, center), g.Add(total, p.Share)
+		k.Pulses = append(k.Pulses, p)
+		k.Centers = append(k.Centers, center)
+		total = g.Add(total, p.Share)
 	}
 	for i := range pulses {
 		k.Pulses[i].Share = g.Div(k.Pulses[i].Share, total)
@@ -205,10 +213,12 @@ func (r *schemeReader) extent(n *symbolic.Node) (least, greatest float64) {
 			starts[p.Node] = r.Graph.Const(p.Start.Or(1))
 		}
 	}
-	least, greatest = math.Inf(1), math.Inf(-1)
+	least = math.Inf(1)
+	greatest = math.Inf(-1)
 	for _, v := range r.ds.frame.Eval(r.Graph.Substitute(n, starts)).Data {
 		if !notFinite(v) {
-			least, greatest = min(least, v), max(greatest, v)
+			least = min(least, v)
+			greatest = max(greatest, v)
 		}
 	}
 	return least, greatest

@@ -40,7 +40,8 @@ func (m *Model) bindSelection() {
 			copy(p.Values, s.Dropped[p.Name.Value])
 		}
 	default:
-		if m.checkCandidates(); len(m.faults) > 0 {
+		m.checkCandidates()
+		if len(m.faults) > 0 {
 			return
 		}
 		if s.IsLasso() {
@@ -87,7 +88,8 @@ func (m *Model) canVanish(p *Parameter) bool {
 
 func (m *Model) checkLasso() {
 	const instead = "use method: stepwise"
-	at, candidates := m.Job.Select.Pos, m.Candidates()
+	at := m.Job.Select.Pos
+	candidates := m.Candidates()
 	if !m.Noise.IsPlain() {
 		m.faults.Add(at, "the lasso needs independent normal errors, with a weight or a known sigma if any", "remove the noise model, or "+instead)
 		return
@@ -143,10 +145,14 @@ func (m *Model) Orphans(dropped []*Parameter) (orphans []*Parameter) {
 // Without binds the job anew with some candidates held at 0, and their orphans where
 // values has them. It leaves m as it is.
 func (m *Model) Without(dropped, orphans []*Parameter, values []float64) (*Model, error) {
-	job, chosen := *m.Job, *m.Job.Select
-	job.Select, job.Parameters, chosen.Dropped = &chosen, slices.Clone(job.Parameters), make(map[string][]float64)
+	job := *m.Job
+	chosen := *m.Job.Select
+	job.Select = &chosen
+	job.Parameters = slices.Clone(job.Parameters)
+	chosen.Dropped = make(map[string][]float64)
 	for _, p := range slices.Concat(dropped, orphans) {
-		if chosen.Dropped[p.Name.Value] = make([]float64, p.Count()); slices.Contains(orphans, p) {
+		chosen.Dropped[p.Name.Value] = make([]float64, p.Count())
+		if slices.Contains(orphans, p) {
 			copy(chosen.Dropped[p.Name.Value], values[p.First:])
 		}
 		// Held at an expression it stays a variable, so the formulas keep their columns and

@@ -31,7 +31,8 @@ func (m *Model) findSeries(r *Response) []span {
 	from := 0
 	for row := 1; row <= len(t); row++ {
 		if row == len(t) || t[row] < t[row-1] {
-			series, from = append(series, span{from, row}), row
+			series = append(series, span{from, row})
+			from = row
 		}
 	}
 	if !m.checkSpacing(r, series) {
@@ -58,7 +59,8 @@ func (m *Model) checkResponseColumn(r *Response, column *symbolic.Node, series [
 		for _, s := range series {
 			total := 0.0
 			for row := s.from; row < s.to; row++ {
-				if total += g.At(row, line); math.IsNaN(total) || math.IsInf(total, 0) {
+				total += g.At(row, line)
+				if math.IsNaN(total) || math.IsInf(total, 0) {
 					m.faults.Add(r.Text.Pos, fmt.Sprintf("the measured response %s is missing in %s", column, r.Frame.Describe(row, line)),
 						"convolve needs it in every row: write 0 where it has ended")
 					return

@@ -67,7 +67,9 @@ func (s *Site) Linearise() *Linearised {
 	*l = Linearised{Value: outputs[0], Unknowns: l.Unknowns[:0], Slopes: l.Slopes[:0]}
 	for i, slope := range outputs[1:] {
 		part := &s.parts[i]
-		if l.Bounded, l.Unused = l.Bounded || part.Bounded, l.Unused || part.Unused && math.IsNaN(l.Value); slope != 0 {
+		l.Bounded = l.Bounded || part.Bounded
+		l.Unused = l.Unused || part.Unused && math.IsNaN(l.Value)
+		if slope != 0 {
 			l.AddSlopes(slope, part)
 		}
 		if q := s.parameters[i]; q.IsRandom() && part.Unknowns == nil {
@@ -145,7 +147,8 @@ func (r *Response) LinesBefore(line int) (count int) {
 	last := -1
 	for _, s := range r.Segments {
 		if s.Line < line && s.Line != last && s.Rows.Len() > 0 {
-			count, last = count+1, s.Line
+			count = count + 1
+			last = s.Line
 		}
 	}
 	return count

@@ -9,7 +9,8 @@ import (
 // Sketch returns a formula in which each parameter has about the part that it has in a response's
 // own. A state that must be integrated is written there as growing at its initial rate.
 func (m *Model) Sketch(r *Response) *symbolic.Node {
-	e, g := r.equations, m.Graph
+	e := r.equations
+	g := m.Graph
 	if e == nil {
 		return r.Formula
 	}
@@ -29,7 +30,8 @@ func (m *Model) Sketch(r *Response) *symbolic.Node {
 	}
 	sizes := map[*symbolic.Node]*symbolic.Node{e.Time: e.Elapsed}
 	for j, state := range e.States {
-		if sizes[state] = e.Initial[j]; e.Initial[j].Is(0) {
+		sizes[state] = e.Initial[j]
+		if e.Initial[j].Is(0) {
 			sizes[state] = usual
 		}
 	}

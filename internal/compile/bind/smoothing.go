@@ -39,21 +39,36 @@ func (n *NoiseModel) Smoothing(e *solver.Estimate) *Smoothing {
 // Describe replaces the predictions in r by smoothed values. Its standardised residuals and leverages
 // become those of a linear smoother, and the standardised innovations stay as its normalised ones.
 func (s *Smoothing) Describe(r *noise.Residuals) {
-	count, values, probe := len(r.Means), s.estimate.Values, s.solution.NewProbe()
-	r.Means, r.Sigmas, r.Standardised, r.Leverages = make([]float64, count), make([]float64, count), make([]float64, count), make([]float64, count)
+	count := len(r.Means)
+	values := s.estimate.Values
+	probe := s.solution.NewProbe()
+	r.Means = make([]float64, count)
+	r.Sigmas = make([]float64, count)
+	r.Standardised = make([]float64, count)
+	r.Leverages = make([]float64, count)
 	for _, run := range s.runs {
-		residuals, design, n := s.residuals(run.chain, probe, values, false)[0], run.designAt(values), len(run.sd)
+		residuals := s.residuals(run.chain, probe, values, false)[0]
+		design := run.designAt(values)
+		n := len(run.sd)
 		if s.chains[run.chain] == nil {
 			s.chains[run.chain] = &smoothed{Smoother: run.systemAt(values).Smooth(design, residuals)}
 		}
 		for _, l := range run.links {
 			y := s.solution.At(s.traces[l.segment]).Y
 			for i, place := range l.places {
-				state, h, at := s.chains[run.chain].At(run.times[place]), design.Loadings[place*n:][:n], l.segment.first+i
-				sigma, residual := design.SD[place], residuals[place]-state.Mean(h)
-				if r.Means[at], r.Sigmas[at], r.Leverages[at] = y[i], sigma, 1; sigma > 0 {
+				state := s.chains[run.chain].At(run.times[place])
+				h := design.Loadings[place*n:][:n]
+				at := l.segment.first + i
+				sigma := design.SD[place]
+				residual := residuals[place] - state.Mean(h)
+				r.Means[at] = y[i]
+				r.Sigmas[at] = sigma
+				r.Leverages[at] = 1
+				if sigma > 0 {
 					share := min(state.SD(h)/sigma, 1)
-					r.Means[at], r.Standardised[at], r.Leverages[at] = y[i]-residual, residual/sigma, share*share
+					r.Means[at] = y[i] - residual
+					r.Standardised[at] = residual / sigma
+					r.Leverages[at] = share * share
 				}
 			}
 		}
@@ -74,12 +89,14 @@ func (s *Smoothing) of(c *chain) *smoothed {
 		own = &smoothed{Smoother: smooth(residuals[0])}
 		s.chains[c] = own
 	}
-	own.moved, own.steps = make([]*kalman.Smoother, len(c.unknowns)), make([]float64, len(c.unknowns))
+	own.moved = make([]*kalman.Smoother, len(c.unknowns))
+	own.steps = make([]float64, len(c.unknowns))
 	for k, q := range c.unknowns {
 		if s.estimate.States[q] == solver.AtBound {
 			continue
 		}
-		x, step := values[q], share/s.estimate.Sizes[q]
+		x := values[q]
+		step := share / s.estimate.Sizes[q]
 		if x != 0 && slices.Contains(c.shaping, k) {
 			step = min(step, share*math.Abs(x))
 		} else if notFinite(step) {
@@ -88,7 +105,9 @@ func (s *Smoothing) of(c *chain) *smoothed {
 		y := slices.Clone(residuals[0])
 		kernel.Axpy(y, step, residuals[1+k])
 		values[q] = x + step
-		own.moved[k], own.steps[k], values[q] = smooth(y), step, x
+		own.moved[k] = smooth(y)
+		own.steps[k] = step
+		values[q] = x
 	}
 	return own
 }
@@ -113,15 +132,20 @@ func (z *Lineariser) stray(solution *Linearised, r *Response, c *chain, loadings
 	if c == nil || !(time >= 0) || notFinite(time) {
 		return &Linearised{Value: math.NaN()}
 	}
-	own, h := z.at.Smoothing.of(c), make([]float64, len(loadings))
+	own := z.at.Smoothing.of(c)
+	h := make([]float64, len(loadings))
 	state := own.At(time)
 	for j, n := range loadings {
-		loading, unit := z.with(n, set), make([]float64, len(h))
-		h[j], unit[j] = loading.Value, 1
+		loading := z.with(n, set)
+		unit := make([]float64, len(h))
+		h[j] = loading.Value
+		unit[j] = 1
 		l.AddSlopes(state.Mean(unit), loading)
 	}
 	deviation := state.Mean(h)
-	if l.Value, l.Scatter = l.Value+deviation, state.SD(h); notFinite(l.Scatter) {
+	l.Value = l.Value + deviation
+	l.Scatter = state.SD(h)
+	if notFinite(l.Scatter) {
 		return &Linearised{Value: math.NaN()}
 	}
 	for k, moved := range own.moved {
@@ -139,10 +163,12 @@ func (l *Linearised) addCancelling(unknown int, slope float64) {
 	sum := slope
 	for i, q := range l.Unknowns {
 		if q == unknown {
-			sum, l.Slopes[i] = sum+l.Slopes[i], 0
+			sum = sum + l.Slopes[i]
+			l.Slopes[i] = 0
 		}
 	}
 	if math.Abs(sum) > cancelled*math.Abs(slope) || math.IsNaN(sum) {
-		l.Unknowns, l.Slopes = append(l.Unknowns, unknown), append(l.Slopes, sum)
+		l.Unknowns = append(l.Unknowns, unknown)
+		l.Slopes = append(l.Slopes, sum)
 	}
 }

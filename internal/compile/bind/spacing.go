@@ -53,7 +53,8 @@ func unevenness(t []float64) (step, off float64, worst int) {
 	drift := 0.0
 	for i := 1; i < len(t); i++ {
 		if d := math.Abs(t[i] - t[i-1] - step); !(d <= off) {
-			worst, off = i, d
+			worst = i
+			off = d
 		}
 		drift = max(drift, math.Abs(t[i]-t[0]-step*float64(i)))
 	}
@@ -63,12 +64,14 @@ func unevenness(t []float64) (step, off float64, worst int) {
 // lastDigit returns the unit of the last digit with which the largest of t was
 // printed, be it to so many decimals or to so many significant digits.
 func lastDigit(t []float64) float64 {
-	digits, exponent := 1, math.MinInt32
+	digits := 1
+	exponent := math.MinInt32
 	for _, v := range t {
 		// Twelve digits pass over the error of a change of units.
 		mantissa, power, _ := strings.Cut(strconv.FormatFloat(math.Abs(v), 'e', 11, 64), "e")
 		if e, err := strconv.Atoi(power); err == nil && v != 0 {
-			digits, exponent = max(digits, len(strings.TrimRight(mantissa, "0"))-1), max(exponent, e)
+			digits = max(digits, len(strings.TrimRight(mantissa, "0"))-1)
+			exponent = max(exponent, e)
 		}
 	}
 	return math.Pow10(exponent - digits + 1)
@@ -77,7 +80,8 @@ func lastDigit(t []float64) float64 {
 // straighten replaces t by its least-squares line against the index.
 func straighten(t []float64) {
 	n := float64(len(t))
-	middle, origin := (n-1)/2, t[0]
+	middle := (n - 1) / 2
+	origin := t[0]
 	var mean, slope float64
 	for i, v := range t {
 		mean += (v - origin) / n

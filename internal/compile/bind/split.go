@@ -13,7 +13,8 @@ func (m *Model) split() {
 	rank := func(p *Parameter) int {
 		rank := 0
 		for _, ahead := range []bool{p.IsRandom(), p.Linear.Or(false), p.Per != nil, !p.hasStart()} {
-			if rank *= 2; !ahead {
+			rank *= 2
+			if !ahead {
 				rank++
 			}
 		}
@@ -35,7 +36,8 @@ func (m *Model) split() {
 	}
 	for _, p := range order {
 		p.linearIfPlain = plain[p.Node]
-		if p.IsLinear = linear[p.Node]; !p.IsLinear && p.Linear.Or(false) {
+		p.IsLinear = linear[p.Node]
+		if !p.IsLinear && p.Linear.Or(false) {
 			m.faults.Add(p.Linear.Pos, "the model is not linear in "+p.Name.Value, "remove linear: true; linear parameters are found without it")
 		} else if !p.IsLinear && p.IsRandom() {
 			m.faults.Add(p.Random.Pos, "the model is not linear in the random effect "+p.Name.Value+", together with any others",

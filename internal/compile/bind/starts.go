@@ -75,7 +75,8 @@ func (m *Model) startFromExpression(p *Parameter, starts []float64) {
 		}
 	}
 	program := block.CompileScalars(columns, []*symbolic.Node{n})
-	space, inputs := program.NewFrame(), make([]float64, len(columns))
+	space := program.NewFrame()
+	inputs := make([]float64, len(columns))
 	lower, upper := p.Bounds()
 	for level := range starts {
 		for i, v := range columns {

@@ -55,7 +55,8 @@ func (m *Model) groupOver() {
 func (p *Problem) Succession() (plan *successive.Plan, order []int, err error) {
 	m := p.model
 	plan = &successive.Plan{Source: p.Source(), First: m.Job.Fit.First.Or(4)}
-	levels, owner := make([]successive.Level, m.Over.Len()), make([]int, len(m.Start))
+	levels := make([]successive.Level, m.Over.Len())
+	owner := make([]int, len(m.Start))
 	for ref := range plan.Traces {
 		r, s := p.Segment(ref.Panel, ref.Trace)
 		l := &levels[r.levelOf(m.Over, s)]
@@ -67,7 +68,8 @@ func (p *Problem) Succession() (plan *successive.Plan, order []int, err error) {
 				owner[at] = q.Grouping.Within(level, m.Over)
 				levels[owner[at]].Own = append(levels[owner[at]].Own, int32(at))
 			} else {
-				owner[at], plan.Common = -1, append(plan.Common, int32(at))
+				owner[at] = -1
+				plan.Common = append(plan.Common, int32(at))
 			}
 		}
 	}
@@ -129,7 +131,8 @@ func (m *Model) informativeness() ([]float64, error) {
 		for _, s := range r.observed() {
 			entries := strandOf(r, s).sorted(func(_ *Response, row, line int) float64 { return axis.At(row, line) })
 			for i, e := range entries[1:] {
-				step, rise := e.key-entries[i].key, r.Observed.At(e.row, s.Line)-r.Observed.At(entries[i].row, s.Line)
+				step := e.key - entries[i].key
+				rise := r.Observed.At(e.row, s.Line) - r.Observed.At(entries[i].row, s.Line)
 				if rise != 0 {
 					lengths[r.levelOf(m.Over, s)] += rise * rise / (math.Hypot(step, rise) + step)
 				}

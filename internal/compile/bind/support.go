@@ -15,7 +15,8 @@ func (s *selector) allPossible() bool {
 
 // isPossible reports whether the noise model can give a cell its values. If not, it records a fault.
 func (s *selector) isPossible(row, line int, weightless bool) bool {
-	r, y := s.r, s.r.Observed.At(row, line)
+	r := s.r
+	y := s.r.Observed.At(row, line)
 	refuse := func(what string, v float64, but, hint string) bool {
 		s.faults.Add(r.leftText.Pos, fmt.Sprintf("%s is %g in %s, but %s", what, v, r.Frame.Describe(row, line), but), hint)
 		return false
@@ -51,7 +52,9 @@ func (s *selector) findCompleteRows() {
 	if s.plain {
 		return
 	}
-	r, before, faults := s.r, *s.r, len(s.faults)
+	r := s.r
+	before := *s.r
+	faults := len(s.faults)
 	incomplete := make([]bool, r.Frame.Rows)
 	for line := range r.Frame.Lines {
 		for row := 0; row < r.Frame.Rows && len(s.faults) == faults; row++ {
@@ -63,5 +66,8 @@ func (s *selector) findCompleteRows() {
 			}
 		}
 	}
-	s.incomplete, r.Dropped, r.FirstDropped, r.Excluded = incomplete, before.Dropped, before.FirstDropped, before.Excluded
+	s.incomplete = incomplete
+	r.Dropped = before.Dropped
+	r.FirstDropped = before.FirstDropped
+	r.Excluded = before.Excluded
 }

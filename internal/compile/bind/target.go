@@ -94,12 +94,14 @@ func (m *Model) newTarget(ds *dataset, request Request) *Target {
 	}
 	if where := request.Where; where != nil {
 		scope, err := dsl.NewScope(m.Graph, m.datasetNames(rows), ds.lets...)
-		if m.faults.Merge(where.Pos, err); err != nil {
+		m.faults.Merge(where.Pos, err)
+		if err != nil {
 			return t
 		}
 		n := m.number(scope, m.parse(*where))
 		m.refuseMisspeltLabels()
-		if m.requireData(n, *where, "where", "choose rows by their columns"); len(m.faults) == 0 {
+		m.requireData(n, *where, "where", "choose rows by their columns")
+		if len(m.faults) == 0 {
 			t.where = rows.frame.Eval(n)
 		}
 	}
@@ -135,7 +137,8 @@ func (t *Target) readDatasets() {
 
 // read returns a column of the source, as numbers or as the codes of texts, or nil.
 func (t *Target) read(name string, asText bool) *frame.Values {
-	m, f := t.model, t.rows.frame
+	m := t.model
+	f := t.rows.frame
 	v, found := f.Lookup(strings.TrimSuffix(name, " as written"))
 	switch {
 	case !found:
@@ -282,7 +285,8 @@ type Setting []float64
 func (t *Target) Setting(first, second int) Setting {
 	s := make(Setting, len(t.Columns))
 	for i, v := range t.values {
-		if s[i] = math.NaN(); v != nil {
+		s[i] = math.NaN()
+		if v != nil {
 			s[i] = t.at(v, first, second)
 		}
 	}

@@ -39,7 +39,8 @@ func (m *Model) findTrajectories() {
 				if known := byInputs[t.key()]; known != nil {
 					t = known
 				} else {
-					byInputs[t.key()], m.Trajectories = t, append(m.Trajectories, t)
+					byInputs[t.key()] = t
+					m.Trajectories = append(m.Trajectories, t)
 				}
 				t.observers = append(t.observers, observing{r, s})
 			}
@@ -47,7 +48,8 @@ func (m *Model) findTrajectories() {
 		if len(byInputs) == 0 {
 			continue
 		}
-		k, lone := ds.kinetics, 0
+		k := ds.kinetics
+		lone := 0
 		for _, t := range byInputs {
 			if !slices.ContainsFunc(t.observers, func(o observing) bool { return o.segment.Rows.Len() > 2 }) {
 				lone++
@@ -149,7 +151,8 @@ func (m *Model) Hurry(values []float64) (relax func()) {
 				steps = max(steps, known.Steps+known.Steps/2)
 			}
 		}
-		t.family.MostSteps, families = max(t.family.MostSteps, steps), append(families, t.family)
+		t.family.MostSteps = max(t.family.MostSteps, steps)
+		families = append(families, t.family)
 	}
 	return func() {
 		for _, f := range families {
@@ -165,7 +168,8 @@ func (p *Problem) allowForIntegration(r *Response, f *form) {
 	if e == nil || e.IsClosed() && !r.anchored {
 		return
 	}
-	p.ValueError, p.SlopeError = e.Tolerance, max(p.SlopeError, 10*e.Tolerance)
+	p.ValueError = e.Tolerance
+	p.SlopeError = max(p.SlopeError, 10*e.Tolerance)
 	operations := len(symbolic.Walk(e.Rates...)) + 12*len(e.States)
 	f.Overhead = float64(usualStages*eachOperation*operations*(1+e.Free)) / float64(len(r.dataset.responses))
 }

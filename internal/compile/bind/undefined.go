@@ -32,8 +32,10 @@ func (p *Problem) Curable(start []float64) bool {
 func (p *Problem) whyUndefined(start []float64) (fault *diag.Error, curable bool) {
 	e := p.NewEvaluator()
 	for i, panel := range p.Panels {
-		form, rows := panel.Form, len(panel.Traces[0].Y)
-		columns, coefficients := make([]float64, form.Columns*rows), make([]float64, len(form.Values)+len(form.Slopes))
+		form := panel.Form
+		rows := len(panel.Traces[0].Y)
+		columns := make([]float64, form.Columns*rows)
+		coefficients := make([]float64, len(form.Values)+len(form.Slopes))
 		e.Columns(columns, rows, i, 0, rows, start, false)
 		bad := rows
 		for a := range form.ValueColumns {
@@ -87,7 +89,8 @@ func (m *Model) undefinedAt(r *Response, s *Segment, row int, start []float64) (
 // whatever the nonlinear parameters are. Not every such part dooms the whole:
 // exp(b*log(0)) is finite for b > 0.
 func (m *Model) hopeless(formula *symbolic.Node, values map[*symbolic.Node]float64) map[*symbolic.Node]bool {
-	settled, hopeless := make(map[*symbolic.Node]bool), make(map[*symbolic.Node]bool)
+	settled := make(map[*symbolic.Node]bool)
+	hopeless := make(map[*symbolic.Node]bool)
 	isZero := func(n *symbolic.Node) bool { return settled[n] && values[n] == 0 }
 	for _, n := range symbolic.Walk(formula) {
 		a := n.Operands()
@@ -169,11 +172,13 @@ func (m *Model) withOnes(start []float64) []float64 {
 
 // blame follows the parts that are at fault down to the operation that began it.
 func (r *Response) blame(values map[*symbolic.Node]float64, atFault func(*symbolic.Node) bool) (diag.Pos, string) {
-	pos, what := r.Text.Pos, "its value is "+strconv.FormatFloat(values[r.Formula], 'g', 6, 64)
+	pos := r.Text.Pos
+	what := "its value is " + strconv.FormatFloat(values[r.Formula], 'g', 6, 64)
 	for n := r.Formula; n != nil && atFault(n); {
 		operands := n.Operands()
 		if site, ok := r.Site(n); ok {
-			pos, what = site.Text.Pos, describeOperation(site.Operation, n, values)
+			pos = site.Text.Pos
+			what = describeOperation(site.Operation, n, values)
 		}
 		if n.Op() == symbolic.If {
 			operands = []*symbolic.Node{taken(n, values)}

@@ -16,7 +16,8 @@ func (m *Model) whyUnintegrated(r *Response, s *Segment, row int, start []float6
 	}
 	z := m.NewLineariser(Point{Values: start, Unused: func(*Parameter, int) bool { return false }})
 	elapsed := z.Cell(e.Elapsed, r, s, row).Value
-	integrator, inputs := e.NewIntegrator(), m.trajectoryOf(r, s).inputs(start)
+	integrator := e.NewIntegrator()
+	inputs := m.trajectoryOf(r, s).inputs(start)
 	initial, _ := integrator.Start(inputs, 0)
 	if j := slices.IndexFunc(initial, notFinite); j >= 0 {
 		return diag.New(m.stateText(j).Pos, fmt.Sprintf("the initial value of %s is %g at the start, for %s", m.States[j], initial[j], r.Frame.Describe(row, s.Line)),
@@ -29,7 +30,8 @@ func (m *Model) whyUnintegrated(r *Response, s *Segment, row int, start []float6
 	if failure == nil || failure.Time > elapsed {
 		return nil
 	}
-	state, hint := m.States[failure.State], "choose other start values, or set fit.shooting to multiple"
+	state := m.States[failure.State]
+	hint := "choose other start values, or set fit.shooting to multiple"
 	var what string
 	switch failure.Cause {
 	case ode.BlowUp:
@@ -39,7 +41,8 @@ func (m *Model) whyUnintegrated(r *Response, s *Segment, row int, start []float6
 	case ode.TooManySteps:
 		what = fmt.Sprintf("the state %s changes too fast to be followed further", state)
 	case ode.Chatter:
-		what, hint = fmt.Sprintf("a switch in the rate of the state %s turns back and forth without end", state), "smooth the switch, as with logistic()"
+		what = fmt.Sprintf("a switch in the rate of the state %s turns back and forth without end", state)
+		hint = "smooth the switch, as with logistic()"
 	}
 	time := failure.Time + z.Cell(r.Kinetics.Time, r, s, row).Value - elapsed
 	return diag.New(m.stateText(failure.State).Pos,

@@ -11,8 +11,10 @@ import (
 func (m *Model) findLevels() {
 	unknowns := 0
 	for _, p := range m.Parameters {
-		if p.Grouping = m.grouping(p.per); !p.Fixed {
-			p.First, unknowns = unknowns, unknowns+p.Count()
+		p.Grouping = m.grouping(p.per)
+		if !p.Fixed {
+			p.First = unknowns
+			unknowns = unknowns + p.Count()
 		}
 	}
 	m.Start = make([]float64, unknowns)

@@ -27,7 +27,8 @@ func (n *weighting) evaluate(g *symbolic.Graph, f *frame.Frame) {
 	}
 	rowwise := slices.DeleteFunc(symbolic.Vars(n.node), func(v *symbolic.Node) bool { return f.Domain(v)&frame.AlongRows == 0 })
 	product := block.NewFactorer(g, rowwise).Factor(n.node)
-	if n.byLine = f.Eval(product.Scalar); !product.Column.Is(1) {
+	n.byLine = f.Eval(product.Scalar)
+	if !product.Column.Is(1) {
 		n.byRow = f.Eval(product.Column)
 	}
 }

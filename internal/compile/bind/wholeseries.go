@@ -25,7 +25,8 @@ type wholeSeries struct {
 // findWholeSeries prepares the probes that convolve, for which the source must hold
 // series like those that were fitted.
 func (t *Target) findWholeSeries() {
-	m, f := t.model, t.rows.frame
+	m := t.model
+	f := t.rows.frame
 	for _, p := range t.Probes {
 		if !p.convolves() || t.request.Unknown != nil {
 			continue
@@ -40,7 +41,8 @@ func (t *Target) findWholeSeries() {
 		}
 		r := &Response{Frame: f, Formula: p.Formula, dataset: t.rows, axis: p.axis}
 		r.Text.Pos = t.request.Pos
-		before, axis := len(m.faults), f.Eval(p.axis).Data
+		before := len(m.faults)
+		axis := f.Eval(p.axis).Data
 		w := &wholeSeries{series: m.findSeries(r), done: make(map[string][]float64)}
 		for _, fault := range m.faults[before:] {
 			fault.Hint = wholeSeriesHint
@@ -58,7 +60,8 @@ func (t *Target) findWholeSeries() {
 }
 
 func (p *Probe) shortestSeries() float64 {
-	axis, shortest := p.Frame.Eval(p.axis).Data, math.Inf(1)
+	axis := p.Frame.Eval(p.axis).Data
+	shortest := math.Inf(1)
 	for _, s := range p.Segments {
 		shortest = min(shortest, axis[s.series.to-1]-axis[s.series.from])
 	}
@@ -66,7 +69,8 @@ func (p *Probe) shortestSeries() float64 {
 }
 
 func (w *wholeSeries) compile(p *Probe, r *Response) {
-	g, formula := p.target.model.Graph, p.target.model.Stable(p.Formula)
+	g := p.target.model.Graph
+	formula := p.target.model.Stable(p.Formula)
 	if r.evenAxis != nil {
 		formula = g.Substitute(formula, map[*symbolic.Node]*symbolic.Node{r.axis: r.evenAxis})
 	}
@@ -83,7 +87,9 @@ func (w *wholeSeries) compile(p *Probe, r *Response) {
 			source.Columns = append(source.Columns, v)
 		}
 	}
-	w.columns, w.machine, p.whole = slices.Concat(source.Scalars[len(p.parameters):], source.Columns), block.Compile(source).NewMachine(), w
+	w.columns = slices.Concat(source.Scalars[len(p.parameters):], source.Columns)
+	w.machine = block.Compile(source).NewMachine()
+	p.whole = w
 }
 
 // at returns the model at a site, then its slopes by the parameters.
@@ -91,7 +97,8 @@ func (w *wholeSeries) at(s *Site) []float64 {
 	f := s.target.rows.frame
 	row, line := f.Cell(s.first, s.second)
 	series := w.series[sort.Search(len(w.series), func(i int) bool { return w.series[i].to > row })]
-	length, outputs := series.to-series.from, make([]float64, 1+len(s.parameters))
+	length := series.to - series.from
+	outputs := make([]float64, 1+len(s.parameters))
 	scalars := slices.Clone(s.values[len(s.Setting):][:len(s.parameters)])
 	for _, v := range w.columns {
 		if s.isSteady(v) {
@@ -106,7 +113,8 @@ func (w *wholeSeries) at(s *Site) []float64 {
 	if all == nil {
 		var columns [][]float64
 		for _, v := range w.columns[len(scalars)-len(s.parameters):] {
-			values, column := f.Eval(v), make([]float64, length)
+			values := f.Eval(v)
+			column := make([]float64, length)
 			for i := range column {
 				column[i] = values.At(series.from+i, line)
 			}

@@ -167,7 +167,8 @@ func (a *algebra) function(name string, x []*symbolic.Node) *term {
 func (a *algebra) centred(u *symbolic.Node, args []*term, at int) []*term {
 	center := a.number(0)
 	if u.Op() == symbolic.Sub {
-		args[0], center = a.of(u.Operands()[0]), a.of(u.Operands()[1])
+		args[0] = a.of(u.Operands()[0])
+		center = a.of(u.Operands()[1])
 	}
 	return slices.Insert(args, at, center)
 }

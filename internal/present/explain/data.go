@@ -18,7 +18,8 @@ func (p *page) data() {
 	datasets := grouped(p.Responses, func(r *bind.Response) *frame.Frame { return r.Frame })
 	for i, responses := range datasets[:min(len(datasets), mostDatasets)] {
 		f := responses[0].Frame
-		source, reading := f.Source(), f.Source().Reading
+		source := f.Source()
+		reading := f.Source().Reading
 		if source.File != "" {
 			reading = source.File + " (" + reading + ")"
 		}
@@ -62,12 +63,15 @@ func (p *page) columns(f *frame.Frame) {
 
 // contents summarises the cells of a column.
 func contents(f *frame.Frame, c frame.Column) string {
-	least, most, missing := math.Inf(1), math.Inf(-1), 0
+	least := math.Inf(1)
+	most := math.Inf(-1)
+	missing := 0
 	for _, v := range c.Values.Data {
 		if math.IsNaN(v) {
 			missing++
 		} else {
-			least, most = min(least, v), max(most, v)
+			least = min(least, v)
+			most = max(most, v)
 		}
 	}
 	text := between(least, most)

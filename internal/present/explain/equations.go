@@ -29,7 +29,8 @@ func (p *page) equations() {
 		}
 		initial = o.Initial
 	} else {
-		k, r := p.Job.Kinetics, users[0]
+		k := p.Job.Kinetics
+		r := users[0]
 		p.heading("Kinetics")
 		p.line(fmt.Sprintf("%s and %s by mass action, along %s", states, count(len(k.Steps), "step"), oneLine(k.Time.Value)))
 		if slices.ContainsFunc(users, func(other *bind.Response) bool {
@@ -59,7 +60,8 @@ func (p *page) equations() {
 		rows = append(rows, []string{state + "′ = " + rates[i], start})
 	}
 	p.table(rows)
-	if p.trajectories(); !p.Job.Diffuses() {
+	p.trajectories()
+	if !p.Job.Diffuses() {
 		p.line(p.shooting())
 	}
 }

@@ -30,7 +30,8 @@ func Text(m *bind.Model) (string, error) {
 	}
 	p := &page{Model: m}
 	if !m.Noise.IsPlain() {
-		if p.compiled, err = m.CompileNoise(problem); err != nil {
+		p.compiled, err = m.CompileNoise(problem)
+		if err != nil {
 			return "", err
 		}
 	}
@@ -135,7 +136,8 @@ func grouped[T comparable, K comparable](items []T, key func(T) K) (groups [][]T
 	for _, item := range items {
 		k := key(item)
 		if _, ok := places[k]; !ok {
-			places[k], groups = len(groups), append(groups, nil)
+			places[k] = len(groups)
+			groups = append(groups, nil)
 		}
 		groups[places[k]] = append(groups[places[k]], item)
 	}

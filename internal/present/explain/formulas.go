@@ -81,7 +81,8 @@ func (p *page) derivativesOf(r *bind.Response, which string) {
 		switch {
 		case q.Fixed || !slices.Contains(used, q.Node):
 		case q.IsLinear:
-			linear, zeros[q.Node] = append(linear, q), p.Graph.Const(0)
+			linear = append(linear, q)
+			zeros[q.Node] = p.Graph.Const(0)
 		default:
 			nonlinear = append(nonlinear, q)
 		}
@@ -95,7 +96,8 @@ func (p *page) derivativesOf(r *bind.Response, which string) {
 	var terms []*term
 	add := func(parameters []*bind.Parameter, prefix string) {
 		for _, q := range parameters[:min(len(parameters), mostItems/2)] {
-			labels, terms = append(labels, prefix+q.Name.Value), append(terms, a.of(p.derivative(r, q)))
+			labels = append(labels, prefix+q.Name.Value)
+			terms = append(terms, a.of(p.derivative(r, q)))
 		}
 	}
 	add(linear, "basis of ")
@@ -103,7 +105,8 @@ func (p *page) derivativesOf(r *bind.Response, which string) {
 	omitted := len(linear) + len(nonlinear) - len(terms)
 	if rest := p.Graph.Substitute(p.Outline(r), zeros); linear != nil && !p.Graph.Substitute(r.Formula, zeros).Is(0) {
 		at := min(len(linear), mostItems/2)
-		labels, terms = slices.Insert(labels, at, "remainder"), slices.Insert(terms, at, a.of(rest))
+		labels = slices.Insert(labels, at, "remainder")
+		terms = slices.Insert(terms, at, a.of(rest))
 	}
 
 	pr := newPrinter(terms, p.freePrefix(used))

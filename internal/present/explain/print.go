@@ -32,7 +32,8 @@ func newPrinter(roots []*term, prefix string) *printer {
 	var order []*term
 	var visit func(*term)
 	visit = func(t *term) {
-		if uses[t]++; uses[t] == 1 {
+		uses[t]++
+		if uses[t] == 1 {
 			for _, part := range t.parts {
 				visit(part)
 			}

@@ -57,7 +57,8 @@ func holds(q *bind.Parameter, nodes ...*symbolic.Node) bool {
 
 // derivative differentiates a formula, naming the derivatives of its states.
 func (p *page) derivative(r *bind.Response, q *bind.Parameter) *symbolic.Node {
-	g, outline := p.Graph, p.Outline(r)
+	g := p.Graph
+	outline := p.Outline(r)
 	total := g.Derivative(outline, q.Node)
 	for i := 0; r.Kinetics != nil && i < len(p.States); i++ {
 		if holds(q, r.Kinetics.States[i]) {

@@ -23,7 +23,8 @@ func (p *page) structure(problem *bind.Problem) {
 	for _, panel := range problem.Panels {
 		traces += len(panel.Traces)
 		rows = append(rows, len(panel.Traces[0].Y))
-		values, slopes = append(values, panel.Form.ValueColumns), append(slopes, panel.Form.Columns-panel.Form.ValueColumns)
+		values = append(values, panel.Form.ValueColumns)
+		slopes = append(slopes, panel.Form.Columns-panel.Form.ValueColumns)
 	}
 	span := func(counts []int) string { return between(slices.Min(counts), slices.Max(counts)) }
 	series := fmt.Sprintf("%d traces of length %s", traces, span(rows))
@@ -56,7 +57,8 @@ func (p *page) unknowns() {
 			if q.Grouping != nil && p.IsIdle(q, level) {
 				continue
 			}
-			if all++; p.isProjected(q) {
+			all++
+			if p.isProjected(q) {
 				projected++
 			}
 		}
@@ -70,7 +72,9 @@ func (p *page) unknowns() {
 
 // groups tells the unknowns that one group of traces has to itself from those that groups share.
 func (p *page) groups(problem *bind.Problem) {
-	owner, isShared, own := make(map[int]int), make(map[int]bool), make(map[int]int)
+	owner := make(map[int]int)
+	isShared := make(map[int]bool)
+	own := make(map[int]int)
 	for _, panel := range problem.Panels {
 		for _, trace := range panel.Traces {
 			own[trace.Group] = 0
@@ -119,7 +123,9 @@ func (p *page) exchanges() {
 		if q.Grouping != nil {
 			kind += fmt.Sprint(q.Grouping.Columns)
 		}
-		nodes, kinds, names = append(nodes, q.Node), append(kinds, kind), append(names, q.Name.Value)
+		nodes = append(nodes, q.Node)
+		kinds = append(kinds, kind)
+		names = append(names, q.Name.Value)
 	}
 	if len(nodes) < 2 || len(nodes) > mostParameters {
 		return

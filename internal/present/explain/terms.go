@@ -73,7 +73,8 @@ func (t *term) factors() term {
 
 // times returns a·b^power, for a whole power.
 func (ts terms) times(a, b *term, power float64) *term {
-	left, right := a.factors(), b.factors()
+	left := a.factors()
+	right := b.factors()
 	t := term{kind: product, coefficient: left.coefficient * math.Pow(right.coefficient, power)}
 	powers := make(map[*term]float64)
 	for i, part := range left.parts {
