@@ -65,7 +65,8 @@ func (m *Model) iterateInputs() {
 	m.Parameters = slices.Clone(m.Parameters)
 	m.byName = maps.Clone(m.byName)
 	for i, p := range m.Parameters {
-		if p.linearIfPlain && slices.ContainsFunc(m.Trajectories, func(t *Trajectory) bool { return slices.Contains(t.Inputs, p.Node) }) {
+		takesIt := func(t *Trajectory) bool { return slices.Contains(t.Inputs, p.Node) }
+		if p.linearIfPlain && slices.ContainsFunc(m.Trajectories, takesIt) {
 			own := *p
 			own.IsLinear = false
 			own.linearIfPlain = false
@@ -95,7 +96,12 @@ func (m *Model) anchor(ds *dataset, nodes []shooting.Nodes) []*symbolic.Node {
 		}
 		anchors = append(anchors, source.Add(nodes[i], t.inputs(m.Start)))
 	}
-	family := &trajectory.Family{Equations: e.Equations, Source: source, Label: "the anchored equations in " + ds.name, Horizon: ds.kinetics.Horizon}
+	family := &trajectory.Family{
+		Equations: e.Equations,
+		Source:    source,
+		Label:     "the anchored equations in " + ds.name,
+		Horizon:   ds.kinetics.Horizon,
+	}
 	family.Inputs = slices.Clone(e.Inputs[:e.Free])
 	for j := range e.States {
 		p := m.hiddenParameter(fmt.Sprint("anchor ", j+1, " in ", ds.name), levels)
@@ -106,18 +112,25 @@ func (m *Model) anchor(ds *dataset, nodes []shooting.Nodes) []*symbolic.Node {
 			m.Start = append(m.Start, anchors[int(trajectory)][j])
 		}
 	}
-	family.Free, family.Inputs = len(family.Inputs), append(append(family.Inputs, e.Inputs[e.Free:]...), number.Node)
+	family.Free = len(family.Inputs)
+	family.Inputs = append(append(family.Inputs, e.Inputs[e.Free:]...), number.Node)
 	family.Reserve(2 * len(anchors))
 	for j, state := range family.Nodes(g.Const(0)) {
 		name := diag.Text{Value: "the initial value of " + m.States[j], Pos: m.stateText(j).Pos}
-		m.Conditions = append(m.Conditions, &Condition{Derived: Derived{name, g.Sub(state, e.Initial[j]), levels}, Kind: solver.Equality, IsInitial: true})
+		continuity := Derived{name, g.Sub(state, e.Initial[j]), levels}
+		m.Conditions = append(m.Conditions, &Condition{Derived: continuity, Kind: solver.Equality, IsInitial: true})
 	}
 	return e.along(family.Nodes)
 }
 
 // hiddenParameter returns one that no report lists.
 func (m *Model) hiddenParameter(name string, levels *Grouping) *Parameter {
-	p := &Parameter{Parameter: &spec.Parameter{Name: diag.Text{Value: name}}, Node: m.Graph.Var(name), Grouping: levels, hidden: true}
+	p := &Parameter{
+		Parameter: &spec.Parameter{Name: diag.Text{Value: name}},
+		Node:      m.Graph.Var(name),
+		Grouping:  levels,
+		hidden:    true,
+	}
 	m.byNode[p.Node] = p
 	if levels != nil {
 		p.per = levels.Columns

@@ -53,9 +53,11 @@ func newArranger(p *Problem, r *Response, segments []*Segment, projected func(*P
 		case q != nil && !q.Fixed:
 			f.parameters = append(f.parameters, q)
 		case q != nil:
-			f.constants, a.constants = append(f.constants, v), append(a.constants, nil)
+			f.constants = append(f.constants, v)
+			a.constants = append(a.constants, nil)
 		case r.isSteady(v) || !slices.Contains(r.moving, v) && a.isConstant(r.Frame.Eval(v)):
-			f.constants, a.constants = append(f.constants, v), append(a.constants, r.Frame.Eval(v))
+			f.constants = append(f.constants, v)
+			a.constants = append(a.constants, r.Frame.Eval(v))
 		default:
 			f.vectors = append(f.vectors, v)
 			a.values = append(a.values, r.Frame.Eval(v))
@@ -128,7 +130,8 @@ func (a *arranger) intern(in *inputs) *inputs {
 
 // add puts a segment into the panel that has its columns.
 func (a *arranger) add(s *Segment, group int) {
-	f, r := a.form, a.r
+	f := a.form
+	r := a.r
 	trace := solver.Trace{
 		Y: s.Rows.Gather(r.Observed.Line(s.Line)), Parameters: make([]int32, len(f.parameters)),
 		Group: group, Weight: r.noise.multiplier(r.noise.byLine.At(0, s.Line)),

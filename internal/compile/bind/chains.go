@@ -97,7 +97,9 @@ func (m *Model) findChains() {
 		spent += min(len(c.times), len(slices.DeleteFunc(slices.Clone(c.diffuse), func(is bool) bool { return !is })))
 	}
 	if spent == m.Observations {
-		m.faults.Add(m.Job.Odes.Pos, fmt.Sprintf("all %d observations are needed to find where the states of the %d series start", spent, len(m.series)),
+		m.faults.Add(m.Job.Odes.Pos,
+			fmt.Sprintf("all %d observations are needed to find where the states of the %d series start",
+				spent, len(m.series)),
 			"give initial values, or longer series: each value of a column that the equations use has a series of its own")
 	}
 }
@@ -203,7 +205,12 @@ type reader struct {
 }
 
 func (m *Model) newReader(f *formulas, r *Response, s *Segment) reader {
-	e := reader{formulas: f, line: s.Line, columns: make([]*frame.Values, len(f.variables)), unknowns: make([]int, len(f.variables))}
+	e := reader{
+		formulas: f,
+		line:     s.Line,
+		columns:  make([]*frame.Values, len(f.variables)),
+		unknowns: make([]int, len(f.variables)),
+	}
 	for i, v := range f.variables {
 		switch p := m.byNode[v]; {
 		case p == nil:

@@ -40,14 +40,17 @@ func (m *Model) resolveConditions(scope *dsl.Scope) {
 		for _, a := range m.Aggregates[first:] {
 			a.Of.Name = text
 		}
-		if !slices.ContainsFunc(symbolic.Vars(m.inlined(n)), func(v *symbolic.Node) bool { return m.byNode[v] != nil && !m.byNode[v].Fixed }) {
-			m.faults.Add(text.Pos, "no free parameter can change "+text.Value, "remove it, or free a parameter that it uses")
+		isFree := func(v *symbolic.Node) bool { return m.byNode[v] != nil && !m.byNode[v].Fixed }
+		if !slices.ContainsFunc(symbolic.Vars(m.inlined(n)), isFree) {
+			m.faults.Add(text.Pos, "no free parameter can change "+text.Value,
+				"remove it, or free a parameter that it uses")
 		}
 		m.Conditions = append(m.Conditions, &Condition{Derived: Derived{Name: text, Node: n}, Kind: kind})
 	}
 	for _, text := range m.Job.Penalties {
 		if _, marks := cutOutsideBrackets(text, comparisons...); marks != nil {
-			m.faults.Add(text.Pos, "a penalty is a number to be made small, and not a comparison", "write the difference, as in 0.1*(a - b), or move it to constraints")
+			m.faults.Add(text.Pos, "a penalty is a number to be made small, and not a comparison",
+				"write the difference, as in 0.1*(a - b), or move it to constraints")
 			continue
 		}
 		add(text, solver.Penalty, text)
@@ -116,7 +119,8 @@ func cutOutsideBrackets(text diag.Text, marks ...string) (parts []diag.Text, fou
 		case depth == 0:
 			ahead := string(runes[i:min(i+3, len(runes))])
 			for _, mark := range marks {
-				if end := i + len([]rune(mark)); strings.HasPrefix(ahead, mark) && (!inWord(i) || !inWord(i-1) && !inWord(end)) {
+				end := i + len([]rune(mark))
+				if strings.HasPrefix(ahead, mark) && (!inWord(i) || !inWord(i-1) && !inWord(end)) {
 					cut(from, i)
 					found = append(found, mark)
 					from = end
@@ -147,7 +151,8 @@ func (m *Model) addPriors() {
 		if g := m.Graph; p.Prior != nil {
 			n := g.Div(g.Sub(p.Node, g.Const(p.Prior.Mean)), g.Const(p.Prior.SD))
 			name := diag.Text{Value: "the prior of " + p.Name.Value, Pos: p.Prior.Pos}
-			m.Conditions = append(m.Conditions, &Condition{Derived: Derived{Name: name, Node: n}, Kind: solver.Penalty, IsPrior: true})
+			prior := &Condition{Derived: Derived{Name: name, Node: n}, Kind: solver.Penalty, IsPrior: true}
+			m.Conditions = append(m.Conditions, prior)
 		}
 	}
 }

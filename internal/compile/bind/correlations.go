@@ -10,6 +10,7 @@ import (
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/internal/read/frame"
 )
 
@@ -47,8 +48,11 @@ func (n *NoiseModel) addSeries() error {
 		}
 		for _, s := range strands {
 			if len(s.segments) > mostJoined {
-				return diag.New(ds.noise.KindPos, fmt.Sprintf("one series of correlated errors runs through %d levels; the limit is %d", len(s.segments), mostJoined),
-					"merge levels with a let expression; with ar1, name under within the column whose levels are independent series")
+				return diag.New(ds.noise.KindPos,
+					fmt.Sprintf("one series of correlated errors runs through %d levels; the limit is %d",
+						len(s.segments), mostJoined),
+					"merge levels with a let expression; "+
+						"with ar1, name under within the column whose levels are independent series")
 			}
 			series := noise.Series{Pattern: f.patterns[s.segments[0].Rows]}
 			if series.Pattern == nil || len(s.segments) > 1 {
@@ -83,7 +87,8 @@ type entry struct {
 func (s strand) sorted(key func(r *Response, row, line int) float64) (entries []entry) {
 	for k, segment := range s.segments {
 		for i := range segment.Rows.Len() {
-			entries = append(entries, entry{len(entries), segment.Rows.At(i), key(s.responses[k], segment.Rows.At(i), segment.Line)})
+			row := segment.Rows.At(i)
+			entries = append(entries, entry{len(entries), row, key(s.responses[k], row, segment.Line)})
 		}
 	}
 	slices.SortStableFunc(entries, func(a, b entry) int { return cmp.Compare(a.key, b.key) })
@@ -115,7 +120,9 @@ func (f seriesFinder) serialStrands() (strands []strand) {
 			repeats := false
 			if len(line) > 1 && f.ds.noise.Within == nil {
 				entries := strandOf(r, line...).sorted(position)
-				repeats = len(entries) > len(slices.CompactFunc(entries, func(a, b entry) bool { return a.key == b.key }))
+				repeats = len(entries) > len(slices.CompactFunc(entries, func(a, b entry) bool {
+					return a.key == b.key
+				}))
 			}
 			byKey := make(map[string]int)
 			for _, s := range line {
@@ -144,11 +151,13 @@ func (f seriesFinder) serialPattern(s strand) (*noise.Pattern, error) {
 	describe := func(e entry) string { return f.ds.frame.Describe(e.row, s.segments[0].Line) }
 	for i, e := range entries {
 		switch {
-		case notFinite(e.key):
+		case !kernel.Finite(e.key):
 			return nil, diag.New(text.Pos, fmt.Sprintf("%s is %g in %s", text.Value, e.key, describe(e)), leaveOut)
 		case i == 0:
 		case e.key == entries[i-1].key:
-			return nil, diag.New(text.Pos, fmt.Sprintf("%s is %g in both %s and %s, so ar1 would make their errors equal", text.Value, e.key, describe(entries[i-1]), describe(e)),
+			return nil, diag.New(text.Pos,
+				fmt.Sprintf("%s is %g in both %s and %s, so ar1 would make their errors equal",
+					text.Value, e.key, describe(entries[i-1]), describe(e)),
 				"if they belong to independent series, name the column that tells those apart, as in within: subject")
 		default:
 			p.Gaps = append(p.Gaps, e.key-entries[i-1].key)
@@ -224,6 +233,7 @@ func wrongSize(pos diag.Pos, c *frame.Covariance, rows, observed int) error {
 	if observed != rows {
 		have += fmt.Sprintf(", of which %d are fitted", observed)
 	}
-	return diag.New(pos, fmt.Sprintf("the covariance matrix %s is %d×%[2]d, but the data have %s", c.File, c.SymmetricDim(), have),
+	return diag.New(pos,
+		fmt.Sprintf("the covariance matrix %s is %d×%[2]d, but the data have %s", c.File, c.SymmetricDim(), have),
 		"give it a row and a column for each row of the data, in their order")
 }

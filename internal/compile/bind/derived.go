@@ -51,7 +51,9 @@ func (m *Model) levelScopeWith(derived map[string]*symbolic.Node, extend func(*d
 				// A fault elsewhere has kept it from being resolved.
 				return dsl.Value{Number: m.Graph.Var(name), Text: m.Graph.Var(name)}, true
 			case slices.Contains(m.States, name):
-				return dsl.Value{NotNumber: diag.New(diag.Pos{}, "the state "+name+" has no single value here", "its course is in the result folder")}, true
+				fault := diag.New(diag.Pos{}, "the state "+name+" has no single value here",
+					"its course is in the result folder")
+				return dsl.Value{NotNumber: fault}, true
 			case m.isColumn(name), name == "dataset":
 				return dsl.Value{NotNumber: diag.New(diag.Pos{}, "the column "+name+" has no single value here",
 					"only parameters and the columns named by per can be used; put a number in its place")}, true
@@ -59,7 +61,8 @@ func (m *Model) levelScopeWith(derived map[string]*symbolic.Node, extend func(*d
 			return dsl.Value{}, false
 		},
 		Known: func() []string {
-			return slices.Concat(m.parameterNames(), slices.Sorted(maps.Keys(m.textual)), slices.Sorted(maps.Keys(derived)))
+			return slices.Concat(m.parameterNames(), slices.Sorted(maps.Keys(m.textual)),
+				slices.Sorted(maps.Keys(derived)))
 		},
 		Hint: func(name string) string {
 			if ds := m.definer(name, false); ds != nil {
@@ -88,14 +91,21 @@ func (m *Model) isPerName(name string) bool {
 }
 
 func (m *Model) isColumn(name string) bool {
-	return slices.ContainsFunc(m.datasets, func(ds *dataset) bool { return slices.Contains(ds.frame.Source().Names(), name) })
+	return slices.ContainsFunc(m.datasets, func(ds *dataset) bool {
+		return slices.Contains(ds.frame.Source().Names(), name)
+	})
 }
 
 func (m *Model) aggregate(function string, of *symbolic.Node) (*symbolic.Node, error) {
 	if len(m.perColumnsOf(of)) == 0 {
-		return nil, diag.New(diag.Pos{}, function+" runs over levels, but its argument has none", "use it on a parameter with per")
+		return nil, diag.New(diag.Pos{}, function+" runs over levels, but its argument has none",
+			"use it on a parameter with per")
 	}
-	a := &Aggregate{Variable: m.Graph.Var(fmt.Sprintf("%s %d", function, len(m.Aggregates))), Of: Derived{Node: of}, Mean: function == "mean"}
+	a := &Aggregate{
+		Variable: m.Graph.Var(fmt.Sprintf("%s %d", function, len(m.Aggregates))),
+		Of:       Derived{Node: of},
+		Mean:     function == "mean",
+	}
 	m.Aggregates = append(m.Aggregates, a)
 	return a.Variable, nil
 }
@@ -134,7 +144,8 @@ func (m *Model) resolveDerived() {
 		name := frame.Name(d.Name, &m.faults)
 		isLet := slices.ContainsFunc(m.lets, defines(name, false))
 		if m.byName[name] != nil || known[name] != nil || m.isPerName(name) || isLet && d.Body.Value != d.Name.Value {
-			m.faults.Add(d.Name.Pos, "the name "+d.Name.Value+" is already taken", "give the derived value a name of its own")
+			m.faults.Add(d.Name.Pos, "the name "+d.Name.Value+" is already taken",
+				"give the derived value a name of its own")
 		}
 		first := len(m.Aggregates)
 		var e *dsl.Expr
@@ -192,7 +203,9 @@ func (m *Model) groupDerived() {
 		columns := m.perColumnsOf(d.Node)
 		d.Grouping = m.grouping(columns)
 		if d.Grouping.Len() == 0 {
-			m.faults.Add(d.Name.Pos, fmt.Sprintf("%s varies with %s, which no model uses together", d.Name.Value, diag.Enumerate(columns, 8)),
+			m.faults.Add(d.Name.Pos,
+				fmt.Sprintf("%s varies with %s, which no model uses together",
+					d.Name.Value, diag.Enumerate(columns, 8)),
 				"reduce one of them with sum() or mean()")
 		}
 	}

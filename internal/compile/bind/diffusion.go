@@ -32,7 +32,10 @@ func (r *schemeReader) readDiffusion(o *spec.Odes) *diffusion {
 	if o.Diffusion == nil {
 		return nil
 	}
-	d := &diffusion{sd: slices.Repeat([]*symbolic.Node{r.Graph.Const(0)}, len(r.States)), diffuse: slices.Repeat([]bool{true}, len(r.States))}
+	d := &diffusion{
+		sd:      slices.Repeat([]*symbolic.Node{r.Graph.Const(0)}, len(r.States)),
+		diffuse: slices.Repeat([]bool{true}, len(r.States)),
+	}
 	for _, entry := range o.Diffusion {
 		d.sd[slices.Index(r.States, dsl.Normalize(entry.Name.Value))] = r.steady(entry.Body, "a diffusion")
 	}
@@ -48,14 +51,19 @@ func (r *schemeReader) readDiffusion(o *spec.Odes) *diffusion {
 // setDrift refuses the equations that a Kalman filter cannot follow exactly.
 func (r *schemeReader) setDrift(o *spec.Odes, e *Equations) {
 	if len(e.States) > mostDiffusing {
-		r.faults.Add(o.Pos, fmt.Sprintf("there are %d states; the limit with diffusion is %d", len(e.States), mostDiffusing), "merge some of them")
+		r.faults.Add(o.Pos,
+			fmt.Sprintf("there are %d states; the limit with diffusion is %d", len(e.States), mostDiffusing),
+			"merge some of them")
 	}
 	if e.heldBefore {
-		r.faults.Add(o.Time.Pos, "with diffusion, time and from cannot depend on parameters", "they set the order of the observations: make them expressions of columns")
+		r.faults.Add(o.Time.Pos, "with diffusion, time and from cannot depend on parameters",
+			"they set the order of the observations: make them expressions of columns")
 	}
 	for i, rate := range e.Rates {
 		if !symbolic.Affine(rate, setOf(e.States)) {
-			r.faults.Add(o.Rates[i].Body.Pos, fmt.Sprintf("the rate of %s, %s, is not linear in the states, as diffusion needs", r.States[i], o.Rates[i].Body.Value),
+			r.faults.Add(o.Rates[i].Body.Pos,
+				fmt.Sprintf("the rate of %s, %s, is not linear in the states, as diffusion needs",
+					r.States[i], o.Rates[i].Body.Value),
 				"write it as a sum of states times coefficients, and any input; or remove diffusion")
 			continue
 		}
@@ -63,7 +71,10 @@ func (r *schemeReader) setDrift(o *spec.Odes, e *Equations) {
 			coefficient := r.Graph.Derivative(rate, state)
 			e.diffusion.drift = append(e.diffusion.drift, coefficient)
 			if slices.Contains(symbolic.Vars(coefficient), e.Time) {
-				r.faults.Add(o.Rates[i].Body.Pos, fmt.Sprintf("in the rate of %s, what multiplies %s changes with time, which diffusion does not allow", r.States[i], r.States[j]),
+				r.faults.Add(o.Rates[i].Body.Pos,
+					fmt.Sprintf(
+						"in the rate of %s, what multiplies %s changes with time, which diffusion does not allow",
+						r.States[i], r.States[j]),
 					"only terms without a state may use the time")
 			}
 		}
@@ -88,14 +99,16 @@ func (m *Model) attachDiffusion() {
 		m.checkDiffusingNoise(r)
 		r.Noise = r.Noise.With(noise.Diffusion)
 		if r.convolves() {
-			m.faults.Add(r.Text.Pos, "convolve cannot be used together with diffusion", "write the response of the instrument as a further state")
+			m.faults.Add(r.Text.Pos, "convolve cannot be used together with diffusion",
+				"write the response of the instrument as a further state")
 		}
 		if r.equations == nil {
 			continue
 		}
 		outline := m.Outline(r)
 		if !symbolic.Affine(outline, setOf(r.equations.States)) {
-			m.faults.Add(r.Text.Pos, fmt.Sprintf("the model %s is not linear in the states, as diffusion needs", r.Text.Value),
+			m.faults.Add(r.Text.Pos,
+				fmt.Sprintf("the model %s is not linear in the states, as diffusion needs", r.Text.Value),
 				"transform the left side instead, as in log(y) ~ "+m.States[0])
 			continue
 		}
@@ -107,10 +120,14 @@ func (m *Model) attachDiffusion() {
 
 func (m *Model) checkDiffusingNoise(r *Response) {
 	for _, u := range r.dataset.uncertain {
-		m.faults.Add(u.entry.Name.Pos, "the predictor "+u.entry.Name.Value+" cannot have a sigma together with diffusion", "give sigma for the responses only")
+		m.faults.Add(u.entry.Name.Pos,
+			"the predictor "+u.entry.Name.Value+" cannot have a sigma together with diffusion",
+			"give sigma for the responses only")
 	}
-	if r.dataset.noise.Within != nil && !slices.ContainsFunc(r.dataset.responses, func(other *Response) bool { return other.equations != nil }) {
-		m.faults.Add(r.dataset.noise.Within[0].Pos, "within has no effect on "+r.Describe()+", which observes no state", "give that dataset a noise of its own")
+	observesState := func(other *Response) bool { return other.equations != nil }
+	if r.dataset.noise.Within != nil && !slices.ContainsFunc(r.dataset.responses, observesState) {
+		m.faults.Add(r.dataset.noise.Within[0].Pos, "within has no effect on "+r.Describe()+", which observes no state",
+			"give that dataset a noise of its own")
 	}
 	if r.spread == nil {
 		return
@@ -130,7 +147,8 @@ func (m *Model) checkDiffusingNoise(r *Response) {
 	}
 	scope, _ := dsl.NewScope(m.Graph, names, r.dataset.lets...) // the dataset's own scope has passed the same checks
 	if n := m.number(scope, m.parse(r.noise.text)); n != nil && slices.Contains(symbolic.Vars(n), m.fittedVariable()) {
-		m.faults.Add(r.noise.text.Pos, "with diffusion, sigma cannot depend on fitted or on a state", "for noise in proportion to the signal, fit the logarithm of the data")
+		m.faults.Add(r.noise.text.Pos, "with diffusion, sigma cannot depend on fitted or on a state",
+			"for noise in proportion to the signal, fit the logarithm of the data")
 	}
 }
 
@@ -208,7 +226,8 @@ func (m *Model) IsStrength(p *Parameter) bool {
 			sizes = append(sizes, d.sd...)
 			others = slices.Concat(others, d.drift, r.equations.Inputs)
 		}
-		if slices.ContainsFunc(others, uses) || slices.ContainsFunc(sizes, func(n *symbolic.Node) bool { return uses(n) && !isFactor(p.Node, n) }) {
+		usesOtherwise := func(n *symbolic.Node) bool { return uses(n) && !isFactor(p.Node, n) }
+		if slices.ContainsFunc(others, uses) || slices.ContainsFunc(sizes, usesOtherwise) {
 			return false
 		}
 	}
@@ -236,7 +255,8 @@ func (m *Model) addVariance() {
 		return
 	}
 	for _, p := range m.Parameters {
-		if _, upper := p.Bounds(); !m.IsStrength(p) || p.Min != nil || p.Log || upper <= 0 || p.Prior != nil && p.Prior.Mean < 0 {
+		_, upper := p.Bounds()
+		if !m.IsStrength(p) || p.Min != nil || p.Log || upper <= 0 || p.Prior != nil && p.Prior.Mean < 0 {
 			continue
 		}
 		own := *p.Parameter

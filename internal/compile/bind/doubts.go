@@ -44,8 +44,10 @@ func unreached(k *spec.Kinetics) (mentions []diag.Text) {
 func (m *Model) refuseMistypedStates() {
 	for _, mention := range unreached(m.Job.Kinetics) {
 		name := dsl.Normalize(mention.Value)
-		if i := slices.IndexFunc(m.States, func(s string) bool { return s != name && strings.EqualFold(s, name) }); i >= 0 {
-			m.faults.Add(mention.Pos, "nothing ever reaches the state "+mention.Value, "did you mean "+m.States[i]+"? Names are case-sensitive")
+		differsInCase := func(s string) bool { return s != name && strings.EqualFold(s, name) }
+		if i := slices.IndexFunc(m.States, differsInCase); i >= 0 {
+			m.faults.Add(mention.Pos, "nothing ever reaches the state "+mention.Value,
+				"did you mean "+m.States[i]+"? Names are case-sensitive")
 		}
 	}
 }
@@ -67,7 +69,8 @@ func (r *schemeReader) doubts() (sentences []string) {
 		}
 		if _, period := r.extent(p.Period); period < last-first {
 			return append(sentences, fmt.Sprintf(
-				"The backsweep period %.4g is shorter than the %.4g that the data span. Give it in the units of time.", period, last-first))
+				"The backsweep period %.4g is shorter than the %.4g that the data span. "+
+					"Give it in the units of time.", period, last-first))
 		}
 	}
 	return sentences

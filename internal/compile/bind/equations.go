@@ -43,8 +43,10 @@ func (m *Model) IntegrationTolerance() float64 {
 // declareRates names the states of odes.
 func (m *Model) declareRates(o *spec.Odes) {
 	for _, rate := range o.Rates {
-		if state := strings.TrimRight(strings.TrimPrefix(strings.Split(rate.Name.Value, "/")[0], "d"), "'′ "); !dsl.IsName(rate.Name.Value) && dsl.IsName(state) {
-			m.faults.Add(rate.Name.Pos, fmt.Sprintf("%q cannot be a name", rate.Name.Value), "the key of a rate is its state alone, as in "+state+": …")
+		state := strings.TrimRight(strings.TrimPrefix(strings.Split(rate.Name.Value, "/")[0], "d"), "'′ ")
+		if !dsl.IsName(rate.Name.Value) && dsl.IsName(state) {
+			m.faults.Add(rate.Name.Pos, fmt.Sprintf("%q cannot be a name", rate.Name.Value),
+				"the key of a rate is its state alone, as in "+state+": …")
 			return
 		}
 		name := frame.Name(rate.Name, &m.faults)
@@ -55,11 +57,13 @@ func (m *Model) declareRates(o *spec.Odes) {
 		m.refuseTakenState(rate.Name, name)
 	}
 	if len(m.States) > mostIntegrated {
-		m.faults.Add(o.Pos, fmt.Sprintf("there are %d states; the limit is %d", len(m.States), mostIntegrated), "merge some of them")
+		m.faults.Add(o.Pos, fmt.Sprintf("there are %d states; the limit is %d", len(m.States), mostIntegrated),
+			"merge some of them")
 	}
 	for _, entry := range slices.Concat(o.Initial, o.Diffusion) {
 		if !slices.Contains(m.States, dsl.Normalize(entry.Name.Value)) {
-			m.faults.Add(entry.Name.Pos, entry.Name.Value+" has no rate", diag.Suggest(entry.Name.Value, "states", m.States))
+			m.faults.Add(entry.Name.Pos, entry.Name.Value+" has no rate",
+				diag.Suggest(entry.Name.Value, "states", m.States))
 		}
 	}
 }
@@ -87,7 +91,8 @@ func (r *schemeReader) readOdes(o *spec.Odes) (rates []*symbolic.Node, elapsed *
 		n := r.read(rate.Body)
 		rates = append(rates, n)
 		if r.k.Clock != nil && slices.ContainsFunc(symbolic.Walk(n), r.isInstant) {
-			r.faults.Add(rate.Body.Pos, "this rate compares the time with ==, which holds for no length of time and so has no effect",
+			r.faults.Add(rate.Body.Pos,
+				"this rate compares the time with ==, which holds for no length of time and so has no effect",
 				"give a dose as a short infusion, as in if(t >= 12 and t < 12.001, dose/0.001, 0)")
 		}
 	}
@@ -96,7 +101,8 @@ func (r *schemeReader) readOdes(o *spec.Odes) (rates []*symbolic.Node, elapsed *
 
 // isInstant reports whether a node is an equality that time passes through.
 func (r *schemeReader) isInstant(n *symbolic.Node) bool {
-	return n.Op() == symbolic.Equal && !r.Graph.Derivative(r.Graph.Sub(n.Operands()[0], n.Operands()[1]), r.k.Clock).Is(0)
+	return n.Op() == symbolic.Equal &&
+		!r.Graph.Derivative(r.Graph.Sub(n.Operands()[0], n.Operands()[1]), r.k.Clock).Is(0)
 }
 
 // massAction returns the rates that the steps of a scheme give.
@@ -114,7 +120,7 @@ func (r *schemeReader) massAction(steps []spec.Step) (rates []*symbolic.Node) {
 				amount = g.Call("max", amount, g.Const(0)) // such a step can use its reactant up
 			}
 			speed = g.Mul(speed, g.Call("pow", amount, g.Const(s.Count)))
-			change[index(s)] = change[index(s)] - s.Count
+			change[index(s)] -= s.Count
 		}
 		for _, s := range step.Products {
 			change[index(s)] += s.Count
@@ -132,17 +138,24 @@ func (r *schemeReader) massAction(steps []spec.Step) (rates []*symbolic.Node) {
 
 // newEquations writes the rates in the time elapsed, and lists what they depend on.
 func (r *schemeReader) newEquations(rates []*symbolic.Node, elapsed *symbolic.Node, timeText diag.Text) *Equations {
-	g, k := r.Graph, r.k
-	e := &Equations{Elapsed: elapsed, emptyBefore: r.Job.Odes == nil, heldBefore: !r.isData(elapsed), System: &trajectory.System{
-		Equations: ode.Equations{Graph: g, Time: g.Var("time elapsed"), States: r.stateVariables(), Rates: rates}, Initial: k.Initial, Tolerance: r.IntegrationTolerance(),
-	}}
+	g := r.Graph
+	k := r.k
+	system := &trajectory.System{
+		Equations: ode.Equations{Graph: g, Time: g.Var("time elapsed"), States: r.stateVariables(), Rates: rates},
+		Initial:   k.Initial,
+		Tolerance: r.IntegrationTolerance(),
+	}
+	e := &Equations{Elapsed: elapsed, emptyBefore: r.Job.Odes == nil, heldBefore: !r.isData(elapsed), System: system}
 	if slices.Contains(symbolic.Vars(rates...), k.Clock) {
 		if !symbolic.Affine(elapsed, map[*symbolic.Node]bool{k.Clock: true}) {
-			r.faults.Add(timeText.Pos, fmt.Sprintf("the rates use %s, which cannot be told from this time", k.Clock.Name()),
+			r.faults.Add(timeText.Pos,
+				fmt.Sprintf("the rates use %s, which cannot be told from this time", k.Clock.Name()),
 				"write the time as a multiple of that column plus an offset")
 		}
 		offset := g.Substitute(elapsed, map[*symbolic.Node]*symbolic.Node{k.Clock: g.Const(0)})
-		clock := map[*symbolic.Node]*symbolic.Node{k.Clock: g.Div(g.Sub(e.Time, offset), g.Derivative(elapsed, k.Clock))}
+		clock := map[*symbolic.Node]*symbolic.Node{
+			k.Clock: g.Div(g.Sub(e.Time, offset), g.Derivative(elapsed, k.Clock)),
+		}
 		for i, rate := range rates {
 			rates[i] = g.Substitute(rate, clock)
 		}
@@ -171,7 +184,8 @@ func (e *Equations) staysEmpty() bool {
 	for _, state := range e.States {
 		empty[state] = e.Graph.Const(0)
 	}
-	return !slices.ContainsFunc(slices.Concat(e.Initial, e.Rates), func(n *symbolic.Node) bool { return !e.Graph.Substitute(n, empty).Is(0) })
+	isNonzero := func(n *symbolic.Node) bool { return !e.Graph.Substitute(n, empty).Is(0) }
+	return !slices.ContainsFunc(slices.Concat(e.Initial, e.Rates), isNonzero)
 }
 
 // solveEquations sets the states' expressions.
@@ -193,7 +207,12 @@ func (r *schemeReader) solveEquations() {
 				return closed
 			}
 		}
-		e.family = &trajectory.Family{Equations: e.Equations, Source: e.System, Label: "the equations in " + r.ds.name, Horizon: k.Horizon}
+		e.family = &trajectory.Family{
+			Equations: e.Equations,
+			Source:    e.System,
+			Label:     "the equations in " + r.ds.name,
+			Horizon:   k.Horizon,
+		}
 		return e.family.Nodes(u)
 	})
 }
@@ -217,7 +236,8 @@ func (e *Equations) along(at func(u *symbolic.Node) []*symbolic.Node) []*symboli
 func (m *Model) attachEquations(r *Response) {
 	e := r.Kinetics.Equations
 	ds := r.dataset
-	if !slices.ContainsFunc(symbolic.Vars(m.Outline(r)), func(v *symbolic.Node) bool { return slices.Contains(e.States, v) }) {
+	isState := func(v *symbolic.Node) bool { return slices.Contains(e.States, v) }
+	if !slices.ContainsFunc(symbolic.Vars(m.Outline(r)), isState) {
 		return
 	}
 	r.equations = e
@@ -242,7 +262,8 @@ func (m *Model) checkTimes(r *Response) {
 			if row := s.Rows.At(i); elapsed.At(row, s.Line) < 0 {
 				time := r.Frame.Eval(r.Kinetics.Time).At(row, s.Line)
 				m.faults.Add(m.Job.Odes.Time.Pos,
-					fmt.Sprintf("the time is %g in %s, which is before the initial values hold at %g", time, r.Frame.Describe(row, s.Line), time-elapsed.At(row, s.Line)),
+					fmt.Sprintf("the time is %g in %s, which is before the initial values hold at %g",
+						time, r.Frame.Describe(row, s.Line), time-elapsed.At(row, s.Line)),
 					"say where they hold with from, or "+leaveOut)
 				return
 			}

@@ -34,7 +34,11 @@ func (e *evaluator) load(panel, trace int, values []float64) (*panel, *machine) 
 	p := &e.problem.panels[panel]
 	m := e.machines[p.form]
 	if m == nil {
-		m = &machine{p.form.columns.NewMachine(), make([]float64, len(p.form.inColumns)), p.form.coefficients.NewFrame()}
+		m = &machine{
+			p.form.columns.NewMachine(),
+			make([]float64, len(p.form.inColumns)),
+			p.form.coefficients.NewFrame(),
+		}
 		e.machines[p.form] = m
 	}
 	unknowns := e.problem.Panels[panel].Traces[trace].Parameters
@@ -127,7 +131,8 @@ func (e *evaluator) Coefficients(dst []float64, panel, trace int, values []float
 		for _, a := range d.columns {
 			for i, t := range f.Values {
 				if t.Column == a {
-					slopes[0], slopes = own[i], slopes[1:]
+					slopes[0] = own[i]
+					slopes = slopes[1:]
 				}
 			}
 		}

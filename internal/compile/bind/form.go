@@ -87,7 +87,11 @@ func (f *form) compile(g *symbolic.Graph, formula *symbolic.Node, projected func
 	b.Whole = f.Whole
 	f.Form = b.Form
 	f.columns = block.Compile(block.Source{
-		Graph: g, Columns: f.vectors, Scalars: inputs, Values: b.columns[:b.ValueColumns], Slopes: b.columns[b.ValueColumns:],
+		Graph:   g,
+		Columns: f.vectors,
+		Scalars: inputs,
+		Values:  b.columns[:b.ValueColumns],
+		Slopes:  b.columns[b.ValueColumns:],
 	})
 	f.coefficients = block.CompileScalars(inputs, b.coefficients)
 	f.inColumns = reads(b.columns, inputs)
@@ -170,7 +174,7 @@ func (f *form) planDifferences(b *formBuilder) {
 				}
 			}
 			d.columns = append(d.columns, a)
-			b.Columns = b.Columns + 1
+			b.Columns++
 		}
 		if d.terms != nil || d.columns != nil {
 			f.differences = append(f.differences, d)

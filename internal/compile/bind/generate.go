@@ -76,8 +76,10 @@ func (m *Model) Deviations(r *Response, text diag.Text, mean []float64) ([]float
 				sigma = z.Cell(n, r, s, row).Value
 			}
 			deviations[s.Line*r.Frame.Rows+row] = sigma
-			if !(sigma >= 0) || notFinite(sigma) {
-				return nil, diag.New(text.Pos, fmt.Sprintf("sigma is %g in %s, but must be finite and not negative", sigma, r.Frame.Describe(row, s.Line)),
+			if !(sigma >= 0) || !kernel.Finite(sigma) {
+				return nil, diag.New(text.Pos,
+					fmt.Sprintf("sigma is %g in %s, but must be finite and not negative",
+						sigma, r.Frame.Describe(row, s.Line)),
 					"use abs(fitted) where the model can be negative")
 			}
 		}
@@ -113,6 +115,11 @@ func (m *Model) Idealise(means, deviations [][]float64) {
 		if !ownSigma {
 			r.spread = nil
 		}
-		r.noise = weighting{node: m.Graph.Const(1), isSigma: true, byLine: &frame.Values{Data: []float64{1}}, byRow: r.Frame.Cells(deviations[i])}
+		r.noise = weighting{
+			node:    m.Graph.Const(1),
+			isSigma: true,
+			byLine:  &frame.Values{Data: []float64{1}},
+			byRow:   r.Frame.Cells(deviations[i]),
+		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/internal/read/frame"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -91,7 +92,7 @@ func (m *Model) workingResponse(r *Response, mean linkedMean, flat bool) *Respon
 		slope := exposures[at] * mean.meanSlope(rate)
 		links[at] = mean.of(rate)
 		weights[at] *= slope / variances[i] * slope
-		if notFinite(links[at]) || notFinite(weights[at]) || weights[at] < 0 {
+		if !kernel.Finite(links[at]) || !kernel.Finite(weights[at]) || weights[at] < 0 {
 			links[at] = 0
 			weights[at] = 0
 		}

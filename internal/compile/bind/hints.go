@@ -34,16 +34,19 @@ func (m *Model) nameHint(ds *dataset, name string) string {
 	}
 	hasColumn := func(other *dataset) bool { return slices.Contains(other.frame.Source().Names(), name) }
 	switch header := source.HeaderWith(name); {
-	case m.Job.Odes != nil && (name == "t" || name == "time") && dsl.IsName(m.Job.Odes.Time.Value) && m.Job.Odes.Time.Value != name:
+	case m.Job.Odes != nil && (name == "t" || name == "time") && dsl.IsName(m.Job.Odes.Time.Value) &&
+		m.Job.Odes.Time.Value != name:
 		return "the time of these equations is called " + m.Job.Odes.Time.Value
 	case source.ResemblesMatrix():
-		return fmt.Sprintf("the headers of %s are numbers; if it is a matrix, name its axes and cells: {file: %s, axes: [t, wl], value: y}", file, source.File)
+		return fmt.Sprintf("the headers of %s are numbers; "+
+			"if it is a matrix, name its axes and cells: {file: %s, axes: [t, wl], value: y}", file, source.File)
 	case header != "":
 		return fmt.Sprintf("the header %q of %s cannot be a name; to use that column, %s", header, file, rename(header))
 	case m.labelHint(name) != "":
 		return m.labelHint(name)
 	case unnamed != nil && diag.Nearest(name, m.knownNames(ds)) == "":
-		return fmt.Sprintf("declare it under parameters or let; or, if it means a column of %s whose header cannot be a name (%s), %s",
+		return fmt.Sprintf(
+			"declare it under parameters or let; or, if it means a column of %s whose header cannot be a name (%s), %s",
 			file, diag.Enumerate(unnamed, 6), rename(unnamed[0]))
 	case slices.ContainsFunc(m.datasets, hasColumn):
 		return fmt.Sprintf("the dataset %s has no such column, only %s; %s, or give that dataset its own let or model",

@@ -18,7 +18,8 @@ func (m *Model) hoist(r *Response) *symbolic.Node {
 	}
 	for _, n := range symbolic.Walk(formula) {
 		fn := n.Function()
-		plain[n] = m.byNode[n] == nil && (fn == nil || fn.Series == nil) && n.Op() != symbolic.External && n.Op() != symbolic.List && !r.isSteady(n)
+		plain[n] = m.byNode[n] == nil && (fn == nil || fn.Series == nil) && n.Op() != symbolic.External &&
+			n.Op() != symbolic.List && !r.isSteady(n)
 		costly[n] = fn != nil && (n.Name() != "pow" || !n.Operands()[1].Is(2))
 		for _, a := range n.Operands() {
 			plain[n] = plain[n] && plain[a]

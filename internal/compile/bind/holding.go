@@ -12,7 +12,9 @@ import (
 func (m *Model) Bent(d *Derived) []*symbolic.Node {
 	n := m.inlined(d.Node)
 	linear := make(map[*symbolic.Node]bool)
-	used := slices.DeleteFunc(symbolic.Vars(n), func(v *symbolic.Node) bool { return m.byNode[v] == nil || !m.byNode[v].IsLinear })
+	used := slices.DeleteFunc(symbolic.Vars(n), func(v *symbolic.Node) bool {
+		return m.byNode[v] == nil || !m.byNode[v].IsLinear
+	})
 	for _, v := range used {
 		linear[v] = true
 	}

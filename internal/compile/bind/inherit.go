@@ -23,7 +23,8 @@ func (m *Model) outgrown() (names []string) {
 	used = symbolic.Vars(used...)
 	for _, p := range m.Parameters {
 		name := dsl.Normalize(p.Name.Value)
-		if m.Job.Inherits(p.Name) && p != m.Phi() && (!m.named[name] || !p.Fixed && !slices.Contains(used, p.Node) && !m.namedByOwn(name)) {
+		if m.Job.Inherits(p.Name) && p != m.Phi() &&
+			(!m.named[name] || !p.Fixed && !slices.Contains(used, p.Node) && !m.namedByOwn(name)) {
 			names = append(names, name)
 		}
 	}
@@ -36,7 +37,9 @@ func (m *Model) namedByOwn(name string) bool {
 	for _, d := range m.Job.Derived {
 		texts = append(texts, d.Body)
 	}
-	return slices.ContainsFunc(texts, func(t diag.Text) bool { return !m.Job.Inherits(t) && mentions(t, []string{name}, nil) })
+	return slices.ContainsFunc(texts, func(t diag.Text) bool {
+		return !m.Job.Inherits(t) && mentions(t, []string{name}, nil)
+	})
 }
 
 // mentions reports whether an expression uses any of the names, other than as an argument.
@@ -47,7 +50,8 @@ func mentions(text diag.Text, names []string, arguments []diag.Text) bool {
 	}
 	variables, functions := e.Names()
 	return slices.ContainsFunc(append(variables, functions...), func(use diag.Text) bool {
-		return slices.Contains(names, use.Value) && !slices.ContainsFunc(arguments, func(a diag.Text) bool { return dsl.Normalize(a.Value) == use.Value })
+		isArgument := func(a diag.Text) bool { return dsl.Normalize(a.Value) == use.Value }
+		return slices.Contains(names, use.Value) && !slices.ContainsFunc(arguments, isArgument)
 	})
 }
 
@@ -79,7 +83,9 @@ func without(job *spec.Job, names []string) *spec.Job {
 		for i := range own.Datasets {
 			own.Datasets[i].Let = lets(own.Datasets[i].Let)
 		}
-		own.Derived = slices.DeleteFunc(slices.Clone(own.Derived), func(d spec.Definition) bool { return goes(d.Name, d.Body, nil) })
+		own.Derived = slices.DeleteFunc(slices.Clone(own.Derived), func(d spec.Definition) bool {
+			return goes(d.Name, d.Body, nil)
+		})
 	}
 	return &own
 }

@@ -51,7 +51,12 @@ func (n *NoiseModel) addFilters() {
 	means.SlopeError = max(means.SlopeError, difference.Error)
 	for group, c := range n.model.chains {
 		run := &filterRun{chain: c}
-		form := &solver.Form{Values: []solver.Term{{Linear: solver.None, By: solver.None}}, Columns: 1 + len(c.unknowns), ValueColumns: 1, Whole: true}
+		form := &solver.Form{
+			Values:       []solver.Term{{Linear: solver.None, By: solver.None}},
+			Columns:      1 + len(c.unknowns),
+			ValueColumns: 1,
+			Whole:        true,
+		}
 		for k := range c.unknowns {
 			form.Slopes = append(form.Slopes, solver.Term{Column: 1 + k, Linear: solver.None, By: k})
 		}
@@ -234,8 +239,8 @@ func (n *NoiseModel) Roughness() float64 {
 		slices.SortFunc(rows, func(a, b int) int { return p.places[a] - p.places[b] })
 		for k, i := range rows[1:] {
 			change := (y[i] - y[rows[k]]) * p.Multiplier(p.segment.Rows.At(i), p.segment.Line)
-			sum = sum + change*change
-			count = count + 2
+			sum += change * change
+			count += 2
 		}
 	}
 	if !(sum > 0) {

@@ -37,7 +37,8 @@ func (m *Model) checkIntervals() {
 	}
 	for _, name := range given.Of {
 		if !slices.Contains(names, dsl.Normalize(name.Value)) {
-			m.faults.Add(name.Pos, name.Value+" is neither a free parameter nor a derived value", diag.Suggest(name.Value, "names", names))
+			m.faults.Add(name.Pos, name.Value+" is neither a free parameter nor a derived value",
+				diag.Suggest(name.Value, "names", names))
 		}
 	}
 }

@@ -68,7 +68,7 @@ func (j *Jacobian) Derivatives(s *Segment, slots []int) [][]float64 {
 	derivatives := slices.Collect(slices.Chunk(make([]float64, len(slots)*rows), rows))
 	add := func(slot, column int, coefficient float64) {
 		// A coefficient that is not finite has a column of zeros, or there would be no estimate.
-		if at := slices.Index(slots, slot); at >= 0 && !notFinite(coefficient) {
+		if at := slices.Index(slots, slot); at >= 0 && kernel.Finite(coefficient) {
 			kernel.Axpy(derivatives[at], coefficient, j.columns[column*rows:][:rows])
 		}
 	}

@@ -54,11 +54,13 @@ func (m *Model) declareStates() {
 		}
 	}
 	if len(m.States) > mostStates {
-		m.faults.Add(k.Pos, fmt.Sprintf("the scheme has %d states; the limit is %d", len(m.States), mostStates), "merge some of them")
+		m.faults.Add(k.Pos, fmt.Sprintf("the scheme has %d states; the limit is %d", len(m.States), mostStates),
+			"merge some of them")
 	}
 	for _, initial := range k.Initial {
 		if !slices.Contains(m.States, dsl.Normalize(initial.Name.Value)) {
-			m.faults.Add(initial.Name.Pos, initial.Name.Value+" is in no step", diag.Suggest(initial.Name.Value, "states", m.States))
+			m.faults.Add(initial.Name.Pos, initial.Name.Value+" is in no step",
+				diag.Suggest(initial.Name.Value, "states", m.States))
 			return
 		}
 	}
@@ -71,7 +73,9 @@ func (m *Model) refuseTakenState(text diag.Text, name string) {
 		m.faults.Add(text.Pos, text.Value+" is both a state and a parameter", "rename one of them")
 	case m.isColumn(name):
 		m.faults.Add(text.Pos, text.Value+" is both a state and a column", "rename one of them")
-	case slices.ContainsFunc(m.datasets, func(ds *dataset) bool { return slices.ContainsFunc(ds.lets, defines(name, false)) }):
+	case slices.ContainsFunc(m.datasets, func(ds *dataset) bool {
+		return slices.ContainsFunc(ds.lets, defines(name, false))
+	}):
 		m.faults.Add(text.Pos, text.Value+" is both a state and a name under let", "rename one of them")
 	}
 }
@@ -122,12 +126,14 @@ func (m *Model) attachKinetics() {
 	}
 	if m.States != nil && !used {
 		pos, _, _ := m.stateKeys()
-		m.faults.Add(pos, "no model uses a state of this scheme", "write the states in the model, as in y ~ a*"+m.States[0])
+		m.faults.Add(pos, "no model uses a state of this scheme",
+			"write the states in the model, as in y ~ a*"+m.States[0])
 	}
 }
 
 func (r *Response) isSteady(v *symbolic.Node) bool {
-	return r.Kinetics != nil && slices.Contains(r.Kinetics.steady, v) && (r.Kinetics.Equations == nil || r.equations != nil)
+	return r.Kinetics != nil && slices.Contains(r.Kinetics.steady, v) &&
+		(r.Kinetics.Equations == nil || r.equations != nil)
 }
 
 // Outline returns a response's formula with each state as a variable of its name.
@@ -137,7 +143,8 @@ func (m *Model) Outline(r *Response) *symbolic.Node {
 	}
 	// The formula has been parsed and resolved once already, so neither can fail.
 	e, _ := dsl.Parse(r.Text)
-	outline, _ := m.scopeWith(r.dataset, func(i int) dsl.Value { return dsl.Value{Number: m.Graph.Var(m.States[i])} }).Number(e)
+	state := func(i int) dsl.Value { return dsl.Value{Number: m.Graph.Var(m.States[i])} }
+	outline, _ := m.scopeWith(r.dataset, state).Number(e)
 	return outline
 }
 

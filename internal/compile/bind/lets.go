@@ -58,8 +58,10 @@ func (m *Model) checkLetNames() {
 	for _, ds := range m.datasets {
 		for _, l := range ds.lets {
 			for _, v := range freeNames(l) {
-				if !slices.ContainsFunc(known, func(k string) bool { return strings.EqualFold(dsl.Normalize(k), v.Value) }) {
-					m.faults.Add(v.Pos, fmt.Sprintf("unknown name %q", v.Value), diag.Suggest(v.Value, "known names", known))
+				matches := func(k string) bool { return strings.EqualFold(dsl.Normalize(k), v.Value) }
+				if !slices.ContainsFunc(known, matches) {
+					m.faults.Add(v.Pos, fmt.Sprintf("unknown name %q", v.Value),
+						diag.Suggest(v.Value, "known names", known))
 				}
 			}
 		}
@@ -83,7 +85,7 @@ func (m *Model) refuseUnusedLets() {
 			}
 			hint := "use it in the model, or remove it"
 			if near := diag.Nearest(name, candidates); near != "" && !isCommon {
-				hint = fmt.Sprintf("did you mean %q?", near)
+				hint = diag.DidYouMean(near)
 			}
 			message := fmt.Sprintf("%s, which the dataset %s defines, is used by no expression", l.Name.Value, ds.name)
 			m.faults.Add(l.Name.Pos, message, hint)

@@ -55,7 +55,8 @@ func (g *Grouping) Within(level int, coarser *Grouping) int {
 
 // Covers reports whether g has all the columns of other.
 func (g *Grouping) Covers(other *Grouping) bool {
-	return other == nil || g != nil && !slices.ContainsFunc(other.Columns, func(c string) bool { return !slices.Contains(g.Columns, c) })
+	isLacking := func(c string) bool { return !slices.Contains(g.Columns, c) }
+	return other == nil || g != nil && !slices.ContainsFunc(other.Columns, isLacking)
 }
 
 // IsText reports whether a per column holds text.

@@ -118,7 +118,12 @@ type gradientRun struct {
 
 // NewLineariser returns a Lineariser at a point.
 func (m *Model) NewLineariser(at Point) *Lineariser {
-	return &Lineariser{model: m, at: at, runs: make(map[*gradient]*gradientRun), totals: make(map[*symbolic.Node]*Linearised)}
+	return &Lineariser{
+		model:  m,
+		at:     at,
+		runs:   make(map[*gradient]*gradientRun),
+		totals: make(map[*symbolic.Node]*Linearised),
+	}
 }
 
 // MoveTo gives the unknowns other values.
@@ -219,7 +224,7 @@ func (z *Lineariser) total(a *Aggregate) *Linearised {
 		count := 0.0
 		for level := range a.Of.Grouping.Len() {
 			if l := z.level(&a.Of, level); !l.Unused {
-				sum.Value = sum.Value + l.Value
+				sum.Value += l.Value
 				sum.Bounded = sum.Bounded || l.Bounded
 				sum.AddSlopes(1, l)
 				count++
@@ -229,7 +234,11 @@ func (z *Lineariser) total(a *Aggregate) *Linearised {
 		if !a.Mean {
 			count = 1
 		}
-		z.totals[a.Variable] = &Linearised{Value: sum.Value / count, through: []aggregateSlope{{sum, 1 / count}}, Bounded: sum.Bounded}
+		z.totals[a.Variable] = &Linearised{
+			Value:   sum.Value / count,
+			through: []aggregateSlope{{sum, 1 / count}},
+			Bounded: sum.Bounded,
+		}
 	}
 	return z.totals[a.Variable]
 }

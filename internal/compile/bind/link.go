@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -20,7 +21,11 @@ type linkFunction struct {
 }
 
 var (
-	logLink      = &linkFunction{of: math.Log, meanSlope: func(mean float64) float64 { return mean }, isAsymptotic: true}
+	logLink = &linkFunction{
+		of:           math.Log,
+		meanSlope:    func(mean float64) float64 { return mean },
+		isAsymptotic: true,
+	}
 	identityLink = powerLink(1)
 
 	// links are those of R's glm, and the mirror image of its cloglog.
@@ -69,7 +74,7 @@ func identifyLink(mean, variable *symbolic.Node) (found *linkFunction, slope, in
 		at := func(t float64) float64 { return l.of(mean.Eval(map[string]float64{variable.Name(): t})) }
 		slope = (at(points[1]) - at(points[0])) / (points[1] - points[0])
 		intercept = at(points[0]) - slope*points[0]
-		fits := !notFinite(slope)
+		fits := kernel.Finite(slope)
 		for _, t := range points[2:] {
 			fits = fits && math.Abs(at(t)-slope*t-intercept) < straight*math.Abs(slope)
 		}

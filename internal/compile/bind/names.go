@@ -18,7 +18,8 @@ func (m *Model) declareParameters() {
 		p := &Parameter{Parameter: &m.Job.Parameters[i]}
 		name := frame.Name(p.Name, &m.faults)
 		if m.byName[name] != nil {
-			m.faults.Add(p.Name.Pos, fmt.Sprintf("the parameter %s is declared twice, in two spellings", p.Name.Value), "keep one")
+			m.faults.Add(p.Name.Pos, fmt.Sprintf("the parameter %s is declared twice, in two spellings", p.Name.Value),
+				"keep one")
 		}
 		for _, column := range p.Per {
 			p.per = append(p.per, frame.Name(column, &m.faults))
@@ -80,7 +81,9 @@ func (m *Model) datasetNames(ds *dataset) dsl.Names {
 			case "dataset":
 				return dsl.Value{Text: m.Graph.Const(m.Labels.Code(ds.name)), OneOf: m.textsOf(name)}, true
 			case "fitted":
-				return dsl.Value{NotNumber: diag.New(diag.Pos{}, "fitted has no value here", "only sigma and variance under noise can use it, and sigma under simulate")}, true
+				fault := diag.New(diag.Pos{}, "fitted has no value here",
+					"only sigma and variance under noise can use it, and sigma under simulate")
+				return dsl.Value{NotNumber: fault}, true
 			}
 			return dsl.Value{}, false
 		},
@@ -96,7 +99,8 @@ func (m *Model) datasetNames(ds *dataset) dsl.Names {
 // quotedTime gives a date or time the number that it has in a column.
 func (ds *dataset) quotedTime(text string) (float64, bool) {
 	value, _, ok := calendar.Number([]byte(text))
-	if stamp, _ := calendar.Parse([]byte(text)); ok && stamp.Form == calendar.TwoFields && ds.frame.Source().CountsMinutes {
+	if stamp, _ := calendar.Parse([]byte(text)); ok && stamp.Form == calendar.TwoFields &&
+		ds.frame.Source().CountsMinutes {
 		value /= 60
 	}
 	return value, ok
@@ -135,9 +139,11 @@ func (m *Model) heldTexts() (held []string) {
 func (m *Model) label(text string) (float64, error) {
 	held := m.heldTexts()
 	text = frame.AsHeld(text, held)
-	alike := slices.IndexFunc(held, func(cell string) bool { return strings.EqualFold(strings.TrimSpace(cell), strings.TrimSpace(text)) })
+	alike := slices.IndexFunc(held, func(cell string) bool {
+		return strings.EqualFold(strings.TrimSpace(cell), strings.TrimSpace(text))
+	})
 	if alike >= 0 && !slices.Contains(held, text) {
-		return 0, diag.New(diag.Pos{}, fmt.Sprintf("no cell holds %q", text), fmt.Sprintf("did you mean %q?", held[alike]))
+		return 0, diag.New(diag.Pos{}, fmt.Sprintf("no cell holds %q", text), diag.DidYouMean(held[alike]))
 	}
 	return m.Labels.Code(text), nil
 }
@@ -153,7 +159,8 @@ func (m *Model) refuseUnusedParameters() {
 	}
 	for _, p := range m.Parameters {
 		if !m.named[dsl.Normalize(p.Name.Value)] && !m.Job.Inherits(p.Name) {
-			m.faults.Add(p.Name.Pos, fmt.Sprintf("the parameter %s is used by no expression", p.Name.Value), "use it in the model, or remove it")
+			m.faults.Add(p.Name.Pos, fmt.Sprintf("the parameter %s is used by no expression", p.Name.Value),
+				"use it in the model, or remove it")
 		}
 	}
 	// A file may keep a spare definition, but one on the command line is a slip.

@@ -59,7 +59,8 @@ func (m *Model) resolveNoise(ds *dataset) {
 		r.Noise = chosen
 	}
 	if text := given.Weight; text != nil {
-		weight := m.data(ds, *text, "a weight", "for noise that grows with the model use variance or sigma, which may use fitted")
+		weight := m.data(ds, *text, "a weight",
+			"for noise that grows with the model use variance or sigma, which may use fitted")
 		for _, r := range ds.responses {
 			r.noise = weighting{node: weight, text: *text}
 		}
@@ -94,7 +95,15 @@ func (m *Model) resolveDistance(ds *dataset) {
 
 func (m *Model) resolveLoglik(ds *dataset) {
 	text := *ds.noise.Argument
-	r := &Response{Frame: ds.frame, dataset: ds, Name: "loglik", leftText: text, Text: text, Left: m.Graph.Const(0), Formula: m.number(ds.scope, m.parse(text))}
+	r := &Response{
+		Frame:    ds.frame,
+		dataset:  ds,
+		Name:     "loglik",
+		leftText: text,
+		Text:     text,
+		Left:     m.Graph.Const(0),
+		Formula:  m.number(ds.scope, m.parse(text)),
+	}
 	if r.Formula == nil {
 		return
 	}
@@ -120,7 +129,7 @@ func (m *Model) giveSigma(ds *dataset, text diag.Text, responses ...*Response) {
 		const refusal = "a sigma that depends on parameters or on fitted cannot be used together with "
 		m.faults.Add(text.Pos, refusal+string(ds.noise.Kind), noise.FittedSigma.Remedy())
 	}
-	if slices.ContainsFunc(symbolic.Walk(n), func(part *symbolic.Node) bool { return part.Function() != nil && part.Function().Series != nil }) {
+	if slices.ContainsFunc(symbolic.Walk(n), isSeriesCall) {
 		m.faults.Add(text.Pos, "sigma cannot use convolve", "write fitted for the model's value")
 	}
 	for _, r := range responses {
@@ -147,19 +156,22 @@ func (m *Model) resolveSigmaEntry(ds *dataset, entry spec.Definition) {
 		m.giveSigma(ds, entry.Body, r)
 	}
 	if isPredictor && !isResponse {
-		ds.uncertain = append(ds.uncertain, uncertain{column, m.data(ds, entry.Body, "the sigma of a predictor", "make it an expression of columns"), entry})
+		sigma := m.data(ds, entry.Body, "the sigma of a predictor", "make it an expression of columns")
+		ds.uncertain = append(ds.uncertain, uncertain{column, sigma, entry})
 	}
 }
 
 func (m *Model) resolveVariance(ds *dataset) {
 	text := *ds.noise.Argument
 	n := m.withFitted(ds, text, m.fittedVariable())
-	m.requireData(n, text, "variance", "to estimate a parameter of the noise, write sigma instead, as in sigma: s*fitted^power")
+	m.requireData(n, text, "variance",
+		"to estimate a parameter of the noise, write sigma instead, as in sigma: s*fitted^power")
 	if n == nil {
 		return
 	}
 	if !slices.Contains(symbolic.Vars(n), m.fittedVariable()) {
-		m.faults.Add(text.Pos, "variance does not use fitted", "write it as in variance: fitted^2; for a variance that columns give, use its inverse as the weight")
+		m.faults.Add(text.Pos, "variance does not use fitted",
+			"write it as in variance: fitted^2; for a variance that columns give, use its inverse as the weight")
 	}
 	for _, r := range ds.responses {
 		r.variance = n
@@ -177,7 +189,8 @@ func (m *Model) resolveTrials(ds *dataset) {
 	if given.Kind.Has(noise.Categories) {
 		trials = g.Const(0)
 		if len(ds.responses) < 2 {
-			m.faults.Add(given.KindPos, "a multinomial needs a model line for each category", "list them all; for one of two outcomes use family: binomial")
+			m.faults.Add(given.KindPos, "a multinomial needs a model line for each category",
+				"list them all; for one of two outcomes use family: binomial")
 		}
 		for _, r := range ds.responses {
 			trials = g.Add(trials, r.Left)
@@ -213,10 +226,12 @@ func (m *Model) findNoiseParameters() {
 	inMeans := symbolic.Vars(m.Formulas()...)
 	inAny := symbolic.Vars(m.conditioned()...)
 	for _, p := range m.Parameters {
-		p.InNoise = p == m.Phi() || !slices.Contains(inMeans, p.Node) && slices.ContainsFunc(m.Responses, func(r *Response) bool { return r.uses(p) })
+		usesIt := func(r *Response) bool { return r.uses(p) }
+		p.InNoise = p == m.Phi() || !slices.Contains(inMeans, p.Node) && slices.ContainsFunc(m.Responses, usesIt)
 	}
 	if phi := m.Phi(); phi != nil && slices.Contains(inAny, phi.Node) {
-		m.faults.Add(phi.Name.Pos, "with ar1, phi is the errors' correlation, which no model, constraint or penalty can use",
+		m.faults.Add(phi.Name.Pos,
+			"with ar1, phi is the errors' correlation, which no model, constraint or penalty can use",
 			"if it means something else, rename it; to limit the correlation, give phi a min or a max")
 	}
 }

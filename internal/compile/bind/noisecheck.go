@@ -35,8 +35,10 @@ func (m *Model) checkNoise() {
 			r.Noise = m.Noise
 		case r.Noise.IsPlain() && m.Noise.Has(noise.SigmaFormula): // refused below
 		default:
-			m.faults.Add(cmp.Or(first.dataset.noise.KindPos, first.noise.text.Pos), "the noise of "+first.Describe()+" is of another kind than that of "+r.Describe(),
-				"a dataset's own noise replaces the job's, so repeat the kind there; only poisson, binomial, multinomial and known sigma can be mixed")
+			m.faults.Add(cmp.Or(first.dataset.noise.KindPos, first.noise.text.Pos),
+				"the noise of "+first.Describe()+" is of another kind than that of "+r.Describe(),
+				"a dataset's own noise replaces the job's, so repeat the kind there; "+
+					"only poisson, binomial, multinomial and known sigma can be mixed")
 			return
 		}
 	}
@@ -46,7 +48,8 @@ func (m *Model) checkNoise() {
 	if m.Noise.Has(noise.Covarying) && len(m.datasets) > 1 {
 		for _, ds := range m.datasets {
 			if len(ds.responses) == 1 && ds.frame.Source().Matrix == nil {
-				m.faults.Add(ds.noise.KindPos, "the dataset "+ds.name+" has one response, and responses are correlated only within a dataset",
+				m.faults.Add(ds.noise.KindPos,
+					"the dataset "+ds.name+" has one response, and responses are correlated only within a dataset",
 					"put responses that were measured together in one table, or use responses: separate")
 			}
 		}
@@ -56,14 +59,16 @@ func (m *Model) checkNoise() {
 func (m *Model) checkSigmaUsed(ds *dataset, entry spec.Definition) {
 	var names []string
 	for _, r := range m.Responses {
-		if r.noise.text.Pos == entry.Body.Pos || slices.ContainsFunc(r.dataset.uncertain, func(u uncertain) bool { return u.entry.Body.Pos == entry.Body.Pos }) {
+		isEntry := func(u uncertain) bool { return u.entry.Body.Pos == entry.Body.Pos }
+		if r.noise.text.Pos == entry.Body.Pos || slices.ContainsFunc(r.dataset.uncertain, isEntry) {
 			return
 		}
 		if r.dataset == ds {
 			names = append(names, r.Name)
 		}
 	}
-	m.faults.Add(entry.Name.Pos, entry.Name.Value+" is not a response, nor a column that the model uses", diag.Suggest(entry.Name.Value, "responses", names))
+	m.faults.Add(entry.Name.Pos, entry.Name.Value+" is not a response, nor a column that the model uses",
+		diag.Suggest(entry.Name.Value, "responses", names))
 }
 
 // checkUncertain refuses what errors in the predictors cannot be combined with.
@@ -96,7 +101,7 @@ func (m *Model) checkUncertain(ds *dataset) {
 }
 
 func (r *Response) convolves() bool {
-	return slices.ContainsFunc(symbolic.Walk(r.Formula), func(n *symbolic.Node) bool { return n.Function() != nil && n.Function().Series != nil })
+	return slices.ContainsFunc(symbolic.Walk(r.Formula), isSeriesCall)
 }
 
 // refuseMixedScales refuses known standard deviations beside unknown ones.

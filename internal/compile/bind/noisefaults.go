@@ -15,7 +15,8 @@ func (n *NoiseModel) tooFewRows(ds *dataset, rows, basis, responses int) error {
 	if basis > 0 {
 		less = fmt.Sprintf(", less %d for the linear parameters of each response,", basis)
 	}
-	return diag.New(ds.noise.KindPos, fmt.Sprintf("%d rows%s cannot give the covariance of %d responses", rows, less, responses),
+	return diag.New(ds.noise.KindPos,
+		fmt.Sprintf("%d rows%s cannot give the covariance of %d responses", rows, less, responses),
 		"that needs at least as many rows as responses: keep fewer responses, or use responses: separate")
 }
 
@@ -37,7 +38,9 @@ func (n *NoiseModel) Explain(err error) error {
 	if r.Noise.Has(noise.SigmaFormula) {
 		pos = r.noise.text.Pos
 	}
-	return diag.New(pos, fmt.Sprintf("%s is %.4g in %s, but must be %s, and no fit was found that makes it so", what, outside.Value, where, need), hint)
+	return diag.New(pos,
+		fmt.Sprintf("%s is %.4g in %s, but must be %s, and no fit was found that makes it so",
+			what, outside.Value, where, need), hint)
 }
 
 func (n *NoiseModel) explainSingular() error {
@@ -69,8 +72,10 @@ func (n *NoiseModel) explainSingular() error {
 	}
 	t := n.Tables[0]
 	return diag.New(n.model.datasets[0].noise.KindPos, fmt.Sprintf(
-		"the residuals of the %d responses are singular over the %d rows: some response is fitted exactly, or is linearly dependent on the others",
-		len(t.Blocks[0]), n.model.Observations/len(n.Responses)), "leave out any response that was computed from others, as one that makes them add up to a total")
+		"the residuals of the %d responses are singular over the %d rows: "+
+			"some response is fitted exactly, or is linearly dependent on the others",
+		len(t.Blocks[0]), n.model.Observations/len(n.Responses)),
+		"leave out any response that was computed from others, as one that makes them add up to a total")
 }
 
 // CheckShares returns an error unless the probabilities of each multinomial row add up to 1.
@@ -88,7 +93,9 @@ func (n *NoiseModel) CheckShares(means []float64, when string) error {
 			}
 			if at := slices.IndexFunc(sums, func(sum float64) bool { return sum < 1-1e-7 || sum > 1+1e-7 }); at >= 0 {
 				_, where := n.model.Locate(from + at)
-				return diag.New(r.dataset.noise.KindPos, fmt.Sprintf("the probabilities of the categories add up to %.8g in %s%s, and not to 1", sums[at], where, when),
+				return diag.New(r.dataset.noise.KindPos,
+					fmt.Sprintf("the probabilities of the categories add up to %.8g in %s%s, and not to 1",
+						sums[at], where, when),
 					"give every category a model line, and write the last as 1 less the others")
 			}
 		}

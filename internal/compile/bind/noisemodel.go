@@ -34,7 +34,8 @@ type NoiseModel struct {
 func (m *Model) CompileNoise(pilot *Problem, iterated ...*symbolic.Node) (*NoiseModel, error) {
 	if m.Noise.Has(noise.DenseHessian) && len(m.Start) > mostInHessian {
 		given := m.datasets[0].noise
-		return nil, diag.New(given.KindPos, fmt.Sprintf("%s couples all %d parameter values; the limit is %d", given.Kind, len(m.Start), mostInHessian),
+		return nil, diag.New(given.KindPos,
+			fmt.Sprintf("%s couples all %d parameter values; the limit is %d", given.Kind, len(m.Start), mostInHessian),
 			"merge levels with a let expression, or fit part of the data with where")
 	}
 	iterated = slices.Clip(iterated)
@@ -187,12 +188,13 @@ func (n *NoiseModel) addTables() error {
 			var traces []recast.Ref
 			for _, line := range lines {
 				if len(line) != len(lines[0]) || !line[i].Rows.equal(first.Rows) {
-					return diag.New(ds.noise.KindPos, "the responses do not fall into the same levels row by row", "let each per column follow one axis of the matrix")
+					return diag.New(ds.noise.KindPos, "the responses do not fall into the same levels row by row",
+						"let each per column follow one axis of the matrix")
 				}
 				traces = append(traces, refs[line[i]])
 			}
 			table.Blocks = append(table.Blocks, traces)
-			rows = rows + first.Rows.Len()
+			rows += first.Rows.Len()
 		}
 		n.Tables = append(n.Tables, table)
 		if n.Likelihood.Has(noise.Covarying) && rows < len(lines) {

@@ -25,7 +25,7 @@ func (m *Model) selectObservations() {
 		count := 0
 		for _, segment := range r.Segments {
 			segment.first = m.Observations + count
-			count = count + segment.Rows.Len()
+			count += segment.Rows.Len()
 		}
 		m.Observations += count
 		if count == 0 && len(m.faults) == before {
@@ -79,7 +79,8 @@ func newSelector(m *Model, r *Response) *selector {
 		return found
 	}
 	if r.dataset.where != nil {
-		s.where, s.whereGaps = f.Eval(r.dataset.where), gaps(r.dataset.where)
+		s.where = f.Eval(r.dataset.where)
+		s.whereGaps = gaps(r.dataset.where)
 	}
 	s.gaps = gaps(r.needs()...)
 	s.noiseGaps = gaps(r.noise.node)
@@ -106,7 +107,8 @@ func newSelector(m *Model, r *Response) *selector {
 	}
 	r.noise.evaluate(m.Graph, f)
 	if r.Observed.Domain&frame.AlongRows == 0 || f.Lines > 1 && r.Observed.Domain != frame.AlongBoth {
-		m.faults.Add(r.leftText.Pos, "the left side does not use the cells of the matrix", "name them there as the value key does")
+		m.faults.Add(r.leftText.Pos, "the left side does not use the cells of the matrix",
+			"name them there as the value key does")
 	}
 	if r.axis != nil {
 		s.series = m.findSeries(r)
@@ -158,9 +160,10 @@ func (s *selector) judge(row, line int) (fate, bool) {
 		s.drop(row, line)
 	}
 	for _, c := range r.per {
-		if v := c.values.At(row, line); math.IsNaN(v) || math.IsInf(v, 0) {
+		if v := c.values.At(row, line); !kernel.Finite(v) {
 			if !lacks {
-				s.faults.Add(r.Text.Pos, fmt.Sprintf("the level %s is %g in %s", c.name, v, r.Frame.Describe(row, line)), leaveOut)
+				s.faults.Add(r.Text.Pos,
+					fmt.Sprintf("the level %s is %g in %s", c.name, v, r.Frame.Describe(row, line)), leaveOut)
 			}
 			return excluded, lacks
 		}
@@ -171,17 +174,20 @@ func (s *selector) judge(row, line int) (fate, bool) {
 	case !s.isPossible(row, line, weightless):
 	case weightless, r.Noise.Has(noise.Categories) && r.Trials.At(row, line) < 0:
 		return unused, true
-	case math.IsNaN(y) || math.IsInf(y, 0):
+	case !kernel.Finite(y):
 		s.faults.Add(r.leftText.Pos, fmt.Sprintf("%s is %g in %s", r.Name, y, r.Frame.Describe(row, line)), leaveOut)
 	case s.isCertain(row, line):
 		return s.judgeCertain(row, line)
 	case given > 0 && given <= math.MaxFloat64:
 		return observed, true
 	case r.noise.isSigma:
-		s.faults.Add(r.noise.text.Pos, fmt.Sprintf("sigma is %g in %s, but must be positive and finite", given, r.Frame.Describe(row, line)),
+		s.faults.Add(r.noise.text.Pos,
+			fmt.Sprintf("sigma is %g in %s, but must be positive and finite", given, r.Frame.Describe(row, line)),
 			"give it a floor with max(), or "+leaveOut)
 	default:
-		s.faults.Add(r.noise.text.Pos, fmt.Sprintf("the weight is %g in %s, but must be finite and not negative", given, r.Frame.Describe(row, line)),
+		s.faults.Add(r.noise.text.Pos,
+			fmt.Sprintf("the weight is %g in %s, but must be finite and not negative",
+				given, r.Frame.Describe(row, line)),
 			"correct the expression, or "+leaveOut)
 	}
 	return excluded, false
@@ -193,7 +199,8 @@ const leaveOut = "leave such rows out with where"
 const mostLevels = 1_000_000
 
 func (s *selector) refuseLevels() {
-	s.faults.Add(s.r.Text.Pos, fmt.Sprintf("the observations of %s fall into more than a million combinations of levels", s.r.Describe()),
+	s.faults.Add(s.r.Text.Pos,
+		fmt.Sprintf("the observations of %s fall into more than a million combinations of levels", s.r.Describe()),
 		"merge levels with a let expression, or fit part of the data with where")
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/estimate/shooting"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -39,7 +40,9 @@ func (m *Model) CheckShooting() error {
 				}
 			}
 			if len(unknowns) > mostOnPath {
-				return diag.New(pos, fmt.Sprintf("the observations of one trajectory depend on more than %d parameter values, the limit of multiple shooting", mostOnPath),
+				return diag.New(pos,
+					fmt.Sprintf("the observations of one trajectory depend on more than %d parameter values, "+
+						"the limit of multiple shooting", mostOnPath),
 					"fit a few lines of the data first, and start from the result")
 			}
 		}
@@ -146,7 +149,12 @@ func (m *Model) newPath(t *Trajectory, outlines map[*Response]*outline, z *Linea
 		own := outlines[o.Response]
 		s := o.segment
 		count := own.states + len(own.parameters)
-		run := &outlineRun{outline: own, frame: own.program.NewFrame(), inputs: make([]float64, count+len(own.constants)), outputs: make([]float64, 1+count)}
+		run := &outlineRun{
+			outline: own,
+			frame:   own.program.NewFrame(),
+			inputs:  make([]float64, count+len(own.constants)),
+			outputs: make([]float64, 1+count),
+		}
 		for _, p := range own.parameters {
 			q := int32(p.First + o.levelOf(p.Grouping, s))
 			if !slices.Contains(path.Parameters, q) {
@@ -156,7 +164,11 @@ func (m *Model) newPath(t *Trajectory, outlines map[*Response]*outline, z *Linea
 		}
 		for i := range s.Rows.Len() {
 			row := s.Rows.At(i)
-			one := observation{outlineRun: run, y: own.pilot.Observed.At(row, s.Line), weight: own.pilot.Multiplier(row, s.Line)}
+			one := observation{
+				outlineRun: run,
+				y:          own.pilot.Observed.At(row, s.Line),
+				weight:     own.pilot.Multiplier(row, s.Line),
+			}
 			if t.Equations != nil {
 				one.time = z.Cell(t.Elapsed, o.Response, s, row).Value
 			}
@@ -177,7 +189,7 @@ func (m *Model) newPath(t *Trajectory, outlines map[*Response]*outline, z *Linea
 	}
 	path.Observer = all
 	path.Spread = math.Sqrt(squares / float64(len(all)))
-	if !(path.Spread > 0) || notFinite(path.Spread) {
+	if !(path.Spread > 0) || !kernel.Finite(path.Spread) {
 		path.Spread = 1
 	}
 	return path
@@ -189,11 +201,12 @@ func variation(r *Response, s *Segment) (squares float64) {
 	var sum, weights float64
 	for i := range s.Rows.Len() {
 		w := r.Multiplier(s.Rows.At(i), s.Line)
-		sum = sum + w*w*r.Observed.At(s.Rows.At(i), s.Line)
-		weights = weights + w*w
+		sum += w * w * r.Observed.At(s.Rows.At(i), s.Line)
+		weights += w * w
 	}
 	for i := range s.Rows.Len() {
-		deviation := r.Multiplier(s.Rows.At(i), s.Line) * (r.Observed.At(s.Rows.At(i), s.Line) - shareOfMean*sum/weights)
+		row := s.Rows.At(i)
+		deviation := r.Multiplier(row, s.Line) * (r.Observed.At(row, s.Line) - shareOfMean*sum/weights)
 		squares += deviation * deviation
 	}
 	return squares

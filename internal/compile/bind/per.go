@@ -35,7 +35,8 @@ func (m *Model) resolvePer() {
 	// One that is in no model takes the levels that others have, or else those of
 	// the first dataset with such columns.
 	for _, p := range unattached {
-		if len(m.faults) == 0 && !slices.ContainsFunc(m.Responses, func(r *Response) bool { return r.dividedBy(p.per) }) {
+		isDivided := func(r *Response) bool { return r.dividedBy(p.per) }
+		if len(m.faults) == 0 && !slices.ContainsFunc(m.Responses, isDivided) {
 			first := slices.IndexFunc(m.Responses, func(r *Response) bool { return r.dataset.knows(p.Per) })
 			m.divide(m.Responses[max(first, 0)], p)
 		}
@@ -48,7 +49,8 @@ func (m *Model) resolvePer() {
 }
 
 func (r *Response) uses(p *Parameter) bool {
-	return slices.Contains(symbolic.Vars(r.fitted()...), p.Node) || r.equations != nil && slices.Contains(r.equations.Inputs, p.Node)
+	return slices.Contains(symbolic.Vars(r.fitted()...), p.Node) ||
+		r.equations != nil && slices.Contains(r.equations.Inputs, p.Node)
 }
 
 // divide makes a parameter's per columns divide the observations of a response.
@@ -98,7 +100,8 @@ func (m *Model) perColumn(ds *dataset, name string, text diag.Text) *perColumn {
 	}
 	m.requireData(c.node, text, "per", hint)
 	if was, ok := m.textual[name]; ok && was != isText {
-		m.faults.Add(text.Pos, text.Value+" holds text in one dataset and numbers in another", "look for a mistyped number in that column")
+		m.faults.Add(text.Pos, text.Value+" holds text in one dataset and numbers in another",
+			"look for a mistyped number in that column")
 	}
 	ds.per[name] = c
 	m.textual[name] = isText
@@ -122,12 +125,15 @@ func (m *Model) orient(ds *dataset) {
 			levels |= f.Domain(c.node)
 		}
 		if series == frame.AlongBoth {
-			m.faults.Add(r.Text.Pos, "convolve must run along one axis of the matrix", "give the time axis as its third argument")
+			m.faults.Add(r.Text.Pos, "convolve must run along one axis of the matrix",
+				"give the time axis as its third argument")
 		}
 	}
 	if along := ds.noiseAxis(); along != 0 && f.Source().Matrix != nil {
 		if along == frame.AlongBoth || series != 0 && series != along {
-			m.faults.Add(ds.noise.KindPos, string(ds.noise.Kind)+" must run along one axis of the matrix, the same as any convolve", "name or put first the axis that holds the time")
+			m.faults.Add(ds.noise.KindPos,
+				string(ds.noise.Kind)+" must run along one axis of the matrix, the same as any convolve",
+				"name or put first the axis that holds the time")
 		}
 		series = along
 	}

@@ -79,8 +79,8 @@ func (m *Model) guessVariances(r *Response) {
 	}
 	var size, count float64
 	each(func(at, _, _ int) {
-		size = size + math.Abs(means[at])
-		count = count + 1
+		size += math.Abs(means[at])
+		count++
 	})
 	size /= count
 	if r.Noise.Support().Domain == noise.Share {
@@ -122,7 +122,11 @@ func (m *Model) guessCounts(r *Response) {
 		weights[at] *= r.noise.at(at%r.Frame.Rows, at/r.Frame.Rows)
 	}
 	r.Observed = r.Frame.Cells(means)
-	r.noise = weighting{node: m.Graph.Const(1), byLine: &frame.Values{Data: []float64{1}}, byRow: r.Frame.Cells(weights)}
+	r.noise = weighting{
+		node:   m.Graph.Const(1),
+		byLine: &frame.Values{Data: []float64{1}},
+		byRow:  r.Frame.Cells(weights),
+	}
 }
 
 // faintCount is the mean that a pilot takes a count of 0 for.
@@ -130,7 +134,9 @@ const faintCount = 0.05
 
 // observedVariance returns the variance or the squared sigma at the observations, as far as
 // it can be had without the parameters, and otherwise a constant.
-func (m *Model) observedVariance(r *Response, means []float64, size float64, each func(func(at, row, line int))) func(at, row, line int) float64 {
+func (m *Model) observedVariance(
+	r *Response, means []float64, size float64, each func(func(at, row, line int)),
+) func(at, row, line int) float64 {
 	g := m.Graph
 	n := r.variance
 	with := map[*symbolic.Node]*symbolic.Node{m.fittedVariable(): r.Frame.Hold(r.Frame.Cells(means))}
@@ -151,14 +157,14 @@ func (m *Model) observedVariance(r *Response, means []float64, size float64, eac
 	usable := true
 	v := r.Frame.Eval(n)
 	each(func(at, row, line int) {
-		if own := v.At(row, line); !(own > 0) || notFinite(own) {
+		if own := v.At(row, line); !(own > 0) || !kernel.Finite(own) {
 			means[at] = size / 30
 		}
 	})
 	v = r.Frame.Eval(n)
 	var variances []float64
 	each(func(_, row, line int) {
-		usable = usable && v.At(row, line) > 0 && !notFinite(v.At(row, line))
+		usable = usable && v.At(row, line) > 0 && kernel.Finite(v.At(row, line))
 		variances = append(variances, v.At(row, line))
 	})
 	if !usable {

@@ -29,7 +29,8 @@ func (n *NoiseModel) addPredictors(compile func(vary func(*Response)) (*Problem,
 			if r.Frame.Has(column) {
 				r.Gather(p.Values, r.Frame.Eval(column))
 			}
-			if at := slices.IndexFunc(r.dataset.uncertain, func(u uncertain) bool { return u.column == column }); at >= 0 {
+			isColumn := func(u uncertain) bool { return u.column == column }
+			if at := slices.IndexFunc(r.dataset.uncertain, isColumn); at >= 0 {
 				r.Gather(p.Sigmas, r.Frame.Eval(r.dataset.uncertain[at].sigma))
 			}
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/fitscript/fitscript/internal/compile/block"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -78,7 +79,9 @@ func (t *Target) newProbe(r *Response) *Probe {
 		}
 	}
 	for _, u := range r.dataset.uncertain {
-		isUnknown := slices.ContainsFunc(t.request.Unknown, func(name diag.Text) bool { return name.Value == u.entry.Name.Value })
+		isUnknown := slices.ContainsFunc(t.request.Unknown, func(name diag.Text) bool {
+			return name.Value == u.entry.Name.Value
+		})
 		if !isUnknown {
 			p.displaced = append(p.displaced, u)
 			ofNoise = append(ofNoise, u.sigma)
@@ -178,7 +181,11 @@ func (p *Probe) source(v *symbolic.Node) int {
 
 func (p *Probe) newExpression(outputs ...*symbolic.Node) *expression {
 	variables := symbolic.Vars(outputs...)
-	e := &expression{program: block.CompileScalars(variables, outputs), inputs: make([]float64, len(variables)), outputs: make([]float64, len(outputs))}
+	e := &expression{
+		program: block.CompileScalars(variables, outputs),
+		inputs:  make([]float64, len(variables)),
+		outputs: make([]float64, len(outputs)),
+	}
 	e.frame = e.program.NewFrame()
 	for _, v := range variables {
 		e.sources = append(e.sources, p.source(v))
@@ -276,11 +283,12 @@ func (p *Probe) CheckReading(s Setting, first, second int) error {
 		return nil
 	}
 	refuse := func(what string, v float64, but, hint string) error {
-		return diag.New(p.target.request.Pos, fmt.Sprintf("%s is %g in %s of the readings, but %s", what, v, p.target.Describe(first, second), but), hint)
+		return diag.New(p.target.request.Pos,
+			fmt.Sprintf("%s is %g in %s of the readings, but %s", what, v, p.target.Describe(first, second), but), hint)
 	}
 	support := p.Noise.Support()
 	switch y := p.eval(p.Left, s); {
-	case notFinite(y):
+	case !kernel.Finite(y):
 	case support.Excludes(y):
 		return refuse(p.Name, y, support.Need, support.ReadingRemedy)
 	case p.trials != nil && !noise.IsCount(y):
@@ -289,7 +297,8 @@ func (p *Probe) CheckReading(s Setting, first, second int) error {
 		if trials := p.eval(p.trials, s); !noise.IsCount(trials) {
 			return refuse("trials", trials, noise.NeedCount, "correct it, or write NA")
 		} else if math.Round(y) > math.Round(trials) {
-			return refuse(p.Name, y, fmt.Sprintf("the number of trials is %g", trials), "give each reading its own number of trials")
+			return refuse(p.Name, y, fmt.Sprintf("the number of trials is %g", trials),
+				"give each reading its own number of trials")
 		}
 	}
 	return nil

@@ -68,13 +68,20 @@ func (m *Model) compileWhole(separate bool, segments func(*Response) []*Segment)
 }
 
 // compile takes the model's responses, or variants of them.
-func (m *Model) compile(responses []*Response, projected func(*Parameter) bool, segments func(*Response) []*Segment) (*Problem, error) {
+func (m *Model) compile(
+	responses []*Response, projected func(*Parameter) bool, segments func(*Response) []*Segment,
+) (*Problem, error) {
 	p := &Problem{model: m}
 	p.Parameters = make([]solver.Parameter, 0, len(m.Start))
 	for _, q := range m.withHidden() {
 		lower, upper := q.Bounds()
 		for level := 0; level < q.Count() && !q.Fixed; level++ {
-			p.Parameters = append(p.Parameters, solver.Parameter{Min: lower, Max: upper, Linear: projected(q), Log: q.Log})
+			p.Parameters = append(p.Parameters, solver.Parameter{
+				Min:    lower,
+				Max:    upper,
+				Linear: projected(q),
+				Log:    q.Log,
+			})
 		}
 	}
 	if m.Job.Fit.NumericJacobian {
@@ -160,8 +167,10 @@ func (m *Model) chooseGroups() (*Grouping, error) {
 		}
 	}
 	if n := coupled(best); n > mostCoupled {
-		return nil, diag.New(m.Responses[0].Text.Pos, fmt.Sprintf("%d parameter values would have to be solved for together; the limit is %d", n, mostCoupled),
-			"parameters per different columns are coupled: merge levels with a let expression, or use fewer such parameters")
+		return nil, diag.New(m.Responses[0].Text.Pos,
+			fmt.Sprintf("%d parameter values would have to be solved for together; the limit is %d", n, mostCoupled),
+			"parameters per different columns are coupled: "+
+				"merge levels with a let expression, or use fewer such parameters")
 	}
 	return best, nil
 }

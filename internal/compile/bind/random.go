@@ -33,11 +33,13 @@ func (m *Model) checkEffects() {
 	m.Noise = m.Noise.With(noise.Random)
 	for _, p := range effects {
 		if !slices.Contains(symbolic.Vars(m.Formulas()...), p.Node) && !m.Job.Inherits(p.Name) {
-			m.faults.Add(p.Random.Pos, "no model uses the random effect "+p.Name.Value, "add it to a model, as in y ~ mu + "+p.Name.Value)
+			m.faults.Add(p.Random.Pos, "no model uses the random effect "+p.Name.Value,
+				"add it to a model, as in y ~ mu + "+p.Name.Value)
 		}
 		for _, c := range m.Conditions {
 			if slices.Contains(symbolic.Vars(m.inlined(c.Node)), p.Node) {
-				m.faults.Add(c.Name.Pos, "a constraint or penalty cannot use the random effect "+p.Name.Value, "it already has a mean of 0; or remove random")
+				m.faults.Add(c.Name.Pos, "a constraint or penalty cannot use the random effect "+p.Name.Value,
+					"it already has a mean of 0; or remove random")
 			}
 		}
 	}
@@ -53,7 +55,10 @@ func (m *Model) checkLevelsOfEffects() {
 			}
 		}
 		if observed < 2 {
-			m.faults.Add(p.Random.Pos, "the random effect "+p.Name.Value+" has observations at fewer than two levels, which cannot show how levels vary", "check per and where")
+			m.faults.Add(p.Random.Pos,
+				"the random effect "+p.Name.Value+
+					" has observations at fewer than two levels, which cannot show how levels vary",
+				"check per and where")
 		}
 	}
 }

@@ -38,7 +38,8 @@ func (m *Model) NewRefiller() *Refiller {
 			design = append(append(design, k.Time), k.States...)
 		}
 		design = symbolic.Vars(slices.DeleteFunc(design, func(n *symbolic.Node) bool { return n == nil })...)
-		f.observed = append(f.observed, slices.DeleteFunc(symbolic.Vars(left...), func(v *symbolic.Node) bool { return slices.Contains(design, v) }))
+		inDesign := func(v *symbolic.Node) bool { return slices.Contains(design, v) }
+		f.observed = append(f.observed, slices.DeleteFunc(symbolic.Vars(left...), inDesign))
 	}
 	return f
 }

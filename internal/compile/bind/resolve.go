@@ -124,7 +124,8 @@ func (m *Model) resolveDataset(ds *dataset, d *spec.Dataset) {
 	ds.scope = scope
 	if d.Where != nil {
 		ds.where = m.number(m.dataScope(ds), m.parse(*d.Where))
-		m.requireData(ds.where, *d.Where, "where", "choose observations by their columns; put the condition in the model with if()")
+		m.requireData(ds.where, *d.Where, "where",
+			"choose observations by their columns; put the condition in the model with if()")
 	}
 	lines := d.Model
 	if lines == nil {
@@ -156,7 +157,8 @@ func (m *Model) resolveModel(ds *dataset, line diag.Text, earlier []*Response) *
 	case r.Left == nil || r.Formula == nil:
 		return nil
 	case len(symbolic.Vars(r.Left)) == 0:
-		m.faults.Add(r.leftText.Pos, "the left side of the model uses no column", "name what was measured there, as in y ~ a*exp(-k*t)")
+		m.faults.Add(r.leftText.Pos, "the left side of the model uses no column",
+			"name what was measured there, as in y ~ a*exp(-k*t)")
 	case slices.ContainsFunc(earlier, func(other *Response) bool { return other.Left == r.Left }):
 		m.faults.Add(r.leftText.Pos, r.Name+" has two models, so each observation would count twice",
 			"keep one line for each response; choose between formulas with if()")

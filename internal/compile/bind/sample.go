@@ -14,7 +14,9 @@ func (m *Model) CompileSample(observations int) (*Problem, error) {
 
 func (m *Model) sampler(observations int) func(*Response) []*Segment {
 	const mostTraces, fewestRows = 16, 64
-	keepTraces := slices.ContainsFunc(m.Parameters, func(p *Parameter) bool { return p.Grouping != nil && !p.Fixed && !p.IsLinear })
+	keepTraces := slices.ContainsFunc(m.Parameters, func(p *Parameter) bool {
+		return p.Grouping != nil && !p.Fixed && !p.IsLinear
+	})
 	share := observations / len(m.Responses)
 	return func(r *Response) []*Segment {
 		segments := r.observed()

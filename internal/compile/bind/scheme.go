@@ -8,6 +8,7 @@ import (
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/compile/kinetics"
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/internal/read/spec"
 	"github.com/fitscript/fitscript/symbolic"
 )
@@ -35,7 +36,8 @@ func (m *Model) resolveKinetics(ds *dataset) *Kinetics {
 	r := schemeReader{Model: m, ds: ds, k: new(Kinetics)}
 	r.scope = m.scopeWith(ds, func(i int) dsl.Value {
 		if m.Job.Odes != nil {
-			return dsl.Value{NotNumber: diag.New(diag.Pos{}, "only rates can use the state "+m.States[i], "write its initial value here")}
+			fault := diag.New(diag.Pos{}, "only rates can use the state "+m.States[i], "write its initial value here")
+			return dsl.Value{NotNumber: fault}
 		}
 		return dsl.Value{NotNumber: diag.New(diag.Pos{}, "the scheme cannot depend on its own state "+m.States[i],
 			"a step's rate is a rate constant: A -> B: k moves k*A. Write any other rate under odes")}
@@ -48,7 +50,8 @@ func (m *Model) resolveKinetics(ds *dataset) *Kinetics {
 	k.Clock = r.clock(time)
 	k.Initial = slices.Repeat([]*symbolic.Node{g.Const(0)}, len(m.States))
 	for _, initial := range initials {
-		k.Initial[slices.Index(m.States, dsl.Normalize(initial.Name.Value))] = r.timeless(initial.Body, "an initial amount")
+		state := slices.Index(m.States, dsl.Normalize(initial.Name.Value))
+		k.Initial[state] = r.timeless(initial.Body, "an initial amount")
 	}
 	switch scheme := m.Job.Kinetics; {
 	case scheme == nil:
@@ -59,7 +62,8 @@ func (m *Model) resolveKinetics(ds *dataset) *Kinetics {
 		if len(m.faults) == before && strays != nil {
 			r.setDrift(m.Job.Odes, k.Equations)
 		} else if len(m.faults) == before && k.Equations.staysEmpty() {
-			m.faults.Add(pos, "every state starts at 0 and stays there", fmt.Sprintf("add initial: {%s: 1}", m.States[0]))
+			m.faults.Add(pos, "every state starts at 0 and stays there",
+				fmt.Sprintf("add initial: {%s: 1}", m.States[0]))
 		}
 	case m.Job.HasEquations():
 		k.Equations = r.newEquations(r.massAction(scheme.Steps), k.Time, time)
@@ -90,7 +94,7 @@ func (r *schemeReader) read(text diag.Text) *symbolic.Node {
 	if n == nil {
 		return r.Graph.Const(1)
 	}
-	if slices.ContainsFunc(symbolic.Walk(n), func(part *symbolic.Node) bool { return part.Function() != nil && part.Function().Series != nil }) {
+	if slices.ContainsFunc(symbolic.Walk(n), isSeriesCall) {
 		r.faults.Add(text.Pos, "convolve cannot be used here", "convolve the states in the model")
 	}
 	return n
@@ -109,7 +113,8 @@ func (r *schemeReader) columns(n *symbolic.Node) (columns []*symbolic.Node) {
 func (r *schemeReader) timeless(text diag.Text, what string) *symbolic.Node {
 	n := r.read(text)
 	if clock := r.k.Clock; clock != nil && slices.Contains(r.columns(n), clock) {
-		r.faults.Add(text.Pos, fmt.Sprintf("%s cannot depend on the time %s", what, clock.Name()), "only rates under odes can change with time")
+		r.faults.Add(text.Pos, fmt.Sprintf("%s cannot depend on the time %s", what, clock.Name()),
+			"only rates under odes can change with time")
 	}
 	return n
 }
@@ -166,14 +171,19 @@ func (r *schemeReader) addStep(step spec.Step) {
 }
 
 func (r *schemeReader) addPulses(pulses []spec.Pulse) {
-	g, k := r.Graph, r.k
+	g := r.Graph
+	k := r.k
 	if pulses == nil {
 		k.Pulses = []kinetics.Pulse{{Time: k.Time, Sigma: g.Const(0), Share: g.Const(1)}}
 	}
 	total := g.Const(0)
 	for _, given := range pulses {
 		center := r.timeless(given.Center, "the centre of the response")
-		p := kinetics.Pulse{Time: g.Sub(k.Time, center), Sigma: r.steady(given.Width, "the width of the response"), Share: g.Const(1)}
+		p := kinetics.Pulse{
+			Time:  g.Sub(k.Time, center),
+			Sigma: r.steady(given.Width, "the width of the response"),
+			Share: g.Const(1),
+		}
 		if given.IsFWHM {
 			p.Sigma = g.Div(p.Sigma, g.Const(2*math.Sqrt(2*math.Ln2)))
 		}
@@ -196,7 +206,8 @@ func (r *schemeReader) addPulses(pulses []spec.Pulse) {
 func (r *schemeReader) checkPeriod(period *symbolic.Node, text diag.Text) {
 	for _, v := range symbolic.Vars(period) {
 		if p := r.byNode[v]; p != nil && !p.Fixed {
-			r.faults.Add(text.Pos, "backsweep cannot depend on the free parameter "+p.Name.Value, "give the camera's period as a number")
+			r.faults.Add(text.Pos, "backsweep cannot depend on the free parameter "+p.Name.Value,
+				"give the camera's period as a number")
 		}
 	}
 	if period.Op() == symbolic.Const && !(period.Value() > 0) {
@@ -216,7 +227,7 @@ func (r *schemeReader) extent(n *symbolic.Node) (least, greatest float64) {
 	least = math.Inf(1)
 	greatest = math.Inf(-1)
 	for _, v := range r.ds.frame.Eval(r.Graph.Substitute(n, starts)).Data {
-		if !notFinite(v) {
+		if kernel.Finite(v) {
 			least = min(least, v)
 			greatest = max(greatest, v)
 		}

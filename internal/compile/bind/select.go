@@ -69,13 +69,15 @@ func (m *Model) checkCandidates() {
 		case p.Fixed:
 			refuse("is fixed, so it cannot be selected", "remove it from among, or free it")
 		case p.IsRandom():
-			refuse("is a random effect, so it cannot be selected", "fit the model with it and without, and compare the two")
+			refuse("is a random effect, so it cannot be selected",
+				"fit the model with it and without, and compare the two")
 		case p.Prior != nil:
 			refuse("has a prior, so it cannot be selected", "remove it from among, or remove the prior")
 		case p.Min.Or(0) > 0 || p.Max.Or(0) < 0:
 			refuse("cannot be left out, as its bounds exclude 0", "remove it from among, or widen them")
 		case !m.canVanish(p):
-			refuse("is not a linear parameter, so it cannot be selected", "name the amplitude of its term; fitscript explain says which parameters are linear")
+			refuse("is not a linear parameter, so it cannot be selected",
+				"name the amplitude of its term; fitscript explain says which parameters are linear")
 		}
 	}
 }
@@ -91,7 +93,8 @@ func (m *Model) checkLasso() {
 	at := m.Job.Select.Pos
 	candidates := m.Candidates()
 	if !m.Noise.IsPlain() {
-		m.faults.Add(at, "the lasso needs independent normal errors, with a weight or a known sigma if any", "remove the noise model, or "+instead)
+		m.faults.Add(at, "the lasso needs independent normal errors, with a weight or a known sigma if any",
+			"remove the noise model, or "+instead)
 		return
 	}
 	unpenalised := 0
@@ -99,9 +102,11 @@ func (m *Model) checkLasso() {
 		switch lower, upper := p.Bounds(); {
 		case p.Fixed:
 		case !p.IsLinear:
-			m.faults.Add(p.Name.Pos, "the lasso needs a linear model, but "+p.Name.Value+" is nonlinear", "hold it with fixed: true, or "+instead)
+			m.faults.Add(p.Name.Pos, "the lasso needs a linear model, but "+p.Name.Value+" is nonlinear",
+				"hold it with fixed: true, or "+instead)
 		case !math.IsInf(lower, -1) || !math.IsInf(upper, 1) || p.Prior != nil:
-			m.faults.Add(p.Name.Pos, "the lasso cannot keep to the min, max or prior of "+p.Name.Value, "remove that, or "+instead)
+			m.faults.Add(p.Name.Pos, "the lasso cannot keep to the min, max or prior of "+p.Name.Value,
+				"remove that, or "+instead)
 		case !slices.Contains(candidates, p):
 			for level := range p.Count() {
 				if m.Reaches(p, level) {
@@ -111,10 +116,14 @@ func (m *Model) checkLasso() {
 		}
 	}
 	if unpenalised > m.Observations {
-		m.faults.Add(at, fmt.Sprintf("there are more parameters outside among (%d) than observations (%d)", unpenalised, m.Observations), "add data, or add some of them to among")
+		m.faults.Add(at,
+			fmt.Sprintf("there are more parameters outside among (%d) than observations (%d)",
+				unpenalised, m.Observations), "add data, or add some of them to among")
 	}
 	if len(m.Start) > mostCoupled {
-		m.faults.Add(at, fmt.Sprintf("the lasso would have to solve for %d parameter values together; the limit is %d", len(m.Start), mostCoupled), "merge levels, or fit them one by one with each")
+		m.faults.Add(at,
+			fmt.Sprintf("the lasso would have to solve for %d parameter values together; the limit is %d",
+				len(m.Start), mostCoupled), "merge levels, or fit them one by one with each")
 	}
 }
 
@@ -135,7 +144,8 @@ func (m *Model) Orphans(dropped []*Parameter) (orphans []*Parameter) {
 	}
 	left = symbolic.Vars(left...)
 	for _, v := range symbolic.Vars(whole...) {
-		if p := m.byNode[v]; p != nil && !p.Fixed && !p.IsRandom() && p.Prior == nil && zeros[v] == nil && !slices.Contains(left, v) {
+		p := m.byNode[v]
+		if p != nil && !p.Fixed && !p.IsRandom() && p.Prior == nil && zeros[v] == nil && !slices.Contains(left, v) {
 			orphans = append(orphans, p)
 		}
 	}
@@ -160,7 +170,9 @@ func (m *Model) Without(dropped, orphans []*Parameter, values []float64) (*Model
 		job.Parameters[slices.Index(m.Parameters, p)] = spec.Parameter{
 			Name: p.Name, Per: p.Per, Unit: p.Unit, Fixed: true, StartExpr: &diag.Text{Value: "0", Pos: p.Name.Pos},
 		}
-		job.Intervals.Of = slices.DeleteFunc(slices.Clone(job.Intervals.Of), func(name diag.Text) bool { return m.byName[dsl.Normalize(name.Value)] == p })
+		job.Intervals.Of = slices.DeleteFunc(slices.Clone(job.Intervals.Of), func(name diag.Text) bool {
+			return m.byName[dsl.Normalize(name.Value)] == p
+		})
 	}
 	var sources []*frame.Source
 	for _, ds := range m.datasets {

@@ -2,8 +2,8 @@ package bind
 
 import (
 	"fmt"
-	"math"
 
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/internal/read/frame"
 	"github.com/fitscript/fitscript/symbolic"
 )
@@ -17,7 +17,8 @@ func (m *Model) findAxis(r *Response) {
 		if axis := n.Operands()[1]; r.axis == nil {
 			r.axis = axis
 		} else if r.axis != axis {
-			m.faults.Add(r.Text.Pos, "one model convolves along two different columns", "use the same third argument in each convolve")
+			m.faults.Add(r.Text.Pos, "one model convolves along two different columns",
+				"use the same third argument in each convolve")
 		}
 	}
 }
@@ -52,7 +53,8 @@ func (m *Model) findSeries(r *Response) []span {
 func (m *Model) checkResponseColumn(r *Response, column *symbolic.Node, series []span) {
 	g := r.Frame.Eval(column)
 	if g.Domain&frame.AlongRows == 0 {
-		m.faults.Add(r.Text.Pos, "the measured response in convolve does not vary along its axis", "check the second and third arguments")
+		m.faults.Add(r.Text.Pos, "the measured response in convolve does not vary along its axis",
+			"check the second and third arguments")
 		return
 	}
 	for line := range len(g.Data) / r.Frame.Rows {
@@ -60,14 +62,16 @@ func (m *Model) checkResponseColumn(r *Response, column *symbolic.Node, series [
 			total := 0.0
 			for row := s.from; row < s.to; row++ {
 				total += g.At(row, line)
-				if math.IsNaN(total) || math.IsInf(total, 0) {
-					m.faults.Add(r.Text.Pos, fmt.Sprintf("the measured response %s is missing in %s", column, r.Frame.Describe(row, line)),
+				if !kernel.Finite(total) {
+					m.faults.Add(r.Text.Pos,
+						fmt.Sprintf("the measured response %s is missing in %s", column, r.Frame.Describe(row, line)),
 						"convolve needs it in every row: write 0 where it has ended")
 					return
 				}
 			}
 			if total == 0 {
-				m.faults.Add(r.Text.Pos, fmt.Sprintf("the measured response %s adds up to 0", column), "check the second argument of convolve")
+				m.faults.Add(r.Text.Pos, fmt.Sprintf("the measured response %s adds up to 0", column),
+					"check the second argument of convolve")
 			}
 		}
 	}
@@ -85,7 +89,9 @@ func (m *Model) checkConvolved(r *Response, convolution *symbolic.Node) {
 			c := r.dataset.per[name].values
 			for cell := 1; cell < len(c.Data) && c.Domain&frame.AlongRows != 0; cell++ {
 				if row := cell % len(t); row > 0 && t[row] > t[row-1] && c.Data[cell] != c.Data[cell-1] {
-					m.faults.Add(p.Per[i].Pos, fmt.Sprintf("%s is inside convolve, but %s changes within a series, at %s", p.Name.Value, name, r.Frame.Describe(row, cell/len(t))),
+					m.faults.Add(p.Per[i].Pos,
+						fmt.Sprintf("%s is inside convolve, but %s changes within a series, at %s",
+							p.Name.Value, name, r.Frame.Describe(row, cell/len(t))),
 						"a convolved parameter needs one value for the whole series")
 					break
 				}
@@ -93,3 +99,6 @@ func (m *Model) checkConvolved(r *Response, convolution *symbolic.Node) {
 		}
 	}
 }
+
+// isSeriesCall reports whether n calls a function of a whole series, such as convolve.
+func isSeriesCall(n *symbolic.Node) bool { return n.Function() != nil && n.Function().Series != nil }

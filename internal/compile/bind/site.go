@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -31,7 +32,14 @@ type NewLevel struct {
 
 // At returns the site of a setting, which belongs to a cell of the target.
 func (p *Probe) At(z *Lineariser, s Setting, first, second int) *Site {
-	site := &Site{Probe: p, z: z, first: first, second: second, values: make([]float64, len(s)+len(p.parameters)+1), parts: make([]Linearised, len(p.parameters))}
+	site := &Site{
+		Probe:  p,
+		z:      z,
+		first:  first,
+		second: second,
+		values: make([]float64, len(s)+len(p.parameters)+1),
+		parts:  make([]Linearised, len(p.parameters)),
+	}
 	site.Setting = site.values[:copy(site.values, s)]
 	for i, q := range p.parameters {
 		// A random effect stands at its mean in a level that was not fitted.
@@ -91,7 +99,7 @@ func (s *Site) Linearise() *Linearised {
 // Trials returns their number, or NaN if the site has none that is possible.
 func (s *Site) Trials() float64 {
 	if s.trials != nil {
-		if n := s.eval(s.trials, s.values); n >= 1 && n == math.Floor(n) && !notFinite(n) {
+		if n := s.eval(s.trials, s.values); n >= 1 && n == math.Floor(n) && kernel.Finite(n) {
 			return n
 		}
 	}
@@ -120,7 +128,7 @@ func (s *Site) Deviation(mean float64) float64 {
 	default:
 		sd /= math.Sqrt(s.eval(given, s.values))
 	}
-	if sd < 0 || notFinite(sd) {
+	if sd < 0 || !kernel.Finite(sd) {
 		return math.NaN()
 	}
 	return sd
@@ -147,7 +155,7 @@ func (r *Response) LinesBefore(line int) (count int) {
 	last := -1
 	for _, s := range r.Segments {
 		if s.Line < line && s.Line != last && s.Rows.Len() > 0 {
-			count = count + 1
+			count++
 			last = s.Line
 		}
 	}

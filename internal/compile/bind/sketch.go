@@ -3,6 +3,7 @@ package bind
 import (
 	"math"
 
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -22,7 +23,7 @@ func (m *Model) Sketch(r *Response) *symbolic.Node {
 	if usual.Is(0) {
 		largest := 0.0
 		for _, y := range r.Observed.Data {
-			if !notFinite(y) {
+			if kernel.Finite(y) {
 				largest = max(largest, math.Abs(y))
 			}
 		}

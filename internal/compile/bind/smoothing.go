@@ -99,7 +99,7 @@ func (s *Smoothing) of(c *chain) *smoothed {
 		step := share / s.estimate.Sizes[q]
 		if x != 0 && slices.Contains(c.shaping, k) {
 			step = min(step, share*math.Abs(x))
-		} else if notFinite(step) {
+		} else if !kernel.Finite(step) {
 			step = max(math.Abs(x), 1)
 		}
 		y := slices.Clone(residuals[0])
@@ -121,7 +121,8 @@ func (z *Lineariser) State(index int, solution, clock *symbolic.Node, r *Respons
 	g := z.model.Graph
 	loadings := slices.Repeat([]*symbolic.Node{g.Const(0)}, len(r.loadings))
 	loadings[index] = g.Const(1)
-	return z.stray(l, r, z.model.series[r.chainKey(s)], loadings, z.inRow(r, s, row, r.Kinetics.Clock, r.Frame.Eval(clock).At(row, s.Line)))
+	atRow := z.inRow(r, s, row, r.Kinetics.Clock, r.Frame.Eval(clock).At(row, s.Line))
+	return z.stray(l, r, z.model.series[r.chainKey(s)], loadings, atRow)
 }
 
 // stray returns a solution plus the smoothed deviation of a series from it, as some loadings see that.
@@ -129,7 +130,7 @@ func (z *Lineariser) stray(solution *Linearised, r *Response, c *chain, loadings
 	l := &Linearised{Value: solution.Value, Unused: solution.Unused, Bounded: solution.Bounded}
 	l.AddSlopes(1, solution)
 	time := z.with(r.equations.Elapsed, set).Value
-	if c == nil || !(time >= 0) || notFinite(time) {
+	if c == nil || !(time >= 0) || !kernel.Finite(time) {
 		return &Linearised{Value: math.NaN()}
 	}
 	own := z.at.Smoothing.of(c)
@@ -143,9 +144,9 @@ func (z *Lineariser) stray(solution *Linearised, r *Response, c *chain, loadings
 		l.AddSlopes(state.Mean(unit), loading)
 	}
 	deviation := state.Mean(h)
-	l.Value = l.Value + deviation
+	l.Value += deviation
 	l.Scatter = state.SD(h)
-	if notFinite(l.Scatter) {
+	if !kernel.Finite(l.Scatter) {
 		return &Linearised{Value: math.NaN()}
 	}
 	for k, moved := range own.moved {
@@ -163,7 +164,7 @@ func (l *Linearised) addCancelling(unknown int, slope float64) {
 	sum := slope
 	for i, q := range l.Unknowns {
 		if q == unknown {
-			sum = sum + l.Slopes[i]
+			sum += l.Slopes[i]
 			l.Slopes[i] = 0
 		}
 	}

@@ -34,10 +34,13 @@ func (m *Model) checkSpacing(r *Response, series []span) bool {
 		}
 		hint := "keep every row in the data, in order, and leave rows out of the fit with where"
 		if rounded {
-			hint = fmt.Sprintf("if no row is missing, rounding to %g is too coarse for steps of %.3g: save more digits, or number the rows in a column i and convolve along a name under let, time: %.6g*i",
+			hint = fmt.Sprintf("if no row is missing, rounding to %g is too coarse for steps of %.3g: "+
+				"save more digits, or number the rows in a column i and convolve along a name under let, time: %.6g*i",
 				unit, step, step)
 		}
-		m.faults.Add(r.Text.Pos, fmt.Sprintf("convolve needs %s to rise in even steps, which it does not at %s", r.axis, r.Frame.Describe(s.from+worst, 0)), hint)
+		m.faults.Add(r.Text.Pos,
+			fmt.Sprintf("convolve needs %s to rise in even steps, which it does not at %s",
+				r.axis, r.Frame.Describe(s.from+worst, 0)), hint)
 		return false
 	}
 	if even != nil {

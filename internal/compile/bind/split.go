@@ -20,7 +20,9 @@ func (m *Model) split() {
 		}
 		return rank
 	}
-	order := slices.DeleteFunc(slices.Clone(m.Parameters), func(p *Parameter) bool { return p.Fixed || p.Log || !p.Linear.Or(true) })
+	order := slices.DeleteFunc(slices.Clone(m.Parameters), func(p *Parameter) bool {
+		return p.Fixed || p.Log || !p.Linear.Or(true)
+	})
 	slices.SortStableFunc(order, func(a, b *Parameter) int { return rank(a) - rank(b) })
 	candidates := make([]*symbolic.Node, len(order))
 	for i, p := range order {
@@ -38,10 +40,13 @@ func (m *Model) split() {
 		p.linearIfPlain = plain[p.Node]
 		p.IsLinear = linear[p.Node]
 		if !p.IsLinear && p.Linear.Or(false) {
-			m.faults.Add(p.Linear.Pos, "the model is not linear in "+p.Name.Value, "remove linear: true; linear parameters are found without it")
+			m.faults.Add(p.Linear.Pos, "the model is not linear in "+p.Name.Value,
+				"remove linear: true; linear parameters are found without it")
 		} else if !p.IsLinear && p.IsRandom() {
-			m.faults.Add(p.Random.Pos, "the model is not linear in the random effect "+p.Name.Value+", together with any others",
-				"only then is the likelihood exact: let it add to an amplitude or an offset, or remove random and fit a value for each level")
+			m.faults.Add(p.Random.Pos,
+				"the model is not linear in the random effect "+p.Name.Value+", together with any others",
+				"only then is the likelihood exact: let it add to an amplitude or an offset, "+
+					"or remove random and fit a value for each level")
 		}
 	}
 }

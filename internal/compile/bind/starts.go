@@ -88,7 +88,8 @@ func (m *Model) startFromExpression(p *Parameter, starts []float64) {
 			if p.Grouping != nil {
 				where = " at " + m.LevelName(p.Grouping, level)
 			}
-			m.faults.Add(text.Pos, fmt.Sprintf("the start of %s is %g%s, which is outside its bounds", p.Name.Value, v, where),
+			m.faults.Add(text.Pos,
+				fmt.Sprintf("the start of %s is %g%s, which is outside its bounds", p.Name.Value, v, where),
 				"a start is finite, between min and max, and positive with transform: log")
 			return
 		}
@@ -107,7 +108,7 @@ func (m *Model) startHint(p *Parameter, name string) string {
 		}
 	}
 	if near := diag.Nearest(name, known); near != "" {
-		return fmt.Sprintf("did you mean %q?", near)
+		return diag.DidYouMean(near)
 	}
 	return "write a number, or define it under let"
 }
@@ -122,10 +123,12 @@ func (m *Model) startFromLevels(p *Parameter, starts []float64) {
 			for i := range names {
 				names[i] = m.LevelName(g, i)
 			}
-			m.faults.Add(given.Level.Pos, fmt.Sprintf("%s has no level %s", strings.Join(g.Columns, ", "), given.Level.Value),
+			m.faults.Add(given.Level.Pos,
+				fmt.Sprintf("%s has no level %s", strings.Join(g.Columns, ", "), given.Level.Value),
 				diag.Suggest(given.Level.Value, "levels", names))
 		case !math.IsNaN(starts[level]):
-			m.faults.Add(given.Level.Pos, fmt.Sprintf("%s has two starts at the level %s", p.Name.Value, given.Level.Value), "keep one")
+			m.faults.Add(given.Level.Pos,
+				fmt.Sprintf("%s has two starts at the level %s", p.Name.Value, given.Level.Value), "keep one")
 		default:
 			starts[level] = given.Start.Value
 		}
@@ -136,7 +139,9 @@ func (m *Model) startFromLevels(p *Parameter, starts []float64) {
 		}
 	}
 	if level := slices.IndexFunc(starts, math.IsNaN); level >= 0 && p.Fixed {
-		m.faults.Add(p.Name.Pos, fmt.Sprintf("%s is fixed, but has no value at the level %s", p.Name.Value, m.LevelName(g, level)), "give a start for every level")
+		m.faults.Add(p.Name.Pos,
+			fmt.Sprintf("%s is fixed, but has no value at the level %s", p.Name.Value, m.LevelName(g, level)),
+			"give a start for every level")
 	}
 }
 

@@ -41,12 +41,17 @@ func (m *Model) groupOver() {
 	const mostCommon = 500
 	switch {
 	case !m.IsPlain():
-		m.faults.Add(over.Pos, "a successive fit needs independent normal errors, with at most a sigma or a weight from the data, and priors only with a sigma",
+		m.faults.Add(over.Pos, "a successive fit needs independent normal errors, "+
+			"with at most a sigma or a weight from the data, and priors only with a sigma",
 			"remove the noise model or the priors, or fit all levels at once")
 	case common == 0:
-		m.faults.Add(over.Pos, "no parameter is common to the levels of "+over.Value+", so there is nothing to carry from one to the next", "fit all levels at once")
+		m.faults.Add(over.Pos,
+			"no parameter is common to the levels of "+over.Value+", so there is nothing to carry from one to the next",
+			"fit all levels at once")
 	case common > mostCommon:
-		m.faults.Add(over.Pos, fmt.Sprintf("%d parameter values are common to the levels of %s; the limit is %d", common, over.Value, mostCommon), "fit all levels at once")
+		m.faults.Add(over.Pos,
+			fmt.Sprintf("%d parameter values are common to the levels of %s; the limit is %d",
+				common, over.Value, mostCommon), "fit all levels at once")
 	}
 }
 
@@ -77,7 +82,9 @@ func (p *Problem) Succession() (plan *successive.Plan, order []int, err error) {
 		level := -1
 		for _, q := range c.Parameters {
 			if text := p.conditions[i].Name; owner[q] >= 0 && level >= 0 && owner[q] != level {
-				return nil, nil, diag.New(text.Pos, text.Value+" spans several levels of "+m.Over.Columns[0]+", which a successive fit takes one at a time", "remove it, or fit all levels at once")
+				return nil, nil, diag.New(text.Pos,
+					text.Value+" spans several levels of "+m.Over.Columns[0]+
+						", which a successive fit takes one at a time", "remove it, or fit all levels at once")
 			}
 			level = max(level, owner[q])
 		}
@@ -107,7 +114,8 @@ func (m *Model) arrange(levels []int) error {
 	case spec.Inverse:
 		slices.Reverse(levels)
 	case spec.Random:
-		rand.New(rand.NewPCG(job.Seed.Or(1), 0)).Shuffle(len(levels), func(i, j int) { levels[i], levels[j] = levels[j], levels[i] })
+		random := rand.New(rand.NewPCG(job.Seed.Or(1), 0))
+		random.Shuffle(len(levels), func(i, j int) { levels[i], levels[j] = levels[j], levels[i] })
 	case spec.Informative:
 		lengths, err := m.informativeness()
 		if err != nil {
@@ -125,7 +133,9 @@ func (m *Model) informativeness() ([]float64, error) {
 	for _, r := range m.Responses {
 		axis := r.otherAxis()
 		if axis == nil {
-			return nil, diag.New(m.Job.Fit.Over.Pos, "order: informative needs the one column along which each level's curve of "+r.Name+" runs, and there is none or several",
+			return nil, diag.New(m.Job.Fit.Over.Pos,
+				"order: informative needs the one column along which each level's curve of "+r.Name+
+					" runs, and there is none or several",
 				"use another order")
 		}
 		for _, s := range r.observed() {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // allPossible reports whether no cell needs a look on account of the noise model.
@@ -18,11 +19,14 @@ func (s *selector) isPossible(row, line int, weightless bool) bool {
 	r := s.r
 	y := s.r.Observed.At(row, line)
 	refuse := func(what string, v float64, but, hint string) bool {
-		s.faults.Add(r.leftText.Pos, fmt.Sprintf("%s is %g in %s, but %s", what, v, r.Frame.Describe(row, line), but), hint)
+		s.faults.Add(r.leftText.Pos, fmt.Sprintf("%s is %g in %s, but %s", what, v, r.Frame.Describe(row, line), but),
+			hint)
 		return false
 	}
 	if s.counts != nil && (!weightless || r.Trials.At(row, line) == 0) {
-		switch count, trials := s.counts.At(row, line), r.Trials.At(row, line); {
+		count := s.counts.At(row, line)
+		trials := r.Trials.At(row, line)
+		switch {
 		case !noise.IsCount(count):
 			return refuse(r.Name, count, noise.NeedCount, "put the count on the left side, and not the proportion")
 		case r.Noise.Has(noise.Categories) && !(noise.IsCount(trials) && count <= trials):
@@ -30,7 +34,8 @@ func (s *selector) isPossible(row, line int, weightless bool) bool {
 		case !noise.IsCount(trials):
 			return refuse("trials", trials, noise.NeedCount, "correct the expression, or "+leaveOut)
 		case math.Round(count) > math.Round(trials):
-			return refuse(r.Name, count, fmt.Sprintf("the number of trials is %g", trials), "give the number of trials in each row as noise.trials")
+			return refuse(r.Name, count, fmt.Sprintf("the number of trials is %g", trials),
+				"give the number of trials in each row as noise.trials")
 		}
 	}
 	if weightless {
@@ -40,8 +45,9 @@ func (s *selector) isPossible(row, line int, weightless bool) bool {
 		return refuse(r.Name, y, support.Need, support.Remedy)
 	}
 	for i, sigmas := range s.predictorSigmas {
-		if sigma := sigmas.At(row, line); sigma < 0 || notFinite(sigma) {
-			return refuse("the sigma of "+r.dataset.uncertain[i].entry.Name.Value, sigma, "must be finite and not negative", "correct the expression, or "+leaveOut)
+		if sigma := sigmas.At(row, line); sigma < 0 || !kernel.Finite(sigma) {
+			return refuse("the sigma of "+r.dataset.uncertain[i].entry.Name.Value, sigma,
+				"must be finite and not negative", "correct the expression, or "+leaveOut)
 		}
 	}
 	return true

@@ -9,6 +9,7 @@ import (
 
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/internal/read/frame"
 	"github.com/fitscript/fitscript/internal/read/spec"
 	"github.com/fitscript/fitscript/symbolic"
@@ -66,8 +67,11 @@ func (m *Model) Targets(request Request) ([]*Target, error) {
 		}
 		if fault := t.findColumns(); fault == nil {
 			targets = append(targets, t)
-		} else if wanting = append(wanting, fault); t.datasets != nil {
-			m.faults = append(m.faults, fault)
+		} else {
+			wanting = append(wanting, fault)
+			if t.datasets != nil {
+				m.faults = append(m.faults, fault)
+			}
 		}
 	}
 	switch {
@@ -85,7 +89,12 @@ func (m *Model) Targets(request Request) ([]*Target, error) {
 }
 
 func (m *Model) newTarget(ds *dataset, request Request) *Target {
-	rows := &dataset{name: ds.name, frame: frame.New(request.Source, m.Graph, &m.Labels), lets: ds.lets, kinetics: ds.kinetics}
+	rows := &dataset{
+		name:     ds.name,
+		frame:    frame.New(request.Source, m.Graph, &m.Labels),
+		lets:     ds.lets,
+		kinetics: ds.kinetics,
+	}
 	t := &Target{Dataset: ds.frame.Source().Dataset, model: m, request: request, fitted: ds, rows: rows}
 	for _, r := range ds.responses {
 		if r.axis != nil && request.Source.Matrix != nil && rows.frame.Domain(r.axis) == frame.AlongLines {
@@ -128,7 +137,9 @@ func (t *Target) readDatasets() {
 			name = m.Labels.Texts()[int(code)]
 		}
 		if !slices.Contains(names, name) {
-			m.faults.Add(t.request.Pos, fmt.Sprintf("there is no dataset %q, which %s asks for", name, t.Describe(first, second)), diag.Suggest(name, "datasets", names))
+			m.faults.Add(t.request.Pos,
+				fmt.Sprintf("there is no dataset %q, which %s asks for", name, t.Describe(first, second)),
+				diag.Suggest(name, "datasets", names))
 			break
 		}
 	}
@@ -181,11 +192,14 @@ func (t *Target) findColumns() *diag.Error {
 		p.compile()
 		// A misspelt unknown would otherwise be reported as a column that is lacking.
 		if lacking := t.Lacking(p.Needs); lacking != nil && !slices.Contains(t.Unknown, -1) {
-			hint := "add it, or name it with the columns key; the rows have " + diag.Enumerate(t.request.Source.Names(), 8)
+			hint := "add it, or name it with the columns key; the rows have " +
+				diag.Enumerate(t.request.Source.Names(), 8)
 			if p.convolves() {
 				hint = wholeSeriesHint
 			}
-			return diag.New(t.request.Pos, fmt.Sprintf("the rows to %s have no column %s, which the model of %s needs", t.request.Key, lacking[0], p.Describe()), hint)
+			return diag.New(t.request.Pos,
+				fmt.Sprintf("the rows to %s have no column %s, which the model of %s needs",
+					t.request.Key, lacking[0], p.Describe()), hint)
 		}
 	}
 	return nil
@@ -295,7 +309,7 @@ func (t *Target) Setting(first, second int) Setting {
 
 // Lacks reports whether any of some columns has no finite value.
 func (s Setting) Lacks(columns []int) bool {
-	return slices.ContainsFunc(columns, func(i int) bool { return notFinite(s[i]) })
+	return slices.ContainsFunc(columns, func(i int) bool { return !kernel.Finite(s[i]) })
 }
 
 // Key is the same for two settings if they agree in some columns.

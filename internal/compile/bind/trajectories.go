@@ -59,8 +59,12 @@ func (m *Model) findTrajectories() {
 			k.Equations.family.Reserve(len(byInputs))
 		}
 		if lone > 1 && 2*lone >= len(byInputs) && k.steady != nil && ds.frame.Source().Matrix == nil {
-			k.Doubts = append(k.Doubts, fmt.Sprintf("%d of the %d trajectories have only a row or two. The equations use %s, each value of which starts a trajectory "+
-				"of its own: repeat a dose on every row of its subject, and write an input that changes as a function of time.", lone, len(byInputs), diag.Enumerate(names(k.steady), 8)))
+			k.Doubts = append(k.Doubts, fmt.Sprintf(
+				"%d of the %d trajectories have only a row or two. "+
+					"The equations use %s, each value of which starts a trajectory of its own: "+
+					"repeat a dose on every row of its subject, "+
+					"and write an input that changes as a function of time.",
+				lone, len(byInputs), diag.Enumerate(names(k.steady), 8)))
 		}
 	}
 }

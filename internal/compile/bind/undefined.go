@@ -13,7 +13,8 @@ import (
 	"github.com/fitscript/fitscript/symbolic"
 )
 
-func notFinite(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
+// notFinite is the negation of [kernel.Finite], as a predicate for searches.
+func notFinite(v float64) bool { return !kernel.Finite(v) }
 
 // WhyUndefined explains why the model is not finite at the start: the first
 // observation at which it is not, and the operation that fails there.
@@ -55,15 +56,19 @@ func (p *Problem) whyUndefined(start []float64) (fault *diag.Error, curable bool
 			}
 			if term >= 0 {
 				q := p.panels[i].form.parameters[form.Slopes[term-len(form.Values)].By]
-				return diag.New(q.Name.Pos, "the derivative of the model by "+q.Name.Value+" is not finite at the start", "start a little away from that value"), true
+				return diag.New(q.Name.Pos,
+					"the derivative of the model by "+q.Name.Value+" is not finite at the start",
+					"start a little away from that value"), true
 			}
 		}
 	}
 	m := p.model
 	if m.Job.Fit.Separate.Or(true) && !slices.ContainsFunc(m.Parameters, (*Parameter).isIterated) {
-		return diag.New(m.Responses[0].Text.Pos, "the sum of squares overflows", "change the units, so that the numbers are nearer 1"), false
+		return diag.New(m.Responses[0].Text.Pos, "the sum of squares overflows",
+			"change the units, so that the numbers are nearer 1"), false
 	}
-	return diag.New(m.Responses[0].Text.Pos, "the sum of squares overflows at the start", "choose start values at which the model is nearer the data"), true
+	return diag.New(m.Responses[0].Text.Pos, "the sum of squares overflows at the start",
+		"choose start values at which the model is nearer the data"), true
 }
 
 func (p *Parameter) isIterated() bool { return p != nil && !p.Fixed && !p.IsLinear }
@@ -77,11 +82,14 @@ func (m *Model) undefinedAt(r *Response, s *Segment, row int, start []float64) (
 	hopeless := m.hopeless(r.Formula, values)
 	if hopeless[r.Formula] {
 		pos, what := r.blame(values, func(n *symbolic.Node) bool { return hopeless[n] })
-		return diag.New(pos, fmt.Sprintf("the model is not finite for any values of the free parameters: %s in %s", what, r.Frame.Describe(row, s.Line)),
+		return diag.New(pos,
+			fmt.Sprintf("the model is not finite for any values of the free parameters: %s in %s",
+				what, r.Frame.Describe(row, s.Line)),
 			leaveOut+", or give the model's value there with if()"), false
 	}
-	pos, what := r.blame(values, func(n *symbolic.Node) bool { return notFinite(values[n]) })
-	return diag.New(pos, fmt.Sprintf("the model is not finite at the start: %s in %s", what, r.Frame.Describe(row, s.Line)),
+	pos, what := r.blame(values, func(n *symbolic.Node) bool { return !kernel.Finite(values[n]) })
+	return diag.New(pos,
+		fmt.Sprintf("the model is not finite at the start: %s in %s", what, r.Frame.Describe(row, s.Line)),
 		"choose a start at which the model is defined for every row, or "+leaveOut), true
 }
 
@@ -94,7 +102,8 @@ func (m *Model) hopeless(formula *symbolic.Node, values map[*symbolic.Node]float
 	isZero := func(n *symbolic.Node) bool { return settled[n] && values[n] == 0 }
 	for _, n := range symbolic.Walk(formula) {
 		a := n.Operands()
-		settled[n] = !m.byNode[n].isIterated() && !slices.ContainsFunc(a, func(o *symbolic.Node) bool { return !settled[o] })
+		isUnsettled := func(o *symbolic.Node) bool { return !settled[o] }
+		settled[n] = !m.byNode[n].isIterated() && !slices.ContainsFunc(a, isUnsettled)
 		switch n.Op() {
 		case symbolic.Neg, symbolic.Add, symbolic.Sub:
 			hopeless[n] = hopeless[a[0]] || hopeless[a[len(a)-1]]
@@ -105,11 +114,14 @@ func (m *Model) hopeless(formula *symbolic.Node, values map[*symbolic.Node]float
 			settled[n] = settled[n] || values[n] == 0 && isZero(a[0])
 			hopeless[n] = hopeless[a[0]] || isZero(a[1])
 		case symbolic.If:
-			settled[n], hopeless[n] = settled[a[0]] && settled[taken(n, values)], settled[a[0]] && hopeless[taken(n, values)]
+			branch := taken(n, values)
+			settled[n] = settled[a[0]] && settled[branch]
+			hopeless[n] = settled[a[0]] && hopeless[branch]
 		}
-		undefined := n.Op() != symbolic.If && slices.ContainsFunc(a, func(o *symbolic.Node) bool { return settled[o] && math.IsNaN(values[o]) })
+		isSettledNaN := func(o *symbolic.Node) bool { return settled[o] && math.IsNaN(values[o]) }
+		undefined := n.Op() != symbolic.If && slices.ContainsFunc(a, isSettledNaN)
 		settled[n] = settled[n] || undefined && math.IsNaN(values[n])
-		hopeless[n] = notFinite(values[n]) && (hopeless[n] || settled[n])
+		hopeless[n] = !kernel.Finite(values[n]) && (hopeless[n] || settled[n])
 	}
 	return hopeless
 }
@@ -139,8 +151,10 @@ func (m *Model) valuesAt(r *Response, s *Segment, row int, start []float64) map[
 			values[n] = start[p.First+r.levelOf(p.Grouping, s)]
 		case n.Op() == symbolic.Var:
 			values[n] = r.Frame.Eval(n).At(row, s.Line)
-		case r.equations != nil && n.Op() == symbolic.External && slices.Contains(symbolic.Walk(r.Kinetics.States...), n) && isAlias(n):
-			values[n] = m.NewLineariser(Point{Values: m.withOnes(start), Unused: func(*Parameter, int) bool { return false }}).Cell(n, r, s, row).Value
+		case r.equations != nil && n.Op() == symbolic.External &&
+			slices.Contains(symbolic.Walk(r.Kinetics.States...), n) && isAlias(n):
+			point := Point{Values: m.withOnes(start), Unused: func(*Parameter, int) bool { return false }}
+			values[n] = m.NewLineariser(point).Cell(n, r, s, row).Value
 		case n.Op() == symbolic.External || n.Op() == symbolic.List:
 			values[n] = 1 + 0*(args[0]+args[1]+args[2]) // finite if its operands are
 		case n.Function() == nil || n.Function().Series == nil:

@@ -20,7 +20,9 @@ func (m *Model) whyUnintegrated(r *Response, s *Segment, row int, start []float6
 	inputs := m.trajectoryOf(r, s).inputs(start)
 	initial, _ := integrator.Start(inputs, 0)
 	if j := slices.IndexFunc(initial, notFinite); j >= 0 {
-		return diag.New(m.stateText(j).Pos, fmt.Sprintf("the initial value of %s is %g at the start, for %s", m.States[j], initial[j], r.Frame.Describe(row, s.Line)),
+		return diag.New(m.stateText(j).Pos,
+			fmt.Sprintf("the initial value of %s is %g at the start, for %s",
+				m.States[j], initial[j], r.Frame.Describe(row, s.Line)),
 			"choose a start at which it is finite")
 	}
 	if !(elapsed > 0) {
@@ -46,7 +48,8 @@ func (m *Model) whyUnintegrated(r *Response, s *Segment, row int, start []float6
 	}
 	time := failure.Time + z.Cell(r.Kinetics.Time, r, s, row).Value - elapsed
 	return diag.New(m.stateText(failure.State).Pos,
-		fmt.Sprintf("the equations cannot be integrated at the start: at time %.6g, before %s, %s", time, r.Frame.Describe(row, s.Line), what), hint)
+		fmt.Sprintf("the equations cannot be integrated at the start: at time %.6g, before %s, %s",
+			time, r.Frame.Describe(row, s.Line), what), hint)
 }
 
 // stateText returns where a state's rate is written, or else its scheme.

@@ -14,7 +14,7 @@ func (m *Model) findLevels() {
 		p.Grouping = m.grouping(p.per)
 		if !p.Fixed {
 			p.First = unknowns
-			unknowns = unknowns + p.Count()
+			unknowns += p.Count()
 		}
 	}
 	m.Start = make([]float64, unknowns)
@@ -47,7 +47,8 @@ func (m *Model) requireObservations() {
 		}
 		hint := "add data, or hold some parameters with fixed: true"
 		if at := slices.IndexFunc(m.Responses, func(r *Response) bool { return r.Dropped > 0 }); at >= 0 {
-			hint += fmt.Sprintf("; a missing cell left out %d more, the first in %s", m.Responses[at].Dropped, m.Responses[at].FirstDropped[0])
+			hint += fmt.Sprintf("; a missing cell left out %d more, the first in %s",
+				m.Responses[at].Dropped, m.Responses[at].FirstDropped[0])
 		}
 		m.faults.Add(m.Responses[0].Text.Pos, fmt.Sprintf("%s for %d free parameters", there, free), hint)
 	}

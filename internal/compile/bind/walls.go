@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -44,15 +45,17 @@ func (m *Model) OverflowAsWritten(estimates []float64) string {
 
 // firstFault describes the first of some observations at which a formula is not finite, and reports whether
 // that began with an overflow.
-func (m *Model) firstFault(r *Response, point []float64, cells func(func(*Segment, int) bool)) (fault string, overflows bool) {
+func (m *Model) firstFault(
+	r *Response, point []float64, cells func(func(*Segment, int) bool),
+) (fault string, overflows bool) {
 	for s, row := range cells {
 		values := m.valuesAt(r, s, row, point)
-		if !notFinite(values[r.Formula]) {
+		if kernel.Finite(values[r.Formula]) {
 			continue
 		}
-		_, what := r.blame(values, func(n *symbolic.Node) bool { return notFinite(values[n]) })
+		_, what := r.blame(values, func(n *symbolic.Node) bool { return !kernel.Finite(values[n]) })
 		for _, n := range symbolic.Walk(r.Formula) {
-			if notFinite(values[n]) {
+			if !kernel.Finite(values[n]) {
 				overflows = math.IsInf(values[n], 0) && n.Op() != symbolic.Div && n.Name() != "log"
 				break
 			}

@@ -25,7 +25,9 @@ func (n *weighting) evaluate(g *symbolic.Graph, f *frame.Frame) {
 		n.byLine = f.Eval(g.Const(1))
 		return
 	}
-	rowwise := slices.DeleteFunc(symbolic.Vars(n.node), func(v *symbolic.Node) bool { return f.Domain(v)&frame.AlongRows == 0 })
+	rowwise := slices.DeleteFunc(symbolic.Vars(n.node), func(v *symbolic.Node) bool {
+		return f.Domain(v)&frame.AlongRows == 0
+	})
 	product := block.NewFactorer(g, rowwise).Factor(n.node)
 	n.byLine = f.Eval(product.Scalar)
 	if !product.Column.Is(1) {

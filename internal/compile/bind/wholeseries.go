@@ -11,7 +11,8 @@ import (
 	"github.com/fitscript/fitscript/symbolic"
 )
 
-const wholeSeriesHint = "convolve needs the whole series, with the measured response in every row; choose rows from it with where"
+const wholeSeriesHint = "convolve needs the whole series, with the measured response in every row; " +
+	"choose rows from it with where"
 
 // wholeSeries computes a model that convolves over the series of a target's source.
 type wholeSeries struct {
@@ -48,8 +49,11 @@ func (t *Target) findWholeSeries() {
 			fault.Hint = wholeSeriesHint
 		}
 		for _, s := range w.series {
-			if length, needed := axis[s.to-1]-axis[s.from], p.shortestSeries(); length < needed*(1-1e-3) {
-				m.faults.Add(t.request.Pos, fmt.Sprintf("the series from %s spans %.6g in %s, but the fitted one spans %.6g", f.Describe(s.from, 0), length, p.axis, needed), wholeSeriesHint)
+			length := axis[s.to-1] - axis[s.from]
+			if needed := p.shortestSeries(); length < needed*(1-1e-3) {
+				m.faults.Add(t.request.Pos,
+					fmt.Sprintf("the series from %s spans %.6g in %s, but the fitted one spans %.6g",
+						f.Describe(s.from, 0), length, p.axis, needed), wholeSeriesHint)
 				break
 			}
 		}

@@ -24,7 +24,13 @@ type algebra struct {
 }
 
 func newAlgebra(m *bind.Model, r *bind.Response) *algebra {
-	a := &algebra{terms: make(terms), model: m, response: r, done: make(map[*symbolic.Node]*term), widths: make(map[*symbolic.Node]bool)}
+	a := &algebra{
+		terms:    make(terms),
+		model:    m,
+		response: r,
+		done:     make(map[*symbolic.Node]*term),
+		widths:   make(map[*symbolic.Node]bool),
+	}
 	for _, n := range symbolic.Walk(r.Formula) {
 		if isCall(n, "width") {
 			a.widths[n.Operands()[0]] = true
@@ -113,10 +119,12 @@ func (a *algebra) constant(x float64) *term {
 func (a *algebra) comparison(operator, mirrored string, x []*symbolic.Node) *term {
 	left, right := x[0], x[1]
 	if left.Op() == symbolic.Const {
-		left, right, operator = right, left, mirrored
+		left, right = right, left
+		operator = mirrored
 	}
 	if right.Op() == symbolic.Const && a.response.Frame.IsText(left) {
-		return a.named(infix, operator, a.of(left), a.named(literal, strconv.Quote(a.model.Labels.Texts()[int(right.Value())])))
+		label := a.model.Labels.Texts()[int(right.Value())]
+		return a.named(infix, operator, a.of(left), a.named(literal, strconv.Quote(label)))
 	}
 	return a.named(infix, operator, a.of(left), a.of(right))
 }
@@ -143,7 +151,8 @@ func (a *algebra) function(name string, x []*symbolic.Node) *term {
 	switch {
 	case name == "width", name == "elapsed":
 		return args[0]
-	case name == "pow" && x[1].Op() == symbolic.Const && x[1].Value() == math.Trunc(x[1].Value()) && math.Abs(x[1].Value()) <= 9:
+	case name == "pow" && x[1].Op() == symbolic.Const && x[1].Value() == math.Trunc(x[1].Value()) &&
+		math.Abs(x[1].Value()) <= 9:
 		return a.times(a.number(1), args[0], x[1].Value())
 	case name == "pow":
 		return a.named(infix, "^", args...)

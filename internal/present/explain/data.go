@@ -28,7 +28,7 @@ func (p *page) data() {
 			names := source.Names()
 			p.line(fmt.Sprintf("%d values of %s × %d of %s", len(m.First), names[0], len(m.Second), names[1]))
 		} else {
-			p.line(count(f.Rows, "row") + ", " + count(len(f.Columns()), "column"))
+			p.line(diag.Count(f.Rows, "row") + ", " + diag.Count(len(f.Columns()), "column"))
 		}
 		p.columns(f)
 		for _, r := range responses[:min(len(responses), mostItems)] {
@@ -37,7 +37,7 @@ func (p *page) data() {
 		p.more(len(responses) - mostItems)
 	}
 	if len(datasets) > mostDatasets {
-		p.heading("… and " + count(len(datasets)-mostDatasets, "more dataset"))
+		p.heading("… and " + diag.Count(len(datasets)-mostDatasets, "more dataset"))
 	}
 }
 
@@ -97,9 +97,9 @@ func (p *page) observations(r *bind.Response, d *spec.Dataset) {
 		kept += s.Rows.Len()
 	}
 	if r.Noise.Has(noise.NoResponse) {
-		p.line(count(kept, "observation"))
+		p.line(diag.Count(kept, "observation"))
 	} else {
-		p.line(count(kept, "observation") + " of " + r.Name)
+		p.line(diag.Count(kept, "observation") + " of " + r.Name)
 	}
 	if d.Where != nil {
 		p.line(fmt.Sprintf("  %d excluded by where, which keeps %s", r.Excluded, oneLine(d.Where.Value)))

@@ -14,7 +14,7 @@ import (
 // equations describes odes, or those that a scheme gives by mass action.
 func (p *page) equations() {
 	users := slices.DeleteFunc(slices.Clone(p.Responses), func(r *bind.Response) bool { return r.Kinetics == nil })
-	states := fmt.Sprintf("%s (%s)", count(len(p.States), "state"), diag.Enumerate(p.States, mostItems))
+	states := fmt.Sprintf("%s (%s)", diag.Count(len(p.States), "state"), diag.Enumerate(p.States, mostItems))
 	var rates []string
 	var initial []spec.Definition
 	if o := p.Job.Odes; o != nil {
@@ -32,7 +32,8 @@ func (p *page) equations() {
 		k := p.Job.Kinetics
 		r := users[0]
 		p.heading("Kinetics")
-		p.line(fmt.Sprintf("%s and %s by mass action, along %s", states, count(len(k.Steps), "step"), oneLine(k.Time.Value)))
+		p.line(fmt.Sprintf("%s and %s by mass action, along %s",
+			states, diag.Count(len(k.Steps), "step"), oneLine(k.Time.Value)))
 		if slices.ContainsFunc(users, func(other *bind.Response) bool {
 			return !slices.Equal(other.Kinetics.Equations.Rates, r.Kinetics.Equations.Rates)
 		}) {
@@ -89,7 +90,8 @@ func (p *page) trajectories() {
 	if n := len(p.Trajectories); n == 1 {
 		p.line("One trajectory.")
 	} else {
-		p.line(fmt.Sprintf("%d trajectories, told apart by %s.", n, diag.Enumerate(slices.Compact(slices.Sorted(slices.Values(apart))), mostItems)))
+		columns := slices.Compact(slices.Sorted(slices.Values(apart)))
+		p.line(fmt.Sprintf("%d trajectories, told apart by %s.", n, diag.Enumerate(columns, mostItems)))
 	}
 	switch closed {
 	case len(p.Trajectories):
@@ -124,7 +126,9 @@ func (p *page) reasonInEquations(r *bind.Response, q *bind.Parameter, linear map
 	case !e.IsClosed() && holds(q, e.Initial...):
 		return "in an initial value of equations that are integrated"
 	case slices.ContainsFunc(e.States, func(state *symbolic.Node) bool {
-		return slices.ContainsFunc(e.Rates, func(rate *symbolic.Node) bool { return holds(q, p.Graph.Derivative(rate, state)) })
+		return slices.ContainsFunc(e.Rates, func(rate *symbolic.Node) bool {
+			return holds(q, p.Graph.Derivative(rate, state))
+		})
 	}):
 		return "multiplies a state in a rate"
 	}

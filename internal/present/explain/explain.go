@@ -113,13 +113,6 @@ func clip(text string, most int) string {
 // oneLine undoes the line breaks of an expression in the job.
 func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
 
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
-
 // between writes a range, or its one value.
 func between[T int | float64](least, most T) string {
 	if least == most {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/read/spec"
 	"github.com/fitscript/fitscript/symbolic"
@@ -15,7 +16,9 @@ import (
 
 // distinctModels groups the responses that have the same formula.
 func (p *page) distinctModels() [][]*bind.Response {
-	return grouped(p.Responses, func(r *bind.Response) [2]*symbolic.Node { return [2]*symbolic.Node{r.Left, r.Formula} })
+	return grouped(p.Responses, func(r *bind.Response) [2]*symbolic.Node {
+		return [2]*symbolic.Node{r.Left, r.Formula}
+	})
 }
 
 func (p *page) models() {
@@ -37,7 +40,7 @@ func (p *page) models() {
 		}
 	}
 	if len(all) > mostModels {
-		p.heading("… and " + count(len(all)-mostModels, "more model"))
+		p.heading("… and " + diag.Count(len(all)-mostModels, "more model"))
 	}
 }
 
@@ -155,7 +158,8 @@ func (p *page) freePrefix(variables []*symbolic.Node) string {
 		names = append(names, l.Name.Value)
 	}
 	prefix := "u"
-	for slices.ContainsFunc(names, func(name string) bool { return name != prefix && strings.TrimRight(name, "0123456789") == prefix }) {
+	clashes := func(name string) bool { return name != prefix && strings.TrimRight(name, "0123456789") == prefix }
+	for slices.ContainsFunc(names, clashes) {
 		prefix += "u"
 	}
 	return prefix

@@ -37,7 +37,9 @@ func (p *page) noise() {
 
 // noiseKeys gives what the job says of a response's noise.
 func (p *page) noiseKeys(r *bind.Response) string {
-	dataset := slices.IndexFunc(p.Job.Datasets, func(d spec.Dataset) bool { return d.Name.Value == r.Frame.Source().Dataset })
+	dataset := slices.IndexFunc(p.Job.Datasets, func(d spec.Dataset) bool {
+		return d.Name.Value == r.Frame.Source().Dataset
+	})
 	given := p.Job.NoiseOf(max(dataset, 0))
 	var keys []string
 	add := func(key string, value *diag.Text) {
@@ -99,7 +101,7 @@ func (p *page) succession(problem *bind.Problem) error {
 		common = append(common, p.ParameterAt(int(q)).Name.Value)
 	}
 	p.heading("Successive estimation")
-	p.line(fmt.Sprintf("%s of %s, in %s order.", count(len(order), "level"), p.Over.Columns[0], p.Job.Fit.Order))
+	p.line(fmt.Sprintf("%s of %s, in %s order.", diag.Count(len(order), "level"), p.Over.Columns[0], p.Job.Fit.Order))
 	p.line(fmt.Sprintf("First %s; then %d more, one at a time.", diag.Enumerate(first, 8), len(order)-len(first)))
 	p.line("Carried from level to level: " + diag.Enumerate(slices.Compact(common), 8) + ".")
 	return nil

@@ -19,7 +19,9 @@ func (p *page) parameters() {
 	var rows [][]string
 	shown := p.Parameters[:min(len(p.Parameters), mostItems)]
 	for _, q := range shown {
-		facts := slices.DeleteFunc([]string{p.levels(q), bounds(q), prior(q), p.start(q)}, func(fact string) bool { return fact == "" })
+		facts := slices.DeleteFunc([]string{p.levels(q), bounds(q), prior(q), p.start(q)}, func(fact string) bool {
+			return fact == ""
+		})
 		rows = append(rows, []string{q.Name.Value, p.role(q), strings.Join(facts, "; ")})
 	}
 	p.table(rows)
@@ -44,7 +46,8 @@ func (p *page) levels(q *bind.Parameter) string {
 			names = append(names, name(level))
 		}
 	}
-	text := fmt.Sprintf("per %s, %s (%s)", strings.Join(g.Columns, " and "), count(g.Len(), "level"), strings.Join(names, ", "))
+	text := fmt.Sprintf("per %s, %s (%s)",
+		strings.Join(g.Columns, " and "), diag.Count(g.Len(), "level"), strings.Join(names, ", "))
 	var idle []string
 	for level := range g.Len() {
 		if p.IsIdle(q, level) {
@@ -98,7 +101,7 @@ func (p *page) start(q *bind.Parameter) string {
 	}
 	text := "start " + between(slices.Min(given), slices.Max(given))
 	if len(given) < q.Count() {
-		text += fmt.Sprintf(", but %s at %s", lacking, count(q.Count()-len(given), "level"))
+		text += fmt.Sprintf(", but %s at %s", lacking, diag.Count(q.Count()-len(given), "level"))
 	}
 	return text
 }
@@ -130,7 +133,11 @@ func (p *page) role(q *bind.Parameter) string {
 	if reason := p.reasonOutsideFormulas(q); reason != "" {
 		return "nonlinear: " + reason
 	}
-	inquiry := &inquiry{Model: p.Model, holds: symbolic.Depends(func(v *symbolic.Node) bool { return v == q.Node }), seen: make(map[*symbolic.Node]bool)}
+	inquiry := &inquiry{
+		Model: p.Model,
+		holds: symbolic.Depends(func(v *symbolic.Node) bool { return v == q.Node }),
+		seen:  make(map[*symbolic.Node]bool),
+	}
 	for _, r := range p.Responses {
 		if reason := inquiry.search(r, r.Formula, ""); reason != "" {
 			return "nonlinear: " + reason

@@ -46,7 +46,8 @@ func newPrinter(roots []*term, prefix string) *printer {
 	p := &printer{prefix: prefix, isNamed: make(map[*term]bool)}
 	for _, t := range order {
 		length := len(p.spell(t))
-		p.isNamed[t] = len(t.parts) > 0 && (uses[t] > 1 && length >= worthSharing || length > longestInPlace && !slices.Contains(roots, t))
+		p.isNamed[t] = len(t.parts) > 0 &&
+			(uses[t] > 1 && length >= worthSharing || length > longestInPlace && !slices.Contains(roots, t))
 		p.named = nil
 	}
 	return p

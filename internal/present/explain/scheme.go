@@ -20,10 +20,10 @@ func (p *page) scheme() {
 		return
 	}
 	p.heading("Kinetics")
-	p.line(fmt.Sprintf("%s (%s) and %s of first order, along %s", count(len(p.States), "state"),
-		diag.Enumerate(p.States, mostItems), count(len(k.Steps), "step"), oneLine(k.Time.Value)))
+	p.line(fmt.Sprintf("%s (%s) and %s of first order, along %s", diag.Count(len(p.States), "state"),
+		diag.Enumerate(p.States, mostItems), diag.Count(len(k.Steps), "step"), oneLine(k.Time.Value)))
 	if len(k.Pulses) > 0 {
-		p.line("convolved with " + count(len(k.Pulses), "Gaussian"))
+		p.line("convolved with " + diag.Count(len(k.Pulses), "Gaussian"))
 	}
 }
 
@@ -38,12 +38,16 @@ func (p *page) conditions(problem *bind.Problem) {
 		c, _ := problem.Condition(i)
 		levels[c]++
 	}
-	kinds := map[solver.ConditionKind]string{solver.Penalty: "penalty", solver.Equality: "equality", solver.Inequality: "inequality"}
+	kinds := map[solver.ConditionKind]string{
+		solver.Penalty:    "penalty",
+		solver.Equality:   "equality",
+		solver.Inequality: "inequality",
+	}
 	var rows [][]string
 	for _, c := range written {
 		where := ""
 		if c.Grouping != nil {
-			where = "at " + count(levels[c], "level")
+			where = "at " + diag.Count(levels[c], "level")
 		}
 		rows = append(rows, []string{kinds[c.Kind], oneLine(c.Name.Value), where})
 	}
@@ -62,7 +66,8 @@ func (p *page) derivative(r *bind.Response, q *bind.Parameter) *symbolic.Node {
 	total := g.Derivative(outline, q.Node)
 	for i := 0; r.Kinetics != nil && i < len(p.States); i++ {
 		if holds(q, r.Kinetics.States[i]) {
-			total = g.Add(total, g.Mul(g.Derivative(outline, g.Var(p.States[i])), g.Var("∂"+p.States[i]+"/∂"+q.Name.Value)))
+			total = g.Add(total,
+				g.Mul(g.Derivative(outline, g.Var(p.States[i])), g.Var("∂"+p.States[i]+"/∂"+q.Name.Value)))
 		}
 	}
 	return total

@@ -14,8 +14,10 @@ func (p *page) selection() {
 	p.heading("Selection")
 	p.line("Among " + diag.Enumerate(names, mostItems) + ".")
 	if s.IsLasso() {
-		p.line("The lasso keeps the sum of their sizes to " + number(s.Bound.Value) + " at most. Columns are not standardised.")
+		p.line("The lasso keeps the sum of their sizes to " + number(s.Bound.Value) +
+			" at most. Columns are not standardised.")
 	} else {
-		p.line("From the model with all, one leaves or comes back at each step, as long as AIC falls. What follows describes the model with all.")
+		p.line("From the model with all, one leaves or comes back at each step, as long as AIC falls. " +
+			"What follows describes the model with all.")
 	}
 }

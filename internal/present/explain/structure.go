@@ -16,7 +16,8 @@ import (
 func (p *page) structure(problem *bind.Problem) {
 	p.heading("Structure")
 	if !p.Noise.IsPlain() && !p.Noise.Has(noise.NoResponse) {
-		p.line("A least-squares pilot gives the noise model its start. The traces, columns and groups here are the pilot's.")
+		p.line("A least-squares pilot gives the noise model its start. " +
+			"The traces, columns and groups here are the pilot's.")
 	}
 	var rows, values, slopes []int
 	traces := 0
@@ -31,7 +32,7 @@ func (p *page) structure(problem *bind.Problem) {
 	each := "for each basis"
 	switch bases := len(problem.Panels); {
 	case traces == 1:
-		p.line("One tall group of " + count(p.Observations, "observation") + ".")
+		p.line("One tall group of " + diag.Count(p.Observations, "observation") + ".")
 		each = "over the data"
 	case bases == 1:
 		p.line(series + " share one basis.")
@@ -44,7 +45,8 @@ func (p *page) structure(problem *bind.Problem) {
 	if traces > 1 {
 		p.line("(A trace is the observations of one response at one level of every parameter.)")
 	}
-	p.line(fmt.Sprintf("Columns computed and reduced in a pass, %s: %s for the model and %s more for its derivatives.", each, span(values), span(slopes)))
+	p.line(fmt.Sprintf("Columns computed and reduced in a pass, %s: %s for the model and %s more for its derivatives.",
+		each, span(values), span(slopes)))
 	p.unknowns()
 	p.groups(problem)
 	p.exchanges()
@@ -63,7 +65,8 @@ func (p *page) unknowns() {
 			}
 		}
 	}
-	text := fmt.Sprintf("%s: %d solved for exactly at each step, %d iterated", count(all, "unknown"), projected, all-projected)
+	text := fmt.Sprintf("%s: %d solved for exactly at each step, %d iterated",
+		diag.Count(all, "unknown"), projected, all-projected)
 	if !p.Job.Fit.Separate.Or(true) {
 		text += ", as separate is false"
 	}
@@ -107,7 +110,8 @@ func (p *page) groups(problem *bind.Problem) {
 		return " (" + diag.Enumerate(slices.Compact(names), 8) + ")"
 	}
 	counts := slices.Sorted(maps.Values(own))
-	p.line(fmt.Sprintf("%d groups share %s%s; each has %s of its own%s.", len(own), count(len(isShared), "unknown"), list(sharedNames),
+	p.line(fmt.Sprintf("%d groups share %s%s; each has %s of its own%s.",
+		len(own), diag.Count(len(isShared), "unknown"), list(sharedNames),
 		between(counts[0], counts[len(counts)-1]), list(ownNames)))
 }
 

@@ -84,7 +84,9 @@ func (ts terms) times(a, b *term, power float64) *term {
 		powers[part] += power * right.powers[i]
 	}
 	maps.DeleteFunc(powers, func(_ *term, power float64) bool { return power == 0 })
-	t.parts = slices.SortedFunc(maps.Keys(powers), func(x, y *term) int { return cmp.Or(cmp.Compare(x.kind, y.kind), x.id-y.id) })
+	t.parts = slices.SortedFunc(maps.Keys(powers), func(x, y *term) int {
+		return cmp.Or(cmp.Compare(x.kind, y.kind), x.id-y.id)
+	})
 	for _, part := range t.parts {
 		t.powers = append(t.powers, powers[part])
 	}
