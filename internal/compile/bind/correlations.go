@@ -186,6 +186,8 @@ func (f seriesFinder) coveredStrands() (strands []strand) {
 }
 
 func (f seriesFinder) coveredPattern(s strand) (*noise.Pattern, error) {
+	// A squared pivot below this share of its variance is rounding error: the matrix is singular.
+	const leastPivot = 1e-14
 	whole := f.ds.frame.Source().Covariance
 	rows := f.ds.frame.Rows
 	pos := f.ds.noise.Argument.Pos
@@ -219,7 +221,7 @@ func (f seriesFinder) coveredPattern(s strand) (*noise.Pattern, error) {
 		cholesky.UTo(p.Factor)
 	}
 	for i := 0; i < len(entries) && definite; i++ {
-		definite = p.Factor.At(i, i)*p.Factor.At(i, i) > 1e-14*part.At(i, i)
+		definite = p.Factor.At(i, i)*p.Factor.At(i, i) > leastPivot*part.At(i, i)
 	}
 	if !definite {
 		return nil, diag.New(pos, "the covariance matrix "+whole.File+" is not positive definite",

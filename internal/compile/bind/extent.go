@@ -12,7 +12,9 @@ type Extent struct{ Low, High float64 }
 
 // Holds reports whether x lies within the extent, but for rounding.
 func (e Extent) Holds(x float64) bool {
-	slack := 1e-12 * max(math.Abs(e.Low), math.Abs(e.High))
+	// A bound that was computed or printed may be off by this share of its size.
+	const rounding = 1e-12
+	slack := rounding * max(math.Abs(e.Low), math.Abs(e.High))
 	return !(x < e.Low-slack || x > e.High+slack)
 }
 

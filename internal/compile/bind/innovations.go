@@ -169,6 +169,8 @@ func (e *filterEvaluator) Columns(dst []float64, stride, panel, from, to int, va
 }
 
 func (e *filterEvaluator) pass(run *filterRun, values []float64, slopes bool) *pass {
+	// A column that the filter shrinks to this share of its size is taken for zero.
+	const rounding = 1e-11
 	run.Lock()
 	defer run.Unlock()
 	at := make([]float64, len(run.unknowns))
@@ -185,7 +187,7 @@ func (e *filterEvaluator) pass(run *filterRun, values []float64, slopes bool) *p
 	if slopes {
 		for k := range at {
 			// What a diffuse state can stand in for leaves only rounding error.
-			if kernel.Norm(p.errors[1+k]) < 1e-11*kernel.Norm(residuals[1+k]) {
+			if kernel.Norm(p.errors[1+k]) < rounding*kernel.Norm(residuals[1+k]) {
 				clear(p.errors[1+k])
 			}
 			p.sigmas = append(p.sigmas, make([]float64, len(in.SD)))

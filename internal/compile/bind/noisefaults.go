@@ -80,6 +80,8 @@ func (n *NoiseModel) explainSingular() error {
 
 // CheckShares returns an error unless the probabilities of each multinomial row add up to 1.
 func (n *NoiseModel) CheckShares(means []float64, when string) error {
+	// Probabilities may miss a sum of 1 by this much through rounding.
+	const slack = 1e-7
 	for _, t := range n.Tables {
 		for _, traces := range t.Blocks {
 			from, to := n.Mean.Span(traces[0])
@@ -91,7 +93,7 @@ func (n *NoiseModel) CheckShares(means []float64, when string) error {
 			for _, trace := range traces {
 				kernel.Add(sums, sums, n.Mean.Of(trace, means))
 			}
-			if at := slices.IndexFunc(sums, func(sum float64) bool { return sum < 1-1e-7 || sum > 1+1e-7 }); at >= 0 {
+			if at := slices.IndexFunc(sums, func(sum float64) bool { return sum < 1-slack || sum > 1+slack }); at >= 0 {
 				_, where := n.model.Locate(from + at)
 				return diag.New(r.dataset.noise.KindPos,
 					fmt.Sprintf("the probabilities of the categories add up to %.8g in %s%s, and not to 1",

@@ -33,6 +33,8 @@ func (m *Model) piloted() []*Response {
 
 // levelled returns weights for each line that give all the same variation, whatever their units.
 func (r *Response) levelled() *frame.Values {
+	// Constant observations get this share of their size as their spread, so that their weight is finite.
+	const leastSpread = 1e-9
 	weights := slices.Repeat([]float64{1}, r.Frame.Lines)
 	for _, segments := range r.byLine() {
 		var y []float64
@@ -46,7 +48,7 @@ func (r *Response) levelled() *frame.Values {
 			mean += v / float64(len(y))
 		}
 		kernel.AddScalar(y, y, -mean)
-		size = max(kernel.Norm(y), 1e-9*size)
+		size = max(kernel.Norm(y), leastSpread*size)
 		if size > 0 {
 			weights[line] = r.noise.byLine.At(0, line) * float64(len(y)) / size / size
 		}
@@ -137,6 +139,8 @@ const faintCount = 0.05
 func (m *Model) observedVariance(
 	r *Response, means []float64, size float64, each func(func(at, row, line int)),
 ) func(at, row, line int) float64 {
+	// Observations that are all 0 still need a variance with a finite inverse.
+	const leastVariance = 1e-250
 	g := m.Graph
 	n := r.variance
 	with := map[*symbolic.Node]*symbolic.Node{m.fittedVariable(): r.Frame.Hold(r.Frame.Cells(means))}
@@ -149,7 +153,7 @@ func (m *Model) observedVariance(
 			}
 		}
 	}
-	constant := func(int, int, int) float64 { return max(size*size, 1e-250) }
+	constant := func(int, int, int) float64 { return max(size*size, leastVariance) }
 	n = g.Substitute(n, with)
 	if !m.isData(n) {
 		return constant

@@ -26,6 +26,8 @@ type wholeSeries struct {
 // findWholeSeries prepares the probes that convolve, for which the source must hold
 // series like those that were fitted.
 func (t *Target) findWholeSeries() {
+	// A series may be shorter by this share, since its axis may have been rounded.
+	const slack = 1e-3
 	m := t.model
 	f := t.rows.frame
 	for _, p := range t.Probes {
@@ -50,7 +52,7 @@ func (t *Target) findWholeSeries() {
 		}
 		for _, s := range w.series {
 			length := axis[s.to-1] - axis[s.from]
-			if needed := p.shortestSeries(); length < needed*(1-1e-3) {
+			if needed := p.shortestSeries(); length < needed*(1-slack) {
 				m.faults.Add(t.request.Pos,
 					fmt.Sprintf("the series from %s spans %.6g in %s, but the fitted one spans %.6g",
 						f.Describe(s.from, 0), length, p.axis, needed), wholeSeriesHint)

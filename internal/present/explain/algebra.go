@@ -141,6 +141,8 @@ func (a *algebra) choice(condition, yes, no *symbolic.Node) *term {
 }
 
 func (a *algebra) function(name string, x []*symbolic.Node) *term {
+	// Whole powers up to this one are merged with the other factors of a product.
+	const highestMerged = 9
 	args := make([]*term, len(x))
 	for i, operand := range x {
 		args[i] = a.of(operand)
@@ -152,7 +154,7 @@ func (a *algebra) function(name string, x []*symbolic.Node) *term {
 	case name == "width", name == "elapsed":
 		return args[0]
 	case name == "pow" && x[1].Op() == symbolic.Const && x[1].Value() == math.Trunc(x[1].Value()) &&
-		math.Abs(x[1].Value()) <= 9:
+		math.Abs(x[1].Value()) <= highestMerged:
 		return a.times(a.number(1), args[0], x[1].Value())
 	case name == "pow":
 		return a.named(infix, "^", args...)

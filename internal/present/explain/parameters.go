@@ -29,6 +29,8 @@ func (p *page) parameters() {
 }
 
 func (p *page) levels(q *bind.Parameter) string {
+	// Of more levels than this, only the first and the last are named.
+	const mostListed = 4
 	g := q.Grouping
 	if g == nil {
 		return ""
@@ -40,7 +42,7 @@ func (p *page) levels(q *bind.Parameter) string {
 		return p.LevelName(g, level)
 	}
 	names := []string{name(0), "…", name(g.Len() - 1)}
-	if g.Len() <= 4 {
+	if g.Len() <= mostListed {
 		names = nil
 		for level := range g.Len() {
 			names = append(names, name(level))
