@@ -40,14 +40,17 @@ func (m *Model) resolveConditions(scope *dsl.Scope) {
 		for _, a := range m.Aggregates[first:] {
 			a.Of.Name = text
 		}
-		if !slices.ContainsFunc(symbolic.Vars(m.inlined(n)), func(v *symbolic.Node) bool { return m.byNode[v] != nil && !m.byNode[v].Fixed }) {
-			m.faults.Add(text.Pos, "no free parameter can change "+text.Value, "remove it, or free a parameter that it uses")
+		isFree := func(v *symbolic.Node) bool { return m.byNode[v] != nil && !m.byNode[v].Fixed }
+		if !slices.ContainsFunc(symbolic.Vars(m.inlined(n)), isFree) {
+			m.faults.Add(text.Pos, "no free parameter can change "+text.Value,
+				"remove it, or free a parameter that it uses")
 		}
 		m.Conditions = append(m.Conditions, &Condition{Derived: Derived{Name: text, Node: n}, Kind: kind})
 	}
 	for _, text := range m.Job.Penalties {
 		if _, marks := cutOutsideBrackets(text, comparisons...); marks != nil {
-			m.faults.Add(text.Pos, "a penalty is a number to be made small, and not a comparison", "write the difference, as in 0.1*(a - b), or move it to constraints")
+			m.faults.Add(text.Pos, "a penalty is a number to be made small, and not a comparison",
+				"write the difference, as in 0.1*(a - b), or move it to constraints")
 			continue
 		}
 		add(text, solver.Penalty, text)
@@ -98,7 +101,9 @@ func cutOutsideBrackets(text diag.Text, marks ...string) (parts []diag.Text, fou
 		}
 		parts = append(parts, text.Slice(from, to))
 	}
-	from, depth, quote := 0, 0, rune(0)
+	from := 0
+	depth := 0
+	quote := rune(0)
 	for i := 0; i < len(runes); i++ {
 		switch r := runes[i]; {
 		case quote != 0:
@@ -114,9 +119,12 @@ func cutOutsideBrackets(text diag.Text, marks ...string) (parts []diag.Text, fou
 		case depth == 0:
 			ahead := string(runes[i:min(i+3, len(runes))])
 			for _, mark := range marks {
-				if end := i + len([]rune(mark)); strings.HasPrefix(ahead, mark) && (!inWord(i) || !inWord(i-1) && !inWord(end)) {
+				end := i + len([]rune(mark))
+				if strings.HasPrefix(ahead, mark) && (!inWord(i) || !inWord(i-1) && !inWord(end)) {
 					cut(from, i)
-					found, from, i = append(found, mark), end, end-1
+					found = append(found, mark)
+					from = end
+					i = end - 1
 					break
 				}
 			}
@@ -143,7 +151,8 @@ func (m *Model) addPriors() {
 		if g := m.Graph; p.Prior != nil {
 			n := g.Div(g.Sub(p.Node, g.Const(p.Prior.Mean)), g.Const(p.Prior.SD))
 			name := diag.Text{Value: "the prior of " + p.Name.Value, Pos: p.Prior.Pos}
-			m.Conditions = append(m.Conditions, &Condition{Derived: Derived{Name: name, Node: n}, Kind: solver.Penalty, IsPrior: true})
+			prior := &Condition{Derived: Derived{Name: name, Node: n}, Kind: solver.Penalty, IsPrior: true}
+			m.Conditions = append(m.Conditions, prior)
 		}
 	}
 }
@@ -228,7 +237,8 @@ func (p *Problem) addConditions() {
 				continue
 			}
 			own := solver.Condition{Kind: c.Kind, Parameters: listed(l)}
-			p.Conditions, p.conditions = append(p.Conditions, own), append(p.conditions, conditionLevel{c, level})
+			p.Conditions = append(p.Conditions, own)
+			p.conditions = append(p.conditions, conditionLevel{c, level})
 		}
 	}
 	p.NewConditioner = func() solver.Conditioner { return &conditioner{p, m.NewLineariser(at)} }

@@ -10,6 +10,7 @@ import (
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/internal/read/frame"
 )
 
@@ -39,19 +40,25 @@ func (n *NoiseModel) addSeries() error {
 	refs := n.mean.traces()
 	for _, ds := range n.model.datasets {
 		f := seriesFinder{n, ds, make(map[*Rows]*noise.Pattern)}
-		strands, pattern := f.serialStrands(), f.serialPattern
+		strands := f.serialStrands()
+		pattern := f.serialPattern
 		if !n.Likelihood.Has(noise.Decaying) {
-			strands, pattern = f.coveredStrands(), f.coveredPattern
+			strands = f.coveredStrands()
+			pattern = f.coveredPattern
 		}
 		for _, s := range strands {
 			if len(s.segments) > mostJoined {
-				return diag.New(ds.noise.KindPos, fmt.Sprintf("one series of correlated errors runs through %d levels; the limit is %d", len(s.segments), mostJoined),
-					"merge levels with a let expression; with ar1, name under within the column whose levels are independent series")
+				return diag.New(ds.noise.KindPos,
+					fmt.Sprintf("one series of correlated errors runs through %d levels; the limit is %d",
+						len(s.segments), mostJoined),
+					"merge levels with a let expression; "+
+						"with ar1, name under within the column whose levels are independent series")
 			}
 			series := noise.Series{Pattern: f.patterns[s.segments[0].Rows]}
 			if series.Pattern == nil || len(s.segments) > 1 {
 				var err error
-				if series.Pattern, err = pattern(s); err != nil {
+				series.Pattern, err = pattern(s)
+				if err != nil {
 					return err
 				}
 			}
@@ -80,7 +87,8 @@ type entry struct {
 func (s strand) sorted(key func(r *Response, row, line int) float64) (entries []entry) {
 	for k, segment := range s.segments {
 		for i := range segment.Rows.Len() {
-			entries = append(entries, entry{len(entries), segment.Rows.At(i), key(s.responses[k], segment.Rows.At(i), segment.Line)})
+			row := segment.Rows.At(i)
+			entries = append(entries, entry{len(entries), row, key(s.responses[k], row, segment.Line)})
 		}
 	}
 	slices.SortStableFunc(entries, func(a, b entry) int { return cmp.Compare(a.key, b.key) })
@@ -112,7 +120,9 @@ func (f seriesFinder) serialStrands() (strands []strand) {
 			repeats := false
 			if len(line) > 1 && f.ds.noise.Within == nil {
 				entries := strandOf(r, line...).sorted(position)
-				repeats = len(entries) > len(slices.CompactFunc(entries, func(a, b entry) bool { return a.key == b.key }))
+				repeats = len(entries) > len(slices.CompactFunc(entries, func(a, b entry) bool {
+					return a.key == b.key
+				}))
 			}
 			byKey := make(map[string]int)
 			for _, s := range line {
@@ -122,9 +132,12 @@ func (f seriesFinder) serialStrands() (strands []strand) {
 				}
 				at, known := byKey[string(key)]
 				if !known || repeats {
-					at, byKey[string(key)], strands = len(strands), len(strands), append(strands, strand{})
+					at = len(strands)
+					byKey[string(key)] = len(strands)
+					strands = append(strands, strand{})
 				}
-				strands[at].responses, strands[at].segments = append(strands[at].responses, r), append(strands[at].segments, s)
+				strands[at].responses = append(strands[at].responses, r)
+				strands[at].segments = append(strands[at].segments, s)
 			}
 		}
 	}
@@ -132,15 +145,19 @@ func (f seriesFinder) serialStrands() (strands []strand) {
 }
 
 func (f seriesFinder) serialPattern(s strand) (*noise.Pattern, error) {
-	entries, text := s.sorted(f.position()), f.ds.noise.Argument
-	p, describe := patternOf(entries), func(e entry) string { return f.ds.frame.Describe(e.row, s.segments[0].Line) }
+	entries := s.sorted(f.position())
+	text := f.ds.noise.Argument
+	p := patternOf(entries)
+	describe := func(e entry) string { return f.ds.frame.Describe(e.row, s.segments[0].Line) }
 	for i, e := range entries {
 		switch {
-		case notFinite(e.key):
+		case !kernel.Finite(e.key):
 			return nil, diag.New(text.Pos, fmt.Sprintf("%s is %g in %s", text.Value, e.key, describe(e)), leaveOut)
 		case i == 0:
 		case e.key == entries[i-1].key:
-			return nil, diag.New(text.Pos, fmt.Sprintf("%s is %g in both %s and %s, so ar1 would make their errors equal", text.Value, e.key, describe(entries[i-1]), describe(e)),
+			return nil, diag.New(text.Pos,
+				fmt.Sprintf("%s is %g in both %s and %s, so ar1 would make their errors equal",
+					text.Value, e.key, describe(entries[i-1]), describe(e)),
 				"if they belong to independent series, name the column that tells those apart, as in within: subject")
 		default:
 			p.Gaps = append(p.Gaps, e.key-entries[i-1].key)
@@ -162,14 +179,20 @@ func (f seriesFinder) coveredStrands() (strands []strand) {
 	}
 	var all strand
 	for _, s := range strands {
-		all.responses, all.segments = append(all.responses, s.responses...), append(all.segments, s.segments...)
+		all.responses = append(all.responses, s.responses...)
+		all.segments = append(all.segments, s.segments...)
 	}
 	return []strand{all}
 }
 
 func (f seriesFinder) coveredPattern(s strand) (*noise.Pattern, error) {
-	whole, rows, pos := f.ds.frame.Source().Covariance, f.ds.frame.Rows, f.ds.noise.Argument.Pos
-	size, stacked := whole.SymmetricDim(), s.responses[0] != s.responses[len(s.responses)-1]
+	// A squared pivot below this share of its variance is rounding error: the matrix is singular.
+	const leastPivot = 1e-14
+	whole := f.ds.frame.Source().Covariance
+	rows := f.ds.frame.Rows
+	pos := f.ds.noise.Argument.Pos
+	size := whole.SymmetricDim()
+	stacked := s.responses[0] != s.responses[len(s.responses)-1]
 	entries := s.sorted(func(r *Response, row, _ int) float64 {
 		if stacked {
 			row += rows * slices.Index(f.ds.responses, r)
@@ -191,12 +214,14 @@ func (f seriesFinder) coveredPattern(s strand) (*noise.Pattern, error) {
 		}
 	}
 	var cholesky mat.Cholesky
-	p, definite := patternOf(entries), cholesky.Factorize(part)
-	if p.Factor = new(mat.TriDense); definite {
+	p := patternOf(entries)
+	definite := cholesky.Factorize(part)
+	p.Factor = new(mat.TriDense)
+	if definite {
 		cholesky.UTo(p.Factor)
 	}
 	for i := 0; i < len(entries) && definite; i++ {
-		definite = p.Factor.At(i, i)*p.Factor.At(i, i) > 1e-14*part.At(i, i)
+		definite = p.Factor.At(i, i)*p.Factor.At(i, i) > leastPivot*part.At(i, i)
 	}
 	if !definite {
 		return nil, diag.New(pos, "the covariance matrix "+whole.File+" is not positive definite",
@@ -210,6 +235,7 @@ func wrongSize(pos diag.Pos, c *frame.Covariance, rows, observed int) error {
 	if observed != rows {
 		have += fmt.Sprintf(", of which %d are fitted", observed)
 	}
-	return diag.New(pos, fmt.Sprintf("the covariance matrix %s is %d×%[2]d, but the data have %s", c.File, c.SymmetricDim(), have),
+	return diag.New(pos,
+		fmt.Sprintf("the covariance matrix %s is %d×%[2]d, but the data have %s", c.File, c.SymmetricDim(), have),
 		"give it a row and a column for each row of the data, in their order")
 }

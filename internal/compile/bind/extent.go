@@ -12,7 +12,9 @@ type Extent struct{ Low, High float64 }
 
 // Holds reports whether x lies within the extent, but for rounding.
 func (e Extent) Holds(x float64) bool {
-	slack := 1e-12 * max(math.Abs(e.Low), math.Abs(e.High))
+	// A bound that was computed or printed may be off by this share of its size.
+	const rounding = 1e-12
+	slack := rounding * max(math.Abs(e.Low), math.Abs(e.High))
 	return !(x < e.Low-slack || x > e.High+slack)
 }
 
@@ -33,7 +35,8 @@ func (p *Probe) Fitted(yield func(row int, s Setting) bool) {
 	s := make(Setting, len(p.target.Columns))
 	for _, segment := range p.Segments {
 		for i := range segment.Rows.Len() {
-			if p.readFitted(s, segment.Rows.At(i), segment.Line); !yield(segment.Rows.At(i), s) {
+			p.readFitted(s, segment.Rows.At(i), segment.Line)
+			if !yield(segment.Rows.At(i), s) {
 				return
 			}
 		}
@@ -66,7 +69,8 @@ func (p *Probe) widen(segment *Segment, keys ...string) {
 		}
 	}
 	for _, column := range p.Predictors {
-		values, own := p.Frame.Eval(p.target.Columns[column]), empty
+		values := p.Frame.Eval(p.target.Columns[column])
+		own := empty
 		for i := range segment.Rows.Len() {
 			x := values.At(segment.Rows.At(i), segment.Line)
 			own = own.Join(Extent{x, x})

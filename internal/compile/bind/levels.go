@@ -55,7 +55,8 @@ func (g *Grouping) Within(level int, coarser *Grouping) int {
 
 // Covers reports whether g has all the columns of other.
 func (g *Grouping) Covers(other *Grouping) bool {
-	return other == nil || g != nil && !slices.ContainsFunc(other.Columns, func(c string) bool { return !slices.Contains(g.Columns, c) })
+	isLacking := func(c string) bool { return !slices.Contains(g.Columns, c) }
+	return other == nil || g != nil && !slices.ContainsFunc(other.Columns, isLacking)
 }
 
 // IsText reports whether a per column holds text.
@@ -65,7 +66,8 @@ func (m *Model) IsText(column string) bool { return m.textual[column] }
 func (m *Model) LevelName(g *Grouping, level int) string {
 	parts := make([]string, len(g.Columns))
 	for i, v := range g.Levels[level] {
-		if parts[i] = strconv.FormatFloat(v, 'g', -1, 64); m.textual[g.Columns[i]] {
+		parts[i] = strconv.FormatFloat(v, 'g', -1, 64)
+		if m.textual[g.Columns[i]] {
 			parts[i] = m.Labels.Texts()[int(v)]
 		}
 	}
@@ -114,7 +116,8 @@ func (m *Model) grouping(columns []string) *Grouping {
 				}
 			}
 			if _, ok := g.index[string(keyOf(level))]; !ok {
-				g.index[string(key)], g.Levels = len(g.Levels), append(g.Levels, slices.Clone(level))
+				g.index[string(key)] = len(g.Levels)
+				g.Levels = append(g.Levels, slices.Clone(level))
 			}
 		}
 	}

@@ -40,7 +40,8 @@ func (m *Model) withFittedAmong(names dsl.Names, ds *dataset, text diag.Text, fi
 // data resolves an expression of columns alone.
 func (m *Model) data(ds *dataset, text diag.Text, what, hint string) *symbolic.Node {
 	n := m.withFittedAmong(m.dataNames(ds), ds, text, m.fittedVariable())
-	if m.requireData(n, text, what, hint); n != nil && slices.Contains(symbolic.Vars(n), m.fittedVariable()) {
+	m.requireData(n, text, what, hint)
+	if n != nil && slices.Contains(symbolic.Vars(n), m.fittedVariable()) {
 		m.faults.Add(text.Pos, what+" cannot depend on fitted", hint)
 	}
 	return n
@@ -48,7 +49,8 @@ func (m *Model) data(ds *dataset, text diag.Text, what, hint string) *symbolic.N
 
 // resolveNoise gives the responses of one dataset their noise.
 func (m *Model) resolveNoise(ds *dataset) {
-	given, before := ds.noise, len(m.faults)
+	given := ds.noise
+	before := len(m.faults)
 	chosen := given.Kind.Likelihood()
 	if chosen.Has(noise.NoResponse) {
 		m.resolveLoglik(ds)
@@ -57,7 +59,8 @@ func (m *Model) resolveNoise(ds *dataset) {
 		r.Noise = chosen
 	}
 	if text := given.Weight; text != nil {
-		weight := m.data(ds, *text, "a weight", "for noise that grows with the model use variance or sigma, which may use fitted")
+		weight := m.data(ds, *text, "a weight",
+			"for noise that grows with the model use variance or sigma, which may use fitted")
 		for _, r := range ds.responses {
 			r.noise = weighting{node: weight, text: *text}
 		}
@@ -92,11 +95,20 @@ func (m *Model) resolveDistance(ds *dataset) {
 
 func (m *Model) resolveLoglik(ds *dataset) {
 	text := *ds.noise.Argument
-	r := &Response{Frame: ds.frame, dataset: ds, Name: "loglik", leftText: text, Text: text, Left: m.Graph.Const(0), Formula: m.number(ds.scope, m.parse(text))}
+	r := &Response{
+		Frame:    ds.frame,
+		dataset:  ds,
+		Name:     "loglik",
+		leftText: text,
+		Text:     text,
+		Left:     m.Graph.Const(0),
+		Formula:  m.number(ds.scope, m.parse(text)),
+	}
 	if r.Formula == nil {
 		return
 	}
-	if ds.responses = []*Response{r}; !slices.ContainsFunc(symbolic.Vars(r.Formula), ds.frame.Has) {
+	ds.responses = []*Response{r}
+	if !slices.ContainsFunc(symbolic.Vars(r.Formula), ds.frame.Has) {
 		m.faults.Add(text.Pos, "loglik uses no column", "write the logarithm of one row's probability or density")
 	}
 }
@@ -117,7 +129,7 @@ func (m *Model) giveSigma(ds *dataset, text diag.Text, responses ...*Response) {
 		const refusal = "a sigma that depends on parameters or on fitted cannot be used together with "
 		m.faults.Add(text.Pos, refusal+string(ds.noise.Kind), noise.FittedSigma.Remedy())
 	}
-	if slices.ContainsFunc(symbolic.Walk(n), func(part *symbolic.Node) bool { return part.Function() != nil && part.Function().Series != nil }) {
+	if slices.ContainsFunc(symbolic.Walk(n), isSeriesCall) {
 		m.faults.Add(text.Pos, "sigma cannot use convolve", "write fitted for the model's value")
 	}
 	for _, r := range responses {
@@ -129,30 +141,37 @@ func (m *Model) giveSigma(ds *dataset, text diag.Text, responses ...*Response) {
 
 // resolveSigmaEntry gives a sigma to the responses that an entry names, or else to a predictor.
 func (m *Model) resolveSigmaEntry(ds *dataset, entry spec.Definition) {
-	column, isResponse, isPredictor := m.Graph.Var(dsl.Normalize(entry.Name.Value)), false, false
+	column := m.Graph.Var(dsl.Normalize(entry.Name.Value))
+	isResponse := false
+	isPredictor := false
 	for _, r := range ds.responses {
 		isPredictor = isPredictor || ds.frame.Has(column) && slices.Contains(symbolic.Vars(r.Formula), column)
 		if r.Name != entry.Name.Value && !slices.Equal(symbolic.Vars(r.Left), []*symbolic.Node{column}) {
 			continue
 		}
-		if isResponse = true; r.noise.isSigma {
+		isResponse = true
+		if r.noise.isSigma {
 			m.faults.Add(entry.Name.Pos, "sigma is given twice for "+r.Name, "keep one entry for each response")
 		}
 		m.giveSigma(ds, entry.Body, r)
 	}
 	if isPredictor && !isResponse {
-		ds.uncertain = append(ds.uncertain, uncertain{column, m.data(ds, entry.Body, "the sigma of a predictor", "make it an expression of columns"), entry})
+		sigma := m.data(ds, entry.Body, "the sigma of a predictor", "make it an expression of columns")
+		ds.uncertain = append(ds.uncertain, uncertain{column, sigma, entry})
 	}
 }
 
 func (m *Model) resolveVariance(ds *dataset) {
 	text := *ds.noise.Argument
 	n := m.withFitted(ds, text, m.fittedVariable())
-	if m.requireData(n, text, "variance", "to estimate a parameter of the noise, write sigma instead, as in sigma: s*fitted^power"); n == nil {
+	m.requireData(n, text, "variance",
+		"to estimate a parameter of the noise, write sigma instead, as in sigma: s*fitted^power")
+	if n == nil {
 		return
 	}
 	if !slices.Contains(symbolic.Vars(n), m.fittedVariable()) {
-		m.faults.Add(text.Pos, "variance does not use fitted", "write it as in variance: fitted^2; for a variance that columns give, use its inverse as the weight")
+		m.faults.Add(text.Pos, "variance does not use fitted",
+			"write it as in variance: fitted^2; for a variance that columns give, use its inverse as the weight")
 	}
 	for _, r := range ds.responses {
 		r.variance = n
@@ -161,14 +180,17 @@ func (m *Model) resolveVariance(ds *dataset) {
 
 // resolveTrials makes the trials a factor of the weight, as the observations become shares of them.
 func (m *Model) resolveTrials(ds *dataset) {
-	g, given := m.Graph, ds.noise
+	g := m.Graph
+	given := ds.noise
 	trials := g.Const(1)
 	if given.Trials != nil {
 		trials = m.data(ds, *given.Trials, "trials", "give a number or an expression of columns")
 	}
 	if given.Kind.Has(noise.Categories) {
-		if trials = g.Const(0); len(ds.responses) < 2 {
-			m.faults.Add(given.KindPos, "a multinomial needs a model line for each category", "list them all; for one of two outcomes use family: binomial")
+		trials = g.Const(0)
+		if len(ds.responses) < 2 {
+			m.faults.Add(given.KindPos, "a multinomial needs a model line for each category",
+				"list them all; for one of two outcomes use family: binomial")
 		}
 		for _, r := range ds.responses {
 			trials = g.Add(trials, r.Left)
@@ -176,7 +198,8 @@ func (m *Model) resolveTrials(ds *dataset) {
 	}
 	for i := 0; i < len(ds.responses) && trials != nil; i++ {
 		r := ds.responses[i]
-		r.trials, r.noise.node = trials, g.Mul(trials, cmp.Or(r.noise.node, g.Const(1)))
+		r.trials = trials
+		r.noise.node = g.Mul(trials, cmp.Or(r.noise.node, g.Const(1)))
 	}
 }
 
@@ -200,12 +223,15 @@ func (m *Model) Phi() *Parameter {
 }
 
 func (m *Model) findNoiseParameters() {
-	inMeans, inAny := symbolic.Vars(m.Formulas()...), symbolic.Vars(m.conditioned()...)
+	inMeans := symbolic.Vars(m.Formulas()...)
+	inAny := symbolic.Vars(m.conditioned()...)
 	for _, p := range m.Parameters {
-		p.InNoise = p == m.Phi() || !slices.Contains(inMeans, p.Node) && slices.ContainsFunc(m.Responses, func(r *Response) bool { return r.uses(p) })
+		usesIt := func(r *Response) bool { return r.uses(p) }
+		p.InNoise = p == m.Phi() || !slices.Contains(inMeans, p.Node) && slices.ContainsFunc(m.Responses, usesIt)
 	}
 	if phi := m.Phi(); phi != nil && slices.Contains(inAny, phi.Node) {
-		m.faults.Add(phi.Name.Pos, "with ar1, phi is the errors' correlation, which no model, constraint or penalty can use",
+		m.faults.Add(phi.Name.Pos,
+			"with ar1, phi is the errors' correlation, which no model, constraint or penalty can use",
 			"if it means something else, rename it; to limit the correlation, give phi a min or a max")
 	}
 }

@@ -15,7 +15,8 @@ func (n *NoiseModel) tooFewRows(ds *dataset, rows, basis, responses int) error {
 	if basis > 0 {
 		less = fmt.Sprintf(", less %d for the linear parameters of each response,", basis)
 	}
-	return diag.New(ds.noise.KindPos, fmt.Sprintf("%d rows%s cannot give the covariance of %d responses", rows, less, responses),
+	return diag.New(ds.noise.KindPos,
+		fmt.Sprintf("%d rows%s cannot give the covariance of %d responses", rows, less, responses),
 		"that needs at least as many rows as responses: keep fewer responses, or use responses: separate")
 }
 
@@ -37,13 +38,16 @@ func (n *NoiseModel) Explain(err error) error {
 	if r.Noise.Has(noise.SigmaFormula) {
 		pos = r.noise.text.Pos
 	}
-	return diag.New(pos, fmt.Sprintf("%s is %.4g in %s, but must be %s, and no fit was found that makes it so", what, outside.Value, where, need), hint)
+	return diag.New(pos,
+		fmt.Sprintf("%s is %.4g in %s, but must be %s, and no fit was found that makes it so",
+			what, outside.Value, where, need), hint)
 }
 
 func (n *NoiseModel) explainSingular() error {
 	for i, t := range n.Tables {
 		// The linear parameters of one response alone each take a row from it.
-		users, rows := make(map[int32]map[int]bool), 0
+		users := make(map[int32]map[int]bool)
+		rows := 0
 		for _, traces := range t.Blocks {
 			rows += len(n.Mean.At(traces[0]).Y)
 			for j, r := range traces {
@@ -55,7 +59,8 @@ func (n *NoiseModel) explainSingular() error {
 				}
 			}
 		}
-		own, responses := 0, len(t.Blocks[0])
+		own := 0
+		responses := len(t.Blocks[0])
 		for q, by := range users {
 			if len(by) == 1 && n.Pilot.Parameters[q].Linear {
 				own++
@@ -67,12 +72,16 @@ func (n *NoiseModel) explainSingular() error {
 	}
 	t := n.Tables[0]
 	return diag.New(n.model.datasets[0].noise.KindPos, fmt.Sprintf(
-		"the residuals of the %d responses are singular over the %d rows: some response is fitted exactly, or is linearly dependent on the others",
-		len(t.Blocks[0]), n.model.Observations/len(n.Responses)), "leave out any response that was computed from others, as one that makes them add up to a total")
+		"the residuals of the %d responses are singular over the %d rows: "+
+			"some response is fitted exactly, or is linearly dependent on the others",
+		len(t.Blocks[0]), n.model.Observations/len(n.Responses)),
+		"leave out any response that was computed from others, as one that makes them add up to a total")
 }
 
 // CheckShares returns an error unless the probabilities of each multinomial row add up to 1.
 func (n *NoiseModel) CheckShares(means []float64, when string) error {
+	// Probabilities may miss a sum of 1 by this much through rounding.
+	const slack = 1e-7
 	for _, t := range n.Tables {
 		for _, traces := range t.Blocks {
 			from, to := n.Mean.Span(traces[0])
@@ -84,9 +93,11 @@ func (n *NoiseModel) CheckShares(means []float64, when string) error {
 			for _, trace := range traces {
 				kernel.Add(sums, sums, n.Mean.Of(trace, means))
 			}
-			if at := slices.IndexFunc(sums, func(sum float64) bool { return sum < 1-1e-7 || sum > 1+1e-7 }); at >= 0 {
+			if at := slices.IndexFunc(sums, func(sum float64) bool { return sum < 1-slack || sum > 1+slack }); at >= 0 {
 				_, where := n.model.Locate(from + at)
-				return diag.New(r.dataset.noise.KindPos, fmt.Sprintf("the probabilities of the categories add up to %.8g in %s%s, and not to 1", sums[at], where, when),
+				return diag.New(r.dataset.noise.KindPos,
+					fmt.Sprintf("the probabilities of the categories add up to %.8g in %s%s, and not to 1",
+						sums[at], where, when),
 					"give every category a model line, and write the last as 1 less the others")
 			}
 		}

@@ -24,9 +24,11 @@ func (m *Model) selectObservations() {
 		}
 		count := 0
 		for _, segment := range r.Segments {
-			segment.first, count = m.Observations+count, count+segment.Rows.Len()
+			segment.first = m.Observations + count
+			count += segment.Rows.Len()
 		}
-		if m.Observations += count; count == 0 && len(m.faults) == before {
+		m.Observations += count
+		if count == 0 && len(m.faults) == before {
 			m.faults.Add(r.leftText.Pos, "no observation is left of "+r.Describe(),
 				"check where, the weights and the missing cells")
 		}
@@ -77,9 +79,11 @@ func newSelector(m *Model, r *Response) *selector {
 		return found
 	}
 	if r.dataset.where != nil {
-		s.where, s.whereGaps = f.Eval(r.dataset.where), gaps(r.dataset.where)
+		s.where = f.Eval(r.dataset.where)
+		s.whereGaps = gaps(r.dataset.where)
 	}
-	s.gaps, s.noiseGaps = gaps(r.needs()...), gaps(r.noise.node)
+	s.gaps = gaps(r.needs()...)
+	s.noiseGaps = gaps(r.noise.node)
 	for _, c := range r.per {
 		if c.values == nil {
 			c.values = f.Eval(c.node)
@@ -88,8 +92,11 @@ func newSelector(m *Model, r *Response) *selector {
 			s.dividers = append(s.dividers, c.values)
 		}
 	}
-	if r.Observed = f.Eval(r.Left); r.trials != nil {
-		s.counts, r.Trials, r.Observed = r.Observed, f.Eval(r.trials), f.Eval(m.Graph.Div(r.Left, r.trials))
+	r.Observed = f.Eval(r.Left)
+	if r.trials != nil {
+		s.counts = r.Observed
+		r.Trials = f.Eval(r.trials)
+		r.Observed = f.Eval(m.Graph.Div(r.Left, r.trials))
 	}
 	if r.Noise.Has(noise.NoResponse) {
 		r.Observed = f.Cells(make([]float64, f.Rows*f.Lines))
@@ -100,7 +107,8 @@ func newSelector(m *Model, r *Response) *selector {
 	}
 	r.noise.evaluate(m.Graph, f)
 	if r.Observed.Domain&frame.AlongRows == 0 || f.Lines > 1 && r.Observed.Domain != frame.AlongBoth {
-		m.faults.Add(r.leftText.Pos, "the left side does not use the cells of the matrix", "name them there as the value key does")
+		m.faults.Add(r.leftText.Pos, "the left side does not use the cells of the matrix",
+			"name them there as the value key does")
 	}
 	if r.axis != nil {
 		s.series = m.findSeries(r)
@@ -110,7 +118,8 @@ func newSelector(m *Model, r *Response) *selector {
 		r.noise.allPositive() && kernel.AllFinite(r.Observed.Data) &&
 		!slices.ContainsFunc(r.per, func(c *perColumn) bool { return !kernel.AllFinite(c.values.Data) })
 	if !s.plain {
-		s.fates, s.lastFates = make([]fate, f.Rows), make([]fate, f.Rows)
+		s.fates = make([]fate, f.Rows)
+		s.lastFates = make([]fate, f.Rows)
 	}
 	return s
 }
@@ -126,7 +135,8 @@ func lacking(columns []*frame.Values, row, line int) bool {
 
 func (s *selector) drop(row, line int) {
 	const named = 3
-	if s.r.Dropped++; s.r.Dropped <= named {
+	s.r.Dropped++
+	if s.r.Dropped <= named {
 		s.r.FirstDropped = append(s.r.FirstDropped, s.r.Frame.Describe(row, line))
 	}
 }
@@ -142,15 +152,18 @@ func (s *selector) judge(row, line int) (fate, bool) {
 		}
 		return excluded, true
 	}
-	given, y := r.noise.at(row, line), r.Observed.At(row, line)
-	lacks, weightless := lacking(s.gaps, row, line) || s.incomplete != nil && s.incomplete[row], given == 0 && !r.noise.isSigma
+	given := r.noise.at(row, line)
+	y := r.Observed.At(row, line)
+	lacks := lacking(s.gaps, row, line) || s.incomplete != nil && s.incomplete[row]
+	weightless := given == 0 && !r.noise.isSigma
 	if lacks && (!weightless || lacking(s.noiseGaps, row, line)) {
 		s.drop(row, line)
 	}
 	for _, c := range r.per {
-		if v := c.values.At(row, line); math.IsNaN(v) || math.IsInf(v, 0) {
+		if v := c.values.At(row, line); !kernel.Finite(v) {
 			if !lacks {
-				s.faults.Add(r.Text.Pos, fmt.Sprintf("the level %s is %g in %s", c.name, v, r.Frame.Describe(row, line)), leaveOut)
+				s.faults.Add(r.Text.Pos,
+					fmt.Sprintf("the level %s is %g in %s", c.name, v, r.Frame.Describe(row, line)), leaveOut)
 			}
 			return excluded, lacks
 		}
@@ -161,17 +174,20 @@ func (s *selector) judge(row, line int) (fate, bool) {
 	case !s.isPossible(row, line, weightless):
 	case weightless, r.Noise.Has(noise.Categories) && r.Trials.At(row, line) < 0:
 		return unused, true
-	case math.IsNaN(y) || math.IsInf(y, 0):
+	case !kernel.Finite(y):
 		s.faults.Add(r.leftText.Pos, fmt.Sprintf("%s is %g in %s", r.Name, y, r.Frame.Describe(row, line)), leaveOut)
 	case s.isCertain(row, line):
 		return s.judgeCertain(row, line)
 	case given > 0 && given <= math.MaxFloat64:
 		return observed, true
 	case r.noise.isSigma:
-		s.faults.Add(r.noise.text.Pos, fmt.Sprintf("sigma is %g in %s, but must be positive and finite", given, r.Frame.Describe(row, line)),
+		s.faults.Add(r.noise.text.Pos,
+			fmt.Sprintf("sigma is %g in %s, but must be positive and finite", given, r.Frame.Describe(row, line)),
 			"give it a floor with max(), or "+leaveOut)
 	default:
-		s.faults.Add(r.noise.text.Pos, fmt.Sprintf("the weight is %g in %s, but must be finite and not negative", given, r.Frame.Describe(row, line)),
+		s.faults.Add(r.noise.text.Pos,
+			fmt.Sprintf("the weight is %g in %s, but must be finite and not negative",
+				given, r.Frame.Describe(row, line)),
 			"correct the expression, or "+leaveOut)
 	}
 	return excluded, false
@@ -183,7 +199,8 @@ const leaveOut = "leave such rows out with where"
 const mostLevels = 1_000_000
 
 func (s *selector) refuseLevels() {
-	s.faults.Add(s.r.Text.Pos, fmt.Sprintf("the observations of %s fall into more than a million combinations of levels", s.r.Describe()),
+	s.faults.Add(s.r.Text.Pos,
+		fmt.Sprintf("the observations of %s fall into more than a million combinations of levels", s.r.Describe()),
 		"merge levels with a let expression, or fit part of the data with where")
 }
 
@@ -192,7 +209,8 @@ func (s *selector) segment(line int) {
 	s.fates, s.lastFates = s.lastFates, s.fates
 	for row := range s.fates {
 		var ok bool
-		if s.fates[row], ok = s.judge(row, line); !ok {
+		s.fates[row], ok = s.judge(row, line)
+		if !ok {
 			return
 		}
 	}
@@ -236,13 +254,15 @@ func (s *selector) divide(line int) (segments []*Segment) {
 				for _, d := range s.dividers {
 					key = appendKey(key, d.At(row, line))
 				}
-				if current = byKey[string(key)]; current == nil {
+				current = byKey[string(key)]
+				if current == nil {
 					if len(segments) == mostLevels {
 						s.refuseLevels()
 						return nil
 					}
 					current = &Segment{Rows: new(Rows), at: row, series: series}
-					byKey[string(key)], segments = current, append(segments, current)
+					byKey[string(key)] = current
+					segments = append(segments, current)
 				}
 			}
 			if s.plain || s.fates[row] == observed {

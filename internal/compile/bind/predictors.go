@@ -20,7 +20,8 @@ func (m *Model) uncertainColumns() (columns []*symbolic.Node) {
 }
 
 func (n *NoiseModel) addPredictors(compile func(vary func(*Response)) (*Problem, error)) error {
-	m, columns := n.model, n.model.uncertainColumns()
+	m := n.model
+	columns := n.model.uncertainColumns()
 	var slopes []*Problem
 	for _, column := range columns {
 		p := noise.Predictor{Values: make([]float64, m.Observations), Sigmas: make([]float64, m.Observations)}
@@ -28,7 +29,8 @@ func (n *NoiseModel) addPredictors(compile func(vary func(*Response)) (*Problem,
 			if r.Frame.Has(column) {
 				r.Gather(p.Values, r.Frame.Eval(column))
 			}
-			if at := slices.IndexFunc(r.dataset.uncertain, func(u uncertain) bool { return u.column == column }); at >= 0 {
+			isColumn := func(u uncertain) bool { return u.column == column }
+			if at := slices.IndexFunc(r.dataset.uncertain, isColumn); at >= 0 {
 				r.Gather(p.Sigmas, r.Frame.Eval(r.dataset.uncertain[at].sigma))
 			}
 		}
@@ -39,7 +41,8 @@ func (n *NoiseModel) addPredictors(compile func(vary func(*Response)) (*Problem,
 		if err != nil {
 			return err
 		}
-		n.Predictors, slopes = append(n.Predictors, p), append(slopes, slope)
+		n.Predictors = append(n.Predictors, p)
+		slopes = append(slopes, slope)
 	}
 	uncertain := make(map[*symbolic.Node]bool)
 	for _, column := range columns {
@@ -67,7 +70,8 @@ func (m *Model) PredictorNames() (names []string) {
 // value of each for every observation.
 func (p *Problem) reading(columns []*symbolic.Node, x [][]float64) *Problem {
 	own := *p
-	own.panels, own.NewEvaluator = slices.Clone(p.panels), own.newEvaluator
+	own.panels = slices.Clone(p.panels)
+	own.NewEvaluator = own.newEvaluator
 	for i := range own.panels {
 		panel := &own.panels[i]
 		panel.vectors = slices.Clone(panel.vectors)

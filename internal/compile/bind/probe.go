@@ -9,6 +9,7 @@ import (
 	"github.com/fitscript/fitscript/internal/compile/block"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -54,7 +55,8 @@ func (t *Target) newProbe(r *Response) *Probe {
 		p.ownSigma = m.withFitted(r.dataset, r.noise.text, m.fittedVariable())
 	}
 	ofNoise := []*symbolic.Node{p.weighting(), p.ownSigma, r.trials}
-	dividers, inMean := r.equations.Dividers(), symbolic.Vars(r.meanRoots()...)
+	dividers := r.equations.Dividers()
+	inMean := symbolic.Vars(r.meanRoots()...)
 	for _, q := range m.Parameters {
 		if m.byNode[q.Node] == nil || !r.uses(q) {
 			continue
@@ -77,13 +79,18 @@ func (t *Target) newProbe(r *Response) *Probe {
 		}
 	}
 	for _, u := range r.dataset.uncertain {
-		isUnknown := slices.ContainsFunc(t.request.Unknown, func(name diag.Text) bool { return name.Value == u.entry.Name.Value })
+		isUnknown := slices.ContainsFunc(t.request.Unknown, func(name diag.Text) bool {
+			return name.Value == u.entry.Name.Value
+		})
 		if !isUnknown {
-			p.displaced, ofNoise = append(p.displaced, u), append(ofNoise, u.sigma)
+			p.displaced = append(p.displaced, u)
+			ofNoise = append(ofNoise, u.sigma)
 		}
 	}
-	p.Predictors, p.Dividers = t.columnsOf(r.meanRoots()...), t.columnsOf(dividers...)
-	p.Needs, p.NoiseNeeds = t.columnsOf(append(r.meanRoots(), dividers...)...), t.columnsOf(append(ofNoise, p.lineAxis())...)
+	p.Predictors = t.columnsOf(r.meanRoots()...)
+	p.Dividers = t.columnsOf(dividers...)
+	p.Needs = t.columnsOf(append(r.meanRoots(), dividers...)...)
+	p.NoiseNeeds = t.columnsOf(append(ofNoise, p.lineAxis())...)
 	if t.request.Unknown != nil {
 		p.Reads = t.columnsOf(r.Left, r.trials)
 	}
@@ -174,7 +181,11 @@ func (p *Probe) source(v *symbolic.Node) int {
 
 func (p *Probe) newExpression(outputs ...*symbolic.Node) *expression {
 	variables := symbolic.Vars(outputs...)
-	e := &expression{program: block.CompileScalars(variables, outputs), inputs: make([]float64, len(variables)), outputs: make([]float64, len(outputs))}
+	e := &expression{
+		program: block.CompileScalars(variables, outputs),
+		inputs:  make([]float64, len(variables)),
+		outputs: make([]float64, len(outputs)),
+	}
 	e.frame = e.program.NewFrame()
 	for _, v := range variables {
 		e.sources = append(e.sources, p.source(v))
@@ -272,11 +283,12 @@ func (p *Probe) CheckReading(s Setting, first, second int) error {
 		return nil
 	}
 	refuse := func(what string, v float64, but, hint string) error {
-		return diag.New(p.target.request.Pos, fmt.Sprintf("%s is %g in %s of the readings, but %s", what, v, p.target.Describe(first, second), but), hint)
+		return diag.New(p.target.request.Pos,
+			fmt.Sprintf("%s is %g in %s of the readings, but %s", what, v, p.target.Describe(first, second), but), hint)
 	}
 	support := p.Noise.Support()
 	switch y := p.eval(p.Left, s); {
-	case notFinite(y):
+	case !kernel.Finite(y):
 	case support.Excludes(y):
 		return refuse(p.Name, y, support.Need, support.ReadingRemedy)
 	case p.trials != nil && !noise.IsCount(y):
@@ -285,7 +297,8 @@ func (p *Probe) CheckReading(s Setting, first, second int) error {
 		if trials := p.eval(p.trials, s); !noise.IsCount(trials) {
 			return refuse("trials", trials, noise.NeedCount, "correct it, or write NA")
 		} else if math.Round(y) > math.Round(trials) {
-			return refuse(p.Name, y, fmt.Sprintf("the number of trials is %g", trials), "give each reading its own number of trials")
+			return refuse(p.Name, y, fmt.Sprintf("the number of trials is %g", trials),
+				"give each reading its own number of trials")
 		}
 	}
 	return nil

@@ -31,13 +31,15 @@ func (m *Model) NewRefiller() *Refiller {
 			if !kernel.AllFinite(r.Observed.Data) {
 				return nil
 			}
-			left, design = append(left, r.Left), append(append(design, r.Columns()...), r.noise.node)
+			left = append(left, r.Left)
+			design = append(append(design, r.Columns()...), r.noise.node)
 		}
 		if k := ds.kinetics; k != nil {
 			design = append(append(design, k.Time), k.States...)
 		}
 		design = symbolic.Vars(slices.DeleteFunc(design, func(n *symbolic.Node) bool { return n == nil })...)
-		f.observed = append(f.observed, slices.DeleteFunc(symbolic.Vars(left...), func(v *symbolic.Node) bool { return slices.Contains(design, v) }))
+		inDesign := func(v *symbolic.Node) bool { return slices.Contains(design, v) }
+		f.observed = append(f.observed, slices.DeleteFunc(symbolic.Vars(left...), inDesign))
 	}
 	return f
 }
@@ -50,7 +52,8 @@ func (f *Refiller) Refill(sources []*frame.Source, problems ...*Problem) bool {
 			return false
 		}
 		for _, r := range ds.responses {
-			if r.Observed = ds.frame.Eval(r.Left); !kernel.AllFinite(r.Observed.Data) {
+			r.Observed = ds.frame.Eval(r.Left)
+			if !kernel.AllFinite(r.Observed.Data) {
 				return false
 			}
 		}

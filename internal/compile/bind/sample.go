@@ -14,7 +14,9 @@ func (m *Model) CompileSample(observations int) (*Problem, error) {
 
 func (m *Model) sampler(observations int) func(*Response) []*Segment {
 	const mostTraces, fewestRows = 16, 64
-	keepTraces := slices.ContainsFunc(m.Parameters, func(p *Parameter) bool { return p.Grouping != nil && !p.Fixed && !p.IsLinear })
+	keepTraces := slices.ContainsFunc(m.Parameters, func(p *Parameter) bool {
+		return p.Grouping != nil && !p.Fixed && !p.IsLinear
+	})
 	share := observations / len(m.Responses)
 	return func(r *Response) []*Segment {
 		segments := r.observed()
@@ -33,7 +35,8 @@ func (m *Model) sampler(observations int) func(*Response) []*Segment {
 				thinned[s.Rows] = s.Rows.thin(max(fewestRows, share/len(segments), 8*len(m.Parameters)))
 			}
 			own := *s
-			own.Rows, segments[i] = thinned[s.Rows], &own
+			own.Rows = thinned[s.Rows]
+			segments[i] = &own
 		}
 		return segments
 	}
@@ -51,9 +54,11 @@ func (r *Rows) thin(count int) *Rows {
 	if n <= count {
 		return r
 	}
-	thinned, jitter := new(Rows), rand.New(rand.NewPCG(1, 1))
+	thinned := new(Rows)
+	jitter := rand.New(rand.NewPCG(1, 1))
 	for i := range count {
-		from, to := i*n/count, (i+1)*n/count
+		from := i * n / count
+		to := (i + 1) * n / count
 		thinned.add(r.At(from + jitter.IntN(to-from)))
 	}
 	return thinned

@@ -8,6 +8,7 @@ import (
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/compile/kinetics"
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/internal/read/spec"
 	"github.com/fitscript/fitscript/symbolic"
 )
@@ -29,34 +30,40 @@ func (m *Model) stateKeys() (pos diag.Pos, time diag.Text, initial []spec.Defini
 }
 
 func (m *Model) resolveKinetics(ds *dataset) *Kinetics {
-	g, before := m.Graph, len(m.faults)
+	g := m.Graph
+	before := len(m.faults)
 	pos, time, initials := m.stateKeys()
 	r := schemeReader{Model: m, ds: ds, k: new(Kinetics)}
 	r.scope = m.scopeWith(ds, func(i int) dsl.Value {
 		if m.Job.Odes != nil {
-			return dsl.Value{NotNumber: diag.New(diag.Pos{}, "only rates can use the state "+m.States[i], "write its initial value here")}
+			fault := diag.New(diag.Pos{}, "only rates can use the state "+m.States[i], "write its initial value here")
+			return dsl.Value{NotNumber: fault}
 		}
 		return dsl.Value{NotNumber: diag.New(diag.Pos{}, "the scheme cannot depend on its own state "+m.States[i],
 			"a step's rate is a rate constant: A -> B: k moves k*A. Write any other rate under odes")}
 	})
 	k := r.k
-	if k.Time = r.read(time); len(m.faults) == before && r.columns(k.Time) == nil {
+	k.Time = r.read(time)
+	if len(m.faults) == before && r.columns(k.Time) == nil {
 		m.faults.Add(time.Pos, "time uses no column", "name the column or axis that holds the time")
 	}
 	k.Clock = r.clock(time)
 	k.Initial = slices.Repeat([]*symbolic.Node{g.Const(0)}, len(m.States))
 	for _, initial := range initials {
-		k.Initial[slices.Index(m.States, dsl.Normalize(initial.Name.Value))] = r.timeless(initial.Body, "an initial amount")
+		state := slices.Index(m.States, dsl.Normalize(initial.Name.Value))
+		k.Initial[state] = r.timeless(initial.Body, "an initial amount")
 	}
 	switch scheme := m.Job.Kinetics; {
 	case scheme == nil:
 		strays := r.readDiffusion(m.Job.Odes)
 		rates, elapsed := r.readOdes(m.Job.Odes)
 		k.Equations = r.newEquations(rates, elapsed, time)
-		if k.Equations.diffusion = strays; len(m.faults) == before && strays != nil {
+		k.Equations.diffusion = strays
+		if len(m.faults) == before && strays != nil {
 			r.setDrift(m.Job.Odes, k.Equations)
 		} else if len(m.faults) == before && k.Equations.staysEmpty() {
-			m.faults.Add(pos, "every state starts at 0 and stays there", fmt.Sprintf("add initial: {%s: 1}", m.States[0]))
+			m.faults.Add(pos, "every state starts at 0 and stays there",
+				fmt.Sprintf("add initial: {%s: 1}", m.States[0]))
 		}
 	case m.Job.HasEquations():
 		k.Equations = r.newEquations(r.massAction(scheme.Steps), k.Time, time)
@@ -87,7 +94,7 @@ func (r *schemeReader) read(text diag.Text) *symbolic.Node {
 	if n == nil {
 		return r.Graph.Const(1)
 	}
-	if slices.ContainsFunc(symbolic.Walk(n), func(part *symbolic.Node) bool { return part.Function() != nil && part.Function().Series != nil }) {
+	if slices.ContainsFunc(symbolic.Walk(n), isSeriesCall) {
 		r.faults.Add(text.Pos, "convolve cannot be used here", "convolve the states in the model")
 	}
 	return n
@@ -106,7 +113,8 @@ func (r *schemeReader) columns(n *symbolic.Node) (columns []*symbolic.Node) {
 func (r *schemeReader) timeless(text diag.Text, what string) *symbolic.Node {
 	n := r.read(text)
 	if clock := r.k.Clock; clock != nil && slices.Contains(r.columns(n), clock) {
-		r.faults.Add(text.Pos, fmt.Sprintf("%s cannot depend on the time %s", what, clock.Name()), "only rates under odes can change with time")
+		r.faults.Add(text.Pos, fmt.Sprintf("%s cannot depend on the time %s", what, clock.Name()),
+			"only rates under odes can change with time")
 	}
 	return n
 }
@@ -145,11 +153,14 @@ func (r *schemeReader) steady(text diag.Text, what string) *symbolic.Node {
 // leaves the reactant used up once.
 func (r *schemeReader) addStep(step spec.Step) {
 	index := func(s spec.Species) int { return slices.Index(r.States, dsl.Normalize(s.Name.Value)) }
-	rate, from, lost := r.steady(step.Rate, "a rate"), index(step.Reactants[0]), 1.0
+	rate := r.steady(step.Rate, "a rate")
+	from := index(step.Reactants[0])
+	lost := 1.0
 	r.k.Constants = append(r.k.Constants, rate)
 	add := func(to int, count float64) {
 		if count != 0 && to != from {
-			r.k.Steps, r.k.Rates = append(r.k.Steps, kinetics.Step{From: from, To: to}), append(r.k.Rates, r.Graph.Mul(r.Graph.Const(count), rate))
+			r.k.Steps = append(r.k.Steps, kinetics.Step{From: from, To: to})
+			r.k.Rates = append(r.k.Rates, r.Graph.Mul(r.Graph.Const(count), rate))
 		}
 	}
 	for _, product := range step.Products {
@@ -160,14 +171,19 @@ func (r *schemeReader) addStep(step spec.Step) {
 }
 
 func (r *schemeReader) addPulses(pulses []spec.Pulse) {
-	g, k := r.Graph, r.k
+	g := r.Graph
+	k := r.k
 	if pulses == nil {
 		k.Pulses = []kinetics.Pulse{{Time: k.Time, Sigma: g.Const(0), Share: g.Const(1)}}
 	}
 	total := g.Const(0)
 	for _, given := range pulses {
 		center := r.timeless(given.Center, "the centre of the response")
-		p := kinetics.Pulse{Time: g.Sub(k.Time, center), Sigma: r.steady(given.Width, "the width of the response"), Share: g.Const(1)}
+		p := kinetics.Pulse{
+			Time:  g.Sub(k.Time, center),
+			Sigma: r.steady(given.Width, "the width of the response"),
+			Share: g.Const(1),
+		}
 		if given.IsFWHM {
 			p.Sigma = g.Div(p.Sigma, g.Const(2*math.Sqrt(2*math.Ln2)))
 		}
@@ -178,7 +194,9 @@ func (r *schemeReader) addPulses(pulses []spec.Pulse) {
 			p.Period = r.steady(*given.Backsweep, "backsweep")
 			r.checkPeriod(p.Period, *given.Backsweep)
 		}
-		k.Pulses, k.Centers, total = append(k.Pulses, p), append(k.Centers, center), g.Add(total, p.Share)
+		k.Pulses = append(k.Pulses, p)
+		k.Centers = append(k.Centers, center)
+		total = g.Add(total, p.Share)
 	}
 	for i := range pulses {
 		k.Pulses[i].Share = g.Div(k.Pulses[i].Share, total)
@@ -188,7 +206,8 @@ func (r *schemeReader) addPulses(pulses []spec.Pulse) {
 func (r *schemeReader) checkPeriod(period *symbolic.Node, text diag.Text) {
 	for _, v := range symbolic.Vars(period) {
 		if p := r.byNode[v]; p != nil && !p.Fixed {
-			r.faults.Add(text.Pos, "backsweep cannot depend on the free parameter "+p.Name.Value, "give the camera's period as a number")
+			r.faults.Add(text.Pos, "backsweep cannot depend on the free parameter "+p.Name.Value,
+				"give the camera's period as a number")
 		}
 	}
 	if period.Op() == symbolic.Const && !(period.Value() > 0) {
@@ -205,10 +224,12 @@ func (r *schemeReader) extent(n *symbolic.Node) (least, greatest float64) {
 			starts[p.Node] = r.Graph.Const(p.Start.Or(1))
 		}
 	}
-	least, greatest = math.Inf(1), math.Inf(-1)
+	least = math.Inf(1)
+	greatest = math.Inf(-1)
 	for _, v := range r.ds.frame.Eval(r.Graph.Substitute(n, starts)).Data {
-		if !notFinite(v) {
-			least, greatest = min(least, v), max(greatest, v)
+		if kernel.Finite(v) {
+			least = min(least, v)
+			greatest = max(greatest, v)
 		}
 	}
 	return least, greatest

@@ -3,13 +3,15 @@ package bind
 import (
 	"math"
 
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
 // Sketch returns a formula in which each parameter has about the part that it has in a response's
 // own. A state that must be integrated is written there as growing at its initial rate.
 func (m *Model) Sketch(r *Response) *symbolic.Node {
-	e, g := r.equations, m.Graph
+	e := r.equations
+	g := m.Graph
 	if e == nil {
 		return r.Formula
 	}
@@ -21,7 +23,7 @@ func (m *Model) Sketch(r *Response) *symbolic.Node {
 	if usual.Is(0) {
 		largest := 0.0
 		for _, y := range r.Observed.Data {
-			if !notFinite(y) {
+			if kernel.Finite(y) {
 				largest = max(largest, math.Abs(y))
 			}
 		}
@@ -29,7 +31,8 @@ func (m *Model) Sketch(r *Response) *symbolic.Node {
 	}
 	sizes := map[*symbolic.Node]*symbolic.Node{e.Time: e.Elapsed}
 	for j, state := range e.States {
-		if sizes[state] = e.Initial[j]; e.Initial[j].Is(0) {
+		sizes[state] = e.Initial[j]
+		if e.Initial[j].Is(0) {
 			sizes[state] = usual
 		}
 	}

@@ -13,13 +13,16 @@ func (m *Model) split() {
 	rank := func(p *Parameter) int {
 		rank := 0
 		for _, ahead := range []bool{p.IsRandom(), p.Linear.Or(false), p.Per != nil, !p.hasStart()} {
-			if rank *= 2; !ahead {
+			rank *= 2
+			if !ahead {
 				rank++
 			}
 		}
 		return rank
 	}
-	order := slices.DeleteFunc(slices.Clone(m.Parameters), func(p *Parameter) bool { return p.Fixed || p.Log || !p.Linear.Or(true) })
+	order := slices.DeleteFunc(slices.Clone(m.Parameters), func(p *Parameter) bool {
+		return p.Fixed || p.Log || !p.Linear.Or(true)
+	})
 	slices.SortStableFunc(order, func(a, b *Parameter) int { return rank(a) - rank(b) })
 	candidates := make([]*symbolic.Node, len(order))
 	for i, p := range order {
@@ -35,11 +38,15 @@ func (m *Model) split() {
 	}
 	for _, p := range order {
 		p.linearIfPlain = plain[p.Node]
-		if p.IsLinear = linear[p.Node]; !p.IsLinear && p.Linear.Or(false) {
-			m.faults.Add(p.Linear.Pos, "the model is not linear in "+p.Name.Value, "remove linear: true; linear parameters are found without it")
+		p.IsLinear = linear[p.Node]
+		if !p.IsLinear && p.Linear.Or(false) {
+			m.faults.Add(p.Linear.Pos, "the model is not linear in "+p.Name.Value,
+				"remove linear: true; linear parameters are found without it")
 		} else if !p.IsLinear && p.IsRandom() {
-			m.faults.Add(p.Random.Pos, "the model is not linear in the random effect "+p.Name.Value+", together with any others",
-				"only then is the likelihood exact: let it add to an amplitude or an offset, or remove random and fit a value for each level")
+			m.faults.Add(p.Random.Pos,
+				"the model is not linear in the random effect "+p.Name.Value+", together with any others",
+				"only then is the likelihood exact: let it add to an amplitude or an offset, "+
+					"or remove random and fit a value for each level")
 		}
 	}
 }

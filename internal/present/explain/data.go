@@ -18,7 +18,8 @@ func (p *page) data() {
 	datasets := grouped(p.Responses, func(r *bind.Response) *frame.Frame { return r.Frame })
 	for i, responses := range datasets[:min(len(datasets), mostDatasets)] {
 		f := responses[0].Frame
-		source, reading := f.Source(), f.Source().Reading
+		source := f.Source()
+		reading := f.Source().Reading
 		if source.File != "" {
 			reading = source.File + " (" + reading + ")"
 		}
@@ -27,7 +28,7 @@ func (p *page) data() {
 			names := source.Names()
 			p.line(fmt.Sprintf("%d values of %s × %d of %s", len(m.First), names[0], len(m.Second), names[1]))
 		} else {
-			p.line(count(f.Rows, "row") + ", " + count(len(f.Columns()), "column"))
+			p.line(diag.Count(f.Rows, "row") + ", " + diag.Count(len(f.Columns()), "column"))
 		}
 		p.columns(f)
 		for _, r := range responses[:min(len(responses), mostItems)] {
@@ -36,7 +37,7 @@ func (p *page) data() {
 		p.more(len(responses) - mostItems)
 	}
 	if len(datasets) > mostDatasets {
-		p.heading("… and " + count(len(datasets)-mostDatasets, "more dataset"))
+		p.heading("… and " + diag.Count(len(datasets)-mostDatasets, "more dataset"))
 	}
 }
 
@@ -62,12 +63,15 @@ func (p *page) columns(f *frame.Frame) {
 
 // contents summarises the cells of a column.
 func contents(f *frame.Frame, c frame.Column) string {
-	least, most, missing := math.Inf(1), math.Inf(-1), 0
+	least := math.Inf(1)
+	most := math.Inf(-1)
+	missing := 0
 	for _, v := range c.Values.Data {
 		if math.IsNaN(v) {
 			missing++
 		} else {
-			least, most = min(least, v), max(most, v)
+			least = min(least, v)
+			most = max(most, v)
 		}
 	}
 	text := between(least, most)
@@ -93,9 +97,9 @@ func (p *page) observations(r *bind.Response, d *spec.Dataset) {
 		kept += s.Rows.Len()
 	}
 	if r.Noise.Has(noise.NoResponse) {
-		p.line(count(kept, "observation"))
+		p.line(diag.Count(kept, "observation"))
 	} else {
-		p.line(count(kept, "observation") + " of " + r.Name)
+		p.line(diag.Count(kept, "observation") + " of " + r.Name)
 	}
 	if d.Where != nil {
 		p.line(fmt.Sprintf("  %d excluded by where, which keeps %s", r.Excluded, oneLine(d.Where.Value)))

@@ -30,7 +30,8 @@ func Text(m *bind.Model) (string, error) {
 	}
 	p := &page{Model: m}
 	if !m.Noise.IsPlain() {
-		if p.compiled, err = m.CompileNoise(problem); err != nil {
+		p.compiled, err = m.CompileNoise(problem)
+		if err != nil {
 			return "", err
 		}
 	}
@@ -112,13 +113,6 @@ func clip(text string, most int) string {
 // oneLine undoes the line breaks of an expression in the job.
 func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
 
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
-
 // between writes a range, or its one value.
 func between[T int | float64](least, most T) string {
 	if least == most {
@@ -135,7 +129,8 @@ func grouped[T comparable, K comparable](items []T, key func(T) K) (groups [][]T
 	for _, item := range items {
 		k := key(item)
 		if _, ok := places[k]; !ok {
-			places[k], groups = len(groups), append(groups, nil)
+			places[k] = len(groups)
+			groups = append(groups, nil)
 		}
 		groups[places[k]] = append(groups[places[k]], item)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/read/spec"
 	"github.com/fitscript/fitscript/symbolic"
@@ -15,7 +16,9 @@ import (
 
 // distinctModels groups the responses that have the same formula.
 func (p *page) distinctModels() [][]*bind.Response {
-	return grouped(p.Responses, func(r *bind.Response) [2]*symbolic.Node { return [2]*symbolic.Node{r.Left, r.Formula} })
+	return grouped(p.Responses, func(r *bind.Response) [2]*symbolic.Node {
+		return [2]*symbolic.Node{r.Left, r.Formula}
+	})
 }
 
 func (p *page) models() {
@@ -37,7 +40,7 @@ func (p *page) models() {
 		}
 	}
 	if len(all) > mostModels {
-		p.heading("… and " + count(len(all)-mostModels, "more model"))
+		p.heading("… and " + diag.Count(len(all)-mostModels, "more model"))
 	}
 }
 
@@ -81,7 +84,8 @@ func (p *page) derivativesOf(r *bind.Response, which string) {
 		switch {
 		case q.Fixed || !slices.Contains(used, q.Node):
 		case q.IsLinear:
-			linear, zeros[q.Node] = append(linear, q), p.Graph.Const(0)
+			linear = append(linear, q)
+			zeros[q.Node] = p.Graph.Const(0)
 		default:
 			nonlinear = append(nonlinear, q)
 		}
@@ -95,7 +99,8 @@ func (p *page) derivativesOf(r *bind.Response, which string) {
 	var terms []*term
 	add := func(parameters []*bind.Parameter, prefix string) {
 		for _, q := range parameters[:min(len(parameters), mostItems/2)] {
-			labels, terms = append(labels, prefix+q.Name.Value), append(terms, a.of(p.derivative(r, q)))
+			labels = append(labels, prefix+q.Name.Value)
+			terms = append(terms, a.of(p.derivative(r, q)))
 		}
 	}
 	add(linear, "basis of ")
@@ -103,7 +108,8 @@ func (p *page) derivativesOf(r *bind.Response, which string) {
 	omitted := len(linear) + len(nonlinear) - len(terms)
 	if rest := p.Graph.Substitute(p.Outline(r), zeros); linear != nil && !p.Graph.Substitute(r.Formula, zeros).Is(0) {
 		at := min(len(linear), mostItems/2)
-		labels, terms = slices.Insert(labels, at, "remainder"), slices.Insert(terms, at, a.of(rest))
+		labels = slices.Insert(labels, at, "remainder")
+		terms = slices.Insert(terms, at, a.of(rest))
 	}
 
 	pr := newPrinter(terms, p.freePrefix(used))
@@ -152,7 +158,8 @@ func (p *page) freePrefix(variables []*symbolic.Node) string {
 		names = append(names, l.Name.Value)
 	}
 	prefix := "u"
-	for slices.ContainsFunc(names, func(name string) bool { return name != prefix && strings.TrimRight(name, "0123456789") == prefix }) {
+	clashes := func(name string) bool { return name != prefix && strings.TrimRight(name, "0123456789") == prefix }
+	for slices.ContainsFunc(names, clashes) {
 		prefix += "u"
 	}
 	return prefix

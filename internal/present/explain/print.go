@@ -32,7 +32,8 @@ func newPrinter(roots []*term, prefix string) *printer {
 	var order []*term
 	var visit func(*term)
 	visit = func(t *term) {
-		if uses[t]++; uses[t] == 1 {
+		uses[t]++
+		if uses[t] == 1 {
 			for _, part := range t.parts {
 				visit(part)
 			}
@@ -45,7 +46,8 @@ func newPrinter(roots []*term, prefix string) *printer {
 	p := &printer{prefix: prefix, isNamed: make(map[*term]bool)}
 	for _, t := range order {
 		length := len(p.spell(t))
-		p.isNamed[t] = len(t.parts) > 0 && (uses[t] > 1 && length >= worthSharing || length > longestInPlace && !slices.Contains(roots, t))
+		p.isNamed[t] = len(t.parts) > 0 &&
+			(uses[t] > 1 && length >= worthSharing || length > longestInPlace && !slices.Contains(roots, t))
 		p.named = nil
 	}
 	return p

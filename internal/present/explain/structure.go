@@ -16,21 +16,23 @@ import (
 func (p *page) structure(problem *bind.Problem) {
 	p.heading("Structure")
 	if !p.Noise.IsPlain() && !p.Noise.Has(noise.NoResponse) {
-		p.line("A least-squares pilot gives the noise model its start. The traces, columns and groups here are the pilot's.")
+		p.line("A least-squares pilot gives the noise model its start. " +
+			"The traces, columns and groups here are the pilot's.")
 	}
 	var rows, values, slopes []int
 	traces := 0
 	for _, panel := range problem.Panels {
 		traces += len(panel.Traces)
 		rows = append(rows, len(panel.Traces[0].Y))
-		values, slopes = append(values, panel.Form.ValueColumns), append(slopes, panel.Form.Columns-panel.Form.ValueColumns)
+		values = append(values, panel.Form.ValueColumns)
+		slopes = append(slopes, panel.Form.Columns-panel.Form.ValueColumns)
 	}
 	span := func(counts []int) string { return between(slices.Min(counts), slices.Max(counts)) }
 	series := fmt.Sprintf("%d traces of length %s", traces, span(rows))
 	each := "for each basis"
 	switch bases := len(problem.Panels); {
 	case traces == 1:
-		p.line("One tall group of " + count(p.Observations, "observation") + ".")
+		p.line("One tall group of " + diag.Count(p.Observations, "observation") + ".")
 		each = "over the data"
 	case bases == 1:
 		p.line(series + " share one basis.")
@@ -43,7 +45,8 @@ func (p *page) structure(problem *bind.Problem) {
 	if traces > 1 {
 		p.line("(A trace is the observations of one response at one level of every parameter.)")
 	}
-	p.line(fmt.Sprintf("Columns computed and reduced in a pass, %s: %s for the model and %s more for its derivatives.", each, span(values), span(slopes)))
+	p.line(fmt.Sprintf("Columns computed and reduced in a pass, %s: %s for the model and %s more for its derivatives.",
+		each, span(values), span(slopes)))
 	p.unknowns()
 	p.groups(problem)
 	p.exchanges()
@@ -56,12 +59,14 @@ func (p *page) unknowns() {
 			if q.Grouping != nil && p.IsIdle(q, level) {
 				continue
 			}
-			if all++; p.isProjected(q) {
+			all++
+			if p.isProjected(q) {
 				projected++
 			}
 		}
 	}
-	text := fmt.Sprintf("%s: %d solved for exactly at each step, %d iterated", count(all, "unknown"), projected, all-projected)
+	text := fmt.Sprintf("%s: %d solved for exactly at each step, %d iterated",
+		diag.Count(all, "unknown"), projected, all-projected)
 	if !p.Job.Fit.Separate.Or(true) {
 		text += ", as separate is false"
 	}
@@ -70,7 +75,9 @@ func (p *page) unknowns() {
 
 // groups tells the unknowns that one group of traces has to itself from those that groups share.
 func (p *page) groups(problem *bind.Problem) {
-	owner, isShared, own := make(map[int]int), make(map[int]bool), make(map[int]int)
+	owner := make(map[int]int)
+	isShared := make(map[int]bool)
+	own := make(map[int]int)
 	for _, panel := range problem.Panels {
 		for _, trace := range panel.Traces {
 			own[trace.Group] = 0
@@ -103,7 +110,8 @@ func (p *page) groups(problem *bind.Problem) {
 		return " (" + diag.Enumerate(slices.Compact(names), 8) + ")"
 	}
 	counts := slices.Sorted(maps.Values(own))
-	p.line(fmt.Sprintf("%d groups share %s%s; each has %s of its own%s.", len(own), count(len(isShared), "unknown"), list(sharedNames),
+	p.line(fmt.Sprintf("%d groups share %s%s; each has %s of its own%s.",
+		len(own), diag.Count(len(isShared), "unknown"), list(sharedNames),
 		between(counts[0], counts[len(counts)-1]), list(ownNames)))
 }
 
@@ -119,7 +127,9 @@ func (p *page) exchanges() {
 		if q.Grouping != nil {
 			kind += fmt.Sprint(q.Grouping.Columns)
 		}
-		nodes, kinds, names = append(nodes, q.Node), append(kinds, kind), append(names, q.Name.Value)
+		nodes = append(nodes, q.Node)
+		kinds = append(kinds, kind)
+		names = append(names, q.Name.Value)
 	}
 	if len(nodes) < 2 || len(nodes) > mostParameters {
 		return
