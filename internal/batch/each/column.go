@@ -26,7 +26,8 @@ type column struct {
 func newColumn(job *spec.Job, s *frame.Source, dataset string, lets []spec.Let, where *diag.Text) (*column, error) {
 	each := *job.Each
 	var faults diag.List
-	if frame.Name(each, &faults); len(faults) > 0 {
+	frame.Name(each, &faults)
+	if len(faults) > 0 {
 		return nil, diag.New(each.Pos, faults[0].Message, "name a column, or an expression of columns under let")
 	}
 	graph, labels := new(symbolic.Graph), new(frame.Labels)
@@ -42,7 +43,8 @@ func newColumn(job *spec.Job, s *frame.Source, dataset string, lets []spec.Let, 
 		return nil, err
 	}
 	if level.Text != nil {
-		c.values, c.texts = c.frame.Eval(level.Text), labels.Texts()
+		c.values = c.frame.Eval(level.Text)
+		c.texts = labels.Texts()
 	} else {
 		c.values = c.frame.Eval(level.Number)
 	}
@@ -57,7 +59,8 @@ func newColumn(job *spec.Job, s *frame.Source, dataset string, lets []spec.Let, 
 		return nil, err
 	}
 	condition, err := scope.Number(e)
-	if faults.Merge(where.Pos, err); err != nil {
+	faults.Merge(where.Pos, err)
+	if err != nil {
 		return nil, faults
 	}
 	if !isPlain(condition) {

@@ -69,9 +69,11 @@ func (p part) source() *frame.Source {
 // Divide finds the groups of a job that has each. The files take the place of their
 // dataset's source, and are nil unless the job has a pattern.
 func Divide(whole Input, files *Files) (*Plan, error) {
-	p, each := &Plan{whole: whole}, *whole.Job.Each
+	p := &Plan{whole: whole}
+	each := *whole.Job.Each
 	fitted := files.Sources(whole.Job, whole.Sources)
-	whole.Predict, whole.Calibrate = whole.Predict.AsNewRows(fitted), whole.Calibrate.AsNewRows(fitted)
+	whole.Predict = whole.Predict.AsNewRows(fitted)
+	whole.Calibrate = whole.Calibrate.AsNewRows(fitted)
 	var err error
 	switch {
 	case files != nil:
@@ -141,7 +143,8 @@ func (p *Plan) divideByFile(files *Files) error {
 		for i, s := range p.whole.Sources {
 			g.parts[i].whole = s
 		}
-		g.parts[files.dataset].whole, g.unreadable = f.source, f.err
+		g.parts[files.dataset].whole = f.source
+		g.unreadable = f.err
 	}
 	return nil
 }
@@ -152,7 +155,8 @@ func (p *Plan) input(g *group) Input {
 	present := make([]bool, len(g.parts))
 	for i, part := range g.parts {
 		if s := part.source(); s != nil {
-			in.Sources, present[i] = append(in.Sources, s), true
+			in.Sources = append(in.Sources, s)
+			present[i] = true
 		}
 	}
 	if len(in.Sources) < len(g.parts) {

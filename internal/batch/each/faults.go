@@ -35,9 +35,11 @@ func (p *Plan) joined(errs []error) error {
 			s := byPlace[place]
 			if s == nil {
 				s = &shared{Error: *f}
-				byPlace[place], order = s, append(order, s)
+				byPlace[place] = s
+				order = append(order, s)
 			}
-			s.groups, s.varies = append(s.groups, p.groups[i].name), s.varies || s.Message != f.Message
+			s.groups = append(s.groups, p.groups[i].name)
+			s.varies = s.varies || s.Message != f.Message
 		}
 	}
 	var all diag.List

@@ -55,9 +55,12 @@ func ReadFiles(ctx context.Context, job *spec.Job, dataset int, dir string, thre
 	}
 	f := &Files{dataset, make([]match, len(names))}
 	return f, parallel.For(ctx, threads, len(names), func(_, i int) {
-		own, m := d, &f.matches[i]
-		own.File, m.name = &diag.Text{Value: names[i], Pos: d.File.Pos}, names[i]
-		if m.source, m.err = load(&own, threadsOfEach(threads, len(names))); m.err != nil {
+		own := d
+		m := &f.matches[i]
+		own.File = &diag.Text{Value: names[i], Pos: d.File.Pos}
+		m.name = names[i]
+		m.source, m.err = load(&own, threadsOfEach(threads, len(names)))
+		if m.err != nil {
 			m.source = nil
 		}
 	})
@@ -67,9 +70,11 @@ func ReadFiles(ctx context.Context, job *spec.Job, dataset int, dir string, thre
 // is. As in a shell, a wildcard does not match the dot of a hidden file.
 func glob(pattern, dir string) (names []string, err error) {
 	pattern = filepath.FromSlash(pattern)
-	isRelative, wantsHidden := !filepath.IsAbs(pattern), strings.HasPrefix(filepath.Base(pattern), ".")
+	isRelative := !filepath.IsAbs(pattern)
+	wantsHidden := strings.HasPrefix(filepath.Base(pattern), ".")
 	if isRelative {
-		if dir, err = filepath.Abs(dir); err != nil {
+		dir, err = filepath.Abs(dir)
+		if err != nil {
 			return nil, err
 		}
 		pattern = filepath.Join(literal(dir), pattern)
@@ -83,7 +88,8 @@ func glob(pattern, dir string) (names []string, err error) {
 			continue
 		}
 		if isRelative {
-			if path, err = filepath.Rel(dir, path); err != nil {
+			path, err = filepath.Rel(dir, path)
+			if err != nil {
 				return nil, err
 			}
 		}

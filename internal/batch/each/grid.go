@@ -64,10 +64,12 @@ func (o *Outcome) stem(g *grid) string {
 
 // write puts each patch's values, or its residuals, where its data lie.
 func (g *grid) write(w io.Writer, threads int, residuals bool) error {
-	m, names := g.source.Matrix, g.source.Names()
+	m := g.source.Matrix
+	names := g.source.Names()
 	cells := slices.Repeat([]float64{math.NaN()}, g.source.Cells())
 	for _, p := range g.patches {
-		source, values := p.part.source(), p.Values
+		source := p.part.source()
+		values := p.Values
 		if residuals {
 			values = p.Residuals
 		}
@@ -80,6 +82,7 @@ func (g *grid) write(w io.Writer, threads int, residuals bool) error {
 			cells[second*len(m.First)+first] = v
 		}
 	}
-	down, across := tables.Column{Name: names[0], Values: m.First}, tables.Column{Name: names[1], Values: m.Second}
+	down := tables.Column{Name: names[0], Values: m.First}
+	across := tables.Column{Name: names[1], Values: m.Second}
 	return tables.WriteMatrix(w, threads, down, across, slices.Collect(slices.Chunk(cells, len(m.First))))
 }

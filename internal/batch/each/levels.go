@@ -32,7 +32,8 @@ type strays struct {
 
 func (s *strays) add(f *frame.Frame, along frame.Domain, at int) {
 	const named = 3
-	if s.count++; s.count > named {
+	s.count++
+	if s.count > named {
 		return
 	}
 	if along == frame.AlongLines {
@@ -46,7 +47,8 @@ func (p *Plan) warnOf(s strays, reason, advice string) {
 	if s.count == 0 {
 		return
 	}
-	rows, where := fmt.Sprint(s.count, " rows"), strings.Join(s.first, "; ")
+	rows := fmt.Sprint(s.count, " rows")
+	where := strings.Join(s.first, "; ")
 	if s.count == 1 {
 		rows = "1 row"
 	} else if s.count > len(s.first) {
@@ -58,7 +60,8 @@ func (p *Plan) warnOf(s strays, reason, advice string) {
 
 // levels returns those that where leaves, in order of appearance, and notes the rows without one.
 func (c *column) levels(missing *strays) []*level {
-	f, along := c.frame, c.values.Domain
+	f := c.frame
+	along := c.values.Domain
 	var cutter *frame.Cutter
 	if along != 0 {
 		cutter = f.Source().Cutter(along)
@@ -75,9 +78,11 @@ func (c *column) levels(missing *strays) []*level {
 		l := byValue[value]
 		if l == nil {
 			l = &level{name: c.name(value), part: part{whole: f.Source(), cutter: cutter}}
-			byValue[value], levels = l, append(levels, l)
+			byValue[value] = l
+			levels = append(levels, l)
 		}
-		l.at, l.wanted = append(l.at, at), l.wanted || c.isWanted(at)
+		l.at = append(l.at, at)
+		l.wanted = l.wanted || c.isWanted(at)
 	}
 	return slices.DeleteFunc(levels, func(l *level) bool { return !l.wanted })
 }
@@ -100,7 +105,8 @@ func (c *column) isWanted(at int) bool {
 	if c.where == nil {
 		return true
 	}
-	rows, lines := [2]int{0, c.frame.Rows}, [2]int{0, c.frame.Lines}
+	rows := [2]int{0, c.frame.Rows}
+	lines := [2]int{0, c.frame.Lines}
 	switch c.values.Domain {
 	case frame.AlongRows:
 		rows = [2]int{at, at + 1}
@@ -118,7 +124,9 @@ func (c *column) isWanted(at int) bool {
 }
 
 func (p *Plan) divideByLevel() error {
-	job, byName, anyText := p.whole.Job, make(map[string]*group), false
+	job := p.whole.Job
+	byName := make(map[string]*group)
+	anyText := false
 	var missing strays
 	var causes diag.List // of there being no level
 	for i, s := range p.whole.Sources {
@@ -144,7 +152,8 @@ func (p *Plan) divideByLevel() error {
 		causes.Add(job.Each.Pos, "no level is left of "+job.Each.Value, "check where and the missing cells")
 		return causes
 	}
-	if p.warnOf(missing, "left out for a missing level", ""); !anyText {
+	p.warnOf(missing, "left out for a missing level", "")
+	if !anyText {
 		p.sortByNumber()
 	}
 	return nil

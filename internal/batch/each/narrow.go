@@ -25,7 +25,8 @@ func narrowed(job *spec.Job, present []bool) *spec.Job {
 		if slices.Contains(names, byDataset) && !slices.ContainsFunc(slices.Concat(job.Let, d.Let), func(l spec.Let) bool { return l.Name.Value == byDataset }) {
 			d.Let = append(slices.Clip(d.Let), spec.Let{Name: diag.Text{Value: byDataset, Pos: d.Name.Pos}, Body: diag.Text{Value: strconv.Quote(d.Name.Value), Pos: d.Name.Pos}})
 		}
-		own.Datasets, used = append(own.Datasets, d), append(used, names...)
+		own.Datasets = append(own.Datasets, d)
+		used = append(used, names...)
 	}
 	var gone, kept []string
 	own.Parameters = slices.DeleteFunc(slices.Clone(job.Parameters), func(p spec.Parameter) bool {
@@ -66,7 +67,8 @@ func narrowed(job *spec.Job, present []bool) *spec.Job {
 
 // formulas returns the model lines of a dataset, its where and the expressions of its noise.
 func formulas(job *spec.Job, dataset int) []diag.Text {
-	d, noise := &job.Datasets[dataset], job.NoiseOf(dataset)
+	d := &job.Datasets[dataset]
+	noise := job.NoiseOf(dataset)
 	texts := slices.Clone(d.Model)
 	if texts == nil {
 		texts = slices.Clone(job.Model)

@@ -58,7 +58,8 @@ func (w *fitter) fit(ctx context.Context, p *Plan, g *group) (a attempt, err err
 		return a, g.unreadable
 	}
 	a.Input = p.input(g)
-	if a.fit, err = w.series.Run(ctx, a.Job, a.Sources); err == nil {
+	a.fit, err = w.series.Run(ctx, a.Job, a.Sources)
+	if err == nil {
 		a.outcome, err = outcome.New(ctx, a.fit, w.series.Options.Threads)
 	}
 	if err == nil && !w.linear {
@@ -87,7 +88,8 @@ func (w *fitter) piece(ctx context.Context, p *Plan, g *group) (piece Piece) {
 		return failed
 	}
 	o := a.outcome
-	piece.Report, piece.Rounding = o.Report, o.Rounding()
+	piece.Report = o.Report
+	piece.Rounding = o.Rounding()
 	piece.Observations, piece.Weights = o.Digests()
 	for i := range o.Report.Predictions {
 		row := &o.Report.Predictions[i].Row

@@ -86,13 +86,16 @@ func (p *Plan) Join(pieces []Piece, threads int) (*Outcome, error) {
 }
 
 func (o *Outcome) add(g *group, piece *Piece) {
-	r, own := o.Report, piece.Report
+	r := o.Report
+	own := piece.Report
 	if own == nil {
-		r.Status, r.Fits = report.NotConverged, append(r.Fits, report.Fit{Name: g.name, Error: piece.Error})
+		r.Status = report.NotConverged
+		r.Fits = append(r.Fits, report.Fit{Name: g.name, Error: piece.Error})
 		return
 	}
 	r.Intervals = joinedIntervals(r.Intervals, own.Intervals)
-	own.Title, own.Intervals = "", nil
+	own.Title = ""
+	own.Intervals = nil
 	if own.Status != report.Converged {
 		r.Status = report.NotConverged
 	}
@@ -143,7 +146,8 @@ func (p *Plan) Check(ctx context.Context, threads int) error {
 func (p *Plan) CheckAny(ctx context.Context, threads int) error {
 	faults := make([]error, len(p.groups))
 	for i, g := range p.groups {
-		if faults[i] = p.check(ctx, g, threads); faults[i] == nil || ctx.Err() != nil {
+		faults[i] = p.check(ctx, g, threads)
+		if faults[i] == nil || ctx.Err() != nil {
 			return ctx.Err()
 		}
 	}

@@ -73,12 +73,14 @@ func (a *attempt) newSheet(file string, text []byte) Sheet {
 	dataset := slices.IndexFunc(a.Sources, func(s *frame.Source) bool { return s.Matrix == nil })
 	// A fit with one table does not name it, but other fits may have others.
 	if !a.Job.Lone && s.Header[0] != byDataset && a.Job.Each.Value != byDataset {
-		s.Header, rest = slices.Insert(s.Header, 0, byDataset), prefixed(rest, names[dataset])
+		s.Header = slices.Insert(s.Header, 0, byDataset)
+		rest = prefixed(rest, names[dataset])
 	}
 	row := slices.Index(s.Header, "row")
 	s.Body = make([]byte, 0, len(rest)+len(rest)/16) // room for longer row numbers
 	for len(rest) > 0 {
-		if cells, rest = cutLine(cells[:0], rest); s.Header[0] == byDataset {
+		cells, rest = cutLine(cells[:0], rest)
+		if s.Header[0] == byDataset {
 			dataset = slices.Index(names, string(cells[0]))
 		}
 		n, _ := strconv.ParseFloat(string(cells[row]), 64) // it was written from one
@@ -95,7 +97,8 @@ func (a *attempt) newSheet(file string, text []byte) Sheet {
 func prefixed(text []byte, cell string) (all []byte) {
 	for len(text) > 0 {
 		_, rest := cutLine(nil, text)
-		all, text = append(append(append(all, cell...), ','), text[:len(text)-len(rest)]...), rest
+		all = append(append(append(all, cell...), ','), text[:len(text)-len(rest)]...)
+		text = rest
 	}
 	return all
 }
@@ -111,12 +114,15 @@ func originalRow(s *frame.Source, row int) int {
 
 // cutLine appends the cells of the first line of CSV as they are written, quotes included.
 func cutLine(cells [][]byte, text []byte) (_ [][]byte, rest []byte) {
-	from, quoted := 0, false
+	from := 0
+	quoted := false
 	for i, b := range text {
 		if b == '"' {
 			quoted = !quoted
 		} else if !quoted && (b == ',' || b == '\n') {
-			if cells, from = append(cells, text[from:i]), i+1; b == '\n' {
+			cells = append(cells, text[from:i])
+			from = i + 1
+			if b == '\n' {
 				return cells, text[from:]
 			}
 		}
@@ -144,7 +150,8 @@ func (o *Outcome) keepTables(sheets []Sheet, fit int) {
 	for _, s := range sheets {
 		at := slices.IndexFunc(o.stacks, func(k *stack) bool { return k.sheets[0].File == s.File })
 		if at < 0 {
-			at, o.stacks = len(o.stacks), append(o.stacks, new(stack))
+			at = len(o.stacks)
+			o.stacks = append(o.stacks, new(stack))
 		}
 		o.stacks[at].sheets = append(o.stacks[at].sheets, stacked{s, fit})
 	}
@@ -177,7 +184,8 @@ func (k *stack) write(w io.Writer, each string, names []string) error {
 			cells, rest = cutLine(cells[:0], rest)
 			line = append(line[:0], names[s.fit]...)
 			for _, at := range places {
-				if line = append(line, ','); at >= 0 {
+				line = append(line, ',')
+				if at >= 0 {
 					line = append(line, cells[at]...)
 				}
 			}

@@ -24,7 +24,8 @@ func standIn(given *spec.Noise, m measured, source *frame.Source, pos diag.Pos, 
 		faults.Add(given.Weight.Pos, "counts cannot be drawn with a weight, which makes one row stand for several", "remove it, and use where to leave rows out")
 	case l.Has(noise.Categories):
 		// The measured counts give each row its total.
-		if cells = source.Numbers(m.name); cells == nil {
+		cells = source.Numbers(m.name)
+		if cells == nil {
 			faults.Add(pos, "a multinomial is simulated with the totals of the data, which have no counts of "+m.name,
 				"give a table with a column for each category; only the sum of each row matters")
 		}
@@ -140,7 +141,8 @@ func (g *Generator) draw(rng *rand.Rand, names [][]string, values [][][]float64)
 					column[row] += sigma * rng.NormFloat64()
 				}
 			}
-			names[dataset], values[dataset] = append(names[dataset], name), append(values[dataset], column)
+			names[dataset] = append(names[dataset], name)
+			values[dataset] = append(values[dataset], column)
 		}
 	}
 	return drawn

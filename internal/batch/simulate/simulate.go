@@ -61,13 +61,15 @@ func New(job *spec.Job, sources []*frame.Source) (g *Generator, err error) {
 	if len(faults) > 0 {
 		return nil, faults
 	}
-	if g.truth, err = bind.Bind(truth, g.designs); err != nil {
+	g.truth, err = bind.Bind(truth, g.designs)
+	if err != nil {
 		return nil, err
 	}
 	if err := g.requireValues(settings); err != nil {
 		return nil, err
 	}
-	if g.means, err = g.truth.Means(); err != nil {
+	g.means, err = g.truth.Means()
+	if err != nil {
 		return nil, err
 	}
 	for i, r := range g.truth.Responses {
@@ -75,7 +77,8 @@ func New(job *spec.Job, sources []*frame.Source) (g *Generator, err error) {
 		if err != nil {
 			return nil, err
 		}
-		g.deviations, g.responses = append(g.deviations, deviations), append(g.responses, *r)
+		g.deviations = append(g.deviations, deviations)
+		g.responses = append(g.responses, *r)
 	}
 	if err := g.checkStability(); err != nil {
 		return nil, err
@@ -107,7 +110,9 @@ func (g *Generator) design(dataset int, source *frame.Source, faults *diag.List)
 			faults.Add(line.Pos, m.name+" is not the cells of the matrix", "name them on the left side as the value key does")
 		}
 		m.dataset = dataset
-		g.measured, names, ones = append(g.measured, m), append(names, m.name), append(ones, standIn(given, m, source, line.Pos, faults))
+		g.measured = append(g.measured, m)
+		names = append(names, m.name)
+		ones = append(ones, standIn(given, m, source, line.Pos, faults))
 	}
 	if len(*faults) > 0 {
 		return nil
@@ -129,9 +134,11 @@ func measuredBy(line diag.Text) (m measured, err error) {
 		m.undo = func(y float64) float64 { return y }
 		if n.Op() == symbolic.Call {
 			m.undo = map[string]func(float64) float64{"log": math.Exp, "log2": math.Exp2, "log10": func(y float64) float64 { return math.Pow(10, y) }}[n.Name()]
-			n, m.isLogarithm = n.Operands()[0], true
+			n = n.Operands()[0]
+			m.isLogarithm = true
 		}
-		if m.name = n.Name(); n.Op() == symbolic.Var && m.undo != nil {
+		m.name = n.Name()
+		if n.Op() == symbolic.Var && m.undo != nil {
 			return m, nil
 		}
 	}
@@ -144,11 +151,15 @@ func trueJob(job *spec.Job, settings *spec.Simulate, faults *diag.List) *spec.Jo
 	truth := *job
 	truth.IsDesign = true
 	truth.Intervals = spec.Intervals{Method: spec.Linear, Level: job.Intervals.Level}
-	truth.Parameters, truth.Fit.Over = slices.Clone(job.Parameters), nil
+	truth.Parameters = slices.Clone(job.Parameters)
+	truth.Fit.Over = nil
 	names := make([]string, len(job.Parameters))
 	for i := range truth.Parameters {
 		p := &truth.Parameters[i]
-		p.Min, p.Max, p.Log, names[i] = nil, nil, false, dsl.Normalize(p.Name.Value)
+		p.Min = nil
+		p.Max = nil
+		p.Log = false
+		names[i] = dsl.Normalize(p.Name.Value)
 		if job.Parameters[i].Log {
 			p.Linear = &spec.Value[bool]{}
 		}
@@ -162,7 +173,9 @@ func trueJob(job *spec.Job, settings *spec.Simulate, faults *diag.List) *spec.Jo
 			faults.Add(value.Name.Pos, value.Name.Value+" has no levels", "give it one value")
 		default:
 			p := &truth.Parameters[at]
-			p.Start, p.StartExpr, p.StartLevels = value.Start, value.StartExpr, value.StartLevels
+			p.Start = value.Start
+			p.StartExpr = value.StartExpr
+			p.StartLevels = value.StartLevels
 		}
 	}
 	return &truth
@@ -188,19 +201,23 @@ func (g *Generator) requireValues(settings *spec.Simulate) error {
 // Sources returns one replicate of the data, numbered from 0.
 func (g *Generator) Sources(replicate int) []*frame.Source {
 	rng := rand.New(rand.NewPCG(g.Seed, uint64(replicate)))
-	names, values := make([][]string, len(g.designs)), make([][][]float64, len(g.designs))
+	names := make([][]string, len(g.designs))
+	values := make([][][]float64, len(g.designs))
 	var drawn []float64
 	if g.noise != nil {
 		drawn = g.draw(rng, names, values)
 	}
 	for i, m := range g.measured {
-		r, cells, deviations := &g.responses[i], slices.Clone(g.means[i]), g.deviations[i]
+		r := &g.responses[i]
+		cells := slices.Clone(g.means[i])
+		deviations := g.deviations[i]
 		if drawn != nil {
 			cells = r.Counts(drawn)
 		}
 		// The draws follow the source's order, so that they do not depend on the model.
 		if r.Frame.Transposed {
-			cells, deviations = frame.Transposed(cells, r.Frame.Rows), frame.Transposed(deviations, r.Frame.Rows)
+			cells = frame.Transposed(cells, r.Frame.Rows)
+			deviations = frame.Transposed(deviations, r.Frame.Rows)
 		}
 		for at, value := range cells {
 			if drawn == nil {
@@ -208,7 +225,8 @@ func (g *Generator) Sources(replicate int) []*frame.Source {
 			}
 			cells[at] = m.undo(value)
 		}
-		names[m.dataset], values[m.dataset] = append(names[m.dataset], m.name), append(values[m.dataset], cells)
+		names[m.dataset] = append(names[m.dataset], m.name)
+		values[m.dataset] = append(values[m.dataset], cells)
 	}
 	sources := make([]*frame.Source, len(g.designs))
 	for i, design := range g.designs {

@@ -46,7 +46,8 @@ func newSeries(threads int) []fit.Series {
 
 // fitBatch uses a thread for each series.
 func (g *Generator) fitBatch(ctx context.Context, series []fit.Series, count int, number func(int) int) ([]Replicate, error) {
-	fits, errs := make([]Replicate, count), make([]error, count)
+	fits := make([]Replicate, count)
+	errs := make([]error, count)
 	err := parallel.For(ctx, len(series), count, func(worker, i int) { fits[i], errs[i] = g.fitReplicate(ctx, &series[worker], number(i)) })
 	return fits, cmp.Or(err, cmp.Or(errs...))
 }
@@ -96,9 +97,11 @@ func (g *Generator) Study(ctx context.Context, r *report.Report, fitted []Replic
 		lacking := 0.0
 		for level, e := range q.Estimates {
 			t := &tallies[i][level]
-			s.Spreads, lacking = append(s.Spreads, t.spread(e)), max(lacking, t.count-t.intervals)
+			s.Spreads = append(s.Spreads, t.spread(e))
+			lacking = max(lacking, t.count-t.intervals)
 		}
-		if r.Study = append(r.Study, s); lacking > 0 && !g.job.Select.IsLasso() {
+		r.Study = append(r.Study, s)
+		if lacking > 0 && !g.job.Select.IsLasso() {
 			r.Warnings = append(r.Warnings, report.Warning{Code: report.Undefined, Parameters: []string{q.Name}, Message: fmt.Sprintf(
 				"In %.0f of the replicates %s has no interval, being at a bound or not determined. Its mean error and coverage are those of the others.", lacking, q.Name)})
 		}
@@ -187,10 +190,12 @@ func (t *tally) add(e report.Estimate, truth float64) {
 		t.squares += shift * (e.Value - t.mean)
 	}
 	if !math.IsNaN(e.Stderr) {
-		t.errors, t.stderr = t.errors+1, t.stderr+e.Stderr
+		t.errors = t.errors + 1
+		t.stderr = t.stderr + e.Stderr
 	}
 	if !math.IsNaN(e.Interval[0]) && !math.IsNaN(e.Interval[1]) {
-		if t.intervals++; e.Interval[0] <= truth && truth <= e.Interval[1] {
+		t.intervals++
+		if e.Interval[0] <= truth && truth <= e.Interval[1] {
 			t.inside++
 		}
 	}
@@ -199,7 +204,8 @@ func (t *tally) add(e report.Estimate, truth float64) {
 func (t *tally) spread(ideal report.Estimate) report.Spread {
 	s := report.Spread{True: ideal.Value, CramerRao: ideal.Stderr, Mean: math.NaN(), SD: math.NaN(), MeanStderr: t.stderr / t.errors, Coverage: t.inside / t.intervals}
 	if t.count > 1 {
-		s.Mean, s.SD = t.mean, math.Sqrt(t.squares/(t.count-1))
+		s.Mean = t.mean
+		s.SD = math.Sqrt(t.squares / (t.count - 1))
 	}
 	return s
 }

@@ -22,7 +22,8 @@ func (l *labeller) approach(values, target, errs []float64) bool {
 }
 
 func (l *labeller) units(values, errs []float64) []float64 {
-	sizes, largest := make([][]float64, len(l.parameters)), make([]float64, len(l.parameters))
+	sizes := make([][]float64, len(l.parameters))
+	largest := make([]float64, len(l.parameters))
 	for i, p := range l.parameters {
 		for q := p.First; q < p.First+p.Count() && !p.IsLinear; q++ {
 			if c := l.class[i]; errs[q] > 0 {
@@ -33,7 +34,8 @@ func (l *labeller) units(values, errs []float64) []float64 {
 	}
 	units := make([]float64, len(l.parameters))
 	for i, c := range l.class {
-		if units[i] = largest[c]; sizes[c] != nil {
+		units[i] = largest[c]
+		if sizes[c] != nil {
 			slices.Sort(sizes[c])
 			units[i] = sizes[c][(len(sizes[c])-1)/2]
 		}
@@ -133,8 +135,12 @@ func (a *approach) gains(moves []move, scope *bind.Grouping) []float64 {
 // it would leave its bounds. Only the leading move breaks a tie between signs.
 func (a *approach) gain(m move, level int, leads bool) float64 {
 	p := a.parameters[m.to]
-	to, from := p.First+level, a.parameters[m.from].First+level
-	old, next, target, unit := a.values[to], m.sign*a.values[from], a.target[to], a.units[m.to]
+	to := p.First + level
+	from := a.parameters[m.from].First + level
+	old := a.values[to]
+	next := m.sign * a.values[from]
+	target := a.target[to]
+	unit := a.units[m.to]
 	lower, upper := p.Bounds()
 	switch {
 	case next < lower || next > upper || p.Log && next <= 0:

@@ -31,7 +31,8 @@ func (f *Fit) Resample(ctx context.Context, samples []int) (Resamples, error) {
 	if err != nil {
 		return Resamples{}, err
 	}
-	all, errs := make([][]float64, len(samples)), make([]error, len(samples))
+	all := make([][]float64, len(samples))
+	errs := make([]error, len(samples))
 	// The sampling error of a percentile is far larger than this.
 	settings := solver.Settings{Tolerance: 1e-3, MaxIterations: f.settings.MaxIterations}
 	var done atomic.Int64
@@ -39,7 +40,8 @@ func (f *Fit) Resample(ctx context.Context, samples []int) (Resamples, error) {
 		// Simulations number their streams from 0.
 		rng := rand.New(rand.NewPCG(f.Model.Job.Fit.Seed.Or(1), ^uint64(samples[i])))
 		var m solver.Minimum
-		if m, errs[i] = f.refit(ctx, resampler.Draw(rng), f.Estimate.Values, settings, false, 1); m.Status.Converged() {
+		m, errs[i] = f.refit(ctx, resampler.Draw(rng), f.Estimate.Values, settings, false, 1)
+		if m.Status.Converged() {
 			all[i] = m.Values
 		}
 		if n := done.Add(1); f.options.Progress != nil && n%16 == 0 {
@@ -52,7 +54,8 @@ func (f *Fit) Resample(ctx context.Context, samples []int) (Resamples, error) {
 // IsCentre reports whether a point is this fit, but for labels and another processor's rounding.
 func (f *Fit) IsCentre(point []float64) bool {
 	const standardErrors, relative = 0.01, 1e-9
-	e, scale := f.Estimate, f.Scale()
+	e := f.Estimate
+	scale := f.Scale()
 	if len(point) != len(e.Values) {
 		return false
 	}

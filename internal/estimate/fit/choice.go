@@ -201,7 +201,8 @@ func (f *Fit) squareAt(one *Fitted, row, line int) float64 {
 // a stricter level and, if the starts mean that fit, a degree of freedom for each nonlinear unknown.
 func (f *Fit) margin(own residualTests, other Solution, isMeant bool) float64 {
 	const usual, strict = 0.05, 0.001
-	level, count := usual, 1
+	level := usual
+	count := 1
 	if own.isNoise() && !own.suggestsTerm {
 		level = strict
 		if isMeant {
@@ -253,7 +254,9 @@ func (f *Fit) isNearStart() bool {
 	const factor, errors = 3, 3
 	far := make(map[*bind.Parameter]int)
 	for q, p := range f.nonlinear {
-		start, value, stderr := f.Model.Start[q], f.Estimate.Values[q], f.scaleOf(f.Solution)*f.Estimate.Errors[q]
+		start := f.Model.Start[q]
+		value := f.Estimate.Values[q]
+		stderr := f.scaleOf(f.Solution) * f.Estimate.Errors[q]
 		isGuess := start != 0 && !math.IsNaN(start)
 		isNear := value/start > 1.0/factor && value/start < factor || !(math.Abs(value-start) > errors*stderr)
 		if isGuess && !isNear {
@@ -289,7 +292,8 @@ func (f *Fit) beats(a, b Solution) bool {
 	gain := b.Estimate.RSS - a.Estimate.RSS
 	// A likelihood may grow without limit, as a mixture's does on one observation.
 	unbounded := f.Model.Noise.Has(noise.Unbounded)
-	aConverged, bConverged := a.Minimum.Status.Converged(), b.Minimum.Status.Converged()
+	aConverged := a.Minimum.Status.Converged()
+	bConverged := b.Minimum.Status.Converged()
 	switch {
 	case a.sound != b.sound && (f.Model.Noise.Has(noise.NoResponse) || unbounded && aConverged != bConverged):
 		return a.sound

@@ -20,14 +20,17 @@ func (f *Fit) prepareDiffusion() {
 	}
 	pace := 1.0
 	for _, unknowns := range f.together(f.guessed) {
-		best, least := m.Start[unknowns[0]], math.Inf(1)
+		best := m.Start[unknowns[0]]
+		least := math.Inf(1)
 		for _, v := range f.sizes(unknowns[0], best, math.Sqrt(10), 40) {
 			setAll(m.Start, unknowns, v)
 			if miss := math.Abs(math.Log(f.NoiseModel.Pace(m.Start) / pace)); miss < least-0.1 {
-				best, least = v, miss
+				best = v
+				least = miss
 			}
 		}
-		if setAll(m.Start, unknowns, best); least < math.Inf(1) && !m.IsStrength(m.ParameterAt(unknowns[0])) {
+		setAll(m.Start, unknowns, best)
+		if least < math.Inf(1) && !m.IsStrength(m.ParameterAt(unknowns[0])) {
 			pace *= 3 // rates that start equal could never part
 		}
 	}
@@ -67,16 +70,20 @@ func (f *Fit) sizes(unknown int, v, factor float64, powers int) []float64 {
 func (f *Fit) scan(ctx context.Context, values []float64, unknowns []int, sizes []float64, gain float64) (moved bool, err error) {
 	const far = 50
 	least, err := f.minimiser.Cost(ctx, values)
-	trial, origin, abandoned := slices.Clone(values), values[unknowns[0]], make(map[bool]bool)
+	trial := slices.Clone(values)
+	origin := values[unknowns[0]]
+	abandoned := make(map[bool]bool)
 	for i := 0; i < len(sizes) && err == nil; i++ {
 		if sizes[i] == origin || abandoned[sizes[i] > origin] {
 			continue
 		}
 		setAll(trial, unknowns, sizes[i])
 		var cost float64
-		if cost, err = f.minimiser.Cost(ctx, trial); err == nil && cost < least-gain {
+		cost, err = f.minimiser.Cost(ctx, trial)
+		if err == nil && cost < least-gain {
 			setAll(values, unknowns, sizes[i])
-			least, moved = cost, true
+			least = cost
+			moved = true
 		}
 		abandoned[sizes[i] > origin] = cost > least+far && origin != 0
 	}
@@ -89,7 +96,8 @@ func (f *Fit) strengths() (unknowns []int) {
 	isStrength := false
 	for q, p := range f.nonlinear {
 		if p != last {
-			last, isStrength = p, f.Model.IsStrength(p)
+			last = p
+			isStrength = f.Model.IsStrength(p)
 		}
 		if isStrength {
 			unknowns = append(unknowns, q)
@@ -126,7 +134,8 @@ func (f *Fit) filterFrom(ctx context.Context, values []float64) (s Solution, err
 	if err := f.scaleVariances(ctx, values); err != nil {
 		return s, err
 	}
-	if s, err = f.climb(ctx, values, f.settings.MaxIterations); isUndefined(err) || errors.Is(err, solver.ErrData) {
+	s, err = f.climb(ctx, values, f.settings.MaxIterations)
+	if isUndefined(err) || errors.Is(err, solver.ErrData) {
 		return f.climb(ctx, values, short)
 	}
 	return s, err
@@ -135,16 +144,20 @@ func (f *Fit) filterFrom(ctx context.Context, values []float64) (s Solution, err
 // climb takes at most so many iterations, unless that is 0.
 func (f *Fit) climb(ctx context.Context, scaled []float64, limit int) (s Solution, err error) {
 	const mostRounds = 4
-	values, settings := slices.Clone(scaled), f.settings
+	values := slices.Clone(scaled)
+	settings := f.settings
 	settings.MaxIterations = limit
 	for range mostRounds {
 		before := s.Minimum
-		if s.Minimum, err = f.minimiser.Minimise(ctx, values, settings); err != nil {
+		s.Minimum, err = f.minimiser.Minimise(ctx, values, settings)
+		if err != nil {
 			return s, err
 		}
-		s.Minimum.Iterations, s.Minimum.Evaluations = s.Minimum.Iterations+before.Iterations, s.Minimum.Evaluations+before.Evaluations
+		s.Minimum.Iterations = s.Minimum.Iterations + before.Iterations
+		s.Minimum.Evaluations = s.Minimum.Evaluations + before.Evaluations
 		if limit > 0 {
-			if settings.MaxIterations = limit - s.Minimum.Iterations; settings.MaxIterations <= 0 {
+			settings.MaxIterations = limit - s.Minimum.Iterations
+			if settings.MaxIterations <= 0 {
 				break
 			}
 		}
@@ -191,12 +204,15 @@ func (f *Fit) tryBounds(ctx context.Context, values, scaled []float64) (moved bo
 		if lower, _ := p.Bounds(); lower != 0 || p.Log || f.Model.Job.Constraints != nil && values[q] != 0 {
 			continue
 		}
-		sizes, gain := []float64{0}, -negligible
+		sizes := []float64{0}
+		gain := -negligible
 		if values[q] == 0 {
-			sizes, gain = f.sizes(q, scaled[q], 3, 10), 10*negligible
+			sizes = f.sizes(q, scaled[q], 3, 10)
+			gain = 10 * negligible
 		}
 		own, err := f.scan(ctx, values, []int{q}, sizes, gain)
-		if moved = moved || own; err != nil {
+		moved = moved || own
+		if err != nil {
 			return false, err
 		}
 	}

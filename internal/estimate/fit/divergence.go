@@ -40,7 +40,8 @@ func (f *Fit) Diverging(ctx context.Context) (found []Divergence, err error) {
 		}
 	}
 	if found == nil {
-		if found, err = f.cancelling(ctx); err != nil {
+		found, err = f.cancelling(ctx)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -159,7 +160,8 @@ func (f *Fit) Follow(ctx context.Context, d Divergence) (way Escape, err error) 
 	values := f.Estimate.Values
 	for range steps {
 		var rise float64
-		if rise, values, err = f.holding(ctx, values, d.Unknown, values[d.Unknown]*inward); !(rise < nearlyFree) || err != nil {
+		rise, values, err = f.holding(ctx, values, d.Unknown, values[d.Unknown]*inward)
+		if !(rise < nearlyFree) || err != nil {
 			return Escape{}, err
 		}
 		way.Points = append(way.Points, values)
@@ -182,7 +184,8 @@ func (f *Fit) Follow(ctx context.Context, d Divergence) (way Escape, err error) 
 // determined, as happens when two terms merge into a derivative of one.
 func (f *Fit) cancelling(ctx context.Context) (found []Divergence, err error) {
 	const dwarfs = 100
-	e, sigma := f.Estimate, math.Sqrt(f.variance(f.Solution))
+	e := f.Estimate
+	sigma := math.Sqrt(f.variance(f.Solution))
 	data, err := f.objective().weightedDataNorm(ctx)
 	if err != nil {
 		return nil, err

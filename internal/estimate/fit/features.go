@@ -23,7 +23,8 @@ func (f *Fit) explanation(ctx context.Context, s Solution) (e explanation, err e
 	present := f.Solution
 	defer func() { f.Solution = present }()
 	f.Solution = s
-	if e.residualTests, err = f.testResiduals(ctx); err != nil {
+	e.residualTests, err = f.testResiduals(ctx)
+	if err != nil {
 		return e, err
 	}
 	fitted, err := f.Fitted(ctx)
@@ -125,7 +126,8 @@ func (c *comparison) fitsComponent() bool {
 	if n <= columns {
 		return false
 	}
-	least, greatest := slices.Min(c.x), slices.Max(c.x)
+	least := slices.Min(c.x)
+	greatest := slices.Max(c.x)
 	block := make([]float64, 3*n, columns*n)
 	for i, x := range c.x {
 		u := (x - least) / (greatest - least)
@@ -137,7 +139,9 @@ func (c *comparison) fitsComponent() bool {
 	r := make([]float64, columns*columns)
 	kernel.Fold(r, columns, block, n, n)
 	// The triangle's last two rows hold what only the own fit explains, and what nothing does.
-	size, explained, left := r[4*columns+4], r[4*columns+5], r[5*columns+5]
+	size := r[4*columns+4]
+	explained := r[4*columns+5]
+	left := r[5*columns+5]
 	variance := left * left / float64(n-columns+1)
 	return explained/size > 0.5 && explained*explained > featureGain*variance
 }

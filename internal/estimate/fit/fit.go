@@ -115,7 +115,8 @@ func (f *Fit) nonlinear(yield func(int, *bind.Parameter) bool) {
 // search can start.
 func (f *Fit) countNonlinear() (all, lacking int) {
 	for q, p := range f.nonlinear {
-		if all++; math.IsNaN(f.Model.Start[q]) && !p.IsBent() {
+		all++
+		if math.IsNaN(f.Model.Start[q]) && !p.IsBent() {
 			lacking++
 		}
 	}
@@ -139,7 +140,8 @@ func (f *Fit) assess(ctx context.Context, s *Solution) error {
 
 // judge assesses a solution, and finds whether it is sound.
 func (f *Fit) judge(ctx context.Context, s *Solution) (err error) {
-	if err = f.assess(ctx, s); err == nil && s.Minimum.Status.Converged() {
+	err = f.assess(ctx, s)
+	if err == nil && s.Minimum.Status.Converged() {
 		s.sound, err = f.objective().basin(*s).Identifiable(ctx, f.structure())
 		s.sound = s.sound && f.saturated(*s) == nil
 	}
@@ -218,7 +220,9 @@ func (f *Fit) descendFromStart(ctx context.Context) error {
 	}
 	switch {
 	case isUndefined(err) && f.mayDraw():
-		f.Solution, f.outside, err = Solution{}, err, nil
+		f.Solution = Solution{}
+		f.outside = err
+		err = nil
 	case errors.Is(err, solver.ErrNotFinite):
 		err = f.projected.WhyUndefined(f.Model.Start)
 	}
@@ -232,7 +236,8 @@ func AtStart(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
 		return nil, err
 	}
 	f.Minimum.Values = slices.Clone(m.Start)
-	if err = f.assess(ctx, &f.Solution); errors.Is(err, solver.ErrNotFinite) {
+	err = f.assess(ctx, &f.Solution)
+	if errors.Is(err, solver.ErrNotFinite) {
 		err = f.projected.WhyUndefined(m.Start)
 	}
 	return f, err

@@ -185,7 +185,8 @@ func (p *projection) hat(one *Fitted, s *bind.Segment, slots []int) (hat *patter
 func (p *projection) covariance(unknowns []int, functions [][]float64) []float64 {
 	// Each pair costs a triangular solution, which for more than this would outweigh the fit.
 	const mostFunctions = 16
-	f, count := p.fit, len(functions)
+	f := p.fit
+	count := len(functions)
 	if count == 0 || count > mostFunctions || f.Noise != nil || f.Model.Job.Intervals.Method == spec.Sandwich {
 		return nil
 	}
@@ -193,7 +194,8 @@ func (p *projection) covariance(unknowns []int, functions [][]float64) []float64
 		deviation := p.estimate.Propagate(unknowns, function)
 		return deviation * deviation
 	}
-	covariance, sum := make([]float64, count*count), make([]float64, len(unknowns))
+	covariance := make([]float64, count*count)
+	sum := make([]float64, len(unknowns))
 	for i, function := range functions {
 		covariance[i*count+i] = variance(function)
 		for j := range i {

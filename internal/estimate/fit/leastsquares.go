@@ -15,10 +15,12 @@ type leastSquares struct{ fit *Fit }
 
 func (o leastSquares) descend(ctx context.Context, start []float64) (s Solution, err error) {
 	f := o.fit
-	if start, err = f.completed(ctx, start); err != nil {
+	start, err = f.completed(ctx, start)
+	if err != nil {
 		return s, err
 	}
-	if s.Minimum, err = o.minimise(ctx, start, f.settings); err != nil {
+	s.Minimum, err = o.minimise(ctx, start, f.settings)
+	if err != nil {
 		return s, err
 	}
 	return s, f.judge(ctx, &s)

@@ -16,12 +16,14 @@ func (f *Fit) prepareNoise() (err error) {
 	m := f.Model
 	for q, p := range f.nonlinear {
 		if lower, upper := p.Bounds(); math.IsNaN(m.Start[q]) && (p.InNoise || m.ShapesVariance(p)) {
-			if m.Start[q] = max(lower, min(1, upper)); p != m.Phi() {
+			m.Start[q] = max(lower, min(1, upper))
+			if p != m.Phi() {
 				f.guessed = append(f.guessed, q)
 			}
 		}
 	}
-	if f.NoiseModel, err = m.CompileNoise(f.projected); err != nil {
+	f.NoiseModel, err = m.CompileNoise(f.projected)
+	if err != nil {
 		return err
 	}
 	f.glm = m.AsGLM()
@@ -102,14 +104,16 @@ func (f *Fit) projectRobustly(ctx context.Context, values []float64) error {
 
 // reweight minimises under the noise model, from where some iterations have led.
 func (f *Fit) reweight(ctx context.Context, from solver.Minimum) (s Solution, err error) {
-	start, settings := slices.Clone(from.Values), f.settings
+	start := slices.Clone(from.Values)
+	settings := f.settings
 	if err := f.guessNoise(ctx, start); err != nil {
 		return s, err
 	}
 	if settings.MaxIterations > 0 {
 		settings.MaxIterations = max(1, settings.MaxIterations-from.Iterations)
 	}
-	if s.Minimum, err = f.minimiser.Minimise(ctx, start, settings); err != nil {
+	s.Minimum, err = f.minimiser.Minimise(ctx, start, settings)
+	if err != nil {
 		return s, err
 	}
 	s.Minimum.Iterations = min(s.Minimum.Iterations+from.Iterations, cmp.Or(f.settings.MaxIterations, math.MaxInt))
@@ -128,7 +132,8 @@ func (f *Fit) guessNoise(ctx context.Context, values []float64) error {
 			continue
 		}
 		lower, upper := p.Bounds()
-		best, least := values[q], math.Inf(1)
+		best := values[q]
+		least := math.Inf(1)
 		try := func(v float64) (bool, error) {
 			for _, other := range f.guessed {
 				if f.Model.ParameterAt(other) == p {
@@ -142,7 +147,8 @@ func (f *Fit) guessNoise(ctx context.Context, values []float64) error {
 			// A gain too small to matter must not draw a floor down to where it has no slope.
 			better := cost < least-1
 			if better {
-				best, least = v, cost
+				best = v
+				least = cost
 			}
 			return better || math.IsInf(least, 1), err
 		}
@@ -150,7 +156,8 @@ func (f *Fit) guessNoise(ctx context.Context, values []float64) error {
 		for _, factor := range []float64{1, 3, 1.0 / 3} {
 			for v, goOn, steps := origin*factor, true, 0; goOn && steps < 60; v, steps = v*factor, steps+1 {
 				var err error
-				if goOn, err = try(v); err != nil {
+				goOn, err = try(v)
+				if err != nil {
 					return err
 				}
 				goOn = goOn && factor != 1
@@ -201,7 +208,8 @@ func (f *Fit) checkShares(ctx context.Context) error {
 	if f.NoiseModel == nil || f.NoiseModel.Trials == nil || f.NoiseModel.Tables == nil || f.Minimum.Status == solver.Infeasible {
 		return nil
 	}
-	values, means := slices.Clone(f.Estimate.Values), make([]float64, f.Model.Observations)
+	values := slices.Clone(f.Estimate.Values)
+	means := make([]float64, f.Model.Observations)
 	predictor := f.NoiseModel.Mean.NewPredictor(f.options.Threads)
 	for _, when := range []string{"", " when the parameters move a little"} {
 		if err := predictor.Predict(ctx, means, values); err != nil {
@@ -229,8 +237,10 @@ func (f *Fit) describeNoise(ctx context.Context, all []*Fitted) error {
 		s.Describe(r)
 	}
 	for _, one := range all {
-		one.Values, one.Sigmas = one.Scatter(r.Means), one.Scatter(r.Sigmas)
-		one.Standardised, one.Normalised = one.Scatter(r.Standardised), one.Scatter(r.Normalised)
+		one.Values = one.Scatter(r.Means)
+		one.Sigmas = one.Scatter(r.Sigmas)
+		one.Standardised = one.Scatter(r.Standardised)
+		one.Normalised = one.Scatter(r.Normalised)
 		if one.Leverage != nil {
 			one.Leverage = one.Scatter(r.Leverages)
 		}
@@ -243,7 +253,8 @@ func (f *Fit) describeNoise(ctx context.Context, all []*Fitted) error {
 }
 
 func (f *Fit) findNoiseOutliers(one *Fitted) {
-	n, dof := float64(f.Observations()), f.ScaleDOF()-1
+	n := float64(f.Observations())
+	dof := f.ScaleDOF() - 1
 	critical := distribution.Critical(0.05/n, dof)
 	// Neither a median nor a fitted sigma allows for the fit having drawn the residuals towards 0.
 	shrinkage := 1.0

@@ -46,15 +46,18 @@ func prepare(m *bind.Model, opts Options) (f *Fit, err error) {
 			opts.Progress(fmt.Sprintf("fitting: iteration %d, objective %.8g", iteration, rss))
 		}
 	}
-	if f.projected, err = m.Compile(true); err != nil {
+	f.projected, err = m.Compile(true)
+	if err != nil {
 		return nil, err
 	}
-	if f.Problem = f.projected; !m.IsPlain() {
+	f.Problem = f.projected
+	if !m.IsPlain() {
 		if err := f.prepareNoise(); err != nil {
 			return nil, err
 		}
 	} else if !job.Separate.Or(true) {
-		if f.Problem, err = m.Compile(false); err != nil {
+		f.Problem, err = m.Compile(false)
+		if err != nil {
 			return nil, err
 		}
 	}

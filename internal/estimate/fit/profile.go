@@ -60,7 +60,8 @@ func (f *Fit) Profiles(ctx context.Context, quantities []Quantity, critical floa
 	if err != nil {
 		return nil, err
 	}
-	profiles, targets := make([]*Profile, len(quantities)), make([]*profile.Target, len(quantities))
+	profiles := make([]*Profile, len(quantities))
+	targets = make([]*profile.Target, len(quantities))
 	for i, q := range quantities {
 		if own, single := p.single(q); single {
 			profiles[i] = walked[slices.Index(unknowns, own)]
@@ -69,7 +70,8 @@ func (f *Fit) Profiles(ctx context.Context, quantities []Quantity, critical floa
 			}
 		}
 		if profiles[i] == nil {
-			if targets[i], err = p.derivedTarget(q); err != nil {
+			targets[i], err = p.derivedTarget(q)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -93,7 +95,8 @@ func (p *profiler) single(q Quantity) (unknown int, is bool) {
 }
 
 func (p *profiler) walk(targets []*profile.Target) ([]*Profile, error) {
-	profiles, errs := make([]*Profile, len(targets)), make([]error, 2*len(targets))
+	profiles := make([]*Profile, len(targets))
+	errs := make([]error, 2*len(targets))
 	for i, t := range targets {
 		if t != nil {
 			profiles[i] = new(Profile)
@@ -141,7 +144,9 @@ func (p *profiler) unknownTarget(q int) *profile.Target {
 		return p.free.Holding(values, q)
 	})
 	own := p.free.Mean.Parameters[q]
-	t.Min, t.Max, t.Log = own.Min, own.Max, own.Log
+	t.Min = own.Min
+	t.Max = own.Max
+	t.Log = own.Log
 	if p.Separates(Quantity{Unknown: q}) {
 		p.allowForSeparation(t, q)
 	}
@@ -160,11 +165,13 @@ func (p *profiler) derivedTarget(q Quantity) (*profile.Target, error) {
 		if err != nil {
 			return nil, err
 		}
-		model, p.models[q.Derived] = n.Model, n.Model
+		model = n.Model
+		p.models[q.Derived] = n.Model
 	}
 	return p.target(q.Value, q.Stderr, func(value float64) *noise.Model {
 		own := *model
-		own.Mean.Problem, own.Priors = p.holder.Holding(model.Mean.Problem, q.Derived, q.Level, unknowns, value), append(slices.Clip(model.Priors), false)
+		own.Mean.Problem = p.holder.Holding(model.Mean.Problem, q.Derived, q.Level, unknowns, value)
+		own.Priors = append(slices.Clip(model.Priors), false)
 		return &own
 	}), nil
 }
@@ -186,7 +193,8 @@ func (p *profiler) mapped(q Quantity, unknown int, of *Profile) *Profile {
 		last := p.Estimate.Values[unknown]
 		for _, point := range side.Points {
 			for k := range between {
-				from, to := last+(point.Value-last)*float64(k)/between, last+(point.Value-last)*float64(k+1)/between
+				from := last + (point.Value-last)*float64(k)/between
+				to := last + (point.Value-last)*float64(k+1)/between
 				change := (at(to) - at(from)) * float64(2*i-1)
 				if rising == 0 {
 					rising = change
@@ -195,7 +203,8 @@ func (p *profiler) mapped(q Quantity, unknown int, of *Profile) *Profile {
 					return nil
 				}
 			}
-			if last = point.Value; math.Abs(at(last)) <= math.MaxFloat64 {
+			last = point.Value
+			if math.Abs(at(last)) <= math.MaxFloat64 {
 				point.Value = at(last)
 				own[i].Points = append(own[i].Points, point)
 			}
@@ -212,7 +221,8 @@ func (p *profiler) mapped(q Quantity, unknown int, of *Profile) *Profile {
 		case side.End == profile.Lost:
 			side.Limit = math.NaN()
 		case !(math.Abs(side.Limit) <= math.MaxFloat64):
-			side.End, side.Limit = profile.Open, math.Inf(2*i-1)
+			side.End = profile.Open
+			side.Limit = math.Inf(2*i - 1)
 		case side.End == profile.Open:
 			side.End = profile.Bounded // by what the function can reach
 		}

@@ -15,7 +15,8 @@ import (
 func (f *Fit) refit(ctx context.Context, m *noise.Model, from []float64, settings solver.Settings, frozen bool, threads int) (solver.Minimum, error) {
 	start := make([]float64, len(from))
 	for q, p := range m.Mean.Parameters {
-		if start[q] = from[q]; p.Log && !(start[q] > 0) {
+		start[q] = from[q]
+		if p.Log && !(start[q] > 0) {
 			start[q] = f.Estimate.Values[q]
 		}
 		start[q] = max(p.Min, min(start[q], p.Max))

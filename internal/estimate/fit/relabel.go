@@ -48,7 +48,8 @@ func (f *Fit) settle(ctx context.Context) error {
 	}
 	if f.Noise != nil {
 		// What gives the same means fits as well under the pilot.
-		if e.Minimum, err = s.Minimise(ctx, e.Values, solver.Settings{Tolerance: math.Inf(1)}); err != nil {
+		e.Minimum, err = s.Minimise(ctx, e.Values, solver.Settings{Tolerance: math.Inf(1)})
+		if err != nil {
 			return err
 		}
 	}
@@ -57,7 +58,8 @@ func (f *Fit) settle(ctx context.Context) error {
 		if err := f.preparePlain(); err != nil {
 			return err
 		}
-		if err = e.Mirror(ctx); err == nil {
+		err = e.Mirror(ctx)
+		if err == nil {
 			err = e.Reflect(ctx)
 		}
 		if err == nil && f.plain != nil {
@@ -76,7 +78,8 @@ func (f *Fit) settle(ctx context.Context) error {
 	for i := 0; i < len(others) && err == nil && f.sound; i++ {
 		if f.changesAmplitudes(others[i]) {
 			var rival Solution
-			if rival, err = f.descend(ctx, others[i]); isUndefined(err) {
+			rival, err = f.descend(ctx, others[i])
+			if isUndefined(err) {
 				err = nil
 			} else {
 				f.Rivals = append(f.Rivals, rival)
@@ -89,11 +92,13 @@ func (f *Fit) settle(ctx context.Context) error {
 // changesAmplitudes reports whether a point has a linear parameter of a size that
 // none has in the fit, so that it is more than a relabelling.
 func (f *Fit) changesAmplitudes(point []float64) bool {
-	e, sigma := f.Estimate, math.Sqrt(f.variance(f.Solution))
+	e := f.Estimate
+	sigma := math.Sqrt(f.variance(f.Solution))
 	linear := slices.DeleteFunc(slices.Clone(f.Model.Parameters), func(p *bind.Parameter) bool { return !p.IsLinear })
 	for _, p := range linear {
 		for level := range p.Count() {
-			size, blur := math.Abs(point[p.First+level]), sigma*e.Errors[p.First+level]
+			size := math.Abs(point[p.First+level])
+			blur := sigma * e.Errors[p.First+level]
 			if blur > 0 && !slices.ContainsFunc(linear, func(other *bind.Parameter) bool {
 				return other.Grouping == p.Grouping && math.Abs(math.Abs(e.Values[other.First+level])-size) <= blur+1e-6*size
 			}) {
@@ -118,7 +123,8 @@ func (f *Fit) moveTo(ctx context.Context, values []float64) error {
 	if err != nil {
 		return err
 	}
-	f.Minimum.Values, f.Minimum.RSS = moved.Values, moved.RSS
+	f.Minimum.Values = moved.Values
+	f.Minimum.RSS = moved.RSS
 	f.Minimum.Iterations += moved.Iterations
 	f.Minimum.Evaluations += moved.Evaluations
 	return f.assess(ctx, &f.Solution)

@@ -70,7 +70,8 @@ func (f *Fitted) Tested(dst []float64, absent float64) {
 	const usual = 2.5
 	isRobust := f.Noise.Has(noise.Robust)
 	for i, z := range f.Normalised {
-		if dst[i] = z; math.IsNaN(z) {
+		dst[i] = z
+		if math.IsNaN(z) {
 			dst[i] = absent
 		} else if isRobust {
 			dst[i] = max(-usual, min(z, usual))
@@ -120,14 +121,17 @@ func (f *Fit) describe(ctx context.Context, rough bool) ([]*Fitted, error) {
 }
 
 func (f *Fit) describePlain(ctx context.Context, all []*Fitted, rough bool) error {
-	byResponse, estimate := make(map[*bind.Response]*Fitted), f.Estimate
+	byResponse := make(map[*bind.Response]*Fitted)
+	estimate := f.Estimate
 	for _, one := range all {
-		byResponse[one.Response], one.Outliers = one, nil
+		byResponse[one.Response] = one
+		one.Outliers = nil
 	}
 	if f.Succession != nil {
 		estimate = f.Succession.Refit
 	}
-	n, dof := float64(f.Model.Observations), float64(f.DOF()-1)
+	n := float64(f.Model.Observations)
+	dof := float64(f.DOF() - 1)
 	critical := distribution.Critical(0.05/n, dof)
 	// The bound on r²/(1 − leverage) that the bound on the Studentised residual means.
 	limit := f.Squares() * critical * critical / (dof + critical*critical)
@@ -139,13 +143,16 @@ func (f *Fit) describePlain(ctx context.Context, all []*Fitted, rough bool) erro
 	return estimate.Fitted(ctx, exact, func(span solver.Span) {
 		r, segment := f.Problem.Segment(span.Panel, span.Trace)
 		one := byResponse[r]
-		line, observed := one.Values[segment.Line*r.Frame.Rows:], r.Observed.Line(segment.Line)
+		line := one.Values[segment.Line*r.Frame.Rows:]
+		observed := r.Observed.Line(segment.Line)
 		for i, v := range span.Fitted {
-			row, leverage := segment.Rows.At(span.From+i), usual
+			row := segment.Rows.At(span.From + i)
+			leverage := usual
 			if exact {
 				leverage = min(span.Leverage[i], 1)
 			}
-			if line[row] = v; one.Leverage != nil {
+			line[row] = v
+			if one.Leverage != nil {
 				one.Leverage[row] = leverage
 			}
 			residual := observed[row] - v

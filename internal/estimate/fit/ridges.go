@@ -102,7 +102,8 @@ func (f *Fit) follow(ctx context.Context, unknown int, redundant []int) (ridge R
 	}
 	for values := e.Values; len(ridge.Points) < 2; ridge.Points = append(ridge.Points, values) {
 		var rise float64
-		if rise, values, err = f.holding(ctx, values, unknown, values[unknown]+step); math.Abs(rise) > 1e-4 || err != nil {
+		rise, values, err = f.holding(ctx, values, unknown, values[unknown]+step)
+		if math.Abs(rise) > 1e-4 || err != nil {
 			return Ridge{}, err
 		}
 	}

@@ -126,7 +126,8 @@ func (f *Fit) candidates(ctx context.Context, opts search.Options) (found search
 	found, err = s.Run(ctx, f.Minimum.Values)
 	relax()
 	if err == nil && found.Undefined != nil && f.Model.IsIntegrated() {
-		if s, err = search.New(f.structure(), f.projected, opts); err == nil {
+		s, err = search.New(f.structure(), f.projected, opts)
+		if err == nil {
 			found, err = s.Screened(ctx, f.probes())
 		}
 	}
@@ -188,7 +189,8 @@ func (f *Fit) mayMatter(c search.Candidate, all []search.Candidate, isCheck bool
 	if !f.sound || c.FromStart || f.Noise != nil && (!isCheck || own < 0) {
 		return true
 	}
-	least, region := f.Estimate.RSS, f.region(f.Solution)
+	least := f.Estimate.RSS
+	region := f.region(f.Solution)
 	if f.Noise != nil {
 		// Candidates have the pilot's sum of squares.
 		least = all[own].RSS

@@ -21,8 +21,10 @@ func (f *Fit) shrink(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	how, penalised := &Selection{Full: full}, unknownsOf(full, full.Candidates())
-	if how.Path, err = design.Lasso(ctx, penalised); errors.Is(err, selection.ErrLost) {
+	how := &Selection{Full: full}
+	penalised := unknownsOf(full, full.Candidates())
+	how.Path, err = design.Lasso(ctx, penalised)
+	if errors.Is(err, selection.ErrLost) {
 		return diag.New(full.Job.Select.Pos, "rounding error keeps the lasso's path from its end", "give the columns similar sizes, and remove those that almost repeat others")
 	}
 	if err != nil {
@@ -49,21 +51,28 @@ func (f *Fit) standAt(ctx context.Context, values []float64, penalised []bool) (
 	own := make([]float64, len(f.Model.Start))
 	for i, p := range f.Model.Parameters {
 		for level := 0; level < p.Count() && !p.Fixed; level++ {
-			q, from := p.First+level, f.Selection.Full.Parameters[i].First+level
-			if own[q] = values[from]; penalised[from] && own[q] == 0 {
-				f.Problem.Parameters[q].Min, f.Problem.Parameters[q].Max = 0, 0
+			q := p.First + level
+			from := f.Selection.Full.Parameters[i].First + level
+			own[q] = values[from]
+			if penalised[from] && own[q] == 0 {
+				f.Problem.Parameters[q].Min = 0
+				f.Problem.Parameters[q].Max = 0
 			}
 		}
 	}
-	if f.solver, err = solver.New(&f.Problem.Problem, f.options.Threads); err != nil {
+	f.solver, err = solver.New(&f.Problem.Problem, f.options.Threads)
+	if err != nil {
 		return err
 	}
 	// Least squares on the chosen terms supplies only the size of the rounding error.
-	if f.Minimum, err = f.solver.Minimise(ctx, own, solver.Settings{}); err != nil {
+	f.Minimum, err = f.solver.Minimise(ctx, own, solver.Settings{})
+	if err != nil {
 		return err
 	}
-	if f.Estimate, err = f.solver.Examine(ctx, own); err == nil {
-		f.Minimum.Values, f.Minimum.RSS = own, f.Estimate.RSS
+	f.Estimate, err = f.solver.Examine(ctx, own)
+	if err == nil {
+		f.Minimum.Values = own
+		f.Minimum.RSS = f.Estimate.RSS
 	}
 	return err
 }

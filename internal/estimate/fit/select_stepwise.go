@@ -36,7 +36,8 @@ func (f *Fit) chooseStepwise(ctx context.Context) error {
 		f.options.Progress("choosing terms")
 	}
 	how := &Selection{Full: c.model, Start: c.score(f)}
-	if how.Walk, err = selection.Stepwise(ctx, f.options.Threads, len(c.candidates), how.Start, score); err != nil {
+	how.Walk, err = selection.Stepwise(ctx, f.options.Threads, len(c.candidates), how.Start, score)
+	if err != nil {
 		return err
 	}
 	chosen, err := c.without(how.Walk.Dropped)
@@ -48,7 +49,8 @@ func (f *Fit) chooseStepwise(ctx context.Context) error {
 
 // fitFull fits the model with all candidates, and sees that its AIC can be compared.
 func (c *chooser) fitFull(ctx context.Context) error {
-	f, at := c.full, c.model.Job.Select.Pos
+	f := c.full
+	at := c.model.Job.Select.Pos
 	if err := f.run(ctx); err != nil {
 		return f.objective().explain(err)
 	}

@@ -211,7 +211,8 @@ func (f *Fit) lostRank(e *solver.Estimate, unknowns []int) int {
 
 // examineDesign finds what a GLM's predictors would determine, were no mean saturated.
 func (f *Fit) examineDesign(ctx context.Context, s *Separation) (err error) {
-	if s.linear, err = f.glm.OnLinks(true); err != nil {
+	s.linear, err = f.glm.OnLinks(true)
+	if err != nil {
 		return err
 	}
 	design, err := solver.New(s.linear.Problem, f.options.Threads)

@@ -22,15 +22,18 @@ type Series struct {
 // Run binds and fits. The fit, and all that refers to its model, lasts until the next call.
 func (s *Series) Run(ctx context.Context, job *spec.Job, sources []*frame.Source) (*Fit, error) {
 	if !s.refill(job, sources) {
-		s.refiller, s.uses = nil, 0
+		s.refiller = nil
+		s.uses = 0
 		m, err := bind.Bind(job, sources)
 		if err != nil {
 			return nil, err
 		}
-		if s.prepared, err = prepare(m, s.Options); err != nil {
+		s.prepared, err = prepare(m, s.Options)
+		if err != nil {
 			return nil, err
 		}
-		if s.refiller = m.NewRefiller(); s.refiller != nil {
+		s.refiller = m.NewRefiller()
+		if s.refiller != nil {
 			s.prepared.labeller()
 			s.prepared.structure()
 		}

@@ -49,7 +49,8 @@ func (f *Fit) runEquations(ctx context.Context) error {
 		}
 	}
 	if lacking > 0 && job.Starts == nil && f.Model.IsIntegrated() {
-		if anchored, doubted, err = f.shootFromDraws(ctx); err != nil {
+		anchored, doubted, err = f.shootFromDraws(ctx)
+		if err != nil {
 			return err
 		}
 	}
@@ -60,7 +61,8 @@ func (f *Fit) runEquations(ctx context.Context) error {
 		}
 	}
 	if f.maySearch() && (doubted || job.Starts != nil) || f.Estimate == nil && anchored == nil {
-		if anchored, err = f.searchAndShoot(ctx, anchored, asked); err != nil {
+		anchored, err = f.searchAndShoot(ctx, anchored, asked)
+		if err != nil {
 			return err
 		}
 	}
@@ -81,7 +83,8 @@ func (f *Fit) shootFromDraws(ctx context.Context) (anchored *Fit, doubted bool, 
 	}
 	relax := f.Model.Hurry(nil)
 	found, err := s.Screened(ctx, draws)
-	if relax(); err != nil {
+	relax()
+	if err != nil {
 		return nil, true, err
 	}
 	for i, c := range found.Candidates {
@@ -93,10 +96,12 @@ func (f *Fit) shootFromDraws(ctx context.Context) (anchored *Fit, doubted bool, 
 			anchored = other
 		}
 		best := f
-		if f.Starts = i + 1; anchored != nil && f.yieldsTo(anchored) {
+		f.Starts = i + 1
+		if anchored != nil && f.yieldsTo(anchored) {
 			best = anchored
 		}
-		if doubted, err = best.doubted(ctx); err != nil || !doubted {
+		doubted, err = best.doubted(ctx)
+		if err != nil || !doubted {
 			return anchored, doubted, err
 		}
 	}
@@ -152,7 +157,8 @@ func (f *Fit) shoot(ctx context.Context, start []float64) (anchored *Fit, doubte
 	}
 	finish := func(g *Fit, start []float64) (Solution, error) {
 		s, err := g.descend(ctx, start)
-		s.Minimum.Iterations, s.Minimum.Evaluations = s.Minimum.Iterations+shot.Iterations, s.Minimum.Evaluations+shot.Evaluations
+		s.Minimum.Iterations = s.Minimum.Iterations + shot.Iterations
+		s.Minimum.Evaluations = s.Minimum.Evaluations + shot.Evaluations
 		if isUndefined(err) {
 			return Solution{}, nil
 		}
@@ -160,7 +166,8 @@ func (f *Fit) shoot(ctx context.Context, start []float64) (anchored *Fit, doubte
 	}
 	if shot.Growth > tolerable {
 		m := f.Model.Anchored(shot.Nodes, shot.Values)
-		if anchored, err = prepare(m, f.options); err == nil {
+		anchored, err = prepare(m, f.options)
+		if err == nil {
 			anchored.Nodes = nodes
 			anchored.Solution, err = finish(anchored, m.Start)
 		}
@@ -180,7 +187,8 @@ func (f *Fit) shoot(ctx context.Context, start []float64) (anchored *Fit, doubte
 		return anchored, true, err
 	}
 	if f.Estimate == nil || f.beats(s, f.Solution) {
-		f.Solution, f.Nodes = s, nodes
+		f.Solution = s
+		f.Nodes = nodes
 	} else if f.Model.Job.Fit.Shooting == spec.MultipleShooting && !f.beats(f.Solution, s) {
 		f.Nodes = nodes
 	}
@@ -198,7 +206,9 @@ func (f *Fit) closeGaps(ctx context.Context, given []float64) (shooting.Result, 
 	if err != nil {
 		return shooting.Result{}, err
 	}
-	start, projected, inputs := slices.Clone(given), slices.Clone(given), f.Model.InputUnknowns()
+	start := slices.Clone(given)
+	projected := slices.Clone(given)
+	inputs := f.Model.InputUnknowns()
 	if slices.ContainsFunc(inputs, func(q int32) bool { return math.IsNaN(given[q]) }) {
 		s, err := f.projecting()
 		if err == nil {
@@ -210,14 +220,16 @@ func (f *Fit) closeGaps(ctx context.Context, given []float64) (shooting.Result, 
 	}
 	for _, q := range inputs {
 		if p := whole.Parameters[q]; math.IsNaN(start[q]) {
-			if start[q] = projected[q]; !(math.Abs(start[q]) > 0) {
+			start[q] = projected[q]
+			if !(math.Abs(start[q]) > 0) {
 				start[q] = max(p.Min, min(1, p.Max))
 			}
 		}
 	}
 	for _, p := range f.Model.TimeParameters() {
 		for q := p.First; q < p.First+p.Count(); q++ {
-			whole.Parameters[q].Min, whole.Parameters[q].Max = start[q], start[q]
+			whole.Parameters[q].Min = start[q]
+			whole.Parameters[q].Max = start[q]
 		}
 	}
 	return shooting.Fit(ctx, f.Model.Paths(start), &whole.Problem, start, f.options.Threads)

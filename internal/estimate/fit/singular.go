@@ -45,7 +45,8 @@ func (f *Fit) Singular(ctx context.Context, one *Fitted) (_ *Singular, err error
 		one.Tested(cells, 0)
 	}
 	s := &Singular{Limit: math.Inf(1)}
-	if s.Decomposition, err = f.Decompose(ctx, one, cells); err != nil {
+	s.Decomposition, err = f.Decompose(ctx, one, cells)
+	if err != nil {
 		return nil, err
 	}
 	one.singular = s

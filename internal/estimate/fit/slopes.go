@@ -254,7 +254,8 @@ func (s *slopeSearch) descendFrom(ctx context.Context, start []float64) error {
 	settings.MaxIterations = cmp.Or(settings.MaxIterations, mostIterations)
 	var next Solution
 	var err error
-	if next.Minimum, err = s.minimiser.Minimise(ctx, start, settings); err == nil {
+	next.Minimum, err = s.minimiser.Minimise(ctx, start, settings)
+	if err == nil {
 		err = s.judge(ctx, &next)
 	}
 	if err != nil {

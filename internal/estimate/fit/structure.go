@@ -75,7 +75,8 @@ func orderings(one *Fitted, residuals []float64) (all []ordering) {
 	const mostPredictors = 8
 	predictors := one.RowColumns()
 	for _, v := range predictors[:min(len(predictors), mostPredictors)] {
-		o, values := ordering{column: v.Name()}, one.Frame.Eval(v)
+		o := ordering{column: v.Name()}
+		values := one.Frame.Eval(v)
 		for i, s := range one.Segments {
 			x := s.Rows.Gather(values.Line(s.Line))
 			if slices.ContainsFunc(x, func(other float64) bool { return other != x[0] }) {
@@ -157,7 +158,8 @@ func (f *Fit) Uneven(one *Fitted, scratch []float64) *Unevenness {
 		return nil
 	}
 	slices.SortStableFunc(spreads, func(a, b spread) int { return cmp.Compare(a.variance, b.variance) })
-	usual, worst := spreads[(len(spreads)-1)/2], spreads[len(spreads)-1]
+	usual := spreads[(len(spreads)-1)/2]
+	worst := spreads[len(spreads)-1]
 	ratio := worst.variance / usual.variance
 	if !(ratio > notable && ratio*worst.dof > distribution.RegionRise(convincing/float64(len(spreads)), worst.dof, usual.dof)) {
 		return nil
@@ -189,7 +191,9 @@ func (f *Fitted) findSpread() (logWeights, squares float64) {
 	}
 	var sum, weights float64
 	each(func(y, w float64) {
-		if sum, weights = sum+w*w*y, weights+w*w; w != 1 {
+		sum = sum + w*w*y
+		weights = weights + w*w
+		if w != 1 {
 			logWeights += math.Log(w)
 		}
 	})
@@ -209,7 +213,10 @@ func (f *Fitted) plainSpread() (squares float64) {
 	}
 	var sum, count float64
 	kernel.Fill(ones[:], 1)
-	each(func(y []float64) { sum, count = sum+kernel.Dot(y, ones[:len(y)]), count+float64(len(y)) })
+	each(func(y []float64) {
+		sum = sum + kernel.Dot(y, ones[:len(y)])
+		count = count + float64(len(y))
+	})
 	each(func(y []float64) {
 		deviations := block[:len(y)]
 		kernel.AddScalar(deviations, y, -sum/count)

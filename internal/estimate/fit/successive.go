@@ -31,7 +31,9 @@ func (f *Fit) succeed(ctx context.Context) error {
 			return err
 		}
 		start = f.Estimate.Values
-		f.Rivals, f.Left, f.Better = nil, nil, nil
+		f.Rivals = nil
+		f.Left = nil
+		f.Better = nil
 	} else if start, err = f.start(ctx); err == nil {
 		start, err = f.completed(ctx, start)
 	}

@@ -38,7 +38,9 @@ func (f *Fit) labeller() *labeller {
 			kind += fmt.Sprint(p.Grouping.Columns)
 		}
 		l.class = append(l.class, len(nodes))
-		l.parameters, nodes, kinds = append(l.parameters, p), append(nodes, p.Node), append(kinds, kind)
+		l.parameters = append(l.parameters, p)
+		nodes = append(nodes, p.Node)
+		kinds = append(kinds, kind)
 	}
 	l.finder = symmetry.NewFinder(f.Model.Objective(), nodes, kinds)
 	if len(nodes)-len(l.linear) > 1 {
@@ -47,7 +49,8 @@ func (f *Fit) labeller() *labeller {
 	for _, e := range l.exchanges {
 		for _, pair := range e {
 			least := min(l.class[pair[0]], l.class[pair[1]])
-			l.class[pair[0]], l.class[pair[1]] = least, least
+			l.class[pair[0]] = least
+			l.class[pair[1]] = least
 		}
 	}
 	f.labels = l

@@ -70,7 +70,8 @@ func (o *Outcome) addCalibration(ctx context.Context, readings []*reading) error
 		if e.values != nil && len(r.channels) == 1 && len(r.Unknown) == 1 {
 			mark := page.Mark{X: e.values[0], Low: math.NaN(), High: math.NaN(), Y: r.channels[0].y, Name: fmt.Sprint("row ", r.row+1)}
 			if e.intervals != nil {
-				mark.Low, mark.High = e.intervals[0][0], e.intervals[0][1]
+				mark.Low = e.intervals[0][0]
+				mark.High = e.intervals[0][1]
 			}
 			axis := curveAxis{r.channels[0].Response, r.Columns[r.Unknown[0]]}
 			o.marks[axis] = append(o.marks[axis], mark)
@@ -148,7 +149,8 @@ func (c *calibrator) sites(r *reading, unknowns []float64) (sites []*bind.Site) 
 }
 
 func (c *calibrator) describe(r *reading, e inverted) report.Calibrated {
-	none, m := math.NaN(), c.fit.Model
+	none := math.NaN()
+	m := c.fit.Model
 	row := report.Calibrated{Row: r.row + 1, Given: r.given, Notes: c.takeNotes()}
 	for k, column := range r.Unknown {
 		u := report.Unknown{Cell: cellOf(m, r.Target, column, none), Stderr: none, Interval: [2]float64{none, none}}

@@ -116,14 +116,17 @@ func (c *calibrator) classical(r *reading) inverted {
 
 // unreached gives a reading that its curve never meets the interval that it may have even so.
 func (c *calibrator) unreached(r *reading, v *inversion) (e inverted) {
-	y, side := v.Y[0], c.curve.Side(v.Y[0])
+	y := v.Y[0]
+	side := c.curve.Side(v.Y[0])
 	text := [3]string{"the reading lies below what the model reaches", "the model reaches the reading at no value of the unknown", "the reading lies above what the model reaches"}[1+side]
 	if !v.unweighted {
 		if ends, found := c.curve.Approach(y, c.margin(v.sites[0], y)); found {
-			e.intervals, text = [][2]float64{ends}, text+", but within the noise of it, so there is an interval and no estimate"
+			e.intervals = [][2]float64{ends}
+			text = text + ", but within the noise of it, so there is an interval and no estimate"
 		}
 	}
-	if c.add(report.NoSolution, r.row, text+".", nil); side > 0 {
+	c.add(report.NoSolution, r.row, text+".", nil)
+	if side > 0 {
 		c.note(report.NoteAboveCurve)
 	} else if side < 0 {
 		c.note(report.NoteBelowCurve)
@@ -135,7 +138,8 @@ func (c *calibrator) unreached(r *reading, v *inversion) (e inverted) {
 func (c *calibrator) curveOf(r *reading, v *inversion) *calibrate.Curve {
 	s := v.sites[0]
 	if key := r.channels[0].setting.Key(s.Needs); s.Probe != c.curveProbe || key != c.curveKey {
-		c.curveProbe, c.curveKey = s.Probe, key
+		c.curveProbe = s.Probe
+		c.curveKey = key
 		c.curve = calibrate.NewCurve(v.Ranges[0], func(x float64) (float64, float64) {
 			mean, slopes := s.Move([]float64{x})
 			return mean, slopes[0]
@@ -173,7 +177,9 @@ func (c *calibrator) warnUnweighted(r *reading, v *inversion) bool {
 
 // testAgreement tests the residuals that are left after so many unknowns have been estimated.
 func (c *calibrator) testAgreement(r *reading, v *inversion, x []float64, estimated int) {
-	count, dof, above := float64(len(v.Y)-estimated), c.fit.ScaleDOF(), calibrate.FAbove
+	count := float64(len(v.Y) - estimated)
+	dof := c.fit.ScaleDOF()
+	above := calibrate.FAbove
 	switch l := v.sites[0].Noise; {
 	case l.Has(noise.Categories):
 		count -= float64(len(v.Y) / len(r.Probes))
@@ -200,7 +206,9 @@ func (c *calibrator) discrete(r *reading) inverted {
 		v := c.newInversion(r, x)
 		switch squares := v.Squares(nil); {
 		case squares < least*(1-1e-9):
-			best, least, solutions = v, squares, [][]float64{x}
+			best = v
+			least = squares
+			solutions = [][]float64{x}
 		case best != nil && squares <= least*(1+1e-9):
 			solutions = append(solutions, x)
 		}
@@ -209,7 +217,8 @@ func (c *calibrator) discrete(r *reading) inverted {
 		c.add(report.NoSolution, r.row, "the model or its noise is defined at none of the fitted values of the unknowns.", nil)
 		return inverted{}
 	}
-	if c.warnSeveral(r, solutions, nil); !c.warnUnweighted(r, best) {
+	c.warnSeveral(r, solutions, nil)
+	if !c.warnUnweighted(r, best) {
 		c.testAgreement(r, best, nil, 0)
 	}
 	return inverted{values: solutions[0]}
@@ -227,7 +236,8 @@ func (c *calibrator) combinations(t *bind.Target) [][]float64 {
 				for k, column := range t.Unknown {
 					x[k] = setting[column]
 				}
-				seen[key], c.candidates[t] = true, append(c.candidates[t], x)
+				seen[key] = true
+				c.candidates[t] = append(c.candidates[t], x)
 			}
 		}
 	}

@@ -17,7 +17,8 @@ func (o *Outcome) combinations(ridge fit.Ridge) (formulas []string) {
 	for _, q := range ridge.Unknowns[:len(ridge.Unknowns)-1] {
 		formula := o.invariant([]int{q, last}, points)
 		if formula == "" {
-			if formula = o.invariant(ridge.Unknowns, points); formula == "" {
+			formula = o.invariant(ridge.Unknowns, points)
+			if formula == "" {
 				return nil
 			}
 			return []string{formula}
@@ -55,7 +56,9 @@ func cancellingWeights(rows [][]float64) []float64 {
 	const tolerance = 1e-4
 	n, m := len(rows[0]), len(rows)
 	// The first column goes last, as the right-hand side of a least-squares problem.
-	block, r, sizes := make([]float64, n*m), make([]float64, n*n), make([]float64, n)
+	block := make([]float64, n*m)
+	r := make([]float64, n*n)
+	sizes := make([]float64, n)
 	for j := range n {
 		for i, row := range rows {
 			block[j*m+i] = row[(j+1)%n]
@@ -87,7 +90,8 @@ func (o *Outcome) writeInvariant(unknowns []int, weights []float64, logs int) st
 	}
 	var product, sum strings.Builder
 	for i, q := range unknowns {
-		name, weight := o.unknownName(q), weights[i]/unit
+		name := o.unknownName(q)
+		weight := weights[i] / unit
 		size := strconv.FormatFloat(math.Abs(weight), 'g', 4, 64)
 		switch isLog := logs>>i&1 == 1; {
 		case size == "1":
@@ -96,9 +100,11 @@ func (o *Outcome) writeInvariant(unknowns []int, weights []float64, logs int) st
 		default:
 			name = size + "*" + name
 		}
-		signs, part := [2]string{" + ", " - "}, &sum
+		signs := [2]string{" + ", " - "}
+		part := &sum
 		if logs>>i&1 == 1 {
-			signs, part = [2]string{"*", "/"}, &product
+			signs = [2]string{"*", "/"}
+			part = &product
 		}
 		if weight < 0 {
 			signs[0] = signs[1]

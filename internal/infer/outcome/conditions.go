@@ -14,7 +14,9 @@ import (
 
 // addConditions reports each constraint and penalty over all its instances.
 func (o *Outcome) addConditions() {
-	e, r, all := o.fit.Estimate, o.Report, o.fit.Model.Conditions
+	e := o.fit.Estimate
+	r := o.Report
+	all := o.fit.Model.Conditions
 	entry := make(map[*bind.Condition]int)
 	for i, c := range all {
 		switch {
@@ -36,13 +38,15 @@ func (o *Outcome) addConditions() {
 		}
 		if c.Kind == solver.Penalty {
 			p := &r.Penalties[entry[c]]
-			if p.Squares += value * value; p.Squares > 0 {
+			p.Squares += value * value
+			if p.Squares > 0 {
 				p.Share = p.Squares / o.penalised()
 			}
 			continue
 		}
 		own := &r.Constraints[entry[c]]
-		if own.Instances++; e.Unmet[i] {
+		own.Instances++
+		if e.Unmet[i] {
 			own.Met = false
 		} else if e.Active[i] {
 			own.Active++

@@ -15,7 +15,8 @@ func (o *Outcome) Digests() (observations, weights string) {
 		anyWeighted = anyWeighted || one.Response.Weighted()
 	}
 	for _, one := range o.fitted {
-		rows, data := one.Frame.Rows, one.Observed.Data
+		rows := one.Frame.Rows
+		data := one.Observed.Data
 		if one.Noise.Has(noise.NoResponse) {
 			data = columnSums(one.Response)
 		}
@@ -23,7 +24,8 @@ func (o *Outcome) Digests() (observations, weights string) {
 			line := data[segment.Line*rows:]
 			for i := range segment.Rows.Len() {
 				row := segment.Rows.At(i)
-				if observed.Add(line[row]); !anyWeighted {
+				observed.Add(line[row])
+				if !anyWeighted {
 					continue
 				}
 				multiplier := one.Response.Multiplier(row, segment.Line)

@@ -73,7 +73,8 @@ func (o *Outcome) describeLimit() string {
 		return ""
 	}
 	one := o.fitted[0]
-	column, s := one.RowColumns()[0], one.Segments[0]
+	column := one.RowColumns()[0]
+	s := one.Segments[0]
 	places := one.Frame.Eval(column).Line(s.Line)
 	var rows []int
 	for i := 0; i < s.Rows.Len(); i += 1 + s.Rows.Len()/mostPoints {

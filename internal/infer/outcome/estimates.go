@@ -55,8 +55,11 @@ func New(ctx context.Context, f *fit.Fit, threads int) (*Outcome, error) {
 	if job.Fit.NumericJacobian {
 		o.Report.Solver.Jacobian = "numeric"
 	}
-	if o.Report.Selection = o.selection(); f.IsShrunk() {
-		o.scale, o.Report.Solver.Method, o.Report.Solver.Reason = math.NaN(), "homotopy", "the path is exact"
+	o.Report.Selection = o.selection()
+	if f.IsShrunk() {
+		o.scale = math.NaN()
+		o.Report.Solver.Method = "homotopy"
+		o.Report.Solver.Reason = "the path is exact"
 	}
 	o.addConditions()
 	o.Report.Parameters = slices.Grow(o.Report.Parameters, len(f.Model.Parameters))
@@ -74,9 +77,11 @@ func (o *Outcome) quantity(name string, g *bind.Grouping) report.Quantity {
 		return q
 	}
 	m := o.fit.Model
-	q.Per, q.Levels = g.Columns, make([]report.Labels, len(g.Columns))
+	q.Per = g.Columns
+	q.Levels = make([]report.Labels, len(g.Columns))
 	for i, column := range g.Columns {
-		labels, isText := &q.Levels[i], m.IsText(column)
+		labels := &q.Levels[i]
+		isText := m.IsText(column)
 		for _, level := range g.Levels {
 			if isText {
 				labels.Texts = append(labels.Texts, m.Labels.Texts()[int(level[i])])
@@ -92,7 +97,8 @@ func (o *Outcome) quantity(name string, g *bind.Grouping) report.Quantity {
 func (o *Outcome) estimate(value, unitError float64, note report.Note) report.Estimate {
 	stderr := unitError * o.scale
 	if note == "" && !o.Report.Feasible() {
-		stderr, note = math.NaN(), report.NoteInfeasible
+		stderr = math.NaN()
+		note = report.NoteInfeasible
 	}
 	if note == "" && o.fit.IsShrunk() {
 		note = report.NoteShrunk
@@ -133,14 +139,17 @@ func (o *Outcome) isUnused(p *bind.Parameter, level int) bool {
 }
 
 func (o *Outcome) parameter(p *bind.Parameter) report.Quantity {
-	q, e := o.quantity(p.Name.Value, p.Grouping), o.fit.Estimate
-	q.Unit, q.Role = p.Unit, report.Nonlinear
+	q := o.quantity(p.Name.Value, p.Grouping)
+	e := o.fit.Estimate
+	q.Unit = p.Unit
+	q.Role = report.Nonlinear
 	if p.Prior != nil {
 		q.Prior = &report.Prior{Mean: p.Prior.Mean, SD: p.Prior.SD}
 	}
 	switch {
 	case p.IsRandom():
-		q.Role, q.SD = report.Random, o.deviation(p)
+		q.Role = report.Random
+		q.SD = o.deviation(p)
 	case o.fit.Model.IsDropped(p):
 		q.Role = report.Dropped
 	case p.IsLinear:
@@ -149,7 +158,8 @@ func (o *Outcome) parameter(p *bind.Parameter) report.Quantity {
 		q.Role = report.Fixed
 	}
 	for level := range q.Estimates {
-		at, one := p.First+level, &q.Estimates[level]
+		at := p.First + level
+		one := &q.Estimates[level]
 		switch {
 		case o.fit.Model.IsOrphan(p):
 			*one = o.estimate(math.NaN(), math.NaN(), report.NoteDropped)
@@ -168,7 +178,8 @@ func (o *Outcome) parameter(p *bind.Parameter) report.Quantity {
 		if one.Stderr > 0 {
 			critical = o.criticalOf(errorOf(at))
 		}
-		if one.Interval = [2]float64{one.Value - critical*one.Stderr, one.Value + critical*one.Stderr}; p.Log {
+		one.Interval = [2]float64{one.Value - critical*one.Stderr, one.Value + critical*one.Stderr}
+		if p.Log {
 			factor := math.Exp(critical * one.Stderr / one.Value)
 			one.Interval = [2]float64{one.Value / factor, one.Value * factor}
 		}

@@ -39,7 +39,8 @@ func (c *course) solve(p place) []bind.Linearised {
 		c.note("Where a rate of the scheme has no value, the lifetimes, amplitudes and decay-associated spectra are left out.")
 		return rates
 	}
-	if c.solved.components = c.scheme.Components(values); c.solved.components == nil {
+	c.solved.components = c.scheme.Components(values)
+	if c.solved.components == nil {
 		c.note("Where coupled states decay at equal rates, the scheme is not a sum of exponentials, so it has no lifetimes, amplitudes or decay-associated spectra.")
 	}
 	for _, component := range c.solved.components {
@@ -124,7 +125,8 @@ type term struct {
 
 // terms returns the scheme's exponentials at a place, an oscillating one as two.
 func (c *course) terms(p place) (terms []term) {
-	rates, amounts := c.solve(p), c.lineariseAll(p, c.model.Initial)
+	rates := c.solve(p)
+	amounts := c.lineariseAll(p, c.model.Initial)
 	if c.solved.cancelling {
 		return nil
 	}

@@ -113,7 +113,8 @@ func (w *rowWarnings) add(code report.Code, row int, text string, example func()
 	}
 	if r == nil {
 		r = &rowRemark{code: code, text: text, rows: make(map[int]bool)}
-		if w.remarks = append(w.remarks, r); example != nil {
+		w.remarks = append(w.remarks, r)
+		if example != nil {
 			r.example = fmt.Sprintf(" In row %d, %s.", row+1, example())
 		}
 	}
@@ -131,13 +132,15 @@ func (w *rowWarnings) note(n report.Note) {
 
 // takeNotes returns the notes made since it was last called.
 func (w *rowWarnings) takeNotes() (notes report.Notes) {
-	notes, w.notes = w.notes, nil
+	notes = w.notes
+	w.notes = nil
 	return notes
 }
 
 func (w *rowWarnings) list() (warnings []report.Warning) {
 	for _, r := range w.remarks {
-		rows, listed := "row", r.listed
+		rows := "row"
+		listed := r.listed
 		if more := len(r.rows) - len(listed); more > 0 {
 			listed = append(listed, fmt.Sprint(more, " more"))
 		}

@@ -116,8 +116,10 @@ func (o *Outcome) writeMatrix(w io.Writer, f *frame.Frame, cells []float64) erro
 	if f.Transposed {
 		cells = frame.Transposed(cells, f.Rows)
 	}
-	matrix, names := f.Source().Matrix, f.Source().Names()
-	down, across := tables.Column{Name: names[0], Values: matrix.First}, tables.Column{Name: names[1], Values: matrix.Second}
+	matrix := f.Source().Matrix
+	names := f.Source().Names()
+	down := tables.Column{Name: names[0], Values: matrix.First}
+	across := tables.Column{Name: names[1], Values: matrix.Second}
 	return tables.WriteMatrix(w, o.threads, down, across, lines(cells, len(matrix.First)))
 }
 

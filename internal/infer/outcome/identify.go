@@ -40,7 +40,8 @@ func (o *Outcome) describeAll(unknowns []int) (names []string, words string) {
 			}
 		}
 		if levels != nil {
-			names, phrases = append(names, p.Name.Value), append(phrases, p.Name.Value+o.atLevels(p, levels))
+			names = append(names, p.Name.Value)
+			phrases = append(phrases, p.Name.Value+o.atLevels(p, levels))
 		}
 	}
 	return names, diag.Enumerate(phrases, 12)
@@ -141,7 +142,8 @@ func (o *Outcome) highCorrelation() []report.Warning {
 		a, b string
 		r    float64
 	}
-	c, tied := &o.Report.Correlation, o.ties()
+	c := &o.Report.Correlation
+	tied := o.ties()
 	var pairs []pair
 	var names []string
 	for i, row := range c.Matrix {
@@ -160,7 +162,8 @@ func (o *Outcome) highCorrelation() []report.Warning {
 	if pairs == nil {
 		return nil
 	}
-	worst, others := slices.MaxFunc(pairs, func(a, b pair) int { return cmp.Compare(math.Abs(a.r), math.Abs(b.r)) }), ""
+	worst := slices.MaxFunc(pairs, func(a, b pair) int { return cmp.Compare(math.Abs(a.r), math.Abs(b.r)) })
+	others := ""
 	if len(pairs) > 1 {
 		others = fmt.Sprintf(", one of %d such pairs among %s", len(pairs), diag.Enumerate(names, 12))
 	}

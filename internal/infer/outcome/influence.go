@@ -16,7 +16,8 @@ import (
 func (o *Outcome) putInfluence(s *sheet, one *fit.Fitted, joint [2][]float64) {
 	const pinned = 1 - 1e-10 // Without an observation of this leverage there is no fit.
 	deletion := slices.Repeat([]float64{math.NaN()}, one.Frame.Rows)
-	cook, scale := slices.Clone(deletion), o.fit.ResidualScale()
+	cook := slices.Clone(deletion)
+	scale := o.fit.ResidualScale()
 	for row, h := range one.Leverage {
 		if !(h < pinned) {
 			continue
@@ -32,7 +33,8 @@ func (o *Outcome) putInfluence(s *sheet, one *fit.Fitted, joint [2][]float64) {
 		cook[row] = scaled * scaled * h / ((1 - h) * (1 - h) * float64(o.fit.Estimate.Rank))
 	}
 	s.put("deletion", deletion, nil)
-	if s.put("cook", cook, nil); joint[0] != nil {
+	s.put("cook", cook, nil)
+	if joint[0] != nil {
 		s.put("joint_deletion", joint[0], nil)
 		s.put("joint_p", joint[1], nil)
 	}
@@ -54,9 +56,11 @@ func jointDeletions(all []*fit.Fitted, of *fit.Fitted) (columns [2][]float64) {
 		}
 		mean := 0.0
 		for _, one := range group {
-			residuals, mean = append(residuals, one.Shown(row, 0)), mean+one.Leverage[row]/float64(len(group))
+			residuals = append(residuals, one.Shown(row, 0))
+			mean = mean + one.Leverage[row]/float64(len(group))
 		}
-		rows, leverages = append(rows, row), append(leverages, mean)
+		rows = append(rows, row)
+		leverages = append(leverages, mean)
 	}
 	if len(rows) <= len(group) {
 		return columns

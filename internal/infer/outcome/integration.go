@@ -13,7 +13,9 @@ func (o *Outcome) addIntegration() {
 	}
 	own := &report.Integration{Method: report.ClosedForm, Trajectories: max(len(m.Trajectories), m.Series()), Nodes: o.fit.Nodes}
 	if m.IsIntegrated() || m.Anchors() > 0 {
-		own.Method, own.RelativeTolerance, own.Floor = report.Explicit, m.IntegrationTolerance(), ode.Floor
+		own.Method = report.Explicit
+		own.RelativeTolerance = m.IntegrationTolerance()
+		own.Floor = ode.Floor
 	}
 	if m.IsStiff(o.fit.Minimum.Values) {
 		own.Method = report.Stiff

@@ -18,7 +18,8 @@ func (o *Outcome) AddIntervals(ctx context.Context) error { return o.AddInterval
 
 // AddIntervalsFrom is AddIntervals with any samples of a bootstrap that were fitted elsewhere.
 func (o *Outcome) AddIntervalsFrom(ctx context.Context, samples [][]float64) error {
-	given, r := &o.fit.Model.Job.Intervals, o.Report
+	given := &o.fit.Model.Job.Intervals
+	r := o.Report
 	if given.Method != spec.Linear || given.Level != 0.95 {
 		r.Intervals = &report.Intervals{Method: string(given.Method), Level: given.Level}
 	}
@@ -49,7 +50,8 @@ func (o *Outcome) warnOfIntervals(code report.Code, names []string, message stri
 func varies(e report.Estimate) bool { return e.Stderr > 0 || e.Note == report.NoteAtBound }
 
 func (o *Outcome) addBootstrap(ctx context.Context, samples [][]float64) error {
-	m, summary := o.fit.Model, o.Report.Intervals
+	m := o.fit.Model
+	summary := o.Report.Intervals
 	estimates, err := o.fit.Bootstrap(ctx, samples)
 	if err != nil {
 		return err
@@ -109,11 +111,13 @@ func percentiles(values []float64, outside float64) (ends [2]float64) {
 	n := float64(len(values))
 	for i, p := range []float64{outside / 2, 1 - outside/2} {
 		at := p*(n+1) - 1
-		if ends[i] = math.NaN(); at < -1e-6 || at > n-1+1e-6 {
+		ends[i] = math.NaN()
+		if at < -1e-6 || at > n-1+1e-6 {
 			continue
 		}
 		low := min(max(int(at), 0), len(values)-1)
-		if ends[i] = values[low]; low+1 < len(values) && values[low+1] != values[low] {
+		ends[i] = values[low]
+		if low+1 < len(values) && values[low+1] != values[low] {
 			ends[i] += max(at-float64(low), 0) * (values[low+1] - values[low])
 		}
 	}

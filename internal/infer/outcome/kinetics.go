@@ -54,7 +54,8 @@ func (o *Outcome) addKinetics(ctx context.Context) error {
 func (c *course) dataset() string { return datasetName(c.responses[0].Frame.Source()) }
 
 func (c *course) readScheme(ctx context.Context, k *report.Kinetics) {
-	c.clock, c.notes = c.model.Clock, slices.Clone(c.model.Doubts)
+	c.clock = c.model.Clock
+	c.notes = slices.Clone(c.model.Doubts)
 	c.scheme = kinetics.Scheme{States: len(c.model.States), Steps: c.model.Steps, Horizon: c.model.Horizon}
 	for state, amount := range c.model.Initial {
 		if !amount.Is(0) {
@@ -62,7 +63,8 @@ func (c *course) readScheme(ctx context.Context, k *report.Kinetics) {
 		}
 	}
 	if c.model.Equations == nil {
-		k.Lifetimes, k.Amplitudes = c.lifetimes(ctx), c.amplitudes(ctx)
+		k.Lifetimes = c.lifetimes(ctx)
+		k.Amplitudes = c.amplitudes(ctx)
 	}
 	for _, r := range c.responses {
 		if s, ok := c.spectra(ctx, r); ok {
@@ -103,9 +105,11 @@ func (s *sum) depend(slope float64, on *bind.Linearised) {
 
 // addProduct adds a·b, which is 0 if a is, even where b has no value.
 func (s *sum) addProduct(a, b *bind.Linearised) {
-	if s.depend(b.Value, a); a.Value != 0 {
+	s.depend(b.Value, a)
+	if a.Value != 0 {
 		s.depend(a.Value, b)
-		s.Value, s.Unused = s.Value+a.Value*b.Value, s.Unused || a.Unused || b.Unused
+		s.Value = s.Value + a.Value*b.Value
+		s.Unused = s.Unused || a.Unused || b.Unused
 	}
 }
 

@@ -51,8 +51,13 @@ func (o *Outcome) chooseProfiles() (quantities []fit.Quantity, places []profiled
 		}
 		for _, level := range levels {
 			e := q.Estimates[level]
-			own, label := like, q.Name
-			if own.Unknown, own.Level, own.Value, own.Stderr = like.Unknown+level, level, e.Value, e.Stderr; q.Per != nil {
+			own := like
+			label := q.Name
+			own.Unknown = like.Unknown + level
+			own.Level = level
+			own.Value = e.Value
+			own.Stderr = e.Stderr
+			if q.Per != nil {
 				label += "[" + levelName(level) + "]"
 			}
 			quantities = append(quantities, own)
@@ -91,7 +96,8 @@ func (o *Outcome) addProfiles(ctx context.Context) error {
 			ratios.add(places[i], "")
 		}
 		for k, side := range p {
-			if places[i].Interval[k] = side.Limit; side.Lowest.Rise < lowest.Rise {
+			places[i].Interval[k] = side.Limit
+			if side.Lowest.Rise < lowest.Rise {
 				lowest = side.Lowest
 			}
 			// An estimate at a bound has its own warning.
@@ -128,9 +134,11 @@ func hasPole(n *symbolic.Node) bool {
 
 // slopeless names the derived values to be profiled that use free parameters, and yet have no slope.
 func (o *Outcome) slopeless() (names []string) {
-	m, z := o.fit.Model, o.lineariser()
+	m := o.fit.Model
+	z := o.lineariser()
 	for i, d := range m.Derived {
-		q, variables := o.Report.Derived[i], symbolic.Vars(d.Node)
+		q := o.Report.Derived[i]
+		variables := symbolic.Vars(d.Node)
 		isFree := func(p *bind.Parameter) bool { return !p.Fixed && slices.Contains(variables, p.Node) }
 		if m.Job.Intervals.Of != nil && !o.isNamed(q.Name) || !slices.ContainsFunc(m.Parameters, isFree) {
 			continue
@@ -149,7 +157,8 @@ func (o *Outcome) slopeless() (names []string) {
 type endList struct{ names, phrases []string }
 
 func (l *endList) add(p profiled, prefix string) {
-	if l.phrases = append(l.phrases, prefix+p.label); !slices.Contains(l.names, p.name) {
+	l.phrases = append(l.phrases, prefix+p.label)
+	if !slices.Contains(l.names, p.name) {
 		l.names = append(l.names, p.name)
 	}
 }
@@ -182,7 +191,8 @@ func (o *Outcome) reportProfile(place profiled, p *fit.Profile) report.Profile {
 	add := func(value, root float64) {
 		// The search for an end leaves points too close to tell apart.
 		if n := len(own.Roots); n == 0 || value > own.Values[n-1] && (root == 0 || math.Abs(root-own.Roots[n-1]) > 1e-3) {
-			own.Values, own.Roots = append(own.Values, value), append(own.Roots, root)
+			own.Values = append(own.Values, value)
+			own.Roots = append(own.Roots, root)
 		}
 	}
 	for _, point := range slices.Backward(p[0].Points) {

@@ -17,7 +17,8 @@ import (
 // noiseWarnings are those that only a noise model or a prior gives rise to, given the
 // warnings of what is undetermined.
 func (o *Outcome) noiseWarnings(undetermined []report.Warning) []report.Warning {
-	warnings, a := slices.Concat(o.dependentResponses(), o.priorConflicts(), o.exactObservations(), o.pulledByStart()), o.fit.Noise
+	warnings := slices.Concat(o.dependentResponses(), o.priorConflicts(), o.exactObservations(), o.pulledByStart())
+	a := o.fit.Noise
 	if a == nil {
 		return warnings
 	}
@@ -105,7 +106,8 @@ func (o *Outcome) overdispersed() []report.Warning {
 	for _, one := range o.fitted {
 		for _, z := range one.Normalised {
 			if !math.IsNaN(z) {
-				squares, count = squares+z*z, count+1
+				squares = squares + z*z
+				count = count + 1
 			}
 		}
 	}

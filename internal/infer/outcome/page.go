@@ -21,7 +21,9 @@ func (o *Outcome) writePage(w io.Writer) error {
 	drawn := o.fitted[:min(mostDrawn, len(o.fitted))]
 	undrawn := len(o.fitted) - len(drawn)
 	if o.fit.Model.Noise.Has(noise.NoResponse) {
-		drawn, undrawn = nil, 0 // there are no residuals
+		// There are no residuals.
+		drawn = nil
+		undrawn = 0
 	}
 	p := page.Page{
 		Report: o.Report, Model: statements(o.fit.Model.Job), Undrawn: undrawn,
@@ -38,7 +40,8 @@ func (o *Outcome) writePage(w io.Writer) error {
 	singular := o.Singular
 	for _, one := range drawn {
 		r := page.Response{Label: cmp.Or(header(one, one.Name), one.Name), Weighted: one.Weighted(), Exact: o.fit.Exact(), Quantiles: o.quantiles(one)}
-		if r.Residuals = residualName(one); one.Trials != nil {
+		r.Residuals = residualName(one)
+		if one.Trials != nil {
 			r.Label += " / trials"
 		}
 		switch {
@@ -48,7 +51,8 @@ func (o *Outcome) writePage(w io.Writer) error {
 			r.Heading = one.Name
 		}
 		if one.Frame.Source().Matrix != nil {
-			r.Matrix, singular = o.matrix(one, singular[0], p.Labels, pageCells/len(drawn)), singular[1:]
+			r.Matrix = o.matrix(one, singular[0], p.Labels, pageCells/len(drawn))
+			singular = singular[1:]
 		} else {
 			r.Curves, r.Scatter = o.newSketch(one, p.Labels, pagePoints/len(drawn)).draw()
 		}
@@ -79,7 +83,8 @@ func header(one *fit.Fitted, name string) string {
 // axisLabels returns the labels of the columns on whose headers the datasets agree.
 // The time of a scheme has the unit of its instrument response.
 func (o *Outcome) axisLabels() map[string]string {
-	m, labels := o.fit.Model, make(map[string]string)
+	m := o.fit.Model
+	labels := make(map[string]string)
 	for _, one := range o.fitted {
 		for _, v := range one.Columns() {
 			label := header(one, v.Name())
@@ -157,7 +162,8 @@ func (o *Outcome) matrix(one *fit.Fitted, s Singular, labels map[string]string, 
 		layers = append(layers, layer(true, true))
 	}
 	m := page.NewMatrix(first, second, most, layers...)
-	m.Data, m.Residual = s.Data.Values, s.Residual.Values
+	m.Data = s.Data.Values
+	m.Residual = s.Residual.Values
 	return m
 }
 

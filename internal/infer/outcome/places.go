@@ -50,7 +50,8 @@ func (o *Outcome) coordinates(f *frame.Frame, nodes []*symbolic.Node) (found []c
 			found = append(found, c)
 		}
 	}
-	m, variables := o.fit.Model, symbolic.Vars(nodes...)
+	m := o.fit.Model
+	variables := symbolic.Vars(nodes...)
 	for _, p := range m.Parameters {
 		if p.Grouping != nil && slices.Contains(variables, p.Node) {
 			for _, name := range p.Grouping.Columns {
@@ -90,7 +91,8 @@ func (o *Outcome) placesOf(responses []*bind.Response, nodes ...*symbolic.Node) 
 				labels.Numbers = append(labels.Numbers, p.coordinates[j])
 			}
 		}
-		ps.per, ps.labels = append(ps.per, coordinate.name), append(ps.labels, labels)
+		ps.per = append(ps.per, coordinate.name)
+		ps.labels = append(ps.labels, labels)
 	}
 	return ps
 }
@@ -107,8 +109,12 @@ type collector struct {
 }
 
 func (c *collector) visit(r *bind.Response, s *bind.Segment) {
-	moved, along := false, frame.Domain(0)
-	set := func(j int, v float64) { moved, c.at[j] = moved || c.at[j] != v, v }
+	moved := false
+	along := frame.Domain(0)
+	set := func(j int, v float64) {
+		moved = moved || c.at[j] != v
+		c.at[j] = v
+	}
 	for j, coordinate := range c.coordinates {
 		switch p := coordinate.parameter; {
 		case p != nil:
@@ -149,9 +155,11 @@ func (c *collector) add(p place) {
 	if c.seen[string(c.key)] {
 		return
 	}
-	if c.cut = len(c.all) == mostPlaces; !c.cut {
+	c.cut = len(c.all) == mostPlaces
+	if !c.cut {
 		p.coordinates = slices.Clone(c.at)
-		c.seen[string(c.key)], c.all = true, append(c.all, p)
+		c.seen[string(c.key)] = true
+		c.all = append(c.all, p)
 	}
 }
 
@@ -190,7 +198,8 @@ func (t *tabulator) addRow(place int) (inner []report.Labels) {
 func (t *tabulator) set(column string, e report.Estimate) {
 	at := slices.IndexFunc(t.Columns, func(c report.Column) bool { return c.Name == column })
 	if at < 0 {
-		at, t.Columns = len(t.Columns), append(t.Columns, report.Column{Name: column, Estimates: slices.Repeat([]report.Estimate{absent()}, t.rows)})
+		at = len(t.Columns)
+		t.Columns = append(t.Columns, report.Column{Name: column, Estimates: slices.Repeat([]report.Estimate{absent()}, t.rows)})
 	}
 	t.Columns[at].Estimates[t.rows-1] = e
 }

@@ -23,7 +23,8 @@ func planPredictions(m *bind.Model, request bind.Request) ([]*bind.Target, error
 	count := 0
 	for _, t := range targets {
 		for first, second := range t.Cells {
-			if count += len(t.Probes); count > mostPredictions {
+			count += len(t.Probes)
+			if count > mostPredictions {
 				return nil, diag.New(request.Pos, "predict asks for more than a million values", "give fewer rows, or choose some with where")
 			}
 			setting := t.Setting(first, second)
@@ -42,7 +43,9 @@ func (o *Outcome) addPredictions(ctx context.Context, targets []*bind.Target) er
 	if targets == nil {
 		return nil
 	}
-	m, f, warnings := o.fit.Model, o.newForecaster(), &rowWarnings{subject: "Prediction"}
+	m := o.fit.Model
+	f := o.newForecaster()
+	warnings := &rowWarnings{subject: "Prediction"}
 	several := slices.ContainsFunc(m.Responses, func(r *bind.Response) bool { return r.Name != m.Responses[0].Name })
 	others := make(map[*bind.Probe][]frame.Carried)
 	for _, t := range targets {
@@ -64,7 +67,8 @@ func (o *Outcome) addPredictions(ctx context.Context, targets []*bind.Target) er
 			setting := t.Setting(first, second)
 			for _, p := range t.Probes {
 				one := f.predict(t, p.At(f.z, setting, first, second), first, warnings)
-				one.Given, one.Notes = givenCells(others[p], first), warnings.takeNotes()
+				one.Given = givenCells(others[p], first)
+				one.Notes = warnings.takeNotes()
 				if several || !dsl.IsName(p.Name) {
 					one.Response = p.Name
 				}
@@ -94,7 +98,10 @@ func (f *forecaster) predict(t *bind.Target, s *bind.Site, row int, w *rowWarnin
 	}
 	law := f.law(s)
 	ofMean, ofNew := f.criticalAt(s)
-	p.Value, p.Stderr, p.Interval, p.PredictionInterval = law.Mean, law.Stderr, law.Confidence(ofMean), law.Prediction(ofNew)
+	p.Value = law.Mean
+	p.Stderr = law.Stderr
+	p.Interval = law.Confidence(ofMean)
+	p.PredictionInterval = law.Prediction(ofNew)
 	w.warnOutside(t, s, row)
 	switch {
 	case math.IsNaN(p.Value) && s.Kinetics != nil && s.Kinetics.Equations != nil:

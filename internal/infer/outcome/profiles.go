@@ -24,7 +24,8 @@ func (c *course) states() report.Table {
 	if c.profiles != nil {
 		return *c.profiles
 	}
-	m, f := c.fit.Model, c.responses[0].Frame
+	m := c.fit.Model
+	f := c.responses[0].Frame
 	// With a variable of their own for the time, the states can be had at any.
 	now := &frame.Values{Data: make([]float64, 1)}
 	held := f.Hold(now)
@@ -42,7 +43,8 @@ func (c *course) states() report.Table {
 	for _, run := range runs {
 		for _, time := range run.times {
 			labels := &t.addRow(run.place)[0]
-			labels.Numbers, now.Data[0] = append(labels.Numbers, time), time
+			labels.Numbers = append(labels.Numbers, time)
+			now.Data[0] = time
 			for i, state := range states {
 				p := ps.all[run.place]
 				t.set(m.States[i], c.propagate(c.z.State(i, state, held, p.response, p.segment, p.row)))
@@ -62,9 +64,11 @@ type stretch struct {
 // planProfiles gives a first-order scheme the dataset's observed times.
 func (c *course) planProfiles(states []*symbolic.Node) (ps *places, runs []stretch) {
 	ps = c.placesOf(c.responses, states...)
-	from, to := 0, len(ps.all)
+	from := 0
+	to := len(ps.all)
 	if to > mostTableProfiles || to > mostMatrixProfiles && c.responses[0].Frame.Source().Matrix != nil {
-		from, to = to/2, to/2+1
+		from = to / 2
+		to = to/2 + 1
 	}
 	times := c.times(max(fewestTimes, profileRows/max(1, to-from)))
 	for at := from; at < to; at++ {

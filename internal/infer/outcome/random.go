@@ -59,14 +59,16 @@ func errorOf(unknown int) func(*solver.Estimate) float64 {
 
 // deviation returns the standard deviation of a random effect. Its interval is symmetric in the logarithm.
 func (o *Outcome) deviation(p *bind.Parameter) *report.Estimate {
-	c, effect := o.components(), slices.Index(o.fit.Model.Effects(), p)
+	c := o.components()
+	effect := slices.Index(o.fit.Model.Effects(), p)
 	var note report.Note
 	if c.Deviations[effect] == 0 {
 		note = report.NoteAtBound
 	}
 	e := o.estimate(c.Deviations[effect], c.Errors[effect], note)
 	factor := math.Exp(distribution.Critical(o.fit.Model.Job.Intervals.Outside(), math.Inf(1)) * e.Stderr / e.Value)
-	e.T, e.Interval = math.NaN(), [2]float64{e.Value / factor, e.Value * factor}
+	e.T = math.NaN()
+	e.Interval = [2]float64{e.Value / factor, e.Value * factor}
 	return &e
 }
 

@@ -41,7 +41,8 @@ func (c *calibrator) correlationFactor(sites []*bind.Site) *mat.TriDense {
 	}
 	key := fmt.Sprint(numbers)
 	if c.factors[key] == nil {
-		all, correlation := c.Report.ResponseCovariance.Matrix, mat.NewSymDense(len(sites), nil)
+		all := c.Report.ResponseCovariance.Matrix
+		correlation := mat.NewSymDense(len(sites), nil)
 		for i, a := range numbers {
 			for j, b := range numbers[:i+1] {
 				correlation.SetSym(i, j, all[a][b]/math.Sqrt(all[a][a])/math.Sqrt(all[b][b]))
@@ -54,7 +55,8 @@ func (c *calibrator) correlationFactor(sites []*bind.Site) *mat.TriDense {
 
 // displacementFactor adds the errors of the known predictors, which all responses share.
 func displacementFactor(sites []*bind.Site, scales []float64) *mat.TriDense {
-	moves, covariance := make([][]float64, len(sites)), mat.NewSymDense(len(sites), nil)
+	moves := make([][]float64, len(sites))
+	covariance := mat.NewSymDense(len(sites), nil)
 	for i, s := range sites {
 		moves[i] = s.Displacements()
 		floats.Scale(1/scales[i], moves[i])

@@ -107,7 +107,8 @@ func checkCalibration(t *bind.Target, job *spec.Calibrate, request bind.Request)
 	if len(faults) > 0 {
 		return faults
 	}
-	probes, first := readProbes(t), t.Probes[0]
+	probes := readProbes(t)
+	first := t.Probes[0]
 	_, lines := t.Shape()
 	responses := len(probes) * lines
 	if first.Noise.Has(noise.Categories) {
@@ -131,7 +132,9 @@ func checkCalibration(t *bind.Target, job *spec.Calibrate, request bind.Request)
 }
 
 func checkUnknown(t *bind.Target, job *spec.Calibrate, k int) error {
-	name, column, probes := job.Unknown[k], t.Unknown[k], readProbes(t)
+	name := job.Unknown[k]
+	column := t.Unknown[k]
+	probes := readProbes(t)
 	some := func(holds func(p *bind.Probe) bool) bool { return slices.ContainsFunc(probes, holds) }
 	switch {
 	case some(func(p *bind.Probe) bool { return slices.Contains(p.Reads, column) }):
@@ -153,7 +156,8 @@ func checkUnknown(t *bind.Target, job *spec.Calibrate, k int) error {
 
 func readRows(t *bind.Target) (readings []*reading, err error) {
 	rows, lines := t.Shape()
-	probes, others := readProbes(t), t.Others(t.Unknown)
+	probes := readProbes(t)
+	others := t.Others(t.Unknown)
 	for row := range rows {
 		r := &reading{Target: t, row: row}
 		for line := range lines {
@@ -177,7 +181,8 @@ func readRows(t *bind.Target) (readings []*reading, err error) {
 			}
 		}
 		if r.missing+len(r.undefined)+len(r.channels) > 0 {
-			r.given, readings = givenCells(others, row), append(readings, r)
+			r.given = givenCells(others, row)
+			readings = append(readings, r)
 		}
 	}
 	return readings, nil

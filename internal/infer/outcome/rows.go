@@ -26,7 +26,8 @@ func (s *sheet) put(name string, values []float64, texts []string) {
 		return c.Name == name && (c.Texts == nil) == (texts == nil) && len(c.Values) <= s.height
 	})
 	if at < 0 {
-		at, s.columns = len(s.columns), append(s.columns, tables.Column{Name: name, Texts: texts})
+		at = len(s.columns)
+		s.columns = append(s.columns, tables.Column{Name: name, Texts: texts})
 	}
 	c := &s.columns[at]
 	if s.height == 0 && s.kept == nil {
@@ -50,7 +51,8 @@ func (o *Outcome) writeTables(w io.Writer, all []*fit.Fitted) error {
 	var joint [2][]float64
 	var datasets, responses []string
 	for _, one := range all {
-		datasets, responses = append(datasets, datasetName(one.Frame.Source())), append(responses, one.Name)
+		datasets = append(datasets, datasetName(one.Frame.Source()))
+		responses = append(responses, one.Name)
 	}
 	for i, one := range all {
 		n := one.Frame.Rows
@@ -81,7 +83,8 @@ func (o *Outcome) writeTables(w io.Writer, all []*fit.Fitted) error {
 			results.height += count
 			continue
 		}
-		residuals, studentised := make([]float64, n), make([]float64, n)
+		residuals := make([]float64, n)
+		studentised := make([]float64, n)
 		one.Residuals(residuals)
 		o.fit.Studentised(studentised, one)
 		results.put("data", one.Observed.Data, nil)

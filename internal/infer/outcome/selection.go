@@ -39,7 +39,9 @@ func (o *Outcome) lassoPath() *report.LassoPath {
 	s := o.fit.Selection
 	path := &report.LassoPath{Bound: s.Full.Job.Select.Bound.Value}
 	for _, k := range s.Path {
-		path.Norms, path.Lambdas, path.RSS = append(path.Norms, k.Norm), append(path.Lambdas, k.Lambda), append(path.RSS, k.RSS)
+		path.Norms = append(path.Norms, k.Norm)
+		path.Lambdas = append(path.Lambdas, k.Lambda)
+		path.RSS = append(path.RSS, k.RSS)
 	}
 	for _, p := range s.Full.Candidates() {
 		q := o.quantity(p.Name.Value, p.Grouping)

@@ -22,7 +22,8 @@ type Singular struct {
 }
 
 func (o *Outcome) addSingularValues(ctx context.Context, one *fit.Fitted) (err error) {
-	matrix, names := one.Frame.Source().Matrix, one.Frame.Source().Names()
+	matrix := one.Frame.Source().Matrix
+	names := one.Frame.Source().Names()
 	if matrix == nil || one.Noise.Has(noise.NoResponse) {
 		return nil
 	}
@@ -30,13 +31,15 @@ func (o *Outcome) addSingularValues(ctx context.Context, one *fit.Fitted) (err e
 		Dataset: o.label(one.Response),
 		First:   tables.Column{Name: names[0], Values: matrix.First}, Second: tables.Column{Name: names[1], Values: matrix.Second},
 	}
-	data, cells := one.Observed.Data, o.space(len(one.Values))
+	data := one.Observed.Data
+	cells := o.space(len(one.Values))
 	if one.Weighted() || !kernel.AllFinite(one.Values) {
 		data = cells
 		copy(data, one.Observed.Data)
 		one.Weigh(data, 0)
 	}
-	if s.Data, err = o.fit.Decompose(ctx, one, data); err != nil {
+	s.Data, err = o.fit.Decompose(ctx, one, data)
+	if err != nil {
 		return err
 	}
 	residual, err := o.fit.Singular(ctx, one)

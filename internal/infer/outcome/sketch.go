@@ -58,7 +58,8 @@ func (o *Outcome) newSketch(one *fit.Fitted, labels map[string]string, points in
 	k := &sketch{Outcome: o, one: one, labels: labels, points: points, convolves: slices.ContainsFunc(symbolic.Walk(one.Formula), isSeries)}
 	for _, s := range one.Segments {
 		if s.Rows.Len() > 0 {
-			k.segments, k.count = append(k.segments, s), k.count+s.Rows.Len()
+			k.segments = append(k.segments, s)
+			k.count = k.count + s.Rows.Len()
 		}
 	}
 	levels := make(map[*bind.Segment][]float64)
@@ -92,7 +93,8 @@ func (k *sketch) draw() (*page.Curves, *page.Scatter) {
 // predictors lists those with the most distinct values first, but a time before all.
 func (k *sketch) predictors() (found []predictor) {
 	const enough = 4096
-	f, clock := k.one.Frame, k.clockName(k.one)
+	f := k.one.Frame
+	clock := k.clockName(k.one)
 	for _, v := range k.one.Columns() {
 		p := predictor{node: v, values: f.Eval(v).Data}
 		varies := func(s *bind.Segment) bool {
@@ -110,7 +112,8 @@ func (k *sketch) predictors() (found []predictor) {
 		for row := 0; row < f.Rows && len(seen) < enough && !f.IsText(v); row++ {
 			seen[p.values[row]] = true
 		}
-		if p.distinct = len(seen); v.Name() == clock {
+		p.distinct = len(seen)
+		if v.Name() == clock {
 			p.distinct = enough + 1
 		}
 		found = append(found, p)
@@ -129,7 +132,8 @@ func (k *sketch) strands(others []predictor) (strands []strand) {
 			strands = append(strands, strand{segment: s})
 			continue
 		}
-		first, places := len(strands), make(map[string]int)
+		first := len(strands)
+		places := make(map[string]int)
 		for i := range s.Rows.Len() {
 			row := s.Rows.At(i)
 			key = key[:0]
@@ -138,10 +142,12 @@ func (k *sketch) strands(others []predictor) (strands []strand) {
 			}
 			at, seen := places[string(key)]
 			if !seen {
-				if at = len(strands); at >= min(most, k.count/fewest) {
+				at = len(strands)
+				if at >= min(most, k.count/fewest) {
 					return nil
 				}
-				places[string(key)], strands = at, append(strands, strand{segment: s})
+				places[string(key)] = at
+				strands = append(strands, strand{segment: s})
 			}
 			strands[at].rows = append(strands[at].rows, int32(row))
 		}
@@ -171,7 +177,8 @@ func (k *sketch) curves(x predictor, others []predictor, strands []strand) *page
 		c.Marks = append(c.Marks, marks[at])
 	}
 	shown := page.Spread(len(strands), mostSeries)
-	z, own := k.lineariser(), min(steps, allSteps/len(shown))
+	z := k.lineariser()
+	own := min(steps, allSteps/len(shown))
 	if model := k.one.Kinetics; model != nil && model.Equations != nil {
 		own = min(mostSteps, allSteps/len(shown)) // They may oscillate.
 	}
@@ -205,12 +212,14 @@ func (k *sketch) nearMarks(x predictor, axis page.Axis) []page.Mark {
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, s := range k.segments {
 		for i := range s.Rows.Len() {
-			low, high = min(low, x.values[s.Rows.At(i)]), max(high, x.values[s.Rows.At(i)])
+			low = min(low, x.values[s.Rows.At(i)])
+			high = max(high, x.values[s.Rows.At(i)])
 		}
 	}
 	if axis.Scale == page.Log {
 		factor := math.Sqrt(high / low)
-		low, high = low/factor, high*factor
+		low = low / factor
+		high = high * factor
 	} else {
 		low, high = low-(high-low)/2, high+(high-low)/2
 	}
@@ -233,7 +242,10 @@ func (k *sketch) scatter(predictors []predictor) *page.Scatter {
 	s := &page.Scatter{ByFit: against(page.Axis{Scale: page.Linear}, func(row int) float64 { return k.one.Values[row] })}
 	add := func(axis page.Axis, x func(row int) float64) {
 		series := against(axis, x)
-		series.Y, series.Sigma, series.Fit = nil, nil, page.Band{} // Only the residuals are drawn.
+		// Only the residuals are drawn.
+		series.Y = nil
+		series.Sigma = nil
+		series.Fit = page.Band{}
 		s.Predictors = append(s.Predictors, page.Curves{X: axis, Series: []page.Series{series}, Total: 1})
 	}
 	for _, p := range predictors[:min(mostPredictors, len(predictors))] {
@@ -248,7 +260,8 @@ func (k *sketch) scatter(predictors []predictor) *page.Scatter {
 // axis chooses a scale from the ends of a predictor's range and a sample between.
 func (k *sketch) axis(p predictor) page.Axis {
 	const sampled = 1000
-	sample, every := []float64{math.Inf(1), math.Inf(-1)}, 1+k.count/sampled
+	sample := []float64{math.Inf(1), math.Inf(-1)}
+	every := 1 + k.count/sampled
 	for _, s := range k.segments {
 		for i := range s.Rows.Len() {
 			x := p.values[s.Rows.At(i)]
@@ -268,8 +281,11 @@ func (k *sketch) read(p *page.Point, row int) {
 	if one.Noise.Has(noise.Filtered) && w == 0 {
 		w = math.Inf(1) // the observation is exact
 	}
-	p.Y, p.Fit, p.Margin = one.Observed.Data[row], one.Values[row], k.critical*k.fit.ResidualScale()*math.Sqrt(one.Leverage[row])/w
-	if p.Residual = one.Shown(row, 0); k.fit.Model.KnownSigma {
+	p.Y = one.Observed.Data[row]
+	p.Fit = one.Values[row]
+	p.Margin = k.critical * k.fit.ResidualScale() * math.Sqrt(one.Leverage[row]) / w
+	p.Residual = one.Shown(row, 0)
+	if k.fit.Model.KnownSigma {
 		p.Sigma = 1 / w
 	}
 }

@@ -73,7 +73,9 @@ func isChain(s *kinetics.Scheme) bool {
 		if len(next) > 1 || slices.Contains(visited, state) {
 			return false
 		}
-		if visited, state = append(visited, state), kinetics.Lost; len(next) == 1 {
+		visited = append(visited, state)
+		state = kinetics.Lost
+		if len(next) == 1 {
 			state = next[0].To
 		}
 	}

@@ -32,15 +32,19 @@ func regress(t *bind.Target, readings []*reading, job *spec.Calibrate) error {
 			key += c.Name + "\x00" + c.LevelKey(c.setting)
 		}
 		if like := made[key]; like != nil {
-			r.estimator, r.dof, r.known = like.estimator, like.dof, like.known
+			r.estimator = like.estimator
+			r.dof = like.dof
+			r.known = like.known
 			continue
 		}
-		s, estimator := r.standards(texts), calibrate.Standards.Inverse
+		s := r.standards(texts)
+		estimator := calibrate.Standards.Inverse
 		if job.Method == spec.Orthogonal {
 			estimator = calibrate.Standards.Orthogonal
 		}
 		var err error
-		switch r.estimator, err = estimator(s); {
+		r.estimator, err = estimator(s)
+		switch {
 		case errors.Is(err, calibrate.ErrTooFew):
 			return diag.New(job.MethodPos, fmt.Sprintf("%s too few for the %s method with %s, as in %s",
 				plural(len(s.Unknown[0]), "fitted row is", "fitted rows are"), job.Method, plural(len(r.channels), "response", "responses"), t.Describe(r.row, 0)),
@@ -49,7 +53,8 @@ func regress(t *bind.Target, readings []*reading, job *spec.Calibrate) error {
 			return diag.New(job.MethodPos, fmt.Sprintf("the %s method has no answer for %s, as the fitted columns are linearly dependent", job.Method, t.Describe(r.row, 0)),
 				"leave out any response or predictor that follows from the others")
 		}
-		r.dof, made[key] = s.InverseDOF(), r
+		r.dof = s.InverseDOF()
+		made[key] = r
 	}
 	return nil
 }
@@ -65,7 +70,8 @@ func (r *reading) standards(texts []int) (s calibrate.Standards) {
 			if c.LevelKey(setting)+setting.Key(texts) != own || setting.Lacks(r.Unknown) {
 				continue
 			}
-			if seen[row]++; seen[row] == len(r.channels) && j == len(r.channels)-1 {
+			seen[row]++
+			if seen[row] == len(r.channels) && j == len(r.channels)-1 {
 				rows = append(rows, slices.Clone(setting))
 			}
 		}
@@ -85,7 +91,8 @@ func (r *reading) standards(texts []int) (s calibrate.Standards) {
 		for _, i := range c.Predictors {
 			varies := slices.ContainsFunc(rows, func(row bind.Setting) bool { return row[i] != rows[0][i] })
 			if varies && !slices.Contains(r.Unknown, i) && !slices.Contains(r.known, i) {
-				r.known, s.Known = append(r.known, i), append(s.Known, gather(func(row bind.Setting) float64 { return row[i] }))
+				r.known = append(r.known, i)
+				s.Known = append(s.Known, gather(func(row bind.Setting) float64 { return row[i] }))
 			}
 		}
 	}

@@ -30,7 +30,8 @@ func statements(job *spec.Job) []page.Statement {
 		if !job.Lone {
 			a.prefix = d.Name.Value + ": "
 		}
-		if a.addModel(d.Model, d.Let, d.Noise); d.Where != nil {
+		a.addModel(d.Model, d.Let, d.Noise)
+		if d.Where != nil {
 			a.add("where", d.Where.Value)
 		}
 	}
@@ -46,7 +47,8 @@ func statements(job *spec.Job) []page.Statement {
 		}
 	}
 	if s := job.Select; s != nil {
-		if a.add("select", string(s.Method)+" among "+joined(s.Among)); s.Bound != nil {
+		a.add("select", string(s.Method)+" among "+joined(s.Among))
+		if s.Bound != nil {
 			a.add("select", fmt.Sprintf("bound = %g", s.Bound.Value))
 		}
 	}
@@ -117,7 +119,8 @@ func (a *account) addNoise(n *spec.Noise) {
 }
 
 func (a *account) addOdes(o *spec.Odes) {
-	if a.add("time", o.Time.Value); o.From != nil {
+	a.add("time", o.Time.Value)
+	if o.From != nil {
 		a.add("from", o.From.Value)
 	}
 	for _, rate := range o.Rates {

@@ -11,7 +11,8 @@ import (
 
 // Examine looks at the residuals, and adds the statistics and warnings.
 func (o *Outcome) Examine(ctx context.Context) (err error) {
-	if o.fitted, err = o.fit.Fitted(ctx); err != nil {
+	o.fitted, err = o.fit.Fitted(ctx)
+	if err != nil {
 		return err
 	}
 	if o.fit.Noise != nil {
@@ -45,10 +46,12 @@ func (o *Outcome) addCorrelation() {
 	var scalars []int
 	for _, p := range o.fit.Model.Parameters {
 		if !p.Fixed && p.Grouping == nil && !o.fit.IsShrunk() {
-			scalars, c.Names = append(scalars, p.First), append(c.Names, p.Name.Value)
+			scalars = append(scalars, p.First)
+			c.Names = append(c.Names, p.Name.Value)
 		}
 	}
-	if c.Matrix = o.fit.Estimate.Correlation(scalars); !o.Report.Feasible() {
+	c.Matrix = o.fit.Estimate.Correlation(scalars)
+	if !o.Report.Feasible() {
 		for _, row := range c.Matrix {
 			kernel.Fill(row, math.NaN())
 		}
@@ -70,17 +73,21 @@ func (o *Outcome) statistics() report.Statistics {
 	var logWeights, total float64
 	for _, one := range o.fitted {
 		l, t := one.Spread()
-		logWeights, total = logWeights+l, total+t
+		logWeights = logWeights + l
+		total = total + t
 	}
-	n, counted := float64(s.Observations), float64(s.Parameters)
+	n := float64(s.Observations)
+	counted := float64(s.Parameters)
 	if m.KnownSigma {
 		s.LogLikelihood = logWeights - (n*math.Log(2*math.Pi)+s.RSS)/2
-		s.Chi2, s.Chi2P = new(s.RSS), new(distribution.ChiSquaredAbove(s.RSS, float64(s.DOF)))
+		s.Chi2 = new(s.RSS)
+		s.Chi2P = new(distribution.ChiSquaredAbove(s.RSS, float64(s.DOF)))
 	} else {
 		s.LogLikelihood = logWeights - n*(math.Log(2*math.Pi*s.RSS/n)+1)/2
 		counted++
 	}
-	s.AIC, s.BIC = 2*counted-2*s.LogLikelihood, math.Log(n)*counted-2*s.LogLikelihood
+	s.AIC = 2*counted - 2*s.LogLikelihood
+	s.BIC = math.Log(n)*counted - 2*s.LogLikelihood
 	if total > 0 {
 		s.RSquared = new(1 - s.RSS/total)
 	}

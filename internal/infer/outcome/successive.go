@@ -13,7 +13,8 @@ func (o *Outcome) addSuccession() {
 	if s == nil {
 		return
 	}
-	own, labels := &report.Successive{Over: m.Over.Columns[0]}, o.quantity("", m.Over).Levels[0]
+	own := &report.Successive{Over: m.Over.Columns[0]}
+	labels := o.quantity("", m.Over).Levels[0]
 	for _, level := range s.Order {
 		own.Levels.Append(labels, level)
 	}
@@ -24,7 +25,8 @@ func (o *Outcome) addSuccession() {
 			if !m.KnownSigma {
 				stderr *= math.Sqrt(step.Variance)
 			}
-			t.Values, t.Stderrs = append(t.Values, step.Values[i]), append(t.Stderrs, stderr)
+			t.Values = append(t.Values, step.Values[i])
+			t.Stderrs = append(t.Stderrs, stderr)
 		}
 		own.Trajectories = append(own.Trajectories, t)
 	}

@@ -25,7 +25,8 @@ func (c *course) planTrajectories(states []*symbolic.Node) (ps *places, runs []s
 		return new(places), nil
 	}
 	ps = c.placesOf(observers, states...)
-	most, isMatrix := mostTrajectories, observers[0].Frame.Source().Matrix != nil
+	most := mostTrajectories
+	isMatrix := observers[0].Frame.Source().Matrix != nil
 	if isMatrix {
 		most = mostMatrixProfiles
 	}
@@ -58,8 +59,10 @@ func (c *course) observesState(r *bind.Response) bool {
 // timesByPlace returns the times at which each place of a table is observed.
 func (c *course) timesByPlace(ps *places, observers []*bind.Response, states []*symbolic.Node) [][]float64 {
 	f := observers[0].Frame
-	coordinates, clock := c.coordinates(f, states), f.Eval(c.clock)
-	times, here := make([][]float64, len(ps.all)), make([]float64, len(coordinates))
+	coordinates := c.coordinates(f, states)
+	clock := f.Eval(c.clock)
+	times := make([][]float64, len(ps.all))
+	here := make([]float64, len(coordinates))
 	for _, r := range observers {
 		for _, s := range r.Segments {
 			for i := range s.Rows.Len() {
@@ -90,7 +93,8 @@ func (c coordinate) at(r *bind.Response, s *bind.Segment, row int) float64 {
 // initialTime returns the value of the clock at which the initial values hold, given another
 // value of it. There is none unless the time is a multiple of the clock plus an offset.
 func (c *course) initialTime(p place, other float64) (start float64, ok bool) {
-	g, elapsed := c.fit.Model.Graph, c.model.Equations.Elapsed
+	g := c.fit.Model.Graph
+	elapsed := c.model.Equations.Elapsed
 	if !symbolic.Affine(elapsed, map[*symbolic.Node]bool{c.clock: true}) {
 		return 0, false
 	}

@@ -36,7 +36,8 @@ func (l Law) Confidence(critical float64) [2]float64 {
 	case l.Domain == noise.Real, l.Additive, l.Mean == 0, l.Domain == noise.Share && l.Mean == 1:
 		return l.around(margin)
 	case l.Domain == noise.Share:
-		against, factor := (1-l.Mean)/l.Mean, math.Exp(margin/(l.Mean*(1-l.Mean)))
+		against := (1 - l.Mean) / l.Mean
+		factor := math.Exp(margin / (l.Mean * (1 - l.Mean)))
 		return [2]float64{1 / (1 + against*factor), 1 / (1 + against/factor)}
 	}
 	factor := math.Exp(margin / l.Mean)

@@ -60,7 +60,8 @@ func (j *Job) NoiseOf(dataset int) *Noise {
 		return own
 	}
 	merged := *own
-	merged.Kind, merged.KindPos = j.Noise.Kind, j.Noise.KindPos
+	merged.Kind = j.Noise.Kind
+	merged.KindPos = j.Noise.KindPos
 	return &merged
 }
 
@@ -107,7 +108,8 @@ func (p *parser) noise(e tree.Entry) *Noise {
 // noiseKind sets the kind, and returns the key that chose it.
 func (p *parser) noiseKind(f fields, n *Noise) (chosen string) {
 	for _, key := range []string{"family", "variance", "loglik", "loss", "covariance", "ar1", "responses"} {
-		e, kind := f.get(key), NoiseKind(key)
+		e := f.get(key)
+		kind := NoiseKind(key)
 		switch {
 		case e.Value == nil:
 			continue
@@ -166,7 +168,8 @@ func (p *parser) prior(e tree.Entry) *Prior {
 	}
 	before := p.refusals
 	f := p.fields(e, priorKeys)
-	mean, sd := p.constant(f.get("mean")), p.constant(f.get("sd"))
+	mean := p.constant(f.get("mean"))
+	sd := p.constant(f.get("sd"))
 	switch {
 	case p.refusals > before:
 	case mean == nil || sd == nil:
