@@ -30,7 +30,8 @@ func newColumn(job *spec.Job, s *frame.Source, dataset string, lets []spec.Let, 
 	if len(faults) > 0 {
 		return nil, diag.New(each.Pos, faults[0].Message, "name a column, or an expression of columns under let")
 	}
-	graph, labels := new(symbolic.Graph), new(frame.Labels)
+	graph := new(symbolic.Graph)
+	labels := new(frame.Labels)
 	c := &column{frame: frame.New(s, graph, labels)}
 	known := names(job, c.frame, graph, labels, dataset)
 	known.Compared = c.comparisons.Add
@@ -49,7 +50,8 @@ func newColumn(job *spec.Job, s *frame.Source, dataset string, lets []spec.Let, 
 		c.values = c.frame.Eval(level.Number)
 	}
 	if c.values.Domain == frame.AlongBoth {
-		return nil, diag.New(each.Pos, each.Value+" varies along both axes of the matrix", "name one axis, or an expression of it under let")
+		return nil, diag.New(each.Pos, each.Value+" varies along both axes of the matrix",
+			"name one axis, or an expression of it under let")
 	}
 	if where == nil {
 		return c, nil
@@ -83,7 +85,9 @@ func (c *column) unmatched() (faults diag.List) {
 const convolveHint = "convolve belongs on the right side of a model"
 
 func isPlain(n *symbolic.Node) bool {
-	return !slices.ContainsFunc(symbolic.Walk(n), func(part *symbolic.Node) bool { return part.Op() == symbolic.Call && part.Name() == "convolve" })
+	return !slices.ContainsFunc(symbolic.Walk(n), func(part *symbolic.Node) bool {
+		return part.Op() == symbolic.Call && part.Name() == "convolve"
+	})
 }
 
 func value(scope *dsl.Scope, name diag.Text) (v dsl.Value, err error) {
@@ -125,7 +129,8 @@ func names(job *spec.Job, f *frame.Frame, graph *symbolic.Graph, labels *frame.L
 				case p.Fixed && p.Per == nil && p.Start != nil:
 					return dsl.Value{Number: graph.Const(p.Start.Value)}, true
 				default:
-					return dsl.Value{NotNumber: diag.New(diag.Pos{}, "each and where cannot depend on the parameter "+p.Name.Value, "use only columns there")}, true
+					return dsl.Value{NotNumber: diag.New(diag.Pos{},
+						"each and where cannot depend on the parameter "+p.Name.Value, "use only columns there")}, true
 				}
 			}
 			builtIn := name == "pi" || name == "π" || name == byDataset && !job.Lone
@@ -144,7 +149,8 @@ func names(job *spec.Job, f *frame.Frame, graph *symbolic.Graph, labels *frame.L
 		},
 		Quantity: func(text string) (float64, bool) {
 			value, _, ok := calendar.Number([]byte(text))
-			if stamp, _ := calendar.Parse([]byte(text)); ok && stamp.Form == calendar.TwoFields && f.Source().CountsMinutes {
+			if stamp, _ := calendar.Parse([]byte(text)); ok &&
+				stamp.Form == calendar.TwoFields && f.Source().CountsMinutes {
 				value /= 60
 			}
 			return value, ok

@@ -81,7 +81,8 @@ func Divide(whole Input, files *Files) (*Plan, error) {
 	case each.Value == byDataset && !whole.Job.Lone:
 		err = p.divideByDataset()
 	case each.Value == byFile && !p.knows(byFile):
-		err = diag.New(each.Pos, "each: file needs a pattern that matches the files", `write data: "runs/*.csv"; to fit named datasets one by one, write each: dataset`)
+		err = diag.New(each.Pos, "each: file needs a pattern that matches the files",
+			`write data: "runs/*.csv"; to fit named datasets one by one, write each: dataset`)
 	case each.Value == byDataset && !p.knows(byDataset):
 		err = diag.New(each.Pos, "each: dataset needs datasets", "list them under datasets, or name a column")
 	default:
@@ -90,7 +91,8 @@ func Divide(whole Input, files *Files) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := p.share(whole.Predict, whole.Job.Predict, func(g *group) *part { return &g.predict }); err != nil || whole.Calibrate == nil {
+	predicted := func(g *group) *part { return &g.predict }
+	if err := p.share(whole.Predict, whole.Job.Predict, predicted); err != nil || whole.Calibrate == nil {
 		return p, err
 	}
 	return p, p.share(whole.Calibrate, &whole.Job.Calibrate.NewData, func(g *group) *part { return &g.calibrate })
@@ -99,7 +101,8 @@ func Divide(whole Input, files *Files) (*Plan, error) {
 // knows reports whether a name is a column or a let of some dataset.
 func (p *Plan) knows(name string) bool {
 	for i, s := range p.whole.Sources {
-		if s.Holds(name) || slices.ContainsFunc(p.lets(i), func(l spec.Let) bool { return l.Args == nil && dsl.Normalize(l.Name.Value) == name }) {
+		defines := func(l spec.Let) bool { return l.Args == nil && dsl.Normalize(l.Name.Value) == name }
+		if s.Holds(name) || slices.ContainsFunc(p.lets(i), defines) {
 			return true
 		}
 	}
@@ -112,7 +115,8 @@ func (p *Plan) lets(dataset int) []spec.Let {
 
 func (p *Plan) ambiguous() error {
 	each := p.whole.Job.Each
-	return diag.New(each.Pos, fmt.Sprintf("each: %s could mean every %[1]s, or every level of the column of that name", each.Value),
+	return diag.New(each.Pos,
+		fmt.Sprintf("each: %s could mean every %[1]s, or every level of the column of that name", each.Value),
 		"rename the column, as in columns: {run: "+each.Value+"}")
 }
 
@@ -175,7 +179,8 @@ func (p *Plan) First() (Input, error) {
 	in := p.input(p.groups[at])
 	for i, s := range in.Sources {
 		noted := *s
-		noted.Reading += fmt.Sprintf("; shown for %s %s alone, fit %d of %d", in.Job.Each.Value, p.groups[at].name, at+1, len(p.groups))
+		noted.Reading += fmt.Sprintf("; shown for %s %s alone, fit %d of %d",
+			in.Job.Each.Value, p.groups[at].name, at+1, len(p.groups))
 		in.Sources[i] = &noted
 	}
 	return in, nil

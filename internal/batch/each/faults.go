@@ -66,7 +66,8 @@ func (p *Plan) portable(g *group, err error) string {
 	for _, f := range faults[:min(len(faults), most)] {
 		cause := f.Message
 		isData := func(part part) bool { return part.whole != nil && part.whole.File == f.Pos.File }
-		if f.Pos.File != "" && (f.Pos.File == g.name || slices.ContainsFunc(g.parts, isData) || isData(g.predict) || isData(g.calibrate)) {
+		if f.Pos.File != "" &&
+			(f.Pos.File == g.name || slices.ContainsFunc(g.parts, isData) || isData(g.predict) || isData(g.calibrate)) {
 			cause = f.Pos.String() + ": " + cause
 		}
 		if f.Hint != "" {

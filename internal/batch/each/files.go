@@ -24,12 +24,18 @@ func (o *Outcome) Files() []folder.File {
 	var names folder.Names
 	for _, k := range o.stacks {
 		name := names.New(strings.TrimSuffix(k.sheets[0].File, ".csv"), ".csv")
-		files = append(files, folder.File{Name: name, Write: func(w io.Writer) error { return k.write(w, texts[0], texts[1:]) }})
+		files = append(files, folder.File{Name: name, Write: func(w io.Writer) error {
+			return k.write(w, texts[0], texts[1:])
+		}})
 	}
 	for _, g := range o.grids {
 		files = append(files,
-			folder.File{Name: names.New(o.stem(g), ".csv"), Write: func(w io.Writer) error { return g.write(w, o.threads, false) }},
-			folder.File{Name: names.New(o.stem(g)+"-residual", ".csv"), Write: func(w io.Writer) error { return g.write(w, o.threads, true) }})
+			folder.File{Name: names.New(o.stem(g), ".csv"), Write: func(w io.Writer) error {
+				return g.write(w, o.threads, false)
+			}},
+			folder.File{Name: names.New(o.stem(g)+"-residual", ".csv"), Write: func(w io.Writer) error {
+				return g.write(w, o.threads, true)
+			}})
 	}
 	return append(files, folder.File{Name: outcome.PageFile, Write: o.writePage})
 }
@@ -44,7 +50,9 @@ func (o *Outcome) writePage(w io.Writer) error {
 		}
 		if troubled := page.IsTroubled(f); room[troubled] > 0 {
 			room[troubled]--
-			p.Drawn = append(p.Drawn, page.Drawn{Name: f.Name, WritePage: func(w io.Writer) error { return o.draw(w, o.plan.groups[i]) }})
+			p.Drawn = append(p.Drawn, page.Drawn{Name: f.Name, WritePage: func(w io.Writer) error {
+				return o.draw(w, o.plan.groups[i])
+			}})
 		}
 	}
 	return p.Write(w)

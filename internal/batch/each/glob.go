@@ -42,16 +42,22 @@ func IsPattern(d *spec.Data, dir string) bool {
 
 // ReadFiles reads, by load, the files that the pattern of a dataset matches. One that cannot
 // be read is no error here, but the fault of its own fit.
-func ReadFiles(ctx context.Context, job *spec.Job, dataset int, dir string, threads int, load func(d *spec.Data, threads int) (*frame.Source, error)) (*Files, error) {
+func ReadFiles(
+	ctx context.Context, job *spec.Job, dataset int, dir string, threads int,
+	load func(d *spec.Data, threads int) (*frame.Source, error),
+) (*Files, error) {
 	d := job.Datasets[dataset].Data
 	names, err := glob(d.File.Value, dir)
 	switch {
 	case err != nil:
-		return nil, diag.New(d.File.Pos, d.File.Value+" is neither a file nor a valid pattern", "a pattern has * for any text, ? for one character and [a-c] for one of several")
+		return nil, diag.New(d.File.Pos, d.File.Value+" is neither a file nor a valid pattern",
+			"a pattern has * for any text, ? for one character and [a-c] for one of several")
 	case len(names) == 0:
-		return nil, diag.New(d.File.Pos, "no file matches "+d.File.Value, "a path is relative to the folder of the job file")
+		return nil, diag.New(d.File.Pos, "no file matches "+d.File.Value,
+			"a path is relative to the folder of the job file")
 	case job.Each == nil || job.Each.Value != byFile:
-		return nil, diag.New(d.File.Pos, "the pattern "+d.File.Value+" needs each: file", "add each: file to fit every file on its own, or list the files under datasets to fit them together")
+		return nil, diag.New(d.File.Pos, "the pattern "+d.File.Value+" needs each: file",
+			"add each: file to fit every file on its own, or list the files under datasets to fit them together")
 	}
 	f := &Files{dataset, make([]match, len(names))}
 	return f, parallel.For(ctx, threads, len(names), func(_, i int) {
@@ -84,7 +90,8 @@ func glob(pattern, dir string) (names []string, err error) {
 		return nil, err
 	}
 	for _, path := range paths {
-		if info, err := os.Stat(path); err == nil && info.IsDir() || !wantsHidden && strings.HasPrefix(filepath.Base(path), ".") {
+		if info, err := os.Stat(path); err == nil && info.IsDir() ||
+			!wantsHidden && strings.HasPrefix(filepath.Base(path), ".") {
 			continue
 		}
 		if isRelative {

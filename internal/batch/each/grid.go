@@ -40,7 +40,9 @@ func (o *Outcome) gridOf(g *group, p part, response string) *grid {
 	own := &grid{source: p.whole, response: response}
 	if p.cutter == nil {
 		own.fit = g.name
-	} else if at := slices.IndexFunc(o.grids, func(k *grid) bool { return k.source == own.source && k.response == response }); at >= 0 {
+	} else if at := slices.IndexFunc(o.grids, func(k *grid) bool {
+		return k.source == own.source && k.response == response
+	}); at >= 0 {
 		return o.grids[at]
 	}
 	o.grids = append(o.grids, own)

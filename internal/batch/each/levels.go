@@ -55,7 +55,8 @@ func (p *Plan) warnOf(s strays, reason, advice string) {
 		where += "; and others"
 	}
 	p.warnings = append(p.warnings, report.Warning{Code: report.DroppedObservations,
-		Message: fmt.Sprintf("%s %s: %s. Check those cells of %s%s.", rows, reason, where, p.whole.Job.Each.Value, advice)})
+		Message: fmt.Sprintf("%s %s: %s. Check those cells of %s%s.",
+			rows, reason, where, p.whole.Job.Each.Value, advice)})
 }
 
 // levels returns those that where leaves, in order of appearance, and notes the rows without one.
@@ -136,7 +137,8 @@ func (p *Plan) divideByLevel() error {
 			return err
 		}
 		if v := s.Covariance; v != nil && s.Matrix == nil && c.values.Domain != 0 && v.SymmetricDim()%s.Cells() != 0 {
-			return diag.New(job.NoiseOf(i).Argument.Pos, fmt.Sprintf("the covariance matrix %s is %d×%[2]d, but the data have %d rows", v.File, v.SymmetricDim(), s.Cells()),
+			return diag.New(job.NoiseOf(i).Argument.Pos, fmt.Sprintf(
+				"the covariance matrix %s is %d×%[2]d, but the data have %d rows", v.File, v.SymmetricDim(), s.Cells()),
 				"with each, give it a row and a column for every row of the data, in their order")
 		}
 		causes.Merge(job.Each.Pos, c.unmatched().Err())
@@ -202,7 +204,8 @@ func (p *Plan) share(s *frame.Source, d *spec.NewData, of func(*group) *part) er
 	for i, g := range p.groups {
 		names[i] = g.name
 	}
-	p.warnOf(unmatched, "to "+s.Dataset+" left out for want of a fit at that level", "; the levels are "+diag.Enumerate(names, 12))
+	p.warnOf(unmatched, "to "+s.Dataset+" left out for want of a fit at that level",
+		"; the levels are "+diag.Enumerate(names, 12))
 	return nil
 }
 

@@ -21,9 +21,13 @@ func narrowed(job *spec.Job, present []bool) *spec.Job {
 			others = append(others, names...)
 			continue
 		}
+		definesDataset := func(l spec.Let) bool { return l.Name.Value == byDataset }
 		// The built-in name could be compared only with the datasets that are present.
-		if slices.Contains(names, byDataset) && !slices.ContainsFunc(slices.Concat(job.Let, d.Let), func(l spec.Let) bool { return l.Name.Value == byDataset }) {
-			d.Let = append(slices.Clip(d.Let), spec.Let{Name: diag.Text{Value: byDataset, Pos: d.Name.Pos}, Body: diag.Text{Value: strconv.Quote(d.Name.Value), Pos: d.Name.Pos}})
+		if slices.Contains(names, byDataset) && !slices.ContainsFunc(slices.Concat(job.Let, d.Let), definesDataset) {
+			d.Let = append(slices.Clip(d.Let), spec.Let{
+				Name: diag.Text{Value: byDataset, Pos: d.Name.Pos},
+				Body: diag.Text{Value: strconv.Quote(d.Name.Value), Pos: d.Name.Pos},
+			})
 		}
 		own.Datasets = append(own.Datasets, d)
 		used = append(used, names...)
@@ -48,12 +52,16 @@ func narrowed(job *spec.Job, present []bool) *spec.Job {
 		definitions = append(definitions, spec.Let{Name: d.Name, Body: d.Body})
 	}
 	mentions := func(text diag.Text, names []string) bool {
-		return slices.ContainsFunc(reach(definitions, []diag.Text{text}), func(name string) bool { return slices.Contains(names, name) })
+		return slices.ContainsFunc(reach(definitions, []diag.Text{text}), func(name string) bool {
+			return slices.Contains(names, name)
+		})
 	}
 	// What ties a parameter of this fit to one of another stays, and is refused.
 	isForeign := func(text diag.Text) bool { return mentions(text, gone) && !mentions(text, kept) }
 	own.Let = slices.DeleteFunc(slices.Clone(job.Let), func(l spec.Let) bool { return mentions(l.Name, gone) })
-	own.Derived = slices.DeleteFunc(slices.Clone(job.Derived), func(d spec.Definition) bool { return isForeign(d.Body) })
+	own.Derived = slices.DeleteFunc(slices.Clone(job.Derived), func(d spec.Definition) bool {
+		return isForeign(d.Body)
+	})
 	for _, texts := range []*[]diag.Text{&own.Constraints, &own.Penalties, &own.Expect} {
 		*texts = slices.DeleteFunc(slices.Clone(*texts), isForeign)
 	}
@@ -98,7 +106,8 @@ func reach(lets []spec.Let, texts []diag.Text) (names []string) {
 		for _, e := range parts {
 			variables, functions := e.Names()
 			for _, use := range slices.Concat(variables, functions) {
-				if slices.Contains(names, use.Value) || slices.ContainsFunc(arguments, func(a diag.Text) bool { return dsl.Normalize(a.Value) == use.Value }) {
+				isUsed := func(a diag.Text) bool { return dsl.Normalize(a.Value) == use.Value }
+				if slices.Contains(names, use.Value) || slices.ContainsFunc(arguments, isUsed) {
 					continue
 				}
 				names = append(names, use.Value)

@@ -114,7 +114,8 @@ func (a *attempt) patches(ctx context.Context) (patches []Patch, err error) {
 			if one.Noise.Has(noise.NoResponse) {
 				kernel.Fill(residuals, math.NaN())
 			}
-			patches = append(patches, Patch{i, one.Name, one.Frame.Rows, one.Frame.Transposed, slices.Clone(one.Values), residuals})
+			patches = append(patches,
+				Patch{i, one.Name, one.Frame.Rows, one.Frame.Transposed, slices.Clone(one.Values), residuals})
 		}
 	}
 	return patches, err

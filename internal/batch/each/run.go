@@ -78,7 +78,11 @@ func (p *Plan) Join(pieces []Piece, threads int) (*Outcome, error) {
 		return nil, p.joined(faults)
 	}
 	job := p.whole.Job
-	o := &Outcome{plan: p, threads: threads, Report: &report.Report{Title: job.Title, Each: job.Each.Value, Status: report.Converged, Warnings: p.warnings}}
+	o := &Outcome{
+		plan:    p,
+		threads: threads,
+		Report:  &report.Report{Title: job.Title, Each: job.Each.Value, Status: report.Converged, Warnings: p.warnings},
+	}
 	for i := range pieces {
 		o.add(p.groups[i], &pieces[i])
 	}

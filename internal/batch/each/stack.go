@@ -32,7 +32,8 @@ type stacked struct {
 // sheets returns the tables that the fit would write by itself.
 func (a *attempt) sheets() (sheets []Sheet, err error) {
 	anyTable := slices.ContainsFunc(a.Sources, func(s *frame.Source) bool { return s.Whole().Matrix == nil })
-	if !anyTable && a.fit.Model.States == nil && a.outcome.Report.Kinetics == nil && a.outcome.Report.Noise == nil && a.fit.Succession == nil {
+	if !anyTable && a.fit.Model.States == nil && a.outcome.Report.Kinetics == nil &&
+		a.outcome.Report.Noise == nil && a.fit.Succession == nil {
 		return nil, nil
 	}
 	for _, f := range a.outcome.Files() {
@@ -51,8 +52,11 @@ func (a *attempt) sheets() (sheets []Sheet, err error) {
 // isStacked leaves out the tables that are made from the report of all fits, and what
 // describes a matrix.
 func isStacked(file string) bool {
-	others := []string{outcome.ParametersFile, "per-", "predictions.csv", "calibration.csv", "profiles.csv", "steps.csv", "lasso-path.csv", "fitted-", "singular-"}
-	return strings.HasSuffix(file, ".csv") && !slices.ContainsFunc(others, func(prefix string) bool { return strings.HasPrefix(file, prefix) })
+	others := []string{outcome.ParametersFile, "per-", "predictions.csv", "calibration.csv",
+		"profiles.csv", "steps.csv", "lasso-path.csv", "fitted-", "singular-"}
+	return strings.HasSuffix(file, ".csv") && !slices.ContainsFunc(others, func(prefix string) bool {
+		return strings.HasPrefix(file, prefix)
+	})
 }
 
 func (a *attempt) newSheet(file string, text []byte) Sheet {

@@ -19,9 +19,11 @@ func standIn(given *spec.Noise, m measured, source *frame.Source, pos diag.Pos, 
 	cells := slices.Repeat([]float64{1}, source.Cells())
 	switch l := given.Kind.Likelihood(); {
 	case m.isLogarithm && l.IsFamily():
-		faults.Add(pos, "a logarithm cannot be drawn from "+string(given.Kind), "put the column itself on the left side")
+		faults.Add(pos, "a logarithm cannot be drawn from "+string(given.Kind),
+			"put the column itself on the left side")
 	case given.Weight != nil && l.Has(noise.Counts):
-		faults.Add(given.Weight.Pos, "counts cannot be drawn with a weight, which makes one row stand for several", "remove it, and use where to leave rows out")
+		faults.Add(given.Weight.Pos, "counts cannot be drawn with a weight, which makes one row stand for several",
+			"remove it, and use where to leave rows out")
 	case l.Has(noise.Categories):
 		// The measured counts give each row its total.
 		cells = source.Numbers(m.name)
@@ -43,7 +45,8 @@ func (g *Generator) deviationsOf(r *bind.Response, means []float64, settings *sp
 	switch {
 	case isDiscrete:
 		if settings.Sigma != nil {
-			return nil, diag.New(settings.Sigma.Pos, "counts are drawn from their family, so sigma has no effect", "remove it")
+			return nil, diag.New(settings.Sigma.Pos,
+				"counts are drawn from their family, so sigma has no effect", "remove it")
 		}
 		return countDeviations(r, discrete, means)
 	case settings.Sigma != nil:
@@ -54,7 +57,8 @@ func (g *Generator) deviationsOf(r *bind.Response, means []float64, settings *sp
 		return nil, diag.New(settings.Pos, "there is no sigma to give the "+r.Noise.Name()+" family its spread",
 			"add simulate: {sigma: 0.1*fitted}")
 	case !given:
-		return nil, diag.New(settings.Pos, "there is no sigma to simulate noise with", "add simulate: {sigma: 0.1}, or sigma: 0 for exact data")
+		return nil, diag.New(settings.Pos, "there is no sigma to simulate noise with",
+			"add simulate: {sigma: 0.1}, or sigma: 0 for exact data")
 	}
 	if at := slices.IndexFunc(means, r.Noise.Support().Excludes); at >= 0 {
 		return nil, impossible(r, means, at)
@@ -63,13 +67,15 @@ func (g *Generator) deviationsOf(r *bind.Response, means []float64, settings *sp
 }
 
 func impossible(r *bind.Response, means []float64, at int) error {
-	return diag.New(r.Text.Pos, fmt.Sprintf("the model is %g in %s, which its family does not allow", means[at], r.Frame.Describe(at%r.Frame.Rows, at/r.Frame.Rows)),
+	return diag.New(r.Text.Pos, fmt.Sprintf("the model is %g in %s, which its family does not allow",
+		means[at], r.Frame.Describe(at%r.Frame.Rows, at/r.Frame.Rows)),
 		"choose values under simulate that keep a mean positive, and a probability between 0 and 1")
 }
 
 func countDeviations(r *bind.Response, density noise.Discrete, means []float64) ([]float64, error) {
 	if r.TrialsUseLeft() {
-		return nil, diag.New(r.Text.Pos, "the trials depend on "+r.Name+", which is to be simulated", "give the trials as a column of their own")
+		return nil, diag.New(r.Text.Pos, "the trials depend on "+r.Name+", which is to be simulated",
+			"give the trials as a column of their own")
 	}
 	deviations := make([]float64, len(means))
 	for at, mean := range means {
@@ -91,7 +97,8 @@ func (g *Generator) prepareNoise() error {
 		return nil
 	}
 	if phi := m.Phi(); phi != nil && !(g.phi() >= 0 && g.phi() < 1) {
-		return diag.New(phi.Name.Pos, fmt.Sprintf("phi cannot be simulated at %g", g.phi()), "give it a value from 0 to below 1")
+		return diag.New(phi.Name.Pos, fmt.Sprintf("phi cannot be simulated at %g", g.phi()),
+			"give it a value from 0 to below 1")
 	}
 	pilot, err := m.Compile(true)
 	if err != nil {

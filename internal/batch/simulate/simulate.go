@@ -50,7 +50,8 @@ func New(job *spec.Job, sources []*frame.Source) (g *Generator, err error) {
 		settings = &spec.Simulate{Pos: job.Datasets[0].Name.Pos}
 	}
 	if job.Diffuses() {
-		return nil, diag.New(job.Odes.Diffusion[0].Name.Pos, "data cannot be simulated with diffusion", "remove diffusion, to simulate the equations alone")
+		return nil, diag.New(job.Odes.Diffusion[0].Name.Pos, "data cannot be simulated with diffusion",
+			"remove diffusion, to simulate the equations alone")
 	}
 	g = &Generator{job: job, Seed: settings.Seed.Or(1)}
 	var faults diag.List
@@ -94,7 +95,8 @@ func (g *Generator) design(dataset int, source *frame.Source, faults *diag.List)
 	}
 	given := g.job.NoiseOf(dataset)
 	if given.Kind.Has(noise.NoResponse) {
-		faults.Add(given.KindPos, "data cannot be drawn from a loglik", "simulate a job that has a model and a family, and fit its data with this one")
+		faults.Add(given.KindPos, "data cannot be drawn from a loglik",
+			"simulate a job that has a model and a family, and fit its data with this one")
 	}
 	var names []string
 	var ones [][]float64
@@ -105,9 +107,11 @@ func (g *Generator) design(dataset int, source *frame.Source, faults *diag.List)
 			faults.Merge(line.Pos, err)
 			continue
 		case slices.Contains(names, m.name), source.IsGrid() && source.Holds(m.name):
-			faults.Add(line.Pos, m.name+" cannot be simulated, as it already has values", "give each response a name of its own, which is no axis of the grid")
+			faults.Add(line.Pos, m.name+" cannot be simulated, as it already has values",
+				"give each response a name of its own, which is no axis of the grid")
 		case source.Matrix != nil && m.name != source.Names()[2]:
-			faults.Add(line.Pos, m.name+" is not the cells of the matrix", "name them on the left side as the value key does")
+			faults.Add(line.Pos, m.name+" is not the cells of the matrix",
+				"name them on the left side as the value key does")
 		}
 		m.dataset = dataset
 		g.measured = append(g.measured, m)
@@ -126,14 +130,20 @@ func measuredBy(line diag.Text) (m measured, err error) {
 		return m, err
 	}
 	graph := new(symbolic.Graph)
-	scope, err := dsl.NewScope(graph, dsl.Names{Lookup: func(name string) (dsl.Value, bool) { return dsl.Value{Number: graph.Var(name)}, true }})
+	scope, err := dsl.NewScope(graph, dsl.Names{Lookup: func(name string) (dsl.Value, bool) {
+		return dsl.Value{Number: graph.Var(name)}, true
+	}})
 	if err != nil {
 		return m, err
 	}
 	if n, err := scope.Number(left); err == nil {
 		m.undo = func(y float64) float64 { return y }
 		if n.Op() == symbolic.Call {
-			m.undo = map[string]func(float64) float64{"log": math.Exp, "log2": math.Exp2, "log10": func(y float64) float64 { return math.Pow(10, y) }}[n.Name()]
+			m.undo = map[string]func(float64) float64{
+				"log":   math.Exp,
+				"log2":  math.Exp2,
+				"log10": func(y float64) float64 { return math.Pow(10, y) },
+			}[n.Name()]
 			n = n.Operands()[0]
 			m.isLogarithm = true
 		}
@@ -142,7 +152,8 @@ func measuredBy(line diag.Text) (m measured, err error) {
 			return m, nil
 		}
 	}
-	return m, diag.New(left.Text().Pos, left.Text().Value+" cannot be simulated", "make the left side a name, or the logarithm of one")
+	return m, diag.New(left.Text().Pos, left.Text().Value+" cannot be simulated",
+		"make the left side a name, or the logarithm of one")
 }
 
 // trueJob returns the job with each start replaced by its true value. Bounds only
@@ -168,7 +179,8 @@ func trueJob(job *spec.Job, settings *spec.Simulate, faults *diag.List) *spec.Jo
 		at := slices.Index(names, dsl.Normalize(value.Name.Value))
 		switch {
 		case at < 0:
-			faults.Add(value.Name.Pos, value.Name.Value+" is not a parameter", diag.Suggest(value.Name.Value, "parameters", names))
+			faults.Add(value.Name.Pos, value.Name.Value+" is not a parameter",
+				diag.Suggest(value.Name.Value, "parameters", names))
 		case value.StartLevels != nil && truth.Parameters[at].Per == nil:
 			faults.Add(value.Name.Pos, value.Name.Value+" has no levels", "give it one value")
 		default:
@@ -191,7 +203,8 @@ func (g *Generator) requireValues(settings *spec.Simulate) error {
 				*start = 1 // it plays no part
 			} else if math.IsNaN(*start) {
 				faults.Add(p.Name.Pos, p.Name.Value+" has no value to simulate with",
-					fmt.Sprintf("give it a start, or add it under simulate (line %d), as in values: {%s: 1}", settings.Pos.Line, p.Name.Value))
+					fmt.Sprintf("give it a start, or add it under simulate (line %d), as in values: {%s: 1}",
+						settings.Pos.Line, p.Name.Value))
 			}
 		}
 	}

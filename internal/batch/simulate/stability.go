@@ -35,7 +35,8 @@ func (g *Generator) checkStability() error {
 		for at, mean := range g.means[i] {
 			moved := min(math.Abs(above[i][at]-mean), math.Abs(below[i][at]-mean))
 			if moved > max(notable*largest, g.deviations[i][at]) {
-				return diag.New(r.Text.Pos, fmt.Sprintf("the equations are too unstable to simulate: errors of a relative %.0e change %s by %.2g in %s",
+				return diag.New(r.Text.Pos, fmt.Sprintf(
+					"the equations are too unstable to simulate: errors of a relative %.0e change %s by %.2g in %s",
 					size, r.Name, moved, r.Frame.Describe(at%r.Frame.Rows, at/r.Frame.Rows)),
 					"simulate a shorter time, or write the solution as a formula")
 			}

@@ -45,10 +45,14 @@ func newSeries(threads int) []fit.Series {
 }
 
 // fitBatch uses a thread for each series.
-func (g *Generator) fitBatch(ctx context.Context, series []fit.Series, count int, number func(int) int) ([]Replicate, error) {
+func (g *Generator) fitBatch(
+	ctx context.Context, series []fit.Series, count int, number func(int) int,
+) ([]Replicate, error) {
 	fits := make([]Replicate, count)
 	errs := make([]error, count)
-	err := parallel.For(ctx, len(series), count, func(worker, i int) { fits[i], errs[i] = g.fitReplicate(ctx, &series[worker], number(i)) })
+	err := parallel.For(ctx, len(series), count, func(worker, i int) {
+		fits[i], errs[i] = g.fitReplicate(ctx, &series[worker], number(i))
+	})
 	return fits, cmp.Or(err, cmp.Or(errs...))
 }
 
@@ -80,7 +84,8 @@ func (g *Generator) Study(ctx context.Context, r *report.Report, fitted []Replic
 			return err
 		}
 		for _, quantities := range fits {
-			if !slices.EqualFunc(quantities, ideal, func(a []report.Estimate, b report.Quantity) bool { return len(a) == len(b.Estimates) }) {
+			sameLength := func(a []report.Estimate, b report.Quantity) bool { return len(a) == len(b.Estimates) }
+			if !slices.EqualFunc(quantities, ideal, sameLength) {
 				r.Simulation.Failed++
 				continue
 			}
@@ -102,15 +107,22 @@ func (g *Generator) Study(ctx context.Context, r *report.Report, fitted []Replic
 		}
 		r.Study = append(r.Study, s)
 		if lacking > 0 && !g.job.Select.IsLasso() {
-			r.Warnings = append(r.Warnings, report.Warning{Code: report.Undefined, Parameters: []string{q.Name}, Message: fmt.Sprintf(
-				"In %.0f of the replicates %s has no interval, being at a bound or not determined. Its mean error and coverage are those of the others.", lacking, q.Name)})
+			r.Warnings = append(r.Warnings, report.Warning{
+				Code:       report.Undefined,
+				Parameters: []string{q.Name},
+				Message: fmt.Sprintf(
+					"In %.0f of the replicates %s has no interval, being at a bound or not determined. "+
+						"Its mean error and coverage are those of the others.", lacking, q.Name),
+			})
 		}
 	}
 	return nil
 }
 
 func studied(r *report.Report) []report.Quantity {
-	return slices.DeleteFunc(slices.Concat(r.Parameters, r.Derived), func(q report.Quantity) bool { return q.Role == report.Fixed })
+	return slices.DeleteFunc(slices.Concat(r.Parameters, r.Derived), func(q report.Quantity) bool {
+		return q.Role == report.Fixed
+	})
 }
 
 // ideal returns the true values, with the errors that data without noise would
@@ -118,13 +130,15 @@ func studied(r *report.Report) []report.Quantity {
 func (g *Generator) ideal(ctx context.Context, threads int) ([]report.Quantity, error) {
 	for _, deviations := range g.deviations {
 		if slices.Contains(deviations, 0) {
-			return nil, diag.New(g.job.Simulate.Pos, "a study needs noise in every observation, but sigma is 0 in some", "give sigma a floor, as in 0.01 + 0.1*abs(fitted)")
+			return nil, diag.New(g.job.Simulate.Pos, "a study needs noise in every observation, but sigma is 0 in some",
+				"give sigma a floor, as in 0.01 + 0.1*abs(fitted)")
 		}
 	}
 	const negligible = 1e-6 // of one observation's variance
 	g.truth.Idealise(g.means, g.deviations)
 	f, err := fit.AtStart(ctx, g.truth, fit.Options{Threads: threads})
-	if err == nil && g.truth.Conditions != nil && (f.Estimate.Penalty > negligible || f.Noise == nil && f.Estimate.RSS > negligible) {
+	if err == nil && g.truth.Conditions != nil &&
+		(f.Estimate.Penalty > negligible || f.Noise == nil && f.Estimate.RSS > negligible) {
 		// What the true values do not meet tells nothing about them.
 		g.truth.Conditions = nil
 		f, err = fit.AtStart(ctx, g.truth, fit.Options{Threads: threads})
@@ -135,7 +149,8 @@ func (g *Generator) ideal(ctx context.Context, threads int) ([]report.Quantity, 
 	// The projection need not find the true values of parameters that are not determined.
 	copy(f.Estimate.Values, g.truth.Start)
 	for _, p := range g.truth.Parameters {
-		for level := 0; level < p.Count() && p.InNoise && !p.Fixed && p != g.truth.Phi() && g.job.Simulate.Sigma != nil; level++ {
+		for level := 0; level < p.Count() && p.InNoise && !p.Fixed &&
+			p != g.truth.Phi() && g.job.Simulate.Sigma != nil; level++ {
 			f.Estimate.Values[p.First+level] = math.NaN() // the noise was not made with it
 		}
 	}
@@ -190,8 +205,8 @@ func (t *tally) add(e report.Estimate, truth float64) {
 		t.squares += shift * (e.Value - t.mean)
 	}
 	if !math.IsNaN(e.Stderr) {
-		t.errors = t.errors + 1
-		t.stderr = t.stderr + e.Stderr
+		t.errors++
+		t.stderr += e.Stderr
 	}
 	if !math.IsNaN(e.Interval[0]) && !math.IsNaN(e.Interval[1]) {
 		t.intervals++
@@ -202,7 +217,14 @@ func (t *tally) add(e report.Estimate, truth float64) {
 }
 
 func (t *tally) spread(ideal report.Estimate) report.Spread {
-	s := report.Spread{True: ideal.Value, CramerRao: ideal.Stderr, Mean: math.NaN(), SD: math.NaN(), MeanStderr: t.stderr / t.errors, Coverage: t.inside / t.intervals}
+	s := report.Spread{
+		True:       ideal.Value,
+		CramerRao:  ideal.Stderr,
+		Mean:       math.NaN(),
+		SD:         math.NaN(),
+		MeanStderr: t.stderr / t.errors,
+		Coverage:   t.inside / t.intervals,
+	}
 	if t.count > 1 {
 		s.Mean = t.mean
 		s.SD = math.Sqrt(t.squares / (t.count - 1))

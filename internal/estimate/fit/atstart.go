@@ -17,11 +17,13 @@ func (f *Fit) StaysAtStart() bool { return f.Model.Job.Fit.MaxIterations.Or(1) =
 // requireStarts refuses a job that stays at its starts and lacks one, or asks for terms to be chosen.
 func (f *Fit) requireStarts() error {
 	if job := f.Model.Job; job.Select != nil {
-		return diag.New(job.Fit.MaxIterations.Pos, "max_iterations: 0 shows the model at its starts, so it cannot go with select", "remove one of them")
+		return diag.New(job.Fit.MaxIterations.Pos,
+			"max_iterations: 0 shows the model at its starts, so it cannot go with select", "remove one of them")
 	}
 	for q, p := range f.nonlinear {
 		if math.IsNaN(f.Model.Start[q]) && !p.IsBent() || slices.Contains(f.guessed, q) {
-			return diag.New(p.Name.Pos, p.Name.Value+" needs a start, since max_iterations is 0", "give it one, or remove fit.max_iterations")
+			return diag.New(p.Name.Pos, p.Name.Value+" needs a start, since max_iterations is 0",
+				"give it one, or remove fit.max_iterations")
 		}
 	}
 	return nil

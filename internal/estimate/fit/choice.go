@@ -171,7 +171,8 @@ func (f *Fit) weigh(ctx context.Context, first, other Solution) (verdict, error)
 	}
 	// Real residuals are never quite noise, so halving them counts as explaining what the first left.
 	explains := theirs.isNoise() || 1-theirs.explained < (1-own.explained)/2
-	if f.chasesOutlier(own, other, gain) || isMeant && !explains || f.isNearerStart(other) && f.hasOwnFeature(own, theirs) {
+	if f.chasesOutlier(own, other, gain) || isMeant && !explains ||
+		f.isNearerStart(other) && f.hasOwnFeature(own, theirs) {
 		return outdone, nil
 	}
 	return givesWay, nil
@@ -235,12 +236,15 @@ func (f *Fit) isClose(other Solution) bool {
 	return true
 }
 
-// isNearerStart reports whether the present solution is nearer the job's starts than another is, in its standard errors.
+// isNearerStart reports whether the present solution is nearer the job's starts than another is,
+// in its standard errors.
 func (f *Fit) isNearerStart(other Solution) bool {
 	aligned := f.Aligned(other.Estimate)
 	var own, theirs float64
 	for q := range f.nonlinear {
-		if start, unit := f.Model.Start[q], f.Estimate.Errors[q]; unit > 0 && !math.IsNaN(start) {
+		start := f.Model.Start[q]
+		unit := f.Estimate.Errors[q]
+		if unit > 0 && !math.IsNaN(start) {
 			own = math.Hypot(own, (f.Estimate.Values[q]-start)/unit)
 			theirs = math.Hypot(theirs, (aligned[q]-start)/unit)
 		}

@@ -67,7 +67,9 @@ func (f *Fit) sizes(unknown int, v, factor float64, powers int) []float64 {
 
 // scan gives some unknowns the best of some sizes, if that lowers the cost by more than gain.
 // It gives up a direction in which the cost has risen far.
-func (f *Fit) scan(ctx context.Context, values []float64, unknowns []int, sizes []float64, gain float64) (moved bool, err error) {
+func (f *Fit) scan(
+	ctx context.Context, values []float64, unknowns []int, sizes []float64, gain float64,
+) (moved bool, err error) {
 	const far = 50
 	least, err := f.minimiser.Cost(ctx, values)
 	trial := slices.Clone(values)
@@ -114,13 +116,16 @@ func (f *Fit) descendDiffusion(ctx context.Context, start []float64) (Solution, 
 		return Solution{}, err
 	}
 	first, err := f.filterFrom(ctx, values)
-	if err != nil && !isUndefined(err) || !f.maySearch() || err == nil && first.sound && len(f.Model.Job.Odes.Initial) < len(f.Model.States) {
+	if err != nil && !isUndefined(err) || !f.maySearch() ||
+		err == nil && first.sound && len(f.Model.Job.Odes.Initial) < len(f.Model.States) {
 		return first, err
 	}
 	const nearEnough = 0.1
-	pilot, failure := f.solver.Minimise(ctx, start, solver.Settings{Method: f.settings.Method, Tolerance: nearEnough, MaxIterations: 50})
+	pilot, failure := f.solver.Minimise(ctx, start,
+		solver.Settings{Method: f.settings.Method, Tolerance: nearEnough, MaxIterations: 50})
 	if failure == nil && pilot.Iterations > 0 {
-		if second, failure := f.filterFrom(ctx, pilot.Values); failure == nil && (err != nil || f.beats(second, first)) {
+		if second, failure := f.filterFrom(ctx, pilot.Values); failure == nil &&
+			(err != nil || f.beats(second, first)) {
 			return second, nil
 		}
 	}
@@ -153,8 +158,8 @@ func (f *Fit) climb(ctx context.Context, scaled []float64, limit int) (s Solutio
 		if err != nil {
 			return s, err
 		}
-		s.Minimum.Iterations = s.Minimum.Iterations + before.Iterations
-		s.Minimum.Evaluations = s.Minimum.Evaluations + before.Evaluations
+		s.Minimum.Iterations += before.Iterations
+		s.Minimum.Evaluations += before.Evaluations
 		if limit > 0 {
 			settings.MaxIterations = limit - s.Minimum.Iterations
 			if settings.MaxIterations <= 0 {
@@ -188,7 +193,8 @@ func (f *Fit) scaleVariances(ctx context.Context, values []float64) error {
 		powers   int
 	}{{strengths, 100, 24}, {slices.Concat(strengths, others), 4, 4}, {slices.Concat(strengths, others), 3, 2}} {
 		for _, unknowns := range f.together(round.unknowns) {
-			if _, err := f.scan(ctx, values, unknowns, f.sizes(unknowns[0], values[unknowns[0]], round.factor, round.powers), gain); err != nil {
+			sizes := f.sizes(unknowns[0], values[unknowns[0]], round.factor, round.powers)
+			if _, err := f.scan(ctx, values, unknowns, sizes, gain); err != nil {
 				return err
 			}
 		}

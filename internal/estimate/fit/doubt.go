@@ -111,7 +111,9 @@ func (f *Fit) doubt(ctx context.Context) (doubt, error) {
 func (f *Fit) contradictory() bool {
 	p := f.projected
 	return f.Minimum.Status == solver.Infeasible && !slices.ContainsFunc(p.Conditions, func(c solver.Condition) bool {
-		return c.Kind != solver.Penalty && slices.ContainsFunc(c.Parameters, func(q int32) bool { return !p.Parameters[q].Linear })
+		return c.Kind != solver.Penalty && slices.ContainsFunc(c.Parameters, func(q int32) bool {
+			return !p.Parameters[q].Linear
+		})
 	})
 }
 
@@ -119,7 +121,8 @@ func (f *Fit) contradictory() bool {
 // as a width has none at 0, so that nothing shows whether the bound binds.
 func (f *Fit) stuckOnBound() bool {
 	for q, p := range f.nonlinear {
-		if f.Estimate.States[q] == solver.AtBound && f.Estimate.Sizes[q] == 0 && !p.InNoise && f.Model.Reaches(p, q-p.First) {
+		if f.Estimate.States[q] == solver.AtBound && f.Estimate.Sizes[q] == 0 &&
+			!p.InNoise && f.Model.Reaches(p, q-p.First) {
 			return true
 		}
 	}

@@ -57,7 +57,8 @@ func (f *Fit) hasOwnFeature(own, other explanation) bool {
 			for k := range s.Rows.Len() {
 				row := s.Rows.At(k)
 				at := s.Line*theirs.Frame.Rows + row
-				c.add(predictor.At(row, s.Line), theirs.Multiplier(row, s.Line), theirs.Observed.Data[at], own.fitted[i].Values[at], theirs.Values[at])
+				c.add(predictor.At(row, s.Line), theirs.Multiplier(row, s.Line),
+					theirs.Observed.Data[at], own.fitted[i].Values[at], theirs.Values[at])
 			}
 			if c.fitsBump(from, f.Model.Observations) {
 				return true

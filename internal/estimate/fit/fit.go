@@ -150,7 +150,9 @@ func (f *Fit) judge(ctx context.Context, s *Solution) (err error) {
 
 // maySearch reports whether the job allows a search, and has anything to search for.
 func (f *Fit) maySearch() bool {
-	searched := slices.ContainsFunc(f.Model.Parameters, func(p *bind.Parameter) bool { return !p.Fixed && !p.IsLinear && !p.InNoise })
+	searched := slices.ContainsFunc(f.Model.Parameters, func(p *bind.Parameter) bool {
+		return !p.Fixed && !p.IsLinear && !p.InNoise
+	})
 	return searched && f.Model.Job.Fit.Starts.Or(0) != 1
 }
 

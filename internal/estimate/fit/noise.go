@@ -60,7 +60,9 @@ func (f *Fit) descendNoise(ctx context.Context, start []float64) (Solution, erro
 	}
 	const nearEnough = 0.1
 	pilot, err := f.solver.Minimise(ctx, start, solver.Settings{
-		Method: f.settings.Method, Tolerance: nearEnough, MaxIterations: max(1, cmp.Or(f.settings.MaxIterations, 400)/2),
+		Method:        f.settings.Method,
+		Tolerance:     nearEnough,
+		MaxIterations: max(1, cmp.Or(f.settings.MaxIterations, 400)/2),
 	})
 	if err != nil {
 		return Solution{}, err
@@ -152,15 +154,19 @@ func (f *Fit) guessNoise(ctx context.Context, values []float64) error {
 			}
 			return better || math.IsInf(least, 1), err
 		}
+		const mostSteps = 60 // 3⁶⁰ spans 28 decades
 		origin := values[q]
 		for _, factor := range []float64{1, 3, 1.0 / 3} {
-			for v, goOn, steps := origin*factor, true, 0; goOn && steps < 60; v, steps = v*factor, steps+1 {
-				var err error
-				goOn, err = try(v)
+			v := origin
+			for range mostSteps {
+				v *= factor
+				goOn, err := try(v)
 				if err != nil {
 					return err
 				}
-				goOn = goOn && factor != 1
+				if !goOn || factor == 1 {
+					break
+				}
 			}
 		}
 		if _, err := try(best); err != nil {
@@ -174,7 +180,8 @@ func (f *Fit) guessNoise(ctx context.Context, values []float64) error {
 // the edge of their domain, as happens when a predictor separates two outcomes.
 func (f *Fit) saturated(s Solution) (suspects []Divergence) {
 	for q := range f.nonlinear {
-		if f.Model.Noise.IsFamily() && s.Estimate.Errors[q]*math.Sqrt(f.variance(s)) > 100*math.Abs(s.Estimate.Values[q]) {
+		if f.Model.Noise.IsFamily() &&
+			s.Estimate.Errors[q]*math.Sqrt(f.variance(s)) > 100*math.Abs(s.Estimate.Values[q]) {
 			suspects = append(suspects, Divergence{Unknown: q})
 		}
 	}
@@ -205,7 +212,8 @@ func (f *Fit) separated(ctx context.Context) ([]Divergence, error) {
 // checkShares sees that multinomial probabilities add up to 1 whatever the parameters are,
 // unless constraints make them.
 func (f *Fit) checkShares(ctx context.Context) error {
-	if f.NoiseModel == nil || f.NoiseModel.Trials == nil || f.NoiseModel.Tables == nil || f.Minimum.Status == solver.Infeasible {
+	if f.NoiseModel == nil || f.NoiseModel.Trials == nil ||
+		f.NoiseModel.Tables == nil || f.Minimum.Status == solver.Infeasible {
 		return nil
 	}
 	values := slices.Clone(f.Estimate.Values)
@@ -229,7 +237,8 @@ func (f *Fit) checkShares(ctx context.Context) error {
 
 // describeNoise fills in the fit to each response under a noise model.
 func (f *Fit) describeNoise(ctx context.Context, all []*Fitted) error {
-	r, err := f.minimiser.Residuals(ctx, slices.Clone(f.Estimate.Values), slices.ContainsFunc(all, func(one *Fitted) bool { return one.Leverage != nil }))
+	hasLeverage := func(one *Fitted) bool { return one.Leverage != nil }
+	r, err := f.minimiser.Residuals(ctx, slices.Clone(f.Estimate.Values), slices.ContainsFunc(all, hasLeverage))
 	if err != nil {
 		return err
 	}
@@ -273,7 +282,8 @@ func (f *Fit) findNoiseOutliers(one *Fitted) {
 			leverage = one.Leverage[at]
 		}
 		if t := f.studentised(z, leverage); math.Abs(t) > critical {
-			one.Outliers = append(one.Outliers, Outlier{at % one.Frame.Rows, at / one.Frame.Rows, t, n * distribution.TwoSided(t, dof)})
+			one.Outliers = append(one.Outliers,
+				Outlier{at % one.Frame.Rows, at / one.Frame.Rows, t, n * distribution.TwoSided(t, dof)})
 		}
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/infer/profile"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/internal/parallel"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -44,7 +45,14 @@ func (f *Fit) Profiles(ctx context.Context, quantities []Quantity, critical floa
 	if err != nil {
 		return nil, err
 	}
-	p := &profiler{free: free, Fit: f, ctx: ctx, critical: critical, holder: f.Model.NewHolder(), models: make(map[*bind.Derived]*noise.Model)}
+	p := &profiler{
+		free:     free,
+		Fit:      f,
+		ctx:      ctx,
+		critical: critical,
+		holder:   f.Model.NewHolder(),
+		models:   make(map[*bind.Derived]*noise.Model),
+	}
 	// A function of one unknown mostly has that one's profile, which is quicker and has exact ends.
 	var unknowns []int
 	for _, q := range quantities {
@@ -120,11 +128,21 @@ func (p *profiler) target(value, stderr float64, hold func(value float64) *noise
 		if m.Status == solver.Infeasible {
 			m.RSS = math.Inf(1)
 		}
-		return profile.Point{Value: value, Rise: p.rise(m, p.Scale()*p.Scale()), Parameters: m.Values, Converged: m.Status.Converged()}, err
+		return profile.Point{
+			Value:      value,
+			Rise:       p.rise(m, p.Scale()*p.Scale()),
+			Parameters: m.Values,
+			Converged:  m.Status.Converged(),
+		}, err
 	}
 	return &profile.Target{
-		Estimate: profile.Point{Value: value, Parameters: p.Estimate.Values, Converged: true}, Error: stderr, Min: math.Inf(-1), Max: math.Inf(1),
-		Hold:    func(value float64, start []float64) (profile.Point, error) { return refit(hold(value), value, start) },
+		Estimate: profile.Point{Value: value, Parameters: p.Estimate.Values, Converged: true},
+		Error:    stderr,
+		Min:      math.Inf(-1),
+		Max:      math.Inf(1),
+		Hold: func(value float64, start []float64) (profile.Point, error) {
+			return refit(hold(value), value, start)
+		},
 		Release: func(start []float64) (profile.Point, error) { return refit(p.free, math.NaN(), start) },
 	}
 }
@@ -156,7 +174,8 @@ func (p *profiler) unknownTarget(q int) *profile.Target {
 func (p *profiler) derivedTarget(q Quantity) (*profile.Target, error) {
 	unknowns := p.holder.Unknowns(q.Derived, q.Level)
 	// The correlation of AR1 errors is not the solver's to move.
-	if phi := p.Model.Phi(); phi != nil && !phi.Fixed && slices.Contains(unknowns, int32(phi.First)) || !(q.Stderr > 0) {
+	if phi := p.Model.Phi(); phi != nil && !phi.Fixed && slices.Contains(unknowns, int32(phi.First)) ||
+		!(q.Stderr > 0) {
 		return nil, nil
 	}
 	model := p.models[q.Derived]
@@ -204,7 +223,7 @@ func (p *profiler) mapped(q Quantity, unknown int, of *Profile) *Profile {
 				}
 			}
 			last = point.Value
-			if math.Abs(at(last)) <= math.MaxFloat64 {
+			if kernel.Finite(at(last)) {
 				point.Value = at(last)
 				own[i].Points = append(own[i].Points, point)
 			}
@@ -220,7 +239,7 @@ func (p *profiler) mapped(q Quantity, unknown int, of *Profile) *Profile {
 		switch side := &own[i]; {
 		case side.End == profile.Lost:
 			side.Limit = math.NaN()
-		case !(math.Abs(side.Limit) <= math.MaxFloat64):
+		case !kernel.Finite(side.Limit):
 			side.End = profile.Open
 			side.Limit = math.Inf(2*i - 1)
 		case side.End == profile.Open:

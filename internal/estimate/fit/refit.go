@@ -12,7 +12,9 @@ import (
 // refit minimises a variant of the fit's model, from a start that it first moves within the
 // bounds. If frozen, the objective compares with the fit's. Where the model is not defined,
 // the objective is +Inf. Several goroutines may call it.
-func (f *Fit) refit(ctx context.Context, m *noise.Model, from []float64, settings solver.Settings, frozen bool, threads int) (solver.Minimum, error) {
+func (f *Fit) refit(
+	ctx context.Context, m *noise.Model, from []float64, settings solver.Settings, frozen bool, threads int,
+) (solver.Minimum, error) {
 	start := make([]float64, len(from))
 	for q, p := range m.Mean.Parameters {
 		start[q] = from[q]

@@ -18,7 +18,8 @@ func (f *Fit) relabel(ctx context.Context) error { return f.approach(ctx, f.Mode
 // Approach moves a finished fit to the equivalent solution nearest a point.
 func (f *Fit) Approach(ctx context.Context, point []float64) error {
 	before := f.Estimate
-	if err := f.approach(ctx, point); err != nil || f.Estimate == before || f.Model.Job.Intervals.Method != spec.Sandwich {
+	if err := f.approach(ctx, point); err != nil || f.Estimate == before ||
+		f.Model.Job.Intervals.Method != spec.Sandwich {
 		return err
 	}
 	return f.sandwich(ctx)
@@ -42,7 +43,13 @@ func (f *Fit) settle(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	e := search.Equivalents{Model: f.Model, Structure: f.structure(), Solver: s, Minimum: f.Minimum, Values: f.Estimate.Values}
+	e := search.Equivalents{
+		Model:     f.Model,
+		Structure: f.structure(),
+		Solver:    s,
+		Minimum:   f.Minimum,
+		Values:    f.Estimate.Values,
+	}
 	if f.Model.Noise.Has(noise.NoResponse) {
 		return nil
 	}
@@ -100,7 +107,8 @@ func (f *Fit) changesAmplitudes(point []float64) bool {
 			size := math.Abs(point[p.First+level])
 			blur := sigma * e.Errors[p.First+level]
 			if blur > 0 && !slices.ContainsFunc(linear, func(other *bind.Parameter) bool {
-				return other.Grouping == p.Grouping && math.Abs(math.Abs(e.Values[other.First+level])-size) <= blur+1e-6*size
+				return other.Grouping == p.Grouping &&
+					math.Abs(math.Abs(e.Values[other.First+level])-size) <= blur+1e-6*size
 			}) {
 				return true
 			}
@@ -131,7 +139,8 @@ func (f *Fit) moveTo(ctx context.Context, values []float64) error {
 }
 
 func (f *Fit) asGood(other solver.Minimum) bool {
-	return other.RSS <= f.Minimum.RSS+1e-9*math.Abs(f.Minimum.RSS)+f.Minimum.Rounding+other.Rounding && other.Status.Converged()
+	highest := f.Minimum.RSS + 1e-9*math.Abs(f.Minimum.RSS) + f.Minimum.Rounding + other.Rounding
+	return other.RSS <= highest && other.Status.Converged()
 }
 
 // Aligned returns another solution's values, labelled as nearly like the fit's as

@@ -138,7 +138,8 @@ func (f *Fit) describePlain(ctx context.Context, all []*Fitted, rough bool) erro
 	var outliers sync.Mutex
 	// Where many parameters are coupled, a matrix makes do with the mean leverage.
 	const affordable = 1e9
-	exact := !rough && (f.solver.Cost() < affordable || slices.ContainsFunc(all, func(one *Fitted) bool { return one.Leverage != nil }))
+	hasLeverage := func(one *Fitted) bool { return one.Leverage != nil }
+	exact := !rough && (f.solver.Cost() < affordable || slices.ContainsFunc(all, hasLeverage))
 	usual := float64(f.Estimate.Rank) / n
 	return estimate.Fitted(ctx, exact, func(span solver.Span) {
 		r, segment := f.Problem.Segment(span.Panel, span.Trace)

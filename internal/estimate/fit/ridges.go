@@ -26,8 +26,11 @@ func (f *Fit) probes() int {
 // holding refits with one unknown held at a value, starting the others at from.
 // It returns the rise in the sum of squares, in variances, and +Inf if the model
 // is not finite or the value out of bounds.
-func (f *Fit) holding(ctx context.Context, from []float64, unknown int, value float64) (rise float64, values []float64, err error) {
-	if p := f.projected.Parameters[unknown]; !(value >= p.Min && value <= p.Max) || math.IsInf(value, 0) || p.Log && value <= 0 {
+func (f *Fit) holding(
+	ctx context.Context, from []float64, unknown int, value float64,
+) (rise float64, values []float64, err error) {
+	if p := f.projected.Parameters[unknown]; !(value >= p.Min && value <= p.Max) ||
+		math.IsInf(value, 0) || p.Log && value <= 0 {
 		return math.Inf(1), nil, nil
 	}
 	model := &noise.Model{Mean: f.projected.Source(), Pilot: f.projected.Source()}
@@ -36,7 +39,8 @@ func (f *Fit) holding(ctx context.Context, from []float64, unknown int, value fl
 	}
 	values = slices.Clone(from)
 	values[unknown] = value
-	m, err := f.refit(ctx, model.Holding(values, unknown), values, solver.Settings{MaxIterations: 10 * f.probes()}, true, f.options.Threads)
+	m, err := f.refit(ctx, model.Holding(values, unknown), values,
+		solver.Settings{MaxIterations: 10 * f.probes()}, true, f.options.Threads)
 	if m.Values == nil {
 		return math.Inf(1), nil, err
 	}
@@ -69,9 +73,12 @@ func (f *Fit) Ridges(ctx context.Context, redundant []int) (ridges []Ridge, err 
 			continue
 		}
 		ridges = slices.DeleteFunc(ridges, func(old Ridge) bool {
-			touches := slices.ContainsFunc(old.Unknowns, func(other int) bool { return slices.Contains(ridge.Unknowns, other) })
+			touches := slices.ContainsFunc(old.Unknowns, func(other int) bool {
+				return slices.Contains(ridge.Unknowns, other)
+			})
 			if touches {
-				ridge = Ridge{slices.Compact(slices.Sorted(slices.Values(slices.Concat(old.Unknowns, ridge.Unknowns)))), slices.Concat(old.Points, ridge.Points)}
+				union := slices.Compact(slices.Sorted(slices.Values(slices.Concat(old.Unknowns, ridge.Unknowns))))
+				ridge = Ridge{union, slices.Concat(old.Points, ridge.Points)}
 			}
 			return touches
 		})
@@ -79,7 +86,10 @@ func (f *Fit) Ridges(ctx context.Context, redundant []int) (ridges []Ridge, err 
 	}
 	slices.SortFunc(ridges, func(a, b Ridge) int { return a.Unknowns[0] - b.Unknowns[0] })
 	rest := slices.DeleteFunc(slices.Clone(redundant), func(q int) bool {
-		return slices.ContainsFunc(ridges, func(r Ridge) bool { _, in := slices.BinarySearch(r.Unknowns, q); return in })
+		return slices.ContainsFunc(ridges, func(r Ridge) bool {
+			_, in := slices.BinarySearch(r.Unknowns, q)
+			return in
+		})
 	})
 	switch {
 	case len(redundant) > f.probes() && len(rest) > 0:

@@ -24,7 +24,11 @@ const (
 func (f *Fit) plan(ctx context.Context) (search.Options, error) {
 	job := &f.Model.Job.Fit
 	opts := search.Options{
-		Starts: job.Starts.Or(0), Work: search.FullWork, Seed: job.Seed.Or(1), Threads: f.options.Threads, Settings: f.settings,
+		Starts:   job.Starts.Or(0),
+		Work:     search.FullWork,
+		Seed:     job.Seed.Or(1),
+		Threads:  f.options.Threads,
+		Settings: f.settings,
 	}
 	if f.options.Progress != nil {
 		opts.Progress = func(starts int) { f.options.Progress(fmt.Sprintf("searching: %d starts tried", starts)) }
@@ -174,7 +178,8 @@ func (f *Fit) pilotMovedOn(c search.Candidate) bool {
 		return false
 	}
 	for q, p := range f.nonlinear {
-		if !p.InNoise && math.Abs(c.Values[q]-f.Estimate.Values[q]) > errors*f.scaleOf(f.Solution)*f.Estimate.Errors[q] {
+		if !p.InNoise &&
+			math.Abs(c.Values[q]-f.Estimate.Values[q]) > errors*f.scaleOf(f.Solution)*f.Estimate.Errors[q] {
 			return true
 		}
 	}

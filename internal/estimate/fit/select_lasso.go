@@ -25,7 +25,8 @@ func (f *Fit) shrink(ctx context.Context) error {
 	penalised := unknownsOf(full, full.Candidates())
 	how.Path, err = design.Lasso(ctx, penalised)
 	if errors.Is(err, selection.ErrLost) {
-		return diag.New(full.Job.Select.Pos, "rounding error keeps the lasso's path from its end", "give the columns similar sizes, and remove those that almost repeat others")
+		return diag.New(full.Job.Select.Pos, "rounding error keeps the lasso's path from its end",
+			"give the columns similar sizes, and remove those that almost repeat others")
 	}
 	if err != nil {
 		return err

@@ -9,6 +9,7 @@ import (
 	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/selection"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -66,13 +67,17 @@ func (c *chooser) fitFull(ctx context.Context) error {
 	}
 	switch aic := c.score(f).AIC; {
 	case f.Minimum.Status == solver.Infeasible:
-		return diag.New(at, "the model with all candidates cannot meet the constraints", "run the job without select, to see which")
+		return diag.New(at, "the model with all candidates cannot meet the constraints",
+			"run the job without select, to see which")
 	case f.DOF() == 0 && !f.Model.KnownScale():
-		return diag.New(at, "the model with all candidates has as many parameters as observations, and so no AIC to start from", "list fewer, give noise.sigma, or use method: lasso")
+		return diag.New(at, "the model with all candidates has as many parameters as observations, "+
+			"and so no AIC to start from", "list fewer, give noise.sigma, or use method: lasso")
 	case f.Noise != nil && f.Noise.Integrated > 0:
-		return diag.New(at, "this model has a restricted likelihood, which does not compare between models with different terms", "remove select, or give every state its initial value")
-	case math.IsNaN(aic) || math.IsInf(aic, 0):
-		return diag.New(at, "the model with all candidates has no finite AIC to start from", "run the job without select, to see why")
+		return diag.New(at, "this model has a restricted likelihood, which does not compare between "+
+			"models with different terms", "remove select, or give every state its initial value")
+	case !kernel.Finite(aic):
+		return diag.New(at, "the model with all candidates has no finite AIC to start from",
+			"run the job without select, to see why")
 	}
 	return nil
 }
@@ -83,8 +88,11 @@ func (c *chooser) scorer(ctx context.Context) (func([]bool) selection.Score, err
 	const mostUnknowns = 500
 	refit := func(dropped []bool) selection.Score { return c.refit(ctx, dropped) }
 	problem := c.full.projected
+	isNonlinearOrBounded := func(p solver.Parameter) bool {
+		return !p.Linear || !math.IsInf(p.Min, -1) || !math.IsInf(p.Max, 1)
+	}
 	if c.full.Noise != nil || c.model.Conditions != nil || len(problem.Parameters) > mostUnknowns ||
-		slices.ContainsFunc(problem.Parameters, func(p solver.Parameter) bool { return !p.Linear || !math.IsInf(p.Min, -1) || !math.IsInf(p.Max, 1) }) {
+		slices.ContainsFunc(problem.Parameters, isNonlinearOrBounded) {
 		return refit, nil
 	}
 	design, err := selection.Reduce(ctx, problem.Source())

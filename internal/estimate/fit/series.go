@@ -47,7 +47,8 @@ func (s *Series) refill(job *spec.Job, sources []*frame.Source) bool {
 	// Reports add to a model's graph, which must not grow without limit.
 	const mostUses = 1000
 	f := s.prepared
-	if s.refiller == nil || f.Model.Job != job || job.Select != nil || s.uses == mostUses || !s.refiller.Refill(sources, f.Problem, f.projected) {
+	if s.refiller == nil || f.Model.Job != job || job.Select != nil ||
+		s.uses == mostUses || !s.refiller.Refill(sources, f.Problem, f.projected) {
 		return false
 	}
 	f.solver.Reload()

@@ -157,8 +157,8 @@ func (f *Fit) shoot(ctx context.Context, start []float64) (anchored *Fit, doubte
 	}
 	finish := func(g *Fit, start []float64) (Solution, error) {
 		s, err := g.descend(ctx, start)
-		s.Minimum.Iterations = s.Minimum.Iterations + shot.Iterations
-		s.Minimum.Evaluations = s.Minimum.Evaluations + shot.Evaluations
+		s.Minimum.Iterations += shot.Iterations
+		s.Minimum.Evaluations += shot.Evaluations
 		if isUndefined(err) {
 			return Solution{}, nil
 		}

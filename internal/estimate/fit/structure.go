@@ -161,7 +161,8 @@ func (f *Fit) Uneven(one *Fitted, scratch []float64) *Unevenness {
 	usual := spreads[(len(spreads)-1)/2]
 	worst := spreads[len(spreads)-1]
 	ratio := worst.variance / usual.variance
-	if !(ratio > notable && ratio*worst.dof > distribution.RegionRise(convincing/float64(len(spreads)), worst.dof, usual.dof)) {
+	if !(ratio > notable &&
+		ratio*worst.dof > distribution.RegionRise(convincing/float64(len(spreads)), worst.dof, usual.dof)) {
 		return nil
 	}
 	return &Unevenness{worst.segment, math.Sqrt(ratio)}
@@ -191,8 +192,8 @@ func (f *Fitted) findSpread() (logWeights, squares float64) {
 	}
 	var sum, weights float64
 	each(func(y, w float64) {
-		sum = sum + w*w*y
-		weights = weights + w*w
+		sum += w * w * y
+		weights += w * w
 		if w != 1 {
 			logWeights += math.Log(w)
 		}
@@ -214,8 +215,8 @@ func (f *Fitted) plainSpread() (squares float64) {
 	var sum, count float64
 	kernel.Fill(ones[:], 1)
 	each(func(y []float64) {
-		sum = sum + kernel.Dot(y, ones[:len(y)])
-		count = count + float64(len(y))
+		sum += kernel.Dot(y, ones[:len(y)])
+		count += float64(len(y))
 	})
 	each(func(y []float64) {
 		deviations := block[:len(y)]

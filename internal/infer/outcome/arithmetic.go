@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -14,23 +15,28 @@ func (o *Outcome) arithmetic(isDiverging bool) (warnings []report.Warning) {
 	if minimum.Beyond != nil {
 		warnings = append(warnings, o.wall())
 	} else if fault := o.fit.Model.OverflowAsWritten(minimum.Values); fault != "" && !isDiverging {
-		warnings = append(warnings, report.Warning{Code: report.Overflow, Message: "As it is written, the formula overflows at the estimates: " +
-			fault + ". The fit used an equal form that does not, so its results hold; " +
-			"but rewrite the formula before you evaluate it with them in another program."})
+		warnings = append(warnings, report.Warning{
+			Code: report.Overflow,
+			Message: "As it is written, the formula overflows at the estimates: " +
+				fault + ". The fit used an equal form that does not, so its results hold; " +
+				"but rewrite the formula before you evaluate it with them in another program.",
+		})
 	}
 	// The summary prints six.
 	const printed = 6
 	digits := int(max(0, min(math.Log10(minimum.RSS/minimum.Rounding), printed)))
 	if minimum.LostDigits && digits < printed && !isDiverging && !o.fit.Exact() {
 		warnings = append(warnings, report.Warning{Code: report.LostDigits, Message: fmt.Sprintf(
-			"The formula loses digits at the estimates, as large numbers cancel, so only %s of the RSS can be relied on. "+
-				"If a column lies far from 0, subtract its middle value in the model.", plural(digits, "digit", "digits"))})
+			"The formula loses digits at the estimates, "+
+				"as large numbers cancel, so only %s of the RSS can be relied on. "+
+				"If a column lies far from 0, subtract its middle value in the model.", diag.Count(digits, "digit"))})
 	}
 	return warnings
 }
 
 func (o *Outcome) wall() report.Warning {
-	message := "The fit stopped at a wall, not at a minimum: it still improves towards values at which the model is not finite. " +
+	message := "The fit stopped at a wall, not at a minimum: " +
+		"it still improves towards values at which the model is not finite. " +
 		o.fit.Model.DescribeWall(o.fit.Minimum.Beyond)
 	var lacking []int
 	for q, stderr := range o.fit.Estimate.Errors {

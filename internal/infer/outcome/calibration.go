@@ -59,8 +59,11 @@ func (o *Outcome) addCalibration(ctx context.Context, readings []*reading) error
 		return nil
 	}
 	c := &calibrator{
-		forecaster: o.newForecaster(), rowWarnings: rowWarnings{subject: "Calibration"}, strict: min(0.001, 0.05/float64(len(readings))),
-		candidates: make(map[*bind.Target][][]float64), factors: make(map[string]*mat.TriDense),
+		forecaster:  o.newForecaster(),
+		rowWarnings: rowWarnings{subject: "Calibration"},
+		strict:      min(0.001, 0.05/float64(len(readings))),
+		candidates:  make(map[*bind.Target][][]float64),
+		factors:     make(map[string]*mat.TriDense),
 	}
 	o.marks = make(map[curveAxis][]page.Mark)
 	for i := 0; i < len(readings) && ctx.Err() == nil; i++ {
@@ -68,7 +71,13 @@ func (o *Outcome) addCalibration(ctx context.Context, readings []*reading) error
 		e := c.invert(r)
 		o.Report.Calibration = append(o.Report.Calibration, c.describe(r, e))
 		if e.values != nil && len(r.channels) == 1 && len(r.Unknown) == 1 {
-			mark := page.Mark{X: e.values[0], Low: math.NaN(), High: math.NaN(), Y: r.channels[0].y, Name: fmt.Sprint("row ", r.row+1)}
+			mark := page.Mark{
+				X:    e.values[0],
+				Low:  math.NaN(),
+				High: math.NaN(),
+				Y:    r.channels[0].y,
+				Name: fmt.Sprint("row ", r.row+1),
+			}
 			if e.intervals != nil {
 				mark.Low = e.intervals[0][0]
 				mark.High = e.intervals[0][1]
@@ -86,11 +95,13 @@ func (c *calibrator) invert(r *reading) (e inverted) {
 	method := job.Calibrate.Method
 	for _, p := range r.Probes {
 		if lacking := r.Lacking(p.Reads); lacking != nil {
-			c.add(report.DroppedObservations, r.row, fmt.Sprintf("there is no column %s, so the response %s is not used.", lacking[0], p.Name), nil)
+			c.add(report.DroppedObservations, r.row,
+				fmt.Sprintf("there is no column %s, so the response %s is not used.", lacking[0], p.Name), nil)
 		}
 	}
 	switch {
-	case len(r.channels) == 0, len(r.channels) < len(r.Unknown) && method != spec.Discrete && method != spec.InverseRegression:
+	case len(r.channels) == 0,
+		len(r.channels) < len(r.Unknown) && method != spec.Discrete && method != spec.InverseRegression:
 		c.warnUnread(r, report.Undefined, "which leaves too few responses for an estimate.")
 		return e
 	default:
@@ -165,7 +176,8 @@ func (c *calibrator) describe(r *reading, e inverted) report.Calibrated {
 		}
 		for _, end := range u.Interval {
 			if math.IsInf(end, 0) {
-				c.add(report.OpenInterval, r.row, "the interval of "+u.Column+" is unbounded: the curve is too flat or too uncertain to rule out distant values.", nil)
+				c.add(report.OpenInterval, r.row, "the interval of "+u.Column+
+					" is unbounded: the curve is too flat or too uncertain to rule out distant values.", nil)
 			}
 		}
 		row.Unknowns = append(row.Unknowns, u)

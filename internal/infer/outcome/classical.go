@@ -38,7 +38,8 @@ func (c *calibrator) newInversion(r *reading, unknowns []float64) *inversion {
 	}
 	v.Noise = func(means []float64) calibrate.Noise {
 		if v.unweighted {
-			return calibrate.Noise{Scales: slices.Repeat([]float64{1e-3 * max(floats.Norm(v.Y, math.Inf(1)), 1e-100)}, len(means))}
+			scale := 1e-3 * max(floats.Norm(v.Y, math.Inf(1)), 1e-100)
+			return calibrate.Noise{Scales: slices.Repeat([]float64{scale}, len(means))}
 		}
 		return c.noiseOf(v.sites, means)
 	}
@@ -50,7 +51,8 @@ func (c *calibrator) newInversion(r *reading, unknowns []float64) *inversion {
 		return c.propagate(&total).Stderr
 	}
 	for _, s := range v.sites {
-		v.unweighted = v.unweighted || !(c.unit(s) > 0) || s.Setting.Lacks(slices.DeleteFunc(slices.Clone(s.NoiseNeeds), r.isUnknown))
+		v.unweighted = v.unweighted || !(c.unit(s) > 0) ||
+			s.Setting.Lacks(slices.DeleteFunc(slices.Clone(s.NoiseNeeds), r.isUnknown))
 	}
 	return v
 }
@@ -95,7 +97,8 @@ func (c *calibrator) classical(r *reading) inverted {
 	case solutions == nil && isCurve:
 		return c.unreached(r, v)
 	case solutions == nil:
-		c.add(report.NoSolution, r.row, "the model reaches the reading at no value of the unknowns, or at none that the responses determine.", nil)
+		c.add(report.NoSolution, r.row,
+			"the model reaches the reading at no value of the unknowns, or at none that the responses determine.", nil)
 		return inverted{}
 	}
 	x := solutions[0]
@@ -105,7 +108,8 @@ func (c *calibrator) classical(r *reading) inverted {
 	}
 	e := symmetric(x, v.Errors(x), c.critical)
 	if math.IsNaN(floats.Sum(e.errors)) {
-		c.add(report.Undefined, r.row, "the estimate has no standard error: the noise is not defined there, or the data do not determine the model.", nil)
+		c.add(report.Undefined, r.row, "the estimate has no standard error: "+
+			"the noise is not defined there, or the data do not determine the model.", nil)
 	} else if isCurve {
 		e.intervals[0] = c.curve.Interval(x[0], c.margin(v.sites[0], v.Y[0]))
 	}
@@ -118,11 +122,13 @@ func (c *calibrator) classical(r *reading) inverted {
 func (c *calibrator) unreached(r *reading, v *inversion) (e inverted) {
 	y := v.Y[0]
 	side := c.curve.Side(v.Y[0])
-	text := [3]string{"the reading lies below what the model reaches", "the model reaches the reading at no value of the unknown", "the reading lies above what the model reaches"}[1+side]
+	text := [3]string{"the reading lies below what the model reaches",
+		"the model reaches the reading at no value of the unknown",
+		"the reading lies above what the model reaches"}[1+side]
 	if !v.unweighted {
 		if ends, found := c.curve.Approach(y, c.margin(v.sites[0], y)); found {
 			e.intervals = [][2]float64{ends}
-			text = text + ", but within the noise of it, so there is an interval and no estimate"
+			text += ", but within the noise of it, so there is an interval and no estimate"
 		}
 	}
 	c.add(report.NoSolution, r.row, text+".", nil)
@@ -166,7 +172,9 @@ func (c *calibrator) warnUnweighted(r *reading, v *inversion) bool {
 	if !v.unweighted {
 		return false
 	}
-	at := max(0, slices.IndexFunc(v.sites, func(s *bind.Site) bool { return r.Lacking(s.NoiseNeeds) != nil || !(c.unit(s) > 0) }))
+	at := max(0, slices.IndexFunc(v.sites, func(s *bind.Site) bool {
+		return r.Lacking(s.NoiseNeeds) != nil || !(c.unit(s) > 0)
+	}))
 	follows := "the estimate has no error or interval"
 	if len(v.Y) > 1 {
 		follows += ", and weighs the responses equally"
@@ -192,7 +200,8 @@ func (c *calibrator) testAgreement(r *reading, v *inversion, x []float64, estima
 		return
 	}
 	if p := above(v.Disagreement(x), count, dof); p < c.strict {
-		c.add(report.InconsistentReading, r.row, "no value of the unknowns explains all of the reading within its noise. Look for a wrong response, or a sample unlike those fitted.",
+		c.add(report.InconsistentReading, r.row, "no value of the unknowns explains all of the "+
+			"reading within its noise. Look for a wrong response, or a sample unlike those fitted.",
 			func() string { return fmt.Sprintf("p = %.2g", p) })
 	}
 }
@@ -214,7 +223,8 @@ func (c *calibrator) discrete(r *reading) inverted {
 		}
 	}
 	if best == nil {
-		c.add(report.NoSolution, r.row, "the model or its noise is defined at none of the fitted values of the unknowns.", nil)
+		c.add(report.NoSolution, r.row,
+			"the model or its noise is defined at none of the fitted values of the unknowns.", nil)
 		return inverted{}
 	}
 	c.warnSeveral(r, solutions, nil)

@@ -27,11 +27,17 @@ func (o *Outcome) withCollapse(undetermined []report.Warning) []report.Warning {
 	_, words := o.describeAll(slices.Compact(widths))
 	names, _ := o.describeAll(slices.Compact(involved))
 	others := slices.DeleteFunc(undetermined, func(w report.Warning) bool {
-		return w.Parameters != nil && !slices.ContainsFunc(w.Parameters, func(name string) bool { return !slices.Contains(names, name) })
+		return w.Parameters != nil && !slices.ContainsFunc(w.Parameters, func(name string) bool {
+			return !slices.Contains(names, name)
+		})
 	})
-	return slices.Insert(others, 0, report.Warning{Code: report.NotIdentifiable, Parameters: names, Message: fmt.Sprintf(
-		"The width %s has collapsed: the peak is narrower than the spacing of the data, and fits little but %s. "+
-			"Its height, place and width are no estimates. If that is a spike, leave it out or set noise.loss; "+
-			"if the peak is real, fix the width or give it a min.",
-		words, diag.Enumerate(places, listed))})
+	return slices.Insert(others, 0, report.Warning{
+		Code:       report.NotIdentifiable,
+		Parameters: names,
+		Message: fmt.Sprintf(
+			"The width %s has collapsed: the peak is narrower than the spacing of the data, and fits little but %s. "+
+				"Its height, place and width are no estimates. If that is a spike, leave it out or set noise.loss; "+
+				"if the peak is real, fix the width or give it a min.",
+			words, diag.Enumerate(places, listed)),
+	})
 }

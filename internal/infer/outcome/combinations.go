@@ -54,7 +54,7 @@ func (o *Outcome) invariant(unknowns []int, points [][]float64) string {
 // make each row add up to 0, or nil.
 func cancellingWeights(rows [][]float64) []float64 {
 	const tolerance = 1e-4
-	n, m := len(rows[0]), len(rows)
+	m, n := len(rows), len(rows[0])
 	// The first column goes last, as the right-hand side of a least-squares problem.
 	block := make([]float64, n*m)
 	r := make([]float64, n*n)

@@ -64,12 +64,15 @@ func (o *Outcome) infeasible() report.Warning {
 			unmet = append(unmet, c.Name.Value+o.lineOf(c.Name))
 		}
 	}
-	advice := "Check whether the constraints contradict each other or the bounds; if not, start nearer to where they hold."
+	advice := "Check whether the constraints contradict each other or the bounds; " +
+		"if not, start nearer to where they hold."
 	if o.fit.Minimum.Status == solver.IterationLimit {
-		advice = "The iterations ran out first: allow more, or check whether the constraints contradict each other or the bounds."
+		advice = "The iterations ran out first: " +
+			"allow more, or check whether the constraints contradict each other or the bounds."
 	}
 	return report.Warning{Code: report.Infeasible, Message: fmt.Sprintf(
-		"The values shown do not meet %s, so they have no standard errors. %s", diag.Enumerate(slices.Compact(unmet), 12), advice)}
+		"The values shown do not meet %s, so they have no standard errors. %s",
+		diag.Enumerate(slices.Compact(unmet), 12), advice)}
 }
 
 // lineOf words where a text stands, without a path, which a report must not depend on.

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -23,7 +24,7 @@ func (o *Outcome) propagate(l *bind.Linearised) report.Estimate {
 	switch {
 	case l.Unused:
 		return o.estimate(math.NaN(), math.NaN(), report.NoteUnused)
-	case math.IsNaN(l.Value) || math.IsInf(l.Value, 0):
+	case !kernel.Finite(l.Value):
 		return o.estimate(math.NaN(), math.NaN(), "")
 	}
 	unitError := o.fit.Estimate.Propagate(l.Unknowns, l.Slopes)
@@ -35,7 +36,9 @@ func (o *Outcome) propagate(l *bind.Linearised) report.Estimate {
 	}
 	e := o.estimate(l.Value, unitError, "")
 	if e.Stderr > 0 && o.components() != nil {
-		margin := e.Stderr * o.criticalOf(func(shaken *solver.Estimate) float64 { return shaken.Propagate(l.Unknowns, l.Slopes) })
+		margin := e.Stderr * o.criticalOf(func(shaken *solver.Estimate) float64 {
+			return shaken.Propagate(l.Unknowns, l.Slopes)
+		})
 		e.Interval = [2]float64{e.Value - margin, e.Value + margin}
 	}
 	return e

@@ -17,8 +17,12 @@ func (o *Outcome) exactObservations() []report.Warning {
 	if o.fit.Model.Variance == nil || o.observationSigma() > 0 {
 		return nil
 	}
-	return []report.Warning{{Code: report.AtBound, Message: "The standard deviation of the observations is at its bound (0): diffusion explains all their scatter, " +
-		"so the fit passes through them. The errors assume that value. If you know their noise, give noise.sigma."}}
+	return []report.Warning{{
+		Code: report.AtBound,
+		Message: "The standard deviation of the observations is at its bound (0): " +
+			"diffusion explains all their scatter, " +
+			"so the fit passes through them. The errors assume that value. If you know their noise, give noise.sigma.",
+	}}
 }
 
 // pulledByStart warns of the estimates that the diffuse start moves by much of a standard error. The
@@ -40,5 +44,6 @@ func (o *Outcome) pulledByStart() []report.Warning {
 		return nil
 	}
 	return []report.Warning{{Code: report.Undefined, Parameters: names, Message: "The diffuse start draws " + words +
-		" towards values that hide it from the observations, where the likelihood may have no maximum. Give the states values under initial; these may be parameters."}}
+		" towards values that hide it from the observations, where the likelihood may have no maximum. " +
+		"Give the states values under initial; these may be parameters."}}
 }

@@ -10,7 +10,8 @@ import (
 // second is empty if all are 1. Neither depends on how the data are laid out.
 func (o *Outcome) Digests() (observations, weights string) {
 	var observed, weighed digest.Sum
-	anyWeighted, allOne := false, true
+	anyWeighted := false
+	allOne := true
 	for _, one := range o.fitted {
 		anyWeighted = anyWeighted || one.Response.Weighted()
 	}

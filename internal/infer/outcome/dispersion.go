@@ -18,7 +18,8 @@ func (c *course) dispersion() report.Table {
 		if slices.Contains(symbolic.Vars(pace), clock) {
 			return report.Table{}
 		}
-		centres = append(centres, g.Neg(g.Div(g.Substitute(u, map[*symbolic.Node]*symbolic.Node{clock: g.Const(0)}), pace)))
+		centres = append(centres,
+			g.Neg(g.Div(g.Substitute(u, map[*symbolic.Node]*symbolic.Node{clock: g.Const(0)}), pace)))
 	}
 	if centres == nil {
 		return report.Table{}
@@ -39,7 +40,9 @@ func (c *course) dispersion() report.Table {
 		}
 	}
 	// A rescaled time has its origin in one place, whatever the scale depends on.
-	if first := t.Columns[0].Estimates; len(centres) == 1 && !slices.ContainsFunc(first, func(e report.Estimate) bool { return e.Value != first[0].Value }) {
+	first := t.Columns[0].Estimates
+	differs := func(e report.Estimate) bool { return e.Value != first[0].Value }
+	if len(centres) == 1 && !slices.ContainsFunc(first, differs) {
 		return report.Table{}
 	}
 	return t.Table

@@ -26,10 +26,12 @@ func (o *Outcome) diverging(ctx context.Context, all []fit.Divergence) (warnings
 		var message string
 		switch {
 		case toZero:
-			message = "The best fit lies at 0 for " + words + ", which transform: log cannot reach." + o.describeLimit() +
+			message = "The best fit lies at 0 for " + words +
+				", which transform: log cannot reach." + o.describeLimit() +
 				" Use the model that is left in that limit, or set a min."
 		case o.fit.Model.ParameterAt(unknowns[0]).IsLinear:
-			message = "The best fit lies at infinity: the terms of " + words + " grow without limit and cancel each other." +
+			message = "The best fit lies at infinity: the terms of " +
+				words + " grow without limit and cancel each other." +
 				o.describeLimit() + " Two terms have merged, so remove one, or bound their amplitudes."
 		default:
 			way, err := o.fit.Follow(ctx, own[0])
@@ -37,7 +39,8 @@ func (o *Outcome) diverging(ctx context.Context, all []fit.Divergence) (warnings
 				return nil, err
 			}
 			message = "The best fit lies at infinity: it does not worsen with " + words + " growing in size, " +
-				"so the values shown are only where the iteration stopped." + o.describeEscape(way, unknowns) + o.describeLimit() +
+				"so the values shown are only where the iteration stopped." +
+				o.describeEscape(way, unknowns) + o.describeLimit() +
 				" The data support a simpler, limiting model: use that, or set a bound."
 		}
 		warnings = append(warnings, report.Warning{Code: report.Diverging, Parameters: names, Message: message})
@@ -49,7 +52,9 @@ func (o *Outcome) diverging(ctx context.Context, all []fit.Divergence) (warnings
 func (o *Outcome) describeEscape(way fit.Escape, named []int) (words string) {
 	const mostNamed = 4
 	others := func(unknowns []int) string {
-		_, list := o.describeAll(slices.DeleteFunc(slices.Clone(unknowns), func(q int) bool { return slices.Contains(named, q) }))
+		_, list := o.describeAll(slices.DeleteFunc(slices.Clone(unknowns), func(q int) bool {
+			return slices.Contains(named, q)
+		}))
 		return list
 	}
 	if growing := others(way.Growing); growing != "" {

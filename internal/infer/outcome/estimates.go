@@ -38,7 +38,12 @@ type Outcome struct {
 // completes the report.
 func New(ctx context.Context, f *fit.Fit, threads int) (*Outcome, error) {
 	job := f.Model.Job
-	o := &Outcome{fit: f, threads: threads, scale: f.Scale(), critical: distribution.Critical(job.Intervals.Outside(), f.ScaleDOF())}
+	o := &Outcome{
+		fit:      f,
+		threads:  threads,
+		scale:    f.Scale(),
+		critical: distribution.Critical(job.Intervals.Outside(), f.ScaleDOF()),
+	}
 	o.Report = &report.Report{
 		Title: job.Title, Status: report.NotConverged,
 		Solver: report.Solver{
@@ -116,7 +121,8 @@ func (o *Outcome) estimate(value, unitError float64, note report.Note) report.Es
 // that it can affect, as the centre of a peak does far from the data.
 func (o *Outcome) strayed(g *bind.Grouping, level int) bool {
 	return slices.ContainsFunc(o.fit.Model.Parameters, func(p *bind.Parameter) bool {
-		return p.Grouping == g && !p.Fixed && !p.IsLinear && o.fit.Estimate.States[p.First+level] == solver.Inert && o.fit.Model.Reaches(p, level)
+		return p.Grouping == g && !p.Fixed && !p.IsLinear &&
+			o.fit.Estimate.States[p.First+level] == solver.Inert && o.fit.Model.Reaches(p, level)
 	})
 }
 
@@ -135,7 +141,8 @@ func (o *Outcome) isUnused(p *bind.Parameter, level int) bool {
 	if o.fit.IsShrunk() {
 		return !o.fit.Model.Reaches(p, level)
 	}
-	return state == solver.Inert && p.IsLinear && !o.strayed(p.Grouping, level) || (state == solver.Inert || state == solver.AtBound) && !o.fit.Model.Reaches(p, level)
+	return state == solver.Inert && p.IsLinear && !o.strayed(p.Grouping, level) ||
+		(state == solver.Inert || state == solver.AtBound) && !o.fit.Model.Reaches(p, level)
 }
 
 func (o *Outcome) parameter(p *bind.Parameter) report.Quantity {

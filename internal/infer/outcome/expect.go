@@ -11,7 +11,8 @@ import (
 
 // expectations judges the job's expectations. It needs the statistics.
 func (o *Outcome) expectations() (all []report.Expectation) {
-	z, errs := o.lineariser(), o.lineariser()
+	z := o.lineariser()
+	errs := o.lineariser()
 	z.Read = func(r *bind.Reading, level int) (float64, bool) {
 		if r.Of == nil {
 			return o.Report.Statistics.Value(r.Statistic), false

@@ -36,17 +36,21 @@ func (c *course) solve(p place) []bind.Linearised {
 	}
 	c.solved = solvedScheme{rates: values}
 	if !kernel.AllFinite(values) {
-		c.note("Where a rate of the scheme has no value, the lifetimes, amplitudes and decay-associated spectra are left out.")
+		c.note("Where a rate of the scheme has no value, the lifetimes, " +
+			"amplitudes and decay-associated spectra are left out.")
 		return rates
 	}
 	c.solved.components = c.scheme.Components(values)
 	if c.solved.components == nil {
-		c.note("Where coupled states decay at equal rates, the scheme is not a sum of exponentials, so it has no lifetimes, amplitudes or decay-associated spectra.")
+		c.note("Where coupled states decay at equal rates, the scheme is not a sum of exponentials, " +
+			"so it has no lifetimes, amplitudes or decay-associated spectra.")
 	}
 	for _, component := range c.solved.components {
-		if slices.ContainsFunc(slices.Concat(component.Amplitude...), func(a complex128) bool { return cmplx.Abs(a) > largestAmplitude }) {
+		isHuge := func(a complex128) bool { return cmplx.Abs(a) > largestAmplitude }
+		if slices.ContainsFunc(slices.Concat(component.Amplitude...), isHuge) {
 			c.solved.cancelling = true
-			c.note("Where coupled states decay at nearly equal rates, the amplitudes and decay-associated spectra are huge and cancel, so they are left out.")
+			c.note("Where coupled states decay at nearly equal rates, " +
+				"the amplitudes and decay-associated spectra are huge and cancel, so they are left out.")
 		}
 	}
 	return rates
@@ -72,7 +76,9 @@ func eigenvalue(component kinetics.Component, part func(complex128) float64, rat
 func isConserved(component kinetics.Component, rates []float64) bool {
 	const rounding = 1e-13
 	return cmplx.Abs(component.Rate) <= rounding*kernel.Norm(rates) &&
-		!slices.ContainsFunc(component.Slopes, func(slope kinetics.Component) bool { return cmplx.Abs(slope.Rate) > math.Sqrt(rounding) })
+		!slices.ContainsFunc(component.Slopes, func(slope kinetics.Component) bool {
+			return cmplx.Abs(slope.Rate) > math.Sqrt(rounding)
+		})
 }
 
 func (c *course) lifetimes(ctx context.Context) report.Table {
@@ -102,7 +108,8 @@ func (c *course) noteNegativeRates(p place) {
 	for i, constant := range c.model.Constants {
 		if p.linearise(c.z, constant).Value < 0 {
 			c.note("The step " + c.fit.Model.Job.Kinetics.Steps[i].Text.Value +
-				" has a negative rate. If that is impossible, the scheme may be wrong; min: 0 or transform: log keeps a rate positive.")
+				" has a negative rate. If that is impossible, the scheme may be wrong; " +
+				"min: 0 or transform: log keeps a rate positive.")
 		}
 	}
 }

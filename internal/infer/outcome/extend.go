@@ -44,7 +44,8 @@ func newExtension(m *bind.Model, predict, calibrate *frame.Source) (e extension,
 		faults.Merge(job.Pos, err)
 	}
 	if job := m.Job.Calibrate; calibrate != nil {
-		e.readings, err = planReadings(m, bind.Request{NewData: &job.NewData, Source: calibrate, Key: "calibrate", Unknown: job.Unknown})
+		e.readings, err = planReadings(m,
+			bind.Request{NewData: &job.NewData, Source: calibrate, Key: "calibrate", Unknown: job.Unknown})
 		faults.Merge(job.Pos, err)
 	}
 	return e, faults.Err()
@@ -147,7 +148,11 @@ func (w *rowWarnings) list() (warnings []report.Warning) {
 		if len(r.rows) > 1 {
 			rows = "rows"
 		}
-		warnings = append(warnings, report.Warning{Code: r.code, Message: fmt.Sprintf("%s, %s %s: %s%s", w.subject, rows, diag.Enumerate(listed, len(listed)), r.text, r.example)})
+		warnings = append(warnings, report.Warning{
+			Code: r.code,
+			Message: fmt.Sprintf("%s, %s %s: %s%s",
+				w.subject, rows, diag.Enumerate(listed, len(listed)), r.text, r.example),
+		})
 	}
 	return warnings
 }
@@ -155,9 +160,11 @@ func (w *rowWarnings) list() (warnings []report.Warning) {
 // warnOutside warns of a site that lies outside the fitted data.
 func (w *rowWarnings) warnOutside(t *bind.Target, s *bind.Site, row int) {
 	if column := s.Outside(s.Setting); column >= 0 {
-		w.add(report.Extrapolation, row, t.Name(column)+" lies outside the fitted data, where nothing has tested the model.", func() string {
-			extent := s.Extents(s.Setting)[column]
-			return fmt.Sprintf("it is %.6g, and the data run from %.6g to %.6g", s.Setting[column], extent.Low, extent.High)
-		})
+		w.add(report.Extrapolation, row,
+			t.Name(column)+" lies outside the fitted data, where nothing has tested the model.", func() string {
+				extent := s.Extents(s.Setting)[column]
+				return fmt.Sprintf("it is %.6g, and the data run from %.6g to %.6g",
+					s.Setting[column], extent.Low, extent.High)
+			})
 	}
 }

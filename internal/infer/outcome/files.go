@@ -26,7 +26,9 @@ const (
 
 // Files returns the result folder. They must be written one at a time.
 func (o *Outcome) Files() []folder.File {
-	files := append([]folder.File{{Name: ReportFile, Write: func(w io.Writer) error { return o.Report.WriteJSON(w) }}}, tables.Estimates(o.Report)...)
+	files := append([]folder.File{{Name: ReportFile, Write: func(w io.Writer) error {
+		return o.Report.WriteJSON(w)
+	}}}, tables.Estimates(o.Report)...)
 	var names folder.Names
 	var rows []*fit.Fitted
 	for _, one := range o.fitted {
@@ -39,7 +41,9 @@ func (o *Outcome) Files() []folder.File {
 			stem += "-" + o.label(one.Response)
 		}
 		matrix := func(suffix string, cells func() []float64) folder.File {
-			return folder.File{Name: names.New(stem+suffix, ".csv"), Write: func(w io.Writer) error { return o.writeMatrix(w, one.Frame, cells()) }}
+			return folder.File{Name: names.New(stem+suffix, ".csv"), Write: func(w io.Writer) error {
+				return o.writeMatrix(w, one.Frame, cells())
+			}}
 		}
 		files = append(files, matrix("", func() []float64 { return one.Values }))
 		if one.Noise.Has(noise.NoResponse) {
@@ -57,7 +61,9 @@ func (o *Outcome) Files() []folder.File {
 			}))
 	}
 	if rows != nil {
-		files = append(files, folder.File{Name: FittedFile, Write: func(w io.Writer) error { return o.writeTables(w, rows) }})
+		files = append(files, folder.File{Name: FittedFile, Write: func(w io.Writer) error {
+			return o.writeTables(w, rows)
+		}})
 	}
 	files = slices.Concat(files, o.singularFiles(&names), o.kineticsFiles(&names))
 	return append(files, folder.File{Name: PageFile, Write: o.writePage})
@@ -69,7 +75,9 @@ func (o *Outcome) singularFiles(names *folder.Names) (files []folder.File) {
 			if len(o.fitted) > 1 {
 				stem += "-" + s.Dataset
 			}
-			files = append(files, folder.File{Name: names.New(stem, ".csv"), Write: func(w io.Writer) error { return o.writeVectors(w, axis, data, residual) }})
+			files = append(files, folder.File{Name: names.New(stem, ".csv"), Write: func(w io.Writer) error {
+				return o.writeVectors(w, axis, data, residual)
+			}})
 		}
 		add("singular-left", s.First, s.Data.Left, s.Residual.Left)
 		add("singular-right", s.Second, s.Data.Right, s.Residual.Right)
@@ -82,7 +90,9 @@ func (o *Outcome) kineticsFiles(names *folder.Names) (files []folder.File) {
 		if !o.fit.Model.Job.Lone {
 			stem += "-" + dataset
 		}
-		files = append(files, folder.File{Name: names.New(stem, ".csv"), Write: func(w io.Writer) error { return tables.WriteTable(w, o.threads, table()) }})
+		files = append(files, folder.File{Name: names.New(stem, ".csv"), Write: func(w io.Writer) error {
+			return tables.WriteTable(w, o.threads, table())
+		}})
 	}
 	for _, k := range o.Report.Kinetics {
 		addAny := func(stem string, t report.Table) {
@@ -131,7 +141,12 @@ func Provenance(sources []*frame.Source) []report.Source {
 	}
 	for _, s := range sources {
 		if c := s.Covariance; c != nil {
-			records = append(records, report.Source{Dataset: strings.TrimSpace(s.Dataset + " covariance"), File: c.File, SHA256: c.SHA256, Read: fmt.Sprintf("%d×%[1]d matrix", c.SymmetricDim())})
+			records = append(records, report.Source{
+				Dataset: strings.TrimSpace(s.Dataset + " covariance"),
+				File:    c.File,
+				SHA256:  c.SHA256,
+				Read:    fmt.Sprintf("%d×%[1]d matrix", c.SymmetricDim()),
+			})
 		}
 	}
 	return records
@@ -144,7 +159,8 @@ func datasetName(s *frame.Source) string { return cmp.Or(s.Dataset, "data") }
 
 // label returns the name of a response's dataset and, if that has several, its own.
 func (o *Outcome) label(r *bind.Response) string {
-	if slices.ContainsFunc(o.fit.Model.Responses, func(other *bind.Response) bool { return other != r && other.Frame == r.Frame }) {
+	sharesFrame := func(other *bind.Response) bool { return other != r && other.Frame == r.Frame }
+	if slices.ContainsFunc(o.fit.Model.Responses, sharesFrame) {
 		return datasetName(r.Frame.Source()) + " " + r.Name
 	}
 	return datasetName(r.Frame.Source())

@@ -91,7 +91,8 @@ func (o *Outcome) inert(p *bind.Parameter, diverging []fit.Divergence) []report.
 	advice := "Start it where it matters, fix it or remove it."
 	switch {
 	case o.fit.IsThreshold(p):
-		advice = "It is a threshold, which the data place only between two observations; for an error, smooth the step with logistic()."
+		advice = "It is a threshold, which the data place only between two observations; " +
+			"for an error, smooth the step with logistic()."
 	case slices.ContainsFunc(diverging, func(d fit.Divergence) bool { return o.fit.Model.ParameterAt(d.Unknown) == p }):
 		advice = "It has run off too far to matter."
 	case p.IsLinear:
@@ -169,7 +170,9 @@ func (o *Outcome) highCorrelation() []report.Warning {
 	}
 	digits := min(2-int(math.Log10(max(1-math.Abs(worst.r), 1e-10))), 10)
 	return []report.Warning{{Code: report.HighCorrelation, Parameters: names, Message: fmt.Sprintf(
-		"%s and %s are almost perfectly correlated (%.*f)%s. Their errors allow for that, but do not round them or use them apart. "+
-			"To part them, measure over a wider range, use fewer parameters or, if a column lies far from 0, subtract its middle value in the model.",
+		"%s and %s are almost perfectly correlated (%.*f)%s. "+
+			"Their errors allow for that, but do not round them or use them apart. "+
+			"To part them, measure over a wider range, use fewer parameters or, "+
+			"if a column lies far from 0, subtract its middle value in the model.",
 		worst.a, worst.b, digits, worst.r, others)}}
 }

@@ -57,7 +57,7 @@ func jointDeletions(all []*fit.Fitted, of *fit.Fitted) (columns [2][]float64) {
 		mean := 0.0
 		for _, one := range group {
 			residuals = append(residuals, one.Shown(row, 0))
-			mean = mean + one.Leverage[row]/float64(len(group))
+			mean += one.Leverage[row] / float64(len(group))
 		}
 		rows = append(rows, row)
 		leverages = append(leverages, mean)

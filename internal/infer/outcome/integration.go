@@ -11,7 +11,11 @@ func (o *Outcome) addIntegration() {
 	if m.Trajectories == nil {
 		return
 	}
-	own := &report.Integration{Method: report.ClosedForm, Trajectories: max(len(m.Trajectories), m.Series()), Nodes: o.fit.Nodes}
+	own := &report.Integration{
+		Method:       report.ClosedForm,
+		Trajectories: max(len(m.Trajectories), m.Series()),
+		Nodes:        o.fit.Nodes,
+	}
 	if m.IsIntegrated() || m.Anchors() > 0 {
 		own.Method = report.Explicit
 		own.RelativeTolerance = m.IntegrationTolerance()

@@ -27,7 +27,8 @@ func (o *Outcome) AddIntervalsFrom(ctx context.Context, samples [][]float64) err
 	case given.Method != spec.Profile && given.Method != spec.Bootstrap:
 	case !o.CanRefit():
 		r.Intervals.Method = string(spec.Linear)
-		o.warnOfIntervals(report.LinearInterval, nil, "The intervals are linear: a "+string(given.Method)+" needs a fit that has converged and has residuals.")
+		o.warnOfIntervals(report.LinearInterval, nil,
+			"The intervals are linear: a "+string(given.Method)+" needs a fit that has converged and has residuals.")
 	case given.Method == spec.Profile:
 		return o.addProfiles(ctx)
 	default:
@@ -39,7 +40,8 @@ func (o *Outcome) AddIntervalsFrom(ctx context.Context, samples [][]float64) err
 // CanRefit reports whether the fit allows the profile or bootstrap that the job asks for.
 func (o *Outcome) CanRefit() bool {
 	m := o.fit.Model
-	return o.Report.Status == report.Converged && o.scale > 0 && (!o.fit.Exact() || m.KnownScale()) && (m.Job.Intervals.Method != spec.Bootstrap || o.fit.DOF() != 0)
+	return o.Report.Status == report.Converged && o.scale > 0 && (!o.fit.Exact() || m.KnownScale()) &&
+		(m.Job.Intervals.Method != spec.Bootstrap || o.fit.DOF() != 0)
 }
 
 func (o *Outcome) warnOfIntervals(code report.Code, names []string, message string) {
@@ -56,14 +58,18 @@ func (o *Outcome) addBootstrap(ctx context.Context, samples [][]float64) error {
 	if err != nil {
 		return err
 	}
-	summary.Samples, summary.Failed = m.Job.Intervals.Samples, m.Job.Intervals.Samples-len(estimates)
+	summary.Samples = m.Job.Intervals.Samples
+	summary.Failed = summary.Samples - len(estimates)
 	if float64(summary.Failed) > m.Job.Intervals.Outside()*float64(summary.Samples)/5 {
-		o.warnOfIntervals(report.FailedRefits, nil, fmt.Sprintf("%d of the bootstrap's %d refits failed and are left out. They are likely to be the extreme ones, "+
-			"so the intervals are too narrow. Try method: profile.", summary.Failed, summary.Samples))
+		o.warnOfIntervals(report.FailedRefits, nil, fmt.Sprintf(
+			"%d of the bootstrap's %d refits failed and are left out. They are likely to be the extreme ones, "+
+				"so the intervals are too narrow. Try method: profile.", summary.Failed, summary.Samples))
 	}
 	if excess := o.critical/distribution.Critical(m.Job.Intervals.Outside(), math.Inf(1)) - 1; excess > 0.1 {
-		o.warnOfIntervals(report.FewResiduals, nil, fmt.Sprintf("The bootstrap's intervals are too narrow: they take the scale as known, "+
-			"but with %s Student's t exceeds the normal quantile by %.0f%%. Use method: profile.", plural(o.fit.DOF(), "degree of freedom", "degrees of freedom"), 100*excess))
+		o.warnOfIntervals(report.FewResiduals, nil,
+			fmt.Sprintf("The bootstrap's intervals are too narrow: they take the scale as known, "+
+				"but with %s Student's t exceeds the normal quantile by %.0f%%. Use method: profile.",
+				plural(o.fit.DOF(), "degree of freedom", "degrees of freedom"), 100*excess))
 	}
 	column := make([]float64, len(estimates))
 	for i, p := range m.Parameters {
@@ -99,7 +105,8 @@ func (o *Outcome) addBootstrap(ctx context.Context, samples [][]float64) error {
 		}
 	}
 	if undefined != nil {
-		o.warnOfIntervals(report.FailedRefits, undefined, "Some of the bootstrap's refits give no value of "+diag.Enumerate(undefined, 12)+". The intervals are those of the others.")
+		o.warnOfIntervals(report.FailedRefits, undefined, "Some of the bootstrap's refits give no value of "+
+			diag.Enumerate(undefined, 12)+". The intervals are those of the others.")
 	}
 	return ctx.Err()
 }

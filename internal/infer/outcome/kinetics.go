@@ -44,7 +44,8 @@ func (o *Outcome) addKinetics(ctx context.Context) error {
 		}
 		k.Dispersion = c.dispersion()
 		k.Notes = c.notes
-		if c.model != nil && (c.model.Equations == nil || k.Spectra != nil || len(k.Notes) > 0) || k.Dispersion.Columns != nil {
+		if c.model != nil && (c.model.Equations == nil || k.Spectra != nil || len(k.Notes) > 0) ||
+			k.Dispersion.Columns != nil {
 			o.Report.Kinetics = append(o.Report.Kinetics, k)
 		}
 	}
@@ -108,7 +109,7 @@ func (s *sum) addProduct(a, b *bind.Linearised) {
 	s.depend(b.Value, a)
 	if a.Value != 0 {
 		s.depend(a.Value, b)
-		s.Value = s.Value + a.Value*b.Value
+		s.Value += a.Value * b.Value
 		s.Unused = s.Unused || a.Unused || b.Unused
 	}
 }

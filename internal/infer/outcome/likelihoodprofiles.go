@@ -28,7 +28,9 @@ type profiled struct {
 }
 
 func (o *Outcome) isNamed(name string) bool {
-	return slices.ContainsFunc(o.fit.Model.Job.Intervals.Of, func(t diag.Text) bool { return dsl.Normalize(t.Value) == dsl.Normalize(name) })
+	return slices.ContainsFunc(o.fit.Model.Job.Intervals.Of, func(t diag.Text) bool {
+		return dsl.Normalize(t.Value) == dsl.Normalize(name)
+	})
 }
 
 func (o *Outcome) chooseProfiles() (quantities []fit.Quantity, places []profiled, skipped []string) {
@@ -65,10 +67,14 @@ func (o *Outcome) chooseProfiles() (quantities []fit.Quantity, places []profiled
 		}
 	}
 	for i, p := range m.Parameters {
-		add(&o.Report.Parameters[i], fit.Quantity{Unknown: p.First}, func(level int) string { return m.LevelName(p.Grouping, level) })
+		add(&o.Report.Parameters[i], fit.Quantity{Unknown: p.First}, func(level int) string {
+			return m.LevelName(p.Grouping, level)
+		})
 	}
 	for i, d := range m.Derived {
-		add(&o.Report.Derived[i], fit.Quantity{Derived: d}, func(level int) string { return m.LevelName(d.Grouping, level) })
+		add(&o.Report.Derived[i], fit.Quantity{Derived: d}, func(level int) string {
+			return m.LevelName(d.Grouping, level)
+		})
 	}
 	return quantities, places, skipped
 }
@@ -80,8 +86,10 @@ func (o *Outcome) addProfiles(ctx context.Context) error {
 		return err
 	}
 	if skipped != nil {
-		o.warnOfIntervals(report.LinearInterval, skipped, fmt.Sprintf("The intervals of %s are linear, as profiling more than %d levels takes long. "+
-			"To profile them, or to leave them out without this warning, list what is wanted under intervals.of.", diag.Enumerate(skipped, 12), mostProfiled))
+		o.warnOfIntervals(report.LinearInterval, skipped,
+			fmt.Sprintf("The intervals of %s are linear, as profiling more than %d levels takes long. "+
+				"To profile them, or to leave them out without this warning, list what is wanted under intervals.of.",
+				diag.Enumerate(skipped, 12), mostProfiled))
 	}
 	var lowest profile.Point
 	var unheld, ratios endList
@@ -92,7 +100,8 @@ func (o *Outcome) addProfiles(ctx context.Context) error {
 			continue
 		}
 		o.Report.Profiles = append(o.Report.Profiles, o.reportProfile(places[i], p))
-		if d := quantities[i].Derived; d != nil && (p[0].End == profile.Open) != (p[1].End == profile.Open) && slices.ContainsFunc(symbolic.Walk(d.Node), hasPole) {
+		if d := quantities[i].Derived; d != nil && (p[0].End == profile.Open) != (p[1].End == profile.Open) &&
+			slices.ContainsFunc(symbolic.Walk(d.Node), hasPole) {
 			ratios.add(places[i], "")
 		}
 		for k, side := range p {
@@ -112,15 +121,21 @@ func (o *Outcome) addProfiles(ctx context.Context) error {
 	}
 	var poles string
 	if ratios.names != nil {
-		poles = "For a ratio whose denominator can pass through 0, as that of " + diag.Enumerate(ratios.names, 8) + " may, values of the other sign, beyond the pole, fit too. "
+		poles = "For a ratio whose denominator can pass through 0, as that of " +
+			diag.Enumerate(ratios.names, 8) + " may, values of the other sign, beyond the pole, fit too. "
 	}
-	o.warnOfEnds(ends[profile.Open], report.OpenInterval, "The data set no limit on an interval: %s. The standard error is no guide there. "+poles+"Measure over a wider range, or use a simpler model.")
-	o.warnOfEnds(ends[profile.Bounded], report.IntervalAtBound, "An interval ends at a bound, or at the limit of what is possible, and not where the data end it: %s.")
-	o.warnOfEnds(ends[profile.Lost], report.FailedRefits, "The refits failed before a profile reached its end, which is left null: %s.")
-	o.warnOfEnds(&unheld, report.LinearInterval, "The interval of %s is not profiled, as it is at a bound or combines phi with other parameters.")
+	o.warnOfEnds(ends[profile.Open], report.OpenInterval, "The data set no limit on an interval: %s. "+
+		"The standard error is no guide there. "+poles+"Measure over a wider range, or use a simpler model.")
+	o.warnOfEnds(ends[profile.Bounded], report.IntervalAtBound,
+		"An interval ends at a bound, or at the limit of what is possible, and not where the data end it: %s.")
+	o.warnOfEnds(ends[profile.Lost], report.FailedRefits,
+		"The refits failed before a profile reached its end, which is left null: %s.")
+	o.warnOfEnds(&unheld, report.LinearInterval,
+		"The interval of %s is not profiled, as it is at a bound or combines phi with other parameters.")
 	if names := o.slopeless(); names != nil {
-		o.warnOfIntervals(report.LinearInterval, names, "The interval of "+diag.Enumerate(names, 12)+" is not profiled, as there is no slope at the estimates. "+
-			"An error of 0 does not mean that the value is certain; profile the quantities that it is made from.")
+		o.warnOfIntervals(report.LinearInterval, names,
+			"The interval of "+diag.Enumerate(names, 12)+" is not profiled, as there is no slope at the estimates. "+
+				"An error of 0 does not mean that the value is certain; profile the quantities that it is made from.")
 	}
 	o.warnOfLower(lowest)
 	return nil
@@ -176,13 +191,15 @@ func (o *Outcome) warnOfLower(lowest profile.Point) {
 	}
 	var unknowns []int
 	for q, v := range lowest.Parameters {
-		if e := o.fit.Estimate; !o.fit.Model.ParameterAt(q).IsLinear && !(math.Abs(v-e.Values[q]) < 0.1*o.scale*e.Errors[q]) {
+		if e := o.fit.Estimate; !o.fit.Model.ParameterAt(q).IsLinear &&
+			!(math.Abs(v-e.Values[q]) < 0.1*o.scale*e.Errors[q]) {
 			unknowns = append(unknowns, q)
 		}
 	}
 	names, _ := o.describeAll(unknowns)
 	o.warnOfIntervals(report.MultipleMinima, names, fmt.Sprintf(
-		"A profile met a better fit than the one reported, lower by %.3g times the variance, at %s. Start from there; the intervals are measured from the reported fit.",
+		"A profile met a better fit than the one reported, lower by %.3g times the variance, at %s. "+
+			"Start from there; the intervals are measured from the reported fit.",
 		-lowest.Rise, o.describePoint(unknowns, lowest.Parameters)))
 }
 
@@ -190,7 +207,8 @@ func (o *Outcome) reportProfile(place profiled, p *fit.Profile) report.Profile {
 	own := report.Profile{Name: place.label, Value: place.Value, Stderr: place.Stderr, Critical: o.critical}
 	add := func(value, root float64) {
 		// The search for an end leaves points too close to tell apart.
-		if n := len(own.Roots); n == 0 || value > own.Values[n-1] && (root == 0 || math.Abs(root-own.Roots[n-1]) > 1e-3) {
+		if n := len(own.Roots); n == 0 ||
+			value > own.Values[n-1] && (root == 0 || math.Abs(root-own.Roots[n-1]) > 1e-3) {
 			own.Values = append(own.Values, value)
 			own.Roots = append(own.Roots, root)
 		}
@@ -203,7 +221,12 @@ func (o *Outcome) reportProfile(place profiled, p *fit.Profile) report.Profile {
 		add(point.Value, point.Root())
 	}
 	for i, side := range p {
-		own.Ends[i] = []report.End{profile.Crossed: report.Crossed, profile.Bounded: report.Bounded, profile.Open: report.Open, profile.Lost: report.Lost}[side.End]
+		own.Ends[i] = []report.End{
+			profile.Crossed: report.Crossed,
+			profile.Bounded: report.Bounded,
+			profile.Open:    report.Open,
+			profile.Lost:    report.Lost,
+		}[side.End]
 	}
 	return own
 }

@@ -105,7 +105,8 @@ func (o *Outcome) searchUnfinished() []report.Warning {
 		return nil
 	}
 	return []report.Warning{{Code: report.SearchUnfinished, Message: fmt.Sprintf(
-		"The search reached the limit on its work while it was still finding better minima, so there may be a lower one. "+
+		"The search reached the limit on its work while it was still finding better minima, "+
+			"so there may be a lower one. "+
 			"Give starts near the values that you expect, or search further with fit: {starts: %d}.", o.moreStarts())}}
 }
 

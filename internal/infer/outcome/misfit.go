@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/jobs/report"
@@ -17,8 +18,10 @@ func (o *Outcome) misfit() (warnings []report.Warning) {
 	for _, one := range o.fitted {
 		if finding := o.structure(one); finding != "" {
 			warnings = append(warnings, report.Warning{Code: report.ResidualStructure, Message: fmt.Sprintf(
-				"The residuals of %s are not like noise: %s. The model may lack a term, or the noise may be correlated or uneven; "+
-					"either way the errors are too small. Plot the residuals, then extend the model or give weights.%s", one.Describe(), finding, o.searchAdvice())})
+				"The residuals of %s are not like noise: %s. "+
+					"The model may lack a term, or the noise may be correlated or uneven; "+
+					"either way the errors are too small. Plot the residuals, then extend the model or give weights.%s",
+				one.Describe(), finding, o.searchAdvice())})
 		}
 		if one.Outliers != nil {
 			warnings = append(warnings, o.outliers(one))
@@ -31,7 +34,8 @@ func (o *Outcome) misfit() (warnings []report.Warning) {
 func (o *Outcome) structure(one *fit.Fitted) string {
 	switch s := o.residualSingular[one]; {
 	case s != nil && s.HasPattern():
-		return fmt.Sprintf("their largest singular value is %.4g, where noise would stay under %.4g", s.Values[0], s.Limit)
+		return fmt.Sprintf("their largest singular value is %.4g, where noise would stay under %.4g",
+			s.Values[0], s.Limit)
 	case s != nil && s.Suffices:
 		return ""
 	}
@@ -42,7 +46,8 @@ func (o *Outcome) serialStructure(one *fit.Fitted) string {
 	const convincing = 5e-4
 	// Uneven noise would mislead the other tests, so it comes first.
 	if u := o.fit.Uneven(one, o.space(len(one.Values))); u != nil {
-		return fmt.Sprintf("at the level of %s they are %.3g times as large as at most", one.Frame.Describe(u.Segment.Rows.At(0), u.Segment.Line), u.Ratio)
+		return fmt.Sprintf("at the level of %s they are %.3g times as large as at most",
+			one.Frame.Describe(u.Segment.Rows.At(0), u.Segment.Line), u.Ratio)
 	}
 	s := o.fit.Serial(one, o.space(len(one.Values)))
 	if s == nil || s.P >= convincing {
@@ -54,7 +59,7 @@ func (o *Outcome) serialStructure(one *fit.Fitted) string {
 		return fmt.Sprintf("along %s they have the same shape in %d short curves", s.Column, s.ShortTraces)
 	case s.RunsP < correlationP:
 		return fmt.Sprintf("along %s they form %s of one sign, where about %.0f are expected",
-			s.Column, plural(s.Runs, "run", "runs"), s.ExpectedRuns)
+			s.Column, diag.Count(s.Runs, "run"), s.ExpectedRuns)
 	}
 	finding := fmt.Sprintf("along %s, neighbours are correlated by %.2g", s.Column, s.Autocorrelation)
 	// Where the fit itself correlates the residuals this much, the figure would mislead alone.

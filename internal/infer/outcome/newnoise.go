@@ -78,7 +78,8 @@ func (f *forecaster) law(s *bind.Site) predict.Law {
 	op := s.Formula.Op()
 	scatter := s.Displacements()
 	for _, level := range s.NewLevels {
-		scatter = append(scatter, level.Slope*f.components().Deviations[slices.Index(f.fit.Model.Effects(), level.Effect)])
+		scatter = append(scatter,
+			level.Slope*f.components().Deviations[slices.Index(f.fit.Model.Effects(), level.Effect)])
 	}
 	return predict.Law{
 		Density: s.Noise.Density(), Mean: e.Value, Stderr: e.Stderr, Trials: s.Trials(), Domain: domainOf(s),
@@ -104,7 +105,9 @@ func domainOf(s *bind.Site) noise.Domain {
 func (f *forecaster) whyNoNoise(t *bind.Target, s *bind.Site) string {
 	switch lacking := t.Lacking(s.NoiseNeeds); {
 	case lacking != nil && s.Noise.Has(noise.Categories):
-		return "that needs the total count, which is the sum of " + diag.Enumerate(slices.Sorted(slices.Values(lacking)), 8) + "; give those columns, with any counts of that total"
+		return "that needs the total count, which is the sum of " +
+			diag.Enumerate(slices.Sorted(slices.Values(lacking)), 8) +
+			"; give those columns, with any counts of that total"
 	case lacking != nil:
 		return "the noise of " + s.Name + " depends on " + diag.Enumerate(lacking, 4) + ", which the rows do not give"
 	case s.Frame.Source().Covariance != nil && math.IsNaN(f.unit(s)):

@@ -15,7 +15,8 @@ import (
 
 // addNoise reports the statistics of a fit under a noise model, and what was found of that.
 func (o *Outcome) addNoise() {
-	m, a := o.fit.Model, o.fit.Noise
+	m := o.fit.Model
+	a := o.fit.Noise
 	optional := func(v float64) *float64 {
 		if math.IsNaN(v) {
 			return nil
@@ -25,9 +26,18 @@ func (o *Outcome) addNoise() {
 	rank := a.Estimate.Rank - a.Latent
 	counted := float64(rank + a.Nuisance)
 	s := report.Statistics{
-		Observations: a.Observations, Parameters: rank, DOF: a.DOF, RSS: a.Squares, Objective: a.Objective, Sigma: math.NaN(),
-		LogLikelihood: a.LogLikelihood, AIC: 2*counted - 2*a.LogLikelihood, BIC: math.Log(float64(a.Observations-a.Integrated))*counted - 2*a.LogLikelihood,
-		Deviance: optional(a.Deviance), Dispersion: optional(a.Dispersion), Determinant: optional(a.Determinant),
+		Observations:  a.Observations,
+		Parameters:    rank,
+		DOF:           a.DOF,
+		RSS:           a.Squares,
+		Objective:     a.Objective,
+		Sigma:         math.NaN(),
+		LogLikelihood: a.LogLikelihood,
+		AIC:           2*counted - 2*a.LogLikelihood,
+		BIC:           math.Log(float64(a.Observations-a.Integrated))*counted - 2*a.LogLikelihood,
+		Deviance:      optional(a.Deviance),
+		Dispersion:    optional(a.Dispersion),
+		Determinant:   optional(a.Determinant),
 	}
 	if a.DOF > 0 {
 		s.Sigma = math.Sqrt(s.RSS / float64(a.DOF))

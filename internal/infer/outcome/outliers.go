@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/jobs/report"
@@ -14,7 +15,8 @@ func (o *Outcome) outliers(one *fit.Fitted) report.Warning {
 	const listed = 3
 	var places []string
 	for _, out := range one.Outliers[:min(listed, len(one.Outliers))] {
-		places = append(places, fmt.Sprintf("%s is off by %.3g standard deviations", one.Frame.Describe(out.Row, out.Line), math.Abs(out.Studentised)))
+		places = append(places, fmt.Sprintf("%s is off by %.3g standard deviations",
+			one.Frame.Describe(out.Row, out.Line), math.Abs(out.Studentised)))
 	}
 	if len(one.Outliers) > listed {
 		places = append(places, "and others")
@@ -32,5 +34,5 @@ func (o *Outcome) outliers(one *fit.Fitted) report.Warning {
 		advice = "No search was made, so this may be a false minimum: remove fit.starts before you blame the data."
 	}
 	return report.Warning{Code: report.Outlier, Message: fmt.Sprintf("Noise does not explain %s of %s: %s. %s",
-		plural(len(one.Outliers), "observation", "observations"), one.Describe(), strings.Join(places, "; "), advice)}
+		diag.Count(len(one.Outliers), "observation"), one.Describe(), strings.Join(places, "; "), advice)}
 }

@@ -35,11 +35,21 @@ func (o *Outcome) writePage(w io.Writer) error {
 		}
 	}
 	for _, c := range o.courses {
-		p.Courses = append(p.Courses, page.Course{Dataset: c.dataset(), States: c.states(), HasEquations: c.model.Equations != nil, IsOdes: o.fit.Model.Job.Odes != nil})
+		p.Courses = append(p.Courses, page.Course{
+			Dataset:      c.dataset(),
+			States:       c.states(),
+			HasEquations: c.model.Equations != nil,
+			IsOdes:       o.fit.Model.Job.Odes != nil,
+		})
 	}
 	singular := o.Singular
 	for _, one := range drawn {
-		r := page.Response{Label: cmp.Or(header(one, one.Name), one.Name), Weighted: one.Weighted(), Exact: o.fit.Exact(), Quantiles: o.quantiles(one)}
+		r := page.Response{
+			Label:     cmp.Or(header(one, one.Name), one.Name),
+			Weighted:  one.Weighted(),
+			Exact:     o.fit.Exact(),
+			Quantiles: o.quantiles(one),
+		}
 		r.Residuals = residualName(one)
 		if one.Trials != nil {
 			r.Label += " / trials"
@@ -133,10 +143,12 @@ func (o *Outcome) quantiles(one *fit.Fitted) page.Quantiles {
 // matrix returns a response's maps, with the time first if the model shows which it is.
 func (o *Outcome) matrix(one *fit.Fitted, s Singular, labels map[string]string, most int) *page.Matrix {
 	first := page.NewSide(cmp.Or(labels[s.First.Name], s.First.Name), s.First.Values, s.Data.Left, s.Residual.Left)
-	second := page.NewSide(cmp.Or(labels[s.Second.Name], s.Second.Name), s.Second.Values, s.Data.Right, s.Residual.Right)
+	second := page.NewSide(cmp.Or(labels[s.Second.Name], s.Second.Name),
+		s.Second.Values, s.Data.Right, s.Residual.Right)
 	flipped := one.Frame.Transposed
 	if o.clockName(one) == s.Second.Name {
-		first, second, flipped = second, first, !flipped
+		first, second = second, first
+		flipped = !flipped
 	}
 	// layer gives the data, less the fit and weighted if asked.
 	layer := func(residual, weighted bool) page.Layer {
@@ -145,7 +157,9 @@ func (o *Outcome) matrix(one *fit.Fitted, s Singular, labels map[string]string, 
 				row, line = line, row
 			}
 			at := line*one.Frame.Rows + row
-			switch y, fitted := one.Observed.Data[at], one.Values[at]; {
+			y := one.Observed.Data[at]
+			fitted := one.Values[at]
+			switch {
 			case math.IsNaN(fitted):
 				return fitted
 			case weighted:

@@ -199,7 +199,8 @@ func (t *tabulator) set(column string, e report.Estimate) {
 	at := slices.IndexFunc(t.Columns, func(c report.Column) bool { return c.Name == column })
 	if at < 0 {
 		at = len(t.Columns)
-		t.Columns = append(t.Columns, report.Column{Name: column, Estimates: slices.Repeat([]report.Estimate{absent()}, t.rows)})
+		t.Columns = append(t.Columns,
+			report.Column{Name: column, Estimates: slices.Repeat([]report.Estimate{absent()}, t.rows)})
 	}
 	t.Columns[at].Estimates[t.rows-1] = e
 }

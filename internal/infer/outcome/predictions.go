@@ -25,7 +25,8 @@ func planPredictions(m *bind.Model, request bind.Request) ([]*bind.Target, error
 		for first, second := range t.Cells {
 			count += len(t.Probes)
 			if count > mostPredictions {
-				return nil, diag.New(request.Pos, "predict asks for more than a million values", "give fewer rows, or choose some with where")
+				return nil, diag.New(request.Pos, "predict asks for more than a million values",
+					"give fewer rows, or choose some with where")
 			}
 			setting := t.Setting(first, second)
 			for _, p := range t.Probes {
@@ -82,7 +83,13 @@ func (o *Outcome) addPredictions(ctx context.Context, targets []*bind.Target) er
 
 func (f *forecaster) predict(t *bind.Target, s *bind.Site, row int, w *rowWarnings) report.Prediction {
 	none := math.NaN()
-	p := report.Prediction{Row: row + 1, Value: none, Stderr: none, Interval: [2]float64{none, none}, PredictionInterval: [2]float64{none, none}}
+	p := report.Prediction{
+		Row:                row + 1,
+		Value:              none,
+		Stderr:             none,
+		Interval:           [2]float64{none, none},
+		PredictionInterval: [2]float64{none, none},
+	}
 	if t.Dataset != "" {
 		p.At = append(p.At, report.Cell{Column: "dataset", Number: none, Text: t.Dataset})
 	}
@@ -106,16 +113,21 @@ func (f *forecaster) predict(t *bind.Target, s *bind.Site, row int, w *rowWarnin
 	switch {
 	case math.IsNaN(p.Value) && s.Kinetics != nil && s.Kinetics.Equations != nil:
 		w.note(report.NoteNotFinite)
-		w.add(report.Undefined, row, fmt.Sprintf("the model of %s has no value there: the time is before its states start or beyond where they can be followed, "+
+		w.add(report.Undefined, row, fmt.Sprintf("the model of %s has no value there: "+
+			"the time is before its states start or beyond where they can be followed, "+
 			"or it needs a level on which no observation depends.", s.Name), nil)
 	case math.IsNaN(p.Value):
 		w.note(report.NoteNotFinite)
-		w.add(report.Undefined, row, fmt.Sprintf("the model of %s is not finite there, or needs a level on which no observation depends.", s.Name), nil)
+		w.add(report.Undefined, row, fmt.Sprintf(
+			"the model of %s is not finite there, or needs a level on which no observation depends.", s.Name), nil)
 	case f.fit.IsShrunk(): // one warning says why nothing has an error
 	case math.IsNaN(p.Stderr):
-		w.add(report.Undefined, row, fmt.Sprintf("%s has no standard error: it depends on something that the data do not determine, or only on parameters at their bounds.", s.Name), nil)
+		w.add(report.Undefined, row,
+			fmt.Sprintf("%s has no standard error: it depends on something that the data do not determine, "+
+				"or only on parameters at their bounds.", s.Name), nil)
 	case !law.Domain.Holds(p.Value):
-		w.add(report.Undefined, row, fmt.Sprintf("the model gives %s a mean that its noise does not allow, so there are no intervals.", s.Name), nil)
+		w.add(report.Undefined, row, fmt.Sprintf(
+			"the model gives %s a mean that its noise does not allow, so there are no intervals.", s.Name), nil)
 	case math.IsNaN(p.PredictionInterval[0]):
 		w.add(report.Undefined, row, "there is no prediction interval, as "+f.whyNoNoise(t, s)+".", nil)
 	case math.IsInf(p.PredictionInterval[1], 1):

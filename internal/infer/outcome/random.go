@@ -75,20 +75,35 @@ func (o *Outcome) deviation(p *bind.Parameter) *report.Estimate {
 // effectWarnings speaks of the variances that are 0, or not determined.
 func (o *Outcome) effectWarnings() (warnings []report.Warning) {
 	if o.components() != nil && o.fit.Exact() && !o.fit.Model.KnownScale() {
-		warnings = append(warnings, report.Warning{Code: report.Undefined, Message: "The model and its random effects fit the data exactly, " +
-			"so the likelihood is unbounded, and sigma and the errors that rest on it stand for 0. Give noise.sigma for errors that mean something."})
+		warnings = append(warnings, report.Warning{
+			Code: report.Undefined,
+			Message: "The model and its random effects fit the data exactly, " +
+				"so the likelihood is unbounded, and sigma and the errors that rest on it stand for 0. " +
+				"Give noise.sigma for errors that mean something.",
+		})
 	}
 	for _, q := range o.Report.Parameters {
 		switch {
 		case q.SD == nil:
 		case q.SD.Note == report.NoteAtBound:
-			warnings = append(warnings, report.Warning{Code: report.AtBound, Parameters: []string{q.Name}, Message: fmt.Sprintf(
-				"The standard deviation of %s is at its bound (0): the levels differ by no more than noise would make them. "+
-					"The other estimates and errors are those of the model without %[1]s.", q.Name)})
+			warnings = append(warnings, report.Warning{
+				Code:       report.AtBound,
+				Parameters: []string{q.Name},
+				Message: fmt.Sprintf(
+					"The standard deviation of %s is at its bound (0): "+
+						"the levels differ by no more than noise would make them. "+
+						"The other estimates and errors are those of the model without %[1]s.", q.Name),
+			})
 		case q.SD.Note == report.NoteUndetermined:
-			warnings = append(warnings, report.Warning{Code: report.NotIdentifiable, Parameters: []string{q.Name}, Message: fmt.Sprintf(
-				"The data cannot tell the variance of %s from another or from the noise, so its value is arbitrary. "+
-					"Each level needs several observations, and no other parameter may stand for the same levels.", q.Name)})
+			warnings = append(warnings, report.Warning{
+				Code:       report.NotIdentifiable,
+				Parameters: []string{q.Name},
+				Message: fmt.Sprintf(
+					"The data cannot tell the variance of %s from another or from the noise, "+
+						"so its value is arbitrary. "+
+						"Each level needs several observations, and no other parameter may stand for the same levels.",
+					q.Name),
+			})
 		}
 	}
 	return warnings

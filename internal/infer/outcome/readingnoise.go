@@ -37,7 +37,8 @@ func (c *calibrator) correlationFactor(sites []*bind.Site) *mat.TriDense {
 	numbers := make([]int, len(sites))
 	for j, s := range sites {
 		from, _ := s.Span()
-		numbers[j] = slices.IndexFunc(c.fit.NoiseModel.Responses, func(r noise.Response) bool { return r.From == from }) + s.LinesBefore(s.Line())
+		isFrom := func(r noise.Response) bool { return r.From == from }
+		numbers[j] = slices.IndexFunc(c.fit.NoiseModel.Responses, isFrom) + s.LinesBefore(s.Line())
 	}
 	key := fmt.Sprint(numbers)
 	if c.factors[key] == nil {

@@ -3,13 +3,13 @@ package outcome
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/infer/calibrate"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/internal/read/spec"
 	"github.com/fitscript/fitscript/jobs/report"
 )
@@ -67,7 +67,8 @@ func planReadings(m *bind.Model, request bind.Request) ([]*reading, error) {
 	slices.SortStableFunc(readings, func(a, b *reading) int { return a.row - b.row })
 	for i := 1; i < len(readings); i++ {
 		if a, b := readings[i-1], readings[i]; a.row == b.row {
-			return nil, diag.New(request.Pos, fmt.Sprintf("%s could be a reading of the dataset %s or of %s", a.Describe(a.row, 0), a.Dataset, b.Dataset),
+			return nil, diag.New(request.Pos, fmt.Sprintf("%s could be a reading of the dataset %s or of %s",
+				a.Describe(a.row, 0), a.Dataset, b.Dataset),
 				"say which in a column named dataset")
 		}
 	}
@@ -82,7 +83,8 @@ func withResponses(targets []*bind.Target, request bind.Request) (kept []*bind.T
 			continue
 		}
 		p := t.Probes[0]
-		fault = diag.New(request.Pos, fmt.Sprintf("the rows to calibrate have no column %s, and so no reading of %s", t.Lacking(p.Reads)[0], p.Describe()),
+		fault = diag.New(request.Pos, fmt.Sprintf("the rows to calibrate have no column %s, and so no reading of %s",
+			t.Lacking(p.Reads)[0], p.Describe()),
 			"give the new responses under the names that the model has for them")
 		if request.Source.Holds("dataset") {
 			return nil, fault
@@ -117,16 +119,24 @@ func checkCalibration(t *bind.Target, job *spec.Calibrate, request bind.Request)
 	isLinear := job.Method == spec.InverseRegression || job.Method == spec.Orthogonal
 	switch covariance := first.Frame.Source().Covariance; {
 	case slices.ContainsFunc(t.Probes, (*bind.Probe).Convolves):
-		return diag.New(job.Pos, "a model that convolves cannot be calibrated, as no row stands on its own", "fit the new series, with the unknown as a parameter")
+		return diag.New(job.Pos, "a model that convolves cannot be calibrated, as no row stands on its own",
+			"fit the new series, with the unknown as a parameter")
 	case isLinear && (request.Source.Matrix != nil || first.Frame.Source().Matrix != nil):
-		return diag.New(job.MethodPos, "the "+string(job.Method)+" method needs tables, and not a matrix", "use method: classical")
-	case request.Source.Matrix != nil && slices.ContainsFunc(t.Unknown, func(i int) bool { return t.Name(i) != request.Source.Names()[0] && request.Source.Holds(t.Name(i)) }):
-		return diag.New(job.Pos, "each row of a matrix is one reading, so only its first axis can be unknown", "put the readings in rows and the responses in columns")
+		return diag.New(job.MethodPos,
+			"the "+string(job.Method)+" method needs tables, and not a matrix", "use method: classical")
+	case request.Source.Matrix != nil && slices.ContainsFunc(t.Unknown, func(i int) bool {
+		return t.Name(i) != request.Source.Names()[0] && request.Source.Holds(t.Name(i))
+	}):
+		return diag.New(job.Pos, "each row of a matrix is one reading, so only its first axis can be unknown",
+			"put the readings in rows and the responses in columns")
 	case responses < len(job.Unknown) && job.Method != spec.Discrete && job.Method != spec.InverseRegression:
-		return diag.New(job.Unknown[0].Pos, fmt.Sprintf("%s cannot determine %d unknowns", plural(responses, "response", "responses"), len(job.Unknown)),
+		return diag.New(job.Unknown[0].Pos,
+			fmt.Sprintf("%s cannot determine %d unknowns", diag.Count(responses, "response"), len(job.Unknown)),
 			"give as many responses as unknowns, or give some of the unknowns in the rows")
-	case !isLinear && covariance != nil && len(probes) > 1 && covariance.SymmetricDim() == first.Frame.Rows*len(t.Probes):
-		return diag.New(job.Pos, "the covariance matrix does not say how the responses of a new reading are correlated", "use responses: correlated, or method: inverse")
+	case !isLinear && covariance != nil && len(probes) > 1 &&
+		covariance.SymmetricDim() == first.Frame.Rows*len(t.Probes):
+		return diag.New(job.Pos, "the covariance matrix does not say how the responses of a new reading are correlated",
+			"use responses: correlated, or method: inverse")
 	}
 	return nil
 }
@@ -136,9 +146,11 @@ func checkUnknown(t *bind.Target, job *spec.Calibrate, k int) error {
 	column := t.Unknown[k]
 	probes := readProbes(t)
 	some := func(holds func(p *bind.Probe) bool) bool { return slices.ContainsFunc(probes, holds) }
+	divides := func(p *bind.Probe) bool { return slices.Contains(p.Dividers, column) }
 	switch {
 	case some(func(p *bind.Probe) bool { return slices.Contains(p.Reads, column) }):
-		return diag.New(name.Pos, name.Value+" is part of a response, and cannot be unknown", "name the predictors to estimate; to estimate a response, use predict")
+		return diag.New(name.Pos, name.Value+" is part of a response, and cannot be unknown",
+			"name the predictors to estimate; to estimate a response, use predict")
 	case !some(func(p *bind.Probe) bool { return slices.Contains(p.Needs, column) }):
 		var used []string
 		for i := range t.Columns {
@@ -146,10 +158,12 @@ func checkUnknown(t *bind.Target, job *spec.Calibrate, k int) error {
 				used = append(used, t.Name(i))
 			}
 		}
-		return diag.New(name.Pos, name.Value+" is not a column that the model of these readings uses", diag.Suggest(name.Value, "predictors", used))
+		return diag.New(name.Pos, name.Value+" is not a column that the model of these readings uses",
+			diag.Suggest(name.Value, "predictors", used))
 	case job.Method == spec.Discrete:
-	case t.IsText(column), some(func(p *bind.Probe) bool { return slices.Contains(p.Dividers, column) }), !some(func(p *bind.Probe) bool { return p.Slopes(k) }):
-		return diag.New(name.Pos, "the model has levels or steps in "+name.Value+", and no slope", "use method: discrete")
+	case t.IsText(column), some(divides), !some(func(p *bind.Probe) bool { return p.Slopes(k) }):
+		return diag.New(name.Pos, "the model has levels or steps in "+name.Value+", and no slope",
+			"use method: discrete")
 	}
 	return nil
 }
@@ -173,7 +187,7 @@ func readRows(t *bind.Target) (readings []*reading, err error) {
 				switch y := p.Observation(setting); {
 				case setting.Lacks(p.Reads), setting.Lacks(known):
 					r.missing++
-				case math.IsNaN(y), math.IsInf(y, 0):
+				case !kernel.Finite(y):
 					r.undefined = append(r.undefined, p)
 				default:
 					r.channels = append(r.channels, channel{p, setting, line, y})

@@ -57,7 +57,10 @@ func (o *Outcome) writeTables(w io.Writer, all []*fit.Fitted) error {
 	for i, one := range all {
 		n := one.Frame.Rows
 		kept, count := observedRows(one.Values)
-		places.kept, results.kept, influence.kept, influence.height = kept, kept, kept, results.height
+		places.kept = kept
+		results.kept = kept
+		influence.kept = kept
+		influence.height = results.height
 		for name, texts := range [][]string{datasets, responses} {
 			if len(slices.Compact(slices.Clone(texts))) > 1 {
 				index := make([]float64, n)
@@ -112,7 +115,8 @@ func (o *Outcome) writeTables(w io.Writer, all []*fit.Fitted) error {
 		o.putInfluence(&influence, one, joint)
 		results.height += count
 	}
-	return tables.WriteColumns(w, o.threads, distinctNames(places.columns, append(results.columns, influence.columns...)))
+	return tables.WriteColumns(w, o.threads,
+		distinctNames(places.columns, append(results.columns, influence.columns...)))
 }
 
 func observedRows(fitted []float64) (kept []int, count int) {

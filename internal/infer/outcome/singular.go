@@ -29,7 +29,8 @@ func (o *Outcome) addSingularValues(ctx context.Context, one *fit.Fitted) (err e
 	}
 	s := Singular{
 		Dataset: o.label(one.Response),
-		First:   tables.Column{Name: names[0], Values: matrix.First}, Second: tables.Column{Name: names[1], Values: matrix.Second},
+		First:   tables.Column{Name: names[0], Values: matrix.First},
+		Second:  tables.Column{Name: names[1], Values: matrix.Second},
 	}
 	data := one.Observed.Data
 	cells := o.space(len(one.Values))
@@ -56,7 +57,8 @@ func (o *Outcome) addSingularValues(ctx context.Context, one *fit.Fitted) (err e
 		s.Residual = s.Residual.Transposed()
 	}
 	o.Singular = append(o.Singular, s)
-	o.Report.SingularValues = append(o.Report.SingularValues, report.SingularValues{Dataset: s.Dataset, Data: s.Data.Values, Residual: s.Residual.Values})
+	o.Report.SingularValues = append(o.Report.SingularValues,
+		report.SingularValues{Dataset: s.Dataset, Data: s.Data.Values, Residual: s.Residual.Values})
 	return nil
 }
 

@@ -55,11 +55,17 @@ func (s strand) row(i int) int {
 }
 
 func (o *Outcome) newSketch(one *fit.Fitted, labels map[string]string, points int) *sketch {
-	k := &sketch{Outcome: o, one: one, labels: labels, points: points, convolves: slices.ContainsFunc(symbolic.Walk(one.Formula), isSeries)}
+	k := &sketch{
+		Outcome:   o,
+		one:       one,
+		labels:    labels,
+		points:    points,
+		convolves: slices.ContainsFunc(symbolic.Walk(one.Formula), isSeries),
+	}
 	for _, s := range one.Segments {
 		if s.Rows.Len() > 0 {
 			k.segments = append(k.segments, s)
-			k.count = k.count + s.Rows.Len()
+			k.count += s.Rows.Len()
 		}
 	}
 	levels := make(map[*bind.Segment][]float64)
@@ -185,7 +191,9 @@ func (k *sketch) curves(x predictor, others []predictor, strands []strand) *page
 	for _, at := range shown {
 		s := strands[at]
 		series := page.NewSeries(k.name(s, others), c.X, min(mostPoints, k.points/len(shown)), page.Points{
-			Count: s.len(), X: func(i int) float64 { return x.values[s.row(i)] }, At: func(i int, p *page.Point) { k.read(p, s.row(i)) },
+			Count: s.len(),
+			X:     func(i int) float64 { return x.values[s.row(i)] },
+			At:    func(i int, p *page.Point) { k.read(p, s.row(i)) },
 		})
 		distinct := slices.Compact(slices.Clone(series.X))
 		if !k.convolves && series.Extremes == nil && (len(distinct) < own || k.one.Noise.Has(noise.Filtered)) {
@@ -218,10 +226,12 @@ func (k *sketch) nearMarks(x predictor, axis page.Axis) []page.Mark {
 	}
 	if axis.Scale == page.Log {
 		factor := math.Sqrt(high / low)
-		low = low / factor
-		high = high * factor
+		low /= factor
+		high *= factor
 	} else {
-		low, high = low-(high-low)/2, high+(high-low)/2
+		margin := (high - low) / 2
+		low -= margin
+		high += margin
 	}
 	return slices.DeleteFunc(slices.Clone(marks), func(m page.Mark) bool { return m.X < low || m.X > high })
 }
@@ -236,10 +246,14 @@ func (k *sketch) scatter(predictors []predictor) *page.Scatter {
 	}
 	against := func(axis page.Axis, x func(row int) float64) page.Series {
 		return page.NewSeries("", axis, min(mostPoints, k.points), page.Points{
-			Count: len(rows), X: func(i int) float64 { return x(int(rows[i])) }, At: func(i int, p *page.Point) { k.read(p, int(rows[i])) },
+			Count: len(rows),
+			X:     func(i int) float64 { return x(int(rows[i])) },
+			At:    func(i int, p *page.Point) { k.read(p, int(rows[i])) },
 		})
 	}
-	s := &page.Scatter{ByFit: against(page.Axis{Scale: page.Linear}, func(row int) float64 { return k.one.Values[row] })}
+	s := &page.Scatter{ByFit: against(page.Axis{Scale: page.Linear}, func(row int) float64 {
+		return k.one.Values[row]
+	})}
 	add := func(axis page.Axis, x func(row int) float64) {
 		series := against(axis, x)
 		// Only the residuals are drawn.
@@ -265,7 +279,8 @@ func (k *sketch) axis(p predictor) page.Axis {
 	for _, s := range k.segments {
 		for i := range s.Rows.Len() {
 			x := p.values[s.Rows.At(i)]
-			sample[0], sample[1] = min(sample[0], x), max(sample[1], x)
+			sample[0] = min(sample[0], x)
+			sample[1] = max(sample[1], x)
 		}
 		for i := 0; i < s.Rows.Len(); i += every {
 			sample = append(sample, p.values[s.Rows.At(i)])

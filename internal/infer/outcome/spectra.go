@@ -96,7 +96,8 @@ func (c *course) stateSpectra(ctx context.Context, r *bind.Response, nodes []*sy
 
 // decaySpectra multiplies the states' spectra by the amplitude matrix.
 func (c *course) decaySpectra(ctx context.Context, r *bind.Response, nodes []*symbolic.Node) report.Table {
-	ps := c.listed("decay-associated spectra", []*bind.Response{r}, slices.Concat(nodes, c.model.Rates, c.model.Initial)...)
+	ps := c.listed("decay-associated spectra", []*bind.Response{r},
+		slices.Concat(nodes, c.model.Rates, c.model.Initial)...)
 	t := ps.table()
 	var terms []term
 	var total sum

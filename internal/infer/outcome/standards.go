@@ -18,9 +18,11 @@ func regress(t *bind.Target, readings []*reading, job *spec.Calibrate) error {
 	for _, p := range readProbes(t) {
 		numbers := slices.DeleteFunc(slices.Clone(p.Predictors), t.IsText)
 		if !p.IsAffine(numbers) {
-			return diag.New(job.MethodPos, fmt.Sprintf("the %s method needs a model that is linear in its predictors, and that of %s is not", job.Method, p.Describe()), "use method: classical")
+			return diag.New(job.MethodPos, fmt.Sprintf("the %s method needs a model that is linear in its predictors, "+
+				"and that of %s is not", job.Method, p.Describe()), "use method: classical")
 		}
-		texts = append(texts, slices.DeleteFunc(slices.Clone(p.Predictors), func(i int) bool { return !t.IsText(i) })...)
+		texts = append(texts,
+			slices.DeleteFunc(slices.Clone(p.Predictors), func(i int) bool { return !t.IsText(i) })...)
 	}
 	made := make(map[string]*reading)
 	for _, r := range readings {
@@ -47,10 +49,12 @@ func regress(t *bind.Target, readings []*reading, job *spec.Calibrate) error {
 		switch {
 		case errors.Is(err, calibrate.ErrTooFew):
 			return diag.New(job.MethodPos, fmt.Sprintf("%s too few for the %s method with %s, as in %s",
-				plural(len(s.Unknown[0]), "fitted row is", "fitted rows are"), job.Method, plural(len(r.channels), "response", "responses"), t.Describe(r.row, 0)),
+				plural(len(s.Unknown[0]), "fitted row is", "fitted rows are"), job.Method,
+				diag.Count(len(r.channels), "response"), t.Describe(r.row, 0)),
 				"add data, or use method: classical")
 		case err != nil:
-			return diag.New(job.MethodPos, fmt.Sprintf("the %s method has no answer for %s, as the fitted columns are linearly dependent", job.Method, t.Describe(r.row, 0)),
+			return diag.New(job.MethodPos, fmt.Sprintf("the %s method has no answer for %s, "+
+				"as the fitted columns are linearly dependent", job.Method, t.Describe(r.row, 0)),
 				"leave out any response or predictor that follows from the others")
 		}
 		r.dof = s.InverseDOF()

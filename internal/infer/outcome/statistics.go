@@ -59,7 +59,8 @@ func (o *Outcome) addCorrelation() {
 }
 
 func (o *Outcome) statistics() report.Statistics {
-	m, e := o.fit.Model, o.fit.Estimate
+	m := o.fit.Model
+	e := o.fit.Estimate
 	s := report.Statistics{
 		Observations: m.Observations, Parameters: e.Rank, DOF: o.fit.DOF(),
 		RSS: o.fit.Squares(), Objective: e.RSS, Sigma: math.NaN(),
@@ -73,8 +74,8 @@ func (o *Outcome) statistics() report.Statistics {
 	var logWeights, total float64
 	for _, one := range o.fitted {
 		l, t := one.Spread()
-		logWeights = logWeights + l
-		total = total + t
+		logWeights += l
+		total += t
 	}
 	n := float64(s.Observations)
 	counted := float64(s.Parameters)

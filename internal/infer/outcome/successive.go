@@ -9,7 +9,8 @@ import (
 )
 
 func (o *Outcome) addSuccession() {
-	s, m := o.fit.Succession, o.fit.Model
+	s := o.fit.Succession
+	m := o.fit.Model
 	if s == nil {
 		return
 	}
@@ -36,10 +37,12 @@ func (o *Outcome) addSuccession() {
 // orderMatters warns if the estimate lies outside the 99% region of a fit to all levels at once.
 func (o *Outcome) orderMatters() []report.Warning {
 	s := o.fit.Succession
-	if s == nil || o.fit.Exact() || !(s.Shortfall > o.scale*o.scale*distribution.RegionRise(0.01, float64(len(s.Common)), o.fit.ScaleDOF())) {
+	if s == nil || o.fit.Exact() ||
+		!(s.Shortfall > o.scale*o.scale*distribution.RegionRise(0.01, float64(len(s.Common)), o.fit.ScaleDOF())) {
 		return nil
 	}
 	return []report.Warning{{Code: report.OrderMatters, Message: fmt.Sprintf(
-		"The estimate lies %.2g standard errors from that of all levels at once: the early levels were linearised far from it. "+
+		"The estimate lies %.2g standard errors from that of all levels at once: "+
+			"the early levels were linearised far from it. "+
 			"Raise first, try order: informative, or fit all levels at once.", math.Sqrt(s.Shortfall)/o.scale)}}
 }

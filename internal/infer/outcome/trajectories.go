@@ -20,7 +20,9 @@ const (
 // planTrajectories follows each from its initial time to its last observation,
 // through the observed times and others between them.
 func (c *course) planTrajectories(states []*symbolic.Node) (ps *places, runs []stretch) {
-	observers := slices.DeleteFunc(slices.Clone(c.responses), func(r *bind.Response) bool { return !c.observesState(r) })
+	observers := slices.DeleteFunc(slices.Clone(c.responses), func(r *bind.Response) bool {
+		return !c.observesState(r)
+	})
 	if len(observers) == 0 {
 		return new(places), nil
 	}
@@ -53,7 +55,9 @@ func (c *course) planTrajectories(states []*symbolic.Node) (ps *places, runs []s
 
 func (c *course) observesState(r *bind.Response) bool {
 	m := c.fit.Model
-	return slices.ContainsFunc(symbolic.Vars(m.Outline(r)), func(v *symbolic.Node) bool { return slices.Contains(m.States, v.Name()) })
+	return slices.ContainsFunc(symbolic.Vars(m.Outline(r)), func(v *symbolic.Node) bool {
+		return slices.Contains(m.States, v.Name())
+	})
 }
 
 // timesByPlace returns the times at which each place of a table is observed.
@@ -70,7 +74,8 @@ func (c *course) timesByPlace(ps *places, observers []*bind.Response, states []*
 				for j, coordinate := range coordinates {
 					here[j] = coordinate.at(r, s, row)
 				}
-				if at, found := slices.BinarySearchFunc(ps.all, here, func(p place, x []float64) int { return slices.Compare(p.coordinates, x) }); found {
+				compare := func(p place, x []float64) int { return slices.Compare(p.coordinates, x) }
+				if at, found := slices.BinarySearchFunc(ps.all, here, compare); found {
 					times[at] = append(times[at], clock.At(row, s.Line))
 				}
 			}

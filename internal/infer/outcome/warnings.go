@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -32,9 +33,12 @@ func (o *Outcome) fitWarnings(ctx context.Context) ([]report.Warning, error) {
 	}
 	undetermined, err := o.undetermined(ctx)
 	undetermined = o.withSeparation(undetermined)
-	return slices.Concat(undetermined, o.otherMinima(), o.atBound(), o.effectWarnings(), o.intervalWarnings, o.misfit(), o.chiSquared(), o.noiseWarnings(undetermined), o.orderMatters(), o.doubtfulSteps(), o.dropped(), o.undefined()), err
+	return slices.Concat(undetermined, o.otherMinima(), o.atBound(), o.effectWarnings(), o.intervalWarnings, o.misfit(),
+		o.chiSquared(), o.noiseWarnings(undetermined), o.orderMatters(),
+		o.doubtfulSteps(), o.dropped(), o.undefined()), err
 }
 
+// plural is [diag.Count] for a phrase whose plural is not made by a final s.
 func plural(n int, one, many string) string {
 	if n == 1 {
 		return "1 " + one
@@ -53,7 +57,7 @@ func (o *Outcome) dropped() (warnings []report.Warning) {
 		}
 		warnings = append(warnings, report.Warning{Code: report.DroppedObservations, Message: fmt.Sprintf(
 			"%s of %s left out for a missing cell: %s. Check that those cells are meant to be empty.",
-			plural(r.Dropped, "observation", "observations"), r.Name, where)})
+			diag.Count(r.Dropped, "observation"), r.Name, where)})
 	}
 	return warnings
 }
@@ -102,19 +106,27 @@ func (o *Outcome) undefined() (warnings []report.Warning) {
 	}
 	switch {
 	case o.fit.Model.KnownSigma && o.fit.DOF() == 0:
-		add("There are as many parameters as observations, so the residuals cannot test the model or the given sigma. Add data for that.")
+		add("There are as many parameters as observations, " +
+			"so the residuals cannot test the model or the given sigma. " +
+			"Add data for that.")
 	case o.fit.Model.KnownScale():
 	case o.fit.DOF() == 0:
-		add("There are as many parameters as observations, so the noise and the standard errors cannot be estimated. Add data, or give noise.sigma.")
+		add("There are as many parameters as observations, so the noise and the standard errors cannot be estimated. " +
+			"Add data, or give noise.sigma.")
 		return warnings
 	case o.fit.Squares() == 0 && o.components() == nil:
-		add("The model fits the data exactly, so the likelihood is infinite and the standard errors are 0. Give noise.sigma for errors that mean something.")
+		add("The model fits the data exactly, so the likelihood is infinite and the standard errors are 0. " +
+			"Give noise.sigma for errors that mean something.")
 	}
 	for _, q := range o.Report.Derived {
-		if slices.ContainsFunc(q.Estimates, func(e report.Estimate) bool { return math.IsNaN(e.Value) && e.Note != report.NoteUnused }) {
-			add("The derived value "+q.Name+" is not finite at the estimates. Check its formula for a division by 0, or a root or logarithm of a negative number.", q.Name)
-		} else if slices.ContainsFunc(q.Estimates, func(e report.Estimate) bool { return e.Note == report.NoteUndetermined }) {
-			add("The derived value "+q.Name+" has no standard error: it depends on something that the data do not determine, or has no finite slope there.", q.Name)
+		isUndefined := func(e report.Estimate) bool { return math.IsNaN(e.Value) && e.Note != report.NoteUnused }
+		isUndetermined := func(e report.Estimate) bool { return e.Note == report.NoteUndetermined }
+		if slices.ContainsFunc(q.Estimates, isUndefined) {
+			add("The derived value "+q.Name+" is not finite at the estimates. "+
+				"Check its formula for a division by 0, or a root or logarithm of a negative number.", q.Name)
+		} else if slices.ContainsFunc(q.Estimates, isUndetermined) {
+			add("The derived value "+q.Name+" has no standard error: "+
+				"it depends on something that the data do not determine, or has no finite slope there.", q.Name)
 		}
 	}
 	return warnings

@@ -3,12 +3,12 @@ package spec
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/internal/read/spec/tree"
 )
 
@@ -94,8 +94,9 @@ func (p *parser) noise(e tree.Entry) *Noise {
 	for _, d := range n.Sigmas {
 		p.checkPositive("sigma", &d.Body)
 	}
-	if s := n.Scale; s != nil && !(s.Value > 0 && s.Value <= math.MaxFloat64) {
-		p.fault(s.Pos, fmt.Sprintf(`"scale" cannot be %g`, s.Value), "give the size of a residual that is still ordinary noise")
+	if s := n.Scale; s != nil && !(s.Value > 0 && kernel.Finite(s.Value)) {
+		p.fault(s.Pos, fmt.Sprintf(`"scale" cannot be %g`, s.Value),
+			"give the size of a residual that is still ordinary noise")
 	}
 	before := p.refusals
 	key := p.noiseKind(f, n)
@@ -148,7 +149,8 @@ func (p *parser) checkCompanions(f fields, kind NoiseKind, key string) {
 // needs refuses a key that would have no effect.
 func (p *parser) needs(f fields, key string, met bool, what string) {
 	if f.has(key) && !met && !f.partial {
-		p.fault(f.get(key).Key.Pos, fmt.Sprintf("%q has no effect without %s", key, what), "add that, or remove this key")
+		p.fault(f.get(key).Key.Pos, fmt.Sprintf("%q has no effect without %s", key, what),
+			"add that, or remove this key")
 	}
 }
 
@@ -157,7 +159,7 @@ func (p *parser) checkPositive(key string, t *diag.Text) {
 	if t == nil {
 		return
 	}
-	if x, ok := parseNumber(t.Value); ok && (x <= 0 || math.IsInf(x, 0) || math.IsNaN(x)) {
+	if x, ok := parseNumber(t.Value); ok && (x <= 0 || !kernel.Finite(x)) {
 		p.fault(t.Pos, fmt.Sprintf("%s is %s for every row", key, t.Value), "it must be finite and above 0")
 	}
 }
@@ -174,9 +176,9 @@ func (p *parser) prior(e tree.Entry) *Prior {
 	case p.refusals > before:
 	case mean == nil || sd == nil:
 		p.fault(e.Key.Pos, `a prior needs "mean" and "sd"`, "write prior: {mean: 0.5, sd: 0.1}")
-	case !(math.Abs(mean.Value) <= math.MaxFloat64):
+	case !kernel.Finite(mean.Value):
 		p.fault(mean.Pos, "the mean of a prior must be finite", "give the value that you expect")
-	case !(sd.Value > 0 && sd.Value <= math.MaxFloat64):
+	case !(sd.Value > 0 && kernel.Finite(sd.Value)):
 		p.fault(sd.Pos, "the sd of a prior must be finite and above 0", "to hold the parameter, use fixed: true")
 	default:
 		return &Prior{e.Key.Pos, mean.Value, sd.Value}
