@@ -276,7 +276,8 @@ func (f *Fit) isNearStart() bool {
 // blur returns the difference in the sum of squares below which two solutions
 // count as equally good.
 func (f *Fit) blur(a, b Solution) float64 {
-	return 1e-4*min(f.variance(a), f.variance(b)) + a.Minimum.Rounding + b.Minimum.Rounding
+	const share = 1e-4 // of the variance: the rise at a hundredth of a standard error
+	return share*min(f.variance(a), f.variance(b)) + a.Minimum.Rounding + b.Minimum.Rounding
 }
 
 // region returns how far the sum of squares rises at the edge of a solution's 95%

@@ -190,6 +190,7 @@ func (f *Fit) saturated(s Solution) (suspects []Divergence) {
 
 // separated returns the saturated unknowns if they can grow together at no cost, but not shrink.
 func (f *Fit) separated(ctx context.Context) ([]Divergence, error) {
+	const free, costly = 1e-6, 1e-2 // rises, in units of the variance
 	suspects := f.saturated(f.Solution)
 	var rises [2]float64
 	for i, factor := range []float64{1.5, 1e-3} {
@@ -203,7 +204,7 @@ func (f *Fit) separated(ctx context.Context) ([]Divergence, error) {
 		}
 		rises[i] = (cost - f.Noise.Cost) / f.variance(f.Solution)
 	}
-	if rises[0] < 1e-6 && rises[1] > 1e-2 {
+	if rises[0] < free && rises[1] > costly {
 		return suspects, nil
 	}
 	return nil, nil

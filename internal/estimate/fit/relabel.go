@@ -139,7 +139,8 @@ func (f *Fit) moveTo(ctx context.Context, values []float64) error {
 }
 
 func (f *Fit) asGood(other solver.Minimum) bool {
-	highest := f.Minimum.RSS + 1e-9*math.Abs(f.Minimum.RSS) + f.Minimum.Rounding + other.Rounding
+	const tie = 1e-9 // equivalent solutions differ by rounding alone
+	highest := f.Minimum.RSS + tie*math.Abs(f.Minimum.RSS) + f.Minimum.Rounding + other.Rounding
 	return other.RSS <= highest && other.Status.Converged()
 }
 

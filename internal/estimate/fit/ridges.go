@@ -102,6 +102,10 @@ func (f *Fit) Ridges(ctx context.Context, redundant []int) (ridges []Ridge, err 
 
 // follow takes two steps along the ridge in the direction of one unknown.
 func (f *Fit) follow(ctx context.Context, unknown int, redundant []int) (ridge Ridge, err error) {
+	const (
+		flat  = 1e-4 // a rise that no test could detect
+		still = 1e-5 // a move, relative to the step, that is only the error of the refit
+	)
 	e := f.Estimate
 	step := e.Values[unknown] / 4
 	if step == 0 {
@@ -113,12 +117,12 @@ func (f *Fit) follow(ctx context.Context, unknown int, redundant []int) (ridge R
 	for values := e.Values; len(ridge.Points) < 2; ridge.Points = append(ridge.Points, values) {
 		var rise float64
 		rise, values, err = f.holding(ctx, values, unknown, values[unknown]+step)
-		if math.Abs(rise) > 1e-4 || err != nil {
+		if math.Abs(rise) > flat || err != nil {
 			return Ridge{}, err
 		}
 	}
 	for _, q := range redundant {
-		if math.Abs(ridge.Points[0][q]-e.Values[q])*e.Sizes[q] > 1e-5*math.Abs(step)*e.Sizes[unknown] {
+		if math.Abs(ridge.Points[0][q]-e.Values[q])*e.Sizes[q] > still*math.Abs(step)*e.Sizes[unknown] {
 			ridge.Unknowns = append(ridge.Unknowns, q)
 		}
 	}

@@ -208,17 +208,18 @@ func (c *calibrator) testAgreement(r *reading, v *inversion, x []float64, estima
 
 // discrete chooses among the combinations of the unknowns in the fitted data.
 func (c *calibrator) discrete(r *reading) inverted {
+	const tie = 1e-9 // sums of squares this close, relatively, differ by rounding alone
 	var best *inversion
 	var solutions [][]float64
 	least := math.Inf(1)
 	for _, x := range c.combinations(r.Target) {
 		v := c.newInversion(r, x)
 		switch squares := v.Squares(nil); {
-		case squares < least*(1-1e-9):
+		case squares < least*(1-tie):
 			best = v
 			least = squares
 			solutions = [][]float64{x}
-		case best != nil && squares <= least*(1+1e-9):
+		case best != nil && squares <= least*(1+tie):
 			solutions = append(solutions, x)
 		}
 	}

@@ -114,12 +114,13 @@ func (o *Outcome) addBootstrap(ctx context.Context, samples [][]float64) error {
 // percentiles sorts the values, and returns the interval that leaves that share of them outside.
 // It is NaN if they are too few.
 func percentiles(values []float64, outside float64) (ends [2]float64) {
+	const slack = 1e-6 // rounding must not put the first or last rank out of range
 	slices.Sort(values)
 	n := float64(len(values))
 	for i, p := range []float64{outside / 2, 1 - outside/2} {
 		at := p*(n+1) - 1
 		ends[i] = math.NaN()
-		if at < -1e-6 || at > n-1+1e-6 {
+		if at < -slack || at > n-1+slack {
 			continue
 		}
 		low := min(max(int(at), 0), len(values)-1)

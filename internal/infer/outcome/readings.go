@@ -117,6 +117,9 @@ func checkCalibration(t *bind.Target, job *spec.Calibrate, request bind.Request)
 		responses -= lines
 	}
 	isLinear := job.Method == spec.InverseRegression || job.Method == spec.Orthogonal
+	isBeyondFirstAxis := func(i int) bool {
+		return t.Name(i) != request.Source.Names()[0] && request.Source.Holds(t.Name(i))
+	}
 	switch covariance := first.Frame.Source().Covariance; {
 	case slices.ContainsFunc(t.Probes, (*bind.Probe).Convolves):
 		return diag.New(job.Pos, "a model that convolves cannot be calibrated, as no row stands on its own",
@@ -124,9 +127,7 @@ func checkCalibration(t *bind.Target, job *spec.Calibrate, request bind.Request)
 	case isLinear && (request.Source.Matrix != nil || first.Frame.Source().Matrix != nil):
 		return diag.New(job.MethodPos,
 			"the "+string(job.Method)+" method needs tables, and not a matrix", "use method: classical")
-	case request.Source.Matrix != nil && slices.ContainsFunc(t.Unknown, func(i int) bool {
-		return t.Name(i) != request.Source.Names()[0] && request.Source.Holds(t.Name(i))
-	}):
+	case request.Source.Matrix != nil && slices.ContainsFunc(t.Unknown, isBeyondFirstAxis):
 		return diag.New(job.Pos, "each row of a matrix is one reading, so only its first axis can be unknown",
 			"put the readings in rows and the responses in columns")
 	case responses < len(job.Unknown) && job.Method != spec.Discrete && job.Method != spec.InverseRegression:

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // Law is an estimated mean, and how a new observation scatters about the true one.
@@ -50,7 +51,7 @@ func (l Law) Confidence(critical float64) [2]float64 {
 // Prediction returns the interval of a new observation, at the same level.
 func (l Law) Prediction(critical float64) [2]float64 {
 	margin := critical * math.Hypot(l.SD, l.Stderr)
-	if !l.Domain.Holds(l.Mean) || !(margin <= math.MaxFloat64) {
+	if !l.Domain.Holds(l.Mean) || !kernel.Finite(margin) {
 		return none()
 	}
 	// Taking the tail from Student's t allows for a dispersion that is estimated.
