@@ -35,9 +35,11 @@ func (p *Plan) joined(errs []error) error {
 			s := byPlace[place]
 			if s == nil {
 				s = &shared{Error: *f}
-				byPlace[place], order = s, append(order, s)
+				byPlace[place] = s
+				order = append(order, s)
 			}
-			s.groups, s.varies = append(s.groups, p.groups[i].name), s.varies || s.Message != f.Message
+			s.groups = append(s.groups, p.groups[i].name)
+			s.varies = s.varies || s.Message != f.Message
 		}
 	}
 	var all diag.List
@@ -64,7 +66,8 @@ func (p *Plan) portable(g *group, err error) string {
 	for _, f := range faults[:min(len(faults), most)] {
 		cause := f.Message
 		isData := func(part part) bool { return part.whole != nil && part.whole.File == f.Pos.File }
-		if f.Pos.File != "" && (f.Pos.File == g.name || slices.ContainsFunc(g.parts, isData) || isData(g.predict) || isData(g.calibrate)) {
+		if f.Pos.File != "" &&
+			(f.Pos.File == g.name || slices.ContainsFunc(g.parts, isData) || isData(g.predict) || isData(g.calibrate)) {
 			cause = f.Pos.String() + ": " + cause
 		}
 		if f.Hint != "" {

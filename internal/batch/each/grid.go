@@ -40,7 +40,9 @@ func (o *Outcome) gridOf(g *group, p part, response string) *grid {
 	own := &grid{source: p.whole, response: response}
 	if p.cutter == nil {
 		own.fit = g.name
-	} else if at := slices.IndexFunc(o.grids, func(k *grid) bool { return k.source == own.source && k.response == response }); at >= 0 {
+	} else if at := slices.IndexFunc(o.grids, func(k *grid) bool {
+		return k.source == own.source && k.response == response
+	}); at >= 0 {
 		return o.grids[at]
 	}
 	o.grids = append(o.grids, own)
@@ -64,10 +66,12 @@ func (o *Outcome) stem(g *grid) string {
 
 // write puts each patch's values, or its residuals, where its data lie.
 func (g *grid) write(w io.Writer, threads int, residuals bool) error {
-	m, names := g.source.Matrix, g.source.Names()
+	m := g.source.Matrix
+	names := g.source.Names()
 	cells := slices.Repeat([]float64{math.NaN()}, g.source.Cells())
 	for _, p := range g.patches {
-		source, values := p.part.source(), p.Values
+		source := p.part.source()
+		values := p.Values
 		if residuals {
 			values = p.Residuals
 		}
@@ -80,6 +84,7 @@ func (g *grid) write(w io.Writer, threads int, residuals bool) error {
 			cells[second*len(m.First)+first] = v
 		}
 	}
-	down, across := tables.Column{Name: names[0], Values: m.First}, tables.Column{Name: names[1], Values: m.Second}
+	down := tables.Column{Name: names[0], Values: m.First}
+	across := tables.Column{Name: names[1], Values: m.Second}
 	return tables.WriteMatrix(w, threads, down, across, slices.Collect(slices.Chunk(cells, len(m.First))))
 }

@@ -32,7 +32,8 @@ type strays struct {
 
 func (s *strays) add(f *frame.Frame, along frame.Domain, at int) {
 	const named = 3
-	if s.count++; s.count > named {
+	s.count++
+	if s.count > named {
 		return
 	}
 	if along == frame.AlongLines {
@@ -46,19 +47,22 @@ func (p *Plan) warnOf(s strays, reason, advice string) {
 	if s.count == 0 {
 		return
 	}
-	rows, where := fmt.Sprint(s.count, " rows"), strings.Join(s.first, "; ")
+	rows := fmt.Sprint(s.count, " rows")
+	where := strings.Join(s.first, "; ")
 	if s.count == 1 {
 		rows = "1 row"
 	} else if s.count > len(s.first) {
 		where += "; and others"
 	}
 	p.warnings = append(p.warnings, report.Warning{Code: report.DroppedObservations,
-		Message: fmt.Sprintf("%s %s: %s. Check those cells of %s%s.", rows, reason, where, p.whole.Job.Each.Value, advice)})
+		Message: fmt.Sprintf("%s %s: %s. Check those cells of %s%s.",
+			rows, reason, where, p.whole.Job.Each.Value, advice)})
 }
 
 // levels returns those that where leaves, in order of appearance, and notes the rows without one.
 func (c *column) levels(missing *strays) []*level {
-	f, along := c.frame, c.values.Domain
+	f := c.frame
+	along := c.values.Domain
 	var cutter *frame.Cutter
 	if along != 0 {
 		cutter = f.Source().Cutter(along)
@@ -75,9 +79,11 @@ func (c *column) levels(missing *strays) []*level {
 		l := byValue[value]
 		if l == nil {
 			l = &level{name: c.name(value), part: part{whole: f.Source(), cutter: cutter}}
-			byValue[value], levels = l, append(levels, l)
+			byValue[value] = l
+			levels = append(levels, l)
 		}
-		l.at, l.wanted = append(l.at, at), l.wanted || c.isWanted(at)
+		l.at = append(l.at, at)
+		l.wanted = l.wanted || c.isWanted(at)
 	}
 	return slices.DeleteFunc(levels, func(l *level) bool { return !l.wanted })
 }
@@ -100,7 +106,8 @@ func (c *column) isWanted(at int) bool {
 	if c.where == nil {
 		return true
 	}
-	rows, lines := [2]int{0, c.frame.Rows}, [2]int{0, c.frame.Lines}
+	rows := [2]int{0, c.frame.Rows}
+	lines := [2]int{0, c.frame.Lines}
 	switch c.values.Domain {
 	case frame.AlongRows:
 		rows = [2]int{at, at + 1}
@@ -118,7 +125,9 @@ func (c *column) isWanted(at int) bool {
 }
 
 func (p *Plan) divideByLevel() error {
-	job, byName, anyText := p.whole.Job, make(map[string]*group), false
+	job := p.whole.Job
+	byName := make(map[string]*group)
+	anyText := false
 	var missing strays
 	var causes diag.List // of there being no level
 	for i, s := range p.whole.Sources {
@@ -128,7 +137,8 @@ func (p *Plan) divideByLevel() error {
 			return err
 		}
 		if v := s.Covariance; v != nil && s.Matrix == nil && c.values.Domain != 0 && v.SymmetricDim()%s.Cells() != 0 {
-			return diag.New(job.NoiseOf(i).Argument.Pos, fmt.Sprintf("the covariance matrix %s is %d×%[2]d, but the data have %d rows", v.File, v.SymmetricDim(), s.Cells()),
+			return diag.New(job.NoiseOf(i).Argument.Pos, fmt.Sprintf(
+				"the covariance matrix %s is %d×%[2]d, but the data have %d rows", v.File, v.SymmetricDim(), s.Cells()),
 				"with each, give it a row and a column for every row of the data, in their order")
 		}
 		causes.Merge(job.Each.Pos, c.unmatched().Err())
@@ -144,7 +154,8 @@ func (p *Plan) divideByLevel() error {
 		causes.Add(job.Each.Pos, "no level is left of "+job.Each.Value, "check where and the missing cells")
 		return causes
 	}
-	if p.warnOf(missing, "left out for a missing level", ""); !anyText {
+	p.warnOf(missing, "left out for a missing level", "")
+	if !anyText {
 		p.sortByNumber()
 	}
 	return nil
@@ -193,7 +204,8 @@ func (p *Plan) share(s *frame.Source, d *spec.NewData, of func(*group) *part) er
 	for i, g := range p.groups {
 		names[i] = g.name
 	}
-	p.warnOf(unmatched, "to "+s.Dataset+" left out for want of a fit at that level", "; the levels are "+diag.Enumerate(names, 12))
+	p.warnOf(unmatched, "to "+s.Dataset+" left out for want of a fit at that level",
+		"; the levels are "+diag.Enumerate(names, 12))
 	return nil
 }
 

@@ -50,7 +50,8 @@ func New(job *spec.Job, sources []*frame.Source) (g *Generator, err error) {
 		settings = &spec.Simulate{Pos: job.Datasets[0].Name.Pos}
 	}
 	if job.Diffuses() {
-		return nil, diag.New(job.Odes.Diffusion[0].Name.Pos, "data cannot be simulated with diffusion", "remove diffusion, to simulate the equations alone")
+		return nil, diag.New(job.Odes.Diffusion[0].Name.Pos, "data cannot be simulated with diffusion",
+			"remove diffusion, to simulate the equations alone")
 	}
 	g = &Generator{job: job, Seed: settings.Seed.Or(1)}
 	var faults diag.List
@@ -61,13 +62,15 @@ func New(job *spec.Job, sources []*frame.Source) (g *Generator, err error) {
 	if len(faults) > 0 {
 		return nil, faults
 	}
-	if g.truth, err = bind.Bind(truth, g.designs); err != nil {
+	g.truth, err = bind.Bind(truth, g.designs)
+	if err != nil {
 		return nil, err
 	}
 	if err := g.requireValues(settings); err != nil {
 		return nil, err
 	}
-	if g.means, err = g.truth.Means(); err != nil {
+	g.means, err = g.truth.Means()
+	if err != nil {
 		return nil, err
 	}
 	for i, r := range g.truth.Responses {
@@ -75,7 +78,8 @@ func New(job *spec.Job, sources []*frame.Source) (g *Generator, err error) {
 		if err != nil {
 			return nil, err
 		}
-		g.deviations, g.responses = append(g.deviations, deviations), append(g.responses, *r)
+		g.deviations = append(g.deviations, deviations)
+		g.responses = append(g.responses, *r)
 	}
 	if err := g.checkStability(); err != nil {
 		return nil, err
@@ -91,7 +95,8 @@ func (g *Generator) design(dataset int, source *frame.Source, faults *diag.List)
 	}
 	given := g.job.NoiseOf(dataset)
 	if given.Kind.Has(noise.NoResponse) {
-		faults.Add(given.KindPos, "data cannot be drawn from a loglik", "simulate a job that has a model and a family, and fit its data with this one")
+		faults.Add(given.KindPos, "data cannot be drawn from a loglik",
+			"simulate a job that has a model and a family, and fit its data with this one")
 	}
 	var names []string
 	var ones [][]float64
@@ -102,12 +107,16 @@ func (g *Generator) design(dataset int, source *frame.Source, faults *diag.List)
 			faults.Merge(line.Pos, err)
 			continue
 		case slices.Contains(names, m.name), source.IsGrid() && source.Holds(m.name):
-			faults.Add(line.Pos, m.name+" cannot be simulated, as it already has values", "give each response a name of its own, which is no axis of the grid")
+			faults.Add(line.Pos, m.name+" cannot be simulated, as it already has values",
+				"give each response a name of its own, which is no axis of the grid")
 		case source.Matrix != nil && m.name != source.Names()[2]:
-			faults.Add(line.Pos, m.name+" is not the cells of the matrix", "name them on the left side as the value key does")
+			faults.Add(line.Pos, m.name+" is not the cells of the matrix",
+				"name them on the left side as the value key does")
 		}
 		m.dataset = dataset
-		g.measured, names, ones = append(g.measured, m), append(names, m.name), append(ones, standIn(given, m, source, line.Pos, faults))
+		g.measured = append(g.measured, m)
+		names = append(names, m.name)
+		ones = append(ones, standIn(given, m, source, line.Pos, faults))
 	}
 	if len(*faults) > 0 {
 		return nil
@@ -121,21 +130,30 @@ func measuredBy(line diag.Text) (m measured, err error) {
 		return m, err
 	}
 	graph := new(symbolic.Graph)
-	scope, err := dsl.NewScope(graph, dsl.Names{Lookup: func(name string) (dsl.Value, bool) { return dsl.Value{Number: graph.Var(name)}, true }})
+	scope, err := dsl.NewScope(graph, dsl.Names{Lookup: func(name string) (dsl.Value, bool) {
+		return dsl.Value{Number: graph.Var(name)}, true
+	}})
 	if err != nil {
 		return m, err
 	}
 	if n, err := scope.Number(left); err == nil {
 		m.undo = func(y float64) float64 { return y }
 		if n.Op() == symbolic.Call {
-			m.undo = map[string]func(float64) float64{"log": math.Exp, "log2": math.Exp2, "log10": func(y float64) float64 { return math.Pow(10, y) }}[n.Name()]
-			n, m.isLogarithm = n.Operands()[0], true
+			m.undo = map[string]func(float64) float64{
+				"log":   math.Exp,
+				"log2":  math.Exp2,
+				"log10": func(y float64) float64 { return math.Pow(10, y) },
+			}[n.Name()]
+			n = n.Operands()[0]
+			m.isLogarithm = true
 		}
-		if m.name = n.Name(); n.Op() == symbolic.Var && m.undo != nil {
+		m.name = n.Name()
+		if n.Op() == symbolic.Var && m.undo != nil {
 			return m, nil
 		}
 	}
-	return m, diag.New(left.Text().Pos, left.Text().Value+" cannot be simulated", "make the left side a name, or the logarithm of one")
+	return m, diag.New(left.Text().Pos, left.Text().Value+" cannot be simulated",
+		"make the left side a name, or the logarithm of one")
 }
 
 // trueJob returns the job with each start replaced by its true value. Bounds only
@@ -144,11 +162,15 @@ func trueJob(job *spec.Job, settings *spec.Simulate, faults *diag.List) *spec.Jo
 	truth := *job
 	truth.IsDesign = true
 	truth.Intervals = spec.Intervals{Method: spec.Linear, Level: job.Intervals.Level}
-	truth.Parameters, truth.Fit.Over = slices.Clone(job.Parameters), nil
+	truth.Parameters = slices.Clone(job.Parameters)
+	truth.Fit.Over = nil
 	names := make([]string, len(job.Parameters))
 	for i := range truth.Parameters {
 		p := &truth.Parameters[i]
-		p.Min, p.Max, p.Log, names[i] = nil, nil, false, dsl.Normalize(p.Name.Value)
+		p.Min = nil
+		p.Max = nil
+		p.Log = false
+		names[i] = dsl.Normalize(p.Name.Value)
 		if job.Parameters[i].Log {
 			p.Linear = &spec.Value[bool]{}
 		}
@@ -157,12 +179,15 @@ func trueJob(job *spec.Job, settings *spec.Simulate, faults *diag.List) *spec.Jo
 		at := slices.Index(names, dsl.Normalize(value.Name.Value))
 		switch {
 		case at < 0:
-			faults.Add(value.Name.Pos, value.Name.Value+" is not a parameter", diag.Suggest(value.Name.Value, "parameters", names))
+			faults.Add(value.Name.Pos, value.Name.Value+" is not a parameter",
+				diag.Suggest(value.Name.Value, "parameters", names))
 		case value.StartLevels != nil && truth.Parameters[at].Per == nil:
 			faults.Add(value.Name.Pos, value.Name.Value+" has no levels", "give it one value")
 		default:
 			p := &truth.Parameters[at]
-			p.Start, p.StartExpr, p.StartLevels = value.Start, value.StartExpr, value.StartLevels
+			p.Start = value.Start
+			p.StartExpr = value.StartExpr
+			p.StartLevels = value.StartLevels
 		}
 	}
 	return &truth
@@ -178,7 +203,8 @@ func (g *Generator) requireValues(settings *spec.Simulate) error {
 				*start = 1 // it plays no part
 			} else if math.IsNaN(*start) {
 				faults.Add(p.Name.Pos, p.Name.Value+" has no value to simulate with",
-					fmt.Sprintf("give it a start, or add it under simulate (line %d), as in values: {%s: 1}", settings.Pos.Line, p.Name.Value))
+					fmt.Sprintf("give it a start, or add it under simulate (line %d), as in values: {%s: 1}",
+						settings.Pos.Line, p.Name.Value))
 			}
 		}
 	}
@@ -188,19 +214,23 @@ func (g *Generator) requireValues(settings *spec.Simulate) error {
 // Sources returns one replicate of the data, numbered from 0.
 func (g *Generator) Sources(replicate int) []*frame.Source {
 	rng := rand.New(rand.NewPCG(g.Seed, uint64(replicate)))
-	names, values := make([][]string, len(g.designs)), make([][][]float64, len(g.designs))
+	names := make([][]string, len(g.designs))
+	values := make([][][]float64, len(g.designs))
 	var drawn []float64
 	if g.noise != nil {
 		drawn = g.draw(rng, names, values)
 	}
 	for i, m := range g.measured {
-		r, cells, deviations := &g.responses[i], slices.Clone(g.means[i]), g.deviations[i]
+		r := &g.responses[i]
+		cells := slices.Clone(g.means[i])
+		deviations := g.deviations[i]
 		if drawn != nil {
 			cells = r.Counts(drawn)
 		}
 		// The draws follow the source's order, so that they do not depend on the model.
 		if r.Frame.Transposed {
-			cells, deviations = frame.Transposed(cells, r.Frame.Rows), frame.Transposed(deviations, r.Frame.Rows)
+			cells = frame.Transposed(cells, r.Frame.Rows)
+			deviations = frame.Transposed(deviations, r.Frame.Rows)
 		}
 		for at, value := range cells {
 			if drawn == nil {
@@ -208,7 +238,8 @@ func (g *Generator) Sources(replicate int) []*frame.Source {
 			}
 			cells[at] = m.undo(value)
 		}
-		names[m.dataset], values[m.dataset] = append(names[m.dataset], m.name), append(values[m.dataset], cells)
+		names[m.dataset] = append(names[m.dataset], m.name)
+		values[m.dataset] = append(values[m.dataset], cells)
 	}
 	sources := make([]*frame.Source, len(g.designs))
 	for i, design := range g.designs {

@@ -171,7 +171,8 @@ func (f *Fit) weigh(ctx context.Context, first, other Solution) (verdict, error)
 	}
 	// Real residuals are never quite noise, so halving them counts as explaining what the first left.
 	explains := theirs.isNoise() || 1-theirs.explained < (1-own.explained)/2
-	if f.chasesOutlier(own, other, gain) || isMeant && !explains || f.isNearerStart(other) && f.hasOwnFeature(own, theirs) {
+	if f.chasesOutlier(own, other, gain) || isMeant && !explains ||
+		f.isNearerStart(other) && f.hasOwnFeature(own, theirs) {
 		return outdone, nil
 	}
 	return givesWay, nil
@@ -201,7 +202,8 @@ func (f *Fit) squareAt(one *Fitted, row, line int) float64 {
 // a stricter level and, if the starts mean that fit, a degree of freedom for each nonlinear unknown.
 func (f *Fit) margin(own residualTests, other Solution, isMeant bool) float64 {
 	const usual, strict = 0.05, 0.001
-	level, count := usual, 1
+	level := usual
+	count := 1
 	if own.isNoise() && !own.suggestsTerm {
 		level = strict
 		if isMeant {
@@ -234,12 +236,15 @@ func (f *Fit) isClose(other Solution) bool {
 	return true
 }
 
-// isNearerStart reports whether the present solution is nearer the job's starts than another is, in its standard errors.
+// isNearerStart reports whether the present solution is nearer the job's starts than another is,
+// in its standard errors.
 func (f *Fit) isNearerStart(other Solution) bool {
 	aligned := f.Aligned(other.Estimate)
 	var own, theirs float64
 	for q := range f.nonlinear {
-		if start, unit := f.Model.Start[q], f.Estimate.Errors[q]; unit > 0 && !math.IsNaN(start) {
+		start := f.Model.Start[q]
+		unit := f.Estimate.Errors[q]
+		if unit > 0 && !math.IsNaN(start) {
 			own = math.Hypot(own, (f.Estimate.Values[q]-start)/unit)
 			theirs = math.Hypot(theirs, (aligned[q]-start)/unit)
 		}
@@ -253,7 +258,9 @@ func (f *Fit) isNearStart() bool {
 	const factor, errors = 3, 3
 	far := make(map[*bind.Parameter]int)
 	for q, p := range f.nonlinear {
-		start, value, stderr := f.Model.Start[q], f.Estimate.Values[q], f.scaleOf(f.Solution)*f.Estimate.Errors[q]
+		start := f.Model.Start[q]
+		value := f.Estimate.Values[q]
+		stderr := f.scaleOf(f.Solution) * f.Estimate.Errors[q]
 		isGuess := start != 0 && !math.IsNaN(start)
 		isNear := value/start > 1.0/factor && value/start < factor || !(math.Abs(value-start) > errors*stderr)
 		if isGuess && !isNear {
@@ -269,7 +276,8 @@ func (f *Fit) isNearStart() bool {
 // blur returns the difference in the sum of squares below which two solutions
 // count as equally good.
 func (f *Fit) blur(a, b Solution) float64 {
-	return 1e-4*min(f.variance(a), f.variance(b)) + a.Minimum.Rounding + b.Minimum.Rounding
+	const share = 1e-4 // of the variance: the rise at a hundredth of a standard error
+	return share*min(f.variance(a), f.variance(b)) + a.Minimum.Rounding + b.Minimum.Rounding
 }
 
 // region returns how far the sum of squares rises at the edge of a solution's 95%
@@ -289,7 +297,8 @@ func (f *Fit) beats(a, b Solution) bool {
 	gain := b.Estimate.RSS - a.Estimate.RSS
 	// A likelihood may grow without limit, as a mixture's does on one observation.
 	unbounded := f.Model.Noise.Has(noise.Unbounded)
-	aConverged, bConverged := a.Minimum.Status.Converged(), b.Minimum.Status.Converged()
+	aConverged := a.Minimum.Status.Converged()
+	bConverged := b.Minimum.Status.Converged()
 	switch {
 	case a.sound != b.sound && (f.Model.Noise.Has(noise.NoResponse) || unbounded && aConverged != bConverged):
 		return a.sound

@@ -16,12 +16,14 @@ func (f *Fit) prepareNoise() (err error) {
 	m := f.Model
 	for q, p := range f.nonlinear {
 		if lower, upper := p.Bounds(); math.IsNaN(m.Start[q]) && (p.InNoise || m.ShapesVariance(p)) {
-			if m.Start[q] = max(lower, min(1, upper)); p != m.Phi() {
+			m.Start[q] = max(lower, min(1, upper))
+			if p != m.Phi() {
 				f.guessed = append(f.guessed, q)
 			}
 		}
 	}
-	if f.NoiseModel, err = m.CompileNoise(f.projected); err != nil {
+	f.NoiseModel, err = m.CompileNoise(f.projected)
+	if err != nil {
 		return err
 	}
 	f.glm = m.AsGLM()
@@ -58,7 +60,9 @@ func (f *Fit) descendNoise(ctx context.Context, start []float64) (Solution, erro
 	}
 	const nearEnough = 0.1
 	pilot, err := f.solver.Minimise(ctx, start, solver.Settings{
-		Method: f.settings.Method, Tolerance: nearEnough, MaxIterations: max(1, cmp.Or(f.settings.MaxIterations, 400)/2),
+		Method:        f.settings.Method,
+		Tolerance:     nearEnough,
+		MaxIterations: max(1, cmp.Or(f.settings.MaxIterations, 400)/2),
 	})
 	if err != nil {
 		return Solution{}, err
@@ -102,14 +106,16 @@ func (f *Fit) projectRobustly(ctx context.Context, values []float64) error {
 
 // reweight minimises under the noise model, from where some iterations have led.
 func (f *Fit) reweight(ctx context.Context, from solver.Minimum) (s Solution, err error) {
-	start, settings := slices.Clone(from.Values), f.settings
+	start := slices.Clone(from.Values)
+	settings := f.settings
 	if err := f.guessNoise(ctx, start); err != nil {
 		return s, err
 	}
 	if settings.MaxIterations > 0 {
 		settings.MaxIterations = max(1, settings.MaxIterations-from.Iterations)
 	}
-	if s.Minimum, err = f.minimiser.Minimise(ctx, start, settings); err != nil {
+	s.Minimum, err = f.minimiser.Minimise(ctx, start, settings)
+	if err != nil {
 		return s, err
 	}
 	s.Minimum.Iterations = min(s.Minimum.Iterations+from.Iterations, cmp.Or(f.settings.MaxIterations, math.MaxInt))
@@ -128,7 +134,8 @@ func (f *Fit) guessNoise(ctx context.Context, values []float64) error {
 			continue
 		}
 		lower, upper := p.Bounds()
-		best, least := values[q], math.Inf(1)
+		best := values[q]
+		least := math.Inf(1)
 		try := func(v float64) (bool, error) {
 			for _, other := range f.guessed {
 				if f.Model.ParameterAt(other) == p {
@@ -142,18 +149,24 @@ func (f *Fit) guessNoise(ctx context.Context, values []float64) error {
 			// A gain too small to matter must not draw a floor down to where it has no slope.
 			better := cost < least-1
 			if better {
-				best, least = v, cost
+				best = v
+				least = cost
 			}
 			return better || math.IsInf(least, 1), err
 		}
+		const mostSteps = 60 // 3⁶⁰ spans 28 decades
 		origin := values[q]
 		for _, factor := range []float64{1, 3, 1.0 / 3} {
-			for v, goOn, steps := origin*factor, true, 0; goOn && steps < 60; v, steps = v*factor, steps+1 {
-				var err error
-				if goOn, err = try(v); err != nil {
+			v := origin
+			for range mostSteps {
+				v *= factor
+				goOn, err := try(v)
+				if err != nil {
 					return err
 				}
-				goOn = goOn && factor != 1
+				if !goOn || factor == 1 {
+					break
+				}
 			}
 		}
 		if _, err := try(best); err != nil {
@@ -167,7 +180,8 @@ func (f *Fit) guessNoise(ctx context.Context, values []float64) error {
 // the edge of their domain, as happens when a predictor separates two outcomes.
 func (f *Fit) saturated(s Solution) (suspects []Divergence) {
 	for q := range f.nonlinear {
-		if f.Model.Noise.IsFamily() && s.Estimate.Errors[q]*math.Sqrt(f.variance(s)) > 100*math.Abs(s.Estimate.Values[q]) {
+		if f.Model.Noise.IsFamily() &&
+			s.Estimate.Errors[q]*math.Sqrt(f.variance(s)) > 100*math.Abs(s.Estimate.Values[q]) {
 			suspects = append(suspects, Divergence{Unknown: q})
 		}
 	}
@@ -176,6 +190,7 @@ func (f *Fit) saturated(s Solution) (suspects []Divergence) {
 
 // separated returns the saturated unknowns if they can grow together at no cost, but not shrink.
 func (f *Fit) separated(ctx context.Context) ([]Divergence, error) {
+	const free, costly = 1e-6, 1e-2 // rises, in units of the variance
 	suspects := f.saturated(f.Solution)
 	var rises [2]float64
 	for i, factor := range []float64{1.5, 1e-3} {
@@ -189,7 +204,7 @@ func (f *Fit) separated(ctx context.Context) ([]Divergence, error) {
 		}
 		rises[i] = (cost - f.Noise.Cost) / f.variance(f.Solution)
 	}
-	if rises[0] < 1e-6 && rises[1] > 1e-2 {
+	if rises[0] < free && rises[1] > costly {
 		return suspects, nil
 	}
 	return nil, nil
@@ -198,10 +213,12 @@ func (f *Fit) separated(ctx context.Context) ([]Divergence, error) {
 // checkShares sees that multinomial probabilities add up to 1 whatever the parameters are,
 // unless constraints make them.
 func (f *Fit) checkShares(ctx context.Context) error {
-	if f.NoiseModel == nil || f.NoiseModel.Trials == nil || f.NoiseModel.Tables == nil || f.Minimum.Status == solver.Infeasible {
+	if f.NoiseModel == nil || f.NoiseModel.Trials == nil ||
+		f.NoiseModel.Tables == nil || f.Minimum.Status == solver.Infeasible {
 		return nil
 	}
-	values, means := slices.Clone(f.Estimate.Values), make([]float64, f.Model.Observations)
+	values := slices.Clone(f.Estimate.Values)
+	means := make([]float64, f.Model.Observations)
 	predictor := f.NoiseModel.Mean.NewPredictor(f.options.Threads)
 	for _, when := range []string{"", " when the parameters move a little"} {
 		if err := predictor.Predict(ctx, means, values); err != nil {
@@ -221,7 +238,8 @@ func (f *Fit) checkShares(ctx context.Context) error {
 
 // describeNoise fills in the fit to each response under a noise model.
 func (f *Fit) describeNoise(ctx context.Context, all []*Fitted) error {
-	r, err := f.minimiser.Residuals(ctx, slices.Clone(f.Estimate.Values), slices.ContainsFunc(all, func(one *Fitted) bool { return one.Leverage != nil }))
+	hasLeverage := func(one *Fitted) bool { return one.Leverage != nil }
+	r, err := f.minimiser.Residuals(ctx, slices.Clone(f.Estimate.Values), slices.ContainsFunc(all, hasLeverage))
 	if err != nil {
 		return err
 	}
@@ -229,8 +247,10 @@ func (f *Fit) describeNoise(ctx context.Context, all []*Fitted) error {
 		s.Describe(r)
 	}
 	for _, one := range all {
-		one.Values, one.Sigmas = one.Scatter(r.Means), one.Scatter(r.Sigmas)
-		one.Standardised, one.Normalised = one.Scatter(r.Standardised), one.Scatter(r.Normalised)
+		one.Values = one.Scatter(r.Means)
+		one.Sigmas = one.Scatter(r.Sigmas)
+		one.Standardised = one.Scatter(r.Standardised)
+		one.Normalised = one.Scatter(r.Normalised)
 		if one.Leverage != nil {
 			one.Leverage = one.Scatter(r.Leverages)
 		}
@@ -243,7 +263,8 @@ func (f *Fit) describeNoise(ctx context.Context, all []*Fitted) error {
 }
 
 func (f *Fit) findNoiseOutliers(one *Fitted) {
-	n, dof := float64(f.Observations()), f.ScaleDOF()-1
+	n := float64(f.Observations())
+	dof := f.ScaleDOF() - 1
 	critical := distribution.Critical(0.05/n, dof)
 	// Neither a median nor a fitted sigma allows for the fit having drawn the residuals towards 0.
 	shrinkage := 1.0
@@ -262,7 +283,8 @@ func (f *Fit) findNoiseOutliers(one *Fitted) {
 			leverage = one.Leverage[at]
 		}
 		if t := f.studentised(z, leverage); math.Abs(t) > critical {
-			one.Outliers = append(one.Outliers, Outlier{at % one.Frame.Rows, at / one.Frame.Rows, t, n * distribution.TwoSided(t, dof)})
+			one.Outliers = append(one.Outliers,
+				Outlier{at % one.Frame.Rows, at / one.Frame.Rows, t, n * distribution.TwoSided(t, dof)})
 		}
 	}
 }

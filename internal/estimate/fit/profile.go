@@ -11,6 +11,7 @@ import (
 	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/infer/profile"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/internal/parallel"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -44,7 +45,14 @@ func (f *Fit) Profiles(ctx context.Context, quantities []Quantity, critical floa
 	if err != nil {
 		return nil, err
 	}
-	p := &profiler{free: free, Fit: f, ctx: ctx, critical: critical, holder: f.Model.NewHolder(), models: make(map[*bind.Derived]*noise.Model)}
+	p := &profiler{
+		free:     free,
+		Fit:      f,
+		ctx:      ctx,
+		critical: critical,
+		holder:   f.Model.NewHolder(),
+		models:   make(map[*bind.Derived]*noise.Model),
+	}
 	// A function of one unknown mostly has that one's profile, which is quicker and has exact ends.
 	var unknowns []int
 	for _, q := range quantities {
@@ -60,7 +68,8 @@ func (f *Fit) Profiles(ctx context.Context, quantities []Quantity, critical floa
 	if err != nil {
 		return nil, err
 	}
-	profiles, targets := make([]*Profile, len(quantities)), make([]*profile.Target, len(quantities))
+	profiles := make([]*Profile, len(quantities))
+	targets = make([]*profile.Target, len(quantities))
 	for i, q := range quantities {
 		if own, single := p.single(q); single {
 			profiles[i] = walked[slices.Index(unknowns, own)]
@@ -69,7 +78,8 @@ func (f *Fit) Profiles(ctx context.Context, quantities []Quantity, critical floa
 			}
 		}
 		if profiles[i] == nil {
-			if targets[i], err = p.derivedTarget(q); err != nil {
+			targets[i], err = p.derivedTarget(q)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -93,7 +103,8 @@ func (p *profiler) single(q Quantity) (unknown int, is bool) {
 }
 
 func (p *profiler) walk(targets []*profile.Target) ([]*Profile, error) {
-	profiles, errs := make([]*Profile, len(targets)), make([]error, 2*len(targets))
+	profiles := make([]*Profile, len(targets))
+	errs := make([]error, 2*len(targets))
 	for i, t := range targets {
 		if t != nil {
 			profiles[i] = new(Profile)
@@ -117,11 +128,21 @@ func (p *profiler) target(value, stderr float64, hold func(value float64) *noise
 		if m.Status == solver.Infeasible {
 			m.RSS = math.Inf(1)
 		}
-		return profile.Point{Value: value, Rise: p.rise(m, p.Scale()*p.Scale()), Parameters: m.Values, Converged: m.Status.Converged()}, err
+		return profile.Point{
+			Value:      value,
+			Rise:       p.rise(m, p.Scale()*p.Scale()),
+			Parameters: m.Values,
+			Converged:  m.Status.Converged(),
+		}, err
 	}
 	return &profile.Target{
-		Estimate: profile.Point{Value: value, Parameters: p.Estimate.Values, Converged: true}, Error: stderr, Min: math.Inf(-1), Max: math.Inf(1),
-		Hold:    func(value float64, start []float64) (profile.Point, error) { return refit(hold(value), value, start) },
+		Estimate: profile.Point{Value: value, Parameters: p.Estimate.Values, Converged: true},
+		Error:    stderr,
+		Min:      math.Inf(-1),
+		Max:      math.Inf(1),
+		Hold: func(value float64, start []float64) (profile.Point, error) {
+			return refit(hold(value), value, start)
+		},
 		Release: func(start []float64) (profile.Point, error) { return refit(p.free, math.NaN(), start) },
 	}
 }
@@ -141,7 +162,9 @@ func (p *profiler) unknownTarget(q int) *profile.Target {
 		return p.free.Holding(values, q)
 	})
 	own := p.free.Mean.Parameters[q]
-	t.Min, t.Max, t.Log = own.Min, own.Max, own.Log
+	t.Min = own.Min
+	t.Max = own.Max
+	t.Log = own.Log
 	if p.Separates(Quantity{Unknown: q}) {
 		p.allowForSeparation(t, q)
 	}
@@ -151,7 +174,8 @@ func (p *profiler) unknownTarget(q int) *profile.Target {
 func (p *profiler) derivedTarget(q Quantity) (*profile.Target, error) {
 	unknowns := p.holder.Unknowns(q.Derived, q.Level)
 	// The correlation of AR1 errors is not the solver's to move.
-	if phi := p.Model.Phi(); phi != nil && !phi.Fixed && slices.Contains(unknowns, int32(phi.First)) || !(q.Stderr > 0) {
+	if phi := p.Model.Phi(); phi != nil && !phi.Fixed && slices.Contains(unknowns, int32(phi.First)) ||
+		!(q.Stderr > 0) {
 		return nil, nil
 	}
 	model := p.models[q.Derived]
@@ -160,11 +184,13 @@ func (p *profiler) derivedTarget(q Quantity) (*profile.Target, error) {
 		if err != nil {
 			return nil, err
 		}
-		model, p.models[q.Derived] = n.Model, n.Model
+		model = n.Model
+		p.models[q.Derived] = n.Model
 	}
 	return p.target(q.Value, q.Stderr, func(value float64) *noise.Model {
 		own := *model
-		own.Mean.Problem, own.Priors = p.holder.Holding(model.Mean.Problem, q.Derived, q.Level, unknowns, value), append(slices.Clip(model.Priors), false)
+		own.Mean.Problem = p.holder.Holding(model.Mean.Problem, q.Derived, q.Level, unknowns, value)
+		own.Priors = append(slices.Clip(model.Priors), false)
 		return &own
 	}), nil
 }
@@ -186,7 +212,8 @@ func (p *profiler) mapped(q Quantity, unknown int, of *Profile) *Profile {
 		last := p.Estimate.Values[unknown]
 		for _, point := range side.Points {
 			for k := range between {
-				from, to := last+(point.Value-last)*float64(k)/between, last+(point.Value-last)*float64(k+1)/between
+				from := last + (point.Value-last)*float64(k)/between
+				to := last + (point.Value-last)*float64(k+1)/between
 				change := (at(to) - at(from)) * float64(2*i-1)
 				if rising == 0 {
 					rising = change
@@ -195,7 +222,8 @@ func (p *profiler) mapped(q Quantity, unknown int, of *Profile) *Profile {
 					return nil
 				}
 			}
-			if last = point.Value; math.Abs(at(last)) <= math.MaxFloat64 {
+			last = point.Value
+			if kernel.Finite(at(last)) {
 				point.Value = at(last)
 				own[i].Points = append(own[i].Points, point)
 			}
@@ -211,8 +239,9 @@ func (p *profiler) mapped(q Quantity, unknown int, of *Profile) *Profile {
 		switch side := &own[i]; {
 		case side.End == profile.Lost:
 			side.Limit = math.NaN()
-		case !(math.Abs(side.Limit) <= math.MaxFloat64):
-			side.End, side.Limit = profile.Open, math.Inf(2*i-1)
+		case !kernel.Finite(side.Limit):
+			side.End = profile.Open
+			side.Limit = math.Inf(2*i - 1)
 		case side.End == profile.Open:
 			side.End = profile.Bounded // by what the function can reach
 		}

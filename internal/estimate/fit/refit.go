@@ -12,10 +12,13 @@ import (
 // refit minimises a variant of the fit's model, from a start that it first moves within the
 // bounds. If frozen, the objective compares with the fit's. Where the model is not defined,
 // the objective is +Inf. Several goroutines may call it.
-func (f *Fit) refit(ctx context.Context, m *noise.Model, from []float64, settings solver.Settings, frozen bool, threads int) (solver.Minimum, error) {
+func (f *Fit) refit(
+	ctx context.Context, m *noise.Model, from []float64, settings solver.Settings, frozen bool, threads int,
+) (solver.Minimum, error) {
 	start := make([]float64, len(from))
 	for q, p := range m.Mean.Parameters {
-		if start[q] = from[q]; p.Log && !(start[q] > 0) {
+		start[q] = from[q]
+		if p.Log && !(start[q] > 0) {
 			start[q] = f.Estimate.Values[q]
 		}
 		start[q] = max(p.Min, min(start[q], p.Max))

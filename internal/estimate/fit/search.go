@@ -24,7 +24,11 @@ const (
 func (f *Fit) plan(ctx context.Context) (search.Options, error) {
 	job := &f.Model.Job.Fit
 	opts := search.Options{
-		Starts: job.Starts.Or(0), Work: search.FullWork, Seed: job.Seed.Or(1), Threads: f.options.Threads, Settings: f.settings,
+		Starts:   job.Starts.Or(0),
+		Work:     search.FullWork,
+		Seed:     job.Seed.Or(1),
+		Threads:  f.options.Threads,
+		Settings: f.settings,
 	}
 	if f.options.Progress != nil {
 		opts.Progress = func(starts int) { f.options.Progress(fmt.Sprintf("searching: %d starts tried", starts)) }
@@ -126,7 +130,8 @@ func (f *Fit) candidates(ctx context.Context, opts search.Options) (found search
 	found, err = s.Run(ctx, f.Minimum.Values)
 	relax()
 	if err == nil && found.Undefined != nil && f.Model.IsIntegrated() {
-		if s, err = search.New(f.structure(), f.projected, opts); err == nil {
+		s, err = search.New(f.structure(), f.projected, opts)
+		if err == nil {
 			found, err = s.Screened(ctx, f.probes())
 		}
 	}
@@ -173,7 +178,8 @@ func (f *Fit) pilotMovedOn(c search.Candidate) bool {
 		return false
 	}
 	for q, p := range f.nonlinear {
-		if !p.InNoise && math.Abs(c.Values[q]-f.Estimate.Values[q]) > errors*f.scaleOf(f.Solution)*f.Estimate.Errors[q] {
+		if !p.InNoise &&
+			math.Abs(c.Values[q]-f.Estimate.Values[q]) > errors*f.scaleOf(f.Solution)*f.Estimate.Errors[q] {
 			return true
 		}
 	}
@@ -188,7 +194,8 @@ func (f *Fit) mayMatter(c search.Candidate, all []search.Candidate, isCheck bool
 	if !f.sound || c.FromStart || f.Noise != nil && (!isCheck || own < 0) {
 		return true
 	}
-	least, region := f.Estimate.RSS, f.region(f.Solution)
+	least := f.Estimate.RSS
+	region := f.region(f.Solution)
 	if f.Noise != nil {
 		// Candidates have the pilot's sum of squares.
 		least = all[own].RSS

@@ -38,7 +38,8 @@ func (c *calibrator) newInversion(r *reading, unknowns []float64) *inversion {
 	}
 	v.Noise = func(means []float64) calibrate.Noise {
 		if v.unweighted {
-			return calibrate.Noise{Scales: slices.Repeat([]float64{1e-3 * max(floats.Norm(v.Y, math.Inf(1)), 1e-100)}, len(means))}
+			scale := 1e-3 * max(floats.Norm(v.Y, math.Inf(1)), 1e-100)
+			return calibrate.Noise{Scales: slices.Repeat([]float64{scale}, len(means))}
 		}
 		return c.noiseOf(v.sites, means)
 	}
@@ -50,7 +51,8 @@ func (c *calibrator) newInversion(r *reading, unknowns []float64) *inversion {
 		return c.propagate(&total).Stderr
 	}
 	for _, s := range v.sites {
-		v.unweighted = v.unweighted || !(c.unit(s) > 0) || s.Setting.Lacks(slices.DeleteFunc(slices.Clone(s.NoiseNeeds), r.isUnknown))
+		v.unweighted = v.unweighted || !(c.unit(s) > 0) ||
+			s.Setting.Lacks(slices.DeleteFunc(slices.Clone(s.NoiseNeeds), r.isUnknown))
 	}
 	return v
 }
@@ -95,7 +97,8 @@ func (c *calibrator) classical(r *reading) inverted {
 	case solutions == nil && isCurve:
 		return c.unreached(r, v)
 	case solutions == nil:
-		c.add(report.NoSolution, r.row, "the model reaches the reading at no value of the unknowns, or at none that the responses determine.", nil)
+		c.add(report.NoSolution, r.row,
+			"the model reaches the reading at no value of the unknowns, or at none that the responses determine.", nil)
 		return inverted{}
 	}
 	x := solutions[0]
@@ -105,7 +108,8 @@ func (c *calibrator) classical(r *reading) inverted {
 	}
 	e := symmetric(x, v.Errors(x), c.critical)
 	if math.IsNaN(floats.Sum(e.errors)) {
-		c.add(report.Undefined, r.row, "the estimate has no standard error: the noise is not defined there, or the data do not determine the model.", nil)
+		c.add(report.Undefined, r.row, "the estimate has no standard error: "+
+			"the noise is not defined there, or the data do not determine the model.", nil)
 	} else if isCurve {
 		e.intervals[0] = c.curve.Interval(x[0], c.margin(v.sites[0], v.Y[0]))
 	}
@@ -116,14 +120,19 @@ func (c *calibrator) classical(r *reading) inverted {
 
 // unreached gives a reading that its curve never meets the interval that it may have even so.
 func (c *calibrator) unreached(r *reading, v *inversion) (e inverted) {
-	y, side := v.Y[0], c.curve.Side(v.Y[0])
-	text := [3]string{"the reading lies below what the model reaches", "the model reaches the reading at no value of the unknown", "the reading lies above what the model reaches"}[1+side]
+	y := v.Y[0]
+	side := c.curve.Side(v.Y[0])
+	text := [3]string{"the reading lies below what the model reaches",
+		"the model reaches the reading at no value of the unknown",
+		"the reading lies above what the model reaches"}[1+side]
 	if !v.unweighted {
 		if ends, found := c.curve.Approach(y, c.margin(v.sites[0], y)); found {
-			e.intervals, text = [][2]float64{ends}, text+", but within the noise of it, so there is an interval and no estimate"
+			e.intervals = [][2]float64{ends}
+			text += ", but within the noise of it, so there is an interval and no estimate"
 		}
 	}
-	if c.add(report.NoSolution, r.row, text+".", nil); side > 0 {
+	c.add(report.NoSolution, r.row, text+".", nil)
+	if side > 0 {
 		c.note(report.NoteAboveCurve)
 	} else if side < 0 {
 		c.note(report.NoteBelowCurve)
@@ -135,7 +144,8 @@ func (c *calibrator) unreached(r *reading, v *inversion) (e inverted) {
 func (c *calibrator) curveOf(r *reading, v *inversion) *calibrate.Curve {
 	s := v.sites[0]
 	if key := r.channels[0].setting.Key(s.Needs); s.Probe != c.curveProbe || key != c.curveKey {
-		c.curveProbe, c.curveKey = s.Probe, key
+		c.curveProbe = s.Probe
+		c.curveKey = key
 		c.curve = calibrate.NewCurve(v.Ranges[0], func(x float64) (float64, float64) {
 			mean, slopes := s.Move([]float64{x})
 			return mean, slopes[0]
@@ -162,7 +172,9 @@ func (c *calibrator) warnUnweighted(r *reading, v *inversion) bool {
 	if !v.unweighted {
 		return false
 	}
-	at := max(0, slices.IndexFunc(v.sites, func(s *bind.Site) bool { return r.Lacking(s.NoiseNeeds) != nil || !(c.unit(s) > 0) }))
+	at := max(0, slices.IndexFunc(v.sites, func(s *bind.Site) bool {
+		return r.Lacking(s.NoiseNeeds) != nil || !(c.unit(s) > 0)
+	}))
 	follows := "the estimate has no error or interval"
 	if len(v.Y) > 1 {
 		follows += ", and weighs the responses equally"
@@ -173,7 +185,9 @@ func (c *calibrator) warnUnweighted(r *reading, v *inversion) bool {
 
 // testAgreement tests the residuals that are left after so many unknowns have been estimated.
 func (c *calibrator) testAgreement(r *reading, v *inversion, x []float64, estimated int) {
-	count, dof, above := float64(len(v.Y)-estimated), c.fit.ScaleDOF(), calibrate.FAbove
+	count := float64(len(v.Y) - estimated)
+	dof := c.fit.ScaleDOF()
+	above := calibrate.FAbove
 	switch l := v.sites[0].Noise; {
 	case l.Has(noise.Categories):
 		count -= float64(len(v.Y) / len(r.Probes))
@@ -186,30 +200,36 @@ func (c *calibrator) testAgreement(r *reading, v *inversion, x []float64, estima
 		return
 	}
 	if p := above(v.Disagreement(x), count, dof); p < c.strict {
-		c.add(report.InconsistentReading, r.row, "no value of the unknowns explains all of the reading within its noise. Look for a wrong response, or a sample unlike those fitted.",
+		c.add(report.InconsistentReading, r.row, "no value of the unknowns explains all of the "+
+			"reading within its noise. Look for a wrong response, or a sample unlike those fitted.",
 			func() string { return fmt.Sprintf("p = %.2g", p) })
 	}
 }
 
 // discrete chooses among the combinations of the unknowns in the fitted data.
 func (c *calibrator) discrete(r *reading) inverted {
+	const tie = 1e-9 // sums of squares this close, relatively, differ by rounding alone
 	var best *inversion
 	var solutions [][]float64
 	least := math.Inf(1)
 	for _, x := range c.combinations(r.Target) {
 		v := c.newInversion(r, x)
 		switch squares := v.Squares(nil); {
-		case squares < least*(1-1e-9):
-			best, least, solutions = v, squares, [][]float64{x}
-		case best != nil && squares <= least*(1+1e-9):
+		case squares < least*(1-tie):
+			best = v
+			least = squares
+			solutions = [][]float64{x}
+		case best != nil && squares <= least*(1+tie):
 			solutions = append(solutions, x)
 		}
 	}
 	if best == nil {
-		c.add(report.NoSolution, r.row, "the model or its noise is defined at none of the fitted values of the unknowns.", nil)
+		c.add(report.NoSolution, r.row,
+			"the model or its noise is defined at none of the fitted values of the unknowns.", nil)
 		return inverted{}
 	}
-	if c.warnSeveral(r, solutions, nil); !c.warnUnweighted(r, best) {
+	c.warnSeveral(r, solutions, nil)
+	if !c.warnUnweighted(r, best) {
 		c.testAgreement(r, best, nil, 0)
 	}
 	return inverted{values: solutions[0]}
@@ -227,7 +247,8 @@ func (c *calibrator) combinations(t *bind.Target) [][]float64 {
 				for k, column := range t.Unknown {
 					x[k] = setting[column]
 				}
-				seen[key], c.candidates[t] = true, append(c.candidates[t], x)
+				seen[key] = true
+				c.candidates[t] = append(c.candidates[t], x)
 			}
 		}
 	}

@@ -14,7 +14,9 @@ import (
 
 // addConditions reports each constraint and penalty over all its instances.
 func (o *Outcome) addConditions() {
-	e, r, all := o.fit.Estimate, o.Report, o.fit.Model.Conditions
+	e := o.fit.Estimate
+	r := o.Report
+	all := o.fit.Model.Conditions
 	entry := make(map[*bind.Condition]int)
 	for i, c := range all {
 		switch {
@@ -36,13 +38,15 @@ func (o *Outcome) addConditions() {
 		}
 		if c.Kind == solver.Penalty {
 			p := &r.Penalties[entry[c]]
-			if p.Squares += value * value; p.Squares > 0 {
+			p.Squares += value * value
+			if p.Squares > 0 {
 				p.Share = p.Squares / o.penalised()
 			}
 			continue
 		}
 		own := &r.Constraints[entry[c]]
-		if own.Instances++; e.Unmet[i] {
+		own.Instances++
+		if e.Unmet[i] {
 			own.Met = false
 		} else if e.Active[i] {
 			own.Active++
@@ -60,12 +64,15 @@ func (o *Outcome) infeasible() report.Warning {
 			unmet = append(unmet, c.Name.Value+o.lineOf(c.Name))
 		}
 	}
-	advice := "Check whether the constraints contradict each other or the bounds; if not, start nearer to where they hold."
+	advice := "Check whether the constraints contradict each other or the bounds; " +
+		"if not, start nearer to where they hold."
 	if o.fit.Minimum.Status == solver.IterationLimit {
-		advice = "The iterations ran out first: allow more, or check whether the constraints contradict each other or the bounds."
+		advice = "The iterations ran out first: " +
+			"allow more, or check whether the constraints contradict each other or the bounds."
 	}
 	return report.Warning{Code: report.Infeasible, Message: fmt.Sprintf(
-		"The values shown do not meet %s, so they have no standard errors. %s", diag.Enumerate(slices.Compact(unmet), 12), advice)}
+		"The values shown do not meet %s, so they have no standard errors. %s",
+		diag.Enumerate(slices.Compact(unmet), 12), advice)}
 }
 
 // lineOf words where a text stands, without a path, which a report must not depend on.

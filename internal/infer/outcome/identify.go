@@ -40,7 +40,8 @@ func (o *Outcome) describeAll(unknowns []int) (names []string, words string) {
 			}
 		}
 		if levels != nil {
-			names, phrases = append(names, p.Name.Value), append(phrases, p.Name.Value+o.atLevels(p, levels))
+			names = append(names, p.Name.Value)
+			phrases = append(phrases, p.Name.Value+o.atLevels(p, levels))
 		}
 	}
 	return names, diag.Enumerate(phrases, 12)
@@ -90,7 +91,8 @@ func (o *Outcome) inert(p *bind.Parameter, diverging []fit.Divergence) []report.
 	advice := "Start it where it matters, fix it or remove it."
 	switch {
 	case o.fit.IsThreshold(p):
-		advice = "It is a threshold, which the data place only between two observations; for an error, smooth the step with logistic()."
+		advice = "It is a threshold, which the data place only between two observations; " +
+			"for an error, smooth the step with logistic()."
 	case slices.ContainsFunc(diverging, func(d fit.Divergence) bool { return o.fit.Model.ParameterAt(d.Unknown) == p }):
 		advice = "It has run off too far to matter."
 	case p.IsLinear:
@@ -141,7 +143,8 @@ func (o *Outcome) highCorrelation() []report.Warning {
 		a, b string
 		r    float64
 	}
-	c, tied := &o.Report.Correlation, o.ties()
+	c := &o.Report.Correlation
+	tied := o.ties()
 	var pairs []pair
 	var names []string
 	for i, row := range c.Matrix {
@@ -160,13 +163,16 @@ func (o *Outcome) highCorrelation() []report.Warning {
 	if pairs == nil {
 		return nil
 	}
-	worst, others := slices.MaxFunc(pairs, func(a, b pair) int { return cmp.Compare(math.Abs(a.r), math.Abs(b.r)) }), ""
+	worst := slices.MaxFunc(pairs, func(a, b pair) int { return cmp.Compare(math.Abs(a.r), math.Abs(b.r)) })
+	others := ""
 	if len(pairs) > 1 {
 		others = fmt.Sprintf(", one of %d such pairs among %s", len(pairs), diag.Enumerate(names, 12))
 	}
 	digits := min(2-int(math.Log10(max(1-math.Abs(worst.r), 1e-10))), 10)
 	return []report.Warning{{Code: report.HighCorrelation, Parameters: names, Message: fmt.Sprintf(
-		"%s and %s are almost perfectly correlated (%.*f)%s. Their errors allow for that, but do not round them or use them apart. "+
-			"To part them, measure over a wider range, use fewer parameters or, if a column lies far from 0, subtract its middle value in the model.",
+		"%s and %s are almost perfectly correlated (%.*f)%s. "+
+			"Their errors allow for that, but do not round them or use them apart. "+
+			"To part them, measure over a wider range, use fewer parameters or, "+
+			"if a column lies far from 0, subtract its middle value in the model.",
 		worst.a, worst.b, digits, worst.r, others)}}
 }

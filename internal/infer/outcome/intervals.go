@@ -18,7 +18,8 @@ func (o *Outcome) AddIntervals(ctx context.Context) error { return o.AddInterval
 
 // AddIntervalsFrom is AddIntervals with any samples of a bootstrap that were fitted elsewhere.
 func (o *Outcome) AddIntervalsFrom(ctx context.Context, samples [][]float64) error {
-	given, r := &o.fit.Model.Job.Intervals, o.Report
+	given := &o.fit.Model.Job.Intervals
+	r := o.Report
 	if given.Method != spec.Linear || given.Level != 0.95 {
 		r.Intervals = &report.Intervals{Method: string(given.Method), Level: given.Level}
 	}
@@ -26,7 +27,8 @@ func (o *Outcome) AddIntervalsFrom(ctx context.Context, samples [][]float64) err
 	case given.Method != spec.Profile && given.Method != spec.Bootstrap:
 	case !o.CanRefit():
 		r.Intervals.Method = string(spec.Linear)
-		o.warnOfIntervals(report.LinearInterval, nil, "The intervals are linear: a "+string(given.Method)+" needs a fit that has converged and has residuals.")
+		o.warnOfIntervals(report.LinearInterval, nil,
+			"The intervals are linear: a "+string(given.Method)+" needs a fit that has converged and has residuals.")
 	case given.Method == spec.Profile:
 		return o.addProfiles(ctx)
 	default:
@@ -38,7 +40,8 @@ func (o *Outcome) AddIntervalsFrom(ctx context.Context, samples [][]float64) err
 // CanRefit reports whether the fit allows the profile or bootstrap that the job asks for.
 func (o *Outcome) CanRefit() bool {
 	m := o.fit.Model
-	return o.Report.Status == report.Converged && o.scale > 0 && (!o.fit.Exact() || m.KnownScale()) && (m.Job.Intervals.Method != spec.Bootstrap || o.fit.DOF() != 0)
+	return o.Report.Status == report.Converged && o.scale > 0 && (!o.fit.Exact() || m.KnownScale()) &&
+		(m.Job.Intervals.Method != spec.Bootstrap || o.fit.DOF() != 0)
 }
 
 func (o *Outcome) warnOfIntervals(code report.Code, names []string, message string) {
@@ -49,19 +52,24 @@ func (o *Outcome) warnOfIntervals(code report.Code, names []string, message stri
 func varies(e report.Estimate) bool { return e.Stderr > 0 || e.Note == report.NoteAtBound }
 
 func (o *Outcome) addBootstrap(ctx context.Context, samples [][]float64) error {
-	m, summary := o.fit.Model, o.Report.Intervals
+	m := o.fit.Model
+	summary := o.Report.Intervals
 	estimates, err := o.fit.Bootstrap(ctx, samples)
 	if err != nil {
 		return err
 	}
-	summary.Samples, summary.Failed = m.Job.Intervals.Samples, m.Job.Intervals.Samples-len(estimates)
+	summary.Samples = m.Job.Intervals.Samples
+	summary.Failed = summary.Samples - len(estimates)
 	if float64(summary.Failed) > m.Job.Intervals.Outside()*float64(summary.Samples)/5 {
-		o.warnOfIntervals(report.FailedRefits, nil, fmt.Sprintf("%d of the bootstrap's %d refits failed and are left out. They are likely to be the extreme ones, "+
-			"so the intervals are too narrow. Try method: profile.", summary.Failed, summary.Samples))
+		o.warnOfIntervals(report.FailedRefits, nil, fmt.Sprintf(
+			"%d of the bootstrap's %d refits failed and are left out. They are likely to be the extreme ones, "+
+				"so the intervals are too narrow. Try method: profile.", summary.Failed, summary.Samples))
 	}
 	if excess := o.critical/distribution.Critical(m.Job.Intervals.Outside(), math.Inf(1)) - 1; excess > 0.1 {
-		o.warnOfIntervals(report.FewResiduals, nil, fmt.Sprintf("The bootstrap's intervals are too narrow: they take the scale as known, "+
-			"but with %s Student's t exceeds the normal quantile by %.0f%%. Use method: profile.", plural(o.fit.DOF(), "degree of freedom", "degrees of freedom"), 100*excess))
+		o.warnOfIntervals(report.FewResiduals, nil,
+			fmt.Sprintf("The bootstrap's intervals are too narrow: they take the scale as known, "+
+				"but with %s Student's t exceeds the normal quantile by %.0f%%. Use method: profile.",
+				plural(o.fit.DOF(), "degree of freedom", "degrees of freedom"), 100*excess))
 	}
 	column := make([]float64, len(estimates))
 	for i, p := range m.Parameters {
@@ -97,7 +105,8 @@ func (o *Outcome) addBootstrap(ctx context.Context, samples [][]float64) error {
 		}
 	}
 	if undefined != nil {
-		o.warnOfIntervals(report.FailedRefits, undefined, "Some of the bootstrap's refits give no value of "+diag.Enumerate(undefined, 12)+". The intervals are those of the others.")
+		o.warnOfIntervals(report.FailedRefits, undefined, "Some of the bootstrap's refits give no value of "+
+			diag.Enumerate(undefined, 12)+". The intervals are those of the others.")
 	}
 	return ctx.Err()
 }
@@ -105,15 +114,18 @@ func (o *Outcome) addBootstrap(ctx context.Context, samples [][]float64) error {
 // percentiles sorts the values, and returns the interval that leaves that share of them outside.
 // It is NaN if they are too few.
 func percentiles(values []float64, outside float64) (ends [2]float64) {
+	const slack = 1e-6 // rounding must not put the first or last rank out of range
 	slices.Sort(values)
 	n := float64(len(values))
 	for i, p := range []float64{outside / 2, 1 - outside/2} {
 		at := p*(n+1) - 1
-		if ends[i] = math.NaN(); at < -1e-6 || at > n-1+1e-6 {
+		ends[i] = math.NaN()
+		if at < -slack || at > n-1+slack {
 			continue
 		}
 		low := min(max(int(at), 0), len(values)-1)
-		if ends[i] = values[low]; low+1 < len(values) && values[low+1] != values[low] {
+		ends[i] = values[low]
+		if low+1 < len(values) && values[low+1] != values[low] {
 			ends[i] += max(at-float64(low), 0) * (values[low+1] - values[low])
 		}
 	}

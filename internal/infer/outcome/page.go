@@ -21,7 +21,9 @@ func (o *Outcome) writePage(w io.Writer) error {
 	drawn := o.fitted[:min(mostDrawn, len(o.fitted))]
 	undrawn := len(o.fitted) - len(drawn)
 	if o.fit.Model.Noise.Has(noise.NoResponse) {
-		drawn, undrawn = nil, 0 // there are no residuals
+		// There are no residuals.
+		drawn = nil
+		undrawn = 0
 	}
 	p := page.Page{
 		Report: o.Report, Model: statements(o.fit.Model.Job), Undrawn: undrawn,
@@ -33,12 +35,23 @@ func (o *Outcome) writePage(w io.Writer) error {
 		}
 	}
 	for _, c := range o.courses {
-		p.Courses = append(p.Courses, page.Course{Dataset: c.dataset(), States: c.states(), HasEquations: c.model.Equations != nil, IsOdes: o.fit.Model.Job.Odes != nil})
+		p.Courses = append(p.Courses, page.Course{
+			Dataset:      c.dataset(),
+			States:       c.states(),
+			HasEquations: c.model.Equations != nil,
+			IsOdes:       o.fit.Model.Job.Odes != nil,
+		})
 	}
 	singular := o.Singular
 	for _, one := range drawn {
-		r := page.Response{Label: cmp.Or(header(one, one.Name), one.Name), Weighted: one.Weighted(), Exact: o.fit.Exact(), Quantiles: o.quantiles(one)}
-		if r.Residuals = residualName(one); one.Trials != nil {
+		r := page.Response{
+			Label:     cmp.Or(header(one, one.Name), one.Name),
+			Weighted:  one.Weighted(),
+			Exact:     o.fit.Exact(),
+			Quantiles: o.quantiles(one),
+		}
+		r.Residuals = residualName(one)
+		if one.Trials != nil {
 			r.Label += " / trials"
 		}
 		switch {
@@ -48,7 +61,8 @@ func (o *Outcome) writePage(w io.Writer) error {
 			r.Heading = one.Name
 		}
 		if one.Frame.Source().Matrix != nil {
-			r.Matrix, singular = o.matrix(one, singular[0], p.Labels, pageCells/len(drawn)), singular[1:]
+			r.Matrix = o.matrix(one, singular[0], p.Labels, pageCells/len(drawn))
+			singular = singular[1:]
 		} else {
 			r.Curves, r.Scatter = o.newSketch(one, p.Labels, pagePoints/len(drawn)).draw()
 		}
@@ -79,7 +93,8 @@ func header(one *fit.Fitted, name string) string {
 // axisLabels returns the labels of the columns on whose headers the datasets agree.
 // The time of a scheme has the unit of its instrument response.
 func (o *Outcome) axisLabels() map[string]string {
-	m, labels := o.fit.Model, make(map[string]string)
+	m := o.fit.Model
+	labels := make(map[string]string)
 	for _, one := range o.fitted {
 		for _, v := range one.Columns() {
 			label := header(one, v.Name())
@@ -128,10 +143,12 @@ func (o *Outcome) quantiles(one *fit.Fitted) page.Quantiles {
 // matrix returns a response's maps, with the time first if the model shows which it is.
 func (o *Outcome) matrix(one *fit.Fitted, s Singular, labels map[string]string, most int) *page.Matrix {
 	first := page.NewSide(cmp.Or(labels[s.First.Name], s.First.Name), s.First.Values, s.Data.Left, s.Residual.Left)
-	second := page.NewSide(cmp.Or(labels[s.Second.Name], s.Second.Name), s.Second.Values, s.Data.Right, s.Residual.Right)
+	second := page.NewSide(cmp.Or(labels[s.Second.Name], s.Second.Name),
+		s.Second.Values, s.Data.Right, s.Residual.Right)
 	flipped := one.Frame.Transposed
 	if o.clockName(one) == s.Second.Name {
-		first, second, flipped = second, first, !flipped
+		first, second = second, first
+		flipped = !flipped
 	}
 	// layer gives the data, less the fit and weighted if asked.
 	layer := func(residual, weighted bool) page.Layer {
@@ -140,7 +157,9 @@ func (o *Outcome) matrix(one *fit.Fitted, s Singular, labels map[string]string, 
 				row, line = line, row
 			}
 			at := line*one.Frame.Rows + row
-			switch y, fitted := one.Observed.Data[at], one.Values[at]; {
+			y := one.Observed.Data[at]
+			fitted := one.Values[at]
+			switch {
 			case math.IsNaN(fitted):
 				return fitted
 			case weighted:
@@ -157,7 +176,8 @@ func (o *Outcome) matrix(one *fit.Fitted, s Singular, labels map[string]string, 
 		layers = append(layers, layer(true, true))
 	}
 	m := page.NewMatrix(first, second, most, layers...)
-	m.Data, m.Residual = s.Data.Values, s.Residual.Values
+	m.Data = s.Data.Values
+	m.Residual = s.Residual.Values
 	return m
 }
 

@@ -59,34 +59,51 @@ func errorOf(unknown int) func(*solver.Estimate) float64 {
 
 // deviation returns the standard deviation of a random effect. Its interval is symmetric in the logarithm.
 func (o *Outcome) deviation(p *bind.Parameter) *report.Estimate {
-	c, effect := o.components(), slices.Index(o.fit.Model.Effects(), p)
+	c := o.components()
+	effect := slices.Index(o.fit.Model.Effects(), p)
 	var note report.Note
 	if c.Deviations[effect] == 0 {
 		note = report.NoteAtBound
 	}
 	e := o.estimate(c.Deviations[effect], c.Errors[effect], note)
 	factor := math.Exp(distribution.Critical(o.fit.Model.Job.Intervals.Outside(), math.Inf(1)) * e.Stderr / e.Value)
-	e.T, e.Interval = math.NaN(), [2]float64{e.Value / factor, e.Value * factor}
+	e.T = math.NaN()
+	e.Interval = [2]float64{e.Value / factor, e.Value * factor}
 	return &e
 }
 
 // effectWarnings speaks of the variances that are 0, or not determined.
 func (o *Outcome) effectWarnings() (warnings []report.Warning) {
 	if o.components() != nil && o.fit.Exact() && !o.fit.Model.KnownScale() {
-		warnings = append(warnings, report.Warning{Code: report.Undefined, Message: "The model and its random effects fit the data exactly, " +
-			"so the likelihood is unbounded, and sigma and the errors that rest on it stand for 0. Give noise.sigma for errors that mean something."})
+		warnings = append(warnings, report.Warning{
+			Code: report.Undefined,
+			Message: "The model and its random effects fit the data exactly, " +
+				"so the likelihood is unbounded, and sigma and the errors that rest on it stand for 0. " +
+				"Give noise.sigma for errors that mean something.",
+		})
 	}
 	for _, q := range o.Report.Parameters {
 		switch {
 		case q.SD == nil:
 		case q.SD.Note == report.NoteAtBound:
-			warnings = append(warnings, report.Warning{Code: report.AtBound, Parameters: []string{q.Name}, Message: fmt.Sprintf(
-				"The standard deviation of %s is at its bound (0): the levels differ by no more than noise would make them. "+
-					"The other estimates and errors are those of the model without %[1]s.", q.Name)})
+			warnings = append(warnings, report.Warning{
+				Code:       report.AtBound,
+				Parameters: []string{q.Name},
+				Message: fmt.Sprintf(
+					"The standard deviation of %s is at its bound (0): "+
+						"the levels differ by no more than noise would make them. "+
+						"The other estimates and errors are those of the model without %[1]s.", q.Name),
+			})
 		case q.SD.Note == report.NoteUndetermined:
-			warnings = append(warnings, report.Warning{Code: report.NotIdentifiable, Parameters: []string{q.Name}, Message: fmt.Sprintf(
-				"The data cannot tell the variance of %s from another or from the noise, so its value is arbitrary. "+
-					"Each level needs several observations, and no other parameter may stand for the same levels.", q.Name)})
+			warnings = append(warnings, report.Warning{
+				Code:       report.NotIdentifiable,
+				Parameters: []string{q.Name},
+				Message: fmt.Sprintf(
+					"The data cannot tell the variance of %s from another or from the noise, "+
+						"so its value is arbitrary. "+
+						"Each level needs several observations, and no other parameter may stand for the same levels.",
+					q.Name),
+			})
 		}
 	}
 	return warnings

@@ -26,7 +26,8 @@ func (s *sheet) put(name string, values []float64, texts []string) {
 		return c.Name == name && (c.Texts == nil) == (texts == nil) && len(c.Values) <= s.height
 	})
 	if at < 0 {
-		at, s.columns = len(s.columns), append(s.columns, tables.Column{Name: name, Texts: texts})
+		at = len(s.columns)
+		s.columns = append(s.columns, tables.Column{Name: name, Texts: texts})
 	}
 	c := &s.columns[at]
 	if s.height == 0 && s.kept == nil {
@@ -50,12 +51,16 @@ func (o *Outcome) writeTables(w io.Writer, all []*fit.Fitted) error {
 	var joint [2][]float64
 	var datasets, responses []string
 	for _, one := range all {
-		datasets, responses = append(datasets, datasetName(one.Frame.Source())), append(responses, one.Name)
+		datasets = append(datasets, datasetName(one.Frame.Source()))
+		responses = append(responses, one.Name)
 	}
 	for i, one := range all {
 		n := one.Frame.Rows
 		kept, count := observedRows(one.Values)
-		places.kept, results.kept, influence.kept, influence.height = kept, kept, kept, results.height
+		places.kept = kept
+		results.kept = kept
+		influence.kept = kept
+		influence.height = results.height
 		for name, texts := range [][]string{datasets, responses} {
 			if len(slices.Compact(slices.Clone(texts))) > 1 {
 				index := make([]float64, n)
@@ -81,7 +86,8 @@ func (o *Outcome) writeTables(w io.Writer, all []*fit.Fitted) error {
 			results.height += count
 			continue
 		}
-		residuals, studentised := make([]float64, n), make([]float64, n)
+		residuals := make([]float64, n)
+		studentised := make([]float64, n)
 		one.Residuals(residuals)
 		o.fit.Studentised(studentised, one)
 		results.put("data", one.Observed.Data, nil)
@@ -109,7 +115,8 @@ func (o *Outcome) writeTables(w io.Writer, all []*fit.Fitted) error {
 		o.putInfluence(&influence, one, joint)
 		results.height += count
 	}
-	return tables.WriteColumns(w, o.threads, distinctNames(places.columns, append(results.columns, influence.columns...)))
+	return tables.WriteColumns(w, o.threads,
+		distinctNames(places.columns, append(results.columns, influence.columns...)))
 }
 
 func observedRows(fitted []float64) (kept []int, count int) {

@@ -9,11 +9,13 @@ import (
 )
 
 func (o *Outcome) addSuccession() {
-	s, m := o.fit.Succession, o.fit.Model
+	s := o.fit.Succession
+	m := o.fit.Model
 	if s == nil {
 		return
 	}
-	own, labels := &report.Successive{Over: m.Over.Columns[0]}, o.quantity("", m.Over).Levels[0]
+	own := &report.Successive{Over: m.Over.Columns[0]}
+	labels := o.quantity("", m.Over).Levels[0]
 	for _, level := range s.Order {
 		own.Levels.Append(labels, level)
 	}
@@ -24,7 +26,8 @@ func (o *Outcome) addSuccession() {
 			if !m.KnownSigma {
 				stderr *= math.Sqrt(step.Variance)
 			}
-			t.Values, t.Stderrs = append(t.Values, step.Values[i]), append(t.Stderrs, stderr)
+			t.Values = append(t.Values, step.Values[i])
+			t.Stderrs = append(t.Stderrs, stderr)
 		}
 		own.Trajectories = append(own.Trajectories, t)
 	}
@@ -34,10 +37,12 @@ func (o *Outcome) addSuccession() {
 // orderMatters warns if the estimate lies outside the 99% region of a fit to all levels at once.
 func (o *Outcome) orderMatters() []report.Warning {
 	s := o.fit.Succession
-	if s == nil || o.fit.Exact() || !(s.Shortfall > o.scale*o.scale*distribution.RegionRise(0.01, float64(len(s.Common)), o.fit.ScaleDOF())) {
+	if s == nil || o.fit.Exact() ||
+		!(s.Shortfall > o.scale*o.scale*distribution.RegionRise(0.01, float64(len(s.Common)), o.fit.ScaleDOF())) {
 		return nil
 	}
 	return []report.Warning{{Code: report.OrderMatters, Message: fmt.Sprintf(
-		"The estimate lies %.2g standard errors from that of all levels at once: the early levels were linearised far from it. "+
+		"The estimate lies %.2g standard errors from that of all levels at once: "+
+			"the early levels were linearised far from it. "+
 			"Raise first, try order: informative, or fit all levels at once.", math.Sqrt(s.Shortfall)/o.scale)}}
 }

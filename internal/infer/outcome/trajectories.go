@@ -20,12 +20,15 @@ const (
 // planTrajectories follows each from its initial time to its last observation,
 // through the observed times and others between them.
 func (c *course) planTrajectories(states []*symbolic.Node) (ps *places, runs []stretch) {
-	observers := slices.DeleteFunc(slices.Clone(c.responses), func(r *bind.Response) bool { return !c.observesState(r) })
+	observers := slices.DeleteFunc(slices.Clone(c.responses), func(r *bind.Response) bool {
+		return !c.observesState(r)
+	})
 	if len(observers) == 0 {
 		return new(places), nil
 	}
 	ps = c.placesOf(observers, states...)
-	most, isMatrix := mostTrajectories, observers[0].Frame.Source().Matrix != nil
+	most := mostTrajectories
+	isMatrix := observers[0].Frame.Source().Matrix != nil
 	if isMatrix {
 		most = mostMatrixProfiles
 	}
@@ -52,14 +55,18 @@ func (c *course) planTrajectories(states []*symbolic.Node) (ps *places, runs []s
 
 func (c *course) observesState(r *bind.Response) bool {
 	m := c.fit.Model
-	return slices.ContainsFunc(symbolic.Vars(m.Outline(r)), func(v *symbolic.Node) bool { return slices.Contains(m.States, v.Name()) })
+	return slices.ContainsFunc(symbolic.Vars(m.Outline(r)), func(v *symbolic.Node) bool {
+		return slices.Contains(m.States, v.Name())
+	})
 }
 
 // timesByPlace returns the times at which each place of a table is observed.
 func (c *course) timesByPlace(ps *places, observers []*bind.Response, states []*symbolic.Node) [][]float64 {
 	f := observers[0].Frame
-	coordinates, clock := c.coordinates(f, states), f.Eval(c.clock)
-	times, here := make([][]float64, len(ps.all)), make([]float64, len(coordinates))
+	coordinates := c.coordinates(f, states)
+	clock := f.Eval(c.clock)
+	times := make([][]float64, len(ps.all))
+	here := make([]float64, len(coordinates))
 	for _, r := range observers {
 		for _, s := range r.Segments {
 			for i := range s.Rows.Len() {
@@ -67,7 +74,8 @@ func (c *course) timesByPlace(ps *places, observers []*bind.Response, states []*
 				for j, coordinate := range coordinates {
 					here[j] = coordinate.at(r, s, row)
 				}
-				if at, found := slices.BinarySearchFunc(ps.all, here, func(p place, x []float64) int { return slices.Compare(p.coordinates, x) }); found {
+				compare := func(p place, x []float64) int { return slices.Compare(p.coordinates, x) }
+				if at, found := slices.BinarySearchFunc(ps.all, here, compare); found {
 					times[at] = append(times[at], clock.At(row, s.Line))
 				}
 			}
@@ -90,7 +98,8 @@ func (c coordinate) at(r *bind.Response, s *bind.Segment, row int) float64 {
 // initialTime returns the value of the clock at which the initial values hold, given another
 // value of it. There is none unless the time is a multiple of the clock plus an offset.
 func (c *course) initialTime(p place, other float64) (start float64, ok bool) {
-	g, elapsed := c.fit.Model.Graph, c.model.Equations.Elapsed
+	g := c.fit.Model.Graph
+	elapsed := c.model.Equations.Elapsed
 	if !symbolic.Affine(elapsed, map[*symbolic.Node]bool{c.clock: true}) {
 		return 0, false
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
 // Law is an estimated mean, and how a new observation scatters about the true one.
@@ -36,7 +37,8 @@ func (l Law) Confidence(critical float64) [2]float64 {
 	case l.Domain == noise.Real, l.Additive, l.Mean == 0, l.Domain == noise.Share && l.Mean == 1:
 		return l.around(margin)
 	case l.Domain == noise.Share:
-		against, factor := (1-l.Mean)/l.Mean, math.Exp(margin/(l.Mean*(1-l.Mean)))
+		against := (1 - l.Mean) / l.Mean
+		factor := math.Exp(margin / (l.Mean * (1 - l.Mean)))
 		return [2]float64{1 / (1 + against*factor), 1 / (1 + against/factor)}
 	}
 	factor := math.Exp(margin / l.Mean)
@@ -49,7 +51,7 @@ func (l Law) Confidence(critical float64) [2]float64 {
 // Prediction returns the interval of a new observation, at the same level.
 func (l Law) Prediction(critical float64) [2]float64 {
 	margin := critical * math.Hypot(l.SD, l.Stderr)
-	if !l.Domain.Holds(l.Mean) || !(margin <= math.MaxFloat64) {
+	if !l.Domain.Holds(l.Mean) || !kernel.Finite(margin) {
 		return none()
 	}
 	// Taking the tail from Student's t allows for a dispersion that is estimated.
