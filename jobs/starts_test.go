@@ -211,3 +211,16 @@ func TestCorrelatedNoiseDoesNotHideAPeak(t *testing.T) {
 		}
 	}
 }
+
+func TestModelAtItsStartsRefusesIntervalsThatNeedAMinimum(t *testing.T) {
+	const job = "data: {table: {x: [0, 1, 2], y: [5, 4, 2]}}\nmodel: y ~ a*2^(-k*x)\nparameters: {a: 4, k: 1}\nfit: {max_iterations: 0}\n"
+	for _, method := range []string{"sandwich", "profile", "bootstrap"} {
+		loaded, err := read(t, job+"intervals: {method: "+method+"}", nil, 0)
+		if err == nil {
+			_, err = loaded.Run(t.Context())
+		}
+		if err == nil || !strings.Contains(err.Error(), method+" intervals need a minimum") {
+			t.Errorf("%s: %v", method, err)
+		}
+	}
+}

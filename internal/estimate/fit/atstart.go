@@ -8,17 +8,23 @@ import (
 
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/read/spec"
 	"github.com/fitscript/fitscript/solver"
 )
 
 // StaysAtStart reports whether the job asks for the model at its starts, and for no fit.
 func (f *Fit) StaysAtStart() bool { return f.Model.Job.Fit.MaxIterations.Or(1) == 0 }
 
-// requireStarts refuses a job that stays at its starts and lacks one, or asks for terms to be chosen.
+// requireStarts refuses a job that stays at its starts and lacks one, or asks for what needs a minimum.
 func (f *Fit) requireStarts() error {
 	if job := f.Model.Job; job.Select != nil {
 		return diag.New(job.Fit.MaxIterations.Pos,
 			"max_iterations: 0 shows the model at its starts, so it cannot go with select", "remove one of them")
+	}
+	if job := f.Model.Job; job.Intervals.Method != spec.Linear {
+		return diag.New(job.Fit.MaxIterations.Pos,
+			"max_iterations: 0 shows the model at its starts, and "+string(job.Intervals.Method)+" intervals need a minimum",
+			"remove max_iterations, or else the intervals key")
 	}
 	for q, p := range f.nonlinear {
 		if math.IsNaN(f.Model.Start[q]) && !p.IsBent() || slices.Contains(f.guessed, q) {
