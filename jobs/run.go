@@ -9,8 +9,11 @@ import (
 
 	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
+	"github.com/fitscript/fitscript/internal/infer/interval"
 	"github.com/fitscript/fitscript/internal/infer/outcome"
 	"github.com/fitscript/fitscript/internal/present/folder"
+	"github.com/fitscript/fitscript/internal/present/provenance"
+	"github.com/fitscript/fitscript/internal/present/results"
 	"github.com/fitscript/fitscript/internal/read/frame"
 	"github.com/fitscript/fitscript/jobs/report"
 )
@@ -52,12 +55,12 @@ func (j *Job) fit(ctx context.Context, sources []*frame.Source) (*Result, error)
 	began := time.Now()
 	f, o, err := j.estimate(ctx, sources)
 	if err == nil && j.merged.Samples != nil && o.CanRefit() {
-		err = j.merged.CheckCentres(f.IsCentre)
+		err = j.merged.CheckCentres(func(centre []float64) bool { return interval.IsCentre(f, centre) })
 	}
 	if err != nil {
 		return nil, err
 	}
-	if err := o.AddIntervalsFrom(ctx, j.merged.Samples); err != nil {
+	if err := o.AddIntervals(ctx, j.merged.Samples); err != nil {
 		return nil, err
 	}
 	result := &Result{Report: o.Report, outcome: o, options: j.options}
@@ -96,7 +99,7 @@ func (j *Job) estimate(ctx context.Context, sources []*frame.Source) (*fit.Fit, 
 func (j *Job) provenance(sources []*frame.Source) report.Provenance {
 	all := slices.Concat(sources, []*frame.Source{j.predict, j.calibrate})
 	all = slices.DeleteFunc(all, func(s *frame.Source) bool { return s == nil })
-	return report.Provenance{Fitscript: Version, JobSHA256: j.sha256, Data: outcome.Provenance(all)}
+	return report.Provenance{Fitscript: Version, JobSHA256: j.sha256, Data: provenance.Sources(all)}
 }
 
 // Write replaces the results in the folder dir, whole or not at all. It removes
@@ -113,5 +116,5 @@ func Folder(path string) string { return strings.TrimSuffix(path, filepath.Ext(p
 // CheckFolder returns the error that [Result.Write] is likely to, so that it need
 // not wait for a long fit.
 func CheckFolder(dir string) error {
-	return folder.Check(dir, outcome.ReportFile, outcome.ParametersFile)
+	return folder.Check(dir, results.ReportFile, results.ParametersFile)
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/fitscript/fitscript/internal/batch/each"
 	"github.com/fitscript/fitscript/internal/batch/share"
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/infer/interval"
 	"github.com/fitscript/fitscript/internal/read/frame"
 	"github.com/fitscript/fitscript/internal/read/spec"
 	"github.com/fitscript/fitscript/jobs/report"
@@ -176,7 +177,7 @@ func (s *Split) fitSamples(ctx context.Context, numbers []int, done *Share) erro
 		done.stored.Work.Samples = make([][]float64, len(numbers))
 		return nil
 	}
-	refits, err := f.Resample(ctx, numbers)
+	refits, err := interval.Resample(ctx, f, numbers)
 	done.stored.Centre = slices.Clone(refits.Centre)
 	done.stored.Work.Samples = refits.Estimates
 	return err

@@ -7,15 +7,15 @@ import (
 	"strings"
 
 	"github.com/fitscript/fitscript/internal/estimate/fit"
-	"github.com/fitscript/fitscript/internal/infer/outcome"
 	"github.com/fitscript/fitscript/internal/present/folder"
 	"github.com/fitscript/fitscript/internal/present/page"
+	"github.com/fitscript/fitscript/internal/present/results"
 	"github.com/fitscript/fitscript/internal/present/tables"
 )
 
 // Files returns the result folder. They must be written one at a time.
 func (o *Outcome) Files() []folder.File {
-	files := append([]folder.File{{Name: outcome.ReportFile, Write: o.Report.WriteJSON}}, tables.Estimates(o.Report)...)
+	files := append([]folder.File{{Name: results.ReportFile, Write: o.Report.WriteJSON}}, tables.Estimates(o.Report)...)
 	texts := []string{o.Report.Each}
 	for _, f := range o.Report.Fits {
 		texts = append(texts, f.Name)
@@ -37,7 +37,7 @@ func (o *Outcome) Files() []folder.File {
 				return g.write(w, o.threads, true)
 			}})
 	}
-	return append(files, folder.File{Name: outcome.PageFile, Write: o.writePage})
+	return append(files, folder.File{Name: results.PageFile, Write: o.writePage})
 }
 
 // writePage draws the first few sound fits, and the first few troubled ones.
@@ -66,5 +66,5 @@ func (o *Outcome) draw(w io.Writer, g *group) error {
 		return err
 	}
 	files := a.outcome.Files()
-	return files[slices.IndexFunc(files, func(f folder.File) bool { return f.Name == outcome.PageFile })].Write(w)
+	return files[slices.IndexFunc(files, func(f folder.File) bool { return f.Name == results.PageFile })].Write(w)
 }

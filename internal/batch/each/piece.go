@@ -63,7 +63,7 @@ func (w *fitter) fit(ctx context.Context, p *Plan, g *group) (a attempt, err err
 		a.outcome, err = outcome.New(ctx, a.fit, w.series.Options.Threads)
 	}
 	if err == nil && !w.linear {
-		err = a.outcome.AddIntervals(ctx)
+		err = a.outcome.AddIntervals(ctx, nil)
 	}
 	if err == nil {
 		err = a.outcome.Examine(ctx)

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fitscript/fitscript/internal/infer/outcome"
+	"github.com/fitscript/fitscript/internal/present/results"
 	"github.com/fitscript/fitscript/internal/present/tables"
 	"github.com/fitscript/fitscript/internal/read/frame"
 )
@@ -37,7 +37,7 @@ func (a *attempt) sheets() (sheets []Sheet, err error) {
 		return nil, nil
 	}
 	for _, f := range a.outcome.Files() {
-		if !isStacked(f.Name) || f.Name == outcome.FittedFile && !anyTable {
+		if !isStacked(f.Name) || f.Name == results.FittedFile && !anyTable {
 			continue
 		}
 		var text bytes.Buffer
@@ -52,7 +52,7 @@ func (a *attempt) sheets() (sheets []Sheet, err error) {
 // isStacked leaves out the tables that are made from the report of all fits, and what
 // describes a matrix.
 func isStacked(file string) bool {
-	others := []string{outcome.ParametersFile, "per-", "predictions.csv", "calibration.csv",
+	others := []string{results.ParametersFile, "per-", "predictions.csv", "calibration.csv",
 		"profiles.csv", "steps.csv", "lasso-path.csv", "fitted-", "singular-"}
 	return strings.HasSuffix(file, ".csv") && !slices.ContainsFunc(others, func(prefix string) bool {
 		return strings.HasPrefix(file, prefix)
@@ -65,7 +65,7 @@ func (a *attempt) newSheet(file string, text []byte) Sheet {
 	for _, cell := range cells {
 		s.Header = append(s.Header, string(cell))
 	}
-	if file != outcome.FittedFile {
+	if file != results.FittedFile {
 		s.Body = rest
 		return s
 	}

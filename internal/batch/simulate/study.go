@@ -178,7 +178,7 @@ func (g *Generator) fitReplicate(ctx context.Context, series *fit.Series, replic
 	}
 	o, err := outcome.New(ctx, f, 1)
 	if err == nil {
-		err = o.AddIntervals(ctx)
+		err = o.AddIntervals(ctx, nil)
 	}
 	if err != nil {
 		return nil, err
