@@ -17,6 +17,39 @@ type Ridge struct {
 	Points [][]float64
 }
 
+// Prober lets a diagnosis explore the objective about a solution, by short refits.
+type Prober struct{ fit *Fit }
+
+// Prober returns one for the fit's present solution.
+func (f *Fit) Prober() Prober { return Prober{f} }
+
+// Budget returns how many unknowns may be examined.
+func (p Prober) Budget() int { return p.fit.probes() }
+
+// Hold refits from some values with one unknown held, and returns the rise in variances, which may be +Inf.
+func (p Prober) Hold(
+	ctx context.Context, from []float64, unknown int, value float64,
+) (rise float64, values []float64, err error) {
+	return p.fit.holding(ctx, from, unknown, value)
+}
+
+// Step returns a sizeable change of an unknown, turned round if two of them would cross a bound.
+func (p Prober) Step(unknown int) float64 {
+	const parts = 4 // of its size, so that two steps keep its sign
+	f := p.fit
+	e := f.Estimate
+	step := e.Values[unknown] / parts
+	if step == 0 {
+		step = f.dataNorm() / e.Sizes[unknown] / parts
+	}
+	bounds := f.projected.Parameters[unknown]
+	end := e.Values[unknown] + 2*step
+	if end > bounds.Max || end < bounds.Min {
+		step = -step
+	}
+	return step
+}
+
 // probes returns how many unknowns may be examined by refitting.
 func (f *Fit) probes() int {
 	const budget = 1e9
@@ -59,74 +92,6 @@ func (f *Fit) dataNorm() (norm float64) {
 		}
 	}
 	return norm
-}
-
-// Ridges sorts the redundant unknowns into sets that move together, by holding
-// each elsewhere and refitting. Those it cannot place make up a last set.
-func (f *Fit) Ridges(ctx context.Context, redundant []int) (ridges []Ridge, err error) {
-	for _, q := range redundant[max(0, len(redundant)-f.probes()):] {
-		ridge, err := f.follow(ctx, q, redundant)
-		if err != nil {
-			return nil, err
-		}
-		if len(ridge.Unknowns) < 2 {
-			continue
-		}
-		ridges = slices.DeleteFunc(ridges, func(old Ridge) bool {
-			touches := slices.ContainsFunc(old.Unknowns, func(other int) bool {
-				return slices.Contains(ridge.Unknowns, other)
-			})
-			if touches {
-				union := slices.Compact(slices.Sorted(slices.Values(slices.Concat(old.Unknowns, ridge.Unknowns))))
-				ridge = Ridge{union, slices.Concat(old.Points, ridge.Points)}
-			}
-			return touches
-		})
-		ridges = append(ridges, ridge)
-	}
-	slices.SortFunc(ridges, func(a, b Ridge) int { return a.Unknowns[0] - b.Unknowns[0] })
-	rest := slices.DeleteFunc(slices.Clone(redundant), func(q int) bool {
-		return slices.ContainsFunc(ridges, func(r Ridge) bool {
-			_, in := slices.BinarySearch(r.Unknowns, q)
-			return in
-		})
-	})
-	switch {
-	case len(redundant) > f.probes() && len(rest) > 0:
-		return []Ridge{{Unknowns: redundant}}, nil
-	case len(rest) > 0:
-		ridges = append(ridges, Ridge{Unknowns: rest})
-	}
-	return ridges, nil
-}
-
-// follow takes two steps along the ridge in the direction of one unknown.
-func (f *Fit) follow(ctx context.Context, unknown int, redundant []int) (ridge Ridge, err error) {
-	const (
-		flat  = 1e-4 // a rise that no test could detect
-		still = 1e-5 // a move, relative to the step, that is only the error of the refit
-	)
-	e := f.Estimate
-	step := e.Values[unknown] / 4
-	if step == 0 {
-		step = f.dataNorm() / e.Sizes[unknown] / 4
-	}
-	if p := f.projected.Parameters[unknown]; e.Values[unknown]+2*step > p.Max || e.Values[unknown]+2*step < p.Min {
-		step = -step
-	}
-	for values := e.Values; len(ridge.Points) < 2; ridge.Points = append(ridge.Points, values) {
-		var rise float64
-		rise, values, err = f.holding(ctx, values, unknown, values[unknown]+step)
-		if math.Abs(rise) > flat || err != nil {
-			return Ridge{}, err
-		}
-	}
-	for _, q := range redundant {
-		if math.Abs(ridge.Points[0][q]-e.Values[q])*e.Sizes[q] > still*math.Abs(step)*e.Sizes[unknown] {
-			ridge.Unknowns = append(ridge.Unknowns, q)
-		}
-	}
-	return ridge, nil
 }
 
 // returnAlongRidge moves a solution that lies far out on a ridge back along it, if that shows more unknowns to

@@ -76,8 +76,7 @@ func coordinatesOf(m *bind.Model, f *frame.Frame, nodes []*symbolic.Node) (found
 	return found
 }
 
-// Find finds the points of expressions among the observations of one
-// dataset's responses.
+// Find returns the points of some expressions among the observations of one dataset's responses.
 func Find(m *bind.Model, responses []*bind.Response, nodes ...*symbolic.Node) *Points {
 	coordinates := coordinatesOf(m, responses[0].Frame, nodes)
 	c := collector{

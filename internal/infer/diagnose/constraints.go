@@ -56,7 +56,7 @@ func ties(f *fit.Fit) func(a, b string) bool {
 	}
 	for i, c := range f.Problem.Conditions {
 		if own, _ := f.Problem.Condition(i); own.IsInitial {
-			continue // it ties anchors to the parameters, and not these to each other
+			continue // it ties shooting nodes to the parameters, and not these to each other
 		}
 		for k := 1; k < len(c.Parameters) && e.Active[i]; k++ {
 			if a, b := root(c.Parameters[k]), root(c.Parameters[0]); a != b {

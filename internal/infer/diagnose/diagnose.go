@@ -1,7 +1,7 @@
 // Package diagnose finds the reasons to distrust a fit, and words each as a warning that says what to do.
 //
 // The checks ask whether the job means what it says, whether the data determine the parameters, whether the minimum
-// is the only one, and whether the residuals look like the noise that was assumed. Their tests are made at about one in
+// is the only one, and whether the residuals look like the noise that was assumed. Most tests are made at one in
 // a thousand, so that a warning is seldom false. Where one cause has many symptoms, as separation has, its warning
 // replaces theirs.
 //

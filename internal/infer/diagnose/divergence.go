@@ -13,7 +13,9 @@ import (
 )
 
 // divergenceWarnings warns of the unknowns whose best values lie at infinity, or at 0 on a logarithmic scale.
-func divergenceWarnings(ctx context.Context, ev *Evidence, all []fit.Divergence) (warnings []report.Warning, err error) {
+func divergenceWarnings(
+	ctx context.Context, ev *Evidence, all []fit.Divergence,
+) (warnings []report.Warning, err error) {
 	for _, toZero := range []bool{false, true} {
 		own := slices.DeleteFunc(slices.Clone(all), func(d fit.Divergence) bool { return d.ToZero != toZero })
 		if len(own) == 0 {
@@ -65,8 +67,8 @@ func describeEscape(f *fit.Fit, escape fit.Escape, named []int) (words string) {
 		words += " Meanwhile " + vanishing + " falls to 0."
 	}
 	if len(escape.Unknowns) > 1 && len(escape.Unknowns) <= mostNamed {
-		if combinations := combinations(f, escape.Ridge); combinations != nil {
-			words += " What stays finite is " + diag.Enumerate(combinations, mostNamed) + "."
+		if formulas := combinations(f, escape.Ridge); formulas != nil {
+			words += " What stays finite is " + diag.Enumerate(formulas, mostNamed) + "."
 		}
 	}
 	return words

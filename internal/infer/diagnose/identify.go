@@ -16,8 +16,8 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
-// isAnchor reports whether an unknown is one that multiple shooting added, which no message names.
-func isAnchor(f *fit.Fit, unknown int) bool {
+// isShootingNode reports whether an unknown is one that multiple shooting added, which no message names.
+func isShootingNode(f *fit.Fit, unknown int) bool {
 	return unknown >= len(f.Estimate.Values)-f.Model.Anchors()
 }
 
@@ -27,7 +27,7 @@ func undeterminedParameters(ctx context.Context, ev *Evidence) ([]report.Warning
 	if err != nil {
 		return nil, err
 	}
-	diverging = slices.DeleteFunc(diverging, func(d fit.Divergence) bool { return isAnchor(ev.Fit, d.Unknown) })
+	diverging = slices.DeleteFunc(diverging, func(d fit.Divergence) bool { return isShootingNode(ev.Fit, d.Unknown) })
 	warnings, err := divergenceWarnings(ctx, ev, diverging)
 	if err != nil {
 		return nil, err
@@ -43,7 +43,7 @@ func undeterminedParameters(ctx context.Context, ev *Evidence) ([]report.Warning
 			redundant = append(redundant, p.First+level)
 		}
 	}
-	ridges, err := ev.Fit.Ridges(ctx, redundant)
+	ridges, err := findRidges(ctx, ev.Fit, redundant)
 	for _, ridge := range ridges {
 		warnings = append(warnings, notIdentifiable(ev.Fit, ridge))
 	}
@@ -62,12 +62,13 @@ func inert(linear *wald.Estimator, p *bind.Parameter, diverging []fit.Divergence
 	case p == linear.Fit.Model.Phi() && levels != nil:
 		return []report.Warning{uncorrelated(linear.Fit)}
 	}
+	isOwn := func(d fit.Divergence) bool { return linear.Fit.Model.ParameterAt(d.Unknown) == p }
 	advice := "Start it where it matters, fix it or remove it."
 	switch {
 	case linear.Fit.IsThreshold(p):
 		advice = "It is a threshold, which the data place only between two observations; " +
 			"for an error, smooth the step with logistic()."
-	case slices.ContainsFunc(diverging, func(d fit.Divergence) bool { return linear.Fit.Model.ParameterAt(d.Unknown) == p }):
+	case slices.ContainsFunc(diverging, isOwn):
 		advice = "It has run off too far to matter."
 	case p.IsLinear:
 		advice = "What multiplies it is 0 in every row: fix it or remove it."
@@ -85,8 +86,8 @@ func notIdentifiable(f *fit.Fit, ridge fit.Ridge) report.Warning {
 	}
 	const mostNamed = 6
 	if len(ridge.Unknowns) <= mostNamed && ridge.Points != nil {
-		if combinations := combinations(f, ridge); combinations != nil {
-			message += " The data determine only " + diag.Enumerate(combinations, mostNamed) + "."
+		if formulas := combinations(f, ridge); formulas != nil {
+			message += " The data determine only " + diag.Enumerate(formulas, mostNamed) + "."
 		} else {
 			message += " For example, " + naming.Point(f, ridge.Unknowns, ridge.Points[0]) + " fit as well."
 		}

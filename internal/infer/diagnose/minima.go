@@ -7,25 +7,25 @@ import (
 
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/infer/naming"
-	"github.com/fitscript/fitscript/internal/infer/wald"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
 )
 
 // differingUnknowns returns the nonlinear unknowns in which another solution is not the fit.
-func differingUnknowns(linear *wald.Estimator, other *solver.Estimate) (unknowns []int) {
+func differingUnknowns(f *fit.Fit, other *solver.Estimate) (unknowns []int) {
 	const sameWithin = 0.1 // standard errors
-	best := linear.Fit.Estimate
-	for q, v := range linear.Fit.Aligned(other) {
-		isSame := v == best.Values[q] || math.Abs(v-best.Values[q]) < sameWithin*linear.Scale*best.Errors[q]
+	best := f.Estimate
+	scale := f.Scale()
+	for q, v := range f.Aligned(other) {
+		isSame := v == best.Values[q] || math.Abs(v-best.Values[q]) < sameWithin*scale*best.Errors[q]
 		// With errors in the predictors, even a linear parameter can have several minima.
-		hasMinima := !linear.Fit.Model.ParameterAt(q).IsLinear || linear.Fit.Model.PredictorNames() != nil
-		if !isSame && hasMinima && !isAnchor(linear.Fit, q) {
+		hasMinima := !f.Model.ParameterAt(q).IsLinear || f.Model.PredictorNames() != nil
+		if !isSame && hasMinima && !isShootingNode(f, q) {
 			unknowns = append(unknowns, q)
 		}
 	}
 	// Spectra would crowd out the values by which a minimum is recognised.
-	own := slices.DeleteFunc(slices.Clone(unknowns), func(q int) bool { return linear.Fit.Model.ParameterAt(q).IsBent() })
+	own := slices.DeleteFunc(slices.Clone(unknowns), func(q int) bool { return f.Model.ParameterAt(q).IsBent() })
 	if len(own) > 0 {
 		return own
 	}
@@ -34,28 +34,28 @@ func differingUnknowns(linear *wald.Estimator, other *solver.Estimate) (unknowns
 
 // describeMinimum returns the parameters in which another solution differs, and words for it. They are
 // empty if it does not differ.
-func describeMinimum(linear *wald.Estimator, other *fit.Solution) (names []string, words string) {
+func describeMinimum(f *fit.Fit, other *fit.Solution) (names []string, words string) {
 	if other == nil {
 		return nil, ""
 	}
-	differing := differingUnknowns(linear, other.Estimate)
+	differing := differingUnknowns(f, other.Estimate)
 	if differing == nil {
 		return nil, ""
 	}
-	criterion := fmt.Sprintf("an RSS of %.6g against %.6g", other.Squares(), linear.Fit.Squares())
+	criterion := fmt.Sprintf("an RSS of %.6g against %.6g", other.Squares(), f.Squares())
 	switch {
-	case linear.Fit.Noise != nil:
-		criterion = fmt.Sprintf("a criterion of %.6g against %.6g", other.Estimate.RSS, linear.Fit.Estimate.RSS)
-	case linear.Fit.Model.Job.Penalties != nil:
-		criterion += fmt.Sprintf(" (with the penalties, %.6g against %.6g)", other.Estimate.RSS, linear.Fit.Estimate.RSS)
+	case f.Noise != nil:
+		criterion = fmt.Sprintf("a criterion of %.6g against %.6g", other.Estimate.RSS, f.Estimate.RSS)
+	case f.Model.Job.Penalties != nil:
+		criterion += fmt.Sprintf(" (with the penalties, %.6g against %.6g)", other.Estimate.RSS, f.Estimate.RSS)
 	}
-	names, _ = naming.Unknowns(linear.Fit.Model, differing)
-	return names, naming.Point(linear.Fit, differing, linear.Fit.Aligned(other.Estimate)) + ", and " + criterion
+	names, _ = naming.Unknowns(f.Model, differing)
+	return names, naming.Point(f, differing, f.Aligned(other.Estimate)) + ", and " + criterion
 }
 
 // leftStarts tells of the minimum to which the job's starts led, if another is reported.
 func leftStarts(ev *Evidence) []report.Warning {
-	names, words := describeMinimum(ev.Linear, ev.Fit.Left)
+	names, words := describeMinimum(ev.Fit, ev.Fit.Left)
 	if names == nil {
 		return nil
 	}
@@ -70,7 +70,7 @@ func leftStarts(ev *Evidence) []report.Warning {
 
 // betterMinimum tells of a lower minimum than the one that the job's starts mean.
 func betterMinimum(ev *Evidence) []report.Warning {
-	names, words := describeMinimum(ev.Linear, ev.Fit.Better)
+	names, words := describeMinimum(ev.Fit, ev.Fit.Better)
 	if names == nil {
 		return nil
 	}
@@ -87,7 +87,7 @@ func multipleMinima(ev *Evidence) []report.Warning {
 	if len(ev.Fit.Rivals) == 0 {
 		return nil
 	}
-	names, words := describeMinimum(ev.Linear, &ev.Fit.Rivals[0])
+	names, words := describeMinimum(ev.Fit, &ev.Fit.Rivals[0])
 	if names == nil {
 		return nil
 	}
@@ -104,7 +104,8 @@ func searchUnfinished(ev *Evidence) []report.Warning {
 	return []report.Warning{{Code: report.SearchUnfinished, Message: fmt.Sprintf(
 		"The search reached the limit on its work while it was still finding better minima, "+
 			"so there may be a lower one. "+
-			"Give starts near the values that you expect, or search further with fit: {starts: %d}.", moreStarts(ev.Fit))}}
+			"Give starts near the values that you expect, or search further with fit: {starts: %d}.",
+		moreStarts(ev.Fit))}}
 }
 
 // moreStarts returns a number of starts that would add something to the search so far.

@@ -135,7 +135,8 @@ func (c *calculator) addProfiles(ctx context.Context) error {
 		"The interval of %s is not profiled, as it is at a bound or combines phi with other parameters.")
 	if names := c.stationary(); names != nil {
 		c.warn(report.LinearInterval, names,
-			"The interval of "+diag.Enumerate(names, naming.MostListed)+" is not profiled, as there is no slope at the estimates. "+
+			"The interval of "+diag.Enumerate(names, naming.MostListed)+
+				" is not profiled, as there is no slope at the estimates. "+
 				"An error of 0 does not mean that the value is certain; profile the quantities that it is made from.")
 	}
 	c.warnOfLower(lowest)

@@ -8,7 +8,7 @@ import (
 )
 
 // allowForSeparation fits the target of an unknown to a fit that lies at infinity. There the standard
-// error is no measure of a step, and a refit from saturated means has no derivative to follow.
+// error is no measure of a step, and a refit from saturated means has no gradient to follow.
 func (p *profiler) allowForSeparation(t *profile.Target, unknown int) {
 	const (
 		// The finite end is mostly nearer 0 than the value at which the iteration stopped.

@@ -126,7 +126,11 @@ func (c *calibrator) describe(u *sample, e estimates) report.Calibrated {
 	m := c.fit.Model
 	row := report.Calibrated{Row: u.row + 1, Given: u.given, Notes: c.warnings.TakeNotes()}
 	for k, column := range u.Unknown {
-		unknown := report.Unknown{Cell: predict.Cell(m, u.Target, column, none), Stderr: none, Interval: [2]float64{none, none}}
+		unknown := report.Unknown{
+			Cell:     predict.Cell(m, u.Target, column, none),
+			Stderr:   none,
+			Interval: [2]float64{none, none},
+		}
 		if e.values != nil {
 			unknown.Cell = predict.Cell(m, u.Target, column, e.values[k])
 		}

@@ -20,8 +20,11 @@ import (
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
-// A list in a message is cut short beyond so many names, or so many longer phrases, so that it can be read.
-const MostListed, MostPhrases = 12, 8
+// A list in a message is cut short beyond so many items, so that it can be read.
+const (
+	MostListed  = 12 // names
+	MostPhrases = 8  // longer items
+)
 
 // Unknown writes an unknown as k, or as k[treated].
 func Unknown(m *bind.Model, unknown int) string {

@@ -140,7 +140,7 @@ func (t Trace) spreadOnto(samples []float64, spacing float64) (squares float64) 
 	return squares
 }
 
-// peaksOf returns the places of the highest local maxima, each refined by a parabola.
+// peaksOf returns the positions of the highest local maxima, each refined by a parabola.
 func peaksOf(power []float64) (places []float64) {
 	var tops []int
 	for k := 1; k+1 < len(power); k++ {

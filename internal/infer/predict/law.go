@@ -1,4 +1,8 @@
 // Package predict gives the intervals of a fitted mean, and of a new observation about it.
+//
+// A [Forecaster] evaluates the model at a new row, with its error by the delta method, and finds the noise there.
+// Together they make a [Law]. For normal noise the prediction interval adds the two variances (Bates and Watts,
+// Nonlinear Regression Analysis and Its Applications, 1988); for any other, the distribution gives its quantiles.
 package predict
 
 import (

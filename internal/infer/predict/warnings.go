@@ -15,7 +15,7 @@ type RowWarnings struct {
 	// Subject opens each message.
 	Subject string
 	remarks []*rowRemark
-	// notes concern the prediction or reading in hand.
+	// notes concern the prediction or sample in hand.
 	notes report.Notes
 }
 

@@ -41,7 +41,7 @@ func (c *analysis) dispersion() report.Table {
 			t.Set(name, c.linear.Propagate(p.Linearise(c.z, centre)))
 		}
 	}
-	// A rescaled time has its origin in one point, whatever the scale depends on.
+	// A rescaled time has its origin in one place, whatever the scale depends on.
 	first := t.Columns[0].Estimates
 	differs := func(e report.Estimate) bool { return e.Value != first[0].Value }
 	if len(centres) == 1 && !slices.ContainsFunc(first, differs) {

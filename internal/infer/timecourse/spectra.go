@@ -27,7 +27,8 @@ func (c *analysis) spectra(ctx context.Context, r *bind.Response) (s report.Spec
 	switch {
 	case !slices.ContainsFunc(nodes, func(n *symbolic.Node) bool { return !n.Is(0) }):
 		return s, false
-	case slices.Contains(symbolic.Vars(nodes...), c.system.Clock), slices.ContainsFunc(symbolic.Walk(nodes...), IsConvolution):
+	case slices.Contains(symbolic.Vars(nodes...), c.system.Clock),
+		slices.ContainsFunc(symbolic.Walk(nodes...), IsConvolution):
 		c.noSpectra(r, "what multiplies a state changes with time")
 		return s, false
 	}
