@@ -73,7 +73,7 @@ func TestApproach(t *testing.T) {
 		{"exchange and flip", twoPeaks, "a: {}, m: 1, s: 1, b: {}, n: 5, w: 1", []float64{7, 4, -2, 8, 0, 3}, []float64{8, 0, 3, 7, 4, 2}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			f := &Fit{Model: bound(t, c.model, c.parameters)}
+			f := &task{Model: bound(t, c.model, c.parameters)}
 			got := slices.Clone(c.from)
 			moved := f.labeller().approach(got, f.Model.Start, slices.Repeat([]float64{1}, len(got)))
 			if !slices.Equal(got, c.want) || moved == slices.Equal(c.from, c.want) {

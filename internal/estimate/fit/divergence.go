@@ -31,7 +31,7 @@ func (f *Fit) Diverging(ctx context.Context) (found []Divergence, err error) {
 		if len(suspects) > f.probes() {
 			break
 		}
-		d, escapes, err := f.escapesEitherWay(ctx, q, p)
+		d, escapes, err := escapeTest{f, q}.escapesEitherWay(ctx, p)
 		if err != nil {
 			return nil, err
 		}
@@ -71,34 +71,42 @@ func (f *Fit) mayHaveRunOff(unknown int, p *bind.Parameter) bool {
 		return f.Model.Reaches(p, unknown-p.First)
 	}
 	stoppedShort := !f.Minimum.Status.Converged() || f.Minimum.Status == solver.AtPrecisionLimit
-	return f.objective().basin(f.Solution).Vague(unknown) ||
+	return f.criterion.basin(f.Solution).Vague(unknown) ||
 		stoppedShort && e.Errors[unknown]*math.Sqrt(f.variance(f.Solution)) > math.Abs(value)
 }
 
-// escapesEitherWay tries an unknown towards infinity and, on a logarithmic scale, towards 0.
-func (f *Fit) escapesEitherWay(ctx context.Context, unknown int, p *bind.Parameter) (Divergence, bool, error) {
+// escapeTest finds by refits whether one unknown of a fit has run off.
+type escapeTest struct {
+	fit     *Fit
+	unknown int
+}
+
+// escapesEitherWay tries the unknown towards infinity and, on a logarithmic scale, towards 0.
+func (e escapeTest) escapesEitherWay(ctx context.Context, p *bind.Parameter) (Divergence, bool, error) {
 	// What has shrunk to under this share of its start is near 0, where doubling it is free too.
 	const shrunk = 1e-3
-	if !(math.Abs(f.Estimate.Values[unknown]) < shrunk*math.Abs(f.Model.Start[unknown])) {
-		escapes, err := f.escapes(ctx, unknown, 2)
+	f := e.fit
+	if !(math.Abs(f.Estimate.Values[e.unknown]) < shrunk*math.Abs(f.Model.Start[e.unknown])) {
+		escapes, err := e.escapes(ctx, 2)
 		if escapes || err != nil {
-			return Divergence{Unknown: unknown}, escapes, err
+			return Divergence{Unknown: e.unknown}, escapes, err
 		}
 	}
 	if !p.Log {
 		return Divergence{}, false, nil
 	}
-	escapes, err := f.escapes(ctx, unknown, 0.5)
-	return Divergence{Unknown: unknown, ToZero: true}, escapes, err
+	escapes, err := e.escapes(ctx, 0.5)
+	return Divergence{Unknown: e.unknown, ToZero: true}, escapes, err
 }
 
-// escapes reports whether multiplying an unknown by outward costs nothing, while dividing it does in the end.
-func (f *Fit) escapes(ctx context.Context, unknown int, outward float64) (bool, error) {
+// escapes reports whether multiplying the unknown by outward costs nothing, while dividing it does in the end.
+func (e escapeTest) escapes(ctx context.Context, outward float64) (bool, error) {
 	// These are in variances.
 	const free, costly = 1e-6, 1e-3
 	const mostSteps, shortStride, longestStride = 30, 0.5, 8
+	f := e.fit
 	values := f.Estimate.Values
-	rise, beyond, err := f.holding(ctx, values, unknown, values[unknown]*outward)
+	rise, beyond, err := f.holding(ctx, values, e.unknown, values[e.unknown]*outward)
 	// A value may have run all the way to where the model overflows.
 	if isWall := beyond == nil && f.Minimum.Status == solver.AtWall; rise > free && !isWall || err != nil {
 		return false, err
@@ -107,12 +115,12 @@ func (f *Fit) escapes(ctx context.Context, unknown int, outward float64) (bool, 
 	stride := 1.0
 	lengthen := true
 	for range mostSteps {
-		rise, next, err := f.holding(ctx, values, unknown, values[unknown]/math.Pow(outward, stride))
+		rise, next, err := f.holding(ctx, values, e.unknown, values[e.unknown]/math.Pow(outward, stride))
 		switch {
 		case err != nil || rise < -costly || next == nil && stride <= shortStride:
 			return false, err
 		case rise > costly && stride <= shortStride:
-			isRidge, err := f.isEndOfRidge(ctx, unknown, values)
+			isRidge, err := e.isEndOfRidge(ctx, values)
 			return !isRidge, err
 		case rise > costly:
 			stride /= 2
@@ -127,10 +135,11 @@ func (f *Fit) escapes(ctx context.Context, unknown int, outward float64) (bool, 
 	return false, nil
 }
 
-// isEndOfRidge reports whether an unknown is still redundant at values from which moving it further in costs.
+// isEndOfRidge reports whether the unknown is still redundant at values from which moving it further in costs.
 // One that had run off would have its effect back by then, and the rank would have risen.
-func (f *Fit) isEndOfRidge(ctx context.Context, unknown int, values []float64) (bool, error) {
-	if f.Estimate.States[unknown] != solver.Redundant {
+func (e escapeTest) isEndOfRidge(ctx context.Context, values []float64) (bool, error) {
+	f := e.fit
+	if f.Estimate.States[e.unknown] != solver.Redundant {
 		return false, nil
 	}
 	s := Solution{Minimum: solver.Minimum{Values: slices.Clone(values)}}
@@ -186,7 +195,7 @@ func (f *Fit) cancelling(ctx context.Context) (found []Divergence, err error) {
 	const dwarfs = 100
 	e := f.Estimate
 	sigma := math.Sqrt(f.variance(f.Solution))
-	data, err := f.objective().weightedDataNorm(ctx)
+	data, err := f.criterion.weightedDataNorm(ctx, f)
 	if err != nil {
 		return nil, err
 	}
@@ -197,4 +206,26 @@ func (f *Fit) cancelling(ctx context.Context) (found []Divergence, err error) {
 		}
 	}
 	return found, nil
+}
+
+// separated returns the saturated unknowns if they can grow together at no cost, but not shrink.
+func (f *Fit) separated(ctx context.Context) ([]Divergence, error) {
+	const free, costly = 1e-6, 1e-2 // rises, in units of the variance
+	suspects := f.saturated(f.Solution)
+	var rises [2]float64
+	for i, factor := range []float64{1.5, 1e-3} {
+		values := slices.Clone(f.Estimate.Values)
+		for _, s := range suspects {
+			values[s.Unknown] *= factor
+		}
+		cost, err := f.minimiser.Cost(ctx, values)
+		if err != nil {
+			return nil, err
+		}
+		rises[i] = (cost - f.Noise.Cost) / f.variance(f.Solution)
+	}
+	if rises[0] < free && rises[1] > costly {
+		return suspects, nil
+	}
+	return nil, nil
 }

@@ -18,11 +18,8 @@ type explanation struct {
 	fitted []*Fitted
 }
 
-// explanation describes a solution, and leaves the present one as it is.
-func (f *Fit) explanation(ctx context.Context, s Solution) (e explanation, err error) {
-	present := f.Solution
-	defer func() { f.Solution = present }()
-	f.Solution = s
+// explanation describes the solution, in arrays of its own.
+func (f *Fit) explanation(ctx context.Context) (e explanation, err error) {
 	e.residualTests, err = f.testResiduals(ctx)
 	if err != nil {
 		return e, err
@@ -41,10 +38,7 @@ func (f *Fit) explanation(ctx context.Context, s Solution) (e explanation, err e
 const featureGain = 25
 
 // hasOwnFeature reports whether one solution fits a peak or a tone that another leaves in its residuals.
-func (f *Fit) hasOwnFeature(own, other explanation) bool {
-	if !f.structure().HasFeatures() {
-		return false
-	}
+func (e explanation) hasOwnFeature(other explanation, observations int) bool {
 	for i, theirs := range other.fitted {
 		predictors := theirs.RowColumns()
 		if len(predictors) == 0 {
@@ -58,9 +52,9 @@ func (f *Fit) hasOwnFeature(own, other explanation) bool {
 				row := s.Rows.At(k)
 				at := s.Line*theirs.Frame.Rows + row
 				c.add(predictor.At(row, s.Line), theirs.Multiplier(row, s.Line),
-					theirs.Observed.Data[at], own.fitted[i].Values[at], theirs.Values[at])
+					theirs.Observed.Data[at], e.fitted[i].Values[at], theirs.Values[at])
 			}
-			if c.fitsBump(from, f.Model.Observations) {
+			if c.fitsBump(from, observations) {
 				return true
 			}
 		}
@@ -145,4 +139,10 @@ func (c *comparison) fitsComponent() bool {
 	left := r[5*columns+5]
 	variance := left * left / float64(n-columns+1)
 	return explained/size > 0.5 && explained*explained > featureGain*variance
+}
+
+// squareAt returns what one observation adds to the objective of the present solution.
+func (f *Fit) squareAt(one *Fitted, row, line int) float64 {
+	residual := one.Shown(row, line)
+	return residual * residual * f.criterion.squareCost(f)
 }

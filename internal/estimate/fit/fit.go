@@ -1,17 +1,26 @@
-// Package fit takes a bound model to its estimates. It iterates from the job's
-// start, searches further where that is missing or leads nowhere good, picks among
-// equivalent solutions, and examines the minimum and its residuals.
+// Package fit takes a bound model to its estimates.
+//
+// A model is first compiled into a task, which has an objective: plain least squares, or a likelihood that
+// is minimised through least-squares surrogates. A method takes the task and returns a [Fit]. The methods
+// are chosen in method.go, and each has a file:
+//
+//   - local iterates from the job's start (Bates and Watts, Nonlinear Regression Analysis, 1988).
+//   - globalSearch adds a multistart search, as long as the evidence of a false minimum warrants.
+//   - multipleShooting breaks the trajectories of differential equations into legs.
+//   - linkStart starts a generalised linear model from a linear fit to the links of its observations.
+//   - stepwise and lasso choose terms, and levelByLevel is successive estimation.
+//   - atStart fits nothing.
+//
+// A solution is called determined if it converged with every parameter identifiable. Among equivalent
+// solutions, such as two exponentials exchanged, the one nearest the job's start is reported.
 package fit
 
 import (
 	"context"
 	"errors"
-	"math"
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/compile/bind"
-	"github.com/fitscript/fitscript/internal/estimate/noise"
-	"github.com/fitscript/fitscript/internal/estimate/search"
 	"github.com/fitscript/fitscript/internal/read/spec"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -23,31 +32,9 @@ type Options struct {
 	Progress func(activity string)
 }
 
-// Solution is where one iteration ended.
-type Solution struct {
-	Minimum  solver.Minimum
-	Estimate *solver.Estimate
-	// Noise is nil for plain least squares.
-	Noise *noise.Assessment
-	// sound says that it converged with every parameter determined.
-	sound bool
-}
-
-// IsDetermined reports whether the iteration converged with every parameter determined.
-func (s Solution) IsDetermined() bool { return s.sound }
-
-// Squares returns the sum of squared residuals, without the penalties.
-func (s Solution) Squares() float64 {
-	if s.Noise != nil {
-		return s.Noise.Squares
-	}
-	return max(0, s.Estimate.RSS-s.Estimate.Penalty)
-}
-
 // Fit is a finished fit.
 type Fit struct {
-	Model   *bind.Model
-	Problem *bind.Problem
+	*task
 	Solution
 	// Starts counts the starting points tried.
 	Starts int
@@ -60,187 +47,83 @@ type Fit struct {
 	Left, Better *Solution
 	// Searched says that a search was made, and Unfinished that it was still finding better minima when it ended.
 	Searched, Unfinished bool
-	// NoiseModel is nil for plain least squares. With it, Problem is only the pilot.
-	NoiseModel *bind.NoiseModel
+	// Succession is nil unless the fit went level by level.
 	Succession *Succession
 	// Separation is nil unless the best fit lies at infinity for that reason.
 	Separation *Separation
-	// glm is nil unless the model is a generalised linear one.
-	glm *bind.GLM
 	// Selection is nil unless terms were chosen. Model is then the chosen one.
 	Selection *Selection
 
-	options    Options
-	solver     *solver.Solver
-	settings   solver.Settings
-	minimiser  *noise.Minimiser // of the NoiseModel
-	plainModel *noise.Model     // stands for that once a plain fit is refitted
-	// guessed lists the unknowns of the noise to which the job gives no start.
-	guessed []int
-	// projected is Problem, unless the job turns projection off.
-	projected *bind.Problem
-	// plain is nil without penalties and constraints.
-	plain  *search.Plain
-	labels *labeller
-	// described is the fit to each response as of the estimate describing.
-	described  []*Fitted
-	describing *solver.Estimate
-	roughly    bool
-	// tests are those of the residuals as of the estimate tested.
-	tests  residualTests
-	tested *solver.Estimate
-	// analysed is nil until the structure is asked for.
-	analysed *search.Structure
-	arrays   map[int][]float64
-	// periodic says that a parameter stands in a periodic function.
-	periodic bool
 	// found says that the solution is not the one that the job's start led to.
 	found bool
-	// outside says why the last start that failed did.
-	outside error
 }
 
-// nonlinear calls visit with each nonlinear unknown and its parameter.
-func (f *Fit) nonlinear(yield func(int, *bind.Parameter) bool) {
-	for _, p := range f.Model.Parameters {
-		for level := 0; level < p.Count() && !p.Fixed && !p.IsLinear; level++ {
-			if !yield(p.First+level, p) {
-				return
-			}
-		}
-	}
+// newFit returns one that has no solution yet.
+func newFit(t *task) *Fit { return &Fit{task: t, Starts: 1} }
+
+// at returns the same fit with another solution.
+func (f *Fit) at(s Solution) *Fit {
+	other := *f
+	other.Solution = s
+	return &other
 }
 
-// countNonlinear returns the number of nonlinear unknowns, and of those that only a
-// search can start.
-func (f *Fit) countNonlinear() (all, lacking int) {
-	for q, p := range f.nonlinear {
-		all++
-		if math.IsNaN(f.Model.Start[q]) && !p.IsBent() {
-			lacking++
-		}
-	}
-	return all, lacking
-}
-
-// descend iterates from a start.
-func (f *Fit) descend(ctx context.Context, start []float64) (Solution, error) {
-	return f.objective().descend(ctx, start)
-}
-
-// assess finds the errors at a solution's minimum.
-func (f *Fit) assess(ctx context.Context, s *Solution) error {
-	assessed, err := f.objective().assess(ctx, s.Minimum)
-	if err == nil {
-		s.Estimate = assessed.Estimate
-		s.Noise = assessed.Noise
-	}
-	return err
-}
-
-// judge assesses a solution, and finds whether it is sound.
-func (f *Fit) judge(ctx context.Context, s *Solution) (err error) {
-	err = f.assess(ctx, s)
-	if err == nil && s.Minimum.Status.Converged() {
-		s.sound, err = f.objective().basin(*s).Identifiable(ctx, f.structure())
-		s.sound = s.sound && f.saturated(*s) == nil
-	}
-	return err
-}
-
-// maySearch reports whether the job allows a search, and has anything to search for.
-func (f *Fit) maySearch() bool {
-	searched := slices.ContainsFunc(f.Model.Parameters, func(p *bind.Parameter) bool {
-		return !p.Fixed && !p.IsLinear && !p.InNoise
-	})
-	return searched && f.Model.Job.Fit.Starts.Or(0) != 1
-}
-
-// mayDraw reports whether a start at which the model is undefined can be left
-// behind, as one that is a projection, and not the job's own, always can.
-func (f *Fit) mayDraw() bool {
-	for q, p := range f.nonlinear {
-		if p.IsBent() && math.IsNaN(f.Model.Start[q]) {
-			return true
-		}
-	}
-	return f.maySearch()
+// ranOut reports whether the job's own limit on iterations ended the fit.
+func (f *Fit) ranOut() bool {
+	return f.Minimum.Status == solver.IterationLimit && f.Model.Job.Fit.MaxIterations != nil
 }
 
 // Run fits the model.
 func Run(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
-	f, err := prepare(m, opts)
+	t, err := prepare(m, opts)
 	if err != nil {
 		return nil, err
 	}
-	return f, f.complete(ctx)
-}
-
-// complete runs a fit that has been prepared.
-func (f *Fit) complete(ctx context.Context) error {
-	switch s := f.Model.Job.Select; {
-	case f.StaysAtStart():
-		return f.stayAtStart(ctx)
-	case f.Model.Over != nil:
-		return f.succeed(ctx)
-	case s.IsLasso():
-		return f.shrink(ctx)
-	case s != nil:
-		if err := f.chooseStepwise(ctx); err != nil {
-			return err
-		}
-	}
-	err := f.run(ctx)
-	if err == nil {
-		err = f.checkShares(ctx)
-	}
-	if err == nil && f.Model.Job.Intervals.Method == spec.Sandwich {
-		err = f.sandwich(ctx)
-	}
-	return f.objective().explain(err)
-}
-
-// runFormulas iterates from the job's start, and searches if that is missing or in doubt.
-func (f *Fit) runFormulas(ctx context.Context) error {
-	if _, lacking := f.countNonlinear(); lacking == 0 {
-		if err := f.descendFromStart(ctx); err != nil {
-			return err
-		}
-	}
-	wanted, err := f.wantsSearch(ctx)
-	if wanted {
-		err = f.search(ctx)
-	}
-	return err
-}
-
-// descendFromStart leaves no solution if the model is undefined there and other starts may be drawn.
-func (f *Fit) descendFromStart(ctx context.Context) error {
-	start, err := f.start(ctx)
-	if err == nil {
-		f.Solution, err = f.descend(ctx, start)
-	}
-	switch {
-	case isUndefined(err) && f.mayDraw():
-		f.Solution = Solution{}
-		f.outside = err
-		err = nil
-	case errors.Is(err, solver.ErrNotFinite):
-		err = f.projected.WhyUndefined(f.Model.Start)
-	}
-	return err
+	return methodFor(t).run(ctx, t)
 }
 
 // AtStart returns the errors that the model would have if its start were the estimate.
 func AtStart(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
-	f, err := prepare(m, opts)
+	t, err := prepare(m, opts)
 	if err != nil {
 		return nil, err
 	}
+	f := newFit(t)
 	f.Minimum.Values = slices.Clone(m.Start)
-	err = f.assess(ctx, &f.Solution)
-	if errors.Is(err, solver.ErrNotFinite) {
-		err = f.projected.WhyUndefined(m.Start)
+	return f, t.whyUndefined(t.assess(ctx, &f.Solution), m.Start)
+}
+
+// Check finds the faults that Run would, without fitting.
+func Check(ctx context.Context, m *bind.Model, opts Options) error {
+	t, err := prepare(m, opts)
+	if err != nil {
+		return err
 	}
-	return f, err
+	if m.Over != nil {
+		if _, _, err := t.Problem.Succession(); err != nil {
+			return err
+		}
+	}
+	if _, lacking := t.countNonlinear(); lacking == 0 {
+		start, err := t.start(ctx)
+		if err == nil {
+			start, err = t.completed(ctx, start)
+		}
+		if err == nil {
+			_, err = t.solver.Estimate(ctx, start)
+		}
+		if !errors.Is(err, solver.ErrNotFinite) {
+			return err
+		}
+		if m.Job.Fit.Shooting == spec.MultipleShooting || t.mayDraw() && mayShoot(m) {
+			if _, err := closeGaps(ctx, t, start); !isUndefined(err) {
+				return err
+			}
+		}
+		if !t.mayDraw() {
+			return t.projected.WhyUndefined(m.Start)
+		}
+	}
+	g := globalSearch{fit: newFit(t)}
+	return g.check(ctx)
 }

@@ -11,11 +11,19 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
-// runGLM fits a generalised linear model. Under the usual links its cost has one minimum, so it searches
+// linkStart fits a generalised linear model. Under the usual links its cost has one minimum, so it searches
 // only if the job asks for that, or if no start converges.
-func (f *Fit) runGLM(ctx context.Context) error {
+type linkStart struct{ global globalSearch }
+
+func (l *linkStart) run(ctx context.Context, t *task) (*Fit, error) {
+	l.global.fit = newFit(t)
+	return l.global.fit, l.minimise(ctx)
+}
+
+func (l *linkStart) minimise(ctx context.Context) error {
+	f := l.global.fit
 	if _, lacking := f.countNonlinear(); lacking == 0 {
-		s, err := f.descend(ctx, f.Model.Start)
+		s, err := f.criterion.descend(ctx, f.Model.Start)
 		if err != nil && !isUndefined(err) {
 			return err
 		}
@@ -27,29 +35,25 @@ func (f *Fit) runGLM(ctx context.Context) error {
 		if f.ranOut() || flat && f.Minimum.Status.Converged() {
 			break
 		}
-		if err := f.descendFromLinks(ctx, flat); err != nil {
+		if err := l.descendFromLinks(ctx, flat); err != nil {
 			return err
 		}
 	}
 	switch {
 	case f.Estimate == nil:
-		return f.runFormulas(ctx)
+		return l.global.descendAndSearch(ctx)
 	case !f.maySearch():
 		return nil
 	case f.Model.Job.Fit.Starts != nil || !f.Minimum.Status.Converged() && !f.ranOut():
-		return f.search(ctx)
+		return l.global.search(ctx)
 	}
 	return nil
 }
 
-// ranOut reports whether the job's own limit on iterations ended the fit.
-func (f *Fit) ranOut() bool {
-	return f.Minimum.Status == solver.IterationLimit && f.Model.Job.Fit.MaxIterations != nil
-}
-
 // descendFromLinks iterates from a linear fit to the links of the observations, unless the solution in
 // hand makes that needless, and keeps the better of the two.
-func (f *Fit) descendFromLinks(ctx context.Context, flat bool) error {
+func (l *linkStart) descendFromLinks(ctx context.Context, flat bool) error {
+	f := l.global.fit
 	linear, err := f.glm.OnLinks(flat)
 	if err != nil {
 		return err
@@ -65,20 +69,21 @@ func (f *Fit) descendFromLinks(ctx context.Context, flat bool) error {
 			return err
 		}
 	}
-	next, err := f.reweight(ctx, solver.Minimum{Values: start})
+	next, err := f.criterion.resume(ctx, solver.Minimum{Values: start})
 	switch {
 	case isUndefined(err):
 		return nil
 	case err != nil:
 		return err
-	case f.Estimate == nil || f.improvesGLM(next):
+	case f.Estimate == nil || l.improves(next):
 		f.Solution = next
 	}
 	return nil
 }
 
-// improvesGLM goes by the cost alone. A descent that has strayed has a variance that is no yardstick.
-func (f *Fit) improvesGLM(next Solution) bool {
+// improves goes by the cost alone. A descent that has diverged has a variance that is no yardstick.
+func (l *linkStart) improves(next Solution) bool {
+	f := l.global.fit
 	gain := f.Estimate.RSS - next.Estimate.RSS
 	if math.Abs(gain) > f.blur(next, f.Solution) {
 		return gain > 0

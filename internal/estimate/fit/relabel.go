@@ -53,7 +53,7 @@ func (f *Fit) settle(ctx context.Context) error {
 	if f.Model.Noise.Has(noise.NoResponse) {
 		return nil
 	}
-	if f.Noise != nil {
+	if f.criterion.hasPilot() {
 		// What gives the same means fits as well under the pilot.
 		e.Minimum, err = s.Minimise(ctx, e.Values, solver.Settings{Tolerance: math.Inf(1)})
 		if err != nil {
@@ -85,7 +85,7 @@ func (f *Fit) settle(ctx context.Context) error {
 	for i := 0; i < len(others) && err == nil && f.sound; i++ {
 		if f.changesAmplitudes(others[i]) {
 			var rival Solution
-			rival, err = f.descend(ctx, others[i])
+			rival, err = f.criterion.descend(ctx, others[i])
 			if isUndefined(err) {
 				err = nil
 			} else {
@@ -99,6 +99,7 @@ func (f *Fit) settle(ctx context.Context) error {
 // changesAmplitudes reports whether a point has a linear parameter of a size that
 // none has in the fit, so that it is more than a relabelling.
 func (f *Fit) changesAmplitudes(point []float64) bool {
+	const rounding = 1e-6 // relative, for a fit so exact that its errors leave no room
 	e := f.Estimate
 	sigma := math.Sqrt(f.variance(f.Solution))
 	linear := slices.DeleteFunc(slices.Clone(f.Model.Parameters), func(p *bind.Parameter) bool { return !p.IsLinear })
@@ -108,7 +109,7 @@ func (f *Fit) changesAmplitudes(point []float64) bool {
 			blur := sigma * e.Errors[p.First+level]
 			if blur > 0 && !slices.ContainsFunc(linear, func(other *bind.Parameter) bool {
 				return other.Grouping == p.Grouping &&
-					math.Abs(math.Abs(e.Values[other.First+level])-size) <= blur+1e-6*size
+					math.Abs(math.Abs(e.Values[other.First+level])-size) <= blur+rounding*size
 			}) {
 				return true
 			}
@@ -123,7 +124,7 @@ func (f *Fit) moveTo(ctx context.Context, values []float64) error {
 	if !f.Minimum.Status.Converged() {
 		settings.Tolerance = math.Inf(1) // stay where the iteration ended
 	}
-	moved, err := f.objective().minimise(ctx, values, settings)
+	moved, err := f.criterion.minimise(ctx, values, settings)
 	// Bounds that differ between two terms can make their exchange a worse fit.
 	if isUndefined(err) || err == nil && !f.asGood(moved) {
 		return nil

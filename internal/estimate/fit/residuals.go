@@ -5,13 +5,10 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
-	"github.com/fitscript/fitscript/internal/numeric/distribution"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
-	"github.com/fitscript/fitscript/solver"
 )
 
 // Fitted is the fit to one response. Its slices cover the whole frame, line
@@ -88,103 +85,46 @@ type Outlier struct {
 
 // Fitted returns the fit to each response. It is shared, must not be changed, and lasts
 // as long as the estimate does.
-func (f *Fit) Fitted(ctx context.Context) ([]*Fitted, error) { return f.describe(ctx, false) }
-
-// describe is Fitted. If rough, every leverage may be taken as the mean, which needs no slopes.
-func (f *Fit) describe(ctx context.Context, rough bool) ([]*Fitted, error) {
-	all := f.described
-	switch {
-	case f.describing != f.Estimate:
-		all = nil
-		for i, r := range f.Model.Responses {
-			one := &Fitted{Response: r, Values: f.blank(2*i, r.Frame.Rows*r.Frame.Lines)}
-			if r.Frame.Source().Matrix == nil {
-				one.Leverage = f.blank(2*i+1, r.Frame.Rows)
-			}
-			all = append(all, one)
-		}
-	case rough || !f.roughly:
-		return all, nil
+func (f *Fit) Fitted(ctx context.Context) ([]*Fitted, error) {
+	if f.describing == f.Estimate {
+		return f.described, nil
 	}
-	roughly, err := f.objective().describe(ctx, all, rough)
+	var all []*Fitted
+	for i, r := range f.Model.Responses {
+		one := &Fitted{Response: r, Values: f.scratch.blank(2*i, r.Frame.Rows*r.Frame.Lines)}
+		if r.Frame.Source().Matrix == nil {
+			one.Leverage = f.scratch.blank(2*i+1, r.Frame.Rows)
+		}
+		all = append(all, one)
+	}
+	if err := f.criterion.describe(ctx, f, all); err != nil {
+		return nil, err
+	}
 	for _, one := range all {
 		slices.SortFunc(one.Outliers, func(a, b Outlier) int {
 			return cmp.Or(cmp.Compare(math.Abs(b.Studentised), math.Abs(a.Studentised)), a.Line-b.Line, a.Row-b.Row)
 		})
 	}
-	if err == nil {
-		f.described = all
-		f.describing = f.Estimate
-		f.roughly = roughly
-	}
-	return all, err
-}
-
-func (f *Fit) describePlain(ctx context.Context, all []*Fitted, rough bool) error {
-	byResponse := make(map[*bind.Response]*Fitted)
-	estimate := f.Estimate
-	for _, one := range all {
-		byResponse[one.Response] = one
-		one.Outliers = nil
-	}
-	if f.Succession != nil {
-		estimate = f.Succession.Refit
-	}
-	n := float64(f.Model.Observations)
-	dof := float64(f.DOF() - 1)
-	critical := distribution.Critical(0.05/n, dof)
-	// The bound on r²/(1 − leverage) that the bound on the Studentised residual means.
-	limit := f.Squares() * critical * critical / (dof + critical*critical)
-	var outliers sync.Mutex
-	// Where many parameters are coupled, a matrix makes do with the mean leverage.
-	const affordable = 1e9
-	hasLeverage := func(one *Fitted) bool { return one.Leverage != nil }
-	exact := !rough && (f.solver.Cost() < affordable || slices.ContainsFunc(all, hasLeverage))
-	usual := float64(f.Estimate.Rank) / n
-	return estimate.Fitted(ctx, exact, func(span solver.Span) {
-		r, segment := f.Problem.Segment(span.Panel, span.Trace)
-		one := byResponse[r]
-		line := one.Values[segment.Line*r.Frame.Rows:]
-		observed := r.Observed.Line(segment.Line)
-		for i, v := range span.Fitted {
-			row := segment.Rows.At(span.From + i)
-			leverage := usual
-			if exact {
-				leverage = min(span.Leverage[i], 1)
-			}
-			line[row] = v
-			if one.Leverage != nil {
-				one.Leverage[row] = leverage
-			}
-			residual := observed[row] - v
-			if r.Weighted() {
-				residual *= r.Multiplier(row, segment.Line)
-			}
-			if !(residual*residual > limit*(1-leverage)) {
-				continue
-			}
-			if t := f.studentised(residual, leverage); math.Abs(t) > critical {
-				outliers.Lock()
-				one.Outliers = append(one.Outliers, Outlier{row, segment.Line, t, n * distribution.TwoSided(t, dof)})
-				outliers.Unlock()
-			}
-		}
-	})
+	f.described = all
+	f.describing = f.Estimate
+	return all, nil
 }
 
 // Space returns scratch space, which lasts until the next call.
-func (f *Fit) Space(n int) []float64 { return f.space(-1, n) }
+func (t *task) Space(n int) []float64 { return t.scratch.array(-1, n) }
 
-// space returns the array of a number, which the fits of a series use in turn.
-func (f *Fit) space(number, n int) []float64 {
-	if len(f.arrays[number]) < n {
-		f.arrays[number] = make([]float64, n)
+// workspace is numbered arrays, which the fits of a series use in turn.
+type workspace map[int][]float64
+
+func (w workspace) array(number, n int) []float64 {
+	if len(w[number]) < n {
+		w[number] = make([]float64, n)
 	}
-	return f.arrays[number][:n]
+	return w[number][:n]
 }
 
-func (f *Fit) blank(number, n int) []float64 {
-	values := f.space(number, n)
+func (w workspace) blank(number, n int) []float64 {
+	values := w.array(number, n)
 	kernel.Fill(values, math.NaN())
 	return values
 }
@@ -231,5 +171,5 @@ func (f *Fit) studentised(residual, leverage float64) float64 {
 	if !(free >= exactlyFitted) {
 		return math.NaN()
 	}
-	return f.objective().studentised(residual, free)
+	return f.criterion.studentised(f, residual, free)
 }

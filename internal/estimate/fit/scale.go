@@ -3,12 +3,10 @@ package fit
 import "math"
 
 // Observations counts those that are independent.
-func (f *Fit) Observations() int { return f.objective().observations() }
+func (f *Fit) Observations() int { return f.criterion.observations(f.Solution) }
 
 // DOF returns the degrees of freedom of the residuals.
-func (f *Fit) DOF() int { return f.dof(f.Solution) }
-
-func (f *Fit) dof(s Solution) int { return f.objective().dof(s) }
+func (f *Fit) DOF() int { return f.criterion.dof(f.Solution) }
 
 // Scale returns what multiplies the errors of the Estimate: 1 if the size of the noise is
 // known, and otherwise its estimate, which is NaN without degrees of freedom.
@@ -23,7 +21,7 @@ func (f *Fit) Scale() float64 {
 }
 
 // ResidualScale returns the standard deviation of a residual times its [Fitted.Multiplier].
-func (f *Fit) ResidualScale() float64 { return f.objective().residualScale() }
+func (f *Fit) ResidualScale() float64 { return f.criterion.residualScale(f) }
 
 // ScaleDOF returns the degrees of freedom of Scale.
 func (f *Fit) ScaleDOF() float64 {
@@ -33,10 +31,6 @@ func (f *Fit) ScaleDOF() float64 {
 	return float64(f.DOF())
 }
 
-// variance returns by how much the objective rises over a standard error, judging by a
-// solution's residuals.
-func (f *Fit) variance(s Solution) float64 { return f.objective().variance(s) }
-
 // Exact reports whether the residuals are no more than rounding error, in which
 // no pattern means anything.
-func (f *Fit) Exact() bool { return f.objective().exact() }
+func (f *Fit) Exact() bool { return f.criterion.exact(f.Solution) }

@@ -23,12 +23,13 @@ type Selection struct {
 // IsShrunk reports whether the estimates are the lasso's.
 func (f *Fit) IsShrunk() bool { return f.Selection != nil && f.Selection.Path != nil }
 
-// become turns f into a prepared fit of the chosen model.
-func (f *Fit) become(chosen *bind.Model, how *Selection) error {
-	prepared, err := prepare(chosen, f.options)
-	if err == nil {
-		*f = *prepared
-		f.Selection = how
+// unknownsOf marks the levels of some free parameters among all unknowns.
+func unknownsOf(m *bind.Model, parameters []*bind.Parameter) []bool {
+	marks := make([]bool, len(m.Start))
+	for _, p := range parameters {
+		for level := range p.Count() {
+			marks[p.First+level] = true
+		}
 	}
-	return err
+	return marks
 }

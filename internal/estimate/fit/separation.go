@@ -32,21 +32,25 @@ const (
 	fineTolerance, onEdge = 1e-7, 1e-9
 )
 
-// maySeparate reports whether means at the edge of their range point to separation. In other models of
+// separationTest looks for separation at any solution of a task.
+type separationTest struct{ task *task }
+
+// applies reports whether means at the edge of their range point to separation. In other models of
 // counts they may as well be the tails of a peak.
-func (f *Fit) maySeparate() bool {
-	if f.glm != nil {
-		return f.glm.IsAsymptotic()
+func (st separationTest) applies() bool {
+	if glm := st.task.glm; glm != nil {
+		return glm.IsAsymptotic()
 	}
-	return f.Model.Noise.Support().Domain == noise.Share
+	return st.task.Model.Noise.Support().Domain == noise.Share
 }
 
 // findSeparation sets f.Separation, and then counts the parameters that have run off in the rank.
 func (f *Fit) findSeparation(ctx context.Context) error {
-	if !f.maySeparate() || f.ranOut() || f.Minimum.Status == solver.Infeasible {
+	test := separationTest{f.task}
+	if !test.applies() || f.ranOut() || f.Minimum.Status == solver.Infeasible {
 		return nil
 	}
-	suspected, _, err := f.separationAt(ctx, f.Solution, nearEdge)
+	suspected, _, err := test.separationAt(ctx, f.Solution, nearEdge)
 	if suspected == nil {
 		return err
 	}
@@ -58,11 +62,11 @@ func (f *Fit) findSeparation(ctx context.Context) error {
 	if err != nil {
 		return unlessUndefined(err)
 	}
-	found, rank, err := f.separationAt(ctx, limit, onEdge)
+	found, rank, err := test.separationAt(ctx, limit, onEdge)
 	if found == nil {
 		return err
 	}
-	if err := f.retract(ctx, &limit, found.Unknowns); err != nil {
+	if err := test.retract(ctx, &limit, found.Unknowns); err != nil {
 		return err
 	}
 	// The further steps only bring the saturated means nearer, until rounding stops them.
@@ -84,14 +88,15 @@ func (f *Fit) findSeparation(ctx context.Context) error {
 
 // retract brings separated unknowns as near to 0 as costs nothing. Once their means are saturated, a
 // step may take them anywhere, and a value of 1e200 helps neither a reader nor a profile.
-func (f *Fit) retract(ctx context.Context, s *Solution, unknowns []int) error {
-	allowed := s.Noise.Cost + onEdge*f.variance(*s)
+func (st separationTest) retract(ctx context.Context, s *Solution, unknowns []int) error {
+	t := st.task
+	allowed := s.Noise.Cost + onEdge*t.variance(*s)
 	values := slices.Clone(s.Estimate.Values)
 	// They are scaled together, which keeps a separating plane, and then the largest are cut down.
 	for _, together := range []bool{true, false} {
 		for halvings := 512.0; halvings >= 0.25; halvings /= 2 {
-			trial := f.shrunk(values, unknowns, math.Exp2(-halvings), together)
-			cost, err := f.minimiser.Cost(ctx, trial)
+			trial := st.shrunk(values, unknowns, math.Exp2(-halvings), together)
+			cost, err := t.minimiser.Cost(ctx, trial)
 			if err != nil {
 				return err
 			}
@@ -101,11 +106,11 @@ func (f *Fit) retract(ctx context.Context, s *Solution, unknowns []int) error {
 		}
 	}
 	s.Minimum.Values = values
-	return f.assess(ctx, s)
+	return t.assess(ctx, s)
 }
 
 // shrunk returns values with some unknowns multiplied by a factor, or else limited to that share of the largest.
-func (f *Fit) shrunk(values []float64, unknowns []int, factor float64, together bool) []float64 {
+func (st separationTest) shrunk(values []float64, unknowns []int, factor float64, together bool) []float64 {
 	largest := 0.0
 	for _, q := range unknowns {
 		largest = max(largest, math.Abs(values[q]))
@@ -116,42 +121,34 @@ func (f *Fit) shrunk(values []float64, unknowns []int, factor float64, together 
 		if together {
 			v = factor * values[q]
 		}
-		if p := f.projected.Parameters[q]; v >= p.Min && v <= p.Max && (v > 0 || !p.Log) {
+		if p := st.task.projected.Parameters[q]; v >= p.Min && v <= p.Max && (v > 0 || !p.Log) {
 			result[q] = v
 		}
 	}
 	return result
 }
 
-// unlessUndefined drops an error that only says that the model is not defined at some point.
-func unlessUndefined(err error) error {
-	if isUndefined(err) {
-		return nil
-	}
-	return err
-}
-
 // separationAt takes the means within gap of an edge to be on it. It returns nil if the other observations
 // determine as much as all could, and otherwise the rank of all too.
-func (f *Fit) separationAt(ctx context.Context, s Solution, gap float64) (found *Separation, rank int, err error) {
-	saturation, err := f.minimiser.Saturation(ctx, slices.Clone(s.Estimate.Values), gap)
+func (st separationTest) separationAt(ctx context.Context, s Solution, gap float64) (found *Separation, rank int, err error) {
+	saturation, err := st.task.minimiser.Saturation(ctx, slices.Clone(s.Estimate.Values), gap)
 	if saturation == nil {
 		return nil, 0, unlessUndefined(err)
 	}
-	found = &Separation{Observations: saturation.Count, Unknowns: f.leftOpen(s, saturation.Rest)}
+	found = &Separation{Observations: saturation.Count, Unknowns: st.leftOpen(s, saturation.Rest)}
 	if found.Unknowns == nil {
 		return nil, 0, nil
 	}
 	// Without a design to count, each unknown that the data reach is taken to have a column of its own.
-	rank = s.Estimate.Rank + f.lostRank(s.Estimate, found.Unknowns)
-	if f.glm == nil {
+	rank = s.Estimate.Rank + st.lostRank(s.Estimate, found.Unknowns)
+	if st.task.glm == nil {
 		return found, rank, nil
 	}
-	if err := f.examineDesign(ctx, found); err != nil {
+	if err := st.examineDesign(ctx, found); err != nil {
 		return nil, 0, unlessUndefined(err)
 	}
-	aliases := f.deficiency(found.design)
-	if f.deficiency(saturation.Rest) <= aliases {
+	aliases := st.deficiency(found.design)
+	if st.deficiency(saturation.Rest) <= aliases {
 		return nil, 0, nil
 	}
 	found.Aliased = slices.Contains(found.design.States, solver.Redundant)
@@ -166,10 +163,11 @@ func (f *Fit) separationAt(ctx context.Context, s Solution, gap float64) (found 
 
 // leftOpen lists the unknowns that the unsaturated observations do not determine. It leaves out those
 // that reach the edge at a finite value, as an amplitude does at 0, and so are held there tightly.
-func (f *Fit) leftOpen(s Solution, rest *solver.Estimate) (unknowns []int) {
-	for q, p := range f.nonlinear {
-		isOpen := rest.States[q] == solver.Redundant || rest.States[q] == solver.Inert && f.Model.Reaches(p, q-p.First)
-		isHeld := s.Estimate.Errors[q] < math.Abs(s.Estimate.Values[q]) && f.glm == nil
+func (st separationTest) leftOpen(s Solution, rest *solver.Estimate) (unknowns []int) {
+	t := st.task
+	for q, p := range t.nonlinear {
+		isOpen := rest.States[q] == solver.Redundant || rest.States[q] == solver.Inert && t.Model.Reaches(p, q-p.First)
+		isHeld := s.Estimate.Errors[q] < math.Abs(s.Estimate.Values[q]) && t.glm == nil
 		if isOpen && !isHeld {
 			unknowns = append(unknowns, q)
 		}
@@ -178,11 +176,11 @@ func (f *Fit) leftOpen(s Solution, rest *solver.Estimate) (unknowns []int) {
 }
 
 // deficiency returns by how much the rank falls short of the unknowns that are free and in use.
-func (f *Fit) deficiency(e *solver.Estimate) int {
+func (st separationTest) deficiency(e *solver.Estimate) int {
 	count := 0
-	for _, p := range f.Model.Parameters {
+	for _, p := range st.task.Model.Parameters {
 		for level := 0; level < p.Count() && !p.Fixed; level++ {
-			if e.States[p.First+level] != solver.AtBound && f.Model.Reaches(p, level) {
+			if e.States[p.First+level] != solver.AtBound && st.task.Model.Reaches(p, level) {
 				count++
 			}
 		}
@@ -196,9 +194,9 @@ func (f *Fit) deficiency(e *solver.Estimate) int {
 }
 
 // lostRank returns the rank that an estimate may have lost with the saturation of some unknowns.
-func (f *Fit) lostRank(e *solver.Estimate, unknowns []int) int {
-	if f.glm != nil {
-		return f.deficiency(e)
+func (st separationTest) lostRank(e *solver.Estimate, unknowns []int) int {
+	if st.task.glm != nil {
+		return st.deficiency(e)
 	}
 	undetermined := 0
 	for _, q := range unknowns {
@@ -206,20 +204,21 @@ func (f *Fit) lostRank(e *solver.Estimate, unknowns []int) int {
 			undetermined++
 		}
 	}
-	return min(undetermined, f.deficiency(e))
+	return min(undetermined, st.deficiency(e))
 }
 
 // examineDesign finds what a GLM's predictors would determine, were no mean saturated.
-func (f *Fit) examineDesign(ctx context.Context, s *Separation) (err error) {
-	s.linear, err = f.glm.OnLinks(true)
+func (st separationTest) examineDesign(ctx context.Context, s *Separation) (err error) {
+	t := st.task
+	s.linear, err = t.glm.OnLinks(true)
 	if err != nil {
 		return err
 	}
-	design, err := solver.New(s.linear.Problem, f.options.Threads)
+	design, err := solver.New(s.linear.Problem, t.options.Threads)
 	if err != nil {
 		return err
 	}
-	s.design, err = design.Estimate(ctx, make([]float64, len(f.Model.Start)))
+	s.design, err = design.Estimate(ctx, make([]float64, len(t.Model.Start)))
 	return err
 }
 

@@ -13,8 +13,8 @@ import (
 type Series struct {
 	Options Options
 
-	// prepared is a fit that has not been run, and uses counts the copies made of it.
-	prepared *Fit
+	// uses counts the fits made of the prepared task.
+	prepared *task
 	refiller *bind.Refiller
 	uses     int
 }
@@ -34,23 +34,24 @@ func (s *Series) Run(ctx context.Context, job *spec.Job, sources []*frame.Source
 		}
 		s.refiller = m.NewRefiller()
 		if s.refiller != nil {
+			// These are found before a fit or a report adds to the model's graph.
 			s.prepared.labeller()
 			s.prepared.structure()
 		}
 	}
-	f := *s.prepared
 	s.uses++
-	return &f, f.complete(ctx)
+	return methodFor(s.prepared).run(ctx, s.prepared)
 }
 
 func (s *Series) refill(job *spec.Job, sources []*frame.Source) bool {
 	// Reports add to a model's graph, which must not grow without limit.
 	const mostUses = 1000
-	f := s.prepared
-	if s.refiller == nil || f.Model.Job != job || job.Select != nil ||
-		s.uses == mostUses || !s.refiller.Refill(sources, f.Problem, f.projected) {
+	t := s.prepared
+	if s.refiller == nil || t.Model.Job != job || job.Select != nil ||
+		s.uses == mostUses || !s.refiller.Refill(sources, t.Problem, t.projected) {
 		return false
 	}
-	f.solver.Reload()
+	t.solver.Reload()
+	t.fromData = fromData{}
 	return true
 }

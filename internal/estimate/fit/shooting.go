@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/estimate/shooting"
 	"github.com/fitscript/fitscript/internal/read/spec"
@@ -13,204 +14,233 @@ import (
 )
 
 // mayShoot reports whether the job has equations that multiple shooting may be tried on.
-func (f *Fit) mayShoot() bool {
-	m := f.Model
+func mayShoot(m *bind.Model) bool {
 	return m.Trajectories != nil && m.Job.Fit.Shooting != spec.SingleShooting && m.CheckShooting() == nil
 }
 
-// runEquations is run for a model that may need multiple shooting. That mends most false minima
-// for far less than a search, which therefore comes after it.
-func (f *Fit) runEquations(ctx context.Context) error {
+// multipleShooting fits a model that may need it. It mends most false minima for far less than a search,
+// which therefore comes after it.
+type multipleShooting struct {
+	// single has the best fit by single shooting.
+	single globalSearch
+	// anchored is the best fit of a model whose trajectories are too unstable for that, and so
+	// are fixed by states along the way. It may be nil.
+	anchored *Fit
+	// suspect says that a search is still worth making.
+	suspect bool
+}
+
+func (m *multipleShooting) run(ctx context.Context, t *task) (*Fit, error) {
+	f := newFit(t)
+	m.single.fit = f
+	if err := m.minimise(ctx); err != nil {
+		return nil, err
+	}
+	best := m.best()
+	best.Starts = f.Starts
+	return best, nil
+}
+
+func (m *multipleShooting) minimise(ctx context.Context) error {
+	f := m.single.fit
 	job := &f.Model.Job.Fit
-	asked := job.Shooting == spec.MultipleShooting
 	_, lacking := f.countNonlinear()
-	if lacking == 0 && !asked {
+	m.suspect = true
+	var err error
+	switch {
+	case lacking == 0:
+		err = m.shootFromStart(ctx)
+	case job.Starts == nil && f.Model.IsIntegrated():
+		err = m.shootFromDraws(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	if f.maySearch() && (m.suspect || job.Starts != nil) || m.best().Estimate == nil {
+		return m.searchAndShoot(ctx)
+	}
+	return nil
+}
+
+// isAsked reports whether the job names multiple shooting.
+func (m *multipleShooting) isAsked() bool {
+	return m.single.fit.Model.Job.Fit.Shooting == spec.MultipleShooting
+}
+
+// best returns the anchored fit, if that is to be preferred, or else the other.
+func (m *multipleShooting) best() *Fit {
+	if m.anchored != nil && m.single.fit.yieldsTo(m.anchored.Solution) {
+		return m.anchored
+	}
+	return m.single.fit
+}
+
+// yieldsTo reports whether another solution is to be preferred.
+func (f *Fit) yieldsTo(other Solution) bool { return f.Estimate == nil || f.beats(other, f.Solution) }
+
+// shootFromStart tries single shooting from the job's start, and multiple shooting if that fits poorly.
+func (m *multipleShooting) shootFromStart(ctx context.Context) error {
+	f := m.single.fit
+	if !m.isAsked() {
 		// One growing mode makes the residuals of all responses alike, which is no fault of the data.
-		if err := f.descendFromStart(ctx); errors.Is(err, noise.ErrSingular) {
+		if err := m.single.descendFromStart(ctx); errors.Is(err, noise.ErrSingular) {
 			f.Solution = Solution{}
 		} else if err != nil {
 			return err
 		}
 	}
-	d, err := f.doubt(ctx)
+	d, err := f.falseMinimum(ctx)
 	if err != nil {
 		return err
 	}
-	var anchored *Fit
-	doubted := d >= slightDoubt
+	m.suspect = d >= slightPattern
 	// Multiple shooting costs many fits, which a pattern in the residuals of a good one does not justify.
-	if d >= weakFitDoubt && lacking == 0 {
-		start, err := f.start(ctx)
-		if err == nil {
-			anchored, doubted, err = f.shoot(ctx, start)
-		}
-		if err != nil && !isUndefined(err) {
-			return err
-		}
+	if d < weakFit {
+		return nil
 	}
-	if lacking > 0 && job.Starts == nil && f.Model.IsIntegrated() {
-		anchored, doubted, err = f.shootFromDraws(ctx)
-		if err != nil {
-			return err
-		}
+	start, err := f.start(ctx)
+	if err == nil {
+		m.suspect, err = m.shoot(ctx, start)
 	}
-	if f.Estimate == nil && anchored == nil && lacking == 0 {
-		// The start's own fault is the one to report.
-		if err := f.descendFromStart(ctx); err != nil {
-			return err
-		}
+	if unlessUndefined(err) != nil {
+		return err
 	}
-	if f.maySearch() && (doubted || job.Starts != nil) || f.Estimate == nil && anchored == nil {
-		anchored, err = f.searchAndShoot(ctx, anchored, asked)
-		if err != nil {
-			return err
-		}
-	}
-	if anchored != nil && f.yieldsTo(anchored) {
-		anchored.Starts = f.Starts
-		*f = *anchored
+	if m.best().Estimate == nil {
+		return m.single.descendFromStart(ctx) // the start's own fault is the one to report
 	}
 	return nil
 }
 
-// shootFromDraws shoots from a few drawn starts, until one leaves no doubt. A search would
+// shootFromDraws shoots from a few drawn starts, until one fits well. A search would
 // integrate thousands of times, and seldom brings one shot into phase with an oscillation.
-func (f *Fit) shootFromDraws(ctx context.Context) (anchored *Fit, doubted bool, err error) {
+func (m *multipleShooting) shootFromDraws(ctx context.Context) error {
 	const draws = 4
-	s, err := f.newSearch(ctx)
+	f := m.single.fit
+	s, err := m.single.newSearch(ctx)
 	if err != nil {
-		return nil, true, err
+		return err
 	}
 	relax := f.Model.Hurry(nil)
 	found, err := s.Screened(ctx, draws)
 	relax()
 	if err != nil {
-		return nil, true, err
+		return err
 	}
 	for i, c := range found.Candidates {
-		other, _, err := f.shoot(ctx, c.Values)
-		if err != nil {
-			return nil, true, err
+		if _, err := m.shoot(ctx, c.Values); err != nil {
+			return err
 		}
-		if other != nil && (anchored == nil || anchored.yieldsTo(other)) {
-			anchored = other
-		}
-		best := f
 		f.Starts = i + 1
-		if anchored != nil && f.yieldsTo(anchored) {
-			best = anchored
-		}
-		doubted, err = best.doubted(ctx)
-		if err != nil || !doubted {
-			return anchored, doubted, err
+		m.suspect, err = m.best().isSuspect(ctx)
+		if err != nil || !m.suspect {
+			return err
 		}
 	}
-	return anchored, true, nil
+	return nil
 }
 
-// searchAndShoot searches, and shoots from a result that is still in doubt. It returns the better anchored fit.
-func (f *Fit) searchAndShoot(ctx context.Context, anchored *Fit, asked bool) (*Fit, error) {
-	if err := f.search(ctx); err != nil {
-		if anchored != nil && ctx.Err() == nil {
-			return anchored, nil // one shot is undefined everywhere
+// searchAndShoot searches, and shoots from a result that is still suspect.
+func (m *multipleShooting) searchAndShoot(ctx context.Context) error {
+	f := m.single.fit
+	if err := m.single.search(ctx); err != nil {
+		if m.anchored != nil && ctx.Err() == nil {
+			return nil // one shot is undefined everywhere
 		}
-		return nil, err
+		return err
 	}
 	if !f.found {
-		return anchored, nil
+		return nil
 	}
 	f.Nodes = 0
-	doubted, err := f.doubted(ctx)
-	if err != nil || !doubted && !asked {
-		return anchored, err
+	suspect, err := f.isSuspect(ctx)
+	if err == nil && (suspect || m.isAsked()) {
+		_, err = m.shoot(ctx, f.Minimum.Values)
 	}
-	other, _, err := f.shoot(ctx, f.Minimum.Values)
-	if other != nil && (anchored == nil || anchored.yieldsTo(other)) {
-		anchored = other
-	}
-	return anchored, err
+	return err
 }
 
-// yieldsTo reports whether an anchored fit is to be preferred.
-func (f *Fit) yieldsTo(anchored *Fit) bool {
-	return f.Estimate == nil || f.beats(anchored.Solution, f.Solution)
-}
-
-// shoot fits by multiple shooting from a start. Where one shot can follow the result, that
-// becomes the solution, unless it is worse. Otherwise it returns a fit of the anchored model.
-// It reports whether a search is still worth making.
-func (f *Fit) shoot(ctx context.Context, start []float64) (anchored *Fit, doubted bool, err error) {
+// shoot fits by multiple shooting from a start. Where one shot can follow the result, that becomes the solution,
+// unless it is worse. Otherwise it fits the anchored model. It reports whether a search is still worth making.
+func (m *multipleShooting) shoot(ctx context.Context, start []float64) (suspect bool, err error) {
 	// Beyond this growth, the errors of one shot begin to show.
 	const tolerable = 1e4
+	f := m.single.fit
 	if f.options.Progress != nil {
 		f.options.Progress("fitting by multiple shooting")
 	}
-	shot, err := f.closeGaps(ctx, start)
-	if isUndefined(err) {
-		return nil, true, nil
-	} else if err != nil {
-		return nil, true, err
+	shot, err := closeGaps(ctx, f.task, start)
+	if err != nil {
+		return true, unlessUndefined(err)
 	}
 	nodes := 0
 	for _, own := range shot.Nodes[:len(f.Model.Trajectories)] {
 		nodes += len(own.Times)
 	}
-	finish := func(g *Fit, start []float64) (Solution, error) {
-		s, err := g.descend(ctx, start)
-		s.Minimum.Iterations += shot.Iterations
-		s.Minimum.Evaluations += shot.Evaluations
-		if isUndefined(err) {
-			return Solution{}, nil
-		}
-		return s, err
-	}
 	if shot.Growth > tolerable {
-		m := f.Model.Anchored(shot.Nodes, shot.Values)
-		anchored, err = prepare(m, f.options)
-		if err == nil {
-			anchored.Nodes = nodes
-			anchored.Solution, err = finish(anchored, m.Start)
-		}
+		anchored, err := m.fitAnchored(ctx, shot, nodes)
 		if err != nil {
-			return nil, true, err
+			return true, err
 		}
 		if anchored.sound {
-			doubted, err = anchored.doubted(ctx)
-			return anchored, doubted || !f.yieldsTo(anchored) && !f.sound, err
-		}
-		if anchored.Estimate == nil {
-			anchored = nil
+			suspect, err = anchored.isSuspect(ctx)
+			return suspect || !f.yieldsTo(anchored.Solution) && !f.sound, err
 		}
 	}
-	s, err := finish(f, shot.Values)
+	s, err := finishShot(ctx, f.task, shot, shot.Values)
 	if err != nil || s.Estimate == nil {
-		return anchored, true, err
+		return true, err
 	}
-	if f.Estimate == nil || f.beats(s, f.Solution) {
+	if f.yieldsTo(s) {
 		f.Solution = s
 		f.Nodes = nodes
-	} else if f.Model.Job.Fit.Shooting == spec.MultipleShooting && !f.beats(f.Solution, s) {
+	} else if m.isAsked() && !f.beats(f.Solution, s) {
 		f.Nodes = nodes
 	}
 	if !s.sound || f.beats(f.Solution, s) || f.stuckOnBound() {
-		return anchored, true, nil
+		return true, nil
 	}
-	doubted, err = f.doubted(ctx)
-	return anchored, doubted, err
+	return f.isSuspect(ctx)
+}
+
+// fitAnchored fits the model anchored at the nodes of a shot, and keeps the result if it is the best such.
+func (m *multipleShooting) fitAnchored(ctx context.Context, shot shooting.Result, nodes int) (*Fit, error) {
+	single := m.single.fit
+	t, err := prepare(single.Model.Anchored(shot.Nodes, shot.Values), single.options)
+	if err != nil {
+		return nil, err
+	}
+	f := newFit(t)
+	f.Nodes = nodes
+	f.Solution, err = finishShot(ctx, t, shot, t.Model.Start)
+	if err == nil && f.Estimate != nil && (m.anchored == nil || m.anchored.yieldsTo(f.Solution)) {
+		m.anchored = f
+	}
+	return f, err
+}
+
+// finishShot iterates from where a shot ended. There is no solution if the model is undefined there.
+func finishShot(ctx context.Context, t *task, shot shooting.Result, start []float64) (Solution, error) {
+	s, err := t.criterion.descend(ctx, start)
+	if err != nil {
+		return Solution{}, unlessUndefined(err)
+	}
+	s.Minimum.Iterations += shot.Iterations
+	s.Minimum.Evaluations += shot.Evaluations
+	return s, nil
 }
 
 // closeGaps runs multiple shooting on the pilot. A linear parameter of the equations that has
 // no start stands at its projection, or at 1 if there is none.
-func (f *Fit) closeGaps(ctx context.Context, given []float64) (shooting.Result, error) {
-	whole, err := f.Model.Compile(false)
+func closeGaps(ctx context.Context, t *task, given []float64) (shooting.Result, error) {
+	whole, err := t.Model.Compile(false)
 	if err != nil {
 		return shooting.Result{}, err
 	}
 	start := slices.Clone(given)
 	projected := slices.Clone(given)
-	inputs := f.Model.InputUnknowns()
+	inputs := t.Model.InputUnknowns()
 	if slices.ContainsFunc(inputs, func(q int32) bool { return math.IsNaN(given[q]) }) {
-		s, err := f.projecting()
+		s, err := t.projecting()
 		if err == nil {
 			_, err = s.Project(ctx, projected)
 		}
@@ -226,11 +256,11 @@ func (f *Fit) closeGaps(ctx context.Context, given []float64) (shooting.Result, 
 			}
 		}
 	}
-	for _, p := range f.Model.TimeParameters() {
+	for _, p := range t.Model.TimeParameters() {
 		for q := p.First; q < p.First+p.Count(); q++ {
 			whole.Parameters[q].Min = start[q]
 			whole.Parameters[q].Max = start[q]
 		}
 	}
-	return shooting.Fit(ctx, f.Model.Paths(start), &whole.Problem, start, f.options.Threads)
+	return shooting.Fit(ctx, t.Model.Paths(start), &whole.Problem, start, t.options.Threads)
 }

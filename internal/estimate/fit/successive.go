@@ -2,7 +2,6 @@ package fit
 
 import (
 	"context"
-	"errors"
 
 	"github.com/fitscript/fitscript/internal/estimate/successive"
 	"github.com/fitscript/fitscript/solver"
@@ -18,38 +17,47 @@ type Succession struct {
 	Shortfall float64
 }
 
-// succeed fits level by level. Where starts are missing or asked for, a search on all the
-// data supplies them.
-func (f *Fit) succeed(ctx context.Context) error {
-	plan, order, err := f.Problem.Succession()
+// levelByLevel is successive estimation.
+type levelByLevel struct{}
+
+func (l levelByLevel) run(ctx context.Context, t *task) (*Fit, error) {
+	plan, order, err := t.Problem.Succession()
 	if err != nil {
-		return err
+		return nil, err
 	}
-	var start []float64
-	if _, lacking := f.countNonlinear(); lacking > 0 || f.Model.Job.Fit.Starts.Or(1) > 1 {
-		if err := f.run(ctx); err != nil {
-			return err
+	f, start, err := l.begin(ctx, t)
+	if err != nil {
+		return nil, err
+	}
+	result, err := plan.Run(ctx, start, f.settings, f.options.Threads)
+	if err != nil {
+		return nil, f.whyUndefined(err, start)
+	}
+	// The shortfall matters only if it is a good part of a variance, which a rough fit shows.
+	rough := solver.Settings{Tolerance: 0.1, MaxIterations: 20}
+	atOnce, err := f.solver.Minimise(ctx, result.Values, rough)
+	f.Solution = Solution{Minimum: result.Minimum, Estimate: result.Estimate, sound: true, successive: true}
+	f.Succession = &Succession{
+		Result: result, Order: order, Common: plan.Common, Shortfall: result.Refit.RSS - atOnce.RSS,
+	}
+	return f, err
+}
+
+// begin returns the job's start or, where that is incomplete or a search is asked for, the fit to all the data.
+func (levelByLevel) begin(ctx context.Context, t *task) (f *Fit, start []float64, err error) {
+	if _, lacking := t.countNonlinear(); lacking == 0 && t.Model.Job.Fit.Starts.Or(1) <= 1 {
+		start, err = t.start(ctx)
+		if err == nil {
+			start, err = t.completed(ctx, start)
 		}
-		start = f.Estimate.Values
-		f.Rivals = nil
-		f.Left = nil
-		f.Better = nil
-	} else if start, err = f.start(ctx); err == nil {
-		start, err = f.completed(ctx, start)
+		return newFit(t), start, t.whyUndefined(err, start)
 	}
-	var result *successive.Result
-	if err == nil {
-		result, err = plan.Run(ctx, start, f.settings, f.options.Threads)
-	}
-	if errors.Is(err, solver.ErrNotFinite) {
-		return f.projected.WhyUndefined(start)
-	}
+	f, err = minimise(ctx, t)
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
-	f.Succession = &Succession{Result: result, Order: order, Common: plan.Common}
-	f.Solution = Solution{Minimum: result.Minimum, Estimate: result.Estimate, sound: true}
-	atOnce, err := f.solver.Minimise(ctx, result.Values, solver.Settings{Tolerance: 0.1, MaxIterations: 20})
-	f.Succession.Shortfall = result.Refit.RSS - atOnce.RSS
-	return err
+	f.Rivals = nil
+	f.Left = nil
+	f.Better = nil
+	return f, f.Estimate.Values, nil
 }

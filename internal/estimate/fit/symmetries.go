@@ -19,14 +19,14 @@ type labeller struct {
 	flips map[int][]int
 }
 
-func (f *Fit) labeller() *labeller {
-	if f.labels != nil {
-		return f.labels
+func (t *task) labeller() *labeller {
+	if t.labels != nil {
+		return t.labels
 	}
 	l := &labeller{flips: make(map[int][]int)}
 	var nodes []*symbolic.Node
 	var kinds []string
-	for _, p := range f.Model.Parameters {
+	for _, p := range t.Model.Parameters {
 		if p.Fixed {
 			continue
 		}
@@ -42,7 +42,7 @@ func (f *Fit) labeller() *labeller {
 		nodes = append(nodes, p.Node)
 		kinds = append(kinds, kind)
 	}
-	l.finder = symmetry.NewFinder(f.Model.Objective(), nodes, kinds)
+	l.finder = symmetry.NewFinder(t.Model.Objective(), nodes, kinds)
 	if len(nodes)-len(l.linear) > 1 {
 		l.exchanges = l.finder.Exchanges()
 	}
@@ -53,7 +53,7 @@ func (f *Fit) labeller() *labeller {
 			l.class[pair[1]] = least
 		}
 	}
-	f.labels = l
+	t.labels = l
 	return l
 }
 

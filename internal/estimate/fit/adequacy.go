@@ -10,21 +10,21 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
-// doubt is how much reason there is to think that a solution is a false minimum.
-type doubt uint8
+// evidence is how much reason there is to think that a solution is a false minimum.
+type evidence uint8
 
 const (
-	noDoubt doubt = iota
-	// thresholdDoubt is left by any model that jumps or bends: the next gap may hold a lower minimum.
-	thresholdDoubt
-	// slightDoubt is raised by residuals that chance gives now and then.
-	slightDoubt
-	// patternDoubt is raised by residuals that are not noise. Those of real data seldom are.
-	patternDoubt
-	// weakFitDoubt is raised by a fit that explains little of the variance, although the rest may be noise.
-	weakFitDoubt
-	// graveDoubt means that there is no determined minimum, or that it misses most of the signal.
-	graveDoubt
+	noEvidence evidence = iota
+	// hasThresholds is that of any model that jumps or bends: the next gap may hold a lower minimum.
+	hasThresholds
+	// slightPattern is residuals that chance gives now and then.
+	slightPattern
+	// clearPattern is residuals that are not noise. Those of real data seldom are.
+	clearPattern
+	// weakFit is a fit that explains little of the variance, although the rest may be noise.
+	weakFit
+	// failedFit means that there is no determined minimum, or that it misses most of the signal.
+	failedFit
 )
 
 const (
@@ -56,68 +56,42 @@ func (t residualTests) isNoise() bool {
 	return t.patternP >= convincing && t.outlierP >= convincing && !t.tooLarge
 }
 
-// wantsSearch reports whether the job asks for a search, or the solution calls for one.
-func (f *Fit) wantsSearch(ctx context.Context) (bool, error) {
-	switch {
-	case f.Estimate == nil:
-		return true, nil
-	case !f.maySearch():
-		return false, nil
-	case f.Model.Job.Fit.Starts != nil:
-		return true, nil
-	case f.contradictory():
-		return false, nil
-	}
-	d, err := f.doubt(ctx)
-	return d > noDoubt, err
+// isSuspect reports whether the solution is missing, or its residuals suggest a false minimum.
+func (f *Fit) isSuspect(ctx context.Context) (bool, error) {
+	d, err := f.falseMinimum(ctx)
+	return d >= slightPattern, err
 }
 
-// doubted reports whether the solution is missing, or its residuals suggest a false minimum.
-func (f *Fit) doubted(ctx context.Context) (bool, error) {
-	d, err := f.doubt(ctx)
-	return d >= slightDoubt, err
-}
-
-func (f *Fit) doubt(ctx context.Context) (doubt, error) {
+// falseMinimum weighs what speaks for the solution being a false minimum.
+func (f *Fit) falseMinimum(ctx context.Context) (evidence, error) {
 	switch {
 	case !f.sound || f.stuckOnBound():
-		return graveDoubt, nil
+		return failedFit, nil
 	case f.Exact() || f.Model.Noise.Has(noise.NoResponse):
-		return noDoubt, nil
+		return noEvidence, nil
 	}
 	t, err := f.testResiduals(ctx)
 	isTestable := f.DOF() >= fewestDOFToTest
 	switch {
 	case err != nil:
-		return noDoubt, err
+		return noEvidence, err
 	case t.explained < mostOfIt && (!isTestable || t.suggestsTerm || t.autocorrelation*(1-t.explained) > t.explained):
 		// The correlated share of the residuals is signal that the fit has missed.
-		return graveDoubt, nil
+		return failedFit, nil
 	case t.explained < mostOfIt || !isTestable && t.explained < wellExplained:
-		return weakFitDoubt, nil
+		return weakFit, nil
 	case !t.isNoise() || t.suggestsTerm:
-		return patternDoubt, nil
+		return clearPattern, nil
 	case t.patternP < suggestive || t.outlierP < 1:
 		// No row is called an outlier before a false minimum has been looked for.
-		return slightDoubt, nil
+		return slightPattern, nil
 	case f.structure().HasThresholds():
-		return thresholdDoubt, nil
+		return hasThresholds, nil
 	}
-	return noDoubt, nil
+	return noEvidence, nil
 }
 
-// contradictory reports whether the fit is infeasible and every constraint is of
-// projected parameters alone. They then allow the same from any start.
-func (f *Fit) contradictory() bool {
-	p := f.projected
-	return f.Minimum.Status == solver.Infeasible && !slices.ContainsFunc(p.Conditions, func(c solver.Condition) bool {
-		return c.Kind != solver.Penalty && slices.ContainsFunc(c.Parameters, func(q int32) bool {
-			return !p.Parameters[q].Linear
-		})
-	})
-}
-
-// stuckOnBound reports whether a parameter is at a bound where it has no slope,
+// stuckOnBound reports whether a parameter is at a bound where it has no derivative,
 // as a width has none at 0, so that nothing shows whether the bound binds.
 func (f *Fit) stuckOnBound() bool {
 	for q, p := range f.nonlinear {
@@ -147,8 +121,9 @@ func (f *Fit) testResiduals(ctx context.Context) (residualTests, error) {
 			t.outlierP = min(t.outlierP, one.Outliers[0].P)
 		}
 	}
-	// Ten times the expected χ², with room for its scatter at few degrees of freedom.
-	t.tooLarge = f.Model.KnownScale() && f.Squares() > 10*float64(f.DOF()+3)
+	// Far beyond the expected χ², with room for its scatter at few degrees of freedom.
+	const timesExpected, room = 10, 3
+	t.tooLarge = f.Model.KnownScale() && f.Squares() > timesExpected*float64(f.DOF()+room)
 	t.suggestsTerm = f.structure().Suggests(func(r *bind.Response) []search.Residuals {
 		one := fitted[slices.Index(f.Model.Responses, r)]
 		scratch := f.Space(len(one.Values))
@@ -167,7 +142,7 @@ func (f *Fit) explained(fitted []*Fitted) float64 {
 		_, spread := one.Spread()
 		total += spread
 	}
-	squares := f.objective().weightedSquares(fitted)
+	squares := f.criterion.weightedSquares(f, fitted)
 	if !(squares < total) {
 		return 0
 	}
@@ -208,20 +183,17 @@ func (f *Fitted) bySegment(cells []float64) (all []search.Residuals) {
 	return all
 }
 
-// structure returns the parts that the parameters play in the model.
-func (f *Fit) structure() *search.Structure {
-	if f.analysed == nil {
-		f.analysed = search.Analyse(f.Model)
-	}
-	return f.analysed
-}
-
-// IsThreshold reports whether the model jumps or bends where a parameter says.
-func (f *Fit) IsThreshold(p *bind.Parameter) bool { return f.structure().IsThreshold(p) }
-
 // MayBeFalse reports whether the model could have other minima, and the job has not asked for a long search.
 func (f *Fit) MayBeFalse() bool {
 	const long = 100
 	nonlinear, _ := f.countNonlinear()
 	return nonlinear > 0 && f.Minimum.Status != solver.AtWall && f.glm == nil && f.Model.Job.Fit.Starts.Or(0) < long
+}
+
+// Collapsed returns the peaks of the solution that have narrowed onto an observation.
+func (f *Fit) Collapsed() []search.Collapse {
+	if f.sound {
+		return nil
+	}
+	return f.criterion.basin(f.Solution).Collapsed(f.structure())
 }

@@ -9,29 +9,21 @@ import (
 
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/numeric/distribution"
+	"github.com/fitscript/fitscript/internal/numeric/multistart"
 	"github.com/fitscript/fitscript/solver"
 )
 
-// slopeSearch looks for the other minima that errors in the predictors give a cost.
+// slopeSearch looks for the other minima that errors in the predictors give a cost. They differ mostly in
+// the slope of the fitted line or curve.
 type slopeSearch struct {
-	*Fit
+	*task
+	// starts counts the descents.
+	starts int
 	// minima has the solutions so far, and best is the index of the best.
 	minima []Solution
 	best   int
 	// limit is the count of evaluated rows at which the search ends.
 	limit float64
-}
-
-// trialPoint is a possible start, with its cost.
-type trialPoint struct {
-	values []float64
-	cost   float64
-}
-
-// staysLocal reports whether the job gives starts and asks for just the fit from them.
-func (f *Fit) staysLocal() bool {
-	given := slices.ContainsFunc(f.Model.Start, func(v float64) bool { return !math.IsNaN(v) })
-	return given && f.Model.Job.Fit.Starts.Or(0) == 1
 }
 
 // searchSlopes moves a fit with errors in its predictors to the lowest minimum that it can find.
@@ -41,17 +33,18 @@ func (f *Fit) searchSlopes(ctx context.Context) error {
 	if !f.Model.Noise.Has(noise.LatentPredictors) || f.staysLocal() || f.ranOut() || f.Exact() {
 		return nil
 	}
-	if f.sound && (f.isDeming() || !f.hasLargePredictorErrors()) {
+	s := &slopeSearch{task: f.task, minima: []Solution{f.Solution}, limit: math.Inf(1)}
+	if f.sound && (s.isDeming() || !s.hasLargePredictorErrors()) {
 		return nil
 	}
-	s := &slopeSearch{Fit: f, minima: []Solution{f.Solution}, limit: math.Inf(1)}
 	if f.Model.Job.Fit.Starts.Or(1) == 1 {
 		s.limit = (1+timesTheFit)*f.minimiser.RowsEvaluated() + spareWork
 	}
 	if err := s.run(ctx); err != nil {
 		return err
 	}
-	s.conclude()
+	s.conclude(f)
+	f.Starts += s.starts
 	f.Searched = true
 	f.Unfinished = f.Unfinished || s.isSpent() && s.best != 0
 	return nil
@@ -89,25 +82,25 @@ func (s *slopeSearch) isSpent() bool { return s.minimiser.RowsEvaluated() > s.li
 
 // isDeming reports whether the model is one line or plane, with errors in the same ratios in every row.
 // The cost is then a Rayleigh quotient, which has one minimum.
-func (f *Fit) isDeming() bool {
-	nonlinear, _ := f.countNonlinear()
-	isBounded := slices.ContainsFunc(f.projected.Parameters, func(p solver.Parameter) bool {
+func (s *slopeSearch) isDeming() bool {
+	nonlinear, _ := s.countNonlinear()
+	isBounded := slices.ContainsFunc(s.projected.Parameters, func(p solver.Parameter) bool {
 		return !math.IsInf(p.Min, 0) || !math.IsInf(p.Max, 0)
 	})
-	isPlain := nonlinear == 0 && !isBounded && f.Model.Conditions == nil && len(f.Model.Responses) == 1
-	return isPlain && !f.NoiseModel.Curved && f.NoiseModel.HasEvenRatios()
+	isPlain := nonlinear == 0 && !isBounded && s.Model.Conditions == nil && len(s.Model.Responses) == 1
+	return isPlain && !s.NoiseModel.Curved && s.NoiseModel.HasEvenRatios()
 }
 
 // hasLargePredictorErrors reports whether those errors may make other minima that matter. They do not if
 // the fit is far better than one that explains the data by them alone.
-func (f *Fit) hasLargePredictorErrors() bool {
+func (s *slopeSearch) hasLargePredictorErrors() bool {
 	const farBetter = 30
-	return farBetter*(f.Noise.Cost+f.slopeRegion()) > f.NoiseModel.LeastScatter()
+	return farBetter*(s.minima[0].Noise.Cost+fullRegion(s.minima[0])) > s.NoiseModel.LeastScatter()
 }
 
-// slopeRegion returns the rise in cost at the edge of the 95% region of all unknowns.
-func (f *Fit) slopeRegion() float64 {
-	return distribution.RegionRise(0.05, float64(max(1, f.Estimate.Rank)), math.Inf(1))
+// slopeRegion returns the rise in cost at the edge of the 95% region of all of a solution's unknowns.
+func fullRegion(s Solution) float64 {
+	return distribution.RegionRise(significance, float64(max(1, s.Estimate.Rank)), math.Inf(1))
 }
 
 // runOff is a value over its error that points to a slope on its way to infinity, where the error grows
@@ -137,9 +130,9 @@ func (s *slopeSearch) leastSureFirst() []int {
 func (s *slopeSearch) draw(ctx context.Context) error {
 	const draws, descents = 48, 8
 	rng := rand.New(rand.NewPCG(s.Model.Job.Fit.Seed.Or(1), 0))
-	var trials []trialPoint
+	var trials []multistart.Trial
 	for i := 0; i < draws && !s.isSpent(); i++ {
-		values, err := s.minimiser.ElementalFit(ctx, rng, s.Estimate.Values)
+		values, err := s.minimiser.ElementalFit(ctx, rng, s.minima[0].Estimate.Values)
 		if err != nil {
 			return err
 		}
@@ -150,7 +143,7 @@ func (s *slopeSearch) draw(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		trials = append(trials, trialPoint{values, cost})
+		trials = append(trials, multistart.Trial{X: values, Cost: cost})
 	}
 	return s.try(ctx, trials, descents)
 }
@@ -168,61 +161,38 @@ func (s *slopeSearch) scan(ctx context.Context, unknown int) error {
 		}
 		through = pilot
 	}
-	trials, err := s.costed(ctx, noise.SlopeScan(through, best.Values, s.NoiseModel.Mean.Parameters, unknown))
-	if err != nil {
-		return err
-	}
-	var dips []trialPoint
-	for i, t := range trials {
-		if (i == 0 || t.cost < trials[i-1].cost) && (i+1 == len(trials) || t.cost <= trials[i+1].cost) {
-			dips = append(dips, t)
-		}
-	}
-	return s.try(ctx, dips, descents)
-}
-
-func (s *slopeSearch) costed(ctx context.Context, points [][]float64) ([]trialPoint, error) {
-	trials := make([]trialPoint, len(points))
-	for i, values := range points {
+	var trials []multistart.Trial
+	for _, values := range noise.SlopeScan(through, best.Values, s.NoiseModel.Mean.Parameters, unknown) {
 		cost, err := s.minimiser.Cost(ctx, values)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		trials[i] = trialPoint{values, cost}
+		trials = append(trials, multistart.Trial{X: values, Cost: cost})
 	}
-	return trials, nil
+	return s.try(ctx, multistart.Dips(trials), descents)
 }
 
 // try descends from the cheapest trials that lie in no known basin, up to a number of them. The work
 // already done on finding them earns the first two a look, even if none is left.
-func (s *slopeSearch) try(ctx context.Context, trials []trialPoint, most int) error {
+func (s *slopeSearch) try(ctx context.Context, trials []multistart.Trial, most int) error {
 	// A rough start can cost several times its minimum, but seldom more than this.
 	const hopeless = 5
-	slices.SortStableFunc(trials, func(a, b trialPoint) int { return cmp.Compare(a.cost, b.cost) })
-	for i, t := range trials {
-		if most == 0 || i > 1 && s.isSpent() || t.cost > hopeless*(s.minima[s.best].Noise.Cost+s.slopeRegion()) {
-			break
+	return multistart.Run(trials, most, func(place int, t multistart.Trial) (multistart.Outcome, error) {
+		if place > 1 && s.isSpent() || t.Cost > hopeless*(s.minima[s.best].Noise.Cost+fullRegion(s.minima[0])) {
+			return multistart.Stop, nil
 		}
-		known, err := s.inKnownBasin(ctx, t)
-		if err != nil {
-			return err
+		if known, err := s.inKnownBasin(ctx, t); known || err != nil {
+			return multistart.Skipped, err
 		}
-		if known {
-			continue
-		}
-		most--
-		if err := s.descendFrom(ctx, t.values); err != nil {
-			return err
-		}
-	}
-	return nil
+		return multistart.Descended, s.descendFrom(ctx, t.X)
+	})
 }
 
-// inKnownBasin reports whether the cost falls all the way along a straight line to a sound minimum.
-func (s *slopeSearch) inKnownBasin(ctx context.Context, t trialPoint) (bool, error) {
-	point := make([]float64, len(t.values))
+// inKnownBasin reports whether the cost falls all the way along a straight line to a determined minimum.
+func (s *slopeSearch) inKnownBasin(ctx context.Context, t multistart.Trial) (bool, error) {
+	point := make([]float64, len(t.X))
 	for _, m := range s.minima {
-		last := t.cost
+		last := t.Cost
 		falls := m.sound
 		// The shares of the way that remain close in on both ends, as either may be in a narrow basin.
 		for _, share := range []float64{0.9, 0.6, 0.3, 0.1, 0.02, 0} {
@@ -230,7 +200,7 @@ func (s *slopeSearch) inKnownBasin(ctx context.Context, t trialPoint) (bool, err
 				break
 			}
 			for q, v := range m.Estimate.Values {
-				point[q] = v + share*(t.values[q]-v)
+				point[q] = v + share*(t.X[q]-v)
 			}
 			cost, err := s.minimiser.Cost(ctx, point)
 			if err != nil {
@@ -247,7 +217,7 @@ func (s *slopeSearch) inKnownBasin(ctx context.Context, t trialPoint) (bool, err
 }
 
 func (s *slopeSearch) descendFrom(ctx context.Context, start []float64) error {
-	s.Starts++
+	s.starts++
 	// A slope that runs off would use all that it is given, and a minimum needs far fewer.
 	const mostIterations = 200
 	settings := s.settings
@@ -273,30 +243,26 @@ func (s *slopeSearch) descendFrom(ctx context.Context, start []float64) error {
 	return nil
 }
 
-func (s *slopeSearch) ties(a, b Solution) bool {
-	return math.Abs(a.Estimate.RSS-b.Estimate.RSS) <= s.blur(a, b)
-}
-
-// conclude takes the best minimum, and notes those that the data cannot rule out.
-func (s *slopeSearch) conclude() {
+// conclude gives the fit the best minimum, and notes those that the data cannot rule out.
+func (s *slopeSearch) conclude(f *Fit) {
 	first := s.minima[0]
-	isFarBetter := first.Estimate.RSS > s.minima[s.best].Estimate.RSS+s.slopeRegion()
+	isFarBetter := first.Estimate.RSS > s.minima[s.best].Estimate.RSS+fullRegion(s.minima[0])
 	// Only the starts of nonlinear parameters have led to the first minimum.
-	if nonlinear, _ := s.countNonlinear(); isFarBetter && first.sound && !s.found && nonlinear > 0 {
-		s.Left = &first
+	if nonlinear, _ := s.countNonlinear(); isFarBetter && first.sound && !f.found && nonlinear > 0 {
+		f.Left = &first
 	}
 	if s.best != 0 {
-		s.Solution = s.minima[s.best]
-		s.found = true
+		f.Solution = s.minima[s.best]
+		f.found = true
 	}
-	others := slices.Concat(s.Rivals, s.minima)
-	slices.SortStableFunc(others, func(a, b Solution) int { return cmp.Compare(a.Estimate.RSS, b.Estimate.RSS) })
-	s.Rivals = nil
+	others := slices.Concat(f.Rivals, s.minima)
+	slices.SortStableFunc(others, lowestFirst)
+	f.Rivals = nil
 	for _, other := range others {
 		same := func(old Solution) bool { return s.ties(old, other) }
-		isNew := !same(s.Solution) && !slices.ContainsFunc(s.Rivals, same)
-		if other.sound && isNew && other.Estimate.RSS <= s.Estimate.RSS+s.slopeRegion() {
-			s.Rivals = append(s.Rivals, other)
+		isNew := !same(f.Solution) && !slices.ContainsFunc(f.Rivals, same)
+		if other.sound && isNew && other.Estimate.RSS <= f.Estimate.RSS+fullRegion(f.Solution) {
+			f.Rivals = append(f.Rivals, other)
 		}
 	}
 }

@@ -11,25 +11,24 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
-// shrink follows the lasso's path, and makes f the fit at the job's bound.
-func (f *Fit) shrink(ctx context.Context) error {
-	full := f.Model
-	design, err := selection.Reduce(ctx, f.projected.Source())
-	if errors.Is(err, solver.ErrNotFinite) {
-		return f.projected.WhyUndefined(full.Start)
-	}
+// lasso follows the lasso's path, and returns the fit at the job's bound.
+type lasso struct{}
+
+func (l lasso) run(ctx context.Context, t *task) (*Fit, error) {
+	full := t.Model
+	design, err := selection.Reduce(ctx, t.projected.Source())
 	if err != nil {
-		return err
+		return nil, t.whyUndefined(err, full.Start)
 	}
 	how := &Selection{Full: full}
 	penalised := unknownsOf(full, full.Candidates())
 	how.Path, err = design.Lasso(ctx, penalised)
 	if errors.Is(err, selection.ErrLost) {
-		return diag.New(full.Job.Select.Pos, "rounding error keeps the lasso's path from its end",
+		return nil, diag.New(full.Job.Select.Pos, "rounding error keeps the lasso's path from its end",
 			"give the columns similar sizes, and remove those that almost repeat others")
 	}
 	if err != nil {
-		return err
+		return nil, err
 	}
 	values, lambda := how.Path.At(full.Job.Select.Bound.Value)
 	how.Substitutes = design.Substitutes(penalised, values, lambda)
@@ -38,17 +37,19 @@ func (f *Fit) shrink(ctx context.Context) error {
 	})
 	chosen, err := full.Without(dropped, nil, nil)
 	if err == nil {
-		err = f.become(chosen, how)
+		t, err = prepare(chosen, t.options)
 	}
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return f.standAt(ctx, values, penalised)
+	f := newFit(t)
+	f.Selection = how
+	return f, l.standAt(ctx, f, values, penalised)
 }
 
 // standAt takes values of the full model's unknowns as the solution. Levels that the
 // lasso has left at 0 are held there, so as not to count as parameters.
-func (f *Fit) standAt(ctx context.Context, values []float64, penalised []bool) (err error) {
+func (lasso) standAt(ctx context.Context, f *Fit, values []float64, penalised []bool) (err error) {
 	own := make([]float64, len(f.Model.Start))
 	for i, p := range f.Model.Parameters {
 		for level := 0; level < p.Count() && !p.Fixed; level++ {
@@ -76,15 +77,4 @@ func (f *Fit) standAt(ctx context.Context, values []float64, penalised []bool) (
 		f.Minimum.RSS = f.Estimate.RSS
 	}
 	return err
-}
-
-// unknownsOf marks the levels of some free parameters among all unknowns.
-func unknownsOf(m *bind.Model, parameters []*bind.Parameter) []bool {
-	marks := make([]bool, len(m.Start))
-	for _, p := range parameters {
-		for level := range p.Count() {
-			marks[p.First+level] = true
-		}
-	}
-	return marks
 }
