@@ -4,7 +4,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/fitscript/fitscript/internal/numeric/damped"
 )
 
 // differentiate returns the gradient and Hessian of f at x, where it has the value at, by differences
@@ -45,48 +48,62 @@ func differentiate(f func([]float64) float64, x []float64, at, h float64) (gradi
 // descendNewton minimises −2 log L over a few variables between 0 and a limit, in place. Their natural unit is 1.
 // Its log determinants are no sum of squares, so the solver cannot.
 func descendNewton(f func([]float64) float64, x []float64, limit float64) {
-	const mostSteps, mostHalvings, longest, settled, difference = 100, 20, 3, 1e-7, 1e-4
+	const (
+		mostSteps, mostHalvings = 100, 20
+		longest                 = 3    // the quadratic model holds no further
+		settled                 = 1e-7 // a gain that the rounding of the differences hides
+		difference              = 1e-4 // the fourth root of the precision suits second differences
+	)
 	at := f(x)
-	for range mostSteps {
+	confine := func(x []float64) {
+		for i, v := range x {
+			x[i] = max(0, min(v, limit))
+		}
+	}
+	cost := func(x []float64) float64 {
+		at = f(x)
+		return at
+	}
+	propose := func(x, step []float64) (float64, bool) {
 		gradient, hessian := differentiate(f, x, at, difference)
-		for i := range x {
-			if x[i] == 0 && gradient[i] >= 0 || x[i] == limit && gradient[i] <= 0 {
-				for j := range x {
-					hessian.SetSym(i, j, 0)
-				}
-				hessian.SetSym(i, i, 1)
-				gradient[i] = 0
-			}
-		}
-		step, gain := downhill(gradient, hessian)
+		holdAtBounds(gradient, hessian, x, limit)
+		full, gain := downhill(gradient, hessian)
 		if !(gain > 0) {
-			return
+			return at, false
 		}
-		share := min(1, longest/max(slices.Max(step), -slices.Min(step)))
-		trial := make([]float64, len(x))
-		for halvings := 0; ; halvings, share = halvings+1, share/2 {
-			for i := range x {
-				trial[i] = max(0, min(x[i]+share*step[i], limit))
+		share := min(1, longest/max(slices.Max(full), -slices.Min(full)))
+		floats.ScaleTo(step, share, full)
+		// The last step gains less than rounding can show, and leaves an error of its square.
+		if gain < settled && share == 1 {
+			floats.Add(x, step)
+			confine(x)
+			return at, false
+		}
+		return at, true
+	}
+	newton := damped.Iteration{
+		Propose: propose, Cost: cost, Confine: confine, Shrink: 0.5, MaxSteps: mostSteps, MaxTrials: 1 + mostHalvings,
+	}
+	newton.Run(x)
+}
+
+// holdAtBounds takes out of Newton's equations the variables that the gradient presses against 0 or the limit.
+func holdAtBounds(gradient []float64, hessian *mat.SymDense, x []float64, limit float64) {
+	for i := range x {
+		if x[i] == 0 && gradient[i] >= 0 || x[i] == limit && gradient[i] <= 0 {
+			for j := range x {
+				hessian.SetSym(i, j, 0)
 			}
-			// The last step gains less than rounding can show, and leaves an error of its square.
-			if gain < settled && share == 1 {
-				copy(x, trial)
-				return
-			}
-			if next := f(trial); next < at {
-				at = next
-				copy(x, trial)
-				break
-			} else if halvings == mostHalvings {
-				return
-			}
+			hessian.SetSym(i, i, 1)
+			gradient[i] = 0
 		}
 	}
 }
 
-// downhill returns Newton's step, with what curves downwards turned up, and the fall that it promises.
+// downhill returns Newton's step, with the Hessian's negative eigenvalues replaced by their absolute
+// values, and the fall that it promises.
 func downhill(gradient []float64, hessian *mat.SymDense) (step []float64, gain float64) {
-	const flattest = 1e-4
+	const flattest = 1e-4 // a smaller eigenvalue may be only the error of the differences
 	var eigen mat.EigenSym
 	if !finite(mat.Sum(hessian)) || !eigen.Factorize(hessian, true) {
 		return nil, 0

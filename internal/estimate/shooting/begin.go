@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/numeric/damped"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
@@ -64,40 +65,36 @@ func (t *track) reaches(k int) bool {
 // That is only a start, and wants the states that they leave open held, not a minimum from the solver.
 func (t *track) fitNode(node, reached, sizes []float64, time float64) {
 	const (
-		rounds  = 12
+		trials  = 11
 		damping = 0.02 // holds the states that the observations leave open
 		met     = 1e-6 // of the observations' variance: a thousandth of their spread
 	)
 	first, _ := slices.BinarySearch(t.Times, time)
 	scales := slices.Clone(sizes)
 	c := newChain(t.n, 1)
-	step := make([]float64, t.n)
-	best := math.Inf(1)
 	fillZeros(scales)
-	copy(node, reached)
-	trial := slices.Clone(reached)
-	for range rounds {
-		var cost, sensitivity float64
+	// linearise leaves the rows of the observations in c, and these two.
+	var cost, sensitivity float64
+	linearise := func(states []float64) float64 {
+		cost = 0
+		sensitivity = 0
 		c.reset()
 		for i := first; i < len(t.Times) && t.Times[i] == time; i++ {
-			c.side[0] = t.Observer.Residual(i, trial, t.base.values, c.here, t.border[:len(t.border)-1])
+			c.side[0] = t.Observer.Residual(i, states, t.base.values, c.here, t.border[:len(t.border)-1])
 			for j, derivative := range c.here {
 				sensitivity = max(sensitivity, math.Abs(derivative*scales[j]))
 			}
 			cost += c.side[0] * c.side[0]
 			c.add()
 		}
-		if !(cost < best && sensitivity > 0 && kernel.Finite(sensitivity)) {
-			if math.IsInf(best, 1) {
-				return
-			}
-			kernel.MulScalar(step, step, 1.0/3)
-			kernel.Add(trial, node, step)
-			continue
+		if !(sensitivity > 0 && kernel.Finite(sensitivity)) {
+			cost = math.NaN()
 		}
-		copy(node, trial)
-		if cost < met*t.Spread*t.Spread {
-			return
+		return cost
+	}
+	propose := func(_, step []float64) (float64, bool) {
+		if !kernel.Finite(cost) || cost < met*t.Spread*t.Spread {
+			return cost, false
 		}
 		for j, scale := range scales {
 			c.here[j] = damping * min(sensitivity, t.Spread) / scale
@@ -105,7 +102,12 @@ func (t *track) fitNode(node, reached, sizes []float64, time float64) {
 		}
 		c.advance()
 		c.solve(step, []float64{1})
-		kernel.Add(trial, node, step)
-		best = cost
+		return cost, true
 	}
+	copy(node, reached)
+	linearise(node)
+	gaussNewton := damped.Iteration{
+		Propose: propose, Cost: linearise, Shrink: 1.0 / 3, MaxSteps: trials, MaxTrials: trials, MaxEvaluations: trials,
+	}
+	gaussNewton.Run(node)
 }

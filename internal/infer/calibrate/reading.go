@@ -8,7 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/fitscript/fitscript/internal/numeric/damped"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/internal/numeric/multistart"
 )
 
 // Reading is new responses, with their model as a function of the unknowns.
@@ -111,58 +113,57 @@ func (r *Reading) descend(start []float64) (Solution, bool) {
 		// A step that gains nothing has converged too if it is short by both.
 		shortInSizes, shortInErrors = 1e-3, 1e-4
 	)
-	x := slices.Clone(start)
-	step := make([]float64, len(start))
-	moved := make([]float64, len(start))
-	for range iterations {
-		v := r.linearise(x, nil)
-		inverse := pseudoInverse(v.derivatives)
-		if inverse == nil || !kernel.Finite(v.squares) {
-			break
-		}
+	var (
+		v          linearisation
+		determined bool
 		// The longest part of the step, in standard errors and in the size of the unknown.
-		var inErrors, inSizes float64
+		inErrors, inSizes float64
+	)
+	propose := func(x, step []float64) (float64, bool) {
+		v = r.linearise(x, nil)
+		inverse := pseudoInverse(v.derivatives)
+		determined = inverse != nil && kernel.Finite(v.squares)
+		inErrors = 0
+		inSizes = 0
 		for k, row := range inverse {
 			step[k] = floats.Dot(row, v.residuals)
 			inErrors = max(inErrors, math.Abs(step[k])/floats.Norm(row, 2))
 			inSizes = max(inSizes, math.Abs(step[k])/(math.Abs(x[k])+r.Ranges[k].width()))
 		}
-		falls := false
-		for i := 0; i < halvings && !falls && inErrors > tolerance; i++ {
-			falls = r.linearise(floats.AddScaledTo(moved, x, math.Ldexp(1, -i), step), &v.Noise).squares < v.squares
-		}
-		if !falls {
-			// On the way to an asymptote the steps stay long, however little they gain.
-			isShort := inSizes < shortInSizes && inErrors < shortInErrors*math.Sqrt(1+v.squares)
-			return Solution{x, v.squares}, inSizes < tolerance || isShort
-		}
-		copy(x, moved)
+		return v.squares, determined && inErrors > tolerance
 	}
-	return Solution{}, false
+	cost := func(x []float64) float64 { return r.linearise(x, &v.Noise).squares }
+	gaussNewton := damped.Iteration{
+		Propose: propose, Cost: cost, Shrink: 0.5, MaxSteps: iterations, MaxTrials: halvings,
+	}
+	x := slices.Clone(start)
+	if gaussNewton.Run(x) == damped.Exhausted || !determined {
+		return Solution{}, false
+	}
+	// On the way to an asymptote the steps stay long, however little they gain.
+	isShort := inSizes < shortInSizes && inErrors < shortInErrors*math.Sqrt(1+v.squares)
+	return Solution{x, v.squares}, inSizes < tolerance || isShort
 }
 
-// starts returns the points from which to descend.
-func (r *Reading) starts() [][]float64 {
+func (r *Reading) centre() []float64 {
 	centre := make([]float64, len(r.Ranges))
 	for k, own := range r.Ranges {
 		centre[k] = own.Low + (own.High-own.Low)/2
 	}
-	if r.Affine && kernel.Finite(r.linearise(centre, nil).squares) {
-		return [][]float64{centre}
+	return centre
+}
+
+// trials returns the points, besides the centre of the ranges, from which a descent may be worth making.
+func (r *Reading) trials(centre []float64) (tried []multistart.Trial) {
+	if r.Affine && kernel.Finite(r.Squares(centre)) {
+		return nil
 	}
-	var tried []Solution
-	try := func(x ...float64) { tried = append(tried, Solution{x, r.linearise(x, nil).squares}) }
+	try := func(x ...float64) { tried = append(tried, multistart.Trial{X: x, Cost: r.Squares(x)}) }
 	if len(centre) == 1 {
 		for _, x := range r.Ranges[0].grid() {
 			try(x)
 		}
-		all := slices.Clone(tried)
-		tried = tried[:0]
-		for i := 1; i+1 < len(all); i++ {
-			if all[i].Squares < all[i-1].Squares && all[i].Squares <= all[i+1].Squares {
-				tried = append(tried, all[i])
-			}
-		}
+		return multistart.InteriorDips(tried)
 	}
 	// Roberts's low-discrepancy sequence, over the ranges and over a box three times as wide.
 	const (
@@ -173,7 +174,7 @@ func (r *Reading) starts() [][]float64 {
 	for range ratioSteps {
 		ratio = math.Pow(1+ratio, 1/float64(len(centre)+1))
 	}
-	for i := 0; i < pointsEach*len(centre) && len(centre) > 1; i++ {
+	for i := range pointsEach * len(centre) {
 		x := slices.Clone(centre)
 		for k := range x {
 			_, share := math.Modf(float64(i/2+1) * math.Pow(ratio, -float64(k+1)))
@@ -181,13 +182,37 @@ func (r *Reading) starts() [][]float64 {
 		}
 		try(x...)
 	}
-	const most = 16
-	slices.SortStableFunc(tried, func(a, b Solution) int { return cmp.Compare(a.Squares, b.Squares) })
-	starts := [][]float64{centre}
-	for _, s := range tried[:min(most, len(tried))] {
-		starts = append(starts, s.X)
+	return tried
+}
+
+// minima returns the distinct ones to which the centre and the best trials lead.
+func (r *Reading) minima() (found []Solution) {
+	const (
+		descents = 16
+		same     = 1e-4 // relative distance within which two descents have found one minimum
+	)
+	visit := func(start []float64) {
+		s, ok := r.descend(start)
+		isSame := func(other Solution) bool {
+			for k, own := range r.Ranges {
+				if math.Abs(s.X[k]-other.X[k]) > same*(own.width()+math.Abs(s.X[k])) {
+					return false
+				}
+			}
+			return true
+		}
+		if ok && !slices.ContainsFunc(found, isSame) {
+			found = append(found, s)
+		}
 	}
-	return starts
+	centre := r.centre()
+	trials := r.trials(centre)
+	visit(centre)
+	_ = multistart.Run(trials, descents, func(_ int, t multistart.Trial) (multistart.Outcome, error) {
+		visit(t.X)
+		return multistart.Descended, nil // so Run cannot fail
+	})
+	return found
 }
 
 func (r *Reading) beyond(s Solution) (widths float64) {
@@ -202,26 +227,13 @@ func (r *Reading) beyond(s Solution) (widths float64) {
 // [Curve.Solve] does.
 func (r *Reading) Solve(rise float64) []Solution {
 	const (
-		same     = 1e-4 // relative distance within which two descents have found one minimum
 		near     = 0.5  // widths outside the range within which the better fit decides
 		tieBreak = 1e-6 // orders equally good fits by their distance
 	)
-	var found []Solution
+	found := r.minima()
 	least := math.Inf(1)
-	for _, start := range r.starts() {
-		s, ok := r.descend(start)
-		isSame := func(other Solution) bool {
-			for k, own := range r.Ranges {
-				if math.Abs(s.X[k]-other.X[k]) > same*(own.width()+math.Abs(s.X[k])) {
-					return false
-				}
-			}
-			return true
-		}
-		if ok && !slices.ContainsFunc(found, isSame) {
-			found = append(found, s)
-			least = min(least, s.Squares)
-		}
+	for _, s := range found {
+		least = min(least, s.Squares)
 	}
 	found = slices.DeleteFunc(found, func(s Solution) bool { return s.Squares > least+rise })
 	remoteness := func(s Solution) float64 { return max(r.beyond(s), near) }
