@@ -18,7 +18,8 @@ func requireStarts(t *task) error {
 	}
 	if job := t.Model.Job; job.Intervals.Method != spec.Linear {
 		return diag.New(job.Fit.MaxIterations.Pos,
-			"max_iterations: 0 shows the model at its starts, and "+string(job.Intervals.Method)+" intervals need a minimum",
+			"max_iterations: 0 shows the model at its starts, and "+string(job.Intervals.Method)+
+				" intervals need a minimum",
 			"remove max_iterations, or else the intervals key")
 	}
 	for q, p := range t.nonlinear {

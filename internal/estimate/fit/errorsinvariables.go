@@ -98,7 +98,7 @@ func (s *slopeSearch) hasLargePredictorErrors() bool {
 	return farBetter*(s.minima[0].Noise.Cost+fullRegion(s.minima[0])) > s.NoiseModel.LeastScatter()
 }
 
-// slopeRegion returns the rise in cost at the edge of the 95% region of all of a solution's unknowns.
+// fullRegion returns the rise in cost at the edge of the 95% region of all of a solution's unknowns.
 func fullRegion(s Solution) float64 {
 	return distribution.RegionRise(significance, float64(max(1, s.Estimate.Rank)), math.Inf(1))
 }
@@ -246,7 +246,7 @@ func (s *slopeSearch) descendFrom(ctx context.Context, start []float64) error {
 // conclude gives the fit the best minimum, and notes those that the data cannot rule out.
 func (s *slopeSearch) conclude(f *Fit) {
 	first := s.minima[0]
-	isFarBetter := first.Estimate.RSS > s.minima[s.best].Estimate.RSS+fullRegion(s.minima[0])
+	isFarBetter := first.Estimate.RSS > s.minima[s.best].Estimate.RSS+fullRegion(first)
 	// Only the starts of nonlinear parameters have led to the first minimum.
 	if nonlinear, _ := s.countNonlinear(); isFarBetter && first.sound && !f.found && nonlinear > 0 {
 		f.Left = &first

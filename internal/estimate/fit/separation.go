@@ -130,7 +130,9 @@ func (st separationTest) shrunk(values []float64, unknowns []int, factor float64
 
 // separationAt takes the means within gap of an edge to be on it. It returns nil if the other observations
 // determine as much as all could, and otherwise the rank of all too.
-func (st separationTest) separationAt(ctx context.Context, s Solution, gap float64) (found *Separation, rank int, err error) {
+func (st separationTest) separationAt(
+	ctx context.Context, s Solution, gap float64,
+) (found *Separation, rank int, err error) {
 	saturation, err := st.task.minimiser.Saturation(ctx, slices.Clone(s.Estimate.Values), gap)
 	if saturation == nil {
 		return nil, 0, unlessUndefined(err)

@@ -30,9 +30,9 @@ var Absolute = (&part{
 type absolute struct {
 	split
 	smoothing float64
-	// At the last anchor, these had the residuals, the slopes of their losses and the
+	// At the last iterate, these had the residuals, the derivatives of their losses and the
 	// curvatures that the surrogate gave them.
-	anchored, slopes, curvatures []float64
+	atIterate, derivatives, curvatures []float64
 }
 
 func (l *absolute) cost() (sum float64) {
@@ -58,7 +58,7 @@ func (l *absolute) adapt(distance float64) adaptation {
 	switch {
 	case math.IsInf(distance, 1):
 		l.smoothing = max(spread/3, finest)
-		l.anchored = nil
+		l.atIterate = nil
 	case l.smoothing > 2*finest && distance*distance*spread < l.smoothing:
 		l.smoothing = max(finest, l.smoothing/10)
 	default:
@@ -68,23 +68,23 @@ func (l *absolute) adapt(distance float64) adaptation {
 	return a
 }
 
-func (l *absolute) anchor(_ context.Context, stiffness float64) (*solver.Problem, error) {
+func (l *absolute) surrogate(_ context.Context, stiffness float64) (*solver.Problem, error) {
 	const flattest = 1e-3
-	if n := len(l.y); l.anchored == nil {
-		l.anchored = make([]float64, n)
-		l.slopes = make([]float64, n)
+	if n := len(l.y); l.atIterate == nil {
+		l.atIterate = make([]float64, n)
+		l.derivatives = make([]float64, n)
 		l.curvatures = make([]float64, n)
 	}
 	for i, m := range l.multipliers {
 		r := l.residual(i)
 		size := kernel.Hypot(r, l.smoothing)
-		dual := max(-1, min(l.slopes[i]+l.curvatures[i]*(r-l.anchored[i]), 1))
-		slope := r / size
-		curvature := max(1-dual*slope, min(flattest*stiffness, 1)) * max(1, flattest*stiffness) / size
-		l.anchored[i] = r
-		l.slopes[i] = slope
+		dual := max(-1, min(l.derivatives[i]+l.curvatures[i]*(r-l.atIterate[i]), 1))
+		derivative := r / size
+		curvature := max(1-dual*derivative, min(flattest*stiffness, 1)) * max(1, flattest*stiffness) / size
+		l.atIterate[i] = r
+		l.derivatives[i] = derivative
 		l.curvatures[i] = curvature
-		l.targets[i] = l.means[i] + slope/curvature/m
+		l.targets[i] = l.means[i] + derivative/curvature/m
 		l.roots[i] = m * math.Sqrt(curvature/2)
 	}
 	return &l.builder.Problem, nil

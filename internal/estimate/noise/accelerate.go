@@ -8,7 +8,7 @@ import (
 )
 
 // accelerator cures slow linear convergence. Near the answer a round's step is a linear
-// function of its anchor, so the last few show where it is 0: Anderson, J. ACM 12 (1965).
+// function of its iterate, so the last few show where it is 0: Anderson, J. ACM 12 (1965).
 type accelerator struct {
 	history []move
 	last    move
@@ -28,7 +28,7 @@ func (a *accelerator) record(from, to []float64) {
 	a.history = append(a.history[max(0, len(a.history)-min(memory, len(from))):], a.last)
 }
 
-// extrapolate makes a guess the anchor, if the moves so far suggest one that is of use. It
+// extrapolate makes a guess the iterate, if the moves so far suggest one that is of use. It
 // reports whether that is also the best point.
 func (d *descent) extrapolate(ctx context.Context) (better bool, err error) {
 	if len(d.history) < 2 {
@@ -49,7 +49,7 @@ func (d *descent) extrapolate(ctx context.Context) (better bool, err error) {
 		}
 	}
 	cost, err := d.Cost(ctx, guess)
-	d.anchor = guess
+	d.iterate = guess
 	d.guessed = true
 	if cost < d.reference && !d.model.constrained() {
 		d.Values = guess

@@ -91,8 +91,8 @@ func (d *decay) gather() {
 	}
 }
 
-// profile returns −2 log L at a rate, but for a constant, its slope by log λ, and log|R|.
-func (d *decay) profile(rate float64) (cost, slope, logDeterminant float64) {
+// profile returns −2 log L at a rate, but for a constant, its derivative by log λ, and log|R|.
+func (d *decay) profile(rate float64) (cost, derivative, logDeterminant float64) {
 	squares := d.opening
 	bySquares := 0.0
 	for _, c := range d.classes {
@@ -104,13 +104,13 @@ func (d *decay) profile(rate float64) (cost, slope, logDeterminant float64) {
 		if lost < 1 {
 			pace := rate * c.gap * (1 - lost)
 			bySquares += pace * 2 * (c.da + lost*c.aa - own*(1-lost)/fresh) / fresh
-			slope += pace * c.count * 2 * (1 - lost) / fresh
+			derivative += pace * c.count * 2 * (1 - lost) / fresh
 		}
 	}
 	if d.KnownScale {
-		return squares + logDeterminant, bySquares + slope, logDeterminant
+		return squares + logDeterminant, bySquares + derivative, logDeterminant
 	}
-	return d.count()*math.Log(squares) + logDeterminant, d.count()*bySquares/squares + slope, logDeterminant
+	return d.count()*math.Log(squares) + logDeterminant, d.count()*bySquares/squares + derivative, logDeterminant
 }
 
 // estimate sets the filters to the best φ within its bounds, and returns it.
@@ -168,17 +168,17 @@ func (d *decay) best(low, high float64) float64 {
 			return high
 		}
 	}
-	slope := func(logRate float64) float64 {
-		_, slope, _ := d.profile(math.Exp(logRate))
-		return slope
+	derivative := func(logRate float64) float64 {
+		_, derivative, _ := d.profile(math.Exp(logRate))
+		return derivative
 	}
-	here := root.Point{X: math.Log(rate), Y: slope(math.Log(rate))}
+	here := root.Point{X: math.Log(rate), Y: derivative(math.Log(rate))}
 	for step := -math.Copysign(0.1, here.Y); here.Y != 0 && finite(here.Y); step *= 2 {
 		x := max(math.Log(low), min(here.X+step, math.Log(high)))
-		next := root.Point{X: x, Y: slope(x)}
+		next := root.Point{X: x, Y: derivative(x)}
 		switch {
 		case next.Y*here.Y < 0:
-			return math.Exp(root.Between(slope, here, next, 1e-13, 1e-11))
+			return math.Exp(root.Between(derivative, here, next, 1e-13, 1e-11))
 		case x == math.Log(low):
 			return low
 		case x == math.Log(high):

@@ -12,7 +12,7 @@ import (
 // predictors find only one. A branch that costs less than c is within √c standard deviations of them.
 
 // tryBranches moves each settled row to a nearer branch, if one shows from a few points in that range.
-func (l *displaced) tryBranches(ctx context.Context, values []float64) error {
+func (l *orthogonal) tryBranches(ctx context.Context, values []float64) error {
 	settled := make([]standing, len(l.blocks))
 	probed := make([]standing, len(l.blocks))
 	for i, s := range l.blocks {
@@ -64,7 +64,7 @@ type standing struct{ u, costs []float64 }
 
 // probe notes in best the rows whose tangents, where they now stand, promise less than it has and lead away
 // from where they settled. It reports whether there are any.
-func (l *displaced) probe(s *shifted, settled, best standing) (promising bool) {
+func (l *orthogonal) probe(s *shifted, settled, best standing) (promising bool) {
 	k := len(l.x)
 	kernel.Fill(s.best, math.Inf(1))
 	for row := range s.rows {

@@ -40,7 +40,7 @@ func (t *Table) rows(s recast.Source) (n int) {
 
 // correlated is the determinant criterion of Box and Draper (Biometrika 52, 1965). The cost
 // is n·log det ZᵀZ for each table Z of residuals, and the surrogate whitens across
-// responses with the ZᵀZ of the anchor.
+// responses with the ZᵀZ of the iterate.
 type correlated struct {
 	base
 	builder *recast.Builder
@@ -176,7 +176,7 @@ func (l *correlated) mix(dst, src []float64, t *crossed, shares [][]float64) {
 	}
 }
 
-func (l *correlated) anchor(context.Context, float64) (*solver.Problem, error) {
+func (l *correlated) surrogate(context.Context, float64) (*solver.Problem, error) {
 	for _, t := range l.tables {
 		for j, row := range t.shares {
 			clear(row)
@@ -191,7 +191,7 @@ func (l *correlated) anchor(context.Context, float64) (*solver.Problem, error) {
 // assess takes the covariance from the exact Hessian, as Bates and Watts do (Nonlinear
 // Regression Analysis and Its Applications, 1988, section 4.2).
 func (l *correlated) assess(ctx context.Context, a *assessor) error {
-	p, _ := l.anchor(ctx, 1)
+	p, _ := l.surrogate(ctx, 1)
 	if err := a.examine(ctx, p, nil); err != nil {
 		return err
 	}

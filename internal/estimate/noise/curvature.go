@@ -12,7 +12,7 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
-// curvature is half the Hessian of a cost, and half its downhill slope.
+// curvature is half the Hessian of a cost, and half its negative gradient.
 type curvature struct {
 	n               int
 	matrix, descent []float64
@@ -36,16 +36,16 @@ func (c *curvature) addPair(p, q int32, term float64, mirrored bool) {
 }
 
 // addBending adds the model's second derivatives in a block, each row's times its factor.
-// They are differences of the exact slopes, which serves models of every kind.
+// They are differences of the exact derivatives, which serves models of every kind.
 func (c *curvature) addBending(probe *recast.Probe, s recast.Source, b recast.Block, factors, values []float64) {
 	parameters := s.At(b.Ref).Parameters
 	rows := b.To - b.From
 	at := slices.Clone(probe.Linearise(b, values)[rows:])
-	// Each slope counts alike in the choice of a step.
+	// Each derivative counts alike in the choice of a step.
 	units := make([]float64, len(parameters))
-	normalise := func(dst, slopes []float64) {
+	normalise := func(dst, derivatives []float64) {
 		for slot, unit := range units {
-			kernel.DivScalar(dst[slot*rows:][:rows], slopes[slot*rows:], unit)
+			kernel.DivScalar(dst[slot*rows:][:rows], derivatives[slot*rows:], unit)
 		}
 	}
 	for slot := range units {
@@ -78,7 +78,7 @@ func (c *curvature) addBending(probe *recast.Probe, s recast.Source, b recast.Bl
 	}
 }
 
-// problem returns least squares with this slope and curvature at values. With a stiffness
+// problem returns least squares with this gradient and curvature at values. With a stiffness
 // it is a surrogate, in which what curves downwards is turned up. Without one it is for
 // errors, and such a direction is not determined.
 func (c *curvature) problem(m *Model, values []float64, stiffness float64) *solver.Problem {

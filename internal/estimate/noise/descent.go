@@ -23,8 +23,8 @@ type descent struct {
 	settings  solver.Settings
 	tolerance float64
 
-	// anchor is the best point or, if guessed, an extrapolation. The law stands there.
-	anchor  []float64
+	// iterate is the best point or, if guessed, an extrapolation. The law stands there.
+	iterate []float64
 	guessed bool
 	// safe is the last best point whose surrogate was finite, or nil.
 	safe []float64
@@ -140,7 +140,7 @@ func (d *descent) round(ctx context.Context) error {
 	if state.historic || d.distance > min(1, 2*last) {
 		d.forget()
 	}
-	d.record(d.anchor, trial.Values)
+	d.record(d.iterate, trial.Values)
 	if !(cost <= d.reference+blur && finite(cost)) {
 		return d.reject(ctx, trial.Values)
 	}
@@ -148,7 +148,7 @@ func (d *descent) round(ctx context.Context) error {
 		d.settings.Progress(d.Iterations, cost)
 	}
 	d.Values = trial.Values
-	d.anchor = trial.Values
+	d.iterate = trial.Values
 	d.guessed = false
 	d.reference = cost
 	switch {
@@ -172,7 +172,7 @@ func (d *descent) round(ctx context.Context) error {
 // propose minimises the surrogate, and sets the distance and the units.
 func (d *descent) propose(ctx context.Context, tolerance float64, iterations int) (solver.Minimum, error) {
 	d.unit = math.Sqrt(d.law.variance() / d.stiffness)
-	p, err := d.law.anchor(ctx, d.stiffness)
+	p, err := d.law.surrogate(ctx, d.stiffness)
 	if err != nil {
 		return solver.Minimum{}, err
 	}
@@ -184,7 +184,7 @@ func (d *descent) propose(ctx context.Context, tolerance float64, iterations int
 	if d.scatter > d.unit {
 		tolerance *= max(d.unit/d.scatter, 1e-6)
 	}
-	m, err := s.Minimise(ctx, d.anchor, solver.Settings{
+	m, err := s.Minimise(ctx, d.iterate, solver.Settings{
 		Method:        d.settings.Method,
 		MaxIterations: iterations,
 		Tolerance:     tolerance,
@@ -204,7 +204,7 @@ func (d *descent) propose(ctx context.Context, tolerance float64, iterations int
 		if !(d.units[q] > 0) {
 			d.units[q] = 1 / e.Sizes[q]
 		}
-		longest = max(longest, math.Abs(v-d.anchor[q])/d.units[q])
+		longest = max(longest, math.Abs(v-d.iterate[q])/d.units[q])
 		d.rounding = max(d.rounding, max(1e-14, d.model.Mean.ValueError)*math.Abs(v)*e.Sizes[q])
 	}
 	d.distance = 0
@@ -214,12 +214,12 @@ func (d *descent) propose(ctx context.Context, tolerance float64, iterations int
 	return m, nil
 }
 
-// fallBack makes the best point the anchor.
+// fallBack makes the best point the iterate.
 func (d *descent) fallBack(ctx context.Context) (err error) {
 	if d.guessed {
 		d.forget()
 	}
-	d.anchor = d.Values
+	d.iterate = d.Values
 	d.guessed = false
 	d.reference, err = d.Cost(ctx, d.Values)
 	return err

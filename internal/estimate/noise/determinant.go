@@ -11,7 +11,7 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
-// With G = (ZᵀZ)⁻¹, U = ZG, and fₚⱼ the slope of response j by parameter p, half the
+// With G = (ZᵀZ)⁻¹, U = ZG, and fₚⱼ the derivative of response j by parameter p, half the
 // Hessian of log det ZᵀZ is
 //
 //	Σⱼₖ [Gⱼₖ·fₚⱼᵀ(I − ZGZᵀ)f_qₖ − (Uⱼᵀf_qₖ)(Uₖᵀfₚⱼ)] − Σⱼ Uⱼᵀ·∂fₚⱼ/∂q.
@@ -57,11 +57,11 @@ func (l *correlated) addCurvature(
 	byPairing := make(map[pairing]*overlap)
 	probe := l.Mean.NewProbe()
 	for _, block := range t.Blocks {
-		type slope struct {
+		type derivative struct {
 			*overlap
 			column []float64
 		}
-		var slopes []slope
+		var derivatives []derivative
 		for j, r := range block {
 			rows := len(l.Mean.At(r).Y)
 			dense := probe.Linearise(recast.Block{Ref: r, To: rows}, values)
@@ -72,25 +72,25 @@ func (l *correlated) addCurvature(
 					byPairing[key] = &overlap{pairing: key, withZ: make([]float64, m), withU: make([]float64, m)}
 					overlaps = append(overlaps, byPairing[key])
 				}
-				own := slope{byPairing[key], make([]float64, rows)}
+				own := derivative{byPairing[key], make([]float64, rows)}
 				kernel.Mul(own.column, dense[(1+slot)*rows:], multipliers)
 				for k, other := range block {
 					own.withZ[k] += kernel.Dot(own.column, l.Mean.Of(other, z))
 					own.withU[k] += kernel.Dot(own.column, l.Mean.Of(other, u))
 				}
 				own.moves = own.moves || kernel.Norm(own.column) > 0
-				slopes = append(slopes, own)
+				derivatives = append(derivatives, own)
 			}
 			factors := make([]float64, rows)
 			kernel.Mul(factors, l.Mean.Of(r, u), multipliers)
 			kernel.MulScalar(factors, factors, -n)
 			c.addBending(probe, l.Mean, recast.Block{Ref: r, To: rows}, factors, values)
 		}
-		for i, a := range slopes {
+		for i, a := range derivatives {
 			if ctx.Err() != nil {
 				return 0, ctx.Err()
 			}
-			for k, b := range slopes[:i+1] {
+			for k, b := range derivatives[:i+1] {
 				term := n * g[a.response][b.response] * kernel.Dot(a.column, b.column)
 				c.addPair(a.parameter, b.parameter, term, k != i)
 				if k == i {

@@ -26,9 +26,9 @@ type law interface {
 	// adapt sets what the cost takes from the residuals, given the length of the last
 	// step in standard errors, which is infinite at first.
 	adapt(distance float64) adaptation
-	// anchor returns the surrogate, its curvature multiplied by stiffness. It lasts
+	// surrogate returns the one at the iterate, its curvature multiplied by stiffness. It lasts
 	// until the next call.
-	anchor(ctx context.Context, stiffness float64) (*solver.Problem, error)
+	surrogate(ctx context.Context, stiffness float64) (*solver.Problem, error)
 	// retreat stiffens the observations that have left the domain, and reports whether
 	// that is all that went wrong.
 	retreat() bool
@@ -47,7 +47,7 @@ type law interface {
 type adaptation struct {
 	// drifted says that earlier costs no longer compare, and pending that more is to come.
 	drifted, pending bool
-	// historic says that the surrogate depends on earlier anchors too.
+	// historic says that the surrogate depends on earlier iterates too.
 	historic bool
 }
 

@@ -60,9 +60,9 @@ func (l *loglik) curvature(ctx context.Context) (*curvature, error) {
 			for _, m := range l.Mean.Of(r, l.multipliers)[b.From:b.To] {
 				factors = append(factors, -m*m)
 			}
-			slopes := probe.Linearise(b, l.values)
+			derivatives := probe.Linearise(b, l.values)
 			for slot, q := range l.Mean.At(r).Parameters {
-				c.descent[q] -= kernel.Dot(slopes[(1+slot)*len(factors):][:len(factors)], factors)
+				c.descent[q] -= kernel.Dot(derivatives[(1+slot)*len(factors):][:len(factors)], factors)
 			}
 			c.addBending(probe, l.Mean, b, factors, l.values)
 		}
@@ -71,15 +71,15 @@ func (l *loglik) curvature(ctx context.Context) (*curvature, error) {
 		return nil, solver.ErrNotFinite
 	}
 	// Where the cost is straight, a step of about the parameter's own size is worth a try.
-	for q, slope := range c.descent {
+	for q, derivative := range c.descent {
 		if c.matrix[q*c.n+q] == 0 {
-			c.sizes[q] = math.Abs(slope) / max(math.Abs(l.values[q]), 1e-3)
+			c.sizes[q] = math.Abs(derivative) / max(math.Abs(l.values[q]), 1e-3)
 		}
 	}
 	return c, nil
 }
 
-func (l *loglik) anchor(ctx context.Context, stiffness float64) (*solver.Problem, error) {
+func (l *loglik) surrogate(ctx context.Context, stiffness float64) (*solver.Problem, error) {
 	c, err := l.curvature(ctx)
 	if err != nil {
 		return nil, err

@@ -79,7 +79,7 @@ func (z *Minimiser) total() float64 {
 }
 
 // isSquares reports whether the cost is a sum of squares of unknown scale. With priors
-// R, the objective is then cost·exp(R/N), whose slope is that of cost + (cost/N)·R.
+// R, the objective is then cost·exp(R/N), whose gradient is that of cost + (cost/N)·R.
 func (m *Model) isSquares() bool {
 	return !m.KnownScale && (m.Likelihood.IsPlain() || m.Likelihood.Has(Serial))
 }
@@ -138,7 +138,7 @@ func (z *Minimiser) Minimise(ctx context.Context, start []float64, settings solv
 		d.stiffness = cautiousStiffness
 	}
 	err := d.enter(ctx)
-	for d.anchor = d.Values; err == nil && d.Status == 0; {
+	for d.iterate = d.Values; err == nil && d.Status == 0; {
 		err = d.round(ctx)
 		if err == nil && d.Status.Converged() {
 			err = d.confirm(ctx)

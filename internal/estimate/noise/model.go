@@ -6,9 +6,9 @@
 // joined with. One that a job names by a key is also listed in registry.go.
 //
 // Every likelihood has a cost, mostly −2 log L, and a surrogate: a least-squares
-// problem that has the slope of the cost at one point, the anchor, and about its
+// problem that has the gradient of the cost at one point, the iterate, and about its
 // curvature. The solver minimises the surrogate, with projection, bounds and
-// constraints as ever, and the anchor moves there if the cost has fallen. For a family
+// constraints as ever, and the iterate moves there if the cost has fallen. For a family
 // this is Fisher scoring (Osborne, Int. Statist. Rev. 60, 1992), and for the determinant
 // criterion iterated generalised least squares.
 //
@@ -66,10 +66,10 @@ type Model struct {
 	// Effects are those under Random, and Restricted asks for the restricted likelihood.
 	Effects    []Effect
 	Restricted bool
-	// Predictors are those with errors. Move returns the model and its slope by each of
+	// Predictors are those with errors. Move returns the model and its derivative by each of
 	// them, reading their values from x at every evaluation. Its panels have one trace each.
 	Predictors []Predictor
-	Move       func(x [][]float64) (mean recast.Source, slopes []recast.Source)
+	Move       func(x [][]float64) (mean recast.Source, derivatives []recast.Source)
 	// Curved says that the model is not affine in the Predictors.
 	Curved bool
 }

@@ -26,16 +26,16 @@ func (m *Model) drawShares(rng *rand.Rand, t Table, y, means []float64) {
 		for row := range m.Mean.At(block[0]).Y {
 			trials := m.Mean.Of(block[0], m.Trials)[row]
 			left := trials
-			chance := 1.0
+			remaining := 1.0
 			for j, r := range block {
 				p := m.Mean.Of(r, means)[row]
 				count := left
 				if j < len(block)-1 {
-					count = drawCount(rng, left, p/chance)
+					count = drawCount(rng, left, p/remaining)
 				}
 				m.Mean.Of(r, y)[row] = count / trials
 				left -= count
-				chance -= p
+				remaining -= p
 			}
 		}
 	}

@@ -112,9 +112,9 @@ func downhill(gradient []float64, hessian *mat.SymDense) (step []float64, gain f
 	eigen.VectorsTo(&vectors)
 	step = make([]float64, len(gradient))
 	for k, value := range eigen.Values(nil) {
-		slope := mat.Dot(vectors.ColView(k), mat.NewVecDense(len(gradient), gradient))
-		length := slope / max(math.Abs(value), flattest)
-		gain += slope * length / 2
+		derivative := mat.Dot(vectors.ColView(k), mat.NewVecDense(len(gradient), gradient))
+		length := derivative / max(math.Abs(value), flattest)
+		gain += derivative * length / 2
 		for i := range step {
 			step[i] -= length * vectors.At(i, k)
 		}

@@ -44,7 +44,7 @@ func (l *pooled) variance() float64 {
 	return l.cost() / l.count()
 }
 
-func (l *pooled) anchor(context.Context, float64) (*solver.Problem, error) {
+func (l *pooled) surrogate(context.Context, float64) (*solver.Problem, error) {
 	return l.Mean.Problem, nil
 }
 

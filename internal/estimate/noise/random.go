@@ -307,8 +307,8 @@ func (l *random) deviations() (all []float64) {
 	return all
 }
 
-// anchor adds, for each nonlinear parameter, a row that has the determinant's slope and next to no curvature.
-func (l *random) anchor(ctx context.Context, _ float64) (*solver.Problem, error) {
+// surrogate adds, for each nonlinear parameter, a row that has the determinant's derivative and next to no curvature.
+func (l *random) surrogate(ctx context.Context, _ float64) (*solver.Problem, error) {
 	const residual = 3
 	b := l.penalised(l.sigma(), l.deviations())
 	at := slices.Clone(l.values)
@@ -317,8 +317,8 @@ func (l *random) anchor(ctx context.Context, _ float64) (*solver.Problem, error)
 	for _, q := range l.design.movers() {
 		// The offset stands for the terms of the determinant, which may cancel.
 		offset := l.count()
-		slope := []float64{0}
-		differ.Slope(slope, []float64{offset + l.determinant}, at[q], func(dst []float64, x float64) {
+		derivative := []float64{0}
+		differ.Slope(derivative, []float64{offset + l.determinant}, at[q], func(dst []float64, x float64) {
 			l.values[q] = x
 			dst[0] = math.NaN()
 			if l.build(ctx) == nil && finite(l.design.squares) {
@@ -326,10 +326,10 @@ func (l *random) anchor(ctx context.Context, _ float64) (*solver.Problem, error)
 			}
 		})
 		l.values[q] = at[q]
-		if finite(slope[0]) {
+		if finite(derivative[0]) {
 			b.AddRows(recast.Rows{
 				Parameters: []int32{int32(q)},
-				Matrix:     []float64{-slope[0] / (2 * residual)},
+				Matrix:     []float64{-derivative[0] / (2 * residual)},
 				Residuals:  []float64{residual},
 				At:         at,
 				Group:      groups[q],

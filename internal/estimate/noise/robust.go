@@ -14,7 +14,7 @@ type loss struct {
 	// tuning is the default scale, in standard deviations. By custom it is the one that loses 5% of
 	// efficiency on normal errors.
 	tuning float64
-	// rho returns the loss, the weight ψ(r)/r and the curvature ψ′(r), ψ being half the loss's slope.
+	// rho returns the loss, the weight ψ(r)/r and the curvature ψ′(r), ψ being half the loss's derivative.
 	rho func(r, scale float64) (loss, weight, curvature float64)
 }
 
@@ -86,7 +86,7 @@ func (l *robust) variance() float64 {
 	return squares / l.count() / mean
 }
 
-func (l *robust) anchor(context.Context, float64) (*solver.Problem, error) {
+func (l *robust) surrogate(context.Context, float64) (*solver.Problem, error) {
 	copy(l.targets, l.y)
 	for i, m := range l.multipliers {
 		_, weight, _ := l.rho(l.residual(i), l.scale)

@@ -20,8 +20,8 @@ type scoring struct {
 	deviances []float64
 	total     float64
 	// holds stiffens observations whose means would overshoot the edge of their domain, as
-	// that of a count of 0 can. anchored has the means at the anchor.
-	holds, anchored []float64
+	// that of a count of 0 can. atIterate has the means at the iterate.
+	holds, atIterate []float64
 }
 
 // run is a task's share of one response.
@@ -34,7 +34,7 @@ type run struct {
 
 func newScoring(b base) law {
 	const length = 4096
-	l := &scoring{split: newSplit(b), deviances: make([]float64, len(b.y)), anchored: make([]float64, len(b.y))}
+	l := &scoring{split: newSplit(b), deviances: make([]float64, len(b.y)), atIterate: make([]float64, len(b.y))}
 	for _, r := range b.Responses {
 		for from := r.From; from < r.To; from += length {
 			to := min(from+length, r.To)
@@ -145,9 +145,9 @@ func (l *scoring) isPartial() bool {
 	})
 }
 
-func (l *scoring) anchor(ctx context.Context, stiffness float64) (*solver.Problem, error) {
+func (l *scoring) surrogate(ctx context.Context, stiffness float64) (*solver.Problem, error) {
 	for i, hold := range l.holds {
-		if math.Abs(l.means[i]-l.y[i]) > 0.7*math.Abs(l.anchored[i]-l.y[i]) && l.means[i] != l.anchored[i] {
+		if math.Abs(l.means[i]-l.y[i]) > 0.7*math.Abs(l.atIterate[i]-l.y[i]) && l.means[i] != l.atIterate[i] {
 			l.holds[i] = max(1, hold/2)
 		}
 	}
@@ -156,7 +156,7 @@ func (l *scoring) anchor(ctx context.Context, stiffness float64) (*solver.Proble
 		means := l.means[r.from:r.to]
 		targets := l.targets[r.from:r.to]
 		multipliers := l.multipliers[r.from:r.to]
-		copy(l.anchored[r.from:], means)
+		copy(l.atIterate[r.from:], means)
 		positive := r.IsFamily()
 		roots := l.variances(r)
 		for i, v := range roots {
@@ -186,7 +186,7 @@ func (l *scoring) retreat() bool {
 		l.holds = slices.Repeat([]float64{1}, len(l.y))
 	}
 	for _, i := range outside {
-		l.holds[i] *= max(2, min((l.anchored[i]-l.means[i])/(l.anchored[i]-l.y[i])/0.9, 1e3))
+		l.holds[i] *= max(2, min((l.atIterate[i]-l.means[i])/(l.atIterate[i]-l.y[i])/0.9, 1e3))
 		if !finite(l.holds[i]) {
 			l.holds[i] = 1
 		}

@@ -33,7 +33,7 @@ func (l *separate) cost() (cost float64) {
 
 func (*separate) variance() float64 { return 1 }
 
-func (l *separate) anchor(context.Context, float64) (*solver.Problem, error) {
+func (l *separate) surrogate(context.Context, float64) (*solver.Problem, error) {
 	return l.levelled(), nil
 }
 

@@ -188,7 +188,7 @@ func (l *serial) variance() float64 {
 	return l.cost() / l.count()
 }
 
-func (l *serial) anchor(context.Context, float64) (*solver.Problem, error) {
+func (l *serial) surrogate(context.Context, float64) (*solver.Problem, error) {
 	l.gain = math.Sqrt(l.inflation())
 	for _, s := range l.series {
 		for place, i := range s.observations {
@@ -216,7 +216,7 @@ func (l *serial) assess(ctx context.Context, a *assessor) error {
 		a.LogLikelihood += normalLikelihood(l.sum, l.count())
 		a.Nuisance = 1
 	}
-	p, _ := l.anchor(ctx, 1)
+	p, _ := l.surrogate(ctx, 1)
 	err := a.examine(ctx, p, func() {
 		if !l.KnownScale {
 			a.Variance = a.over(l.cost())

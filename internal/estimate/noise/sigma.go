@@ -99,7 +99,7 @@ func (l *fittedSigma) fault() error {
 	return solver.ErrNotFinite
 }
 
-func (l *fittedSigma) anchor(_ context.Context, stiffness float64) (*solver.Problem, error) {
+func (l *fittedSigma) surrogate(_ context.Context, stiffness float64) (*solver.Problem, error) {
 	// Where sigma is far too small, the expected curvature is far below the true one.
 	excess := 0.0
 	for i := range l.y {

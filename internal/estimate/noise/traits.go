@@ -68,7 +68,7 @@ const (
 	NoOrigin
 	// DenseHessian says that the surrogate couples all the unknowns.
 	DenseHessian
-	// NoSandwich says that the cost's slope is no sum of independent scores from weighted residuals.
+	// NoSandwich says that the cost's gradient is no sum of independent scores from weighted residuals.
 	NoSandwich
 	// annealed costs are approached through smoother ones, which an assessment must leave as they are.
 	annealed

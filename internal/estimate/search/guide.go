@@ -158,7 +158,7 @@ func (s *Search) moveToBump(parent []float64, f *formula, b bump) move {
 		i := w.rng.IntN(len(terms))
 		p := f.positions[i]
 		term := terms[i]
-		if w.chance(chanceOfPositionAlone) {
+		if w.bernoulli(probOfPositionAlone) {
 			term = f.positions[i : i+1] // the width may be right already, or belong to other terms too
 		}
 		w.redraw(point, term, f.response.LevelIn(p, b.segment))
@@ -187,7 +187,7 @@ func (s *Search) toneMoves(parent []float64, f *formula, residuals []Residuals) 
 			moves = append(moves, s.redrawn(space, s.draws, func(w *worker, point []float64) {
 				copy(point, parent)
 				term := f.waves[w.rng.IntN(len(f.waves))].parameters
-				if w.chance(chanceOfEnvelope) {
+				if w.bernoulli(probOfEnvelope) {
 					term = f.termOf(term[0])
 				}
 				w.redraw(point, term, allLevels)

@@ -27,7 +27,7 @@ type sweep struct {
 // sweepTerm chooses the parameters for a sweep, or returns nil if none has levels.
 func (w *worker) sweepTerm() []*bind.Parameter {
 	term := w.terms[w.rng.IntN(len(w.terms))]
-	if w.chance(chanceOfSweepingAll) {
+	if w.bernoulli(probOfSweepingAll) {
 		term = w.parameters
 	}
 	term = slices.DeleteFunc(slices.Clone(term), (*bind.Parameter).IsBent)

@@ -47,17 +47,18 @@ func (c *climb) begin(f *formula) {
 	c.use(f)
 	n := len(f.probes)
 	c.here = c.rng.IntN(n)
-	if c.chance(chanceOfExtremeProbe) {
+	if c.bernoulli(probOfExtremeProbe) {
 		c.here = f.extreme[c.rng.IntN(len(f.extreme))]
 	}
 	gap := int(math.Pow(float64(n), math.Sqrt(c.rng.Float64())))
 	c.near = c.here + gap
-	if c.near >= n || c.here >= gap && c.chance(evenChance) {
+	if c.near >= n || c.here >= gap && c.bernoulli(evenOdds) {
 		c.near = max(0, c.here-gap)
 	}
 }
 
-func (c *climb) chance(p float64) bool { return c.rng.Float64() < p }
+// bernoulli is true with probability p.
+func (c *climb) bernoulli(p float64) bool { return c.rng.Float64() < p }
 
 // earlyIndex draws an index into a list of n, the best first. Half the draws fall in its first eighth.
 func (c *climb) earlyIndex(n int) int { return int(math.Pow(c.rng.Float64(), 3) * float64(n)) }
@@ -199,25 +200,25 @@ func (c *climb) aimInSum(term int, u use) aim {
 	switch {
 	case isOffset && pending && least == greatest && !c.assumeUnit:
 		return aim{value: math.NaN()}
-	case least == 0 && greatest == 0, c.chance(chanceOfWholeSum) && !c.window:
+	case least == 0 && greatest == 0, c.bernoulli(probOfWholeSum) && !c.window:
 		t := c.aimFor(top)
 		t.value *= sign
 		return t
 	case least == greatest || !isOffset:
 		return aim{value: here * c.decades(-2.5, 1.5)}
 	}
-	within := chanceInside
+	within := probInside
 	if c.window {
 		within = 1
 	} else if c.singularAtZero(top) {
-		within = chanceInsideIfSingular
+		within = probInsideIfSingular
 	}
 	switch roll := c.rng.Float64(); {
 	case roll < within:
 		return aim{value: -(here + c.rng.Float64()*c.rng.Float64()*(others(c.near)-here)), signed: true}
 	case roll < (1+within)/2:
-		return aim{value: here * c.decades(-1.5, 1.5), signed: c.chance(chanceOfSameSign)}
-	case c.chance(chanceBefore):
+		return aim{value: here * c.decades(-1.5, 1.5), signed: c.bernoulli(probOfSameSign)}
+	case c.bernoulli(probBefore):
 		return aim{value: (greatest-least)*c.decades(-2.5, 1) - least, signed: true}
 	}
 	return aim{value: -(greatest-least)*c.decades(-2.5, 1) - greatest, signed: true}
@@ -235,7 +236,7 @@ func (c *climb) singularAtZero(i int) bool {
 // exponent aims at the argument of an exponential or a sigmoid.
 func (c *climb) exponent() aim {
 	t := aim{value: c.decades(-0.8, 1)}
-	if c.chance(evenChance) {
+	if c.bernoulli(evenOdds) {
 		t.measure = acrossTwo
 	}
 	return t
@@ -248,7 +249,7 @@ func (c *climb) phase(call int) aim {
 	}
 	limit := max(1, float64(c.effectivePoints()-1)/2)
 	cycles := limit * c.rng.Float64()
-	if c.chance(evenChance) {
+	if c.bernoulli(evenOdds) {
 		cycles = c.decades(-0.7, math.Log10(limit))
 	}
 	return aim{value: 2 * math.Pi * cycles, measure: acrossData}
@@ -264,7 +265,7 @@ func (c *climb) suggestedCycles(call int) (cycles float64, suggested bool) {
 		return 0, false
 	}
 	cycles = peaks[c.earlyIndex(len(peaks))]
-	if c.chance(chanceOfHalfFrequency) || c.nodes[call].Name() == "tan" {
+	if c.bernoulli(probOfHalfFrequency) || c.nodes[call].Name() == "tan" {
 		cycles /= 2 // a tangent, or the square of a wave, repeats twice in a turn
 	}
 	return cycles, true
@@ -353,7 +354,7 @@ func (c *climb) aimInPower(u use) aim {
 		return c.root(u.user, exponent.Value())
 	case u.operand == 0 && exponent.varies:
 		rate := c.divide(c.exponent(), args[1], false).value
-		return aim{value: math.Exp(math.Copysign(rate, c.rng.Float64()-chanceOfDecay)), signed: true}
+		return aim{value: math.Exp(math.Copysign(rate, c.rng.Float64()-probOfDecay)), signed: true}
 	case u.operand == 0:
 		return aim{value: c.decades(-0.5, 0.5), signed: true}
 	case base.Op() != symbolic.Const:

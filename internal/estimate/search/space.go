@@ -140,7 +140,7 @@ func allowed(p *bind.Parameter, v float64) bool {
 func (d *drawer) draw(p *bind.Parameter) float64 {
 	lower, upper := p.Bounds()
 	formulas := d.formulas[p]
-	if formulas == nil || !math.IsInf(upper-lower, 0) && d.chance(chanceOfBoundsAlone) {
+	if formulas == nil || !math.IsInf(upper-lower, 0) && d.bernoulli(probOfBoundsAlone) {
 		return d.withinBounds(p)
 	}
 	d.begin(formulas[d.rng.IntN(len(formulas))])
@@ -148,7 +148,7 @@ func (d *drawer) draw(p *bind.Parameter) float64 {
 	if !t.signed {
 		// People write a model so that its parameters are positive, or as they start.
 		t.value = math.Abs(t.value)
-		if (d.start[p.First] < 0) != d.chance(chanceOfOtherSign) {
+		if (d.start[p.First] < 0) != d.bernoulli(probOfOtherSign) {
 			t.value = -t.value
 		}
 		if !allowed(p, t.value) {
@@ -177,7 +177,7 @@ func (d *drawer) withinBounds(p *bind.Parameter) float64 {
 	)
 	var v float64
 	switch bounded := !math.IsInf(upper-lower, 0); {
-	case bounded && lower >= 0 && d.chance(evenChance):
+	case bounded && lower >= 0 && d.bernoulli(evenOdds):
 		v = upper * d.decades(max(-belowUpper, math.Log10(lower/upper)), 0)
 	case bounded:
 		v = upper - (upper-lower)*d.rng.Float64()

@@ -54,7 +54,7 @@ func (s *Search) start(ctx context.Context, w *worker, number int) (Candidate, e
 	if s.layouts != nil && number%4 == 2 {
 		return s.startInWindows(ctx, w, s.layouts[number/4%len(s.layouts)])
 	}
-	if number > startsEachRound && s.candidates != nil && w.chance(chanceOfSweep) {
+	if number > startsEachRound && s.candidates != nil && w.bernoulli(probOfSweep) {
 		if term := w.sweepTerm(); term != nil {
 			return s.sweep(ctx, w, s.candidates[0].Values, term)
 		}
@@ -160,12 +160,12 @@ func (s *Search) strategy(w *worker, start int) func(point []float64) {
 	}
 	pool := s.candidates
 	switch {
-	case start > startsEachRound && pool != nil && w.chance(chanceOfRedraw):
+	case start > startsEachRound && pool != nil && w.bernoulli(probOfRedraw):
 		parent := pool[w.earlyIndex(len(pool))].Values
 		term := w.terms[w.rng.IntN(len(w.terms))]
 		other := w.terms[w.rng.IntN(len(w.terms))]
 		isInTerm := func(p *bind.Parameter) bool { return slices.Contains(term, p) }
-		if w.chance(chanceOfSecondTerm) && !slices.ContainsFunc(other, isInTerm) {
+		if w.bernoulli(probOfSecondTerm) && !slices.ContainsFunc(other, isInTerm) {
 			term = slices.Concat(term, other)
 		}
 		return func(point []float64) {
@@ -174,7 +174,7 @@ func (s *Search) strategy(w *worker, start int) func(point []float64) {
 		}
 	case given && lacking && start%2 == 0:
 		return func(point []float64) { w.fromStart(point, 0) }
-	case given && w.chance(chanceNearStart):
+	case given && w.bernoulli(probNearStart):
 		return func(point []float64) { w.fromStart(point, 1) }
 	}
 	return func(point []float64) { w.redraw(point, w.parameters, allLevels) }

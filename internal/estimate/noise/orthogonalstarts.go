@@ -58,8 +58,8 @@ func SlopeScan(at *solver.Estimate, others []float64, parameters []solver.Parame
 func (z *Minimiser) ElementalFit(ctx context.Context, rng *rand.Rand, start []float64) ([]float64, error) {
 	// The other observations keep just enough weight to settle what the chosen ones leave open.
 	const faint, roughIterations = 1e-4, 8
-	l, isDisplaced := z.law.(*displaced)
-	if !isDisplaced {
+	l, isOrthogonal := z.law.(*orthogonal)
+	if !isOrthogonal {
 		return nil, nil
 	}
 	for p, predictor := range l.Predictors {
@@ -134,8 +134,8 @@ func (m *Model) HasEvenRatios() bool {
 func (z *Minimiser) RowsEvaluated() float64 {
 	// Setting out on a trace costs as much as several of its rows.
 	const rowsEachTrace = 8
-	l, isDisplaced := z.law.(*displaced)
-	if !isDisplaced {
+	l, isOrthogonal := z.law.(*orthogonal)
+	if !isOrthogonal {
 		return 0
 	}
 	return float64(l.passes) * float64(len(l.y)+rowsEachTrace*len(l.first))

@@ -17,28 +17,28 @@ var Displaced = (&part{
 	traits: LatentPredictors | Joint | NoSandwich,
 	lacks:  anyAspect,
 	remedy: "give sigma for the responses only",
-	newLaw: func(b base) law { return newDisplaced(b) },
+	newLaw: func(b base) law { return newOrthogonal(b) },
 	wording: wording{
 		cost:     always("χ² of responses and predictors, whose true values are further unknowns"),
 		residual: "orthogonal residual",
 	},
 }).likelihood()
 
-// displaced is orthogonal distance regression. Each row's predictors move by u standard
+// orthogonal is orthogonal distance regression. Each row's predictors move by u standard
 // deviations to where ‖r‖² + ‖u‖² is least, r being its weighted residuals. With B the
-// slopes of the weighted model by u, the row then tells as much as r + Bu would with the
+// derivatives of the weighted model by u, the row then tells as much as r + Bu would with the
 // covariance I + BBᵀ (Britt and Luecke, Technometrics 15, 1973). Rows cost nothing jointly.
-type displaced struct {
+type orthogonal struct {
 	base
-	builder *recast.Builder
-	moved   recast.Source
-	slopers []*recast.Predictor
+	builder         *recast.Builder
+	moved           recast.Source
+	differentiators []*recast.Predictor
 	// These have, for each predictor, a value for each observation.
-	x, slopes [][]float64
-	blocks    []*shifted
-	targets   []float64
-	first     [][]int
-	total     float64
+	x, derivatives [][]float64
+	blocks         []*shifted
+	targets        []float64
+	first          [][]int
+	total          float64
 	// passes counts the evaluations of the model.
 	passes int
 }
@@ -55,18 +55,18 @@ type shifted struct {
 	b, l, e []float64
 }
 
-func newDisplaced(b base) *displaced {
-	l := &displaced{base: b, targets: make([]float64, len(b.y))}
+func newOrthogonal(b base) *orthogonal {
+	l := &orthogonal{base: b, targets: make([]float64, len(b.y))}
 	for _, p := range b.Predictors {
 		l.x = append(l.x, slices.Clone(p.Values))
-		l.slopes = append(l.slopes, make([]float64, len(b.y)))
+		l.derivatives = append(l.derivatives, make([]float64, len(b.y)))
 	}
-	moved, slopes := b.Move(l.x)
+	moved, derivatives := b.Move(l.x)
 	l.moved = moved
 	l.builder = recast.New(b.Mean.Problem)
 	l.predictor = moved.NewPredictor(b.threads)
-	for _, s := range slopes {
-		l.slopers = append(l.slopers, s.NewPredictor(b.threads))
+	for _, s := range derivatives {
+		l.differentiators = append(l.differentiators, s.NewPredictor(b.threads))
 	}
 	for _, table := range b.Tables {
 		for _, block := range table.Blocks {
@@ -76,7 +76,7 @@ func newDisplaced(b base) *displaced {
 	return l
 }
 
-func (l *displaced) addBlock(block []recast.Ref) {
+func (l *orthogonal) addBlock(block []recast.Ref) {
 	rows := len(l.moved.At(block[0]).Y)
 	m := len(block)
 	k := len(l.x)
@@ -100,8 +100,8 @@ func (l *displaced) addBlock(block []recast.Ref) {
 	l.blocks = append(l.blocks, s)
 }
 
-// evaluate computes the model and its slopes where the rows stand.
-func (l *displaced) evaluate(ctx context.Context, values []float64) error {
+// evaluate computes the model and its derivatives where the rows stand.
+func (l *orthogonal) evaluate(ctx context.Context, values []float64) error {
 	l.passes++
 	for _, s := range l.blocks {
 		for p, predictor := range l.Predictors {
@@ -112,8 +112,8 @@ func (l *displaced) evaluate(ctx context.Context, values []float64) error {
 			}
 		}
 	}
-	for p, sloper := range l.slopers {
-		if err := sloper.Predict(ctx, l.slopes[p], values); err != nil {
+	for p, differentiator := range l.differentiators {
+		if err := differentiator.Predict(ctx, l.derivatives[p], values); err != nil {
 			return err
 		}
 	}
@@ -121,7 +121,7 @@ func (l *displaced) evaluate(ctx context.Context, values []float64) error {
 }
 
 // factorise sets a row's B, L and e = L⁻¹(r + Bu), and returns its cost.
-func (l *displaced) factorise(s *shifted, row int) float64 {
+func (l *orthogonal) factorise(s *shifted, row int) float64 {
 	m, k := len(s.first), len(l.x)
 	u := s.u[row*k:][:k]
 	cost := dot(u, u)
@@ -131,7 +131,7 @@ func (l *displaced) factorise(s *shifted, row int) float64 {
 		for p := range b {
 			b[p] = 0
 			if l.Predictors[p].Sigmas[i] > 0 {
-				b[p] = l.multipliers[i] * l.slopes[p][i] * l.Predictors[p].Sigmas[i]
+				b[p] = l.multipliers[i] * l.derivatives[p][i] * l.Predictors[p].Sigmas[i]
 			}
 		}
 		own := s.l[j*m:][:j+1]
@@ -159,7 +159,7 @@ func dot(a, b []float64) (sum float64) {
 
 // advance takes a Gauss-Newton step in a row, or half the last one back if that cost
 // more. It returns the length of the step.
-func (l *displaced) advance(s *shifted, row int) (length float64) {
+func (l *orthogonal) advance(s *shifted, row int) (length float64) {
 	m, k := len(s.first), len(l.x)
 	u := s.u[row*k:][:k]
 	from := s.from[row*k:][:k]
@@ -192,7 +192,7 @@ func (l *displaced) advance(s *shifted, row int) (length float64) {
 
 // visit starts each row from its measured predictors, so that the cost depends on the
 // parameters alone.
-func (l *displaced) visit(ctx context.Context, values []float64) error {
+func (l *orthogonal) visit(ctx context.Context, values []float64) error {
 	for _, s := range l.blocks {
 		clear(s.u)
 	}
@@ -214,7 +214,7 @@ func (l *displaced) visit(ctx context.Context, values []float64) error {
 }
 
 // settle takes each row from where it stands to its nearest minimum.
-func (l *displaced) settle(ctx context.Context, values []float64) error {
+func (l *orthogonal) settle(ctx context.Context, values []float64) error {
 	const settled = 1e-9
 	mostSteps := 100
 	if !l.Curved {
@@ -239,9 +239,9 @@ func (l *displaced) settle(ctx context.Context, values []float64) error {
 	return nil
 }
 
-func (l *displaced) cost() float64 { return l.total }
+func (l *orthogonal) cost() float64 { return l.total }
 
-func (l *displaced) anchor(_ context.Context, stiffness float64) (*solver.Problem, error) {
+func (l *orthogonal) surrogate(_ context.Context, stiffness float64) (*solver.Problem, error) {
 	root := math.Sqrt(stiffness)
 	for _, s := range l.blocks {
 		for row := range s.rows {
@@ -268,8 +268,8 @@ func (l *displaced) anchor(_ context.Context, stiffness float64) (*solver.Proble
 }
 
 // assess gives the likelihood of the responses given the measured predictors, to first order.
-func (l *displaced) assess(ctx context.Context, a *assessor) error {
-	p, _ := l.anchor(ctx, 1)
+func (l *orthogonal) assess(ctx context.Context, a *assessor) error {
+	p, _ := l.surrogate(ctx, 1)
 	a.Squares = l.total
 	a.LogLikelihood = l.logMultipliers() - (l.count()*math.Log(2*math.Pi)+l.total)/2
 	for _, s := range l.blocks {
@@ -285,7 +285,7 @@ func (l *displaced) assess(ctx context.Context, a *assessor) error {
 }
 
 // describe leaves the means to be found at the measured predictors.
-func (l *displaced) describe(r *Residuals, _ *Assessment) {
+func (l *orthogonal) describe(r *Residuals, _ *Assessment) {
 	r.Predictors = l.x
 	for _, s := range l.blocks {
 		for row := range s.rows {

@@ -7,18 +7,18 @@ import (
 )
 
 // prepareResampling takes the means at the estimates of the predictors.
-func (l *displaced) prepareResampling(ctx context.Context, s *Resampler, values []float64) error {
+func (l *orthogonal) prepareResampling(ctx context.Context, s *Resampler, values []float64) error {
 	moved, _ := s.Move(s.Residuals.Predictors)
 	return moved.NewPredictor(l.threads).Predict(ctx, s.Means, values)
 }
 
 // resample draws normal errors for the responses and the predictors.
-func (*displaced) resample(rng *rand.Rand, s *Resampler, into *Model) {
-	into.Mean = s.Mean.With(s.drawDisplaced(rng))
+func (*orthogonal) resample(rng *rand.Rand, s *Resampler, into *Model) {
+	into.Mean = s.Mean.With(s.drawWithPredictors(rng))
 	into.Predictors = s.drawPredictors(rng)
 }
 
-func (s *Resampler) drawDisplaced(rng *rand.Rand) []float64 {
+func (s *Resampler) drawWithPredictors(rng *rand.Rand) []float64 {
 	y, multipliers := s.Mean.Observed()
 	for i := range y {
 		y[i] = s.Means[i] + rng.NormFloat64()/multipliers[i]
