@@ -231,12 +231,14 @@ func (s *slopeSearch) descendFrom(ctx context.Context, start []float64) error {
 	if err != nil {
 		return unlessUndefined(err)
 	}
-	if slices.ContainsFunc(s.minima, func(old Solution) bool { return old.sound == next.sound && s.ties(old, next) }) {
+	isSame := func(old Solution) bool { return old.sound == next.sound && s.ties(old, next) }
+	if slices.ContainsFunc(s.minima, isSame) {
 		return nil
 	}
 	// A determined minimum does not give way to a slope that runs off.
 	best := s.minima[s.best]
-	if next.sound && !best.sound || next.sound == best.sound && next.Estimate.RSS < best.Estimate.RSS {
+	isLower := next.Estimate.RSS < best.Estimate.RSS
+	if next.sound && !best.sound || next.sound == best.sound && isLower {
 		s.best = len(s.minima)
 	}
 	s.minima = append(s.minima, next)

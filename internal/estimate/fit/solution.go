@@ -16,7 +16,7 @@ type Solution struct {
 	Estimate *solver.Estimate
 	// Noise is nil for plain least squares.
 	Noise *noise.Assessment
-	// sound says that it converged with every parameter determined.
+	// sound says that it converged with every parameter identifiable.
 	sound bool
 	// successive says that the Minimum sums the steps of a successive fit, and so measures the noise.
 	successive bool
