@@ -69,7 +69,7 @@ type holding struct {
 func (h *holding) Evaluate(dst []float64, slopes [][]float64, values []float64) {
 	h.others.Evaluate(values)
 	last := copy(dst, h.others.Values)
-	for i, own := range h.others.Slopes {
+	for i, own := range h.others.Derivatives {
 		copy(slopes[i], own)
 	}
 	h.MoveTo(values)

@@ -15,7 +15,7 @@ import (
 // and the standard deviation that those before it give. A panel is one link of a chain.
 type filters struct {
 	// solution is the model without diffusion.
-	solution recast.Source
+	solution recast.Indexed
 	traces   map[*Segment]recast.Ref
 	runs     []*filterRun
 	panels   []filterPanel
@@ -74,8 +74,8 @@ func (n *NoiseModel) addFilters() {
 		return &filterEvaluator{filters: f, probe: f.solution.NewProbe(), ofSigmas: true}
 	}
 	n.filters = f
-	n.Mean = recast.Source{Problem: &means, First: first}
-	n.Sigma = recast.Source{Problem: &sigmas, First: first}
+	n.Mean = recast.Indexed{Problem: &means, First: first}
+	n.Sigma = recast.Indexed{Problem: &sigmas, First: first}
 	n.Absorbed = f.absorbed
 	n.Variance = solver.None
 	if n.model.Variance != nil {

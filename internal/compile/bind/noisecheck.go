@@ -79,8 +79,8 @@ func (m *Model) checkUncertain(ds *dataset) {
 		}
 		const remove = "give sigma for the responses only"
 		switch {
-		case noise.Displaced.Conflicts(ds.noise.Kind.Likelihood()):
-			refuse("together with "+string(ds.noise.Kind), noise.Displaced.Remedy())
+		case noise.ErrorsInVariables.Conflicts(ds.noise.Kind.Likelihood()):
+			refuse("together with "+string(ds.noise.Kind), noise.ErrorsInVariables.Remedy())
 		case slices.ContainsFunc(ds.responses, func(r *Response) bool { return !r.noise.isSigma }):
 			refuse("unless every response has one", "add an entry for each response")
 		case slices.ContainsFunc(ds.responses, func(r *Response) bool { return r.spread != nil }):
@@ -95,7 +95,7 @@ func (m *Model) checkUncertain(ds *dataset) {
 			refuse("in a model that convolves", remove)
 		}
 		for _, r := range ds.responses {
-			r.Noise = r.Noise.With(noise.Displaced)
+			r.Noise = r.Noise.With(noise.ErrorsInVariables)
 		}
 	}
 }

@@ -49,7 +49,7 @@ func (n *NoiseModel) addPredictors(compile func(vary func(*Response)) (*Problem,
 		uncertain[column] = true
 	}
 	n.Curved = slices.ContainsFunc(m.Formulas(), func(f *symbolic.Node) bool { return !symbolic.Affine(f, uncertain) })
-	n.Move = func(x [][]float64) (mean recast.Source, moved []recast.Source) {
+	n.Move = func(x [][]float64) (mean recast.Indexed, moved []recast.Indexed) {
 		for _, slope := range slopes {
 			moved = append(moved, slope.reading(columns, x).Source())
 		}

@@ -118,8 +118,8 @@ func (p *Problem) newEvaluator() solver.Evaluator {
 
 // Source returns the problem with its observations numbered, response after response and
 // segment after segment.
-func (p *Problem) Source() recast.Source {
-	s := recast.Source{Problem: &p.Problem, First: make([][]int, len(p.panels))}
+func (p *Problem) Source() recast.Indexed {
+	s := recast.Indexed{Problem: &p.Problem, First: make([][]int, len(p.panels))}
 	for i, own := range p.panels {
 		for _, segment := range own.segments {
 			s.First[i] = append(s.First[i], segment.first)

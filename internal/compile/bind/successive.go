@@ -59,7 +59,7 @@ func (m *Model) groupOver() {
 // returns the level of [Model.Over] that each of the plan's is.
 func (p *Problem) Succession() (plan *successive.Plan, order []int, err error) {
 	m := p.model
-	plan = &successive.Plan{Source: p.Source(), First: m.Job.Fit.First.Or(4)}
+	plan = &successive.Plan{Indexed: p.Source(), First: m.Job.Fit.First.Or(4)}
 	levels := make([]successive.Level, m.Over.Len())
 	owner := make([]int, len(m.Start))
 	for ref := range plan.Traces {

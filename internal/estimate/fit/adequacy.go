@@ -65,7 +65,7 @@ func (f *Fit) isSuspect(ctx context.Context) (bool, error) {
 // falseMinimum weighs what speaks for the solution being a false minimum.
 func (f *Fit) falseMinimum(ctx context.Context) (evidence, error) {
 	switch {
-	case !f.sound || f.stuckOnBound():
+	case !f.determined || f.stuckOnBound():
 		return failedFit, nil
 	case f.Exact() || f.Model.Noise.Has(noise.NoResponse):
 		return noEvidence, nil
@@ -192,7 +192,7 @@ func (f *Fit) MayBeFalse() bool {
 
 // Collapsed returns the peaks of the solution that have narrowed onto an observation.
 func (f *Fit) Collapsed() []search.Collapse {
-	if f.sound {
+	if f.determined {
 		return nil
 	}
 	return f.criterion.basin(f.Solution).Collapsed(f.structure())

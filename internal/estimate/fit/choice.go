@@ -17,7 +17,7 @@ func (g *globalSearch) choose(ctx context.Context, others []Solution) (err error
 		others = slices.DeleteFunc(others, func(s Solution) bool { return isTrivial(s, first) })
 		all = slices.Concat([]Solution{first}, others)
 	}
-	if first.sound {
+	if first.determined {
 		err = g.chooseBesideStart(ctx, first, all)
 	} else {
 		err = g.chooseBest(ctx, all)
@@ -37,7 +37,7 @@ func (g *globalSearch) chooseBest(ctx context.Context, all []Solution) error {
 	f := g.fit
 	f.Solution = f.best(all, func(Solution) bool { return true })
 	determined := f.best(all, Solution.IsDetermined)
-	if f.sound || determined.Estimate == nil {
+	if f.determined || determined.Estimate == nil {
 		return nil
 	}
 	spike := f.Solution
@@ -82,9 +82,9 @@ func (g *globalSearch) chooseBesideStart(ctx context.Context, first Solution, al
 	}
 	// What is lower but undetermined is worth a word, unless it is a spike.
 	lowest := f.best(all, func(s Solution) bool {
-		return s.sound || f.criterion.basin(s).Collapsed(f.structure()) == nil
+		return s.determined || f.criterion.basin(s).Collapsed(f.structure()) == nil
 	})
-	if f.Better == nil && !lowest.sound && f.beats(lowest, f.Solution) {
+	if f.Better == nil && !lowest.determined && f.beats(lowest, f.Solution) {
 		f.Better = &lowest
 	}
 	return nil
@@ -95,11 +95,11 @@ func (g *globalSearch) chooseBesideStart(ctx context.Context, first Solution, al
 func (g *globalSearch) isRival(other Solution) bool {
 	f := g.fit
 	same := func(s Solution) bool { return f.ties(s, other) }
-	if !other.sound || same(f.Solution) || slices.ContainsFunc(f.Rivals, same) {
+	if !other.determined || same(f.Solution) || slices.ContainsFunc(f.Rivals, same) {
 		return false
 	}
 	// Below a minimum that the starts mean, all others are that warning's business.
-	return other.Estimate.RSS <= f.Estimate.RSS+f.region(f.Solution) && (f.Better == nil || !f.Better.sound)
+	return other.Estimate.RSS <= f.Estimate.RSS+f.region(f.Solution) && (f.Better == nil || !f.Better.determined)
 }
 
 // isTrivial reports whether a solution fits by switching the model off, as an amplitude of 0 solves any
@@ -113,5 +113,5 @@ func isTrivial(s, beside Solution) bool {
 		return largest
 	}
 	limit := negligible * effect(beside.Estimate)
-	return beside.sound && effect(s.Estimate) < limit && math.Sqrt(s.Squares()) < limit
+	return beside.determined && effect(s.Estimate) < limit && math.Sqrt(s.Squares()) < limit
 }

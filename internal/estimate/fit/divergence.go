@@ -19,7 +19,7 @@ type Divergence struct {
 // Diverging returns the unknowns that have run off: going further costs nothing,
 // while coming back costs something, which it would not along a mere ridge.
 func (f *Fit) Diverging(ctx context.Context) (found []Divergence, err error) {
-	if f.sound || f.ranOut() {
+	if f.determined || f.ranOut() {
 		return nil, nil
 	}
 	var suspects []Divergence

@@ -34,7 +34,7 @@ func (f *Fit) searchSlopes(ctx context.Context) error {
 		return nil
 	}
 	s := &slopeSearch{task: f.task, minima: []Solution{f.Solution}, limit: math.Inf(1)}
-	if f.sound && (s.isDeming() || !s.hasLargePredictorErrors()) {
+	if f.determined && (s.isDeming() || !s.hasLargePredictorErrors()) {
 		return nil
 	}
 	if f.Model.Job.Fit.Starts.Or(1) == 1 {
@@ -193,7 +193,7 @@ func (s *slopeSearch) inKnownBasin(ctx context.Context, t multistart.Trial) (boo
 	point := make([]float64, len(t.X))
 	for _, m := range s.minima {
 		last := t.Cost
-		falls := m.sound
+		falls := m.determined
 		// The shares of the way that remain close in on both ends, as either may be in a narrow basin.
 		for _, share := range []float64{0.9, 0.6, 0.3, 0.1, 0.02, 0} {
 			if !falls {
@@ -231,14 +231,14 @@ func (s *slopeSearch) descendFrom(ctx context.Context, start []float64) error {
 	if err != nil {
 		return unlessUndefined(err)
 	}
-	isSame := func(old Solution) bool { return old.sound == next.sound && s.ties(old, next) }
+	isSame := func(old Solution) bool { return old.determined == next.determined && s.ties(old, next) }
 	if slices.ContainsFunc(s.minima, isSame) {
 		return nil
 	}
 	// A determined minimum does not give way to a slope that runs off.
 	best := s.minima[s.best]
 	isLower := next.Estimate.RSS < best.Estimate.RSS
-	if next.sound && !best.sound || next.sound == best.sound && isLower {
+	if next.determined && !best.determined || next.determined == best.determined && isLower {
 		s.best = len(s.minima)
 	}
 	s.minima = append(s.minima, next)
@@ -250,7 +250,7 @@ func (s *slopeSearch) conclude(f *Fit) {
 	first := s.minima[0]
 	isFarBetter := first.Estimate.RSS > s.minima[s.best].Estimate.RSS+fullRegion(first)
 	// Only the starts of nonlinear parameters have led to the first minimum.
-	if nonlinear, _ := s.countNonlinear(); isFarBetter && first.sound && !f.found && nonlinear > 0 {
+	if nonlinear, _ := s.countNonlinear(); isFarBetter && first.determined && !f.found && nonlinear > 0 {
 		f.Left = &first
 	}
 	if s.best != 0 {
@@ -263,7 +263,7 @@ func (s *slopeSearch) conclude(f *Fit) {
 	for _, other := range others {
 		same := func(old Solution) bool { return s.ties(old, other) }
 		isNew := !same(f.Solution) && !slices.ContainsFunc(f.Rivals, same)
-		if other.sound && isNew && other.Estimate.RSS <= f.Estimate.RSS+fullRegion(f.Solution) {
+		if other.determined && isNew && other.Estimate.RSS <= f.Estimate.RSS+fullRegion(f.Solution) {
 			f.Rivals = append(f.Rivals, other)
 		}
 	}

@@ -63,7 +63,7 @@ func (l *linkStart) descendFromLinks(ctx context.Context, flat bool) error {
 		return err
 	}
 	// Only the job's own variance function can give the cost a second minimum.
-	if f.sound && !f.Model.Noise.Has(noise.VarianceFormula) {
+	if f.determined && !f.Model.Noise.Has(noise.VarianceFormula) {
 		cost, err := f.minimiser.Cost(ctx, start)
 		if err != nil || cost >= f.Noise.Cost {
 			return err
@@ -88,7 +88,7 @@ func (l *linkStart) improves(next Solution) bool {
 	if math.Abs(gain) > f.blur(next, f.Solution) {
 		return gain > 0
 	}
-	return next.Minimum.Status.Converged() && !f.sound
+	return next.Minimum.Status.Converged() && !f.determined
 }
 
 // solveLinks returns the start of R's glm, or nil if that is not finite. The unknowns in held keep the

@@ -22,7 +22,7 @@ func (o *likelihood) descend(ctx context.Context, start []float64) (Solution, er
 	}
 	// The pilot would discard the starts of linear parameters, which here choose among minima.
 	if t.minimiser.Cautious {
-		if s, err := o.resume(ctx, solver.Minimum{Values: start}); s.sound || unlessUndefined(err) != nil {
+		if s, err := o.resume(ctx, solver.Minimum{Values: start}); s.determined || unlessUndefined(err) != nil {
 			return s, err
 		}
 	}
@@ -37,7 +37,7 @@ func (o *likelihood) descend(ctx context.Context, start []float64) (Solution, er
 	}
 	first, err := o.resume(ctx, pilot)
 	isRobust := t.Model.Noise.Has(noise.Robust)
-	if err != nil && !isUndefined(err) || err == nil && (pilot.Iterations == 0 || first.sound && !isRobust) {
+	if err != nil && !isUndefined(err) || err == nil && (pilot.Iterations == 0 || first.determined && !isRobust) {
 		return first, err
 	}
 	values := slices.Clone(start)

@@ -82,7 +82,7 @@ func (f *Fit) settle(ctx context.Context) error {
 	if err == nil && e.Moved {
 		err = f.moveTo(ctx, e.Values)
 	}
-	for i := 0; i < len(others) && err == nil && f.sound; i++ {
+	for i := 0; i < len(others) && err == nil && f.determined; i++ {
 		if f.changesAmplitudes(others[i]) {
 			var rival Solution
 			rival, err = f.criterion.descend(ctx, others[i])

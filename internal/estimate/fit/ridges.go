@@ -99,7 +99,7 @@ func (f *Fit) dataNorm() (norm float64) {
 func (f *Fit) returnAlongRidge(ctx context.Context) error {
 	// A step of a hundredfold is free if it costs under a millionth of a variance.
 	const factor, mostSteps, free = 100, 8, 1e-6
-	if f.sound || !f.Minimum.Status.Converged() {
+	if f.determined || !f.Minimum.Status.Converged() {
 		return nil
 	}
 	tried := 0

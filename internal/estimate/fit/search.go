@@ -218,7 +218,7 @@ func (g *globalSearch) shortlist(candidates []search.Candidate, isCheck bool) (l
 		taken[c.Identifiable]++
 		isBestOfKind := taken[c.Identifiable] == 1 && (c.Identifiable || c.RSS == candidates[0].RSS)
 		isClose := taken[c.Identifiable] <= most && c.RSS <= hopeless*candidates[0].RSS
-		isKnown := c.FromStart && g.fit.sound && !g.pilotMovedOn(c)
+		isKnown := c.FromStart && g.fit.determined && !g.pilotMovedOn(c)
 		if (isBestOfKind || isClose) && !isKnown && g.mayMatter(c, candidates, isCheck) {
 			list = append(list, c)
 		}
@@ -249,7 +249,7 @@ func (g *globalSearch) mayMatter(c search.Candidate, all []search.Candidate, isC
 	const margin = 2
 	f := g.fit
 	own := slices.IndexFunc(all, func(c search.Candidate) bool { return c.FromStart })
-	if !f.sound || c.FromStart || f.criterion.hasPilot() && (!isCheck || own < 0) {
+	if !f.determined || c.FromStart || f.criterion.hasPilot() && (!isCheck || own < 0) {
 		return true
 	}
 	least := f.Estimate.RSS

@@ -75,7 +75,7 @@ func (f *Fit) findSeparation(ctx context.Context) error {
 	}
 	limit.Minimum.Iterations += f.Minimum.Iterations
 	limit.Minimum.Evaluations += f.Minimum.Evaluations
-	limit.sound = false
+	limit.determined = false
 	limit.Noise.Recount(rank)
 	// Any error that is left only shows where the iteration stopped.
 	for _, q := range found.Unknowns {

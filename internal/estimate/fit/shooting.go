@@ -181,9 +181,9 @@ func (m *multipleShooting) shoot(ctx context.Context, start []float64) (suspect 
 		if err != nil {
 			return true, err
 		}
-		if anchored.sound {
+		if anchored.determined {
 			suspect, err = anchored.isSuspect(ctx)
-			return suspect || !f.yieldsTo(anchored.Solution) && !f.sound, err
+			return suspect || !f.yieldsTo(anchored.Solution) && !f.determined, err
 		}
 	}
 	s, err := finishShot(ctx, f.task, shot, shot.Values)
@@ -196,7 +196,7 @@ func (m *multipleShooting) shoot(ctx context.Context, start []float64) (suspect 
 	} else if m.isAsked() && !f.beats(f.Solution, s) {
 		f.Nodes = nodes
 	}
-	if !s.sound || f.beats(f.Solution, s) || f.stuckOnBound() {
+	if !s.determined || f.beats(f.Solution, s) || f.stuckOnBound() {
 		return true, nil
 	}
 	return f.isSuspect(ctx)

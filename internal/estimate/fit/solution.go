@@ -16,14 +16,14 @@ type Solution struct {
 	Estimate *solver.Estimate
 	// Noise is nil for plain least squares.
 	Noise *noise.Assessment
-	// sound says that it converged with every parameter identifiable.
-	sound bool
+	// determined says that it converged with every parameter identifiable.
+	determined bool
 	// successive says that the Minimum sums the steps of a successive fit, and so measures the noise.
 	successive bool
 }
 
 // IsDetermined reports whether the iteration converged with every parameter determined.
-func (s Solution) IsDetermined() bool { return s.sound }
+func (s Solution) IsDetermined() bool { return s.determined }
 
 // Squares returns the sum of squared residuals, without the penalties.
 func (s Solution) Squares() float64 {
@@ -50,8 +50,8 @@ func (t *task) assess(ctx context.Context, s *Solution) error {
 func (t *task) judge(ctx context.Context, s *Solution) (err error) {
 	err = t.assess(ctx, s)
 	if err == nil && s.Minimum.Status.Converged() {
-		s.sound, err = t.criterion.basin(*s).Identifiable(ctx, t.structure())
-		s.sound = s.sound && t.saturated(*s) == nil
+		s.determined, err = t.criterion.basin(*s).Identifiable(ctx, t.structure())
+		s.determined = s.determined && t.saturated(*s) == nil
 	}
 	return err
 }
@@ -108,11 +108,11 @@ func (t *task) beats(a, b Solution) bool {
 	aConverged := a.Minimum.Status.Converged()
 	bConverged := b.Minimum.Status.Converged()
 	switch {
-	case a.sound != b.sound && (t.Model.Noise.Has(noise.NoResponse) || unbounded && aConverged != bConverged):
-		return a.sound
-	case a.sound && !b.sound:
+	case a.determined != b.determined && (t.Model.Noise.Has(noise.NoResponse) || unbounded && aConverged != bConverged):
+		return a.determined
+	case a.determined && !b.determined:
 		return gain >= -t.region(b)-t.blur(a, b)
-	case b.sound && !a.sound:
+	case b.determined && !a.determined:
 		return gain > t.region(a)+t.blur(a, b)
 	case aConverged && !bConverged:
 		return gain >= -t.blur(a, b)

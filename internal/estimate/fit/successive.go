@@ -36,7 +36,7 @@ func (l levelByLevel) run(ctx context.Context, t *task) (*Fit, error) {
 	// The shortfall matters only if it is a good part of a variance, which a rough fit shows.
 	rough := solver.Settings{Tolerance: 0.1, MaxIterations: 20}
 	atOnce, err := f.solver.Minimise(ctx, result.Values, rough)
-	f.Solution = Solution{Minimum: result.Minimum, Estimate: result.Estimate, sound: true, successive: true}
+	f.Solution = Solution{Minimum: result.Minimum, Estimate: result.Estimate, determined: true, successive: true}
 	f.Succession = &Succession{
 		Result: result, Order: order, Common: plan.Common, Shortfall: result.Refit.RSS - atOnce.RSS,
 	}

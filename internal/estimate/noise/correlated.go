@@ -31,7 +31,7 @@ var Correlated = (&part{
 	},
 }).likelihood()
 
-func (t *Table) rows(s recast.Source) (n int) {
+func (t *Table) rows(s recast.Indexed) (n int) {
 	for _, block := range t.Blocks {
 		n += len(s.At(block[0]).Y)
 	}

@@ -37,7 +37,7 @@ func (c *curvature) addPair(p, q int32, term float64, mirrored bool) {
 
 // addBending adds the model's second derivatives in a block, each row's times its factor.
 // They are differences of the exact derivatives, which serves models of every kind.
-func (c *curvature) addBending(probe *recast.Probe, s recast.Source, b recast.Block, factors, values []float64) {
+func (c *curvature) addBending(probe *recast.Probe, s recast.Indexed, b recast.Block, factors, values []float64) {
 	parameters := s.At(b.Ref).Parameters
 	rows := b.To - b.From
 	at := slices.Clone(probe.Linearise(b, values)[rows:])
@@ -141,8 +141,8 @@ func (c *curvature) scaled(m *Model, values, units []float64) *mat.SymDense {
 		binds := true
 		for k, q := range condition.Parameters {
 			if p := m.Mean.Parameters[q]; !held(int(q)) {
-				normal[q] = conditions.Slopes[i][k] / units[q]
-			} else if conditions.Slopes[i][k] != 0 && values[q] != p.Min && values[q] != p.Max {
+				normal[q] = conditions.Derivatives[i][k] / units[q]
+			} else if conditions.Derivatives[i][k] != 0 && values[q] != p.Min && values[q] != p.Max {
 				binds = false // a parameter that moves no residual meets it at no cost
 			}
 		}

@@ -14,7 +14,7 @@ import (
 // they can be solved for under one ridge after another without a pass over the data.
 type design struct {
 	*bordered.System
-	source recast.Source
+	source recast.Indexed
 	// parameters has the parameter of each unknown, and column the place of each parameter in a
 	// row of its group, counted back from the end for the border.
 	parameters, column []int
@@ -26,7 +26,7 @@ type design struct {
 	squares float64
 }
 
-func newDesign(s recast.Source, threads int) *design {
+func newDesign(s recast.Indexed, threads int) *design {
 	const unseen, shared = -2, -1
 	d := &design{source: s, column: make([]int, len(s.Parameters)), probes: make([]*recast.Probe, threads)}
 	owners := slices.Repeat([]int{unseen}, len(s.Parameters))

@@ -111,7 +111,7 @@ func (*loglik) resample(rng *rand.Rand, s *Resampler, into *Model) {
 	for i, m := range multipliers {
 		counts[i] = math.Sqrt(distuv.Poisson{Lambda: m * m, Src: rng}.Rand())
 	}
-	source := recast.Source{Problem: &b.Problem}
+	source := recast.Indexed{Problem: &b.Problem}
 	for r := range s.Mean.Traces {
 		b.AddTrace(s.Mean, r, s.Mean.Of(r, y), s.Mean.Of(r, counts))
 		source.First = append(source.First, s.Mean.First[r.Panel][r.Trace:][:1])

@@ -33,10 +33,10 @@ type Model struct {
 	// if all have Counts or are plain, with KnownScale.
 	Likelihood Likelihood
 	// Mean has the weights that are known beforehand, those of trials included.
-	Mean recast.Source
+	Mean recast.Indexed
 	// Pilot is plain least squares that comes near the answer, with observations that
 	// are all possible means.
-	Pilot recast.Source
+	Pilot recast.Indexed
 	// KnownScale says that no common factor on the variances is to be estimated.
 	KnownScale bool
 	// Responses divide the observations among them, in order.
@@ -51,7 +51,7 @@ type Model struct {
 	// Scale is that of a Tunable loss, or 0 to take it from the residuals.
 	Scale float64
 	// Sigma gives the standard deviations under FittedSigma.
-	Sigma recast.Source
+	Sigma recast.Indexed
 	// Absorbed lists, under Diffusion, the observations that are spent on a diffuse start.
 	// Variance is the parameter that is the observations' own variance, or solver.None.
 	Absorbed func(values []float64) []int
@@ -61,7 +61,7 @@ type Model struct {
 	Series   []Series
 	Phi      int
 	FixedPhi float64
-	// Tables cover the traces under Correlated, Multinomial and Displaced.
+	// Tables cover the traces under Correlated, Multinomial and ErrorsInVariables.
 	Tables []Table
 	// Effects are those under Random, and Restricted asks for the restricted likelihood.
 	Effects    []Effect
@@ -69,7 +69,7 @@ type Model struct {
 	// Predictors are those with errors. Move returns the model and its derivative by each of
 	// them, reading their values from x at every evaluation. Its panels have one trace each.
 	Predictors []Predictor
-	Move       func(x [][]float64) (mean recast.Source, derivatives []recast.Source)
+	Move       func(x [][]float64) (mean recast.Indexed, derivatives []recast.Indexed)
 	// Curved says that the model is not affine in the Predictors.
 	Curved bool
 }
@@ -119,7 +119,7 @@ func (m *Model) responseAt(observation int) int {
 // Holding returns the model with some parameters held at their values.
 func (m *Model) Holding(values []float64, parameters ...int) *Model {
 	own := *m
-	for _, s := range []*recast.Source{&own.Mean, &own.Pilot} {
+	for _, s := range []*recast.Indexed{&own.Mean, &own.Pilot} {
 		p := *s.Problem
 		p.Parameters = slices.Clone(p.Parameters)
 		for _, q := range parameters {

@@ -10,8 +10,8 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
-// Displaced means errors in the predictors too.
-var Displaced = (&part{
+// ErrorsInVariables means errors in the predictors too.
+var ErrorsInVariables = (&part{
 	name:   "errors-in-variables",
 	aspect: ofCorrelation,
 	traits: LatentPredictors | Joint | NoSandwich,
@@ -31,7 +31,7 @@ var Displaced = (&part{
 type orthogonal struct {
 	base
 	builder         *recast.Builder
-	moved           recast.Source
+	moved           recast.Indexed
 	differentiators []*recast.Predictor
 	// These have, for each predictor, a value for each observation.
 	x, derivatives [][]float64

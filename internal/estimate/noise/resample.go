@@ -91,7 +91,7 @@ func (*base) resample(rng *rand.Rand, s *Resampler, into *Model) {
 }
 
 // withErrors returns the data that have those standardised errors, which it overwrites.
-func (s *Resampler) withErrors(errors []float64) recast.Source {
+func (s *Resampler) withErrors(errors []float64) recast.Indexed {
 	for i, e := range errors {
 		errors[i] = s.Means[i] + s.Sigmas[i]*e
 	}

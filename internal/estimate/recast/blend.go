@@ -35,7 +35,7 @@ type Blend struct {
 }
 
 // AddBlend adds a blend.
-func (b *Builder) AddBlend(s Source, blend Blend) {
+func (b *Builder) AddBlend(s Indexed, blend Blend) {
 	r := &blended{Blend: blend, source: s}
 	form := &solver.Form{}
 	for _, in := range blend.Inputs {
@@ -78,7 +78,7 @@ func (b *Builder) AddBlend(s Source, blend Blend) {
 
 type blended struct {
 	Blend
-	source Source
+	source Indexed
 	form   *solver.Form
 	places []place // of each input
 }

@@ -60,7 +60,7 @@ func (e *evaluator) Coefficients(dst []float64, panel, trace int, values []float
 
 // AddTrace adds a trace of a source as a panel of its own, with other observations, and
 // weights in place of its own.
-func (b *Builder) AddTrace(s Source, r Ref, y, weights []float64) {
+func (b *Builder) AddTrace(s Indexed, r Ref, y, weights []float64) {
 	trace := *s.At(r)
 	trace.Y = y
 	trace.Weight = 1

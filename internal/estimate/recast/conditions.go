@@ -7,8 +7,8 @@ import (
 
 // Conditions evaluates those of a problem, for one goroutine.
 type Conditions struct {
-	Values []float64
-	Slopes [][]float64
+	Values      []float64
+	Derivatives [][]float64
 
 	conditioner solver.Conditioner
 }
@@ -17,9 +17,9 @@ type Conditions struct {
 func NewConditions(p *solver.Problem) *Conditions {
 	c := &Conditions{Values: make([]float64, len(p.Conditions))}
 	for _, one := range p.Conditions {
-		c.Slopes = append(c.Slopes, make([]float64, len(one.Parameters)))
+		c.Derivatives = append(c.Derivatives, make([]float64, len(one.Parameters)))
 	}
-	if c.Slopes != nil {
+	if c.Derivatives != nil {
 		c.conditioner = p.NewConditioner()
 	}
 	return c
@@ -28,7 +28,7 @@ func NewConditions(p *solver.Problem) *Conditions {
 // Evaluate sets the values and the derivatives.
 func (c *Conditions) Evaluate(values []float64) {
 	if c.conditioner != nil {
-		c.conditioner.Evaluate(c.Values, c.Slopes, values)
+		c.conditioner.Evaluate(c.Values, c.Derivatives, values)
 	}
 }
 
@@ -56,6 +56,6 @@ func (c chosen) Evaluate(dst []float64, derivatives [][]float64, values []float6
 	c.all.Evaluate(values)
 	for i, choice := range c.choices {
 		dst[i] = choice.Factor * c.all.Values[choice.Index]
-		kernel.MulScalar(derivatives[i], c.all.Slopes[choice.Index], choice.Factor)
+		kernel.MulScalar(derivatives[i], c.all.Derivatives[choice.Index], choice.Factor)
 	}
 }

@@ -16,7 +16,7 @@ type Block struct {
 }
 
 // Blocks yields a trace in pieces that stay in cache, as far as its form allows.
-func (s Source) Blocks(r Ref) func(yield func(Block) bool) {
+func (s Indexed) Blocks(r Ref) func(yield func(Block) bool) {
 	return func(yield func(Block) bool) {
 		rows := len(s.At(r).Y)
 		const blockRows = 1008 // twice what the solver folds at once
@@ -34,13 +34,13 @@ func (s Source) Blocks(r Ref) func(yield func(Block) bool) {
 
 // Probe evaluates a source's model, without its weights, for one goroutine.
 type Probe struct {
-	source                            Source
+	source                            Indexed
 	evaluator                         solver.Evaluator
 	columns, coefficients, mix, dense []float64
 }
 
 // NewProbe returns a probe.
-func (s Source) NewProbe() *Probe { return &Probe{source: s, evaluator: s.NewEvaluator()} }
+func (s Indexed) NewProbe() *Probe { return &Probe{source: s, evaluator: s.NewEvaluator()} }
 
 func amplitude(trace *solver.Trace, t solver.Term, values []float64) float64 {
 	if t.Linear == solver.None {
@@ -109,13 +109,13 @@ func (p *Probe) predict(dst []float64, t tile, values []float64) {
 
 // Predictor finds the model's value at every observation of a source.
 type Predictor struct {
-	source Source
+	source Indexed
 	tasks  [][]tile
 	probes []*Probe
 }
 
 // NewPredictor returns a predictor that uses up to so many threads.
-func (s Source) NewPredictor(threads int) *Predictor {
+func (s Indexed) NewPredictor(threads int) *Predictor {
 	const (
 		tracesEachTile = 64    // share one evaluation of the columns
 		cellsEachTask  = 16384 // pay for handing a task to a goroutine

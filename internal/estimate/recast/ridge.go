@@ -28,7 +28,7 @@ func (r *kept) coefficients(e *evaluator, dst []float64, trace int, values []flo
 }
 
 // Groups returns, for each parameter, the group of a trace that uses it, or else one of its own.
-func (s Source) Groups() []int {
+func (s Indexed) Groups() []int {
 	groups := make([]int, len(s.Parameters))
 	next := 0
 	for r := range s.Traces {

@@ -13,9 +13,9 @@ import (
 	"github.com/fitscript/fitscript/solver"
 )
 
-// Source is a problem whose observations are numbered from 0, those of a trace in a
-// row. Sources with the same observations share the numbers, however they are arranged.
-type Source struct {
+// Indexed is a problem whose observations are numbered from 0, those of a trace in a
+// row. Those with the same observations share the numbers, however they are arranged.
+type Indexed struct {
 	*solver.Problem
 	// First has, for each panel, the number of each trace's first observation.
 	First [][]int
@@ -25,7 +25,7 @@ type Source struct {
 type Ref struct{ Panel, Trace int }
 
 // Traces yields every trace.
-func (s Source) Traces(yield func(Ref) bool) {
+func (s Indexed) Traces(yield func(Ref) bool) {
 	for i := range s.Panels {
 		for t := range s.Panels[i].Traces {
 			if !yield(Ref{i, t}) {
@@ -36,22 +36,22 @@ func (s Source) Traces(yield func(Ref) bool) {
 }
 
 // At returns a trace.
-func (s Source) At(r Ref) *solver.Trace { return &s.Panels[r.Panel].Traces[r.Trace] }
+func (s Indexed) At(r Ref) *solver.Trace { return &s.Panels[r.Panel].Traces[r.Trace] }
 
 // Span returns the numbers of a trace's observations: from from up to to.
-func (s Source) Span(r Ref) (from, to int) {
+func (s Indexed) Span(r Ref) (from, to int) {
 	from = s.First[r.Panel][r.Trace]
 	return from, from + len(s.At(r).Y)
 }
 
 // Of returns a trace's part of a value for each observation.
-func (s Source) Of(r Ref, all []float64) []float64 {
+func (s Indexed) Of(r Ref, all []float64) []float64 {
 	from, to := s.Span(r)
 	return all[from:to:to]
 }
 
 // Observed returns each observation, and what multiplies its residual.
-func (s Source) Observed() (y, multipliers []float64) {
+func (s Indexed) Observed() (y, multipliers []float64) {
 	n := s.Observations()
 	y = make([]float64, n)
 	multipliers = make([]float64, n)
@@ -75,7 +75,7 @@ func grow(space *[]float64, n int) []float64 {
 }
 
 // With returns the source with other observations.
-func (s Source) With(y []float64) Source {
+func (s Indexed) With(y []float64) Indexed {
 	p := *s.Problem
 	p.Panels = slices.Clone(p.Panels)
 	for i := range p.Panels {
@@ -84,5 +84,5 @@ func (s Source) With(y []float64) Source {
 			p.Panels[i].Traces[t].Y = s.Of(Ref{i, t}, y)
 		}
 	}
-	return Source{&p, s.First}
+	return Indexed{&p, s.First}
 }

@@ -28,7 +28,7 @@ type Design struct {
 
 // Reduce returns the weighted design of a source whose parameters are all linear, rotated
 // into an upper triangle with at most one more row than columns.
-func Reduce(ctx context.Context, s recast.Source) (Design, error) {
+func Reduce(ctx context.Context, s recast.Indexed) (Design, error) {
 	const spareRows = 512 // gathered beyond the triangle, so that each reduction pays
 	count := len(s.Parameters)
 	all := make([][]float64, count+1)

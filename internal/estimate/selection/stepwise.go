@@ -28,8 +28,8 @@ type Walk struct {
 	Steps []Step
 	// Dropped says of each candidate whether it is out at the end.
 	Dropped []bool
-	// Doubtful counts the models tried whose fit failed or did not converge.
-	Doubtful int
+	// Unconverged counts the models tried whose fit failed or did not converge.
+	Unconverged int
 }
 
 // Stepwise starts from all candidates, which have the score full, and makes the best single
@@ -58,7 +58,7 @@ func Stepwise(
 		}
 		for _, s := range scores {
 			if s.Unfinished || math.IsNaN(s.AIC) {
-				w.Doubtful++
+				w.Unconverged++
 			}
 		}
 		best := bestChange(current, scores, w.Dropped)

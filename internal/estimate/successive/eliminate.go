@@ -74,7 +74,7 @@ func (r *run) addConditions(t *triangle, conditions []int, columns map[int32]int
 		sensitivity := 0.0
 		for k, q := range r.Conditions[i].Parameters {
 			if j, free := columns[q]; free {
-				row[j] = r.conditions.Slopes[i][k]
+				row[j] = r.conditions.Derivatives[i][k]
 				if sizes[j] > 0 {
 					sensitivity = math.Hypot(sensitivity, row[j]/sizes[j])
 				}

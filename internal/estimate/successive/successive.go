@@ -16,7 +16,7 @@ import (
 
 // Plan divides a problem into levels.
 type Plan struct {
-	recast.Source
+	recast.Indexed
 	// Levels are in the order in which they are taken, the First together.
 	Levels []Level
 	First  int
@@ -56,7 +56,7 @@ type run struct {
 	settings   solver.Settings
 	y, weights []float64
 	// source serves one goroutine, with the one evaluator that all steps share.
-	source     recast.Source
+	source     recast.Indexed
 	probe      *recast.Probe
 	conditions *recast.Conditions
 	// carried is the triangle of the information on the common parameters, by rows, with
@@ -78,7 +78,7 @@ func (p *Plan) Run(ctx context.Context, start []float64, settings solver.Setting
 	r := &run{
 		Plan:       p,
 		settings:   settings,
-		source:     recast.Source{Problem: &problem, First: p.Source.First},
+		source:     recast.Indexed{Problem: &problem, First: p.Indexed.First},
 		probe:      p.NewProbe(),
 		conditions: recast.NewConditions(p.Problem),
 		carried:    make([]float64, width*width),

@@ -14,13 +14,13 @@ import (
 
 func doubtfulSteps(ev *Evidence) []report.Warning {
 	s := ev.Fit.Selection
-	if s == nil || s.Walk.Doubtful == 0 {
+	if s == nil || s.Walk.Unconverged == 0 {
 		return nil
 	}
 	return []report.Warning{{Code: report.FailedRefits, Message: fmt.Sprintf(
 		"The fit of %s that the selection tried failed or did not converge, so a better choice may have been missed. "+
 			"Give starts and bounds that suit the smaller models too, or list fewer candidates.",
-		diag.Count(s.Walk.Doubtful, "model"))}}
+		diag.Count(s.Walk.Unconverged, "model"))}}
 }
 
 // shrunk returns the warnings of a lasso, in place of those that judge a least-squares minimum.
