@@ -17,7 +17,11 @@ func calibrated(r *report.Report, row, unknown int) []float64 {
 func jitter(x, g float64) float64 { return 1e-3 * math.Sin(37*x*x+g) }
 
 func TestCalibrationWeighsAtTheUnknown(t *testing.T) {
-	result := run(t, eightRows+"model: z ~ a + b*x\nparameters: [a, b]\nnoise: {weight: 1/x^2}\ncalibrate: {data: {table: {z: [5], x: [ignored]}}, unknown: [x]}", nil)
+	result := run(
+		t,
+		eightRows+"model: z ~ a + b*x\nparameters: [a, b]\nnoise: {weight: 1/x^2}\ncalibrate: {data: {table: {z: [5], x: [ignored]}}, unknown: [x]}",
+		nil,
+	)
 	// uniroot on the ends of predict(lm(z ~ x, d, weights = 1/x^2), interval = "prediction", weights = 1/x^2)
 	closeTo(t, "x", calibrated(result.Report, 0, 0), []float64{4.62339352, 3.6634287, 6.31115763}, 1e-7)
 	if page := written(t, result)["report.html"]; !strings.Contains(page, `"Marks":[{"Name":"row 1"`) {
@@ -50,7 +54,16 @@ func TestCalibrationFindsEverySolution(t *testing.T) {
 			for x := 0.0; x < 10; x += 0.25 {
 				fmt.Fprintf(&data, "%g,%g\n", x*unit, c.f(x)+jitter(x, 0))
 			}
-			r := run(t, fmt.Sprintf("data: d.csv\nlet: {x: s/%g}\nmodel: y ~ %s\nparameters: [a, b]\ncalibrate: {data: {table: {y: [%g]}}, unknown: [s]}", unit, c.model, c.y), files{"d.csv": data.String()}).Report
+			r := run(
+				t,
+				fmt.Sprintf(
+					"data: d.csv\nlet: {x: s/%g}\nmodel: y ~ %s\nparameters: [a, b]\ncalibrate: {data: {table: {y: [%g]}}, unknown: [s]}",
+					unit,
+					c.model,
+					c.y,
+				),
+				files{"d.csv": data.String()},
+			).Report
 			if closeTo(t, c.model, calibrated(r, 0, 0), []float64{c.want * unit}, 2e-3); unit == 1 {
 				warnsOf(t, r, c.code, c.words)
 			}
@@ -77,7 +90,13 @@ parameters: {a: 2000, b: , c: }
 noise: {responses: %s}
 calibrate: {unknown: [s, t], data: {table: {y1: [%g, %[2]g, NA, NA], y2: [%g, 0.5, %[3]g, NA], y3: [%g, %[4]g, %[4]g, 1]}}}`, kind, y1, y2, y3), files{"d.csv": data.String()}).Report
 		for _, row := range []int{0, 2} {
-			closeTo(t, kind, []float64{calibrated(r, row, 0)[0], calibrated(r, row, 1)[0], calibrated(r, 3, 0)[0]}, []float64{7e-7, 333, null}, 2e-3)
+			closeTo(
+				t,
+				kind,
+				[]float64{calibrated(r, row, 0)[0], calibrated(r, row, 1)[0], calibrated(r, 3, 0)[0]},
+				[]float64{7e-7, 333, null},
+				2e-3,
+			)
 		}
 		warnsOf(t, r, report.InconsistentReading, "row 2:")
 		warnsOf(t, r, report.DroppedObservations, "row 3:")
@@ -87,7 +106,10 @@ calibrate: {unknown: [s, t], data: {table: {y1: [%g, %[2]g, NA, NA], y2: [%g, 0.
 }
 
 func TestMatrixCalibratesLikeItsColumns(t *testing.T) {
-	data := files{"m.csv": "x,1,2\n1,9.1,1.2\n2,8.2,0.7\n3,6.5,2.9\n4,6.4,2.2\n5,4.1,3.8\n6,3.9,3.1\n7,2.2,5.5\n8,0.4,4.9\n", "n.csv": "x,2,1\n1,3,5\n2,2,7\n"}
+	data := files{
+		"m.csv": "x,1,2\n1,9.1,1.2\n2,8.2,0.7\n3,6.5,2.9\n4,6.4,2.2\n5,4.1,3.8\n6,3.9,3.1\n7,2.2,5.5\n8,0.4,4.9\n",
+		"n.csv": "x,2,1\n1,3,5\n2,2,7\n",
+	}
 	for _, kind := range []string{"pooled", "separate", "correlated"} {
 		noise := "\nnoise: {responses: " + kind + "}"
 		matrix := run(t, `data: {file: m.csv, axes: [x, wl], value: y}
@@ -107,10 +129,24 @@ calibrate: {data: {table: {z: [5, 7], u: [3, 2]}}, unknown: [x]}`+noise, nil).Re
 func TestCalibrationKnowsLevels(t *testing.T) {
 	data := curve(2, func(x, g float64) float64 { return g*x + jitter(x, g) })
 	for _, method := range []string{"classical", "inverse", "orthogonal", "discrete"} {
-		r := run(t, "data: d.csv\nmodel: y ~ a + b*x\nparameters: {'a, b': {per: g}}\ncalibrate: {data: {table: {y: [6, 6, 6], g: [1, 2, NA]}}, unknown: [x], method: "+method+"}", data).Report
-		closeTo(t, method, []float64{calibrated(r, 0, 0)[0], calibrated(r, 1, 0)[0], calibrated(r, 2, 0)[0]}, []float64{6, 3, null}, 1e-3)
+		r := run(
+			t,
+			"data: d.csv\nmodel: y ~ a + b*x\nparameters: {'a, b': {per: g}}\ncalibrate: {data: {table: {y: [6, 6, 6], g: [1, 2, NA]}}, unknown: [x], method: "+method+"}",
+			data,
+		).Report
+		closeTo(
+			t,
+			method,
+			[]float64{calibrated(r, 0, 0)[0], calibrated(r, 1, 0)[0], calibrated(r, 2, 0)[0]},
+			[]float64{6, 3, null},
+			1e-3,
+		)
 	}
-	r := run(t, eightRows+"model: u ~ a + b*x\nparameters: {a: {per: g}, b: }\ncalibrate: {data: {table: {u: [3.3, 1.9], x: [4, 4]}}, unknown: [g], method: discrete}", nil).Report
+	r := run(
+		t,
+		eightRows+"model: u ~ a + b*x\nparameters: {a: {per: g}, b: }\ncalibrate: {data: {table: {u: [3.3, 1.9], x: [4, 4]}}, unknown: [g], method: discrete}",
+		nil,
+	).Report
 	if got := r.Calibration[0].Unknowns[0].Text + r.Calibration[1].Unknowns[0].Text; got != "pq" {
 		t.Errorf("the levels are %q", got)
 	}
@@ -118,7 +154,11 @@ func TestCalibrationKnowsLevels(t *testing.T) {
 
 func TestFiellerSetOfTwoRaysIsOpen(t *testing.T) {
 	// The slope is not significant, and the reading is outside the band only near the data.
-	r := run(t, eightRows+"model: w ~ a + b*x\nparameters: [a, b]\ncalibrate: {data: {table: {w: [9]}}, unknown: [x]}", nil).Report
+	r := run(
+		t,
+		eightRows+"model: w ~ a + b*x\nparameters: [a, b]\ncalibrate: {data: {table: {w: [9]}}, unknown: [x]}",
+		nil,
+	).Report
 	closeTo(t, "x", calibrated(r, 0, 0), []float64{4.5 + (9-13.0/8)*42/1.5}, 1e-9)
 	if ends := r.Calibration[0].Unknowns[0].Interval; ends != [2]float64{math.Inf(-1), math.Inf(1)} {
 		t.Errorf("the interval is %v", ends)

@@ -43,8 +43,15 @@ parameters:
   q: {start: 0.2, min: 0}
 derived: {tau: 1/q, half: log(2)*tau, rate: 2*p}
 `
-	dir := writeAll(t, files{"lib/d.csv": table, "lib/base.yaml": base, "lib/middle.yaml": "extends: base.yaml\nparameters: {p: {max: 1.5, start: 1}}",
-		"lib/tied.yaml": "extends: base.yaml\ndata: {where: x < 3}\nconstraints: [p == 3*q]\nexpect: [q > 1]"})
+	dir := writeAll(
+		t,
+		files{
+			"lib/d.csv":       table,
+			"lib/base.yaml":   base,
+			"lib/middle.yaml": "extends: base.yaml\nparameters: {p: {max: 1.5, start: 1}}",
+			"lib/tied.yaml":   "extends: base.yaml\ndata: {where: x < 3}\nconstraints: [p == 3*q]\nexpect: [q > 1]",
+		},
+	)
 	const whole = "data: lib/d.csv\nmodel: y ~ a*exp(-p*x) + b*exp(-q*x)\nderived: {tau: 1/q, half: log(2)*tau, rate: 2*p}\n"
 	const single = "data: lib/d.csv\nmodel: y ~ a*exp(-p*x)\nparameters: {a: {per: g}, p: 2}\nderived: {rate: 2*p}\nfit: {starts: 1}"
 	for _, c := range []struct {
@@ -151,13 +158,23 @@ func TestSimulatedDataReadBack(t *testing.T) {
 			"a: 1 + t, c: 455", values{"a[0.3]": 1.3, "c": 455}},
 		{"t: [0, 1, 2]", "", "[u ~ a*t, v ~ a + b*t]\nparameters: [a, b]", "a: 2, b: -1", values{"a": 2, "b": -1, "observations": 6}},
 	} {
-		job, err := read(t, "data: {grid: {"+c.grid+"}}\nmodel: "+c.model+"\nsimulate: {sigma: 0, values: {"+c.simulate+"}}", nil, 0)
+		job, err := read(
+			t,
+			"data: {grid: {"+c.grid+"}}\nmodel: "+c.model+"\nsimulate: {sigma: 0, values: {"+c.simulate+"}}",
+			nil,
+			0,
+		)
 		agree(t, estimates(finish(t, job, err).Report), c.want, 1e-8)
 		var csv strings.Builder
 		if err := job.PrintSimulated(&csv); err != nil {
 			t.Fatal(err)
 		}
-		agree(t, estimates(run(t, "data: {file: s.csv"+c.reading+"}\nmodel: "+c.model, files{"s.csv": csv.String()}).Report), c.want, 1e-8)
+		agree(
+			t,
+			estimates(run(t, "data: {file: s.csv"+c.reading+"}\nmodel: "+c.model, files{"s.csv": csv.String()}).Report),
+			c.want,
+			1e-8,
+		)
 	}
 }
 
@@ -171,12 +188,19 @@ func TestStudyOfAMean(t *testing.T) {
 	} {
 		var first []byte
 		for _, threads := range []int{1, 3} {
-			job, err := read(t, "data: {grid: {s: [1, 3], repeat: [1, 2]}}\nmodel: y ~ m\nparameters: [m]\nderived: {twice: 2*m}\nsimulate: {values: {m: 5}, replicates: 1000, sigma: "+sigma+"}", nil, threads)
+			job, err := read(
+				t,
+				"data: {grid: {s: [1, 3], repeat: [1, 2]}}\nmodel: y ~ m\nparameters: [m]\nderived: {twice: 2*m}\nsimulate: {values: {m: 5}, replicates: 1000, sigma: "+sigma+"}",
+				nil,
+				threads,
+			)
 			r := finish(t, job, err).Report
 			got, twice := r.Study[0].Spreads[0], r.Study[1].Spreads[0]
 			// The limits are four standard errors of each figure.
 			if math.Abs(got.True-5) > 1e-12 || math.Abs(got.CramerRao-want.CramerRao) > 1e-12 || math.Abs(got.Mean-5) > 0.15 ||
-				math.Abs(got.SD/want.SD-1) > 0.09 || math.Abs(got.Coverage-0.955) > 0.035 || math.Abs(twice.SD-2*got.SD) > 1e-9 {
+				math.Abs(got.SD/want.SD-1) > 0.09 ||
+				math.Abs(got.Coverage-0.955) > 0.035 ||
+				math.Abs(twice.SD-2*got.SD) > 1e-9 {
 				t.Errorf("sigma %s: got %+v, want %+v", sigma, got, want)
 			}
 			var b bytes.Buffer
@@ -205,12 +229,17 @@ func TestStudyKeepsToTheTruth(t *testing.T) {
 	if got := study(mean + "parameters: [m]\nconstraints: [m == 5]").Study[0].Spreads[0]; got.CramerRao > 1e-6 {
 		t.Errorf("a true constraint leaves %+v", got)
 	}
-	if r := study(mean + "parameters: {m: {min: 5}}"); !slices.ContainsFunc(r.Warnings, func(w report.Warning) bool { return strings.Contains(w.Message, "of the replicates m") }) {
+	if r := study(mean + "parameters: {m: {min: 5}}"); !slices.ContainsFunc(
+		r.Warnings,
+		func(w report.Warning) bool { return strings.Contains(w.Message, "of the replicates m") },
+	) {
 		t.Errorf("half the fits end at the bound, but the warnings are %v", r.Warnings)
 	}
 	for _, rates := range []string{"p: 0.3, q: 3", "p: 3, q: 0.3"} {
-		r := study("data: {grid: {t: {from: 0, to: 8, points: 40}}}\nmodel: y ~ a*exp(-p*t) + b*exp(-q*t)\nparameters: [a, b, p, q]\n" +
-			"simulate: {values: {a: 1, b: 2, " + rates + "}, sigma: 0.001, replicates: 10}")
+		r := study(
+			"data: {grid: {t: {from: 0, to: 8, points: 40}}}\nmodel: y ~ a*exp(-p*t) + b*exp(-q*t)\nparameters: [a, b, p, q]\n" +
+				"simulate: {values: {a: 1, b: 2, " + rates + "}, sigma: 0.001, replicates: 10}",
+		)
 		for _, s := range r.Study {
 			if one := s.Spreads[0]; !(math.Abs(one.Mean-one.True) < 4*one.CramerRao) {
 				t.Errorf("with %s, %s is %+v", rates, s.Name, one)
@@ -226,5 +255,10 @@ func TestGuardedLabelsReadBack(t *testing.T) {
 	if err != nil || job.PrintSimulated(&csv) != nil || !strings.Contains(csv.String(), "'+ATP") {
 		t.Fatalf("%v\n%s", err, &csv)
 	}
-	agree(t, estimates(run(t, "data: d.csv\n"+model, files{"d.csv": csv.String()}).Report), values{"a": 1, "b": 2}, 1e-9)
+	agree(
+		t,
+		estimates(run(t, "data: d.csv\n"+model, files{"d.csv": csv.String()}).Report),
+		values{"a": 1, "b": 2},
+		1e-9,
+	)
 }

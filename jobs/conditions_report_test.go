@@ -27,7 +27,10 @@ func summaryHas(t *testing.T, r *report.Report, wanted ...string) {
 
 func TestReportCountsActiveConstraints(t *testing.T) {
 	r := run(t, threeMeans+"constraints: [0 <= m <= 4 and sum(m) < 100]", nil).Report
-	want := []report.Constraint{{Text: "0 <= m <= 4", Instances: 6, Active: 2, Met: true}, {Text: "sum(m) < 100", Instances: 1, Met: true}}
+	want := []report.Constraint{
+		{Text: "0 <= m <= 4", Instances: 6, Active: 2, Met: true},
+		{Text: "sum(m) < 100", Instances: 1, Met: true},
+	}
 	if !slices.Equal(r.Constraints, want) || r.Penalties != nil {
 		t.Errorf("got %v and %v", r.Constraints, r.Penalties)
 	}
@@ -40,15 +43,29 @@ func TestReportSizesPenalties(t *testing.T) {
 	const squares, objective = 0.25 + 1 + 6.25, 6 + 4*7.5
 	for i, factor := range []float64{0.5, 1.5} {
 		p := r.Penalties[i]
-		agree(t, values{"squares": p.Squares, "share": p.Share}, values{"squares": factor * squares, "share": factor * squares / objective}, 1e-10)
+		agree(
+			t,
+			values{"squares": p.Squares, "share": p.Share},
+			values{"squares": factor * squares, "share": factor * squares / objective},
+			1e-10,
+		)
 	}
 	summaryHas(t, r, "Objective 36,", "sqrt(0.5)*m: adds 3.75, 10.4% of the objective")
 }
 
 func TestInfeasibleFitNamesConstraintsAndHasNoErrors(t *testing.T) {
-	job, err := read(t, threeMeans+"derived: {total: sum(m)}\nconstraints:\n- m <= 100\n- total >= 2\n- total <= 1", nil, 0)
+	job, err := read(
+		t,
+		threeMeans+"derived: {total: sum(m)}\nconstraints:\n- m <= 100\n- total >= 2\n- total <= 1",
+		nil,
+		0,
+	)
 	r := finish(t, job, err).Report
-	if got := warning(r, report.Infeasible); !strings.Contains(got, "meet total >= 2 (line 7) and total <= 1 (line 8),") || len(r.Warnings) != 1 {
+	if got := warning(r, report.Infeasible); !strings.Contains(
+		got,
+		"meet total >= 2 (line 7) and total <= 1 (line 8),",
+	) ||
+		len(r.Warnings) != 1 {
 		t.Errorf("got %v", r.Warnings)
 	}
 	for _, q := range slices.Concat(r.Parameters, r.Derived) {

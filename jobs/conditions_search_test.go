@@ -51,7 +51,9 @@ func TestSearchThatKeepsTheStartsIsSilent(t *testing.T) {
 // Normalising the amplitudes only moves their size into a factor.
 func TestConditionsLeaveAmplitudesWithoutNeedOfStarts(t *testing.T) {
 	data := curve(30, noisy(0.001, func(x, g float64) float64 { return (1 + g/10) * math.Exp(-0.5*x) }))
-	free := estimates(run(t, dataLine(data)+"model: y ~ a*exp(-k*x)\nparameters: {a: {per: g}, k: 1}"+local, data).Report)
+	free := estimates(
+		run(t, dataLine(data)+"model: y ~ a*exp(-k*x)\nparameters: {a: {per: g}, k: 1}"+local, data).Report,
+	)
 	for _, rest := range []string{
 		"n: 1, k: 1}\nconstraints: [sum(a^2) == 1]",
 		"n: , k: 1}\nconstraints: [sum(a^2) == 1]",

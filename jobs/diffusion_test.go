@@ -61,7 +61,11 @@ func TestLocalLevelAgainstR(t *testing.T) {
 	}
 	const logLikelihood = -632.54562438 - 0.91893853
 	for _, q := range []string{"", "-20", "1e-9", "1e9", "{start: 0, min: 0}", "{start: 3, transform: log}"} {
-		r := run(t, randomWalk+"model: y ~ x\npredict: {table: {t: [1971]}}\nparameters:\n  q: "+q, files{"d.csv": table.String()}).Report
+		r := run(
+			t,
+			randomWalk+"model: y ~ x\npredict: {table: {t: [1971]}}\nparameters:\n  q: "+q,
+			files{"d.csv": table.String()},
+		).Report
 		agree(t, withPredictions(r), values{
 			"q": 38.32997339, "sigma": 122.87594983, "prediction 0": 798.3669921, "parameters": 1, "dof": 98,
 			"log_likelihood": logLikelihood, "aic": 4 - 2*logLikelihood, "bic": 2*math.Log(99) - 2*logLikelihood,
@@ -71,8 +75,17 @@ func TestLocalLevelAgainstR(t *testing.T) {
 
 // SciPy: s = make_smoothing_spline(t, y, w, lam=(0.3/0.5)**2); s([1.1, 7, 15.5]); s.derivative()(t[10]).
 func TestSmoothingSplineAgainstSciPy(t *testing.T) {
-	result := run(t, splineOdes+"model: y ~ x\nnoise: {sigma: 0.3/sqrt(w)}\nparameters: {q: {start: 0.5, fixed: true}}\npredict: {table: {t: [1.1, 7, 15.5]}}", wandering(1, asSampled))
-	agree(t, withPredictions(result.Report), values{"prediction 0": 6.26378192, "prediction 1": 4.79319332, "prediction 2": 6.30632987, "dof": 38}, 1e-8)
+	result := run(
+		t,
+		splineOdes+"model: y ~ x\nnoise: {sigma: 0.3/sqrt(w)}\nparameters: {q: {start: 0.5, fixed: true}}\npredict: {table: {t: [1.1, 7, 15.5]}}",
+		wandering(1, asSampled),
+	)
+	agree(
+		t,
+		withPredictions(result.Report),
+		values{"prediction 0": 6.26378192, "prediction 1": 4.79319332, "prediction 2": 6.30632987, "dof": 38},
+		1e-8,
+	)
 	folder := written(t, result)
 	cell := func(file, column string) float64 {
 		rows := records(t, folder[file])
@@ -84,14 +97,27 @@ func TestSmoothingSplineAgainstSciPy(t *testing.T) {
 		}
 		return number(rows[at][slices.Index(rows[0], column)])
 	}
-	agree(t, values{"slope": cell("states.csv", "v"), "fitted": cell("fitted.csv", "fit")}, values{"slope": -0.47175180010036993, "fitted": cell("states.csv", "x")}, 1e-9)
+	agree(
+		t,
+		values{"slope": cell("states.csv", "v"), "fitted": cell("fitted.csv", "fit")},
+		values{"slope": -0.47175180010036993, "fitted": cell("states.csv", "x")},
+		1e-9,
+	)
 }
 
 // SciPy's Nelder-Mead on the normal density of all y, with the mean mu + (5 − mu)·exp(−kt) and the covariance
 // q²/2k·(exp(−k|s − t|) − exp(−k(s + t))) + sigma²·I. Predictions are the conditional means and deviations.
 func TestOrnsteinUhlenbeckAgainstDenseLikelihood(t *testing.T) {
 	const predict = "\npredict: {table: {t: [7, 25]}}"
-	want := values{"k": 0.37808892, "mu": 5.16892685, "q": 0.66052794, "sigma": 0.15207897, "log_likelihood": -23.644401136368465, "prediction 0": 4.90320641, "prediction 1": 5.09306519}
+	want := values{
+		"k":              0.37808892,
+		"mu":             5.16892685,
+		"q":              0.66052794,
+		"sigma":          0.15207897,
+		"log_likelihood": -23.644401136368465,
+		"prediction 0":   4.90320641,
+		"prediction 1":   5.09306519,
+	}
 	for _, c := range []struct {
 		job string
 		row func(int) int
@@ -110,22 +136,42 @@ func TestOrnsteinUhlenbeckAgainstDenseLikelihood(t *testing.T) {
 			"  k: {start: 0.37808892, fixed: true}\n  q: {start: 0.66052794, fixed: true}\n  mu: {start: "+mu+more+"}"+predict, wandering(1, asSampled)).Report)
 	}
 	exact, shifted, free := held("5.16892685", ", fixed: true"), held("6.16892685", ", fixed: true"), held("5", "")
-	agree(t, exact, values{"error 0": 0.27868075, "error 1": 0.74849285, "new 1": math.Hypot(0.74849285, 0.15207897)}, 1e-6)
+	agree(
+		t,
+		exact,
+		values{"error 0": 0.27868075, "error 1": 0.74849285, "new 1": math.Hypot(0.74849285, 0.15207897)},
+		1e-6,
+	)
 	// The prediction is linear in mu, whose uncertainty adds to the smoother's.
-	agree(t, free, values{"error 1": math.Hypot(0.74849285, (shifted["prediction 1"]-exact["prediction 1"])*free["mu.stderr"])}, 1e-6)
+	agree(
+		t,
+		free,
+		values{"error 1": math.Hypot(0.74849285, (shifted["prediction 1"]-exact["prediction 1"])*free["mu.stderr"])},
+		1e-6,
+	)
 }
 
 func TestSeriesStrayOnTheirOwn(t *testing.T) {
 	const model = "model: y ~ x\npredict: {table: {t: [7], g: [0]}}\n"
 	one := withPredictions(run(t, randomWalk+model+"parameters: {q: }", wandering(1, asSampled)).Report)
-	want := values{"sigma": one["sigma"], "log_likelihood": 3 * one["log_likelihood"], "prediction 0": one["prediction 0"]}
+	want := values{
+		"sigma":          one["sigma"],
+		"log_likelihood": 3 * one["log_likelihood"],
+		"prediction 0":   one["prediction 0"],
+	}
 	for key, job := range map[string]string{"q": "parameters: {q: }\nnoise: {within: g}", "q[2]": "parameters: {q: {per: g}}"} {
 		result := run(t, randomWalk+model+job, wandering(3, asSampled))
 		got := withPredictions(result.Report)
 		agree(t, got, want, 1e-5)
 		agree(t, got, values{key: one["q"]}, 1e-5)
-		if header := records(t, written(t, result)["states.csv"])[0]; header[0] != "g" || result.Report.Integration.Trajectories != 3 {
-			t.Errorf("%s: %d trajectories, with the states under %v", job, result.Report.Integration.Trajectories, header)
+		if header := records(t, written(t, result)["states.csv"])[0]; header[0] != "g" ||
+			result.Report.Integration.Trajectories != 3 {
+			t.Errorf(
+				"%s: %d trajectories, with the states under %v",
+				job,
+				result.Report.Integration.Trajectories,
+				header,
+			)
 		}
 	}
 }
@@ -141,9 +187,14 @@ func TestVariancesReachTheirBounds(t *testing.T) {
 	line := curve(1, func(x, _ float64) float64 { return 2 * x })
 	for name := range line {
 		for key, job := range map[string]string{"sigma": "parameters: {q: }", "s": "parameters: {q: , s: }\nnoise: {sigma: s}"} {
-			result := run(t, "data: "+name+"\nodes: {time: x, rates: {u: 0}, diffusion: {u: q}}\nmodel: y ~ u\n"+job, line)
+			result := run(
+				t,
+				"data: "+name+"\nodes: {time: x, rates: {u: 0}, diffusion: {u: q}}\nmodel: y ~ u\n"+job,
+				line,
+			)
 			agree(t, estimates(result.Report), values{"q": 1, key: 0}, 1e-6)
-			if warning(result.Report, report.AtBound) == "" || !strings.Contains(written(t, result)["report.html"], "bound") {
+			if warning(result.Report, report.AtBound) == "" ||
+				!strings.Contains(written(t, result)["report.html"], "bound") {
 				t.Errorf("no warning that %s is at its bound", key)
 			}
 		}
@@ -165,7 +216,11 @@ func TestProfileOfADiffusion(t *testing.T) {
 	const job = splineOdes + "model: y ~ x\n"
 	best := estimates(run(t, job+"parameters: {q: }\nintervals: {method: profile}", wandering(1, asSampled)).Report)
 	for _, end := range []string{"q.lower", "q.upper"} {
-		held := run(t, job+fmt.Sprintf("parameters: {q: {start: %v, fixed: true}}", best[end]), wandering(1, asSampled)).Report
+		held := run(
+			t,
+			job+fmt.Sprintf("parameters: {q: {start: %v, fixed: true}}", best[end]),
+			wandering(1, asSampled),
+		).Report
 		agree(t, values{end: 2 * (best["log_likelihood"] - held.Statistics.LogLikelihood)}, values{end: 3.841459}, 2e-3)
 	}
 }
@@ -209,7 +264,8 @@ func TestDiffusionRefusals(t *testing.T) {
 		t.Run(c[1], func(t *testing.T) {
 			text, places := unmark(c[0])
 			got := runFaults(t, text, wandering(1, asSampled))
-			if len(got) != 1 || got[0].Pos.String() != places[0] || got[0].Hint == "" || !strings.Contains(got[0].Message, c[1]) {
+			if len(got) != 1 || got[0].Pos.String() != places[0] || got[0].Hint == "" ||
+				!strings.Contains(got[0].Message, c[1]) {
 				t.Errorf("want the fault at %s, got\n%v", places[0], got)
 			}
 		})
@@ -219,7 +275,11 @@ func TestDiffusionRefusals(t *testing.T) {
 // A spline's strength has the units of y over those of t to the power 3/2.
 func TestDiffusionNeedsNoScaling(t *testing.T) {
 	strength := func(time, size float64) float64 {
-		job := fmt.Sprintf("data: d.csv\nodes: {time: t*%g, rates: {x: v, v: 0}, diffusion: {v: q}}\nmodel: y*%g ~ x\nparameters: [q]", time, size)
+		job := fmt.Sprintf(
+			"data: d.csv\nodes: {time: t*%g, rates: {x: v, v: 0}, diffusion: {v: q}}\nmodel: y*%g ~ x\nparameters: [q]",
+			time,
+			size,
+		)
 		return run(t, job, wandering(1, asSampled)).Report.Parameters[0].Estimates[0].Value * math.Pow(time, 1.5) / size
 	}
 	want := values{"q": strength(1, 1)}

@@ -52,7 +52,8 @@ func TestWallsAreExplained(t *testing.T) {
 	} {
 		data, _ := sampled(1, c.x, 0.01, c.truth)
 		r := fitText(t, data+"model: y ~ "+c.job, "")
-		if message := warning(r, report.Overflow); r.Status != report.NotConverged || !strings.Contains(message, c.words) {
+		if message := warning(r, report.Overflow); r.Status != report.NotConverged ||
+			!strings.Contains(message, c.words) {
 			t.Errorf("%s: %s, with %v", c.job, r.Status, r.Warnings)
 		}
 	}
@@ -79,7 +80,8 @@ func TestFarEndOfARidgeIsNoDivergence(t *testing.T) {
 	for seed := range uint64(5) {
 		data, _ := sampled(seed, evenly(0.3, 1.6, 8), 1e4, func(x float64) float64 { return 2e6*math.Exp(-5*x) - 2e4 })
 		r := fitText(t, data+"model: y ~ v*(1 - f + f*exp(-c*(x - t0)))\nparameters: [v, f, c, t0]", "")
-		if got := estimates(r); !math.IsNaN(got["t0.stderr"]) || !(got["c.stderr"] > 0) || warning(r, report.Diverging) != "" {
+		if got := estimates(r); !math.IsNaN(got["t0.stderr"]) || !(got["c.stderr"] > 0) ||
+			warning(r, report.Diverging) != "" {
 			t.Errorf("seed %d: %v, with %v", seed, got, r.Warnings)
 		}
 	}

@@ -22,7 +22,15 @@ func interleaved() files {
 	b.WriteString("g,s,h,x,y\n")
 	for row := range 60 {
 		g, x := 3-row%3, float64(row/3)/4
-		fmt.Fprintf(&b, "%d,%s,%d,%g,%.4f\n", g, []string{"", "one", `"t,wo"`, "3"}[g], row/3%2, x, 50*math.Exp(-0.2*float64(g)*x)+random.NormFloat64()/3)
+		fmt.Fprintf(
+			&b,
+			"%d,%s,%d,%g,%.4f\n",
+			g,
+			[]string{"", "one", `"t,wo"`, "3"}[g],
+			row/3%2,
+			x,
+			50*math.Exp(-0.2*float64(g)*x)+random.NormFloat64()/3,
+		)
 	}
 	return files{"d.csv": b.String()}
 }
@@ -63,8 +71,18 @@ each: state`, nil).Report
 	if fitNames(r) != "treated untreated" {
 		t.Fatalf("fits: %s", fitNames(r))
 	}
-	agree(t, estimates(r.Fits[0].Report), values{"V": 212.68374, "V.stderr": 6.9471551, "K": 0.064121282, "K.stderr": 0.0082809495}, 1e-5)
-	agree(t, estimates(r.Fits[1].Report), values{"V": 160.28005, "V.stderr": 6.4802454, "K": 0.047708185, "K.stderr": 0.0077818752}, 1e-5)
+	agree(
+		t,
+		estimates(r.Fits[0].Report),
+		values{"V": 212.68374, "V.stderr": 6.9471551, "K": 0.064121282, "K.stderr": 0.0082809495},
+		1e-5,
+	)
+	agree(
+		t,
+		estimates(r.Fits[1].Report),
+		values{"V": 160.28005, "V.stderr": 6.4802454, "K": 0.047708185, "K.stderr": 0.0077818752},
+		1e-5,
+	)
 }
 
 func TestEachIsAFitWithWhere(t *testing.T) {
@@ -139,10 +157,18 @@ func TestEachKeepsBadGroupsApart(t *testing.T) {
 func TestEachMatrixIsPutTogether(t *testing.T) {
 	data := files{"m.csv": "0,10,20\n1,1,4\n2,3,NA\n3,8,6\n"}
 	for each, want := range map[string][]float64{"w": {4, 5, 4, math.NaN(), 4, 5}, "x": {2.5, 2.5, 3, math.NaN(), 7, 7}} {
-		folder := written(t, run(t, "data: {file: m.csv, axes: [x, w], value: y}\nmodel: y ~ m\nparameters: [m]\neach: "+each, data))
+		folder := written(
+			t,
+			run(t, "data: {file: m.csv, axes: [x, w], value: y}\nmodel: y ~ m\nparameters: [m]\neach: "+each, data),
+		)
 		fitted, residuals := records(t, folder["fitted.csv"]), records(t, folder["fitted-residual.csv"])
 		for i, y := range []float64{1, 4, 3, math.NaN(), 8, 6} {
-			agree(t, values{"fit": number(fitted[1+i/2][1+i%2]), "residual": number(residuals[1+i/2][1+i%2])}, values{"fit": want[i], "residual": y - want[i]}, 1e-12)
+			agree(
+				t,
+				values{"fit": number(fitted[1+i/2][1+i%2]), "residual": number(residuals[1+i/2][1+i%2])},
+				values{"fit": want[i], "residual": y - want[i]},
+				1e-12,
+			)
 		}
 	}
 }
@@ -179,14 +205,19 @@ derived: {twice: 2*n}
 func TestEachFile(t *testing.T) {
 	data := files{"b.csv": "y\n4\n6\n", "a.csv": "y\n1\n2\n6\n", "c.csv": "", "d.csv": "z\n1\n2\n", ".e.csv": "y\n1\n"}
 	r := runUnchecked(t, "data: '*.csv'\nmodel: y ~ m\nparameters: [m]\neach: file", data, 0).Report
-	if fitNames(r) != "a.csv b.csv c.csv d.csv" || r.Fits[2].Report != nil || !strings.Contains(r.Fits[3].Error, `"y"`) {
+	if fitNames(r) != "a.csv b.csv c.csv d.csv" || r.Fits[2].Report != nil ||
+		!strings.Contains(r.Fits[3].Error, `"y"`) {
 		t.Fatalf("%+v", r.Fits)
 	}
 	agree(t, estimates(r.Fits[1].Report), values{"m": 5, "m.stderr": 1}, 1e-12)
 	if from := r.Provenance.Data; len(from) != 4 || from[1].File != "b.csv" || from[1].SHA256 == from[0].SHA256 {
 		t.Errorf("provenance: %+v", from)
 	}
-	r = run(t, "data: a[1].csv\nmodel: y ~ m\nparameters: [m]\neach: file", files{"a[1].csv": "file,y\nu,1\nv,2\nu,3\nv,4\n"}).Report
+	r = run(
+		t,
+		"data: a[1].csv\nmodel: y ~ m\nparameters: [m]\neach: file",
+		files{"a[1].csv": "file,y\nu,1\nv,2\nu,3\nv,4\n"},
+	).Report
 	if fitNames(r) != "u v" {
 		t.Errorf("the column called file gives %s", fitNames(r))
 	}
@@ -194,18 +225,35 @@ func TestEachFile(t *testing.T) {
 
 func TestEachSharesNewRows(t *testing.T) {
 	const job = "data: {table: {g: [1, 1, 1, 2, 2, 2], x: [1, 2, 3, 1, 2, 3], y: [1.1, 1.95, 3, 2.2, 3.9, 6]}}\nmodel: y ~ b*x\nparameters: [b]\neach: g\n"
-	result := run(t, job+"predict: {table: {g: [2, 9, 1], x: [1.5, 2, 2.5]}}\ncalibrate: {data: {table: {y: [2.5]}}, unknown: [x]}", nil)
+	result := run(
+		t,
+		job+"predict: {table: {g: [2, 9, 1], x: [1.5, 2, 2.5]}}\ncalibrate: {data: {table: {y: [2.5]}}, unknown: [x]}",
+		nil,
+	)
 	for i, want := range []values{{"row": 3, "value": 2.5, "x": 2.5}, {"row": 1, "value": 3, "x": 1.25}} {
 		r := result.Report.Fits[i].Report
 		if len(r.Predictions) != 1 || len(r.Calibration) != 1 {
 			t.Fatalf("%+v, %+v", r.Predictions, r.Calibration)
 		}
-		agree(t, values{"row": float64(r.Predictions[0].Row), "value": r.Predictions[0].Value, "x": r.Calibration[0].Unknowns[0].Number}, want, 1e-7)
+		agree(
+			t,
+			values{
+				"row":   float64(r.Predictions[0].Row),
+				"value": r.Predictions[0].Value,
+				"x":     r.Calibration[0].Unknowns[0].Number,
+			},
+			want,
+			1e-7,
+		)
 	}
-	if got := warning(result.Report, report.DroppedObservations); !strings.Contains(got, "to predict left out for want of a fit at that level: row 2. Check those cells of g; the levels are 1 and 2.") {
+	if got := warning(result.Report, report.DroppedObservations); !strings.Contains(
+		got,
+		"to predict left out for want of a fit at that level: row 2. Check those cells of g; the levels are 1 and 2.",
+	) {
 		t.Errorf("the row without a fit gives %q", got)
 	}
-	if lines := records(t, written(t, result)["predictions.csv"]); len(lines) != 3 || !slices.Equal(lines[1][:2], []string{"1", "3"}) {
+	if lines := records(t, written(t, result)["predictions.csv"]); len(lines) != 3 ||
+		!slices.Equal(lines[1][:2], []string{"1", "3"}) {
 		t.Errorf("predictions.csv: %q", lines)
 	}
 }
@@ -257,10 +305,25 @@ func BenchmarkEach(b *testing.B) {
 	for i := range fits * points {
 		x := 12 * float64(i%points) / points
 		y := 2*math.Exp(-3*x) + 1.5*math.Exp(-0.4*x) + 0.1 + random.NormFloat64()/100
-		columns["g"], columns["x"], columns["y"] = append(columns["g"], float64(i/points)), append(columns["x"], x), append(columns["y"], y)
+		columns["g"], columns["x"], columns["y"] = append(
+			columns["g"],
+			float64(i/points),
+		), append(
+			columns["x"],
+			x,
+		), append(
+			columns["y"],
+			y,
+		)
 	}
 	const text = "data: d\neach: g\nmodel: y ~ a1*exp(-k1*x) + a2*exp(-k2*x) + c\nparameters: {a1: 1, k1: 2, a2: 1, k2: 0.2, c: 0}"
-	job, err := jobs.Read(b.Context(), strings.NewReader(text), "job.yaml", "", jobs.Options{Tables: map[string]map[string][]float64{"d": columns}})
+	job, err := jobs.Read(
+		b.Context(),
+		strings.NewReader(text),
+		"job.yaml",
+		"",
+		jobs.Options{Tables: map[string]map[string][]float64{"d": columns}},
+	)
 	for err == nil && b.Loop() {
 		_, err = job.Run(b.Context())
 	}

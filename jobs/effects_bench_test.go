@@ -21,7 +21,14 @@ func BenchmarkEffects(b *testing.B) {
 		for g := range levels {
 			u := rng.NormFloat64()
 			for x := range 5 {
-				fmt.Fprintf(&table, "%d,%d,%g,%g\n", g, x, float64(x)+2*u+rng.NormFloat64(), (5+u)*math.Exp(-0.7*float64(x))+0.1*rng.NormFloat64())
+				fmt.Fprintf(
+					&table,
+					"%d,%d,%g,%g\n",
+					g,
+					x,
+					float64(x)+2*u+rng.NormFloat64(),
+					(5+u)*math.Exp(-0.7*float64(x))+0.1*rng.NormFloat64(),
+				)
 			}
 		}
 		if err := os.WriteFile(filepath.Join(dir, "d.csv"), []byte(table.String()), 0o600); err != nil {

@@ -24,7 +24,17 @@ func unbalanced() files {
 	b.WriteString("i,g,h,x,w,y\n")
 	for i := range 48 {
 		g, h, x := float64((i*i+i/5)%7), float64(i%4), float64(i*7%11)/2
-		y := 3 + x + 2*math.Sin(3*g+1) + 1.5*math.Cos(2*h) + 0.5*x*math.Cos(5*g) + math.Sin(7*g+11*h*h+g*h) + math.Sin(float64(i*i))
+		y := 3 + x + 2*math.Sin(
+			3*g+1,
+		) + 1.5*math.Cos(
+			2*h,
+		) + 0.5*x*math.Cos(
+			5*g,
+		) + math.Sin(
+			7*g+11*h*h+g*h,
+		) + math.Sin(
+			float64(i*i),
+		)
 		fmt.Fprintf(&b, "%d,%g,%g,%g,%d,%.3f\n", i, g, h, x, 1+i%3, y)
 	}
 	return files{"d.csv": b.String()}
@@ -57,9 +67,23 @@ func withDeviations(r *report.Report) values {
 func TestEffectsMatchReferences(t *testing.T) {
 	const two = "data: d.csv\nparameters: {a: , b: , " + levelEffect + ", v: {random: true, per: "
 	// The marginal normal density with its full covariance matrix, by SciPy's Nelder-Mead.
-	growth := values{"a": 4.0738483, "k": 0.15650508, "u.sd": 0.36932812, "sigma": 1.7519482, "log_likelihood": -96.922843}
+	growth := values{
+		"a":              4.0738483,
+		"k":              0.15650508,
+		"u.sd":           0.36932812,
+		"sigma":          1.7519482,
+		"log_likelihood": -96.922843,
+	}
 	// The others are lmerTest's, for the formula in the name.
-	intercept := values{"a": 3.8762582, "a.stderr": 0.5779724, "b": 0.92443123, "log_likelihood": -98.365641, "u.sd": 0.84889235, "sigma": 1.7609485, "u[0]": 1.1535767}
+	intercept := values{
+		"a":              3.8762582,
+		"a.stderr":       0.5779724,
+		"b":              0.92443123,
+		"log_likelihood": -98.365641,
+		"u.sd":           0.84889235,
+		"sigma":          1.7609485,
+		"u[0]":           1.1535767,
+	}
 	for _, c := range []struct {
 		name, job       string
 		want, intervals values
@@ -108,14 +132,19 @@ func TestEffectsAtAnyScale(t *testing.T) {
 		agree(t, withDeviations(r), values{
 			"a": 2 * c.effect, "a.stderr": c.effect * math.Sqrt(7.0/3), "sigma": c.noise, "u.sd": math.Sqrt(7*c.effect*c.effect - c.noise*c.noise/3),
 		}, 1e-5)
-		if exact := warning(r, report.Undefined) != ""; exact != (c.noise == 0) || warning(r, report.NotIdentifiable) != "" {
+		if exact := warning(r, report.Undefined) != ""; exact != (c.noise == 0) ||
+			warning(r, report.NotIdentifiable) != "" {
 			t.Errorf("%v: %v", c, r.Warnings)
 		}
 	}
 }
 
 func TestVarianceAtZeroLeavesLeastSquares(t *testing.T) {
-	r := run(t, "data: {table: {g: [1, 1, 2, 2, 3, 3], y: [1, 5, 2, 4, 0, 6]}}\nmodel: y ~ a + u\nparameters: {a: , "+levelEffect+"}", nil).Report
+	r := run(
+		t,
+		"data: {table: {g: [1, 1, 2, 2, 3, 3], y: [1, 5, 2, 4, 0, 6]}}\nmodel: y ~ a + u\nparameters: {a: , "+levelEffect+"}",
+		nil,
+	).Report
 	agree(t, withDeviations(r), values{"a": 3, "a.stderr": math.Sqrt(28.0 / 5 / 6), "u.sd": 0, "u[2]": 0}, 1e-9)
 	if warning(r, report.AtBound) == "" {
 		t.Error("no warning of the bound")
@@ -128,7 +157,10 @@ func TestConfoundedEffectsAreNamed(t *testing.T) {
 		"with a parameter": strings.Replace(mixedLine, "a: ,", "a: {per: g},", 1),
 		"with another":     "data: d.csv\nmodel: y ~ a + u + v\nparameters: {a: , \"u, v\": {per: g, random: true}}",
 	} {
-		if got := warning(run(t, job, unbalanced()).Report, report.NotIdentifiable); !strings.Contains(got, "variance of u") {
+		if got := warning(run(t, job, unbalanced()).Report, report.NotIdentifiable); !strings.Contains(
+			got,
+			"variance of u",
+		) {
 			t.Errorf("%s: got %q", name, got)
 		}
 	}
@@ -141,8 +173,16 @@ func TestLevelsWithoutDataPredictThePopulation(t *testing.T) {
 		p := run(t, mixedLine+"predict: {table: "+source+"}", data).Report.Predictions[0]
 		// From lmerTest's fit, as in TestEffectsMatchReferences.
 		critical := (3.8762582 - 2.6376771) / 0.5779724
-		agree(t, values{"mean": p.Value, "error": p.Stderr, "reach": p.PredictionInterval[1] - p.Value},
-			values{"mean": 3.8762582, "error": 0.5779724, "reach": critical * math.Hypot(0.5779724, math.Hypot(0.84889235, 1.7609485))}, 2e-3)
+		agree(
+			t,
+			values{"mean": p.Value, "error": p.Stderr, "reach": p.PredictionInterval[1] - p.Value},
+			values{
+				"mean":  3.8762582,
+				"error": 0.5779724,
+				"reach": critical * math.Hypot(0.5779724, math.Hypot(0.84889235, 1.7609485)),
+			},
+			2e-3,
+		)
 	}
 }
 
@@ -150,7 +190,12 @@ func TestResidualStructureBesideEffects(t *testing.T) {
 	const job = "data: d.csv\nmodel: y ~ (a + u)*exp(-k*x)\nparameters: {a: , k: 1, " + levelEffect + "}" + local
 	for _, lacking := range []float64{0, 0.3} {
 		rng := rand.New(rand.NewPCG(1, 2))
-		data := drawnLevels(rng, 1500, 5, func(x, u float64) float64 { return (5+u)*math.Exp(-2*x) + lacking + 0.1*rng.NormFloat64() })
+		data := drawnLevels(
+			rng,
+			1500,
+			5,
+			func(x, u float64) float64 { return (5+u)*math.Exp(-2*x) + lacking + 0.1*rng.NormFloat64() },
+		)
 		if got := warning(run(t, job, data).Report, report.ResidualStructure); (got != "") != (lacking > 0) {
 			t.Errorf("the model lacks an offset of %v: got %q", lacking, got)
 		}
@@ -162,7 +207,12 @@ func TestEffectsDoNotDependOnThreads(t *testing.T) {
 	data := drawnLevels(rng, 600, 4, func(x, u float64) float64 { return (5+u)*math.Exp(-x) + 0.1*rng.NormFloat64() })
 	var reports [2]string
 	for i := range reports {
-		job, err := read(t, "data: d.csv\nmodel: y ~ (a + u)*exp(-k*x)\nparameters: {a: , k: 2, "+levelEffect+"}", data, i+1)
+		job, err := read(
+			t,
+			"data: d.csv\nmodel: y ~ (a + u)*exp(-k*x)\nparameters: {a: , k: 2, "+levelEffect+"}",
+			data,
+			i+1,
+		)
 		reports[i] = written(t, finish(t, job, err))["report.json"]
 	}
 	if reports[0] != reports[1] || reports[0] == "" {
@@ -184,7 +234,11 @@ func TestCoverageWithSixLevels(t *testing.T) {
 		}
 		for range replicates {
 			data := drawnLevels(rng, 6, 5, func(x, u float64) float64 { return f(x, u) + 0.3*rng.NormFloat64() })
-			r := run(t, "data: d.csv\nparameters: {a: , k: 1, "+levelEffect+"}\npredict: {table: {x: [0]}}\nmodel: y ~ "+model+local, data).Report
+			r := run(
+				t,
+				"data: d.csv\nparameters: {a: , k: 1, "+levelEffect+"}\npredict: {table: {x: [0]}}\nmodel: y ~ "+model+local,
+				data,
+			).Report
 			count("a", r.Parameters[0].Estimates[0].Interval, 5)
 			count("k", r.Parameters[1].Estimates[0].Interval, 0.5)
 			count("sd", r.Parameters[2].SD.Interval, 1)
@@ -219,7 +273,8 @@ func TestEffectRefusals(t *testing.T) {
 	} {
 		t.Run(c[1], func(t *testing.T) {
 			text, places := unmark(c[0])
-			if got := runFaults(t, text, nil); len(got) == 0 || got[0].Pos.String() != places[0] || got[0].Hint == "" || !strings.Contains(got[0].Message, c[1]) {
+			if got := runFaults(t, text, nil); len(got) == 0 || got[0].Pos.String() != places[0] || got[0].Hint == "" ||
+				!strings.Contains(got[0].Message, c[1]) {
 				t.Errorf("want the fault at %s, got\n%v", places[0], got)
 			}
 		})
@@ -232,7 +287,9 @@ func TestAnInheritedEffectGoesWithItsTerm(t *testing.T) {
 		"job.yaml":  "extends: base.yaml\nmodel: y ~ mu",
 	})
 	job, err := jobs.Load(t.Context(), filepath.Join(dir, "job.yaml"), jobs.Options{})
-	if r := finish(t, job, err).Report; len(r.Parameters) != 1 || math.Abs(r.Parameters[0].Estimates[0].Value-3) > 1e-12 || r.Noise != nil {
+	if r := finish(t, job, err).Report; len(r.Parameters) != 1 ||
+		math.Abs(r.Parameters[0].Estimates[0].Value-3) > 1e-12 ||
+		r.Noise != nil {
 		t.Errorf("got %v under %v, want the mean 3 alone", r.Parameters, r.Noise)
 	}
 	if job, err = jobs.Load(t.Context(), filepath.Join(dir, "job.yaml"), jobs.Options{Set: []string{"fit.criterion=ml"}}); err == nil {

@@ -70,8 +70,13 @@ func ExampleJob_Run_cancelled() {
 
 func TestOneJobOnManyGoroutines(t *testing.T) {
 	x, y := []float64{0, 1, 2, 3, 4}, []float64{16, 8, math.NaN(), 2, 1}
-	job, err := jobs.Read(t.Context(), strings.NewReader("data: mine\nmodel: y ~ a*exp(-k*x)\nparameters: [a, k]"), "job", ".",
-		jobs.Options{Tables: map[string]map[string][]float64{"mine": {"x": x, "y": y}}})
+	job, err := jobs.Read(
+		t.Context(),
+		strings.NewReader("data: mine\nmodel: y ~ a*exp(-k*x)\nparameters: [a, k]"),
+		"job",
+		".",
+		jobs.Options{Tables: map[string]map[string][]float64{"mine": {"x": x, "y": y}}},
+	)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -189,7 +189,13 @@ func TestExplanationIsBounded(t *testing.T) {
 		names, terms = append(names, fmt.Sprintf("k%d", i)), append(terms, fmt.Sprintf("exp(-k%d*f60)", i))
 		lets += fmt.Sprintf("  f%d: sin(f%d*k0) + cos(f%[2]d)\n", i+1, i)
 	}
-	job := "data: d.csv\n" + lets + "model: y ~ x + " + strings.Join(terms, " + ") + "\nparameters: [" + strings.Join(names, ", ") + "]"
+	job := "data: d.csv\n" + lets + "model: y ~ x + " + strings.Join(
+		terms,
+		" + ",
+	) + "\nparameters: [" + strings.Join(
+		names,
+		", ",
+	) + "]"
 	got := explained(t, job, curve(8, func(x, _ float64) float64 { return x }))
 	if len(got) > 20_000 || !strings.Contains(got, "… and 260 more") {
 		t.Errorf("%d bytes:\n%s", len(got), got)

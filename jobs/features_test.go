@@ -54,8 +54,21 @@ parameters:
   m: {per: [g, n]}
   u: {per: n, fixed: true, start: n/2}
 derived: {total: sum(m), average: mean(m), top: m + u, ofB: sum(m*(g == "b"))}`,
-			want: values{"m[b,10]": -3, "m[a,2]": 4, "m[b,2]": 8, "m[b,2].stderr": 1, "u[10]": 5, "u[10].stderr": null, "parameters": 3,
-				"total": 9, "total.stderr": math.Sqrt(3), "average": 3, "average.stderr": 1 / math.Sqrt(3), "top[b,10]": 2, "ofB": 5}, warns: quiet},
+			want: values{
+				"m[b,10]":        -3,
+				"m[a,2]":         4,
+				"m[b,2]":         8,
+				"m[b,2].stderr":  1,
+				"u[10]":          5,
+				"u[10].stderr":   null,
+				"parameters":     3,
+				"total":          9,
+				"total.stderr":   math.Sqrt(3),
+				"average":        3,
+				"average.stderr": 1 / math.Sqrt(3),
+				"top[b,10]":      2,
+				"ofB":            5,
+			}, warns: quiet},
 		{name: "fixed by level", job: `
 data: {table: {g: [p, p, q], n: [1, 2, 1], y: [3, 5, 7]}}
 model: y ~ a*u
@@ -76,7 +89,16 @@ model: y ~ m
 noise: {weight: w}
 parameters: {m: {per: g, min: 1}}
 derived: {average: mean(m), twice: 2*m}`,
-			want: values{"m[1]": 2, "m[2]": null, "m[3]": null, "m[4]": 7, "average": 4.5, "twice[3]": null, "observations": 4, "dof": 2}, warns: quiet},
+			want: values{
+				"m[1]":         2,
+				"m[2]":         null,
+				"m[3]":         null,
+				"m[4]":         7,
+				"average":      4.5,
+				"twice[3]":     null,
+				"observations": 4,
+				"dof":          2,
+			}, warns: quiet},
 		{name: "unused level that starts at a bound", job: `
 data: {table: {g: [1, 1, 2], y: [1, 3, NA]}}
 model: y ~ exp(m)
@@ -86,17 +108,35 @@ data: {table: {wl: [1, 2, 3, 4, 4], y: [1, 2, 3, 4, 6]}}
 model: y ~ if(wl < 3, a, 0) + (wl >= 3)*exp(b)
 parameters: {a: {per: wl}, b: {per: wl, start: 1}}
 derived: {either: "if(wl < 3, a, exp(b))", total: sum(a)}`,
-			want: values{"a[2]": 2, "a[3]": null, "b[2]": null, "either[1]": 1, "either[4]": 5, "total": 3, "dof": 1}, warns: quiet},
+			want: values{
+				"a[2]":      2,
+				"a[3]":      null,
+				"b[2]":      null,
+				"either[1]": 1,
+				"either[4]": 5,
+				"total":     3,
+				"dof":       1,
+			}, warns: quiet},
 		{name: "level with data but no slope", job: `
 data: {table: {g: [1, 1, 2, 2], y: [1, 3, 1, 3]}}
 model: y ~ exp(m)
 parameters: {m: {per: g, start: {1: 0, 2: -2000}}}`,
-			want: values{"m[1]": math.Ln2, "m[2]": -2000, "m[2].stderr": null}, warns: map[report.Code]string{report.NotIdentifiable: "m have no effect on the fit at g = 2"}},
+			want: values{
+				"m[1]":        math.Ln2,
+				"m[2]":        -2000,
+				"m[2].stderr": null,
+			}, warns: map[report.Code]string{report.NotIdentifiable: "m have no effect on the fit at g = 2"}},
 		{name: "bounds act level by level", job: `
 data: {table: {g: [1, 1, 2, 2], y: [-1, -3, 1, 3]}}
 model: y ~ m
 parameters: {m: {per: g, min: 0}}`,
-			want: values{"m[1]": 0, "m[1].stderr": null, "m[2]": 2, "dof": 3, "m[2].stderr": math.Sqrt2}, warns: map[report.Code]string{report.AtBound: "(min 0) at g = 1"}},
+			want: values{
+				"m[1]":        0,
+				"m[1].stderr": null,
+				"m[2]":        2,
+				"dof":         3,
+				"m[2].stderr": math.Sqrt2,
+			}, warns: map[report.Code]string{report.AtBound: "(min 0) at g = 1"}},
 		{name: "the two zeros are one level", job: `
 data: {table: {g: [0, -0.0], y: [1, 3]}}
 model: y ~ m
@@ -182,7 +222,9 @@ derived: {specific: m/mass}`, want: values{"specific[1]": 0.5, "specific[2]": 0.
 data: {table: {x: [1, 2, NA], u: [1, NA, 3], v: [2, 4, 6]}}
 model: [u ~ a*x, log(v) ~ b]
 parameters: [a, b]`, want: values{"a": 1, "b": math.Log(48) / 3, "observations": 4},
-			warns: map[report.Code]string{report.DroppedObservations: "2 observations of u left out for a missing cell: row 2; row 3."}},
+			warns: map[report.Code]string{
+				report.DroppedObservations: "2 observations of u left out for a missing cell: row 2; row 3.",
+			}},
 	})
 }
 
@@ -191,21 +233,75 @@ func TestColumnNames(t *testing.T) {
 	two := values{"a": 2}
 	checkExamples(t, []example{
 		{name: "case and spaces", job: "data: d.csv" + line, data: files{"d.csv": "\" T \",Y\n1,2\n2,4\n"}, want: two},
-		{name: "exact before loose", job: "data: d.csv" + line, data: files{"d.csv": "T,t,y\n7,1,2\n9,2,4\n"}, want: two},
-		{name: "parameter before loose", job: "data: d.csv" + line, data: files{"d.csv": "A,t,y\n7,1,2\n9,2,4\n"}, want: two},
-		{name: "let before loose", job: "data: d.csv\nlet: {t: T/10}" + line, data: files{"d.csv": "T,y\n10,2\n20,4\n"}, want: two},
-		{name: "by position", job: "data: {file: d.csv, columns: [y, _, t]}" + line, data: files{"d.csv": "2,0,1\n4,0,2\n"}, want: two},
-		{name: "by header", job: `data: {file: d.csv, columns: {t: "time (s)"}}` + line, data: files{"d.csv": "t,Time (s),y\n7,1,2\n9,2,4\n"}, want: two},
-		{name: "exchanged", job: "data: {file: d.csv, columns: {t: y, y: t}}" + line, data: files{"d.csv": "y,t\n1,2\n2,4\n"}, want: two},
-		{name: "reading options", job: `data: {file: d.csv, skip: 1, delimiter: ";", decimal: ",", encoding: latin1}` + line,
-			data: files{"d.csv": "1;\xb5\nt;y\n1,500;3\n2,500;5\n"}, want: two},
-		{name: "unused columns may be anything", job: "data: d.csv" + line, data: files{"d.csv": "t,y,n,n\n1,2,,x\n2,4,oops,3\n"},
-			want: values{"a": 2, "observations": 2}, warns: map[report.Code]string{report.DroppedObservations: ""}},
-		{name: "Pi is not pi", job: "data: d.csv\nmodel: Pi ~ a*pi\nparameters: [a]", data: files{"d.csv": "t,Pi\n1,2\n2,4\n"}, want: values{"a": 3 / math.Pi}},
-		{name: "a column pi is", job: "data: d.csv\nmodel: y ~ a*pi\nparameters: [a]", data: files{"d.csv": "pi,y\n1,2\n2,4\n"}, want: two},
+		{
+			name: "exact before loose",
+			job:  "data: d.csv" + line,
+			data: files{"d.csv": "T,t,y\n7,1,2\n9,2,4\n"},
+			want: two,
+		},
+		{
+			name: "parameter before loose",
+			job:  "data: d.csv" + line,
+			data: files{"d.csv": "A,t,y\n7,1,2\n9,2,4\n"},
+			want: two,
+		},
+		{
+			name: "let before loose",
+			job:  "data: d.csv\nlet: {t: T/10}" + line,
+			data: files{"d.csv": "T,y\n10,2\n20,4\n"},
+			want: two,
+		},
+		{
+			name: "by position",
+			job:  "data: {file: d.csv, columns: [y, _, t]}" + line,
+			data: files{"d.csv": "2,0,1\n4,0,2\n"},
+			want: two,
+		},
+		{
+			name: "by header",
+			job:  `data: {file: d.csv, columns: {t: "time (s)"}}` + line,
+			data: files{"d.csv": "t,Time (s),y\n7,1,2\n9,2,4\n"},
+			want: two,
+		},
+		{
+			name: "exchanged",
+			job:  "data: {file: d.csv, columns: {t: y, y: t}}" + line,
+			data: files{"d.csv": "y,t\n1,2\n2,4\n"},
+			want: two,
+		},
+		{
+			name: "reading options",
+			job:  `data: {file: d.csv, skip: 1, delimiter: ";", decimal: ",", encoding: latin1}` + line,
+			data: files{"d.csv": "1;\xb5\nt;y\n1,500;3\n2,500;5\n"},
+			want: two,
+		},
+		{
+			name:  "unused columns may be anything",
+			job:   "data: d.csv" + line,
+			data:  files{"d.csv": "t,y,n,n\n1,2,,x\n2,4,oops,3\n"},
+			want:  values{"a": 2, "observations": 2},
+			warns: map[report.Code]string{report.DroppedObservations: ""},
+		},
+		{
+			name: "Pi is not pi",
+			job:  "data: d.csv\nmodel: Pi ~ a*pi\nparameters: [a]",
+			data: files{"d.csv": "t,Pi\n1,2\n2,4\n"},
+			want: values{"a": 3 / math.Pi},
+		},
+		{
+			name: "a column pi is",
+			job:  "data: d.csv\nmodel: y ~ a*pi\nparameters: [a]",
+			data: files{"d.csv": "pi,y\n1,2\n2,4\n"},
+			want: two,
+		},
 		{name: "Dataset is not dataset", job: "datasets: {one: d.csv}\nmodel: y ~ a\nparameters: {a: {per: dataset}}",
 			data: files{"d.csv": "Dataset,y\n1,1\n2,3\n"}, want: values{"a[one]": 2}},
-		{name: "two forms of mu", job: "data: d.csv\nmodel: y ~ a*μ\nparameters: [a]", data: files{"d.csv": "µ,y\n1,2\n2,4\n"}, want: two},
+		{
+			name: "two forms of mu",
+			job:  "data: d.csv\nmodel: y ~ a*μ\nparameters: [a]",
+			data: files{"d.csv": "µ,y\n1,2\n2,4\n"},
+			want: two,
+		},
 	})
 }
 
@@ -232,20 +328,27 @@ func TestRoles(t *testing.T) {
 func TestSettingsTakeEffect(t *testing.T) {
 	data := curve(1, func(x, _ float64) float64 { return 2*math.Exp(-x) + 0.05*math.Sin(9*x) })
 	fit := func(setting string) *report.Report {
-		job, err := read(t, "title: Decay\ndata: d.csv\nmodel: y ~ a*exp(-k*x)\nparameters: {a: {}, k: {start: 4, unit: 1/s}}\nfit: {starts: 1, "+setting+"}", data, 0)
+		job, err := read(
+			t,
+			"title: Decay\ndata: d.csv\nmodel: y ~ a*exp(-k*x)\nparameters: {a: {}, k: {start: 4, unit: 1/s}}\nfit: {starts: 1, "+setting+"}",
+			data,
+			0,
+		)
 		return finish(t, job, err).Report
 	}
 	plain := fit("")
 	if plain.Title != "Decay" || plain.Parameters[1].Unit != "1/s" {
 		t.Errorf("title %q, unit %q", plain.Title, plain.Parameters[1].Unit)
 	}
-	if r := fit("max_iterations: 1"); r.Status != report.NotConverged || r.Solver.Iterations != 1 || r.Statistics.RSS <= plain.Statistics.RSS {
+	if r := fit("max_iterations: 1"); r.Status != report.NotConverged || r.Solver.Iterations != 1 ||
+		r.Statistics.RSS <= plain.Statistics.RSS {
 		t.Errorf("max_iterations: %s, %+v", r.Status, r.Solver)
 	}
 	if r := fit("tolerance: 0.1"); r.Status != report.Converged || r.Solver.Iterations >= plain.Solver.Iterations {
 		t.Errorf("tolerance: %+v, and %+v without", r.Solver, plain.Solver)
 	}
-	if s := fit("method: gauss-newton, jacobian: numeric").Solver; s.Method != "gauss-newton" || s.Jacobian != "numeric" {
+	if s := fit("method: gauss-newton, jacobian: numeric").Solver; s.Method != "gauss-newton" ||
+		s.Jacobian != "numeric" {
 		t.Errorf("method and jacobian: %+v", s)
 	}
 }
@@ -258,7 +361,12 @@ func TestSumOfDeviationsOverManyLevels(t *testing.T) {
 	for g := range n {
 		fmt.Fprintf(&b, "%d,%d\n", g, g)
 	}
-	job, err := read(t, "data: d.csv\nmodel: y ~ a\nnoise: {sigma: 1}\nparameters: {a: {per: g}}\nderived: {squares: sum((a - mean(a))^2)}"+local, files{"d.csv": b.String()}, 0)
+	job, err := read(
+		t,
+		"data: d.csv\nmodel: y ~ a\nnoise: {sigma: 1}\nparameters: {a: {per: g}}\nderived: {squares: sum((a - mean(a))^2)}"+local,
+		files{"d.csv": b.String()},
+		0,
+	)
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
 	result := finish(t, job, err)

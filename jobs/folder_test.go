@@ -15,7 +15,11 @@ func sameTable(t *testing.T, folder files, name, want string) {
 	same := func(a, b string) bool {
 		return a == b || math.Abs(number(a)-number(b)) < 1e-9*max(1, math.Abs(number(b)))
 	}
-	if !slices.EqualFunc(records(t, folder[name]), records(t, want), func(a, b []string) bool { return slices.EqualFunc(a, b, same) }) {
+	if !slices.EqualFunc(
+		records(t, folder[name]),
+		records(t, want),
+		func(a, b []string) bool { return slices.EqualFunc(a, b, same) },
+	) {
 		t.Errorf("%s is\n%swant%s", name, folder[name], want)
 	}
 }
@@ -41,7 +45,12 @@ two,u,1,,,2,2,4,-2,0.5,-2,-4,1
 two,u,2,,,2,6,4,2,0.5,2,4,1
 two,v,1,,,,0,2,-2,0.5,-2,-4,1
 two,v,2,,,,4,2,2,0.5,2,4,1`)
-	sameTable(t, folder, "per-g.csv", "\ng,m,m_stderr,m_lower_95,m_upper_95\np,2,1,0.04003601546,3.95996398454\nq,5,1.41421356237,2.2281923513,7.7718076487")
+	sameTable(
+		t,
+		folder,
+		"per-g.csv",
+		"\ng,m,m_stderr,m_lower_95,m_upper_95\np,2,1,0.04003601546,3.95996398454\nq,5,1.41421356237,2.2281923513,7.7718076487",
+	)
 }
 
 func TestFittedMatrices(t *testing.T) {
@@ -72,8 +81,15 @@ func TestFittedMatrixReadsBack(t *testing.T) {
 		s.where, s.job = "", "\nmodel: psi ~ c + a*exp(-k*t)\nparameters: {c: {}, a: {per: wl}, k: 1}"
 		first := run(t, s.text(asMatrix, "starts: 1"), s.data())
 		want := estimates(first.Report)
-		again := estimates(run(t, s.text(asMatrix, "starts: 1"), files{"matrix.csv": written(t, first)["fitted.csv"]}).Report)
-		agree(t, again, values{"k": want["k"], "a[450]": want["a[450]"], "observations": want["observations"], "sigma": 0}, 1e-10)
+		again := estimates(
+			run(t, s.text(asMatrix, "starts: 1"), files{"matrix.csv": written(t, first)["fitted.csv"]}).Report,
+		)
+		agree(
+			t,
+			again,
+			values{"k": want["k"], "a[450]": want["a[450]"], "observations": want["observations"], "sigma": 0},
+			1e-10,
+		)
 	})
 }
 
@@ -81,7 +97,8 @@ func TestProvenance(t *testing.T) {
 	const job, text = "data: d.csv" + constant, "t,y\n0,1\n1,2\n"
 	digest := func(s string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(s))) }
 	first, elsewhere := run(t, job, files{"d.csv": text}), run(t, job, files{"d.csv": text})
-	if p := first.Report.Provenance; p.JobSHA256 != digest(job) || p.Data[0].File != "d.csv" || p.Data[0].SHA256 != digest(text) {
+	if p := first.Report.Provenance; p.JobSHA256 != digest(job) || p.Data[0].File != "d.csv" ||
+		p.Data[0].SHA256 != digest(text) {
 		t.Errorf("got %+v", p)
 	}
 	if !maps.Equal(written(t, first), written(t, elsewhere)) {

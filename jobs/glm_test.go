@@ -81,7 +81,12 @@ func TestRowsOfZeroExposureAreNoData(t *testing.T) {
 	for _, mean := range []string{"e*exp(a)", "exp(a + log(e))", "sqrt(e^2*exp(2*a))", "e*exp(a)/2 + exp(a)*e/2"} {
 		job := data + "noise: {variance: fitted}\nmodel: n ~ " + mean
 		got := estimates(run(t, fmt.Sprintf(job, 0), nil).Report)
-		agree(t, got, values{"observations": 3, "dof": 2, "a": math.Log(0.5), "a.stderr": math.Sqrt(1.1 / 2 / 20)}, 1e-6)
+		agree(
+			t,
+			got,
+			values{"observations": 3, "dof": 2, "a": math.Log(0.5), "a.stderr": math.Sqrt(1.1 / 2 / 20)},
+			1e-6,
+		)
 		faults := refusal(t, fmt.Sprintf(job, 2), nil)
 		if len(faults) != 1 || !strings.Contains(faults[0].Message, "the mean of n is 0 in row 1") {
 			t.Errorf("%s: the faults are %v", mean, faults)

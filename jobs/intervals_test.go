@@ -60,7 +60,11 @@ func TestProfileOfADerivedValueIsThatOfAParameter(t *testing.T) {
 			{"a*exp(8*b)", "d*exp(b*(x - 8))\nparameters: {d: , b: 0.2}"},
 			{"log(20/a)/b", "20*exp(b*(x - d))\nparameters: {d: 10, b: 0.2}"},
 		} {
-			derived := run(t, twelveRows+noise+"model: k ~ a*exp(b*x)\nparameters: {a: , b: 0.2}\nderived: {d: "+c.derived+"}"+byProfile, nil).Report
+			derived := run(
+				t,
+				twelveRows+noise+"model: k ~ a*exp(b*x)\nparameters: {a: , b: 0.2}\nderived: {d: "+c.derived+"}"+byProfile,
+				nil,
+			).Report
 			direct := estimates(run(t, twelveRows+noise+"model: k ~ "+c.model+byProfile, nil).Report)
 			agree(t, estimates(derived), values{"d.lower": direct["d.lower"], "d.upper": direct["d.upper"]}, 1e-5)
 		}
@@ -107,11 +111,25 @@ func TestBootstrapApproachesLinearIntervals(t *testing.T) {
 		"{sigma: {y: 0.5, t: 0.02}}": "}",
 	} {
 		job := fmt.Sprintf(simulatedDecay, 150, simulate) + "noise: " + noise
-		r, linear := run(t, job+"\nintervals: {method: bootstrap, samples: 400, level: 0.8}", nil).Report, estimates(run(t, job+"\nintervals: {level: 0.8}", nil).Report)
+		r, linear := run(
+			t,
+			job+"\nintervals: {method: bootstrap, samples: 400, level: 0.8}",
+			nil,
+		).Report, estimates(
+			run(t, job+"\nintervals: {level: 0.8}", nil).Report,
+		)
 		for _, name := range []string{"a", "k", "late"} {
 			for _, end := range []string{".lower", ".upper"} {
-				if off := (estimates(r)[name+end] - linear[name+end]) / linear[name+".stderr"]; !(math.Abs(off) < 0.35) || r.Intervals.Failed > 0 {
-					t.Errorf("%s: %s%s is off by %.2f errors, and %d refits failed", noise, name, end, off, r.Intervals.Failed)
+				if off := (estimates(r)[name+end] - linear[name+end]) / linear[name+".stderr"]; !(math.Abs(off) < 0.35) ||
+					r.Intervals.Failed > 0 {
+					t.Errorf(
+						"%s: %s%s is off by %.2f errors, and %d refits failed",
+						noise,
+						name,
+						end,
+						off,
+						r.Intervals.Failed,
+					)
 				}
 			}
 		}
@@ -134,7 +152,12 @@ func TestIntervalsDoNotDependOnThreads(t *testing.T) {
 	for _, method := range []string{"profile", "bootstrap, samples: 100"} {
 		var reports [2]bytes.Buffer
 		for i := range reports {
-			job, err := read(t, fmt.Sprintf(simulatedDecay, 20, "}")+"noise: {family: poisson}\nintervals: {method: "+method+"}", nil, 1+3*i)
+			job, err := read(
+				t,
+				fmt.Sprintf(simulatedDecay, 20, "}")+"noise: {family: poisson}\nintervals: {method: "+method+"}",
+				nil,
+				1+3*i,
+			)
 			if err := finish(t, job, err).Report.WriteJSON(&reports[i]); err != nil {
 				t.Fatal(err)
 			}
@@ -151,7 +174,11 @@ func TestProfilesCover(t *testing.T) {
 		replicates = 50
 	}
 	for noise, simulate := range map[string]string{"{}": "}, sigma: 6", "{family: poisson}": "}"} {
-		job := fmt.Sprintf(simulatedDecay, 8, fmt.Sprint(simulate, ", replicates: ", replicates)) + "noise: " + noise + byProfile + local
+		job := fmt.Sprintf(
+			simulatedDecay,
+			8,
+			fmt.Sprint(simulate, ", replicates: ", replicates),
+		) + "noise: " + noise + byProfile + local
 		for _, s := range run(t, job, nil).Report.Study {
 			coverage := s.Spreads[0].Coverage
 			if t.Log(noise, s.Name, coverage); !(math.Abs(coverage-0.95) < 3.5*math.Sqrt(0.95*0.05/float64(replicates))) {

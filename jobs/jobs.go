@@ -15,9 +15,10 @@ import (
 
 	"github.com/fitscript/fitscript/internal/batch/each"
 	"github.com/fitscript/fitscript/internal/batch/share"
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/read/frame"
 	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/internal/resolve/bind"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 )
 
 // Version is the program's version, which reports record.
@@ -80,7 +81,7 @@ func (j *Job) Check(ctx context.Context) error {
 }
 
 // bind returns the model of the job or, if it has each, of its first fit.
-func (j *Job) bind() (*bind.Model, error) {
+func (j *Job) bind() (*model.Model, error) {
 	sources, err := j.observed()
 	if err != nil {
 		return nil, err

@@ -66,20 +66,32 @@ parameters: {a: {per: t}, k: 0.5}`, files{"m.csv": ",1,2,3\n1,4,2,1\n2,9,4,2\n"}
 // earlier results as they were.
 func TestCancellation(t *testing.T) {
 	dir := t.TempDir()
-	out, data := filepath.Join(dir, "out"), curve(1, func(x, _ float64) float64 { return math.Exp(-x) + 0.01*math.Sin(9*x) })
+	out, data := filepath.Join(
+		dir,
+		"out",
+	), curve(
+		1,
+		func(x, _ float64) float64 { return math.Exp(-x) + 0.01*math.Sin(9*x) },
+	)
 	if err := errors.Join(os.WriteFile(filepath.Join(dir, "d.csv"), []byte(data["d.csv"]), 0o600), run(t, table+constant, nil).Write(t.Context(), out)); err != nil {
 		t.Fatal(err)
 	}
 	before := contents(t, out)
 	for _, step := range []string{"reading", "fitting", "fitting: iteration 2", "examining", "writing"} {
 		ctx, cancel := context.WithCancel(t.Context())
-		job, err := jobs.Read(ctx, strings.NewReader("data: d.csv\nmodel: y ~ exp(-k*x)\nparameters: {k: 3}"+local), "job.yaml", dir, jobs.Options{
-			Progress: func(activity string) {
-				if strings.HasPrefix(activity, step) {
-					cancel()
-				}
+		job, err := jobs.Read(
+			ctx,
+			strings.NewReader("data: d.csv\nmodel: y ~ exp(-k*x)\nparameters: {k: 3}"+local),
+			"job.yaml",
+			dir,
+			jobs.Options{
+				Progress: func(activity string) {
+					if strings.HasPrefix(activity, step) {
+						cancel()
+					}
+				},
 			},
-		})
+		)
 		var result *jobs.Result
 		if err == nil {
 			result, err = job.Run(ctx)

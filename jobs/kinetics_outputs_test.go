@@ -100,7 +100,11 @@ model: y ~ decay1*decay(t, k1, mu + d*wl, s) + decay2*decay(t, k2, mu + d*wl, s)
 parameters: {k1: 1.4, k2: 0.25, mu: 0, d: 0.04, s: 0.25, decay1: {per: wl}, decay2: {per: wl}}`+local, data)
 	own, folder := estimates(result.Report), written(t, result)
 
-	lifetimes, amplitudes, profiles := values{}, values{"A[decay1]": 1, "A[decay2]": 0, "B[decay1]": -own["gain"]}, values{}
+	lifetimes, amplitudes, profiles := values{}, values{
+		"A[decay1]": 1,
+		"A[decay2]": 0,
+		"B[decay1]": -own["gain"],
+	}, values{}
 	lifetimes.like("lifetime[decay1]", own, "tau1")
 	lifetimes.like("rate[decay2]", own, "k2")
 	amplitudes.like("B[decay2]", own, "gain")
@@ -137,10 +141,12 @@ parameters: {k1: 1.4, k2: 0.25, mu: 0, d: 0.04, s: 0.25, decay1: {per: wl}, deca
 		t.Fatal(err)
 	}
 	s := parsed.Kinetics["data"].Spectra["y"]
-	if b := s.States.Columns["B"]; s.Kind != "evolution" || s.States.Levels[2] != 3 || b.Value[2] != own["eB[3]"] || math.Abs(b.Stderr[2]/own["eB[3].stderr"]-1) > 1e-12 {
+	if b := s.States.Columns["B"]; s.Kind != "evolution" || s.States.Levels[2] != 3 || b.Value[2] != own["eB[3]"] ||
+		math.Abs(b.Stderr[2]/own["eB[3].stderr"]-1) > 1e-12 {
 		t.Errorf("report.json has %+v", s)
 	}
-	if summary := summaryOf(t, result.Report); !strings.Contains(summary, "\nLifetime ") || !strings.Contains(summary, "  decay2 ") {
+	if summary := summaryOf(t, result.Report); !strings.Contains(summary, "\nLifetime ") ||
+		!strings.Contains(summary, "  decay2 ") {
 		t.Errorf("no lifetimes in\n%s", summary)
 	}
 
@@ -168,9 +174,15 @@ derived: {omega: sqrt(3)*k/2, tau: 2/(3*k), sine: b/sqrt(3)}`+local, curve(1, fu
 	spectra.like("decay1_sine", own, "sine")
 	agree(t, cellsOf(t, folder, "lifetimes.csv", 1), lifetimes, 1e-10)
 	agree(t, cellsOf(t, folder, "decay-spectra.csv", 0), spectra, 1e-10)
-	agree(t, cellsOf(t, folder, "amplitudes.csv", 1), values{"A[decay1]": 2.0 / 3, "C[decay1_sine]": -1 / math.Sqrt(3), "B[decay2]": 1.0 / 3}, 1e-10)
+	agree(
+		t,
+		cellsOf(t, folder, "amplitudes.csv", 1),
+		values{"A[decay1]": 2.0 / 3, "C[decay1_sine]": -1 / math.Sqrt(3), "B[decay2]": 1.0 / 3},
+		1e-10,
+	)
 	agree(t, cellsOf(t, folder, "species-spectra.csv", 0), values{"A": 0, "B": own["b"]}, 1e-10)
-	if summary := summaryOf(t, result.Report); !strings.Contains(summary, "decay1 angular frequency") || !strings.Contains(summary, "does not decay") {
+	if summary := summaryOf(t, result.Report); !strings.Contains(summary, "decay1 angular frequency") ||
+		!strings.Contains(summary, "does not decay") {
 		t.Errorf("the summary is\n%s", summary)
 	}
 }
@@ -194,7 +206,8 @@ derived: {tau: 1/k, a3: 3*a, A3: 3*a*exp(-2*k)}`+local, curve(3, func(x, g float
 	agree(t, cellsOf(t, folder, "lifetimes.csv", 2), lifetimes, 1e-10)
 	agree(t, cellsOf(t, folder, "amplitudes.csv", 3), amplitudes, 1e-10)
 	agree(t, cellsOf(t, folder, "concentrations.csv", 3), profiles, 1e-10)
-	if rows := records(t, folder["concentrations.csv"]); len(rows) != 121 || !slices.Equal(rows[0], []string{"pair", "g", "x", "A", "A_stderr"}) {
+	if rows := records(t, folder["concentrations.csv"]); len(rows) != 121 ||
+		!slices.Equal(rows[0], []string{"pair", "g", "x", "A", "A_stderr"}) {
 		t.Errorf("%d lines of concentrations under %v", len(rows), rows[0])
 	}
 }
@@ -208,7 +221,11 @@ func TestAbsentOutputsAreExplained(t *testing.T) {
 		{"2", "a*x*A + B", "changes with time", "amplitudes concentrations lifetimes"},
 		{"2", "convolve(a*A + B, g, x)", "", "amplitudes concentrations decay-spectra evolution-spectra lifetimes"},
 	} {
-		result := run(t, "data: d.csv\nkinetics: {time: x, steps: {A -> B: 1, B ->: "+test.rate+"}, initial: {A: 1}}\nmodel: y ~ "+test.model+"\nparameters: [a]"+local, data)
+		result := run(
+			t,
+			"data: d.csv\nkinetics: {time: x, steps: {A -> B: 1, B ->: "+test.rate+"}, initial: {A: 1}}\nmodel: y ~ "+test.model+"\nparameters: [a]"+local,
+			data,
+		)
 		var names []string
 		for _, name := range slices.Sorted(maps.Keys(written(t, result))) {
 			if stem, ok := strings.CutSuffix(name, ".csv"); ok && stem != "fitted" && stem != "parameters" {
@@ -216,7 +233,8 @@ func TestAbsentOutputsAreExplained(t *testing.T) {
 			}
 		}
 		notes := result.Report.Kinetics[0].Notes
-		if strings.Join(names, " ") != test.files || (notes == nil) != (test.note == "") || !strings.Contains(summaryOf(t, result.Report), test.note) {
+		if strings.Join(names, " ") != test.files || (notes == nil) != (test.note == "") ||
+			!strings.Contains(summaryOf(t, result.Report), test.note) {
 			t.Errorf("%s with the rate %s: the files are %v and the notes %q", test.model, test.rate, names, notes)
 		}
 	}
@@ -254,10 +272,15 @@ func TestLongProfilesAreThinned(t *testing.T) {
 	for i := 30000; i >= 0; i-- {
 		fmt.Fprintf(&b, "%d,%d,%g\n", i, i+1, float64(i+1)*math.Exp(-float64(i)/1e4))
 	}
-	result := run(t, "data: d.csv\nkinetics: {time: t, steps: {A ->: k}, initial: {A: 1}}\nmodel: y ~ dose*A\nparameters: {k: 2e-4}"+local, files{"d.csv": b.String()})
+	result := run(
+		t,
+		"data: d.csv\nkinetics: {time: t, steps: {A ->: k}, initial: {A: 1}}\nmodel: y ~ dose*A\nparameters: {k: 2e-4}"+local,
+		files{"d.csv": b.String()},
+	)
 	profiles := cellsOf(t, written(t, result), "concentrations.csv", 1)
 	agree(t, profiles, values{"A[0]": 1, "A[30000]": math.Exp(-3)}, 1e-9)
-	if k := result.Report.Kinetics[0]; len(profiles) != 2*5000 || k.Spectra != nil || !strings.Contains(strings.Join(k.Notes, ""), "more than 20000 levels") {
+	if k := result.Report.Kinetics[0]; len(profiles) != 2*5000 || k.Spectra != nil ||
+		!strings.Contains(strings.Join(k.Notes, ""), "more than 20000 levels") {
 		t.Errorf("%d numbers in the profiles, and the notes %q", len(profiles), k.Notes)
 	}
 }
@@ -266,10 +289,20 @@ func TestLongProfilesAreThinned(t *testing.T) {
 func TestSingularVectors(t *testing.T) {
 	data := noisyMatrix(12, dispersedPair)
 	for _, per := range []string{"t", "wl"} {
-		folder := written(t, run(t, "data: {file: m.csv, axes: [t, wl], value: y}\nmodel: y ~ a\nnoise: {weight: wl^2}\nparameters: {a: {per: "+per+"}}"+local, data))
+		folder := written(
+			t,
+			run(
+				t,
+				"data: {file: m.csv, axes: [t, wl], value: y}\nmodel: y ~ a\nnoise: {weight: wl^2}\nparameters: {a: {per: "+per+"}}"+local,
+				data,
+			),
+		)
 		for _, name := range []string{"data", "residual"} {
 			cells, weighted := records(t, folder["fitted-"+name+".csv"]), mat.NewDense(40, 12, nil)
-			weighted.Apply(func(i, j int, _ float64) float64 { return float64(j+1) * number(cells[i+1][j+1]) }, weighted)
+			weighted.Apply(
+				func(i, j int, _ float64) float64 { return float64(j+1) * number(cells[i+1][j+1]) },
+				weighted,
+			)
 			var svd mat.SVD
 			var u, v mat.Dense
 			if !svd.Factorize(weighted, mat.SVDThin) {
@@ -284,7 +317,16 @@ func TestSingularVectors(t *testing.T) {
 					column := slices.Index(rows[0], fmt.Sprint(name, k+1))
 					for i := range want.RawMatrix().Rows {
 						if got := number(rows[i+1][column]); !(math.Abs(got-sign*want.At(i, k)) < 1e-6) {
-							t.Fatalf("per %s: %s%d in %s has %g in row %d, want %g", per, name, k+1, file, got, i, sign*want.At(i, k))
+							t.Fatalf(
+								"per %s: %s%d in %s has %g in row %d, want %g",
+								per,
+								name,
+								k+1,
+								file,
+								got,
+								i,
+								sign*want.At(i, k),
+							)
 						}
 					}
 				}
@@ -301,8 +343,16 @@ func TestStreakDecaySpectra(t *testing.T) {
 		t.Skip("the streak-camera data are not in the repository:", err)
 	}
 	job, err := jobs.Read(t.Context(), bytes.NewReader(text), path, filepath.Dir(path), jobs.Options{})
-	agree(t, cellsOf(t, written(t, finish(t, job, err)), "decay-spectra.csv", 1),
-		values{"decay3[720.9384155]": 5226.489854, "decay3[720.9384155].stderr": 29.53954, "decay4[680.2932129]": 934.0703334}, 1e-4)
+	agree(
+		t,
+		cellsOf(t, written(t, finish(t, job, err)), "decay-spectra.csv", 1),
+		values{
+			"decay3[720.9384155]":        5226.489854,
+			"decay3[720.9384155].stderr": 29.53954,
+			"decay4[680.2932129]":        934.0703334,
+		},
+		1e-4,
+	)
 }
 
 func TestGuideExamplesFitCleanly(t *testing.T) {

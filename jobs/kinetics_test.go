@@ -21,7 +21,10 @@ func dataLine(data files) string { return "data: " + slices.Collect(maps.Keys(da
 
 // A scheme must give the estimates and errors of its textbook solution.
 func TestSchemeEqualsItsFormula(t *testing.T) {
-	data := curve(3, noisy(0.01, func(x, g float64) float64 { return g * (math.Exp(-0.9*x) + 2*bateman(0.9, 0.2, x) + 0.1) }))
+	data := curve(
+		3,
+		noisy(0.01, func(x, g float64) float64 { return g * (math.Exp(-0.9*x) + 2*bateman(0.9, 0.2, x) + 0.1) }),
+	)
 	const (
 		chain   = "steps: {A -> B: k1, B ->: k2}"
 		rates   = "k1: 1, k2: 0.1, a: {per: g}, b: {per: g}"
@@ -46,7 +49,14 @@ func TestSchemeEqualsItsFormula(t *testing.T) {
 			t.Run(name+settings, func(t *testing.T) {
 				rest := "\nparameters: {" + c.parameters + "}\nfit: " + settings
 				want := estimates(run(t, dataLine(data)+c.formula+rest, data).Report)
-				agree(t, estimates(run(t, dataLine(data)+"kinetics: {"+c.kinetics+"}\nmodel: y ~ "+c.model+rest, data).Report), want, 2e-5)
+				agree(
+					t,
+					estimates(
+						run(t, dataLine(data)+"kinetics: {"+c.kinetics+"}\nmodel: y ~ "+c.model+rest, data).Report,
+					),
+					want,
+					2e-5,
+				)
 			})
 		}
 	}
@@ -167,8 +177,16 @@ func BenchmarkSequential(b *testing.B) {
 model: psi ~ e1*A + e2*B + e3*C + e4*D + e5*E`},
 		} {
 			b.Run(shape.name+"/"+model[0], func(b *testing.B) {
-				job, err := jobs.Read(b.Context(), strings.NewReader("data: {file: m.csv, axes: [t, wl], value: psi}\nlet:\n  center: "+shape.center+"\n"+model[1]+`
-parameters: {k1: 5, k2: 1, k3: 0.3, k4: 0.05, k5: 0.003, s: 0.1, mu: 0.05, "e1, e2, e3, e4, e5": {per: wl}`+shape.more+"}"+local), "job.yaml", shape.dir, jobs.Options{})
+				job, err := jobs.Read(
+					b.Context(),
+					strings.NewReader(
+						"data: {file: m.csv, axes: [t, wl], value: psi}\nlet:\n  center: "+shape.center+"\n"+model[1]+`
+parameters: {k1: 5, k2: 1, k3: 0.3, k4: 0.05, k5: 0.003, s: 0.1, mu: 0.05, "e1, e2, e3, e4, e5": {per: wl}`+shape.more+"}"+local,
+					),
+					"job.yaml",
+					shape.dir,
+					jobs.Options{},
+				)
 				if err != nil {
 					b.Fatal(err)
 				}

@@ -44,7 +44,8 @@ func TestRefusalsPastALimitTakeLittleMemory(t *testing.T) {
 			err = job.Check(t.Context())
 		}
 		runtime.ReadMemStats(&after)
-		if used := after.TotalAlloc - before.TotalAlloc; err == nil || !strings.Contains(err.Error(), c.says) || used > memoryCap {
+		if used := after.TotalAlloc - before.TotalAlloc; err == nil || !strings.Contains(err.Error(), c.says) ||
+			used > memoryCap {
 			t.Errorf("got %v after allocating %d bytes, want %q", err, used, c.says)
 		}
 	}

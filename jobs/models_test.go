@@ -86,7 +86,12 @@ func (s simulation) job(seed uint64, fr frame, start func(known) float64) string
 		xs = append(xs, fmt.Sprint((x+fr.origin)*fr.unitX))
 		ys = append(ys, fmt.Sprint((s.f(x)+s.sigma*rng.NormFloat64())*fr.unitY))
 	}
-	text := fmt.Sprintf("data: {table: {x: [%s], y: [%s]}}\nmodel: y ~ %s\nparameters:\n", strings.Join(xs, ", "), strings.Join(ys, ", "), s.formula)
+	text := fmt.Sprintf(
+		"data: {table: {x: [%s], y: [%s]}}\nmodel: y ~ %s\nparameters:\n",
+		strings.Join(xs, ", "),
+		strings.Join(ys, ", "),
+		s.formula,
+	)
 	for _, k := range s.truth {
 		if text += "  " + k.name + ":"; !math.IsNaN(start(k)) {
 			text += fmt.Sprint(" ", fr.convert(k, start(k)))

@@ -19,9 +19,14 @@ const (
 
 func TestAllOrNoneHasAOneSidedInterval(t *testing.T) {
 	for _, model := range []string{"logistic(a + b*log(d))", "1/(1 + exp(-a - b*d))", "1 - exp(-exp(a + b*log(d)))"} {
-		r := run(t, doses+"model: k ~ "+model+"\ncalibrate: {data: {table: {k: [0, 20], n: [20, 20]}}, unknown: [d]}", nil).Report
+		r := run(
+			t,
+			doses+"model: k ~ "+model+"\ncalibrate: {data: {table: {k: [0, 20], n: [20, 20]}}, unknown: [d]}",
+			nil,
+		).Report
 		none, all := calibrated(r, 0, 0), calibrated(r, 1, 0)
-		if !math.IsNaN(none[0]) || !math.IsNaN(all[0]) || !(none[2] < 4) || !(all[1] > 8 && all[1] < 32) || !math.IsInf(all[2], 1) {
+		if !math.IsNaN(none[0]) || !math.IsNaN(all[0]) || !(none[2] < 4) || !(all[1] > 8 && all[1] < 32) ||
+			!math.IsInf(all[2], 1) {
 			t.Errorf("%s: 0 of 20 gives %v, and 20 of 20 %v", model, none, all)
 		}
 		if got := r.Calibration[0].Notes.String() + "; " + r.Calibration[1].Notes.String(); got != "no solution, below the curve; no solution, above the curve" {
@@ -56,20 +61,34 @@ func TestReadingsMustSuitTheirFamily(t *testing.T) {
 		{binomial("k: [1], n: [2.5]"), "trials is 2.5"},
 		{family("poisson", "1.5"), "whole number"},
 		{family("gamma", "0"), "above 0"},
-		{eightRows + "model: [y ~ logistic(b*x), w ~ 1 - logistic(b*x)]\nparameters: {b: 0.3}\nnoise: {family: multinomial}\n" +
-			"calibrate: {data: {table: {y: [0.7], w: [0.3]}}, unknown: [x]}", "not the proportion"},
+		{
+			eightRows + "model: [y ~ logistic(b*x), w ~ 1 - logistic(b*x)]\nparameters: {b: 0.3}\nnoise: {family: multinomial}\n" +
+				"calibrate: {data: {table: {y: [0.7], w: [0.3]}}, unknown: [x]}",
+			"not the proportion",
+		},
 	})
 }
 
 func TestHeadersOfNewRowsMatchApartFromCase(t *testing.T) {
 	const rows = "predict: {table: {G: [q], x: [1]}}\ncalibrate: {data: {table: {G: [q], y: [4]}}, unknown: [x]}"
 	fits := run(t, twoGroups+"parameters: [b]\neach: g\n"+rows, nil).Report.Fits
-	if p, q := fits[0].Report, fits[1].Report; p.Predictions != nil || p.Calibration != nil || len(q.Predictions) != 1 || len(q.Calibration) != 1 {
+	if p, q := fits[0].Report, fits[1].Report; p.Predictions != nil || p.Calibration != nil ||
+		len(q.Predictions) != 1 ||
+		len(q.Calibration) != 1 {
 		t.Errorf("p has %v and q has %v", p.Predictions, q.Predictions)
 	}
-	closeTo(t, "per", predicted(run(t, twoGroups+"parameters: {b: {per: g}}\n"+rows, nil).Report.Predictions[0]), []float64{2}, 1e-9)
-	refusesNewRows(t, [][2]string{{"data: {table: {t: [1, 2, 3], T: [1, 1, 2], y: [1, 2, 7]}}\nmodel: y ~ b*t*T\nparameters: [b]\n" +
-		"calibrate: {data: {table: {T: [1], y: [2]}}, unknown: [T]}", "no column t"}})
+	closeTo(
+		t,
+		"per",
+		predicted(run(t, twoGroups+"parameters: {b: {per: g}}\n"+rows, nil).Report.Predictions[0]),
+		[]float64{2},
+		1e-9,
+	)
+	refusesNewRows(
+		t,
+		[][2]string{{"data: {table: {t: [1, 2, 3], T: [1, 1, 2], y: [1, 2, 7]}}\nmodel: y ~ b*t*T\nparameters: [b]\n" +
+			"calibrate: {data: {table: {T: [1], y: [2]}}, unknown: [T]}", "no column t"}},
+	)
 }
 
 func TestNewRowsFindAFileByItsBaseName(t *testing.T) {
@@ -103,11 +122,14 @@ calibrate: {data: {table: {sample: [<A>, B, C, D], z: [4, NA, -1, 1e9], x: [1, 1
 			t.Errorf("%s: %q", file, got)
 		}
 	}
-	if page := all["report.html"]; !strings.Contains(page, "sample = &lt;A&gt;, z = 4") || !strings.Contains(page, `{"Name":"row 1"`) || strings.Contains(page, `{"Name":"row 4"`) {
+	if page := all["report.html"]; !strings.Contains(page, "sample = &lt;A&gt;, z = 4") ||
+		!strings.Contains(page, `{"Name":"row 1"`) ||
+		strings.Contains(page, `{"Name":"row 4"`) {
 		t.Error("the page lacks the sample or the near reading, or marks the far one")
 	}
 	var summary strings.Builder
-	if err := result.Report.WriteSummary(&summary); err != nil || !strings.Contains(summary.String(), "missing") || strings.Contains(summary.String(), "no solution") {
+	if err := result.Report.WriteSummary(&summary); err != nil || !strings.Contains(summary.String(), "missing") ||
+		strings.Contains(summary.String(), "no solution") {
 		t.Errorf("%v\n%s", err, &summary)
 	}
 }

@@ -39,7 +39,12 @@ func decayCounts() files {
 		}
 		covariance.WriteString("\n")
 	}
-	return files{"m.csv": "t,1,2,3\n" + cells.String(), "wide.csv": "t,y1,y2,y3\n" + cells.String(), "d.csv": "t,g,y\n" + long.String(), "v.csv": covariance.String()}
+	return files{
+		"m.csv":    "t,1,2,3\n" + cells.String(),
+		"wide.csv": "t,y1,y2,y3\n" + cells.String(),
+		"d.csv":    "t,g,y\n" + long.String(),
+		"v.csv":    covariance.String(),
+	}
 }
 
 // decayJob is a fit of decayCounts, in parts that a test can vary.
@@ -148,7 +153,8 @@ func TestNoiseIgnoresThreadsAndWritesItsFolder(t *testing.T) {
 		one := finish(t, job, err)
 		job, err = read(t, j.String(), data, 5)
 		agree(t, noiseEstimates(finish(t, job, err).Report), noiseEstimates(one.Report), 0)
-		if folder := written(t, one); !strings.Contains(folder["report.json"], `"noise"`) || folder["report.html"] == "" {
+		if folder := written(t, one); !strings.Contains(folder["report.json"], `"noise"`) ||
+			folder["report.html"] == "" {
 			t.Errorf("the folder lacks the noise model or the page")
 		}
 	})
@@ -160,14 +166,21 @@ func TestLinesOfAMatrixAreResponses(t *testing.T) {
 		t.Run(noise, func(t *testing.T) {
 			fit := func(job string) values { return noiseEstimates(run(t, job+"\nnoise: "+noise, data).Report) }
 			const spectra = "\nmodel: y ~ c + a*exp(-k*t)\nparameters: {k: 0.5, 'a, c': {per: g}}"
-			columns := fit("data: wide.csv\nmodel: [y1 ~ c1 + a1*exp(-k*t), y2 ~ c2 + a2*exp(-k*t), y3 ~ c3 + a3*exp(-k*t)]\nparameters: {k: 0.5, 'a1, a2, a3, c1, c2, c3': }")
+			columns := fit(
+				"data: wide.csv\nmodel: [y1 ~ c1 + a1*exp(-k*t), y2 ~ c2 + a2*exp(-k*t), y3 ~ c3 + a3*exp(-k*t)]\nparameters: {k: 0.5, 'a1, a2, a3, c1, c2, c3': }",
+			)
 			want := columns.only("k")
 			want["a[2]"], want["a[2].stderr"], want["aic"], want["dof"] = columns["a2"], columns["a2.stderr"], columns["aic"], columns["dof"]
 			agree(t, fit(decayMatrix+spectra), want, 1e-5)
 
 			// The same data twice give the same estimate, and twice the log-likelihood.
 			twice := fit("datasets: {one: &m {file: m.csv, axes: [t, g], value: y}, two: *m}" + spectra)
-			agree(t, twice, values{"k": columns["k"], "a[2]": columns["a2"], "log_likelihood": 2 * columns["log_likelihood"]}, 1e-5)
+			agree(
+				t,
+				twice,
+				values{"k": columns["k"], "a[2]": columns["a2"], "log_likelihood": 2 * columns["log_likelihood"]},
+				1e-5,
+			)
 		})
 	}
 }
@@ -192,7 +205,15 @@ func TestLargeFitUnderNoiseIgnoresThreads(t *testing.T) {
 	data := files{"m.csv": "t" + b.String()}
 	for _, noise := range []string{"{family: poisson}", "{sigma: sqrt(fitted)}", "{ar1: t}", "{loss: huber}", "{responses: separate}", "{responses: correlated}"} {
 		t.Run(noise, func(t *testing.T) {
-			text := decayJob{noise: noise, data: decayMatrix, curve: "exp(-k*t)", per: "g", k: "0.5", c: "40", more: local}.String()
+			text := decayJob{
+				noise: noise,
+				data:  decayMatrix,
+				curve: "exp(-k*t)",
+				per:   "g",
+				k:     "0.5",
+				c:     "40",
+				more:  local,
+			}.String()
 			job, err := read(t, text, data, 1)
 			want := noiseEstimates(finish(t, job, err).Report)
 			job, err = read(t, text, data, 5)

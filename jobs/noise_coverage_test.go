@@ -60,7 +60,12 @@ func TestCoverageOfSimulatedNoise(t *testing.T) {
 			"fit: {method: successive, over: g, first: 1}", "sigma: 1"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			job, err := read(t, fmt.Sprintf("%s\nsimulate: {seed: 1, replicates: %d, %s}", c.job, replicates, c.simulate), files{"v.csv": covariance.String(), "d.csv": totals.String()}, 0)
+			job, err := read(
+				t,
+				fmt.Sprintf("%s\nsimulate: {seed: 1, replicates: %d, %s}", c.job, replicates, c.simulate),
+				files{"v.csv": covariance.String(), "d.csv": totals.String()},
+				0,
+			)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -114,7 +119,19 @@ func TestCoverageOfOtherNoise(t *testing.T) {
 					fmt.Fprint(&ys, 50*math.Exp(-0.6*x)+y, ", ")
 					fmt.Fprint(&zs, 50-50*math.Exp(-0.6*x)+z, ", ")
 				}
-				got := estimates(run(t, fmt.Sprintf("data: {table: {t: [%s], y: [%s], z: [%s]}}\nparameters: {a: 50, k: 0.6}\n%s", &ts, &ys, &zs, c.job+local), nil).Report)
+				got := estimates(
+					run(
+						t,
+						fmt.Sprintf(
+							"data: {table: {t: [%s], y: [%s], z: [%s]}}\nparameters: {a: 50, k: 0.6}\n%s",
+							&ts,
+							&ys,
+							&zs,
+							c.job+local,
+						),
+						nil,
+					).Report,
+				)
 				for name, truth := range (values{"a": 50, "k": 0.6}) {
 					if got[name+".lower"] <= truth && truth <= got[name+".upper"] {
 						covered[name]++

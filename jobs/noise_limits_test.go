@@ -12,13 +12,31 @@ import (
 func TestPenaltyLeavesTheScaleOfASuccessiveFit(t *testing.T) {
 	data, _ := randomLevels(rand.New(rand.NewPCG(0, 7)))
 	const job = "data: d.csv\nmodel: y ~ a + b*x + c*x^2\nparameters: {a: {per: g}, b: , c: }\npenalties: [3*(b - c)]"
-	agree(t, noiseEstimates(run(t, job+"\nfit: {method: successive, over: g}", data).Report), noiseEstimates(run(t, job, data).Report).only("b", "c"), 1e-6)
+	agree(
+		t,
+		noiseEstimates(run(t, job+"\nfit: {method: successive, over: g}", data).Report),
+		noiseEstimates(run(t, job, data).Report).only("b", "c"),
+		1e-6,
+	)
 }
 
 func TestConstraintFreesADegreeOfFreedomOfCorrelatedResponses(t *testing.T) {
-	j := decayJob{noise: "{responses: correlated}", data: decayMatrix, curve: "exp(-k*t)", per: "g", k: "0.5", c: "20", more: "constraints: [k^2 == 0.25]"}
+	j := decayJob{
+		noise: "{responses: correlated}",
+		data:  decayMatrix,
+		curve: "exp(-k*t)",
+		per:   "g",
+		k:     "0.5",
+		c:     "20",
+		more:  "constraints: [k^2 == 0.25]",
+	}
 	held := j.with(func(j *decayJob) { j.k, j.more = "{start: 0.5, fixed: true}", "" })
-	agree(t, noiseEstimates(run(t, j.String(), decayCounts()).Report), noiseEstimates(run(t, held.String(), decayCounts()).Report).only("c"), 1e-5)
+	agree(
+		t,
+		noiseEstimates(run(t, j.String(), decayCounts()).Report),
+		noiseEstimates(run(t, held.String(), decayCounts()).Report).only("c"),
+		1e-5,
+	)
 }
 
 // Twenty counts of 0 have the likelihood exp(−20a), which falls by e at a = 1/20.
@@ -42,13 +60,19 @@ func TestSlipsInTheNoiseAreNamed(t *testing.T) {
 			t.Errorf("%s: no %s among %v", job, code, r.Warnings)
 		}
 	}
-	if r := run(t, data+"model: y ~ a*x\nparameters: {a: {prior: {mean: 1.01, sd: 0.01}}}\nnoise: {sigma: 0.2}", nil).Report; len(r.Warnings) > 0 {
+	if r := run(t, data+"model: y ~ a*x\nparameters: {a: {prior: {mean: 1.01, sd: 0.01}}}\nnoise: {sigma: 0.2}", nil).Report; len(
+		r.Warnings,
+	) > 0 {
 		t.Errorf("a prior that agrees gives %v", r.Warnings)
 	}
 }
 
 // With a sigma, the matrix is known: (1ᵀC⁻¹1)^(−1/2) = √1.5 for C = [2 1; 1 2].
 func TestCovarianceWithSigmaIsNotRescaled(t *testing.T) {
-	r := run(t, "data: {table: {y: [1, 2]}}\nmodel: y ~ a\nparameters: [a]\nnoise: {covariance: c.csv, sigma: 1}", files{"c.csv": "2,1\n1,2\n"}).Report
+	r := run(
+		t,
+		"data: {table: {y: [1, 2]}}\nmodel: y ~ a\nparameters: [a]\nnoise: {covariance: c.csv, sigma: 1}",
+		files{"c.csv": "2,1\n1,2\n"},
+	).Report
 	agree(t, estimates(r), values{"a": 1.5, "a.stderr": math.Sqrt(1.5), "chi2": 0.5}, 1e-9)
 }

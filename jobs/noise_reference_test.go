@@ -131,7 +131,11 @@ func TestAR1InOtherUnits(t *testing.T) {
 	phi := want["phi"]
 	for along, unit := range map[string]float64{"1e6*t": 1e6, "t/1000": 1e-3, "t/50": 0.02, "-t": 1, "1.7e9 + 60*t": 60} {
 		t.Run(along, func(t *testing.T) {
-			r := run(t, "data: d.csv\nmodel: y ~ a + b*x\nparameters: [a, b]\nnoise: {ar1: "+along+"}", files{"d.csv": data["d.csv"]}).Report
+			r := run(
+				t,
+				"data: d.csv\nmodel: y ~ a + b*x\nparameters: [a, b]\nnoise: {ar1: "+along+"}",
+				files{"d.csv": data["d.csv"]},
+			).Report
 			got := noiseEstimates(r)
 			got["length"], want["length"] = *r.Noise.Length, -unit/math.Log(phi)
 			delete(want, "phi")

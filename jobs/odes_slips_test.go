@@ -38,7 +38,11 @@ kinetics: {time: t, steps: {E + S <-> ES: [kon, koff], ES -> E + P: kcat}, initi
 model: [es ~ ES, p ~ P]
 parameters: {kon: 10, koff: 100, kcat: 1}
 fit: {starts: 1}`, files{"d.csv": data.String()}).Report
-	if len(r.Kinetics) != 1 || !strings.Contains(strings.Join(r.Kinetics[0].Notes, " "), "No step leads from an initial amount to E, ES and P") {
+	if len(r.Kinetics) != 1 ||
+		!strings.Contains(
+			strings.Join(r.Kinetics[0].Notes, " "),
+			"No step leads from an initial amount to E, ES and P",
+		) {
 		t.Errorf("the notes are %v", r.Kinetics)
 	}
 }

@@ -19,7 +19,14 @@ func scattered(f func(t, dose float64) float64) files {
 	b.WriteString("who,dose,t,y\n")
 	for i := range 60 {
 		time, dose := float64(rng.IntN(41))/4, float64(1+i%2)
-		fmt.Fprintf(&b, "%s,%g,%g,%g\n", []string{"ann", "bo"}[i%2], dose, time, f(time, dose)*(1+0.01*rng.NormFloat64())+0.002*rng.NormFloat64())
+		fmt.Fprintf(
+			&b,
+			"%s,%g,%g,%g\n",
+			[]string{"ann", "bo"}[i%2],
+			dose,
+			time,
+			f(time, dose)*(1+0.01*rng.NormFloat64())+0.002*rng.NormFloat64(),
+		)
 	}
 	return files{"d.csv": b.String()}
 }
@@ -121,8 +128,13 @@ parameters: {k: 0.5, a: {start: 1.5, per: dataset}, b: }
 	data := scattered(secondOrderDecay)
 	want := estimates(run(t, job+"let: {x: a/(1 + k*a*t)}", data).Report)
 	for _, shooting := range []string{"single", "multiple"} {
-		r := run(t, job+"odes: {time: t, rates: {x: -k*x^2}, initial: {x: a}}\nfit: {shooting: "+shooting+"}", data).Report
-		if agree(t, estimates(r), want, 1e-4); r.Integration.Trajectories != 2 || (r.Integration.Nodes > 0) != (shooting == "multiple") {
+		r := run(
+			t,
+			job+"odes: {time: t, rates: {x: -k*x^2}, initial: {x: a}}\nfit: {shooting: "+shooting+"}",
+			data,
+		).Report
+		if agree(t, estimates(r), want, 1e-4); r.Integration.Trajectories != 2 ||
+			(r.Integration.Nodes > 0) != (shooting == "multiple") {
 			t.Errorf("%s shooting reports %+v", shooting, r.Integration)
 		}
 	}
@@ -153,8 +165,14 @@ func TestLinearEquationsAreNotIntegrated(t *testing.T) {
 	data := scattered(func(t, _ float64) float64 { return math.Cos(1.1*t + 0.4) })
 	r := run(t, job+"odes: {time: t, rates: {x: v, v: -w^2*x}, initial: {x: x0, v: v0}}", data).Report
 	agree(t, estimates(r), estimates(run(t, job+"let: {x: x0*cos(w*t) + v0*sin(w*t)/w}", data).Report), 1e-6)
-	if r.Integration.Method != report.ClosedForm || r.Parameters[1].Role != report.Linear || r.Parameters[2].Role != report.Linear {
-		t.Errorf("the method is %s, and the initial values are %s and %s", r.Integration.Method, r.Parameters[1].Role, r.Parameters[2].Role)
+	if r.Integration.Method != report.ClosedForm || r.Parameters[1].Role != report.Linear ||
+		r.Parameters[2].Role != report.Linear {
+		t.Errorf(
+			"the method is %s, and the initial values are %s and %s",
+			r.Integration.Method,
+			r.Parameters[1].Role,
+			r.Parameters[2].Role,
+		)
 	}
 }
 

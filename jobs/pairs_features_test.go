@@ -64,19 +64,36 @@ func noiseFeatures() []pairFeature {
 	return []pairFeature{
 		{name: "weight", keys: jobKeys{"noise.weight": "(t < 6)/(1 + t/20)"}, shows: countsAll},
 		{name: "sigma", keys: jobKeys{"noise.sigma": "0.012"}, shows: func(f pairFit) bool {
-			return f.Statistics.Chi2 != nil || f.problem.has("absolute", "huber", "cauchy", "bisquare", "random", "diffusion")
+			return f.Statistics.Chi2 != nil ||
+				f.problem.has("absolute", "huber", "cauchy", "bisquare", "random", "diffusion")
 		}, moves: "noise.sigma"},
-		{name: "fitted-sigma", keys: jobKeys{"noise.sigma": "s", "parameters.s.start": "0.02"}, shows: func(f pairFit) bool {
-			return f.values["s"] > pairSigma/2 && f.values["s"] < 2*pairSigma && f.values["s.stderr"] > 0
-		}},
-		{name: "errors-in-variables", keys: jobKeys{"noise.sigma": "{t: 0.02, y: 0.01}"}, shows: noiseIs(report.ErrorsInVariables)},
+		{
+			name: "fitted-sigma",
+			keys: jobKeys{"noise.sigma": "s", "parameters.s.start": "0.02"},
+			shows: func(f pairFit) bool {
+				return f.values["s"] > pairSigma/2 && f.values["s"] < 2*pairSigma && f.values["s.stderr"] > 0
+			},
+		},
+		{
+			name:  "errors-in-variables",
+			keys:  jobKeys{"noise.sigma": "{t: 0.02, y: 0.01}"},
+			shows: noiseIs(report.ErrorsInVariables),
+		},
 		{name: "covariance", keys: jobKeys{"noise.covariance": "v.txt"}, shows: noiseIs(report.GivenCovariance)},
-		{name: "ar1", keys: jobKeys{"noise.ar1": "t"}, shows: func(f pairFit) bool { return noiseIs(report.AR1)(f) && f.values["phi"] > 0 }},
+		{
+			name:  "ar1",
+			keys:  jobKeys{"noise.ar1": "t"},
+			shows: func(f pairFit) bool { return noiseIs(report.AR1)(f) && f.values["phi"] > 0 },
+		},
 		{name: "separate", keys: jobKeys{"noise.responses": "separate"}, shows: noiseIs(report.Separate)},
 		{name: "correlated", keys: jobKeys{"noise.responses": "correlated"}, shows: noiseIs(report.Correlated)},
 		{name: "poisson", keys: jobKeys{"noise.family": "poisson"}, shows: noiseIs(report.Poisson)},
 		{name: "gamma", keys: jobKeys{"noise.family": "gamma"}, shows: noiseIs(report.Gamma)},
-		{name: "binomial", keys: jobKeys{"noise.family": "binomial", "noise.trials": "2000"}, shows: noiseIs(report.Binomial)},
+		{
+			name:  "binomial",
+			keys:  jobKeys{"noise.family": "binomial", "noise.trials": "2000"},
+			shows: noiseIs(report.Binomial),
+		},
 		{name: "multinomial", keys: jobKeys{"noise.family": "multinomial"}, shows: noiseIs(report.Multinomial)},
 		{name: "variance", keys: jobKeys{"noise.variance": "fitted"}, shows: noiseIs(report.QuasiLikelihood)},
 		{name: "loglik", keys: jobKeys{"noise.loglik": "-((y - m)/0.01)^2/2"}, shows: noiseIs(report.OwnLikelihood)},
@@ -92,7 +109,11 @@ func modelFeatures() []pairFeature {
 		{name: "prior", keys: jobKeys{"parameters.k.prior": "{mean: 0.6, sd: 0.002}"}, shows: func(f pairFit) bool {
 			return f.parameter("k").Prior != nil && f.values["k.stderr"] < 0.0025
 		}},
-		{name: "per", keys: jobKeys{"parameters.a.per": "g"}, shows: func(f pairFit) bool { return len(f.parameter("a").Estimates) == pairGroups }},
+		{
+			name:  "per",
+			keys:  jobKeys{"parameters.a.per": "g"},
+			shows: func(f pairFit) bool { return len(f.parameter("a").Estimates) == pairGroups },
+		},
 		{name: "datasets", shows: countsAll},
 		{name: "matrix", shows: countsAll},
 		{name: "random", keys: jobKeys{"parameters.u": "{per: g, random: true}"}, shows: func(f pairFit) bool {
@@ -103,10 +124,19 @@ func modelFeatures() []pairFeature {
 		{name: "mass-action", keys: scheme("2 S ->: k/2"), shows: solvedBy(report.Explicit)},
 		{name: "linear-odes", keys: decayEquations("-k*S"), shows: solvedBy(report.ClosedForm)},
 		{name: "nonlinear-odes", keys: decayEquations("-k*S^2"), shows: solvedBy(report.Explicit)},
-		{name: "diffusion", keys: jobKeys{"odes.time": "t", "odes.rates.D": "-D", "odes.initial.D": "0", "odes.diffusion.D": "q", "parameters.q.start": "0.01"},
+		{
+			name: "diffusion",
+			keys: jobKeys{
+				"odes.time":          "t",
+				"odes.rates.D":       "-D",
+				"odes.initial.D":     "0",
+				"odes.diffusion.D":   "q",
+				"parameters.q.start": "0.01",
+			},
 			shows: func(f pairFit) bool {
 				return noiseIs(report.Diffusion)(f) && math.Abs(f.values["q"]-0.02) < 4*f.values["q.stderr"]
-			}},
+			},
+		},
 		{name: "bounds", keys: jobKeys{"parameters.c.max": "0.044"}, shows: func(f pairFit) bool {
 			return f.values["c"] == 0.044 && warning(f.Report, report.AtBound) != ""
 		}},
@@ -121,33 +151,80 @@ func modelFeatures() []pairFeature {
 
 func methodFeatures() []pairFeature {
 	return []pairFeature{
-		{name: "stepwise", keys: jobKeys{"select.method": "stepwise", "select.among": "[c, d]"}, shows: func(f pairFit) bool {
-			return f.Selection != nil && f.parameter("c").Role != report.Dropped &&
-				(f.parameter("d").Role == report.Dropped) == (len(f.Selection.Steps) == 2)
-		}},
-		{name: "lasso", keys: jobKeys{"select.method": "lasso", "select.among": "[c, d]", "select.bound": "0.04", "parameters.k.start": "0.6", "parameters.k.fixed": "true"},
+		{
+			name: "stepwise",
+			keys: jobKeys{"select.method": "stepwise", "select.among": "[c, d]"},
+			shows: func(f pairFit) bool {
+				return f.Selection != nil && f.parameter("c").Role != report.Dropped &&
+					(f.parameter("d").Role == report.Dropped) == (len(f.Selection.Steps) == 2)
+			},
+		},
+		{
+			name: "lasso",
+			keys: jobKeys{
+				"select.method":      "lasso",
+				"select.among":       "[c, d]",
+				"select.bound":       "0.04",
+				"parameters.k.start": "0.6",
+				"parameters.k.fixed": "true",
+			},
 			shows: func(f pairFit) bool {
 				return f.Selection != nil && math.Abs(math.Abs(f.values["c"])+math.Abs(f.values["d"])-0.04) < 1e-9
-			}},
-		{name: "shooting", keys: jobKeys{"fit.shooting": "multiple"}, shows: func(f pairFit) bool { return f.Integration != nil && f.Integration.Nodes > 0 }},
-		{name: "successive", keys: jobKeys{"fit.method": "successive", "fit.over": "g", "fit.first": "2"}, shows: func(f pairFit) bool {
-			return f.Successive != nil && len(f.Successive.Levels.Numbers) == pairGroups
-		}},
+			},
+		},
+		{
+			name:  "shooting",
+			keys:  jobKeys{"fit.shooting": "multiple"},
+			shows: func(f pairFit) bool { return f.Integration != nil && f.Integration.Nodes > 0 },
+		},
+		{
+			name: "successive",
+			keys: jobKeys{"fit.method": "successive", "fit.over": "g", "fit.first": "2"},
+			shows: func(f pairFit) bool {
+				return f.Successive != nil && len(f.Successive.Levels.Numbers) == pairGroups
+			},
+		},
 		{name: "unprojected", keys: jobKeys{"fit.separate": "false"}, moves: "fit.separate"},
-		{name: "numeric", keys: jobKeys{"fit.jacobian": "numeric"}, shows: func(f pairFit) bool { return f.Solver.Jacobian == "numeric" }},
-		{name: "profile", keys: jobKeys{"intervals.method": "profile", "intervals.of": "[k, b]"}, shows: intervalsAre("profile")},
-		{name: "bootstrap", keys: jobKeys{"intervals.method": "bootstrap", "intervals.samples": "40"}, shows: intervalsAre("bootstrap")},
-		{name: "sandwich", keys: jobKeys{"intervals.method": "sandwich"}, shows: intervalsAre("sandwich"), moves: "intervals.method"},
+		{
+			name:  "numeric",
+			keys:  jobKeys{"fit.jacobian": "numeric"},
+			shows: func(f pairFit) bool { return f.Solver.Jacobian == "numeric" },
+		},
+		{
+			name:  "profile",
+			keys:  jobKeys{"intervals.method": "profile", "intervals.of": "[k, b]"},
+			shows: intervalsAre("profile"),
+		},
+		{
+			name:  "bootstrap",
+			keys:  jobKeys{"intervals.method": "bootstrap", "intervals.samples": "40"},
+			shows: intervalsAre("bootstrap"),
+		},
+		{
+			name:  "sandwich",
+			keys:  jobKeys{"intervals.method": "sandwich"},
+			shows: intervalsAre("sandwich"),
+			moves: "intervals.method",
+		},
 		{name: "predict", shows: predictsTruth},
 		{name: "calibrate", keys: jobKeys{"calibrate.unknown": "[t]"}, shows: func(f pairFit) bool {
 			if len(f.Calibration) == 0 {
 				return false
 			}
 			u := f.Calibration[0].Unknowns[0]
-			return math.Abs(u.Number-pairTime(probeStep)) < 3*u.Stderr && u.Stderr < 0.3 && f.folder["calibration.csv"] != ""
+			return math.Abs(u.Number-pairTime(probeStep)) < 3*u.Stderr && u.Stderr < 0.3 &&
+				f.folder["calibration.csv"] != ""
 		}},
-		{name: "each", keys: jobKeys{"each": "h"}, shows: func(f pairFit) bool { return len(f.whole.Fits) > 1 && countsAll(f) }},
-		{name: "simulate", keys: jobKeys{"simulate.seed": "4"}, shows: func(f pairFit) bool { return f.whole.Simulation != nil }},
+		{
+			name:  "each",
+			keys:  jobKeys{"each": "h"},
+			shows: func(f pairFit) bool { return len(f.whole.Fits) > 1 && countsAll(f) },
+		},
+		{
+			name:  "simulate",
+			keys:  jobKeys{"simulate.seed": "4"},
+			shows: func(f pairFit) bool { return f.whole.Simulation != nil },
+		},
 	}
 }
 

@@ -197,7 +197,13 @@ func (p pairProblem) observations() int {
 
 // job adds to the features' own keys those that depend on more than one feature.
 func (p pairProblem) job(own jobKeys) jobKeys {
-	s := jobKeys{"parameters.a.unit": "V", "parameters.b.unit": "V", "parameters.c.unit": "V", "parameters.d.unit": "V", "parameters.k.start": "0.5"}
+	s := jobKeys{
+		"parameters.a.unit":  "V",
+		"parameters.b.unit":  "V",
+		"parameters.c.unit":  "V",
+		"parameters.d.unit":  "V",
+		"parameters.k.start": "0.5",
+	}
 	maps.Copy(s, own)
 	p.addData(s)
 	p.addModel(s)

@@ -274,11 +274,21 @@ func TestSimulateRefusesWhatOneShotCannotFollow(t *testing.T) {
 		"growth":        {"odes: {time: t, rates: {x: k*x}, initial: {x: 1}}\nparameters: {k: 60}", 1, false},
 	} {
 		t.Run(name, func(t *testing.T) {
-			job, err := read(t, fmt.Sprintf("data: {grid: {t: {from: 0, to: %g, points: 40}}}\nmodel: y ~ x\nsimulate: {sigma: 0.02}\n%s", c.until, c.equations), nil, 1)
+			job, err := read(
+				t,
+				fmt.Sprintf(
+					"data: {grid: {t: {from: 0, to: %g, points: 40}}}\nmodel: y ~ x\nsimulate: {sigma: 0.02}\n%s",
+					c.until,
+					c.equations,
+				),
+				nil,
+				1,
+			)
 			if err != nil {
 				t.Fatal(err)
 			}
-			if err = job.PrintSimulated(io.Discard); (err != nil) != c.refused || err != nil && !strings.Contains(err.Error(), "too unstable to simulate") {
+			if err = job.PrintSimulated(io.Discard); (err != nil) != c.refused ||
+				err != nil && !strings.Contains(err.Error(), "too unstable to simulate") {
 				t.Errorf("the error is %v", err)
 			}
 		})

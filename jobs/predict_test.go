@@ -81,16 +81,30 @@ func TestPredictionsAgreeWithR(t *testing.T) {
 		for i := range 8 {
 			matrix += identity[16*i:][:15] + "\n"
 		}
-		r := run(t, eightRows+job+"\nparameters: {a: 0, b: 0.3}\npredict: {table: {x: [4.5], w: [4]}}", files{"c.txt": matrix}).Report
+		r := run(
+			t,
+			eightRows+job+"\nparameters: {a: 0, b: 0.3}\npredict: {table: {x: [4.5], w: [4]}}",
+			files{"c.txt": matrix},
+		).Report
 		closeTo(t, job, predicted(r.Predictions[0]), want, 2e-6)
 	}
 	for _, kind := range []string{"separate", "correlated"} {
-		r := run(t, eightRows+"model: [u ~ c + d*x, z ~ a + b*x]\nparameters: [a, b, c, d]\npredict: {table: {x: [4.5, 2]}}\nnoise: {responses: "+kind+"}", nil).Report
+		r := run(
+			t,
+			eightRows+"model: [u ~ c + d*x, z ~ a + b*x]\nparameters: [a, b, c, d]\npredict: {table: {x: [4.5, 2]}}\nnoise: {responses: "+kind+"}",
+			nil,
+		).Report
 		if p := r.Predictions[1]; len(r.Predictions) != 4 || p.Response != "z" || p.Row != 1 {
 			t.Fatalf("%s: %+v", kind, r.Predictions)
 		}
 		p := r.Predictions[1]
-		closeTo(t, kind, []float64{p.Value, p.Stderr, (p.PredictionInterval[1] - 5.1) / (p.Interval[1] - 5.1)}, []float64{5.1, line[1], 3}, 1e-5)
+		closeTo(
+			t,
+			kind,
+			[]float64{p.Value, p.Stderr, (p.PredictionInterval[1] - 5.1) / (p.Interval[1] - 5.1)},
+			[]float64{5.1, line[1], 3},
+			1e-5,
+		)
 	}
 }
 
@@ -107,7 +121,13 @@ func TestPredictionsAtTheDataAreTheFit(t *testing.T) {
 		for i, p := range result.Report.Predictions {
 			// The ratio of the intervals' widths depends on the leverage alone.
 			ratio := (p.Interval[1] - p.Value) / (p.PredictionInterval[1] - p.Value)
-			closeTo(t, job, []float64{p.Value, 1 + ratio*ratio}, []float64{fitted[i], 1 + leverages[i]/(1+leverages[i])}, 1e-7)
+			closeTo(
+				t,
+				job,
+				[]float64{p.Value, 1 + ratio*ratio},
+				[]float64{fitted[i], 1 + leverages[i]/(1+leverages[i])},
+				1e-7,
+			)
 		}
 		if warnsOf(t, result.Report, report.Extrapolation, ""); len(result.Report.Predictions) != 80 {
 			t.Errorf("%d predictions", len(result.Report.Predictions))
@@ -145,8 +165,14 @@ predict: `
 		{two + "{table: {x: [1]}, where: a > 1}", "where cannot depend on the parameter"},
 		{line + "parameters: [a, b]\npredict: {table: {t: [1]}}", "no column x"},
 		{line + "parameters: [a, b]\npredict: {table: {x: [1, many]}}", `"many" in row 2`},
-		{line + "parameters: {a: {per: g}, b: }\npredict: {table: {x: [1, 1], g: [p, r]}}", "a was not fitted at g = r, which row 2"},
-		{eightRows + "noise: {loglik: -(z - a)^2}\nparameters: {a: 1}\npredict: {table: {z: [1]}}", "loglik gives none"},
+		{
+			line + "parameters: {a: {per: g}, b: }\npredict: {table: {x: [1, 1], g: [p, r]}}",
+			"a was not fitted at g = r, which row 2",
+		},
+		{
+			eightRows + "noise: {loglik: -(z - a)^2}\nparameters: {a: 1}\npredict: {table: {z: [1]}}",
+			"loglik gives none",
+		},
 		{convolved + "{table: {x: [1, 2], w: [1, 2]}}", "whole series"},
 		{convolved + "{table: {x: [1, 2, 8], w: [1, 2, 1]}}", "even steps"},
 		{convolved + "{table: {x: [1, 2]}}", "whole series"},
@@ -154,14 +180,29 @@ predict: `
 }
 
 func TestPredictionsExplainTheirNulls(t *testing.T) {
-	r := run(t, eightRows+"model: z ~ a + b*log(x)\nparameters: {a: {per: g}, b: }\nnoise: {weight: w}\npredict: {table: {x: [8, NA, 20, -1, 3], g: [1, 1, 1, 1, NA]}}", nil).Report
-	closeTo(t, "a level that looks like a number", []float64{r.Predictions[0].Value, r.Predictions[0].PredictionInterval[0], r.Predictions[1].Value}, []float64{0.4, null, null}, 1e-9)
+	r := run(
+		t,
+		eightRows+"model: z ~ a + b*log(x)\nparameters: {a: {per: g}, b: }\nnoise: {weight: w}\npredict: {table: {x: [8, NA, 20, -1, 3], g: [1, 1, 1, 1, NA]}}",
+		nil,
+	).Report
+	closeTo(
+		t,
+		"a level that looks like a number",
+		[]float64{r.Predictions[0].Value, r.Predictions[0].PredictionInterval[0], r.Predictions[1].Value},
+		[]float64{0.4, null, null},
+		1e-9,
+	)
 	warnsOf(t, r, report.Extrapolation, "rows 3 and 4: x lies outside")
 	for _, words := range []string{"rows 2 and 5: a cell", "rows 1 and 3: there is no prediction interval, as the noise of z depends on w", "row 4: the model of z is not finite"} {
 		warnsOf(t, r, report.Undefined, words)
 	}
-	r = run(t, eightRows+"model: y ~ a + b*x\nparameters: [a, b]\nnoise: {family: poisson}\npredict: {table: {x: [0.6, -5]}}", nil).Report
-	if p := r.Predictions[0]; p.Interval[0] != 0 || p.PredictionInterval[0] != 0 || !math.IsNaN(r.Predictions[1].Interval[0]) {
+	r = run(
+		t,
+		eightRows+"model: y ~ a + b*x\nparameters: [a, b]\nnoise: {family: poisson}\npredict: {table: {x: [0.6, -5]}}",
+		nil,
+	).Report
+	if p := r.Predictions[0]; p.Interval[0] != 0 || p.PredictionInterval[0] != 0 ||
+		!math.IsNaN(r.Predictions[1].Interval[0]) {
 		t.Errorf("intervals leave the domain: %+v", r.Predictions)
 	}
 	warnsOf(t, r, report.Undefined, "row 2: the model gives y a mean")
@@ -194,11 +235,16 @@ func newRowStudies() map[string]newRowStudy {
 		}
 	}
 	return map[string]newRowStudy{
-		"line":         {line, normal, 0.95, 0.95},
-		"weight":       {line + "noise: {weight: 1/x^2}\n", relative, 0.95, 0.95},
-		"fitted sigma": {"model: y ~ a + b*x\nparameters: {a: , b: , s: 0.1}\nnoise: {sigma: s*abs(x)}\n", relative, 0.91, 0.95},
-		"huber":        {line + "noise: {loss: huber}\n", normal, 0.91, 0.95},
-		"ar1":          {line + "noise: {ar1: x}\n", normal, 0.95, 0.96},
+		"line":   {line, normal, 0.95, 0.95},
+		"weight": {line + "noise: {weight: 1/x^2}\n", relative, 0.95, 0.95},
+		"fitted sigma": {
+			"model: y ~ a + b*x\nparameters: {a: , b: , s: 0.1}\nnoise: {sigma: s*abs(x)}\n",
+			relative,
+			0.91,
+			0.95,
+		},
+		"huber": {line + "noise: {loss: huber}\n", normal, 0.91, 0.95},
+		"ar1":   {line + "noise: {ar1: x}\n", normal, 0.95, 0.96},
 		"saturation": {"model: y ~ a*x/(b + x)\nparameters: {a: , b: 5}\n",
 			one(func(rng *rand.Rand, x float64) float64 { return 10*x/(8+x) + 0.2*rng.NormFloat64() }), 0.95, 0.95},
 		"poisson": {growth + "noise: {family: poisson}\n", counts, 0.95, 0.97},
@@ -207,10 +253,14 @@ func newRowStudies() map[string]newRowStudy {
 			one(func(rng *rand.Rand, x float64) float64 {
 				return distuv.Gamma{Alpha: 5, Beta: 5 / math.Exp(0.2*x), Src: rng}.Rand()
 			}), 0.95, 0.95},
-		"binomial": {"model: y ~ logistic(a + b*x)\nparameters: {a: -2, b: 0.2}\nnoise: {family: binomial, trials: 60}\n",
+		"binomial": {
+			"model: y ~ logistic(a + b*x)\nparameters: {a: -2, b: 0.2}\nnoise: {family: binomial, trials: 60}\n",
 			one(func(rng *rand.Rand, x float64) float64 {
 				return distuv.Binomial{N: 60, P: 1 / (1 + math.Exp(3-0.3*x)), Src: rng}.Rand()
-			}), 0.95, 0.975},
+			}),
+			0.95,
+			0.975,
+		},
 		"errors in variables": {line + "noise: {sigma: {x: 1e-3, y: 1}}\n", normal, 0.95, 0.95},
 		"separate":            {pair + "noise: {responses: separate}\n", two(0), 0.93, 0.95},
 		"correlated":          {pair + "noise: {responses: correlated}\n", two(2), 0.935, 0.95},
@@ -231,8 +281,16 @@ func TestCoverageInNewRows(t *testing.T) {
 				table["x"], table["y"], table["v"] = append(table["x"], x), append(table["y"], y), append(table["v"], v)
 			}
 			y, v := study.draw(rng, truth)
-			job, err := jobs.Read(t.Context(), strings.NewReader(study.job+"data: d\npredict: new\ncalibrate: {data: new, unknown: [x]}"+local), "job.yaml", "",
-				jobs.Options{Threads: 1, Tables: map[string]map[string][]float64{"d": table, "new": {"x": {truth}, "y": {y}, "v": {v}}}})
+			job, err := jobs.Read(
+				t.Context(),
+				strings.NewReader(study.job+"data: d\npredict: new\ncalibrate: {data: new, unknown: [x]}"+local),
+				"job.yaml",
+				"",
+				jobs.Options{
+					Threads: 1,
+					Tables:  map[string]map[string][]float64{"d": table, "new": {"x": {truth}, "y": {y}, "v": {v}}},
+				},
+			)
 			r := finish(t, job, err).Report
 			if name == "binomial" {
 				y /= 60
@@ -240,7 +298,8 @@ func TestCoverageInNewRows(t *testing.T) {
 			if ends := r.Predictions[0].PredictionInterval; ends[0] <= y+1e-12 && y-1e-12 <= ends[1] {
 				covered[0]++
 			}
-			if u := r.Calibration[0].Unknowns[0]; !math.IsNaN(u.Stderr) && !(truth < u.Interval[0] || truth > u.Interval[1]) {
+			if u := r.Calibration[0].Unknowns[0]; !math.IsNaN(u.Stderr) &&
+				!(truth < u.Interval[0] || truth > u.Interval[1]) {
 				covered[1]++
 			}
 			if warning(r, report.InconsistentReading) != "" {
@@ -250,7 +309,8 @@ func TestCoverageInNewRows(t *testing.T) {
 		n := float64(replicates)
 		t.Logf("%s: prediction %.3f, calibration %.3f, %d false alarms", name, covered[0]/n, covered[1]/n, alarms)
 		slack := 3.3 * math.Sqrt(0.05*0.95/n)
-		if min(covered[0], covered[1])/n < study.least-slack || max(covered[0], covered[1])/n > study.most+slack || float64(alarms) > 2+0.003*n {
+		if min(covered[0], covered[1])/n < study.least-slack || max(covered[0], covered[1])/n > study.most+slack ||
+			float64(alarms) > 2+0.003*n {
 			t.Errorf("%s: the coverage is wrong, or there are too many false alarms", name)
 		}
 	}

@@ -38,7 +38,8 @@ func randomSurface(rng *rand.Rand, times, wls int) surface {
 		s.cells = append(s.cells, row)
 	}
 	s.where = pick(rng, "", "", ", where: t > 0.3", ", where: wl != 400", ", where: t < wl/100", ", where: psi < 1.1")
-	s.job = "\nlet: {band: floor(wl/70), late: t > 2, cell: floor(t/3 + wl/400)}\nmodel: psi ~ " + pick(rng,
+	s.job = "\nlet: {band: floor(wl/70), late: t > 2, cell: floor(t/3 + wl/400)}\nmodel: psi ~ " + pick(
+		rng,
 		"c + a*exp(-k*t)\nparameters: {c: {per: wl}, a: {per: wl}, k: 1}\nderived: {total: sum(a), top: a + c}",
 		"c + a*exp(-k*t)\nparameters: {c: {}, a: {per: wl}, k: {per: wl, start: wl/500}}\nderived: {tau: mean(1/k)}",
 		"c + a*exp(-k*t)\nparameters: {c: {per: wl, min: 0.3}, a: {per: wl, max: 0.8}, k: {start: 1, transform: log}}",
@@ -51,9 +52,18 @@ func randomSurface(rng *rand.Rand, times, wls int) surface {
 		"c + a*exp(-k*t - wl/w)\nparameters: {c: {per: cell}, a: {}, k: 1, w: 450}",
 		"c + a*exp(-k*t - wl/w)\nparameters: {c: {}, a: {}, k: 1, w: 450}",
 		"c + a*exp(-k*t - u)\nparameters: {c: {per: wl}, a: {}, k: 1, u: {per: wl, start: wl/500, fixed: true}}",
-	) + "\nnoise: " + pick(rng,
-		"{}", "{}", "{weight: 1 + t}", "{weight: wl/500}", "{weight: (wl > 400)/(1 + t)}", "{weight: t + wl/100}", "{weight: 1/psi}",
-		"{sigma: 0.005}", "{sigma: 0.004*(1 + t/9)*wl/500}", "{sigma: 0.005*sqrt(psi)}",
+	) + "\nnoise: " + pick(
+		rng,
+		"{}",
+		"{}",
+		"{weight: 1 + t}",
+		"{weight: wl/500}",
+		"{weight: (wl > 400)/(1 + t)}",
+		"{weight: t + wl/100}",
+		"{weight: 1/psi}",
+		"{sigma: 0.005}",
+		"{sigma: 0.004*(1 + t/9)*wl/500}",
+		"{sigma: 0.005*sqrt(psi)}",
 	)
 	return s
 }
@@ -126,7 +136,10 @@ func TestSettingsKeepTheAnswer(t *testing.T) {
 		}
 		want := estimates(run(t, s.text(source, "starts: 1"), data).Report)
 		for name, setting := range settings {
-			t.Run(name, func(t *testing.T) { agree(t, estimates(run(t, s.text(source, setting), data).Report), want, 1e-5) })
+			t.Run(
+				name,
+				func(t *testing.T) { agree(t, estimates(run(t, s.text(source, setting), data).Report), want, 1e-5) },
+			)
 		}
 	})
 }

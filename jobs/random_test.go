@@ -19,8 +19,27 @@ func randomFormula(rng *rand.Rand, depth int, names ...string) string {
 	if depth == 0 || rng.IntN(5) == 0 {
 		return pick(rng, names...)
 	}
-	form := pick(rng, "(@ + @)", "(@ + @)", "(@ - @)", "@*@", "@*@", "@/@", "exp(-@)", "(@)^2", "log(@)", "sqrt(@)", "abs(@)", "max(@, @)",
-		"if(@ > 1, @, @)", "gaussian(t, @, @)", "decay(t, @)", "convolve(@, 1 + t, t)", "convolve(@, 1 + t, t, k)", "(@ > 1)")
+	form := pick(
+		rng,
+		"(@ + @)",
+		"(@ + @)",
+		"(@ - @)",
+		"@*@",
+		"@*@",
+		"@/@",
+		"exp(-@)",
+		"(@)^2",
+		"log(@)",
+		"sqrt(@)",
+		"abs(@)",
+		"max(@, @)",
+		"if(@ > 1, @, @)",
+		"gaussian(t, @, @)",
+		"decay(t, @)",
+		"convolve(@, 1 + t, t)",
+		"convolve(@, 1 + t, t, k)",
+		"(@ > 1)",
+	)
 	for strings.Contains(form, "@") {
 		form = strings.Replace(form, "@", randomFormula(rng, depth-1, names...), 1)
 	}
@@ -38,17 +57,68 @@ func randomJob(rng *rand.Rand) (string, files) {
 		s.cells = append(s.cells, row)
 	}
 	source := func() string {
-		return "{" + pick(rng, asMatrix, asTurned, asTable) + pick(rng, "", "", "", ", where: t > 0", ", where: psi > 0", ", where: wl == 3") + "}"
+		return "{" + pick(
+			rng,
+			asMatrix,
+			asTurned,
+			asTable,
+		) + pick(
+			rng,
+			"",
+			"",
+			"",
+			", where: t > 0",
+			", where: psi > 0",
+			", where: wl == 3",
+		) + "}"
 	}
-	job := pick(rng, "data: "+source(), "datasets: {one: "+source()+", two: "+source()+"}") + "\nlet: {late: t > 1}\nmodel:"
+	job := pick(
+		rng,
+		"data: "+source(),
+		"datasets: {one: "+source()+", two: "+source()+"}",
+	) + "\nlet: {late: t > 1}\nmodel:"
 	for _, left := range []string{"psi", "psi^2"}[:1+rng.IntN(2)] {
-		job += "\n  - " + left + " ~ " + randomFormula(rng, 3, "a", "a", "b", "k", "t", "t", "wl", "0", "2", `(dataset == "one")`)
+		job += "\n  - " + left + " ~ " + randomFormula(
+			rng,
+			3,
+			"a",
+			"a",
+			"b",
+			"k",
+			"t",
+			"t",
+			"wl",
+			"0",
+			"2",
+			`(dataset == "one")`,
+		)
 	}
 	job += "\nparameters:"
 	for _, name := range []string{"a", "b", "k"} {
 		job += "\n  " + name + ": {start: " + pick(rng, "1", "0.5", "2") +
-			pick(rng, "", "", "", ", per: wl", ", per: t", ", per: late", ", per: dataset", ", per: [wl, late]", ", per: [dataset, wl]") +
-			pick(rng, "", "", "", ", min: 0.5", ", max: 2", ", fixed: true", ", transform: log", ", linear: false") + "}"
+			pick(
+				rng,
+				"",
+				"",
+				"",
+				", per: wl",
+				", per: t",
+				", per: late",
+				", per: dataset",
+				", per: [wl, late]",
+				", per: [dataset, wl]",
+			) +
+			pick(
+				rng,
+				"",
+				"",
+				"",
+				", min: 0.5",
+				", max: 2",
+				", fixed: true",
+				", transform: log",
+				", linear: false",
+			) + "}"
 	}
 	job += "\nnoise: " + pick(rng, "{}", "{}", "{sigma: wl}", "{weight: t}", "{weight: abs(psi)}")
 	job += "\nderived: {all: a + b + k, some: " + pick(rng, "a/b", "log(k)", "a*b", "mean(a)") + "}"
@@ -92,10 +162,11 @@ func checkConsistent(t *testing.T, result *jobs.Result) {
 	}
 	for _, q := range slices.Concat(r.Parameters, r.Derived) {
 		for i, e := range q.Estimates {
-			explained := e.Note == report.NoteFixed || e.Note == report.NoteUnused || slices.ContainsFunc(r.Warnings, func(w report.Warning) bool {
-				return slices.Contains(w.Parameters, q.Name) || e.Note == report.NoteAtBound && w.Code == report.AtBound ||
-					r.Statistics.DOF == 0 && w.Code == report.Undefined
-			})
+			explained := e.Note == report.NoteFixed || e.Note == report.NoteUnused ||
+				slices.ContainsFunc(r.Warnings, func(w report.Warning) bool {
+					return slices.Contains(w.Parameters, q.Name) || e.Note == report.NoteAtBound && w.Code == report.AtBound ||
+						r.Statistics.DOF == 0 && w.Code == report.Undefined
+				})
 			if !explained && !(math.Abs(e.Value)+e.Stderr <= math.MaxFloat64) {
 				t.Errorf("%s is %g ± %g, and no warning says why", keys(q)[i], e.Value, e.Stderr)
 			}

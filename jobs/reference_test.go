@@ -64,7 +64,13 @@ func TestReferenceValues(t *testing.T) {
 		}
 		for name, setting := range settings {
 			t.Run(filepath.Base(path)+"/"+name, func(t *testing.T) {
-				job, err := jobs.Read(t.Context(), strings.NewReader(fmt.Sprintf("%sfit: {%s}", text, setting)), path, dir, jobs.Options{})
+				job, err := jobs.Read(
+					t.Context(),
+					strings.NewReader(fmt.Sprintf("%sfit: {%s}", text, setting)),
+					path,
+					dir,
+					jobs.Options{},
+				)
 				result := finish(t, job, err)
 				if result.Report.Status != report.Converged {
 					t.Error(result.Report.Solver.Reason)

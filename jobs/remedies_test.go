@@ -48,7 +48,11 @@ func TestConvolveAlongRoundedTimes(t *testing.T) {
 			// The response is one pulse, in the first row.
 			fmt.Fprintf(&b, format+",%d,%g\n", step*float64(i), max(0, 1-i), math.Exp(-step*float64(i)/tau))
 		}
-		r := run(t, "data: d.csv\nmodel: y ~ convolve(a*exp(-t/tau), g, t)\nparameters: {a: {}, tau: 1}", files{"d.csv": b.String()}).Report
+		r := run(
+			t,
+			"data: d.csv\nmodel: y ~ convolve(a*exp(-t/tau), g, t)\nparameters: {a: {}, tau: 1}",
+			files{"d.csv": b.String()},
+		).Report
 		// The rounded times themselves would leave residuals of 1%.
 		agree(t, estimates(r), values{"a": 1, "sigma": 0}, 1e-9)
 		agree(t, estimates(r), values{"tau": tau}, 1e-4)

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/infer/interval"
 	"github.com/fitscript/fitscript/internal/infer/outcome"
@@ -15,6 +14,7 @@ import (
 	"github.com/fitscript/fitscript/internal/present/provenance"
 	"github.com/fitscript/fitscript/internal/present/results"
 	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/resolve/bind"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 

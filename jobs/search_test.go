@@ -24,7 +24,8 @@ func TestSearchFindsTheMinimum(t *testing.T) {
 	for _, s := range simulations {
 		want := fitText(t, s.job(1, asIs, atTruth)+local, "").Statistics.RSS
 		for name, start := range map[string]func(known) float64{"none": noStart, "far": far} {
-			if got := fitText(t, s.job(1, asIs, start), ""); got.Status != report.Converged || math.Abs(got.Statistics.RSS/want-1) > 1e-8 {
+			if got := fitText(t, s.job(1, asIs, start), ""); got.Status != report.Converged ||
+				math.Abs(got.Statistics.RSS/want-1) > 1e-8 {
 				t.Errorf("%s, starts %s: %s with RSS %g, want %g", s.name, name, got.Status, got.Statistics.RSS, want)
 			}
 		}
@@ -57,7 +58,16 @@ func TestInvariance(t *testing.T) {
 				was, is := base.Parameters[j].Estimates[0], got.Parameters[j].Estimates[0]
 				stderr := frame{fr.unitX, fr.unitY, 0}.convert(k, was.Stderr)
 				if want := fr.convert(k, was.Value); !(math.Abs(is.Value-want) <= 1e-4*stderr && math.Abs(is.Stderr/stderr-1) <= 1e-5) {
-					t.Errorf("%s in %v: %s = %g ± %g, want %g ± %g", s.name, fr, k.name, is.Value, is.Stderr, want, stderr)
+					t.Errorf(
+						"%s in %v: %s = %g ± %g, want %g ± %g",
+						s.name,
+						fr,
+						k.name,
+						is.Value,
+						is.Stderr,
+						want,
+						stderr,
+					)
 				}
 			}
 		}
@@ -166,7 +176,10 @@ func nistProblems(tb testing.TB) (problems []nistProblem) {
 		if err := json.Unmarshal(expectations, &expect); err != nil {
 			tb.Fatal(err)
 		}
-		p := nistProblem{name: strings.TrimSuffix(filepath.Base(path), "-start1.yaml"), certified: make(map[string]float64)}
+		p := nistProblem{
+			name:      strings.TrimSuffix(filepath.Base(path), "-start1.yaml"),
+			certified: make(map[string]float64),
+		}
 		p.head, _, _ = strings.Cut(string(job), "parameters:")
 		for key, raw := range expect.Report {
 			var want struct{ Near, Max float64 }
@@ -194,7 +207,13 @@ func farStarts(tb testing.TB, each int, seed uint64, settings string) (right, si
 				job += fmt.Sprintf("  %s: %g\n", name, p.certified[name]*math.Pow(10, 2*rng.Float64()-1))
 			}
 			all++
-			loaded, err := jobs.Read(tb.Context(), strings.NewReader(job+settings), "job.yaml", nistCases, jobs.Options{})
+			loaded, err := jobs.Read(
+				tb.Context(),
+				strings.NewReader(job+settings),
+				"job.yaml",
+				nistCases,
+				jobs.Options{},
+			)
 			if err != nil {
 				tb.Fatal(err)
 			}
@@ -259,8 +278,13 @@ func TestStartDecidesWhereTheDataCannot(t *testing.T) {
 			data += fmt.Sprintf("%d,%g,0\n", i, c.mean+float64(2*(i/10)-1))
 		}
 		// The second response pins p weakly, so that the turning point is determined.
-		r := run(t, "data: d.csv\nmodel: [y ~ p^3 - 3*p + 0*x, z ~ 0.05*(p - 1)]\nparameters: {p: 1.1}\n"+c.fit, files{"d.csv": data}).Report
-		if p := estimates(r)["p"]; (p > 0) != c.stays || r.Solver.Starts == 1 || c.stays && warning(r, report.MultipleMinima) == "" {
+		r := run(
+			t,
+			"data: d.csv\nmodel: [y ~ p^3 - 3*p + 0*x, z ~ 0.05*(p - 1)]\nparameters: {p: 1.1}\n"+c.fit,
+			files{"d.csv": data},
+		).Report
+		if p := estimates(r)["p"]; (p > 0) != c.stays || r.Solver.Starts == 1 ||
+			c.stays && warning(r, report.MultipleMinima) == "" {
 			t.Errorf("%+v: p is %v after %d starts, with %v", c, p, r.Solver.Starts, r.Warnings)
 		}
 	}

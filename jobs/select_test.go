@@ -57,7 +57,14 @@ const (
 // Each name is the call that R's step(…, direction = "both") was given, on mtcars.
 func TestStepwiseAgreesWithR(t *testing.T) {
 	const aliased = "model: mpg ~ b0 + a*wt + b*hp + e*(wt + hp) + d*qsec + c*drat\nnoise: {weight: 1/disp}\nselect: {method: stepwise, among: [a, b, e, d, c]}\n"
-	weighted := values{"a": -5.97848229685, "a.stderr": 0.558522196457, "d": 0.92360476422, "e": 0, "e.stderr": math.NaN(), "aic": 165.388707301}
+	weighted := values{
+		"a":        -5.97848229685,
+		"a.stderr": 0.558522196457,
+		"d":        0.92360476422,
+		"e":        0,
+		"e.stderr": math.NaN(),
+		"aic":      165.388707301,
+	}
 	for _, c := range []struct {
 		name, job, steps string
 		want             values
@@ -106,13 +113,25 @@ func TestStepwiseEndsAtTheChosenModelsOwnFit(t *testing.T) {
 		"predict: {table: {wt: [3], qsec: [18], vs: [1]}}", "calibrate: {data: {table: {mpg: [20], qsec: [18], vs: [1]}}, unknown: [wt]}",
 	} {
 		t.Run(rest, func(t *testing.T) {
-			got, want := readBack(t, run(t, "data: cars.csv\n"+full+rest, motorTrend(t))), run(t, "data: cars.csv\n"+chosen+rest, motorTrend(t)).Report
+			got, want := readBack(
+				t,
+				run(t, "data: cars.csv\n"+full+rest, motorTrend(t)),
+			), run(
+				t,
+				"data: cars.csv\n"+chosen+rest,
+				motorTrend(t),
+			).Report
 			agree(t, estimates(got), estimates(want), 1e-6)
 			for i, p := range want.Predictions {
 				agree(t, values{"error": got.Predictions[i].Stderr}, values{"error": p.Stderr}, 1e-9)
 			}
 			for i, c := range want.Calibration {
-				agree(t, values{"error": got.Calibration[i].Unknowns[0].Stderr}, values{"error": c.Unknowns[0].Stderr}, 1e-6)
+				agree(
+					t,
+					values{"error": got.Calibration[i].Unknowns[0].Stderr},
+					values{"error": c.Unknowns[0].Stderr},
+					1e-6,
+				)
 			}
 		})
 	}
@@ -179,11 +198,26 @@ select: {method: lasso, among: [a, b, c, d], bound: 1.5}`, nil)
 	r := readBack(t, result)
 	got := estimates(r)
 	got["new"], got["new.stderr"] = r.Predictions[0].Value, r.Predictions[0].Stderr
-	agree(t, got, values{"b0": 5, "a": 1.5, "b": 0, "c": 0, "rss": 0.5, "twice.stderr": math.NaN(), "new": 5.75, "new.stderr": math.NaN()}, 1e-12)
+	agree(
+		t,
+		got,
+		values{
+			"b0":           5,
+			"a":            1.5,
+			"b":            0,
+			"c":            0,
+			"rss":          0.5,
+			"twice.stderr": math.NaN(),
+			"new":          5.75,
+			"new.stderr":   math.NaN(),
+		},
+		1e-12,
+	)
 	if !strings.Contains(warning(r, report.NotIdentifiable), "terms of b are") {
 		t.Errorf("the warnings are %v", r.Warnings)
 	}
-	if fitted := records(t, written(t, result)["fitted.csv"]); !strings.Contains(fmt.Sprint(fitted[1]), " 3.5") && !strings.Contains(fmt.Sprint(fitted[1]), " 3.4999") {
+	if fitted := records(t, written(t, result)["fitted.csv"]); !strings.Contains(fmt.Sprint(fitted[1]), " 3.5") &&
+		!strings.Contains(fmt.Sprint(fitted[1]), " 3.4999") {
 		t.Errorf("the first fitted row is %q", fitted[1])
 	}
 }
@@ -240,13 +274,20 @@ func TestSelectionRefusals(t *testing.T) {
 }
 
 func TestRandomEffectsAreStoredAndVerified(t *testing.T) {
-	result := run(t, "data: cars.csv\nmodel: mpg ~ b0 + u + a*wt\nparameters: {'b0, a': , u: {per: cyl, random: true}}", motorTrend(t))
+	result := run(
+		t,
+		"data: cars.csv\nmodel: mpg ~ b0 + u + a*wt\nparameters: {'b0, a': , u: {per: cyl, random: true}}",
+		motorTrend(t),
+	)
 	stored := readBack(t, result)
-	if got, want := stored.Parameters[2].SD, result.Report.Parameters[2].SD; got.Value != want.Value || got.Interval != want.Interval || stored.Noise.Criterion != "reml" {
+	if got, want := stored.Parameters[2].SD, result.Report.Parameters[2].SD; got.Value != want.Value ||
+		got.Interval != want.Interval ||
+		stored.Noise.Criterion != "reml" {
 		t.Errorf("read back %+v by %q, want %+v", got, stored.Noise.Criterion, want)
 	}
 	stored.Parameters[2].SD.Value *= 2
-	if changes := result.Verify(stored, 0.01).Results; len(changes) != 1 || !strings.HasPrefix(changes[0], "sd(u) was") {
+	if changes := result.Verify(stored, 0.01).Results; len(changes) != 1 ||
+		!strings.HasPrefix(changes[0], "sd(u) was") {
 		t.Errorf("the changes are %q", changes)
 	}
 	for _, name := range []string{"parameters.csv", "report.html"} {
@@ -272,8 +313,19 @@ func BenchmarkSelect(b *testing.B) {
 	}
 	for _, method := range []string{"stepwise", "lasso, bound: 4"} {
 		b.Run(strings.Split(method, ",")[0], func(b *testing.B) {
-			text := fmt.Sprintf("data: table\nmodel: %s\nparameters: [a, %s]\nselect: {among: [%[2]s], method: %s}", model, strings.Join(names, ", "), method)
-			job, err := jobs.Read(b.Context(), strings.NewReader(text), "job.yaml", "", jobs.Options{Tables: map[string]map[string][]float64{"table": table}})
+			text := fmt.Sprintf(
+				"data: table\nmodel: %s\nparameters: [a, %s]\nselect: {among: [%[2]s], method: %s}",
+				model,
+				strings.Join(names, ", "),
+				method,
+			)
+			job, err := jobs.Read(
+				b.Context(),
+				strings.NewReader(text),
+				"job.yaml",
+				"",
+				jobs.Options{Tables: map[string]map[string][]float64{"table": table}},
+			)
 			for err == nil && b.Loop() {
 				_, err = job.Run(b.Context())
 			}

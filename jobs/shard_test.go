@@ -16,7 +16,13 @@ import (
 func splitInMemory(t *testing.T, dir string, y ...float64) *jobs.Split {
 	t.Helper()
 	const text = "data: mine\nmodel: y ~ m\nparameters: [m]\nintervals: {method: bootstrap, samples: 50}\n"
-	job, err := jobs.Read(t.Context(), strings.NewReader(text), "job.yaml", "", jobs.Options{Tables: map[string]map[string][]float64{"mine": {"y": y}}})
+	job, err := jobs.Read(
+		t.Context(),
+		strings.NewReader(text),
+		"job.yaml",
+		"",
+		jobs.Options{Tables: map[string]map[string][]float64{"mine": {"y": y}}},
+	)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -42,7 +48,10 @@ func onlyShare(t *testing.T, split *jobs.Split) (path string, share *jobs.Share)
 func TestSharesKnowTablesInMemory(t *testing.T) {
 	dir := t.TempDir()
 	onlyShare(t, splitInMemory(t, dir, 1, 2, 6))
-	if _, err := splitInMemory(t, dir, 1, 2, 7).Merge(t.Context(), 0); !strings.Contains(fmt.Sprint(err), "is from other data: mine changed") {
+	if _, err := splitInMemory(t, dir, 1, 2, 7).Merge(t.Context(), 0); !strings.Contains(
+		fmt.Sprint(err),
+		"is from other data: mine changed",
+	) {
 		t.Error(err)
 	}
 }
@@ -57,12 +66,16 @@ func TestMergeAllowsForRounding(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		body := binary.LittleEndian.AppendUint64(file[:len(file)-sha256.Size-8], math.Float64bits(mean.Value+shift*mean.Stderr))
+		body := binary.LittleEndian.AppendUint64(
+			file[:len(file)-sha256.Size-8],
+			math.Float64bits(mean.Value+shift*mean.Stderr),
+		)
 		sum := sha256.Sum256(body)
 		if err := os.WriteFile(path, append(body, sum[:]...), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		if _, err = split.Merge(t.Context(), 1); (err != nil) != refused || refused && !strings.Contains(err.Error(), "share 1 of 1 was resampled from another solution") {
+		if _, err = split.Merge(t.Context(), 1); (err != nil) != refused ||
+			refused && !strings.Contains(err.Error(), "share 1 of 1 was resampled from another solution") {
 			t.Errorf("%g standard errors away: %v", shift, err)
 		}
 	}

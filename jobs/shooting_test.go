@@ -33,7 +33,15 @@ func saddleData() files {
 			time := float64(i) / 40
 			x := 2 + g*math.Sin(3*time)
 			drift = 0.5*drift + 0.02*rng.NormFloat64()
-			fmt.Fprintf(&b, "%g,%g,%g,%g,%.0f\n", g, time, x+drift, 3*g*math.Cos(3*time)+0.05*rng.NormFloat64(), 100*x+10*math.Sqrt(x)*rng.NormFloat64())
+			fmt.Fprintf(
+				&b,
+				"%g,%g,%g,%g,%.0f\n",
+				g,
+				time,
+				x+drift,
+				3*g*math.Cos(3*time)+0.05*rng.NormFloat64(),
+				100*x+10*math.Sqrt(x)*rng.NormFloat64(),
+			)
 		}
 	}
 	return files{"d.csv": b.String()}
@@ -65,7 +73,10 @@ func TestAnchoredFitsAgreeWithTheSolution(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			fit := func(states, last string) *report.Report {
-				parameters := cmp.Or(c.parameters, "p: 2.5, x0: {start: 2.1"+c.per+"}") + ", " + last + ": {start: 0.01" + c.per + "}"
+				parameters := cmp.Or(
+					c.parameters,
+					"p: 2.5, x0: {start: 2.1"+c.per+"}",
+				) + ", " + last + ": {start: 0.01" + c.per + "}"
 				return run(t, cmp.Or(c.data, one)+states+"parameters: {"+parameters+"}\n"+c.rest, saddleData()).Report
 			}
 			got, want := fit(saddleEquations, "v0"), foreseen(fit(saddleSolution, "late"))

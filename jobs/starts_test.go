@@ -89,7 +89,8 @@ func TestStartsSayWhichSolutionIsMeant(t *testing.T) {
 func TestCollapsedWidthIsNamed(t *testing.T) {
 	data, _ := sampled(1, evenly(0, 100, 101), 0.1, func(x float64) float64 { return 1 + 9*bell(x, 17, 0.01) })
 	r := fitText(t, data+"model: y ~ b + a*gaussian(x, c, w)\nparameters: {a: , b: , c: 17, w: 1}", "")
-	if message := warning(r, report.NotIdentifiable); !strings.Contains(message, "width w has collapsed") || !strings.Contains(message, "row 18") {
+	if message := warning(r, report.NotIdentifiable); !strings.Contains(message, "width w has collapsed") ||
+		!strings.Contains(message, "row 18") {
 		t.Errorf("the warnings are %v", r.Warnings)
 	}
 }
@@ -131,8 +132,13 @@ func TestHardMinimaAreFoundWithoutStarts(t *testing.T) {
 
 func TestEachLevelGetsItsLowestAlias(t *testing.T) {
 	frequency := func(g float64) float64 { return 0.3 + 0.2*g }
-	data := curve(7, func(x, g float64) float64 { return math.Cos(2*math.Pi*frequency(g)*x+g) + 0.02*math.Sin(977*x*x+g) })
-	got := estimates(run(t, "data: d.csv\nmodel: y ~ a*cos(2*pi*f*x + p)\nparameters: {\"a, f, p\": {per: g}}", data).Report)
+	data := curve(
+		7,
+		func(x, g float64) float64 { return math.Cos(2*math.Pi*frequency(g)*x+g) + 0.02*math.Sin(977*x*x+g) },
+	)
+	got := estimates(
+		run(t, "data: d.csv\nmodel: y ~ a*cos(2*pi*f*x + p)\nparameters: {\"a, f, p\": {per: g}}", data).Report,
+	)
 	for g := 1.0; g <= 7; g++ {
 		if f := got[fmt.Sprintf("f[%g]", g)]; math.Abs(f-frequency(g)) > 0.005 {
 			t.Errorf("f[%g] = %g, want %g", g, f, frequency(g))
@@ -162,7 +168,14 @@ func TestAGroupIsFittedAsIfAlone(t *testing.T) {
 		own := together.Fits[g].Report
 		agree(t, estimates(own), estimates(alone), 1e-9)
 		if !slices.Equal(codes(own), codes(alone)) || own.Solver.Starts != alone.Solver.Starts {
-			t.Errorf("group %d has %v after %d starts, and alone %v after %d", g, codes(own), own.Solver.Starts, codes(alone), alone.Solver.Starts)
+			t.Errorf(
+				"group %d has %v after %d starts, and alone %v after %d",
+				g,
+				codes(own),
+				own.Solver.Starts,
+				codes(alone),
+				alone.Solver.Starts,
+			)
 		}
 		if alone.Solver.Starts > 1 {
 			searched++
@@ -205,7 +218,14 @@ func TestCorrelatedNoiseDoesNotHideAPeak(t *testing.T) {
 		return 3 + 2*bell(x, 30, 2) + drift
 	})
 	for _, start := range []float64{36, 40, 70} {
-		r := fitText(t, data+fmt.Sprintf("model: y ~ b + a*gaussian(x, c, w)\nnoise: {ar1: x}\nparameters: {a: , b: , c: %g, w: 2}", start), "")
+		r := fitText(
+			t,
+			data+fmt.Sprintf(
+				"model: y ~ b + a*gaussian(x, c, w)\nnoise: {ar1: x}\nparameters: {a: , b: , c: %g, w: 2}",
+				start,
+			),
+			"",
+		)
 		if c := estimates(r)["c"]; math.Abs(c-30) > 0.5 && warning(r, report.BetterMinimum) == "" {
 			t.Errorf("from %g: c = %g, with %v", start, c, codes(r))
 		}

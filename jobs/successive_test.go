@@ -54,7 +54,11 @@ func TestSuccessiveLinearModelIsLeastSquares(t *testing.T) {
 				job := "data: d.csv\nmodel: y ~ a + b*x + c*x^2\nparameters: " + rest
 				want := noiseEstimates(run(t, job, data).Report)
 				for _, order := range successiveOrders {
-					fit := fmt.Sprintf("fit: {method: successive, over: g, order: %s, first: %d}", order, 1+rng.IntN(levels+1))
+					fit := fmt.Sprintf(
+						"fit: {method: successive, over: g, order: %s, first: %d}",
+						order,
+						1+rng.IntN(levels+1),
+					)
 					t.Run(fmt.Sprint(seed, fit), func(t *testing.T) {
 						agree(t, noiseEstimates(run(t, job+"\n"+fit, data).Report), want, 1e-6)
 					})
@@ -67,7 +71,11 @@ func TestSuccessiveLinearModelIsLeastSquares(t *testing.T) {
 func TestTrajectoryIsTheFitOfTheLevelsSoFar(t *testing.T) {
 	const model = "\nmodel: y ~ a + b*x + c*x^2\nparameters: {a: {per: g}, b: , c: }"
 	data := curve(5, func(x, g float64) float64 { return g + x + x*x/2 + math.Sin(37*x*g) })
-	s := run(t, "data: d.csv"+model+"\nfit: {method: successive, over: g, order: inverse, first: 2}", data).Report.Successive
+	s := run(
+		t,
+		"data: d.csv"+model+"\nfit: {method: successive, over: g, order: inverse, first: 2}",
+		data,
+	).Report.Successive
 	if !slices.Equal(s.Levels.Numbers, []float64{5, 4, 3, 2, 1}) || len(s.Trajectories) != 2 {
 		t.Fatalf("got %+v", s)
 	}
@@ -83,7 +91,11 @@ func TestInformativeOrderTakesTheLongestCurveFirst(t *testing.T) {
 	data := curve(4, func(x, g float64) float64 {
 		return []float64{2, -9, 1, 5}[int(g)-1]*math.Exp(-x/2) + 0.01*math.Sin(37*x*g)
 	})
-	r := run(t, "data: d.csv\nmodel: y ~ a*exp(-k*x)\nparameters: {a: {per: g}, k: 1}\nfit: {method: successive, over: g, order: informative, first: 1}", data).Report
+	r := run(
+		t,
+		"data: d.csv\nmodel: y ~ a*exp(-k*x)\nparameters: {a: {per: g}, k: 1}\nfit: {method: successive, over: g, order: informative, first: 1}",
+		data,
+	).Report
 	if got := r.Successive.Levels.Numbers; !slices.Equal(got, []float64{2, 4, 1, 3}) {
 		t.Errorf("the order is %v", got)
 	}
@@ -91,7 +103,15 @@ func TestInformativeOrderTakesTheLongestCurveFirst(t *testing.T) {
 
 func TestSuccessiveOnEquivalentJobs(t *testing.T) {
 	const fit = "fit: {method: successive, over: g, first: 1}\n"
-	data, j := decayCounts(), decayJob{noise: "{}", data: decayMatrix, curve: "exp(-k*t)", per: "g", k: "0.5", c: "20", more: fit}
+	data, j := decayCounts(), decayJob{
+		noise: "{}",
+		data:  decayMatrix,
+		curve: "exp(-k*t)",
+		per:   "g",
+		k:     "0.5",
+		c:     "20",
+		more:  fit,
+	}
 	job, err := read(t, j.String(), data, 1)
 	first := finish(t, job, err)
 	want := noiseEstimates(first.Report)
@@ -107,6 +127,9 @@ func TestSuccessiveOnEquivalentJobs(t *testing.T) {
 		"unprojected": func(j *decayJob) { j.more = strings.Replace(fit, "}", ", separate: false}", 1) },
 		"kinetics":    func(j *decayJob) { j.curve, j.more = "A", fit+"kinetics: {time: t, steps: {A ->: k}, initial: {A: 1}}" },
 	} {
-		t.Run(name, func(t *testing.T) { agree(t, noiseEstimates(run(t, j.with(change).String(), data).Report), want, 1e-6) })
+		t.Run(
+			name,
+			func(t *testing.T) { agree(t, noiseEstimates(run(t, j.with(change).String(), data).Report), want, 1e-6) },
+		)
 	}
 }

@@ -37,7 +37,13 @@ func read(t *testing.T, job string, data files, threads int) (*jobs.Job, error) 
 			t.Fatal(err)
 		}
 	}
-	return jobs.Read(t.Context(), strings.NewReader(strings.TrimPrefix(job, "\n")), "job.yaml", dir, jobs.Options{Threads: threads})
+	return jobs.Read(
+		t.Context(),
+		strings.NewReader(strings.TrimPrefix(job, "\n")),
+		"job.yaml",
+		dir,
+		jobs.Options{Threads: threads},
+	)
 }
 
 func finish(t *testing.T, job *jobs.Job, err error) *jobs.Result {

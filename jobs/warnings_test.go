@@ -53,7 +53,17 @@ func TestWarningsNameTheirCause(t *testing.T) {
 		},
 	} {
 		data := curve(1, noisy(0.005, c.f))
-		job, err := read(t, fmt.Sprintf("data: %s\nmodel: y ~ %s\nparameters: %s", slices.Collect(maps.Keys(data))[0], c.model, c.parameters), data, 0)
+		job, err := read(
+			t,
+			fmt.Sprintf(
+				"data: %s\nmodel: y ~ %s\nparameters: %s",
+				slices.Collect(maps.Keys(data))[0],
+				c.model,
+				c.parameters,
+			),
+			data,
+			0,
+		)
 		r := finish(t, job, err).Report
 		if !strings.Contains(warning(r, c.code), c.says) {
 			t.Errorf("%s: no %s that says %q among %v", c.model, c.code, c.says, r.Warnings)
@@ -76,7 +86,11 @@ func TestOneLevelFarNoisierThanTheRest(t *testing.T) {
 // The data lie on both sides of the corner, so that the best breakpoint is on x = 5.
 func TestMinimumAtAKinkConverges(t *testing.T) {
 	data := curve(1, func(x, _ float64) float64 { return math.Abs(x-5) - max(0, 1-4*math.Abs(x-5))/2 })
-	r := run(t, "data: "+slices.Collect(maps.Keys(data))[0]+"\nmodel: y ~ a + b*abs(x - c)\nparameters: {a: , b: , c: 4.6}"+local, data).Report
+	r := run(
+		t,
+		"data: "+slices.Collect(maps.Keys(data))[0]+"\nmodel: y ~ a + b*abs(x - c)\nparameters: {a: , b: , c: 4.6}"+local,
+		data,
+	).Report
 	agree(t, estimates(r), values{"c": 5}, 1e-6)
 }
 
@@ -157,8 +171,13 @@ func BenchmarkFalseAlarms(b *testing.B) {
 }
 
 func TestWeightlessRowsAreNotMissed(t *testing.T) {
-	r := run(t, "data: {table: {w: [1, 1, 0, 1, NA], y: [1, 3, NA, NA, 7]}}\nmodel: y ~ m\nparameters: [m]\nnoise: {weight: w > 0}", nil).Report
-	if got := warning(r, report.DroppedObservations); !strings.Contains(got, "2 observations") || strings.Contains(got, "row 3") {
+	r := run(
+		t,
+		"data: {table: {w: [1, 1, 0, 1, NA], y: [1, 3, NA, NA, 7]}}\nmodel: y ~ m\nparameters: [m]\nnoise: {weight: w > 0}",
+		nil,
+	).Report
+	if got := warning(r, report.DroppedObservations); !strings.Contains(got, "2 observations") ||
+		strings.Contains(got, "row 3") {
 		t.Errorf("rows 4 and 5 lack a cell that matters, but the warning is %q", got)
 	}
 }

@@ -38,3 +38,10 @@ func Items(list *Node) (items []*Node) {
 	}
 	return items
 }
+
+// IsSeries reports whether n calls a function of a whole series, such as a convolution.
+func (n *Node) IsSeries() bool { return n.fn != nil && n.fn.Series != nil }
+
+// IsPointwise reports whether [Node.Apply] finds the value of n from those of its operands.
+// It does not for foreign functions, their lists, and functions of a whole series.
+func (n *Node) IsPointwise() bool { return n.op != External && n.op != List && !n.IsSeries() }

@@ -10,7 +10,7 @@ func (g *Graph) operation(op Op, args ...*Node) *Node {
 func (g *Graph) fold(n Node) *Node {
 	var values Args
 	for i, a := range n.args {
-		if a.op != Const || n.fn != nil && n.fn.Series != nil {
+		if a.op != Const || n.IsSeries() {
 			return g.intern(n)
 		}
 		values[i] = a.value

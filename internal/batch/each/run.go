@@ -7,10 +7,10 @@ import (
 	"strconv"
 	"sync/atomic"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/infer/outcome"
 	"github.com/fitscript/fitscript/internal/parallel"
+	"github.com/fitscript/fitscript/internal/resolve/bind"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 

@@ -113,7 +113,10 @@ func TestOtherVersionIsRefused(t *testing.T) {
 	if err := (&Share{Identity: Identity{Version: "1"}, Shard: Shard{1, 1}}).Write(f.Dir); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := f.Join(t.Context(), 0); !strings.Contains(fmt.Sprint(err), "1-of-1.share: share 1 of 1 was made by fitscript 1, and this is 2") {
+	if _, err := f.Join(t.Context(), 0); !strings.Contains(
+		fmt.Sprint(err),
+		"1-of-1.share: share 1 of 1 was made by fitscript 1, and this is 2",
+	) {
 		t.Error(err)
 	}
 }

@@ -7,11 +7,14 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/dsl"
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/linearise"
+	"github.com/fitscript/fitscript/internal/compile/noisemodel"
+	"github.com/fitscript/fitscript/internal/compile/panels"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/read/frame"
 	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 )
 
 // standIn returns values of a response with which every row of the design is an observation.
@@ -39,7 +42,7 @@ func standIn(given *spec.Noise, m measured, source *frame.Source, pos diag.Pos, 
 
 // deviationsOf returns the standard deviations of a response's observations. For counts
 // they are those that give the family's information.
-func (g *Generator) deviationsOf(r *bind.Response, means []float64, settings *spec.Simulate) ([]float64, error) {
+func (g *Generator) deviationsOf(r *model.Response, means []float64, settings *spec.Simulate) ([]float64, error) {
 	sigma, given := r.GivenSigma()
 	discrete, isDiscrete := r.Noise.Density().(noise.Discrete)
 	switch {
@@ -63,16 +66,16 @@ func (g *Generator) deviationsOf(r *bind.Response, means []float64, settings *sp
 	if at := slices.IndexFunc(means, r.Noise.Support().Excludes); at >= 0 {
 		return nil, impossible(r, means, at)
 	}
-	return g.truth.Deviations(r, sigma, means)
+	return linearise.Deviations(g.truth, r, sigma, means)
 }
 
-func impossible(r *bind.Response, means []float64, at int) error {
+func impossible(r *model.Response, means []float64, at int) error {
 	return diag.New(r.Text.Pos, fmt.Sprintf("the model is %g in %s, which its family does not allow",
 		means[at], r.Frame.Describe(at%r.Frame.Rows, at/r.Frame.Rows)),
 		"choose values under simulate that keep a mean positive, and a probability between 0 and 1")
 }
 
-func countDeviations(r *bind.Response, density noise.Discrete, means []float64) ([]float64, error) {
+func countDeviations(r *model.Response, density noise.Discrete, means []float64) ([]float64, error) {
 	if r.TrialsUseLeft() {
 		return nil, diag.New(r.Text.Pos, "the trials depend on "+r.Name+", which is to be simulated",
 			"give the trials as a column of their own")
@@ -100,11 +103,11 @@ func (g *Generator) prepareNoise() error {
 		return diag.New(phi.Name.Pos, fmt.Sprintf("phi cannot be simulated at %g", g.phi()),
 			"give it a value from 0 to below 1")
 	}
-	pilot, err := m.Compile(true)
+	pilot, err := panels.Compile(m, true)
 	if err != nil {
 		return err
 	}
-	compiled, err := m.CompileNoise(pilot)
+	compiled, err := noisemodel.Compile(m, pilot)
 	if err != nil {
 		return err
 	}

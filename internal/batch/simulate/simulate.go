@@ -9,11 +9,13 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/dsl"
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/panels"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/read/frame"
 	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/internal/resolve/bind"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -23,7 +25,7 @@ type Generator struct {
 
 	job *spec.Job
 	// truth is the job with its starts at the true values, bound to the designs.
-	truth   *bind.Model
+	truth   *model.Model
 	designs []*frame.Source
 	// These have an entry for each response; the last two are in its frame's order.
 	measured          []measured
@@ -31,7 +33,7 @@ type Generator struct {
 	// noise is nil unless the errors are other than independent and normal.
 	noise *noise.Model
 	// responses are copies of the truth's, which lose their trials when a study idealises it.
-	responses []bind.Response
+	responses []model.Response
 }
 
 // measured is the column that a response's left side is a function of.
@@ -69,7 +71,7 @@ func New(job *spec.Job, sources []*frame.Source) (g *Generator, err error) {
 	if err := g.requireValues(settings); err != nil {
 		return nil, err
 	}
-	g.means, err = g.truth.Means()
+	g.means, err = panels.Means(g.truth)
 	if err != nil {
 		return nil, err
 	}

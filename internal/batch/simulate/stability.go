@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/compile/panels"
 	"github.com/fitscript/fitscript/internal/diag"
 )
 
@@ -55,7 +56,7 @@ func (g *Generator) nudged(share float64) [][]float64 {
 		// Equal shares would keep the ratios of parameters.
 		m.Start[q] = given[q] * (1 + share*(1+math.Mod(float64(q)*math.Phi, 1)))
 	}
-	means, err := m.Means()
+	means, err := panels.Means(m)
 	if err != nil {
 		return nil
 	}

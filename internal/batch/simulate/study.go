@@ -11,6 +11,7 @@ import (
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/infer/outcome"
 	"github.com/fitscript/fitscript/internal/parallel"
+	"github.com/fitscript/fitscript/internal/resolve/bind"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -135,7 +136,7 @@ func (g *Generator) ideal(ctx context.Context, threads int) ([]report.Quantity, 
 		}
 	}
 	const negligible = 1e-6 // of one observation's variance
-	g.truth.Idealise(g.means, g.deviations)
+	g.truth = bind.Idealise(g.truth, g.means, g.deviations)
 	f, err := fit.AtStart(ctx, g.truth, fit.Options{Threads: threads})
 	if err == nil && g.truth.Conditions != nil &&
 		(f.Estimate.Penalty > negligible || f.Noise == nil && f.Estimate.RSS > negligible) {

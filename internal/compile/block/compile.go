@@ -175,8 +175,8 @@ func (c *compiler) call(n *symbolic.Node) operand {
 	a := n.Operands()
 	fn := n.Function()
 	switch name := n.Name(); {
-	case fn.Series != nil:
-		return c.emit(runSeries, n, c.vectors(a...)...)
+	case n.IsSeries():
+		return c.series(n)
 	case fn.Family != nil:
 		return c.member(n)
 	case unaryKernels[name] != nil:

@@ -49,7 +49,7 @@ func rowTime(n *symbolic.Node, rows int) float64 {
 		return scalarTime
 	case name == "decay":
 		return 3 * kernelTime
-	case unaryKernels[name] != nil, name == "pow", n.Function().Series != nil:
+	case unaryKernels[name] != nil, name == "pow", n.IsSeries():
 		return kernelTime
 	}
 	return scalarTime

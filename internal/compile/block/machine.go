@@ -14,7 +14,6 @@ type Machine struct {
 	frame     *Frame
 	siblings  [][]float64
 	scalars   []float64
-	series    [len(symbolic.Args{})][]float64
 	limits    bool // read 0·∞ and 0/0 as 0
 }
 
@@ -39,7 +38,7 @@ func (m *Machine) Run(dst []float64, stride, rows int, columns [][]float64, scal
 	outputs := p.values
 	steps := p.steps[:p.valueSteps]
 	for _, t := range m.frame.tables {
-		if eager, ok := t.Table.(Eager); ok {
+		if eager, ok := t.Operator.(Eager); ok {
 			eager.Expect(derivatives)
 		}
 	}

@@ -89,7 +89,7 @@ type Frame struct {
 func (s *Scalars) NewFrame() *Frame {
 	f := &Frame{values: append([]float64(nil), s.initial...)}
 	for _, plan := range s.tables {
-		f.tables = append(f.tables, liveTable{Table: plan.new(), inputs: make([]float64, len(plan.inputs))})
+		f.tables = append(f.tables, liveTable{Operator: plan.new(), inputs: make([]float64, len(plan.inputs))})
 	}
 	return f
 }

@@ -161,10 +161,3 @@ func runFamily(m *Machine, s *step) {
 		}
 	}
 }
-
-func runSeries(m *Machine, s *step) {
-	for i := range s.args {
-		m.series[i] = m.in(s, i)
-	}
-	s.node.Function().Series(m.out(s), m.series[:len(s.args)])
-}

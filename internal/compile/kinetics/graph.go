@@ -96,7 +96,7 @@ func (p *part) of(kind int, u, width *symbolic.Node, source, state int) *symboli
 	if p.States == 1 {
 		return p.lone(kind, u, width)
 	}
-	newTable := func() block.Table { return &solution{Scheme: &p.Scheme, latest: &p.latest} }
+	newTable := func() block.Operator { return &solution{Scheme: &p.Scheme, latest: &p.latest} }
 	solved := g.External(&block.Solved{Label: p.name(), New: newTable}, g.List(p.rates...))
 	r := &response{part: p, kind: kind, source: source, state: state}
 	alias := &block.Alias{Label: fmt.Sprint("response ", kind, source, state), Derive: r.derivative}

@@ -62,7 +62,7 @@ func hasConstantCoefficients(time *symbolic.Node, states, rates []*symbolic.Node
 	for _, state := range states {
 		isState[state] = true
 	}
-	varies := func(n *symbolic.Node) bool { return n == time || n.Function() != nil && n.Function().Series != nil }
+	varies := func(n *symbolic.Node) bool { return n == time || n.IsSeries() }
 	return !slices.ContainsFunc(symbolic.Walk(rates...), varies) &&
 		!slices.ContainsFunc(rates, func(rate *symbolic.Node) bool { return !symbolic.Affine(rate, isState) })
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
-// solution is a scheme at some rates. It is a [block.Table].
+// solution is a scheme at some rates. It is a [block.Operator].
 type solution struct {
 	*Scheme
 	blocks  *blocks // nil if the rates are not finite

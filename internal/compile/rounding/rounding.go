@@ -37,7 +37,7 @@ func New(formula *symbolic.Node) *Formula {
 	f := new(Formula)
 	places := make(map[*symbolic.Node]int)
 	for i, n := range symbolic.Walk(formula) {
-		if n.Op() == symbolic.External || n.Function() != nil && n.Function().Series != nil {
+		if n.Op() == symbolic.External || n.IsSeries() {
 			return nil
 		}
 		s := step{Node: n, variable: len(f.Variables)}

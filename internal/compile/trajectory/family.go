@@ -1,7 +1,7 @@
 // Package trajectory brings the solutions of differential equations into expression graphs,
 // where they have exact derivatives like any other function.
 //
-// A [Family] is a [block.Table] whose columns are the states at the times asked for, and their
+// A [Family] is a [block.Operator] whose columns are the states at the times asked for, and their
 // sensitivities to the inputs. The derivative of a state follows from those by the chain rule, and
 // that by time is the rate itself. A [Source] finds the curves; [System] is the one that integrates
 // from time 0. Recent curves are cached, since several responses may observe one trajectory.
@@ -120,7 +120,7 @@ func (f *Family) Curve(inputs []float64) Curve {
 	return f.recent.get(inputs, request{kind: byFree}, trace)
 }
 
-// table is one goroutine's view of a family. It is a [block.Table].
+// table is one goroutine's view of a family. It is a [block.Operator].
 type table struct {
 	*Family
 	tracer Tracer
@@ -141,7 +141,7 @@ type heldCurve struct {
 // so that a value depends on its own time alone.
 type request struct{ kind, doublings, mostSteps int }
 
-func (f *Family) newTable() block.Table {
+func (f *Family) newTable() block.Operator {
 	n := len(f.States)
 	return &table{
 		Family:      f,

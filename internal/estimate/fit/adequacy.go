@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/estimate/search"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -124,7 +124,7 @@ func (f *Fit) testResiduals(ctx context.Context) (residualTests, error) {
 	// Far beyond the expected χ², with room for its scatter at few degrees of freedom.
 	const timesExpected, room = 10, 3
 	t.tooLarge = f.Model.KnownScale() && f.Squares() > timesExpected*float64(f.DOF()+room)
-	t.suggestsTerm = f.structure().Suggests(func(r *bind.Response) []search.Residuals {
+	t.suggestsTerm = f.structure().Suggests(func(r *model.Response) []search.Residuals {
 		one := fitted[slices.Index(f.Model.Responses, r)]
 		scratch := f.Space(len(one.Values))
 		one.Tested(scratch, 0)

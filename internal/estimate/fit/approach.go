@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 )
 
 // approach moves values as near to target as symmetries allow, and reports
@@ -86,7 +86,7 @@ func (a *approach) flipSigns() (moved bool) {
 
 // scope returns the grouping at each of whose levels the moves can be made apart
 // from the other levels, or nil if only at all levels together.
-func (l *labeller) scope(moves []move) *bind.Grouping {
+func (l *labeller) scope(moves []move) *model.Grouping {
 	for _, candidate := range moves {
 		g := l.parameters[candidate.to].Grouping
 		if !slices.ContainsFunc(moves, func(m move) bool { return !l.parameters[m.to].Grouping.Covers(g) }) {
@@ -118,7 +118,7 @@ func (a *approach) apply(moves []move) (moved bool) {
 
 // gains returns, for each level of scope, by how much the moves would lower the
 // squared distance to the target.
-func (a *approach) gains(moves []move, scope *bind.Grouping) []float64 {
+func (a *approach) gains(moves []move, scope *model.Grouping) []float64 {
 	nonlinear := slices.DeleteFunc(slices.Clone(moves), func(m move) bool { return a.parameters[m.to].IsLinear })
 	slices.SortFunc(nonlinear, func(m, n move) int { return m.to - n.to })
 	gains := make([]float64, scope.Len())

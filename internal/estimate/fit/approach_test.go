@@ -8,19 +8,41 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/read/frame"
 	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/internal/resolve/bind"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 )
 
-func bound(t *testing.T, model, parameters string) *bind.Model {
+func bound(t *testing.T, model, parameters string) *model.Model {
 	t.Helper()
 	var g, x, y []string
 	for i := range 40 {
-		g, x, y = append(g, fmt.Sprint(1+i/20)), append(x, fmt.Sprint(float64(i%20)/4)), append(y, fmt.Sprint(signal(float64(i%20)/4)))
+		g, x, y = append(
+			g,
+			fmt.Sprint(1+i/20),
+		), append(
+			x,
+			fmt.Sprint(float64(i%20)/4),
+		), append(
+			y,
+			fmt.Sprint(signal(float64(i%20)/4)),
+		)
 	}
-	job, err := spec.Origin{Name: "job.yaml", Dir: "."}.Parse(fmt.Appendf(nil, "data: {table: {g: [%s], x: [%s], y: [%s]}}\nmodel: y ~ %s\nparameters: {%s}\nfit: {starts: 1}",
-		strings.Join(g, ", "), strings.Join(x, ", "), strings.Join(y, ", "), model, parameters))
+	job, err := spec.Origin{
+		Name: "job.yaml",
+		Dir:  ".",
+	}.Parse(
+		fmt.Appendf(
+			nil,
+			"data: {table: {g: [%s], x: [%s], y: [%s]}}\nmodel: y ~ %s\nparameters: {%s}\nfit: {starts: 1}",
+			strings.Join(g, ", "),
+			strings.Join(x, ", "),
+			strings.Join(y, ", "),
+			model,
+			parameters,
+		),
+	)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -101,7 +123,11 @@ func TestRunKeepsTheOrderOfTheStarts(t *testing.T) {
 		if k < l {
 			want = []float64{-1, 3, 0.5, 2}
 		}
-		if got := f.Estimate.Values; !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-8 }) {
+		if got := f.Estimate.Values; !slices.EqualFunc(
+			got,
+			want,
+			func(a, b float64) bool { return math.Abs(a-b) < 1e-8 },
+		) {
 			t.Errorf("from %g and %g: got %v, want %v", k, l, got, want)
 		}
 	}

@@ -23,7 +23,7 @@ func requireStarts(t *task) error {
 			"remove max_iterations, or else the intervals key")
 	}
 	for q, p := range t.nonlinear {
-		if math.IsNaN(t.Model.Start[q]) && !p.IsBent() || t.criterion.guesses(q) {
+		if math.IsNaN(t.Model.Start[q]) && !p.IsNonlinearByConditions() || t.criterion.guesses(q) {
 			return diag.New(p.Name.Pos, p.Name.Value+" needs a start, since max_iterations is 0",
 				"give it one, or remove fit.max_iterations")
 		}

@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/numeric/distribution"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 )
 
 // A start says which solution is meant. So a determined minimum to which the job's starts lead gives way
@@ -140,7 +140,7 @@ func (c challenge) isNearerStart() bool {
 func (c challenge) isNearStart() bool {
 	const factor, errors = 3, 3 // a guess is good to half a decade, or lies within the noise
 	f := c.fit
-	far := make(map[*bind.Parameter]int)
+	far := make(map[*model.Parameter]int)
 	for q, p := range f.nonlinear {
 		start := f.Model.Start[q]
 		value := f.Estimate.Values[q]

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -31,7 +31,7 @@ func (d diffusion) guessStarts() {
 	t := d.task
 	m := t.Model
 	if m.Variance != nil {
-		m.Start[m.Variance.First] = t.NoiseModel.Roughness()
+		m.Start[m.Variance.First] = t.NoiseModel.Filters.Roughness()
 	}
 	// Sizes are tried in half decades, over twenty decades either way, and must be clearly nearer to count.
 	const halfDecades, nearer = 40, 0.1
@@ -41,7 +41,7 @@ func (d diffusion) guessStarts() {
 		least := math.Inf(1)
 		for _, v := range d.sizes(unknowns[0], best, math.Sqrt(10), halfDecades) {
 			setAll(m.Start, unknowns, v)
-			if miss := math.Abs(math.Log(t.NoiseModel.Pace(m.Start) / pace)); miss < least-nearer {
+			if miss := math.Abs(math.Log(t.NoiseModel.Filters.Pace(m.Start) / pace)); miss < least-nearer {
 				best = v
 				least = miss
 			}
@@ -111,7 +111,7 @@ func (d diffusion) scan(
 
 // strengths lists the unknowns that only scale a diffusion or a sigma.
 func (d diffusion) strengths() (unknowns []int) {
-	var last *bind.Parameter
+	var last *model.Parameter
 	isStrength := false
 	for q, p := range d.task.nonlinear {
 		if p != last {

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -56,7 +56,7 @@ func (f *Fit) Diverging(ctx context.Context) (found []Divergence, err error) {
 }
 
 // mayHaveRunOff reports whether an unknown is worth refits to find out.
-func (f *Fit) mayHaveRunOff(unknown int, p *bind.Parameter) bool {
+func (f *Fit) mayHaveRunOff(unknown int, p *model.Parameter) bool {
 	e := f.Estimate
 	value := e.Values[unknown]
 	if p == f.Model.Phi() || value == 0 {
@@ -82,7 +82,7 @@ type escapeTest struct {
 }
 
 // escapesEitherWay tries the unknown towards infinity and, on a logarithmic scale, towards 0.
-func (e escapeTest) escapesEitherWay(ctx context.Context, p *bind.Parameter) (Divergence, bool, error) {
+func (e escapeTest) escapesEitherWay(ctx context.Context, p *model.Parameter) (Divergence, bool, error) {
 	// What has shrunk to under this share of its start is near 0, where doubling it is free too.
 	const shrunk = 1e-3
 	f := e.fit

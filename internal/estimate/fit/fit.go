@@ -20,8 +20,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -74,7 +74,7 @@ func (f *Fit) ranOut() bool {
 }
 
 // Run fits the model.
-func Run(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
+func Run(ctx context.Context, m *model.Model, opts Options) (*Fit, error) {
 	t, err := prepare(m, opts)
 	if err != nil {
 		return nil, err
@@ -83,7 +83,7 @@ func Run(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
 }
 
 // AtStart returns the errors that the model would have if its start were the estimate.
-func AtStart(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
+func AtStart(ctx context.Context, m *model.Model, opts Options) (*Fit, error) {
 	t, err := prepare(m, opts)
 	if err != nil {
 		return nil, err
@@ -94,7 +94,7 @@ func AtStart(ctx context.Context, m *bind.Model, opts Options) (*Fit, error) {
 }
 
 // Check finds the faults that Run would, without fitting.
-func Check(ctx context.Context, m *bind.Model, opts Options) error {
+func Check(ctx context.Context, m *model.Model, opts Options) error {
 	t, err := prepare(m, opts)
 	if err != nil {
 		return err

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/glm"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -93,7 +93,7 @@ func (l *linkStart) improves(next Solution) bool {
 
 // solveLinks returns the start of R's glm, or nil if that is not finite. The unknowns in held keep the
 // values given there. Several goroutines may call it.
-func solveLinks(ctx context.Context, linear *bind.LinkProblem, held map[int]float64, threads int) ([]float64, error) {
+func solveLinks(ctx context.Context, linear *glm.LinkProblem, held map[int]float64, threads int) ([]float64, error) {
 	p := *linear.Problem
 	p.Parameters = slices.Clone(p.Parameters)
 	for q, v := range held {

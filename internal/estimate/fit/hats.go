@@ -4,11 +4,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/panels"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/infer/pattern"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -29,7 +30,7 @@ const guessedDirection = 0.5
 type projection struct {
 	fit      *Fit
 	estimate *solver.Estimate
-	jacobian *bind.Jacobian
+	jacobian *panels.Jacobian
 	// users counts the segments that use each unknown, and is 0 for one that takes nothing out.
 	users []int32
 	// conditioned marks the unknowns of penalties and active constraints.
@@ -72,7 +73,7 @@ func (f *Fit) newProjection() *projection {
 func (p *projection) isOwn(q int32) bool { return p.users[q] == 1 && !p.conditioned[q] }
 
 // count returns the numbers of a response's own and shared unknowns.
-func (p *projection) count(r *bind.Response) (own, shared float64) {
+func (p *projection) count(r *model.Response) (own, shared float64) {
 	seen := make([]bool, len(p.users))
 	for _, s := range r.Segments {
 		for _, q := range p.jacobian.Unknowns(s) {
@@ -89,7 +90,7 @@ func (p *projection) count(r *bind.Response) (own, shared float64) {
 }
 
 // dof returns about how many degrees of freedom a segment keeps, each unknown being shared equally among its users.
-func (p *projection) dof(s *bind.Segment) float64 {
+func (p *projection) dof(s *model.Segment) float64 {
 	dof := float64(s.Rows.Len())
 	for _, q := range p.jacobian.Unknowns(s) {
 		if p.users[q] > 0 {
@@ -100,7 +101,7 @@ func (p *projection) dof(s *bind.Segment) float64 {
 }
 
 // slots lists a segment's own unknowns and then, for allUnknowns, the others.
-func (p *projection) slots(s *bind.Segment, level detail) []int {
+func (p *projection) slots(s *model.Segment, level detail) []int {
 	var own, shared []int
 	for slot, q := range p.jacobian.Unknowns(s) {
 		switch {
@@ -138,7 +139,7 @@ func (p *projection) hats(one *Fitted, level detail) (hats []*pattern.Hat, unkno
 }
 
 // hat returns a segment's block of the hat matrix, and the number of directions in it that are guesses.
-func (p *projection) hat(one *Fitted, s *bind.Segment, slots []int) (hat *pattern.Hat, guessed float64) {
+func (p *projection) hat(one *Fitted, s *model.Segment, slots []int) (hat *pattern.Hat, guessed float64) {
 	columns := p.jacobian.Derivatives(s, slots)
 	if one.Weighted() {
 		weights := make([]float64, s.Rows.Len())

@@ -5,9 +5,10 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/selection"
+	"github.com/fitscript/fitscript/internal/resolve/bind"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -32,10 +33,10 @@ func (l lasso) run(ctx context.Context, t *task) (*Fit, error) {
 	}
 	values, lambda := how.Path.At(full.Job.Select.Bound.Value)
 	how.Substitutes = design.Substitutes(penalised, values, lambda)
-	dropped := slices.DeleteFunc(full.Candidates(), func(p *bind.Parameter) bool {
+	dropped := slices.DeleteFunc(full.Candidates(), func(p *model.Parameter) bool {
 		return slices.ContainsFunc(values[p.First:][:p.Count()], func(v float64) bool { return v != 0 })
 	})
-	chosen, err := full.Without(dropped, nil, nil)
+	chosen, err := bind.Without(full, dropped, nil, nil)
 	if err == nil {
 		t, err = prepare(chosen, t.options)
 	}

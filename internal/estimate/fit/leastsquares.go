@@ -6,10 +6,12 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/noisemodel"
+	"github.com/fitscript/fitscript/internal/compile/panels"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/estimate/search"
 	"github.com/fitscript/fitscript/internal/numeric/distribution"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -21,7 +23,7 @@ const exactFit = 1e3
 
 func newLeastSquares(t *task) (_ leastSquares, err error) {
 	if !t.Model.Job.Fit.Separate.Or(true) {
-		t.Problem, err = t.Model.Compile(false)
+		t.Problem, err = panels.Compile(t.Model, false)
 	}
 	return leastSquares{t}, err
 }
@@ -77,7 +79,7 @@ func (o leastSquares) examine(ctx context.Context, m solver.Minimum) (Solution, 
 func (o leastSquares) whole() (*noise.Model, error) {
 	t := o.task
 	if t.plainModel == nil {
-		n, err := t.Model.CompileNoise(t.projected)
+		n, err := noisemodel.Compile(t.Model, t.projected)
 		if err != nil {
 			return nil, err
 		}
@@ -90,7 +92,7 @@ func (leastSquares) check(context.Context, Solution) error { return nil }
 func (leastSquares) explain(err error) error               { return err }
 func (leastSquares) hasPilot() bool                        { return false }
 func (leastSquares) guesses(int) bool                      { return false }
-func (o leastSquares) means() *bind.Problem                { return o.task.Problem }
+func (o leastSquares) means() *panels.Problem              { return o.task.Problem }
 func (leastSquares) cost(s Solution) float64               { return s.Estimate.RSS }
 func (o leastSquares) observations(Solution) int           { return o.task.Model.Observations }
 func (o leastSquares) dof(s Solution) int                  { return o.observations(s) - s.Estimate.Rank }
@@ -117,7 +119,7 @@ func (leastSquares) aic(s Solution, terms normalTerms) float64 {
 }
 
 func (leastSquares) describe(ctx context.Context, f *Fit, all []*Fitted) error {
-	byResponse := make(map[*bind.Response]*Fitted)
+	byResponse := make(map[*model.Response]*Fitted)
 	estimate := f.Estimate
 	for _, one := range all {
 		byResponse[one.Response] = one

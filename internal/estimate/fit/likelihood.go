@@ -5,7 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/glm"
+	"github.com/fitscript/fitscript/internal/compile/noisemodel"
+	"github.com/fitscript/fitscript/internal/compile/panels"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/estimate/search"
 	"github.com/fitscript/fitscript/internal/numeric/distribution"
@@ -31,11 +33,11 @@ func newLikelihood(t *task) (o *likelihood, err error) {
 			}
 		}
 	}
-	t.NoiseModel, err = m.CompileNoise(t.projected)
+	t.NoiseModel, err = noisemodel.Compile(m, t.projected)
 	if err != nil {
 		return nil, err
 	}
-	t.glm = m.AsGLM()
+	t.glm = glm.Recognise(m)
 	t.NoiseModel.Edgeless = t.glm != nil && t.glm.IsEdgeless()
 	t.minimiser = noise.NewMinimiser(t.NoiseModel.Model, t.options.Threads)
 	t.minimiser.Cautious = m.Noise.Has(noise.LatentPredictors) && t.staysLocal() &&
@@ -76,7 +78,7 @@ func (o *likelihood) examine(ctx context.Context, m solver.Minimum) (Solution, e
 
 func (o *likelihood) explain(err error) error      { return o.task.NoiseModel.Explain(err) }
 func (o *likelihood) whole() (*noise.Model, error) { return o.task.NoiseModel.Model, nil }
-func (o *likelihood) means() *bind.Problem         { return o.task.NoiseModel.MeanProblem() }
+func (o *likelihood) means() *panels.Problem       { return o.task.NoiseModel.MeanProblem() }
 func (*likelihood) cost(s Solution) float64        { return s.Noise.Cost }
 func (*likelihood) dof(s Solution) int             { return s.Noise.DOF }
 func (*likelihood) observations(s Solution) int    { return s.Noise.Observations }

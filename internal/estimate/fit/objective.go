@@ -3,7 +3,7 @@ package fit
 import (
 	"context"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/panels"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/estimate/search"
 	"github.com/fitscript/fitscript/solver"
@@ -18,7 +18,7 @@ type objective interface {
 
 	// whole returns the model with its noise, and means the problem that has the model's values.
 	whole() (*noise.Model, error)
-	means() *bind.Problem
+	means() *panels.Problem
 	// check finds faults of the job that show only at a solution.
 	check(ctx context.Context, s Solution) error
 	// explain turns an error into one that speaks of the job.

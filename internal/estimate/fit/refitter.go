@@ -4,15 +4,16 @@ import (
 	"context"
 	"math"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/noisemodel"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 )
 
 // Quantity is an unknown or, if Derived is set, a level of that.
 type Quantity struct {
 	Unknown int
-	Derived *bind.Derived
+	Derived *model.Derived
 	Level   int
 	// Stderr is NaN at a bound.
 	Value, Stderr float64
@@ -58,9 +59,9 @@ func (r *Refitter) Compare(
 }
 
 // Constrainable returns the model compiled so that a constraint can hold a derived value.
-func (r *Refitter) Constrainable(d *bind.Derived) (*noise.Model, error) {
+func (r *Refitter) Constrainable(d *model.Derived) (*noise.Model, error) {
 	m := r.fit.Model
-	n, err := m.CompileNoise(r.fit.projected, m.Bent(d)...)
+	n, err := noisemodel.Compile(m, r.fit.projected, m.NonlinearWhenHeld(d)...)
 	if err != nil {
 		return nil, err
 	}

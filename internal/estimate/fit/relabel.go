@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/estimate/search"
 	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -102,12 +102,12 @@ func (f *Fit) changesAmplitudes(point []float64) bool {
 	const rounding = 1e-6 // relative, for a fit so exact that its errors leave no room
 	e := f.Estimate
 	sigma := math.Sqrt(f.variance(f.Solution))
-	linear := slices.DeleteFunc(slices.Clone(f.Model.Parameters), func(p *bind.Parameter) bool { return !p.IsLinear })
+	linear := slices.DeleteFunc(slices.Clone(f.Model.Parameters), func(p *model.Parameter) bool { return !p.IsLinear })
 	for _, p := range linear {
 		for level := range p.Count() {
 			size := math.Abs(point[p.First+level])
 			blur := sigma * e.Errors[p.First+level]
-			if blur > 0 && !slices.ContainsFunc(linear, func(other *bind.Parameter) bool {
+			if blur > 0 && !slices.ContainsFunc(linear, func(other *model.Parameter) bool {
 				return other.Grouping == p.Grouping &&
 					math.Abs(math.Abs(e.Values[other.First+level])-size) <= blur+rounding*size
 			}) {

@@ -6,15 +6,15 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 )
 
 // Fitted is the fit to one response. Its slices cover the whole frame, line
 // after line, with NaN where there is no observation.
 type Fitted struct {
-	*bind.Response
+	*model.Response
 	Values []float64
 	// Leverage is nil for a matrix.
 	Leverage []float64

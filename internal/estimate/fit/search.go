@@ -182,7 +182,7 @@ func (g *globalSearch) candidates(ctx context.Context, opts search.Options) (fou
 	if err != nil {
 		return found, err
 	}
-	relax := f.Model.Hurry(f.Minimum.Values)
+	relax := f.Model.LimitSteps(f.Minimum.Values)
 	found, err = s.Run(ctx, f.Minimum.Values)
 	relax()
 	if err == nil && found.Undefined != nil && f.Model.IsIntegrated() {
@@ -321,9 +321,10 @@ func (g *globalSearch) wantsSearch(ctx context.Context) (bool, error) {
 // projected parameters alone. They then allow the same from any start.
 func (g *globalSearch) contradictory() bool {
 	p := g.fit.projected
-	return g.fit.Minimum.Status == solver.Infeasible && !slices.ContainsFunc(p.Conditions, func(c solver.Condition) bool {
-		return c.Kind != solver.Penalty && slices.ContainsFunc(c.Parameters, func(q int32) bool {
-			return !p.Parameters[q].Linear
+	return g.fit.Minimum.Status == solver.Infeasible &&
+		!slices.ContainsFunc(p.Conditions, func(c solver.Condition) bool {
+			return c.Kind != solver.Penalty && slices.ContainsFunc(c.Parameters, func(q int32) bool {
+				return !p.Parameters[q].Linear
+			})
 		})
-	})
 }

@@ -1,14 +1,14 @@
 package fit
 
 import (
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/estimate/selection"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 )
 
 // Selection is how the terms of a fit were chosen.
 type Selection struct {
 	// Full is the model with all candidates, whose unknowns Path and Substitutes refer to.
-	Full *bind.Model
+	Full *model.Model
 
 	// Start and Walk belong to stepwise selection.
 	Start selection.Score
@@ -24,7 +24,7 @@ type Selection struct {
 func (f *Fit) IsShrunk() bool { return f.Selection != nil && f.Selection.Path != nil }
 
 // unknownsOf marks the levels of some free parameters among all unknowns.
-func unknownsOf(m *bind.Model, parameters []*bind.Parameter) []bool {
+func unknownsOf(m *model.Model, parameters []*model.Parameter) []bool {
 	marks := make([]bool, len(m.Start))
 	for _, p := range parameters {
 		for level := range p.Count() {

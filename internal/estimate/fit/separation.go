@@ -5,7 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/glm"
+	"github.com/fitscript/fitscript/internal/compile/panels"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -20,7 +21,7 @@ type Separation struct {
 	Aliased bool
 
 	// linear and its estimate, design, are nil unless the model is a GLM.
-	linear *bind.LinkProblem
+	linear *glm.LinkProblem
 	design *solver.Estimate
 }
 
@@ -232,6 +233,6 @@ func (f *Fit) Separates(q Quantity) bool {
 	if q.Derived == nil {
 		return slices.Contains(f.Separation.Unknowns, q.Unknown)
 	}
-	unknowns := f.Model.NewHolder().Unknowns(q.Derived, q.Level)
+	unknowns := panels.NewHolder(f.Model).Unknowns(q.Derived, q.Level)
 	return len(unknowns) == 1 && slices.Contains(f.Separation.Unknowns, int(unknowns[0]))
 }

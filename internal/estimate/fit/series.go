@@ -3,9 +3,10 @@ package fit
 import (
 	"context"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/panels"
 	"github.com/fitscript/fitscript/internal/read/frame"
 	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/internal/resolve/bind"
 )
 
 // Series fits one set of data after another, for one goroutine. While only the observations change,
@@ -15,7 +16,7 @@ type Series struct {
 
 	// uses counts the fits made of the prepared task.
 	prepared *task
-	refiller *bind.Refiller
+	refiller *panels.Refiller
 	uses     int
 }
 
@@ -32,7 +33,7 @@ func (s *Series) Run(ctx context.Context, job *spec.Job, sources []*frame.Source
 		if err != nil {
 			return nil, err
 		}
-		s.refiller = m.NewRefiller()
+		s.refiller = panels.NewRefiller(m)
 		if s.refiller != nil {
 			// These are found before a fit or a report adds to the model's graph.
 			s.prepared.labeller()

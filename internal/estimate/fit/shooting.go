@@ -6,16 +6,18 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/panels"
+	"github.com/fitscript/fitscript/internal/compile/paths"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/estimate/shooting"
 	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 )
 
 // mayShoot reports whether the job has equations that multiple shooting may be tried on.
-func mayShoot(m *bind.Model) bool {
-	return m.Trajectories != nil && m.Job.Fit.Shooting != spec.SingleShooting && m.CheckShooting() == nil
+func mayShoot(m *model.Model) bool {
+	return m.Trajectories != nil && m.Job.Fit.Shooting != spec.SingleShooting && paths.Check(m) == nil
 }
 
 // multipleShooting fits a model that may need it. It mends most false minima for far less than a search,
@@ -120,7 +122,7 @@ func (m *multipleShooting) shootFromDraws(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	relax := f.Model.Hurry(nil)
+	relax := f.Model.LimitSteps(nil)
 	found, err := s.Screened(ctx, draws)
 	relax()
 	if err != nil {
@@ -205,7 +207,7 @@ func (m *multipleShooting) shoot(ctx context.Context, start []float64) (suspect 
 // fitAnchored fits the model anchored at the nodes of a shot, and keeps the result if it is the best such.
 func (m *multipleShooting) fitAnchored(ctx context.Context, shot shooting.Result, nodes int) (*Fit, error) {
 	single := m.single.fit
-	t, err := prepare(single.Model.Anchored(shot.Nodes, shot.Values), single.options)
+	t, err := prepare(paths.Anchored(single.Model, shot.Nodes, shot.Values), single.options)
 	if err != nil {
 		return nil, err
 	}
@@ -232,7 +234,7 @@ func finishShot(ctx context.Context, t *task, shot shooting.Result, start []floa
 // closeGaps runs multiple shooting on the pilot. A linear parameter of the equations that has
 // no start stands at its projection, or at 1 if there is none.
 func closeGaps(ctx context.Context, t *task, given []float64) (shooting.Result, error) {
-	whole, err := t.Model.Compile(false)
+	whole, err := panels.Compile(t.Model, false)
 	if err != nil {
 		return shooting.Result{}, err
 	}
@@ -256,11 +258,11 @@ func closeGaps(ctx context.Context, t *task, given []float64) (shooting.Result, 
 			}
 		}
 	}
-	for _, p := range t.Model.TimeParameters() {
+	for _, p := range paths.TimeParameters(t.Model) {
 		for q := p.First; q < p.First+p.Count(); q++ {
 			whole.Parameters[q].Min = start[q]
 			whole.Parameters[q].Max = start[q]
 		}
 	}
-	return shooting.Fit(ctx, t.Model.Paths(start), &whole.Problem, start, t.options.Threads)
+	return shooting.Fit(ctx, paths.New(t.Model, start), &whole.Problem, start, t.options.Threads)
 }

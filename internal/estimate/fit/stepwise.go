@@ -6,17 +6,18 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/selection"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/internal/resolve/bind"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 )
 
 // stepwise fits the model that AIC leads to, by dropping and adding one candidate at a time.
 type stepwise struct {
-	model      *bind.Model
-	candidates []*bind.Parameter
+	model      *model.Model
+	candidates []*model.Parameter
 	full       *Fit
 	terms      normalTerms
 	// graph guards the model's, which the goroutines that score models share.
@@ -49,8 +50,7 @@ func (s *stepwise) run(ctx context.Context, t *task) (*Fit, error) {
 		return nil, err
 	}
 	f, err := allAtOnce{}.run(ctx, t)
-	// Multiple shooting may have replaced the model by one with other unknowns.
-	if err == nil && f.Model == chosen {
+	if err == nil {
 		f.Selection = how
 	}
 	return f, err
@@ -118,7 +118,7 @@ func (s *stepwise) scorer(ctx context.Context) (func([]bool) selection.Score, er
 	}, nil
 }
 
-func (s *stepwise) pick(dropped []bool) (parameters []*bind.Parameter) {
+func (s *stepwise) pick(dropped []bool) (parameters []*model.Parameter) {
 	for i, p := range s.candidates {
 		if dropped[i] {
 			parameters = append(parameters, p)
@@ -127,11 +127,11 @@ func (s *stepwise) pick(dropped []bool) (parameters []*bind.Parameter) {
 	return parameters
 }
 
-func (s *stepwise) without(dropped []bool) (*bind.Model, error) {
+func (s *stepwise) without(dropped []bool) (*model.Model, error) {
 	s.graph.Lock()
 	orphans := s.model.Orphans(s.pick(dropped))
 	s.graph.Unlock()
-	return s.model.Without(s.pick(dropped), orphans, s.full.Estimate.Values)
+	return bind.Without(s.model, s.pick(dropped), orphans, s.full.Estimate.Values)
 }
 
 // refit fits a model as a job of its own would.

@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/infer/pattern"
 	"github.com/fitscript/fitscript/internal/numeric/distribution"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 )
 
 // Serial is the pattern of a response's residuals along one predictor.
@@ -129,7 +129,7 @@ func (f *Fit) strongest(
 
 // Unevenness is a segment whose residuals are far larger than those of most.
 type Unevenness struct {
-	Segment *bind.Segment
+	Segment *model.Segment
 	// Ratio is of standard deviations.
 	Ratio float64
 }
@@ -143,7 +143,7 @@ func (f *Fit) Uneven(one *Fitted, scratch []float64) *Unevenness {
 	}
 	one.Tested(scratch, math.NaN())
 	type spread struct {
-		segment       *bind.Segment
+		segment       *model.Segment
 		variance, dof float64
 	}
 	var spreads []spread

@@ -3,15 +3,15 @@ package fit
 import (
 	"fmt"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/compile/symmetry"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
 // labeller applies a model's symmetries to its unknowns.
 type labeller struct {
 	finder     *symmetry.Finder
-	parameters []*bind.Parameter
+	parameters []*model.Parameter
 	exchanges  []symmetry.Exchange
 	linear     []int
 	// class numbers the sets of parameters that can be exchanged with each other.

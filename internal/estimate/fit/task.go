@@ -7,19 +7,23 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/glm"
+	"github.com/fitscript/fitscript/internal/compile/noisemodel"
+	"github.com/fitscript/fitscript/internal/compile/panels"
+	"github.com/fitscript/fitscript/internal/compile/paths"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/estimate/search"
 	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 )
 
 // task is a model compiled for fitting, with its objective. It holds no solution, and is what every method is given.
 type task struct {
-	Model   *bind.Model
-	Problem *bind.Problem
+	Model   *model.Model
+	Problem *panels.Problem
 	// NoiseModel is nil for plain least squares. With it, Problem is only the pilot.
-	NoiseModel *bind.NoiseModel
+	NoiseModel *noisemodel.Model
 
 	criterion objective
 	options   Options
@@ -27,9 +31,9 @@ type task struct {
 	solver    *solver.Solver   // of the Problem
 	minimiser *noise.Minimiser // of the NoiseModel
 	// projected is Problem, unless the job turns projection off.
-	projected *bind.Problem
+	projected *panels.Problem
 	// glm is nil unless the model is a generalised linear one.
-	glm *bind.GLM
+	glm *glm.GLM
 	// periodic says that a parameter stands in a periodic function.
 	periodic bool
 
@@ -54,16 +58,16 @@ type fromData struct {
 	tested *solver.Estimate
 }
 
-func prepare(m *bind.Model, opts Options) (t *task, err error) {
+func prepare(m *model.Model, opts Options) (t *task, err error) {
 	if m.Job.Fit.Shooting == spec.MultipleShooting {
-		if err := m.CheckShooting(); err != nil {
+		if err := paths.Check(m); err != nil {
 			return nil, err
 		}
 	}
 	t = &task{
 		Model: m, options: opts, settings: settingsOf(m, opts), scratch: make(workspace), periodic: search.Oscillates(m),
 	}
-	t.projected, err = m.Compile(true)
+	t.projected, err = panels.Compile(m, true)
 	if err != nil {
 		return nil, err
 	}
@@ -81,7 +85,7 @@ func prepare(m *bind.Model, opts Options) (t *task, err error) {
 	return t, err
 }
 
-func settingsOf(m *bind.Model, opts Options) solver.Settings {
+func settingsOf(m *model.Model, opts Options) solver.Settings {
 	settings := solver.Settings{MaxIterations: m.Job.Fit.MaxIterations.Or(0), Tolerance: tolerance(m)}
 	if m.Job.Fit.Method == spec.GaussNewton {
 		settings.Method = solver.GaussNewton
@@ -95,7 +99,7 @@ func settingsOf(m *bind.Model, opts Options) solver.Settings {
 }
 
 // tolerance returns the job's, or else the coarsest that its kind calls for. Zero leaves it to the minimiser.
-func tolerance(m *bind.Model) (coarsest float64) {
+func tolerance(m *model.Model) (coarsest float64) {
 	const integrated, differenced = 1e-5, 1e-6
 	const manyObservations = 1e5 // from here on, the default is coarser still
 	if given := m.Job.Fit.Tolerance; given != nil {
@@ -114,7 +118,7 @@ func tolerance(m *bind.Model) (coarsest float64) {
 func (t *task) StaysAtStart() bool { return t.Model.Job.Fit.MaxIterations.Or(1) == 0 }
 
 // nonlinear yields each nonlinear unknown and its parameter.
-func (t *task) nonlinear(yield func(int, *bind.Parameter) bool) {
+func (t *task) nonlinear(yield func(int, *model.Parameter) bool) {
 	for _, p := range t.Model.Parameters {
 		for level := 0; level < p.Count() && !p.Fixed && !p.IsLinear; level++ {
 			if !yield(p.First+level, p) {
@@ -129,7 +133,7 @@ func (t *task) nonlinear(yield func(int, *bind.Parameter) bool) {
 func (t *task) countNonlinear() (all, lacking int) {
 	for q, p := range t.nonlinear {
 		all++
-		if math.IsNaN(t.Model.Start[q]) && !p.IsBent() {
+		if math.IsNaN(t.Model.Start[q]) && !p.IsNonlinearByConditions() {
 			lacking++
 		}
 	}
@@ -138,7 +142,7 @@ func (t *task) countNonlinear() (all, lacking int) {
 
 // maySearch reports whether the job allows a search, and has anything to search for.
 func (t *task) maySearch() bool {
-	searched := slices.ContainsFunc(t.Model.Parameters, func(p *bind.Parameter) bool {
+	searched := slices.ContainsFunc(t.Model.Parameters, func(p *model.Parameter) bool {
 		return !p.Fixed && !p.IsLinear && !p.InNoise
 	})
 	return searched && t.Model.Job.Fit.Starts.Or(0) != 1
@@ -148,7 +152,7 @@ func (t *task) maySearch() bool {
 // behind, as one that is a projection, and not the job's own, always can.
 func (t *task) mayDraw() bool {
 	for q, p := range t.nonlinear {
-		if p.IsBent() && math.IsNaN(t.Model.Start[q]) {
+		if p.IsNonlinearByConditions() && math.IsNaN(t.Model.Start[q]) {
 			return true
 		}
 	}
@@ -170,14 +174,14 @@ func (t *task) structure() *search.Structure {
 }
 
 // IsThreshold reports whether the model jumps or bends where a parameter says.
-func (t *task) IsThreshold(p *bind.Parameter) bool { return t.structure().IsThreshold(p) }
+func (t *task) IsThreshold(p *model.Parameter) bool { return t.structure().IsThreshold(p) }
 
 // preparePlain sets t.plain, if the job has penalties or constraints.
 func (t *task) preparePlain() error {
 	if t.plain != nil || t.Model.Conditions == nil {
 		return nil
 	}
-	problem, err := t.Model.CompilePlain(0)
+	problem, err := panels.CompilePlain(t.Model, 0)
 	if err == nil {
 		t.plain, err = search.NewPlain(t.Model, problem, t.options.Threads)
 	}
@@ -194,7 +198,11 @@ func (t *task) start(ctx context.Context) ([]float64, error) {
 		return nil, err
 	}
 	start := slices.Clone(t.Model.Start)
-	return start, t.plain.Start(ctx, start, func(_ *bind.Parameter, q int) bool { return math.IsNaN(t.Model.Start[q]) })
+	return start, t.plain.Start(
+		ctx,
+		start,
+		func(_ *model.Parameter, q int) bool { return math.IsNaN(t.Model.Start[q]) },
+	)
 }
 
 // projecting returns a solver that projects the linear parameters.

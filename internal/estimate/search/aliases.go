@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 )
 
 // On an evenly spaced axis, frequencies that differ by whole cycles in each step give the same values, and so
@@ -148,7 +148,7 @@ func (f *folding) aliases(cycles, target float64) (all []alias) {
 
 // valueFor sets a frequency or a period, whose value gives a wave some cycles a step, to give it others. It returns the
 // new value, or NaN if the parameter is neither.
-func (p *prober) valueFor(w wave, parameter *bind.Parameter, value, cycles, wanted float64) float64 {
+func (p *prober) valueFor(w wave, parameter *model.Parameter, value, cycles, wanted float64) float64 {
 	for _, scaled := range []float64{value * wanted / cycles, value * cycles / wanted} {
 		p.set(parameter, scaled)
 		if math.Abs(p.cycles(w)/wanted-1) < linearity {
@@ -190,7 +190,7 @@ func (p *prober) isHarmonic(i int) bool {
 }
 
 // roles returns the one parameter that sets a wave's frequency, and one that only shifts it. Either may be nil.
-func (p *prober) roles(w wave) (frequency, phase *bind.Parameter) {
+func (p *prober) roles(w wave) (frequency, phase *model.Parameter) {
 	const (
 		nudge   = 1e-3 // the relative change in a parameter
 		unmoved = 1e-7 // a relative change in the frequency below this is rounding error
@@ -215,7 +215,7 @@ func (p *prober) roles(w wave) (frequency, phase *bind.Parameter) {
 }
 
 // phaseFor returns the nearest value of a phase parameter that gives a wave some angle at a place.
-func (p *prober) phaseFor(w wave, phase *bind.Parameter, place, angle float64) float64 {
+func (p *prober) phaseFor(w wave, phase *model.Parameter, place, angle float64) float64 {
 	value := p.values[phase.First]
 	present := p.angle(w, place)
 	step := max(math.Abs(value), w.step)

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -19,7 +19,7 @@ type Basin struct {
 }
 
 // BasinOf returns that of a least-squares minimum, whose estimate s has made.
-func BasinOf(m *bind.Model, s *solver.Solver, minimum solver.Minimum, e *solver.Estimate) Basin {
+func BasinOf(m *model.Model, s *solver.Solver, minimum solver.Minimum, e *solver.Estimate) Basin {
 	sigma := math.Sqrt(e.RSS / float64(max(1, m.Observations-e.Rank)))
 	return Basin{Estimate: e, Status: minimum.Status, Sigma: sigma, Least: e.RSS, Cost: s.RSS}
 }
@@ -60,7 +60,7 @@ func (b Basin) Vague(unknown int) bool {
 }
 
 // diverges reports whether a vague nonlinear unknown is on its way to infinity, and not just near 0.
-func (b Basin) diverges(ctx context.Context, p *bind.Parameter, unknown int) (bool, error) {
+func (b Basin) diverges(ctx context.Context, p *model.Parameter, unknown int) (bool, error) {
 	if p.IsLinear || !b.Vague(unknown) {
 		return false, nil
 	}

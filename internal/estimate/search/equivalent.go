@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 	"github.com/fitscript/fitscript/symbolic"
 )
@@ -15,7 +15,7 @@ import (
 // These are the ones that are no symmetry of the formula, because the linear
 // parameters change too, or because a wave has turned.
 type Equivalents struct {
-	Model     *bind.Model
+	Model     *model.Model
 	Structure *Structure
 	// Solver solves the model with projection.
 	Solver  *solver.Solver
@@ -137,7 +137,7 @@ func (e *Equivalents) Reorder(ctx context.Context) (others [][]float64, err erro
 
 // period returns the change in a parameter that turns the first wave that it is
 // in by 2π at every observation, or NaN if there is none.
-func (d *drawer) period(point []float64, p *bind.Parameter, level int) float64 {
+func (d *drawer) period(point []float64, p *model.Parameter, level int) float64 {
 	for _, other := range d.parameters {
 		d.values[other.First] = point[other.First+min(level, other.Count()-1)]
 	}

@@ -5,18 +5,18 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
 // formula is a response's formula laid out for climbing from a parameter to the
 // root, with its columns at some observations, the probes.
 type formula struct {
-	response *bind.Response
+	response *model.Response
 	nodes    []node // operands first; the root is last
 	// leaves maps a searched parameter to its node.
-	leaves map[*bind.Parameter]int
+	leaves map[*model.Parameter]int
 	// probes are in order of the observations. ends number those at which a column is least or greatest.
 	probes []cell
 	ends   []int
@@ -25,7 +25,7 @@ type formula struct {
 	// uneven says that no column is evenly spaced.
 	uneven bool
 
-	positions  []*bind.Parameter
+	positions  []*model.Parameter
 	thresholds []threshold
 	waves      []wave
 	peaks      []peak
@@ -47,13 +47,13 @@ type node struct {
 	users []use
 	// column holds a column's value at each probe.
 	column    []float64
-	parameter *bind.Parameter
+	parameter *model.Parameter
 	// varies says that it contains a column, and linear a linear parameter.
 	varies, linear bool
 	// isData says that it contains nothing but columns and numbers.
 	isData bool
 	// searched lists the nonlinear parameters that it contains, in the job's order.
-	searched []*bind.Parameter
+	searched []*model.Parameter
 }
 
 // use is a place where a node is an operand.
@@ -61,10 +61,10 @@ type use struct{ user, operand int }
 
 type cell struct{ row, line int }
 
-func newFormula(m *bind.Model, r *bind.Response) *formula {
-	f := &formula{response: r, leaves: make(map[*bind.Parameter]int), uneven: true}
+func newFormula(m *model.Model, r *model.Response) *formula {
+	f := &formula{response: r, leaves: make(map[*model.Parameter]int), uneven: true}
 	place := make(map[*symbolic.Node]int)
-	for i, n := range symbolic.Walk(m.Sketch(r)) {
+	for i, n := range symbolic.Walk(m.Approximation(r)) {
 		own := node{Node: n, parameter: m.ParameterOf(n)}
 		own.isData = own.parameter == nil && isPointwise(n)
 		for k, a := range n.Operands() {
@@ -77,7 +77,7 @@ func newFormula(m *bind.Model, r *bind.Response) *formula {
 			own.linear = true
 		case p != nil && !p.Fixed:
 			f.leaves[p] = i
-			own.searched = []*bind.Parameter{p}
+			own.searched = []*model.Parameter{p}
 		case p == nil && n.Op() == symbolic.Var:
 			own.varies = true
 			f.uneven = f.uneven && evenStep(r.Frame.Eval(n), r.Segments) == 0
@@ -90,7 +90,7 @@ func newFormula(m *bind.Model, r *bind.Response) *formula {
 }
 
 func isPointwise(n *symbolic.Node) bool {
-	return n.Op() != symbolic.External && n.Op() != symbolic.List && (n.Function() == nil || n.Function().Series == nil)
+	return n.IsPointwise()
 }
 
 func (n *node) addOperand(place int, operand *node) {
@@ -102,7 +102,7 @@ func (n *node) addOperand(place int, operand *node) {
 		n.searched = operand.searched
 	} else if operand.searched != nil {
 		both := slices.Concat(n.searched, operand.searched)
-		slices.SortFunc(both, func(a, b *bind.Parameter) int { return a.First - b.First })
+		slices.SortFunc(both, func(a, b *model.Parameter) int { return a.First - b.First })
 		n.searched = slices.Compact(both)
 	}
 }
@@ -118,11 +118,11 @@ func (f *formula) firstPredictor() int {
 
 // evenStep returns the least step of a column at the start of the longest segment if
 // all its steps there are whole multiples of that, and otherwise 0.
-func evenStep(column *frame.Values, segments []*bind.Segment) float64 {
+func evenStep(column *frame.Values, segments []*model.Segment) float64 {
 	// The slack allows for values that were rounded when they were written.
 	const slack = 0.05
 	const looked = 256 // values, enough to show uneven steps
-	s := slices.MaxFunc(segments, func(a, b *bind.Segment) int { return a.Rows.Len() - b.Rows.Len() })
+	s := slices.MaxFunc(segments, func(a, b *model.Segment) int { return a.Rows.Len() - b.Rows.Len() })
 	values := make([]float64, min(s.Rows.Len(), looked))
 	for i := range values {
 		values[i] = column.At(s.Rows.At(i), s.Line)
@@ -242,7 +242,7 @@ func (n *node) sign(operand int) float64 {
 }
 
 // terms returns the searched parameters of each term of each sum, if it has several.
-func (f *formula) terms() (terms [][]*bind.Parameter) {
+func (f *formula) terms() (terms [][]*model.Parameter) {
 	for i := range f.nodes {
 		n := &f.nodes[i]
 		isTerm := slices.ContainsFunc(n.users, func(u use) bool { return f.nodes[u.user].isSum() })

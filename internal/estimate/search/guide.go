@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -74,7 +74,7 @@ func (s *Search) guidedRound(ctx context.Context) error {
 
 // areWhite reports whether neighbouring residuals are no more alike than those of noise, within two standard
 // errors. So few that misfit would not show do not count as white.
-func areWhite(residuals map[*bind.Response][]Residuals, responses []*bind.Response) bool {
+func areWhite(residuals map[*model.Response][]Residuals, responses []*model.Response) bool {
 	const fewest = 100
 	var products, squares, count float64
 	for _, r := range responses {
@@ -95,9 +95,9 @@ func (s *Search) nextStream() int {
 }
 
 // residuals returns those at a point, for each response. There are none where the model is not finite.
-func (s *Search) residuals(ctx context.Context, point []float64) (map[*bind.Response][]Residuals, error) {
+func (s *Search) residuals(ctx context.Context, point []float64) (map[*model.Response][]Residuals, error) {
 	s.spent += passesOfEstimate * s.prices.Step
-	byResponse := make(map[*bind.Response][]Residuals)
+	byResponse := make(map[*model.Response][]Residuals)
 	e, err := s.workers[0].solver.Estimate(ctx, point)
 	if errors.Is(err, solver.ErrNotFinite) {
 		return byResponse, nil
@@ -126,16 +126,16 @@ func (s *Search) residuals(ctx context.Context, point []float64) (map[*bind.Resp
 }
 
 // segment returns the observations of a trace, with the model's own response in place of a pilot's copy.
-func (s *Search) segment(panel, trace int) (*bind.Response, *bind.Segment) {
+func (s *Search) segment(panel, trace int) (*model.Response, *model.Segment) {
 	r, segment := s.problem.Segment(panel, trace)
-	at := slices.IndexFunc(s.model.Responses, func(own *bind.Response) bool {
+	at := slices.IndexFunc(s.model.Responses, func(own *model.Response) bool {
 		return own.Frame == r.Frame && own.Name == r.Name
 	})
 	return s.model.Responses[at], segment
 }
 
 // observations returns those of a response, as the residuals of no model at all.
-func (s *Search) observations(r *bind.Response) (all []Residuals) {
+func (s *Search) observations(r *model.Response) (all []Residuals) {
 	for i, panel := range s.problem.Panels {
 		for t, trace := range panel.Traces {
 			if own, segment := s.segment(i, t); own == r {
@@ -213,7 +213,7 @@ func (s *Search) redrawn(in *space, draws int, draw func(w *worker, point []floa
 }
 
 // sweepIn returns a sweep, in a space of its own, of the parameters that have some grouping.
-func (s *Search) sweepIn(in *space, parent []float64, grouping *bind.Grouping) move {
+func (s *Search) sweepIn(in *space, parent []float64, grouping *model.Grouping) move {
 	stream := s.nextStream()
 	term := withGrouping(in.parameters, grouping)
 	return func(ctx context.Context, w *worker) (Candidate, error) {

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -19,18 +19,18 @@ import (
 type sweep struct {
 	*Search
 	w    *worker
-	term []*bind.Parameter
+	term []*model.Parameter
 	// least holds the sum of squares that w.best has at each level.
 	least, squares []float64
 }
 
 // sweepTerm chooses the parameters for a sweep, or returns nil if none has levels.
-func (w *worker) sweepTerm() []*bind.Parameter {
+func (w *worker) sweepTerm() []*model.Parameter {
 	term := w.terms[w.rng.IntN(len(w.terms))]
 	if w.bernoulli(probOfSweepingAll) {
 		term = w.parameters
 	}
-	term = slices.DeleteFunc(slices.Clone(term), (*bind.Parameter).IsBent)
+	term = slices.DeleteFunc(slices.Clone(term), (*model.Parameter).IsNonlinearByConditions)
 	if len(term) == 0 {
 		return nil
 	}
@@ -41,7 +41,7 @@ func (w *worker) sweepTerm() []*bind.Parameter {
 	return withGrouping(term, finest.Grouping)
 }
 
-func (s *Search) sweep(ctx context.Context, w *worker, parent []float64, term []*bind.Parameter) (Candidate, error) {
+func (s *Search) sweep(ctx context.Context, w *worker, parent []float64, term []*model.Parameter) (Candidate, error) {
 	levels := term[0].Count()
 	sw := sweep{s, w, term, make([]float64, levels), make([]float64, levels)}
 	sw.restart(parent)
@@ -96,7 +96,7 @@ func (sw *sweep) offer(ctx context.Context, point []float64) error {
 	return nil
 }
 
-func (sw *sweep) parametersOfLevels() []*bind.Parameter {
+func (sw *sweep) parametersOfLevels() []*model.Parameter {
 	return withGrouping(sw.w.parameters, sw.term[0].Grouping)
 }
 

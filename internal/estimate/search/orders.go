@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 )
 
 // Permute takes the order nearest the starts among those that fit as well. Under
@@ -42,7 +42,7 @@ func (e *Equivalents) Permute(ctx context.Context, plain *Plain) error {
 			point[q] = order[i]
 		}
 		if HasBent(e.Model) {
-			if err := plain.Start(ctx, point, func(*bind.Parameter, int) bool { return true }); err != nil {
+			if err := plain.Start(ctx, point, func(*model.Parameter, int) bool { return true }); err != nil {
 				return err
 			}
 		}

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -19,14 +19,14 @@ type peak struct {
 	shape, distance, predictor, centre int
 	// places has the predictor at every observation.
 	places *frame.Values
-	widths []*bind.Parameter
+	widths []*model.Parameter
 }
 
 // Collapse is a peak that has narrowed onto an observation.
 type Collapse struct {
 	// Peak lists all its unknowns, and Widths those that have collapsed.
 	Peak, Widths []int
-	Response     *bind.Response
+	Response     *model.Response
 	Row, Line    int
 }
 
@@ -45,7 +45,7 @@ func (f *formula) findPeaks() {
 			continue
 		}
 		shape := f.largestFunctionOf(i)
-		widths := slices.DeleteFunc(slices.Clone(f.nodes[shape].searched), func(p *bind.Parameter) bool {
+		widths := slices.DeleteFunc(slices.Clone(f.nodes[shape].searched), func(p *model.Parameter) bool {
 			return slices.Contains(n.searched, p)
 		})
 		if len(widths) > 0 {
@@ -138,7 +138,7 @@ func (b Basin) collapse(p *prober, k peak, level int) (Collapse, bool) {
 }
 
 // parametersUnder returns the free parameters in a node, the linear ones too.
-func (f *formula) parametersUnder(i int) (parameters []*bind.Parameter) {
+func (f *formula) parametersUnder(i int) (parameters []*model.Parameter) {
 	variables := symbolic.Vars(f.nodes[i].Node)
 	for _, n := range f.nodes[:i] {
 		if n.parameter != nil && !n.parameter.Fixed && slices.Contains(variables, n.Node) {

@@ -6,19 +6,20 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/panels"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 )
 
 // Plain solves a model without its penalties and constraints, for one goroutine.
 type Plain struct {
-	model  *bind.Model
+	model  *model.Model
 	solver *solver.Solver
 	point  []float64
 }
 
 // NewPlain takes the problem from [bind.Model.CompilePlain].
-func NewPlain(m *bind.Model, plain *bind.Problem, threads int) (*Plain, error) {
+func NewPlain(m *model.Model, plain *panels.Problem, threads int) (*Plain, error) {
 	s, err := solver.New(&plain.Problem, threads)
 	return &Plain{model: m, solver: s, point: make([]float64, len(m.Start))}, err
 }
@@ -46,11 +47,11 @@ func (p *Plain) project(ctx context.Context, point []float64) (float64, error) {
 
 // Start gives the bent parameters in a point their projection, at the unknowns that
 // are wanted, or 0 within their bounds if the model is not finite.
-func (p *Plain) Start(ctx context.Context, point []float64, wanted func(own *bind.Parameter, unknown int) bool) error {
+func (p *Plain) Start(ctx context.Context, point []float64, wanted func(own *model.Parameter, unknown int) bool) error {
 	rss, err := p.project(ctx, point)
 	for _, own := range p.model.Parameters {
 		lower, upper := own.Bounds()
-		for q := own.First; own.IsBent() && q < own.First+own.Count(); q++ {
+		for q := own.First; own.IsNonlinearByConditions() && q < own.First+own.Count(); q++ {
 			switch {
 			case !wanted(own, q):
 			case math.IsNaN(rss):
@@ -64,4 +65,6 @@ func (p *Plain) Start(ctx context.Context, point []float64, wanted func(own *bin
 }
 
 // HasBent reports whether a model has a bent parameter.
-func HasBent(m *bind.Model) bool { return slices.ContainsFunc(m.Parameters, (*bind.Parameter).IsBent) }
+func HasBent(m *model.Model) bool {
+	return slices.ContainsFunc(m.Parameters, (*model.Parameter).IsNonlinearByConditions)
+}

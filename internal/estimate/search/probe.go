@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -39,20 +39,20 @@ func (p *prober) load(f *formula, point []float64, level int) {
 }
 
 // unknownOf returns a parameter's unknown at a level, which may be one of a parameter that has more.
-func unknownOf(p *bind.Parameter, level int) int { return p.First + max(0, min(level, p.Count()-1)) }
+func unknownOf(p *model.Parameter, level int) int { return p.First + max(0, min(level, p.Count()-1)) }
 
 // finestOf returns the first of the parameters that have most levels.
-func finestOf(parameters []*bind.Parameter) *bind.Parameter {
-	return slices.MaxFunc(parameters, func(a, b *bind.Parameter) int { return a.Count() - b.Count() })
+func finestOf(parameters []*model.Parameter) *model.Parameter {
+	return slices.MaxFunc(parameters, func(a, b *model.Parameter) int { return a.Count() - b.Count() })
 }
 
 // withGrouping returns those of the parameters that have a grouping.
-func withGrouping(parameters []*bind.Parameter, grouping *bind.Grouping) []*bind.Parameter {
-	return slices.DeleteFunc(slices.Clone(parameters), func(p *bind.Parameter) bool { return p.Grouping != grouping })
+func withGrouping(parameters []*model.Parameter, grouping *model.Grouping) []*model.Parameter {
+	return slices.DeleteFunc(slices.Clone(parameters), func(p *model.Parameter) bool { return p.Grouping != grouping })
 }
 
 // mostLevels returns the number of levels of the parameter that has most.
-func mostLevels(parameters []*bind.Parameter) (levels int) {
+func mostLevels(parameters []*model.Parameter) (levels int) {
 	for _, p := range parameters {
 		levels = max(levels, p.Count())
 	}
@@ -60,7 +60,7 @@ func mostLevels(parameters []*bind.Parameter) (levels int) {
 }
 
 // set changes the value of a parameter.
-func (p *prober) set(parameter *bind.Parameter, value float64) {
+func (p *prober) set(parameter *model.Parameter, value float64) {
 	p.values[parameter.First] = value
 	clear(p.knownAt)
 }
@@ -93,7 +93,7 @@ func (p *prober) at(i, probe int) float64 {
 		args[k] = p.at(a, probe)
 	}
 	v := args[0] // a series is about the size of its first argument
-	if fn := n.Function(); fn == nil || fn.Series == nil {
+	if !n.IsSeries() {
 		v = n.Apply(args)
 	} else if n.Name() == "elapsed" {
 		v -= p.at(n.args[0], 0)

@@ -5,15 +5,15 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/infer/pattern"
 	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
 // Residuals are the weighted residuals of one segment.
 type Residuals struct {
-	Segment *bind.Segment
+	Segment *model.Segment
 	Values  []float64
 }
 
@@ -29,7 +29,7 @@ func (r Residuals) along(predictor *frame.Values) pattern.Trace {
 // Suggests reports whether residuals hold something that a term of the model could be moved to:
 // a bump, if it has positions, or a tone, if it has waves. Tests of correlation miss a narrow bump in
 // a long record, and a tone that turns many times between observations.
-func (s *Structure) Suggests(residuals func(*bind.Response) []Residuals) bool {
+func (s *Structure) Suggests(residuals func(*model.Response) []Residuals) bool {
 	// Noise passes for a tone about this often.
 	const suggestive = 0.01
 	for _, f := range s.formulas {
@@ -52,7 +52,7 @@ func (s *Structure) Suggests(residuals func(*bind.Response) []Residuals) bool {
 // bump is a stretch of a segment whose residuals share a sign beyond chance.
 type bump struct {
 	pattern.Bump
-	segment *bind.Segment
+	segment *model.Segment
 }
 
 // bumps returns the most striking ones, the greatest first.
@@ -126,7 +126,7 @@ func (f *formula) sameAxis(a, b int) bool {
 }
 
 // finest returns the parameter of a wave that has most levels.
-func (w wave) finest() *bind.Parameter { return finestOf(w.parameters) }
+func (w wave) finest() *model.Parameter { return finestOf(w.parameters) }
 
 // tonesOf returns the peaks of the periodogram of some residuals along a wave's axis, or nil if there are none.
 func (f *formula) tonesOf(w wave, residuals []Residuals) *tones {

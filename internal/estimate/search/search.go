@@ -29,8 +29,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/panels"
 	"github.com/fitscript/fitscript/internal/parallel"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -101,11 +102,11 @@ type Result struct {
 type Search struct {
 	Options
 	structure *Structure
-	model     *bind.Model
+	model     *model.Model
 	// problem is whole, or a sample of it.
-	problem, whole *bind.Problem
+	problem, whole *panels.Problem
 	// plain is nil unless some parameter is bent.
-	plain   *bind.Problem
+	plain   *panels.Problem
 	space   *space
 	layouts []layout
 	workers []*worker
@@ -128,7 +129,7 @@ type Search struct {
 }
 
 // New prepares a search. projected is the model compiled with projection.
-func New(structure *Structure, projected *bind.Problem, opts Options) (*Search, error) {
+func New(structure *Structure, projected *panels.Problem, opts Options) (*Search, error) {
 	if structure.model.Observations <= 2*sampleSize {
 		return newSearch(structure, projected, 0, opts)
 	}
@@ -136,16 +137,16 @@ func New(structure *Structure, projected *bind.Problem, opts Options) (*Search, 
 }
 
 // newSearch prepares one on a sample of so many observations, or on all if that is 0.
-func newSearch(structure *Structure, whole *bind.Problem, sample int, opts Options) (s *Search, err error) {
+func newSearch(structure *Structure, whole *panels.Problem, sample int, opts Options) (s *Search, err error) {
 	m := structure.model
 	s = &Search{Options: opts, structure: structure, model: m, problem: whole, whole: whole, space: newSpace(structure)}
 	if sample > 0 {
-		if s.problem, err = m.CompileSample(sample); err != nil {
+		if s.problem, err = panels.CompileSample(m, sample); err != nil {
 			return nil, err
 		}
 	}
 	if HasBent(m) {
-		if s.plain, err = m.CompilePlain(sample); err != nil {
+		if s.plain, err = panels.CompilePlain(m, sample); err != nil {
 			return nil, err
 		}
 	}

@@ -6,14 +6,16 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/panels"
 	"github.com/fitscript/fitscript/internal/read/frame"
 	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/internal/resolve/bind"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 )
 
 // bound returns a model of exact values of a function between 0 and 10.
-func bound(t *testing.T, model, parameters string, truth func(x float64) float64) *bind.Model {
+func bound(t *testing.T, model, parameters string, truth func(x float64) float64) *model.Model {
 	t.Helper()
 	job, err := spec.Origin{Name: "job", Dir: "."}.Parse(
 		fmt.Appendf(nil, "data: d\nmodel: y ~ %s\nparameters: [%s]", model, parameters))
@@ -37,9 +39,9 @@ func bound(t *testing.T, model, parameters string, truth func(x float64) float64
 	return m
 }
 
-func run(t *testing.T, m *bind.Model, threads int) Result {
+func run(t *testing.T, m *model.Model, threads int) Result {
 	t.Helper()
-	problem, err := m.Compile(true)
+	problem, err := panels.Compile(m, true)
 	if err != nil {
 		t.Fatal(err)
 	}

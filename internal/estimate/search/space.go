@@ -6,30 +6,30 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 )
 
 // space is the nonlinear parameters of a model, and how to draw values for them.
 type space struct {
 	start      []float64
-	parameters []*bind.Parameter
+	parameters []*model.Parameter
 	// all has the formula of each response, and formulas those that a parameter is drawn by.
 	all      []*formula
-	formulas map[*bind.Parameter][]*formula
+	formulas map[*model.Parameter][]*formula
 	// terms lists the sets of parameters worth redrawing together: those of one
 	// term of a sum, and each alone.
-	terms [][]*bind.Parameter
+	terms [][]*model.Parameter
 	// points is the most observations along a trace with an unknown frequency, or 0.
 	points int
 }
 
 func newSpace(structure *Structure) *space {
 	m := structure.model
-	s := &space{start: m.Start, formulas: make(map[*bind.Parameter][]*formula)}
+	s := &space{start: m.Start, formulas: make(map[*model.Parameter][]*formula)}
 	for _, p := range m.Parameters {
 		if !p.Fixed && !p.IsLinear && !p.InNoise {
 			s.parameters = append(s.parameters, p)
-			s.terms = append(s.terms, []*bind.Parameter{p})
+			s.terms = append(s.terms, []*model.Parameter{p})
 		}
 	}
 	singles := len(s.terms)
@@ -40,7 +40,7 @@ func newSpace(structure *Structure) *space {
 			s.formulas[p] = append(s.formulas[p], f)
 		}
 		for _, term := range f.terms() {
-			if !slices.ContainsFunc(s.terms, func(old []*bind.Parameter) bool { return slices.Equal(old, term) }) {
+			if !slices.ContainsFunc(s.terms, func(old []*model.Parameter) bool { return slices.Equal(old, term) }) {
 				s.terms = append(s.terms, term)
 			}
 		}
@@ -51,8 +51,8 @@ func newSpace(structure *Structure) *space {
 	// Whole terms are the likelier to help, so they are listed thrice.
 	s.terms = slices.Concat(s.terms, s.terms[singles:], s.terms[singles:])
 	// Redrawing what will be projected changes nothing.
-	isDrawn := func(p *bind.Parameter) bool { return !p.IsBent() || p.Grouping == nil }
-	isProjected := func(term []*bind.Parameter) bool { return !slices.ContainsFunc(term, isDrawn) }
+	isDrawn := func(p *model.Parameter) bool { return !p.IsNonlinearByConditions() || p.Grouping == nil }
+	isProjected := func(term []*model.Parameter) bool { return !slices.ContainsFunc(term, isDrawn) }
 	if useful := slices.DeleteFunc(slices.Clone(s.terms), isProjected); len(useful) > 0 {
 		s.terms = useful
 	}
@@ -73,7 +73,7 @@ func (s *space) using(f *formula) *space {
 type drawer struct {
 	*space
 	climb
-	waiting []*bind.Parameter
+	waiting []*model.Parameter
 	// drawn counts the values drawn that are not yet paid for.
 	drawn int
 }
@@ -89,7 +89,7 @@ const allLevels = -1
 
 // redraw gives new values in point to some parameters, at a level or at all,
 // on scales that suit the values of the others.
-func (d *drawer) redraw(point []float64, parameters []*bind.Parameter, level int) {
+func (d *drawer) redraw(point []float64, parameters []*model.Parameter, level int) {
 	for _, p := range d.parameters {
 		d.values[p.First] = point[unknownOf(p, level)]
 	}
@@ -131,13 +131,13 @@ func (d *drawer) redraw(point []float64, parameters []*bind.Parameter, level int
 	}
 }
 
-func allowed(p *bind.Parameter, v float64) bool {
+func allowed(p *model.Parameter, v float64) bool {
 	lower, upper := p.Bounds()
 	return v >= lower && v <= upper && !math.IsInf(v, 0) && (v > 0 || !p.Log)
 }
 
 // draw returns a value within bounds, or NaN.
-func (d *drawer) draw(p *bind.Parameter) float64 {
+func (d *drawer) draw(p *model.Parameter) float64 {
 	lower, upper := p.Bounds()
 	formulas := d.formulas[p]
 	if formulas == nil || !math.IsInf(upper-lower, 0) && d.bernoulli(probOfBoundsAlone) {
@@ -162,7 +162,7 @@ func (d *drawer) draw(p *bind.Parameter) float64 {
 }
 
 // withinBounds draws with no more to go on than the bounds and the start.
-func (d *drawer) withinBounds(p *bind.Parameter) float64 {
+func (d *drawer) withinBounds(p *model.Parameter) float64 {
 	lower, upper := p.Bounds()
 	if p.Log {
 		lower = max(lower, 0)
@@ -195,7 +195,7 @@ func (d *drawer) withinBounds(p *bind.Parameter) float64 {
 // and draws the values that the job lacks.
 func (d *drawer) fromStart(point []float64, decades float64) {
 	copy(point, d.start)
-	var lacking []*bind.Parameter
+	var lacking []*model.Parameter
 	for _, p := range d.parameters {
 		own := point[p.First:][:p.Count()]
 		factor := d.decades(-decades, decades)

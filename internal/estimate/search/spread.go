@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/infer/pattern"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 )
 
 // Many terms drawn at random overlap, and the iteration then merges them into pairs that cancel. Giving
@@ -16,7 +16,7 @@ import (
 
 // layout gives each position of a formula a window of the data, and the term to draw in it.
 type layout struct {
-	terms   [][]*bind.Parameter
+	terms   [][]*model.Parameter
 	windows []*space
 }
 

@@ -3,19 +3,19 @@ package search
 import (
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
 // Structure is the part that each nonlinear parameter plays in a model's formulas: the position of a
 // peak, the frequency of a wave, a threshold. It depends on the predictors, and not on the observations.
 type Structure struct {
-	model    *bind.Model
+	model    *model.Model
 	formulas []*formula // one for each response
 }
 
 // Analyse finds a model's structure.
-func Analyse(m *bind.Model) *Structure {
+func Analyse(m *model.Model) *Structure {
 	s := &Structure{model: m}
 	for _, r := range m.Responses {
 		f := newFormula(m, r)
@@ -48,7 +48,7 @@ func (s *Structure) HasThresholds() bool {
 }
 
 // IsThreshold reports whether the model jumps or bends where a parameter says.
-func (s *Structure) IsThreshold(p *bind.Parameter) bool {
+func (s *Structure) IsThreshold(p *model.Parameter) bool {
 	return slices.ContainsFunc(s.formulas, func(f *formula) bool {
 		return slices.ContainsFunc(f.thresholds, func(t threshold) bool {
 			return !t.isPole && slices.Contains(t.parameters, p)
@@ -102,8 +102,8 @@ func (n *node) isSwitch() bool {
 }
 
 // positionTerms returns the term of each position.
-func (f *formula) positionTerms() [][]*bind.Parameter {
-	terms := make([][]*bind.Parameter, len(f.positions))
+func (f *formula) positionTerms() [][]*model.Parameter {
+	terms := make([][]*model.Parameter, len(f.positions))
 	for i, p := range f.positions {
 		terms[i] = f.termOf(p)
 	}
@@ -111,7 +111,7 @@ func (f *formula) positionTerms() [][]*bind.Parameter {
 }
 
 // termOf returns the parameters of the smallest term that has p and others, or p alone if there is none.
-func (f *formula) termOf(p *bind.Parameter) []*bind.Parameter {
+func (f *formula) termOf(p *model.Parameter) []*model.Parameter {
 	smallest := f.nodes[len(f.nodes)-1].searched
 	for _, term := range f.terms() {
 		if len(term) < len(smallest) && slices.Contains(term, p) {

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -17,7 +17,7 @@ import (
 type threshold struct {
 	// right is -1 for 0.
 	left, right int
-	parameters  []*bind.Parameter
+	parameters  []*model.Parameter
 	// isJump says that the model has no derivative by the place.
 	isJump, isPole bool
 }
@@ -84,7 +84,7 @@ func (p *prober) isInside(t threshold) bool {
 }
 
 // crossings returns, in order, the values of a parameter at which a threshold passes a probe, to first order.
-func (p *prober) crossings(t threshold, parameter *bind.Parameter) (values []float64) {
+func (p *prober) crossings(t threshold, parameter *model.Parameter) (values []float64) {
 	const relativeStep = 1e-7
 	own := p.values[parameter.First]
 	margins := p.margins(t)
@@ -106,7 +106,7 @@ func (p *prober) crossings(t threshold, parameter *bind.Parameter) (values []flo
 
 // stride is an unknown that moves a jump, and about how far it must go to pass one observation.
 type stride struct {
-	parameter *bind.Parameter
+	parameter *model.Parameter
 	unknown   int
 	gap       float64
 }
@@ -114,7 +114,7 @@ type stride struct {
 // site is one unknown of one threshold, with the prober loaded for it.
 type site struct {
 	threshold
-	parameter *bind.Parameter
+	parameter *model.Parameter
 	unknown   int
 }
 

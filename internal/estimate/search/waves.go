@@ -3,8 +3,8 @@ package search
 import (
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -16,7 +16,7 @@ type wave struct {
 	// step is that of an evenly spaced axis, or 0.
 	step float64
 	// parameters are those of the angle.
-	parameters []*bind.Parameter
+	parameters []*model.Parameter
 }
 
 func isPeriodic(function string) bool {
@@ -24,7 +24,7 @@ func isPeriodic(function string) bool {
 }
 
 // Oscillates reports whether a model has a parameter inside a periodic function.
-func Oscillates(m *bind.Model) bool {
+func Oscillates(m *model.Model) bool {
 	searched := symbolic.Depends(func(v *symbolic.Node) bool { return m.ParameterOf(v) != nil })
 	return slices.ContainsFunc(symbolic.Walk(m.Formulas()...), func(n *symbolic.Node) bool {
 		return n.Op() == symbolic.Call && isPeriodic(n.Name()) && searched(n)

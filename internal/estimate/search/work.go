@@ -1,7 +1,7 @@
 package search
 
 import (
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/panels"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -32,7 +32,7 @@ type Prices struct {
 const effortOfStep, effortOfValue = 2.5, 1
 
 // PricesOf returns those of a problem, given a solver of it.
-func PricesOf(p *bind.Problem, s *solver.Solver) Prices {
+func PricesOf(p *panels.Problem, s *solver.Solver) Prices {
 	// Without derivatives there are about a third as many columns to reduce.
 	const valueShare = 1.0 / 3
 	pass := solverUnit * Work(s.PassCost())

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -115,7 +115,7 @@ func (s *Search) completeAndSum(ctx context.Context, w *worker, leaveSingle bool
 	if w.plain != nil {
 		point := slices.Clone(w.point)
 		w.spent += s.prices.Value
-		wanted := func(p *bind.Parameter, _ int) bool { return !leaveSingle || p.Grouping != nil }
+		wanted := func(p *model.Parameter, _ int) bool { return !leaveSingle || p.Grouping != nil }
 		if err := w.plain.Start(ctx, point, wanted); err != nil {
 			return 0, err
 		}
@@ -156,7 +156,7 @@ func (s *Search) strategy(w *worker, start int) func(point []float64) {
 	for _, p := range w.parameters {
 		own := w.start[p.First:][:p.Count()]
 		given = given || !math.IsNaN(own[0])
-		lacking = lacking || !p.IsBent() && slices.ContainsFunc(own, math.IsNaN)
+		lacking = lacking || !p.IsNonlinearByConditions() && slices.ContainsFunc(own, math.IsNaN)
 	}
 	pool := s.candidates
 	switch {
@@ -164,7 +164,7 @@ func (s *Search) strategy(w *worker, start int) func(point []float64) {
 		parent := pool[w.earlyIndex(len(pool))].Values
 		term := w.terms[w.rng.IntN(len(w.terms))]
 		other := w.terms[w.rng.IntN(len(w.terms))]
-		isInTerm := func(p *bind.Parameter) bool { return slices.Contains(term, p) }
+		isInTerm := func(p *model.Parameter) bool { return slices.Contains(term, p) }
 		if w.bernoulli(probOfSecondTerm) && !slices.ContainsFunc(other, isInTerm) {
 			term = slices.Concat(term, other)
 		}

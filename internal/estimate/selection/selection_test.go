@@ -64,7 +64,14 @@ func TestLassoMeetsKuhnTucker(t *testing.T) {
 					excess = math.Abs(pull - math.Copysign(lambda, values[j]))
 				}
 				if !(excess <= 1e-10*size*floats.Norm(c, 2)) {
-					t.Fatalf("trial %d: column %d pulls by %g at the value %g and lambda %g", trial, j, pull, values[j], lambda)
+					t.Fatalf(
+						"trial %d: column %d pulls by %g at the value %g and lambda %g",
+						trial,
+						j,
+						pull,
+						values[j],
+						lambda,
+					)
 				}
 			}
 		}

@@ -14,15 +14,27 @@ import (
 func saddle(k float64) (*trajectory.System, Nodes) {
 	g := new(symbolic.Graph)
 	x, y, rate := g.Var("x"), g.Var("y"), g.Var("k")
-	s := &trajectory.System{Horizon: 1, Tolerance: 1e-9, Initial: []*symbolic.Node{g.Const(0), g.Const(1)}, Equations: ode.Equations{
-		Graph: g, Time: g.Var("t"), States: []*symbolic.Node{x, y}, Rates: []*symbolic.Node{g.Mul(rate, x), g.Sub(g.Const(0), g.Mul(rate, y))},
-		Inputs: []*symbolic.Node{rate}, Free: 1,
-	}}
+	s := &trajectory.System{
+		Horizon:   1,
+		Tolerance: 1e-9,
+		Initial:   []*symbolic.Node{g.Const(0), g.Const(1)},
+		Equations: ode.Equations{
+			Graph: g, Time: g.Var("t"), States: []*symbolic.Node{x, y}, Rates: []*symbolic.Node{g.Mul(rate, x), g.Sub(g.Const(0), g.Mul(rate, y))},
+			Inputs: []*symbolic.Node{rate}, Free: 1,
+		},
+	}
 	s.Prepare(1)
 	nodes := Nodes{Scales: []float64{1, 1}}
 	for i := range 41 {
 		time := float64(i) / 40
-		nodes.Times, nodes.States = append(nodes.Times, time), append(nodes.States, math.Exp(k*(time-1)), math.Exp(-k*time))
+		nodes.Times, nodes.States = append(
+			nodes.Times,
+			time,
+		), append(
+			nodes.States,
+			math.Exp(k*(time-1)),
+			math.Exp(-k*time),
+		)
 	}
 	return s, nodes
 }

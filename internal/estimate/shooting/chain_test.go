@@ -11,7 +11,18 @@ import (
 // randomChain returns a finished chain, and its rows as dense matrices over the nodes and the border.
 func randomChain(rng *rand.Rand, n, nodes, border int) (c *chain, byNodes, byBorder *mat.Dense) {
 	each := n + 1 + rng.IntN(3)
-	c, byNodes, byBorder = newChain(n, border), mat.NewDense(each*nodes, n*nodes, nil), mat.NewDense(each*nodes, border, nil)
+	c, byNodes, byBorder = newChain(
+		n,
+		border,
+	), mat.NewDense(
+		each*nodes,
+		n*nodes,
+		nil,
+	), mat.NewDense(
+		each*nodes,
+		border,
+		nil,
+	)
 	for k := range nodes {
 		for row := k * each; row < (k+1)*each; row++ {
 			for j := range n {
@@ -57,7 +68,12 @@ func TestChainAgreesWithDenseQR(t *testing.T) {
 		left.Sub(byBorder, &left)
 		want.Mul(left.T(), &left)
 		if got.Mul(reduced.T(), reduced); !mat.EqualApprox(&got, &want, 1e-9) {
-			t.Fatalf("trial %d: the border is left with\n%v, want\n%v", trial, mat.Formatted(&got), mat.Formatted(&want))
+			t.Fatalf(
+				"trial %d: the border is left with\n%v, want\n%v",
+				trial,
+				mat.Formatted(&got),
+				mat.Formatted(&want),
+			)
 		}
 	}
 }

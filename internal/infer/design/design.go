@@ -10,8 +10,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/linearise"
 	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/symbolic"
 )
@@ -21,14 +22,14 @@ const MostPoints = 20000
 
 // Point is an observation that stands for all with the same coordinates.
 type Point struct {
-	Response    *bind.Response
-	Segment     *bind.Segment
+	Response    *model.Response
+	Segment     *model.Segment
 	Row         int
 	coordinates []float64
 }
 
 // Linearise returns the value of an expression there, with its gradient.
-func (p Point) Linearise(z *bind.Lineariser, n *symbolic.Node) *bind.Linearised {
+func (p Point) Linearise(z *linearise.Lineariser, n *symbolic.Node) *linearise.Linearised {
 	return z.Cell(n, p.Response, p.Segment, p.Row)
 }
 
@@ -50,11 +51,11 @@ type Points struct {
 type coordinate struct {
 	name      string
 	isText    bool
-	parameter *bind.Parameter
+	parameter *model.Parameter
 	column    *frame.Values
 }
 
-func coordinatesOf(m *bind.Model, f *frame.Frame, nodes []*symbolic.Node) (found []coordinate) {
+func coordinatesOf(m *model.Model, f *frame.Frame, nodes []*symbolic.Node) (found []coordinate) {
 	add := func(c coordinate) {
 		if !slices.ContainsFunc(found, func(old coordinate) bool { return old.name == c.name }) {
 			found = append(found, c)
@@ -77,7 +78,7 @@ func coordinatesOf(m *bind.Model, f *frame.Frame, nodes []*symbolic.Node) (found
 }
 
 // Find returns the points of some expressions among the observations of one dataset's responses.
-func Find(m *bind.Model, responses []*bind.Response, nodes ...*symbolic.Node) *Points {
+func Find(m *model.Model, responses []*model.Response, nodes ...*symbolic.Node) *Points {
 	coordinates := coordinatesOf(m, responses[0].Frame, nodes)
 	c := collector{
 		Points: Points{coordinates: coordinates, at: make([]float64, len(coordinates))},
@@ -112,12 +113,12 @@ func Find(m *bind.Model, responses []*bind.Response, nodes ...*symbolic.Node) *P
 type collector struct {
 	Points
 	// rows are those of the last segment.
-	rows *bind.Rows
+	rows *model.Rows
 	key  []byte
 	seen map[string]bool
 }
 
-func (c *collector) visit(r *bind.Response, s *bind.Segment) {
+func (c *collector) visit(r *model.Response, s *model.Segment) {
 	moved := false
 	along := frame.Domain(0)
 	set := func(j int, v float64) {
@@ -173,7 +174,7 @@ func (c *collector) add(p Point) {
 }
 
 // Index returns the point for which an observation stands, if there is one.
-func (ps *Points) Index(r *bind.Response, s *bind.Segment, row int) (index int, found bool) {
+func (ps *Points) Index(r *model.Response, s *model.Segment, row int) (index int, found bool) {
 	for j, c := range ps.coordinates {
 		ps.at[j] = c.at(r, s, row)
 	}
@@ -183,7 +184,7 @@ func (ps *Points) Index(r *bind.Response, s *bind.Segment, row int) (index int, 
 }
 
 // at is NaN where a response has no level of the coordinate.
-func (c coordinate) at(r *bind.Response, s *bind.Segment, row int) float64 {
+func (c coordinate) at(r *model.Response, s *model.Segment, row int) float64 {
 	if c.parameter == nil {
 		return c.column.At(row, s.Line)
 	}

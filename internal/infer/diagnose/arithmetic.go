@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/fitscript/fitscript/internal/compile/undefined"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/infer/naming"
@@ -16,7 +17,7 @@ func arithmetic(f *fit.Fit, isDiverging bool) (warnings []report.Warning) {
 	minimum := f.Minimum
 	if minimum.Beyond != nil {
 		warnings = append(warnings, wall(f))
-	} else if fault := f.Model.OverflowAsWritten(minimum.Values); fault != "" && !isDiverging {
+	} else if fault := undefined.OverflowAsWritten(f.Model, minimum.Values); fault != "" && !isDiverging {
 		warnings = append(warnings, report.Warning{
 			Code: report.Overflow,
 			Message: "As it is written, the formula overflows at the estimates: " +
@@ -39,7 +40,7 @@ func arithmetic(f *fit.Fit, isDiverging bool) (warnings []report.Warning) {
 func wall(f *fit.Fit) report.Warning {
 	message := "The fit stopped at a wall, not at a minimum: " +
 		"it still improves towards values at which the model is not finite. " +
-		f.Model.DescribeWall(f.Minimum.Beyond)
+		undefined.DescribeWall(f.Model, f.Minimum.Beyond)
 	var lacking []int
 	for q, stderr := range f.Estimate.Errors {
 		if !(stderr < math.Inf(1)) && f.Estimate.States[q] != solver.AtBound {

@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/infer/naming"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -44,7 +44,7 @@ func atBound(ev *Evidence) (warnings []report.Warning) {
 	return slices.Insert(warnings, 0, w)
 }
 
-func describeBounded(f *fit.Fit, p *bind.Parameter, levels []int) bounded {
+func describeBounded(f *fit.Fit, p *model.Parameter, levels []int) bounded {
 	model := f.Model
 	values := f.Estimate.Values[p.First:]
 	reaches := func(bound float64) bool {

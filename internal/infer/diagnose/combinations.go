@@ -5,10 +5,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/infer/naming"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 )
 
 // combinations returns, as formulas, what stays the same along a ridge: a sum or
@@ -32,7 +32,7 @@ func combinations(f *fit.Fit, ridge fit.Ridge) (formulas []string) {
 
 // invariant looks for a weighted sum, of the unknowns or of the logarithms of
 // some, that is the same at all points, and writes it as a formula.
-func invariant(m *bind.Model, unknowns []int, points [][]float64) string {
+func invariant(m *model.Model, unknowns []int, points [][]float64) string {
 	// Products come first: a fixed ratio is also a fixed difference, of 0.
 	for logs := 1<<len(unknowns) - 1; logs >= 0; logs-- {
 		changes := make([][]float64, len(points)-1)
@@ -83,7 +83,7 @@ func cancellingWeights(rows [][]float64) []float64 {
 	return weights
 }
 
-func writeInvariant(m *bind.Model, unknowns []int, weights []float64, logs int) string {
+func writeInvariant(m *model.Model, unknowns []int, weights []float64, logs int) string {
 	unit := 1.0
 	for i := len(unknowns) - 1; i >= 0; i-- {
 		if logs>>i&1 == 1 {

@@ -5,10 +5,10 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/infer/naming"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -33,7 +33,7 @@ func infeasible(ev *Evidence) []report.Warning {
 }
 
 // lineOf words where a text stands, without a path, which a report must not depend on.
-func lineOf(m *bind.Model, t diag.Text) string {
+func lineOf(m *model.Model, t diag.Text) string {
 	switch {
 	case t.Pos.Line == 0:
 		return ""

@@ -62,13 +62,13 @@ var (
 		orderMatters,
 		doubtfulSteps,
 		dropped,
-		undefined,
+		undefinedValues,
 	}
 	// A point that breaks a constraint is no fit, so its errors and residuals say nothing of the model.
 	ofInfeasible = []check{infeasible, dropped}
 	// The starts are no minimum, so only the data can be at fault.
-	ofStart = []check{dropped, undefined}
-	ofLasso = []check{shrunk, dropped, undefined}
+	ofStart = []check{dropped, undefinedValues}
+	ofLasso = []check{shrunk, dropped, undefinedValues}
 )
 
 // Warnings makes the checks that apply to a fit.

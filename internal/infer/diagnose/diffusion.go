@@ -31,7 +31,7 @@ func pulledByStart(ev *Evidence) []report.Warning {
 	}
 	var pulled []int
 	e := ev.Fit.Estimate
-	for q, derivative := range ev.Fit.NoiseModel.DiffuseSlopes(e.Values) {
+	for q, derivative := range ev.Fit.NoiseModel.Filters.DiffuseGradient(e.Values) {
 		if math.Abs(derivative)*e.Errors[q] > notable {
 			pulled = append(pulled, q)
 		}

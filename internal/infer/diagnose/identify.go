@@ -7,11 +7,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/infer/naming"
 	"github.com/fitscript/fitscript/internal/infer/wald"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -54,7 +54,7 @@ func undeterminedParameters(ctx context.Context, ev *Evidence) ([]report.Warning
 }
 
 // inert warns of a parameter that has no effect on the fit, at some level or at all.
-func inert(linear *wald.Estimator, p *bind.Parameter, diverging []fit.Divergence) []report.Warning {
+func inert(linear *wald.Estimator, p *model.Parameter, diverging []fit.Divergence) []report.Warning {
 	levels := levelsIn(linear, p, solver.Inert)
 	switch {
 	case levels == nil && !allUnused(linear, p):
@@ -143,7 +143,7 @@ func highCorrelation(ev *Evidence) []report.Warning {
 }
 
 // levelsIn returns the levels of a free parameter that are in use and in a state.
-func levelsIn(linear *wald.Estimator, p *bind.Parameter, state solver.State) (levels []int) {
+func levelsIn(linear *wald.Estimator, p *model.Parameter, state solver.State) (levels []int) {
 	for level := 0; level < p.Count() && !p.Fixed; level++ {
 		if linear.Fit.Estimate.States[p.First+level] == state && !linear.IsUnused(p, level) {
 			levels = append(levels, level)
@@ -152,7 +152,7 @@ func levelsIn(linear *wald.Estimator, p *bind.Parameter, state solver.State) (le
 	return levels
 }
 
-func allUnused(linear *wald.Estimator, p *bind.Parameter) bool {
+func allUnused(linear *wald.Estimator, p *model.Parameter) bool {
 	for level := range p.Count() {
 		if !linear.IsUnused(p, level) {
 			return false

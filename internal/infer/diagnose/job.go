@@ -30,7 +30,7 @@ func responsesInModels(ev *Evidence) []report.Warning {
 }
 
 func unmatchedLabels(ev *Evidence) (warnings []report.Warning) {
-	for _, u := range ev.Fit.Model.UnmatchedLabels() {
+	for _, u := range ev.Fit.Model.UnmatchedLabels {
 		result := "never holds"
 		if u.Negated {
 			result = "always holds"

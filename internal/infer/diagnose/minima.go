@@ -25,7 +25,10 @@ func differingUnknowns(f *fit.Fit, other *solver.Estimate) (unknowns []int) {
 		}
 	}
 	// Spectra would crowd out the values by which a minimum is recognised.
-	own := slices.DeleteFunc(slices.Clone(unknowns), func(q int) bool { return f.Model.ParameterAt(q).IsBent() })
+	own := slices.DeleteFunc(
+		slices.Clone(unknowns),
+		func(q int) bool { return f.Model.ParameterAt(q).IsNonlinearByConditions() },
+	)
 	if len(own) > 0 {
 		return own
 	}

@@ -8,7 +8,7 @@ import (
 )
 
 // undefined explains the numbers that are null for no reason given elsewhere.
-func undefined(ev *Evidence) (warnings []report.Warning) {
+func undefinedValues(ev *Evidence) (warnings []report.Warning) {
 	add := func(message string, names ...string) {
 		warnings = append(warnings, report.Warning{Code: report.Undefined, Parameters: names, Message: message})
 	}

@@ -11,10 +11,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/newdata"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/read/frame"
 	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/internal/resolve/bind"
 )
 
 // LineJob fits a straight line to LineData. R's lm gives a = 1, b = 2 and a residual standard error of 0.2.
@@ -67,11 +68,11 @@ func Fitted(t *testing.T, f *fit.Fit) []*fit.Fitted {
 }
 
 // Request loads the new rows that a job gives as a table.
-func Request(t *testing.T, key string, rows *spec.NewData) bind.Request {
+func Request(t *testing.T, key string, rows *spec.NewData) newdata.Request {
 	t.Helper()
 	source, err := frame.Load(t.Context(), &rows.Data, "", 1)
 	Must(t, err)
-	return bind.Request{NewData: rows, Source: source, Key: key}
+	return newdata.Request{NewData: rows, Source: source, Key: key}
 }
 
 // Must ends the test at an error.

@@ -8,12 +8,13 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/panels"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/infer/profile"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/internal/parallel"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 )
 
@@ -26,9 +27,9 @@ type profiler struct {
 	refitter *fit.Refitter
 	ctx      context.Context
 	critical float64
-	holder   *bind.Holder
+	holder   *panels.Holder
 	// models has the one in which each derived value can be constrained.
-	models map[*bind.Derived]*noise.Model
+	models map[*model.Derived]*noise.Model
 }
 
 // profileAll follows each quantity until the root of its rise is critical. The result has nil
@@ -43,8 +44,8 @@ func profileAll(ctx context.Context, f *fit.Fit, quantities []fit.Quantity, crit
 		fit:      f,
 		ctx:      ctx,
 		critical: critical,
-		holder:   f.Model.NewHolder(),
-		models:   make(map[*bind.Derived]*noise.Model),
+		holder:   panels.NewHolder(f.Model),
+		models:   make(map[*model.Derived]*noise.Model),
 	}
 	// A function of one unknown mostly has that one's profile, which is quicker and has exact ends.
 	var unknowns []int

@@ -9,11 +9,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fitscript/fitscript/dsl"
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/infer/naming"
 	"github.com/fitscript/fitscript/internal/infer/profile"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/symbolic"
 )
@@ -123,7 +123,10 @@ func (c *calculator) addProfiles(ctx context.Context) error {
 	var poles string
 	if ratios.names != nil {
 		poles = "For a ratio whose denominator can pass through 0, as that of " +
-			diag.Enumerate(ratios.names, naming.MostPhrases) + " may, values of the other sign, beyond the pole, fit too. "
+			diag.Enumerate(
+				ratios.names,
+				naming.MostPhrases,
+			) + " may, values of the other sign, beyond the pole, fit too. "
 	}
 	c.warnOfEnds(ends[profile.Open], report.OpenInterval, "The data set no limit on an interval: %s. "+
 		"The standard error is no guide there. "+poles+"Measure over a wider range, or use a simpler model.")
@@ -156,12 +159,12 @@ func (c *calculator) stationary() (names []string) {
 	for i, d := range m.Derived {
 		q := c.report.Derived[i]
 		variables := symbolic.Vars(d.Node)
-		isFree := func(p *bind.Parameter) bool { return !p.Fixed && slices.Contains(variables, p.Node) }
+		isFree := func(p *model.Parameter) bool { return !p.Fixed && slices.Contains(variables, p.Node) }
 		if m.Job.Intervals.Of != nil && !c.isNamed(q.Name) || !slices.ContainsFunc(m.Parameters, isFree) {
 			continue
 		}
 		for level, e := range q.Estimates {
-			if e.Stderr == 0 && !varies(e) && floats.Norm(z.Level(d, level).Slopes, 1) == 0 {
+			if e.Stderr == 0 && !varies(e) && floats.Norm(z.Level(d, level).Derivatives, 1) == 0 {
 				names = append(names, q.Name)
 				break
 			}

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/newdata"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/infer/calibrate"
@@ -31,9 +31,9 @@ type calibrator struct {
 	significance float64
 	// curve is the last one surveyed, for a probe and the known values of curveKey.
 	curve      *calibrate.Curve
-	curveProbe *bind.Probe
+	curveProbe *newdata.Probe
 	curveKey   string
-	candidates map[*bind.Target][][]float64
+	candidates map[*newdata.Target][][]float64
 	// factors has those of the responses' correlation matrices, by the responses' numbers.
 	factors map[string]*mat.TriDense
 }
@@ -110,7 +110,7 @@ func (c *calibrator) warnUnused(u *sample, code report.Code, follows string) {
 }
 
 // sites returns one for each of a sample's responses, at some values of the unknowns.
-func (c *calibrator) sites(u *sample, unknowns []float64) (sites []*bind.Site) {
+func (c *calibrator) sites(u *sample, unknowns []float64) (sites []*newdata.Site) {
 	for _, one := range u.measured {
 		setting := slices.Clone(one.setting)
 		for k, x := range unknowns {

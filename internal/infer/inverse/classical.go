@@ -7,7 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/linearise"
+	"github.com/fitscript/fitscript/internal/compile/newdata"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/infer/calibrate"
 	"github.com/fitscript/fitscript/internal/numeric/distribution"
@@ -21,7 +22,7 @@ const standInNoise, tinyResponse, standInRise = 1e-3, 1e-100, 1e-6
 // inversion is a sample as package calibrate sees it.
 type inversion struct {
 	calibrate.Reading
-	sites []*bind.Site
+	sites []*newdata.Site
 	// unweighted says that the noise is not known, and one size stands in for it.
 	unweighted bool
 }
@@ -48,9 +49,9 @@ func (c *calibrator) newInversion(u *sample, unknowns []float64) *inversion {
 		return c.noiseOf(v.sites, means)
 	}
 	v.Spread = func(weights []float64) float64 {
-		var total bind.Linearised
+		var total linearise.Linearised
 		for j, s := range v.sites {
-			total.AddSlopes(weights[j], s.Linearise())
+			total.AddDerivatives(weights[j], s.Linearise())
 		}
 		return c.linear.Propagate(&total).Stderr
 	}
@@ -66,12 +67,12 @@ func (u *sample) isUnknown(column int) bool { return slices.Contains(u.Unknown, 
 // ranges returns those of the unknowns in the fitted data.
 func (u *sample) ranges() (ranges []calibrate.Range) {
 	for _, column := range u.Unknown {
-		all := bind.Extent{Low: math.Inf(1), High: math.Inf(-1)}
+		all := newdata.Extent{Low: math.Inf(1), High: math.Inf(-1)}
 		for _, one := range u.measured {
 			all = all.Join(one.Extents(one.setting)[column])
 		}
 		if all.Low > all.High { // The responses that use it are missing.
-			all = bind.Extent{}
+			all = newdata.Extent{}
 		}
 		ranges = append(ranges, calibrate.Range(all))
 	}
@@ -88,7 +89,7 @@ func (c *calibrator) classical(u *sample) estimates {
 			solutions = append(solutions, []float64{x})
 		}
 	} else {
-		v.Affine = !slices.ContainsFunc(v.sites, func(s *bind.Site) bool { return !s.IsAffine(u.Unknown) })
+		v.Affine = !slices.ContainsFunc(v.sites, func(s *newdata.Site) bool { return !s.IsAffine(u.Unknown) })
 		rise := distribution.RegionRise(c.fit.Model.Job.Intervals.Outside(), float64(len(u.Unknown)), c.fit.ScaleDOF())
 		if v.unweighted {
 			rise = standInRise
@@ -159,7 +160,7 @@ func (c *calibrator) curveOf(u *sample, v *inversion) *calibrate.Curve {
 }
 
 // margin returns how far inside the prediction interval at x a sample lies.
-func (c *calibrator) margin(s *bind.Site, y float64) func(x float64) float64 {
+func (c *calibrator) margin(s *newdata.Site, y float64) func(x float64) float64 {
 	return func(x float64) float64 {
 		s.Move([]float64{x})
 		law := c.forecaster.Law(s)
@@ -176,7 +177,7 @@ func (c *calibrator) warnUnweighted(u *sample, v *inversion) bool {
 	if !v.unweighted {
 		return false
 	}
-	at := max(0, slices.IndexFunc(v.sites, func(s *bind.Site) bool {
+	at := max(0, slices.IndexFunc(v.sites, func(s *newdata.Site) bool {
 		return u.Lacking(s.NoiseNeeds) != nil || !(c.forecaster.Unit(s) > 0)
 	}))
 	follows := "the estimate has no error or interval"
@@ -239,7 +240,7 @@ func (c *calibrator) discrete(u *sample) estimates {
 	return estimates{values: solutions[0]}
 }
 
-func (c *calibrator) candidatesOf(t *bind.Target) [][]float64 {
+func (c *calibrator) candidatesOf(t *newdata.Target) [][]float64 {
 	if c.candidates[t] != nil {
 		return c.candidates[t]
 	}

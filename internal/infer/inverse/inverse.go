@@ -12,11 +12,12 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/newdata"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/infer/predict"
 	"github.com/fitscript/fitscript/internal/infer/summary"
 	"github.com/fitscript/fitscript/internal/infer/wald"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/symbolic"
 )
@@ -25,7 +26,7 @@ import (
 type Plan struct{ samples []*sample }
 
 // NewPlan reads the samples of a request.
-func NewPlan(m *bind.Model, request bind.Request) (Plan, error) {
+func NewPlan(m *model.Model, request newdata.Request) (Plan, error) {
 	samples, err := planSamples(m, request)
 	return Plan{samples}, err
 }
@@ -40,7 +41,7 @@ type Result struct {
 
 // CurvePoint is a sample on the curve of a response against a column.
 type CurvePoint struct {
-	Response *bind.Response
+	Response *model.Response
 	Column   *symbolic.Node
 	// Row counts from 1.
 	Row  int
@@ -64,7 +65,7 @@ func (p Plan) Calibrate(ctx context.Context, linear *wald.Estimator, fitted []*f
 		warnings:     predict.RowWarnings{Subject: "Calibration"},
 		covariance:   summary.ResponseCovariance(linear.Fit).Matrix,
 		significance: min(perSample, familywise/float64(len(p.samples))),
-		candidates:   make(map[*bind.Target][][]float64),
+		candidates:   make(map[*newdata.Target][][]float64),
 		factors:      make(map[string]*mat.TriDense),
 	}
 	for _, u := range p.samples {

@@ -8,13 +8,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/newdata"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/infer/calibrate"
 )
 
 // noiseOf returns the covariance of a sample's responses, were these their means.
-func (c *calibrator) noiseOf(sites []*bind.Site, means []float64) calibrate.Noise {
+func (c *calibrator) noiseOf(sites []*newdata.Site, means []float64) calibrate.Noise {
 	n := calibrate.Noise{Scales: make([]float64, len(sites))}
 	for j, s := range sites {
 		n.Scales[j] = c.forecaster.Unit(s) * s.Deviation(means[j])
@@ -32,7 +32,7 @@ func (c *calibrator) noiseOf(sites []*bind.Site, means []float64) calibrate.Nois
 	return n
 }
 
-func (c *calibrator) correlationFactor(sites []*bind.Site) *mat.TriDense {
+func (c *calibrator) correlationFactor(sites []*newdata.Site) *mat.TriDense {
 	// The numbers of the responses in the report's covariance matrix.
 	numbers := make([]int, len(sites))
 	for j, s := range sites {
@@ -55,11 +55,11 @@ func (c *calibrator) correlationFactor(sites []*bind.Site) *mat.TriDense {
 }
 
 // predictorErrorFactor adds the errors of the known predictors, which all responses share.
-func predictorErrorFactor(sites []*bind.Site, scales []float64) *mat.TriDense {
+func predictorErrorFactor(sites []*newdata.Site, scales []float64) *mat.TriDense {
 	moves := make([][]float64, len(sites))
 	covariance := mat.NewSymDense(len(sites), nil)
 	for i, s := range sites {
-		moves[i] = s.Displacements()
+		moves[i] = s.PredictorErrors()
 		floats.Scale(1/scales[i], moves[i])
 		for j := range i {
 			covariance.SetSym(i, j, floats.Dot(moves[i], moves[j]))

@@ -5,25 +5,26 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/newdata"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/infer/calibrate"
 	"github.com/fitscript/fitscript/internal/infer/predict"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
 // sample is a row to calibrate. In a matrix it has all the cells of that row.
 type sample struct {
-	*bind.Target
+	*newdata.Target
 	row      int
 	measured []measurement
 	// missing counts the responses that are left out for a missing cell.
 	missing int
 	// undefined lists those whose cells are there, but give no finite value.
-	undefined []*bind.Probe
+	undefined []*newdata.Probe
 	// given has the cells of the row, but for the unknowns.
 	given []report.Cell
 	// estimator is that of the inverse or orthogonal method, with its degrees of freedom
@@ -35,14 +36,14 @@ type sample struct {
 
 // measurement is one response of a sample.
 type measurement struct {
-	*bind.Probe
-	setting bind.Setting
+	*newdata.Probe
+	setting newdata.Setting
 	line    int
 	y       float64
 }
 
 // planSamples does all of a calibration that needs no fit.
-func planSamples(m *bind.Model, request bind.Request) ([]*sample, error) {
+func planSamples(m *model.Model, request newdata.Request) ([]*sample, error) {
 	targets, err := predict.Targets(m, request)
 	if err == nil {
 		targets, err = withResponses(targets, request)
@@ -77,7 +78,7 @@ func planSamples(m *bind.Model, request bind.Request) ([]*sample, error) {
 }
 
 // withResponses drops the datasets of whose responses the rows hold none, unless the rows name them.
-func withResponses(targets []*bind.Target, request bind.Request) (kept []*bind.Target, fault error) {
+func withResponses(targets []*newdata.Target, request newdata.Request) (kept []*newdata.Target, fault error) {
 	for _, t := range targets {
 		if len(measuredProbes(t)) > 0 {
 			kept = append(kept, t)
@@ -98,11 +99,11 @@ func withResponses(targets []*bind.Target, request bind.Request) (kept []*bind.T
 }
 
 // measuredProbes returns those whose responses the source holds.
-func measuredProbes(t *bind.Target) []*bind.Probe {
-	return slices.DeleteFunc(slices.Clone(t.Probes), func(p *bind.Probe) bool { return t.Lacking(p.Reads) != nil })
+func measuredProbes(t *newdata.Target) []*newdata.Probe {
+	return slices.DeleteFunc(slices.Clone(t.Probes), func(p *newdata.Probe) bool { return t.Lacking(p.Reads) != nil })
 }
 
-func checkCalibration(t *bind.Target, job *spec.Calibrate, request bind.Request) error {
+func checkCalibration(t *newdata.Target, job *spec.Calibrate, request newdata.Request) error {
 	var faults diag.List
 	for k := range job.Unknown {
 		faults.Merge(job.Unknown[k].Pos, checkUnknown(t, job, k))
@@ -122,7 +123,7 @@ func checkCalibration(t *bind.Target, job *spec.Calibrate, request bind.Request)
 		return t.Name(i) != request.Source.Names()[0] && request.Source.Holds(t.Name(i))
 	}
 	switch covariance := first.Frame.Source().Covariance; {
-	case slices.ContainsFunc(t.Probes, (*bind.Probe).Convolves):
+	case slices.ContainsFunc(t.Probes, (*newdata.Probe).Convolves):
 		return diag.New(job.Pos, "a model that convolves cannot be calibrated, as no row stands on its own",
 			"fit the new series, with the unknown as a parameter")
 	case isLinear && (request.Source.Matrix != nil || first.Frame.Source().Matrix != nil):
@@ -143,34 +144,34 @@ func checkCalibration(t *bind.Target, job *spec.Calibrate, request bind.Request)
 	return nil
 }
 
-func checkUnknown(t *bind.Target, job *spec.Calibrate, k int) error {
+func checkUnknown(t *newdata.Target, job *spec.Calibrate, k int) error {
 	name := job.Unknown[k]
 	column := t.Unknown[k]
 	probes := measuredProbes(t)
-	some := func(holds func(p *bind.Probe) bool) bool { return slices.ContainsFunc(probes, holds) }
-	divides := func(p *bind.Probe) bool { return slices.Contains(p.Dividers, column) }
+	some := func(holds func(p *newdata.Probe) bool) bool { return slices.ContainsFunc(probes, holds) }
+	divides := func(p *newdata.Probe) bool { return slices.Contains(p.Dividers, column) }
 	switch {
-	case some(func(p *bind.Probe) bool { return slices.Contains(p.Reads, column) }):
+	case some(func(p *newdata.Probe) bool { return slices.Contains(p.Reads, column) }):
 		return diag.New(name.Pos, name.Value+" is part of a response, and cannot be unknown",
 			"name the predictors to estimate; to estimate a response, use predict")
-	case !some(func(p *bind.Probe) bool { return slices.Contains(p.Needs, column) }):
+	case !some(func(p *newdata.Probe) bool { return slices.Contains(p.Needs, column) }):
 		var used []string
 		for i := range t.Columns {
-			if some(func(p *bind.Probe) bool { return slices.Contains(p.Needs, i) }) {
+			if some(func(p *newdata.Probe) bool { return slices.Contains(p.Needs, i) }) {
 				used = append(used, t.Name(i))
 			}
 		}
 		return diag.New(name.Pos, name.Value+" is not a column that the model of these readings uses",
 			diag.Suggest(name.Value, "predictors", used))
 	case job.Method == spec.Discrete:
-	case t.IsText(column), some(divides), !some(func(p *bind.Probe) bool { return p.Slopes(k) }):
+	case t.IsText(column), some(divides), !some(func(p *newdata.Probe) bool { return p.IsSmoothIn(k) }):
 		return diag.New(name.Pos, "the model has levels or steps in "+name.Value+", and no slope",
 			"use method: discrete")
 	}
 	return nil
 }
 
-func readRows(t *bind.Target) (samples []*sample, err error) {
+func readRows(t *newdata.Target) (samples []*sample, err error) {
 	rows, lines := t.Shape()
 	probes := measuredProbes(t)
 	others := t.Others(t.Unknown)

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/newdata"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/infer/calibrate"
 	"github.com/fitscript/fitscript/internal/infer/naming"
@@ -14,7 +14,7 @@ import (
 
 // regress gives samples their inverse or orthogonal estimator. It is made from the fitted
 // rows that have the sample's levels and texts, and all its responses.
-func regress(t *bind.Target, samples []*sample, job *spec.Calibrate) error {
+func regress(t *newdata.Target, samples []*sample, job *spec.Calibrate) error {
 	var texts []int
 	for _, p := range measuredProbes(t) {
 		numbers := slices.DeleteFunc(slices.Clone(p.Predictors), t.IsText)
@@ -67,7 +67,7 @@ func regress(t *bind.Target, samples []*sample, job *spec.Calibrate) error {
 // standards returns the fitted rows that are like a sample, and notes the known predictors
 // that vary among them.
 func (u *sample) standards(texts []int) (s calibrate.Standards) {
-	var rows []bind.Setting
+	var rows []newdata.Setting
 	seen := make(map[int]int)
 	for j, c := range u.measured {
 		own := c.LevelKey(c.setting) + c.setting.Key(texts)
@@ -81,7 +81,7 @@ func (u *sample) standards(texts []int) (s calibrate.Standards) {
 			}
 		}
 	}
-	gather := func(of func(bind.Setting) float64) []float64 {
+	gather := func(of func(newdata.Setting) float64) []float64 {
 		column := make([]float64, len(rows))
 		for i, setting := range rows {
 			column[i] = of(setting)
@@ -89,15 +89,15 @@ func (u *sample) standards(texts []int) (s calibrate.Standards) {
 		return column
 	}
 	for _, i := range u.Unknown {
-		s.Unknown = append(s.Unknown, gather(func(row bind.Setting) float64 { return row[i] }))
+		s.Unknown = append(s.Unknown, gather(func(row newdata.Setting) float64 { return row[i] }))
 	}
 	for _, c := range u.measured {
 		s.Responses = append(s.Responses, gather(c.Observation))
 		for _, i := range c.Predictors {
-			varies := slices.ContainsFunc(rows, func(row bind.Setting) bool { return row[i] != rows[0][i] })
+			varies := slices.ContainsFunc(rows, func(row newdata.Setting) bool { return row[i] != rows[0][i] })
 			if varies && !slices.Contains(u.Unknown, i) && !slices.Contains(u.known, i) {
 				u.known = append(u.known, i)
-				s.Known = append(s.Known, gather(func(row bind.Setting) float64 { return row[i] }))
+				s.Known = append(s.Known, gather(func(row newdata.Setting) float64 { return row[i] }))
 			}
 		}
 	}

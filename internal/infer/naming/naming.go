@@ -13,10 +13,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -27,7 +27,7 @@ const (
 )
 
 // Unknown writes an unknown as k, or as k[treated].
-func Unknown(m *bind.Model, unknown int) string {
+func Unknown(m *model.Model, unknown int) string {
 	p := m.ParameterAt(unknown)
 	if p.Grouping == nil {
 		return p.Name.Value
@@ -36,7 +36,7 @@ func Unknown(m *bind.Model, unknown int) string {
 }
 
 // Unknowns returns the parameters to which some unknowns belong, and a phrase for the unknowns.
-func Unknowns(m *bind.Model, unknowns []int) (names []string, words string) {
+func Unknowns(m *model.Model, unknowns []int) (names []string, words string) {
 	var phrases []string
 	for _, p := range m.Parameters {
 		var levels []int
@@ -54,7 +54,7 @@ func Unknowns(m *bind.Model, unknowns []int) (names []string, words string) {
 }
 
 // AtLevels words where among its levels something holds of a parameter.
-func AtLevels(m *bind.Model, p *bind.Parameter, levels []int) string {
+func AtLevels(m *model.Model, p *model.Parameter, levels []int) string {
 	const listed = 4
 	switch {
 	case p.Grouping == nil, levels == nil:
@@ -86,7 +86,7 @@ func Point(f *fit.Fit, unknowns []int, values []float64) string {
 }
 
 // Quantity returns a labelled quantity with a blank estimate for each level of a grouping, which may be nil.
-func Quantity(m *bind.Model, name string, g *bind.Grouping) report.Quantity {
+func Quantity(m *model.Model, name string, g *model.Grouping) report.Quantity {
 	q := report.Quantity{Name: name, Estimates: make([]report.Estimate, g.Len())}
 	if g == nil {
 		return q
@@ -111,8 +111,8 @@ func Quantity(m *bind.Model, name string, g *bind.Grouping) report.Quantity {
 func Dataset(s *frame.Source) string { return cmp.Or(s.Dataset, "data") }
 
 // Response returns the name of a response's dataset and, if that has several, its own.
-func Response(m *bind.Model, r *bind.Response) string {
-	sharesFrame := func(other *bind.Response) bool { return other != r && other.Frame == r.Frame }
+func Response(m *model.Model, r *model.Response) string {
+	sharesFrame := func(other *model.Response) bool { return other != r && other.Frame == r.Frame }
 	if slices.ContainsFunc(m.Responses, sharesFrame) {
 		return Dataset(r.Frame.Source()) + " " + r.Name
 	}

@@ -9,7 +9,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/newdata"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/infer/diagnose"
@@ -25,6 +25,7 @@ import (
 	"github.com/fitscript/fitscript/internal/present/results"
 	"github.com/fitscript/fitscript/internal/present/states"
 	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -139,24 +140,24 @@ func (o *Outcome) Extend(ctx context.Context, toPredict, toCalibrate *frame.Sour
 }
 
 // CheckExtension returns the faults that [Outcome.Extend] would find.
-func CheckExtension(m *bind.Model, toPredict, toCalibrate *frame.Source) error {
+func CheckExtension(m *model.Model, toPredict, toCalibrate *frame.Source) error {
 	_, _, err := planExtension(m, toPredict, toCalibrate)
 	return err
 }
 
 func planExtension(
-	m *bind.Model, toPredict, toCalibrate *frame.Source,
-) (targets []*bind.Target, samples inverse.Plan, err error) {
+	m *model.Model, toPredict, toCalibrate *frame.Source,
+) (targets []*newdata.Target, samples inverse.Plan, err error) {
 	var faults diag.List
 	if toPredict != nil {
 		job := m.Job.Predict
-		targets, err = predict.Plan(m, bind.Request{NewData: job, Source: toPredict, Key: "predict"})
+		targets, err = predict.Plan(m, newdata.Request{NewData: job, Source: toPredict, Key: "predict"})
 		faults.Merge(job.Pos, err)
 	}
 	if toCalibrate != nil {
 		job := m.Job.Calibrate
 		samples, err = inverse.NewPlan(m,
-			bind.Request{NewData: &job.NewData, Source: toCalibrate, Key: "calibrate", Unknown: job.Unknown})
+			newdata.Request{NewData: &job.NewData, Source: toCalibrate, Key: "calibrate", Unknown: job.Unknown})
 		faults.Merge(job.Pos, err)
 	}
 	return targets, samples, faults.Err()

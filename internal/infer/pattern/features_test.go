@@ -40,7 +40,11 @@ func TestBumpsAndTonesAreRareInNoise(t *testing.T) {
 
 func TestBumpIsFoundInAnyOrder(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
-	trace := noisyTrace(rng, uniform(rng, 5000, 100), func(x float64) float64 { return -2 * math.Exp(-(x-61)*(x-61)/0.2) })
+	trace := noisyTrace(
+		rng,
+		uniform(rng, 5000, 100),
+		func(x float64) float64 { return -2 * math.Exp(-(x-61)*(x-61)/0.2) },
+	)
 	bumps := Bumps(trace, 5000, 1)
 	if len(bumps) != 1 {
 		t.Fatalf("%d bumps", len(bumps))
@@ -53,7 +57,11 @@ func TestBumpIsFoundInAnyOrder(t *testing.T) {
 // Sixty times in a thousand days show a period of under a day.
 func TestPeriodogramReachesBeyondTheMeanGap(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 3))
-	trace := noisyTrace(rng, uniform(rng, 60, 1000), func(x float64) float64 { return 5*math.Sin(2*math.Pi*1.7*x) + x/100 })
+	trace := noisyTrace(
+		rng,
+		uniform(rng, 60, 1000),
+		func(x float64) float64 { return 5*math.Sin(2*math.Pi*1.7*x) + x/100 },
+	)
 	if g := NewPeriodogram([]Trace{trace}, 0); math.Abs(g.Peaks[0]-1.7) > 1e-4 || g.P > 1e-3 {
 		t.Errorf("the strongest tone is %g, with p = %g", g.Peaks[0], g.P)
 	}
@@ -69,7 +77,10 @@ func TestSummitsSurroundThePeaks(t *testing.T) {
 	}
 	spans := Summits(values, 3)
 	for _, c := range centres {
-		if !slices.ContainsFunc(spans, func(s Span) bool { return s.From < int(c) && int(c) < s.To && s.To-s.From < 25 }) {
+		if !slices.ContainsFunc(
+			spans,
+			func(s Span) bool { return s.From < int(c) && int(c) < s.To && s.To-s.From < 25 },
+		) {
 			t.Errorf("no span of %v is about %g", spans, c)
 		}
 	}

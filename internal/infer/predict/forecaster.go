@@ -6,13 +6,15 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/linearise"
+	"github.com/fitscript/fitscript/internal/compile/newdata"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/infer/naming"
 	"github.com/fitscript/fitscript/internal/infer/summary"
 	"github.com/fitscript/fitscript/internal/infer/wald"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -21,12 +23,12 @@ type Forecaster struct {
 	fit    *fit.Fit
 	linear *wald.Estimator
 	fitted []*fit.Fitted
-	z      *bind.Lineariser
+	z      *linearise.Lineariser
 	units  map[responseLine]float64
 }
 
 type responseLine struct {
-	response *bind.Response
+	response *model.Response
 	line     int
 }
 
@@ -42,12 +44,12 @@ func NewForecaster(linear *wald.Estimator, fitted []*fit.Fitted) *Forecaster {
 }
 
 // At returns a response's site at some values of its columns, which come from a cell of the new rows.
-func (f *Forecaster) At(p *bind.Probe, setting bind.Setting, row, line int) *bind.Site {
+func (f *Forecaster) At(p *newdata.Probe, setting newdata.Setting, row, line int) *newdata.Site {
 	return p.At(f.z, setting, row, line)
 }
 
 // Unit returns the factor that the residuals give [bind.Site.Deviation], or NaN.
-func (f *Forecaster) Unit(s *bind.Site) float64 {
+func (f *Forecaster) Unit(s *newdata.Site) float64 {
 	switch {
 	case f.fit.Noise == nil:
 		return f.fit.ResidualScale()
@@ -90,13 +92,13 @@ func commonSigma(one *fit.Fitted, line int) float64 {
 }
 
 // Law returns the model's estimate at a site, and the noise about it.
-func (f *Forecaster) Law(s *bind.Site) Law {
+func (f *Forecaster) Law(s *newdata.Site) Law {
 	e := f.linear.Propagate(s.Linearise())
 	op := s.Formula.Op()
-	scatter := s.Displacements()
+	scatter := s.PredictorErrors()
 	for _, level := range s.NewLevels {
 		scatter = append(scatter,
-			level.Slope*f.linear.Components().Deviations[slices.Index(f.fit.Model.Effects(), level.Effect)])
+			level.Derivative*f.linear.Components().Deviations[slices.Index(f.fit.Model.Effects(), level.Effect)])
 	}
 	return Law{
 		Density: s.Noise.Density(), Mean: e.Value, Stderr: e.Stderr, Trials: s.Trials(), Domain: domainOf(s),
@@ -106,7 +108,7 @@ func (f *Forecaster) Law(s *bind.Site) Law {
 }
 
 // domainOf takes the domain of a quasi-likelihood to end where its variance vanishes.
-func domainOf(s *bind.Site) noise.Domain {
+func domainOf(s *newdata.Site) noise.Domain {
 	switch {
 	case !s.Noise.Has(noise.VarianceFormula):
 		return s.Noise.Support().Domain
@@ -119,7 +121,7 @@ func domainOf(s *bind.Site) noise.Domain {
 }
 
 // WhyNoNoise explains why the noise at a site is not known.
-func (f *Forecaster) WhyNoNoise(t *bind.Target, s *bind.Site) string {
+func (f *Forecaster) WhyNoNoise(t *newdata.Target, s *newdata.Site) string {
 	const mostColumns = 4
 	switch lacking := t.Lacking(s.NoiseNeeds); {
 	case lacking != nil && s.Noise.Has(noise.Categories):

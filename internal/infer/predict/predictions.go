@@ -7,10 +7,11 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/dsl"
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/newdata"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -18,7 +19,7 @@ import (
 const mostPredictions = 1_000_000
 
 // Plan checks the rows to predict, which needs no fit.
-func Plan(m *bind.Model, request bind.Request) ([]*bind.Target, error) {
+func Plan(m *model.Model, request newdata.Request) ([]*newdata.Target, error) {
 	targets, err := Targets(m, request)
 	if err != nil {
 		return nil, err
@@ -43,22 +44,22 @@ func Plan(m *bind.Model, request bind.Request) ([]*bind.Target, error) {
 }
 
 // Targets joins new rows to the datasets whose models apply to them.
-func Targets(m *bind.Model, request bind.Request) ([]*bind.Target, error) {
+func Targets(m *model.Model, request newdata.Request) ([]*newdata.Target, error) {
 	if m.Noise.Has(noise.NoResponse) {
 		return nil, diag.New(request.Pos, request.Key+" needs a model of the response, and loglik gives none",
 			"write the quantity that you want under derived, or give a model and a noise family")
 	}
-	return m.Targets(request)
+	return newdata.Targets(m, request)
 }
 
 // Predict reports each response of each dataset, cell after cell. There must be a target.
 func (f *Forecaster) Predict(
-	ctx context.Context, targets []*bind.Target,
+	ctx context.Context, targets []*newdata.Target,
 ) (all []report.Prediction, _ []report.Warning, _ error) {
 	m := f.fit.Model
 	warnings := &RowWarnings{Subject: "Prediction"}
-	several := slices.ContainsFunc(m.Responses, func(r *bind.Response) bool { return r.Name != m.Responses[0].Name })
-	others := make(map[*bind.Probe][]frame.Carried)
+	several := slices.ContainsFunc(m.Responses, func(r *model.Response) bool { return r.Name != m.Responses[0].Name })
+	others := make(map[*newdata.Probe][]frame.Carried)
 	for _, t := range targets {
 		var named []string
 		if t.Dataset != "" {
@@ -90,7 +91,7 @@ func (f *Forecaster) Predict(
 	return all, warnings.List(), ctx.Err()
 }
 
-func (f *Forecaster) predictAt(t *bind.Target, s *bind.Site, row int, w *RowWarnings) report.Prediction {
+func (f *Forecaster) predictAt(t *newdata.Target, s *newdata.Site, row int, w *RowWarnings) report.Prediction {
 	none := math.NaN()
 	p := report.Prediction{
 		Row:                row + 1,
@@ -146,7 +147,7 @@ func (f *Forecaster) predictAt(t *bind.Target, s *bind.Site, row int, w *RowWarn
 }
 
 // Cell returns a value of one of the model's columns, as a number or as its text.
-func Cell(m *bind.Model, t *bind.Target, column int, value float64) report.Cell {
+func Cell(m *model.Model, t *newdata.Target, column int, value float64) report.Cell {
 	if t.IsText(column) && !math.IsNaN(value) {
 		return report.Cell{Column: t.Name(column), Number: math.NaN(), Text: m.Labels.Texts()[int(value)]}
 	}

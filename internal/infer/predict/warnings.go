@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/newdata"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/infer/naming"
 	"github.com/fitscript/fitscript/jobs/report"
@@ -95,7 +95,7 @@ func (w *RowWarnings) List() (warnings []report.Warning) {
 }
 
 // WarnOutside warns of a site that lies outside the fitted data.
-func (w *RowWarnings) WarnOutside(t *bind.Target, s *bind.Site, row int) {
+func (w *RowWarnings) WarnOutside(t *newdata.Target, s *newdata.Site, row int) {
 	if column := s.Outside(s.Setting); column >= 0 {
 		w.Add(report.Extrapolation, row,
 			t.Name(column)+" lies outside the fitted data, where nothing has tested the model.", func() string {

@@ -1,10 +1,10 @@
 package summary
 
 import (
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -13,7 +13,7 @@ import (
 func Conditions(f *fit.Fit) (constraints []report.Constraint, penalties []report.Penalty) {
 	e := f.Estimate
 	all := f.Model.Conditions
-	entry := make(map[*bind.Condition]int)
+	entry := make(map[*model.Condition]int)
 	for i, c := range all {
 		switch {
 		case c.IsPrior, c.IsInitial:

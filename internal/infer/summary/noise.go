@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -31,8 +31,8 @@ func Noise(f *fit.Fit) *report.Noise {
 	return n
 }
 
-func noiseName(m *bind.Model) report.NoiseModel {
-	if slices.ContainsFunc(m.Responses, func(r *bind.Response) bool { return r.Noise != m.Noise.Conditional() }) {
+func noiseName(m *model.Model) report.NoiseModel {
+	if slices.ContainsFunc(m.Responses, func(r *model.Response) bool { return r.Noise != m.Noise.Conditional() }) {
 		return report.Mixed
 	}
 	return report.NoiseModel(m.Noise.Name())

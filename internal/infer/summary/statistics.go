@@ -9,10 +9,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/numeric/distribution"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -92,7 +92,7 @@ func likelihoodStatistics(f *fit.Fit, fitted []*fit.Fitted) report.Statistics {
 	case m.KnownSigma:
 		// A sigma that was fitted to the residuals cannot be tested by them.
 		s.Chi2 = new(s.RSS)
-		isFitted := func(p *bind.Parameter) bool { return p.InNoise && !p.Fixed }
+		isFitted := func(p *model.Parameter) bool { return p.InNoise && !p.Fixed }
 		if !m.Noise.Has(noise.SigmaFormula|noise.Filtered) || !slices.ContainsFunc(m.Parameters, isFitted) {
 			s.Chi2P = new(distribution.ChiSquaredAbove(s.RSS, float64(a.DOF)))
 		}

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/infer/design"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/symbolic"
 )
@@ -53,7 +53,7 @@ func (c *analysis) dispersion() report.Table {
 // delaysOf returns the time column, and the time since the centre of each Gaussian
 // of the response. Without a scheme, all decays must have the same centre.
 func delaysOf(
-	g *symbolic.Graph, system *bind.Kinetics, responses []*bind.Response,
+	g *symbolic.Graph, system *model.Kinetics, responses []*model.Response,
 ) (clock *symbolic.Node, delays []*symbolic.Node) {
 	if system != nil {
 		for _, pulse := range system.Pulses {
@@ -68,7 +68,7 @@ func delaysOf(
 			}
 		}
 	}
-	if len(delays) != 1 || slices.ContainsFunc(symbolic.Walk(delays...), IsConvolution) {
+	if len(delays) != 1 || slices.ContainsFunc(symbolic.Walk(delays...), (*symbolic.Node).IsSeries) {
 		return nil, nil
 	}
 	// The time is the one column that enters as it is.
@@ -82,9 +82,9 @@ func delaysOf(
 }
 
 // TimeColumn names the column that is the time of a response's scheme or decays, or returns "".
-func TimeColumn(m *bind.Model, r *bind.Response) string {
-	first := slices.IndexFunc(m.Responses, func(other *bind.Response) bool { return other.Frame == r.Frame })
-	clock, _ := delaysOf(m.Graph, m.Responses[first].Kinetics, []*bind.Response{r})
+func TimeColumn(m *model.Model, r *model.Response) string {
+	first := slices.IndexFunc(m.Responses, func(other *model.Response) bool { return other.Frame == r.Frame })
+	clock, _ := delaysOf(m.Graph, m.Responses[first].Kinetics, []*model.Response{r})
 	if clock == nil {
 		return ""
 	}

@@ -7,8 +7,8 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/compile/kinetics"
+	"github.com/fitscript/fitscript/internal/compile/linearise"
 	"github.com/fitscript/fitscript/internal/infer/design"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/jobs/report"
@@ -26,7 +26,7 @@ type solvedScheme struct {
 }
 
 // solve returns the rates of the steps at a point, and updates c.solved.
-func (c *analysis) solve(p design.Point) []bind.Linearised {
+func (c *analysis) solve(p design.Point) []linearise.Linearised {
 	rates := c.lineariseAll(p, c.system.Rates)
 	values := make([]float64, len(rates))
 	for i := range rates {
@@ -64,7 +64,11 @@ func realPart(z complex128) float64 { return real(z) }
 func imaginaryPart(z complex128) float64 { return imag(z) }
 
 // eigenvalue linearises one part of a component's complex rate.
-func eigenvalue(component kinetics.Component, part func(complex128) float64, rates []bind.Linearised) *bind.Linearised {
+func eigenvalue(
+	component kinetics.Component,
+	part func(complex128) float64,
+	rates []linearise.Linearised,
+) *linearise.Linearised {
 	var s sum
 	s.Value = part(component.Rate)
 	for step, derivative := range component.Slopes {
@@ -92,7 +96,7 @@ func (c *analysis) lifetimes(ctx context.Context) report.Table {
 		for i, component := range c.solved.components {
 			names := &t.AddRow(at)[0]
 			names.Texts = append(names.Texts, decayName(i))
-			rate := new(bind.Linearised)
+			rate := new(linearise.Linearised)
 			if !isConserved(component, c.solved.rates) {
 				rate = eigenvalue(component, realPart, rates)
 			}
@@ -116,7 +120,7 @@ func (c *analysis) noteNegativeRates(p design.Point) {
 	}
 }
 
-func (c *analysis) lifetime(rate *bind.Linearised) report.Estimate {
+func (c *analysis) lifetime(rate *linearise.Linearised) report.Estimate {
 	if rate.Value == 0 {
 		return c.linear.Estimate(math.Inf(1), math.NaN(), report.NoteNoDecay)
 	}

@@ -4,15 +4,16 @@ import (
 	"context"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/compile/kinetics"
+	"github.com/fitscript/fitscript/internal/compile/linearise"
 	"github.com/fitscript/fitscript/internal/infer/design"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
 // spectra returns what multiplies the states and the exponentials in a response.
-func (c *analysis) spectra(ctx context.Context, r *bind.Response) (s report.Spectra, ok bool) {
+func (c *analysis) spectra(ctx context.Context, r *model.Response) (s report.Spectra, ok bool) {
 	if c.system.Equations != nil && r.Frame.Source().Matrix == nil {
 		return s, false
 	}
@@ -28,7 +29,7 @@ func (c *analysis) spectra(ctx context.Context, r *bind.Response) (s report.Spec
 	case !slices.ContainsFunc(nodes, func(n *symbolic.Node) bool { return !n.Is(0) }):
 		return s, false
 	case slices.Contains(symbolic.Vars(nodes...), c.system.Clock),
-		slices.ContainsFunc(symbolic.Walk(nodes...), IsConvolution):
+		slices.ContainsFunc(symbolic.Walk(nodes...), (*symbolic.Node).IsSeries):
 		c.noSpectra(r, "what multiplies a state changes with time")
 		return s, false
 	}
@@ -43,14 +44,11 @@ func (c *analysis) spectra(ctx context.Context, r *bind.Response) (s report.Spec
 }
 
 // noSpectra says why a scheme has none. Of odes, nobody expects any.
-func (c *analysis) noSpectra(r *bind.Response, why string) {
+func (c *analysis) noSpectra(r *model.Response, why string) {
 	if c.model.Job.Odes == nil {
 		c.note("There are no spectra of " + r.Name + ": " + why + ".")
 	}
 }
-
-// IsConvolution reports whether a node acts on a whole series, so that no row stands on its own.
-func IsConvolution(n *symbolic.Node) bool { return n.Function() != nil && n.Function().Series != nil }
 
 // unconvolved leaves out convolutions with a measured response, which act on the
 // states and not on what multiplies them.
@@ -85,8 +83,8 @@ func isChain(s *kinetics.Scheme) bool {
 	return len(visited) == s.States
 }
 
-func (c *analysis) stateSpectra(ctx context.Context, r *bind.Response, nodes []*symbolic.Node) report.Table {
-	ps := c.listed("spectra", []*bind.Response{r}, nodes...)
+func (c *analysis) stateSpectra(ctx context.Context, r *model.Response, nodes []*symbolic.Node) report.Table {
+	ps := c.listed("spectra", []*model.Response{r}, nodes...)
 	t := ps.NewTable()
 	for at := 0; at < len(ps.All) && ctx.Err() == nil; at++ {
 		t.AddRow(at)
@@ -98,13 +96,15 @@ func (c *analysis) stateSpectra(ctx context.Context, r *bind.Response, nodes []*
 }
 
 // decaySpectra multiplies the states' spectra by the amplitude matrix.
-func (c *analysis) decaySpectra(ctx context.Context, r *bind.Response, nodes []*symbolic.Node) report.Table {
-	ps := c.listed("decay-associated spectra", []*bind.Response{r},
+func (c *analysis) decaySpectra(ctx context.Context, r *model.Response, nodes []*symbolic.Node) report.Table {
+	ps := c.listed("decay-associated spectra", []*model.Response{r},
 		slices.Concat(nodes, c.system.Rates, c.system.Initial)...)
 	t := ps.NewTable()
 	var terms []term
 	var total sum
-	varies := len(design.Find(c.model, []*bind.Response{r}, slices.Concat(c.system.Rates, c.system.Initial)...).All) > 1
+	varies := len(
+		design.Find(c.model, []*model.Response{r}, slices.Concat(c.system.Rates, c.system.Initial)...).All,
+	) > 1
 	for at := 0; at < len(ps.All) && ctx.Err() == nil; at++ {
 		if at == 0 || varies {
 			terms = c.terms(ps.All[at])
@@ -112,7 +112,7 @@ func (c *analysis) decaySpectra(ctx context.Context, r *bind.Response, nodes []*
 		t.AddRow(at)
 		spectra := c.lineariseAll(ps.All[at], nodes)
 		for _, term := range terms {
-			total.Linearised = bind.Linearised{Unknowns: total.Unknowns[:0], Slopes: total.Slopes[:0]}
+			total.Linearised = linearise.Linearised{Unknowns: total.Unknowns[:0], Derivatives: total.Derivatives[:0]}
 			for state := range spectra {
 				total.addProduct(&term.amplitudes[state].Linearised, &spectra[state])
 			}

@@ -12,23 +12,24 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/compile/kinetics"
+	"github.com/fitscript/fitscript/internal/compile/linearise"
 	"github.com/fitscript/fitscript/internal/infer/design"
 	"github.com/fitscript/fitscript/internal/infer/naming"
 	"github.com/fitscript/fitscript/internal/infer/wald"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
 // analysis reads the time dependence off the model of one dataset.
 type analysis struct {
-	model     *bind.Model
+	model     *model.Model
 	linear    *wald.Estimator
-	z         *bind.Lineariser
-	responses []*bind.Response
+	z         *linearise.Lineariser
+	responses []*model.Response
 	// system is nil without a scheme or differential equations.
-	system *bind.Kinetics
+	system *model.Kinetics
 	scheme kinetics.Scheme
 	// solved is the scheme at the rates last asked for.
 	solved solvedScheme
@@ -36,7 +37,7 @@ type analysis struct {
 }
 
 // Datasets returns the responses of each dataset.
-func Datasets(m *bind.Model) (datasets [][]*bind.Response) {
+func Datasets(m *model.Model) (datasets [][]*model.Response) {
 	for all := m.Responses; len(all) > 0; {
 		count := 1
 		for count < len(all) && all[count].Frame == all[0].Frame {
@@ -73,7 +74,7 @@ func Analyse(ctx context.Context, linear *wald.Estimator) (all []report.Kinetics
 }
 
 func (c *analysis) readScheme(ctx context.Context, k *report.Kinetics) {
-	c.notes = slices.Clone(c.system.Doubts)
+	c.notes = slices.Clone(c.system.Warnings)
 	c.scheme = kinetics.Scheme{States: len(c.system.States), Steps: c.system.Steps, Horizon: c.system.Horizon}
 	for state, amount := range c.system.Initial {
 		if !amount.Is(0) {
@@ -98,7 +99,7 @@ func (c *analysis) note(sentence string) {
 }
 
 // listed returns the points of some expressions, or notes why they have none to list.
-func (c *analysis) listed(what string, responses []*bind.Response, nodes ...*symbolic.Node) *design.Points {
+func (c *analysis) listed(what string, responses []*model.Response, nodes ...*symbolic.Node) *design.Points {
 	ps := design.Find(c.model, responses, nodes...)
 	switch {
 	case ps.Truncated:
@@ -111,18 +112,18 @@ func (c *analysis) listed(what string, responses []*bind.Response, nodes ...*sym
 }
 
 // sum accumulates a function of linearised values by the chain rule.
-type sum struct{ bind.Linearised }
+type sum struct{ linearise.Linearised }
 
 // depend records the function's derivative by one of them.
-func (s *sum) depend(derivative float64, on *bind.Linearised) {
+func (s *sum) depend(derivative float64, on *linearise.Linearised) {
 	if derivative != 0 {
-		s.AddSlopes(derivative, on)
+		s.AddDerivatives(derivative, on)
 		s.Bounded = s.Bounded || on.Bounded
 	}
 }
 
 // addProduct adds a·b, which is 0 if a is, even where b has no value.
-func (s *sum) addProduct(a, b *bind.Linearised) {
+func (s *sum) addProduct(a, b *linearise.Linearised) {
 	s.depend(b.Value, a)
 	if a.Value != 0 {
 		s.depend(a.Value, b)
@@ -132,12 +133,12 @@ func (s *sum) addProduct(a, b *bind.Linearised) {
 }
 
 // lineariseAll returns copies, which outlast the lineariser's next call.
-func (c *analysis) lineariseAll(p design.Point, nodes []*symbolic.Node) []bind.Linearised {
-	all := make([]bind.Linearised, len(nodes))
+func (c *analysis) lineariseAll(p design.Point, nodes []*symbolic.Node) []linearise.Linearised {
+	all := make([]linearise.Linearised, len(nodes))
 	for i, n := range nodes {
 		l := p.Linearise(c.z, n)
-		all[i] = bind.Linearised{Value: l.Value, Unused: l.Unused, Bounded: l.Bounded}
-		all[i].AddSlopes(1, l)
+		all[i] = linearise.Linearised{Value: l.Value, Unused: l.Unused, Bounded: l.Bounded}
+		all[i].AddDerivatives(1, l)
 	}
 	return all
 }

@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -13,7 +13,7 @@ import (
 func (w *Estimator) Expectations(statistics *report.Statistics) (all []report.Expectation) {
 	z := w.Lineariser()
 	errs := w.Lineariser()
-	z.Read = func(r *bind.Reading, level int) (float64, bool) {
+	z.Read = func(r *model.Reading, level int) (float64, bool) {
 		if r.Of == nil {
 			return statistics.Value(r.Statistic), false
 		}

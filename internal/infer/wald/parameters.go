@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/infer/naming"
 	"github.com/fitscript/fitscript/internal/numeric/distribution"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -32,7 +32,7 @@ func (w *Estimator) AddPValues(parameters []report.Quantity) {
 }
 
 // parameter returns the estimates of all levels. Under transform: log, intervals are symmetric in the logarithm.
-func (w *Estimator) parameter(p *bind.Parameter) report.Quantity {
+func (w *Estimator) parameter(p *model.Parameter) report.Quantity {
 	q := naming.Quantity(w.Fit.Model, p.Name.Value, p.Grouping)
 	e := w.Fit.Estimate
 	q.Unit = p.Unit
@@ -86,7 +86,7 @@ func (w *Estimator) parameter(p *bind.Parameter) report.Quantity {
 
 // IsUnused reports whether an unknown is a level on which nothing depends. A
 // nonlinear one that has observations, but a derivative of 0 at its present value, is not.
-func (w *Estimator) IsUnused(p *bind.Parameter, level int) bool {
+func (w *Estimator) IsUnused(p *model.Parameter, level int) bool {
 	switch {
 	case w.Fit.Model.IsDropped(p):
 		return w.Fit.Model.IsOrphan(p) || p.Grouping != nil && w.Fit.Model.IsIdle(p, level)
@@ -105,15 +105,15 @@ func (w *Estimator) IsUnused(p *bind.Parameter, level int) bool {
 
 // hasLostEffect reports whether a nonlinear parameter has lost all effect at a level
 // that it can affect, as the centre of a peak does far from the data.
-func (w *Estimator) hasLostEffect(g *bind.Grouping, level int) bool {
-	return slices.ContainsFunc(w.Fit.Model.Parameters, func(p *bind.Parameter) bool {
+func (w *Estimator) hasLostEffect(g *model.Grouping, level int) bool {
+	return slices.ContainsFunc(w.Fit.Model.Parameters, func(p *model.Parameter) bool {
 		return p.Grouping == g && !p.Fixed && !p.IsLinear &&
 			w.Fit.Estimate.States[p.First+level] == solver.Inert && w.Fit.Model.Reaches(p, level)
 	})
 }
 
 // isLeftOut reports whether a selection has set a level to 0. The lasso chooses level by level.
-func (w *Estimator) isLeftOut(p *bind.Parameter, level int) bool {
+func (w *Estimator) isLeftOut(p *model.Parameter, level int) bool {
 	return w.Fit.Model.IsDropped(p) || w.Fit.IsShrunk() && !p.Fixed &&
 		w.Fit.Estimate.Values[p.First+level] == 0 && slices.Contains(w.Fit.Model.Candidates(), p)
 }

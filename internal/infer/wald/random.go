@@ -4,9 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/newdata"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/numeric/distribution"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -41,12 +42,12 @@ func (w *Estimator) criticalOf(unitError func(*solver.Estimate) float64) float64
 
 // CriticalAt returns the half widths of the intervals of the mean at a site, and of a new observation there.
 // That of a new level rests on the same few levels as its mean does.
-func (w *Estimator) CriticalAt(s *bind.Site) (ofMean, ofNew float64) {
+func (w *Estimator) CriticalAt(s *newdata.Site) (ofMean, ofNew float64) {
 	if w.Components() == nil {
 		return w.Critical, w.Critical
 	}
 	l := s.Linearise()
-	ofMean = w.criticalOf(func(e *solver.Estimate) float64 { return e.Propagate(l.Unknowns, l.Slopes) })
+	ofMean = w.criticalOf(func(e *solver.Estimate) float64 { return e.Propagate(l.Unknowns, l.Derivatives) })
 	if len(s.NewLevels) > 0 {
 		return ofMean, ofMean
 	}
@@ -58,7 +59,7 @@ func errorOf(unknown int) func(*solver.Estimate) float64 {
 }
 
 // effectSD returns the standard deviation of a random effect. Its interval is symmetric in the logarithm.
-func (w *Estimator) effectSD(p *bind.Parameter) *report.Estimate {
+func (w *Estimator) effectSD(p *model.Parameter) *report.Estimate {
 	c := w.Components()
 	effect := slices.Index(w.Fit.Model.Effects(), p)
 	var note report.Note

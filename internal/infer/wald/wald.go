@@ -13,11 +13,12 @@ import (
 	"context"
 	"math"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/linearise"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/infer/naming"
 	"github.com/fitscript/fitscript/internal/numeric/distribution"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -67,23 +68,23 @@ func (w *Estimator) Estimate(value, unitError float64, note report.Note) report.
 }
 
 // Lineariser returns one at the estimates.
-func (w *Estimator) Lineariser() *bind.Lineariser {
+func (w *Estimator) Lineariser() *linearise.Lineariser {
 	e := w.Fit.Estimate
-	return w.Fit.Model.NewLineariser(bind.Point{
+	return linearise.New(w.Fit.Model, linearise.Point{
 		Values: e.Values, Unused: w.IsUnused, Smoothing: w.Fit.NoiseModel.Smoothing(e),
-		Bounded: func(p *bind.Parameter, level int) bool { return e.States[p.First+level] == solver.AtBound },
+		Bounded: func(p *model.Parameter, level int) bool { return e.States[p.First+level] == solver.AtBound },
 	})
 }
 
 // Propagate gives a function of the estimates its error, by the delta method.
-func (w *Estimator) Propagate(l *bind.Linearised) report.Estimate {
+func (w *Estimator) Propagate(l *linearise.Linearised) report.Estimate {
 	switch {
 	case l.Unused:
 		return w.Estimate(math.NaN(), math.NaN(), report.NoteUnused)
 	case !kernel.Finite(l.Value):
 		return w.Estimate(math.NaN(), math.NaN(), "")
 	}
-	unitError := w.Fit.Estimate.Propagate(l.Unknowns, l.Slopes)
+	unitError := w.Fit.Estimate.Propagate(l.Unknowns, l.Derivatives)
 	if l.Scatter > 0 {
 		unitError = math.Hypot(unitError, l.Scatter/w.Scale)
 	}
@@ -93,7 +94,7 @@ func (w *Estimator) Propagate(l *bind.Linearised) report.Estimate {
 	e := w.Estimate(l.Value, unitError, "")
 	if e.Stderr > 0 && w.Components() != nil {
 		margin := e.Stderr * w.criticalOf(func(perturbed *solver.Estimate) float64 {
-			return perturbed.Propagate(l.Unknowns, l.Slopes)
+			return perturbed.Propagate(l.Unknowns, l.Derivatives)
 		})
 		e.Interval = [2]float64{e.Value - margin, e.Value + margin}
 	}

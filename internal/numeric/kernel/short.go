@@ -8,6 +8,9 @@ import "math"
 // Finite reports whether x is neither NaN nor ±Inf.
 func Finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
+// NotFinite is the negation of [Finite], as a predicate for searches.
+func NotFinite(x float64) bool { return !Finite(x) }
+
 // Hypot returns √(a² + b²) without overflow. It is quicker than [math.Hypot] in the usual range.
 func Hypot(a, b float64) float64 {
 	const tiny, huge = 1e-290, 1e290 // between these, a square that underflows is too small to matter

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -14,8 +14,8 @@ import (
 // a job can call in place of the primitives from which they are built.
 type algebra struct {
 	terms
-	model    *bind.Model
-	response *bind.Response
+	model    *model.Model
+	response *model.Response
 	done     map[*symbolic.Node]*term
 	// widths holds the arguments whose sign a shape ignores.
 	widths map[*symbolic.Node]bool
@@ -23,7 +23,7 @@ type algebra struct {
 	notes []string
 }
 
-func newAlgebra(m *bind.Model, r *bind.Response) *algebra {
+func newAlgebra(m *model.Model, r *model.Response) *algebra {
 	a := &algebra{
 		terms:    make(terms),
 		model:    m,

@@ -7,15 +7,15 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/read/frame"
 	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 )
 
 func (p *page) data() {
-	datasets := grouped(p.Responses, func(r *bind.Response) *frame.Frame { return r.Frame })
+	datasets := grouped(p.Responses, func(r *model.Response) *frame.Frame { return r.Frame })
 	for i, responses := range datasets[:min(len(datasets), mostDatasets)] {
 		f := responses[0].Frame
 		source := f.Source()
@@ -91,7 +91,7 @@ func contents(f *frame.Frame, c frame.Column) string {
 	return text
 }
 
-func (p *page) observations(r *bind.Response, d *spec.Dataset) {
+func (p *page) observations(r *model.Response, d *spec.Dataset) {
 	kept := 0
 	for _, s := range r.Segments {
 		kept += s.Rows.Len()
@@ -116,9 +116,9 @@ func (p *page) observations(r *bind.Response, d *spec.Dataset) {
 }
 
 // describe names some responses.
-func describe(responses []*bind.Response) string {
+func describe(responses []*model.Response) string {
 	var parts []string
-	for _, alike := range grouped(responses, func(r *bind.Response) string { return r.Name }) {
+	for _, alike := range grouped(responses, func(r *model.Response) string { return r.Name }) {
 		var datasets []string
 		for _, r := range alike {
 			datasets = append(datasets, r.Frame.Source().Dataset)

@@ -5,15 +5,16 @@ import (
 	"slices"
 
 	"github.com/fitscript/fitscript/dsl"
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/paths"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
 // equations describes odes, or those that a scheme gives by mass action.
 func (p *page) equations() {
-	users := slices.DeleteFunc(slices.Clone(p.Responses), func(r *bind.Response) bool { return r.Kinetics == nil })
+	users := slices.DeleteFunc(slices.Clone(p.Responses), func(r *model.Response) bool { return r.Kinetics == nil })
 	states := fmt.Sprintf("%s (%s)", diag.Count(len(p.States), "state"), diag.Enumerate(p.States, mostItems))
 	var rates []string
 	var initial []spec.Definition
@@ -34,7 +35,7 @@ func (p *page) equations() {
 		p.heading("Kinetics")
 		p.line(fmt.Sprintf("%s and %s by mass action, along %s",
 			states, diag.Count(len(k.Steps), "step"), oneLine(k.Time.Value)))
-		if slices.ContainsFunc(users, func(other *bind.Response) bool {
+		if slices.ContainsFunc(users, func(other *model.Response) bool {
 			return !slices.Equal(other.Kinetics.Equations.Rates, r.Kinetics.Equations.Rates)
 		}) {
 			p.line("The rates differ between datasets. In " + r.Frame.Source().Dataset + ":")
@@ -75,7 +76,7 @@ func (p *page) trajectories() {
 			closed++
 		}
 	}
-	for _, group := range grouped(p.Trajectories, func(t *bind.Trajectory) *bind.Equations { return t.Equations }) {
+	for _, group := range grouped(p.Trajectories, func(t *model.Trajectory) *model.Equations { return t.Equations }) {
 		if len(group) < len(p.Trajectories) {
 			apart = append(apart, "dataset")
 		}
@@ -107,7 +108,7 @@ func (p *page) shooting() string {
 	switch fit := &p.Job.Fit; {
 	case fit.Shooting == spec.MultipleShooting:
 		return "Multiple shooting, with nodes at the times of observation."
-	case fit.Shooting == spec.SingleShooting, fit.Method == spec.Successive, p.CheckShooting() != nil:
+	case fit.Shooting == spec.SingleShooting, fit.Method == spec.Successive, paths.Check(p.Model) != nil:
 		return "Single shooting."
 	}
 	return "Single shooting first, and multiple shooting if that fails or leaves doubt."
@@ -115,7 +116,7 @@ func (p *page) shooting() string {
 
 // reasonInEquations says why differential equations make a parameter nonlinear, or gives "".
 // linear holds it and the linear parameters.
-func (p *page) reasonInEquations(r *bind.Response, q *bind.Parameter, linear map[*symbolic.Node]bool) string {
+func (p *page) reasonInEquations(r *model.Response, q *model.Parameter, linear map[*symbolic.Node]bool) string {
 	switch e := r.Kinetics.Equations; {
 	case e == nil || symbolic.Affine(r.Formula, linear):
 		return ""

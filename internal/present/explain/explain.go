@@ -10,8 +10,10 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/noisemodel"
+	"github.com/fitscript/fitscript/internal/compile/panels"
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 )
 
 // Limits on the text.
@@ -23,14 +25,14 @@ const (
 )
 
 // Text explains a model.
-func Text(m *bind.Model) (string, error) {
-	problem, err := m.Compile(m.Job.Fit.Separate.Or(true))
+func Text(m *model.Model) (string, error) {
+	problem, err := panels.Compile(m, m.Job.Fit.Separate.Or(true))
 	if err != nil {
 		return "", err
 	}
 	p := &page{Model: m}
 	if !m.Noise.IsPlain() {
-		p.compiled, err = m.CompileNoise(problem)
+		p.compiled, err = noisemodel.Compile(m, problem)
 		if err != nil {
 			return "", err
 		}
@@ -55,9 +57,9 @@ func Text(m *bind.Model) (string, error) {
 
 // page is an explanation being written.
 type page struct {
-	*bind.Model
+	*model.Model
 	// compiled is nil for independent normal errors.
-	compiled *bind.NoiseModel
+	compiled *noisemodel.Model
 	text     strings.Builder
 }
 

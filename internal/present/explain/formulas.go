@@ -7,16 +7,16 @@ import (
 	"unicode/utf8"
 
 	"github.com/fitscript/fitscript/dsl"
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
 // distinctModels groups the responses that have the same formula.
-func (p *page) distinctModels() [][]*bind.Response {
-	return grouped(p.Responses, func(r *bind.Response) [2]*symbolic.Node {
+func (p *page) distinctModels() [][]*model.Response {
+	return grouped(p.Responses, func(r *model.Response) [2]*symbolic.Node {
 		return [2]*symbolic.Node{r.Left, r.Formula}
 	})
 }
@@ -35,7 +35,7 @@ func (p *page) models() {
 		if !p.usesLet(r) {
 			continue
 		}
-		if text := new(printer).print(newAlgebra(p.Model, r).of(p.Outline(r))); len(text) <= short {
+		if text := new(printer).print(newAlgebra(p.Model, r).of(r.Outline())); len(text) <= short {
 			p.line("expanded: " + text)
 		}
 	}
@@ -44,7 +44,7 @@ func (p *page) models() {
 	}
 }
 
-func which(responses []*bind.Response, all [][]*bind.Response) string {
+func which(responses []*model.Response, all [][]*model.Response) string {
 	if len(all) == 1 {
 		return ""
 	}
@@ -52,7 +52,7 @@ func which(responses []*bind.Response, all [][]*bind.Response) string {
 }
 
 // usesLet reports whether a formula as written names any definition.
-func (p *page) usesLet(r *bind.Response) bool {
+func (p *page) usesLet(r *model.Response) bool {
 	e, err := dsl.Parse(r.Text)
 	if err != nil {
 		return false
@@ -76,9 +76,9 @@ func (p *page) derivatives() {
 	}
 }
 
-func (p *page) derivativesOf(r *bind.Response, which string) {
+func (p *page) derivativesOf(r *model.Response, which string) {
 	used := symbolic.Vars(r.Formula)
-	var linear, nonlinear []*bind.Parameter
+	var linear, nonlinear []*model.Parameter
 	zeros := make(map[*symbolic.Node]*symbolic.Node)
 	for _, q := range p.Parameters {
 		switch {
@@ -97,7 +97,7 @@ func (p *page) derivativesOf(r *bind.Response, which string) {
 	a := newAlgebra(p.Model, r)
 	var labels []string
 	var terms []*term
-	add := func(parameters []*bind.Parameter, prefix string) {
+	add := func(parameters []*model.Parameter, prefix string) {
 		for _, q := range parameters[:min(len(parameters), mostItems/2)] {
 			labels = append(labels, prefix+q.Name.Value)
 			terms = append(terms, a.of(p.derivative(r, q)))
@@ -106,7 +106,7 @@ func (p *page) derivativesOf(r *bind.Response, which string) {
 	add(linear, "basis of ")
 	add(nonlinear, "∂model/∂")
 	omitted := len(linear) + len(nonlinear) - len(terms)
-	if rest := p.Graph.Substitute(p.Outline(r), zeros); linear != nil && !p.Graph.Substitute(r.Formula, zeros).Is(0) {
+	if rest := p.Graph.Substitute(r.Outline(), zeros); linear != nil && !p.Graph.Substitute(r.Formula, zeros).Is(0) {
 		at := min(len(linear), mostItems/2)
 		labels = slices.Insert(labels, at, "remainder")
 		terms = slices.Insert(terms, at, a.of(rest))

@@ -5,10 +5,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/panels"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 )
 
 func (p *page) noise() {
@@ -36,7 +37,7 @@ func (p *page) noise() {
 }
 
 // noiseKeys gives what the job says of a response's noise.
-func (p *page) noiseKeys(r *bind.Response) string {
+func (p *page) noiseKeys(r *model.Response) string {
 	dataset := slices.IndexFunc(p.Job.Datasets, func(d spec.Dataset) bool {
 		return d.Name.Value == r.Frame.Source().Dataset
 	})
@@ -78,14 +79,14 @@ func (p *page) noiseKeys(r *bind.Response) string {
 }
 
 // isProjected reports whether the fit, and not just its pilot, projects a parameter out.
-func (p *page) isProjected(q *bind.Parameter) bool {
+func (p *page) isProjected(q *model.Parameter) bool {
 	if q.IsLinear && p.compiled != nil {
 		return p.compiled.Mean.Parameters[q.First].Linear
 	}
 	return q.IsLinear && p.Job.Fit.Separate.Or(true)
 }
 
-func (p *page) succession(problem *bind.Problem) error {
+func (p *page) succession(problem *panels.Problem) error {
 	if p.Over == nil {
 		return nil
 	}

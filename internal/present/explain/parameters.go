@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/fitscript/fitscript/dsl"
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -28,7 +28,7 @@ func (p *page) parameters() {
 	p.more(len(p.Parameters) - len(shown))
 }
 
-func (p *page) levels(q *bind.Parameter) string {
+func (p *page) levels(q *model.Parameter) string {
 	// Of more levels than this, only the first and the last are named.
 	const mostListed = 4
 	g := q.Grouping
@@ -62,7 +62,7 @@ func (p *page) levels(q *bind.Parameter) string {
 	return text
 }
 
-func bounds(q *bind.Parameter) string {
+func bounds(q *model.Parameter) string {
 	var parts []string
 	for i, bound := range []float64{q.Min.Or(math.Inf(-1)), q.Max.Or(math.Inf(1))} {
 		if !math.IsInf(bound, 0) {
@@ -72,14 +72,14 @@ func bounds(q *bind.Parameter) string {
 	return strings.Join(parts, ", ")
 }
 
-func prior(q *bind.Parameter) string {
+func prior(q *model.Parameter) string {
 	if q.Prior == nil {
 		return ""
 	}
 	return "normal prior " + number(q.Prior.Mean) + " ± " + number(q.Prior.SD)
 }
 
-func (p *page) start(q *bind.Parameter) string {
+func (p *page) start(q *model.Parameter) string {
 	if q.Fixed {
 		return "held at " + between(slices.Min(q.Values), slices.Max(q.Values))
 	}
@@ -95,7 +95,7 @@ func (p *page) start(q *bind.Parameter) string {
 		return ""
 	case q.InNoise:
 		lacking = "its start comes from the residuals"
-	case q.IsLinear, q.IsBent():
+	case q.IsLinear, q.IsNonlinearByConditions():
 		lacking = "starts at its projection"
 	}
 	if len(given) == 0 {
@@ -109,7 +109,7 @@ func (p *page) start(q *bind.Parameter) string {
 }
 
 // role says how a parameter enters the fit and, if it is nonlinear, why.
-func (p *page) role(q *bind.Parameter) string {
+func (p *page) role(q *model.Parameter) string {
 	switch {
 	case q.Fixed:
 		return "fixed"
@@ -150,7 +150,7 @@ func (p *page) role(q *bind.Parameter) string {
 
 // inquiry looks for what makes one parameter nonlinear.
 type inquiry struct {
-	*bind.Model
+	*model.Model
 	holds func(*symbolic.Node) bool
 	seen  map[*symbolic.Node]bool
 	// partners are the linear parameters that it multiplies.
@@ -160,7 +160,7 @@ type inquiry struct {
 // search returns the outermost reason under n that would hold even if no other
 // parameter were linear, or "". within is the operation that the job wrote last
 // on the way to n, so that a built-in function is named and not its parts.
-func (in *inquiry) search(r *bind.Response, n *symbolic.Node, within string) string {
+func (in *inquiry) search(r *model.Response, n *symbolic.Node, within string) string {
 	if in.seen[n] || !in.holds(n) {
 		return ""
 	}

@@ -4,8 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/panels"
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
 	"github.com/fitscript/fitscript/symbolic"
 )
@@ -27,13 +28,13 @@ func (p *page) scheme() {
 	}
 }
 
-func (p *page) conditions(problem *bind.Problem) {
+func (p *page) conditions(problem *panels.Problem) {
 	// Priors are listed with their parameters.
-	written := slices.DeleteFunc(slices.Clone(p.Conditions), func(c *bind.Condition) bool { return c.IsPrior })
+	written := slices.DeleteFunc(slices.Clone(p.Conditions), func(c *model.Condition) bool { return c.IsPrior })
 	if len(written) == 0 {
 		return
 	}
-	levels := make(map[*bind.Condition]int)
+	levels := make(map[*model.Condition]int)
 	for i := range problem.Conditions {
 		c, _ := problem.Condition(i)
 		levels[c]++
@@ -55,14 +56,14 @@ func (p *page) conditions(problem *bind.Problem) {
 	p.table(rows)
 }
 
-func holds(q *bind.Parameter, nodes ...*symbolic.Node) bool {
+func holds(q *model.Parameter, nodes ...*symbolic.Node) bool {
 	return slices.Contains(symbolic.Vars(nodes...), q.Node)
 }
 
 // derivative differentiates a formula, naming the derivatives of its states.
-func (p *page) derivative(r *bind.Response, q *bind.Parameter) *symbolic.Node {
+func (p *page) derivative(r *model.Response, q *model.Parameter) *symbolic.Node {
 	g := p.Graph
-	outline := p.Outline(r)
+	outline := r.Outline()
 	total := g.Derivative(outline, q.Node)
 	for i := 0; r.Kinetics != nil && i < len(p.States); i++ {
 		if holds(q, r.Kinetics.States[i]) {
@@ -75,7 +76,7 @@ func (p *page) derivative(r *bind.Response, q *bind.Parameter) *symbolic.Node {
 
 // reasonOutsideFormulas says why the scheme or a condition makes a parameter
 // nonlinear, or gives "".
-func (p *page) reasonOutsideFormulas(q *bind.Parameter) string {
+func (p *page) reasonOutsideFormulas(q *model.Parameter) string {
 	linear := map[*symbolic.Node]bool{q.Node: true}
 	for _, other := range p.Parameters {
 		linear[other.Node] = linear[other.Node] || other.IsLinear

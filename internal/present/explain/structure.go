@@ -6,14 +6,14 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/panels"
 	"github.com/fitscript/fitscript/internal/compile/symmetry"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
-func (p *page) structure(problem *bind.Problem) {
+func (p *page) structure(problem *panels.Problem) {
 	p.heading("Structure")
 	if !p.Noise.IsPlain() && !p.Noise.Has(noise.NoResponse) {
 		p.line("A least-squares pilot gives the noise model its start. " +
@@ -74,7 +74,7 @@ func (p *page) unknowns() {
 }
 
 // groups tells the unknowns that one group of traces has to itself from those that groups share.
-func (p *page) groups(problem *bind.Problem) {
+func (p *page) groups(problem *panels.Problem) {
 	owner := make(map[int]int)
 	isShared := make(map[int]bool)
 	own := make(map[int]int)

@@ -11,7 +11,6 @@ import (
 	"io"
 	"math"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/infer/inverse"
@@ -22,6 +21,7 @@ import (
 	"github.com/fitscript/fitscript/internal/numeric/distribution"
 	"github.com/fitscript/fitscript/internal/present/page"
 	"github.com/fitscript/fitscript/internal/present/states"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -120,7 +120,7 @@ func header(one *fit.Fitted, name string) string {
 
 // axisLabels returns the labels of the columns on whose headers the datasets agree.
 // The time of a scheme has the unit of its instrument response.
-func axisLabels(m *bind.Model, fitted []*fit.Fitted) map[string]string {
+func axisLabels(m *model.Model, fitted []*fit.Fitted) map[string]string {
 	labels := make(map[string]string)
 	for _, one := range fitted {
 		for _, v := range one.Columns() {
@@ -168,7 +168,7 @@ func quantiles(f *fit.Fit, one *fit.Fitted) page.Quantiles {
 }
 
 // matrix returns a response's maps, with the time first if the model shows which it is.
-func matrix(m *bind.Model, one *fit.Fitted, s *summary.Singular, labels map[string]string, most int) *page.Matrix {
+func matrix(m *model.Model, one *fit.Fitted, s *summary.Singular, labels map[string]string, most int) *page.Matrix {
 	first := page.NewSide(cmp.Or(labels[s.First.Name], s.First.Name), s.First.Values, s.Data.Left, s.Residual.Left)
 	second := page.NewSide(cmp.Or(labels[s.Second.Name], s.Second.Name),
 		s.Second.Values, s.Data.Right, s.Residual.Right)

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/infer/inverse"
@@ -16,6 +15,7 @@ import (
 	"github.com/fitscript/fitscript/internal/infer/wald"
 	"github.com/fitscript/fitscript/internal/present/page"
 	"github.com/fitscript/fitscript/internal/present/states"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -27,7 +27,7 @@ type tablePlot struct {
 	one        *fit.Fitted
 	labels     map[string]string
 	points     int // that may be drawn one by one
-	segments   []*bind.Segment
+	segments   []*model.Segment
 	count      int // of observations
 	convolves  bool
 }
@@ -42,7 +42,7 @@ type predictor struct {
 
 // group is the observations that differ in one predictor alone.
 type group struct {
-	segment *bind.Segment
+	segment *model.Segment
 	rows    []int32 // nil for all of the segment's
 }
 
@@ -68,7 +68,7 @@ func (in *Input) newTablePlot(one *fit.Fitted, labels map[string]string, points 
 		one:        one,
 		labels:     labels,
 		points:     points,
-		convolves:  slices.ContainsFunc(symbolic.Walk(one.Formula), timecourse.IsConvolution),
+		convolves:  slices.ContainsFunc(symbolic.Walk(one.Formula), (*symbolic.Node).IsSeries),
 	}
 	for _, s := range one.Segments {
 		if s.Rows.Len() > 0 {
@@ -76,7 +76,7 @@ func (in *Input) newTablePlot(one *fit.Fitted, labels map[string]string, points 
 			t.count += s.Rows.Len()
 		}
 	}
-	levels := make(map[*bind.Segment][]float64)
+	levels := make(map[*model.Segment][]float64)
 	for _, s := range t.segments {
 		columns, values := one.Divisions(s)
 		// Texts keep the order in which they appear.
@@ -84,7 +84,7 @@ func (in *Input) newTablePlot(one *fit.Fitted, labels map[string]string, points 
 			levels[s] = values[:i+1]
 		}
 	}
-	slices.SortStableFunc(t.segments, func(a, b *bind.Segment) int { return slices.Compare(levels[a], levels[b]) })
+	slices.SortStableFunc(t.segments, func(a, b *model.Segment) int { return slices.Compare(levels[a], levels[b]) })
 	return t
 }
 
@@ -111,7 +111,7 @@ func (t *tablePlot) predictors() (found []predictor) {
 	clock := timecourse.TimeColumn(t.fit.Model, t.one.Response)
 	for _, v := range t.one.Columns() {
 		p := predictor{node: v, values: f.Eval(v).Data}
-		varies := func(s *bind.Segment) bool {
+		varies := func(s *model.Segment) bool {
 			for i := range s.Rows.Len() {
 				if p.values[s.Rows.At(i)] != p.values[s.Rows.At(0)] {
 					return true

@@ -76,7 +76,13 @@ func browse(t *testing.T, browser, page string) (f findings) {
 	if err := json.Unmarshal(text, &f); err != nil {
 		t.Fatal(err)
 	}
-	if console := regexp.MustCompile(`.*:CONSOLE.*`).FindAllString(log.String(), 5); len(console)+len(f.Errors)+len(f.Requests)+f.Foreign > 0 {
+	if console := regexp.MustCompile(`.*:CONSOLE.*`).FindAllString(log.String(), 5); len(
+		console,
+	)+len(
+		f.Errors,
+	)+len(
+		f.Requests,
+	)+f.Foreign > 0 {
 		t.Errorf("console %q, errors %q, requests %q, %d foreign elements", console, f.Errors, f.Requests, f.Foreign)
 	}
 	if len(f.Saved) != len(f.Titles) {
@@ -89,7 +95,9 @@ func browse(t *testing.T, browser, page string) (f findings) {
 			Height  float64  `xml:"height,attr"`
 			Texts   []string `xml:"text"`
 		}
-		if err := xml.Unmarshal([]byte(saved), &drawing); err != nil || drawing.Title != f.Titles[i] || drawing.Height < 100 || len(drawing.Texts) < 3 {
+		if err := xml.Unmarshal([]byte(saved), &drawing); err != nil || drawing.Title != f.Titles[i] ||
+			drawing.Height < 100 ||
+			len(drawing.Texts) < 3 {
 			t.Errorf("%s is saved as %+v (%v)", f.Titles[i], drawing, err)
 		}
 		if !regexp.MustCompile(`^[\pL\pN-]+\.svg$`).MatchString(f.Names[i]) {
@@ -111,8 +119,19 @@ func (f findings) require(t *testing.T, titles ...string) {
 func TestTargetAnalysisInBrowser(t *testing.T) {
 	const dir = "../../../examples/kinetic"
 	f := browse(t, chromium(t), pageOf(t, readFile(t, dir+"/target.yaml"), dir, 0))
-	f.require(t, "Data", "Residuals", "Singular values", "Vectors of the data", "Vectors of the residuals", "Normal quantile plot",
-		"Concentrations", "Species-associated spectra", "Decay-associated spectra", "Correlations")
+	f.require(
+		t,
+		"Data",
+		"Residuals",
+		"Singular values",
+		"Vectors of the data",
+		"Vectors of the residuals",
+		"Normal quantile plot",
+		"Concentrations",
+		"Species-associated spectra",
+		"Decay-associated spectra",
+		"Correlations",
+	)
 	// The last wavelength and time of equilibrium.csv.
 	if want := []string{"Data", "Residuals", "psi at wl = 765", "psi at t (ps) = 300"}; !slices.Equal(f.Picked, want) {
 		t.Errorf("picking changed %q, want %q", f.Picked, want)
@@ -154,14 +173,25 @@ func TestUsersTextStaysText(t *testing.T) {
 		content += quoted(fmt.Sprint("level", i%10)) + "," + cells(float64(i), float64(i)+wobble(float64(i))) + "\n"
 	}
 	text := func(prefix string) string { return strconv.Quote(prefix + markup) }
-	f := browse(t, browser, pageOf(t, fmt.Sprintf(`
+	f := browse(t, browser, pageOf(t, fmt.Sprintf(
+		`
 title: %s
 datasets:
   %s: {file: %q, columns: {g: %s, x: %s, y: %s}}
 let: {other: %q}
 model: y ~ a + b*x*other + c*x^2
 parameters: {a: {per: g, unit: %s}, b: {unit: %s}, c: {unit: "bell\a"}}`,
-		text("title"), text("dataset"), file, text("g"), text("x"), text("y"), "g != '"+literal+"'", text("unit"), text("slope"),
+		text(
+			"title",
+		),
+		text("dataset"),
+		file,
+		text("g"),
+		text("x"),
+		text("y"),
+		"g != '"+literal+"'",
+		text("unit"),
+		text("slope"),
 	), folderWith(t, file, content), 0))
 	if f.Title != "title"+markup {
 		t.Errorf("the title is %q", f.Title)

@@ -10,7 +10,12 @@ import (
 func TestBandOfALine(t *testing.T) {
 	// By hand: y = 1.1 + 1.1x, s² = 2.7/2, Sxx = 5. Student's t for 2 degrees of
 	// freedom is 0.95·√(2/(1 − 0.95²)).
-	page := pageOf(t, "data: {table: {x: [3, 1, 2, 0], y: [5, 3, 2, 1]}}\nmodel: y ~ a + b*x\nparameters: [a, b]", "", 0)
+	page := pageOf(
+		t,
+		"data: {table: {x: [3, 1, 2, 0], y: [5, 3, 2, 1]}}\nmodel: y ~ a + b*x\nparameters: [a, b]",
+		"",
+		0,
+	)
 	fit, critical := firstResponse(t, page).Curves.Series[0].Fit, 0.95*math.Sqrt(2/(1-0.95*0.95))
 	if len(fit.X) < 100 || !slices.IsSorted(fit.X) {
 		t.Fatalf("the curve is at %v", fit.X)
@@ -69,8 +74,16 @@ func TestChoiceOfFigure(t *testing.T) {
 }
 
 func TestMeasuredResponseIsNoPredictor(t *testing.T) {
-	dir := table(t, "prompt,t,y", 60, func(i float64) string { return cells(math.Floor(9*math.Exp(-(i-5)*(i-5))), i/3, math.Exp(-i/20)) })
-	c := firstResponse(t, pageOf(t, "data: d.csv\nmodel: y ~ convolve(a*exp(-t), prompt, t)\nparameters: [a]", dir, 0)).Curves
+	dir := table(
+		t,
+		"prompt,t,y",
+		60,
+		func(i float64) string { return cells(math.Floor(9*math.Exp(-(i-5)*(i-5))), i/3, math.Exp(-i/20)) },
+	)
+	c := firstResponse(
+		t,
+		pageOf(t, "data: d.csv\nmodel: y ~ convolve(a*exp(-t), prompt, t)\nparameters: [a]", dir, 0),
+	).Curves
 	if c == nil || c.X.Label != "t" || len(c.Series) != 1 || len(c.Series[0].Fit.X) != 60 {
 		t.Errorf("curves: %+v", c)
 	}
@@ -91,7 +104,8 @@ func TestMatrixIsSortedWithTimeFirst(t *testing.T) {
 		if math.IsNaN(got[0]) {
 			got[0] = -1
 		}
-		if m.First.Label != want.first || !slices.IsSorted(m.First.Values) || !slices.IsSorted(m.Second.Values) || !slices.Equal(got, want.cells) {
+		if m.First.Label != want.first || !slices.IsSorted(m.First.Values) || !slices.IsSorted(m.Second.Values) ||
+			!slices.Equal(got, want.cells) {
 			t.Errorf("%s: %+v with cells %v", job, m, got)
 		}
 	}

@@ -11,11 +11,16 @@ import (
 
 func TestStripsKeepExtremesAndMeans(t *testing.T) {
 	const n = 60_000
-	s := NewSeries("", Axis{Scale: Linear}, 2000, Points{n, func(i int) float64 { return float64(n - 1 - i) }, func(i int, p *Point) {
-		if p.Y = float64(i % 2); p.X == 12_345 {
-			p.Y = -99
-		}
-	}})
+	s := NewSeries(
+		"",
+		Axis{Scale: Linear},
+		2000,
+		Points{n, func(i int) float64 { return float64(n - 1 - i) }, func(i int, p *Point) {
+			if p.Y = float64(i % 2); p.X == 12_345 {
+				p.Y = -99
+			}
+		}},
+	)
 	// Each strip has a hundred points, alternately 0 and 1.
 	for i := range 600 {
 		low, mean := 0.0, 0.5
@@ -37,7 +42,8 @@ func TestQuantilesLieAtTheirRanks(t *testing.T) {
 		}
 		q := NewQuantiles(slices.Values(append(all[:n:n], math.NaN())))
 		slices.Sort(all)
-		if q.Count != n || len(q.Observed) > 1025 || q.Observed[0] != all[0] || q.Observed[len(q.Observed)-1] != all[n-1] {
+		if q.Count != n || len(q.Observed) > 1025 || q.Observed[0] != all[0] ||
+			q.Observed[len(q.Observed)-1] != all[n-1] {
 			t.Errorf("%d residuals: %d of %d are kept, or not the extremes", n, len(q.Observed), q.Count)
 		}
 		for i, z := range q.Observed {

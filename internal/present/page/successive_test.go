@@ -40,7 +40,11 @@ func TestNoiseAndTrajectoriesInBrowser(t *testing.T) {
 		},
 		Responses: []page.Response{{
 			Label: "y", Weighted: true, Residuals: "deviance residual",
-			Curves: &page.Curves{X: axis, Series: []page.Series{series}, Total: 1}, Quantiles: page.NewQuantiles(slices.Values(series.Residual)),
+			Curves: &page.Curves{
+				X:      axis,
+				Series: []page.Series{series},
+				Total:  1,
+			}, Quantiles: page.NewQuantiles(slices.Values(series.Residual)),
 		}},
 	}
 	var b strings.Builder

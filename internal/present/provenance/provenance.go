@@ -8,12 +8,12 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/infer/naming"
 	"github.com/fitscript/fitscript/internal/present/digest"
 	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -74,7 +74,7 @@ func Digests(fitted []*fit.Fitted) (observations, weights string) {
 }
 
 // columnSums stands for the observations of a log-likelihood, which names none.
-func columnSums(r *bind.Response) []float64 {
+func columnSums(r *model.Response) []float64 {
 	sums := make([]float64, r.Frame.Rows*r.Frame.Lines)
 	for _, v := range r.Columns() {
 		column := r.Frame.Eval(v)

@@ -9,12 +9,13 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
+	"github.com/fitscript/fitscript/internal/compile/linearise"
 	"github.com/fitscript/fitscript/internal/infer/design"
 	"github.com/fitscript/fitscript/internal/infer/naming"
 	"github.com/fitscript/fitscript/internal/infer/timecourse"
 	"github.com/fitscript/fitscript/internal/infer/wald"
 	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/symbolic"
 )
@@ -25,12 +26,12 @@ type Course struct {
 	// HasEquations says that they follow differential equations, and no first-order scheme.
 	HasEquations bool
 
-	model     *bind.Model
+	model     *model.Model
 	linear    *wald.Estimator
-	responses []*bind.Response
-	system    *bind.Kinetics
+	responses []*model.Response
+	system    *model.Kinetics
 	// z and table are nil until the table is asked for.
-	z     *bind.Lineariser
+	z     *linearise.Lineariser
 	table *report.Table
 }
 
@@ -129,7 +130,7 @@ func (c *Course) times(most int) []float64 {
 	for i := range all {
 		all[i] = math.NaN()
 	}
-	var last *bind.Rows
+	var last *model.Rows
 	for _, r := range c.responses {
 		for _, s := range r.Segments {
 			switch {

@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/compile/bind"
 	"github.com/fitscript/fitscript/internal/infer/design"
 	"github.com/fitscript/fitscript/internal/present/page"
 	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
@@ -23,7 +23,7 @@ const (
 // planTrajectories follows each from its initial time to its last observation,
 // through the observed times and others between them.
 func (c *Course) planTrajectories(states []*symbolic.Node) (ps *design.Points, grids []timeGrid) {
-	observers := slices.DeleteFunc(slices.Clone(c.responses), func(r *bind.Response) bool {
+	observers := slices.DeleteFunc(slices.Clone(c.responses), func(r *model.Response) bool {
 		return !c.observesState(r)
 	})
 	if len(observers) == 0 {
@@ -56,15 +56,15 @@ func (c *Course) planTrajectories(states []*symbolic.Node) (ps *design.Points, g
 	return ps, grids
 }
 
-func (c *Course) observesState(r *bind.Response) bool {
+func (c *Course) observesState(r *model.Response) bool {
 	m := c.model
-	return slices.ContainsFunc(symbolic.Vars(m.Outline(r)), func(v *symbolic.Node) bool {
+	return slices.ContainsFunc(symbolic.Vars(r.Outline()), func(v *symbolic.Node) bool {
 		return slices.Contains(m.States, v.Name())
 	})
 }
 
 // timesByPoint returns the times at which each point of a table is observed.
-func (c *Course) timesByPoint(ps *design.Points, observers []*bind.Response) [][]float64 {
+func (c *Course) timesByPoint(ps *design.Points, observers []*model.Response) [][]float64 {
 	clock := observers[0].Frame.Eval(c.system.Clock)
 	times := make([][]float64, len(ps.All))
 	for _, r := range observers {

@@ -12,18 +12,47 @@ func TestTablesOfManyFits(t *testing.T) {
 	none, e := math.NaN(), report.Estimate{Value: 2, Stderr: 0.5, Interval: [2]float64{1, math.Inf(1)}}
 	spectrum := report.Quantity{Name: "s", Per: []string{"wl"}, Levels: []report.Labels{{}}}
 	for i := range 9 {
-		spectrum.Levels[0].Numbers, spectrum.Estimates = append(spectrum.Levels[0].Numbers, float64(i)), append(spectrum.Estimates, e)
+		spectrum.Levels[0].Numbers, spectrum.Estimates = append(
+			spectrum.Levels[0].Numbers,
+			float64(i),
+		), append(
+			spectrum.Estimates,
+			e,
+		)
 	}
 	one := &report.Report{
 		Status: report.Converged, Statistics: report.Statistics{Observations: 5, Sigma: 7},
 		Parameters: []report.Quantity{
 			{Name: "sigma", Estimates: []report.Estimate{e}}, spectrum,
-			{Name: "k", Per: []string{"g"}, Levels: []report.Labels{{Texts: []string{"on"}}}, Estimates: []report.Estimate{e}},
+			{
+				Name:      "k",
+				Per:       []string{"g"},
+				Levels:    []report.Labels{{Texts: []string{"on"}}},
+				Estimates: []report.Estimate{e},
+			},
 		},
-		Warnings:    []report.Warning{{Code: report.OpenInterval}},
-		Profiles:    []report.Profile{{Name: "sigma", Value: 2, Stderr: 0.5, Values: []float64{1}, Roots: []float64{-3}, Critical: 3}},
-		Predictions: []report.Prediction{{Row: 4, At: []report.Cell{{Column: "value", Number: 6}}, Value: 2, Stderr: 1, Interval: [2]float64{1, 3}, PredictionInterval: [2]float64{0, 4}}},
-		Calibration: []report.Calibrated{{Row: 1, Unknowns: []report.Unknown{{Cell: report.Cell{Column: "g", Text: "on"}, Stderr: none, Interval: [2]float64{none, none}}}}},
+		Warnings: []report.Warning{{Code: report.OpenInterval}},
+		Profiles: []report.Profile{
+			{Name: "sigma", Value: 2, Stderr: 0.5, Values: []float64{1}, Roots: []float64{-3}, Critical: 3},
+		},
+		Predictions: []report.Prediction{
+			{
+				Row:                4,
+				At:                 []report.Cell{{Column: "value", Number: 6}},
+				Value:              2,
+				Stderr:             1,
+				Interval:           [2]float64{1, 3},
+				PredictionInterval: [2]float64{0, 4},
+			},
+		},
+		Calibration: []report.Calibrated{
+			{
+				Row: 1,
+				Unknowns: []report.Unknown{
+					{Cell: report.Cell{Column: "g", Text: "on"}, Stderr: none, Interval: [2]float64{none, none}},
+				},
+			},
+		},
 	}
 	want := map[string]string{
 		"each.csv": "name,status,observations,parameters,dof,rss,sigma_,log_likelihood,aic,bic,sigma,sigma_stderr,sigma_lower_99,sigma_upper_99," +
@@ -33,7 +62,13 @@ func TestTablesOfManyFits(t *testing.T) {
 		"calibration.csv": "fit,row,g,note\nb,1,on,\n",
 		"profiles.csv":    "fit,quantity,value,root,linear_root,critical\nb,sigma,1,-3,-2,3\n",
 	}
-	files := Estimates(&report.Report{Each: "well", Intervals: &report.Intervals{Level: 0.99}, Fits: []report.Fit{{Name: "=a", Error: "no rows"}, {Name: "b", Report: one}}})
+	files := Estimates(
+		&report.Report{
+			Each:      "well",
+			Intervals: &report.Intervals{Level: 0.99},
+			Fits:      []report.Fit{{Name: "=a", Error: "no rows"}, {Name: "b", Report: one}},
+		},
+	)
 	if len(files) != len(want) {
 		t.Errorf("%d files", len(files))
 	}

@@ -86,8 +86,13 @@ func TestWriteErrorIsReturned(t *testing.T) {
 
 func TestMatrix(t *testing.T) {
 	var b strings.Builder
-	err := WriteMatrix(&b, 0, Column{Name: "t", Values: []float64{-1, 0, 1}}, Column{Name: "wl", Values: []float64{400, 410}},
-		[][]float64{{1, 2, 3}, {4, math.NaN(), 6}})
+	err := WriteMatrix(
+		&b,
+		0,
+		Column{Name: "t", Values: []float64{-1, 0, 1}},
+		Column{Name: "wl", Values: []float64{400, 410}},
+		[][]float64{{1, 2, 3}, {4, math.NaN(), 6}},
+	)
 	if want := "t\\wl,400,410\n-1,1,4\n0,2,\n1,3,6\n"; err != nil || b.String() != want {
 		t.Errorf("got %q, want %q (%v)", b.String(), want, err)
 	}
@@ -108,13 +113,25 @@ func TestEstimates(t *testing.T) {
 	nan := math.NaN()
 	r := &report.Report{
 		Parameters: []report.Quantity{
-			{Name: "k", Role: report.Nonlinear, Unit: "1/s", Estimates: []report.Estimate{{Value: -2, Stderr: 1, T: -2, P: 0.1, Interval: [2]float64{-4, math.Inf(1)}}}},
+			{
+				Name: "k",
+				Role: report.Nonlinear,
+				Unit: "1/s",
+				Estimates: []report.Estimate{
+					{Value: -2, Stderr: 1, T: -2, P: 0.1, Interval: [2]float64{-4, math.Inf(1)}},
+				},
+			},
 			per("a", "wl", report.Labels{Numbers: []float64{-400, 410}}, 1, 2),
 			per("s", "WL", report.Labels{Texts: []string{"=x"}}, 5),
 		},
 		Derived: []report.Quantity{
 			per("b", "wl", report.Labels{Numbers: []float64{410, 420}}, 3, nan),
-			{Name: "d", Estimates: []report.Estimate{{Value: 1, Stderr: nan, Interval: [2]float64{nan, nan}, Note: report.NoteUndetermined}}},
+			{
+				Name: "d",
+				Estimates: []report.Estimate{
+					{Value: 1, Stderr: nan, Interval: [2]float64{nan, nan}, Note: report.NoteUndetermined},
+				},
+			},
 		},
 		ResponseCovariance: report.Covariance{Names: []string{"=u", "v"}, Matrix: [][]float64{{4, -1}, {-1, 9}}},
 		Successive: &report.Successive{

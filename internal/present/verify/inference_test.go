@@ -13,9 +13,32 @@ func manyFits() *report.Report {
 	r := &report.Report{Each: "well", Intervals: &report.Intervals{Method: "profile", Level: 0.95}}
 	for i := range 30 {
 		one := everySection()
-		one.Parameters = []report.Quantity{{Name: "k", Estimates: []report.Estimate{{Stderr: math.NaN(), Interval: [2]float64{0, 2}, Note: report.NoteAtBound}}}}
-		one.Predictions = []report.Prediction{{Row: 1, At: []report.Cell{{Column: "x", Number: 1}}, Value: 5, Stderr: 1, Interval: [2]float64{3, 7}, PredictionInterval: [2]float64{1, 9}}}
-		one.Calibration = []report.Calibrated{{Row: 2, Unknowns: []report.Unknown{{Cell: report.Cell{Column: "x", Number: 4}, Stderr: 1, Interval: [2]float64{2, math.Inf(1)}}}}}
+		one.Parameters = []report.Quantity{
+			{
+				Name: "k",
+				Estimates: []report.Estimate{
+					{Stderr: math.NaN(), Interval: [2]float64{0, 2}, Note: report.NoteAtBound},
+				},
+			},
+		}
+		one.Predictions = []report.Prediction{
+			{
+				Row:                1,
+				At:                 []report.Cell{{Column: "x", Number: 1}},
+				Value:              5,
+				Stderr:             1,
+				Interval:           [2]float64{3, 7},
+				PredictionInterval: [2]float64{1, 9},
+			},
+		}
+		one.Calibration = []report.Calibrated{
+			{
+				Row: 2,
+				Unknowns: []report.Unknown{
+					{Cell: report.Cell{Column: "x", Number: 4}, Stderr: 1, Interval: [2]float64{2, math.Inf(1)}},
+				},
+			},
+		}
 		r.Fits = append(r.Fits, report.Fit{Name: strconv.Itoa(i), Report: one})
 	}
 	return r

@@ -14,7 +14,13 @@ func everySection() *report.Report {
 			Observations: 30, DOF: 25, RSS: 100, Objective: 101, Sigma: 2, LogLikelihood: -50,
 			Deviance: new(90.0), Dispersion: new(4.0), Determinant: new(1e-30),
 		},
-		Noise:              &report.Noise{Model: report.Gamma, Scale: new(0.1), Length: new(3.0), Responses: []string{"u"}, Sigmas: []float64{2}},
+		Noise: &report.Noise{
+			Model:     report.Gamma,
+			Scale:     new(0.1),
+			Length:    new(3.0),
+			Responses: []string{"u"},
+			Sigmas:    []float64{2},
+		},
 		ResponseCovariance: report.Covariance{Names: []string{"u", "v"}, Matrix: [][]float64{{4, 0}, {0, 9}}},
 		Successive: &report.Successive{
 			Over: "wl", Levels: report.Labels{Numbers: []float64{1, 2}},
@@ -58,9 +64,18 @@ func TestWithoutSquares(t *testing.T) {
 	nan := math.NaN()
 	own := func(value, logLikelihood float64) *report.Report {
 		return &report.Report{
-			Noise:      &report.Noise{Model: report.OwnLikelihood},
-			Statistics: report.Statistics{Observations: 9, DOF: 8, RSS: nan, Sigma: nan, Objective: 20, LogLikelihood: logLikelihood},
-			Parameters: []report.Quantity{{Name: "m", Estimates: []report.Estimate{{Value: value, Stderr: 1, Interval: [2]float64{nan, nan}}}}},
+			Noise: &report.Noise{Model: report.OwnLikelihood},
+			Statistics: report.Statistics{
+				Observations:  9,
+				DOF:           8,
+				RSS:           nan,
+				Sigma:         nan,
+				Objective:     20,
+				LogLikelihood: logLikelihood,
+			},
+			Parameters: []report.Quantity{
+				{Name: "m", Estimates: []report.Estimate{{Value: value, Stderr: 1, Interval: [2]float64{nan, nan}}}},
+			},
 		}
 	}
 	for stored, want := range map[*report.Report]int{own(3, -10): 0, own(3.0001, -10.0001): 0, own(3.01, -10): 1, own(3, -10.01): 1} {

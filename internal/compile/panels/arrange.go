@@ -1,0 +1,199 @@
+package panels
+
+import (
+	"encoding/binary"
+	"math"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/resolve/model"
+	"github.com/fitscript/fitscript/solver"
+	"github.com/fitscript/fitscript/symbolic"
+)
+
+// arranger sorts one response's segments into panels.
+type arranger struct {
+	*Problem
+	r        *model.Response
+	form     *form
+	segments []*model.Segment
+	// values has the data of the form's vectors, and constants of its constants;
+	// it is nil for a fixed parameter.
+	values, constants []*frame.Values
+	byCell            bool // some vector or weight differs from line to line
+
+	byRows    map[*model.Rows]*inputs
+	byContent map[uint64][]*inputs
+	panelOf   map[string]int
+	key       []byte
+}
+
+// inputs are the vectors and weights of a segment's rows.
+type inputs struct {
+	id      int
+	vectors [][]float64
+	weights []float64
+}
+
+func newArranger(
+	p *Problem,
+	r *model.Response,
+	segments []*model.Segment,
+	projected func(*model.Parameter) bool,
+) *arranger {
+	m := p.model
+	a := &arranger{
+		Problem: p, r: r, form: &form{Form: solver.Form{Whole: r.Axis != nil}},
+		segments: segments,
+		byCell:   r.Weighting.ByRow != nil && r.Weighting.ByRow.Domain == frame.AlongBoth,
+		byRows:   make(map[*model.Rows]*inputs), byContent: make(map[uint64][]*inputs), panelOf: make(map[string]int),
+	}
+	f := a.form
+	formula := m.Stable(r.Formula)
+	if r.Moving == nil {
+		formula = hoist(m, r)
+	}
+	for _, v := range symbolic.Vars(formula) {
+		q := m.ByNode[v]
+		switch {
+		case q != nil && !q.Fixed:
+			f.parameters = append(f.parameters, q)
+		case q != nil:
+			f.constants = append(f.constants, v)
+			a.constants = append(a.constants, nil)
+		case r.IsSteady(v) || !slices.Contains(r.Moving, v) && a.isConstant(r.Frame.Eval(v)):
+			f.constants = append(f.constants, v)
+			a.constants = append(a.constants, r.Frame.Eval(v))
+		default:
+			f.vectors = append(f.vectors, v)
+			a.values = append(a.values, r.Frame.Eval(v))
+			a.byCell = a.byCell || r.Frame.Eval(v).Domain == frame.AlongBoth
+		}
+	}
+	// Columns in the order of the parameters keep a group's rows triangular.
+	slices.SortFunc(f.parameters, func(p, q *model.Parameter) int { return p.First - q.First })
+	f.compile(m.Graph, formula, projected, m.Job.Fit.NumericJacobian)
+	return a
+}
+
+// isConstant reports whether a column has one value in each segment.
+func (a *arranger) isConstant(v *frame.Values) bool {
+	if v.Domain&frame.AlongRows == 0 {
+		return true
+	}
+	for _, s := range a.segments {
+		line := v.Line(s.Line)
+		for i := range s.Rows.Len() {
+			if line[s.Rows.At(i)] != line[s.Rows.At(0)] {
+				return false
+			}
+		}
+	}
+	return !a.form.Whole
+}
+
+// inputsOf returns a segment's inputs, the same ones for segments whose are equal.
+func (a *arranger) inputsOf(s *model.Segment) *inputs {
+	if in := a.byRows[s.Rows]; in != nil && !a.byCell {
+		return in
+	}
+	in := &inputs{id: len(a.Panels)}
+	for _, v := range a.values {
+		if a.form.Whole {
+			in.vectors = append(in.vectors, v.Line(s.Line)[s.Series.From:s.Series.To])
+		} else {
+			in.vectors = append(in.vectors, s.Rows.Gather(v.Line(s.Line)))
+		}
+	}
+	if given := &a.r.Weighting; given.ByRow != nil {
+		in.weights = make([]float64, s.Rows.Len())
+		for i := range in.weights {
+			in.weights[i] = given.Multiplier(given.ByRow.At(s.Rows.At(i), s.Line))
+		}
+	}
+	if len(a.segments) > 1 && !a.form.Whole && a.r.Moving == nil {
+		in = a.intern(in)
+	}
+	a.byRows[s.Rows] = in
+	return in
+}
+
+func (a *arranger) intern(in *inputs) *inputs {
+	var hash uint64
+	for _, vector := range append(slices.Clip(in.vectors), in.weights) {
+		for _, v := range vector {
+			hash = (hash ^ hash>>29 ^ math.Float64bits(v)) * 0x9e3779b97f4a7c15
+		}
+	}
+	for _, old := range a.byContent[hash] {
+		if slices.Equal(old.weights, in.weights) && slices.EqualFunc(old.vectors, in.vectors, slices.Equal) {
+			return old
+		}
+	}
+	a.byContent[hash] = append(a.byContent[hash], in)
+	return in
+}
+
+// add puts a segment into the panel that has its columns.
+func (a *arranger) add(s *model.Segment, group int) {
+	f := a.form
+	r := a.r
+	trace := solver.Trace{
+		Y: s.Rows.Gather(r.Observed.Line(s.Line)), Parameters: make([]int32, len(f.parameters)),
+		Group: group, Weight: r.Weighting.Multiplier(r.Weighting.ByLine.At(0, s.Line)),
+	}
+	var grouping *model.Grouping
+	level := 0
+	for i, p := range f.parameters {
+		if p.Grouping != grouping {
+			grouping = p.Grouping
+			level = r.LevelOf(p.Grouping, s)
+		}
+		trace.Parameters[i] = int32(p.First + level)
+	}
+	constants := make([]float64, len(f.constants))
+	for i, v := range a.constants {
+		if v != nil {
+			constants[i] = v.At(s.Rows.At(0), s.Line)
+		} else {
+			p := a.model.ByNode[f.constants[i]]
+			constants[i] = p.Values[r.LevelOf(p.Grouping, s)]
+		}
+	}
+
+	in := a.inputsOf(s)
+	a.key = binary.AppendUvarint(binary.AppendUvarint(a.key[:0], uint64(in.id)), uint64(s.Rows.Len()))
+	a.key = appendInputs(a.key, f.inColumns, trace.Parameters, constants)
+	at, ok := a.panelOf[string(a.key)]
+	if !ok {
+		at = len(a.Panels)
+		a.panelOf[string(a.key)] = at
+		a.Panels = append(a.Panels, solver.Panel{Form: &f.Form, Weights: in.weights, Uniform: true})
+		a.panels = append(a.panels, panel{form: f, response: r, vectors: in.vectors})
+	}
+	shared := &a.Panels[at]
+	own := &a.panels[at]
+	shared.Traces = append(shared.Traces, trace)
+	own.segments = append(own.segments, s)
+	own.constants = append(own.constants, constants...)
+
+	a.key = appendInputs(a.key[:0], f.inCoefficients, trace.Parameters, constants)
+	length := len(a.key)
+	a.key = appendInputs(a.key, f.inCoefficients, shared.Traces[0].Parameters, own.constants[:len(constants)])
+	shared.Uniform = shared.Uniform && slices.Equal(a.key[:length], a.key[length:])
+}
+
+// appendInputs adds to a key the scalar inputs that a program reads.
+func appendInputs(key []byte, read []bool, unknowns []int32, constants []float64) []byte {
+	for i, q := range unknowns {
+		if read[i] {
+			key = binary.LittleEndian.AppendUint32(key, uint32(q))
+		}
+	}
+	for i, v := range constants {
+		if read[len(unknowns)+i] {
+			key = model.AppendKey(key, v)
+		}
+	}
+	return key
+}

@@ -1,0 +1,77 @@
+package bind
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fitscript/fitscript/dsl"
+	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/read/spec"
+)
+
+// unreached returns the first mention of each state to which no steps lead from
+// an initial amount.
+func unreached(k *spec.Kinetics) (mentions []diag.Text) {
+	known := make(map[string]bool)
+	for _, initial := range k.Initial {
+		known[dsl.Normalize(initial.Name.Value)] = true
+	}
+	isEmpty := func(s spec.Species) bool { return !known[dsl.Normalize(s.Name.Value)] }
+	for before := -1; before < len(known); {
+		before = len(known)
+		for _, step := range k.Steps {
+			if !slices.ContainsFunc(step.Reactants, isEmpty) {
+				for _, product := range step.Products {
+					known[dsl.Normalize(product.Name.Value)] = true
+				}
+			}
+		}
+	}
+	for _, step := range k.Steps {
+		for _, s := range slices.Concat(step.Reactants, step.Products) {
+			if isEmpty(s) {
+				mentions = append(mentions, s.Name)
+				known[dsl.Normalize(s.Name.Value)] = true
+			}
+		}
+	}
+	return mentions
+}
+
+// refuseMistypedStates takes an empty state for a mistake if another has the same
+// letters. Other empty states may be meant, as in a scheme that several jobs share.
+func (b stateBinder) refuseMistypedStates() {
+	for _, mention := range unreached(b.Job.Kinetics) {
+		name := dsl.Normalize(mention.Value)
+		differsInCase := func(s string) bool { return s != name && strings.EqualFold(s, name) }
+		if i := slices.IndexFunc(b.States, differsInCase); i >= 0 {
+			b.faults.Add(mention.Pos, "nothing ever reaches the state "+mention.Value,
+				"did you mean "+b.States[i]+"? Names are case-sensitive")
+		}
+	}
+}
+
+// warnings words what is allowed in a scheme but seldom meant.
+func (r *schemeReader) warnings() (sentences []string) {
+	var empty []string
+	for _, mention := range unreached(r.Job.Kinetics) {
+		empty = append(empty, mention.Value)
+	}
+	if empty != nil {
+		sentences = append(sentences, "No step leads from an initial amount to "+diag.Enumerate(empty, 12)+
+			", so nothing is ever there. Check the names in steps and initial.")
+	}
+	first, last := r.extent(r.k.Time)
+	for _, p := range r.k.Pulses {
+		if p.Period == nil {
+			continue
+		}
+		if _, period := r.extent(p.Period); period < last-first {
+			return append(sentences, fmt.Sprintf(
+				"The backsweep period %.4g is shorter than the %.4g that the data span. "+
+					"Give it in the units of time.", period, last-first))
+		}
+	}
+	return sentences
+}
