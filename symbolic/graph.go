@@ -14,7 +14,10 @@
 // not be extended concurrently.
 package symbolic
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Op is the kind of a node.
 type Op uint8
@@ -114,23 +117,44 @@ func (g *Graph) intern(n Node) *Node {
 
 // Walk returns every node under the roots once, operands before their users.
 func Walk(roots ...*Node) []*Node {
-	var order []*Node
-	seen := make(map[*Node]bool)
-	var visit func(*Node)
-	visit = func(n *Node) {
-		if seen[n] {
-			return
-		}
-		seen[n] = true
-		for _, a := range n.args {
-			visit(a)
-		}
-		order = append(order, n)
+	var w walker
+	for _, root := range roots {
+		w.newest = max(w.newest, root.id)
 	}
 	for _, root := range roots {
-		visit(root)
+		w.visit(root)
 	}
-	return order
+	return w.order
+}
+
+// walker remembers the nodes that it has seen: a few by searching its list, and more by a bit for each
+// node of the graph up to the newest root, which is newer than all its operands.
+type walker struct {
+	order  []*Node
+	seen   []uint64
+	newest int
+}
+
+func (w *walker) visit(n *Node) {
+	const mostSearched = 32
+	if w.seen == nil && slices.Contains(w.order, n) || w.seen != nil && w.seen[n.id/64]>>(n.id%64)&1 != 0 {
+		return
+	}
+	for _, a := range n.args {
+		w.visit(a)
+	}
+	w.order = append(w.order, n)
+	unmarked := w.order[len(w.order)-1:]
+	if w.seen == nil {
+		if len(w.order) < mostSearched {
+			return
+		}
+		w.seen = make([]uint64, w.newest/64+1)
+		unmarked = w.order
+	}
+	for _, own := range unmarked {
+		w.seen[own.id/64] |= 1 << (own.id % 64)
+	}
 }
 
 // Vars returns the variables under the roots, in order of first use.

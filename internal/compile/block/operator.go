@@ -61,9 +61,11 @@ func (Column) Slope(g *symbolic.Graph, _ *symbolic.Node, _ []*symbolic.Node) *sy
 	return g.Const(math.NaN())
 }
 
-// Alias has the value of its last operand, and a derivative of its own.
+// Alias has the value of an expression of entries and columns, and a derivative of its own.
 type Alias struct {
-	Label  string
+	Label string
+	// Value returns that expression. It may extend the graph, the first time.
+	Value  func(call *symbolic.Node) *symbolic.Node
 	Derive func(call *symbolic.Node, derivatives []*symbolic.Node) *symbolic.Node
 }
 
@@ -77,8 +79,8 @@ func (a *Alias) Slope(_ *symbolic.Graph, call *symbolic.Node, derivatives []*sym
 
 // unalias returns the expression that gives a node its value.
 func unalias(n *symbolic.Node) *symbolic.Node {
-	if _, ok := n.Foreign().(*Alias); ok {
-		return n.Operands()[len(n.Operands())-1]
+	if alias, ok := n.Foreign().(*Alias); ok {
+		return alias.Value(n)
 	}
 	return n
 }

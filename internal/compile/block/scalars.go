@@ -38,44 +38,50 @@ func CompileScalars(inputs, outputs []*symbolic.Node) *Scalars {
 	for i, input := range inputs {
 		place[input] = int32(i)
 	}
-	for _, n := range symbolic.Walk(outputs...) {
-		if _, ok := place[n]; ok {
-			continue
-		}
-		if n.Op() == symbolic.Var {
-			panic("block: " + n.Name() + " is not an input")
-		}
-		step := scalarStep{node: n, dst: int32(len(s.initial))}
-		place[n] = step.dst
-		s.initial = append(s.initial, n.Value())
-		for i, a := range n.Operands() {
-			step.args[i] = place[a]
-		}
-		switch foreign := n.Foreign().(type) {
-		case *Alias:
-			place[n] = place[unalias(n)]
-		case *Solved:
-			// A table's value is its number.
-			plan := tablePlan{new: foreign.New}
-			for _, item := range symbolic.Items(n.Operands()[0]) {
-				plan.inputs = append(plan.inputs, place[item])
-			}
-			s.initial[step.dst] = float64(len(s.tables))
-			s.tables = append(s.tables, plan)
-			s.steps = append(s.steps, step)
-		case Entry:
-			plan := &s.tables[int(s.initial[step.args[0]])]
-			plan.entries = append(plan.entries, entryPlace{int32(foreign), step.dst})
-		default:
-			if n.Op() != symbolic.Const && n.Op() != symbolic.List {
-				s.steps = append(s.steps, step)
-			}
-		}
-	}
 	for _, output := range outputs {
-		s.outputs = append(s.outputs, place[output])
+		s.outputs = append(s.outputs, s.compile(output, place))
 	}
 	return s
+}
+
+// compile returns the place of an expression's value, given those of the ones compiled so far.
+func (s *Scalars) compile(n *symbolic.Node, place map[*symbolic.Node]int32) int32 {
+	if at, ok := place[n]; ok {
+		return at
+	}
+	if n.Op() == symbolic.Var {
+		panic("block: " + n.Name() + " is not an input")
+	}
+	if value := unalias(n); value != n {
+		place[n] = s.compile(value, place)
+		return place[n]
+	}
+	step := scalarStep{node: n}
+	for i, a := range n.Operands() {
+		step.args[i] = s.compile(a, place)
+	}
+	step.dst = int32(len(s.initial))
+	place[n] = step.dst
+	s.initial = append(s.initial, n.Value())
+	switch foreign := n.Foreign().(type) {
+	case *Solved:
+		// A table's value is its number.
+		plan := tablePlan{new: foreign.New}
+		for _, item := range symbolic.Items(n.Operands()[0]) {
+			plan.inputs = append(plan.inputs, place[item])
+		}
+		s.initial[step.dst] = float64(len(s.tables))
+		s.tables = append(s.tables, plan)
+		s.steps = append(s.steps, step)
+	case Entry:
+		plan := &s.tables[int(s.initial[step.args[0]])]
+		plan.entries = append(plan.entries, entryPlace{int32(foreign), step.dst})
+	default:
+		if n.Op() != symbolic.Const && n.Op() != symbolic.List {
+			s.steps = append(s.steps, step)
+		}
+	}
+	return step.dst
 }
 
 // Frame is one caller's working space.

@@ -185,17 +185,34 @@ func (bl *blocks) perturb(step Step) (e, w square) {
 	if bl.eigenvalues != nil {
 		return bl.perturbRefined(step)
 	}
+	change := newSquare(len(bl.b))
+	bl.addChange(change, step, 1)
+	return bl.resolveChange(change)
+}
+
+// addChange adds Y·ΔA·X for a rise in a step's rate.
+func (bl *blocks) addChange(change square, step Step, rise float64) {
+	for i, row := range change {
+		moved := bl.y[i][step.From]
+		if step.To != Lost {
+			moved -= bl.y[i][step.To]
+		}
+		moved = scaled(moved, rise)
+		for j, x := range bl.x[step.From] {
+			row[j] += moved * x
+		}
+	}
+}
+
+// resolveChange is perturb for any change Y·ΔA·X of a triangular B.
+func (bl *blocks) resolveChange(changes square) (e, w square) {
 	n := len(bl.b)
 	b := bl.b
 	e = newSquare(n)
 	w = newSquare(n)
 	for j := range n {
 		for i := n - 1; i >= 0; i-- {
-			change := bl.y[i][step.From]
-			if step.To != Lost {
-				change -= bl.y[i][step.To]
-			}
-			change *= bl.x[step.From][j]
+			change := changes[i][j]
 			if bl.label[i] == bl.label[j] {
 				e[i][j] = change
 				continue

@@ -55,7 +55,10 @@ type part struct {
 	g       *symbolic.Graph
 	rates   []*symbolic.Node
 	reaches [][]bool
-	latest  atomic.Pointer[solvedAt]
+	// solved is the table of the whole solution, once a state has needed it.
+	solved *symbolic.Node
+	// latest is the last whole solution, and decomposed the last blocks that were found alone.
+	latest, decomposed atomic.Pointer[solvedAt]
 }
 
 func (m *Model) part(g *symbolic.Graph, members []int) *part {
@@ -97,19 +100,12 @@ func (p *part) of(kind int, u, width *symbolic.Node, source, state int) *symboli
 		return p.lone(kind, u, width)
 	}
 	newTable := func() block.Operator { return &solution{Scheme: &p.Scheme, latest: &p.latest} }
-	solved := g.External(&block.Solved{Label: p.name(), New: newTable}, g.List(p.rates...))
-	r := &response{part: p, kind: kind, source: source, state: state}
-	alias := &block.Alias{Label: fmt.Sprint("response ", kind, source, state), Derive: r.derivative}
-	value := r.combine(solved, u, width, p.valueEntry(0, source, state), p.States)
-	if p.general {
-		// The modes add up to the initial values only to rounding error.
-		start := g.Const(0)
-		if p.Sources[source] == state {
-			start = g.Const(1)
-		}
-		value = g.If(g.Equal(u, g.Const(0)), start, value)
+	if p.solved == nil {
+		p.solved = g.External(&block.Solved{Label: p.name(), New: newTable}, g.List(p.rates...))
 	}
-	return g.External(alias, solved, u, width, value)
+	r := &response{part: p, kind: kind, source: source, state: state}
+	alias := &block.Alias{Label: fmt.Sprint("response ", kind, source, state), Value: r.value, Derive: r.derivative}
+	return g.External(alias, p.solved, u, width)
 }
 
 func (p *part) lone(kind int, u, width *symbolic.Node) *symbolic.Node {
@@ -135,6 +131,22 @@ func (p *part) lone(kind int, u, width *symbolic.Node) *symbolic.Node {
 type response struct {
 	*part
 	kind, source, state int
+}
+
+// value is spelt out only if it is compiled, since it has a term for each mode.
+func (r *response) value(n *symbolic.Node) *symbolic.Node {
+	g := r.g
+	u := n.Operands()[1]
+	value := r.combine(n.Operands()[0], u, n.Operands()[2], r.valueEntry(0, r.source, r.state), r.States)
+	if !r.general {
+		return value
+	}
+	// The modes add up to the initial values only to rounding error.
+	start := g.Const(0)
+	if r.Sources[r.source] == r.state {
+		start = g.Const(1)
+	}
+	return g.If(g.Equal(u, g.Const(0)), start, value)
 }
 
 // combine returns the sum of the first count modes, with the coefficients from

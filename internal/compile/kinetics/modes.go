@@ -38,28 +38,30 @@ func (s *solution) Columns(kind int, dst [][]float64, u, bell []float64, width f
 	for i := range s.blocks.clusters {
 		c := &s.blocks.clusters[i]
 		values := dst[c.firstMode:]
-		derivatives := dst[s.States+c.firstMode:]
+		var derivatives [][]float64
+		if len(dst) > s.States && !s.valuesOnly {
+			derivatives = dst[s.States+c.firstMode:]
+		}
 		if len(c.members) > 1 || !c.isReal() {
 			s.clusterModes(c, kind, values, derivatives, u, bell, width)
 			continue
 		}
-		loneModes(kind, values[0], derivatives[0], u, bell, real(c.centre), width)
-		kernel.MulScalar(derivatives[0], derivatives[0], c.unit)
+		loneMode(kind, values[0], u, bell, real(c.centre), width)
+		if derivatives != nil {
+			loneDerivative(kind, derivatives[0], values[0], u, bell, c, width)
+		}
 	}
 }
 
-// loneModes computes d(k; u) and its derivative by k.
-func loneModes(kind int, value, derivative, u, bell []float64, k, width float64) {
+// loneMode computes d(k; u).
+func loneMode(kind int, value, u, bell []float64, k, width float64) {
 	switch {
 	case kind == train && !(math.Abs(k)*width > slowestInTrain):
 		clear(value)
-		clear(derivative)
 	case kind == train:
 		kernel.MulScalar(value, u, -k)
 		kernel.Exp(value, value)
-		kernel.DivScalar(value, value, -math.Expm1(-k*width))
-		kernel.ScalarSub(derivative, -width/math.Expm1(k*width), u)
-		kernel.Mul(derivative, derivative, value)
+		kernel.MulScalar(value, value, -1/math.Expm1(-k*width))
 	case width == 0:
 		kernel.MulScalar(value, u, -k)
 		kernel.Exp(value, value)
@@ -67,14 +69,29 @@ func loneModes(kind int, value, derivative, u, bell []float64, k, width float64)
 			if t < 0 {
 				value[i] = 0
 			}
-			derivative[i] = -t * value[i]
 		}
 	default:
 		kernel.Decay(value, u, bell, k, width)
-		kernel.ScalarSub(derivative, k*width*width, u)
-		kernel.Mul(derivative, derivative, value)
+	}
+}
+
+// loneDerivative computes that of d(k; u) by k, in a cluster's unit.
+func loneDerivative(kind int, derivative, value, u, bell []float64, c *cluster, width float64) {
+	k := real(c.centre)
+	offset := k * width * width
+	if kind == train {
+		offset = -width / math.Expm1(k*width)
+	}
+	if kind == train && !(math.Abs(k)*width > slowestInTrain) {
+		clear(derivative)
+		return
+	}
+	kernel.ScalarSub(derivative, offset, u)
+	kernel.Mul(derivative, derivative, value)
+	if kind == pulse && width != 0 {
 		kernel.Axpy(derivative, -width*gaussianHeight, bell)
 	}
+	kernel.MulScalar(derivative, derivative, c.unit)
 }
 
 func (s *solution) clusterModes(
@@ -105,16 +122,21 @@ func (s *solution) clusterModes(
 				sums[j] += r * moment
 			}
 		}
-		for j := range m {
-			if c.isReal() {
-				values[j][i] = real(sums[j])
-				derivatives[j][i] = real(sums[m+j])
-			} else {
-				values[2*j][i] = real(sums[j])
-				values[2*j+1][i] = imag(sums[j])
-				derivatives[2*j][i] = real(sums[m+j])
-				derivatives[2*j+1][i] = imag(sums[m+j])
-			}
+		c.setModes(values, i, sums[:m])
+		if derivatives != nil {
+			c.setModes(derivatives, i, sums[m:])
+		}
+	}
+}
+
+// setModes puts the values of a cluster's functions into one row of its modes.
+func (c *cluster) setModes(modes [][]float64, row int, values []complex128) {
+	for j, v := range values {
+		if c.isReal() {
+			modes[j][row] = real(v)
+		} else {
+			modes[2*j][row] = real(v)
+			modes[2*j+1][row] = imag(v)
 		}
 	}
 }

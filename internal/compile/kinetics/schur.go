@@ -36,12 +36,21 @@ func (a square) times(b square) square {
 
 func (a square) apply(x []complex128) []complex128 {
 	y := make([]complex128, len(a))
-	for i := range a {
-		for j, v := range a[i] {
-			y[i] += v * x[j]
+	for j, factor := range x {
+		// Most vectors lie within one cluster.
+		for i := 0; i < len(a) && factor != 0; i++ {
+			y[i] += a[i][j] * factor
 		}
 	}
 	return y
+}
+
+func (a square) applyReal(x []float64) []complex128 {
+	vector := make([]complex128, len(x))
+	for i, v := range x {
+		vector[i] = complex(v, 0)
+	}
+	return a.apply(vector)
 }
 
 // drains reports whether a step takes from its source.

@@ -17,6 +17,8 @@ type solution struct {
 	// latest is shared by the scheme's solutions, since the columns and the
 	// coefficients of every goroutine ask for the same rates in turn.
 	latest *atomic.Pointer[solvedAt]
+	// valuesOnly says that the modes which only derivatives need may be left out.
+	valuesOnly bool
 	// moments and sums are space for one point of a cluster's modes.
 	moments, sums []complex128
 }
@@ -29,8 +31,7 @@ type solvedAt struct {
 
 // Update solves the scheme and returns the coefficients of its modes.
 func (s *solution) Update(rates []float64) []float64 {
-	same := func(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }
-	if known := s.latest.Load(); known != nil && slices.EqualFunc(known.rates, rates, same) {
+	if known := s.latest.Load(); known != nil && sameBits(known.rates, rates) {
 		s.entries = known.entries
 		s.blocks = known.blocks
 	} else {
@@ -48,33 +49,33 @@ func (s *solution) solve(rates []float64) {
 		return
 	}
 	bl := s.blocks
-	// chains[source][cluster] holds y, Ny, N²y, …, with N the cluster's scaled block.
-	chains := make([][][][]complex128, len(s.Sources))
+	bySource := make([]chains, len(s.Sources))
 	for source := range s.Sources {
-		for i := range bl.clusters {
-			c := &bl.clusters[i]
-			chain := [][]complex128{c.within(s.sourceVector(source))}
-			for len(chain) < 2*len(c.members) {
-				chain = append(chain, c.next(bl.b, chain[len(chain)-1], nil, nil))
-			}
-			chains[source] = append(chains[source], chain)
-			for j, p := range chain[:len(c.members)] {
-				for power := range powers {
-					s.store(c, j, p, s.valueEntry(power, source, 0), s.States)
-					p = bl.b.apply(p)
-				}
-			}
+		bySource[source] = bl.chains(s.sourceVector(source))
+		for power := range powers {
+			bl.storeValues(s.entries[s.valueEntry(power, source, 0):], s.States, bySource[source], power)
 		}
 	}
 	for step := range s.Steps {
 		e, w := bl.perturb(s.Steps[step])
-		for source := range s.Sources {
-			moved := w.apply(s.sourceVector(source))
-			for i := range bl.clusters {
-				s.storeDerivatives(&bl.clusters[i], chains[source][i], e, w, moved, s.derivativeEntry(step, source, 0))
-			}
+		for source, chains := range bySource {
+			bl.storeAllDerivatives(s.entries[s.derivativeEntry(step, source, 0):], chains, s.sourceVector(source), e, w)
 		}
 	}
+}
+
+func sameBits(a, b []float64) bool {
+	return slices.EqualFunc(a, b, func(x, y float64) bool { return math.Float64bits(x) == math.Float64bits(y) })
+}
+
+// blocksAt decomposes a part, or remembers the last time: its columns and coefficients ask in turn.
+func (p *part) blocksAt(rates []float64) *blocks {
+	if known := p.decomposed.Load(); known != nil && sameBits(known.rates, rates) {
+		return known.blocks
+	}
+	bl := p.decompose(rates)
+	p.decomposed.Store(&solvedAt{rates: slices.Clone(rates), blocks: bl})
+	return bl
 }
 
 // closenesses are what may count as close, in the order tried.
@@ -109,44 +110,6 @@ func (s *solution) sourceVector(source int) []complex128 {
 		y[i] = s.blocks.y[i][s.Sources[source]]
 	}
 	return y
-}
-
-// store sets, for each state, the coefficient of a cluster's function j to X·p.
-// The states' coefficients start at first and lie stride apart.
-func (s *solution) store(c *cluster, j int, p []complex128, first, stride int) {
-	for state, v := range s.blocks.x.apply(p) {
-		at := first + state*stride + c.firstMode
-		if c.isReal() {
-			s.entries[at+j] = real(v)
-		} else {
-			s.entries[at+2*j] = 2 * real(v)
-			s.entries[at+2*j+1] = -2 * imag(v)
-		}
-	}
-}
-
-// storeDerivatives differentiates Nʲy and χ(N)·Nʲy, with χ held as it is.
-func (s *solution) storeDerivatives(c *cluster, chain [][]complex128, e, w square, moved []complex128, first int) {
-	m := len(c.members)
-	derivatives := [][]complex128{c.within(moved)}
-	for i := range derivatives[0] {
-		derivatives[0][i] = -derivatives[0][i]
-	}
-	for j, p := range chain[:2*m-1] {
-		derivatives = append(derivatives, c.next(s.blocks.b, derivatives[j], e, p))
-	}
-	for j := range m {
-		own := w.apply(chain[j])
-		beyond := make([]complex128, s.States)
-		for i := range own {
-			own[i] += derivatives[j][i]
-			for k, chi := range c.chi {
-				beyond[i] += chi * derivatives[j+k][i]
-			}
-		}
-		s.store(c, j, own, first, 2*s.States)
-		s.store(c, j, beyond, first+s.States, 2*s.States)
-	}
 }
 
 // Component is one exponential of a scheme. From a unit amount in a source, a

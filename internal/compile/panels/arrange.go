@@ -22,6 +22,9 @@ type arranger struct {
 	values, constants []*frame.Values
 	byCell            bool // some vector or weight differs from line to line
 
+	// byCoefficients gives traces whose coefficients differ panels of their own.
+	byCoefficients bool
+
 	byRows    map[*model.Rows]*inputs
 	byContent map[uint64][]*inputs
 	panelOf   map[string]int
@@ -43,17 +46,38 @@ func newArranger(
 ) *arranger {
 	m := p.model
 	a := &arranger{
-		Problem: p, r: r, form: &form{Form: solver.Form{Whole: r.Axis != nil}},
-		segments: segments,
-		byCell:   r.Weighting.ByRow != nil && r.Weighting.ByRow.Domain == frame.AlongBoth,
-		byRows:   make(map[*model.Rows]*inputs), byContent: make(map[uint64][]*inputs), panelOf: make(map[string]int),
+		Problem: p, r: r, segments: segments,
+		byRows: make(map[*model.Rows]*inputs), byContent: make(map[uint64][]*inputs), panelOf: make(map[string]int),
 	}
-	f := a.form
-	formula := m.Stable(r.Formula)
-	if r.Moving == nil {
-		formula = hoist(m, r)
+	var scheme *schemeTerms
+	var formula *symbolic.Node
+	if sum := asStateSum(m, r); sum != nil {
+		formula = hoist(m, r, sum.rest)
+		a.sortVariables(append(sum.roots(), formula)...)
+		scheme = sum.expand(m.Graph, a.form, projected)
 	}
-	for _, v := range symbolic.Vars(formula) {
+	if scheme == nil {
+		formula = m.Stable(r.Formula)
+		if r.Moving == nil {
+			formula = hoist(m, r, r.Formula)
+		}
+		a.sortVariables(formula)
+	}
+	a.form.compile(m.Graph, formula, scheme, projected, m.Job.Fit.NumericJacobian)
+	a.byCoefficients = scheme != nil && a.hasFewCoefficientSets()
+	return a
+}
+
+// sortVariables begins a form, with the variables of some expressions as its parameters, constants and vectors.
+func (a *arranger) sortVariables(roots ...*symbolic.Node) {
+	m := a.model
+	r := a.r
+	f := &form{Form: solver.Form{Whole: r.Axis != nil}}
+	a.form = f
+	a.values = nil
+	a.constants = nil
+	a.byCell = r.Weighting.ByRow != nil && r.Weighting.ByRow.Domain == frame.AlongBoth
+	for _, v := range symbolic.Vars(roots...) {
 		q := m.ByNode[v]
 		switch {
 		case q != nil && !q.Fixed:
@@ -72,8 +96,6 @@ func newArranger(
 	}
 	// Columns in the order of the parameters keep a group's rows triangular.
 	slices.SortFunc(f.parameters, func(p, q *model.Parameter) int { return p.First - q.First })
-	f.compile(m.Graph, formula, projected, m.Job.Fit.NumericJacobian)
-	return a
 }
 
 // isConstant reports whether a column has one value in each segment.
@@ -134,14 +156,11 @@ func (a *arranger) intern(in *inputs) *inputs {
 	return in
 }
 
-// add puts a segment into the panel that has its columns.
-func (a *arranger) add(s *model.Segment, group int) {
+// scalarsOf returns the unknown of each of the form's parameters in a segment, and the value of each constant.
+func (a *arranger) scalarsOf(s *model.Segment) (unknowns []int32, constants []float64) {
 	f := a.form
 	r := a.r
-	trace := solver.Trace{
-		Y: s.Rows.Gather(r.Observed.Line(s.Line)), Parameters: make([]int32, len(f.parameters)),
-		Group: group, Weight: r.Weighting.Multiplier(r.Weighting.ByLine.At(0, s.Line)),
-	}
+	unknowns = make([]int32, len(f.parameters))
 	var grouping *model.Grouping
 	level := 0
 	for i, p := range f.parameters {
@@ -149,9 +168,9 @@ func (a *arranger) add(s *model.Segment, group int) {
 			grouping = p.Grouping
 			level = r.LevelOf(p.Grouping, s)
 		}
-		trace.Parameters[i] = int32(p.First + level)
+		unknowns[i] = int32(p.First + level)
 	}
-	constants := make([]float64, len(f.constants))
+	constants = make([]float64, len(f.constants))
 	for i, v := range a.constants {
 		if v != nil {
 			constants[i] = v.At(s.Rows.At(0), s.Line)
@@ -160,10 +179,36 @@ func (a *arranger) add(s *model.Segment, group int) {
 			constants[i] = p.Values[r.LevelOf(p.Grouping, s)]
 		}
 	}
+	return unknowns, constants
+}
 
+// hasFewCoefficientSets reports whether each set of coefficients serves many segments. A scheme has
+// thousands of them, which then cost more for each trace than further panels do.
+func (a *arranger) hasFewCoefficientSets() bool {
+	const leastServed = 8
+	sets := make(map[string]bool)
+	for _, s := range a.segments {
+		unknowns, constants := a.scalarsOf(s)
+		sets[string(appendInputs(nil, a.form.inCoefficients, unknowns, constants))] = true
+	}
+	return leastServed*len(sets) <= len(a.segments)
+}
+
+// add puts a segment into the panel that has its columns.
+func (a *arranger) add(s *model.Segment, group int) {
+	f := a.form
+	r := a.r
+	unknowns, constants := a.scalarsOf(s)
+	trace := solver.Trace{
+		Y: s.Rows.Gather(r.Observed.Line(s.Line)), Parameters: unknowns,
+		Group: group, Weight: r.Weighting.Multiplier(r.Weighting.ByLine.At(0, s.Line)),
+	}
 	in := a.inputsOf(s)
 	a.key = binary.AppendUvarint(binary.AppendUvarint(a.key[:0], uint64(in.id)), uint64(s.Rows.Len()))
 	a.key = appendInputs(a.key, f.inColumns, trace.Parameters, constants)
+	if a.byCoefficients {
+		a.key = appendInputs(a.key, f.inCoefficients, unknowns, constants)
+	}
 	at, ok := a.panelOf[string(a.key)]
 	if !ok {
 		at = len(a.Panels)

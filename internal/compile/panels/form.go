@@ -34,12 +34,14 @@ type differenced struct {
 type formBuilder struct {
 	solver.Form
 	columns, coefficients []*symbolic.Node
+	index                 map[*symbolic.Node]int // of each column
 }
 
 func (b *formBuilder) term(p block.Product, linear, by int) solver.Term {
-	column := slices.Index(b.columns, p.Column)
-	if column < 0 {
+	column, known := b.index[p.Column]
+	if !known {
 		column = len(b.columns)
+		b.index[p.Column] = column
 		b.columns = append(b.columns, p.Column)
 	}
 	b.coefficients = append(b.coefficients, p.Scalar)
@@ -52,7 +54,10 @@ type basis struct {
 	linear int
 }
 
-func (f *form) compile(g *symbolic.Graph, formula *symbolic.Node, projected func(*model.Parameter) bool, numeric bool) {
+// compile takes a formula, plus the terms of a scheme unless that is nil.
+func (f *form) compile(
+	g *symbolic.Graph, formula *symbolic.Node, scheme *schemeTerms, projected func(*model.Parameter) bool, numeric bool,
+) {
 	var bases []basis
 	var inputs []*symbolic.Node
 	zeros := make(map[*symbolic.Node]*symbolic.Node)
@@ -70,17 +75,26 @@ func (f *form) compile(g *symbolic.Graph, formula *symbolic.Node, projected func
 
 	factorer := block.NewFactorer(g, f.vectors)
 	whole := func(n *symbolic.Node) []block.Product { return []block.Product{factorer.Factor(n)} }
-	b := valueTerms(bases, whole)
+	var b *formBuilder
 	if numeric {
+		b = valueTerms(bases, whole)
 		f.planDifferences(b)
 	} else {
-		// Slopes, and then values too, are expanded into sums if that needs fewer columns.
+		if scheme != nil {
+			bases = slices.DeleteFunc(bases, func(base basis) bool { return base.node.Is(0) })
+		}
 		derivatives := f.derivatives(g, bases)
-		b.addDerivatives(derivatives, whole)
-		for _, other := range []*formBuilder{valueTerms(bases, whole), valueTerms(bases, factorer.Expand)} {
-			other.addDerivatives(derivatives, factorer.Expand)
-			if other.Columns < b.Columns {
-				b = other
+		// Derivatives, and then values too, are expanded into sums if that needs fewer columns.
+		for _, split := range [][2]splitter{{whole, whole}, {whole, factorer.Expand}, {factorer.Expand, factorer.Expand}} {
+			own := valueTerms(bases, split[0])
+			scheme.addValues(own)
+			own.addDerivatives(derivatives, split[1])
+			scheme.addDerivatives(own)
+			if b == nil || own.Columns < b.Columns {
+				b = own
+			}
+			if len(bases) == 0 {
+				break
 			}
 		}
 	}
@@ -103,7 +117,7 @@ func (f *form) compile(g *symbolic.Graph, formula *symbolic.Node, projected func
 type splitter func(*symbolic.Node) []block.Product
 
 func valueTerms(bases []basis, split splitter) *formBuilder {
-	b := new(formBuilder)
+	b := &formBuilder{index: make(map[*symbolic.Node]int)}
 	for _, base := range bases {
 		for _, p := range split(base.node) {
 			b.Values = append(b.Values, b.term(p, base.linear, solver.None))

@@ -8,12 +8,12 @@ import (
 
 // hoist returns the stable formula with its costly functions of columns alone computed
 // once, as far as a budget of memory allows.
-func hoist(m *model.Model, r *model.Response) *symbolic.Node {
+func hoist(m *model.Model, r *model.Response, formula *symbolic.Node) *symbolic.Node {
 	const budget = 1 << 21
 	costly := make(map[*symbolic.Node]bool)
 	plain := make(map[*symbolic.Node]bool)
 	stored := make(map[*symbolic.Node]*symbolic.Node)
-	formula := m.Stable(r.Formula)
+	formula = m.Stable(formula)
 	if r.EvenAxis != nil {
 		formula = m.Graph.Substitute(formula, map[*symbolic.Node]*symbolic.Node{r.Axis: r.EvenAxis})
 	}

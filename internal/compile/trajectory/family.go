@@ -77,7 +77,8 @@ func (f *Family) state(j int, solved, u *symbolic.Node) *symbolic.Node {
 	derive := func(call *symbolic.Node, derivatives []*symbolic.Node) *symbolic.Node {
 		return f.derivative(j, call.Operands()[0], call.Operands()[1], derivatives)
 	}
-	alias := &block.Alias{Label: fmt.Sprint("state ", j, " of ", f.Label), Derive: derive}
+	value := func(call *symbolic.Node) *symbolic.Node { return call.Operands()[2] }
+	alias := &block.Alias{Label: fmt.Sprint("state ", j, " of ", f.Label), Value: value, Derive: derive}
 	return f.Graph.External(alias, solved, u, f.column(values, j, solved, u))
 }
 
