@@ -138,27 +138,14 @@ func (a *assembly) addPart(w *worker, pt part, rows *bordered.Rows, sum *sums) {
 	pc := pt.piece
 	trace := a.traceOf(pt)
 	weight := trace.weight()
-	row := w.row
 	last := len(w.row) - 1
-	entries := a.entriesOf(w, pt)
-
-	count := pc.rows
-	if a.goal == linearRows && pc.triangular {
-		count = a.problem.Panels[pc.panel].Form.ValueColumns
-	}
 	rest := pc.traces[pt.trace]
-	rss := weight * weight * rest.outside
-	for i, z := range pt.reduced()[:count] {
-		for pc.triangular && len(entries) > 0 && int(entries[0].column) < i {
-			entries = entries[1:]
-		}
-		clear(row)
-		row[last] = weight * z
-		scatter(row, pc.r[i*pc.columns:][:pc.columns], entries)
-		rss += row[last] * row[last]
-		if a.goal != residualOnly {
-			rows.Add(row)
-		}
+	var rss float64
+	if pc.deferred && a.goal == jacobianRows {
+		a.foldDeferred(w, pt)
+		rss = w.narrowing.addTriangle(w.row, rows)
+	} else {
+		rss = a.addReduced(w, pt, rows, weight*weight*rest.outside)
 	}
 	sum.rss += rss
 	sum.data += weight * weight * rest.total
@@ -176,6 +163,38 @@ func (a *assembly) addPart(w *worker, pt part, rows *bordered.Rows, sum *sums) {
 		}
 		*size = kernel.Hypot(*size, w.sizes[a.layout.column(q, last+1)])
 	}
+}
+
+// addReduced adds the rows that a pass has reduced a part to, and their sum of squares to another.
+func (a *assembly) addReduced(w *worker, pt part, rows *bordered.Rows, rss float64) float64 {
+	pc := pt.piece
+	trace := a.traceOf(pt)
+	weight := trace.weight()
+	row := w.row
+	last := len(row) - 1
+	entries := a.entriesOf(w, pt, pc.norms)
+	count := pc.rows
+	if a.goal == linearRows && pc.triangular {
+		count = a.problem.Panels[pc.panel].Form.ValueColumns
+	}
+	if a.goal == jacobianRows && pc.byColumn != nil {
+		w.narrowing.begin(w.slots, len(row))
+		w.narrowing.foldReduced(pt, entries, count, weight)
+		return rss + w.narrowing.addTriangle(row, rows)
+	}
+	for i, z := range pt.reduced()[:count] {
+		for pc.triangular && len(entries) > 0 && int(entries[0].column) < i {
+			entries = entries[1:]
+		}
+		clear(row)
+		row[last] = weight * z
+		scatter(row, pc.r[i*pc.columns:][:pc.columns], entries)
+		rss += row[last] * row[last]
+		if a.goal != residualOnly {
+			rows.Add(row)
+		}
+	}
+	return rss
 }
 
 // scatter stands alone so that its loop keeps everything in registers.
@@ -211,12 +230,11 @@ func (a *assembly) slotsOf(w *worker, trace *Trace) []slot {
 
 // entriesOf lists, in order of column, how a part's columns make up its rows. It
 // sets w.sizes to the size of each place, were the terms not to cancel.
-func (a *assembly) entriesOf(w *worker, pt part) []entry {
+func (a *assembly) entriesOf(w *worker, pt part, norms []float64) []entry {
 	panel := &a.problem.Panels[pt.piece.panel]
 	trace := &panel.Traces[pt.trace]
 	coefficients := a.coefficientsOf(pt.piece.panel, pt.trace)
 	slots := a.slotsOf(w, trace)
-	norms := pt.piece.norms
 	scale := trace.weight()
 	// Terms with the same column and place share an entry, which latest finds.
 	w.latest = grown(w.latest, len(w.row))
@@ -297,7 +315,7 @@ func (s *Solver) solveLinear(ctx context.Context, values []float64) (bool, error
 	if err != nil || s.conditions != nil && math.IsNaN(total.rss) {
 		return false, err
 	}
-	if err := linear.system.Solve(ctx, linear.x, linear.lower, linear.upper, nil); err != nil {
+	if err := linear.system.SolveFrom(ctx, linear.x, linear.lower, linear.upper, nil, linear.guess); err != nil {
 		return false, err
 	}
 	for j, q := range linear.layout.parameter {

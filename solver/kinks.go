@@ -81,8 +81,7 @@ func (d *descent) atKink(ctx context.Context, unknown int, reach, norm float64) 
 func (d *descent) pinKinks(ctx context.Context) (bool, error) {
 	const mostTried = 32
 	pt := d.current
-	norms := make([]float64, len(d.step))
-	pt.system.Norms(norms)
+	norms := pt.norms
 	suspects := slices.DeleteFunc(slices.Clone(d.nonlinear), func(j int) bool { return pt.newton[j] == 0 })
 	slices.SortStableFunc(suspects, func(a, b int) int {
 		return cmp.Compare(math.Abs(pt.newton[b])*norms[b], math.Abs(pt.newton[a])*norms[a])

@@ -67,6 +67,9 @@ func (s *Solver) descend(ctx context.Context, start []float64, settings Settings
 	if err == nil && s.current.valid {
 		m.Beyond, err = d.beyondWall(ctx, m.Status)
 	}
+	if err == nil {
+		err = d.forget(ctx)
+	}
 	if s.pins != nil {
 		s.pins = nil
 		s.current.valid = false
@@ -196,9 +199,11 @@ func (d *descent) whyStuck() Status {
 	return Stalled
 }
 
-func (d *descent) variance() float64 {
-	return d.current.rss / float64(max(1, d.observations-d.count))
+func (s *Solver) varianceAt(pt *point) float64 {
+	return pt.rss / float64(max(1, s.observations-s.count))
 }
+
+func (d *descent) variance() float64 { return d.varianceAt(d.current) }
 
 // relativeOffset returns the length of the remaining step in standard errors.
 func (d *descent) relativeOffset() float64 { return math.Sqrt(d.current.gain / d.variance()) }
@@ -236,7 +241,7 @@ func (d *descent) lostInRounding(multiple float64) bool {
 // advance looks for a better point and leaves it in d.trial.
 func (d *descent) advance(ctx context.Context) (bool, error) {
 	d.arrive()
-	if d.extrapolate(d.Solver, d.step) && d.move(d.step) {
+	if (len(d.secants) == 0 || envf("AND", 0) > 0) && d.extrapolate(d.Solver, d.step) && d.move(d.step) {
 		ratio, err := d.try(ctx, d.current.gain)
 		accepted := ratio > poorRatio
 		d.extrapolated(accepted)
@@ -259,6 +264,9 @@ func (d *descent) advance(ctx context.Context) (bool, error) {
 		predicted := d.current.system.Gain(d.step)
 		ratio, err := d.try(ctx, predicted)
 		d.learn(ratio)
+		if err == nil {
+			err = d.study(ctx, ratio > sufficientRatio)
+		}
 		if ratio > sufficientRatio || err != nil {
 			return err == nil, err
 		}
@@ -322,11 +330,40 @@ func (d *descent) try(ctx context.Context, predicted float64) (float64, error) {
 		d.charged = d.charged || surcharge > max(math.Abs(fall), from.rssError)
 		fall -= surcharge
 	}
+	ratio := 0.0
 	switch {
 	case predicted > from.rssError || math.Abs(fall) > 2*from.rssError:
-		return fall / max(predicted, from.rssError), nil
+		ratio = fall / max(predicted, from.rssError)
 	case to.gain < shrunk*from.gain:
-		return 1, nil
+		ratio = 1
 	}
-	return 0, nil
+	return ratio, nil
+}
+
+// study learns from a step that has been tried, and mends the whole step of the point that will be the current one.
+func (d *descent) study(ctx context.Context, accepted bool) error {
+	if !d.isGlobal() || !d.trial.valid {
+		return nil
+	}
+	changed := d.learnCurvature(d.current, d.trial, d.step)
+	next := d.current
+	if accepted {
+		next = d.trial
+		changed = d.findFading(d.current, d.trial) || changed
+	}
+	if !changed {
+		return nil
+	}
+	return d.findStep(ctx, next)
+}
+
+// forget drops what a descent has learnt, so that its last point is as any other's.
+func (d *descent) forget(ctx context.Context) error {
+	d.secants = nil
+	d.linear.guess = d.linear.guess[:0]
+	d.resetScales()
+	if !d.isGlobal() || !d.current.valid {
+		return nil
+	}
+	return d.findStep(ctx, d.current)
 }

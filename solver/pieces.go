@@ -22,6 +22,10 @@ type piece struct {
 	rows, columns int
 	triangular    bool
 	norms         []float64 // of A's columns
+	// byColumn is r by columns, if its rows are to be narrowed.
+	byColumn []float64
+	// deferred says that A has only the value columns, even in a pass with derivatives.
+	deferred bool
 
 	z      []float64 // Qᵀy, rows of it for each trace
 	traces []remainder
@@ -79,9 +83,17 @@ func newPlan(p *Problem, numbers numbering, groups int) plan {
 		}
 		for from := 0; from < panel.rows(); from += length {
 			pc := &piece{panel: i, from: from, to: min(from+length, panel.rows()), traces: make([]remainder, traces)}
-			rows := min(pc.to-from, form.Columns)
-			pc.r = space.take(rows * form.Columns)
-			pc.norms = space.take(form.Columns)
+			columns := form.Columns
+			pc.deferred = defersDerivatives(panel, groups)
+			if pc.deferred {
+				columns = form.ValueColumns
+			}
+			rows := min(pc.to-from, columns)
+			pc.r = space.take(rows * columns)
+			pc.norms = space.take(columns)
+			if isWorthNarrowing(rows, &panel.Traces[0]) {
+				pc.byColumn = space.take(rows * columns)
+			}
 			pc.z = space.take(rows * traces)
 			for t, trace := range panel.Traces {
 				g := numbers.index(trace.Group)

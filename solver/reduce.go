@@ -28,6 +28,7 @@ type worker struct {
 	entries   []entry
 	sizes     []float64
 	spanner   spanner
+	narrowing narrowing
 
 	// basisOf is the piece whose orthonormal basis is in block, as of basisPass.
 	basisOf   *piece
@@ -74,11 +75,16 @@ func (p pass) reduceTask(number, task int) bool {
 	return true
 }
 
-func (p pass) columns(form *Form) int {
-	if p.derivatives {
-		return form.Columns
+// columns returns how many of a piece's columns the pass reduces.
+func (p pass) columns(pc *piece) int {
+	return p.problem.Panels[pc.panel].Form.columns(p.derivatives && !pc.deferred)
+}
+
+func (f *Form) columns(derivatives bool) int {
+	if derivatives {
+		return f.Columns
 	}
-	return form.ValueColumns
+	return f.ValueColumns
 }
 
 func (p pass) reduceTile(w *worker, t tile) bool {
@@ -87,7 +93,7 @@ func (p pass) reduceTile(w *worker, t tile) bool {
 	if pc.from == 0 && !p.findCoefficients(w, t) {
 		return false
 	}
-	columns := p.columns(panel.Form)
+	columns := p.columns(pc)
 	switch {
 	case pc.to-pc.from <= columns:
 		p.copyRows(w, t, columns)
@@ -101,6 +107,15 @@ func (p pass) reduceTile(w *worker, t tile) bool {
 	}
 	norms := pc.norms[:columns]
 	clear(norms)
+	if pc.byColumn != nil {
+		for at, v := range pc.r[:pc.rows*columns] {
+			pc.byColumn[at%columns*pc.rows+at/columns] = v
+		}
+		for a := range norms {
+			norms[a] = kernel.Norm(pc.byColumn[a*pc.rows:][:pc.rows])
+		}
+		return kernel.AllFinite(norms)
+	}
 	for i := range pc.rows {
 		for a, v := range pc.r[i*columns:][:columns] {
 			if v != 0 {
@@ -128,14 +143,14 @@ func (p pass) findCoefficients(w *worker, t tile) bool {
 }
 
 // evaluate puts weighted columns into w.block, with room for one more.
-func (p pass) evaluate(w *worker, panel, from, to int) {
+func (p pass) evaluate(w *worker, panel, from, to int, derivatives bool) {
 	pn := &p.problem.Panels[panel]
-	columns := p.columns(pn.Form)
+	columns := pn.Form.columns(derivatives)
 	// An odd number of cache lines between columns keeps them from colliding.
 	w.stride = 8 * ((to-from+7)/8 | 1)
 	w.block = grown(w.block, (columns+1)*w.stride)
 	w.basisOf = nil
-	w.evaluator.Columns(w.block, w.stride, panel, from, to, p.values, p.derivatives)
+	w.evaluator.Columns(w.block, w.stride, panel, from, to, p.values, derivatives)
 	if pn.Weights != nil {
 		for a := range columns {
 			column := w.block[a*w.stride:][:to-from]
@@ -161,7 +176,7 @@ func (p pass) copyRows(w *worker, t tile, columns int) {
 		pc.rows = rows
 		pc.columns = columns
 		pc.triangular = false
-		p.evaluate(w, pc.panel, pc.from, pc.to)
+		p.evaluate(w, pc.panel, pc.from, pc.to, p.derivatives && !pc.deferred)
 		for i := range rows {
 			for a := range columns {
 				pc.r[i*columns+a] = w.block[a*w.stride+i]
@@ -187,7 +202,7 @@ func (p pass) fold(w *worker, pc *piece, columns int) {
 	}
 	for from := pc.from; from < pc.to; from += length {
 		rows := min(length, pc.to-from)
-		p.evaluate(w, pc.panel, from, from+rows)
+		p.evaluate(w, pc.panel, from, from+rows, p.derivatives && !pc.deferred)
 		panel.observations(w.block[columns*w.stride:][:rows], 0, from)
 		for at := 0; at < rows; at += blockRows {
 			kernel.Fold(w.triangle, n, w.block[at:], w.stride, min(blockRows, rows-at))
@@ -211,7 +226,7 @@ func (p pass) project(w *worker, t tile, columns int) {
 	rows := t.piece.to - t.piece.from
 	panel := &p.problem.Panels[pc.panel]
 	if w.basisOf != pc || w.basisPass != p.passes {
-		p.evaluate(w, pc.panel, pc.from, pc.to)
+		p.evaluate(w, pc.panel, pc.from, pc.to, p.derivatives && !pc.deferred)
 		w.orthonormalise(rows, columns)
 		w.basisOf = pc
 		w.basisPass = p.passes

@@ -3,7 +3,6 @@ package solver
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
@@ -31,6 +30,10 @@ type Solver struct {
 	full, condensed *view
 	*view
 	pins []pin
+	// scales has one for each nonlinear unknown. They and the secants belong to one descent.
+	scales  []scale
+	secants []secant
+	onBound []bool
 	// unprojected leaves the linear parameters as they are.
 	unprojected bool
 }
@@ -73,6 +76,10 @@ func New(p *Problem, threads int) (*Solver, error) {
 	s.plan = newPlan(p, numbers, o.groups)
 	s.full = s.newView(s.plan.groups, owner, nil)
 	s.condensed = s.condensedView(owner)
+	s.view = s.full
+	s.scales = make([]scale, len(s.nonlinear))
+	s.onBound = make([]bool, len(s.layout.parameter))
+	s.resetScales()
 	s.workers = make([]*worker, min(threads, max(len(s.plan.tasks), len(s.full.sums), len(s.condensed.sums))))
 	s.workers[0] = &worker{evaluator: evaluator}
 	return s, nil
@@ -183,27 +190,12 @@ func (s *Solver) complete(ctx context.Context, pt *point) error {
 		return err
 	}
 	pt.take(total, s.problem.ValueError)
-
 	for j, q := range s.layout.parameter {
 		p := &s.problem.Parameters[q]
-		v := pt.values[q]
-		pt.lower[j] = p.Min - v
-		pt.upper[j] = p.Max - v
-		if p.Log {
-			pt.lower[j] = math.Log(max(p.Min, 0) / v)
-			pt.upper[j] = math.Log(p.Max / v)
-		}
+		s.onBound[j] = pt.values[q] == p.Min || pt.values[q] == p.Max
 	}
-	for _, p := range s.pins {
-		pt.lower[p.unknown] = 0
-		pt.upper[p.unknown] = 0
-	}
-	if err := pt.system.Solve(ctx, pt.newton, pt.lower, pt.upper, nil); err != nil {
-		return err
-	}
-	pt.gain = max(pt.system.Gain(pt.newton), 0)
-	pt.valid = kernel.Finite(pt.gain)
-	return nil
+	pt.system.Norms(pt.norms, s.onBound)
+	return s.findStep(ctx, pt)
 }
 
 // startAt makes start the current point of a view, unless it already is. The
@@ -230,31 +222,4 @@ func (s *Solver) startAt(ctx context.Context, v *view, start []float64) error {
 		return s.problem.whyNotFinite()
 	}
 	return nil
-}
-
-// move sets the trial point's values to the current ones plus step, landing
-// exactly on any bound that the step reaches. It reports whether any changed.
-func (s *Solver) move(step []float64) bool {
-	from := s.current
-	to := s.trial.values
-	moved := false
-	copy(to, from.values)
-	for _, j := range s.nonlinear {
-		q := s.layout.parameter[j]
-		p := &s.problem.Parameters[q]
-		switch {
-		case step[j] == 0 || from.lower[j] == from.upper[j]:
-		case step[j] <= from.lower[j]:
-			to[q] = p.Min
-		case step[j] >= from.upper[j]:
-			to[q] = p.Max
-		case p.Log:
-			to[q] = max(p.Min, min(to[q]*math.Exp(step[j]), p.Max), smallestNormal)
-		default:
-			to[q] = max(p.Min, min(to[q]+step[j], p.Max))
-		}
-		to[q] = max(-math.MaxFloat64, min(to[q], math.MaxFloat64))
-		moved = moved || to[q] != from.values[q]
-	}
-	return moved
 }

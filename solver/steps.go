@@ -14,8 +14,8 @@ const longestLogStep = 3
 // logExcess returns the largest logarithmic step over the longest allowed.
 func (s *Solver) logExcess(step []float64) float64 {
 	longest := 0.0
-	for _, j := range s.nonlinear {
-		if s.problem.Parameters[s.layout.parameter[j]].Log {
+	for i, j := range s.nonlinear {
+		if s.scales[i] == logarithmic {
 			longest = max(longest, math.Abs(step[j]))
 		}
 	}
@@ -25,7 +25,7 @@ func (s *Solver) logExcess(step []float64) float64 {
 // norms sets dst to the norm of each nonlinear column at the current point. Stiff
 // constraints do not count in full, or no step along them would seem short.
 func (s *Solver) norms(dst []float64) {
-	s.current.system.Norms(dst)
+	copy(dst, s.current.norms)
 	if !s.constrained() {
 		return
 	}
@@ -87,8 +87,11 @@ func newTrustRegion(s *Solver, cautious, near bool) *trustRegion {
 
 func (t *trustRegion) arrive() {
 	t.norms(t.scale)
-	for _, j := range t.nonlinear {
+	for i, j := range t.nonlinear {
 		q := t.layout.parameter[j]
+		if t.isFading(i) {
+			t.largest[j] = 0 // its bounds keep it from leaping
+		}
 		// A value on its way through 0 keeps some of its former size.
 		t.sizes[j] = max(t.sizes[j]/2, math.Abs(t.current.values[q]))
 		if t.problem.Parameters[q].Log {
@@ -138,6 +141,11 @@ func (t *trustRegion) propose(ctx context.Context, step []float64) error {
 func (t *trustRegion) fitRadius(ctx context.Context, step []float64) error {
 	pt := t.current
 	copy(step, pt.newton)
+	if t.keepsFace() && t.lengthOf(step) <= longestFit*t.radius {
+		if err := pt.system.Solve(ctx, step, pt.lower, pt.upper, nil); err != nil {
+			return err
+		}
+	}
 	t.length = t.lengthOf(step)
 	if t.length <= longestFit*t.radius {
 		t.lambda = 0

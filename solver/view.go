@@ -20,6 +20,8 @@ type view struct {
 		layout          *layout
 		system          *bordered.System
 		x, lower, upper []float64
+		// guess, unless it is empty, says which of them the next projection is likely to leave on bounds.
+		guess []bool
 	}
 	current, trial *point
 	sums           []sums
@@ -29,8 +31,10 @@ type view struct {
 type point struct {
 	values []float64
 	valid  bool
-	pass   int // that evaluated the model here
-	system *bordered.System
+	// corrected says that secants may have changed the system.
+	corrected bool
+	pass      int // that evaluated the model here
+	system    *bordered.System
 	// rss is the sum of squares of all rows, constraintRSS the constraints' share of it, and
 	// data about that of the data.
 	rss, constraintRSS, data float64
@@ -43,6 +47,8 @@ type point struct {
 	// and gain the fall in rss that it promises.
 	lower, upper, newton []float64
 	gain                 float64
+	// norms has that of each nonlinear column, less what the linear ones explain.
+	norms []float64
 }
 
 func (pt *point) take(total sums, valueError float64) {
@@ -97,6 +103,7 @@ func (s *Solver) newPoint(l *layout) *point {
 		values: make([]float64, len(s.problem.Parameters)),
 		lower:  make([]float64, n),
 		upper:  make([]float64, n),
+		norms:  make([]float64, n),
 		newton: make([]float64, n),
 		system: s.newSystem(l),
 	}

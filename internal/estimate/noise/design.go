@@ -111,7 +111,7 @@ func (d *design) build(ctx context.Context, values, y, multipliers []float64) er
 	for _, own := range squares {
 		d.squares += own
 	}
-	d.Norms(d.sizes)
+	d.Norms(d.sizes, nil)
 	for j, size := range d.sizes {
 		d.Noise[j] = columnError * size
 		if !finite(size) {

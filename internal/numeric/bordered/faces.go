@@ -15,14 +15,22 @@ import (
 // than the last, so that none recurs. It first tries holding at once all that
 // overshoot, which takes few solutions however many groups there are. Only if that
 // gains nothing does it stop at each bound in turn, as Lawson and Hanson do.
-func (s *System) solveByFaces(ctx context.Context) error {
+func (s *System) solveByFaces(ctx context.Context, guess []bool) error {
 	u := &s.all
+	if len(guess) > 0 {
+		for j, held := range guess[:s.border.first] {
+			u.held[j] = u.held[j] && held
+		}
+		if _, err := s.holdAllViolated(ctx); err != nil {
+			return err
+		}
+	}
 	const spareRounds = 100 // beyond one for each unknown, against cycling by rounding
 	for round := range spareRounds + s.Len() {
 		s.from = append(s.from[:0], u.x...)
 		s.to = append(s.to[:0], u.x[s.border.first:]...)
 		u.holdAtBounds()
-		if !s.freeInward() && round > 0 {
+		if !s.freeInward() && (round > 0 || len(guess) > 0) {
 			break
 		}
 		held := slices.Clone(u.held)

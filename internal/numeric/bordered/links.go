@@ -2,6 +2,7 @@ package bordered
 
 import (
 	"math"
+	"slices"
 
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
@@ -45,7 +46,47 @@ func (r *remnant) row(width int) []float64 { return r.tail[len(r.tail)-width:] }
 
 // eliminateLinked is eliminate for a system with links.
 func (s *System) eliminateLinked() {
-	copy(s.work, s.built)
+	if !s.eliminated.holdsFor(s) {
+		s.passAllLinks()
+	}
+	// What the groups leave is kept apart from the border's own rows, which SetCorner may change.
+	base := s.base(s.work)
+	copy(s.work[s.border.at:], s.eliminated.spilt)
+	row := s.worker(0).scratch[:base.width]
+	for j := range base.n {
+		copy(row, s.base(s.built).row(j))
+		base.absorb(row, j)
+	}
+}
+
+// elimination is what the groups in s.work were eliminated with, and what they left to the border.
+// The damping of a step changes far more often than these.
+type elimination struct {
+	held              []bool
+	x, damping, spilt []float64
+}
+
+func (e *elimination) holdsFor(s *System) bool {
+	u := &s.all
+	n := s.border.first
+	if len(e.held) != n || n == 0 || !slices.Equal(e.held, u.held[:n]) || !slices.Equal(e.damping, u.damping[:n]) {
+		return false
+	}
+	for i := range s.groups {
+		g := &s.groups[i]
+		for j := range g.Size {
+			if s.top(s.work, g).diagonal(j) == 0 && e.x[g.first+j] != u.x[g.first+j] {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func (s *System) passAllLinks() {
+	s.Sweeps++
+	copy(s.work, s.built[:s.border.at])
+	clear(s.work[s.border.at:])
 	clear(s.ahead)
 	w := s.worker(0)
 	width := s.border.Size + 1
@@ -62,6 +103,12 @@ func (s *System) eliminateLinked() {
 		w.spill.add(r.row(width))
 	}
 	w.spill.flush()
+	e := &s.eliminated
+	n := s.border.first
+	e.held = append(e.held[:0], s.all.held[:n]...)
+	e.x = append(e.x[:0], s.all.x[:n]...)
+	e.damping = append(e.damping[:0], s.all.damping[:n]...)
+	e.spilt = append(e.spilt[:0], s.work[s.border.at:]...)
 }
 
 // passLinks eliminates one group from the remnants of the links.

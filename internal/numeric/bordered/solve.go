@@ -46,6 +46,18 @@ func (s *System) borderUnknowns() unknowns {
 // their bounds allow, and one does not move while its column depends on those
 // of earlier free ones.
 func (s *System) Solve(ctx context.Context, x, lower, upper, damping []float64) error {
+	return s.SolveFrom(ctx, x, lower, upper, damping, nil)
+}
+
+// SolveOnFace is Solve for a system with links, but that the groups' unknowns which start on a bound stay
+// there, and the others have none.
+func (s *System) SolveOnFace(ctx context.Context, x, lower, upper, damping []float64) error {
+	s.begin(x, lower, upper, damping)
+	return s.solveFace(ctx)
+}
+
+// begin sets the unknowns to their start, and reports whether any in the groups has a bound.
+func (s *System) begin(x, lower, upper, damping []float64) (boundedGroups bool) {
 	if damping == nil {
 		damping = s.undamped
 	}
@@ -54,7 +66,6 @@ func (s *System) Solve(ctx context.Context, x, lower, upper, damping []float64) 
 	u.lower = lower
 	u.upper = upper
 	u.damping = damping
-	boundedGroups := false
 	for j := range x {
 		x[j] = 0
 		u.held[j] = false
@@ -64,9 +75,15 @@ func (s *System) Solve(ctx context.Context, x, lower, upper, damping []float64) 
 			boundedGroups = boundedGroups || j < s.border.first
 		}
 	}
-	switch {
+	return boundedGroups
+}
+
+// SolveFrom is Solve, given a guess of which unknowns end on a bound, or nil. A good one saves most of
+// the work that links make.
+func (s *System) SolveFrom(ctx context.Context, x, lower, upper, damping []float64, guess []bool) error {
+	switch boundedGroups := s.begin(x, lower, upper, damping); {
 	case s.Links != nil && boundedGroups:
-		return s.solveByFaces(ctx)
+		return s.solveByFaces(ctx, guess)
 	case s.Links != nil:
 		return s.solveFace(ctx)
 	case boundedGroups:
@@ -102,7 +119,9 @@ func (s *System) eliminate(ctx context.Context) error {
 
 // solveBorder solves for the border with the groups' active sets as they are.
 func (s *System) solveBorder(ctx context.Context) error {
-	s.Sweeps++
+	if s.Links == nil {
+		s.Sweeps++
+	}
 	if err := s.eliminate(ctx); err != nil {
 		return err
 	}

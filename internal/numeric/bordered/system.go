@@ -41,12 +41,15 @@ type System struct {
 	threads int
 
 	built, work []float64 // the trapezoids as built, and as a solution leaves them
-	partial     []float64 // a border triangle for each chunk
-	workers     []*worker
-	fill        func(group int, rows *Rows) // during Build
+	// unchanged is the border as built, if its corner has been replaced since.
+	unchanged []float64
+	partial   []float64 // a border triangle for each chunk
+	workers   []*worker
+	fill      func(group int, rows *Rows) // during Build
 	solution
 	chain
-	remnants []remnant
+	remnants   []remnant
+	eliminated elimination
 }
 
 type group struct {
@@ -205,6 +208,8 @@ func (r *Rows) Add(row []float64) {
 // Build replaces the system's rows by those that fill gives for each group.
 func (s *System) Build(ctx context.Context, fill func(group int, rows *Rows)) error {
 	clear(s.built)
+	s.unchanged = s.unchanged[:0]
+	s.eliminated.held = s.eliminated.held[:0]
 	s.fill = fill
 	return s.foldEach(ctx, s.built, func(s *System, w *worker, g int) {
 		w.top = s.top(s.built, &s.groups[g])
@@ -264,13 +269,14 @@ func (s *System) Gain(x []float64) float64 {
 // Norms sets dst to the norm of each column that is not leading, less what the
 // leading columns explain, and to 0 for the others. The border's leading columns
 // explain only what the groups' columns cannot, so the norms are approximate
-// where a group has further columns as well.
-func (s *System) Norms(dst []float64) {
+// where a group has further columns as well. With links, the groups' columns that are held explain nothing.
+func (s *System) Norms(dst []float64, held []bool) {
 	clear(dst)
 	store := s.built
 	if s.Links != nil {
 		s.rest()
 		clear(s.all.held)
+		copy(s.all.held[:s.border.first], held)
 		s.eliminateLinked()
 		store = s.work
 	}

@@ -58,7 +58,7 @@ func TestNorms(t *testing.T) {
 		}
 
 		factors, got := d.rescale(rng), normals(rng, d.len())
-		d.system(t, 1).Norms(got)
+		d.system(t, 1).Norms(got, nil)
 		floats.Div(got, factors)
 		for j, norm := range got {
 			switch {
