@@ -105,12 +105,48 @@ func (l *robust) assess(ctx context.Context, a *assessor) error {
 			a.Inside++
 		}
 	}
-	err := a.examine(ctx, l.reweighted(func(int) float64 { return math.Sqrt(mean) }), func() {
+	scale := func() {
 		correction := 1 + float64(a.Estimate.Rank)*variance/(l.count()*mean*mean)
 		a.Variance = correction * correction * a.over(squares) / mean
-	})
+	}
+	all := l.reweighted(func(int) float64 { return math.Sqrt(mean) })
+	if err := a.examine(ctx, all, scale); err != nil || !l.rejectsAny() {
+		a.leverFrom(l.Mean.First)
+		return err
+	}
+	// The formula counts every observation, so it would give an error to what only rejected ones determine.
+	whole := a.Assessment
+	copy(l.targets, l.y)
+	for i, m := range l.multipliers {
+		l.roots[i] = 0
+		if l.hasPull(i) {
+			l.roots[i] = m * math.Sqrt(mean)
+		}
+	}
+	err := a.examine(ctx, &l.builder.Problem, scale)
+	if err == nil && a.Estimate.Rank < whole.Estimate.Rank {
+		a.leverFrom(l.first)
+		return nil
+	}
+	a.Assessment = whole
 	a.leverFrom(l.Mean.First)
 	return err
+}
+
+// hasPull reports whether the loss is not flat at an observation.
+func (l *robust) hasPull(observation int) bool {
+	r := l.residual(observation)
+	_, weight, curvature := l.rho(r, l.scale)
+	return curvature != 0 || math.Abs(weight*r) > 2*vestigialWeight*l.scale
+}
+
+func (l *robust) rejectsAny() bool {
+	for i := range l.y {
+		if !l.hasPull(i) {
+			return true
+		}
+	}
+	return false
 }
 
 func (l *robust) describe(r *Residuals, _ *Assessment) { l.describeNormal(r, 0, len(l.y), l.spread()) }

@@ -199,10 +199,14 @@ func (c *calculator) warnOfLower(lowest profile.Point) {
 	}
 	var unknowns []int
 	for q, v := range lowest.Parameters {
-		if e := c.fit.Estimate; !c.fit.Model.ParameterAt(q).IsLinear &&
-			!(math.Abs(v-e.Values[q]) < sameWithin*c.linear.Scale*e.Errors[q]) {
+		if e := c.fit.Estimate; !(math.Abs(v-e.Values[q]) < sameWithin*c.linear.Scale*e.Errors[q]) {
 			unknowns = append(unknowns, q)
 		}
+	}
+	// Linear parameters follow from the others, unless a loss gives them minima of their own.
+	isLinear := func(q int) bool { return c.fit.Model.ParameterAt(q).IsLinear }
+	if nonlinear := slices.DeleteFunc(slices.Clone(unknowns), isLinear); len(nonlinear) > 0 {
+		unknowns = nonlinear
 	}
 	names, _ := naming.Unknowns(c.fit.Model, unknowns)
 	c.warn(report.MultipleMinima, names, fmt.Sprintf(

@@ -137,7 +137,9 @@ func (p *parser) noiseKind(f fields, n *Noise) (chosen string) {
 
 func (p *parser) checkCompanions(f fields, kind NoiseKind, key string) {
 	needs := func(companion, owner string, trait noise.Trait) {
-		p.needs(f, companion, kind.Has(trait), owner+": "+strings.Join(noise.Choices(owner, trait), " or "))
+		choices := noise.Choices(owner, trait)
+		listed := strings.Replace(strings.Join(choices, " or "), " or ", ", ", max(0, len(choices)-2))
+		p.needs(f, companion, kind.Has(trait), owner+": "+listed)
 	}
 	needs("trials", "family", noise.GivenTrials)
 	needs("scale", "loss", noise.Tunable)
