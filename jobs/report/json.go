@@ -91,6 +91,9 @@ func (r *Report) results(o place) {
 	p = o.optional("kinetics", len(r.Kinetics) > 0, "For each dataset, what is read off its time dependence.")
 	namedObjects(p, &r.Kinetics, func(k *Kinetics) *string { return &k.Dataset }, (*Kinetics).fields)
 
+	p = o.optional("links", len(r.Links) > 0, "The columns whose near values in different datasets are one level.")
+	namedObjects(p, &r.Links, func(l *Link) *string { return &l.Column }, (*Link).fields)
+
 	section(o, "integration", &r.Integration, (*Integration).fields,
 		"How the differential equations were solved at the estimates.")
 

@@ -43,6 +43,9 @@ type Report struct {
 	Successive         *Successive
 	Selection          *Selection
 
+	// Links is left out unless values that differ were made one level.
+	Links []Link
+
 	// Integration is nil without differential equations.
 	Integration *Integration
 
@@ -198,6 +201,8 @@ const (
 	ResponseInModel Code = "response_in_model"
 	// UnmatchedLabel names a text that is compared with a column in which no cell has it.
 	UnmatchedLabel Code = "unmatched_label"
+	// UnlinkedLevels says that the axes of two datasets nearly agree, but give different levels.
+	UnlinkedLevels Code = "unlinked_levels"
 	// OrderMatters says that a successive fit has ended far from a fit to all levels at once.
 	OrderMatters Code = "order_matters"
 	// IntervalAtBound says that an interval ends at a bound, and not where the data end it.

@@ -33,6 +33,9 @@ func (r *Report) WriteSummary(w io.Writer) error {
 func (r *Report) summariseFit(b *strings.Builder) {
 	writeLine(b, r.verdict())
 	r.summariseSources(b)
+	for _, l := range r.Links {
+		writeLine(b, l.String())
+	}
 	if r.Integration != nil {
 		writeLine(b, r.Integration.String())
 	}

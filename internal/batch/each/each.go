@@ -12,6 +12,7 @@ import (
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/read/link"
 	"github.com/fitscript/fitscript/internal/read/spec"
 	"github.com/fitscript/fitscript/jobs/report"
 )
@@ -38,6 +39,8 @@ type Plan struct {
 	// numbers has the level of each group, if all are numbers.
 	numbers  []float64
 	warnings []report.Warning
+	// linker is nil unless near levels of different datasets are one.
+	linker *link.Linker
 	// areFiles says that the names of the groups are paths.
 	areFiles bool
 }

@@ -130,6 +130,7 @@ func (p *Plan) divideByLevel() error {
 	anyText := false
 	var missing strays
 	var causes diag.List // of there being no level
+	p.linker = p.newLinker()
 	for i, s := range p.whole.Sources {
 		d := &job.Datasets[i]
 		c, err := newColumn(job, s, d.Name.Value, p.lets(i), d.Where)
@@ -140,6 +141,9 @@ func (p *Plan) divideByLevel() error {
 			return diag.New(job.NoiseOf(i).Argument.Pos, fmt.Sprintf(
 				"the covariance matrix %s is %d×%[2]d, but the data have %d rows", v.File, v.SymmetricDim(), s.Cells()),
 				"with each, give it a row and a column for every row of the data, in their order")
+		}
+		if err := p.link(c, d.Name.Value); err != nil {
+			return err
 		}
 		causes.Merge(job.Each.Pos, c.unmatched().Err())
 		anyText = anyText || c.texts != nil
@@ -187,6 +191,9 @@ func (p *Plan) share(s *frame.Source, d *spec.NewData, of func(*group) *part) er
 	c, err := newColumn(job, s, s.Dataset, job.Let, d.Where)
 	if err != nil {
 		return err
+	}
+	if c.texts == nil {
+		c.relevel(p.linker.Level)
 	}
 	byName := p.spellings()
 	var unmatched strays

@@ -73,7 +73,7 @@ func narrowed(job *spec.Job, present []bool) *spec.Job {
 	return &own
 }
 
-// formulas returns the model lines of a dataset, its where and the expressions of its noise.
+// formulas returns the model lines of a dataset, its where and the expressions of its noise and scheme.
 func formulas(job *spec.Job, dataset int) []diag.Text {
 	d := &job.Datasets[dataset]
 	noise := job.NoiseOf(dataset)
@@ -89,7 +89,7 @@ func formulas(job *spec.Job, dataset int) []diag.Text {
 	for _, s := range noise.Sigmas {
 		texts = append(texts, s.Body)
 	}
-	return texts
+	return append(texts, job.SchemeOf(dataset).Expressions()...)
 }
 
 // reach returns the names in some expressions or model lines, and in the definitions that

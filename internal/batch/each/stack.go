@@ -32,7 +32,7 @@ type stacked struct {
 // sheets returns the tables that the fit would write by itself.
 func (a *attempt) sheets() (sheets []Sheet, err error) {
 	anyTable := slices.ContainsFunc(a.Sources, func(s *frame.Source) bool { return s.Whole().Matrix == nil })
-	if !anyTable && a.fit.Model.States == nil && a.outcome.Report.Kinetics == nil &&
+	if !anyTable && a.fit.Model.Schemes == nil && a.outcome.Report.Kinetics == nil &&
 		a.outcome.Report.Noise == nil && a.fit.Succession == nil {
 		return nil, nil
 	}

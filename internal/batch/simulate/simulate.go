@@ -52,7 +52,7 @@ func New(job *spec.Job, sources []*frame.Source) (g *Generator, err error) {
 		settings = &spec.Simulate{Pos: job.Datasets[0].Name.Pos}
 	}
 	if job.Diffuses() {
-		return nil, diag.New(job.Odes.Diffusion[0].Name.Pos, "data cannot be simulated with diffusion",
+		return nil, diag.New(job.Diffusing().Diffusion[0].Name.Pos, "data cannot be simulated with diffusion",
 			"remove diffusion, to simulate the equations alone")
 	}
 	g = &Generator{job: job, Seed: settings.Seed.Or(1)}

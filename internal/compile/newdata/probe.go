@@ -58,8 +58,9 @@ func (t *Target) newProbe(r *model.Response) *Probe {
 	ofNoise := []*symbolic.Node{p.weighting(), p.ownSigma, r.TrialsFormula}
 	dividers := r.Equations.Dividers()
 	inMean := symbolic.Vars(r.MeanRoots()...)
+	used := r.Variables()
 	for _, q := range m.Parameters {
-		if m.ByNode[q.Node] == nil || !r.Uses(q) {
+		if m.ByNode[q.Node] == nil || !slices.Contains(used, q.Node) {
 			continue
 		}
 		p.parameters = append(p.parameters, q)
@@ -217,7 +218,16 @@ func (p *Probe) Observation(s Setting) float64 {
 	return p.eval(p.Left, s)
 }
 
+// perValue returns the level of a per column.
 func (p *Probe) perValue(name string, s Setting) float64 {
+	x := p.unlinkedValue(name, s)
+	if level, ok := p.Dataset.Per[name].Moves[x]; ok {
+		return level
+	}
+	return p.target.model.LinkedLevel(name, x)
+}
+
+func (p *Probe) unlinkedValue(name string, s Setting) float64 {
 	n := p.Dataset.Per[name].Node
 	if n.Op() == symbolic.Var {
 		return s[p.source(n)]

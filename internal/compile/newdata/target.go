@@ -102,6 +102,7 @@ func newTarget(m *model.Model, ds *model.Dataset, request Request, faults *diag.
 		Name:     ds.Name,
 		Frame:    frame.New(request.Source, m.Graph, m.Labels),
 		Lets:     ds.Lets,
+		Scheme:   ds.Scheme,
 		Kinetics: ds.Kinetics,
 	}
 	t := &Target{Dataset: ds.Frame.Source().Dataset, model: m, request: request, fitted: ds, rows: rows, faults: faults}

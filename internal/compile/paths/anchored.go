@@ -30,7 +30,7 @@ func Anchored(m *model.Model, nodes []shooting.Nodes, values []float64) *model.M
 			k.States = anchor(a, old, nodes)
 			ds.Kinetics = &k
 			for j, state := range old.Kinetics.States {
-				with[m.Graph.Var(m.States[j])] = k.States[j]
+				with[m.Graph.Var(ds.Scheme.States[j])] = k.States[j]
 				with[state] = k.States[j]
 			}
 		}
@@ -109,7 +109,7 @@ func anchor(m *model.Model, ds *model.Dataset, nodes []shooting.Nodes) []*symbol
 	family.Inputs = append(append(family.Inputs, e.Inputs[e.Free:]...), number.Node)
 	family.Reserve(2 * len(anchors))
 	for j, state := range family.Nodes(g.Const(0)) {
-		name := diag.Text{Value: "the initial value of " + m.States[j], Pos: m.StateText(j).Pos}
+		name := diag.Text{Value: "the initial value of " + ds.Scheme.States[j], Pos: ds.Scheme.StateText(j).Pos}
 		continuity := model.Derived{Name: name, Node: g.Sub(state, e.Initial[j]), Grouping: levels}
 		m.Conditions = append(
 			m.Conditions,

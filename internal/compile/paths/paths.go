@@ -111,7 +111,7 @@ func newOutline(m *model.Model, pilot *model.Response) *outline {
 	formula := m.Stable(pilot.Outline())
 	var variables []*symbolic.Node
 	if pilot.Equations != nil {
-		variables = m.StateVariables()
+		variables = pilot.Dataset.Scheme.Variables(m.Graph)
 	}
 	o.states = len(variables)
 	for _, v := range symbolic.Vars(formula) {

@@ -23,9 +23,9 @@ func whyUnintegrated(m *model.Model, r *model.Response, s *model.Segment, row in
 	inputs := m.TrajectoryOf(r, s).InputsAt(start)
 	initial, _ := integrator.Start(inputs, 0)
 	if j := slices.IndexFunc(initial, kernel.NotFinite); j >= 0 {
-		return diag.New(m.StateText(j).Pos,
+		return diag.New(r.Dataset.Scheme.StateText(j).Pos,
 			fmt.Sprintf("the initial value of %s is %g at the start, for %s",
-				m.States[j], initial[j], r.Frame.Describe(row, s.Line)),
+				r.Dataset.Scheme.States[j], initial[j], r.Frame.Describe(row, s.Line)),
 			"choose a start at which it is finite")
 	}
 	if !(elapsed > 0) {
@@ -35,7 +35,7 @@ func whyUnintegrated(m *model.Model, r *model.Response, s *model.Segment, row in
 	if failure == nil || failure.Time > elapsed {
 		return nil
 	}
-	state := m.States[failure.State]
+	state := r.Dataset.Scheme.States[failure.State]
 	hint := "choose other start values, or set fit.shooting to multiple"
 	var what string
 	switch failure.Cause {
@@ -50,7 +50,7 @@ func whyUnintegrated(m *model.Model, r *model.Response, s *model.Segment, row in
 		hint = "smooth the switch, as with logistic()"
 	}
 	time := failure.Time + z.Cell(r.Kinetics.Time, r, s, row).Value - elapsed
-	return diag.New(m.StateText(failure.State).Pos,
+	return diag.New(r.Dataset.Scheme.StateText(failure.State).Pos,
 		fmt.Sprintf("the equations cannot be integrated at the start: at time %.6g, before %s, %s",
 			time, r.Frame.Describe(row, s.Line), what), hint)
 }

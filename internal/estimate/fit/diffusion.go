@@ -135,7 +135,7 @@ func (d diffusion) descend(ctx context.Context, start []float64) (Solution, erro
 	}
 	first, err := d.filterFrom(ctx, values)
 	if err != nil && !isUndefined(err) || !t.maySearch() ||
-		err == nil && first.determined && len(t.Model.Job.Odes.Initial) < len(t.Model.States) {
+		err == nil && first.determined && t.Model.HasDiffuseStart() {
 		return first, err
 	}
 	const pilotIterations = 50 // it is only a start

@@ -1,11 +1,14 @@
 package diagnose
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -38,6 +41,31 @@ func unmatchedLabels(ev *Evidence) (warnings []report.Warning) {
 		warnings = append(warnings, report.Warning{Code: report.UnmatchedLabel, Message: fmt.Sprintf(
 			"No %s, so that comparison %s. The column %s. Check the label, unless it is meant for other data.",
 			u.Absence(), result, u.Offer())})
+	}
+	return warnings
+}
+
+func unlinkedLevels(ev *Evidence) (warnings []report.Warning) {
+	const mostNamed = 6
+	for _, l := range ev.Fit.Model.Links {
+		if l.Unlinked == nil {
+			continue
+		}
+		var datasets []string
+		for _, u := range l.Unlinked {
+			datasets = append(datasets, u.Dataset)
+		}
+		distance := func(u model.Unlinked) float64 { return math.Abs(u.Value - u.Other) }
+		worst := slices.MaxFunc(l.Unlinked, func(a, b model.Unlinked) int {
+			return cmp.Compare(distance(a), distance(b))
+		})
+		const margin = 1.1 // survives rounding to two digits
+		warnings = append(warnings, report.Warning{Code: report.UnlinkedLevels, Message: fmt.Sprintf(
+			"Values of %[1]s in %[2]s lie just beside those of an earlier dataset, as %[3]g in %[4]s does beside "+
+				"%[5]g in %[6]s. They are different levels, so the datasets share no parameter per %[1]s there. "+
+				"If they should, write link: {%[1]s: %.2[7]g}.",
+			l.Column, diag.Enumerate(datasets, mostNamed), worst.Value, worst.Dataset, worst.Other, worst.Earlier,
+			margin*distance(worst))})
 	}
 	return warnings
 }

@@ -91,6 +91,7 @@ func (o *Outcome) Examine(ctx context.Context) (err error) {
 	if err := o.addSingularValues(ctx); err != nil {
 		return err
 	}
+	r.Links = summary.Links(o.fit.Model)
 	r.Integration = summary.Integration(o.fit)
 	r.Kinetics, err = timecourse.Analyse(ctx, o.linear)
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 	"github.com/fitscript/fitscript/internal/estimate/fit"
 	"github.com/fitscript/fitscript/internal/infer/naming"
 	"github.com/fitscript/fitscript/internal/numeric/ode"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 )
 
@@ -131,4 +132,15 @@ func Integration(f *fit.Fit) *report.Integration {
 		own.Method = report.Stiff
 	}
 	return own
+}
+
+// Links reports the columns in which values that differ were made one level.
+func Links(m *model.Model) (links []report.Link) {
+	for _, l := range m.Links {
+		if l.Moved > 0 {
+			links = append(links,
+				report.Link{Column: l.Column, Tolerance: l.Tolerance, Values: l.Moved, Furthest: l.Furthest})
+		}
+	}
+	return links
 }

@@ -113,7 +113,7 @@ func (c *analysis) lifetimes(ctx context.Context) report.Table {
 func (c *analysis) noteNegativeRates(p design.Point) {
 	for i, constant := range c.system.Constants {
 		if p.Linearise(c.z, constant).Value < 0 {
-			c.note("The step " + c.model.Job.Kinetics.Steps[i].Text.Value +
+			c.note("The step " + c.system.Scheme.Kinetics.Steps[i].Text.Value +
 				" has a negative rate. If that is impossible, the scheme may be wrong; " +
 				"min: 0 or transform: log keeps a rate positive.")
 		}
@@ -173,7 +173,7 @@ func (c *analysis) amplitudes(ctx context.Context) report.Table {
 		for _, term := range c.terms(ps.All[at]) {
 			names := &t.AddRow(at)[0]
 			names.Texts = append(names.Texts, term.name)
-			for state, name := range c.model.States {
+			for state, name := range c.system.Scheme.States {
 				t.Set(name, c.linear.Propagate(&term.amplitudes[state].Linearised))
 			}
 		}

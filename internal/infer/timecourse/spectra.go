@@ -45,7 +45,7 @@ func (c *analysis) spectra(ctx context.Context, r *model.Response) (s report.Spe
 
 // noSpectra says why a scheme has none. Of odes, nobody expects any.
 func (c *analysis) noSpectra(r *model.Response, why string) {
-	if c.model.Job.Odes == nil {
+	if c.system.Scheme.Odes == nil {
 		c.note("There are no spectra of " + r.Name + ": " + why + ".")
 	}
 }
@@ -88,7 +88,7 @@ func (c *analysis) stateSpectra(ctx context.Context, r *model.Response, nodes []
 	t := ps.NewTable()
 	for at := 0; at < len(ps.All) && ctx.Err() == nil; at++ {
 		t.AddRow(at)
-		for state, name := range c.model.States {
+		for state, name := range c.system.Scheme.States {
 			t.Set(name, c.linear.Propagate(ps.All[at].Linearise(c.z, nodes[state])))
 		}
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
+	"github.com/fitscript/fitscript/internal/infer/summary"
 	"github.com/fitscript/fitscript/internal/read/frame"
 	"github.com/fitscript/fitscript/internal/read/spec"
 	"github.com/fitscript/fitscript/internal/resolve/model"
@@ -38,6 +39,12 @@ func (p *page) data() {
 	}
 	if len(datasets) > mostDatasets {
 		p.heading("… and " + diag.Count(len(datasets)-mostDatasets, "more dataset"))
+	}
+	for i, l := range summary.Links(p.Model) {
+		if i == 0 {
+			p.heading("Links")
+		}
+		p.line(l.String())
 	}
 }
 

@@ -13,26 +13,28 @@ import (
 )
 
 // equations describes odes, or those that a scheme gives by mass action.
-func (p *page) equations() {
-	users := slices.DeleteFunc(slices.Clone(p.Responses), func(r *model.Response) bool { return r.Kinetics == nil })
-	states := fmt.Sprintf("%s (%s)", diag.Count(len(p.States), "state"), diag.Enumerate(p.States, mostItems))
+func (p *page) equations(s *model.Scheme) {
+	users := slices.DeleteFunc(slices.Clone(p.Responses), func(r *model.Response) bool {
+		return r.Kinetics == nil || r.Kinetics.Scheme != s
+	})
+	states := fmt.Sprintf("%s (%s)", diag.Count(len(s.States), "state"), diag.Enumerate(s.States, mostItems))
 	var rates []string
 	var initial []spec.Definition
-	if o := p.Job.Odes; o != nil {
+	if o := s.Odes; o != nil {
 		from := "0"
 		if o.From != nil {
 			from = oneLine(o.From.Value)
 		}
-		p.heading("Differential equations")
+		p.schemeHeading("Differential equations", s)
 		p.line(states + " along " + oneLine(o.Time.Value) + ", from " + from)
 		for _, rate := range o.Rates {
 			rates = append(rates, oneLine(rate.Body.Value))
 		}
 		initial = o.Initial
 	} else {
-		k := p.Job.Kinetics
+		k := s.Kinetics
 		r := users[0]
-		p.heading("Kinetics")
+		p.schemeHeading("Kinetics", s)
 		p.line(fmt.Sprintf("%s and %s by mass action, along %s",
 			states, diag.Count(len(k.Steps), "step"), oneLine(k.Time.Value)))
 		if slices.ContainsFunc(users, func(other *model.Response) bool {
@@ -46,26 +48,22 @@ func (p *page) equations() {
 		initial = k.Initial
 	}
 	var rows [][]string
-	for i, state := range p.States {
+	for i, state := range s.States {
 		own := func(d spec.Definition) bool { return dsl.Normalize(d.Name.Value) == state }
 		start := "starts at 0"
 		if at := slices.IndexFunc(initial, own); at >= 0 {
 			start = "starts at " + oneLine(initial[at].Body.Value)
-		} else if p.Job.Diffuses() {
+		} else if s.HasDiffusion() {
 			start = "starts anywhere (a diffuse prior)"
 		}
-		if p.Job.Diffuses() {
-			if at := slices.IndexFunc(p.Job.Odes.Diffusion, own); at >= 0 {
-				start += ", and diffuses with the strength " + oneLine(p.Job.Odes.Diffusion[at].Body.Value)
+		if s.HasDiffusion() {
+			if at := slices.IndexFunc(s.Odes.Diffusion, own); at >= 0 {
+				start += ", and diffuses with the strength " + oneLine(s.Odes.Diffusion[at].Body.Value)
 			}
 		}
 		rows = append(rows, []string{state + "′ = " + rates[i], start})
 	}
 	p.table(rows)
-	p.trajectories()
-	if !p.Job.Diffuses() {
-		p.line(p.shooting())
-	}
 }
 
 func (p *page) trajectories() {

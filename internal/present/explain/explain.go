@@ -41,7 +41,7 @@ func Text(m *model.Model) (string, error) {
 		p.heading(m.Job.Title)
 	}
 	p.data()
-	p.scheme()
+	p.schemes()
 	p.models()
 	p.parameters()
 	p.noise()

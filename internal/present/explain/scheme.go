@@ -11,18 +11,50 @@ import (
 	"github.com/fitscript/fitscript/symbolic"
 )
 
-func (p *page) scheme() {
-	k := p.Job.Kinetics
-	if p.Job.HasEquations() {
-		p.equations()
+// schemes describes each, and then how those that are differential equations are solved.
+func (p *page) schemes() {
+	for _, s := range p.Schemes[:min(len(p.Schemes), mostDatasets)] {
+		if s.HasEquations() {
+			p.equations(s)
+		} else {
+			p.firstOrder(s)
+		}
+	}
+	if len(p.Schemes) > mostDatasets {
+		p.heading("… and " + diag.Count(len(p.Schemes)-mostDatasets, "more scheme"))
+	}
+	if !slices.ContainsFunc(p.Schemes, (*model.Scheme).HasEquations) {
 		return
 	}
-	if k == nil {
+	if len(p.Schemes) > 1 {
+		p.heading("Trajectories")
+	}
+	p.trajectories()
+	if !p.Job.Diffuses() {
+		p.line(p.shooting())
+	}
+}
+
+// schemeHeading says where a scheme holds, unless it is the job's only one.
+func (p *page) schemeHeading(title string, s *model.Scheme) {
+	if len(p.Schemes) == 1 && s.Scheme == p.Job.Scheme {
+		p.heading(title)
 		return
 	}
-	p.heading("Kinetics")
-	p.line(fmt.Sprintf("%s (%s) and %s of first order, along %s", diag.Count(len(p.States), "state"),
-		diag.Enumerate(p.States, mostItems), diag.Count(len(k.Steps), "step"), oneLine(k.Time.Value)))
+	var users []string
+	for _, ds := range p.Datasets {
+		if ds.Scheme == s {
+			users = append(users, ds.Name)
+		}
+	}
+	p.heading(title + " of " + diag.Enumerate(users, mostDatasets))
+}
+
+func (p *page) firstOrder(s *model.Scheme) {
+	k := s.Kinetics
+	p.schemeHeading("Kinetics", s)
+	p.line(fmt.Sprintf("%s (%s) and %s of first order, along %s", diag.Count(len(s.States), "state"),
+		diag.Enumerate(s.States, mostItems), diag.Count(len(k.Steps), "step"), oneLine(k.Time.Value)))
 	if len(k.Pulses) > 0 {
 		p.line("convolved with " + diag.Count(len(k.Pulses), "Gaussian"))
 	}
@@ -65,10 +97,11 @@ func (p *page) derivative(r *model.Response, q *model.Parameter) *symbolic.Node 
 	g := p.Graph
 	outline := r.Outline()
 	total := g.Derivative(outline, q.Node)
-	for i := 0; r.Kinetics != nil && i < len(p.States); i++ {
+	states := r.Dataset.Scheme.States
+	for i := 0; r.Kinetics != nil && i < len(states); i++ {
 		if holds(q, r.Kinetics.States[i]) {
 			total = g.Add(total,
-				g.Mul(g.Derivative(outline, g.Var(p.States[i])), g.Var("∂"+p.States[i]+"/∂"+q.Name.Value)))
+				g.Mul(g.Derivative(outline, g.Var(states[i])), g.Var("∂"+states[i]+"/∂"+q.Name.Value)))
 		}
 	}
 	return total

@@ -67,7 +67,7 @@ func (in *Input) WritePage(w io.Writer) error {
 			Dataset:      c.Dataset,
 			States:       c.Table(),
 			HasEquations: c.HasEquations,
-			IsOdes:       in.Fit.Model.Job.Odes != nil,
+			IsOdes:       c.IsOdes,
 		})
 	}
 	singular := in.Singular
@@ -131,7 +131,11 @@ func axisLabels(m *model.Model, fitted []*fit.Fitted) map[string]string {
 			labels[v.Name()] = label
 		}
 	}
-	if k := m.Job.Kinetics; k != nil && len(k.Pulses) > 0 && labels[k.Time.Value] == "" {
+	for _, s := range m.Schemes {
+		k := s.Kinetics
+		if k == nil || len(k.Pulses) == 0 || labels[k.Time.Value] != "" {
+			continue
+		}
 		for _, p := range m.Parameters {
 			if p.Unit != "" && p.Name.Value == k.Pulses[0].Center.Value {
 				labels[k.Time.Value] = k.Time.Value + " (" + p.Unit + ")"

@@ -21,17 +21,13 @@ type listing struct {
 func describeJob(job *spec.Job) []page.Statement {
 	var l listing
 	l.addModel(job.Model, job.Let, job.Noise)
-	if job.Kinetics != nil {
-		l.addKinetics(job.Kinetics)
-	}
-	if job.Odes != nil {
-		l.addOdes(job.Odes)
-	}
+	l.addScheme(job.Scheme)
 	for _, d := range job.Datasets {
 		if !job.Lone {
 			l.prefix = d.Name.Value + ": "
 		}
 		l.addModel(d.Model, d.Let, d.Noise)
+		l.addScheme(d.Scheme)
 		if d.Where != nil {
 			l.add("where", d.Where.Value)
 		}
@@ -117,6 +113,15 @@ func (l *listing) addNoise(n *spec.Noise) {
 		}
 	}
 	l.addDefinitions("sigma", n.Sigmas)
+}
+
+func (l *listing) addScheme(s spec.Scheme) {
+	if s.Kinetics != nil {
+		l.addKinetics(s.Kinetics)
+	}
+	if s.Odes != nil {
+		l.addOdes(s.Odes)
+	}
 }
 
 func (l *listing) addOdes(o *spec.Odes) {

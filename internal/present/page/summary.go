@@ -282,6 +282,10 @@ func (d *document) provenance(p *Page) {
 			d.element("dd", "SHA-256 "+s.SHA256)
 		}
 	}
+	for _, l := range p.Report.Links {
+		d.element("dt", "link")
+		d.element("dd", l.String())
+	}
 	d.element("dt", "job")
 	d.element("dd", "SHA-256 "+from.JobSHA256)
 	d.element("dt", "program")

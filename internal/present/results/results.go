@@ -128,11 +128,11 @@ func (in *Input) kineticsFiles(names *folder.Names) (files []folder.File) {
 			addAny("decay"+suffix, s.Decays)
 		}
 	}
-	stem := "concentrations"
-	if in.Fit.Model.Job.Odes != nil {
-		stem = "states"
-	}
 	for _, c := range in.Courses {
+		stem := "concentrations"
+		if c.IsOdes {
+			stem = "states"
+		}
 		add(stem, c.Dataset, c.Table)
 	}
 	return files

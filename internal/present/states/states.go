@@ -25,6 +25,8 @@ type Course struct {
 	Dataset string
 	// HasEquations says that they follow differential equations, and no first-order scheme.
 	HasEquations bool
+	// IsOdes says that those are given as such, so that the states need not be concentrations.
+	IsOdes bool
 
 	model     *model.Model
 	linear    *wald.Estimator
@@ -45,6 +47,7 @@ func Courses(linear *wald.Estimator) (courses []*Course) {
 		courses = append(courses, &Course{
 			Dataset:      naming.Dataset(responses[0].Frame.Source()),
 			HasEquations: system.Equations != nil,
+			IsOdes:       system.Scheme.Odes != nil,
 			model:        linear.Fit.Model,
 			linear:       linear,
 			responses:    responses,
@@ -75,7 +78,7 @@ func (c *Course) Table() report.Table {
 	now := &frame.Values{Data: make([]float64, 1)}
 	held := f.Hold(now)
 	with := map[*symbolic.Node]*symbolic.Node{c.system.Clock: held}
-	states := make([]*symbolic.Node, len(m.States))
+	states := make([]*symbolic.Node, len(c.system.Scheme.States))
 	for i, state := range c.system.States {
 		states[i] = m.Graph.Substitute(state, with)
 	}
@@ -92,7 +95,7 @@ func (c *Course) Table() report.Table {
 			now.Data[0] = time
 			for i, state := range states {
 				p := ps.All[grid.point]
-				t.Set(m.States[i], c.linear.Propagate(c.z.State(i, state, held, p.Response, p.Segment, p.Row)))
+				t.Set(c.system.Scheme.States[i], c.linear.Propagate(c.z.State(i, state, held, p.Response, p.Segment, p.Row)))
 			}
 		}
 	}

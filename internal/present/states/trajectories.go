@@ -57,9 +57,8 @@ func (c *Course) planTrajectories(states []*symbolic.Node) (ps *design.Points, g
 }
 
 func (c *Course) observesState(r *model.Response) bool {
-	m := c.model
 	return slices.ContainsFunc(symbolic.Vars(r.Outline()), func(v *symbolic.Node) bool {
-		return slices.Contains(m.States, v.Name())
+		return slices.Contains(c.system.Scheme.States, v.Name())
 	})
 }
 

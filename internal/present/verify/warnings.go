@@ -52,7 +52,7 @@ func (c *checker) describeWarnings(r *report.Report) (list []string) {
 // isResult reports whether a warning says something of the fit.
 func (c *checker) isResult(w report.Warning) bool {
 	switch w.Code {
-	case report.ResponseInModel, report.UnmatchedLabel:
+	case report.ResponseInModel, report.UnmatchedLabel, report.UnlinkedLevels:
 		return false // These doubt how the job is written, and older reports lack them.
 	case report.LeftStarts, report.BetterMinimum, report.SearchUnfinished, report.Overflow, report.LostDigits:
 		return false // These tell how the result was reached, and older reports lack them too.

@@ -1,12 +1,14 @@
 package frame
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
+	"github.com/fitscript/fitscript/symbolic"
 )
 
 // Column describes a column of a table, or an axis or the cells of a matrix.
@@ -103,4 +105,27 @@ func (s *Source) ResemblesMatrix() bool {
 		_, err := strconv.ParseFloat(strings.Replace(strings.TrimSpace(name), ",", ".", 1), 64)
 		return err != nil
 	})
+}
+
+// IsAxis reports whether a name is that of an axis of a matrix, or of the matrix that the source was cut from.
+func (s *Source) IsAxis(name string) bool {
+	return s.Whole().Matrix != nil && slices.Contains(s.names[:2], name)
+}
+
+// Wanted returns the values of a quantity that it has in some cell for which a condition holds. That may be nil.
+func (f *Frame) Wanted(v *Values, condition *symbolic.Node) (wanted []float64) {
+	if condition == nil {
+		return v.Data
+	}
+	holds := f.Eval(condition)
+	seen := make(map[float64]bool)
+	for line := range f.Lines {
+		for row := range f.Rows {
+			if x := v.At(row, line); math.Abs(holds.At(row, line)) > 0 && !math.IsNaN(x) && !seen[x] {
+				seen[x] = true
+				wanted = append(wanted, x)
+			}
+		}
+	}
+	return wanted
 }

@@ -16,11 +16,12 @@ func (p *parser) datasets(e tree.Entry) []Dataset {
 	for _, entry := range p.entries(e) {
 		data, f := p.data(entry, datasetKeys)
 		list = append(list, Dataset{
-			Name:  entry.Key,
-			Data:  data,
-			Let:   p.lets(f.get("let")),
-			Model: p.model(f.get("model")),
-			Noise: p.noise(f.get("noise")),
+			Name:   entry.Key,
+			Data:   data,
+			Let:    p.lets(f.get("let")),
+			Model:  p.model(f.get("model")),
+			Noise:  p.noise(f.get("noise")),
+			Scheme: p.scheme(f),
 		})
 	}
 	if e.Value != nil && len(list) == 0 && p.refusals == before {

@@ -6,8 +6,18 @@ import (
 	"github.com/fitscript/fitscript/internal/diag"
 )
 
-// Diffuses reports whether the job's states are driven by noise.
-func (j *Job) Diffuses() bool { return j.Odes != nil && j.Odes.Diffusion != nil }
+// Diffusing returns the first equations whose states are driven by noise, or nil.
+func (j *Job) Diffusing() *Odes {
+	for i := range j.Datasets {
+		if s := j.SchemeOf(i); s.HasDiffusion() {
+			return s.Odes
+		}
+	}
+	return nil
+}
+
+// Diffuses reports whether the states of any dataset are driven by noise.
+func (j *Job) Diffuses() bool { return j.Diffusing() != nil }
 
 // checkDiffusion refuses what a job cannot ask for with diffusion, or without it.
 func (p *parser) checkDiffusion(job *Job) {
@@ -25,7 +35,7 @@ func (p *parser) checkDiffusion(job *Job) {
 		return
 	}
 	refuse := func(what, hint string) {
-		p.fault(job.Odes.Diffusion[0].Name.Pos, "diffusion cannot be used together with "+what, hint)
+		p.fault(job.Diffusing().Diffusion[0].Name.Pos, "diffusion cannot be used together with "+what, hint)
 	}
 	for _, n := range noises {
 		if n.Kind != Normal {

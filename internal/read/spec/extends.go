@@ -237,7 +237,7 @@ func removes(value *tree.Node, keys []string) bool {
 // sameKey lets a step differ in its spaces, and a function in the names of its arguments.
 func sameKey(a, b string, keys []string) bool {
 	switch {
-	case slices.Equal(keys, []string{"kinetics", "steps"}):
+	case slices.Equal(keys[max(0, len(keys)-2):], []string{"kinetics", "steps"}):
 		return strings.Join(strings.Fields(a), "") == strings.Join(strings.Fields(b), "")
 	case len(keys) > 0 && keys[len(keys)-1] == "let" && strings.Contains(a, "(") && strings.Contains(b, "("):
 		a, _, _ = strings.Cut(a, "(")

@@ -48,10 +48,10 @@ type Job struct {
 	Noise      *Noise
 	Derived    []Definition
 	Fit        Fit
+	Links      []Link
 
-	// Kinetics and Odes exclude each other.
-	Kinetics               *Kinetics
-	Odes                   *Odes
+	// Scheme holds in each dataset that has none of its own.
+	Scheme
 	Constraints, Penalties []diag.Text
 	Simulate               *Simulate
 	Expect                 []diag.Text
@@ -86,6 +86,7 @@ type Dataset struct {
 	Let   []Let
 	Model []diag.Text
 	Noise *Noise
+	Scheme
 }
 
 // Data says where observations come from. Exactly one of File, Table and Grid is

@@ -27,9 +27,11 @@ var jobKeys = section{place: "the top level", keys: []key{
 	{"extends", aText, "The path of a job over which this one is merged."},
 	{"data", aPathOrSource, "The observations: a path, or a mapping with one of file, table and grid."},
 	{"datasets", someDatasets, "Several named sources, fitted at once."},
+	{"link", orNull{mapOf{aNumber}},
+		"For a per column, the distance within which values of different datasets are one level. 0 links nothing."},
 	{"let", someDefinitions, "Names for constants, expressions and functions."},
-	{"kinetics", &kineticsKeys, "A reaction scheme, whose states the model uses."},
-	{"odes", &odesKeys, "Differential equations, whose states the model uses."},
+	{"kinetics", aScheme, "A reaction scheme, whose states the model uses."},
+	{"odes", someOdes, "Differential equations, whose states the model uses."},
 	{"model", aModel, "RESPONSE ~ FORMULA, or a list of them."},
 	{"parameters", anyOf{aText, someParameters, listOf{anyOf{aText, someParameters}}},
 		"What is estimated: a list of names, or a mapping from names to a start or to settings."},
@@ -73,6 +75,8 @@ var datasetKeys = section{place: "a dataset", base: &dataKeys, keys: []key{
 	{"let", someDefinitions, "Definitions that add to the job's, or override them, for this dataset."},
 	{"model", aModel, "This dataset's model, in place of the job's."},
 	{"noise", aNoise, "This dataset's noise, in place of the job's."},
+	{"kinetics", aScheme, "This dataset's reaction scheme, in place of the job's kinetics or odes."},
+	{"odes", someOdes, "This dataset's differential equations, in place of the job's kinetics or odes."},
 }}
 
 var axisKeys = section{place: "an axis of a grid", keys: []key{

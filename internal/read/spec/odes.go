@@ -62,22 +62,19 @@ func (p *parser) odes(e tree.Entry) *Odes {
 // isFirstOrder reports whether the step has one reactant, taken once.
 func (s Step) isFirstOrder() bool { return len(s.Reactants) == 1 && s.Reactants[0].Count == 1 }
 
-// HasEquations reports whether the job has odes, or a scheme that becomes such.
-func (j *Job) HasEquations() bool {
-	return j.Odes != nil ||
-		j.Kinetics != nil && slices.ContainsFunc(j.Kinetics.Steps, func(s Step) bool { return !s.isFirstOrder() })
-}
-
 func (p *parser) checkEquations(job *Job) {
 	p.checkDiffusion(job)
 	switch fit := &job.Fit; {
-	case fit.ShootingPos != diag.Pos{} && !job.HasEquations():
+	case fit.ShootingPos != diag.Pos{} && !slices.ContainsFunc(job.Schemes(), Scheme.HasEquations):
 		p.fault(fit.ShootingPos, `"shooting" needs odes, or a scheme with a step that is not of first order`,
 			"remove it")
 	case fit.Shooting == MultipleShooting && fit.Method == Successive:
 		p.fault(fit.ShootingPos, "a successive fit cannot use multiple shooting", "remove one of them")
-	case job.Kinetics != nil && job.Kinetics.Pulses != nil && job.HasEquations():
-		p.fault(job.Kinetics.Pulses[0].Center.Pos, "irf needs every step to be of first order",
-			"remove irf, and convolve the states in the model with convolve()")
+	}
+	for _, s := range job.Schemes() {
+		if s.Kinetics != nil && s.Kinetics.Pulses != nil && s.HasEquations() {
+			p.fault(s.Kinetics.Pulses[0].Center.Pos, "irf needs every step to be of first order",
+				"remove irf, and convolve the states in the model with convolve()")
+		}
 	}
 }

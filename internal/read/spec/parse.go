@@ -134,8 +134,8 @@ func (p *parser) job(root *tree.Node) *Job {
 		Fit:        p.fit(f.get("fit")),
 		Datasets:   p.datasets(f.get("datasets")),
 
-		Kinetics:    p.kinetics(f.get("kinetics")),
-		Odes:        p.odes(f.get("odes")),
+		Links:       p.links(f.get("link")),
+		Scheme:      p.scheme(f),
 		Constraints: p.expressions(f.get("constraints")),
 		Simulate:    p.simulate(f.get("simulate")),
 		Expect:      p.expressions(f.get("expect")),
@@ -148,7 +148,6 @@ func (p *parser) job(root *tree.Node) *Job {
 		Select:    p.selection(f.get("select")),
 	}
 	p.exclude(f, "data", "datasets", "use data for one source and datasets for several")
-	p.exclude(f, "kinetics", "odes", "write the steps as rates under odes too")
 	if data := f.get("data"); job.Lone {
 		source, _ := p.data(data, dataKeys)
 		job.Datasets = []Dataset{{Name: data.Key, Data: source}}
@@ -159,6 +158,8 @@ func (p *parser) job(root *tree.Node) *Job {
 	if len(p.faults) == 0 {
 		p.checkOverrides(job, f, root.Pos)
 		p.declarePhi(job)
+		p.checkLinks(job)
+		p.checkSchemeUsed(job)
 		p.checkEquations(job)
 		p.checkEffects(job)
 		p.checkSelection(job)

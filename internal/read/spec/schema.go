@@ -50,6 +50,8 @@ var (
 	someDatasets   = &with{mapOf{anyOf{aText, aDataset}}, nonEmpty}
 	anAxis         = &defined{"axis", &axisKeys}
 	aPulse         = &defined{"pulse", neverBoth{&pulseKeys, "sigma/fwhm"}}
+	aScheme        = &defined{"kinetics", &kineticsKeys}
+	someOdes       = &defined{"odes", &odesKeys}
 	aNoise         = &defined{"noise", neverBoth{orNull{&noiseKeys}, "sigma/weight"}}
 	aParameter     = &defined{"parameter", orNull{&parameterKeys}}
 	someParameters = &defined{"parameters", orNull{mapOf{anyOf{anExpression, aParameter}}}}

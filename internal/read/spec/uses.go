@@ -9,7 +9,7 @@ import (
 )
 
 // literalKeys hold text or data, in which a word is not the use of a name.
-var literalKeys = []string{"title", "file", "table", "columns", "sheet", "encoding", "unit"}
+var literalKeys = []string{"title", "file", "table", "columns", "sheet", "encoding", "unit", "link"}
 
 // namingKeys hold mappings whose keys the user chose, and which may be spelt like any of ours.
 var namingKeys = []string{

@@ -47,6 +47,7 @@ func Bind(job *spec.Job, sources []*frame.Source) (*model.Model, error) {
 	}
 	// Each stage finds all its faults, and needs those before it to have found none.
 	stages := [][]func(){
+		{levelBinder{b}.linkLevels},
 		{jobBinder{b}.split, jobBinder{b}.selectObservations, jobBinder{b}.explainEmptyResponses},
 		{levelBinder{b}.findLevels, startBinder{b}.setStarts},
 		{b.refuseMisspeltLabels}, // those in starts

@@ -41,7 +41,7 @@ func (b stateBinder) findChains() {
 	}
 	if spent == b.Observations {
 		b.faults.Add(
-			b.Job.Odes.Pos,
+			b.Job.Diffusing().Pos,
 			fmt.Sprintf("all %d observations are needed to find where the states of the %d series start",
 				spent, len(b.DiffusingSeries)),
 			"give initial values, or longer series: each value of a column that the equations use has a series of its own",

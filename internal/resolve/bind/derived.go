@@ -34,7 +34,7 @@ func (b *binder) levelScopeWith(derived map[string]*symbolic.Node, extend func(*
 			case b.IsPerName(name):
 				// A fault elsewhere has kept it from being resolved.
 				return dsl.Value{Number: b.Graph.Var(name), Text: b.Graph.Var(name)}, true
-			case slices.Contains(b.States, name):
+			case b.IsState(name):
 				fault := diag.New(diag.Pos{}, "the state "+name+" has no single value here",
 					"its course is in the result folder")
 				return dsl.Value{NotNumber: fault}, true

@@ -14,7 +14,7 @@ import (
 // mostDiffusing limits the states of a filter, each step of which costs their cube.
 const mostDiffusing = 50
 
-// readDiffusion returns nil if the job has none. The states must not be in scope.
+// readDiffusion returns nil if the equations have none. The states must not be in scope.
 func (r *schemeReader) readDiffusion(o *spec.Odes) *model.Diffusion {
 	if o.Diffusion == nil {
 		return nil
@@ -89,14 +89,14 @@ func (b stateBinder) attachDiffusion() {
 			b.faults.Add(r.Text.Pos, "convolve cannot be used together with diffusion",
 				"write the response of the instrument as a further state")
 		}
-		if r.Equations == nil {
+		if r.Equations == nil || r.Equations.Diffusion == nil {
 			continue
 		}
 		outline := r.Outline()
 		if !symbolic.Affine(outline, setOf(r.Equations.States)) {
 			b.faults.Add(r.Text.Pos,
 				fmt.Sprintf("the model %s is not linear in the states, as diffusion needs", r.Text.Value),
-				"transform the left side instead, as in log(y) ~ "+b.States[0])
+				"transform the left side instead, as in log(y) ~ "+r.Dataset.Scheme.States[0])
 			continue
 		}
 		for _, state := range r.Equations.States {
@@ -111,7 +111,9 @@ func (b stateBinder) checkDiffusingNoise(r *model.Response) {
 			"the predictor "+u.Entry.Name.Value+" cannot have a sigma together with diffusion",
 			"give sigma for the responses only")
 	}
-	observesState := func(other *model.Response) bool { return other.Equations != nil }
+	observesState := func(other *model.Response) bool {
+		return other.Equations != nil && other.Equations.Diffusion != nil
+	}
 	if r.Dataset.Noise.Within != nil && !slices.ContainsFunc(r.Dataset.Responses, observesState) {
 		b.faults.Add(r.Dataset.Noise.Within[0].Pos, "within has no effect on "+r.Describe()+", which observes no state",
 			"give that dataset a noise of its own")
@@ -123,7 +125,7 @@ func (b stateBinder) checkDiffusingNoise(r *model.Response) {
 	names := b.datasetNames(r.Dataset)
 	usual := names.Lookup
 	names.Lookup = func(name string) (dsl.Value, bool) {
-		if slices.Contains(b.States, name) {
+		if slices.Contains(r.Dataset.Scheme.States, name) {
 			return dsl.Value{Number: b.FittedVariable()}, true
 		}
 		v, ok := usual(name)

@@ -18,7 +18,8 @@ import (
 )
 
 // declareRates names the states of odes.
-func (b stateBinder) declareRates(o *spec.Odes) {
+func (b stateBinder) declareRates(s *model.Scheme) {
+	o := s.Odes
 	for _, rate := range o.Rates {
 		state := strings.TrimRight(strings.TrimPrefix(strings.Split(rate.Name.Value, "/")[0], "d"), "'′ ")
 		if !dsl.IsName(rate.Name.Value) && dsl.IsName(state) {
@@ -27,20 +28,20 @@ func (b stateBinder) declareRates(o *spec.Odes) {
 			return
 		}
 		name := frame.Name(rate.Name, &b.faults)
-		if slices.Contains(b.States, name) {
+		if slices.Contains(s.States, name) {
 			b.faults.Add(rate.Name.Pos, rate.Name.Value+" has two rates, in two spellings", "keep one")
 		}
-		b.States = append(b.States, name)
-		b.refuseTakenState(rate.Name, name)
+		s.States = append(s.States, name)
+		b.refuseTakenState(s, rate.Name, name)
 	}
-	if len(b.States) > mostIntegrated {
-		b.faults.Add(o.Pos, fmt.Sprintf("there are %d states; the limit is %d", len(b.States), mostIntegrated),
+	if len(s.States) > mostIntegrated {
+		b.faults.Add(o.Pos, fmt.Sprintf("there are %d states; the limit is %d", len(s.States), mostIntegrated),
 			"merge some of them")
 	}
 	for _, entry := range slices.Concat(o.Initial, o.Diffusion) {
-		if !slices.Contains(b.States, dsl.Normalize(entry.Name.Value)) {
+		if !slices.Contains(s.States, dsl.Normalize(entry.Name.Value)) {
 			b.faults.Add(entry.Name.Pos, entry.Name.Value+" has no rate",
-				diag.Suggest(entry.Name.Value, "states", b.States))
+				diag.Suggest(entry.Name.Value, "states", s.States))
 		}
 	}
 }
@@ -54,7 +55,7 @@ func (r *schemeReader) readOdes(o *spec.Odes) (rates []*symbolic.Node, elapsed *
 	if o.From != nil {
 		elapsed = r.Graph.Sub(elapsed, r.timeless(*o.From, "from"))
 	}
-	states := r.StateVariables()
+	states := r.Variables(r.Graph)
 	r.scope = r.scopeWith(r.ds, func(i int) dsl.Value { return dsl.Value{Number: states[i]} })
 	for _, rate := range o.Rates {
 		n := r.read(rate.Body)
@@ -77,7 +78,7 @@ func (r *schemeReader) isInstant(n *symbolic.Node) bool {
 // massAction returns the rates that the steps of a scheme give.
 func (r *schemeReader) massAction(steps []spec.Step) (rates []*symbolic.Node) {
 	g := r.Graph
-	states := r.StateVariables()
+	states := r.Variables(r.Graph)
 	index := func(s spec.Species) int { return slices.Index(r.States, dsl.Normalize(s.Name.Value)) }
 	rates = slices.Repeat([]*symbolic.Node{g.Const(0)}, len(states))
 	for _, step := range steps {
@@ -114,13 +115,13 @@ func (r *schemeReader) newEquations(
 	g := r.Graph
 	k := r.k
 	system := &trajectory.System{
-		Equations: ode.Equations{Graph: g, Time: g.Var("time elapsed"), States: r.StateVariables(), Rates: rates},
+		Equations: ode.Equations{Graph: g, Time: g.Var("time elapsed"), States: r.Variables(r.Graph), Rates: rates},
 		Initial:   k.Initial,
 		Tolerance: r.IntegrationTolerance(),
 	}
 	e := &model.Equations{
 		Elapsed:     elapsed,
-		EmptyBefore: r.Job.Odes == nil,
+		EmptyBefore: r.Odes == nil,
 		HeldBefore:  !r.IsData(elapsed),
 		System:      system,
 	}
@@ -224,7 +225,7 @@ func (b stateBinder) checkTimes(r *model.Response) {
 		for i := range s.Rows.Len() {
 			if row := s.Rows.At(i); elapsed.At(row, s.Line) < 0 {
 				time := r.Frame.Eval(r.Kinetics.Time).At(row, s.Line)
-				b.faults.Add(b.Job.Odes.Time.Pos,
+				b.faults.Add(r.Dataset.Scheme.Odes.Time.Pos,
 					fmt.Sprintf("the time is %g in %s, which is before the initial values hold at %g",
 						time, r.Frame.Describe(row, s.Line), time-elapsed.At(row, s.Line)),
 					"say where they hold with from, or "+model.LeaveOut)

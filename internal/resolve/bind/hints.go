@@ -34,10 +34,14 @@ func (b *binder) nameHint(ds *model.Dataset, name string) string {
 		return fmt.Sprintf("write {file: %s, columns: {%s: %q}}", source.File, name, header)
 	}
 	hasColumn := func(other *model.Dataset) bool { return slices.Contains(other.Frame.Source().Names(), name) }
+	odes := ds.Scheme.Odes
 	switch header := source.HeaderWith(name); {
-	case b.Job.Odes != nil && (name == "t" || name == "time") && dsl.IsName(b.Job.Odes.Time.Value) &&
-		b.Job.Odes.Time.Value != name:
-		return "the time of these equations is called " + b.Job.Odes.Time.Value
+	case odes != nil && (name == "t" || name == "time") && dsl.IsName(odes.Time.Value) &&
+		odes.Time.Value != name:
+		return "the time of these equations is called " + odes.Time.Value
+	case b.IsState(name):
+		return fmt.Sprintf("it is a state of another scheme than that of the dataset %s; "+
+			"give that dataset a model of its own", ds.Name)
 	case source.ResemblesMatrix():
 		return fmt.Sprintf("the headers of %s are numbers; "+
 			"if it is a matrix, name its axes and cells: {file: %s, axes: [t, wl], value: y}", file, source.File)

@@ -1,59 +1,76 @@
 package bind
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/read/spec"
 	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
-// mostStates limits a scheme, whose derivatives grow with the cube of its size.
+// mostStates limits the states that are solved together, whose derivatives grow with the cube of their number.
 const mostStates = 50
 
-// declareStates names the states in order of first mention.
-func (b stateBinder) declareStates() {
-	k := b.Job.Kinetics
-	if b.Job.Odes != nil {
-		b.declareRates(b.Job.Odes)
+// declareSchemes gives each dataset its scheme, and names the states.
+func (b stateBinder) declareSchemes() {
+	known := make(map[spec.Scheme]*model.Scheme)
+	for i, ds := range b.Datasets {
+		given := b.Job.SchemeOf(i)
+		if known[given] == nil {
+			known[given] = &model.Scheme{Scheme: given}
+		}
+		ds.Scheme = known[given]
 	}
-	if k == nil {
-		return
+	for _, given := range b.Job.Schemes() {
+		s := known[given]
+		b.Schemes = append(b.Schemes, s)
+		if s.Odes != nil {
+			b.declareRates(s)
+		} else {
+			b.declareSpecies(s)
+		}
 	}
+}
+
+// declareSpecies names the states of a reaction scheme in order of first mention.
+func (b stateBinder) declareSpecies(s *model.Scheme) {
+	k := s.Kinetics
 	for _, step := range k.Steps {
-		for _, s := range slices.Concat(step.Reactants, step.Products) {
-			if name := frame.Name(s.Name, &b.faults); !slices.Contains(b.States, name) {
-				b.States = append(b.States, name)
-				b.refuseTakenState(s.Name, name)
+		for _, species := range slices.Concat(step.Reactants, step.Products) {
+			if name := frame.Name(species.Name, &b.faults); !slices.Contains(s.States, name) {
+				s.States = append(s.States, name)
+				b.refuseTakenState(s, species.Name, name)
 			}
 		}
 	}
-	if len(b.States) > mostStates {
-		b.faults.Add(k.Pos, fmt.Sprintf("the scheme has %d states; the limit is %d", len(b.States), mostStates),
-			"merge some of them")
-	}
+	b.checkSize(s)
 	for _, initial := range k.Initial {
-		if !slices.Contains(b.States, dsl.Normalize(initial.Name.Value)) {
+		if !slices.Contains(s.States, dsl.Normalize(initial.Name.Value)) {
 			b.faults.Add(initial.Name.Pos, initial.Name.Value+" is in no step",
-				diag.Suggest(initial.Name.Value, "states", b.States))
+				diag.Suggest(initial.Name.Value, "states", s.States))
 			return
 		}
 	}
-	b.refuseMistypedStates()
+	b.refuseMistypedStates(s)
 }
 
-func (b stateBinder) refuseTakenState(text diag.Text, name string) {
+// refuseTakenState looks only in the datasets in which the scheme holds.
+func (b stateBinder) refuseTakenState(s *model.Scheme, text diag.Text, name string) {
+	hasColumn := func(ds *model.Dataset) bool {
+		return ds.Scheme == s && slices.Contains(ds.Frame.Source().Names(), name)
+	}
+	hasLet := func(ds *model.Dataset) bool {
+		return ds.Scheme == s && slices.ContainsFunc(ds.Lets, defines(name, false))
+	}
 	switch {
 	case b.ByName[name] != nil:
 		b.faults.Add(text.Pos, text.Value+" is both a state and a parameter", "rename one of them")
-	case b.isColumn(name):
+	case slices.ContainsFunc(b.Datasets, hasColumn):
 		b.faults.Add(text.Pos, text.Value+" is both a state and a column", "rename one of them")
-	case slices.ContainsFunc(b.Datasets, func(ds *model.Dataset) bool {
-		return slices.ContainsFunc(ds.Lets, defines(name, false))
-	}):
+	case slices.ContainsFunc(b.Datasets, hasLet):
 		b.faults.Add(text.Pos, text.Value+" is both a state and a name under let", "rename one of them")
 	}
 }
@@ -63,7 +80,7 @@ func (b *binder) scopeWith(ds *model.Dataset, state func(index int) dsl.Value) *
 	names := b.datasetNames(ds)
 	usual := names.Lookup
 	names.Lookup = func(name string) (dsl.Value, bool) {
-		if i := slices.Index(b.States, name); i >= 0 {
+		if i := slices.Index(ds.Scheme.States, name); i >= 0 {
 			return state(i), true
 		}
 		return usual(name)
@@ -84,13 +101,13 @@ func (b *binder) state(ds *model.Dataset, index int) *symbolic.Node {
 // attachKinetics notes which responses use the scheme, and divides their
 // observations by the columns that it is solved anew for.
 func (b stateBinder) attachKinetics() {
-	used := false
+	used := make(map[*model.Scheme]bool)
 	for _, r := range b.Responses {
 		k := r.Dataset.Kinetics
 		if k == nil {
 			continue
 		}
-		used = true
+		used[k.Scheme] = true
 		r.Kinetics = k
 		r.InStates = b.inStates(r)
 		if k.Equations != nil {
@@ -103,10 +120,12 @@ func (b stateBinder) attachKinetics() {
 			}
 		}
 	}
-	if b.States != nil && !used {
-		pos, _, _ := b.stateKeys()
-		b.faults.Add(pos, "no model uses a state of this scheme",
-			"write the states in the model, as in y ~ a*"+b.States[0])
+	for _, s := range b.Schemes {
+		if !used[s] {
+			pos, _, _ := s.CommonKeys()
+			b.faults.Add(pos, "no model uses a state of this scheme",
+				"write the states in the model, as in y ~ a*"+s.States[0])
+		}
 	}
 }
 
@@ -114,7 +133,7 @@ func (b stateBinder) attachKinetics() {
 func (b stateBinder) inStates(r *model.Response) *symbolic.Node {
 	// The formula has been parsed and resolved once already, so neither can fail.
 	e, _ := dsl.Parse(r.Text)
-	state := func(i int) dsl.Value { return dsl.Value{Number: b.Graph.Var(b.States[i])} }
+	state := func(i int) dsl.Value { return dsl.Value{Number: b.Graph.Var(r.Dataset.Scheme.States[i])} }
 	outline, _ := b.scopeWith(r.Dataset, state).Number(e)
 	return outline
 }

@@ -46,7 +46,10 @@ func freeNames(d dsl.Definition) []diag.Text {
 // checkLetNames looks for unknown names in the definitions that nothing uses,
 // and which therefore were not expanded.
 func (b jobBinder) checkLetNames() {
-	known := slices.Concat(b.parameterNames(), b.States, []string{"pi", "π", "dataset", "fitted"})
+	known := slices.Concat(b.parameterNames(), []string{"pi", "π", "dataset", "fitted"})
+	for _, s := range b.Schemes {
+		known = append(known, s.States...)
+	}
 	for _, d := range b.Job.Derived {
 		known = append(known, d.Name.Value)
 	}

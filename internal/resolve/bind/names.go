@@ -67,7 +67,7 @@ func (b *binder) datasetNames(ds *model.Dataset) dsl.Names {
 			if p := b.ByName[name]; p != nil {
 				return dsl.Value{Number: p.Node}, true
 			}
-			if i := slices.Index(b.States, name); i >= 0 {
+			if i := slices.Index(ds.Scheme.States, name); i >= 0 {
 				return dsl.Value{Number: b.state(ds, i)}, true
 			}
 			// A header such as Pi must not take the place of a built-in name.
@@ -87,7 +87,7 @@ func (b *binder) datasetNames(ds *model.Dataset) dsl.Names {
 			}
 			return dsl.Value{}, false
 		},
-		Known:    func() []string { return append(b.knownNames(ds), b.States...) },
+		Known:    func() []string { return append(b.knownNames(ds), ds.Scheme.States...) },
 		Hint:     func(name string) string { return b.nameHint(ds, name) },
 		Label:    b.label,
 		Quantity: ds.QuotedTime,

@@ -2,6 +2,7 @@ package bind
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/fitscript/fitscript/dsl"
@@ -204,13 +205,15 @@ func (b noiseBinder) resolveTrials(ds *model.Dataset) {
 }
 
 func (b noiseBinder) findNoiseParameters() {
-	inMeans := symbolic.Vars(b.Formulas()...)
-	inAny := symbolic.Vars(b.Conditioned()...)
-	for _, p := range b.Parameters {
-		usesIt := func(r *model.Response) bool { return r.Uses(p) }
-		p.InNoise = p == b.Phi() || !slices.Contains(inMeans, p.Node) && slices.ContainsFunc(b.Responses, usesIt)
+	inMeans := setOf(symbolic.Vars(b.Formulas()...))
+	used := make(map[*symbolic.Node]bool)
+	for _, r := range b.Responses {
+		maps.Copy(used, setOf(r.Variables()))
 	}
-	if phi := b.Phi(); phi != nil && slices.Contains(inAny, phi.Node) {
+	for _, p := range b.Parameters {
+		p.InNoise = p == b.Phi() || !inMeans[p.Node] && used[p.Node]
+	}
+	if phi := b.Phi(); phi != nil && slices.Contains(symbolic.Vars(b.Conditioned()...), phi.Node) {
 		b.faults.Add(phi.Name.Pos,
 			"with ar1, phi is the errors' correlation, which no model, constraint or penalty can use",
 			"if it means something else, rename it; to limit the correlation, give phi a min or a max")

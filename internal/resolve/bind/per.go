@@ -7,16 +7,21 @@ import (
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/read/frame"
 	"github.com/fitscript/fitscript/internal/resolve/model"
+	"github.com/fitscript/fitscript/symbolic"
 )
 
 // resolvePer finds the per columns in each dataset whose model needs them.
 func (b levelBinder) resolvePer() {
 	var unattached []*model.Parameter
+	uses := make([]map[*symbolic.Node]bool, len(b.Responses))
+	for i, r := range b.Responses {
+		uses[i] = setOf(r.Variables())
+	}
 	for _, p := range b.Parameters {
 		used := false
-		for _, r := range b.Responses {
+		for i, r := range b.Responses {
 			// Every dataset is a level, even one in whose formula the parameter cancels.
-			if p.Per != nil && r.Uses(p) || slices.Equal(p.PerNames, []string{"dataset"}) {
+			if p.Per != nil && uses[i][p.Node] || slices.Equal(p.PerNames, []string{"dataset"}) {
 				b.divide(r, p)
 				used = true
 			}

@@ -26,7 +26,7 @@ func (b jobBinder) resolve(sources []*frame.Source) {
 			), Per: make(map[string]*model.PerColumn), Noise: b.Job.NoiseOf(i),
 		})
 	}
-	stateBinder(b).declareStates()
+	stateBinder(b).declareSchemes()
 	if len(b.faults) > 0 {
 		return
 	}

@@ -17,30 +17,23 @@ import (
 // schemeReader resolves the expressions of a scheme.
 type schemeReader struct {
 	*binder
+	*model.Scheme
 	ds    *model.Dataset
 	scope *dsl.Scope
 	k     *model.Kinetics
 }
 
-// stateKeys returns what kinetics and odes have in common.
-func (b stateBinder) stateKeys() (pos diag.Pos, time diag.Text, initial []spec.Definition) {
-	if o := b.Job.Odes; o != nil {
-		return o.Pos, o.Time, o.Initial
-	}
-	return b.Job.Kinetics.Pos, b.Job.Kinetics.Time, b.Job.Kinetics.Initial
-}
-
 func (b stateBinder) resolveKinetics(ds *model.Dataset) *model.Kinetics {
 	g := b.Graph
 	before := len(b.faults)
-	pos, time, initials := b.stateKeys()
-	r := schemeReader{binder: b.binder, ds: ds, k: new(model.Kinetics)}
+	pos, time, initials := ds.Scheme.CommonKeys()
+	r := schemeReader{binder: b.binder, Scheme: ds.Scheme, ds: ds, k: &model.Kinetics{Scheme: ds.Scheme}}
 	r.scope = b.scopeWith(ds, func(i int) dsl.Value {
-		if b.Job.Odes != nil {
-			fault := diag.New(diag.Pos{}, "only rates can use the state "+b.States[i], "write its initial value here")
+		if r.Odes != nil {
+			fault := diag.New(diag.Pos{}, "only rates can use the state "+r.States[i], "write its initial value here")
 			return dsl.Value{NotNumber: fault}
 		}
-		return dsl.Value{NotNumber: diag.New(diag.Pos{}, "the scheme cannot depend on its own state "+b.States[i],
+		return dsl.Value{NotNumber: diag.New(diag.Pos{}, "the scheme cannot depend on its own state "+r.States[i],
 			"a step's rate is a rate constant: A -> B: k moves k*A. Write any other rate under odes")}
 	})
 	k := r.k
@@ -49,24 +42,24 @@ func (b stateBinder) resolveKinetics(ds *model.Dataset) *model.Kinetics {
 		b.faults.Add(time.Pos, "time uses no column", "name the column or axis that holds the time")
 	}
 	k.Clock = r.clock(time)
-	k.Initial = slices.Repeat([]*symbolic.Node{g.Const(0)}, len(b.States))
+	k.Initial = slices.Repeat([]*symbolic.Node{g.Const(0)}, len(r.States))
 	for _, initial := range initials {
-		state := slices.Index(b.States, dsl.Normalize(initial.Name.Value))
+		state := slices.Index(r.States, dsl.Normalize(initial.Name.Value))
 		k.Initial[state] = r.timeless(initial.Body, "an initial amount")
 	}
-	switch scheme := b.Job.Kinetics; {
+	switch scheme := r.Kinetics; {
 	case scheme == nil:
-		diffusion := r.readDiffusion(b.Job.Odes)
-		rates, elapsed := r.readOdes(b.Job.Odes)
+		diffusion := r.readDiffusion(r.Odes)
+		rates, elapsed := r.readOdes(r.Odes)
 		k.Equations = r.newEquations(rates, elapsed, time)
 		k.Equations.Diffusion = diffusion
 		if len(b.faults) == before && diffusion != nil {
-			r.setDrift(b.Job.Odes, k.Equations)
+			r.setDrift(r.Odes, k.Equations)
 		} else if len(b.faults) == before && staysEmpty(k.Equations) {
 			b.faults.Add(pos, "every state starts at 0 and stays there",
-				fmt.Sprintf("add initial: {%s: 1}", b.States[0]))
+				fmt.Sprintf("add initial: {%s: 1}", r.States[0]))
 		}
-	case b.Job.HasEquations():
+	case r.HasEquations():
 		k.Equations = r.newEquations(r.massAction(scheme.Steps), k.Time, time)
 	default:
 		for _, step := range scheme.Steps {
@@ -76,7 +69,7 @@ func (b stateBinder) resolveKinetics(ds *model.Dataset) *model.Kinetics {
 	}
 	switch {
 	case len(b.faults) > before:
-		k.States = slices.Repeat([]*symbolic.Node{b.standIn()}, len(b.States))
+		k.States = slices.Repeat([]*symbolic.Node{b.standIn()}, len(r.States))
 		return k
 	case k.Equations != nil:
 		r.solveEquations()
@@ -84,7 +77,7 @@ func (b stateBinder) resolveKinetics(ds *model.Dataset) *model.Kinetics {
 		k.Horizon = r.horizon()
 		k.States = k.Model.States(g)
 	}
-	if b.Job.Kinetics != nil {
+	if r.Kinetics != nil {
 		k.Warnings = r.warnings()
 	}
 	return k

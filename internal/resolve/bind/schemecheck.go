@@ -8,6 +8,7 @@ import (
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 )
 
 // unreached returns the first mention of each state to which no steps lead from
@@ -41,13 +42,13 @@ func unreached(k *spec.Kinetics) (mentions []diag.Text) {
 
 // refuseMistypedStates takes an empty state for a mistake if another has the same
 // letters. Other empty states may be meant, as in a scheme that several jobs share.
-func (b stateBinder) refuseMistypedStates() {
-	for _, mention := range unreached(b.Job.Kinetics) {
+func (b stateBinder) refuseMistypedStates(scheme *model.Scheme) {
+	for _, mention := range unreached(scheme.Kinetics) {
 		name := dsl.Normalize(mention.Value)
 		differsInCase := func(s string) bool { return s != name && strings.EqualFold(s, name) }
-		if i := slices.IndexFunc(b.States, differsInCase); i >= 0 {
+		if i := slices.IndexFunc(scheme.States, differsInCase); i >= 0 {
 			b.faults.Add(mention.Pos, "nothing ever reaches the state "+mention.Value,
-				"did you mean "+b.States[i]+"? Names are case-sensitive")
+				"did you mean "+scheme.States[i]+"? Names are case-sensitive")
 		}
 	}
 }
@@ -55,7 +56,7 @@ func (b stateBinder) refuseMistypedStates() {
 // warnings words what is allowed in a scheme but seldom meant.
 func (r *schemeReader) warnings() (sentences []string) {
 	var empty []string
-	for _, mention := range unreached(r.Job.Kinetics) {
+	for _, mention := range unreached(r.Kinetics) {
 		empty = append(empty, mention.Value)
 	}
 	if empty != nil {
@@ -74,4 +75,52 @@ func (r *schemeReader) warnings() (sentences []string) {
 		}
 	}
 	return sentences
+}
+
+// checkSize limits a reaction scheme. One of first order is solved part by part.
+func (b stateBinder) checkSize(s *model.Scheme) {
+	if len(s.States) <= mostStates {
+		return
+	}
+	part := s.States
+	if !s.HasEquations() {
+		part = largestPart(s)
+	}
+	switch {
+	case len(part) == len(s.States):
+		b.faults.Add(s.Kinetics.Pos, fmt.Sprintf("the scheme has %d states; the limit is %d", len(part), mostStates),
+			"merge some of them")
+	case len(part) > mostStates:
+		b.faults.Add(s.Kinetics.Pos,
+			fmt.Sprintf("steps connect %d states with %s; the limit is %d", len(part), part[0], mostStates),
+			"merge some of them")
+	}
+}
+
+// largestPart returns the most states of a first-order scheme that steps connect, in either direction.
+func largestPart(s *model.Scheme) (largest []string) {
+	neighbours := make(map[string][]string)
+	for _, step := range s.Kinetics.Steps {
+		from := dsl.Normalize(step.Reactants[0].Name.Value)
+		for _, product := range step.Products {
+			to := dsl.Normalize(product.Name.Value)
+			neighbours[from] = append(neighbours[from], to)
+			neighbours[to] = append(neighbours[to], from)
+		}
+	}
+	seen := make(map[string]bool)
+	for _, first := range s.States {
+		var part []string
+		for pending := []string{first}; len(pending) > 0; pending = pending[1:] {
+			if state := pending[0]; !seen[state] {
+				seen[state] = true
+				part = append(part, state)
+				pending = append(pending, neighbours[state]...)
+			}
+		}
+		if len(part) > len(largest) {
+			largest = part
+		}
+	}
+	return largest
 }

@@ -156,7 +156,7 @@ func (b startBinder) levelNamed(g *model.Grouping, name string) int {
 			return float64(slices.Index(b.Labels.Texts(), frame.AsHeld(part, b.Labels.Texts())))
 		}
 		if v, err := strconv.ParseFloat(part, 64); err == nil {
-			return v
+			return b.LinkedLevel(column, v)
 		}
 		return math.NaN()
 	})

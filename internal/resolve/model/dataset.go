@@ -7,6 +7,7 @@ import (
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/read/data/calendar"
 	"github.com/fitscript/fitscript/internal/read/frame"
+	"github.com/fitscript/fitscript/internal/read/link"
 	"github.com/fitscript/fitscript/internal/read/spec"
 	"github.com/fitscript/fitscript/symbolic"
 )
@@ -20,6 +21,7 @@ type Dataset struct {
 	Where *symbolic.Node
 	Per   map[string]*PerColumn
 
+	Scheme   *Scheme   // without states if neither the dataset nor the job has one
 	Kinetics *Kinetics // nil until a state is used
 
 	Noise     *spec.Noise
@@ -31,9 +33,11 @@ type Dataset struct {
 
 // PerColumn is a column, or an expression of columns, that has levels.
 type PerColumn struct {
-	Name   string
-	Node   *symbolic.Node
+	Name string
+	Node *symbolic.Node
+	// Values has the level in each cell. It is the value of Node, but for the Moves of linking.
 	Values *frame.Values
+	Moves  link.Moves
 }
 
 // UncertainPredictor is a predictor that is measured with errors.

@@ -48,10 +48,15 @@ type Condition struct {
 // Inlined returns an expression with each sum or mean replaced by what it runs
 // over, which is linear and symmetric in just the same parameters.
 func (m *Model) Inlined(n *symbolic.Node) *symbolic.Node {
+	if m.Aggregates == nil {
+		return n
+	}
+	variables := symbolic.Vars(n)
 	for _, a := range slices.Backward(m.Aggregates) {
-		if slices.Contains(symbolic.Vars(n), a.Variable) {
+		if slices.Contains(variables, a.Variable) {
 			weight := m.Graph.Var(fmt.Sprint("share of ", m.PerColumnsOf(a.Of.Node), a.Mean))
 			n = m.Graph.Substitute(n, map[*symbolic.Node]*symbolic.Node{a.Variable: m.Graph.Mul(weight, a.Of.Node)})
+			variables = symbolic.Vars(n)
 		}
 	}
 	return n

@@ -5,12 +5,12 @@ import (
 
 	"github.com/fitscript/fitscript/internal/compile/kinetics"
 	"github.com/fitscript/fitscript/internal/compile/trajectory"
-	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
-// Kinetics is the job's reaction scheme or differential equations, as one dataset sees them.
+// Kinetics is a reaction scheme or differential equations, as one dataset sees them.
 type Kinetics struct {
+	Scheme *Scheme
 	// Model has steps only if the scheme is of first order. Otherwise there are Equations.
 	kinetics.Model
 	Equations *Equations
@@ -19,9 +19,9 @@ type Kinetics struct {
 	Centers []*symbolic.Node
 	// Clock is the column in Time that runs.
 	Clock *symbolic.Node
-	// States has an expression for each of [Model.States].
+	// States has an expression for each of [Scheme.States].
 	States []*symbolic.Node
-	// Constants has the rate constant of each of the job's steps.
+	// Constants has the rate constant of each of the steps as written.
 	Constants []*symbolic.Node
 	// Warnings are sentences on what looks like a mistake.
 	Warnings []string
@@ -31,7 +31,7 @@ type Kinetics struct {
 	Steady []*symbolic.Node
 }
 
-// Equations is the job's differential equations as one dataset sees them. Its states are
+// Equations is differential equations as one dataset sees them. Its states are
 // variables of their names.
 type Equations struct {
 	*trajectory.System
@@ -65,15 +65,6 @@ func (m *Model) IntegrationTolerance() float64 {
 	return max(finest, min(m.Job.Fit.Tolerance.Or(0)/1000, coarsest))
 }
 
-// StateVariables returns a variable for each state.
-func (m *Model) StateVariables() []*symbolic.Node {
-	states := make([]*symbolic.Node, len(m.States))
-	for i, name := range m.States {
-		states[i] = m.Graph.Var(name)
-	}
-	return states
-}
-
 // Along returns the states at any time, given them at a time that is not negative.
 func (e *Equations) Along(at func(u *symbolic.Node) []*symbolic.Node) []*symbolic.Node {
 	g := e.Graph
@@ -94,9 +85,9 @@ func (e *Equations) Along(at func(u *symbolic.Node) []*symbolic.Node) []*symboli
 func (m *Model) Spectra(r *Response) (spectra []*symbolic.Node) {
 	outline := r.Outline()
 	states := make(map[*symbolic.Node]bool)
-	for _, name := range m.States {
-		states[m.Graph.Var(name)] = true
-		spectra = append(spectra, m.Graph.Derivative(outline, m.Graph.Var(name)))
+	for _, state := range r.Dataset.Scheme.Variables(m.Graph) {
+		states[state] = true
+		spectra = append(spectra, m.Graph.Derivative(outline, state))
 	}
 	if r.Kinetics == nil || !symbolic.Affine(outline, states) {
 		return nil
@@ -111,12 +102,4 @@ func Names(variables []*symbolic.Node) []string {
 		all[i] = v.Name()
 	}
 	return all
-}
-
-// StateText returns where a state's rate is written, or else its scheme.
-func (m *Model) StateText(state int) diag.Text {
-	if m.Job.Odes != nil {
-		return m.Job.Odes.Rates[state].Body
-	}
-	return diag.Text{Pos: m.Job.Kinetics.Pos}
 }

@@ -31,8 +31,10 @@ type Model struct {
 	Aggregates   []*Aggregate
 	Conditions   []*Condition
 	Expectations []*Derived
-	// States names those of the job's scheme.
-	States []string
+	// Links has the per columns whose values in different datasets were compared.
+	Links []*LinkedColumn
+	// Schemes has those that hold in some dataset, each once.
+	Schemes []*Scheme
 	// Trajectories is nil unless the job has differential equations.
 	Trajectories []*Trajectory
 	// Start has a value for each unknown, that is each level of each free
@@ -68,23 +70,25 @@ type Model struct {
 	DiffusingSeries map[ChainKey]*Chain
 
 	// These are made when first asked for.
-	gradients map[*symbolic.Node]*Gradient
-	stable    *stableForms
-	pilots    []*Response
+	gradients   map[*symbolic.Node]*Gradient
+	influenceIn map[*symbolic.Node]map[*symbolic.Node]*symbolic.Node
+	stable      *stableForms
+	pilots      []*Response
 }
 
 // New returns the model of a job before any of its names is resolved.
 func New(job *spec.Job) *Model {
 	return &Model{
-		Job:       job,
-		Graph:     new(symbolic.Graph),
-		Labels:    new(frame.Labels),
-		ByName:    make(map[string]*Parameter),
-		ByNode:    make(map[*symbolic.Node]*Parameter),
-		Textual:   make(map[string]bool),
-		Mentioned: make(map[string]bool),
-		gradients: make(map[*symbolic.Node]*Gradient),
-		stable:    new(stableForms),
+		Job:         job,
+		Graph:       new(symbolic.Graph),
+		Labels:      new(frame.Labels),
+		ByName:      make(map[string]*Parameter),
+		ByNode:      make(map[*symbolic.Node]*Parameter),
+		Textual:     make(map[string]bool),
+		Mentioned:   make(map[string]bool),
+		gradients:   make(map[*symbolic.Node]*Gradient),
+		influenceIn: make(map[*symbolic.Node]map[*symbolic.Node]*symbolic.Node),
+		stable:      new(stableForms),
 	}
 }
 
@@ -96,6 +100,7 @@ func (m *Model) Copy() *Model {
 	own.Parameters = slices.Clone(m.Parameters)
 	own.Conditions = slices.Clone(m.Conditions)
 	own.gradients = make(map[*symbolic.Node]*Gradient)
+	own.influenceIn = make(map[*symbolic.Node]map[*symbolic.Node]*symbolic.Node)
 	own.pilots = nil
 	return &own
 }

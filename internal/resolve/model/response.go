@@ -104,10 +104,13 @@ func (r *Response) Convolves() bool {
 	return slices.ContainsFunc(symbolic.Walk(r.Formula), (*symbolic.Node).IsSeries)
 }
 
-// Uses reports whether the response's mean or noise depends on a parameter.
-func (r *Response) Uses(p *Parameter) bool {
-	return slices.Contains(symbolic.Vars(r.FittedFormulas()...), p.Node) ||
-		r.Equations != nil && slices.Contains(r.Equations.Inputs, p.Node)
+// Variables returns those on which the response's mean or noise depends. Some may repeat.
+func (r *Response) Variables() []*symbolic.Node {
+	variables := symbolic.Vars(r.FittedFormulas()...)
+	if r.Equations != nil {
+		return append(variables, r.Equations.Inputs...)
+	}
+	return variables
 }
 
 // VariableAt returns the unknown that a variable is at an observation, or else -1 and its value.
