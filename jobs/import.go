@@ -3,8 +3,10 @@ package jobs
 import (
 	"context"
 	"fmt"
+	"math"
 	"strings"
 
+	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/read/pyglotaran"
 )
 
@@ -13,8 +15,13 @@ import (
 // in order, and the job names them as they are given. Whatever cannot be translated
 // is an error that names the item, and a job that is returned passes [Job.Check].
 func ImportPyglotaran(ctx context.Context, model, parameters string, data []string, options Options) (string, error) {
+	if x := options.LinkTolerance; x != nil && (!(*x >= 0) || math.IsInf(*x, 1)) {
+		return "", diag.New(diag.Pos{File: model}, fmt.Sprintf("the link tolerance cannot be %g", *x),
+			"give the scheme's clp_link_tolerance, a finite number from 0 up")
+	}
 	options.note("translating " + model)
-	text, err := pyglotaran.Translate(ctx, model, parameters, data, options.Threads)
+	text, err := pyglotaran.Translate(ctx, model, parameters, data,
+		pyglotaran.Options{LinkTolerance: options.LinkTolerance, Threads: options.Threads})
 	if err != nil {
 		return "", err
 	}

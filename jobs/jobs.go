@@ -37,6 +37,8 @@ type Options struct {
 	// Progress, if set, receives a few words whenever the work moves on. It may be
 	// called from several goroutines.
 	Progress func(activity string)
+	// LinkTolerance, if set, is the clp_link_tolerance for [ImportPyglotaran]. A job has the key link instead.
+	LinkTolerance *float64
 }
 
 func (o Options) note(activity string) {

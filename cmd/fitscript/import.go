@@ -11,7 +11,9 @@ import (
 )
 
 func (p *program) importCommand() *cobra.Command {
-	return &cobra.Command{
+	const toleranceFlag = "link-tolerance"
+	var tolerance float64
+	cmd := &cobra.Command{
 		Use:   "import pyglotaran MODEL PARAMETERS DATA...",
 		Short: "Print the job that is equivalent to a pyglotaran model",
 		Long: `Print the job that is equivalent to a model (YAML) and its parameters (YAML, CSV
@@ -30,11 +32,14 @@ Whatever cannot be translated is an error that names the item.`,
 			return nil
 		},
 		Run: func(cmd *cobra.Command, args []string) {
+			options := jobs.Options{Threads: p.threads}
+			if cmd.Flags().Changed(toleranceFlag) {
+				options.LinkTolerance = &tolerance
+			}
 			p.eachJob(cmd.Context(), args[1:2], func(model string) error {
 				var text string
 				err := interruptible(cmd.Context(), func() (err error) {
-					text, err = jobs.ImportPyglotaran(cmd.Context(), model, args[2], args[3:],
-						jobs.Options{Threads: p.threads})
+					text, err = jobs.ImportPyglotaran(cmd.Context(), model, args[2], args[3:], options)
 					return err
 				})
 				p.progress.stop()
@@ -45,4 +50,7 @@ Whatever cannot be translated is an error that names the item.`,
 			})
 		},
 	}
+	cmd.Flags().Float64Var(&tolerance, toleranceFlag, 0,
+		"link wavelengths within `X` of each other, as the scheme's clp_link_tolerance does")
+	return cmd
 }

@@ -33,15 +33,19 @@ func (t *translator) findCoefficients(p *linkedGroup) {
 	p.coefficients = make(map[string]*coefficient)
 	var all []*coefficient
 	for _, v := range p.views {
-		for _, col := range v.columns {
+		for _, col := range slices.Concat(v.columns...) {
 			c := p.coefficients[col.label]
 			if c == nil {
 				c = &coefficient{column: col}
 				p.coefficients[col.label] = c
 				all = append(all, c)
 			}
-			c.points = slices.Compact(slices.Sorted(slices.Values(slices.Concat(c.points, v.axes[p.per]))))
+			c.points = append(c.points, v.levels...)
 		}
+	}
+	for _, c := range all {
+		slices.Sort(c.points)
+		c.points = slices.Compact(c.points)
 	}
 	for _, r := range t.relations {
 		t.relate(p, r)
@@ -49,20 +53,15 @@ func (t *translator) findCoefficients(p *linkedGroup) {
 	for _, c := range all {
 		t.constrain(p, c)
 	}
-	const comment = "The intervals of constraints and relations include their ends."
 	for _, c := range all {
 		c.value = c.own
 		for _, r := range c.relations {
 			t.refuseChain(p, r)
 			tied := product(t.parameter(r.factor), p.coefficients[r.source.Value].own)
-			c.value = choose(inside(r.intervals, p.per, c.points), tied, c.value)
+			c.value = choose(inside(r.intervals, p.column, c.points), tied, c.value)
 		}
 		if c.value != c.name && c.value != "0" {
-			e := entry{key: c.name, value: c.value}
-			if strings.Contains(c.value, "if(") {
-				e.comment = comment
-			}
-			t.job.lets = append(t.job.lets, e)
+			t.job.lets = append(t.job.lets, entry{key: c.name, value: c.value})
 			c.value = c.name
 		}
 	}
@@ -75,14 +74,19 @@ func (t *translator) relate(p *linkedGroup, r relation) {
 		return
 	}
 	points := slices.DeleteFunc(slices.Clone(target.points), func(x float64) bool { return !inAny(r.intervals, x) })
-	switch {
-	case !slices.ContainsFunc(points, source.has):
+	if !slices.ContainsFunc(points, source.has) {
 		return
-	case slices.ContainsFunc(points, func(x float64) bool { return !source.has(x) }):
-		t.faults.Add(r.source.Pos, fmt.Sprintf(
-			"the relation for %s covers points at which no dataset has its source %s", target.label, source.label),
-			"narrow its interval to the datasets that have both")
-	case slices.ContainsFunc(points, target.isTied):
+	}
+	// Where no dataset has the source, as beyond the data under a wider guide, the target is free.
+	if slices.ContainsFunc(points, func(x float64) bool { return !source.has(x) }) {
+		r.intervals = runs(target.points, func(x float64) bool { return inAny(r.intervals, x) && source.has(x) })
+	}
+	// A later relation to the same source replaces an earlier one.
+	overlaps := func(earlier relation) bool {
+		return earlier.source.Value != r.source.Value &&
+			slices.ContainsFunc(points, func(x float64) bool { return inAny(earlier.intervals, x) && source.has(x) })
+	}
+	if slices.ContainsFunc(target.relations, overlaps) {
 		t.faults.Add(r.target.Pos, "this relation for "+target.label+" overlaps an earlier one",
 			"give them intervals that have no point in common")
 	}
@@ -111,7 +115,7 @@ func (t *translator) constrain(p *linkedGroup, c *coefficient) {
 		if k.target.Value != c.label || !slices.ContainsFunc(c.points, isZeroed) {
 			continue
 		}
-		condition := inside(k.intervals, p.per, c.points)
+		condition := inside(k.intervals, p.column, c.points)
 		if k.only {
 			condition = call("not", condition)
 		}
@@ -132,14 +136,14 @@ func (t *translator) constrain(p *linkedGroup, c *coefficient) {
 	if len(free) < len(c.points) {
 		name = t.job.name(c.name, "free")
 	}
-	t.declareCoefficient(p, name, []string{"per: " + string(p.per)}, "pyglotaran's conditionally linear parameters.")
+	t.declareCoefficient(p, name, []string{"per: " + string(p.column)}, "")
 	c.own = choose(anyOf(zero...), "0", name)
 }
 
 // penalise adds an equal-area penalty, unless the group lacks one of its two sides.
 func (t *translator) penalise(p *linkedGroup, e penalty) {
-	source := t.area(p, e, e.source.Value, e.sourceIntervals)
-	target := t.area(p, e, e.target.Value, e.targetIntervals)
+	source := t.area(p, e.source.Value, e.sourceIntervals)
+	target := t.area(p, e.target.Value, e.targetIntervals)
 	if len(source) == 0 || len(target) == 0 {
 		return
 	}
@@ -154,7 +158,7 @@ func (t *translator) penalise(p *linkedGroup, e penalty) {
 }
 
 // area returns the sum of a coefficient over each interval in which it has points.
-func (t *translator) area(p *linkedGroup, e penalty, label string, intervals []interval) (sums []string) {
+func (t *translator) area(p *linkedGroup, label string, intervals []interval) (sums []string) {
 	c := p.coefficients[label]
 	if c == nil {
 		return nil
@@ -171,14 +175,16 @@ func (t *translator) area(p *linkedGroup, e penalty, label string, intervals []i
 		if !slices.ContainsFunc(c.points, v.holds) {
 			continue
 		}
-		if slices.ContainsFunc(p.points, func(x float64) bool { return v.holds(x) && !c.has(x) && c.isTied(x) }) {
-			t.faults.Add(e.target.Pos,
-				fmt.Sprintf("this penalty covers points at which no dataset has %s, but its relation holds", label),
-				"narrow the interval of the one or the other")
+		condition := v.condition(p.column, c.points)
+		// A relation would give the coefficient values where no dataset has it.
+		isMissing := func(x float64) bool { return !c.has(x) }
+		if c.relations != nil && slices.ContainsFunc(p.points, isMissing) {
+			points := slices.Sorted(slices.Values(p.points))
+			condition = inside(runs(points, func(x float64) bool { return v.holds(x) && c.has(x) }), p.column, points)
 		}
 		term := "0"
 		if c.value != "0" {
-			term = call("sum", choose(v.condition(p.per, c.points), c.value, "0"))
+			term = call("sum", choose(condition, c.value, "0"))
 		}
 		sums = append(sums, term)
 	}

@@ -14,10 +14,10 @@ type column struct {
 	value       string
 }
 
-// columns returns those of some megacomplexes, scaled. Columns of one label are added.
-func (t *translator) columns(v *view, parts []part, along axis) (all []column) {
-	for _, p := range parts {
-		for _, c := range t.megacomplexColumns(v, p.megacomplex, along) {
+// merged returns the columns of some megacomplexes, scaled. Columns of one label are added.
+func (t *translator) merged(parts []part, columnsOf func(part int) []column) (all []column) {
+	for k, p := range parts {
+		for _, c := range columnsOf(k) {
 			c.value = product(t.optional(p.scale), c.value)
 			if i := slices.IndexFunc(all, func(earlier column) bool { return earlier.label == c.label }); i >= 0 {
 				all[i].value = sum(all[i].value, c.value)
@@ -49,17 +49,25 @@ func (t *translator) megacomplexColumns(v *view, m *megacomplex, along axis) []c
 		return t.artifactColumns(v.dataset, m)
 	case oscillationType:
 		return t.oscillationColumns(v.dataset, m)
+	case pfidType:
+		return t.pfidColumns(v.dataset, m)
 	case spectralType:
 		return t.shapeColumns(v.dataset, m, along)
 	}
 	return t.decayColumns(v, m)
 }
 
-// artifactColumns returns the response's first Gaussian, of height 1, and its derivatives in time.
-func (t *translator) artifactColumns(d *dataset, m *megacomplex) (columns []column) {
+func (t *translator) requireIRF(d *dataset, m *megacomplex) bool {
 	if d.irf == nil {
 		t.faults.Add(d.label.Pos,
 			fmt.Sprintf("dataset %s has no irf, which megacomplex %s needs", d.label.Value, m.label.Value), "add one")
+	}
+	return d.irf != nil
+}
+
+// artifactColumns returns the response's first Gaussian, of height 1, and its derivatives in time.
+func (t *translator) artifactColumns(d *dataset, m *megacomplex) (columns []column) {
+	if !t.requireIRF(d, m) {
 		return nil
 	}
 	in := t.instrument(d)
@@ -68,8 +76,7 @@ func (t *translator) artifactColumns(d *dataset, m *megacomplex) (columns []colu
 	if m.width.Value != "" {
 		sigma = t.parameter(m.width)
 	}
-	gaussian := t.job.let("artifact_1", call("gaussian", string(timeAxis), center, sigma),
-		"The coherent artifact: a Gaussian of height 1, and its derivatives.")
+	gaussian := t.job.let("artifact_1", call("gaussian", string(timeAxis), center, sigma), "")
 	lag := fmt.Sprintf("(%s - %s)", center, timeAxis)
 	values := []string{gaussian, fmt.Sprintf("%s*%s/%s^2", gaussian, lag, sigma),
 		fmt.Sprintf("%s*(%s^2 - %s^2)/%[3]s^4", gaussian, lag, sigma)}
@@ -91,8 +98,7 @@ func (t *translator) oscillationColumns(d *dataset, m *megacomplex) (columns []c
 		j.function("damped_sin(k, omega)", "-exp(-k*t)*sin(omega*t)", "")
 	} else {
 		j.function("wave_cos(k, omega, c, s)",
-			"2*if(k < 0, decay_cos(-t, -k, omega, -c, s), decay_cos(t, k, omega, c, s))",
-			"pyglotaran's oscillations have the height 2. With a negative rate they come before the pulse.")
+			"2*if(k < 0, decay_cos(-t, -k, omega, -c, s), decay_cos(t, k, omega, c, s))", "")
 		j.function("wave_sin(k, omega, c, s)",
 			"2*if(k < 0, decay_sin(-t, -k, omega, -c, s), -decay_sin(t, k, omega, c, s))", "")
 		offset = t.waveOffset()
@@ -103,15 +109,7 @@ func (t *translator) oscillationColumns(d *dataset, m *megacomplex) (columns []c
 		for _, phase := range []string{"cos", "sin"} {
 			value := call("damped_"+phase, rate, omega)
 			if d.irf != nil {
-				terms := []string{offset}
-				for _, p := range in.pulses {
-					terms = append(terms,
-						product(p.scale, call("wave_"+phase, rate, omega, sum(p.center, in.shift), p.width)))
-				}
-				value = sum(terms...)
-				if in.totalScale != "1" {
-					value = factor(value) + "/" + factor(in.totalScale)
-				}
+				value = in.convolved(offset, "wave_"+phase, rate, omega)
 			}
 			name := label.Value + "_" + phase
 			columns = append(columns, column{name, "doas_" + name, j.let(name, value, "")})
@@ -120,8 +118,38 @@ func (t *translator) oscillationColumns(d *dataset, m *megacomplex) (columns []c
 	return columns
 }
 
+// lightSpeed turns wavenumbers into frequencies. It is in cm/ps, and rounded as pyglotaran has it.
+const lightSpeed = 0.03
+
+// pfidColumns returns perturbed free induction decays: oscillations before the pulse, at the distance of each
+// wavenumber from the resonance.
+func (t *translator) pfidColumns(d *dataset, m *megacomplex) (columns []column) {
+	if !t.requireIRF(d, m) {
+		return nil
+	}
+	j := t.job
+	in := t.instrument(d)
+	j.function("pfid_cos(k, omega, c, s)", "if(k < 0, -2*decay_cos(-t, -k, omega, -c, s), 0)",
+		"A perturbed free induction decay has a negative rate, and comes before the pulse.")
+	j.function("pfid_sin(k, omega, c, s)", "if(k < 0, -2*decay_sin(-t, -k, omega, -c, s), 0)", "")
+	for i, label := range m.columns {
+		rate := t.parameter(m.rates[i])
+		resonance := product(number(d.axisScale), t.parameter(m.frequencies[i]))
+		if d.axisInverted {
+			resonance = number(d.axisScale) + "/" + t.parameter(m.frequencies[i])
+		}
+		omega := j.let(label.Value+"_omega", product("2*pi", number(lightSpeed), "wl - "+resonance), "")
+		for _, phase := range []string{"cos", "sin"} {
+			name := label.Value + "_" + phase
+			value := j.let(name, in.convolved("0", "pfid_"+phase, rate, omega), "")
+			columns = append(columns, column{name, "pfid_" + name, value})
+		}
+	}
+	return columns
+}
+
 func (t *translator) waveOffset() string {
-	const comment = "pyglotaran 0.7 adds this constant to each convolved oscillation. Make it 0 for pure oscillations."
+	const comment = "0 gives pure oscillations."
 	j := t.job
 	if i := slices.IndexFunc(j.lets, func(e entry) bool { return e.comment == comment }); i >= 0 {
 		return j.lets[i].key
@@ -134,7 +162,6 @@ func (t *translator) waveOffset() string {
 // angularFrequency converts from wavenumbers. pyglotaran takes the result modulo a
 // limit that the time step sets; that is written out unless the start lies below it.
 func (t *translator) angularFrequency(d *dataset, m *megacomplex, i int) string {
-	const lightSpeed = 0.03 // cm/ps
 	times := d.axes[timeAxis]
 	step := math.Inf(1)
 	for k := 1; k < len(times); k++ {
@@ -149,7 +176,7 @@ func (t *translator) angularFrequency(d *dataset, m *megacomplex, i int) string 
 			"pyglotaran takes an angular frequency modulo 1/(0.06 times the least time step).")
 		value = call("folded", value, number(limit))
 	}
-	return t.job.let(m.columns[i].Value+"_omega", value, "Frequencies are in reciprocal cm, and times in ps.")
+	return t.job.let(m.columns[i].Value+"_omega", value, "")
 }
 
 func (t *translator) shapeColumns(d *dataset, m *megacomplex, along axis) (columns []column) {

@@ -84,3 +84,17 @@ func (t *translator) snap(v interval, points []float64) interval {
 	}
 	return v
 }
+
+// runs returns the fewest intervals that hold just some of the points, which ascend.
+func runs(points []float64, holds func(float64) bool) (intervals []interval) {
+	for i, x := range points {
+		switch {
+		case !holds(x):
+		case i > 0 && holds(points[i-1]):
+			intervals[len(intervals)-1].to = x
+		default:
+			intervals = append(intervals, interval{from: x, to: x})
+		}
+	}
+	return intervals
+}

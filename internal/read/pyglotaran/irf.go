@@ -45,12 +45,10 @@ func (t *translator) dispersed(f *irf, what string, base diag.Text, coefficients
 		return terms[0]
 	}
 	form := "(%s - %s)/100"
-	comment := "Dispersion is a polynomial in the distance from its centre, in hundreds of nm."
 	if f.inWavenumber {
 		form = "1000/%s - 1000/%s"
-		comment = "Dispersion is a polynomial in the distance from its centre, in reciprocal µm."
 	}
-	distance := t.job.let("distance", fmt.Sprintf(form, spectralAxis, t.parameter(f.reference)), comment)
+	distance := t.job.let("distance", fmt.Sprintf(form, spectralAxis, t.parameter(f.reference)), "")
 	for i, c := range coefficients {
 		power := distance
 		if i > 0 {
@@ -58,7 +56,7 @@ func (t *translator) dispersed(f *irf, what string, base diag.Text, coefficients
 		}
 		terms = append(terms, product(t.parameter(c), power))
 	}
-	return t.job.let("dispersed_"+what, sum(terms...), "")
+	return t.job.let(what, sum(terms...), "")
 }
 
 // shift returns the expression that picks each wavelength's own shift.
@@ -74,6 +72,9 @@ func (t *translator) shift(d *dataset) string {
 			"give one for each wavelength, in the order of the data")
 		return "0"
 	}
+	if d.along == timeAxis && d.levels != nil {
+		points = d.levels // a comparison in a model holds for a wavelength as for its level
+	}
 	var terms []string
 	for i, x := range points {
 		terms = append(terms, choose(fmt.Sprintf("%s == %s", spectralAxis, number(x)), t.parameter(f.shifts[i]), "0"))
@@ -88,4 +89,16 @@ func (in instrument) shifted(p pulse) string {
 		return p.center
 	}
 	return p.center + " - " + in.shift
+}
+
+// convolved returns the mean of an oscillation over the pulses, after adding an offset to their sum.
+func (in instrument) convolved(offset, function, rate, omega string) string {
+	terms := []string{offset}
+	for _, p := range in.pulses {
+		terms = append(terms, product(p.scale, call(function, rate, omega, sum(p.center, in.shift), p.width)))
+	}
+	if in.totalScale == "1" {
+		return sum(terms...)
+	}
+	return factor(sum(terms...)) + "/" + factor(in.totalScale)
 }

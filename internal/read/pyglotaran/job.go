@@ -18,9 +18,9 @@ type entry struct{ key, value, comment string }
 type job struct {
 	datasets []*jobDataset
 	lets     []entry
-	steps    []entry
-	initial  []entry
-	pulses   [][]entry
+	links    []entry
+	// levels are the names under let that coefficients are per.
+	levels []string
 	// coefficients are the linear parameters.
 	parameters, coefficients []entry
 	penalties                []string
@@ -31,9 +31,13 @@ type job struct {
 }
 
 type jobDataset struct {
-	label, file     string
-	lets            []entry
-	formula, weight string
+	label, file string
+	// formula is the sum of the signals, times the scale.
+	signals                []signal
+	scale, formula, weight string
+	// kinetics is nil without decays, and inScheme has its expressions.
+	kinetics *node
+	inScheme []string
 }
 
 const response = "psi"
@@ -86,18 +90,6 @@ func (j *job) function(head, body, comment string) {
 	}
 }
 
-// varying returns an expression that has each of the values in its dataset.
-func (j *job) varying(stem string, datasets []*jobDataset, values []string) string {
-	if len(without(values, values[0])) == 0 {
-		return values[0]
-	}
-	name := j.name(stem)
-	for i, d := range datasets {
-		d.lets = append(d.lets, entry{key: name, value: values[i]})
-	}
-	return name
-}
-
 func (j *job) note(text string) {
 	if !slices.Contains(j.notes, text) {
 		j.notes = append(j.notes, text)
@@ -107,9 +99,9 @@ func (j *job) note(text string) {
 // dependencies returns the variables that expressions use, themselves or through definitions.
 // A function is entered under its name with "(".
 func (j *job) dependencies(expressions ...string) map[string]bool {
-	definitions := slices.Clone(j.lets)
-	for _, d := range j.datasets {
-		definitions = append(definitions, d.lets...)
+	definitions := make(map[string]string, len(j.lets))
+	for _, d := range j.lets {
+		definitions[d.key] = d.value
 	}
 	reached := make(map[string]bool)
 	var visit func(string)
@@ -127,14 +119,12 @@ func (j *job) dependencies(expressions ...string) map[string]bool {
 				continue
 			}
 			reached[v.Value] = true
-			for _, d := range definitions {
-				if d.key == v.Value {
-					visit(d.value)
-				}
+			if value, ok := definitions[v.Value]; ok {
+				visit(value)
 			}
 		}
 	}
-	for _, e := range expressions {
+	for _, e := range slices.Compact(slices.Sorted(slices.Values(expressions))) {
 		visit(e)
 	}
 	return reached
@@ -142,12 +132,10 @@ func (j *job) dependencies(expressions ...string) map[string]bool {
 
 // fitted returns the expressions that decide the fit.
 func (j *job) fitted() []string {
-	all := slices.Clone(j.penalties)
+	all := slices.Concat(j.penalties, j.levels)
 	for _, d := range j.datasets {
 		all = append(all, d.formula)
-	}
-	for _, e := range slices.Concat(j.steps, j.initial, slices.Concat(j.pulses...)) {
-		all = append(all, e.value)
+		all = append(all, d.inScheme...)
 	}
 	return all
 }
@@ -156,12 +144,7 @@ func (j *job) fitted() []string {
 func (j *job) prune() map[string]bool {
 	used := j.dependencies(append(j.fitted(), j.derived...)...)
 	isUnused := func(e entry) bool { return !used[strings.SplitAfter(e.key, "(")[0]] }
-	lists := []*[]entry{&j.lets, &j.coefficients}
-	for _, d := range j.datasets {
-		lists = append(lists, &d.lets)
-	}
-	for _, list := range lists {
-		*list = slices.DeleteFunc(*list, isUnused)
-	}
+	j.lets = slices.DeleteFunc(j.lets, isUnused)
+	j.coefficients = slices.DeleteFunc(j.coefficients, isUnused)
 	return used
 }

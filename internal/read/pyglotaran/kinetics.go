@@ -1,8 +1,8 @@
 package pyglotaran
 
 import (
-	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 
@@ -174,49 +174,6 @@ func (t *translator) isZero(label diag.Text) bool {
 	return p != nil && !p.vary && p.expression.Value == "" && p.value == 0
 }
 
-// varying returns an expression that has, in each dataset with a scheme, that scheme's value.
-func (t *translator) varying(stem string, value func(*scheme) string) string {
-	var datasets []*jobDataset
-	var values []string
-	for _, s := range t.schemes {
-		datasets = append(datasets, s.out)
-		values = append(values, cmp.Or(value(s), "0"))
-	}
-	return t.job.varying(stem, datasets, values)
-}
-
-// kinetics merges the datasets' schemes. A step that a dataset lacks has the rate 0 there.
-func (t *translator) kinetics() {
-	var steps []step
-	var states []string
-	pulses := 0
-	for _, s := range t.schemes {
-		steps = appendNew(steps, s.steps)
-		states = appendNew(states, s.states)
-		pulses = max(pulses, len(s.pulses))
-	}
-	for _, st := range steps {
-		key := st.from + " ->"
-		if st.to != "" {
-			key += " " + st.to
-		}
-		rate := t.varying("k_"+st.from+"_"+cmp.Or(st.to, "loss"), func(s *scheme) string { return s.rates[st] })
-		t.job.steps = append(t.job.steps, entry{key: key, value: rate})
-	}
-	for _, state := range states {
-		if amount := t.varying("input_"+state, func(s *scheme) string { return s.amounts[state] }); amount != "0" {
-			t.job.initial = append(t.job.initial, entry{key: state, value: amount})
-		}
-	}
-	if pulses == 0 {
-		return
-	}
-	backsweep := t.backsweep()
-	for i := range pulses {
-		t.job.pulses = append(t.job.pulses, append(t.pulse(i, pulses), backsweep...))
-	}
-}
-
 func appendNew[T comparable](list, more []T) []T {
 	for _, x := range more {
 		if !slices.Contains(list, x) {
@@ -226,56 +183,81 @@ func appendNew[T comparable](list, more []T) []T {
 	return list
 }
 
-// pulse returns Gaussian i of the job's n. A dataset with fewer has the scale 0 for
-// the others, and one with no response a first of width 0 at time 0.
-func (t *translator) pulse(i, n int) []entry {
-	own := func(s *scheme) pulse {
-		p := pulse{"0", "0", "1"}
-		if len(s.pulses) > 0 {
-			p = s.pulses[min(i, len(s.pulses)-1)]
-			p.center = s.shifted(p)
+// kinetics gives each dataset its scheme, unless its model uses none of the states.
+func (t *translator) kinetics() {
+	for _, s := range t.schemes {
+		used := t.job.dependencies(s.out.formula)
+		if !slices.ContainsFunc(s.states, func(state string) bool { return used[state] }) {
+			continue
 		}
-		if i >= max(1, len(s.pulses)) {
-			p.scale = "0"
+		k := &node{key: "kinetics", members: []*node{leaf("time", string(timeAxis)), s.stepsNode(), s.initialNode()}}
+		if s.irf != nil {
+			k.members = append(k.members, t.irfNode(s))
 		}
-		return p
+		s.out.kinetics = k
+		s.out.inScheme = slices.Concat(slices.Collect(maps.Values(s.rates)), slices.Collect(maps.Values(s.amounts)),
+			s.out.inScheme)
 	}
-	suffix := ""
-	if n > 1 {
-		suffix = "_" + strconv.Itoa(i+1)
-	}
-	entries := []entry{
-		{key: "center", value: t.varying("center"+suffix, func(s *scheme) string { return own(s).center })},
-		{key: "sigma", value: t.varying("sigma"+suffix, func(s *scheme) string { return own(s).width })},
-	}
-	if n > 1 {
-		entries = append(entries, entry{
-			key:   "scale",
-			value: t.varying("share"+suffix, func(s *scheme) string { return own(s).scale }),
-		})
-	}
-	return entries
 }
 
-// backsweep returns the key for the streak camera's period, if any dataset has one.
-func (t *translator) backsweep() []entry {
-	// A backsweep counts only where rate times period exceeds 0.001.
-	const none = "1e-30"
-	e := entry{key: "backsweep"}
-	e.value = t.varying("period", func(s *scheme) string {
-		if s.irf == nil || s.irf.backsweep.Value == "" {
-			e.comment = "A period of " + none + " stands for no backsweep."
-			return none
+// stepsNode writes a step and its reverse on one line.
+func (s *scheme) stepsNode() *node {
+	var steps []entry
+	for i, st := range s.steps {
+		back := step{st.to, st.from}
+		switch at := slices.Index(s.steps, back); {
+		case st.to == "":
+			steps = append(steps, entry{key: st.from + " ->", value: s.rates[st]})
+		case at < 0:
+			steps = append(steps, entry{key: st.from + " -> " + st.to, value: s.rates[st]})
+		case at > i:
+			rates := "[" + s.rates[st] + ", " + s.rates[back] + "]"
+			steps = append(steps, entry{key: st.from + " <-> " + st.to, value: rates})
 		}
-		period := t.parameter(s.irf.backsweep)
-		if len(t.free(period)) > 0 {
-			t.faults.Add(s.irf.backsweep.Pos, "the backsweep_period of irf "+s.irf.label.Value+" cannot be fitted",
-				"give its parameter {vary: false}")
-		}
-		return period
-	})
-	if e.value == none {
-		return nil
 	}
-	return []entry{e}
+	return mapping("steps", steps)
+}
+
+func (s *scheme) initialNode() *node {
+	var amounts []entry
+	for _, state := range s.states {
+		if s.amounts[state] != "0" {
+			amounts = append(amounts, entry{key: state, value: s.amounts[state]})
+		}
+	}
+	if amounts == nil {
+		amounts = []entry{{key: s.states[0], value: "0"}}
+	}
+	return mapping("initial", amounts)
+}
+
+func (t *translator) irfNode(s *scheme) *node {
+	list := &node{key: "irf", isList: true}
+	for _, p := range s.pulses {
+		keys := []entry{{key: "center", value: s.shifted(p)}, {key: "sigma", value: p.width}}
+		if len(s.pulses) > 1 {
+			keys = append(keys, entry{key: "scale", value: p.scale})
+		}
+		if s.irf.backsweep.Value != "" {
+			keys = append(keys, entry{key: "backsweep", value: t.backsweep(s.irf)})
+		}
+		for _, e := range keys {
+			s.out.inScheme = append(s.out.inScheme, e.value)
+		}
+		if len(s.pulses) == 1 {
+			return mapping("irf", keys)
+		}
+		list.members = append(list.members, mapping("", keys))
+	}
+	return list
+}
+
+// backsweep returns the streak camera's period.
+func (t *translator) backsweep(f *irf) string {
+	period := t.parameter(f.backsweep)
+	if len(t.free(period)) > 0 {
+		t.faults.Add(f.backsweep.Pos, "the backsweep_period of irf "+f.label.Value+" cannot be fitted",
+			"give its parameter {vary: false}")
+	}
+	return period
 }

@@ -10,9 +10,11 @@ type linkedGroup struct {
 	views []*view
 	// suffix tells its coefficients from those of other groups.
 	suffix string
-	// per is the global axis, and points its values.
-	per    axis
-	points []float64
+	// per is the global axis, column its name in per and in conditions, and points its levels.
+	per, column axis
+	points      []float64
+	// isLinked is false for a dataset that pyglotaran fits by itself, whose points stay in their order.
+	isLinked bool
 	// coefficients are by the labels of their columns.
 	coefficients map[string]*coefficient
 }
@@ -34,13 +36,8 @@ func (t *translator) linkedGroups(views []*view) (all []*linkedGroup) {
 				"remove link_clp, or give those datasets another group")
 		}
 		if linkable && !g.unlinked {
-			p := &linkedGroup{views: members, suffix: g.label.Value, per: members[0].along.other()}
-			for _, v := range members {
-				p.points = append(p.points, v.axes[p.per]...)
-			}
-			slices.Sort(p.points)
-			p.points = slices.Compact(p.points)
-			all = append(all, p)
+			per := members[0].along.other()
+			all = append(all, &linkedGroup{views: members, suffix: g.label.Value, per: per, column: per, isLinked: true})
 			continue
 		}
 		for _, v := range members {
@@ -48,7 +45,7 @@ func (t *translator) linkedGroups(views []*view) (all []*linkedGroup) {
 				views:  []*view{v},
 				suffix: v.label.Value,
 				per:    v.along.other(),
-				points: v.axes[v.along.other()],
+				column: v.along.other(),
 			})
 		}
 	}
@@ -62,21 +59,29 @@ func (t *translator) fit(p *linkedGroup) {
 	} else {
 		t.findCoefficients(p)
 		for _, v := range p.views {
-			var terms []string
-			for _, c := range v.columns {
-				terms = append(terms, product(p.coefficients[c.label].value, c.value))
-			}
-			v.out.formula = product(t.optional(v.scale), sum(terms...))
+			t.addSignals(p, v)
 		}
 		for _, area := range t.penalties {
 			t.penalise(p, area)
 		}
 	}
 	for _, v := range p.views {
-		if v.out.formula == "0" {
+		if v.out.signals == nil {
 			t.faults.Add(v.label.Pos, "the model of dataset "+v.label.Value+" is 0 everywhere",
 				"remove a constraint, or the dataset")
 		}
+	}
+}
+
+// addSignals gives a dataset the sum of each megacomplex's columns times their coefficients.
+func (t *translator) addSignals(p *linkedGroup, v *view) {
+	v.out.scale = t.optional(v.scale)
+	for i, part := range v.parts {
+		var terms []string
+		for _, c := range v.columns[i] {
+			terms = append(terms, product(p.coefficients[c.label].value, c.value))
+		}
+		v.out.addSignal(signal{part.label.Value, t.optional(part.scale), sum(terms...)})
 	}
 }
 
@@ -86,10 +91,11 @@ func (t *translator) fitFull(p *linkedGroup, v *view) {
 	if v.scale.Value != "" {
 		t.leaveOut("the scale of a dataset with a global_megacomplex", v.scale.Pos)
 	}
+	columns := t.merged(v.parts, func(i int) []column { return v.columns[i] })
 	var terms []string
 	for _, global := range v.globalColumns {
 		var inner []string
-		for _, c := range v.columns {
+		for _, c := range columns {
 			name := t.job.name("amplitude", global.label, c.label, p.suffix)
 			t.declareCoefficient(p, name, nil,
 				"With a global megacomplex, pyglotaran gives every pair of components an amplitude.")
@@ -97,13 +103,13 @@ func (t *translator) fitFull(p *linkedGroup, v *view) {
 		}
 		terms = append(terms, product(global.value, sum(inner...)))
 	}
-	v.out.formula = sum(terms...)
+	v.out.scale = "1"
+	v.out.addSignal(signal{v.label.Value, "1", sum(terms...)})
 }
 
 func (t *translator) declareCoefficient(p *linkedGroup, name string, options []string, comment string) {
 	if p.views[0].group.nonNegative {
 		options = append(options, "min: 0")
-		comment += " Non-negative least squares is min: 0."
 	}
 	t.job.coefficients = append(t.job.coefficients, entry{name, "{" + strings.Join(options, ", ") + "}", comment})
 }

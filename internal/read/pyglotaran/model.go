@@ -10,6 +10,8 @@ type model struct {
 	relations   []relation
 	penalties   []penalty
 	weights     []weight
+	// unknownInWeights are labels of datasets that only weights have, as when one has been commented out.
+	unknownInWeights []diag.Text
 }
 
 // axis is an axis of the data, by its name in the job.
@@ -48,6 +50,8 @@ type dataset struct {
 
 	file string
 	axes map[axis][]float64
+	// levels has the linked value of each point of the global axis. It is nil with globalParts.
+	levels []float64
 }
 
 // part is a megacomplex as a dataset uses it.
@@ -64,6 +68,7 @@ const (
 	baselineType    = "baseline"
 	artifactType    = "coherent-artifact"
 	oscillationType = "damped-oscillation"
+	pfidType        = "pfid"
 	spectralType    = "spectral"
 	guideType       = "clp-guide"
 )

@@ -113,7 +113,6 @@ func (t *translator) declaration(p *parameter) entry {
 		}
 		if p.nonNegative {
 			options = append(options, "transform: log")
-			e.comment = "pyglotaran's non-negative is transform: log."
 		}
 	}
 	e.value = number(p.value)

@@ -4,8 +4,8 @@
 // In pyglotaran a dataset's megacomplexes give labelled columns over the model
 // axis, usually time. Each label has a coefficient (a "clp") at every point of the
 // global axis, usually wavelength, and linked datasets share them. Here a column
-// becomes an expression, a coefficient a per parameter, and the decays of all
-// datasets one scheme, in which whatever differs between datasets is a let name.
+// becomes an expression, a coefficient a per parameter, and the decays of a
+// dataset its scheme. What datasets repeat is written once, under let or with a YAML anchor.
 //
 // There are three passes: a reader checks the files and builds a model (read_*.go), a
 // translator turns the model into a job (translate.go), and a writer spells that as YAML.
@@ -31,14 +31,21 @@ import (
 	"github.com/fitscript/fitscript/internal/read/data"
 )
 
+// Options are what pyglotaran keeps in a scheme, and how to read.
+type Options struct {
+	// LinkTolerance is clp_link_tolerance. Without it, axes that differ only as rounding does are linked.
+	LinkTolerance *float64
+	Threads       int
+}
+
 // Translate returns the job for a model file, a parameter file, and a data file
 // for each of the model's datasets, in order. The job names the data files as given.
-func Translate(ctx context.Context, modelPath, parametersPath string, dataPaths []string, threads int) (string, error) {
+func Translate(ctx context.Context, modelPath, parametersPath string, dataPaths []string, o Options) (string, error) {
 	r := new(reader)
 	m := r.model(modelPath)
 	parameters := r.parameters(parametersPath)
 	if len(r.faults) == 0 {
-		r.attachData(ctx, m, dataPaths, threads)
+		r.attachData(ctx, m, dataPaths, o.Threads)
 	}
 	if ctx.Err() != nil {
 		return "", ctx.Err()
@@ -47,6 +54,7 @@ func Translate(ctx context.Context, modelPath, parametersPath string, dataPaths 
 		return "", r.faults
 	}
 	t := newTranslator(m, parameters)
+	t.tolerance = o.LinkTolerance
 	t.translate()
 	if len(t.faults) > 0 {
 		return "", t.faults
@@ -103,6 +111,11 @@ func (r *reader) attachData(ctx context.Context, m *model, paths []string, threa
 		if slices.Contains([]string{".nc", ".sdt"}, strings.ToLower(filepath.Ext(path))) {
 			r.faults.Add(diag.Pos{File: path}, "data in this format cannot be read",
 				"load them in pyglotaran, and save them with save_dataset as an .ascii file")
+			continue
+		}
+		if earlier := slices.Index(paths, path); earlier < i {
+			m.datasets[i].file = m.datasets[earlier].file
+			m.datasets[i].axes = m.datasets[earlier].axes
 			continue
 		}
 		file, err := data.Read(ctx, path, path, data.Options{Matrix: true, Threads: threads})

@@ -62,7 +62,7 @@ func (v variant) translate(t *testing.T) (string, error) {
 			t.Fatal(err)
 		}
 	}
-	return pyglotaran.Translate(t.Context(), "m.yml", parameterFile, []string{"d.csv"}, 1)
+	return pyglotaran.Translate(t.Context(), "m.yml", parameterFile, []string{"d.csv"}, pyglotaran.Options{Threads: 1})
 }
 
 func expression(python string) variant {

@@ -17,6 +17,7 @@ func readMegacomplexes(top item) section[megacomplex] {
 		baselineType:    "dimension",
 		artifactType:    "dimension order! width",
 		oscillationType: "dimension labels! frequencies! rates!",
+		pfidType:        "dimension labels! frequencies! rates!",
 		spectralType:    "dimension shape!",
 		guideType:       "dimension target!",
 	}
@@ -50,7 +51,7 @@ func readMegacomplexes(top item) section[megacomplex] {
 		case artifactType:
 			m.width = it.label("width")
 			m.order = slices.Index([]string{"1", "2", "3"}, it.choice("order", "", "1", "2", "3")) + 1
-		case oscillationType:
+		case oscillationType, pfidType:
 			m.columns = it.distinct("labels")
 			m.rates = it.matching("rates", m.columns)
 			m.frequencies = it.matching("frequencies", m.columns)

@@ -223,7 +223,10 @@ func (lib library) readDataset(l labelled) *dataset {
 
 func (lib library) readParts(it item, key string) (parts []part) {
 	labels := it.labels(key)
-	scales := it.matching(key+"_scale", labels)
+	scales := it.labels(key + "_scale")
+	if len(scales) < len(labels) { // pyglotaran takes no notice of spare ones
+		it.matching(key+"_scale", labels)
+	}
 	for i, label := range labels {
 		p := part{megacomplex: lib.megacomplexes.find(it, label)}
 		if i < len(scales) {
@@ -272,7 +275,11 @@ func (m *model) readLists(top item, datasets section[dataset]) {
 			value:          it.number("value", 1),
 		}
 		for _, label := range it.labels("datasets") {
-			w.datasets = append(w.datasets, datasets.find(it, label))
+			if d := datasets.members[label.Value]; d != nil {
+				w.datasets = append(w.datasets, d)
+			} else {
+				m.unknownInWeights = append(m.unknownInWeights, label)
+			}
 		}
 		m.weights = append(m.weights, w)
 	})

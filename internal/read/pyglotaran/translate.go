@@ -13,6 +13,8 @@ type translator struct {
 	*model
 	job    *job
 	faults diag.List
+	// tolerance is nil unless one was given for linking.
+	tolerance *float64
 
 	parameters []*parameter
 	byLabel    map[string]*parameter
@@ -30,8 +32,10 @@ type translator struct {
 // view is a dataset on its way into the job.
 type view struct {
 	*dataset
-	out                    *jobDataset
-	columns, globalColumns []column
+	out *jobDataset
+	// columns has those of each part, without its scale.
+	columns       [][]column
+	globalColumns []column
 }
 
 func newTranslator(m *model, parameters []*parameter) *translator {
@@ -49,21 +53,29 @@ func (t *translator) translate() {
 	var views []*view
 	for _, d := range t.datasets {
 		v := &view{dataset: d, out: &jobDataset{label: d.label.Value, file: d.file, weight: t.weight(d)}}
-		v.columns = t.columns(v, d.parts, d.along)
-		v.globalColumns = t.columns(v, d.globalParts, d.along.other())
 		views = append(views, v)
 		t.job.datasets = append(t.job.datasets, v.out)
+	}
+	groups := t.linkedGroups(views)
+	t.align(groups)
+	for _, v := range views {
+		for _, p := range v.parts {
+			v.columns = append(v.columns, t.megacomplexColumns(v, p.megacomplex, v.along))
+		}
+		v.globalColumns = t.merged(v.globalParts, func(i int) []column {
+			return t.megacomplexColumns(v, v.globalParts[i].megacomplex, v.along.other())
+		})
 	}
 	if len(t.faults) > 0 {
 		return
 	}
-	groups := t.linkedGroups(views)
 	for _, p := range groups {
 		if len(groups) == 1 {
 			p.suffix = ""
 		}
 		t.fit(p)
 	}
+	t.job.writeFormulas()
 	t.kinetics()
 	t.declareParameters()
 	t.noteIneffective()
@@ -101,6 +113,9 @@ func (t *translator) noteIneffective() {
 		if !t.effective[target.Pos] {
 			t.leaveOut(what+" "+target.Value, target.Pos)
 		}
+	}
+	for _, label := range t.unknownInWeights {
+		note("the weight of the unknown dataset", label)
 	}
 	for _, c := range t.constraints {
 		note("the constraint on", c.target)

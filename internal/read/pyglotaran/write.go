@@ -64,23 +64,6 @@ func pieces(expression string) (all []string) {
 	return all
 }
 
-// block writes a mapping, unless it is empty.
-func (w *writer) block(depth int, key, comment string, entries []entry) {
-	if len(entries) == 0 {
-		return
-	}
-	w.open(depth, key, comment)
-	w.entries(depth+1, entries...)
-}
-
-func (w *writer) open(depth int, key, comment string) {
-	if depth == 0 {
-		w.line(0, "")
-	}
-	w.comment(depth, comment)
-	w.line(depth, key+":")
-}
-
 // quote returns a label or a path as YAML.
 func quote(s string) string {
 	isSpecial := func(r rune) bool {
@@ -92,45 +75,158 @@ func quote(s string) string {
 	return s
 }
 
+// section writes a mapping of the top level, unless it is empty.
+func (w *writer) section(key string, entries []entry) {
+	if len(entries) > 0 {
+		w.line(0, "")
+		w.line(0, key+":")
+		w.entries(1, entries...)
+	}
+}
+
+// node writes a key and its value, on one line if that is short and YAML allows it.
+func (w *writer) node(depth int, n *node) {
+	head := n.key + ":"
+	if n.members == nil {
+		w.folded(depth, head, " ", pieces(n.text))
+		return
+	}
+	if flow, ok := n.flow(); ok && (n.isAlias || 2*depth+len(head)+1+len(flow) <= width) {
+		w.line(depth, head+" "+flow)
+		return
+	}
+	if n.anchor != "" {
+		head += " &" + n.anchor
+	}
+	w.line(depth, head)
+	if n.base != nil {
+		w.line(depth+1, "<<: *"+n.base.anchor)
+	}
+	for _, m := range n.own() {
+		if n.isList {
+			w.item(depth+1, m)
+		} else {
+			w.node(depth+1, m)
+		}
+	}
+}
+
+// item writes a mapping of texts as a member of a list.
+func (w *writer) item(depth int, n *node) {
+	if flow, ok := n.flow(); ok {
+		w.folded(depth, "-", " ", strings.Split(strings.ReplaceAll(flow, ", ", ",\n"), "\n"))
+		return
+	}
+	w.line(depth, "- "+n.members[0].key+": "+n.members[0].text)
+	for _, m := range n.members[1:] {
+		w.node(depth+1, m)
+	}
+}
+
+// flow returns a value between braces, in which a comma would cut an expression. Steps have a line each.
+func (n *node) flow() (text string, ok bool) {
+	switch {
+	case n.isAlias:
+		return "*" + n.base.anchor, true
+	case n.members == nil:
+		return n.text, strings.HasPrefix(n.text, "[") || !strings.Contains(n.text, ",")
+	case n.isList, n.key == "steps":
+		return "", false
+	}
+	var parts []string
+	if n.base != nil {
+		parts = append(parts, "<<: *"+n.base.anchor)
+	}
+	for _, m := range n.own() {
+		value, ok := m.flow()
+		if !ok {
+			return "", false
+		}
+		parts = append(parts, m.key+": "+value)
+	}
+	text = "{" + strings.Join(parts, ", ") + "}"
+	if n.anchor != "" {
+		text = "&" + n.anchor + " " + text
+	}
+	return text, true
+}
+
+// listed puts neighbours with the same settings on one line.
+func listed(parameters []entry) (lines []entry) {
+	for _, p := range parameters {
+		if n := len(lines); n > 0 && lines[n-1].value == p.value && lines[n-1].comment == p.comment &&
+			strings.HasPrefix(p.value, "{") && len(lines[n-1].key+p.key+p.value)+len("  , : ") <= width {
+			lines[n-1].key += ", " + p.key
+		} else {
+			lines = append(lines, p)
+		}
+	}
+	return lines
+}
+
+// outline returns the keys of a dataset.
+func (d *jobDataset) outline() *node {
+	n := mapping(quote(d.label), []entry{
+		{key: "file", value: quote(d.file)},
+		{key: "axes", value: fmt.Sprintf("[%s, %s]", timeAxis, spectralAxis)},
+		{key: "value", value: response},
+	})
+	if d.kinetics != nil {
+		n.members = append(n.members, d.kinetics)
+	}
+	n.members = append(n.members, leaf("model", response+" ~ "+d.formula))
+	if d.weight != "1" {
+		n.members = append(n.members, mapping("noise", []entry{{key: "weight", value: d.weight}}))
+	}
+	return n
+}
+
+// hoist takes a key from the datasets and returns it, if it is the same in all. A scheme does no harm where it is
+// not used, so it need only be the same in all that have one.
+func hoist(datasets []*node, key string) (common *node) {
+	for _, d := range datasets {
+		switch own := d.member(key); {
+		case own == nil && key == "kinetics":
+		case own == nil, common != nil && !own.equals(common):
+			return nil
+		default:
+			common = own
+		}
+	}
+	for _, d := range datasets {
+		d.members = slices.DeleteFunc(d.members, func(m *node) bool { return m.key == key })
+	}
+	return common
+}
+
 func (j *job) text(modelFile, parametersFile string) string {
 	w := new(writer)
 	w.comment(0, fmt.Sprintf("Imported from pyglotaran: %s and %s.", modelFile, parametersFile))
 	for _, note := range j.notes {
 		w.comment(0, note)
 	}
-	first := j.datasets[0]
-	oneFormula := !slices.ContainsFunc(j.datasets, func(d *jobDataset) bool { return d.formula != first.formula })
-	oneWeight := !slices.ContainsFunc(j.datasets, func(d *jobDataset) bool { return d.weight != first.weight })
-	if len(j.datasets) == 1 {
-		w.open(0, "data", "")
-		w.source(1, first)
-	} else {
-		w.open(0, "datasets", "")
-		for _, d := range j.datasets {
-			w.open(1, quote(d.label), "")
-			w.source(2, d)
-			w.block(2, "let", "", d.lets)
-			if !oneFormula {
-				w.entries(2, d.model())
-			}
-			if !oneWeight {
-				w.noise(2, d)
-			}
+	var datasets, common []*node
+	for _, d := range j.datasets {
+		datasets = append(datasets, d.outline())
+	}
+	for _, key := range []string{"kinetics", "model", "noise"} {
+		if n := hoist(datasets, key); n != nil {
+			common = append(common, n)
 		}
 	}
-	w.block(0, "let", "", j.lets)
-	w.kinetics(j)
-	if oneFormula {
+	w.datasets(datasets)
+	if j.links != nil {
+		w.node(0, mapping("link", j.links))
+	}
+	w.section("let", j.lets)
+	for _, n := range common {
 		w.line(0, "")
-		w.entries(0, first.model())
+		w.node(0, n)
 	}
-	if oneWeight {
-		w.noise(0, first)
-	}
-	w.block(0, "parameters", "", slices.Concat(j.parameters, j.coefficients))
+	w.section("parameters", listed(slices.Concat(j.parameters, j.coefficients)))
 	if len(j.penalties) > 0 {
-		w.open(0, "penalties", "Equal areas: plain sums, each interval's ends moved to the nearest point. "+
-			"Here the spectra too give way to a penalty; in pyglotaran only the nonlinear parameters do.")
+		w.line(0, "")
+		w.line(0, "penalties:")
 		for _, p := range j.penalties {
 			w.folded(1, "-", " ", pieces(p))
 		}
@@ -139,44 +235,20 @@ func (j *job) text(modelFile, parametersFile string) string {
 	for _, name := range j.derived {
 		derived = append(derived, entry{key: name, value: name})
 	}
-	w.block(0, "derived", "Report these definitions, with their errors.", derived)
+	w.section("derived", derived)
 	return w.String()
 }
 
-func (w *writer) source(depth int, d *jobDataset) {
-	w.line(depth, "file: "+quote(d.file))
-	w.line(depth, fmt.Sprintf("axes: [%s, %s]", timeAxis, spectralAxis))
-	w.line(depth, "value: "+response)
-}
-
-func (d *jobDataset) model() entry { return entry{key: "model", value: response + " ~ " + d.formula} }
-
-func (w *writer) noise(depth int, d *jobDataset) {
-	if d.weight != "1" {
-		w.block(depth, "noise", "", []entry{{"weight", d.weight,
-			"pyglotaran's weights multiply residuals, so they are squared; " +
-				"an interval's ends move to the nearest point."}})
-	}
-}
-
-func (w *writer) kinetics(j *job) {
-	if len(j.steps) == 0 {
+func (w *writer) datasets(datasets []*node) {
+	w.line(0, "")
+	if len(datasets) == 1 {
+		datasets[0].key = "data"
+		w.node(0, datasets[0])
 		return
 	}
-	w.open(0, "kinetics", "")
-	w.entries(1, entry{key: "time", value: string(timeAxis)})
-	w.block(1, "steps", "", j.steps)
-	w.block(1, "initial", "pyglotaran divides the inputs by their sum, apart from any that it excludes.", j.initial)
-	const comment = "pyglotaran's width is a standard deviation."
-	if len(j.pulses) == 1 {
-		w.block(1, "irf", comment, j.pulses[0])
-		return
-	}
-	for i, pulse := range j.pulses {
-		if i == 0 {
-			w.open(1, "irf", comment)
-		}
-		w.line(2, "- "+pulse[0].key+": "+pulse[0].value)
-		w.entries(3, pulse[1:]...)
+	shareRepeats(datasets)
+	w.line(0, "datasets:")
+	for _, d := range datasets {
+		w.node(1, d)
 	}
 }
