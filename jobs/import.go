@@ -13,7 +13,8 @@ import (
 // ImportPyglotaran returns the text of the job that is equivalent to a model file
 // and a parameter file of pyglotaran 0.7. The data files go to the model's datasets
 // in order, and the job names them as they are given. Whatever cannot be translated
-// is an error that names the item, and a job that is returned passes [Job.Check].
+// is an error that names the item. The job's names and levels are checked against the
+// data; whether the model can be evaluated at its starts is left to [Job.Check].
 func ImportPyglotaran(ctx context.Context, model, parameters string, data []string, options Options) (string, error) {
 	if x := options.LinkTolerance; x != nil && (!(*x >= 0) || math.IsInf(*x, 1)) {
 		return "", diag.New(diag.Pos{File: model}, fmt.Sprintf("the link tolerance cannot be %g", *x),
@@ -27,7 +28,7 @@ func ImportPyglotaran(ctx context.Context, model, parameters string, data []stri
 	}
 	job, err := Read(ctx, strings.NewReader(text), "<imported job>", ".", options)
 	if err == nil {
-		err = job.Check(ctx)
+		_, err = job.bind()
 	}
 	if err != nil {
 		return "", fmt.Errorf("%s: the equivalent job cannot be fitted\n%w", model, err)

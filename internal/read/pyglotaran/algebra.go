@@ -2,6 +2,7 @@ package pyglotaran
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/fitscript/fitscript/internal/present/decimal"
@@ -106,4 +107,13 @@ func allOf(conditions ...string) string {
 		return always
 	}
 	return strings.Join(conditions, " and ")
+}
+
+// collected writes equal terms once, times their number.
+func collected(terms []string) (distinct []string) {
+	for _, term := range appendNew(nil, terms) {
+		count := len(terms) - len(without(terms, term))
+		distinct = append(distinct, product(strconv.Itoa(count), term))
+	}
+	return distinct
 }

@@ -130,7 +130,7 @@ func (t *translator) inputs(d *dataset, m *megacomplex) (compartments []diag.Tex
 		t.faults.Add(in.label.Pos, "the amounts of initial_concentration "+in.label.Value+
 			" are divided by their sum, which is 0", "give one of them a value")
 	}
-	total := t.job.let("total_"+in.label.Value, sum(counted...), "")
+	total := t.job.let("sum_"+in.label.Value, sum(collected(counted)...), "")
 	for i, c := range in.compartments {
 		if !involved[c.Value] {
 			continue

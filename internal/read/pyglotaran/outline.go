@@ -17,6 +17,8 @@ type node struct {
 	// base is an earlier node that this one repeats: whole if isAlias, and otherwise in the members that are inherited.
 	base               *node
 	isAlias, inherited bool
+	// holder is set for a mapping of what two others have in common. It is written out in the first of them.
+	holder *node
 	// anchor is the name by which later nodes repeat this one, if any does. It is made from stem.
 	anchor, stem string
 }
@@ -88,6 +90,9 @@ func (s sharing) share(n *node, role, dataset string) {
 			n.base = other
 		}
 	}
+	if n.base == nil && role == "steps" {
+		n.base = s.extractCommon(n, role)
+	}
 	if n.base != nil {
 		s.name(n.base)
 		n.isAlias = slices.EqualFunc(n.members, n.base.members, (*node).equals)
@@ -105,6 +110,30 @@ func (s sharing) share(n *node, role, dataset string) {
 			s.share(m, m.key, dataset)
 		}
 	}
+}
+
+// extractCommon sets apart, in an earlier mapping, the members that n has too. It returns nil if they are few.
+func (s sharing) extractCommon(n *node, role string) (common *node) {
+	const fewest = 8 // fewer are read more easily where they are
+	for _, other := range s.earlier[role] {
+		members := slices.DeleteFunc(slices.Clone(other.members), func(m *node) bool {
+			return !slices.ContainsFunc(n.members, m.equals)
+		})
+		if other.base == nil && other.holder == nil && len(members) >= fewest &&
+			(common == nil || len(members) > len(common.members)) {
+			common = &node{key: "<<", stem: "common_" + role, members: members, holder: other}
+		}
+	}
+	if common == nil {
+		return nil
+	}
+	common.holder.base = common
+	for i, m := range common.members {
+		common.members[i] = leaf(m.key, m.text)
+		m.inherited = true
+	}
+	s.earlier[role] = append(s.earlier[role], common)
+	return common
 }
 
 // savedBy returns the size of what a node could take from another. A merge can replace a key, but not remove one.

@@ -91,15 +91,20 @@ func (w *writer) node(depth int, n *node) {
 		w.folded(depth, head, " ", pieces(n.text))
 		return
 	}
-	if flow, ok := n.flow(); ok && (n.isAlias || 2*depth+len(head)+1+len(flow) <= width) {
-		w.line(depth, head+" "+flow)
+	flow, ok := n.flow()
+	if ok && (n.isAlias || n.key == "initial" || 2*depth+len(head)+1+len(flow) <= width) {
+		w.folded(depth, head, " ", cutAfterCommas(flow))
 		return
 	}
 	if n.anchor != "" {
 		head += " &" + n.anchor
 	}
 	w.line(depth, head)
-	if n.base != nil {
+	switch {
+	case n.base == nil:
+	case n.base.holder == n:
+		w.node(depth+1, n.base)
+	default:
 		w.line(depth+1, "<<: *"+n.base.anchor)
 	}
 	for _, m := range n.own() {
@@ -114,7 +119,7 @@ func (w *writer) node(depth int, n *node) {
 // item writes a mapping of texts as a member of a list.
 func (w *writer) item(depth int, n *node) {
 	if flow, ok := n.flow(); ok {
-		w.folded(depth, "-", " ", strings.Split(strings.ReplaceAll(flow, ", ", ",\n"), "\n"))
+		w.folded(depth, "-", " ", cutAfterCommas(flow))
 		return
 	}
 	w.line(depth, "- "+n.members[0].key+": "+n.members[0].text)
@@ -123,14 +128,18 @@ func (w *writer) item(depth int, n *node) {
 	}
 }
 
+func cutAfterCommas(flow string) []string {
+	return strings.Split(strings.ReplaceAll(flow, ", ", ",\n"), "\n")
+}
+
 // flow returns a value between braces, in which a comma would cut an expression. Steps have a line each.
 func (n *node) flow() (text string, ok bool) {
 	switch {
 	case n.isAlias:
 		return "*" + n.base.anchor, true
 	case n.members == nil:
-		return n.text, strings.HasPrefix(n.text, "[") || !strings.Contains(n.text, ",")
-	case n.isList, n.key == "steps":
+		return n.text, n.key == "axes" || !strings.Contains(n.text, ",")
+	case n.isList, n.key == "steps", n.holder != nil:
 		return "", false
 	}
 	var parts []string
