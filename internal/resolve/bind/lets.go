@@ -53,20 +53,28 @@ func (b jobBinder) checkLetNames() {
 	for _, d := range b.Job.Derived {
 		known = append(known, d.Name.Value)
 	}
-	for _, ds := range b.Datasets {
+	var lets []dsl.Definition
+	for i, ds := range b.Datasets {
+		own := ds.Lets
+		if i > 0 {
+			own = own[len(b.lets):] // the job's come first in each
+		}
+		lets = append(lets, own...)
 		known = append(known, ds.Frame.Source().Names()...)
-		for _, l := range ds.Lets {
+		for _, l := range own {
 			known = append(known, l.Name.Value)
 		}
 	}
-	for _, ds := range b.Datasets {
-		for _, l := range ds.Lets {
-			for _, v := range freeNames(l) {
-				matches := func(k string) bool { return strings.EqualFold(dsl.Normalize(k), v.Value) }
-				if !slices.ContainsFunc(known, matches) {
-					b.faults.Add(v.Pos, fmt.Sprintf("unknown name %q", v.Value),
-						diag.Suggest(v.Value, "known names", known))
-				}
+	exact := make(map[string]bool)
+	for _, name := range known {
+		exact[name] = true
+	}
+	for _, l := range lets {
+		for _, v := range freeNames(l) {
+			matches := func(k string) bool { return strings.EqualFold(dsl.Normalize(k), v.Value) }
+			if !exact[v.Value] && !slices.ContainsFunc(known, matches) {
+				b.faults.Add(v.Pos, fmt.Sprintf("unknown name %q", v.Value),
+					diag.Suggest(v.Value, "known names", known))
 			}
 		}
 	}
