@@ -146,6 +146,10 @@ func modelFeatures() []pairFeature {
 		{name: "penalties", keys: jobKeys{"penalties": "[1000*(a/2.5 - b)]"}, shows: func(f pairFit) bool {
 			return len(f.Penalties) == 1 && (f.problem["per"] || math.Abs(f.values["a"]/2.5-f.values["b"]) < 1e-3)
 		}, moves: "penalties"},
+		{name: "link", keys: jobKeys{"link.g": "0.1", "parameters.a.per": "g"}, shows: func(f pairFit) bool {
+			return len(f.Links) == 1 && len(f.parameter("a").Estimates) == pairGroups
+		}},
+		{name: "own-scheme", shows: countsAll},
 	}
 }
 

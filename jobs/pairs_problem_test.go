@@ -123,7 +123,11 @@ func (p pairProblem) data(seed uint64, copies int) string {
 	matrix[0] = "t"
 	for series := range copies * pairGroups {
 		g, e := series%pairGroups+1, rng.NormFloat64()
-		matrix[0] += fmt.Sprint(",", g)
+		written := float64(g)
+		if p["link"] && seed > 1 {
+			written += 0.001
+		}
+		matrix[0] += fmt.Sprint(",", written)
 		for step := 1; step <= pairTimes; step++ {
 			if fresh := rng.NormFloat64(); p.has("ar1", "covariance") {
 				e = 0.6*e + 0.8*fresh
@@ -132,7 +136,7 @@ func (p pairProblem) data(seed uint64, copies int) string {
 			}
 			z, w := covariates(step, g)
 			y, y2 := p.observe(rng, step, g, e)
-			table += fmt.Sprintf("%d,%d,%g,%.6f,%.6f,%.6g,%.6g\n", series/pairGroups+1, g, pairTime(step), z, w, y, y2)
+			table += fmt.Sprintf("%d,%g,%g,%.6f,%.6f,%.6g,%.6g\n", series/pairGroups+1, written, pairTime(step), z, w, y, y2)
 			if series == 0 {
 				matrix[step] = fmt.Sprint(pairTime(step))
 			}
@@ -208,7 +212,25 @@ func (p pairProblem) job(own jobKeys) jobKeys {
 	p.addData(s)
 	p.addModel(s)
 	p.addRequests(s)
+	if p["own-scheme"] {
+		addOwnScheme(s)
+	}
 	return s
+}
+
+// addOwnScheme gives the second dataset a copy of the job's scheme or, if there is none, a scheme for S.
+func addOwnScheme(s jobKeys) {
+	from := maps.Clone(s)
+	if s["kinetics.time"]+s["odes.time"] == "" {
+		from = scheme("S ->: k")
+		s["datasets.one.let.S"] = s["let.S"]
+		delete(s, "let.S")
+	}
+	for key, value := range from {
+		if strings.HasPrefix(key, "kinetics.") || strings.HasPrefix(key, "odes.") {
+			s["datasets.two."+key] = value
+		}
+	}
 }
 
 func (p pairProblem) addData(s jobKeys) {

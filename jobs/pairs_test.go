@@ -106,6 +106,8 @@ func mergeKeys(a, b jobKeys) (jobKeys, bool) {
 
 func tryPair(t *testing.T, pair []pairFeature, own jobKeys, isRefused bool) {
 	p := pairProblem{pair[0].name: true, pair[1].name: true}
+	p["datasets"] = p.has("datasets", "link", "own-scheme")
+	p["per"] = p.has("per", "link")
 	keys, data := p.job(own), p.files()
 	defer func() {
 		if t.Failed() {

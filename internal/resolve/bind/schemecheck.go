@@ -77,24 +77,22 @@ func (r *schemeReader) warnings() (sentences []string) {
 	return sentences
 }
 
-// checkSize limits a reaction scheme. One of first order is solved part by part.
+// checkSize limits a reaction scheme. One of first order is solved part by part, and any other is integrated.
 func (b stateBinder) checkSize(s *model.Scheme) {
-	if len(s.States) <= mostStates {
-		return
-	}
 	part := s.States
+	limit := mostIntegrated
 	if !s.HasEquations() {
 		part = largestPart(s)
+		limit = mostStates
 	}
-	switch {
-	case len(part) == len(s.States):
-		b.faults.Add(s.Kinetics.Pos, fmt.Sprintf("the scheme has %d states; the limit is %d", len(part), mostStates),
-			"merge some of them")
-	case len(part) > mostStates:
-		b.faults.Add(s.Kinetics.Pos,
-			fmt.Sprintf("steps connect %d states with %s; the limit is %d", len(part), part[0], mostStates),
-			"merge some of them")
+	if len(part) <= limit {
+		return
 	}
+	size := fmt.Sprintf("the scheme has %d states", len(part))
+	if len(part) < len(s.States) {
+		size = fmt.Sprintf("steps connect %d states with %s", len(part), part[0])
+	}
+	b.faults.Add(s.Kinetics.Pos, fmt.Sprintf("%s; the limit is %d", size, limit), "merge some of them")
 }
 
 // largestPart returns the most states of a first-order scheme that steps connect, in either direction.
