@@ -62,7 +62,7 @@ func (v variant) translate(t *testing.T) (string, error) {
 			t.Fatal(err)
 		}
 	}
-	return pyglotaran.Translate(t.Context(), "m.yml", parameterFile, []string{"d.csv"}, 1)
+	return pyglotaran.Translate(t.Context(), "m.yml", parameterFile, []string{"d.csv"}, pyglotaran.Options{Threads: 1})
 }
 
 func expression(python string) variant {
@@ -79,7 +79,7 @@ func TestTranslations(t *testing.T) {
 		{variant{}, "  steps:\n    a -> b: k_1\n    b ->: k_2\n"},
 		{variant{}, "# Parameters that the job does not need: j.1 and j.2.\n"},
 		{variant{model: "irf: g} => irf: g, label: d, scale: null, group: default, force_index_dependent: false}"}, "model: psi ~ sas_a*a + sas_b*b\n"},
-		{variant{model: "j.1, j.2 => j.1, j.1"}, "total_j: j_1 + j_1\n"},
+		{variant{model: "j.1, j.2 => j.1, j.1"}, "sum_j: 2*j_1\n"},
 		{variant{model: "j.1, j.2 => j.1, j.1"}, "# The chain m starts as j says."},
 		{variant{model: "type: decay, k_matrix: [km] => type: decay-parallel, compartments: [t, 2 b, or], rates: [k.1, k.2, g.w]"}, "sas_t*t_2 + sas_2_b*p2_b + sas_or*por\n"},
 		{variant{model: "clp_constraints: [{type: zero, target: a}]"}, "model: psi ~ sas_b*b\n"},
@@ -87,8 +87,12 @@ func TestTranslations(t *testing.T) {
 		{variant{model: "constraints: [{type: only, compartment: a, interval: [.inf, 460]}]"}, "sas_a: if(not(wl >= 460), 0, sas_a_free)\n"},
 		{variant{model: "clp_relations: [{source: a, target: b, parameter: j.1}]"}, "sas_b: j_1*sas_a\n"},
 		{variant{model: "clp_relations: [{source: c, target: b, parameter: j.1}]"}, "the relation for b (m.yml:14)"},
-		{variant{model: "weights: [{datasets: [d], value: 0.1}]"}, "weight: 0.1^2\n"},
+		{variant{model: "weights: [{datasets: [d], value: 0.1}]"}, "{weight: 0.1^2}\n"},
 		{variant{model: "weights: [{datasets: [d], value: 3, global_interval: [600, 700]}]"}, "weight: if(550 <= wl <= 700, 3, 1)^2\n"},
+		{variant{model: "weights: [{datasets: [e], value: 2}]"}, "the weight of the unknown dataset e (m.yml:14)"},
+		{variant{model: "relations: [{source: a, target: b, parameter: j.1}, {source: a, target: b, parameter: g.w}]"}, "sas_b: g_w*sas_a\n"},
+		{variant{model: "[m] => [m], megacomplex_scale: [g.w, g.c]"}, "model: psi ~ g_w*(sas_a*a + sas_b*b)\n"},
+		{variant{model: "(b, b) => (a, b)"}, "a <-> b: [k_1, k_2]\n"},
 		{variant{model: area + "[[0, 10]]}]"}, "- 2*(sum(if(wl == 400, sas_a, 0)) - j_1*sum(sas_b))\n"},
 		{variant{model: area + "[[551, 600]]}]"}, "the penalty on b (m.yml:14)"},
 		{variant{parameters: "- 2 => - [2, {non_negative: true, min: 0, maximum: 1e3}]"}, "k_1: {start: 2, max: 1000, transform: log}\n"},
@@ -117,7 +121,7 @@ func TestRefusals(t *testing.T) {
 		{variant{model: "weighting: []"}, "m.yml:14:1", `unknown key "weighting"`},
 		{variant{model: "library: {}"}, "m.yml:14:1", "follows pyglotaran 0.7"},
 		{variant{model: model + " => "}, "m.yml:1:1", "has no dataset"},
-		{variant{model: "type: decay => type: pfid"}, "m.yml:2:13", `megacomplex m has the type "pfid"`},
+		{variant{model: "type: decay => type: plug-in"}, "m.yml:2:13", `megacomplex m has the type "plug-in"`},
 		{variant{model: "type: decay,  => "}, "m.yml:2:3", "megacomplex m has no type"},
 		{variant{model: "type: decay => type: decay, dimension: pixel"}, "m.yml:2:31", `dimension "pixel"`},
 		{variant{model: "[km] => [kn]"}, "m.yml:2:31", `the k_matrix "kn"`},
@@ -144,8 +148,7 @@ func TestRefusals(t *testing.T) {
 		{variant{model: "clp_constraints: [{type: zero, target: a}, {type: zero, target: b}]"}, "m.yml:13:3", "0 everywhere"},
 		{variant{model: "clp_constraints: [{type: zero, target: a, interval: [1, 2, 3]}]"}, "m.yml:14", "pairs of numbers"},
 		{variant{model: "relations: [{source: a, target: b, parameter: j.1}, {source: b, target: a, parameter: j.1}]"}, "m.yml:14", "itself the target"},
-		{variant{model: "relations: [{source: a, target: b, parameter: j.1}, {source: a, target: b, parameter: j.1}]"}, "m.yml:14", "overlaps"},
-		{variant{model: "weights: [{datasets: [e], value: 1}]"}, "m.yml:14", `item 1 of weights refers to the dataset "e"`},
+		{variant{model: "relations: [{source: a, target: b, parameter: j.1}, {source: b, target: b, parameter: j.1}]"}, "m.yml:14", "overlaps"},
 		{variant{model: "weights: [{datasets: [d], value: 2, global_interval: [1, 2]}]", data: "400 => 600"}, "m.yml:14", "does not ascend"},
 		{variant{parameters: "- 2 => - [1, 2]"}, "p.yml:2:9", "needs quotes"},
 		{variant{parameters: "- 2 => - ['2', 2]"}, "p.yml:3:5", "k.2 is given twice"},
