@@ -30,7 +30,7 @@ func asStateSum(m *model.Model, r *model.Response) *stateSum {
 	whole := make(map[*symbolic.Node]*symbolic.Node)
 	without := make(map[*symbolic.Node]*symbolic.Node)
 	isCoupled := make(map[*symbolic.Node]bool)
-	states := m.StateVariables()
+	states := k.Scheme.Variables(g)
 	for i, coupled := range k.Coupled() {
 		whole[states[i]] = k.States[i]
 		without[states[i]] = k.States[i]
