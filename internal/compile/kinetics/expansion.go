@@ -130,7 +130,9 @@ func (e *expander) makeColumns(withDerivatives bool) {
 	if withDerivatives {
 		count *= 2
 	}
-	newModes := func() block.Operator { return &modes{solution: solution{Scheme: &e.Scheme}, part: e.part} }
+	newModes := func() block.Operator {
+		return &modes{solution: solution{Scheme: &e.Scheme, inSums: true}, part: e.part}
+	}
 	solved := g.External(&block.Solved{Label: fmt.Sprint(count, " modes of ", e.name()), New: newModes}, g.List(e.rates...))
 	columns := func(kind int, u, width, bell *symbolic.Node) (all []*symbolic.Node) {
 		for mode := range count {

@@ -42,6 +42,10 @@ func (s *solution) Columns(kind int, dst [][]float64, u, bell []float64, width f
 		if len(dst) > s.States && !s.valuesOnly {
 			derivatives = dst[s.States+c.firstMode:]
 		}
+		if len(c.members) > 1 && s.hasVectorModes(c, kind, width) {
+			s.vectorModes(c, kind, values, derivatives, u, bell, width)
+			continue
+		}
 		if len(c.members) > 1 || !c.isReal() {
 			s.clusterModes(c, kind, values, derivatives, u, bell, width)
 			continue

@@ -19,6 +19,9 @@ type solution struct {
 	latest *atomic.Pointer[solvedAt]
 	// valuesOnly says that the modes which only derivatives need may be left out.
 	valuesOnly bool
+	// inSums says that the modes serve only in sums, and columns and shares are space for those of a cluster.
+	inSums          bool
+	columns, shares []float64
 	// moments and sums are space for one point of a cluster's modes.
 	moments, sums []complex128
 }

@@ -7,11 +7,9 @@
 package panels
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/recast"
 	"github.com/fitscript/fitscript/internal/numeric/difference"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
@@ -99,20 +97,16 @@ func CompileResponses(m *model.Model,
 	if m.Job.Fit.NumericJacobian {
 		p.SlopeError = difference.Error
 	}
-	grouping, err := chooseGroups(m)
+	divisions, groups, err := chooseGroups(m)
 	if err != nil {
 		return nil, err
 	}
-	groups := 0
-	if grouping != nil {
-		groups = grouping.Len()
-	}
-	for _, r := range responses {
+	for i, r := range responses {
 		a := newArranger(p, r, segments(r), projected)
 		p.allowForIntegration(r, a.form)
 		for _, s := range a.segments {
-			if grouping != nil && r.DividedBy(grouping.Columns) {
-				a.add(s, r.LevelOf(grouping, s))
+			if d := divisions[i]; d.Grouping != nil {
+				a.add(s, d.first+r.LevelOf(d.Grouping, s))
 			} else {
 				a.add(s, groups)
 				groups++
@@ -149,44 +143,6 @@ func (p *Problem) Refs() map[*model.Segment]recast.Ref {
 		}
 	}
 	return refs
-}
-
-// chooseGroups returns the grouping that leaves the fewest unknowns coupled.
-func chooseGroups(m *model.Model) (*model.Grouping, error) {
-	coupled := func(g *model.Grouping) int {
-		own, border := 0, 0
-		for _, p := range m.Parameters {
-			switch {
-			case p.Fixed:
-			case g != nil && p.Grouping.Covers(g):
-				own += p.Count()
-			default:
-				border += p.Count()
-			}
-		}
-		return border + own/g.Len()
-	}
-	var best *model.Grouping
-	for _, p := range m.Parameters {
-		for _, g := range append([]*model.Grouping{p.Grouping}, p.Margins...) {
-			if coupled(g) < coupled(best) {
-				best = g
-			}
-		}
-	}
-	if n := coupled(best); n > model.MostCoupled {
-		return nil, diag.New(
-			m.Responses[0].Text.Pos,
-			fmt.Sprintf(
-				"%d parameter values would have to be solved for together; the limit is %d",
-				n,
-				model.MostCoupled,
-			),
-			"parameters per different columns are coupled: "+
-				"merge levels with a let expression, or use fewer such parameters",
-		)
-	}
-	return best, nil
 }
 
 // holdEffects makes a pilot the fit to the population, which needs no more observations than a level has.

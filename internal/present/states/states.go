@@ -88,14 +88,24 @@ func (c *Course) Table() report.Table {
 	}
 	ps, grids := plan(slices.Concat(states, c.system.Equations.Dividers()))
 	t := ps.NewTable(c.system.Clock.Name())
+	together := c.z.NewStates(c.system)
 	for _, grid := range grids {
-		for _, time := range grid.times {
-			labels := &t.AddRow(grid.point)[0]
-			labels.Numbers = append(labels.Numbers, time)
+		p := ps.All[grid.point]
+		set := func(time, state int, l *linearise.Linearised) {
+			if state == 0 {
+				labels := &t.AddRow(grid.point)[0]
+				labels.Numbers = append(labels.Numbers, grid.times[time])
+			}
+			t.Set(c.system.Scheme.States[state], c.linear.Propagate(l))
+		}
+		if together != nil {
+			together.Along(p.Response, p.Segment, p.Row, grid.times, set)
+			continue
+		}
+		for at, time := range grid.times {
 			now.Data[0] = time
 			for i, state := range states {
-				p := ps.All[grid.point]
-				t.Set(c.system.Scheme.States[i], c.linear.Propagate(c.z.State(i, state, held, p.Response, p.Segment, p.Row)))
+				set(at, i, c.z.State(i, state, held, p.Response, p.Segment, p.Row))
 			}
 		}
 	}
