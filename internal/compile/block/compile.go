@@ -39,6 +39,8 @@ type step struct {
 	node *symbolic.Node
 	dst  []int // a slot for each member of a family, −1 if unwanted; else one
 	args []operand
+	// guard says when the step can be skipped.
+	guard guard
 }
 
 type compiler struct {
@@ -86,6 +88,7 @@ func Compile(source Source) *Program {
 			p.valueScalars = len(c.hoisted)
 		}
 	}
+	c.guardBranches(renamed)
 	p.steps = c.steps
 	p.registers = shareRegisters(p.steps, renamed, p.columns, fixed)
 	p.scalars = CompileScalars(source.Scalars, c.hoisted)
@@ -177,6 +180,8 @@ func (c *compiler) call(n *symbolic.Node) operand {
 	switch name := n.Name(); {
 	case n.IsSeries():
 		return c.series(n)
+	case isWave(n) && !slices.ContainsFunc(a[1:], c.varies):
+		return c.wave(n)
 	case fn.Family != nil:
 		return c.member(n)
 	case unaryKernels[name] != nil:

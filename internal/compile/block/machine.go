@@ -86,6 +86,9 @@ func (m *Machine) execute(steps []step, scalars []float64, limits bool) {
 	}
 	m.program.scalars.Run(m.scalars, scalars, m.frame, firstDerivative)
 	for i := range steps {
+		if steps[i].guard.skips(m.scalars) {
+			continue
+		}
 		m.limits = limits && i >= m.program.valueSteps
 		steps[i].run(m, &steps[i])
 	}

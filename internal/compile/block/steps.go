@@ -142,8 +142,7 @@ func runExpm1(m *Machine, s *step) { kernel.Expm1(m.out(s), m.in(s, 0), m.in(s, 
 func runDecay(m *Machine, s *step) {
 	k := m.scalars[s.args[1].index]
 	sigma := m.scalars[s.args[2].index]
-	const narrowest, widest = 1e-150, 1e150 // the kernel squares the width
-	if !(sigma > narrowest && sigma < widest) {
+	if !hasBell(sigma) {
 		runPointwise(m, s)
 		return
 	}

@@ -5,6 +5,8 @@ import "math"
 const (
 	// step is the spacing of the trapezoidal rule, whose error is near exp(−π²/step²).
 	step = 0.5
+	// frequency is the angular one of its nodes.
+	frequency = 2 * math.Pi / step
 	// farField is the |z| from which the asymptotic series is exact to rounding error.
 	farField = 8
 )
@@ -43,6 +45,59 @@ func faddeeva(x, y float64) jet {
 	return w
 }
 
+// hermiteRule is the positive half of the Gauss–Hermite rule of 12 points. Its relative error in w is near
+// 12!/(2z²)¹², which in the far field is below rounding error.
+var hermiteRule = [...]struct{ node, weight float64 }{
+	{0.31424037625435913, 0.5701352362624795},
+	{0.9477883912401638, 0.2604923102641611},
+	{1.5976826351526048, 0.05160798561588398},
+	{2.2795070805010598, 0.00390539058462906},
+	{3.0206370251208896, 8.573687043587868e-05},
+	{3.889724897869782, 2.6585516843563044e-07},
+}
+
+// faddeevaValue is faddeeva without the derivatives, in a fraction of the time.
+func faddeevaValue(x, y float64) complex128 {
+	const huge = 1e100 // the square of |z|² must not overflow
+	squared := x*x + y*y
+	if !(squared < huge) {
+		return faddeeva(x, y).value
+	}
+	z := complex(x, y)
+	im := 2 * x * y
+	// Nodes ±t together give 2z/(z² − t²). These sum the real parts of 1/(z² − t²), and its squared sizes.
+	var reals, sizes float64
+	add := func(t, weight float64) {
+		re := (x-t)*(x+t) - y*y
+		size := weight / (re*re + im*im)
+		reals += size * re
+		sizes += size
+	}
+	if squared >= farField*farField {
+		for _, point := range &hermiteRule {
+			add(point.node, point.weight)
+		}
+		w := 2i / math.Pi * z * complex(reals, -im*sizes)
+		if nearAxis(x, y) {
+			w += gaussian(x, y).value
+		}
+		return w
+	}
+	first, offset := gridAwayFrom(x)
+	if first == 0 {
+		add(0, nodeWeights[0]/2)
+		first = 2
+	}
+	for k := first; k < len(nodeWeights); k += 2 {
+		add(float64(k)*(step/2), nodeWeights[k])
+	}
+	w := 2i * step / math.Pi * z * complex(reals, -im*sizes)
+	if y < frequency/2 {
+		w += 2 * polar(exp((y-x)*(y+x)), -im) * poleShare(offset, y)
+	}
+	return w
+}
+
 // nearAxis reports whether exp(−z²), which the asymptotic series lacks, shows in the
 // far field. It does where the series' real part vanishes, along the real axis.
 func nearAxis(x, y float64) bool {
@@ -72,13 +127,11 @@ func asymptoticSums(q complex128) jet {
 // grids through 0 and through step/2 it takes the one that keeps away from x, as
 // Hunter and Regan do (Math. Comp. 26, 1972).
 func faddeevaNear(x, y float64) jet {
-	// x is offset from the point halfway between two nodes, by at most step/4.
-	halfway := math.Round(x * (2 / step))
-	offset := x - halfway*(step/2)
+	firstNode, offset := gridAwayFrom(x)
 
 	// Nodes ±t together give 2z·d, with d = 1/(z² − t²). These sum d, d² and d³.
 	var s1, s2, s3 complex128
-	for k := int(halfway+1) & 1; k < len(nodeWeights); k += 2 {
+	for k := firstNode; k < len(nodeWeights); k += 2 {
 		t := float64(k) * (step / 2)
 		weight := nodeWeights[k]
 		if k == 0 {
@@ -96,13 +149,10 @@ func faddeevaNear(x, y float64) jet {
 	z := complex(x, y)
 	w := jet{factor * z * s1, factor * (s1 - 2*z*z*s2), factor * z * (8*z*z*s3 - 6*s2)}
 
-	const frequency = 2 * math.Pi / step
 	if y >= frequency/2 {
 		return w
 	}
-	// The residue is 2·exp(−z²)·p, where p = 1/(1 + e) and e = exp(−i·frequency·(offset + iy)).
-	e := polar(exp(frequency*y), -frequency*offset)
-	p := reciprocal(1 + e)
+	p := poleShare(offset, y)
 	first := 1i * frequency * p * (1 - p)
 	second := 1i * frequency * first * (1 - 2*p)
 	g := gaussian(x, y)
@@ -111,6 +161,18 @@ func faddeevaNear(x, y float64) jet {
 		2 * (g.first*p + g.value*first),
 		2 * (g.second*p + 2*g.first*first + g.value*second),
 	})
+}
+
+// gridAwayFrom returns the index in nodeWeights at which the grid begins that keeps away from x, and how far x is
+// from the point halfway between two of its nodes: at most step/4.
+func gridAwayFrom(x float64) (first int, offset float64) {
+	halfway := math.Round(x * (2 / step))
+	return int(halfway+1) & 1, x - halfway*(step/2)
+}
+
+// poleShare returns p in the residue 2·exp(−z²)·p. It is 1/(1 + e), with e = exp(−i·frequency·(offset + iy)).
+func poleShare(offset, y float64) complex128 {
+	return reciprocal(1 + polar(exp(frequency*y), -frequency*offset))
 }
 
 // gaussian returns exp(−z²) at z = x + iy.
