@@ -21,6 +21,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -57,6 +58,8 @@ type program struct {
 
 func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) status {
 	p := &program{stdin: stdin, stdout: stdout, stderr: stderr}
+	cores := runtime.GOMAXPROCS(0)
+	defer runtime.GOMAXPROCS(cores)
 	root := &cobra.Command{
 		Use:           "fitscript",
 		Short:         "Fit the model in a YAML job file to its data",
@@ -64,6 +67,10 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
 			if cmd.Flags().Changed("threads") && p.threads < 1 {
 				return errors.New("--threads must be at least 1")
+			}
+			// The garbage collector would otherwise keep the other cores busy.
+			if 0 < p.threads && p.threads < cores {
+				runtime.GOMAXPROCS(p.threads)
 			}
 			return nil
 		},

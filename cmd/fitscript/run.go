@@ -101,7 +101,7 @@ func (r *runner) run(ctx context.Context, path string) error {
 	if job.HasEach() {
 		debug.SetGCPercent(manyReports)
 	} else {
-		collectEarly()
+		tuneHeap()
 	}
 	if r.shard.count > 0 {
 		return r.runShard(ctx, job, path)
@@ -112,14 +112,15 @@ func (r *runner) run(ctx context.Context, path string) error {
 // manyReports is the collector's setting for a heap of small reports, which is slow to mark.
 const manyReports = 250
 
-// collectEarly keeps the peak of memory near the size of the data just read. They
+// tuneHeap keeps the peak of memory near the size of the data just read. They
 // are a few large arrays without pointers, so collecting is cheap; but a small job
-// is over before it needs a collection at all.
-func collectEarly() {
+// is over before it needs a collection, or huge pages, at all.
+func tuneHeap() {
 	const small = 1 << 20
 	var memory runtime.MemStats
 	runtime.ReadMemStats(&memory)
 	if memory.HeapAlloc > small {
+		useHugePages()
 		debug.SetGCPercent(30)
 	}
 }

@@ -60,7 +60,7 @@ cannot be read.`,
 
 // fitOnly waits for a fit, and writes nothing.
 func fitOnly(ctx context.Context, fit func(context.Context) (*jobs.Result, error)) (*jobs.Result, error) {
-	collectEarly()
+	tuneHeap()
 	var result *jobs.Result
 	err := interruptible(ctx, func() (err error) {
 		result, err = fit(ctx)

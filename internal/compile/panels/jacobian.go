@@ -23,7 +23,7 @@ type Jacobian struct {
 
 // NewJacobian returns the Jacobian at some values of all unknowns.
 func (p *Problem) NewJacobian(values []float64) *Jacobian {
-	return &Jacobian{problem: p, values: values, traces: p.Refs(), panel: solver.None}
+	return &Jacobian{problem: p, values: values, traces: p.refs(), panel: solver.None}
 }
 
 // Unknowns lists those on which a segment depends. The caller must not change them.

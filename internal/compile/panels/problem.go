@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/recast"
@@ -28,6 +29,8 @@ type Problem struct {
 	conditions []conditionLevel
 	// priorFactor, unless it is 0, multiplies the priors.
 	priorFactor float64
+	// refs returns Refs, made once for the Jacobians of all responses.
+	refs func() map[*model.Segment]recast.Ref
 }
 
 // panel is what the evaluator needs of a solver.Panel.
@@ -84,6 +87,7 @@ func CompileResponses(m *model.Model,
 	responses []*model.Response, projected func(*model.Parameter) bool, segments func(*model.Response) []*model.Segment,
 ) (*Problem, error) {
 	p := &Problem{model: m}
+	p.refs = sync.OnceValue(p.Refs)
 	p.Parameters = make([]solver.Parameter, 0, len(m.Start))
 	for _, q := range m.WithHidden() {
 		lower, upper := q.Bounds()

@@ -12,6 +12,8 @@ type Table struct {
 	report.Table
 	points *Points
 	rows   int
+	// Expected is the number of rows for which a new column has room: at first, one for each point.
+	Expected int
 }
 
 // NewTable starts a table whose rows are labelled by point, then by what inner names.
@@ -23,7 +25,8 @@ func (ps *Points) NewTable(inner ...string) *Table {
 		}
 		per = append(per, name)
 	}
-	return &Table{Table: report.Table{Per: per, Levels: make([]report.Labels, len(per))}, points: ps}
+	levels := make([]report.Labels, len(per))
+	return &Table{Table: report.Table{Per: per, Levels: levels}, points: ps, Expected: len(ps.All)}
 }
 
 // AddRow starts a row at the point of an index, and returns the inner labels for the caller to extend.
@@ -43,8 +46,11 @@ func (t *Table) Set(column string, e report.Estimate) {
 	at := slices.IndexFunc(t.Columns, func(c report.Column) bool { return c.Name == column })
 	if at < 0 {
 		at = len(t.Columns)
-		t.Columns = append(t.Columns,
-			report.Column{Name: column, Estimates: slices.Repeat([]report.Estimate{absent()}, t.rows)})
+		estimates := make([]report.Estimate, t.rows, max(t.rows, t.Expected))
+		for row := range estimates {
+			estimates[row] = absent()
+		}
+		t.Columns = append(t.Columns, report.Column{Name: column, Estimates: estimates})
 	}
 	t.Columns[at].Estimates[t.rows-1] = e
 }

@@ -8,6 +8,7 @@ package decimal
 
 import (
 	"math"
+	"slices"
 	"strconv"
 )
 
@@ -22,6 +23,7 @@ const (
 // look as they did in the data.
 //
 // The digits are those of strconv, which would take half the time of a large job.
+// It may overwrite spare capacity beyond the text.
 func Append(b []byte, x float64) []byte {
 	size := math.Abs(x)
 	if !(size >= leastExact && size < mostExact) {
@@ -33,12 +35,8 @@ func Append(b []byte, x float64) []byte {
 	}
 	// Signs are too random for a branch.
 	b = append(b, '-')[:len(b)+int(math.Float64bits(x)>>63)]
-	var d digits
-	d.spell(scaled)
-	if size < leastPlain {
-		return d.appendSmall(b, places)
-	}
-	return d.appendPlain(b, places)
+	b = slices.Grow(b, len(room{}))
+	return b[:len(b)+spell((*room)(b[len(b):cap(b)]), scaled, places, size < leastPlain)]
 }
 
 func appendAnySize(b []byte, x float64) []byte {

@@ -59,28 +59,6 @@ func shortest(size float64) (scaled uint64, places int, ok bool) {
 	return scaled, places, true
 }
 
-// digits is a number of 16 or 17 digits, spelled in text[first:end] without the
-// zeros at its end. All else in text is zeros.
-type digits struct {
-	text       [24]byte
-	first, end int
-}
-
-func (d *digits) spell(n uint64) {
-	const zeros = 0x3030303030303030
-	top := n / 1e16
-	middle := eightDigits(n / 1e8 % 1e8)
-	bottom := eightDigits(n % 1e8)
-	binary.LittleEndian.PutUint64(d.text[:], zeros|top<<56)
-	binary.LittleEndian.PutUint64(d.text[8:], zeros|middle)
-	binary.LittleEndian.PutUint64(d.text[16:], zeros|bottom)
-	d.first = 8 - int(min(top, 1))
-	d.end = 24 - bits.LeadingZeros64(bottom)/8
-	if bottom == 0 {
-		d.end -= bits.LeadingZeros64(middle) / 8
-	}
-}
-
 // eightDigits puts each digit of n < 10⁸ in a byte, the leading one lowest. It halves
 // the groups of digits three times, dividing all groups by one multiplication.
 func eightDigits(n uint64) uint64 {
@@ -91,23 +69,59 @@ func eightDigits(n uint64) uint64 {
 	return tens | (twos-10*tens)<<8
 }
 
-// appendPlain appends d/10^places, for places < len(d.text).
-func (d *digits) appendPlain(b []byte, places int) []byte {
-	point := len(d.text) - places
-	if d.first >= point-1 {
-		b = append(b, d.text[point-1])
-	} else {
-		b = append(b, d.text[d.first:point]...)
-	}
-	if d.end <= point {
-		return b
-	}
-	return append(append(b, '.'), d.text[point:d.end]...)
-}
+// room holds the longest text of [spell], and the whole words that it stores.
+type room [32]byte
 
-// appendSmall appends d/10^places, which is below 1, with an exponent.
-func (d *digits) appendSmall(b []byte, places int) []byte {
-	afterFirst := len(d.text) - d.first - 1
-	exponent := byte(places - afterFirst)
-	return append(d.appendPlain(b, afterFirst), 'e', '-', '0'+exponent/10, '0'+exponent%10)
+// spell writes scaled/10^places, where scaled has 16 or 17 digits, and returns its length. It stores the digits eight
+// at a time, and again one place further on from the point, which is quicker than copying stretches of varying length.
+func spell(text *room, scaled uint64, places int, withExponent bool) (length int) {
+	const (
+		zeros     = 0x3030303030303030
+		allDigits = 17
+	)
+	if scaled < 1e16 {
+		scaled *= 10
+		places++
+	}
+	leading := byte('0' + scaled/1e16)
+	middle := eightDigits(scaled / 1e8 % 1e8)
+	bottom := eightDigits(scaled % 1e8)
+	significant := allDigits - bits.LeadingZeros64(bottom)/8
+	if bottom == 0 {
+		significant -= bits.LeadingZeros64(middle) / 8
+	}
+	put := func(at int, digits uint64) { binary.LittleEndian.PutUint64(text[at:], zeros|digits) }
+
+	whole := allDigits - places // digits before the point
+	exponent := byte(1 - whole)
+	if withExponent {
+		whole = 1
+	}
+	if whole <= 0 {
+		first := len("0.") - whole
+		put(0, 0)
+		text[1] = '.'
+		text[first] = leading
+		put(first+1, middle)
+		put(first+9, bottom)
+		return first + significant
+	}
+	text[0] = leading
+	put(1, middle)
+	if whole <= 8 {
+		put(whole+1, middle>>(8*uint(whole-1)))
+		put(10, bottom)
+	} else {
+		put(9, bottom)
+		put(whole+1, bottom>>(8*uint(whole-9)))
+	}
+	text[whole] = '.'
+	length = whole
+	if significant > whole {
+		length = significant + 1
+	}
+	if withExponent {
+		length += copy(text[length:], []byte{'e', '-', '0' + exponent/10, '0' + exponent%10})
+	}
+	return length
 }

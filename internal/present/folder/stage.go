@@ -13,15 +13,17 @@ func (f *folder) stage(ctx context.Context, files []File, names []string) error 
 	if err := os.Mkdir(f.join(stagingName), 0o777); err != nil {
 		return err
 	}
+	const bufferBytes = 32 << 10
+	buffered := bufio.NewWriterSize(nil, bufferBytes)
 	for _, file := range files {
-		if err := writeFile(ctx, f.join(stagingName, file.Name), file.Write); err != nil {
+		if err := writeFile(ctx, f.join(stagingName, file.Name), buffered, file.Write); err != nil {
 			return err
 		}
 	}
 	return os.WriteFile(f.join(stagingName, manifestName), []byte(manifest(names)), 0o666)
 }
 
-func writeFile(ctx context.Context, path string, write func(io.Writer) error) (err error) {
+func writeFile(ctx context.Context, path string, buffered *bufio.Writer, write func(io.Writer) error) (err error) {
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err
@@ -32,8 +34,7 @@ func writeFile(ctx context.Context, path string, write func(io.Writer) error) (e
 		}
 	}()
 	// The buffer also keeps a write error that the caller overlooks.
-	const bufferBytes = 32 << 10
-	buffered := bufio.NewWriterSize(cancellable{ctx, file}, bufferBytes)
+	buffered.Reset(cancellable{ctx, file})
 	if err := write(buffered); err != nil {
 		return err
 	}

@@ -53,6 +53,12 @@ type Band struct {
 	X, Y, Low, High Numbers
 }
 
+// newBand returns an empty band with room for so many points.
+func newBand(name string, points int) Band {
+	room := func() Numbers { return make(Numbers, 0, points) }
+	return Band{Name: name, X: room(), Y: room(), Low: room(), High: room()}
+}
+
 // Add appends a point.
 func (b *Band) Add(x, y, low, high float64) {
 	b.X = append(b.X, x)

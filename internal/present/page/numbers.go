@@ -4,6 +4,7 @@ import (
 	"encoding/base64"
 	"encoding/binary"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/fitscript/fitscript/internal/present/decimal"
@@ -15,11 +16,18 @@ type Numbers []float64
 
 // MarshalJSON tags the text, so that the scripts can tell it from a user's.
 func (n Numbers) MarshalJSON() ([]byte, error) {
-	raw := make([]byte, 0, 8*len(n))
-	for _, x := range n {
-		raw = binary.LittleEndian.AppendUint64(raw, math.Float64bits(x))
+	const opening, closing = `{"float64":"`, `"}`
+	const batch = 96 // a multiple of 3, whose base64 needs no padding
+	text := make([]byte, 0, len(opening)+base64.StdEncoding.EncodedLen(8*len(n))+len(closing))
+	text = append(text, opening...)
+	var raw [8 * batch]byte
+	for numbers := range slices.Chunk(n, batch) {
+		for i, x := range numbers {
+			binary.LittleEndian.PutUint64(raw[8*i:], math.Float64bits(x))
+		}
+		text = base64.StdEncoding.AppendEncode(text, raw[:8*len(numbers)])
 	}
-	return append(base64.StdEncoding.AppendEncode([]byte(`{"float64":"`), raw), `"}`...), nil
+	return append(text, closing...), nil
 }
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

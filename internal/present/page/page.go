@@ -12,7 +12,6 @@ import (
 	"bufio"
 	"cmp"
 	"embed"
-	"encoding/json"
 	"html"
 	"io"
 
@@ -126,10 +125,7 @@ func (p *Page) Write(w io.Writer) error {
 	d.markup(figuresPlace)
 	d.provenance(p)
 	d.markup("</main>\n" + dataStart)
-	// The encoder escapes <, so no text can end the element.
-	if err := json.NewEncoder(d.out).Encode(p.figures()); err != nil {
-		return err
-	}
+	d.figures(p.figures())
 	d.markup("</script>\n")
 	for i, r := range p.Responses {
 		if r.Matrix != nil {

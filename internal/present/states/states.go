@@ -85,6 +85,10 @@ func (c *Course) Table() report.Table {
 	}
 	ps, grids := plan(slices.Concat(states, c.system.Equations.Dividers()))
 	t := ps.NewTable(c.system.Clock.Name())
+	t.Expected = 0
+	for _, grid := range grids {
+		t.Expected += len(grid.times)
+	}
 	for _, grid := range grids {
 		for _, time := range grid.times {
 			labels := &t.AddRow(grid.point)[0]

@@ -71,13 +71,47 @@ func WriteMatrix(w io.Writer, threads int, down, across Column, cells [][]float6
 	})
 }
 
+// blockCells is the number of cells that one task formats.
+const blockCells = 8192
+
+// blockBuffers serves one file after another, since fresh memory costs more than the digits that fill it.
+var blockBuffers = make(chan []byte, 2*blocksPerThread*mostThreads)
+
+const (
+	blocksPerThread = 2  // evens out the tasks of a batch
+	mostThreads     = 16 // more would only wait for the disk
+)
+
+func takeBuffer() []byte {
+	const cellBytes = 24 // few numbers are longer
+	select {
+	case b := <-blockBuffers:
+		return b
+	default:
+		return make([]byte, 0, blockCells*cellBytes)
+	}
+}
+
+func returnBuffers(buffers [][]byte) {
+	for _, b := range buffers {
+		if b == nil {
+			continue
+		}
+		select {
+		case blockBuffers <- b:
+		default:
+		}
+	}
+}
+
 // writeRows formats one batch of blocks on all cores while it writes the
 // batch before, so memory does not grow with the table.
 func writeRows(w io.Writer, threads int, header []byte, rows, width int, appendRow func(b []byte, i int) []byte) error {
-	const blockCells = 8192
 	blockRows := max(1, blockCells/max(1, width))
-	batchBlocks := 4 * min(parallel.Threads(threads), 16)
+	batchBlocks := blocksPerThread * min(parallel.Threads(threads), mostThreads)
 	batch, spare := make([][]byte, batchBlocks), make([][]byte, batchBlocks)
+	defer returnBuffers(batch)
+	defer returnBuffers(spare)
 
 	_, err := w.Write(append(header, '\n'))
 	var writing sync.WaitGroup
@@ -85,6 +119,9 @@ func writeRows(w io.Writer, threads int, header []byte, rows, width int, appendR
 		blocks := batch[:min(batchBlocks, (rows-first+blockRows-1)/blockRows)]
 		// A batch is brief, and cancellation arrives as an error from w.
 		_ = parallel.For(context.Background(), threads, len(blocks), func(_, block int) {
+			if blocks[block] == nil {
+				blocks[block] = takeBuffer()
+			}
 			b := blocks[block][:0]
 			from := first + block*blockRows
 			for i := from; i < min(from+blockRows, rows); i++ {

@@ -15,10 +15,12 @@ const (
 
 // Sizes of the units of work.
 const (
-	windowSize      = 2 << 20 // read at a time
-	piecesPerWindow = 16
-	minPieceBytes   = 32 << 10 // a smaller piece is not worth a task
-	sampleLines     = 1000
+	windowSize = 2 << 20 // read at a time
+	// A small file is read in smaller windows, since fresh memory costs as much as scanning the text in it.
+	smallWindow, fewestWindows = 128 << 10, 8
+	piecesPerWindow            = 16
+	minPieceBytes              = 32 << 10 // a smaller piece is not worth a task
+	sampleLines                = 1000
 	// A sample of long lines ends sooner, at sampleBytes, but not before it has
 	// minSampleLines.
 	sampleBytes    = 96 << 10

@@ -109,7 +109,7 @@ func (s *source) identify(ctx context.Context) error {
 		return s.sizeError()
 	}
 	if s.storedSize > 0 {
-		s.window = min(s.window, int(s.storedSize)+charset.SniffSize)
+		s.window = min(s.window, int(s.storedSize)+charset.SniffSize, max(smallWindow, int(s.storedSize)/fewestWindows))
 	}
 	s.text = charset.NewReader(raw, s.encoding)
 	return nil
