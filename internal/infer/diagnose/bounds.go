@@ -11,6 +11,7 @@ import (
 	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
+	"github.com/fitscript/fitscript/symbolic"
 )
 
 // bounded is a parameter that ended on a bound at some of its levels.
@@ -20,6 +21,8 @@ type bounded struct {
 	bounds, levels string
 	// isAbsentNoise marks a strength of diffusion at 0, a bound that cannot be widened.
 	isAbsentNoise bool
+	// isSummed says that a penalty or a constraint takes a sum or mean over its levels.
+	isSummed bool
 }
 
 // atBound warns of the parameters that ended on a bound.
@@ -37,7 +40,7 @@ func atBound(ev *Evidence) (warnings []report.Warning) {
 	if found == nil {
 		return warnings
 	}
-	w := report.Warning{Code: report.AtBound, Message: boundsReached(found) + boundsAdvice(found)}
+	w := report.Warning{Code: report.AtBound, Message: boundsReached(found) + clippedSums(found) + boundsAdvice(found)}
 	for _, b := range found {
 		w.Parameters = append(w.Parameters, b.name)
 	}
@@ -63,6 +66,7 @@ func describeBounded(f *fit.Fit, p *model.Parameter, levels []int) bounded {
 		bounds:        strings.Join(reached, " or "),
 		levels:        naming.AtLevels(f.Model, p, levels),
 		isAbsentNoise: model.IsStrength(p) && values[levels[0]] == 0,
+		isSummed:      isSummed(model, p),
 	}
 }
 
@@ -78,6 +82,33 @@ func boundsReached(found []bounded) string {
 	}
 	return diag.Enumerate(items, naming.MostListed) +
 		" are at their bounds, where they have no standard errors; the other errors assume those values."
+}
+
+func isSummed(m *model.Model, p *model.Parameter) bool {
+	for _, c := range m.Conditions {
+		for _, v := range symbolic.Vars(c.Node) {
+			if a := m.AggregateOf(v); a != nil && slices.Contains(symbolic.Vars(a.Of.Node), p.Node) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// clippedSums warns of a bias that grows with the number of levels, where the error grows only with its root.
+func clippedSums(found []bounded) string {
+	var summed []string
+	for _, b := range found {
+		if b.isSummed {
+			summed = append(summed, b.name)
+		}
+	}
+	if summed == nil {
+		return ""
+	}
+	return " A penalty or constraint sums " + diag.Enumerate(summed, naming.MostListed) +
+		". A bound that clips noise shifts such a sum, so what it determines may be biased by more than its error;" +
+		" where a spectrum is known to be 0, write that in the model."
 }
 
 func boundsAdvice(found []bounded) string {
