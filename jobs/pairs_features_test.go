@@ -137,6 +137,13 @@ func modelFeatures() []pairFeature {
 				return noiseIs(report.Diffusion)(f) && math.Abs(f.values["q"]-0.02) < 4*f.values["q.stderr"]
 			},
 		},
+		{name: "oscillation", keys: jobKeys{"let.theta": "acos(z)*sign(w)"}, shows: func(f pairFit) bool {
+			if f.parameter("d").Role == report.Dropped {
+				return f.Oscillations == nil
+			}
+			amplitude := math.Hypot(f.values["c"], f.values["d"])
+			return len(f.Oscillations) == 1 && f.Oscillations[0].Amplitude.Estimates[0].Value == amplitude
+		}},
 		{name: "bounds", keys: jobKeys{"parameters.c.max": "0.044"}, shows: func(f pairFit) bool {
 			return f.values["c"] == 0.044 && warning(f.Report, report.AtBound) != ""
 		}},

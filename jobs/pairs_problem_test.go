@@ -239,6 +239,9 @@ func (p pairProblem) addModel(s jobKeys) {
 		s["let.S"] = "exp(-k*t)"
 	}
 	mean := "a*S + b + c*z + d*w"
+	if p["oscillation"] {
+		mean = "a*S + b + c*cos(theta) + d*sin(theta)"
+	}
 	if p["random"] {
 		mean += " + u"
 	}

@@ -91,6 +91,10 @@ func (r *Report) results(o place) {
 	p = o.optional("kinetics", len(r.Kinetics) > 0, "For each dataset, what is read off its time dependence.")
 	namedObjects(p, &r.Kinetics, func(k *Kinetics) *string { return &k.Dataset }, (*Kinetics).fields)
 
+	p = o.optional("oscillations", len(r.Oscillations) > 0,
+		"The amplitude and phase of each pair of parameters that multiply a cosine and its sine.")
+	namedObjects(p, &r.Oscillations, func(w *Oscillation) *string { return &w.Name }, (*Oscillation).fields)
+
 	section(o, "integration", &r.Integration, (*Integration).fields,
 		"How the differential equations were solved at the estimates.")
 

@@ -27,6 +27,7 @@ type Report struct {
 	Correlation    Correlation
 	SingularValues []SingularValues
 	Kinetics       []Kinetics
+	Oscillations   []Oscillation
 	Warnings       []Warning
 	Solver         Solver
 	Provenance     Provenance

@@ -40,6 +40,7 @@ func (r *Report) summariseFit(b *strings.Builder) {
 		r.section("Parameter", r.Parameters),
 		r.section("Random effect", r.Deviations()),
 		r.section("Derived", r.Derived),
+		r.section("Oscillation", r.AmplitudesAndPhases()),
 		r.lifetimeRows(),
 	)))
 	for _, note := range r.kineticsNotes() {

@@ -33,7 +33,7 @@ type stacked struct {
 func (a *attempt) sheets() (sheets []Sheet, err error) {
 	anyTable := slices.ContainsFunc(a.Sources, func(s *frame.Source) bool { return s.Whole().Matrix == nil })
 	if !anyTable && a.fit.Model.States == nil && a.outcome.Report.Kinetics == nil &&
-		a.outcome.Report.Noise == nil && a.fit.Succession == nil {
+		a.outcome.Report.Oscillations == nil && a.outcome.Report.Noise == nil && a.fit.Succession == nil {
 		return nil, nil
 	}
 	for _, f := range a.outcome.Files() {

@@ -15,6 +15,7 @@ import (
 	"github.com/fitscript/fitscript/internal/infer/diagnose"
 	"github.com/fitscript/fitscript/internal/infer/interval"
 	"github.com/fitscript/fitscript/internal/infer/inverse"
+	"github.com/fitscript/fitscript/internal/infer/oscillation"
 	"github.com/fitscript/fitscript/internal/infer/predict"
 	"github.com/fitscript/fitscript/internal/infer/summary"
 	"github.com/fitscript/fitscript/internal/infer/timecourse"
@@ -93,6 +94,10 @@ func (o *Outcome) Examine(ctx context.Context) (err error) {
 	}
 	r.Integration = summary.Integration(o.fit)
 	r.Kinetics, err = timecourse.Analyse(ctx, o.linear)
+	if err != nil {
+		return err
+	}
+	r.Oscillations, err = oscillation.Analyse(ctx, o.linear)
 	if err != nil {
 		return err
 	}

@@ -67,6 +67,7 @@ func (p *Page) sections() (sections []section) {
 			sections = append(sections, s)
 		}
 	}
+	sections = append(sections, p.oscillationSections()...)
 	if plots := p.quantityPlots(drawn); plots != nil {
 		sections = append(sections, section{"Estimates by level", plots})
 	}
@@ -155,7 +156,7 @@ func (p *Page) plot(title, label string, t report.Table, along int) plot {
 		kept := Spread(len(own), min(mostPoints, allPoints/len(shown)))
 		thinned = thinned || len(kept) < len(own)
 		for _, c := range t.Columns {
-			b := Band{Name: c.Name}
+			b := newBand(c.Name, len(kept))
 			for _, i := range kept {
 				e := c.Estimates[own[i]]
 				b.Add(xs[own[i]], e.Value, e.Interval[0], e.Interval[1])

@@ -38,6 +38,7 @@ func (d *document) summary(p *Page) {
 	d.quantities(r, "Parameter", r.Parameters)
 	d.quantities(r, "Random effect", r.Deviations())
 	d.quantities(r, "Derived", r.Derived)
+	d.quantities(r, "Oscillation", r.AmplitudesAndPhases())
 	d.lifetimes(r)
 	d.markup("</table>\n")
 	d.conditions(r)

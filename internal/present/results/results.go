@@ -81,7 +81,7 @@ func (in *Input) Files() []folder.File {
 			return writeFitted(in.Fit, in.Threads, w, rows)
 		}})
 	}
-	files = slices.Concat(files, in.singularFiles(&names), in.kineticsFiles(&names))
+	files = slices.Concat(files, in.singularFiles(&names), in.kineticsFiles(&names), tables.Oscillations(in.Report))
 	return append(files, folder.File{Name: PageFile, Write: in.WritePage})
 }
 

@@ -92,6 +92,7 @@ func (c *checker) fit(rounding float64) {
 		c.calibration()
 		c.rule = unlikeEnds // Those of kinetic results are not stored.
 		c.quantities("kinetic result", kineticResults(stored), kineticResults(fresh))
+		c.oscillations()
 	}
 	c.constraints()
 	c.study()
