@@ -152,9 +152,11 @@ func TestOscillationsAreStoredAndVerified(t *testing.T) {
 		edit    func(*report.Report)
 		differs bool
 	}{
-		"as stored":         {func(*report.Report) {}, false},
-		"from before them":  {func(r *report.Report) { r.Oscillations = nil }, false},
-		"a turn on":         {func(r *report.Report) { r.Oscillations[0].Phase.Estimates[1].Value += 2 * math.Pi }, false},
+		"as stored":        {func(*report.Report) {}, false},
+		"from before them": {func(r *report.Report) { r.Oscillations = nil }, false},
+		"a turn on": {func(r *report.Report) {
+			r.Oscillations[0].Phase.Estimates[1].Value += 2 * math.Pi
+		}, false},
 		"another phase":     {func(r *report.Report) { r.Oscillations[0].Phase.Estimates[1].Value++ }, true},
 		"another amplitude": {func(r *report.Report) { r.Oscillations[0].Amplitude.Estimates[0].Value++ }, true},
 	} {
