@@ -93,6 +93,9 @@ func (r *Report) results(o place) {
 
 	p = o.optional("links", len(r.Links) > 0, "The columns whose near values in different datasets are one level.")
 	namedObjects(p, &r.Links, func(l *Link) *string { return &l.Column }, (*Link).fields)
+	p = o.optional("oscillations", len(r.Oscillations) > 0,
+		"The amplitude and phase of each pair of parameters that multiply a cosine and its sine.")
+	namedObjects(p, &r.Oscillations, func(w *Oscillation) *string { return &w.Name }, (*Oscillation).fields)
 
 	section(o, "integration", &r.Integration, (*Integration).fields,
 		"How the differential equations were solved at the estimates.")

@@ -89,6 +89,10 @@ func (c *Course) Table() report.Table {
 	ps, grids := plan(slices.Concat(states, c.system.Equations.Dividers()))
 	t := ps.NewTable(c.system.Clock.Name())
 	together := c.z.NewStates(c.system)
+	t.Expected = 0
+	for _, grid := range grids {
+		t.Expected += len(grid.times)
+	}
 	for _, grid := range grids {
 		p := ps.All[grid.point]
 		set := func(time, state int, l *linearise.Linearised) {
