@@ -56,7 +56,7 @@ func (t *translator) dispersed(f *irf, what string, base diag.Text, coefficients
 		}
 		terms = append(terms, product(t.parameter(c), power))
 	}
-	return t.job.let(what, sum(terms...), "")
+	return t.job.let(t.unlabelled(what), sum(terms...), "")
 }
 
 // shift returns the expression that picks each wavelength's own shift.

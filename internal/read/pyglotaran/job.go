@@ -32,6 +32,7 @@ type job struct {
 
 type jobDataset struct {
 	label, file string
+	lets        []entry
 	// formula is the sum of the signals, times the scale.
 	signals                []signal
 	scale, formula, weight string

@@ -27,6 +27,8 @@ type scheme struct {
 	steps       []step
 	rates       map[step]string
 	amounts     map[string]string
+	// total is the sum by which amounts are divided, if any is.
+	total string
 }
 
 func (t *translator) scheme(v *view) *scheme {
@@ -56,7 +58,7 @@ func (t *translator) decayColumns(v *view, m *megacomplex) (columns []column) {
 	compartments := m.columns
 	var amounts []string
 	if m.kind == decayType {
-		compartments, amounts = t.inputs(v.dataset, m)
+		compartments, amounts = t.inputs(s, m)
 	}
 	for i, c := range m.columns {
 		to := c.Value
@@ -103,7 +105,8 @@ func (t *translator) decayColumns(v *view, m *megacomplex) (columns []column) {
 }
 
 // inputs returns the compartments of a K matrix, with their initial amounts.
-func (t *translator) inputs(d *dataset, m *megacomplex) (compartments []diag.Text, amounts []string) {
+func (t *translator) inputs(s *scheme, m *megacomplex) (compartments []diag.Text, amounts []string) {
+	d := s.dataset
 	in := d.input
 	if in == nil {
 		t.faults.Add(d.label.Pos, fmt.Sprintf("dataset %s has no initial_concentration, which megacomplex %s needs",
@@ -130,7 +133,7 @@ func (t *translator) inputs(d *dataset, m *megacomplex) (compartments []diag.Tex
 		t.faults.Add(in.label.Pos, "the amounts of initial_concentration "+in.label.Value+
 			" are divided by their sum, which is 0", "give one of them a value")
 	}
-	total := t.job.let("sum_"+in.label.Value, sum(collected(counted)...), "")
+	total := sum(collected(counted)...)
 	for i, c := range in.compartments {
 		if !involved[c.Value] {
 			continue
@@ -143,7 +146,8 @@ func (t *translator) inputs(d *dataset, m *megacomplex) (compartments []diag.Tex
 		case amount == total:
 			amount = "1"
 		default:
-			amount += "/" + total
+			amount += "/" + t.totalName()
+			s.total = total
 		}
 		compartments = append(compartments, c)
 		amounts = append(amounts, amount)
@@ -153,6 +157,32 @@ func (t *translator) inputs(d *dataset, m *megacomplex) (compartments []diag.Tex
 			"alone if its amounts sum to 1.", m.label.Value, in.label.Value))
 	}
 	return compartments, amounts
+}
+
+// totalName returns the name of the sum of the inputs, which is the same in all datasets.
+func (t *translator) totalName() string {
+	if t.total == "" {
+		t.total = t.job.name(t.unlabelled("total"))
+	}
+	return t.total
+}
+
+// defineTotal puts the sum of the inputs under the let of the job or, if it differs, of each dataset.
+func (t *translator) defineTotal() {
+	schemes := slices.DeleteFunc(slices.Clone(t.schemes), func(s *scheme) bool {
+		return s.total == "" || s.out.kinetics == nil
+	})
+	if len(schemes) == 0 {
+		return
+	}
+	if !slices.ContainsFunc(schemes, func(s *scheme) bool { return s.total != schemes[0].total }) {
+		t.job.lets = append(t.job.lets, entry{key: t.total, value: schemes[0].total})
+		return
+	}
+	for _, s := range schemes {
+		s.out.lets = []entry{{key: t.total, value: s.total}}
+		s.out.inScheme = append(s.out.inScheme, s.total)
+	}
 }
 
 // isChain reports whether each compartment has one way out, which leads to the next.

@@ -85,6 +85,8 @@ type megacomplex struct {
 	shapes             []*shape
 	order              int
 	width              diag.Text
+	// faults count only if a dataset uses it.
+	faults diag.List
 }
 
 // transfer is an entry of a K matrix. One from a compartment to itself is a loss.

@@ -36,6 +36,14 @@ func (t *translator) parameter(label diag.Text) string {
 	return t.names[p]
 }
 
+// unlabelled returns a stem for a name of ours, which leaves a parameter with that label its own.
+func (t *translator) unlabelled(stem string) string {
+	if t.byLabel[stem] != nil {
+		return "the_" + stem
+	}
+	return stem
+}
+
 // optional is parameter for a factor that need not be given.
 func (t *translator) optional(label diag.Text) string {
 	if label.Value == "" {
@@ -86,7 +94,8 @@ func (t *translator) declareParameters() {
 		}
 	}
 	if len(unused) > 0 {
-		j.note("Parameters that the job does not need: " + diag.Enumerate(unused, len(unused)) + ".")
+		const mostNamed = 12
+		j.note("Parameters that the job does not need: " + diag.Enumerate(unused, mostNamed) + ".")
 	}
 }
 

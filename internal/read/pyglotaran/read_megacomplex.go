@@ -40,11 +40,14 @@ func readMegacomplexes(top item) section[megacomplex] {
 		m := &megacomplex{label: l.label, kind: kind, along: readDimension(it, kind)}
 		switch kind {
 		case decayType:
+			// pyglotaran looks a matrix up only for a megacomplex that is used, and models keep stale ones.
+			deferred := item{reader: new(reader), what: it.what}
 			for _, label := range it.labels("k_matrix") {
-				if matrix := matrices.find(it, label); matrix != nil {
+				if matrix := matrices.find(deferred, label); matrix != nil {
 					m.transfers = overlay(m.transfers, *matrix)
 				}
 			}
+			m.faults = deferred.faults
 		case parallelType, sequentialType:
 			m.columns = it.distinct("compartments")
 			m.rates = it.matching("rates", m.columns)

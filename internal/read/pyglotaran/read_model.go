@@ -234,6 +234,8 @@ func (lib library) readParts(it item, key string) (parts []part) {
 		}
 		if p.megacomplex != nil {
 			parts = append(parts, p)
+			it.faults = append(it.faults, p.faults...)
+			p.faults = nil // once is enough
 		}
 	}
 	return parts

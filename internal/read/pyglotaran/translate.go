@@ -25,6 +25,8 @@ type translator struct {
 
 	states  map[stateKey]string
 	schemes []*scheme
+	// total is empty until some inputs are divided by their sum.
+	total string
 	// effective holds the positions of the constraints, relations and penalties that do something.
 	effective map[diag.Pos]bool
 }
@@ -77,6 +79,7 @@ func (t *translator) translate() {
 	}
 	t.job.writeFormulas()
 	t.kinetics()
+	t.defineTotal()
 	t.declareParameters()
 	t.noteIneffective()
 }

@@ -180,6 +180,9 @@ func (d *jobDataset) outline() *node {
 		{key: "axes", value: fmt.Sprintf("[%s, %s]", timeAxis, spectralAxis)},
 		{key: "value", value: response},
 	})
+	if d.lets != nil {
+		n.members = append(n.members, mapping("let", d.lets))
+	}
 	if d.kinetics != nil {
 		n.members = append(n.members, d.kinetics)
 	}

@@ -6,11 +6,15 @@ import (
 	"github.com/fitscript/fitscript/dsl"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/read/spec"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/symbolic"
 )
 
 // outgrown returns the names of the inherited parameters that the fit no longer uses.
 func (b jobBinder) outgrown() (names []string) {
+	if !slices.ContainsFunc(b.Parameters, func(p *model.Parameter) bool { return b.Job.Inherits(p.Name) }) {
+		return nil
+	}
 	var used []*symbolic.Node
 	for _, r := range b.Responses {
 		used = append(used, r.FittedFormulas()...)

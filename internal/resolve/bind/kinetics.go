@@ -114,6 +114,9 @@ func (b stateBinder) attachKinetics() {
 			b.attachEquations(r)
 			continue
 		}
+		if k.Steady == nil {
+			continue
+		}
 		for _, v := range symbolic.Vars(r.FittedFormulas()...) {
 			if slices.Contains(k.Steady, v) {
 				r.PerColumns = append(r.PerColumns, &model.PerColumn{Name: v.Name(), Node: v})

@@ -2,7 +2,6 @@ package bind
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"github.com/fitscript/fitscript/dsl"
@@ -205,10 +204,17 @@ func (b noiseBinder) resolveTrials(ds *model.Dataset) {
 }
 
 func (b noiseBinder) findNoiseParameters() {
-	inMeans := setOf(symbolic.Vars(b.Formulas()...))
-	used := make(map[*symbolic.Node]bool)
+	var besides []*symbolic.Node // what is fitted besides the formulas
 	for _, r := range b.Responses {
-		maps.Copy(used, setOf(r.Variables()))
+		besides = append(besides, r.FittedFormulas()[1:]...)
+		if r.Equations != nil {
+			besides = append(besides, r.Equations.Inputs...)
+		}
+	}
+	used := setOf(symbolic.Vars(besides...))
+	var inMeans map[*symbolic.Node]bool
+	if len(used) > 0 {
+		inMeans = setOf(symbolic.Vars(b.Formulas()...))
 	}
 	for _, p := range b.Parameters {
 		p.InNoise = p == b.Phi() || !inMeans[p.Node] && used[p.Node]
