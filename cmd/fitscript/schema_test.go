@@ -170,7 +170,7 @@ func TestSchemaHasTheKeysOfAJob(t *testing.T) {
 	}
 	fit, defined := root.Properties["fit"], root.Definitions
 	for place, schema := range map[string]keyed{
-		"%s: 1": root.keyed, "fit: {%s: 1}": fit, "kinetics: {%s: 1}": root.Properties["kinetics"], "simulate: {%s: 1}": root.Properties["simulate"],
+		"%s: 1": root.keyed, "fit: {%s: 1}": fit, "kinetics: {%s: 1}": defined["kinetics"], "simulate: {%s: 1}": root.Properties["simulate"],
 		"data: {%s: 1}": defined["data"], "datasets: {a: {%s: 1}}": defined["dataset"], "data: {grid: {t: {%s: 1}}}": defined["axis"],
 		"parameters: {a: {%s: 1}}": defined["parameter"], "noise: {%s: 1}": defined["noise"], "kinetics: {irf: {%s: 1}}": defined["pulse"],
 		"fit: {method: %s}": fit.Properties["method"], "fit: {jacobian: %s}": fit.Properties["jacobian"],

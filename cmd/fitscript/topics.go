@@ -82,9 +82,10 @@ func keyTopics() (topics []topic) {
 	files := readPage("data-files")
 	all := keysBelow(spec.Schema(), "")
 	for _, t := range all {
-		// The keys of noise and of data are listed once, where they first stand.
+		// The keys of noise, of schemes and of data are listed once, where they first stand.
 		under := func(prefix string) bool { return strings.HasPrefix(t.name, prefix) }
-		if under("datasets.noise.") || under("predict.") || under("calibrate.data.") ||
+		if under("datasets.noise.") || under("datasets.kinetics.") || under("datasets.odes.") ||
+			under("predict.") || under("calibrate.data.") ||
 			under("datasets.") && hasTopic(all, "data."+strings.TrimPrefix(t.name, "datasets.")) {
 			continue
 		}
