@@ -92,7 +92,8 @@ func TestImportPFID(t *testing.T) {
 			omega := 2 * math.Pi * 0.03 * (wavenumber - resonance)
 			var y float64
 			for before := step / 2; before < 8; before += step {
-				gaussian := math.Exp(-math.Pow((time+before)/width, 2)/2) / (width * math.Sqrt(2*math.Pi))
+				u := (time + before) / width
+				gaussian := math.Exp(-u*u/2) / (width * math.Sqrt(2*math.Pi))
 				y += -2 * step * gaussian * math.Exp(-rate*before) * (3*math.Cos(omega*before) + math.Sin(omega*before))
 			}
 			data += fmt.Sprint(",", y)

@@ -14,11 +14,11 @@ type Link struct {
 
 // String says in a line what was linked.
 func (l Link) String() string {
-	why := "that differ only as rounding does"
+	why := "from which they differ only as rounding does"
 	if l.Tolerance != nil {
 		why = fmt.Sprintf("within %g", *l.Tolerance)
 	}
-	return fmt.Sprintf("Linked %s of %s to those of earlier datasets %s (by up to %.2g).",
+	return fmt.Sprintf("Linked %s of %s to those of earlier datasets, %s (the furthest by %.2g).",
 		count(l.Values, "value"), l.Column, why, l.Furthest)
 }
 

@@ -37,7 +37,8 @@ func (t *translator) linkedGroups(views []*view) (all []*linkedGroup) {
 		}
 		if linkable && !g.unlinked {
 			per := members[0].along.other()
-			all = append(all, &linkedGroup{views: members, suffix: g.label.Value, per: per, column: per, isLinked: true})
+			p := &linkedGroup{views: members, suffix: g.label.Value, per: per, column: per, isLinked: true}
+			all = append(all, p)
 			continue
 		}
 		for _, v := range members {
