@@ -41,7 +41,11 @@ func (s *Solver) PassCost() float64 {
 		p := &s.problem.Panels[i]
 		rows := float64(p.rows())
 		columns := float64(p.Form.Columns)
-		cost += eachPart + p.Form.Overhead + rows*columns*(eachValue+2*columns+2*float64(len(p.Traces)))
+		folded := columns
+		if defersDerivatives(p, len(s.plan.groups)) {
+			folded = float64(len(p.Traces[0].Parameters) + p.Form.ValueColumns)
+		}
+		cost += eachPart + p.Form.Overhead + rows*columns*(eachValue+2*folded+2*float64(len(p.Traces)))
 		if p.Form.Whole {
 			cost += 2 * rows * rows * columns
 		}
@@ -57,6 +61,11 @@ func (s *Solver) algebraCost() (cost float64) {
 		cost += eachPart / 4
 		for _, pt := range parts {
 			rows := float64(len(pt.piece.z) / len(pt.piece.traces))
+			if pt.piece.byColumn != nil || pt.piece.deferred {
+				narrow := float64(len(s.traceOf(pt).Parameters))
+				cost += 4 * rows * narrow * (rows + narrow)
+				rows = narrow
+			}
 			cost += eachPart + rows*(4*border*border+scalar*(own+1)*(own+border))
 		}
 	}

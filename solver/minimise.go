@@ -24,6 +24,8 @@ type descent struct {
 	step      []float64
 	// iterations counts the steps accepted so far.
 	iterations int
+	// recent has the sums of squares before the last few of those.
+	recent [3]float64
 	// skipFullStep says that no more full steps are to be tried.
 	skipFullStep bool
 	// lastEffort and lastPass are those of the solver at which the descent must end.
@@ -38,6 +40,15 @@ type descent struct {
 
 func (d *descent) exhausted() bool {
 	return d.passes >= d.lastPass || !math.IsInf(d.lastEffort, 1) && d.Effort() > d.lastEffort
+}
+
+// isHopeless reports whether the sum of squares is falling too slowly ever to get under a ceiling.
+func (d *descent) isHopeless(ceiling float64) bool {
+	const leastShare = 0.02 // of the way, which the last few steps must have made
+	if ceiling <= 0 || d.iterations < len(d.recent) || d.constrained() {
+		return false
+	}
+	return slices.Max(d.recent[:])-d.current.rss < leastShare*(d.current.rss-ceiling)
 }
 
 // Minimise iterates from start, whose linear parameters are ignored.
@@ -149,7 +160,8 @@ func (d *descent) iterate(ctx context.Context, settings Settings, near bool) (st
 	for {
 		status = d.settled()
 		if status == 0 {
-			if d.iterations == cmp.Or(settings.MaxIterations, defaultMaxIterations) || d.exhausted() {
+			isLast := d.iterations == cmp.Or(settings.MaxIterations, defaultMaxIterations)
+			if isLast || d.exhausted() || d.isHopeless(settings.Ceiling) {
 				return IterationLimit, nil
 			}
 			advanced, err := d.advance(ctx)
@@ -157,6 +169,7 @@ func (d *descent) iterate(ctx context.Context, settings Settings, near bool) (st
 				return status, err
 			}
 			if advanced {
+				d.recent[d.iterations%len(d.recent)] = d.current.rss
 				d.current, d.trial = d.trial, d.current
 				d.iterations++
 				if settings.Progress != nil {
@@ -224,7 +237,7 @@ func (d *descent) settled() Status {
 // stationary.
 func (d *descent) nearlySettled() bool {
 	const margin = 8 // the failed steps are evidence too
-	return d.relativeOffset() <= negligibleOffset || d.lostInRounding(margin)
+	return d.relativeOffset() <= negligibleOffset || d.lostInRounding(margin) || d.isSingular() && d.isFlat()
 }
 
 // lostInRounding reports whether the remaining step is within some multiple of
@@ -241,7 +254,7 @@ func (d *descent) lostInRounding(multiple float64) bool {
 // advance looks for a better point and leaves it in d.trial.
 func (d *descent) advance(ctx context.Context) (bool, error) {
 	d.arrive()
-	if (len(d.secants) == 0 || envf("AND", 0) > 0) && d.extrapolate(d.Solver, d.step) && d.move(d.step) {
+	if len(d.secants) == 0 && d.extrapolate(d.Solver, d.step) && d.move(d.step) {
 		ratio, err := d.try(ctx, d.current.gain)
 		accepted := ratio > poorRatio
 		d.extrapolated(accepted)

@@ -7,24 +7,83 @@ import (
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
-// Gauss-Newton leaves out the curvature that the residuals bring. Along a direction that the data
-// barely determine, as where two rates meet, that is all the curvature there is: steps then overshoot,
-// and the damping that stops them slows every other parameter. So near a minimum the missing part is
-// learnt from the gradients at the points tried, as by Dennis, Gay and Welsch (ACM Trans. Math. Softw.
-// 7, 1981). It is added by BFGS updates of the border's own rows, so that a step still solves a
+// Gauss-Newton leaves out the curvature that the residuals bring, and real data leave large residuals.
+// Along a direction that the data barely determine, as where two rates meet, that is all the curvature
+// there is: steps then overshoot, and the damping that stops them slows every other parameter. So near a
+// minimum the missing part is learnt from the gradients at the points tried, as by Dennis, Gay and Welsch
+// (ACM Trans. Math. Softw. 7, 1981). It goes into the border's own rows, so that a step still solves a
 // least-squares problem within all the bounds.
 
 // secant is a step, and the change in the gradient along it that Gauss-Newton does not account for.
-// Both are on the parameters' scales.
-type secant struct{ step, excess []float64
-share float64 }
+type secant struct {
+	// Both are on the parameters' scales.
+	step, excess []float64
+	// share is the curvature that it shows, over that of Gauss-Newton.
+	share float64
+}
 
-// mostSecants limits those kept. Older ones belong to points left behind.
-var mostSecants = int(envf("MS", 8))
+const (
+	// mostSecants limits those kept. Older ones belong to points left behind.
+	mostSecants = 8
+	// materialShare is the least that is worth learning: without it each step still wins a digit.
+	materialShare = 0.1
+)
 
-// sharesAllNonlinear reports whether the border has every nonlinear unknown, as the updates need.
+// sharesAllNonlinear reports whether the border has every nonlinear unknown.
 func (v *view) sharesAllNonlinear() bool {
 	return len(v.nonlinear) == v.layout.border.Size-v.layout.border.Leading
+}
+
+// isSingular reports whether Gauss-Newton has lately lacked most of the curvature along some step.
+func (s *Solver) isSingular() bool {
+	return slices.ContainsFunc(s.secants, func(own secant) bool { return own.share > 1 })
+}
+
+// learnCurvature takes in a step between two valid points, and reports whether the secants may have changed.
+func (s *Solver) learnCurvature(from, to *point, step []float64) bool {
+	known := len(s.secants) > 0
+	if math.Abs(from.rss-to.rss) > nearMinimum*from.rss {
+		if to.rss < from.rss {
+			s.secants = nil
+		}
+		return known
+	}
+	own, resolved := s.secantOf(from, to, step)
+	if !resolved || !known && math.Abs(own.share) < materialShare {
+		return false
+	}
+	s.secants = append(s.secants[max(0, len(s.secants)+1-mostSecants):], own)
+	return true
+}
+
+// secantOf returns that of a step, and reports whether it is more than rounding error.
+func (s *Solver) secantOf(from, to *point, step []float64) (own secant, resolved bool) {
+	// A gradient is no more exact than the residuals, so the fit must have moved by many times their error.
+	const leastMove = 100
+	n := len(s.nonlinear)
+	before := make([]float64, n)
+	predicted := make([]float64, n)
+	after := make([]float64, n)
+	from.system.Gradient(before, nil)
+	from.system.Gradient(predicted, step)
+	to.system.Gradient(after, nil)
+	step = step[len(step)-n:]
+	modelled := kernel.ShortDot(step, before) - kernel.ShortDot(step, predicted)
+
+	own = secant{step: make([]float64, n), excess: make([]float64, n)}
+	here := s.units(from)
+	there := s.units(to)
+	kernel.Div(own.step, step, here)
+	// Gauss-Newton's own curvature changes along the step, and the gradient feels its average.
+	arrived := make([]float64, n)
+	kernel.Mul(arrived, own.step, there)
+	kernel.ShortAxpy(predicted, 0.5, gramTimes(from.system.Corner(), step))
+	kernel.ShortAxpy(after, 0.5, gramTimes(to.system.Corner(), arrived))
+	for i := range own.excess {
+		own.excess[i] = here[i]*predicted[i] - there[i]*after[i]
+	}
+	own.share = kernel.ShortDot(own.step, own.excess) / modelled
+	return own, math.Sqrt(modelled) > leastMove*from.floor && kernel.AllFinite(own.excess)
 }
 
 // units returns the step in each nonlinear unknown that a unit of its scale makes at a point.
@@ -35,61 +94,6 @@ func (s *Solver) units(pt *point) []float64 {
 		units[i] = s.scales[i].derivative(pt.values[q]) / s.problem.Parameters[q].scale().derivative(pt.values[q])
 	}
 	return units
-}
-
-// learnCurvature takes in a step between two valid points, and reports whether the secants have changed.
-func (s *Solver) learnCurvature(from, to *point, step []float64) bool {
-	// A gradient is no more exact than the residuals, so the fit must have moved by many times their error.
-	const resolved = 100
-	known := len(s.secants) > 0
-	if math.Abs(from.rss-to.rss) > envf("NM", nearMinimum)*from.rss {
-		if to.rss < from.rss {
-			s.secants = nil
-		}
-		return known
-	}
-	n := len(s.nonlinear)
-	before := make([]float64, n)
-	predicted := make([]float64, n)
-	after := make([]float64, n)
-	from.system.Gradient(before, nil)
-	from.system.Gradient(predicted, step)
-	to.system.Gradient(after, nil)
-	step = step[len(step)-n:]
-	modelled := kernel.ShortDot(step, before) - kernel.ShortDot(step, predicted)
-	if !(math.Sqrt(modelled) > resolved*from.floor) {
-		return false
-	}
-	own := secant{step: make([]float64, n), excess: make([]float64, n)}
-	here := s.units(from)
-	there := s.units(to)
-	kernel.Div(own.step, step, here)
-	// Gauss-Newton's own curvature changes along the step, and the gradient feels its average.
-	if tr := envf("TR", 1); tr > 0 {
-		kernel.ShortAxpy(predicted, 0.5, gramTimes(from.system.Corner(), step))
-		back := make([]float64, n)
-		kernel.Mul(back, own.step, there)
-		kernel.ShortAxpy(after, 0.5, gramTimes(to.system.Corner(), back))
-	}
-	for i := range own.excess {
-		own.excess[i] = here[i]*predicted[i] - there[i]*after[i]
-	}
-	seen := kernel.ShortDot(own.step, own.excess)
-	own.share = seen/modelled
-	if !known && math.Abs(own.share) < envf("MAT", 0.1) || !kernel.AllFinite(own.excess) {
-		return false
-	}
-	s.secants = append(s.secants[max(0, len(s.secants)+1-mostSecants):], own)
-	return true
-}
-
-// gramTimes returns AᵀA·x for the rows [A b].
-func gramTimes(rows, x []float64) []float64 {
-	product := make([]float64, len(x))
-	for row := range slices.Chunk(rows, len(x)+1) {
-		kernel.ShortAxpy(product, kernel.ShortDot(x, row), row)
-	}
-	return product
 }
 
 // correctCurvature gives a point's system the curvature that the secants show.
@@ -103,111 +107,70 @@ func (s *Solver) correctCurvature(pt *point) {
 	if !pt.corrected {
 		return
 	}
+	correct := s.updated
+	if s.isSingular() {
+		correct = s.stiffened
+	}
 	n := len(s.nonlinear)
-	units := s.units(pt)
-	rows := slices.Clone(plain)
-	step := make([]float64, n)
-	var added [][]float64
-	for _, own := range s.secants {
-		kernel.Mul(step, own.step, units)
-		if own.share > envf("MAT", 0.1) || envf("DROP",1)>0 {
-		added = withoutDirection(added, step)
-		}
-		if own.share > envf("MAT", 0.1) {
-			row := make([]float64, n)
-			kernel.Div(row, own.excess, units)
-			kernel.DivScalar(row, row, math.Sqrt(kernel.ShortDot(own.step, own.excess)))
-			added = append(added, row)
-			continue
-		}
-		change := gramTimes(rows, step)
-		target := kernel.ShortDot(step, gramTimes(plain, step))*max(1+own.share, envf("FL",0.2))
-		kernel.MulScalar(change, change, target/kernel.ShortDot(step, change))
-		if envf("NEG",1)>0 {updateFactor(rows, step, change)}
-	}
-	for _, row := range added {
-		rows = append(append(rows, row...), 0)
-	}
 	gradient := make([]float64, n)
 	for row := range slices.Chunk(plain, n+1) {
 		kernel.ShortAxpy(gradient, row[n], row)
 	}
 	noise := pt.system.Noise
-	rows = withGradient(rows, gradient, noise[len(noise)-n:])
+	rows := withGradient(correct(plain, s.units(pt)), gradient, noise[len(noise)-n:])
 	if kernel.AllFinite(rows) {
 		pt.system.SetCorner(rows)
 	}
 }
 
-// updateFactor changes the square matrix A in the rows [A b] so that AᵀA takes the BFGS update for a
-// step and its change of gradient (Dennis and Schnabel, Numerical Methods for Unconstrained
-// Optimization and Nonlinear Equations, 1983, section 9.2).
-func updateFactor(rows, step, change []float64) {
-	// Powell's damping keeps this share of the curvature, so that the model stays convex.
-	const leastShare = 0.2
-	n := len(step)
-	image := make([]float64, n)
-	modelled := make([]float64, n)
-	for i := range n {
-		row := rows[i*(n+1):][:n]
-		image[i] = kernel.ShortDot(row, step)
-		kernel.ShortAxpy(modelled, image[i], row)
+// updated returns some rows after a BFGS update for each secant.
+func (s *Solver) updated(plain, units []float64) []float64 {
+	rows := slices.Clone(plain)
+	step := make([]float64, len(units))
+	for _, own := range s.secants {
+		kernel.Mul(step, own.step, units)
+		change := gramTimes(plain, step)
+		for i, unit := range units {
+			change[i] += own.excess[i] / unit
+		}
+		updateFactor(rows, step, change)
 	}
-	old := kernel.ShortDot(image, image)
-	seen := kernel.ShortDot(step, change)
-	if !(old > 0) {
-		return
-	}
-	if seen < leastShare*old {
-		share := (1 - leastShare) * old / (old - seen)
-		kernel.MulScalar(change, change, share)
-		kernel.ShortAxpy(change, 1-share, modelled)
-		seen = leastShare * old
-	}
-	ratio := math.Sqrt(seen / old)
-	kernel.ShortAxpy(change, -ratio, modelled)
-	for i := range n {
-		kernel.ShortAxpy(rows[i*(n+1):][:n], ratio*image[i]/seen, change)
-	}
+	return rows
 }
 
-// withGradient returns [R z], where R is the triangular factor of the matrix in some rows, which it
-// overwrites, and Rᵀz is the gradient. A diagonal within its column's noise gets no share of that.
-func withGradient(rows, gradient, noise []float64) []float64 {
-	n := len(gradient)
-	count := len(rows)/(n+1)
-	block := make([]float64, len(rows))
-	for at, v := range rows {
-		block[at%(n+1)*count+at/(n+1)] = v
-	}
-	triangle := make([]float64, (n+1)*(n+1))
-	kernel.Fold(triangle, n+1, block, count, count)
-	left := slices.Clone(gradient)
-	for i := range n {
-		row := triangle[i*(n+1):][:n+1]
-		if math.Abs(row[i]) > noise[i] {
-			row[n] = left[i] / row[i]
-			kernel.ShortAxpy(left[i:], -row[n], row[i:])
-		} else {
-			row[n] = 0
+// stiffened returns some rows with more after them, which are the BFGS updates of the missing curvature
+// alone. Beside a singular direction the valley is narrow and curved, and updates of the whole would take
+// its bends for a loss of curvature across it.
+func (s *Solver) stiffened(plain, units []float64) []float64 {
+	var added [][]float64
+	for _, own := range s.secants {
+		added = withoutDirection(added, own.step)
+		if own.share > materialShare {
+			row := make([]float64, len(units))
+			kernel.DivScalar(row, own.excess, math.Sqrt(kernel.ShortDot(own.step, own.excess)))
+			added = append(added, row)
 		}
 	}
-	return triangle[:n*(n+1)]
-}
-// withoutDirection rotates some rows, in place, until only the last has a product with a vector, and drops that.
-func withoutDirection(rows [][]float64, vector []float64) [][]float64 {
-	if len(rows) == 0 {
-		return nil
+	rows := slices.Clone(plain)
+	for _, row := range added {
+		kernel.Div(row, row, units)
+		rows = append(append(rows, row...), 0)
 	}
-	last := rows[len(rows)-1]
-	product := kernel.ShortDot(last, vector)
-	for _, row := range rows[:len(rows)-1] {
-		own := kernel.ShortDot(row, vector)
-		if norm := kernel.Hypot(product, own); norm > 0 {
-			kernel.Rotate(last, row, product/norm, own/norm)
-			product = norm
-		}
-	}
-	return rows[:len(rows)-1]
+	return rows
 }
 
+// isFlat reports whether no nonlinear parameter could by itself gain more than is negligible at the
+// current point. That tells a smooth minimum from a kink where the relative offset cannot, as MINPACK's
+// test of the gradient does.
+func (d *descent) isFlat() bool {
+	pt := d.current
+	gradient := make([]float64, len(d.nonlinear))
+	pt.system.Gradient(gradient, nil)
+	for i, j := range d.nonlinear {
+		step := max(pt.lower[j], min(gradient[i]/pt.norms[j]/pt.norms[j], pt.upper[j]))
+		if step*gradient[i] > d.negligible() {
+			return false
+		}
+	}
+	return true
+}

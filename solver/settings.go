@@ -21,6 +21,9 @@ type Settings struct {
 	MaxEffort float64
 	// MaxEvaluations, if positive, does so after about that many passes over the data.
 	MaxEvaluations int
+	// Ceiling, if positive, does so once the steps have all but ceased to bring the sum of squares
+	// down towards it. It is for a caller that asks only whether the minimum is below.
+	Ceiling float64
 	// Tolerance is the distance to the minimum, in standard errors, at which to
 	// stop. The default is 1e-9 up to a thousand observations, where steps cost
 	// nothing, and grows with the square of their number to at most 1e-3.

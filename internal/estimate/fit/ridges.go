@@ -72,8 +72,12 @@ func (f *Fit) holding(
 	}
 	values = slices.Clone(from)
 	values[unknown] = value
-	m, err := f.refit(ctx, model.Holding(values, unknown), values,
-		solver.Settings{MaxIterations: 10 * f.probes()}, true, f.options.Threads)
+	settings := solver.Settings{MaxIterations: 10 * f.probes()}
+	if f.NoiseModel == nil {
+		const farAbove = 100 // variances, beyond which no caller asks how far
+		settings.Ceiling = f.Estimate.RSS + farAbove*f.variance(f.Solution)
+	}
+	m, err := f.refit(ctx, model.Holding(values, unknown), values, settings, true, f.options.Threads)
 	if m.Values == nil {
 		return math.Inf(1), nil, err
 	}
