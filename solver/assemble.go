@@ -99,7 +99,7 @@ func (a *assembly) run(ctx context.Context) (total sums, err error) {
 	}
 	noise := a.system.Noise
 	clear(noise)
-	err = a.system.Build(ctx, a.fill)
+	err = a.build(ctx)
 	for _, c := range chunks {
 		total.rss += c.rss
 		total.rssError += c.rssError

@@ -78,28 +78,16 @@ func (s *Solver) Estimate(ctx context.Context, values []float64) (*Estimate, err
 	if err := s.standAt(ctx, values); err != nil {
 		return nil, err
 	}
-	pt := s.current
-	n := len(values)
-	e := &Estimate{
-		Values: slices.Clone(pt.values[:n]),
-		Errors: make([]float64, n),
-		States: make([]State, n),
-		RSS:    pt.rss,
-		solver: s,
-	}
-	e.Sizes = make([]float64, n)
-	if s.conditions != nil {
-		e.Penalty = s.conditions.penalty
-		e.Active = s.conditions.active()
-		e.Conditions = slices.Clone(s.conditions.values)
-		e.Unmet = s.conditions.unmet()
-	}
-	err := e.factorise(ctx)
+	e, err := s.factorisedEstimate(ctx)
 	if err != nil {
 		return nil, err
 	}
 
+	if s.problem.Sparse {
+		return e, e.findErrorsInBatches(ctx)
+	}
 	const batch = 1024
+	n := len(values)
 	tasks := (n + batch - 1) / batch
 	whiteners := make([]*whitener, min(s.threads, tasks))
 	err = parallel.For(ctx, s.threads, tasks, func(worker, task int) {
@@ -123,6 +111,27 @@ func (s *Solver) Estimate(ctx context.Context, values []float64) (*Estimate, err
 		return nil, err
 	}
 	return e, nil
+}
+
+// factorisedEstimate returns that of the current point, still without its errors.
+func (s *Solver) factorisedEstimate(ctx context.Context) (*Estimate, error) {
+	pt := s.current
+	n := s.count
+	e := &Estimate{
+		Values: slices.Clone(pt.values[:n]),
+		Errors: make([]float64, n),
+		States: make([]State, n),
+		RSS:    pt.rss,
+		solver: s,
+	}
+	e.Sizes = make([]float64, n)
+	if s.conditions != nil {
+		e.Penalty = s.conditions.penalty
+		e.Active = s.conditions.active()
+		e.Conditions = slices.Clone(s.conditions.values)
+		e.Unmet = s.conditions.unmet()
+	}
+	return e, e.factorise(ctx)
 }
 
 // classify sets the sizes, and the states that need no factor. It returns which

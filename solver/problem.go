@@ -21,7 +21,8 @@
 //
 // One pass over the data reduces every trace to a few rows by orthogonal
 // transformations. The Jacobian is never stored and the normal equations are
-// never formed. In the reduced rows the linear parameters are solved for
+// never formed, unless [Problem.Sparse] asks for that.
+// In the reduced rows the linear parameters are solved for
 // exactly, within their bounds (Golub and Pereyra, SIAM J. Numer. Anal. 10,
 // 1973), and the nonlinear ones take a step on Kaufman's Jacobian (BIT 15, 1975)
 // within a trust region scaled as by Moré (Lecture Notes in Math. 630, 1978).
@@ -159,6 +160,9 @@ type Problem struct {
 	RoundingError func(values []float64) float64
 
 	Conditions []Condition
+	// Sparse says that each trace has only a few of the many parameters that groups share. The rows are
+	// then reduced by way of their normal equations, wherever those prove to be well enough conditioned.
+	Sparse bool
 	// NewConditioner is called once for each solver, if there are conditions.
 	NewConditioner func() Conditioner
 }

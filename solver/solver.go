@@ -25,6 +25,7 @@ type Solver struct {
 	passes       int
 	assemblies   int
 	assembly     *assembly
+	sparse       sparseState
 
 	// The iteration works in the condensed view, which may be the full one. The
 	// embedded view is the one in use.

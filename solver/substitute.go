@@ -120,16 +120,23 @@ func (w *whitener) standardError() (size float64, determined bool) {
 	if w.softer == nil {
 		return scaled, determined
 	}
+	larger, _ := w.softer.Whiten()
+	share := substituted(size, larger)
+	if w.estimate.meat != nil && share > 0 {
+		return scaled, determined
+	}
+	return size * share, determined
+}
+
+// substituted returns the share of an error that is left with the constraints substituted, given the
+// larger one with them less stiff.
+func substituted(size, larger float64) float64 {
 	const (
 		squared  = stiffening * stiffening
 		resolved = 1e-2 // a smaller share of the variance may be the O(w⁻⁴) term alone
 	)
-	larger, _ := w.softer.Whiten()
 	if share := (squared - larger/size*(larger/size)) / (squared - 1); share > resolved {
-		if w.estimate.meat != nil {
-			return scaled, determined
-		}
-		return size * math.Sqrt(min(share, 1)), determined
+		return math.Sqrt(min(share, 1))
 	}
-	return 0, determined
+	return 0
 }

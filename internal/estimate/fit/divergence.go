@@ -59,7 +59,7 @@ func (f *Fit) Diverging(ctx context.Context) (found []Divergence, err error) {
 func (f *Fit) mayHaveRunOff(unknown int, p *model.Parameter) bool {
 	e := f.Estimate
 	value := e.Values[unknown]
-	if p == f.Model.Phi() || value == 0 {
+	if p == f.Model.Phi() || value == 0 || f.Bilinear.IsFactor(p) {
 		return false
 	}
 	switch state := e.States[unknown]; {

@@ -7,6 +7,7 @@
 //   - local iterates from the job's start (Bates and Watts, Nonlinear Regression Analysis, 1988).
 //   - globalSearch adds a multistart search, as long as the evidence of a false minimum warrants.
 //   - multipleShooting breaks the trajectories of differential equations into legs.
+//   - alternating solves for each side of a bilinear model in turn.
 //   - linkStart starts a generalised linear model from a linear fit to the links of its observations.
 //   - stepwise and lasso choose terms, and levelByLevel is successive estimation.
 //   - atStart fits nothing.

@@ -32,6 +32,8 @@ func minimiserFor(t *task) method {
 	switch nonlinear, lacking := t.countNonlinear(); {
 	case mayShoot(t.Model):
 		return new(multipleShooting)
+	case t.mayAlternate():
+		return new(alternating)
 	case t.glm != nil && nonlinear > 0:
 		return new(linkStart)
 	case lacking > 0 || t.mayDraw():

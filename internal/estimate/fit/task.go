@@ -11,6 +11,7 @@ import (
 	"github.com/fitscript/fitscript/internal/compile/noisemodel"
 	"github.com/fitscript/fitscript/internal/compile/panels"
 	"github.com/fitscript/fitscript/internal/compile/paths"
+	"github.com/fitscript/fitscript/internal/estimate/bilinear"
 	"github.com/fitscript/fitscript/internal/estimate/noise"
 	"github.com/fitscript/fitscript/internal/estimate/search"
 	"github.com/fitscript/fitscript/internal/read/spec"
@@ -24,6 +25,8 @@ type task struct {
 	Problem *panels.Problem
 	// NoiseModel is nil for plain least squares. With it, Problem is only the pilot.
 	NoiseModel *noisemodel.Model
+	// Bilinear is nil unless parameters per two different columns multiply one another.
+	Bilinear *bilinear.Shape
 
 	criterion objective
 	options   Options
@@ -71,6 +74,8 @@ func prepare(m *model.Model, opts Options) (t *task, err error) {
 	if err != nil {
 		return nil, err
 	}
+	t.Bilinear = bilinear.Find(m)
+	t.projected.Sparse = t.Bilinear != nil
 	t.Problem = t.projected
 	t.criterion, err = newObjective(t)
 	if err != nil {

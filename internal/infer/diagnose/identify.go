@@ -43,6 +43,10 @@ func undeterminedParameters(ctx context.Context, ev *Evidence) ([]report.Warning
 			redundant = append(redundant, p.First+level)
 		}
 	}
+	if ev.Fit.Bilinear != nil {
+		warnings = append(warnings, ambiguity(ev.Fit, redundant)...)
+		redundant = nil
+	}
 	ridges, err := findRidges(ctx, ev.Fit, redundant)
 	for _, ridge := range ridges {
 		warnings = append(warnings, notIdentifiable(ev.Fit, ridge))

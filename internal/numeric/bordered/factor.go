@@ -116,6 +116,18 @@ func (w *Whitener) Add(unknown int, derivative float64) {
 // function is determined unless it changes along a direction that A does not see.
 func (w *Whitener) Whiten() (norm float64, determined bool) {
 	s := w.factor.shape
+	w.whitenGroups()
+	w.forwardSolve(s.base(w.factor.r), s.border.first)
+	norm = kernel.Norm(w.Value)
+	return norm, w.excess <= slackMargin*norm
+}
+
+// slackMargin allows for the slack being only an estimate of rounding error.
+const slackMargin = 10
+
+// whitenGroups starts u with the groups' entries, and leaves the gradient in the border.
+func (w *Whitener) whitenGroups() {
+	s := w.factor.shape
 	w.Index = w.Index[:0]
 	w.Value = w.Value[:0]
 	w.excess = 0
@@ -130,10 +142,6 @@ func (w *Whitener) Whiten() (norm float64, determined bool) {
 		}
 	}
 	w.touched = w.touched[:0]
-	w.forwardSolve(s.base(w.factor.r), s.border.first)
-	norm = kernel.Norm(w.Value)
-	const margin = 10 // the slack is only an estimate of rounding error
-	return norm, w.excess <= margin*norm
 }
 
 func (w *Whitener) forwardSolve(t trapezoid, first int) {

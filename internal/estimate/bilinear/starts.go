@@ -1,0 +1,153 @@
+package bilinear
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/fitscript/fitscript/internal/numeric/kernel"
+	"github.com/fitscript/fitscript/internal/resolve/model"
+)
+
+const (
+	// drawnStarts are tried beside the one that adds a component at a time. Bounds, known zeros and holes
+	// make false minima, but most starts avoid them.
+	drawnStarts = 5
+	// trialSweeps tell a start that has found every component from one that has not.
+	trialSweeps = 20
+)
+
+// HasStarts reports whether the job gives one for any factor.
+func (s *Shape) HasStarts() bool {
+	return slices.ContainsFunc(slices.Concat(s.sides[0].factors, s.sides[1].factors), (*model.Parameter).HasStart)
+}
+
+// FromStarts alternates from a start in which only some factors have values.
+func (a *Alternation) FromStarts(ctx context.Context, start []float64, seed uint64) Point {
+	if !a.load(start) {
+		return Point{start, math.Inf(1)}
+	}
+	random := rand.New(rand.NewPCG(seed, 0))
+	var given [2][]bool
+	for side, f := range a.factors {
+		given[side] = make([]bool, len(f.x))
+		for i, x := range f.x {
+			given[side][i] = !math.IsNaN(x)
+			if !given[side][i] {
+				f.x[i] = f.draw(random, i)
+			}
+		}
+	}
+	// The rest must first adapt to the starts, which would otherwise be overwritten.
+	a.holding(ctx, func(side, at int) bool { return given[side][at] })
+	return a.point(start, a.converge(ctx, mostSweeps))
+}
+
+// Search alternates from several starts of its own, and returns the lowest end and their number. Only the
+// other parameters are taken from start.
+func (a *Alternation) Search(ctx context.Context, start []float64, seed uint64) (Point, int) {
+	if !a.load(start) {
+		return Point{start, math.Inf(1)}, 1
+	}
+	random := rand.New(rand.NewPCG(seed, 1))
+	var best [2][]float64
+	lowest := math.Inf(1)
+	for trial := range 1 + drawnStarts {
+		if trial == 0 {
+			a.deflate(ctx, random)
+		} else {
+			a.drawAll(random)
+		}
+		// The first has the plainest components, and gives way only to one that is lower by a variance.
+		rss := a.converge(ctx, trialSweeps)
+		if trial == 0 || rss+rss/float64(a.model.Observations)+a.Rounding() < lowest {
+			lowest = rss
+			best = [2][]float64{slices.Clone(a.factors[0].x), slices.Clone(a.factors[1].x)}
+		}
+	}
+	for side, f := range a.factors {
+		copy(f.x, best[side])
+	}
+	return a.point(start, a.converge(ctx, mostSweeps)), 1 + drawnStarts
+}
+
+// Try returns roughly the least sum of squares at some values of the other parameters.
+func (a *Alternation) Try(ctx context.Context, values []float64) float64 {
+	if !a.load(values) {
+		return math.Inf(1)
+	}
+	a.drawAll(rand.New(rand.NewPCG(0, 0)))
+	return a.converge(ctx, trialSweeps/2)
+}
+
+// draw returns a value within its bounds, and positive if it may be. Most are small, so that factors differ.
+func (f *factors) draw(random *rand.Rand, at int) float64 {
+	share := math.Pow(random.Float64(), 4)
+	lower := f.lower[at]
+	upper := f.upper[at]
+	if upper <= 0 {
+		return upper - share*min(1, upper-lower)
+	}
+	lower = max(lower, 0)
+	return lower + share*min(1, upper-lower)
+}
+
+func (a *Alternation) drawAll(random *rand.Rand) {
+	for _, f := range a.factors {
+		for i := range f.x {
+			f.x[i] = f.draw(random, i)
+		}
+	}
+}
+
+// deflate fits each component to what those before it leave. Without bounds, weights or holes that is the
+// singular value decomposition.
+func (a *Alternation) deflate(ctx context.Context, random *rand.Rand) {
+	a.drawAll(random)
+	first := a.factors[0]
+	for _, c := range a.Components {
+		clear(first.factor(c.number[0]))
+	}
+	first.clip()
+	for _, c := range a.Components {
+		a.holding(ctx, func(side, at int) bool {
+			factor := at / a.factors[side].levels
+			return slices.ContainsFunc(a.Components, func(d Component) bool { return d != c && d.number[side] == factor })
+		})
+	}
+}
+
+// holding alternates briefly with some values held, and without the equalities, which those may not meet.
+func (a *Alternation) holding(ctx context.Context, isHeld func(side, at int) bool) {
+	whole := a.factors
+	for side, f := range whole {
+		held := *f
+		held.lower = slices.Clone(f.lower)
+		held.upper = slices.Clone(f.upper)
+		held.equalities = make([][][]float64, f.levels)
+		for at, x := range f.x {
+			if isHeld(side, at) {
+				held.lower[at] = x
+				held.upper[at] = x
+			}
+		}
+		a.factors[side] = &held
+	}
+	a.converge(ctx, trialSweeps/2)
+	a.factors = whole
+}
+
+// Standardise gives each component whose scale is free a second factor whose largest value is 1, as far as
+// the bounds allow.
+func (a *Alternation) Standardise(values []float64) {
+	bySize := func(x, y float64) int { return cmp.Compare(math.Abs(x), math.Abs(y)) }
+	for _, c := range a.unscaled {
+		p := c.Factors[1]
+		largest := slices.MaxFunc(values[p.First:][:p.Count()], bySize)
+		if kernel.Finite(1/largest) && !c.rescale(values, 0, largest) {
+			c.rescale(values, 0, math.Abs(largest))
+		}
+	}
+}
