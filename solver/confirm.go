@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/numeric/bordered"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
 )
 
@@ -16,11 +17,20 @@ import (
 // It costs one linearisation, since it does not solve for the active bounds. Nor does it ask whether a
 // parameter of an active constraint or a penalty would gain by leaving its bound.
 func (s *Solver) Confirm(ctx context.Context, values []float64, tolerance float64) (Minimum, *Estimate, error) {
+	// Rough rows will do for a step, and for a point that is only to be described.
+	m, e, err := s.confirm(ctx, values, tolerance, true)
+	if e != nil && s.sparse.rowsOf[s.layout].outcome == bordered.Rough && !math.IsInf(tolerance, 1) {
+		return s.confirm(ctx, values, tolerance, false)
+	}
+	return m, e, err
+}
+
+func (s *Solver) confirm(
+	ctx context.Context, values []float64, tolerance float64, isRough bool,
+) (Minimum, *Estimate, error) {
 	s.sparse.confirming = true
-	defer func() {
-		s.sparse.confirming = false
-		s.sparse.fresh = false
-	}()
+	s.sparse.isRough = isRough
+	defer func() { s.sparse = sparseState{rowsOf: s.sparse.rowsOf} }()
 	if err := s.standUnprojected(ctx, values); err != nil {
 		return Minimum{}, nil, err
 	}
@@ -33,10 +43,10 @@ func (s *Solver) Confirm(ctx context.Context, values []float64, tolerance float6
 	step := pt.system.SolveFactored()
 	length := kernel.Hypot(s.sparse.rowsOf[s.layout].Norm(step), e.leaveBounds(step))
 	deviation := math.Sqrt(pt.rss / float64(max(1, s.observations-e.Rank)))
-	const margin = 64 // the other method has rounding errors of its own
+	const margin = 1e3 // the other method has rounding errors of its own
 	switch {
 	case slices.Contains(e.Unmet, true):
-	case length <= cmp.Or(tolerance, DefaultTolerance(s.observations))*deviation:
+	case math.IsInf(tolerance, 1), length <= cmp.Or(tolerance, DefaultTolerance(s.observations))*deviation:
 		m.Status = WithinTolerance
 	case length <= margin*pt.floor:
 		m.Status = WithinRounding

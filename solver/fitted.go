@@ -23,6 +23,7 @@ type Span struct {
 // every observation once. It uses the solver that made e.
 func (e *Estimate) Fitted(ctx context.Context, leverage bool, visit func(Span)) error {
 	s := e.solver
+	units := e.unitsFor(leverage)
 	return parallel.For(ctx, s.threads, len(s.plan.tasks), func(number, task int) {
 		sp := &s.worker(number).spanner
 		if sp.Estimate != e || sp.factored != e.factor {
@@ -30,6 +31,10 @@ func (e *Estimate) Fitted(ctx context.Context, leverage bool, visit func(Span)) 
 			sp.worker = s.worker(number)
 			sp.factored = e.factor
 			sp.whitener = e.factor.NewWhitener()
+		}
+		sp.units = nil
+		if units != nil {
+			sp.units = units.NewSum()
 		}
 		for _, t := range s.plan.tasks[task] {
 			sp.cover(t, leverage, visit)
@@ -47,6 +52,9 @@ type spanner struct {
 	// directions holds, for each entry of a whitened row of J, its mix of columns.
 	directions []float64
 	place      map[int]int
+	// units is nil unless the problem is sparse.
+	units *bordered.UnitSum
+	terms rowTerms
 }
 
 func (sp *spanner) cover(t tile, leverage bool, visit func(Span)) {
@@ -87,6 +95,9 @@ func (sp *spanner) amplitude(trace *Trace, term Term) float64 {
 // leverages returns ‖R⁻ᵀj‖² for each row j of the Jacobian. A row is linear in
 // the columns, so each column's share is whitened once for all rows.
 func (sp *spanner) leverages(panel *Panel, trace *Trace, pc *piece) []float64 {
+	if sp.units != nil {
+		return sp.sparseLeverages(panel, trace, pc)
+	}
 	columns := panel.Form.Columns
 	rows := pc.to - pc.from
 	if sp.place == nil {

@@ -3,7 +3,6 @@ package solver
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/fitscript/fitscript/internal/numeric/bordered"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
@@ -12,8 +11,7 @@ import (
 // sparseRows is the data's rows in one layout of a [Problem.Sparse], reduced by their normal equations.
 type sparseRows struct {
 	*bordered.Normal
-	// reduced says that their conditioning allowed it.
-	reduced bool
+	outcome bordered.Reduction
 	total   sums
 	// squares has the squared size of each column, and gradient its product with the right-hand side.
 	squares, gradient []float64
@@ -25,6 +23,8 @@ type sparseState struct {
 	// confirming says that the point will not move. Its rows are then made once, which fresh says has
 	// been done, and without the parameters that are at a bound.
 	confirming, fresh bool
+	// isRough lets the rows be used although they have lost a direction that the data barely determine.
+	isRough bool
 }
 
 // build fills the system with the assembly's rows.
@@ -36,7 +36,7 @@ func (a *assembly) build(ctx context.Context) error {
 		return a.system.Build(ctx, a.fill)
 	}
 	rows := a.sparseRows()
-	if !rows.reduced {
+	if rows.outcome == bordered.Failed || rows.outcome == bordered.Rough && !a.sparse.isRough {
 		if _, err := a.evaluate(ctx, a.values, a.goal == jacobianRows); err != nil {
 			return err
 		}
@@ -100,7 +100,11 @@ func (a *assembly) sparseRows() *sparseRows {
 		}
 		a.sparse.rowsOf[a.layout] = rows
 	}
-	rows.Reset()
+	if a.sparse.confirming && a.constrained() {
+		rows.Reset(nil) // each weight of the constraints builds on them again
+	} else {
+		rows.Reset(a.system)
+	}
 	rows.total = sums{}
 	clear(rows.squares)
 	clear(rows.gradient)
@@ -109,7 +113,10 @@ func (a *assembly) sparseRows() *sparseRows {
 		w.addPanel(i)
 	}
 	rows.total.size = math.Sqrt(rows.total.size)
-	rows.reduced = kernel.Finite(rows.total.rss) && rows.Reduce()
+	rows.outcome = bordered.Failed
+	if kernel.Finite(rows.total.rss) {
+		rows.outcome = rows.Reduce()
+	}
 	a.sparse.fresh = a.sparse.confirming
 	return rows
 }
@@ -120,10 +127,9 @@ type rowWriter struct {
 	rows                  *sparseRows
 	evaluator             Evaluator
 	columns, coefficients []float64
-	// entries and sizes have a place for each of a trace's parameters, after one for the right-hand side.
-	entries, sizes []float64
-	unknowns       []int32
-	kept           []float64
+	row                   rowTerms
+	unknowns              []int32
+	kept                  []float64
 }
 
 func (w *rowWriter) addPanel(index int) {
@@ -146,45 +152,59 @@ func (w *rowWriter) addPanel(index int) {
 			trace := &panel.Traces[t]
 			w.evaluator.Coefficients(w.coefficients, index, t, w.values[:w.count])
 			for i := range count {
-				weight := trace.weight()
-				if panel.Weights != nil {
-					weight *= panel.Weights[from+i]
+				w.row.sum(form, trace, w.coefficients, w.columns[i:], count)
+				if w.goal == jacobianRows {
+					w.row.differentiate(form, trace, w.coefficients, w.columns[i:], count, w.values)
 				}
-				w.sumTerms(form, trace, w.columns[i:], count)
-				w.addRow(trace, trace.Y[from+i], weight)
+				w.addRow(trace, trace.Y[from+i], panel.weight(trace, from+i))
 			}
 		}
 	}
 }
 
-// sumTerms sets the entries of one row, whose columns lie stride apart. The first is the fitted value.
-func (w *rowWriter) sumTerms(form *Form, trace *Trace, columns []float64, stride int) {
-	w.entries = grown(w.entries, 1+len(trace.Parameters))
-	w.sizes = grown(w.sizes, len(w.entries))
-	entries := w.entries
-	sizes := w.sizes
+// weight returns what multiplies the residual in one row of a trace.
+func (p *Panel) weight(trace *Trace, row int) float64 {
+	if p.Weights == nil {
+		return trace.weight()
+	}
+	return trace.weight() * p.Weights[row]
+}
+
+// rowTerms is one row of the model. Its entries, and the sizes that those would have if their terms did not
+// cancel, have a place for each of a trace's parameters, after one for the model's value.
+type rowTerms struct{ entries, sizes []float64 }
+
+// sum sets what multiplies each linear parameter, and the value without them. The columns lie stride apart.
+func (r *rowTerms) sum(form *Form, trace *Trace, coefficients, columns []float64, stride int) {
+	r.entries = grown(r.entries, 1+len(trace.Parameters))
+	r.sizes = grown(r.sizes, len(r.entries))
+	entries := r.entries
+	sizes := r.sizes
 	clear(entries)
 	clear(sizes)
 	for k, t := range form.Values {
-		term := w.coefficients[k] * columns[t.Column*stride]
+		term := coefficients[k] * columns[t.Column*stride]
 		entries[1+t.Linear] += term
 		sizes[1+t.Linear] += math.Abs(term)
 	}
-	if w.goal != jacobianRows {
-		return
-	}
+}
+
+// differentiate completes the value, and adds the derivatives by the nonlinear parameters.
+func (r *rowTerms) differentiate(form *Form, trace *Trace, coefficients, columns []float64, stride int, at []float64) {
+	entries := r.entries
+	sizes := r.sizes
 	for slot, q := range trace.Parameters {
-		entries[0] += entries[1+slot] * w.values[q]
-		sizes[0] += sizes[1+slot] * math.Abs(w.values[q])
+		entries[0] += entries[1+slot] * at[q]
+		sizes[0] += sizes[1+slot] * math.Abs(at[q])
 	}
 	for k, t := range form.Slopes {
 		column := columns[t.Column*stride]
 		if column == 0 {
 			continue // its coefficient may be infinite
 		}
-		term := w.coefficients[len(form.Values)+k] * column
+		term := coefficients[len(form.Values)+k] * column
 		if t.Linear != None {
-			term *= w.values[trace.Parameters[t.Linear]]
+			term *= at[trace.Parameters[t.Linear]]
 		}
 		entries[1+t.By] += term
 		sizes[1+t.By] += math.Abs(term)
@@ -193,8 +213,8 @@ func (w *rowWriter) sumTerms(form *Form, trace *Trace, columns []float64, stride
 
 func (w *rowWriter) addRow(trace *Trace, y, weight float64) {
 	rows := w.rows
-	residual := weight * (y - w.entries[0])
-	size := weight * (math.Abs(y) + w.sizes[0])
+	residual := weight * (y - w.row.entries[0])
+	size := weight * (math.Abs(y) + w.row.sizes[0])
 	rows.total.rss += residual * residual
 	rows.total.data += weight * y * weight * y
 	rows.total.size += size * size
@@ -209,8 +229,8 @@ func (w *rowWriter) addRow(trace *Trace, y, weight float64) {
 		if w.problem.Parameters[q].Log {
 			chain *= w.values[q]
 		}
-		entry := chain * w.entries[1+slot]
-		own := chain * w.sizes[1+slot]
+		entry := chain * w.row.entries[1+slot]
+		own := chain * w.row.sizes[1+slot]
 		rows.squares[j] += own * own
 		rows.gradient[j] += entry * residual
 		if !w.isLeftOut(q) {
@@ -221,49 +241,4 @@ func (w *rowWriter) addRow(trace *Trace, y, weight float64) {
 	rows.Add(unknowns, kept, residual)
 	w.unknowns = unknowns
 	w.kept = kept
-}
-
-// findErrorsInBatches sets the errors, and marks the redundant parameters, where the border is wide.
-func (e *Estimate) findErrorsInBatches(ctx context.Context) error {
-	const batchSize = 48 // gradients of a wide border that fit in the second cache
-	whiten := func(b *bordered.Batch, parameters []int) []bordered.Whitened {
-		for _, q := range parameters {
-			e.add(b.Whitener, q, 1)
-			b.Push()
-		}
-		return b.Flush()
-	}
-	kernel.Fill(e.Errors, math.NaN())
-	batch := e.factor.NewBatch()
-	for parameters := range slices.Chunk(e.determined(), batchSize) {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		for i, w := range whiten(batch, parameters) {
-			if w.Determined {
-				e.Errors[parameters[i]] = w.Norm
-			} else {
-				e.States[parameters[i]] = Redundant
-			}
-		}
-	}
-	if e.softer == nil {
-		return nil
-	}
-	batch = e.softer.NewBatch()
-	for parameters := range slices.Chunk(e.determined(), batchSize) {
-		for i, w := range whiten(batch, parameters) {
-			e.Errors[parameters[i]] *= substituted(e.Errors[parameters[i]], w.Norm)
-		}
-	}
-	return ctx.Err()
-}
-
-func (e *Estimate) determined() (parameters []int) {
-	for q, state := range e.States {
-		if state == Determined {
-			parameters = append(parameters, q)
-		}
-	}
-	return parameters
 }

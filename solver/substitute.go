@@ -57,15 +57,7 @@ func (e *Estimate) substitute(ctx context.Context, active []*condition) (indepen
 		}
 		// A stiff row has the leverage 1, which it shares with those that repeat it.
 		// Less shows that nearly parallel constraints leave some direction soft.
-		w := e.factor.NewWhitener()
-		sum := 0.0
-		for _, r := range active {
-			for k, q := range r.Parameters {
-				e.add(w, int(q), r.weight*r.derivatives[k])
-			}
-			root, _ := w.Whiten()
-			sum += root * root
-		}
+		sum := e.leverageOf(active)
 		independent = int(math.Round(sum))
 		const margin = 10 // over the 1/stiff² by which a stiff row's leverage misses 1
 		if math.Abs(sum-float64(independent)) <= margin*sum/(stiff*stiff) {

@@ -26,6 +26,12 @@ type arranger struct {
 	byContent map[uint64][]*inputs
 	panelOf   map[string]int
 	key       []byte
+
+	// cells says that each segment is one observation, which has no inputs.
+	cells    bool
+	none     inputs
+	memos    []*levelMemo
+	unknowns []int32
 }
 
 // inputs are the vectors and weights of a segment's rows.
@@ -48,6 +54,7 @@ func newArranger(
 		byCell:   r.Weighting.ByRow != nil && r.Weighting.ByRow.Domain == frame.AlongBoth,
 		byRows:   make(map[*model.Rows]*inputs), byContent: make(map[uint64][]*inputs), panelOf: make(map[string]int),
 	}
+	a.cells = areCells(r, segments)
 	f := a.form
 	formula := m.Stable(r.Formula)
 	if r.Moving == nil {
@@ -94,6 +101,9 @@ func (a *arranger) isConstant(v *frame.Values) bool {
 
 // inputsOf returns a segment's inputs, the same ones for segments whose are equal.
 func (a *arranger) inputsOf(s *model.Segment) *inputs {
+	if a.cells {
+		return &a.none
+	}
 	if in := a.byRows[s.Rows]; in != nil && !a.byCell {
 		return in
 	}
@@ -139,15 +149,15 @@ func (a *arranger) add(s *model.Segment, group int) {
 	f := a.form
 	r := a.r
 	trace := solver.Trace{
-		Y: s.Rows.Gather(r.Observed.Line(s.Line)), Parameters: make([]int32, len(f.parameters)),
-		Group: group, Weight: r.Weighting.Multiplier(r.Weighting.ByLine.At(0, s.Line)),
+		Y: s.Rows.Gather(r.Observed.Line(s.Line)), Parameters: a.takeUnknowns(),
+		Group: group, Weight: a.weightOf(s),
 	}
 	var grouping *model.Grouping
 	level := 0
 	for i, p := range f.parameters {
 		if p.Grouping != grouping {
 			grouping = p.Grouping
-			level = r.LevelOf(p.Grouping, s)
+			level = a.levelOf(p.Grouping, s)
 		}
 		trace.Parameters[i] = int32(p.First + level)
 	}
@@ -157,7 +167,7 @@ func (a *arranger) add(s *model.Segment, group int) {
 			constants[i] = v.At(s.Rows.At(0), s.Line)
 		} else {
 			p := a.model.ByNode[f.constants[i]]
-			constants[i] = p.Values[r.LevelOf(p.Grouping, s)]
+			constants[i] = p.Values[a.levelOf(p.Grouping, s)]
 		}
 	}
 
@@ -170,6 +180,7 @@ func (a *arranger) add(s *model.Segment, group int) {
 		a.panelOf[string(a.key)] = at
 		a.Panels = append(a.Panels, solver.Panel{Form: &f.Form, Weights: in.weights, Uniform: true})
 		a.panels = append(a.panels, panel{form: f, response: r, vectors: in.vectors})
+		a.reserve(at)
 	}
 	shared := &a.Panels[at]
 	own := &a.panels[at]
@@ -177,10 +188,13 @@ func (a *arranger) add(s *model.Segment, group int) {
 	own.segments = append(own.segments, s)
 	own.constants = append(own.constants, constants...)
 
+	if !shared.Uniform {
+		return
+	}
 	a.key = appendInputs(a.key[:0], f.inCoefficients, trace.Parameters, constants)
 	length := len(a.key)
 	a.key = appendInputs(a.key, f.inCoefficients, shared.Traces[0].Parameters, own.constants[:len(constants)])
-	shared.Uniform = shared.Uniform && slices.Equal(a.key[:length], a.key[length:])
+	shared.Uniform = slices.Equal(a.key[:length], a.key[length:])
 }
 
 // appendInputs adds to a key the scalar inputs that a program reads.

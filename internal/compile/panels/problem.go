@@ -112,7 +112,7 @@ func CompileResponses(m *model.Model,
 		p.allowForIntegration(r, a.form)
 		for _, s := range a.segments {
 			if grouping != nil && r.DividedBy(grouping.Columns) {
-				a.add(s, r.LevelOf(grouping, s))
+				a.add(s, a.levelOf(grouping, s))
 			} else {
 				a.add(s, groups)
 				groups++
@@ -142,7 +142,11 @@ func (p *Problem) Source() recast.Indexed {
 
 // Refs returns the trace of each segment that has observations.
 func (p *Problem) Refs() map[*model.Segment]recast.Ref {
-	refs := make(map[*model.Segment]recast.Ref)
+	count := 0
+	for _, own := range p.panels {
+		count += len(own.segments)
+	}
+	refs := make(map[*model.Segment]recast.Ref, count)
 	for i, own := range p.panels {
 		for t, segment := range own.segments {
 			refs[segment] = recast.Ref{Panel: i, Trace: t}

@@ -22,6 +22,10 @@ type Alternation struct {
 	tables  []*table
 	factors [2]*factors
 	squares float64 // of the weighted observations
+	// precise says that sums of squares are found from the residuals, and latest is the last that was.
+	precise bool
+	latest  float64
+	end     End // of the latest sweeps
 
 	conditions     *conditions
 	normalisations []normalisation
@@ -33,7 +37,24 @@ type Alternation struct {
 type Point struct {
 	Values []float64
 	RSS    float64
+	End    End
 }
+
+// End is the way in which an alternation ended.
+type End uint8
+
+// The ends.
+const (
+	// Settled means that further sweeps change nothing.
+	Settled End = iota
+	// Stuck means that they still do, but no longer lower the sum of squares.
+	Stuck
+	// Crawling means that they were still lowering it at their limit.
+	Crawling
+	// Degenerate means that the sum of squares was still falling as terms grew and cancelled one another.
+	// It then has no least value (Paatero, J. Chemom. 14, 2000).
+	Degenerate
+)
 
 // NewAlternation takes the problem of the shape's model.
 func (s *Shape) NewAlternation(problem *panels.Problem) *Alternation {
@@ -51,19 +72,42 @@ func (s *Shape) NewAlternation(problem *panels.Problem) *Alternation {
 	return a
 }
 
-// Rounding returns the rounding error of a sum of squares, which is found as a difference.
-func (a *Alternation) Rounding() float64 { return 0x1p-47 * a.squares }
-
-// From alternates from some values until it settles.
-func (a *Alternation) From(ctx context.Context, values []float64) Point {
-	if !a.load(values) {
-		return Point{values, math.Inf(1)}
+// Rounding returns the rounding error of a sum of squares.
+func (a *Alternation) Rounding() float64 {
+	const relative = 0x1p-47
+	if a.precise {
+		return relative * (16*a.latest + math.Sqrt(a.latest*a.squares/float64(a.model.Observations)))
 	}
-	return a.point(values, a.converge(ctx, mostSweeps))
+	return relative * a.squares
+}
+
+// FitsExactly reports whether a sum of squares leaves six digits of the data or more.
+func (a *Alternation) FitsExactly(rss float64) bool { return rss <= 1e-12*a.squares }
+
+// From alternates from some values until it settles, unless the first sweeps do not come below a limit.
+func (a *Alternation) From(ctx context.Context, values []float64, limit float64) Point {
+	if !a.load(values) {
+		return Point{Values: values, RSS: math.Inf(1)}
+	}
+	if rss := a.converge(ctx, 3*trialSweeps); rss > limit || a.end == Settled {
+		return a.point(values, rss)
+	}
+	return a.point(values, a.finish(ctx))
+}
+
+// finish alternates to the end, and returns the sum of squares.
+func (a *Alternation) finish(ctx context.Context) float64 {
+	const noticeable = 1e-4 // share of the variance: the rise at a hundredth of a standard error
+	rss := a.converge(ctx, mostSweeps)
+	if a.end == Stuck && !a.precise && a.Rounding() > noticeable*rss/float64(a.model.Observations) {
+		a.precise = true
+		rss = a.converge(ctx, mostSweeps)
+	}
+	return rss
 }
 
 // mostSweeps is several times what a rotation that only noise determines takes to settle.
-const mostSweeps = 3000
+const mostSweeps = 1500
 
 // load moves to some values, and reports whether the tables are finite there.
 func (a *Alternation) load(values []float64) bool {
@@ -87,7 +131,7 @@ func (a *Alternation) point(values []float64, rss float64) Point {
 	for _, n := range a.normalisations {
 		a.normalise(values, n)
 	}
-	return Point{values, rss}
+	return Point{values, rss, a.end}
 }
 
 // sweep solves for the first side and then for the second, and returns the sum of squares.
@@ -102,9 +146,16 @@ func (a *Alternation) sweep() (rss float64) {
 		}
 		rss = a.squares + own.solve()
 	}
+	if a.precise {
+		rss = 0
+		for _, t := range a.tables {
+			rss += t.sumResiduals(a.factors)
+		}
+	}
 	if !kernel.Finite(rss) {
 		return math.Inf(1)
 	}
+	a.latest = rss
 	return rss
 }
 
@@ -115,7 +166,7 @@ func (a *Alternation) converge(ctx context.Context, sweeps int) float64 {
 		// A sweep may cover a millionth of the way along a rotation, so it must be this short, in standard errors.
 		shortSweep = 1e-9
 		// Rounding error moves the fit by about this share of the data.
-		lostInRounding = 1e-15
+		lostInRounding = 2e-14
 		// So many sweeps without a shorter one or a lower sum of squares have met rounding error too.
 		patience = 40
 	)
@@ -124,10 +175,21 @@ func (a *Alternation) converge(ctx context.Context, sweeps int) float64 {
 	rss := h.record(a.sweep)
 	shortest := math.Inf(1)
 	lowest := rss
-	for idle := 0; idle < patience && a.Sweeps < last && kernel.Finite(rss) && ctx.Err() == nil; idle++ {
+	a.end = Stuck
+	var watch degeneracy
+	for idle := 0; idle < patience && kernel.Finite(rss) && ctx.Err() == nil; idle++ {
+		if watch.sees(a.factors[1], a.squares) {
+			a.end = Degenerate
+			break
+		}
+		if a.Sweeps >= last {
+			a.end = Crawling
+			break
+		}
 		length := h.length()
 		deviation := math.Sqrt(max(rss, 0) / float64(a.model.Observations))
 		if length <= shortSweep*deviation+lostInRounding*math.Sqrt(a.squares) {
+			a.end = Settled
 			break
 		}
 		if length < shortest || rss < lowest-a.Rounding() {
@@ -138,6 +200,31 @@ func (a *Alternation) converge(ctx context.Context, sweeps int) float64 {
 		rss = h.advance(a.sweep, rss+a.Rounding())
 	}
 	return rss
+}
+
+// degeneracy watches the size of the terms, which exceeds that of the data as far as they cancel.
+type degeneracy struct {
+	steps int
+	early float64
+}
+
+// sees takes a step of the alternation, and reports whether the terms have gone on growing after most fits end.
+func (d *degeneracy) sees(f *factors, data float64) bool {
+	const (
+		early, late = 50, 300
+		grown       = 4 // the squares of terms that have doubled
+	)
+	d.steps++
+	if d.steps != early && d.steps < late {
+		return false
+	}
+	sizes := f.sizes()
+	kernel.Mul(sizes, sizes, f.x)
+	squares := kernel.Dot(sizes, sizes)
+	if d.steps == early {
+		d.early = max(squares, data)
+	}
+	return squares > grown*d.early
 }
 
 // history is the latest sweeps of one side, the latest first.
@@ -222,9 +309,16 @@ func (h *history) leap() []float64 {
 	}
 	// The mixture seeks any fixed point, and so would go back to a saddle that the sweeps are leaving.
 	kernel.Mul(sizes, sizes, sizes)
-	kernel.Mul(sizes, sizes, h.moves[0])
-	if kernel.Dot(sizes, leap) < 0 {
-		kernel.MulScalar(leap, leap, -1)
+	product := func(x, y []float64) float64 {
+		kernel.Mul(difference, x, y)
+		return kernel.Dot(difference, sizes)
 	}
+	// Nor would anything check it along a change of scale or a free rotation, which only spoil the conditioning.
+	const longest = 0.1 // of the terms
+	share := longest * math.Sqrt(product(h.ends[0], h.ends[0])/product(leap, leap))
+	if !(share < 1) {
+		share = 1
+	}
+	kernel.MulScalar(leap, leap, math.Copysign(share, product(leap, h.moves[0])))
 	return leap
 }

@@ -117,7 +117,9 @@ func (s *Shape) describe(c solver.Condition, derivatives []float64, constant flo
 }
 
 // isOfOneFactor reports whether the equality has nothing else.
-func (e equality) isOfOneFactor() bool { return !e.hasOthers && len(e.factors[0])+len(e.factors[1]) == 1 }
+func (e equality) isOfOneFactor() bool {
+	return !e.hasOthers && len(e.factors[0])+len(e.factors[1]) == 1
+}
 
 func (e equality) isKnownZero() bool { return e.isOfOneFactor() && e.vector != nil && e.vector[0] == 0 }
 
@@ -167,6 +169,17 @@ func (f *factors) impose(e equality) {
 	value := max(f.lower[at], min(0-e.vector[0]/e.vector[factor], f.upper[at]))
 	f.lower[at] = value
 	f.upper[at] = value
+}
+
+// Meets reports whether some values meet every inequality.
+func (a *Alternation) Meets(values []float64) bool {
+	a.conditions.evaluate(values)
+	for i, c := range a.conditions.list {
+		if c.Kind == solver.Inequality && a.conditions.values[i] < 0 {
+			return false
+		}
+	}
+	return true
 }
 
 // normalise rescales a component in a point until its constraint holds, by Newton's method.

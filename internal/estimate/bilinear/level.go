@@ -49,7 +49,11 @@ func (f *factors) clip() {
 	}
 }
 
-// solve minimises at each level, and returns the sum of the forms.
+// roundingOfTerms is the error that a term's square brings to a sum of squares.
+const roundingOfTerms = 0x1p-49
+
+// solve minimises at each level, and returns the sum of the forms. That is rounded up, lest terms that
+// cancel should seem to fit better.
 func (f *factors) solve() (sum float64) {
 	q := &f.small
 	for level := range f.levels {
@@ -67,6 +71,7 @@ func (f *factors) solve() (sum float64) {
 		for a, x := range q.x {
 			f.x[a*f.levels+level] = x
 			sum += x * kernel.ShortDot(q.x, form[a*f.width:])
+			sum += roundingOfTerms * x * x * form[a*f.width+a]
 		}
 	}
 	return sum

@@ -70,8 +70,12 @@ func Find(m *model.Model) *Shape {
 	return nil
 }
 
+// isCandidate reports whether a parameter could be a factor. One with a few levels, such as the scale of
+// each dataset, is iterated well enough as any other.
 func isCandidate(p *model.Parameter) bool {
-	return p.Grouping != nil && !p.Fixed && !p.Log && !p.InNoise && !p.IsRandom()
+	const fewestLevels = 8
+	isOfDatasets := slices.Equal(p.PerNames, []string{"dataset"})
+	return p.Count() >= fewestLevels && !isOfDatasets && !p.Fixed && !p.Log && !p.InNoise && !p.IsRandom()
 }
 
 // isPointwise reports whether the model's value at an observation needs no other row.
@@ -191,8 +195,13 @@ func (s *Shape) AreAlike(c, d Component) bool {
 	})
 }
 
-// Start returns the job's start, in which the other parameters have a value if they are linear, and the
-// noise's have their place. It also returns the unknowns of the rest of them, which have none.
+// IsNonlinear reports whether the model is so in a parameter, with all others held.
+func (s *Shape) IsNonlinear(p *model.Parameter) bool {
+	return p.Log || !symbolic.Linear(s.model.Formulas(), []*symbolic.Node{p.Node})[p.Node]
+}
+
+// Start returns the job's start, with 0 or 1 for the other parameters that have none. It also returns the
+// unknowns that lack a better start than that, being nonlinear.
 func (s *Shape) Start() (values []float64, lacking []int) {
 	values = slices.Clone(s.model.Start)
 	var multipliers []*symbolic.Node
@@ -202,7 +211,7 @@ func (s *Shape) Start() (values []float64, lacking []int) {
 		}
 	}
 	for _, p := range s.Others {
-		isLinear := symbolic.Linear(s.model.Formulas(), []*symbolic.Node{p.Node})[p.Node] && !p.Log
+		isLinear := !s.IsNonlinear(p)
 		guess := 0.0
 		if !isLinear || slices.Contains(multipliers, p.Node) {
 			guess = 1

@@ -27,7 +27,7 @@ func (s *Shape) HasStarts() bool {
 // FromStarts alternates from a start in which only some factors have values.
 func (a *Alternation) FromStarts(ctx context.Context, start []float64, seed uint64) Point {
 	if !a.load(start) {
-		return Point{start, math.Inf(1)}
+		return Point{Values: start, RSS: math.Inf(1)}
 	}
 	random := rand.New(rand.NewPCG(seed, 0))
 	var given [2][]bool
@@ -42,14 +42,14 @@ func (a *Alternation) FromStarts(ctx context.Context, start []float64, seed uint
 	}
 	// The rest must first adapt to the starts, which would otherwise be overwritten.
 	a.holding(ctx, func(side, at int) bool { return given[side][at] })
-	return a.point(start, a.converge(ctx, mostSweeps))
+	return a.point(start, a.finish(ctx))
 }
 
 // Search alternates from several starts of its own, and returns the lowest end and their number. Only the
 // other parameters are taken from start.
 func (a *Alternation) Search(ctx context.Context, start []float64, seed uint64) (Point, int) {
 	if !a.load(start) {
-		return Point{start, math.Inf(1)}, 1
+		return Point{Values: start, RSS: math.Inf(1)}, 1
 	}
 	random := rand.New(rand.NewPCG(seed, 1))
 	var best [2][]float64
@@ -70,7 +70,7 @@ func (a *Alternation) Search(ctx context.Context, start []float64, seed uint64) 
 	for side, f := range a.factors {
 		copy(f.x, best[side])
 	}
-	return a.point(start, a.converge(ctx, mostSweeps)), 1 + drawnStarts
+	return a.point(start, a.finish(ctx)), 1 + drawnStarts
 }
 
 // Try returns roughly the least sum of squares at some values of the other parameters.
@@ -140,14 +140,21 @@ func (a *Alternation) holding(ctx context.Context, isHeld func(side, at int) boo
 }
 
 // Standardise gives each component whose scale is free a second factor whose largest value is 1, as far as
-// the bounds allow.
+// the bounds allow. One that a sum of squares normalises keeps the sign of that.
 func (a *Alternation) Standardise(values []float64) {
 	bySize := func(x, y float64) int { return cmp.Compare(math.Abs(x), math.Abs(y)) }
-	for _, c := range a.unscaled {
+	free := slices.Clone(a.unscaled)
+	for _, n := range a.normalisations {
+		free = append(free, n.Component)
+	}
+	for _, c := range free {
 		p := c.Factors[1]
 		largest := slices.MaxFunc(values[p.First:][:p.Count()], bySize)
 		if kernel.Finite(1/largest) && !c.rescale(values, 0, largest) {
 			c.rescale(values, 0, math.Abs(largest))
 		}
+	}
+	for _, n := range a.normalisations {
+		a.normalise(values, n)
 	}
 }

@@ -23,6 +23,9 @@ type table struct {
 	machine *block.Machine
 	moments []*moment
 	squares float64 // of the weighted observations
+
+	terms     []tableTerm
+	residuals []float64
 }
 
 // observations are those of one response, with what its multipliers read.
@@ -77,6 +80,7 @@ func newTable(s *Shape, problem *panels.Problem, response int) *table {
 			t.columns = append(t.columns, column)
 		}
 		columnOf[i] = slices.Index(t.columns, column)
+		t.terms = append(t.terms, tableTerm{term.factor, columnOf[i], scales[i]})
 	}
 	for i, first := range terms {
 		t.addUse(m, columnOf[i], len(t.columns), use{first: first.factor, scale: -2 * scales[i]})

@@ -17,6 +17,8 @@ import (
 type alternating struct {
 	*bilinear.Alternation
 	fit *Fit
+	// isOwn says that the factors owe nothing to the job's starts, so that their scales are ours to choose.
+	isOwn bool
 }
 
 // mayAlternate reports whether the model is bilinear, and the job does not ask for another way to fit it.
@@ -47,7 +49,31 @@ func (a *alternating) run(ctx context.Context, t *task) (*Fit, error) {
 		f.Solution, err = t.criterion.descend(ctx, point.Values)
 		f.Minimum.Iterations += steps
 	}
-	return f, t.whyUndefined(err, point.Values)
+	if err != nil {
+		return f, t.whyUndefined(err, point.Values)
+	}
+	return f, a.searchIfSuspect(ctx)
+}
+
+// affordsGeneral reports whether the general iteration is worth trying where it is not sure to be needed.
+// The bound is that of some seconds of work.
+func (a *alternating) affordsGeneral() bool { return a.fit.solver.Cost() < 1e10 }
+
+// searchIfSuspect looks for other minima in the nonlinear parameters, if the residuals are not noise.
+func (a *alternating) searchIfSuspect(ctx context.Context) error {
+	f := a.fit
+	if !slices.ContainsFunc(a.Others, a.IsNonlinear) || !f.maySearch() || f.ranOut() || f.Exact() ||
+		!a.affordsGeneral() {
+		return nil
+	}
+	tests, err := f.testResiduals(ctx)
+	if err != nil || tests.isNoise() && tests.explained >= mostOfIt {
+		return err
+	}
+	starts := f.Starts
+	err = (&globalSearch{fit: f}).search(ctx)
+	f.Starts += starts
+	return err
 }
 
 // first returns the best factors for the start of the other parameters. Those to which the job's own starts
@@ -73,6 +99,7 @@ func (a *alternating) first(ctx context.Context) bilinear.Point {
 	if variance := found.RSS / float64(f.Model.Observations); own.RSS <= found.RSS+variance+a.Rounding() {
 		return own
 	}
+	a.isOwn = true
 	a.Standardise(found.Values)
 	return found
 }
@@ -104,52 +131,144 @@ func (a *alternating) scan(ctx context.Context, start []float64, unknown int) fl
 	return best
 }
 
-// confirm takes Gauss-Newton steps, with the factors at their best after each, until the solver finds a
-// minimum. The fit then has its solution. Otherwise it returns where the steps have led.
+// confirm takes Gauss-Newton steps in the other parameters, with the factors at their best after each, until
+// the solver finds a minimum or there can be none. The fit then has its solution. Otherwise it returns where
+// the steps have led.
 func (a *alternating) confirm(ctx context.Context, point bilinear.Point) (bilinear.Point, error) {
-	const mostSteps = 50 // by then the trust region of the general iteration is the better guide
+	const (
+		mostSteps = 50 // by then the trust region of the general iteration is the better guide
+		// So many steps whose gain is lost in rounding are allowed, as they may still bring the point nearer.
+		mostIdle = 3
+		// A minimum that so many alternations and the steps between them do not reach is seldom there.
+		mostUnsettled = 2
+	)
 	f := a.fit
-	for steps := range min(mostSteps, f.Model.Job.Fit.MaxIterations.Or(mostSteps)) {
-		m, e, err := f.solver.Confirm(ctx, point.Values, f.settings.Tolerance)
-		if err != nil {
+	idle, unsettled := 0, 0
+	for idle < mostIdle && f.Minimum.Iterations < mostSteps {
+		if !a.Meets(point.Values) {
+			return point, nil
+		}
+		f.Minimum.Iterations++
+		if point.End >= bilinear.Crawling {
+			unsettled++
+		}
+		// Far from the best values of other parameters, the factors may only be making up for those.
+		if unsettled > mostUnsettled || point.End == bilinear.Degenerate && a.Others == nil {
+			break
+		}
+		m, e, err := f.solver.Confirm(ctx, point.Values, a.tolerance(point))
+		if e != nil || err != nil {
+			a.take(m, e)
 			return point, err
 		}
-		f.Minimum.Iterations = steps
-		if e != nil {
-			m.Iterations = steps + 1
-			m.Evaluations = a.Sweeps
-			f.Solution = Solution{Minimum: m, Estimate: e, determined: isFactorised(f.Model, e)}
-			break
+		if f.Minimum.Iterations == f.Model.Job.Fit.MaxIterations.Or(0) {
+			return point, a.settleFor(ctx, point, math.Inf(1), solver.IterationLimit)
 		}
-		next, ok := a.step(ctx, point, m.Values)
-		if !ok {
-			break
+		next := a.step(ctx, point, m.Values)
+		if a.FitsExactly(m.RSS) {
+			err = a.settleFor(ctx, next, math.Inf(1), solver.WithinRounding)
+			f.Minimum.Rounding = max(f.Minimum.Rounding, f.Minimum.RSS)
+			return next, err
+		}
+		if !(next.RSS < point.RSS-a.Rounding()) {
+			idle++
 		}
 		point = next
 	}
-	return point, nil
+	return point, a.giveUp(ctx, point)
 }
 
-// step goes towards some values, and reports whether any share of the way is worth it.
-func (a *alternating) step(ctx context.Context, from bilinear.Point, to []float64) (bilinear.Point, bool) {
-	const shortest = 1e-3
-	values := slices.Clone(to)
-	for share := 1.0; share > shortest; share /= 4 {
-		next := a.From(ctx, values)
-		if next.RSS <= from.RSS+a.Rounding() {
-			return next, true
-		}
-		for q, value := range from.Values {
-			values[q] = value + (values[q]-value)/4
+// negligibleStep, in standard errors, has no statistical meaning.
+const negligibleStep = 1e-3
+
+// tolerance returns the job's. Without one, little is asked of factors that no further sweep would change.
+func (a *alternating) tolerance(point bilinear.Point) float64 {
+	f := a.fit
+	if f.Model.Job.Fit.Tolerance == nil && a.Others == nil && point.End == bilinear.Settled {
+		return negligibleStep
+	}
+	return f.settings.Tolerance
+}
+
+// giveUp takes a point from which the steps lead nowhere as the solution, unless the general iteration is to
+// try. A job that sets a limit on iterations is ready to wait for that.
+func (a *alternating) giveUp(ctx context.Context, point bilinear.Point) error {
+	f := a.fit
+	f.Degenerate = point.End == bilinear.Degenerate
+	if !f.Degenerate {
+		err := a.settleFor(ctx, point, negligibleStep, solver.WithinRounding)
+		if err != nil || f.Estimate != nil || a.affordsGeneral() || f.Model.Job.Fit.MaxIterations != nil {
+			return err
 		}
 	}
-	return from, false
+	return a.settleFor(ctx, point, math.Inf(1), solver.IterationLimit)
+}
+
+// settleFor makes a point the solution, with some status, if it is within a tolerance of the minimum.
+func (a *alternating) settleFor(ctx context.Context, p bilinear.Point, tolerance float64, status solver.Status) error {
+	m, e, err := a.fit.solver.Confirm(ctx, p.Values, tolerance)
+	m.Status = status
+	a.take(m, e)
+	return err
+}
+
+// take makes a minimum the solution, unless it has no estimate.
+func (a *alternating) take(m solver.Minimum, e *solver.Estimate) {
+	f := a.fit
+	if e == nil {
+		return
+	}
+	m.Iterations = f.Minimum.Iterations
+	m.Evaluations = a.Sweeps
+	f.Solution = Solution{Minimum: m, Estimate: e, determined: m.Status.Converged() && isFactorised(f.Model, e)}
+}
+
+// step moves the other parameters towards some values, as far as that lowers the sum of squares. The factors
+// go too only if the alternation needs that help, since their steps may lead far along a change of scale.
+func (a *alternating) step(ctx context.Context, from bilinear.Point, to []float64) bilinear.Point {
+	const shortest = 1e-3
+	values := slices.Clone(from.Values)
+	moving := a.Others
+	if from.End != bilinear.Settled {
+		moving = slices.DeleteFunc(slices.Clone(a.fit.Model.Parameters), func(p *model.Parameter) bool { return p.Fixed })
+	}
+	for share := 1.0; share > shortest; share /= 4 {
+		for _, p := range moving {
+			lower, upper := p.Bounds()
+			for q := p.First; q < p.First+p.Count(); q++ {
+				values[q] = max(lower, min(to[q]+(1-share)*(from.Values[q]-to[q]), upper))
+			}
+		}
+		next := a.From(ctx, values, from.RSS+a.Rounding())
+		if next.RSS <= from.RSS+a.Rounding() {
+			if a.isOwn {
+				a.Standardise(next.Values)
+			}
+			return next
+		}
+		if moving == nil {
+			break
+		}
+	}
+	return from
+}
+
+// isIdentifiable reports whether the data determine every parameter of a minimum. Factors near 0 are too
+// many to be probed for having run off, and are linear.
+func (t *task) isIdentifiable(ctx context.Context, s Solution) (bool, error) {
+	if t.Bilinear != nil {
+		return isFactorised(t.Model, s.Estimate), nil
+	}
+	return t.criterion.basin(s).Identifiable(ctx, t.structure())
 }
 
 // isFactorised reports whether an estimate has no redundant unknown, and no parameter without effect.
 func isFactorised(m *model.Model, e *solver.Estimate) bool {
 	for q, state := range e.States {
-		if state == solver.Redundant || state == solver.Inert && m.ParameterAt(q).Grouping == nil {
+		if state != solver.Redundant && state != solver.Inert {
+			continue
+		}
+		if p := m.ParameterAt(q); !p.InNoise && (state == solver.Redundant || p.Grouping == nil) {
 			return false
 		}
 	}
@@ -163,3 +282,18 @@ func (f *Fit) MayRotate() bool {
 
 // Unscaled returns the components of a bilinear model whose scale no equality sets.
 func (f *Fit) Unscaled() []bilinear.Component { return f.Bilinear.Unscaled(&f.projected.Problem) }
+
+// labelledStart returns the point by which the terms of a solution are labelled: the job's start, in which
+// factors that have none stand as they are. Their signs would otherwise be turned to no purpose.
+func (f *Fit) labelledStart() []float64 {
+	if f.Bilinear == nil {
+		return f.Model.Start
+	}
+	start := slices.Clone(f.Model.Start)
+	for q, p := range f.nonlinear {
+		if f.Bilinear.IsFactor(p) && math.IsNaN(start[q]) {
+			start[q] = f.Estimate.Values[q]
+		}
+	}
+	return start
+}

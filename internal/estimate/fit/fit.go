@@ -48,6 +48,8 @@ type Fit struct {
 	Left, Better *Solution
 	// Searched says that a search was made, and Unfinished that it was still finding better minima when it ended.
 	Searched, Unfinished bool
+	// Degenerate says that the components of a bilinear model were growing and cancelling without end.
+	Degenerate bool
 	// Succession is nil unless the fit went level by level.
 	Succession *Succession
 	// Separation is nil unless the best fit lies at infinity for that reason.

@@ -13,7 +13,7 @@ import (
 )
 
 // relabel moves the fit to the equivalent solution nearest the start.
-func (f *Fit) relabel(ctx context.Context) error { return f.approach(ctx, f.Model.Start) }
+func (f *Fit) relabel(ctx context.Context) error { return f.approach(ctx, f.labelledStart()) }
 
 // Approach moves a finished fit to the equivalent solution nearest a point.
 func (f *Fit) Approach(ctx context.Context, point []float64) error {

@@ -50,7 +50,7 @@ func (t *task) assess(ctx context.Context, s *Solution) error {
 func (t *task) judge(ctx context.Context, s *Solution) (err error) {
 	err = t.assess(ctx, s)
 	if err == nil && s.Minimum.Status.Converged() {
-		s.determined, err = t.criterion.basin(*s).Identifiable(ctx, t.structure())
+		s.determined, err = t.isIdentifiable(ctx, *s)
 		s.determined = s.determined && t.saturated(*s) == nil
 	}
 	return err

@@ -21,7 +21,7 @@ type Narrowed struct {
 // Narrow narrows a problem. It evaluates it in wide, a value for each of its parameters.
 func Narrow(p *solver.Problem, wide []float64) *Narrowed {
 	n := &Narrowed{
-		Problem:   solver.Problem{SlopeError: p.SlopeError, ValueError: p.ValueError},
+		Problem:   solver.Problem{SlopeError: p.SlopeError, ValueError: p.ValueError, Sparse: p.Sparse},
 		wide:      wide,
 		evaluator: p.NewEvaluator(),
 	}

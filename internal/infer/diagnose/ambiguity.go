@@ -19,6 +19,11 @@ func ambiguity(f *fit.Fit, redundant []int) []report.Warning {
 	for _, c := range f.Bilinear.Components {
 		names = append(names, c.Factors[0].Name.Value, c.Factors[1].Name.Value)
 	}
+	if f.Degenerate {
+		return []report.Warning{{Code: report.Diverging, Parameters: names, Message: "The components grow and " +
+			"cancel one another as the fit goes on improving a little, so it has no minimum and their values mean " +
+			"nothing. Use fewer components, or bound or fix any offset that lets them escape their own bounds."}}
+	}
 	if products := unscaledProducts(f); products != nil {
 		causes = append(causes, "in "+diag.Enumerate(products, naming.MostListed)+
 			" one factor can grow as the other shrinks")

@@ -37,7 +37,7 @@ func (s *System) Factor(ctx context.Context, held []bool) (*Factor, error) {
 
 	f := &Factor{
 		shape:   s,
-		r:       slices.Clone(s.work),
+		r:       s.keepWork(),
 		slack:   slices.Clone(u.slack),
 		held:    slices.Clone(held),
 		groupOf: make([]int32, s.border.first),
@@ -161,12 +161,20 @@ func (w *Whitener) forwardSolve(t trapezoid, first int) {
 			u := g / row[j]
 			w.Index = append(w.Index, first+j)
 			w.Value = append(w.Value, u)
-			for k := j + 1; k < t.n; k++ {
-				own[k] -= u * row[k]
-			}
-			for k, v := range row[t.n : t.width-1] {
-				border[k] -= u * v
-			}
+			subtractMultiple(own[j+1:], u, row[j+1:t.n])
+			subtractMultiple(border, u, row[t.n:t.width-1])
 		}
+	}
+}
+
+// subtractMultiple takes share·x from the start of y.
+func subtractMultiple(y []float64, share float64, x []float64) {
+	const long = 64 // from here on the kernel repays its call
+	if len(x) >= long {
+		kernel.Axpy(y[:len(x)], -share, x)
+		return
+	}
+	for k, v := range x {
+		y[k] -= share * v
 	}
 }

@@ -12,7 +12,7 @@ import (
 // square of the border's size, however few entries it has; here only each unknown of a group costs that.
 //
 // Squaring the matrix halves the digits with which its rank can be told. So what the normal equations call
-// dependent is checked against the rows themselves, and the reduction is refused if those disagree.
+// dependent is checked against the rows themselves.
 type Normal struct {
 	shape *System // read for its layout only
 	// The rows' entries follow one another, and ends has the end of each row's.
@@ -22,6 +22,7 @@ type Normal struct {
 	built []float64
 	// The product of the unknowns p ≤ q is at near[p]+q, or at far[p]+q if q is in the border.
 	near, far []int
+	own       []float64 // built, where that is not a system's
 	norms     []float64 // of the columns
 }
 
@@ -39,7 +40,6 @@ func NewNormal(s *System, entries int) *Normal {
 		shape:    s,
 		unknowns: make([]int32, 0, entries),
 		values:   make([]float64, 0, entries),
-		built:    make([]float64, len(s.built)),
 		near:     make([]int, s.Len()),
 		far:      make([]int, s.Len()),
 		norms:    make([]float64, s.Len()),
@@ -57,9 +57,18 @@ func NewNormal(s *System, entries int) *Normal {
 	return n
 }
 
-// Reset removes all rows.
-func (n *Normal) Reset() {
-	if len(n.ends) > 0 {
+// Reset removes all rows, and must come before the first. If the next are for just one call of
+// [System.BuildOn], that system's space is used for them; otherwise only is nil.
+func (n *Normal) Reset(only *System) {
+	switch {
+	case only != nil:
+		n.built = only.built
+		clear(n.built)
+	case n.own == nil:
+		n.own = make([]float64, len(n.shape.built))
+		n.built = n.own
+	default:
+		n.built = n.own
 		clear(n.built)
 	}
 	n.unknowns = n.unknowns[:0]
@@ -91,8 +100,21 @@ func (n *Normal) Add(unknowns []int32, values []float64, side float64) {
 	}
 }
 
-// Reduce factorises the equations, and reports whether their conditioning allowed it.
-func (n *Normal) Reduce() bool {
+// Reduction says how far the conditioning of normal equations lets their factor be trusted.
+type Reduction uint8
+
+// The outcomes of a reduction.
+const (
+	// Failed means that there is no factor.
+	Failed Reduction = iota
+	// Rough means that it lacks a direction which the rows do determine, though only barely.
+	Rough
+	// Sound means that it has the rank of the rows.
+	Sound
+)
+
+// Reduce factorises the equations.
+func (n *Normal) Reduce() Reduction {
 	s := n.shape
 	base := s.base(n.built)
 	var coupling [][]float64
@@ -110,15 +132,19 @@ func (n *Normal) Reduce() bool {
 	norms := n.norms[s.border.first:]
 	base.columnNorms(norms)
 	if !kernel.AllFinite(n.norms) {
-		return false
+		return Failed
 	}
 	new(gram).subtract(base, 0, coupling)
 	dependent, ok := base.factoriseSemidefinite(norms)
-	if !ok || !n.confirmsNullSpace() {
-		return false
+	if !ok {
+		return Failed
+	}
+	outcome := Rough
+	if n.confirmsNullSpace() {
+		outcome = Sound
 	}
 	base.insertColumns(dependent)
-	return true
+	return outcome
 }
 
 // columnNorms reads them from the diagonal of normal equations.
@@ -188,11 +214,30 @@ func (n *Normal) Norm(x []float64) float64 {
 // in one chunk, since merging the triangles of several would cost more than all the rest.
 func (s *System) BuildOn(ctx context.Context, n *Normal, fill func(group int, rows *Rows)) error {
 	s.chunks = []int{0, len(s.groups)}
+	s.partial = nil
+	s.isWide = true
 	copy(s.built, n.built)
 	return s.foldEach(ctx, s.built, func(s *System, w *worker, g int) {
 		w.top = s.top(s.built, &s.groups[g])
 		fill(g, &w.Rows)
 	})
+}
+
+// keepWork returns s.work for a factor to keep. That of a wide system is not copied, as it is seldom needed again.
+func (s *System) keepWork() []float64 {
+	if !s.isWide {
+		return slices.Clone(s.work)
+	}
+	s.isLent = true
+	return s.work
+}
+
+// reclaimWork must come before s.work is written.
+func (s *System) reclaimWork() {
+	if s.isLent {
+		s.work = make([]float64, len(s.work))
+		s.isLent = false
+	}
 }
 
 // SolveFactored returns the least-squares solution, without bounds, in the unknowns that [System.Factor]

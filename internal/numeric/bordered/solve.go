@@ -85,6 +85,7 @@ func (s *System) Solve(ctx context.Context, x, lower, upper, damping []float64) 
 // eliminate leaves in s.work each group with its held and dependent unknowns
 // released, and the border with all that the groups say of it.
 func (s *System) eliminate(ctx context.Context) error {
+	s.reclaimWork()
 	if s.Links != nil {
 		s.eliminateLinked()
 		return ctx.Err()

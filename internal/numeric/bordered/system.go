@@ -44,6 +44,9 @@ type System struct {
 	partial     []float64 // a border triangle for each chunk
 	workers     []*worker
 	fill        func(group int, rows *Rows) // during Build
+	// isWide says that the rows come from a [Normal], and isLent that a Factor has work.
+	isWide, isLent bool
+
 	solution
 	chain
 	remnants []remnant
@@ -270,6 +273,7 @@ func (s *System) Norms(dst []float64) {
 	store := s.built
 	if s.Links != nil {
 		s.rest()
+		s.reclaimWork()
 		clear(s.all.held)
 		s.eliminateLinked()
 		store = s.work

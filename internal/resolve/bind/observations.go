@@ -241,10 +241,14 @@ func (s *selector) segment(line int) {
 		s.refuseLevels()
 		return
 	}
-	for _, segment := range s.last {
-		own := *segment
-		own.Line = line
-		s.r.Segments = append(s.r.Segments, &own)
+	if line == 0 {
+		s.r.Segments = slices.Grow(s.r.Segments, min(len(s.last)*s.r.Frame.Lines, mostLevels))
+	}
+	own := make([]model.Segment, len(s.last))
+	for i, segment := range s.last {
+		own[i] = *segment
+		own[i].Line = line
+		s.r.Segments = append(s.r.Segments, &own[i])
 	}
 }
 
@@ -258,7 +262,7 @@ func (s *selector) divide(line int) (segments []*model.Segment) {
 			)
 			continue
 		}
-		byKey := make(map[string]*model.Segment)
+		byKey := make(map[string]*model.Segment, len(s.last)/len(s.series))
 		var current *model.Segment
 		for row := series.From; row < series.To; row++ {
 			if !s.plain && s.fates[row] == excluded {
