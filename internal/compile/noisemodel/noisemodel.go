@@ -64,6 +64,7 @@ func Compile(m *model.Model, pilot *panels.Problem, iterated ...*symbolic.Node) 
 		return nil, err
 	}
 	mean.AddConditions()
+	mean.Sparse = pilot.Sparse
 	n := &Model{model: m, mean: mean, Model: &noise.Model{
 		Likelihood: m.Noise,
 		Mean:       mean.Source(),

@@ -1,7 +1,6 @@
 package bilinear
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -142,14 +141,19 @@ func (a *Alternation) holding(ctx context.Context, isHeld func(side, at int) boo
 // Standardise gives each component whose scale is free a second factor whose largest value is 1, as far as
 // the bounds allow. One that a sum of squares normalises keeps the sign of that.
 func (a *Alternation) Standardise(values []float64) {
-	bySize := func(x, y float64) int { return cmp.Compare(math.Abs(x), math.Abs(y)) }
+	second := a.factors[1]
+	sizes := second.sizes()
 	free := slices.Clone(a.unscaled)
 	for _, n := range a.normalisations {
 		free = append(free, n.Component)
 	}
 	for _, c := range free {
-		p := c.Factors[1]
-		largest := slices.MaxFunc(values[p.First:][:p.Count()], bySize)
+		largest := 0.0
+		for level, size := range second.of(sizes, c.number[1]) {
+			if value := values[c.Factors[1].First+level]; size > 0 && math.Abs(value) > math.Abs(largest) {
+				largest = value
+			}
+		}
 		if kernel.Finite(1/largest) && !c.rescale(values, 0, largest) {
 			c.rescale(values, 0, math.Abs(largest))
 		}

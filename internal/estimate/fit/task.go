@@ -81,9 +81,6 @@ func prepare(m *model.Model, opts Options) (t *task, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if t.Bilinear != nil {
-		t.criterion.means().Sparse = true
-	}
 	if t.StaysAtStart() {
 		if err := requireStarts(t); err != nil {
 			return nil, err
