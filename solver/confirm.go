@@ -115,3 +115,11 @@ func (e *Estimate) leaveBounds(step []float64) (length float64) {
 	}
 	return length
 }
+
+// factor returns that of the current point. One that is being confirmed needs its rows no further.
+func (s *Solver) factor(ctx context.Context, held []bool) (*bordered.Factor, error) {
+	if s.sparse.confirming {
+		return s.current.system.FactorInPlace(ctx, held)
+	}
+	return s.current.system.Factor(ctx, held)
+}

@@ -25,7 +25,7 @@ func (e *Estimate) factorise(ctx context.Context) (err error) {
 	}
 	independent := 0
 	if active == nil {
-		e.factor, err = s.current.system.Factor(ctx, e.classify())
+		e.factor, err = s.factor(ctx, e.classify())
 	} else {
 		independent, err = e.substitute(ctx, active)
 	}
@@ -77,7 +77,7 @@ func (e *Estimate) stiffen(ctx context.Context, active []*condition) (*bordered.
 		return nil, err
 	}
 	s.conditions.findNaturalWeights(true) // for the sizes of parameters that only constraints see
-	return s.current.system.Factor(ctx, e.classify())
+	return s.factor(ctx, e.classify())
 }
 
 // whitener finds the error of a function from its derivatives, for one goroutine.

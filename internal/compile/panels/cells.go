@@ -3,6 +3,7 @@ package panels
 import (
 	"slices"
 
+	"github.com/fitscript/fitscript/internal/estimate/recast"
 	"github.com/fitscript/fitscript/internal/read/frame"
 	"github.com/fitscript/fitscript/internal/resolve/model"
 )
@@ -83,4 +84,38 @@ func (a *arranger) reserve(at int) {
 		a.panels[at].segments = slices.Grow(a.panels[at].segments, len(a.segments))
 		a.panels[at].constants = slices.Grow(a.panels[at].constants, len(a.segments)*len(a.constants))
 	}
+}
+
+// traceIndex finds the trace of a segment: by the number of its first observation if segments are cells.
+type traceIndex struct {
+	bySegment map[*model.Segment]recast.Ref
+	byCell    []recast.Ref
+}
+
+func (p *Problem) newTraceIndex() traceIndex {
+	if !p.Sparse || p.traces() != p.model.Observations {
+		return traceIndex{bySegment: p.Refs()}
+	}
+	refs := make([]recast.Ref, p.model.Observations)
+	for i, own := range p.panels {
+		for t, s := range own.segments {
+			refs[s.First] = recast.Ref{Panel: i, Trace: t}
+		}
+	}
+	return traceIndex{byCell: refs}
+}
+
+func (x traceIndex) find(s *model.Segment) (ref recast.Ref, observed bool) {
+	if x.byCell != nil && s.Rows.Len() > 0 {
+		return x.byCell[s.First], true
+	}
+	ref, observed = x.bySegment[s]
+	return ref, observed
+}
+
+func (p *Problem) traces() (count int) {
+	for _, own := range p.panels {
+		count += len(own.segments)
+	}
+	return count
 }

@@ -3,7 +3,6 @@ package panels
 import (
 	"slices"
 
-	"github.com/fitscript/fitscript/internal/estimate/recast"
 	"github.com/fitscript/fitscript/internal/numeric/kernel"
 	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/solver"
@@ -14,7 +13,7 @@ import (
 type Jacobian struct {
 	problem   *Problem
 	values    []float64
-	traces    map[*model.Segment]recast.Ref
+	traces    traceIndex
 	evaluator solver.Evaluator
 	// columns are those of the panel last used, which is solver.None at first.
 	panel                 int
@@ -23,12 +22,12 @@ type Jacobian struct {
 
 // NewJacobian returns the Jacobian at some values of all unknowns.
 func (p *Problem) NewJacobian(values []float64) *Jacobian {
-	return &Jacobian{problem: p, values: values, traces: p.Refs(), panel: solver.None}
+	return &Jacobian{problem: p, values: values, traces: p.newTraceIndex(), panel: solver.None}
 }
 
 // Unknowns lists those on which a segment depends. The caller must not change them.
 func (j *Jacobian) Unknowns(s *model.Segment) []int32 {
-	ref, observed := j.traces[s]
+	ref, observed := j.traces.find(s)
 	if !observed {
 		return nil
 	}
@@ -38,10 +37,12 @@ func (j *Jacobian) Unknowns(s *model.Segment) []int32 {
 // Alike reports whether two segments are sure to have the same weights, to a factor, and the same
 // derivatives by some slots of their Unknowns.
 func (j *Jacobian) Alike(s, other *model.Segment, slots []int) bool {
-	panel := j.traces[s].Panel
+	own, _ := j.traces.find(s)
+	theirs, _ := j.traces.find(other)
+	panel := own.Panel
 	unknowns := j.Unknowns(s)
 	nonlinear := func(slot int) bool { return !j.problem.Parameters[unknowns[slot]].Linear }
-	if panel != j.traces[other].Panel || !j.problem.Panels[panel].Uniform {
+	if panel != theirs.Panel || !j.problem.Panels[panel].Uniform {
 		return false
 	}
 	return !slices.ContainsFunc(slots, nonlinear)
@@ -49,7 +50,7 @@ func (j *Jacobian) Alike(s, other *model.Segment, slots []int) bool {
 
 // Derivatives returns a new column for each of some slots of a segment's Unknowns.
 func (j *Jacobian) Derivatives(s *model.Segment, slots []int) [][]float64 {
-	ref := j.traces[s]
+	ref, _ := j.traces.find(s)
 	rows := s.Rows.Len()
 	unknowns := j.Unknowns(s)
 	form := j.problem.Panels[ref.Panel].Form

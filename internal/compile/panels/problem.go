@@ -142,11 +142,7 @@ func (p *Problem) Source() recast.Indexed {
 
 // Refs returns the trace of each segment that has observations.
 func (p *Problem) Refs() map[*model.Segment]recast.Ref {
-	count := 0
-	for _, own := range p.panels {
-		count += len(own.segments)
-	}
-	refs := make(map[*model.Segment]recast.Ref, count)
+	refs := make(map[*model.Segment]recast.Ref, p.traces())
 	for i, own := range p.panels {
 		for t, segment := range own.segments {
 			refs[segment] = recast.Ref{Panel: i, Trace: t}

@@ -223,6 +223,16 @@ func (s *System) BuildOn(ctx context.Context, n *Normal, fill func(group int, ro
 	})
 }
 
+// FactorInPlace is [System.Factor] for a system that will be built again before any other use but
+// [System.SolveFactored]. It spares a copy of the rows.
+func (s *System) FactorInPlace(ctx context.Context, held []bool) (*Factor, error) {
+	s.reclaimWork()
+	spare := s.work
+	s.work = s.built
+	defer func() { s.built = spare }()
+	return s.Factor(ctx, held)
+}
+
 // keepWork returns s.work for a factor to keep. That of a wide system is not copied, as it is seldom needed again.
 func (s *System) keepWork() []float64 {
 	if !s.isWide {

@@ -84,9 +84,6 @@ func New(groups []Block, border Block, threads int) *System {
 	}
 	s.built = make([]float64, space+square)
 	s.work = make([]float64, space+square)
-	if chunks > 1 {
-		s.partial = make([]float64, chunks*square)
-	}
 	s.workers = make([]*worker, min(parallel.Threads(threads), chunks))
 	s.Noise = make([]float64, count+border.Size)
 	s.solution = newSolution(s.Noise)
@@ -159,6 +156,9 @@ func (s *System) foldEach(ctx context.Context, store []float64, do groupTask) er
 	if s.Chunks() == 1 {
 		s.foldChunk(ctx, 0, 0, triangle, do)
 		return ctx.Err()
+	}
+	if s.partial == nil {
+		s.partial = make([]float64, s.Chunks()*len(triangle))
 	}
 	clear(s.partial)
 	err := parallel.For(ctx, s.threads, s.Chunks(), func(number, chunk int) {
