@@ -69,7 +69,7 @@ func resolution(components int, more, keys string) string {
 }
 
 func levelsOf(r *report.Report, name string) (levels []report.Estimate) {
-	return r.Parameters[slices.IndexFunc(r.Parameters, func(q report.Quantity) bool { return q.Name == name })].Estimates
+	return pairFit{Report: r}.parameter(name).Estimates
 }
 
 // By Eckart and Young, the least sum of squares is that of the singular values left out.
@@ -86,10 +86,12 @@ func TestBilinearFitIsTheTruncatedSVD(t *testing.T) {
 			r := run(t, source+resolution(components, "", ""), data).Report
 			dof := (mixtureTimes - components) * (mixtureWavelengths - components)
 			if math.Abs(r.Statistics.RSS/least-1) > 1e-10 || r.Statistics.DOF != dof {
-				t.Errorf("rank %d: RSS %g on %d, want %g on %d", components, r.Statistics.RSS, r.Statistics.DOF, least, dof)
+				t.Errorf("rank %d: RSS %g on %d, want %g on %d",
+					components, r.Statistics.RSS, r.Statistics.DOF, least, dof)
 			}
 			message := warning(r, report.NotIdentifiable)
-			if !strings.Contains(message, "one factor can grow") || strings.Contains(message, "mixed") != (components > 1) {
+			if !strings.Contains(message, "one factor can grow") ||
+				strings.Contains(message, "mixed") != (components > 1) {
 				t.Errorf("rank %d: the warning is %q", components, message)
 			}
 			for _, e := range levelsOf(r, "c1") {
@@ -187,7 +189,8 @@ func TestAlternationAgreesWithTheGeneralIteration(t *testing.T) {
 	}{
 		{"c1*s1 + c2*s2\nparameters:\n" + starts +
 			"constraints: [c1 + c2 == 1, c2*(t < 4) == 0, c1*(t > 18) == 0]\n", closed},
-		{"c1*s1*(t < 19) + c2*s2*(t > 3)\nparameters:\n" + starts + "constraints: [sum(s1) == 1, sum(s2) == 1]\n", closed},
+		{"c1*s1*(t < 19) + c2*s2*(t > 3)\nparameters:\n" + starts +
+			"constraints: [sum(s1) == 1, sum(s2) == 1]\n", closed},
 		{"c1*s1 + b" + one + "  b: {}\n" + normalised, func(t, wl int) float64 { return mixed(1)(t, wl) + 0.2 }},
 		{"c1*exp(-k*t*wl/100)*s1" + one + "  k: 0.5\n" + normalised, func(t, wl int) float64 {
 			return mixed(1)(t, wl) * math.Exp(-float64(t*wl)/100)
@@ -211,7 +214,8 @@ func TestAlternationAgreesWithTheGeneralIteration(t *testing.T) {
 					continue // nothing depends on it
 				}
 				if !(math.Abs(e.Value-w.Value) <= 1e-3*w.Stderr+1e-9 && math.Abs(e.Stderr-w.Stderr) <= 1e-4*w.Stderr) {
-					t.Fatalf("%s: %s[%d] is %g ± %g, want %g ± %g", c.job, name, level, e.Value, e.Stderr, w.Value, w.Stderr)
+					t.Fatalf("%s: %s[%d] is %g ± %g, want %g ± %g",
+						c.job, name, level, e.Value, e.Stderr, w.Value, w.Stderr)
 				}
 			}
 		}

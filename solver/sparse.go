@@ -32,7 +32,8 @@ func (a *assembly) build(ctx context.Context) error {
 	// A narrower border is folded as quickly, and then no digits are given away.
 	const leastBorder = 16
 	isWide := a.layout.border.Size >= leastBorder && a.view == a.full
-	if !a.sparse.confirming && !(a.problem.Sparse && isWide && a.goal != residualOnly) {
+	isSparse := a.sparse.confirming || a.problem.Sparse && isWide && a.goal != residualOnly
+	if !isSparse {
 		return a.system.Build(ctx, a.fill)
 	}
 	rows := a.sparseRows()

@@ -125,7 +125,8 @@ func (e equality) isKnownZero() bool { return e.isOfOneFactor() && e.vector != n
 
 // boundsScale reports whether the equality may cease to hold when a component's scale changes.
 func (e equality) boundsScale(c Component) bool {
-	return !e.isKnownZero() && (slices.Contains(e.factors[0], c.number[0]) || slices.Contains(e.factors[1], c.number[1]))
+	hasFactor := slices.Contains(e.factors[0], c.number[0]) || slices.Contains(e.factors[1], c.number[1])
+	return hasFactor && !e.isKnownZero()
 }
 
 // Unscaled returns the components whose scale none of a problem's equalities sets.

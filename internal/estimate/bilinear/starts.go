@@ -113,7 +113,8 @@ func (a *Alternation) deflate(ctx context.Context, random *rand.Rand) {
 	for _, c := range a.Components {
 		a.holding(ctx, func(side, at int) bool {
 			factor := at / a.factors[side].levels
-			return slices.ContainsFunc(a.Components, func(d Component) bool { return d != c && d.number[side] == factor })
+			isOther := func(d Component) bool { return d != c && d.number[side] == factor }
+			return slices.ContainsFunc(a.Components, isOther)
 		})
 	}
 }

@@ -230,7 +230,8 @@ func (a *alternating) step(ctx context.Context, from bilinear.Point, to []float6
 	values := slices.Clone(from.Values)
 	moving := a.Others
 	if from.End != bilinear.Settled {
-		moving = slices.DeleteFunc(slices.Clone(a.fit.Model.Parameters), func(p *model.Parameter) bool { return p.Fixed })
+		isFixed := func(p *model.Parameter) bool { return p.Fixed }
+		moving = slices.DeleteFunc(slices.Clone(a.fit.Model.Parameters), isFixed)
 	}
 	for share := 1.0; share > shortest; share /= 4 {
 		for _, p := range moving {
