@@ -25,7 +25,7 @@ func (e *Estimate) factorise(ctx context.Context) (err error) {
 	}
 	independent := 0
 	if active == nil {
-		e.factor, err = s.current.system.Factor(ctx, e.classify())
+		e.factor, err = s.factor(ctx, e.classify())
 	} else {
 		independent, err = e.substitute(ctx, active)
 	}
@@ -57,15 +57,7 @@ func (e *Estimate) substitute(ctx context.Context, active []*condition) (indepen
 		}
 		// A stiff row has the leverage 1, which it shares with those that repeat it.
 		// Less shows that nearly parallel constraints leave some direction soft.
-		w := e.factor.NewWhitener()
-		sum := 0.0
-		for _, r := range active {
-			for k, q := range r.Parameters {
-				e.add(w, int(q), r.weight*r.derivatives[k])
-			}
-			root, _ := w.Whiten()
-			sum += root * root
-		}
+		sum := e.leverageOf(active)
 		independent = int(math.Round(sum))
 		const margin = 10 // over the 1/stiff² by which a stiff row's leverage misses 1
 		if math.Abs(sum-float64(independent)) <= margin*sum/(stiff*stiff) {
@@ -85,7 +77,7 @@ func (e *Estimate) stiffen(ctx context.Context, active []*condition) (*bordered.
 		return nil, err
 	}
 	s.conditions.findNaturalWeights(true) // for the sizes of parameters that only constraints see
-	return s.current.system.Factor(ctx, e.classify())
+	return s.factor(ctx, e.classify())
 }
 
 // whitener finds the error of a function from its derivatives, for one goroutine.
@@ -120,16 +112,23 @@ func (w *whitener) standardError() (size float64, determined bool) {
 	if w.softer == nil {
 		return scaled, determined
 	}
+	larger, _ := w.softer.Whiten()
+	share := substituted(size, larger)
+	if w.estimate.meat != nil && share > 0 {
+		return scaled, determined
+	}
+	return size * share, determined
+}
+
+// substituted returns the share of an error that is left with the constraints substituted, given the
+// larger one with them less stiff.
+func substituted(size, larger float64) float64 {
 	const (
 		squared  = stiffening * stiffening
 		resolved = 1e-2 // a smaller share of the variance may be the O(w⁻⁴) term alone
 	)
-	larger, _ := w.softer.Whiten()
 	if share := (squared - larger/size*(larger/size)) / (squared - 1); share > resolved {
-		if w.estimate.meat != nil {
-			return scaled, determined
-		}
-		return size * math.Sqrt(min(share, 1)), determined
+		return math.Sqrt(min(share, 1))
 	}
-	return 0, determined
+	return 0
 }

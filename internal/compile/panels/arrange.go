@@ -29,6 +29,12 @@ type arranger struct {
 	byContent map[uint64][]*inputs
 	panelOf   map[string]int
 	key       []byte
+
+	// cells says that each segment is one observation, which has no inputs.
+	cells    bool
+	none     inputs
+	memos    []*levelMemo
+	unknowns []int32
 }
 
 // inputs are the vectors and weights of a segment's rows.
@@ -49,6 +55,7 @@ func newArranger(
 		Problem: p, r: r, segments: segments,
 		byRows: make(map[*model.Rows]*inputs), byContent: make(map[uint64][]*inputs), panelOf: make(map[string]int),
 	}
+	a.cells = areCells(r, segments)
 	var scheme *schemeTerms
 	var formula *symbolic.Node
 	if sum := asStateSum(m, r); sum != nil {
@@ -116,6 +123,9 @@ func (a *arranger) isConstant(v *frame.Values) bool {
 
 // inputsOf returns a segment's inputs, the same ones for segments whose are equal.
 func (a *arranger) inputsOf(s *model.Segment) *inputs {
+	if a.cells {
+		return &a.none
+	}
 	if in := a.byRows[s.Rows]; in != nil && !a.byCell {
 		return in
 	}
@@ -159,14 +169,13 @@ func (a *arranger) intern(in *inputs) *inputs {
 // scalarsOf returns the unknown of each of the form's parameters in a segment, and the value of each constant.
 func (a *arranger) scalarsOf(s *model.Segment) (unknowns []int32, constants []float64) {
 	f := a.form
-	r := a.r
-	unknowns = make([]int32, len(f.parameters))
+	unknowns = a.takeUnknowns()
 	var grouping *model.Grouping
 	level := 0
 	for i, p := range f.parameters {
 		if p.Grouping != grouping {
 			grouping = p.Grouping
-			level = r.LevelOf(p.Grouping, s)
+			level = a.levelOf(p.Grouping, s)
 		}
 		unknowns[i] = int32(p.First + level)
 	}
@@ -176,7 +185,7 @@ func (a *arranger) scalarsOf(s *model.Segment) (unknowns []int32, constants []fl
 			constants[i] = v.At(s.Rows.At(0), s.Line)
 		} else {
 			p := a.model.ByNode[f.constants[i]]
-			constants[i] = p.Values[r.LevelOf(p.Grouping, s)]
+			constants[i] = p.Values[a.levelOf(p.Grouping, s)]
 		}
 	}
 	return unknowns, constants
@@ -201,7 +210,7 @@ func (a *arranger) add(s *model.Segment, group int) {
 	unknowns, constants := a.scalarsOf(s)
 	trace := solver.Trace{
 		Y: s.Rows.Gather(r.Observed.Line(s.Line)), Parameters: unknowns,
-		Group: group, Weight: r.Weighting.Multiplier(r.Weighting.ByLine.At(0, s.Line)),
+		Group: group, Weight: a.weightOf(s),
 	}
 	in := a.inputsOf(s)
 	a.key = binary.AppendUvarint(binary.AppendUvarint(a.key[:0], uint64(in.id)), uint64(s.Rows.Len()))
@@ -215,6 +224,7 @@ func (a *arranger) add(s *model.Segment, group int) {
 		a.panelOf[string(a.key)] = at
 		a.Panels = append(a.Panels, solver.Panel{Form: &f.Form, Weights: in.weights, Uniform: true})
 		a.panels = append(a.panels, panel{form: f, response: r, vectors: in.vectors})
+		a.reserve(at)
 	}
 	shared := &a.Panels[at]
 	own := &a.panels[at]
@@ -222,10 +232,13 @@ func (a *arranger) add(s *model.Segment, group int) {
 	own.segments = append(own.segments, s)
 	own.constants = append(own.constants, constants...)
 
+	if !shared.Uniform {
+		return
+	}
 	a.key = appendInputs(a.key[:0], f.inCoefficients, trace.Parameters, constants)
 	length := len(a.key)
 	a.key = appendInputs(a.key, f.inCoefficients, shared.Traces[0].Parameters, own.constants[:len(constants)])
-	shared.Uniform = shared.Uniform && slices.Equal(a.key[:length], a.key[length:])
+	shared.Uniform = slices.Equal(a.key[:length], a.key[length:])
 }
 
 // appendInputs adds to a key the scalar inputs that a program reads.

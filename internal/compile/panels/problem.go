@@ -110,7 +110,7 @@ func CompileResponses(m *model.Model,
 		p.allowForIntegration(r, a.form)
 		for _, s := range a.segments {
 			if d := divisions[i]; d.Grouping != nil {
-				a.add(s, d.first+r.LevelOf(d.Grouping, s))
+				a.add(s, d.first+a.levelOf(d.Grouping, s))
 			} else {
 				a.add(s, groups)
 				groups++
@@ -140,7 +140,7 @@ func (p *Problem) Source() recast.Indexed {
 
 // Refs returns the trace of each segment that has observations.
 func (p *Problem) Refs() map[*model.Segment]recast.Ref {
-	refs := make(map[*model.Segment]recast.Ref)
+	refs := make(map[*model.Segment]recast.Ref, p.traces())
 	for i, own := range p.panels {
 		for t, segment := range own.segments {
 			refs[segment] = recast.Ref{Panel: i, Trace: t}

@@ -37,7 +37,7 @@ func (s *System) Factor(ctx context.Context, held []bool) (*Factor, error) {
 
 	f := &Factor{
 		shape:   s,
-		r:       slices.Clone(s.work),
+		r:       s.keepWork(),
 		slack:   slices.Clone(u.slack),
 		held:    slices.Clone(held),
 		groupOf: make([]int32, s.border.first),
@@ -116,6 +116,18 @@ func (w *Whitener) Add(unknown int, derivative float64) {
 // function is determined unless it changes along a direction that A does not see.
 func (w *Whitener) Whiten() (norm float64, determined bool) {
 	s := w.factor.shape
+	w.whitenGroups()
+	w.forwardSolve(s.base(w.factor.r), s.border.first)
+	norm = kernel.Norm(w.Value)
+	return norm, w.excess <= slackMargin*norm
+}
+
+// slackMargin allows for the slack being only an estimate of rounding error.
+const slackMargin = 10
+
+// whitenGroups starts u with the groups' entries, and leaves the gradient in the border.
+func (w *Whitener) whitenGroups() {
+	s := w.factor.shape
 	w.Index = w.Index[:0]
 	w.Value = w.Value[:0]
 	w.excess = 0
@@ -130,10 +142,6 @@ func (w *Whitener) Whiten() (norm float64, determined bool) {
 		}
 	}
 	w.touched = w.touched[:0]
-	w.forwardSolve(s.base(w.factor.r), s.border.first)
-	norm = kernel.Norm(w.Value)
-	const margin = 10 // the slack is only an estimate of rounding error
-	return norm, w.excess <= margin*norm
 }
 
 func (w *Whitener) forwardSolve(t trapezoid, first int) {
@@ -153,12 +161,20 @@ func (w *Whitener) forwardSolve(t trapezoid, first int) {
 			u := g / row[j]
 			w.Index = append(w.Index, first+j)
 			w.Value = append(w.Value, u)
-			for k := j + 1; k < t.n; k++ {
-				own[k] -= u * row[k]
-			}
-			for k, v := range row[t.n : t.width-1] {
-				border[k] -= u * v
-			}
+			subtractMultiple(own[j+1:], u, row[j+1:t.n])
+			subtractMultiple(border, u, row[t.n:t.width-1])
 		}
+	}
+}
+
+// subtractMultiple takes share·x from the start of y.
+func subtractMultiple(y []float64, share float64, x []float64) {
+	const long = 64 // from here on the kernel repays its call
+	if len(x) >= long {
+		kernel.Axpy(y[:len(x)], -share, x)
+		return
+	}
+	for k, v := range x {
+		y[k] -= share * v
 	}
 }

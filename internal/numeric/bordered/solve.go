@@ -102,6 +102,7 @@ func (s *System) SolveFrom(ctx context.Context, x, lower, upper, damping []float
 // eliminate leaves in s.work each group with its held and dependent unknowns
 // released, and the border with all that the groups say of it.
 func (s *System) eliminate(ctx context.Context) error {
+	s.reclaimWork()
 	if s.Links != nil {
 		s.eliminateLinked()
 		return ctx.Err()

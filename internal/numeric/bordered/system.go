@@ -46,6 +46,9 @@ type System struct {
 	partial   []float64 // a border triangle for each chunk
 	workers   []*worker
 	fill      func(group int, rows *Rows) // during Build
+	// isWide says that the rows come from a [Normal], and isLent that a Factor has work.
+	isWide, isLent bool
+
 	solution
 	chain
 	remnants   []remnant
@@ -84,9 +87,6 @@ func New(groups []Block, border Block, threads int) *System {
 	}
 	s.built = make([]float64, space+square)
 	s.work = make([]float64, space+square)
-	if chunks > 1 {
-		s.partial = make([]float64, chunks*square)
-	}
 	s.workers = make([]*worker, min(parallel.Threads(threads), chunks))
 	s.Noise = make([]float64, count+border.Size)
 	s.solution = newSolution(s.Noise)
@@ -159,6 +159,9 @@ func (s *System) foldEach(ctx context.Context, store []float64, do groupTask) er
 	if s.Chunks() == 1 {
 		s.foldChunk(ctx, 0, 0, triangle, do)
 		return ctx.Err()
+	}
+	if s.partial == nil {
+		s.partial = make([]float64, s.Chunks()*len(triangle))
 	}
 	clear(s.partial)
 	err := parallel.For(ctx, s.threads, s.Chunks(), func(number, chunk int) {
@@ -275,6 +278,7 @@ func (s *System) Norms(dst []float64, held []bool) {
 	store := s.built
 	if s.Links != nil {
 		s.rest()
+		s.reclaimWork()
 		clear(s.all.held)
 		copy(s.all.held[:s.border.first], held)
 		s.eliminateLinked()
