@@ -37,7 +37,7 @@ var noiseRefusals = [][2]string{
 	{counts + "noise: {family: poisson, ‸sigma: 1}" + constant, "family"},
 	{counts + "noise: {family: ‸poison}" + constant, "poison"},
 	{counts + "noise: {‸trials: 3}" + constant, "no effect without family: binomial"},
-	{counts + "noise: {loss: absolute, ‸scale: 3}" + constant, "no effect without loss: huber or cauchy"},
+	{counts + "noise: {loss: absolute, ‸scale: 3}" + constant, "no effect without loss: huber, cauchy or bisquare"},
 	{counts + "noise: {‸within: g}" + constant, "no effect without ar1"},
 	{counts + "noise: {loss: huber, scale: ‸0}" + constant, `"scale" cannot be 0`},
 	{counts + "noise: {family: binomial, trials: ‸0}" + constant, "trials is 0 for every row"},
