@@ -216,6 +216,7 @@ func (s *System) BuildOn(ctx context.Context, n *Normal, fill func(group int, ro
 	s.chunks = []int{0, len(s.groups)}
 	s.partial = nil
 	s.isWide = true
+	s.forgetRows()
 	copy(s.built, n.built)
 	return s.foldEach(ctx, s.built, func(s *System, w *worker, g int) {
 		w.top = s.top(s.built, &s.groups[g])
@@ -247,6 +248,7 @@ func (s *System) reclaimWork() {
 	if s.isLent {
 		s.work = make([]float64, len(s.work))
 		s.isLent = false
+		s.eliminated.held = s.eliminated.held[:0]
 	}
 }
 

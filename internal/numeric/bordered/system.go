@@ -211,13 +211,18 @@ func (r *Rows) Add(row []float64) {
 // Build replaces the system's rows by those that fill gives for each group.
 func (s *System) Build(ctx context.Context, fill func(group int, rows *Rows)) error {
 	clear(s.built)
-	s.unchanged = s.unchanged[:0]
-	s.eliminated.held = s.eliminated.held[:0]
+	s.forgetRows()
 	s.fill = fill
 	return s.foldEach(ctx, s.built, func(s *System, w *worker, g int) {
 		w.top = s.top(s.built, &s.groups[g])
 		s.fill(g, &w.Rows)
 	})
+}
+
+// forgetRows drops what was worked out from the rows, which are about to be replaced.
+func (s *System) forgetRows() {
+	s.unchanged = s.unchanged[:0]
+	s.eliminated.held = s.eliminated.held[:0]
 }
 
 // folder gathers border rows into blocks and folds them into a triangle.
