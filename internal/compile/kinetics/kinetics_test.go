@@ -214,7 +214,7 @@ func TestBacksweepSumsEarlierPulses(t *testing.T) {
 func TestComponents(t *testing.T) {
 	const u = 1.3
 	for _, e := range examples() {
-		components := (&Scheme{States: e.states, Steps: e.steps, Sources: []int{0}, Horizon: 30}).Components(e.rates)
+		components := (&Scheme{States: e.states, Steps: e.steps, Sources: []int{0}, Horizon: 30}).Exponentials(e.rates)
 		if coupledAndEqual := e.name == "equal" || e.name == "erlang"; coupledAndEqual != (components == nil) && (coupledAndEqual || e.name == "two ends") {
 			t.Errorf("%s has the components %v", e.name, components)
 		}
@@ -227,10 +227,10 @@ func TestComponents(t *testing.T) {
 			got := make([][]float64, e.states)
 			for s := range got {
 				var sum complex128
-				for _, c := range components {
+				for k, c := range components.Components {
 					amplitude := c.Amplitude[0][s]
 					if step >= 0 {
-						amplitude = c.Slopes[step].Amplitude[0][s] - amplitude*u*c.Slopes[step].Rate
+						amplitude = components.AmplitudeSlopes(step, initial)[k][s] - amplitude*u*c.RateSlopes[step]
 					}
 					sum += amplitude * cmplx.Exp(-u*c.Rate)
 				}

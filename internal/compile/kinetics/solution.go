@@ -1,7 +1,6 @@
 package kinetics
 
 import (
-	"cmp"
 	"math"
 	"slices"
 	"sync/atomic"
@@ -113,73 +112,4 @@ func (s *solution) sourceVector(source int) []complex128 {
 		y[i] = s.blocks.y[i][s.Sources[source]]
 	}
 	return y
-}
-
-// Component is one exponential of a scheme. From a unit amount in a source, a
-// state holds the real part of Σ Amplitude·exp(−Rate·t) over the components. A
-// complex component stands for its conjugate too.
-type Component struct {
-	Rate complex128
-	// Amplitude is indexed by source, then state.
-	Amplitude [][]complex128
-	// Slopes holds the derivative of both by the rate of each step.
-	Slopes []Component
-}
-
-// Components returns the scheme's exponentials, the fastest first. It returns nil
-// if two that are coupled have rates too nearly equal for their amplitudes to exist.
-func (s *Scheme) Components(rates []float64) (components []Component) {
-	z, t, ok := s.schur(rates)
-	if !ok {
-		return nil
-	}
-	const equal = 1e-6 // closer rates have vast amplitudes that cancel
-	bl := separate(z, t, equal, s.Horizon, absoluteRate)
-	for _, c := range bl.clusters {
-		// Equal rates that are not coupled, such as those of two end products, are one exponential.
-		for k, i := range c.members {
-			for _, j := range c.members[k+1:] {
-				if math.Hypot(real(bl.b[i][j]), imag(bl.b[i][j])) > equal*c.unit {
-					return nil
-				}
-			}
-		}
-		components = append(components, Component{Rate: c.centre, Amplitude: s.amplitudes(bl, &c, bl.x, bl.y)})
-	}
-	for _, step := range s.Steps {
-		e, w := bl.perturb(step)
-		left := bl.x.times(w)
-		right := w.times(bl.y)
-		for k, c := range bl.clusters {
-			derivative := Component{Amplitude: s.amplitudes(bl, &c, left, bl.y)}
-			for source, row := range s.amplitudes(bl, &c, bl.x, right) {
-				for state, v := range row {
-					derivative.Amplitude[source][state] -= v
-				}
-			}
-			for _, i := range c.members {
-				derivative.Rate += e[i][i] / complex(float64(len(c.members)), 0)
-			}
-			components[k].Slopes = append(components[k].Slopes, derivative)
-		}
-	}
-	slices.SortStableFunc(components, func(a, b Component) int { return cmp.Compare(real(b.Rate), real(a.Rate)) })
-	return components
-}
-
-func (s *Scheme) amplitudes(bl *blocks, c *cluster, left, right square) [][]complex128 {
-	factor := complex(2, 0)
-	if c.isReal() {
-		factor = 1
-	}
-	all := make([][]complex128, len(s.Sources))
-	for source, from := range s.Sources {
-		all[source] = make([]complex128, len(bl.b))
-		for state := range all[source] {
-			for _, i := range c.members {
-				all[source][state] += factor * left[state][i] * right[i][from]
-			}
-		}
-	}
-	return all
 }

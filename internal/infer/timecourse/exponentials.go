@@ -20,8 +20,8 @@ const largestAmplitude = 1e3
 
 // solvedScheme is the exponentials of a scheme at some rates.
 type solvedScheme struct {
+	kinetics.Exponentials
 	rates      []float64
-	components []kinetics.Component
 	cancelling bool
 }
 
@@ -41,12 +41,14 @@ func (c *analysis) solve(p design.Point) []linearise.Linearised {
 			"amplitudes and decay-associated spectra are left out.")
 		return rates
 	}
-	c.solved.components = c.scheme.Components(values)
-	if c.solved.components == nil {
+	exponentials := c.scheme.Exponentials(values)
+	if exponentials == nil {
 		c.note("Where coupled states decay at equal rates, the scheme is not a sum of exponentials, " +
 			"so it has no lifetimes, amplitudes or decay-associated spectra.")
+		return rates
 	}
-	for _, component := range c.solved.components {
+	c.solved.Exponentials = *exponentials
+	for _, component := range c.solved.Components {
 		isHuge := func(a complex128) bool { return cmplx.Abs(a) > largestAmplitude }
 		if slices.ContainsFunc(slices.Concat(component.Amplitude...), isHuge) {
 			c.solved.cancelling = true
@@ -71,8 +73,8 @@ func eigenvalue(
 ) *linearise.Linearised {
 	var s sum
 	s.Value = part(component.Rate)
-	for step, derivative := range component.Slopes {
-		s.depend(part(derivative.Rate), &rates[step])
+	for step, derivative := range component.RateSlopes {
+		s.depend(part(derivative), &rates[step])
 	}
 	return &s.Linearised
 }
@@ -82,8 +84,8 @@ func eigenvalue(
 func isConserved(component kinetics.Component, rates []float64) bool {
 	const rounding = 1e-13
 	return cmplx.Abs(component.Rate) <= rounding*kernel.Norm(rates) &&
-		!slices.ContainsFunc(component.Slopes, func(derivative kinetics.Component) bool {
-			return cmplx.Abs(derivative.Rate) > math.Sqrt(rounding)
+		!slices.ContainsFunc(component.RateSlopes, func(derivative complex128) bool {
+			return cmplx.Abs(derivative) > math.Sqrt(rounding)
 		})
 }
 
@@ -93,7 +95,7 @@ func (c *analysis) lifetimes(ctx context.Context) report.Table {
 	for at := 0; at < len(ps.All) && ctx.Err() == nil; at++ {
 		c.noteNegativeRates(ps.All[at])
 		rates := c.solve(ps.All[at])
-		for i, component := range c.solved.components {
+		for i, component := range c.solved.Components {
 			names := &t.AddRow(at)[0]
 			names.Texts = append(names.Texts, decayName(i))
 			rate := new(linearise.Linearised)
@@ -140,27 +142,34 @@ type term struct {
 func (c *analysis) terms(p design.Point) (terms []term) {
 	rates := c.solve(p)
 	amounts := c.lineariseAll(p, c.system.Initial)
-	if c.solved.cancelling {
+	if c.solved.cancelling || c.solved.Components == nil {
 		return nil
 	}
-	amplitudes := func(component kinetics.Component, part func(complex128) float64) []sum {
+	initial := make([]float64, len(amounts))
+	for state := range amounts {
+		initial[state] = amounts[state].Value
+	}
+	slopes := make([][][]complex128, len(rates))
+	for step := range rates {
+		slopes[step] = c.solved.AmplitudeSlopes(step, initial)
+	}
+	amplitudes := func(k int, part func(complex128) float64) []sum {
 		all := make([]sum, c.scheme.States)
 		for state := range all {
+			for step := range rates {
+				all[state].depend(part(slopes[step][k][state]), &rates[step])
+			}
 			for source, from := range c.scheme.Sources {
-				var unit sum
-				unit.Value = part(component.Amplitude[source][state])
-				for step, derivative := range component.Slopes {
-					unit.depend(part(derivative.Amplitude[source][state]), &rates[step])
-				}
-				all[state].addProduct(&unit.Linearised, &amounts[from])
+				unit := linearise.Linearised{Value: part(c.solved.Components[k].Amplitude[source][state])}
+				all[state].addProduct(&unit, &amounts[from])
 			}
 		}
 		return all
 	}
-	for i, component := range c.solved.components {
-		terms = append(terms, term{decayName(i), amplitudes(component, realPart)})
+	for k, component := range c.solved.Components {
+		terms = append(terms, term{decayName(k), amplitudes(k, realPart)})
 		if imag(component.Rate) != 0 {
-			terms = append(terms, term{decayName(i) + "_sine", amplitudes(component, imaginaryPart)})
+			terms = append(terms, term{decayName(k) + "_sine", amplitudes(k, imaginaryPart)})
 		}
 	}
 	return terms
