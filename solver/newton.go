@@ -24,10 +24,18 @@ func (s *Solver) findStep(ctx context.Context, pt *point) error {
 }
 
 // keepsFace reports whether the whole step keeps the groups' linear parameters on the bounds that they
-// are on, and off the others. With links, finding where a long step would leave them takes many solutions.
+// are on, and off the others. Finding where a long step would leave them takes many solutions.
 // The step that ignores this is 0 at just the same points, and the steps that are tried are exact.
 func (s *Solver) keepsFace() bool {
-	return s.conditions != nil && s.conditions.links != nil && s.isGlobal()
+	if !s.isGlobal() {
+		return false
+	}
+	for _, q := range s.layout.parameter[:len(s.layout.parameter)-s.layout.border.Size] {
+		if p := &s.problem.Parameters[q]; !math.IsInf(p.Min, -1) || !math.IsInf(p.Max, 1) {
+			return true
+		}
+	}
+	return false
 }
 
 // isGlobal reports whether the problem has no constraints, and groups that share every nonlinear parameter.

@@ -144,6 +144,11 @@ func newSearch(structure *Structure, whole *panels.Problem, sample int, opts Opt
 		if s.problem, err = panels.CompileSample(m, sample); err != nil {
 			return nil, err
 		}
+		// Many short traces cannot be thinned, and the search would only be made twice.
+		if 2*s.problem.Observations() > whole.Observations() {
+			s.problem = whole
+			sample = 0
+		}
 	}
 	if HasBent(m) {
 		if s.plain, err = panels.CompilePlain(m, sample); err != nil {

@@ -49,15 +49,6 @@ func (s *System) solveByFaces(ctx context.Context, guess []bool) error {
 	return nil
 }
 
-// solveFace minimises over the free unknowns, ignoring the bounds of the groups'.
-func (s *System) solveFace(ctx context.Context) error {
-	if err := s.solveBorder(ctx); err != nil {
-		return err
-	}
-	s.backSolveLinked(s.all.x, s.all.x[s.border.first:])
-	return nil
-}
-
 // holdAllViolated holds all unknowns that overshoot until none does, and reports whether any did.
 func (s *System) holdAllViolated(ctx context.Context) (clipped bool, err error) {
 	u := &s.all

@@ -49,7 +49,7 @@ func (s *System) Solve(ctx context.Context, x, lower, upper, damping []float64) 
 	return s.SolveFrom(ctx, x, lower, upper, damping, nil)
 }
 
-// SolveOnFace is Solve for a system with links, but that the groups' unknowns which start on a bound stay
+// SolveOnFace is Solve, but that the groups' unknowns which start on a bound stay
 // there, and the others have none.
 func (s *System) SolveOnFace(ctx context.Context, x, lower, upper, damping []float64) error {
 	s.begin(x, lower, upper, damping)
@@ -84,13 +84,20 @@ func (s *System) SolveFrom(ctx context.Context, x, lower, upper, damping []float
 	switch boundedGroups := s.begin(x, lower, upper, damping); {
 	case s.Links != nil && boundedGroups:
 		return s.solveByFaces(ctx, guess)
-	case s.Links != nil:
-		return s.solveFace(ctx)
 	case boundedGroups:
 		return s.solveNested(ctx)
 	}
+	return s.solveFace(ctx)
+}
+
+// solveFace minimises over the free unknowns, ignoring the bounds of the groups'.
+func (s *System) solveFace(ctx context.Context) error {
 	if err := s.solveBorder(ctx); err != nil {
 		return err
+	}
+	if s.Links != nil {
+		s.backSolveLinked(s.all.x, s.all.x[s.border.first:])
+		return nil
 	}
 	return s.each(ctx, func(s *System, _ *worker, i int) {
 		g := &s.groups[i]
