@@ -90,12 +90,14 @@ func (c *contraction) leadsTo(from int, states []component) bool {
 func (c *contraction) countModes(sum weightedSum, t tangent, d direction) int {
 	isFelt := func(rate component) bool {
 		from := c.Steps[rate.index].From
-		return c.leadsTo(from, sum.weights) && slices.ContainsFunc(c.Sources, func(s int) bool { return c.reaches[s][from] })
+		isFed := slices.ContainsFunc(c.Sources, func(s int) bool { return c.reaches[s][from] })
+		return isFed && c.leadsTo(from, sum.weights)
 	}
+	isSeen := func(amount component) bool { return c.leadsTo(amount.index, sum.weights) }
 	switch {
 	case slices.ContainsFunc(d.rates, isFelt):
 		return 2 * c.States
-	case t.weights != nil, slices.ContainsFunc(d.initial, func(s component) bool { return c.leadsTo(s.index, sum.weights) }):
+	case t.weights != nil, slices.ContainsFunc(d.initial, isSeen):
 		return c.States
 	}
 	return 0

@@ -133,7 +133,8 @@ func (e *expander) makeColumns(withDerivatives bool) {
 	newModes := func() block.Operator {
 		return &modes{solution: solution{Scheme: &e.Scheme, inSums: true}, part: e.part}
 	}
-	solved := g.External(&block.Solved{Label: fmt.Sprint(count, " modes of ", e.name()), New: newModes}, g.List(e.rates...))
+	label := fmt.Sprint(count, " modes of ", e.name())
+	solved := g.External(&block.Solved{Label: label, New: newModes}, g.List(e.rates...))
 	columns := func(kind int, u, width, bell *symbolic.Node) (all []*symbolic.Node) {
 		for mode := range count {
 			all = append(all, g.External(block.Column{Kind: kind, Member: mode, Count: count}, solved, u, width, bell))
@@ -202,8 +203,8 @@ func (e *expander) byPulses(sum weightedSum, changes []pulseChange) (terms produ
 	n := e.States
 	once := sum.first + n
 	twice := sum.first + 2*n
-	// A delay of the whole response needs no columns of single pulses.
-	isCommon := e.pulses[0].Period == nil &&
+	// A delay of the whole response needs no columns of single pulses, unless a train runs backwards.
+	isCommon := !slices.ContainsFunc(e.pulses, func(p Pulse) bool { return p.Period != nil }) &&
 		!slices.ContainsFunc(changes, func(c pulseChange) bool { return c.time != changes[0].time })
 	if isCommon {
 		terms.add(g, e.scaled(g.Neg(changes[0].time), once, e.modes[:n])...)
@@ -227,12 +228,13 @@ func (e *expander) byPulses(sum weightedSum, changes []pulseChange) (terms produ
 		terms.add(g, e.scaled(g.Mul(byWidth, width), twice, e.sources[i][0].modes[:n])...)
 		bell := g.Bell(p.Time, width)
 		height := g.Div(g.Const(gaussianHeight), width)
+		steepness := g.Div(g.Mul(byWidth, height), width)
 		amount := e.entry(sum.first + powers*n)
 		outflow := e.entry(sum.first + powers*n + 1)
 		terms.add(g,
 			block.Product{Scalar: g.Mul(g.Mul(byTime, height), amount), Column: bell},
 			block.Product{Scalar: g.Neg(g.Mul(g.Mul(byWidth, g.Const(gaussianHeight)), outflow)), Column: bell},
-			block.Product{Scalar: g.Neg(g.Mul(g.Div(g.Mul(byWidth, height), width), amount)), Column: g.Mul(p.Time, bell)})
+			block.Product{Scalar: g.Neg(g.Mul(steepness, amount)), Column: g.Mul(p.Time, bell)})
 	}
 	return terms
 }

@@ -35,11 +35,13 @@ func (s *solution) Columns(kind int, dst [][]float64, u, bell []float64, width f
 	if width < narrowest && kind == pulse {
 		width = 0
 	}
+	// A frame keeps the columns of a single point, for a later run that may want derivatives.
+	withDerivatives := len(dst) > s.States && (!s.valuesOnly || len(u) == 1)
 	for i := range s.blocks.clusters {
 		c := &s.blocks.clusters[i]
 		values := dst[c.firstMode:]
 		var derivatives [][]float64
-		if len(dst) > s.States && !s.valuesOnly {
+		if withDerivatives {
 			derivatives = dst[s.States+c.firstMode:]
 		}
 		if len(c.members) > 1 && s.hasVectorModes(c, kind, width) {

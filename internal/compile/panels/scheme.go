@@ -131,7 +131,8 @@ func (s *stateSum) expand(g *symbolic.Graph, f *form, projected func(*model.Para
 	add(g.Substitute(all, zeros), solver.None)
 	varies := symbolic.Depends(func(v *symbolic.Node) bool { return slices.Contains(f.vectors, v) })
 	isLinear := symbolic.Depends(func(v *symbolic.Node) bool { return zeros[v] != nil })
-	if varies(all) || slices.ContainsFunc(s.scheme.Scalars(g, by), varies) || slices.ContainsFunc(s.scheme.Initial, isLinear) {
+	scalars := append(s.scheme.Scalars(g, by), all)
+	if slices.ContainsFunc(scalars, varies) || slices.ContainsFunc(s.scheme.Initial, isLinear) {
 		return nil
 	}
 	t.Expansion = s.scheme.Expand(g, weights, by)
