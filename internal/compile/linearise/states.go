@@ -22,7 +22,8 @@ type States struct {
 	columns      []*symbolic.Node
 	machine      *block.Machine
 	coefficients *block.Scalars
-	count        int // of the coefficients
+	// count is that of the coefficients. Those of derivatives begin at firstDerivative.
+	count, firstDerivative int
 }
 
 type term struct{ column, coefficient int }
@@ -86,6 +87,7 @@ func (s *States) compile(k *model.Kinetics, by []*symbolic.Node) {
 		s.terms = append(s.terms, [][]term{termsOf(expansion.Values[i]...)})
 	}
 	values := len(s.columns)
+	s.firstDerivative = len(coefficients)
 	for i := range k.States {
 		for _, products := range expansion.Derivatives[i] {
 			s.terms[i] = append(s.terms[i], termsOf(products...))
@@ -123,14 +125,19 @@ func (s *States) Along(
 	columns := make([]float64, len(s.columns)*rows)
 	s.machine.Run(columns, rows, rows, [][]float64{times}, inputs, true)
 	coefficients := make([]float64, s.count)
-	s.coefficients.Run(coefficients, inputs, s.coefficients.NewFrame(), s.count)
+	s.coefficients.Run(coefficients, inputs, s.coefficients.NewFrame(), s.firstDerivative)
 
 	sums := make([]float64, len(s.terms)*(1+len(s.free))*rows)
 	sum := func(state, j int) []float64 { return sums[(state*(1+len(s.free))+j)*rows:][:rows] }
 	for state, own := range s.terms {
 		for j, terms := range own {
 			for _, t := range terms {
-				kernel.Axpy(sum(state, j), coefficients[t.coefficient], columns[t.column*rows:])
+				coefficient := coefficients[t.coefficient]
+				column := columns[t.column*rows:][:rows]
+				// A derivative's coefficient may be infinite where its column is 0, as at a width of 0.
+				if j == 0 || kernel.Finite(coefficient) || kernel.Norm(column) != 0 {
+					kernel.Axpy(sum(state, j), coefficient, column)
+				}
 			}
 		}
 	}
