@@ -3,8 +3,11 @@ package jobs_test
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
+
+	"github.com/fitscript/fitscript/jobs/report"
 )
 
 // The closed forms, at k = 0.7 and q = 0.2, of a loss, the middle of a chain, and a loss of second order.
@@ -108,6 +111,29 @@ func TestSchemeRefusals(t *testing.T) {
 		}
 		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("%.200s\nwant %q, got %v", job, want, err)
+		}
+	}
+}
+
+// Steps at the rates 1, 2, 3, … are a Yule process, whose exponentials cancel as binomial coefficients do.
+func TestASchemeThatLosesItsDigitsSaysSo(t *testing.T) {
+	for states, wantWarning := range map[int]bool{20: false, 48: true} {
+		job := "data: d.csv\nkinetics:\n  time: t\n  initial: {S1: 1}\n  steps:\n"
+		for i := 1; i < states; i++ {
+			job += fmt.Sprintf("    S%d -> S%d: %d\n", i, i+1, i)
+		}
+		job += fmt.Sprintf("model: y ~ a*S%d\nparameters: {a: }\n", states)
+		data := "t,y\n"
+		for i := range 20 {
+			data += fmt.Sprintf("%g,%.17g\n", float64(i)/2, 3*math.Pow(-math.Expm1(-float64(i)/2), float64(states-1)))
+		}
+		r := run(t, job, files{"d.csv": data}).Report
+		warned := slices.ContainsFunc(r.Warnings, func(w report.Warning) bool { return w.Code == report.LostDigits })
+		if warned != wantWarning {
+			t.Errorf("%d states: the warnings are %v", states, r.Warnings)
+		}
+		if !wantWarning {
+			agree(t, estimates(r), values{"a": 3}, 1e-9)
 		}
 	}
 }

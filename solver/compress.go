@@ -30,7 +30,8 @@ type narrowing struct {
 	// column says where each of those stands in the triangle.
 	column                  []int32
 	block, triangle, shares []float64
-	norms                   []float64
+	// finite is shares, with 0 for those that are not finite where their column is 0 in the rows in hand.
+	finite, norms []float64
 }
 
 // begin finds the places of a trace's slots, and empties the triangle.
@@ -113,18 +114,19 @@ func (a *assembly) foldDeferred(w *worker, pt part) {
 		observed := n.block[(width-1)*w.stride:][:rows]
 		panel.observations(observed, 0, from)
 		kernel.MulScalar(observed, observed, panel.Traces[0].weight())
+		n.finite = append(n.finite[:0], n.shares...)
 		for column := range columns {
 			norm := kernel.Norm(w.block[column*w.stride:][:rows])
 			n.norms[column] = kernel.Hypot(n.norms[column], norm)
 			// A derivative's coefficient may be infinite where its column is 0.
 			for at := column; at < len(n.shares) && norm == 0; at += columns {
 				if !kernel.Finite(n.shares[at]) {
-					n.shares[at] = 0
+					n.finite[at] = 0
 				}
 			}
 		}
 		for column := range width {
-			combineRuns(n.block[column*w.stride:][:rows], w.block, w.stride, n.shares[column*columns:][:columns])
+			combineRuns(n.block[column*w.stride:][:rows], w.block, w.stride, n.finite[column*columns:][:columns])
 		}
 		kernel.Fold(n.triangle, width, n.block, w.stride, (rows+3)&^3)
 	}

@@ -39,9 +39,14 @@ func (s *Solver) resetScales() {
 	for i, j := range s.nonlinear {
 		s.scales[i] = s.problem.Parameters[s.layout.parameter[j]].scale()
 	}
+	clear(s.sightings)
 }
 
-// findFading changes the scales of the parameters whose columns have begun or ceased to fade over a step.
+// sighting is a parameter's value and the norm of its column, when its scale was last judged.
+type sighting struct{ value, norm float64 }
+
+// findFading changes the scales of the parameters whose columns have begun or ceased to fade since they last
+// moved far.
 // It reports whether there are any.
 func (s *Solver) findFading(from, to *point) (changed bool) {
 	const (
@@ -53,12 +58,17 @@ func (s *Solver) findFading(from, to *point) (changed bool) {
 	for i, j := range s.nonlinear {
 		q := s.layout.parameter[j]
 		p := &s.problem.Parameters[q]
-		factor := to.values[q] / from.values[q]
+		last := &s.sightings[i]
+		if !(last.value*from.values[q] > 0) {
+			*last = sighting{from.values[q], from.norms[j]}
+		}
+		factor := to.values[q] / last.value
 		moved := math.Log(factor)
 		if !(math.Abs(moved) > leastMove) || math.IsInf(moved, 0) {
 			continue
 		}
-		growth := to.norms[j] / from.norms[j]
+		growth := to.norms[j] / last.norm
+		*last = sighting{to.values[q], to.norms[j]}
 		if !p.Log {
 			growth *= factor
 		}

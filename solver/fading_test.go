@@ -36,7 +36,7 @@ func TestARateRunsOffToItsLimit(t *testing.T) {
 		log   bool
 		most  int // steps
 	}{
-		{"to infinity", toInfinity, false, 150},
+		{"to infinity", toInfinity, false, 20},
 		{"to infinity in its logarithm", toInfinity, true, 15},
 		{"to 0 in its logarithm", toZero, true, 15},
 	} {

@@ -70,6 +70,12 @@ func (s *Solver) descend(ctx context.Context, start []float64, settings Settings
 	if err != nil {
 		return Minimum{}, err
 	}
+	defer func() {
+		if err != nil {
+			s.resetLearning()
+			s.current.valid = false
+		}
+	}()
 	if s.constrained() {
 		m.Status, err = d.constrain(ctx, settings)
 	} else {
@@ -372,11 +378,15 @@ func (d *descent) study(ctx context.Context, accepted bool) error {
 
 // forget drops what a descent has learnt, so that its last point is as any other's.
 func (d *descent) forget(ctx context.Context) error {
-	d.secants = nil
-	d.linear.guess = d.linear.guess[:0]
-	d.resetScales()
+	d.resetLearning()
 	if !d.isGlobal() || !d.current.valid {
 		return nil
 	}
 	return d.findStep(ctx, d.current)
+}
+
+func (s *Solver) resetLearning() {
+	s.secants = nil
+	s.linear.guess = s.linear.guess[:0]
+	s.resetScales()
 }

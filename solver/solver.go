@@ -32,9 +32,10 @@ type Solver struct {
 	*view
 	pins []pin
 	// scales has one for each nonlinear unknown. They and the secants belong to one descent.
-	scales  []scale
-	secants []secant
-	onBound []bool
+	scales    []scale
+	sightings []sighting
+	secants   []secant
+	onBound   []bool
 	// unprojected leaves the linear parameters as they are.
 	unprojected bool
 }
@@ -79,6 +80,7 @@ func New(p *Problem, threads int) (*Solver, error) {
 	s.condensed = s.condensedView(owner)
 	s.view = s.full
 	s.scales = make([]scale, len(s.nonlinear))
+	s.sightings = make([]sighting, len(s.nonlinear))
 	s.onBound = make([]bool, len(s.layout.parameter))
 	s.resetScales()
 	s.workers = make([]*worker, min(threads, max(len(s.plan.tasks), len(s.full.sums), len(s.condensed.sums))))

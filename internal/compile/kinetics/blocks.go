@@ -6,23 +6,6 @@ import (
 	"slices"
 )
 
-// cluster is eigenvalues that are treated together, as centre + unit·x for the
-// roots x of a polynomial χ. Of two complex conjugate clusters only the upper is
-// kept, with a mode for the real and for the imaginary part of each function.
-type cluster struct {
-	members []int
-	centre  complex128
-	unit    float64
-	chi     []complex128 // from the constant up
-	// firstMode is its place among the modes of the values.
-	firstMode int
-	// remainders has, for each power of x, its coefficients modulo χ², in the
-	// basis 1, x, … xᵐ⁻¹, χ, χx, … χxᵐ⁻¹.
-	remainders [][]complex128
-}
-
-func (c *cluster) isReal() bool { return imag(c.centre) == 0 }
-
 // blocks is a matrix as X·B·Y, with Y = X⁻¹ and B upper triangular and 0 between
 // eigenvalues of different labels.
 type blocks struct {
@@ -113,43 +96,12 @@ func (bl *blocks) findClusters(t square, closeness, slowest float64, decay func(
 		}
 		c.unit = max(decay(c.centre), slowest)
 		c.firstMode = modes
-		c.expand(t)
+		c.expand(t, slowest)
 		modes += len(c.members)
 		if !c.isReal() {
 			modes += len(c.members)
 		}
 		bl.clusters = append(bl.clusters, c)
-	}
-}
-
-// expand finds χ and the remainders, as far as the Taylor series needs.
-func (c *cluster) expand(t square) {
-	m := len(c.members)
-	c.chi = []complex128{1}
-	for _, i := range c.members {
-		root := (t[i][i] - c.centre) / complex(c.unit, 0)
-		c.chi = slices.Insert(c.chi, 0, 0)
-		for k := range len(c.chi) - 1 {
-			c.chi[k] -= root * c.chi[k+1]
-		}
-	}
-	const (
-		negligible = 1e-18 // below the rounding error of the first term, which is 1
-		mostTerms  = 100   // more than a tight cluster needs
-	)
-	matters := func(v complex128) bool { return cmplx.Abs(v) > negligible }
-	r := make([]complex128, 2*m)
-	r[0] = 1
-	for len(c.remainders) < 2*m+mostTerms && slices.ContainsFunc(r, matters) {
-		c.remainders = append(c.remainders, r)
-		// Multiplying by x shifts all up. A top power is χ less χ's lower terms.
-		next := make([]complex128, 2*m)
-		copy(next[1:], r)
-		for k := range m {
-			next[k] -= r[m-1] * c.chi[k]
-			next[m+k] -= r[2*m-1] * c.chi[k]
-		}
-		r = next
 	}
 }
 
@@ -166,17 +118,40 @@ func (bl *blocks) growth() (largest float64) {
 	return largest
 }
 
-// tight reports whether every cluster's Taylor series converges briskly.
+// tight reports whether every cluster's Taylor series converges briskly about its mean.
 func (bl *blocks) tight() bool {
-	const widest = 0.55 // in the cluster's unit: each term is then about half of the last
-	for _, c := range bl.clusters {
-		for _, i := range c.members {
-			if cmplx.Abs(bl.b[i][i]-c.centre) > widest*c.unit {
-				return false
-			}
+	return !slices.ContainsFunc(bl.clusters, func(c cluster) bool { return c.isWide })
+}
+
+// converges reports whether every cluster's series is complete.
+func (bl *blocks) converges() bool {
+	return !slices.ContainsFunc(bl.clusters, func(c cluster) bool { return c.diverges })
+}
+
+// chooseBlocks widens what counts as close while the eigenvalues that are left apart would together magnify
+// rounding error by more than is tolerable.
+func chooseBlocks(separate func(closeness float64) *blocks, loss func(*blocks) float64, tolerable float64) *blocks {
+	// A wide cluster takes hundreds of terms, which are worth spending only to save five digits.
+	const grave = 1e5
+	// Along a chain the losses of even distant eigenvalues multiply, so the last margins are wide.
+	const widestUsual = 0.3
+	var best *blocks
+	least := math.Inf(1)
+	for _, closeness := range [...]float64{0.02, 0.06, 0.15, widestUsual, 0.6, 1.5} {
+		if least < tolerable || closeness > widestUsual && least < grave {
+			break
+		}
+		bl := separate(closeness)
+		own := math.Inf(1)
+		if bl.converges() && (bl.tight() || least >= grave) {
+			own = loss(bl)
+		}
+		if best == nil || own < least {
+			best = bl
+			least = own
 		}
 	}
-	return true
+	return best
 }
 
 // perturb says what a rise in one step's rate does: to first order the matrix
@@ -227,33 +202,4 @@ func (bl *blocks) resolveChange(changes square) (e, w square) {
 		}
 	}
 	return e, w
-}
-
-// within returns the part of a vector that belongs to a cluster.
-func (c *cluster) within(x []complex128) []complex128 {
-	own := make([]complex128, len(x))
-	for _, i := range c.members {
-		own[i] = x[i]
-	}
-	return own
-}
-
-// next returns (B − centre)·p/unit, plus E·q/unit if E is given.
-func (c *cluster) next(b square, p []complex128, e square, q []complex128) []complex128 {
-	y := make([]complex128, len(p))
-	for _, i := range c.members {
-		for _, j := range c.members {
-			entry := b[i][j]
-			if i == j {
-				y[i] += (entry - c.centre) * p[j]
-			} else {
-				y[i] += entry * p[j]
-			}
-			if e != nil {
-				y[i] += e[i][j] * q[j]
-			}
-		}
-		y[i] /= complex(c.unit, 0)
-	}
-	return y
 }

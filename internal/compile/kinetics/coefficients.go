@@ -3,15 +3,15 @@ package kinetics
 // The coefficients of the modes follow from the initial amounts x, taken into the blocks' basis as y = Y·x.
 // Each function here adds those of every state to a slice, in which the states lie stride apart.
 
-// chains holds y, Ny, N²y, … for each cluster, N being its scaled block.
+// chains holds φ₀(N)·y, φ₁(N)·y, … for each cluster, N being its scaled block.
 type chains [][][]complex128
 
 func (bl *blocks) chains(y []complex128) (all chains) {
 	for i := range bl.clusters {
 		c := &bl.clusters[i]
 		chain := [][]complex128{c.within(y)}
-		for len(chain) < 2*len(c.members) {
-			chain = append(chain, c.next(bl.b, chain[len(chain)-1], nil, nil))
+		for len(chain) < len(c.members) {
+			chain = append(chain, c.next(bl.b, chain, nil, nil))
 		}
 		all = append(all, chain)
 	}
@@ -22,7 +22,7 @@ func (bl *blocks) chains(y []complex128) (all chains) {
 func (bl *blocks) storeValues(dst []float64, stride int, chains chains, power int) {
 	for i := range bl.clusters {
 		c := &bl.clusters[i]
-		for j, p := range chains[i][:len(c.members)] {
+		for j, p := range chains[i] {
 			for range power {
 				p = bl.b.apply(p)
 			}
@@ -52,7 +52,8 @@ func (bl *blocks) storeAllDerivatives(dst []float64, chains chains, y []complex1
 	}
 }
 
-// storeDerivatives differentiates Nʲy and χ(N)·Nʲy, with χ held as it is.
+// storeDerivatives differentiates φⱼ(N)·y, with the polynomials held as they are. From φₘ on the vectors
+// are 0, but their derivatives are not.
 func (bl *blocks) storeDerivatives(dst []float64, c *cluster, chain [][]complex128, e, w square, moved []complex128) {
 	n := len(bl.b)
 	m := len(c.members)
@@ -60,19 +61,18 @@ func (bl *blocks) storeDerivatives(dst []float64, c *cluster, chain [][]complex1
 	for i := range derivatives[0] {
 		derivatives[0][i] = -derivatives[0][i]
 	}
-	for j, p := range chain[:2*m-1] {
-		derivatives = append(derivatives, c.next(bl.b, derivatives[j], e, p))
+	for _, p := range chain {
+		derivatives = append(derivatives, c.next(bl.b, derivatives, e, p))
+	}
+	for len(derivatives) < 2*m {
+		derivatives = append(derivatives, c.next(bl.b, derivatives, nil, nil))
 	}
 	for j := range m {
 		own := w.apply(chain[j])
-		beyond := make([]complex128, n)
 		for i := range own {
 			own[i] += derivatives[j][i]
-			for k, chi := range c.chi {
-				beyond[i] += chi * derivatives[j+k][i]
-			}
 		}
 		bl.store(dst, 2*n, c, j, own)
-		bl.store(dst[n:], 2*n, c, j, beyond)
+		bl.store(dst[n:], 2*n, c, j, derivatives[m+j])
 	}
 }

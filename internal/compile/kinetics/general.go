@@ -146,24 +146,13 @@ func decayRate(eigenvalue complex128) float64 { return max(real(eigenvalue), 0) 
 
 // separateStably widens what counts as close while the eigenvalues that are left
 // apart would cost more than a few digits.
-func separateStably(z, t square, horizon float64) (best *blocks) {
+func separateStably(z, t square, horizon float64) *blocks {
 	// Modes that barely part within the horizon cancel in every state far down a
 	// chain, so they are gathered more readily than those of a scheme.
 	horizon /= 4
 	const tolerable = 50
-	least := math.Inf(1)
-	for _, closeness := range closenesses {
-		bl := separate(z, t, closeness, horizon, decayRate)
-		cancellation := bl.cancellation(1 / horizon)
-		if best == nil || bl.tight() && cancellation < least {
-			best = bl
-			least = cancellation
-		}
-		if least < tolerable {
-			break
-		}
-	}
-	return best
+	within := func(closeness float64) *blocks { return separate(z, t, closeness, horizon, decayRate) }
+	return chooseBlocks(within, func(bl *blocks) float64 { return bl.cancellation(1 / horizon) }, tolerable)
 }
 
 // cancellation estimates by how much modes cancel. Unlike growth it needs only the
@@ -174,7 +163,7 @@ func (bl *blocks) cancellation(slowest float64) (largest float64) {
 		for j := range bl.b {
 			if bl.label[i] != bl.label[j] {
 				p, q := bl.b[i][i], bl.b[j][j]
-				product *= max(1, max(slowest, min(decayRate(p), decayRate(q)))/cmplx.Abs(p-q))
+				product *= max(1, max(slowest, decayRate(q))/cmplx.Abs(p-q))
 			}
 		}
 		largest = max(largest, product)

@@ -52,9 +52,11 @@ func (m *Model) States(g *symbolic.Graph) []*symbolic.Node {
 // part is a connected part of a model.
 type part struct {
 	Scheme
-	g       *symbolic.Graph
-	rates   []*symbolic.Node
-	reaches [][]bool
+	g     *symbolic.Graph
+	rates []*symbolic.Node
+	// stepIndices has the place of each of its steps among the model's.
+	stepIndices []int
+	reaches     [][]bool
 	// solved is the table of the whole solution, once a state has needed it.
 	solved *symbolic.Node
 	// latest is the last whole solution, and decomposed the last blocks that were found alone.
@@ -67,6 +69,7 @@ func (m *Model) part(g *symbolic.Graph, members []int) *part {
 		if from := slices.Index(members, step.From); from >= 0 {
 			p.Steps = append(p.Steps, Step{from, slices.Index(members, step.To)})
 			p.rates = append(p.rates, m.Rates[i])
+			p.stepIndices = append(p.stepIndices, i)
 		}
 	}
 	for state, member := range members {

@@ -80,12 +80,8 @@ func (p *part) blocksAt(rates []float64) *blocks {
 	return bl
 }
 
-// closenesses are what may count as close, in the order tried.
-var closenesses = [...]float64{0.02, 0.06, 0.15, 0.3}
-
-// decompose widens what counts as close while many fairly close eigenvalues
-// would together cost more than a few digits.
-func (s *Scheme) decompose(rates []float64) (best *blocks) {
+// decompose block-diagonalises the scheme's matrix, or returns nil if the rates are not finite.
+func (s *Scheme) decompose(rates []float64) *blocks {
 	if s.general {
 		return s.decomposeGeneral(rates)
 	}
@@ -94,16 +90,8 @@ func (s *Scheme) decompose(rates []float64) (best *blocks) {
 		return nil
 	}
 	const tolerable = 1e3 // three digits
-	for _, closeness := range closenesses {
-		bl := separate(z, t, closeness, s.Horizon, absoluteRate)
-		if best == nil || bl.tight() && bl.growth() < best.growth() {
-			best = bl
-		}
-		if best.growth() < tolerable {
-			break
-		}
-	}
-	return best
+	within := func(closeness float64) *blocks { return separate(z, t, closeness, s.Horizon, absoluteRate) }
+	return chooseBlocks(within, (*blocks).growth, tolerable)
 }
 
 func (s *solution) sourceVector(source int) []complex128 {

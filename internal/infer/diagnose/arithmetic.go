@@ -3,11 +3,14 @@ package diagnose
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/fitscript/fitscript/internal/compile/undefined"
 	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/estimate/fit"
+	"github.com/fitscript/fitscript/internal/infer/design"
 	"github.com/fitscript/fitscript/internal/infer/naming"
+	"github.com/fitscript/fitscript/internal/resolve/model"
 	"github.com/fitscript/fitscript/jobs/report"
 	"github.com/fitscript/fitscript/solver"
 )
@@ -52,4 +55,34 @@ func wall(f *fit.Fit) report.Warning {
 		message += " No error could be found for " + words + "."
 	}
 	return report.Warning{Code: report.Overflow, Parameters: names, Message: message}
+}
+
+// inexactScheme warns of a first-order scheme whose exponentials cancel too far at the estimates.
+func inexactScheme(ev *Evidence) []report.Warning {
+	// The summary prints six digits.
+	const tolerable = 1e-6
+	m := ev.Fit.Model
+	z := ev.Linear.Lineariser()
+	var last []float64
+	for _, r := range m.Responses {
+		if r.Kinetics == nil || r.Kinetics.Equations != nil {
+			continue
+		}
+		for _, point := range design.Find(m, []*model.Response{r}, r.Kinetics.Rates...).All {
+			var rates []float64
+			for _, rate := range r.Kinetics.Rates {
+				rates = append(rates, point.Linearise(z, rate).Value)
+			}
+			if slices.Equal(rates, last) {
+				continue // datasets mostly share their rates
+			}
+			last = rates
+			if r.Kinetics.Discrepancy(m.Graph, rates) > tolerable {
+				return []report.Warning{{Code: report.LostDigits, Message: "At the estimates, the scheme " +
+					"cannot be solved to six digits, since the exponentials of a long chain of unlike rates cancel. " +
+					"The fit and the other warnings may be wrong. Use fewer states, or merge the fastest."}}
+			}
+		}
+	}
+	return nil
 }

@@ -42,6 +42,7 @@ var (
 	ofJob = []check{responsesInModels, unmatchedLabels, unlinkedLevels}
 
 	ofMinimum = []check{
+		inexactScheme,
 		func(ev *Evidence) []report.Warning { return ev.undetermined },
 		leftStarts,
 		betterMinimum,
@@ -66,8 +67,8 @@ var (
 	}
 	// A point that breaks a constraint is no fit, so its errors and residuals say nothing of the model.
 	ofInfeasible = []check{infeasible, dropped}
-	// The starts are no minimum, so only the data can be at fault.
-	ofStart = []check{dropped, undefinedValues}
+	// The starts are no minimum, so only the arithmetic or the data can be at fault.
+	ofStart = []check{inexactScheme, dropped, undefinedValues}
 	ofLasso = []check{shrunk, dropped, undefinedValues}
 )
 

@@ -57,6 +57,7 @@ func (s *System) Correlate(ctx context.Context, x []float64, held []bool, dampin
 	if err := s.triangulate(ctx, held, damping); err != nil {
 		return err
 	}
+	s.eliminated.held = s.eliminated.held[:0] // its right-hand sides are overwritten
 	solve := func(t trapezoid, own, border []float64) {
 		for j := range t.n {
 			t.row(j)[t.width-1] = own[j]
