@@ -195,3 +195,36 @@ parameters: {k1: 5, k2: 1, k3: 0.3, k4: 0.05, k5: 0.003, s: 0.1, mu: 0.05, "e1, 
 		}
 	}
 }
+
+// A decays at the rate 0.9 into B, if the steps mean what they should.
+func TestMergedStepGivesWayHoweverItIsSpelt(t *testing.T) {
+	data := curve(1, func(x, _ float64) float64 { return bateman(0.9, 0.25, x) })
+	for steps, isAdded := range map[string]bool{
+		"<<: {A -> B: 0.4}, A->B: k":                           false,
+		"A → 1 B: k, <<: {A -> B: 0.4}":                        false,
+		"<<: {A -> B: 0.4}, B <-> A: [0, k]":                   false,
+		"<<: {A <-> B: [0.4, 0]}, A -> B: k":                   false,
+		"<<: {B <-> A: [0.4, k]}, B -> A: 0":                   false,
+		"<<: [{A->B: k}, {A -> B: 0.4}]":                       false,
+		"<<: [{<<: {A ->B: 0.1}, A->B: k}, {A -> B: 0.4}]":     false,
+		"<<: {A -> B + C: 0.4}, A -> C + B: k":                 false,
+		"A -> B: 0.4, A->B: k - 0.4":                           true,
+		"<<: {A -> B: 0.4, A <-> B: [k - 0.4, 0]}, B -> A: 0 ": true,
+	} {
+		r := run(t, dataLine(data)+"kinetics: {time: x, initial: {A: 1}, steps: {B ->: 0.25, "+steps+"}}\n"+
+			"model: y ~ B\nparameters: {k: 1}", data).Report
+		agree(t, estimates(r), values{"k": 0.9}, 1e-7)
+		if summary := summaryOf(t, r); strings.Contains(summary, "A -> B more than once") != isAdded {
+			t.Errorf("%s:\n%s", steps, summary)
+		}
+	}
+}
+
+func TestExtensionReplacesAStepThatReplacedAnother(t *testing.T) {
+	data := curve(1, func(x, _ float64) float64 { return bateman(0.9, 0.25, x) })
+	base := dataLine(data) + "model: y ~ B\n" +
+		"kinetics: {time: x, initial: {A: 1}, steps: {<<: {A -> B: 0.4, B ->: 0.25}, A->B: 0.3}}"
+	data["base.yaml"] = base
+	r := run(t, "extends: base.yaml\nkinetics: {steps: {A -> B: k}}\nparameters: {k: 1}", data).Report
+	agree(t, estimates(r), values{"k": 0.9}, 1e-7)
+}

@@ -237,13 +237,17 @@ func removes(value *tree.Node, keys []string) bool {
 // sameKey lets a step differ in its spaces, and a function in the names of its arguments.
 func sameKey(a, b string, keys []string) bool {
 	switch {
-	case slices.Equal(keys[max(0, len(keys)-2):], []string{"kinetics", "steps"}):
+	case leadToSteps(keys):
 		return strings.Join(strings.Fields(a), "") == strings.Join(strings.Fields(b), "")
 	case len(keys) > 0 && keys[len(keys)-1] == "let" && strings.Contains(a, "(") && strings.Contains(b, "("):
 		a, _, _ = strings.Cut(a, "(")
 		b, _, _ = strings.Cut(b, "(")
 	}
 	return norm.NFC.String(a) == norm.NFC.String(b)
+}
+
+func leadToSteps(keys []string) bool {
+	return slices.Equal(keys[max(0, len(keys)-2):], []string{"kinetics", "steps"})
 }
 
 // longhand writes a short form as the mapping that it stands for.
@@ -253,6 +257,10 @@ func longhand(n *tree.Node, keys []string) *tree.Node {
 		return mapping(diag.Text{Value: "file", Pos: n.Pos}, n)
 	case n.Kind == tree.Scalar && len(keys) == 2 && keys[0] == "parameters":
 		return mapping(diag.Text{Value: "start", Pos: n.Pos}, n)
+	case leadToSteps(keys):
+		own := *n
+		own.Entries = withoutOverriddenSteps(n.Entries)
+		return &own
 	case !slices.Equal(keys, []string{"parameters"}):
 		return n
 	}

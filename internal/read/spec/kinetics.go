@@ -61,7 +61,7 @@ func (p *parser) kinetics(e tree.Entry) *Kinetics {
 	if time := p.expression(f.get("time")); time != nil {
 		k.Time = *time
 	}
-	for _, entry := range p.entries(f.get("steps")) {
+	for _, entry := range withoutOverriddenSteps(p.entries(f.get("steps"))) {
 		k.Steps = append(k.Steps, p.steps(entry)...)
 	}
 	pulses := p.items(f.get("irf"))

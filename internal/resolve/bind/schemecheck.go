@@ -40,6 +40,19 @@ func unreached(k *spec.Kinetics) (mentions []diag.Text) {
 	return mentions
 }
 
+// repeatedSteps returns the reactions that several steps have.
+func repeatedSteps(k *spec.Kinetics) (reactions []string) {
+	counts := make(map[string]int)
+	for _, step := range k.Steps {
+		reaction := step.Reaction()
+		counts[reaction]++
+		if counts[reaction] == 2 {
+			reactions = append(reactions, reaction)
+		}
+	}
+	return reactions
+}
+
 // refuseMistypedStates takes an empty state for a mistake if another has the same
 // letters. Other empty states may be meant, as in a scheme that several jobs share.
 func (b stateBinder) refuseMistypedStates(scheme *model.Scheme) {
@@ -62,6 +75,10 @@ func (r *schemeReader) warnings() (sentences []string) {
 	if empty != nil {
 		sentences = append(sentences, "No step leads from an initial amount to "+diag.Enumerate(empty, 12)+
 			", so nothing is ever there. Check the names in steps and initial.")
+	}
+	if repeated := repeatedSteps(r.Kinetics); repeated != nil {
+		sentences = append(sentences, "The scheme has "+diag.Enumerate(repeated, 12)+
+			" more than once, so the rates are added. If one should replace the other, remove that.")
 	}
 	first, last := r.extent(r.k.Time)
 	for _, p := range r.k.Pulses {

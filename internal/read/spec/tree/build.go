@@ -127,7 +127,7 @@ func (b *builder) mapping(y *yaml.Node) *Node {
 				fmt.Sprintf("it is also on line %d; keep one of the two", line))
 		default:
 			firstLine[key.Value] = key.Pos.Line
-			entries = append(entries, Entry{key.Text, value, b.isBare(y, i)})
+			entries = append(entries, Entry{Key: key.Text, Value: value, Bare: b.isBare(y, i)})
 		}
 	}
 	return &Node{Kind: Mapping, Text: diag.Text{Pos: b.pos(y)}, Entries: b.merge(entries, firstLine)}
@@ -140,6 +140,7 @@ func (b *builder) merge(entries []Entry, given map[string]int) []Entry {
 		return entries
 	}
 	var merged []Entry
+	lastLayer := 0
 	for _, entry := range entries {
 		if entry.Key.Value != "<<" {
 			merged = append(merged, entry)
@@ -153,8 +154,11 @@ func (b *builder) merge(entries []Entry, given map[string]int) []Entry {
 			if base.Kind != Mapping && base.Kind != Invalid {
 				b.fault(entry.Key.Pos, "<< can merge only mappings", "write <<: *name, where &name marks a mapping")
 			}
+			firstLayer := lastLayer + 1
 			for _, inherited := range base.Entries {
 				if _, found := given[inherited.Key.Value]; !found {
+					inherited.Layer += firstLayer
+					lastLayer = max(lastLayer, inherited.Layer)
 					given[inherited.Key.Value] = inherited.Key.Pos.Line
 					merged = append(merged, inherited)
 				}

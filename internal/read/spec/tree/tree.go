@@ -47,6 +47,9 @@ type Entry struct {
 	Value *Node
 	// Bare is set for a key without a colon, as a is in {a, b: 1}.
 	Bare bool
+	// Layer is 0 for a key that the mapping itself gives. Each mapping that << merges has a higher one than
+	// those to which it gives way.
+	Layer int
 }
 
 // Parse reads the document in text, which comes from the file name. It
