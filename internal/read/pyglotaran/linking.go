@@ -1,7 +1,11 @@
 package pyglotaran
 
 import (
+	"fmt"
+	"path/filepath"
 	"slices"
+
+	"github.com/fitscript/fitscript/internal/diag"
 	"strings"
 )
 
@@ -65,6 +69,7 @@ func (t *translator) fit(p *linkedGroup) {
 		for _, area := range t.penalties {
 			t.penalise(p, area)
 		}
+		t.noteIdleGuides(p)
 	}
 	for _, v := range p.views {
 		if v.out.signals == nil {
@@ -72,6 +77,43 @@ func (t *translator) fit(p *linkedGroup) {
 				"remove a constraint, or the dataset")
 		}
 	}
+}
+
+// noteIdleGuides names each guide whose target is nothing else in its group. pyglotaran fits such a guide exactly.
+func (t *translator) noteIdleGuides(p *linkedGroup) {
+	var guides []*view
+	var labels []string
+	for _, v := range p.views {
+		if slices.ContainsFunc(v.parts, func(one part) bool { return one.kind == guideType }) {
+			guides = append(guides, v)
+			continue
+		}
+		for _, c := range slices.Concat(v.columns...) {
+			labels = append(labels, c.label)
+		}
+	}
+	for _, v := range guides {
+		target := v.parts[0].columns[0]
+		if slices.Contains(labels, target.Value) || t.isCoupled(target.Value) {
+			continue
+		}
+		text := fmt.Sprintf("The dataset %s guides nothing, here or in pyglotaran: "+
+			"no dataset that is linked with it has its target %s (%s:%d).",
+			v.label.Value, target.Value, filepath.Base(target.Pos.File), target.Pos.Line)
+		if near := diag.Nearest(target.Value, labels); near != "" {
+			text += " Did you mean " + near + "?"
+		}
+		t.job.note(text)
+	}
+}
+
+// isCoupled reports whether a relation or a penalty that has an effect joins a label with another.
+func (t *translator) isCoupled(label string) bool {
+	joins := func(source, target diag.Text) bool {
+		return t.effective[target.Pos] && (source.Value == label || target.Value == label)
+	}
+	return slices.ContainsFunc(t.relations, func(r relation) bool { return joins(r.source, r.target) }) ||
+		slices.ContainsFunc(t.penalties, func(e penalty) bool { return joins(e.source, e.target) })
 }
 
 // addSignals gives a dataset the sum of each megacomplex's columns times their coefficients.

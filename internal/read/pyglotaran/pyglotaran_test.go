@@ -198,3 +198,30 @@ func TestSlips(t *testing.T) {
 		}
 	}
 }
+
+func TestGuideOfNothingIsNamed(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for _, c := range []struct{ target, more, want string }{
+		{"b", "", ""},
+		{"B", "", "Did you mean b?"},
+		{"c", "clp_relations: [{source: a, target: c, parameter: j.1}]", ""},
+		{"b", "dataset_groups: {default: {link_clp: false}}", "guides nothing"},
+	} {
+		guided := change(model,
+			"k_matrix:\n =>   gd: {type: clp-guide, dimension: time, target: "+c.target+"}\nk_matrix:\n")
+		for name, text := range map[string]string{
+			"m.yml": guided + "  guide: {megacomplex: [gd]}\n" + c.more,
+			"p.yml": parameters, "d.csv": matrix, "g.csv": "t,400,450,500,550\n0,1,2,3,4\n",
+		} {
+			if err := os.WriteFile(name, []byte(text), 0o600); err != nil {
+				t.Fatal(err)
+			}
+		}
+		job, err := pyglotaran.Translate(t.Context(), "m.yml", "p.yml", []string{"d.csv", "g.csv"},
+			pyglotaran.Options{Threads: 1})
+		job = strings.ReplaceAll(job, "\n# ", " ")
+		if err != nil || !strings.Contains(job, c.want) || c.want == "" && strings.Contains(job, "guides nothing") {
+			t.Errorf("%+v: %v\n%s", c, err, job)
+		}
+	}
+}
