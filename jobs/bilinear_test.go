@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -244,5 +245,33 @@ func TestBilinearStartsLabelTheComponents(t *testing.T) {
 			"  s1: {per: wl, min: 0, start: 10*exp(-((wl - %d)/3)^2)}\n"+
 			"  s2: {per: wl, min: 0, start: 10*exp(-((wl - %d)/3)^2)}", 4+5*first, 9-5*first), data).Report
 		agree(t, values{"peak": levelsOf(r, "s1")[4+5*first].Value}, values{"peak": 10}, 0.1)
+	}
+}
+
+// The least sum of squares is that of SciPy's least_squares, from the true factors. Most starts end a little higher.
+func TestHolesAndBoundsLeadToNoFalseMinimum(t *testing.T) {
+	table, err := os.ReadFile("testdata/holed-mixture.csv")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, settings := range []string{"", "fit: {starts: 20}"} {
+		r := run(t, wideMixture+resolution(3, "", ", min: 0")+settings, files{"wide.csv": string(table)}).Report
+		agree(t, values{"ratio": r.Statistics.RSS / 0.00663662}, values{"ratio": 1}, 1e-6)
+		if r.Status != report.Converged {
+			t.Errorf("%q: the status is %s", settings, r.Status)
+		}
+	}
+}
+
+func TestOutlierAdviceNamesNoKeyThatTheJobLacks(t *testing.T) {
+	_, data := mixture(0.01, func(t, wl int) float64 {
+		if t == 9 && wl == 9 {
+			return 0.3
+		}
+		return mixed(1)(t, wl)
+	})
+	said := warning(run(t, wideMixture+resolution(1, "", ""), data).Report, report.Outlier)
+	if said == "" || strings.Contains(said, "remove fit.starts") {
+		t.Errorf("the warning is %q", said)
 	}
 }

@@ -72,6 +72,44 @@ func (a *Alternation) Search(ctx context.Context, start []float64, seed uint64) 
 	return a.point(start, a.finish(ctx)), 1 + drawnStarts
 }
 
+// FurtherStarts returns how many are worth following to their ends after a search. Bounds together with holes or
+// uneven weights make minima that have every component, and that a few sweeps cannot tell apart.
+func (a *Alternation) FurtherStarts() int {
+	isBounded := func(f *factors) bool {
+		return slices.ContainsFunc(f.lower[f.levels:], kernel.Finite) ||
+			slices.ContainsFunc(f.upper[f.levels:], kernel.Finite)
+	}
+	isUneven := func(t *table) bool {
+		return slices.ContainsFunc(t.moments, func(m *moment) bool {
+			return m.vectors[1] < len(t.columns) && len(m.lines[0]) > 1
+		})
+	}
+	// Ends could not be compared before the other parameters were at their best.
+	if a.Others == nil && slices.ContainsFunc(a.factors[:], isBounded) && slices.ContainsFunc(a.tables, isUneven) {
+		return drawnStarts
+	}
+	return 0
+}
+
+// Improve follows further starts to their ends, and returns the lowest of those and of a point.
+func (a *Alternation) Improve(ctx context.Context, best Point, seed uint64, starts int) Point {
+	random := rand.New(rand.NewPCG(seed, 2))
+	for trial := 0; trial < starts && kernel.Finite(best.RSS) && ctx.Err() == nil; trial++ {
+		a.drawAll(random)
+		rss := a.finish(ctx)
+		if a.end != Degenerate && a.IsLower(rss, best.RSS) {
+			best = a.point(best.Values, rss)
+		}
+	}
+	return best
+}
+
+// IsLower reports whether one sum of squares is below another by more than two ends at one minimum differ.
+func (a *Alternation) IsLower(rss, other float64) bool {
+	const share = 0.01 // of the variance: the rise at a tenth of a standard error
+	return rss+share*rss/float64(a.model.Observations)+a.Rounding() < other
+}
+
 // Try returns roughly the least sum of squares at some values of the other parameters.
 func (a *Alternation) Try(ctx context.Context, values []float64) float64 {
 	if !a.load(values) {

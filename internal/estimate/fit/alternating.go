@@ -24,7 +24,13 @@ type alternating struct {
 // mayAlternate reports whether the model is bilinear, and the job does not ask for another way to fit it.
 func (t *task) mayAlternate() bool {
 	job := &t.Model.Job.Fit
-	if t.Bilinear == nil || job.Starts.Or(1) > 1 || !job.Separate.Or(true) || job.Method == spec.GaussNewton {
+	if t.Bilinear == nil || !job.Separate.Or(true) || job.Method == spec.GaussNewton {
+		return false
+	}
+	// Starts can be compared by the alternation only if it minimises the whole objective.
+	isOther := func(c *model.Condition) bool { return c.Kind != solver.Equality }
+	if job.Starts.Or(1) > 1 &&
+		(t.Bilinear.Others != nil || !t.Model.IsPlain() || slices.ContainsFunc(t.Model.Conditions, isOther)) {
 		return false
 	}
 	// A scan finds a start for one unknown. Several need the search.
@@ -36,6 +42,9 @@ func (a *alternating) run(ctx context.Context, t *task) (*Fit, error) {
 	f := newFit(t)
 	a.fit = f
 	a.Alternation = t.Bilinear.NewAlternation(t.projected)
+	if !a.Complete && t.Model.Job.Fit.Starts.Or(1) > 1 {
+		return new(globalSearch).run(ctx, t)
+	}
 	point := a.first(ctx)
 	if math.IsInf(point.RSS, 1) {
 		return new(globalSearch).run(ctx, t)
@@ -94,14 +103,33 @@ func (a *alternating) first(ctx context.Context) bilinear.Point {
 			return own
 		}
 	}
-	found, starts := a.Search(ctx, start, seed)
-	f.Starts += starts
-	if variance := found.RSS / float64(f.Model.Observations); own.RSS <= found.RSS+variance+a.Rounding() {
+	found, isBetter := a.search(ctx, start, own)
+	if !isBetter {
 		return own
 	}
 	a.isOwn = true
 	a.Standardise(found.Values)
 	return found
+}
+
+// search returns the best factors from starts of our own, and whether they should replace those from the job's.
+// A job that gives a number of starts asks for the lowest minimum.
+func (a *alternating) search(ctx context.Context, start []float64, own bilinear.Point) (bilinear.Point, bool) {
+	f := a.fit
+	seed := f.Model.Job.Fit.Seed.Or(1)
+	found, starts := a.Search(ctx, start, seed)
+	if asked := f.Model.Job.Fit.Starts.Or(1); asked > 1 {
+		// The search follows only one of its starts to the end, and so counts as one.
+		found = a.Improve(ctx, found, seed, max(asked-f.Starts-1, a.FurtherStarts()))
+		f.Starts = asked
+		f.Searched = true
+		return found, a.IsLower(found.RSS, own.RSS)
+	}
+	further := a.FurtherStarts()
+	found = a.Improve(ctx, found, seed, further)
+	f.Starts += starts + further
+	variance := found.RSS / float64(f.Model.Observations)
+	return found, found.RSS+variance+a.Rounding() < own.RSS
 }
 
 // scan returns the best value of an unknown among the powers of ten, of either sign, and evenly between its bounds.

@@ -132,8 +132,10 @@ func outliers(ev *Evidence, one *fit.Fitted) report.Warning {
 		advice = "They may belong to a feature that the model lacks, or that the lower minimum fits."
 	case ev.Report.Status != report.Converged:
 		advice = "The fit has not converged, so the fault may well be its own and not the data's."
-	case !ev.Fit.Searched && ev.Fit.MayBeFalse():
+	case !ev.Fit.Searched && ev.Fit.MayBeFalse() && ev.Fit.Model.Job.Fit.Starts.Or(0) == 1:
 		advice = "No search was made, so this may be a false minimum: remove fit.starts before you blame the data."
+	case !ev.Fit.Searched:
+		advice += searchAdvice(ev.Fit)
 	}
 	return report.Warning{Code: report.Outlier, Message: fmt.Sprintf("Noise does not explain %s of %s: %s. %s",
 		diag.Count(len(one.Outliers), "observation"), one.Describe(), strings.Join(rows, "; "), advice)}
