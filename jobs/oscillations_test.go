@@ -177,3 +177,8 @@ func TestOscillationsOfEachFitAreStacked(t *testing.T) {
 		t.Errorf("oscillations.csv: %v", rows)
 	}
 }
+
+func TestSummarySaysWhichIntervalsStayLinear(t *testing.T) {
+	r := run(t, cosinor+"intervals: {method: profile}", seasons()).Report
+	summaryHas(t, r, "The intervals of oscillations stay linear.")
+}

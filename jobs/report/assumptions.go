@@ -26,7 +26,7 @@ func (r *Report) Assumptions() (sentences []string) {
 		sentences = append(sentences, r.describeSelection())
 	}
 	if method := r.Intervals.describe(); method != "" {
-		sentences = append(sentences, method)
+		sentences = append(sentences, method+r.describeLinearIntervals())
 	}
 	return sentences
 }

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 
+	"github.com/fitscript/fitscript/internal/diag"
 	"github.com/fitscript/fitscript/internal/present/decimal"
 )
 
@@ -56,6 +57,23 @@ func (i *Intervals) Percent() string {
 }
 
 func (i *Intervals) heading() string { return i.Percent() + "% interval" }
+
+// describeLinearIntervals names what a profile or a bootstrap has left as it was, in a further sentence, or returns "".
+func (r *Report) describeLinearIntervals() string {
+	var kinds []string
+	add := func(kind string, count int) {
+		if count > 0 {
+			kinds = append(kinds, kind)
+		}
+	}
+	add("oscillations", len(r.Oscillations))
+	add("lifetimes", len(r.lifetimeRows()))
+	add("predictions", len(r.Predictions))
+	if kinds == nil || r.Intervals.Method != "profile" && r.Intervals.Method != "bootstrap" {
+		return ""
+	}
+	return " The intervals of " + diag.Enumerate(kinds, len(kinds)) + " stay linear."
+}
 
 // describe says in a sentence how the intervals were found, or returns "" for linear ones.
 func (i *Intervals) describe() string {
