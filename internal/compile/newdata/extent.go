@@ -88,11 +88,25 @@ func (p *Probe) Outside(s Setting) int {
 	for _, i := range p.Predictors {
 		// The measured response of a convolution is no predictor.
 		counts := !p.target.IsText(i) && (p.Axis == nil || slices.Contains(symbolic.Vars(p.Axis), p.target.Columns[i]))
-		if counts && !extents[i].Holds(s[i]) {
+		if counts && !extents[i].Holds(s[i]) && !p.joinsLevel(i, s) {
 			return i
 		}
 	}
 	return -1
+}
+
+// joinsLevel reports whether a column's value only names a level that the response has observations at. Through a
+// link, it may do so without being the value that those have.
+func (p *Probe) joinsLevel(column int, s Setting) bool {
+	variable := p.target.Columns[column]
+	isLevel := func(name string) bool {
+		n := p.Dataset.Per[name].Node
+		return n == variable ||
+			p.target.model.Job.LinkOf(name) != nil && slices.Equal(symbolic.Vars(n), []*symbolic.Node{variable})
+	}
+	return p.extents[p.LevelKey(s)] != nil && slices.ContainsFunc(p.parameters, func(q *model.Parameter) bool {
+		return dividesMean(q) && slices.ContainsFunc(q.PerNames, isLevel)
+	})
 }
 
 // IsNeverNegative reports whether none of the fitted observations is below 0.

@@ -248,12 +248,14 @@ func (p *Probe) level(q *model.Parameter, s Setting) int {
 func (p *Probe) LevelKey(s Setting) string {
 	var key []byte
 	for _, q := range p.parameters {
-		if q.Grouping != nil && !q.InNoise && !q.IsRandom() {
+		if dividesMean(q) {
 			key = model.AppendKey(key, float64(p.level(q, s)))
 		}
 	}
 	return string(key)
 }
+
+func dividesMean(q *model.Parameter) bool { return q.Grouping != nil && !q.InNoise && !q.IsRandom() }
 
 // CheckLevels returns an error if a cell asks for a level that was not fitted. It passes
 // over parameters whose level a missing or unknown value leaves open.

@@ -39,7 +39,7 @@ type check func(*Evidence) []report.Warning
 // The checks, in the order of their warnings.
 var (
 	// What a job may say but seldom means comes first, as it may be the cause of the rest.
-	ofJob = []check{responsesInModels, unmatchedLabels, unlinkedLevels}
+	ofJob = []check{responsesInModels, unmatchedLabels, unmatchedLevels, unlinkedLevels}
 
 	ofMinimum = []check{
 		func(ev *Evidence) []report.Warning { return ev.undetermined },

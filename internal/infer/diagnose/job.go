@@ -45,6 +45,16 @@ func unmatchedLabels(ev *Evidence) (warnings []report.Warning) {
 	return warnings
 }
 
+func unmatchedLevels(ev *Evidence) (warnings []report.Warning) {
+	for _, u := range ev.Fit.Model.UnmatchedLevels {
+		warnings = append(warnings, report.Warning{Code: report.UnmatchedLabel, Message: fmt.Sprintf(
+			"No level of %s equals %g, with which the job compares it. The nearest is %g. "+
+				"Write that, or test for a range, unless the number is meant for other data.",
+			u.Column, u.Value, u.Nearest)})
+	}
+	return warnings
+}
+
 func unlinkedLevels(ev *Evidence) (warnings []report.Warning) {
 	const mostNamed = 6
 	for _, l := range ev.Fit.Model.Links {

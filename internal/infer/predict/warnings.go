@@ -100,6 +100,10 @@ func (w *RowWarnings) WarnOutside(t *newdata.Target, s *newdata.Site, row int) {
 		w.Add(report.Extrapolation, row,
 			t.Name(column)+" lies outside the fitted data, where nothing has tested the model.", func() string {
 				extent := s.Extents(s.Setting)[column]
+				if extent.Low == extent.High {
+					return fmt.Sprintf("it is %.6g, and the data for that row have only %.6g",
+						s.Setting[column], extent.Low)
+				}
 				return fmt.Sprintf("it is %.6g, and the data run from %.6g to %.6g",
 					s.Setting[column], extent.Low, extent.High)
 			})

@@ -90,6 +90,11 @@ func codesWithout(c dsl.Comparison, s *Source) (labels []string) {
 	return labels
 }
 
+// HasCode reports whether a column of a few whole numbers has one, in any of the job's data.
+func (s *Source) HasCode(column string, x float64) bool {
+	return slices.Contains(s.labelsOf(column).codes, x)
+}
+
 // meant returns the label for which an unmatched one is evidently a slip, or "". A job that tests
 // for both spellings knows that they differ.
 func (c Comparisons) meant(unmatched dsl.Comparison, labels []string) string {

@@ -83,7 +83,7 @@ func (p *parser) checkLinks(job *Job) {
 			p.fault(l.Column.Pos, "no parameter is per "+l.Column.Value+", so it has no levels to link", "remove it")
 		case !slices.Contains(columns, name):
 			p.fault(l.Column.Pos, "no parameter is per "+l.Column.Value+", so it has no levels to link",
-				diag.Suggest(name, "columns with levels", columns))
+				"link the name that per gives, in its own units; "+diag.Suggest(name, "columns with levels", columns))
 		}
 	}
 }

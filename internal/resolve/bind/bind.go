@@ -21,6 +21,7 @@ type binder struct {
 	lets        []dsl.Definition
 	groupings   []*model.Grouping
 	comparisons frame.Comparisons
+	equalities  []equality
 }
 
 // Each pass binds one part of a job.
@@ -64,5 +65,6 @@ func Bind(job *spec.Job, sources []*frame.Source) (*model.Model, error) {
 		}
 	}
 	b.UnmatchedLabels = b.unmatchedLabels()
+	b.UnmatchedLevels = b.unmatchedLevels()
 	return b.Model, nil
 }

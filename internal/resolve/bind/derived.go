@@ -145,7 +145,8 @@ func (b *binder) standIn() *symbolic.Node {
 	return n
 }
 
-func (b levelBinder) groupDerived() {
+// levelExpressions returns all that see levels, not observations.
+func (b *binder) levelExpressions() []*model.Derived {
 	all := slices.Concat(b.Derived, b.Expectations)
 	for _, r := range b.Readings {
 		if r.Of != nil {
@@ -158,7 +159,11 @@ func (b levelBinder) groupDerived() {
 	for _, c := range b.Conditions {
 		all = append(all, &c.Derived)
 	}
-	for _, d := range all {
+	return all
+}
+
+func (b levelBinder) groupDerived() {
+	for _, d := range b.levelExpressions() {
 		columns := b.PerColumnsOf(d.Node)
 		d.Grouping = b.grouping(columns)
 		if d.Grouping.Len() == 0 {

@@ -62,6 +62,7 @@ func (b startBinder) startFromExpression(p *model.Parameter, starts []float64) {
 	if p.Per != nil {
 		b.refuseOverridden(e, b.lets)
 	}
+	n = b.equateLevels(n)
 	columns := symbolic.Vars(n)
 	for _, v := range columns {
 		if b.ByNode[v] != nil || !slices.Contains(p.PerNames, v.Name()) {

@@ -23,7 +23,13 @@ type Unlinked struct {
 	link.Mismatch
 }
 
-// LinkedLevel returns the level that a value of a per column means, in new rows or in a start.
+// UnmatchedLevel is a number that the job equates with a per column, but that means none of its levels.
+type UnmatchedLevel struct {
+	Column         string
+	Value, Nearest float64
+}
+
+// LinkedLevel returns the level that a value of a per column means, in new rows, a start or an equality.
 func (m *Model) LinkedLevel(column string, x float64) float64 {
 	if at := slices.IndexFunc(m.Links, func(l *LinkedColumn) bool { return l.Column == column }); at >= 0 {
 		return m.Links[at].Level(x)

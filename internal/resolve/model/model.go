@@ -61,6 +61,7 @@ type Model struct {
 	Mentioned map[string]bool
 	// UnmatchedLabels are those that the job compares with a column, but none of its data have.
 	UnmatchedLabels []frame.Unmatched
+	UnmatchedLevels []UnmatchedLevel
 	// Readings are the statistics and standard errors that expectations use.
 	Readings []*Reading
 	// AnchorParameters are the further unknowns of a model that is fitted by multiple shooting.
