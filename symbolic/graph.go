@@ -77,13 +77,15 @@ func (n *Node) Is(c float64) bool { return n.op == Const && n.value == c }
 // Graph makes and owns nodes. The zero value is an empty graph.
 type Graph struct {
 	nodes map[nodeKey]*Node
+	// names numbers those of variables and functions, from 1.
+	names map[string]uint32
 }
 
+// nodeKey has no padding and no strings, so that it is hashed in one piece.
 type nodeKey struct {
-	op   Op
-	bits uint64
-	name string
-	args [len(Args{})]*Node
+	op, name uint32
+	bits     uint64
+	args     [len(Args{})]*Node
 }
 
 // Len returns the number of nodes made so far.
@@ -101,7 +103,7 @@ func (g *Graph) Const(c float64) *Node {
 func (g *Graph) Var(name string) *Node { return g.intern(Node{op: Var, name: name}) }
 
 func (g *Graph) intern(n Node) *Node {
-	key := nodeKey{op: n.op, bits: math.Float64bits(n.value), name: n.name}
+	key := nodeKey{op: uint32(n.op), bits: math.Float64bits(n.value), name: g.numberOf(n.name)}
 	copy(key.args[:], n.args)
 	if old, ok := g.nodes[key]; ok {
 		return old
@@ -113,6 +115,21 @@ func (g *Graph) intern(n Node) *Node {
 	made.id = len(g.nodes)
 	g.nodes[key] = &made
 	return &made
+}
+
+func (g *Graph) numberOf(name string) uint32 {
+	if name == "" {
+		return 0
+	}
+	if g.names == nil {
+		g.names = make(map[string]uint32)
+	}
+	number := g.names[name]
+	if number == 0 {
+		number = uint32(len(g.names) + 1)
+		g.names[name] = number
+	}
+	return number
 }
 
 // Walk returns every node under the roots once, operands before their users.

@@ -24,6 +24,12 @@ type Eager interface {
 	Expect(derivatives bool)
 }
 
+// Sparing is a table whose entries for values cost far less than those for derivatives.
+type Sparing interface {
+	// UpdateValues is [Operator.Update], but the entries that only derivatives use may be wrong.
+	UpdateValues(inputs []float64) []float64
+}
+
 // Solved stands for the table of the list that it is applied to.
 type Solved struct {
 	Label string
@@ -99,6 +105,8 @@ type liveTable struct {
 	Operator
 	inputs []float64
 	fresh  bool
+	// isPartial says that only the entries for values are fresh.
+	isPartial bool
 }
 
 // refresh brings a table and its entries in the frame up to date.
@@ -110,10 +118,16 @@ func (f *Frame) refresh(index int, plan *tablePlan) {
 			t.fresh = false
 		}
 	}
-	if t.fresh {
+	if t.fresh && (f.valuesOnly || !t.isPartial) {
 		return
 	}
-	entries := t.Update(t.inputs)
+	update := t.Update
+	sparing, isSparing := t.Operator.(Sparing)
+	t.isPartial = isSparing && f.valuesOnly
+	if t.isPartial {
+		update = sparing.UpdateValues
+	}
+	entries := update(t.inputs)
 	for _, e := range plan.entries {
 		f.values[e.place] = entries[e.entry]
 	}

@@ -22,7 +22,9 @@ type Scalars struct {
 	inputs  int
 	steps   []scalarStep
 	outputs []int32
-	tables  []tablePlan
+	// needed has, for each output, how many of the steps it and the earlier ones need.
+	needed []int32
+	tables []tablePlan
 }
 
 type scalarStep struct {
@@ -40,6 +42,7 @@ func CompileScalars(inputs, outputs []*symbolic.Node) *Scalars {
 	}
 	for _, output := range outputs {
 		s.outputs = append(s.outputs, s.compile(output, place))
+		s.needed = append(s.needed, int32(len(s.steps)))
 	}
 	return s
 }
@@ -89,6 +92,8 @@ type Frame struct {
 	values []float64
 	tables []liveTable
 	point  point
+	// valuesOnly says that the present run leaves out the derivatives.
+	valuesOnly bool
 }
 
 // NewFrame returns working space for Run.
@@ -103,24 +108,29 @@ func (s *Scalars) NewFrame() *Frame {
 // Run sets dst to the leading outputs. Those from firstDerivative on are derivatives: one
 // that is NaN is replaced by its limit, and one that is infinite stays so.
 func (s *Scalars) Run(dst, inputs []float64, f *Frame, firstDerivative int) {
+	if len(dst) == 0 {
+		return
+	}
 	frame := f.values
 	copy(frame[:s.inputs], inputs)
-	s.execute(f, false)
+	steps := s.steps[:s.needed[len(dst)-1]]
+	f.valuesOnly = len(dst) <= firstDerivative && len(dst) < len(s.outputs)
+	s.execute(steps, f, false)
 	limitsTaken := false
 	for i := range dst {
 		dst[i] = frame[s.outputs[i]]
 		if i >= firstDerivative && !limitsTaken && math.IsNaN(dst[i]) {
-			s.execute(f, true)
+			s.execute(steps, f, true)
 			dst[i] = frame[s.outputs[i]]
 			limitsTaken = true
 		}
 	}
 }
 
-func (s *Scalars) execute(f *Frame, limits bool) {
+func (s *Scalars) execute(steps []scalarStep, f *Frame, limits bool) {
 	frame := f.values
-	for i := range s.steps {
-		step := &s.steps[i]
+	for i := range steps {
+		step := &steps[i]
 		a, b := frame[step.args[0]], frame[step.args[1]]
 		switch op := step.node.Op(); {
 		case limits && vanishes(op, a, b):

@@ -1,5 +1,7 @@
 package kinetics
 
+import "slices"
+
 // The coefficients of the modes follow from the initial amounts x, taken into the blocks' basis as y = Y·x.
 // Each function here adds those of every state to a slice, in which the states lie stride apart.
 
@@ -33,7 +35,17 @@ func (bl *blocks) storeValues(dst []float64, stride int, chains chains, power in
 
 // store adds X·p as the coefficient of a cluster's function j.
 func (bl *blocks) store(dst []float64, stride int, c *cluster, j int, p []complex128) {
-	for state, v := range bl.x.apply(p) {
+	// Most vectors lie within one cluster.
+	first := max(0, slices.IndexFunc(p, func(v complex128) bool { return v != 0 }))
+	end := len(p)
+	for end > first && p[end-1] == 0 {
+		end--
+	}
+	for state, row := range bl.x {
+		var v complex128
+		for k, factor := range p[first:end] {
+			v += row[first+k] * factor
+		}
 		at := state*stride + c.firstMode
 		if c.isReal() {
 			dst[at+j] += real(v)

@@ -125,17 +125,23 @@ type contractor struct {
 	values      []float64
 	derivatives [][]float64
 	// at has the inputs, other than the weights, from which those two were found.
-	at []float64
+	at             []float64
+	hasDerivatives bool
 }
 
 func (*contractor) Columns(int, [][]float64, []float64, []float64, float64) {}
 
-func (c *contractor) Update(inputs []float64) []float64 {
+func (c *contractor) Update(inputs []float64) []float64 { return c.update(inputs, true) }
+
+func (c *contractor) UpdateValues(inputs []float64) []float64 { return c.update(inputs, false) }
+
+func (c *contractor) update(inputs []float64, withDerivatives bool) []float64 {
 	n := c.States
 	rates := inputs[:len(c.Steps)]
 	initial := inputs[len(rates):][:n]
-	if own := inputs[:c.firstWeight()]; !sameBits(own, c.at) {
+	if own := inputs[:c.firstWeight()]; !sameBits(own, c.at) || withDerivatives && !c.hasDerivatives {
 		c.at = append(c.at[:0], own...)
+		c.hasDerivatives = withDerivatives
 		c.solve(inputs, rates, initial)
 	}
 	clear(c.result)
@@ -204,7 +210,7 @@ func (c *contractor) solve(inputs, rates, initial []float64) {
 		bl.storeValues(c.values[power*n*n:], n, chains, power)
 	}
 	for k, d := range c.directions {
-		if d.rates == nil && d.initial == nil {
+		if !c.hasDerivatives || d.rates == nil && d.initial == nil {
 			continue
 		}
 		own := make([]float64, 2*n*n)

@@ -45,6 +45,9 @@ func (p *Problem) newRoundingGauge() func(values []float64) float64 {
 func (g *roundingGauge) addResponse(first, next int) {
 	p := g.problem
 	r := p.panels[first].response
+	if !rounding.Covers(r.Formula) {
+		return // which spares rewriting the thousands of terms of a scheme
+	}
 	formula := rounding.New(p.model.Stable(r.Formula))
 	if formula == nil {
 		return

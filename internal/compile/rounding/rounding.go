@@ -37,7 +37,7 @@ func New(formula *symbolic.Node) *Formula {
 	f := new(Formula)
 	places := make(map[*symbolic.Node]int)
 	for i, n := range symbolic.Walk(formula) {
-		if n.Op() == symbolic.External || n.IsSeries() {
+		if isOpaque(n) {
 			return nil
 		}
 		s := step{Node: n, variable: len(f.Variables)}
@@ -52,6 +52,13 @@ func New(formula *symbolic.Node) *Formula {
 	}
 	return f
 }
+
+// Covers reports whether [New] can follow every operation of a formula.
+func Covers(formula *symbolic.Node) bool {
+	return !slices.ContainsFunc(symbolic.Walk(formula), isOpaque)
+}
+
+func isOpaque(n *symbolic.Node) bool { return n.Op() == symbolic.External || n.IsSeries() }
 
 // Len returns the length of the scratch space that [Formula.Evaluate] needs.
 func (f *Formula) Len() int { return len(f.steps) }
